@@ -1,0 +1,1 @@
+"""Estimate and compensate the bending of a walking exoskeleton."""
