@@ -1,0 +1,158 @@
+"""The finished form of a recording: a Parquet file, made from the stream and checked against it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from flexgait.errors import LogError
+from flexgait.logs.arrow import to_matrix
+from flexgait.logs.files import DRAFT_PATTERN, cause, replacing, sync
+from flexgait.logs.parquet_pages import read_group
+from flexgait.logs.recording import index, stream
+from flexgait.logs.recording.index import Blocks
+from flexgait.logs.recording.layout import SAMPLES, SAMPLES_INDEX, STREAM, STREAM_INDEX, Header
+from flexgait.logs.wording import listed
+from flexgait.table import Floats
+
+_GROUP_S = 10.0
+_FEWEST_GROUP_ROWS = 4096
+_MOST_GROUP_ROWS = 32768
+
+
+def compact(folder: Path) -> None:
+    """Replace the stream by Parquet. Stopped at any point, it can be run again and loses nothing."""
+    header = Header.load(folder)
+    try:
+        for draft in folder.glob(DRAFT_PATTERN):
+            draft.unlink()
+        with replacing(folder / SAMPLES_INDEX) as index_draft, replacing(folder / SAMPLES) as samples_draft:
+            damage: list[str] = []
+            checksums = _write(_groups(folder, header, damage), header, samples_draft, index_draft)
+            _verify(samples_draft, checksums)
+        if damage:
+            replace(header, damage=tuple(dict.fromkeys([*header.damage, *damage]))).save(folder)
+        (folder / STREAM).unlink()
+        (folder / STREAM_INDEX).unlink(missing_ok=True)
+        sync(folder)
+    except (OSError, pa.ArrowException) as error:
+        raise LogError(
+            f"The recording could not be compacted: {cause(error)}. Its samples are kept and can be read."
+        ) from error
+
+
+def _groups(folder: Path, header: Header, damage: list[str]) -> Iterator[list[stream.Batch]]:
+    """The stream's whole batches, a row group's worth at a time. What is not whole goes in `damage`."""
+    time_column = header.names.index("time")
+    expected, after = len(stream.preamble(header)), "at the start"
+    group: list[stream.Batch] = []
+    rows = 0
+    with (folder / STREAM).open("rb") as file:
+        for batch in stream.scan(file, header):
+            time = batch.values[:, time_column]
+            if batch.offset > expected:
+                damage.append(f"Damaged samples are left out {after}, up to {time[0]:.3f} s.")
+            expected, after = batch.offset + len(batch.content), f"after {time[-1]:.3f} s"
+            group.append(batch)
+            rows += len(time)
+            span = time[-1] - group[0].values[0, time_column] + index.BLOCK_S / 2
+            if rows >= _MOST_GROUP_ROWS or (span >= _GROUP_S and rows >= _FEWEST_GROUP_ROWS):
+                yield group
+                group, rows = [], 0
+    if (folder / STREAM).stat().st_size > expected:
+        damage.append(f"The recording was cut off {after}.")
+    if group:
+        yield group
+
+
+def _write(
+    groups: Iterator[list[stream.Batch]], header: Header, samples: Path, index_path: Path
+) -> list[int]:
+    time_column = header.names.index("time")
+    schema = header.schema.with_metadata({"flexgait.recording": header.to_json()})
+    checksums = []
+    with (
+        index_path.open("wb") as index_file,
+        pq.ParquetWriter(
+            samples,
+            schema,
+            compression="zstd",
+            use_dictionary=False,
+            use_byte_stream_split=True,
+            write_statistics=["time"],
+            write_page_checksum=True,
+        ) as writer,
+    ):
+        for number, group in enumerate(groups):
+            table = pa.Table.from_batches([batch.arrow for batch in group]).combine_chunks()
+            writer.write_table(table, row_group_size=table.num_rows)
+            checksums.append(stream.checksum(to_matrix(table)))
+            for batch in group:
+                index_file.write(index.encode(index.summarize(batch.values, time_column, number)))
+    return checksums
+
+
+def _verify(samples: Path, checksums: list[int]) -> None:
+    sync(samples)
+    with pq.ParquetFile(samples, page_checksum_verification=True) as file:
+        for group, expected in enumerate(checksums):
+            if stream.checksum(to_matrix(file.read_row_group(group, use_threads=False))) != expected:
+                raise OSError("the copy differs from the stream")
+
+
+@lru_cache(maxsize=4)
+def _footer(path: Path, _identity: tuple[int, int, int]) -> pq.FileMetaData:
+    """An hour's footer takes longer to parse than a zoom takes to read, so the latest are kept."""
+    return pq.read_metadata(path)
+
+
+class ParquetStore:
+    """Reads a compacted recording. A damaged page costs one column of one row group."""
+
+    def __init__(self, folder: Path, header: Header, damage: dict[str, None]) -> None:
+        self._path, self._header, self._damage = folder / SAMPLES, header, damage
+        try:
+            status = self._path.stat()
+            self._footer = _footer(self._path, (status.st_ino, status.st_size, status.st_mtime_ns))
+        except (OSError, ValueError, pa.ArrowException) as error:
+            raise LogError(f"The samples of {folder.name} cannot be read: {cause(error)}.") from error
+        self.blocks = index.load(folder / SAMPLES_INDEX, len(header.names))
+        if self.blocks["rows"].sum() != self._footer.num_rows:
+            self.blocks = np.concatenate([self.blocks[:0], *self._reindex()])
+
+    def is_current(self) -> bool:
+        return not self._path.with_name(STREAM).exists()
+
+    def refresh(self) -> None:
+        """A compacted recording does not change."""
+
+    def _open(self) -> pq.ParquetFile:
+        return pq.ParquetFile(self._path, metadata=self._footer, page_checksum_verification=True)
+
+    def _reindex(self) -> Iterator[Blocks]:
+        time_column = self._header.names.index("time")
+        with self._open() as file:
+            for group in range(file.num_row_groups):
+                table, lost = read_group(file, group, self._header.names)
+                if "time" in lost:
+                    self._damage[f"Row group {group} is damaged and left out."] = None
+                    continue
+                for values in index.split_in_blocks(to_matrix(table), time_column):
+                    yield index.summarize(values, time_column, group)
+
+    def read(self, blocks: Blocks, names: Sequence[str]) -> Iterator[Floats]:
+        """These columns of the row groups that hold these blocks."""
+        with self._open() as file:
+            for group in np.unique(blocks["place"]).tolist():
+                table, lost = read_group(file, group, names)
+                if lost:
+                    own = self.blocks["place"] == group
+                    span = f"{self.blocks['start'][own].min():.3f} s to {self.blocks['end'][own].max():.3f} s"
+                    what = "every column" if "time" in lost else listed(lost)
+                    self._damage[f"The samples of {what} from {span} are damaged."] = None
+                if "time" not in lost:
+                    yield to_matrix(table)

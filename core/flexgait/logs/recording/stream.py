@@ -1,0 +1,149 @@
+"""The running form of a recording: an Arrow IPC stream whose batches carry a CRC32."""
+
+import io
+import mmap
+import os
+import zlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from flexgait.logs.arrow import to_matrix
+from flexgait.logs.recording import index
+from flexgait.logs.recording.index import Blocks
+from flexgait.logs.recording.layout import STREAM, STREAM_INDEX, Header
+from flexgait.table import Floats
+
+_MESSAGE_MARK = b"\xff\xff\xff\xff"
+_MESSAGE_PREFIX_BYTES = 8
+_BLOCKS_PER_READ = 40
+
+
+class Batch(NamedTuple):
+    """A batch that passed its check, with its bytes and their offset in the stream."""
+
+    arrow: pa.RecordBatch
+    values: Floats
+    offset: int
+    content: bytes
+
+
+def checksum(values: Floats) -> int:
+    """CRC32 of the samples as float64, column after column. It owes nothing to Arrow's layout."""
+    return zlib.crc32(np.ascontiguousarray(values.T, dtype="<f8"))
+
+
+def preamble(header: Header) -> bytes:
+    return bytes(header.schema.serialize())
+
+
+def encode(header: Header, values: Floats) -> tuple[bytes, Floats]:
+    """Rows as one message of the stream, and the values that the message will give back."""
+    with np.errstate(over="ignore"):
+        narrow = np.ascontiguousarray(values.T, dtype=np.float32)
+    wide = {"time", *header.exact}
+    columns = [values[:, i].copy() if name in wide else narrow[i] for i, name in enumerate(header.names)]
+    arrays = [
+        pa.Array.from_buffers(kind, len(values), [None, pa.py_buffer(column)])
+        for kind, column in zip(header.schema.types, columns, strict=True)
+    ]
+    batch = pa.RecordBatch.from_arrays(arrays, schema=header.schema)
+    stored = to_matrix(batch)
+    sink = io.BytesIO()
+    with pa.ipc.new_stream(sink, header.schema) as writer:
+        writer.write_batch(batch, custom_metadata={"crc32": str(checksum(stored))})
+        return sink.getvalue()[len(preamble(header)) :], stored
+
+
+def _decode(data: mmap.mmap, offset: int, start: bytes) -> Batch | None:
+    try:
+        message = pa.ipc.read_message(pa.py_buffer(data).slice(offset))
+        if message.type != "record batch":
+            return None
+        content = data[offset : offset + _MESSAGE_PREFIX_BYTES + message.metadata.size + message.body.size]
+        batch, notes = pa.ipc.open_stream(start + content).read_next_batch_with_custom_metadata()
+        batch.validate(full=True)
+        values = to_matrix(batch)
+        whole = len(values) > 0 and int(notes[b"crc32"]) == checksum(values)
+    except (
+        pa.ArrowException,
+        OSError,
+        EOFError,
+        StopIteration,
+        AttributeError,
+        KeyError,
+        TypeError,
+        ValueError,
+    ):
+        return None
+    return Batch(batch, values, offset, content) if whole else None
+
+
+def scan(file: io.BufferedReader, header: Header, offset: int = 0) -> Iterator[Batch]:
+    """Every whole batch from `offset` on, stepping over whatever is damaged."""
+    if os.fstat(file.fileno()).st_size <= offset:
+        return
+    start = preamble(header)
+    data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    while (offset := data.find(_MESSAGE_MARK, offset)) >= 0:
+        if batch := _decode(data, offset, start):
+            yield batch
+            offset += batch.arrow.nbytes  # short of its end: the length that it states may be damaged
+            data.madvise(mmap.MADV_DONTNEED)  # keeps resident memory flat
+        else:
+            offset += 1
+
+
+class StreamStore:
+    """Reads a stream, also while it grows and after compaction has unlinked it."""
+
+    def __init__(self, folder: Path, header: Header, damage: dict[str, None]) -> None:
+        self._folder, self._header, self._damage = folder, header, damage
+        self._file = (folder / STREAM).open("rb")
+        self._indexed = self.blocks = index.no_blocks(len(header.names))
+
+    def __del__(self) -> None:
+        if hasattr(self, "_file"):
+            self._file.close()
+
+    def is_current(self) -> bool:
+        return os.fstat(self._file.fileno()).st_nlink > 0
+
+    def refresh(self) -> None:
+        """Take in what was appended: from the index, then from the stream where the index ends."""
+        added = index.load(self._folder / STREAM_INDEX, len(self._header.names), skip=len(self._indexed))
+        while len(added) and self._content(added[-1]) is None:
+            added = added[:-1]
+        if len(added):
+            self._indexed = np.concatenate([self._indexed, added]) if len(self._indexed) else added
+        end = int(self._indexed["place"][-1] + self._indexed["size"][-1]) if len(self._indexed) else 0
+        time_column = self._header.names.index("time")
+        tail = [
+            index.summarize(batch.values, time_column, batch.offset, batch.content)
+            for batch in scan(self._file, self._header, end)
+        ]
+        self.blocks = np.concatenate([self._indexed, *tail]) if tail else self._indexed
+
+    def _content(self, block: np.void) -> bytes | None:
+        content = os.pread(self._file.fileno(), int(block["size"]), int(block["place"]))
+        return content if zlib.crc32(content) == block["content_crc"] else None
+
+    def read(self, blocks: Blocks, names: Sequence[str]) -> Iterator[Floats]:
+        """These columns of these blocks, several adjoining blocks at a time."""
+        apart = blocks["place"][1:] != (blocks["place"] + blocks["size"])[:-1]
+        full = np.arange(1, len(blocks)) % _BLOCKS_PER_READ == 0
+        for run in np.split(blocks, np.flatnonzero(apart | full) + 1):
+            parts = []
+            for block in run:
+                if (content := self._content(block)) is None:
+                    self._damage[
+                        f"The samples from {block['start']:.3f} s to {block['end']:.3f} s are damaged."
+                    ] = None
+                else:
+                    batch = pa.ipc.read_record_batch(pa.py_buffer(content), self._header.schema)
+                    parts.append(to_matrix(batch.select(names)))
+            if parts:
+                yield np.concatenate(parts)
