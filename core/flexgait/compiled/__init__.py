@@ -1,0 +1,1 @@
+"""What the per-sample code is written with: numba decorators, vectors, rotations and records."""

@@ -1,0 +1,128 @@
+"""Unit quaternions, scalar first. `a * b` applies `b`, then `a`."""
+
+import math
+import operator
+from typing import NamedTuple
+
+from flexgait.compiled.jit import inline
+from flexgait.compiled.vectors import Vec, compile_operator, cross, dot, norm
+
+_SMALL_ANGLE_SQUARED = 0.01  # below it the series of `exp` and `log` are exact to 1e-12
+
+
+class Quat(NamedTuple):
+    """A rotation."""
+
+    w: float
+    x: float
+    y: float
+    z: float
+
+    def __mul__(self, other: "Quat") -> "Quat":  # type: ignore[override]
+        return Quat(
+            self.w * other.w - self.x * other.x - self.y * other.y - self.z * other.z,
+            self.w * other.x + self.x * other.w + self.y * other.z - self.z * other.y,
+            self.w * other.y - self.x * other.z + self.y * other.w + self.z * other.x,
+            self.w * other.z + self.x * other.y - self.y * other.x + self.z * other.w,
+        )
+
+
+compile_operator(operator.mul, Quat, Quat, Quat.__mul__)
+
+IDENTITY = Quat(1.0, 0.0, 0.0, 0.0)
+
+
+@inline
+def inverse(q: Quat) -> Quat:
+    return Quat(q.w, -q.x, -q.y, -q.z)
+
+
+@inline
+def normalized(q: Quat) -> Quat:
+    k = 1.0 / math.sqrt(q.w * q.w + q.x * q.x + q.y * q.y + q.z * q.z)
+    return Quat(k * q.w, k * q.x, k * q.y, k * q.z)
+
+
+@inline
+def rotate(q: Quat, v: Vec) -> Vec:
+    """R v."""
+    axis = Vec(q.x, q.y, q.z)
+    t = 2.0 * cross(axis, v)
+    return v + q.w * t + cross(axis, t)
+
+
+@inline
+def unrotate(q: Quat, v: Vec) -> Vec:
+    """R^T v."""
+    return rotate(inverse(q), v)
+
+
+@inline
+def about(axis: Vec, angle: float) -> Quat:
+    """The rotation by `angle` about a unit axis."""
+    s = math.sin(0.5 * angle)
+    return Quat(math.cos(0.5 * angle), s * axis.x, s * axis.y, s * axis.z)
+
+
+@inline
+def exp(v: Vec) -> Quat:
+    """The rotation of a rotation vector."""
+    a2 = dot(v, v)
+    if a2 < _SMALL_ANGLE_SQUARED:
+        c = 1.0 - a2 * (1 / 8 - a2 * (1 / 384 - a2 * (1 / 46080)))
+        s = 0.5 - a2 * (1 / 48 - a2 * (1 / 3840 - a2 * (1 / 645120)))
+    else:
+        angle = math.sqrt(a2)
+        c, s = math.cos(0.5 * angle), math.sin(0.5 * angle) / angle
+    return Quat(c, s * v.x, s * v.y, s * v.z)
+
+
+@inline
+def log(q: Quat) -> Vec:
+    """The rotation vector, no longer than pi."""
+    axis = Vec(q.x, q.y, q.z)
+    s2 = dot(axis, axis)
+    if 4.0 * s2 < _SMALL_ANGLE_SQUARED:
+        k = 2.0 + s2 * (1 / 3 + s2 * (3 / 20 + s2 * (5 / 56)))
+    else:
+        s = math.sqrt(s2)
+        k = 2.0 * math.atan2(s, abs(q.w)) / s
+    return math.copysign(k, q.w) * axis
+
+
+@inline
+def tilt_of(q: Quat) -> Vec:
+    """R^T ez: the world's up-vector in the rotated frame."""
+    return Vec(
+        2.0 * (q.x * q.z - q.w * q.y), 2.0 * (q.y * q.z + q.w * q.x), 1.0 - 2.0 * (q.x * q.x + q.y * q.y)
+    )
+
+
+@inline
+def from_tilt(tilt: Vec) -> Quat:
+    """The smallest rotation R with R^T ez = `tilt`, a unit vector (Vigne 2021, 3.17).
+
+    Its axis is tilt x ez; the thesis prints the opposite.
+    """
+    if tilt.z < -1.0 + 1e-12:
+        return Quat(0.0, 1.0, 0.0, 0.0)
+    return normalized(Quat(1.0 + tilt.z, tilt.y, -tilt.x, 0.0))
+
+
+@inline
+def between(a: Vec, b: Vec) -> Quat:
+    """The smallest rotation that turns the direction `a` into `b`, which must not be its opposite."""
+    axis = cross(a, b)
+    return normalized(Quat(norm(a) * norm(b) + dot(a, b), axis.x, axis.y, axis.z))
+
+
+@inline
+def heading_of(q: Quat) -> float:
+    """The angle about the vertical from the world's x axis to the rotated x axis."""
+    return math.atan2(2.0 * (q.x * q.y + q.w * q.z), 1.0 - 2.0 * (q.y * q.y + q.z * q.z))
+
+
+@inline
+def wrap(angle: float) -> float:
+    """The same angle within -pi to pi."""
+    return angle - 2.0 * math.pi * math.floor(angle / (2.0 * math.pi) + 0.5)

@@ -1,0 +1,128 @@
+"""From the placed parts to what people look at: deformations, feet, toe, CoP, CoM and DCM."""
+
+import math
+
+from flexgait.compiled.jit import inline
+from flexgait.compiled.rotations import Quat, about, heading_of, inverse, log, rotate, unrotate, wrap
+from flexgait.compiled.vectors import GRAVITY, UP, ZERO, Vec, cross, level
+from flexgait.estimation.projection import project
+from flexgait.estimation.state import EstimatorState, FootState, to_world, world_velocity
+from flexgait.model.kinematics import BodyState, place_bodies, point_of, velocity_at
+
+_AIRBORNE = 0.05  # of the weight: under it there is no centre of pressure
+_LOWEST_COM = 0.05  # m: keeps the pendulum's rate finite after a fall
+
+
+@inline
+def measure_deformations(state: EstimatorState) -> None:
+    for index in range(len(state.link_angles)):
+        state.link_angles[index] = state.sensors.q[index]
+    for index, flexibility in enumerate(state.flexibilities):
+        body = state.bodies[flexibility.body]
+        parent, child = state.parts[state.bodies[body.parent].part], state.parts[body.part]
+        angle = log(inverse(parent.rotation) * child.rotation)
+        flexibility.angle = unrotate(body.joint_rotation, angle)
+        carried = state.bodies[body.parent].spin  # what the joints above add, on either side
+        spin = child.spin - parent.spin + rotate(child.rotation, carried) - rotate(parent.rotation, carried)
+        flexibility.rate = unrotate(parent.rotation * body.joint_rotation, spin)
+        project(state.groups[index], state.bodies, angle, state.link_angles)
+
+
+@inline
+def _contact_to_world(state: EstimatorState, foot: FootState) -> Quat:
+    return state.parts[foot.part].rotation * state.bodies[foot.body].rotation * foot.contact
+
+
+@inline
+def _in_local(state: EstimatorState, foot: FootState, point: Vec) -> Vec:
+    """A point of the foot, given in its body's frame."""
+    return foot.position + rotate(foot.rotation * inverse(foot.contact), point - foot.sole)
+
+
+@inline
+def locate_feet(state: EstimatorState) -> None:
+    estimate = state.estimate[0]
+    estimate.world_heading = heading_of(_contact_to_world(state, state.feet[estimate.stance]))
+    estimate.world_to_local = about(UP, -estimate.world_heading)
+    for index, foot in enumerate(state.feet):
+        sole = to_world(state.parts[foot.part], point_of(state.bodies[foot.body], foot.sole))
+        foot.position = rotate(estimate.world_to_local, sole)
+        foot.rotation = estimate.world_to_local * _contact_to_world(state, foot)
+        foot.heading = 0.0 if index == estimate.stance else heading_of(foot.rotation)
+
+
+@inline
+def _rigid_toe(stance: FootState, stance_body: BodyState, swing: FootState, swing_body: BodyState) -> Vec:
+    reach = point_of(swing_body, swing.toe) - point_of(stance_body, stance.sole)
+    return unrotate(stance_body.rotation * stance.contact, reach)
+
+
+@inline
+def locate_toe(state: EstimatorState) -> None:
+    estimate = state.estimate[0]
+    stance, swing = state.feet[estimate.stance], state.feet[1 - estimate.stance]
+    estimate.toe = _in_local(state, swing, swing.toe)
+    estimate.toe_rigid = _rigid_toe(stance, state.bodies[stance.body], swing, state.bodies[swing.body])
+    estimate.clearance = math.inf
+    for corner in state.corners:
+        if corner.foot != estimate.stance:
+            estimate.clearance = min(estimate.clearance, _in_local(state, swing, corner.position).z)
+
+
+@inline
+def compare_toe(state: EstimatorState) -> None:
+    """The toe against where `qref` puts it."""
+    estimate, wanted = state.estimate[0], state.wanted_bodies
+    stance, swing = state.feet[estimate.stance], state.feet[1 - estimate.stance]
+    place_bodies(wanted, state.sensors.qref)
+    estimate.toe_error = estimate.toe - _rigid_toe(stance, wanted[stance.body], swing, wanted[swing.body])
+
+
+@inline
+def locate_cop(state: EstimatorState) -> None:
+    estimate = state.estimate[0]
+    moment, load = ZERO, 0.0
+    for foot in state.feet:
+        about_sole = foot.moment - foot.load * foot.sole
+        moment += foot.load * foot.position + rotate(foot.rotation * inverse(foot.contact), about_sole)
+        load += foot.load
+    estimate.supported = load > _AIRBORNE * estimate.weight
+    if estimate.supported:
+        estimate.cop = (1.0 / load) * moment
+
+
+@inline
+def locate_com(state: EstimatorState) -> None:
+    """The centre of mass, and the divergent component of motion c + c' / sqrt(g / height)."""
+    for part in state.parts:
+        part.mass_moment, part.momentum = ZERO, ZERO
+    for body in state.bodies:
+        part, com = state.parts[body.part], point_of(body, body.local_com)
+        part.mass_moment += body.mass * com
+        part.momentum += body.mass * velocity_at(body, com)
+    mass_moment, momentum = ZERO, ZERO
+    for part in state.parts:
+        turned = rotate(part.rotation, part.mass_moment)
+        mass_moment += part.mass * part.position + turned
+        momentum += (
+            part.mass * part.velocity + cross(part.spin, turned) + rotate(part.rotation, part.momentum)
+        )
+    estimate = state.estimate[0]
+    estimate.com = rotate(estimate.world_to_local, (GRAVITY / estimate.weight) * mass_moment)
+    estimate.com_velocity = rotate(estimate.world_to_local, (GRAVITY / estimate.weight) * momentum)
+    time_constant = math.sqrt(max(estimate.com.z, _LOWEST_COM) / GRAVITY)
+    estimate.dcm = level(estimate.com + time_constant * estimate.com_velocity)
+
+
+@inline
+def advance_odometry(state: EstimatorState, last_stance: int, last_heading: float, dt: float) -> None:
+    """Follow the local frame through the world. It turns with the gyros only if their bias is known."""
+    estimate, last_foot = state.estimate[0], state.feet[last_stance]
+    if estimate.calibrated:
+        estimate.odometry_yaw += wrap(estimate.world_heading + last_foot.heading - last_heading)
+    estimate.odometry_yaw -= last_foot.heading
+    body = state.bodies[last_foot.body]
+    sole = point_of(body, last_foot.sole)
+    rolled = dt * world_velocity(state.parts[last_foot.part], sole, velocity_at(body, sole))
+    moved = rotate(estimate.world_to_local, rolled) - last_foot.position
+    estimate.odometry += rotate(about(UP, estimate.odometry_yaw), moved)

@@ -1,0 +1,119 @@
+"""The robot profile as it is written: a TOML file beside a URDF."""
+
+import tomllib
+from collections import Counter
+from typing import Annotated, Any
+
+import tomli_w
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from flexgait.errors import ProfileError
+from flexgait.model.patient import SegmentName
+
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Positive = Annotated[Number, Field(gt=0)]
+NotNegative = Annotated[Number, Field(ge=0)]
+Point = tuple[Number, Number, Number]
+ORIGIN = (0.0, 0.0, 0.0)
+
+
+class _Entry(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class FlexibilityEntry(_Entry):
+    name: Name
+    joint: Name
+    stiffness: tuple[Positive, Positive, Positive] | None = None
+    damping: tuple[NotNegative, NotNegative, NotNegative] | None = None
+
+
+class ImuEntry(_Entry):
+    name: Name
+    link: Name
+    xyz: Point = ORIGIN
+    rpy: Point = ORIGIN
+
+
+class FootEntry(_Entry):
+    name: Name
+    link: Name
+    sole: Point
+    toe: Point
+    force_sensors: Annotated[dict[Name, Point], Field(min_length=1)]
+
+
+class SegmentEntry(_Entry):
+    """A link that carries a segment of the patient, whose proximal joint lies at `xyz`."""
+
+    body: SegmentName
+    link: Name
+    xyz: Point = ORIGIN
+
+
+class MotorEntry(_Entry):
+    """What a URDF cannot say of a drive: its rotor inertia and viscous friction, at the joint."""
+
+    joint: Name
+    armature: NotNegative = 0.0
+    damping: NotNegative = 0.0
+
+
+class Profile(_Entry):
+    name: Name
+    urdf: Annotated[str, Field(min_length=1)]
+    flexibility: tuple[FlexibilityEntry, ...] = ()
+    imu: tuple[ImuEntry, ...]
+    foot: tuple[FootEntry, ...]
+    segment: tuple[SegmentEntry, ...] = ()
+    motor: tuple[MotorEntry, ...] = ()
+
+    def to_toml(self) -> str:
+        entries = {key: value for key, value in self.model_dump(exclude_none=True).items() if value}
+        return tomli_w.dumps(entries)
+
+
+def parse_profile(text: str) -> Profile:
+    """Check all that can be checked without the URDF."""
+    try:
+        written = tomllib.loads(text.removeprefix("\ufeff"))
+    except (ValueError, RecursionError) as error:
+        raise ProfileError(f"The robot profile is not valid TOML: {error}.") from None
+    try:
+        profile = Profile.model_validate(written)
+    except ValidationError as error:
+        faults = dict.fromkeys(_describe(fault, written) for fault in error.errors()[:4])
+        raise ProfileError(f"The robot profile is wrong: {'; '.join(faults)}.") from None
+    if len(profile.foot) != 2:
+        raise ProfileError(f"The robot profile needs two [[foot]] entries, and has {len(profile.foot)}.")
+    for kind, names in {
+        "flexibilities are named": [entry.name for entry in profile.flexibility],
+        "flexibilities lie at the joint": [entry.joint for entry in profile.flexibility],
+        "IMUs are named": [entry.name for entry in profile.imu],
+        "feet are named": [entry.name for entry in profile.foot],
+        "force sensors are named": [name for foot in profile.foot for name in foot.force_sensors],
+        "motors drive the joint": [entry.joint for entry in profile.motor],
+    }.items():
+        if twice := [name for name, count in Counter(names).items() if count > 1]:
+            raise ProfileError(f"In the robot profile, two {kind} {twice[0]!r}.")
+    return profile
+
+
+def _describe(fault: Any, written: dict[str, Any]) -> str:
+    """Name the entry that a validation fault lies in, as the file's author knows it."""
+    path = list(fault["loc"])
+    entry = ""
+    if len(path) > 1 and isinstance(path[1], int):
+        kind, index, *path = path
+        fields = written[kind][index]
+        name = fields.get("name") if isinstance(fields, dict) else None
+        entry = f"in [[{kind}]] {name!r}, " if name else f"in [[{kind}]] number {index + 1}, "
+    key = ".".join(part for part in path if isinstance(part, str)) or "the entry"
+    if fault["type"] == "extra_forbidden":
+        return f"{entry}{key} is not a known key"
+    if fault["type"] == "too_long" or (fault["type"] == "missing" and isinstance(path[-1], int)):
+        return f"{entry}{key} needs three numbers"
+    if fault["type"] == "missing":
+        return f"{entry}{key} is missing"
+    return f"{entry}{key}: {fault['msg'].lower()}"

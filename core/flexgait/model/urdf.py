@@ -1,0 +1,137 @@
+"""Reading a URDF with Pinocchio, and adding masses to one. No mesh or other file is ever opened."""
+
+import math
+import xml.etree.ElementTree as ET
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pinocchio as pin
+
+from flexgait.errors import ProfileError
+from flexgait.table import Floats
+
+MAX_LINKS = 1000
+_JOINT_TYPES = ("revolute", "continuous", "prismatic", "fixed")
+_INERTIA_KEYS = {"ixx": (0, 0), "ixy": (0, 1), "ixz": (0, 2), "iyy": (1, 1), "iyz": (1, 2), "izz": (2, 2)}
+_KEPT_CHILDREN = {"link": {"inertial"}, "joint": {"parent", "child", "origin", "axis", "limit"}}
+
+
+def parse_urdf(text: str) -> ET.Element:
+    """The links and joints of a URDF, checked. Pinocchio itself names no cause for a fault."""
+    if "<!ENTITY" in text:
+        raise ProfileError("The URDF declares XML entities, which are not read. Expand them first.")
+    try:
+        written = ET.fromstring(text.lstrip("\ufeff \t\r\n"))
+    except (ET.ParseError, ValueError) as error:
+        raise ProfileError(f"The URDF is not valid XML: {error}.") from None
+    if written.tag != "robot":
+        raise ProfileError(f"The URDF's outer element is <{written.tag}>, not <robot>.")
+    robot = ET.Element("robot", name=written.get("name") or "robot")
+    for element in written:
+        if element.tag in _KEPT_CHILDREN:
+            kept = ET.SubElement(robot, element.tag, element.attrib)
+            kept.extend(child for child in element if child.tag in _KEPT_CHILDREN[element.tag])
+            _check_numbers(kept)
+    _check_tree(robot)
+    return robot
+
+
+def _check_numbers(element: ET.Element) -> None:
+    counts = {"xyz": 3, "rpy": 3} | dict.fromkeys(
+        ("value", "lower", "upper", "effort", "velocity", *_INERTIA_KEYS), 1
+    )
+    where = f"In the URDF's {element.tag} {element.get('name')!r}"
+    for child in element.iter():
+        for key in counts.keys() & child.attrib.keys():
+            try:
+                numbers = [float(word) for word in child.attrib[key].split()]
+            except ValueError:
+                numbers = []
+            if len(numbers) != counts[key] or not all(map(math.isfinite, numbers)):
+                wanted = "a number" if counts[key] == 1 else "three numbers"
+                raise ProfileError(f"{where}, <{child.tag} {key}={child.attrib[key]!r}> needs {wanted}.")
+            if child.tag == "axis" and not any(numbers):
+                if element.get("type") != "fixed":
+                    raise ProfileError(f"{where}, the axis is zero.")
+            elif child.tag == "mass" and numbers[0] < 0:
+                raise ProfileError(f"{where}, the mass is negative.")
+
+
+def _check_tree(robot: ET.Element) -> None:
+    for tag in _KEPT_CHILDREN:
+        for name, count in Counter(element.get("name") for element in robot.findall(tag)).items():
+            if not name or count > 1:
+                fault = f"two {tag}s named {name!r}" if name else f"a {tag} with no name"
+                raise ProfileError(f"The URDF has {fault}.")
+    links = {link.attrib["name"] for link in robot.findall("link")}
+    if len(links) > MAX_LINKS:
+        raise ProfileError(f"The URDF has {len(links)} links; the limit is {MAX_LINKS}.")
+    parents: dict[str, str] = {}
+    for joint in robot.findall("joint"):
+        where, kind = f"The URDF's joint {joint.get('name')!r}", joint.get("type")
+        if kind not in _JOINT_TYPES:
+            raise ProfileError(f"{where} is of type {kind!r}. The types read are {', '.join(_JOINT_TYPES)}.")
+        if kind in ("revolute", "prismatic") and joint.find("limit[@effort][@velocity]") is None:
+            raise ProfileError(f"{where} needs a <limit> with effort and velocity.")
+        parent, child = (_linked(joint, end, links) for end in ("parent", "child"))
+        if child in parents:
+            raise ProfileError(f"{where} gives the link {child!r} a second parent. Loops are not read.")
+        parents[child] = parent
+    roots = sorted(links - parents.keys())
+    if len(roots) != 1:
+        raise ProfileError(f"The URDF needs one root link, and has {', '.join(roots) or 'none'}.")
+    reached = set(roots)
+    while more := {child for child, parent in parents.items() if parent in reached} - reached:
+        reached |= more
+    if loose := sorted(links - reached):
+        raise ProfileError(f"The URDF's links {', '.join(loose)} form a loop apart from the root.")
+
+
+def _linked(joint: ET.Element, end: str, links: set[str]) -> str:
+    element = joint.find(end)
+    name = None if element is None else element.get("link")
+    if name is None or name not in links:
+        raise ProfileError(f"The URDF's joint {joint.get('name')!r} has an unknown {end} link, {name!r}.")
+    return name
+
+
+def to_text(robot: ET.Element) -> str:
+    ET.indent(robot)
+    return '<?xml version="1.0"?>\n' + ET.tostring(robot, encoding="unicode") + "\n"
+
+
+def build_model(robot: ET.Element) -> Any:
+    """Pinocchio's model, free-floating: its joint 1 is the root."""
+    try:
+        return pin.buildModelFromXML(to_text(robot), pin.JointModelFreeFlyer(), "flexgait_floating_base")
+    except (ValueError, RuntimeError) as error:
+        raise ProfileError(f"Pinocchio cannot read the URDF: {error}") from None
+
+
+def words(numbers: Iterable[float]) -> str:
+    """Numbers as an XML attribute holds them."""
+    return " ".join(f"{number + 0.0:.10g}" for number in numbers)
+
+
+def add_mass(link: ET.Element, mass: float, com: Floats, inertia: Floats) -> None:
+    """Merge a rigid body, given in the link's frame with its inertia about `com`, into the link."""
+    total = pin.Inertia(mass, com, inertia)
+    if (old := link.find("inertial")) is not None:
+        total += _read_inertial(old)
+        link.remove(old)
+    inertial = ET.SubElement(link, "inertial")
+    ET.SubElement(inertial, "origin", xyz=words(total.lever), rpy="0 0 0")
+    ET.SubElement(inertial, "mass", value=words([total.mass]))
+    ET.SubElement(inertial, "inertia", {key: words([total.inertia[at]]) for key, at in _INERTIA_KEYS.items()})
+
+
+def _read_inertial(inertial: ET.Element) -> Any:
+    given = {key: text for child in inertial for key, text in child.attrib.items()}
+    xyz, rpy = (np.array(given.get(key, "0 0 0").split(), dtype=float) for key in ("xyz", "rpy"))
+    inertia = np.zeros((3, 3))
+    for key, (row, column) in _INERTIA_KEYS.items():
+        inertia[row, column] = inertia[column, row] = float(given.get(key, 0))
+    rotation = pin.rpy.rpyToMatrix(rpy)
+    return pin.Inertia(float(given.get("value", 0)), xyz, rotation @ inertia @ rotation.T)
