@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+pytest_plugins = ["tests.support.fixtures"]
+
 
 def skip_or_fail(reason):
     """Skip a test whose data or program is absent; CI provides them all, so there it fails."""

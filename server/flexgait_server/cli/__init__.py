@@ -19,9 +19,9 @@ __all__ = ["main"]
 
 def _print_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
+        from flexgait_server.version import version
 
-        print(f"flexgait {version('flexgait')}")
+        print(f"flexgait {version()}")
         raise typer.Exit
 
 

@@ -1,0 +1,44 @@
+"""The ASGI application."""
+
+import importlib
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.util import find_spec
+
+from fastapi import FastAPI
+
+from flexgait_server import problems, services
+from flexgait_server.discovery import modules_of
+from flexgait_server.security.guard import MAX_BODY_BYTES, Guard
+from flexgait_server.settings import Settings
+from flexgait_server.store.database import Store
+from flexgait_server.version import version
+
+
+def create_app(settings: Settings, store: Store) -> FastAPI:
+    """The application over an open store. The caller holds the data directory (`serving.claim`)."""
+
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        async with services.running(settings, store) as app.state.services:
+            yield
+
+    app = FastAPI(
+        title="Flexgait",
+        summary="Sessions, patients and tunings of a flexible exoskeleton. Values are in SI units.",
+        version=version(),
+        lifespan=lifespan,
+        openapi_url=None,  # routes/reference.py serves it, and its page, from this server alone
+        responses={"4XX": {"model": problems.Problem, "description": "Refused"}},
+        generate_unique_id_function=lambda route: route.name,
+        max_body_size=MAX_BODY_BYTES,
+    )
+    app.state.settings = settings
+    app.add_middleware(Guard, settings=settings)
+    problems.install(app)
+    modules_of("flexgait_server.handlers")
+    for module in modules_of("flexgait_server.routes"):
+        app.include_router(module.router)
+    if find_spec("flexgait_server.pages"):
+        importlib.import_module("flexgait_server.pages").install(app)
+    return app

@@ -1,0 +1,44 @@
+"""What `flexgait demo` sets up: two users, and a fictional patient who is already walking."""
+
+from pathlib import Path
+
+from sqlalchemy import select
+
+from flexgait_server.errors import StoreError
+from flexgait_server.hooks import demo_started
+from flexgait_server.patients import add_patient
+from flexgait_server.roles import Role
+from flexgait_server.security import credentials, users
+from flexgait_server.services import Services
+from flexgait_server.store.tables.patients import PatientRow
+from flexgait_server.store.tables.sessions import SessionRow
+
+PATIENT_CODE = "DEMO-01"
+_MARK = "this-is-a-demo"
+
+
+def mark_as_demo(data: Path) -> None:
+    """Refuse a directory of real data, to which the demo's links would let anyone in."""
+    if data.exists() and any(data.iterdir()) and not (data / _MARK).exists():
+        raise StoreError(f"{data} holds something other than a demo. Give an empty directory.")
+    data.mkdir(mode=0o700, parents=True, exist_ok=True)
+    (data / _MARK).touch()
+
+
+def start(services: Services) -> dict[Role, str]:
+    """Start the walk, and return for each role the path of a one-time link to it."""
+    with services.store.transaction() as db:
+        patient = db.scalar(select(PatientRow).filter_by(code=PATIENT_CODE)) or add_patient(
+            db, PatientRow(code=PATIENT_CODE, name="Demo patient (fictional)", height_m=1.75, mass_kg=70.0)
+        )
+        session = SessionRow(
+            source="simulator", simulated=True, patient=patient, measurements=patient.measurements
+        )
+        services.sessions.start(db, session, {})
+        links = {}
+        for role in (Role.PHYSIOTHERAPIST, Role.ENGINEER):
+            user = users.find_user(db, f"Demo {role}") or users.add_user(db, f"Demo {role}", role, None)
+            links[role] = credentials.issue_link(db, user, f"/sessions/{session.id}")
+    for handler in demo_started.handlers():
+        services.store.call(handler)
+    return links

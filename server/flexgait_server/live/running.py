@@ -1,0 +1,147 @@
+"""One running session, from the fork of its process to the closing of its row."""
+
+import asyncio
+import logging
+import signal
+from functools import partial
+
+from flexgait_server.live import ledger, wire
+from flexgait_server.live.feed import Feed
+from flexgait_server.live.hub import Hub
+from flexgait_server.runner.entry import enter
+from flexgait_server.runner.journal import ENDED, STARTED, Event
+from flexgait_server.runner.messages import Batch, Command, Layout, Order, Trouble
+from flexgait_server.store.database import Store
+from flexgait_server.workers.link import Progress
+from flexgait_server.workers.process import Worker
+
+logger = logging.getLogger(__name__)
+
+STOP_WITHIN_S = 60.0
+_LOADING = "Loading the estimator (the first time, it is compiled: up to a minute)"
+
+
+class RunningSession:
+    """Its methods belong to the event loop."""
+
+    def __init__(self, session_id: int, order: Order, store: Store, hub: Hub) -> None:
+        self.id, self.feed = session_id, Feed()
+        self.feed.status.progress = Progress(_LOADING)
+        self._order, self._store, self._hub = order, store, hub
+        self._worker: Worker | None = None
+        self._forking: asyncio.Task[Worker] | None = None
+        self._early: list[Command] = []
+        self._unstored: asyncio.Queue[Event | None] = asyncio.Queue()
+        self._ended: Event | None = None
+        self._deadline: asyncio.TimerHandle | None = None
+
+    @property
+    def pid(self) -> int | None:
+        return self._worker.pid if self._worker else None
+
+    def send(self, command: Command) -> None:
+        if self._worker:
+            self._worker.send(command)
+        else:
+            self._early.append(command)
+
+    def stop(self) -> None:
+        """Ask it to end. A process that hangs is killed, and keeps what it recorded."""
+        if self._worker is None:
+            self._abandon("stopped")
+        elif self._deadline is None and self._ended is None:
+            self._worker.send(Command("stop"))
+            self._deadline = asyncio.get_running_loop().call_later(STOP_WITHIN_S, self.kill)
+        self._hub.changed(self.id)
+
+    def shut_down(self) -> None:
+        if self._worker:
+            self._worker.signal(signal.SIGTERM)
+        else:
+            self._abandon("shutdown")
+
+    def kill(self) -> None:
+        if self._worker:
+            self._worker.signal(signal.SIGKILL)
+
+    def _abandon(self, outcome: str) -> None:
+        self._ended = self._ended or Event(0, ENDED, None, {"outcome": outcome})
+        if self._forking:
+            self._forking.cancel()
+
+    async def perform(self) -> None:
+        storing = asyncio.create_task(self._store_events())
+        try:
+            await self._fork()
+            while self._worker and (message := await self._worker.receive()) is not None:
+                self._hear(message)
+            self._unstored.put_nowait(None)
+            await storing
+            settle = partial(ledger.settle, session_id=self.id, folder=self._order.folder, ended=self._ended)
+            await self._store.persist(settle)
+        finally:
+            storing.cancel()
+            if self._deadline:
+                self._deadline.cancel()
+            if self._worker:
+                self._worker.close()
+
+    async def _fork(self) -> None:
+        self._forking = asyncio.create_task(Worker.start())
+        if self._ended:
+            self._forking.cancel()
+        await asyncio.wait([self._forking])
+        if self._forking.cancelled():
+            return
+        if error := self._forking.exception():
+            logger.error("Session %d: its process could not be started.", self.id, exc_info=error)
+            self._ended = Event(
+                0, ENDED, None, {"outcome": "error", "message": "Its process could not be started."}
+            )
+        elif self._ended:
+            self._forking.result().close()
+        else:
+            self._worker = self._forking.result()
+            self._worker.run(enter, self._order)
+            logger.info("Session %d runs as process %d.", self.id, self._worker.pid)
+            for command in self._early:
+                self._worker.send(command)
+
+    def _hear(self, message: Batch | Event | Layout | Progress | Trouble) -> None:
+        status = self.feed.status
+        match message:
+            case Batch():
+                return self.feed.relay(message)
+            case Event(kind=kind) if kind == ENDED:
+                self._ended = message
+                if self._deadline:
+                    self._deadline.cancel()
+            case Event(kind=kind) if kind == STARTED:
+                status.state, status.progress, status.start_s = "running", None, message.time_s
+                self.feed.skeleton = message.data["skeleton"]
+                status.robot = self.feed.skeleton["name"] if self.feed.skeleton else None
+                self._unstored.put_nowait(message)
+            case Event():
+                self._unstored.put_nowait(message)
+                return self._hub.publish(self.id, wire.EventView.model_validate(message))
+            case Layout():
+                self.feed.layout = message
+            case Progress():
+                status.progress = message
+            case Trouble():
+                status.warning = message.warning
+        return self._hub.changed(self.id)
+
+    async def _store_events(self) -> None:
+        """Apart from the relay, so that viewers never wait for the database."""
+        more = True
+        while more:
+            taken = [
+                await self._unstored.get(),
+                *(self._unstored.get_nowait() for _ in range(self._unstored.qsize())),
+            ]
+            events, more = [event for event in taken if event], None not in taken
+            try:
+                await self._store.persist(partial(ledger.store_events, session_id=self.id, events=events))
+            except Exception:
+                logger.exception("Session %d: %d events could not be stored.", self.id, len(events))

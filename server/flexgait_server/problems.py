@@ -1,0 +1,92 @@
+"""Turn every error into one sentence with the right status: JSON for the API, a page for a browser."""
+
+import errno
+import logging
+from urllib.parse import quote
+
+from fastapi import FastAPI, Request, WebSocket
+from fastapi.exceptions import RequestValidationError, WebSocketRequestValidationError
+from pydantic import BaseModel
+from sqlalchemy.exc import IntegrityError
+from starlette.exceptions import HTTPException
+from starlette.responses import JSONResponse, RedirectResponse, Response
+
+from flexgait.errors import FlexgaitError
+from flexgait_server.errors import Refusal
+from flexgait_server.jsonable import Json, plain
+from flexgait_server.store.database import AWAY
+
+logger = logging.getLogger(__name__)
+
+
+class Problem(BaseModel):
+    """Why a request was refused."""
+
+    detail: str
+    fields: dict[str, str] | None = None
+
+
+def _malformed(error: RequestValidationError | WebSocketRequestValidationError) -> Json:
+    fields = {}
+    for fault in error.errors()[:20]:
+        where = fault["loc"][1:] if fault["type"] != "json_invalid" else ()
+        name = ".".join(map(str, where)) or "request"
+        fields[name] = fault["msg"].removeprefix("Value error, ").rstrip(".")
+    return {"detail": "; ".join(f"{name}: {fault}" for name, fault in fields.items()) + ".", "fields": fields}
+
+
+def _explain(error: BaseException) -> tuple[int, Json]:
+    match error:
+        case Refusal():
+            return error.status, {"detail": str(error), **error.extra}
+        case FlexgaitError():
+            return 422, {"detail": str(error)}
+        case RequestValidationError() | WebSocketRequestValidationError():
+            return 422, _malformed(error)
+        case HTTPException():
+            return error.status_code, {"detail": error.detail}
+        case IntegrityError():
+            return 409, {"detail": "Someone else changed this at the same moment. Reload, and try again."}
+        case OSError(errno=errno.ENOSPC | errno.EDQUOT):
+            return 507, {"detail": "The server's disk is full."}
+    if isinstance(error, AWAY):
+        if "full" in str(getattr(error, "orig", "")).lower().split():
+            return 507, {"detail": "The server's disk is full."}
+        return 503, {"detail": "The database does not answer. Running sessions go on, and are recorded."}
+    return 500, {"detail": "The server failed to answer this request. Its log has the details."}
+
+
+def reply_to(error: BaseException) -> tuple[int, Json, dict[str, str]]:
+    """The status, body and headers that answer an error."""
+    status, body = _explain(error)
+    headers = dict(getattr(error, "headers", None) or {})
+    if status == 401:
+        headers["WWW-Authenticate"] = "Bearer"
+    if "retry_after_s" in body:
+        headers["Retry-After"] = str(body["retry_after_s"])
+    body["detail"] = body["detail"].encode(errors="replace").decode()
+    return status, plain(body), headers
+
+
+async def _handle(request: Request, error: Exception) -> Response:
+    status, body, headers = reply_to(error)
+    if status > 500 or (status == 500 and isinstance(error, OSError)):
+        logger.error("A request failed with status %d.", status, exc_info=error if status == 500 else None)
+    if isinstance(request, WebSocket):
+        await request.close(1008)
+        return None  # a closed websocket takes no response
+    path = request.scope["path"]
+    if not path.startswith("/api/"):
+        if status == 401:
+            query = request.scope["query_string"].decode("latin-1")
+            return RedirectResponse(f"/sign-in?next={quote(f'{path}?{query}' if query else path)}", 303)
+        if (error_page := getattr(request.app.state, "error_page", None)) and status != 503:
+            page: Response = error_page(request, status, body["detail"])
+            return page
+    return JSONResponse(body, status, headers)
+
+
+def install(app: FastAPI) -> None:
+    known = (FlexgaitError, RequestValidationError, WebSocketRequestValidationError, HTTPException)
+    for kind in (*known, IntegrityError, OSError, *AWAY, Exception):
+        app.add_exception_handler(kind, _handle)

@@ -1,0 +1,47 @@
+"""Reading the audit log."""
+
+from datetime import datetime
+
+from fastapi import APIRouter
+from pydantic import BaseModel
+from sqlalchemy import select
+
+from flexgait_server.access import Admin
+from flexgait_server.deps import Db
+from flexgait_server.jsonable import Json
+from flexgait_server.schemas import Id, Limit, Line, Offset
+from flexgait_server.store.tables.audit import AuditEntry
+
+router = APIRouter(tags=["users"])
+
+
+class AuditView(BaseModel, from_attributes=True):
+    id: int
+    created_at: datetime
+    user_id: int | None
+    user_name: str | None
+    action: str
+    patient_id: int | None
+    session_id: int | None
+    details: Json
+
+
+@router.get("/api/audit")
+def list_audit(
+    _: Admin,
+    db: Db,
+    patient_id: Id | None = None,
+    user_id: Id | None = None,
+    action: Line | None = None,
+    limit: Limit = 100,
+    offset: Offset = 0,
+) -> list[AuditView]:
+    """Newest first. `action` matches by its beginning: `user.` gives all that concerns users."""
+    filters = {name: value for name, value in (("patient_id", patient_id), ("user_id", user_id)) if value}
+    query = (
+        select(AuditEntry)
+        .filter_by(**filters)
+        .where(AuditEntry.action.startswith(action or "", autoescape=True))
+    )
+    entries = db.scalars(query.order_by(AuditEntry.id.desc()).limit(limit).offset(offset))
+    return [AuditView.model_validate(entry) for entry in entries]

@@ -1,0 +1,109 @@
+"""Signing in and out, and one's own password."""
+
+import logging
+from typing import Annotated
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import RedirectResponse
+from pydantic import BaseModel, Field
+from sqlalchemy.orm import Session
+
+from flexgait_server import audit
+from flexgait_server.access import Anyone, Principal, SignedIn, Visitor, address_of, cookie_name, principal
+from flexgait_server.deps import App, Db, fetch
+from flexgait_server.errors import Forbidden, NotFound, NotSignedIn
+from flexgait_server.roles import Role
+from flexgait_server.schemas import Input, Line
+from flexgait_server.security import credentials, users
+from flexgait_server.services import Services
+from flexgait_server.store.tables.accounts import User
+
+router = APIRouter(tags=["sign-in"])
+logger = logging.getLogger(__name__)
+
+Password = Annotated[str, Field(max_length=users.MAX_PASSWORD_LENGTH)]
+
+
+class SignIn(Input):
+    name: Line
+    password: Password
+
+
+class PasswordChange(Input):
+    current_password: Password
+    new_password: Password
+
+
+class Me(BaseModel, from_attributes=True):
+    """`csrf_token` goes in the header X-CSRF-Token. It is empty with an API token, which needs none."""
+
+    id: int
+    name: str
+    role: Role
+    csrf_token: str
+
+
+def _set_cookie(
+    db: Session, services: Services, user: User, request: Request, response: Response
+) -> Principal:
+    lasts = services.settings.sign_in_lasts
+    credential, secret = credentials.issue(db, user, "cookie", lasts=lasts)
+    if earlier := credentials.find(db, "cookie", request.cookies.get(cookie_name(request), "")):
+        credentials.revoke(db, earlier.id)
+    secure = request.scope["scheme"] == "https"
+    max_age = int(lasts.total_seconds())
+    response.set_cookie(cookie_name(request), secret, max_age, httponly=True, samesite="lax", secure=secure)
+    audit.record(db, user, "user.sign_in")
+    return principal(credential, secret)
+
+
+@router.post("/api/auth/sign-in")
+def sign_in(_: Anyone, body: SignIn, db: Db, services: App, request: Request, response: Response) -> Me:
+    address = address_of(request)
+    services.throttle.attempt(body.name, address)
+    user = users.find_user(db, body.name)
+    if not users.password_opens(user, body.password) or user is None:
+        logger.warning("A sign-in from %s failed.", address)
+        raise NotSignedIn("The name or the password is wrong.")
+    services.throttle.succeeded(body.name, address)
+    return Me.model_validate(_set_cookie(db, services, user, request, response))
+
+
+@router.post("/api/auth/sign-out", status_code=204)
+def sign_out(user: SignedIn, db: Db, request: Request, response: Response) -> None:
+    """Ends this browser's sign-in, and closes its streams. An API token is left as it is."""
+    if user.csrf_token:
+        credentials.revoke(db, user.credential_id)
+        response.delete_cookie(cookie_name(request))
+
+
+@router.get("/api/auth/me")
+def me(user: SignedIn) -> Me:
+    return Me.model_validate(user)
+
+
+@router.post("/api/auth/password", status_code=204)
+def change_password(user: SignedIn, body: PasswordChange, db: Db, services: App, request: Request) -> None:
+    """Signs the user out of every other browser."""
+    services.throttle.attempt(user.name, address_of(request))
+    row = fetch(db, User, user.id, "user")
+    if not users.password_opens(row, body.current_password):
+        raise Forbidden("The current password is wrong.")
+    services.throttle.succeeded(user.name, address_of(request))
+    users.set_password(row, body.new_password)
+    credentials.sign_out_everywhere(db, row, but=user.credential_id)
+    audit.record(db, user, "user.password")
+
+
+@router.get("/link/{secret}", include_in_schema=False)
+def follow_link(visitor: Visitor, secret: str, db: Db, services: App, request: Request) -> RedirectResponse:
+    link = credentials.find(db, "link", secret)
+    if link is None or not credentials.revoke(db, link.id):
+        if visitor:
+            return RedirectResponse("/", 303)
+        raise NotFound(
+            "This link has been used, or has expired. Sign in, or start the demo again for a new one."
+        )
+    response = RedirectResponse(link.label, 303)
+    _set_cookie(db, services, link.user, request, response)
+    return response

@@ -1,0 +1,76 @@
+"""A session's samples as a file."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query
+from pydantic import FiniteFloat
+from sqlalchemy.orm import Session
+
+from flexgait_server import audit
+from flexgait_server.access import SignedIn
+from flexgait_server.deps import App, fetch
+from flexgait_server.downloads import Download, scratch_file
+from flexgait_server.errors import Conflict, Refusal
+from flexgait_server.schemas import PathId
+from flexgait_server.store.tables.sessions import SessionRow
+from flexgait_server.workers.task import Report, in_worker
+
+router = APIRouter(tags=["sessions"])
+
+_MEDIA_TYPES = {"parquet": "application/vnd.apache.parquet", "csv": "text/csv"}
+
+
+def _write(
+    _: Report, folder: Path, path: Path, start_s: float | None, end_s: float | None
+) -> tuple[str, ...]:
+    """Returns what was found damaged, and so left out."""
+    import numpy as np
+
+    from flexgait.logs import Recording, TableWriter
+    from flexgait.table import Table
+
+    recording = Recording(folder)
+    with TableWriter(path) as writer:
+        writer.write(Table(recording.names, np.empty((0, len(recording.names))), recording.labels))
+        for chunk in recording.chunks(None, start_s, end_s):
+            writer.write(chunk)
+    return recording.damage
+
+
+@router.get(
+    "/api/sessions/{session_id}/export",
+    response_class=Download,
+    responses={200: {"content": {media_type: {} for media_type in _MEDIA_TYPES.values()}}},
+)
+async def export_session(
+    user: SignedIn,
+    session_id: PathId,
+    services: App,
+    file_format: Annotated[Literal["parquet", "csv"], Query(alias="format")] = "parquet",
+    start_s: FiniteFloat | None = None,
+    end_s: FiniteFloat | None = None,
+) -> Download:
+    """The log's and the result's columns in one table. It names no patient.
+
+    Of a running session, it gives what is recorded so far. Damaged samples are left out, and the header
+    X-Flexgait-Damage then says which.
+    """
+
+    def find(db: Session) -> Path:
+        session = fetch(db, SessionRow, session_id, "session")
+        status = services.sessions.status(session_id)
+        if session.start_s is None and (status is None or status.start_s is None):
+            raise Conflict("This session has no samples.")
+        audit.record(db, user, "session.export", patient_id=session.patient_id, session_id=session_id)
+        return services.sessions.folder(session).recording
+
+    if start_s is not None and end_s is not None and end_s < start_s:
+        raise Refusal("The range ends before it starts.")
+    path = scratch_file(services.settings, f".{file_format}")
+    damage = await in_worker(_write, await services.store.run(find), path, start_s, end_s)
+    headers = (
+        {"X-Flexgait-Damage": " ".join(damage[:10]).encode("ascii", "replace").decode()} if damage else {}
+    )
+    name = f"session-{session_id}.{file_format}"
+    return Download(path, headers=headers, media_type=_MEDIA_TYPES[file_format], filename=name)

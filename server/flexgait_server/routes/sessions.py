@@ -1,0 +1,147 @@
+"""Starting, listing, pushing and stopping sessions."""
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Response
+from pydantic import Field
+from sqlalchemy import func, select
+
+from flexgait_server import audit
+from flexgait_server.access import SignedIn
+from flexgait_server.deps import App, Db, SessionById, fetch
+from flexgait_server.errors import Conflict
+from flexgait_server.jsonable import Json
+from flexgait_server.live.wire import EventView
+from flexgait_server.schemas import Id, Input, Limit, Line, Offset
+from flexgait_server.store.tables.patients import PatientRow
+from flexgait_server.store.tables.sessions import UNFINISHED, EventRow, SessionRow
+from flexgait_server.views import SessionState, SessionView, session_view
+
+router = APIRouter(prefix="/api/sessions", tags=["sessions"])
+
+Newtons = Annotated[float, Field(ge=-2000, le=2000)]
+
+
+class SimulatorOptions(Input):
+    """The keyword arguments of `flexgait.simulation.Simulation`."""
+
+    steps: int | None = Field(None, ge=1, le=100_000, description="By default it walks until it is stopped.")
+    seed: int = Field(0, ge=0, lt=2**31, description="Of the sensors' noise.")
+
+
+class FromSimulator(Input):
+    """A simulated patient walks in real time."""
+
+    source: Literal["simulator"]
+    patient_id: Id
+    options: SimulatorOptions = SimulatorOptions()
+
+
+class FromSession(Input):
+    """A stored session's sensors run through the core again, in real time."""
+
+    source: Literal["session"]
+    session_id: Id
+
+
+class Push(Input):
+    force_n: tuple[Newtons, Newtons, Newtons] = Field(description="Forward, left and up.")
+    duration_s: float = Field(0.1, ge=0.001, le=5)
+
+
+def _rerun(stored: SessionRow) -> SessionRow:
+    if stored.state in UNFINISHED:
+        raise Conflict(f"Session {stored.id} is still running. Stop it first.")
+    if stored.end_s is None:
+        raise Conflict(f"Session {stored.id} has no samples.")
+    return SessionRow(
+        source_session_id=stored.id,
+        patient=stored.patient,
+        measurements=stored.measurements,
+        simulated=stored.simulated,
+    )
+
+
+@router.post("", status_code=201)
+def start_session(
+    user: SignedIn,
+    body: Annotated[FromSimulator | FromSession, Field(discriminator="source")],
+    db: Db,
+    services: App,
+) -> SessionView:
+    inputs: Json = {}
+    if isinstance(body, FromSimulator):
+        patient = fetch(db, PatientRow, body.patient_id, "patient")
+        options = body.options.model_dump(mode="json")
+        session = SessionRow(
+            patient=patient, measurements=patient.measurements, options=options, simulated=True
+        )
+    else:
+        stored = fetch(db, SessionRow, body.session_id, "session")
+        session, inputs = _rerun(stored), {"recording": services.sessions.folder(stored).recording}
+    session.source, session.user_id = body.source, user.id
+    services.sessions.start(db, session, inputs)
+    return session_view(session, user, services.sessions.status(session.id))
+
+
+@router.get("")
+def list_sessions(
+    user: SignedIn,
+    db: Db,
+    services: App,
+    response: Response,
+    patient_id: Id | None = None,
+    state: SessionState | None = None,
+    limit: Limit = 100,
+    offset: Offset = 0,
+) -> list[SessionView]:
+    """Newest first. The header X-Total-Count says how many there are in all."""
+    filters = {name: value for name, value in (("patient_id", patient_id), ("state", state)) if value}
+    response.headers["X-Total-Count"] = str(db.scalar(select(func.count(SessionRow.id)).filter_by(**filters)))
+    query = select(SessionRow).filter_by(**filters).order_by(SessionRow.id.desc()).limit(limit).offset(offset)
+    return [session_view(row, user, services.sessions.status(row.id)) for row in db.scalars(query)]
+
+
+@router.get("/{session_id}")
+def get_session(user: SignedIn, session: SessionById, db: Db, services: App) -> SessionView:
+    status = services.sessions.status(session.id)
+    if status is None and session.state in UNFINISHED:  # it has just ended
+        db.refresh(session)
+    return session_view(session, user, status)
+
+
+@router.post("/{session_id}/stop")
+def stop_session(user: SignedIn, session: SessionById, db: Db, services: App) -> SessionView:
+    """A simulated patient finishes the step and stands first. This is no emergency stop."""
+    services.sessions.stop(session.id)
+    return get_session(user, session, db, services)
+
+
+@router.post("/{session_id}/push", status_code=204)
+def push(user: SignedIn, session: SessionById, body: Push, db: Db, services: App) -> None:
+    """Push the simulated robot's pelvis."""
+    if session.source != "simulator":
+        raise Conflict("Only the simulator can be pushed.")
+    services.sessions.send(session.id, "push", **body.model_dump())
+    audit.record(db, user, "session.push", patient_id=session.patient_id, session_id=session.id)
+
+
+@router.get("/{session_id}/robot")
+def get_skeleton(_: SignedIn, session: SessionById, services: App) -> Json:
+    """The bodies, flexibilities, IMUs and feet, from which to draw the robot."""
+    feed = services.sessions.feed(session.id)
+    if skeleton := (feed and feed.skeleton) or session.skeleton:
+        return skeleton
+    raise Conflict("This session has no robot yet." if feed else "This session has no robot.")
+
+
+@router.get("/{session_id}/events")
+def list_events(
+    _: SignedIn, session: SessionById, db: Db, kind: Line | None = None, after_id: Offset = 0
+) -> list[EventView]:
+    query = (
+        select(EventRow).filter_by(session_id=session.id).where(EventRow.id > after_id).order_by(EventRow.id)
+    )
+    return [
+        EventView.model_validate(row) for row in db.scalars(query.filter_by(kind=kind) if kind else query)
+    ]

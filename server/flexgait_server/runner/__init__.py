@@ -1,0 +1,1 @@
+"""What runs inside a session's own process: source, core, analysers and recorder. It sees no database."""

@@ -1,0 +1,29 @@
+"""The files of one session."""
+
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from pathlib import Path
+
+from flexgait_server.locks import locked
+
+
+@dataclass(frozen=True)
+class SessionFolder:
+    path: Path
+
+    @property
+    def recording(self) -> Path:
+        return self.path / "recording"
+
+    @property
+    def journal(self) -> Path:
+        return self.path / "journal.jsonl"
+
+    @property
+    def upload(self) -> Path:
+        """The files of an uploaded log, as they came."""
+        return self.path / "upload"
+
+    def owned(self, wait_s: float = 0.0) -> AbstractContextManager[None]:
+        """The lock that the session's process holds for as long as it lives."""
+        return locked(self.path / "process.lock", "The session's process is still running.", wait_s)

@@ -1,0 +1,165 @@
+"""The life of a session's process."""
+
+import importlib
+import signal
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
+
+import numpy as np
+
+from flexgait.errors import LogError
+from flexgait.logs import Recorder, recover
+from flexgait.table import Table
+from flexgait_server.discovery import modules_of
+from flexgait_server.runner import commands, journal
+from flexgait_server.runner.messages import Batch, Layout, Order
+from flexgait_server.runner.run import Run
+from flexgait_server.runner.skeleton import skeleton
+from flexgait_server.runner.source import BATCH_S
+from flexgait_server.runner.tape import Tape
+from flexgait_server.workers.link import Link
+from flexgait_server.workers.task import describe
+
+T = TypeVar("T")
+
+_MAX_LAG_S = 5.0  # a session that is later than this goes on from the present instead of hurrying
+_PROGRESS_S = 0.2
+_HURRIED = ("shutdown", "crash")
+
+
+class _Session:
+    def __init__(self, link: Link, order: Order) -> None:
+        self._link, self._order = link, order
+        self._run = Run(link, order)
+        self._tape: Tape | None = None
+        self._clock_offset: float | None = None
+        self._missed = 0
+        self._progress_due = 0.0
+
+    def perform(self) -> None:
+        run, message = self._run, None
+        signal.signal(signal.SIGTERM, lambda *_: setattr(run, "outcome", run.outcome or "shutdown"))
+        for stage in (self._stream, self._finish):
+            try:
+                stage()
+            except Exception as error:
+                run.outcome = "error"
+                message = message or describe(error).replace(f"{run.folder.upload}/", "")
+        run.emit(journal.ENDED, outcome=run.outcome, message=message, **run.summary)
+        if self._tape and run.outcome not in _HURRIED:
+            self._compact()
+
+    def _stream(self) -> None:
+        run = self._run
+        run.progress("Preparing the robot")
+        run.source = importlib.import_module(f"flexgait_server.runner.sources.{self._order.source}").create(
+            run
+        )
+        if not run.source.live:
+            self._link.give_way()
+        try:
+            while run.outcome is None:
+                table = run.source.read()
+                if table is None:
+                    run.outcome = run.source.outcome
+                elif len(table):
+                    self._take(table)
+                else:
+                    self._obey_one(BATCH_S)
+        finally:
+            run.source.close()
+
+    def _take(self, table: Table) -> None:
+        run = self._run
+        self._tape = self._tape or self._begin(table)
+        run.time_s = float(table["time"][-1])
+        self._tape.append(table)
+        self._obey_until(self._due(table) if run.source.paced else 0.0)
+        if run.source.live:
+            self._relay(table)
+        elif time.monotonic() >= self._progress_due:
+            self._progress_due = time.monotonic() + _PROGRESS_S
+            run.progress("Estimating", run.source.fraction)
+        for name, analyser in list(run.analysers.items()):
+            self._analyse(name, analyser.add, table)
+
+    def _begin(self, first: Table) -> Tape:
+        run, robot = self._run, self._run.source.robot
+        files = {"profile": robot.profile_text, "urdf": robot.urdf_text} if robot else {}
+        metadata = {**files, **run.source.metadata, "exact": list(run.source.exact)}
+        tape = Tape(
+            run, Recorder(run.folder.recording, first.names, first.labels, metadata, run.source.exact)
+        )
+        run.layout = Layout(tuple(name for name in first.names if name != "time"), dict(first.labels))
+        run.emit(journal.STARTED, first["time"][0], skeleton=skeleton(robot) if robot else None)
+        if run.source.live:
+            self._link.send(run.layout)
+        for module in modules_of("flexgait_server.runner.analysers"):
+            name = module.__name__.rpartition(".")[2]
+            if analyser := self._analyse(name, module.create, run):
+                run.analysers[name] = analyser
+        return tape
+
+    def _due(self, table: Table) -> float:
+        """When, on the monotonic clock, this batch's last sample happens."""
+        now, end_s = time.monotonic(), float(table["time"][-1])
+        if self._clock_offset is None or now - (self._clock_offset + end_s) > _MAX_LAG_S:
+            self._clock_offset = now - end_s
+        return self._clock_offset + end_s
+
+    def _obey_until(self, due: float) -> None:
+        while self._run.outcome is None:
+            left = due - time.monotonic()
+            if not self._obey_one(min(max(left, 0.0), BATCH_S)) and left <= BATCH_S:
+                return
+
+    def _obey_one(self, wait_s: float) -> bool:
+        if (command := self._link.receive(wait_s)) is None:
+            if self._link.server_gone.is_set():
+                self._run.outcome = self._run.outcome or "crash"
+            return False
+        try:
+            commands.obey(self._run, command)
+        except Exception as error:
+            self._run.emit("command_refused", command=command.kind, detail=describe(error))
+        return True
+
+    def _relay(self, table: Table) -> None:
+        if self._link.congested:
+            self._missed += len(table)
+            return
+        with np.errstate(over="ignore"):
+            values = table.select(self._run.layout.names).values.astype(np.float32)
+        self._link.send(Batch(table["time"].copy(), values, self._missed))
+        self._missed = 0
+
+    def _analyse(self, name: str, step: Callable[..., T], *arguments: object) -> T | None:
+        """An analyser that fails is reported and left out. It never ends a session."""
+        try:
+            return step(*arguments)
+        except Exception as error:
+            self._run.analysers.pop(name, None)
+            self._run.emit("analyser_fault", analyser=name, detail=describe(error))
+            return None
+
+    def _finish(self) -> None:
+        if self._tape:
+            self._run.progress("Saving the session")
+            for name, analyser in list(self._run.analysers.items()):
+                self._analyse(name, analyser.finish)
+            self._tape.close()
+
+    def _compact(self) -> None:
+        """Nothing is lost if this fails or is cut short: the server has it done again."""
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        self._link.exit_with_server()
+        self._link.give_way()
+        with suppress(LogError):
+            recover(self._run.folder.recording)
+
+
+def run_session(link: Link, order: Order) -> None:
+    with order.folder.owned():
+        _Session(link, order).perform()

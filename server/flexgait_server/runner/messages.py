@@ -1,0 +1,48 @@
+"""What the server and a session's process say to each other, beside events and progress."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flexgait_server.jsonable import Json
+from flexgait_server.runner.folder import SessionFolder
+
+
+@dataclass(frozen=True)
+class Order:
+    """What to run. `source` names a module of `runner.sources`, which reads `inputs`."""
+
+    folder: SessionFolder
+    source: str
+    inputs: Json
+
+
+@dataclass(frozen=True)
+class Command:
+    kind: str
+    data: Json = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The columns of the batches that follow, `time` aside."""
+
+    names: tuple[str, ...]
+    labels: dict[str, tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Samples on their way to viewers. `missed` rows were held back before these, as the server lagged."""
+
+    time: NDArray[np.float64]
+    values: NDArray[np.float32]
+    missed: int = 0
+
+
+@dataclass(frozen=True)
+class Trouble:
+    """What is going wrong while the session goes on; None once it is over."""
+
+    warning: str | None

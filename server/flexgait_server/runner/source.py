@@ -1,0 +1,48 @@
+"""Where a session's samples come from."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+from flexgait.model import Robot
+from flexgait.table import Table
+from flexgait_server.jsonable import Json
+
+BATCH_S = 0.05
+
+
+class Source(ABC):
+    """Gives the log's and the result's columns together, a batch at a time.
+
+    Attributes:
+        robot: None for a log of IMUs alone.
+        metadata: stored with the recording, beside the robot's files. It must name no patient.
+        exact: the columns that float32 would change and that the estimator reads.
+        paced: each batch is held until its time has come on the wall clock.
+        live: viewers see the batches, and the session goes on if they cannot be recorded. If not, it runs at
+            low priority, and viewers see its progress.
+        outcome: why it ended, once `read` has returned None.
+        fraction: how much is done, 0 to 1, if that is known.
+    """
+
+    robot: Robot | None = None
+    metadata: Json
+    exact: Sequence[str] = ()
+    paced = True
+    live = True
+    outcome = "completed"
+    fraction: float | None = None
+
+    @abstractmethod
+    def read(self) -> Table | None:
+        """The next batch, of about BATCH_S if live; None at the end.
+
+        A source that is fed by commands returns an empty table when it has nothing, and is asked again after
+        the next command or within BATCH_S.
+        """
+
+    def wind_down(self) -> bool:
+        """The user asks to stop. Return True to be read on until the end, or False to end at once."""
+        return False
+
+    def close(self) -> None:  # noqa: B027
+        """Release what it holds."""

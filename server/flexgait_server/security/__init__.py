@@ -1,0 +1,1 @@
+"""Accounts, credentials, and the checks that every request passes."""

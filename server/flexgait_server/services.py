@@ -1,0 +1,51 @@
+"""The long-lived parts of one server, and the order in which they start and stop."""
+
+import asyncio
+import shutil
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager
+from dataclasses import dataclass, field
+
+from flexgait_server.hooks import lifetime
+from flexgait_server.live.hub import Hub
+from flexgait_server.live.supervisor import Supervisor
+from flexgait_server.security.rates import SignInThrottle
+from flexgait_server.settings import Settings
+from flexgait_server.store.database import Store
+from flexgait_server.workers.jobs import Jobs
+from flexgait_server.workers.process import Worker
+
+
+@dataclass(frozen=True)
+class Services:
+    settings: Settings
+    store: Store
+    hub: Hub
+    sessions: Supervisor
+    jobs: Jobs
+    throttle: SignInThrottle = field(default_factory=SignInThrottle)
+
+
+async def _warm_up() -> None:
+    (await Worker.start()).close()
+
+
+@asynccontextmanager
+async def running(settings: Settings, store: Store) -> AsyncIterator[Services]:
+    """Recover from the last run and serve. Afterwards, end every session and job."""
+    shutil.rmtree(settings.scratch, ignore_errors=True)
+    for folder in (settings.scratch, settings.sessions):
+        folder.mkdir(exist_ok=True)
+    hub = Hub()
+    services = Services(settings, store, hub, Supervisor(settings, store, hub), Jobs(store))
+    store.info["services"] = services
+    async with AsyncExitStack() as stack:
+        if settings.warm_up:
+            stack.callback(asyncio.create_task(_warm_up()).cancel)
+        stack.push_async_callback(services.jobs.close)
+        stack.push_async_callback(services.sessions.close)
+        await services.sessions.recover()
+        await services.jobs.recover()
+        for handler in lifetime.handlers():
+            await stack.enter_async_context(handler(services))
+        yield services

@@ -1,0 +1,1 @@
+"""The database: everything but the samples."""

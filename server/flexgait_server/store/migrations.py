@@ -1,0 +1,74 @@
+"""Bring a database up to date.
+
+`python -m flexgait_server.store.migrations MESSAGE` drafts a new migration.
+"""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from alembic import command
+from alembic.config import Config
+from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import Connection, Engine, MetaData, create_engine
+
+from flexgait_server.discovery import modules_of
+from flexgait_server.errors import StoreError
+from flexgait_server.resources import MIGRATIONS
+from flexgait_server.store.base import Base
+
+
+def all_tables() -> MetaData:
+    """The tables as the code declares them."""
+    modules_of("flexgait_server.store.tables")
+    return Base.metadata
+
+
+def _config(connection: Connection) -> Config:
+    config = Config(attributes={"connection": connection, "metadata": all_tables()})
+    config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
+    return config
+
+
+@contextmanager
+def _atomic(connection: Connection) -> Iterator[None]:
+    """One transaction, changes of schema included.
+
+    SQLite alters a table by copying it and dropping the original, which with foreign keys on would delete
+    every row that refers to it.
+    """
+    if connection.dialect.name == "sqlite":
+        connection.exec_driver_sql("PRAGMA foreign_keys = OFF")
+        connection.exec_driver_sql("BEGIN IMMEDIATE")
+    try:
+        yield
+        connection.commit()
+    finally:
+        connection.invalidate()
+
+
+def upgrade(engine: Engine) -> None:
+    """Apply every migration that the database lacks: all of them, or none if one fails."""
+    with engine.connect() as connection:
+        config = _config(connection)
+        scripts = ScriptDirectory.from_config(config)
+        applied = set(MigrationContext.configure(connection).get_current_heads())
+        if applied == set(scripts.get_heads()):
+            return
+        if applied - {script.revision for script in scripts.walk_revisions()}:
+            raise StoreError("This database was written by a later version of Flexgait. Upgrade Flexgait.")
+        with _atomic(connection):
+            command.upgrade(config, "heads")
+
+
+def draft(message: str) -> None:
+    """Write a migration from what the existing ones build to what the tables declare."""
+    with create_engine("sqlite://").connect() as connection:
+        config = _config(connection)
+        command.upgrade(config, "heads")
+        command.revision(config, message, autogenerate=True, head="heads")
+
+
+if __name__ == "__main__":
+    draft(" ".join(sys.argv[1:]))

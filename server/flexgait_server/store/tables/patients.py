@@ -1,0 +1,24 @@
+"""Patients."""
+
+from sqlalchemy.orm import Mapped, mapped_column
+
+from flexgait_server.jsonable import Json
+from flexgait_server.store.base import Numbered
+
+
+class PatientRow(Numbered):
+    """A patient. `code` is the pseudonym by which engineers know them."""
+
+    __tablename__ = "patients"
+
+    code: Mapped[str] = mapped_column(unique=True)
+    name: Mapped[str]
+    height_m: Mapped[float]
+    mass_kg: Mapped[float]
+    thigh_m: Mapped[float | None]
+    shank_m: Mapped[float | None]
+
+    @property
+    def measurements(self) -> Json:
+        """The arguments of `flexgait.model.Patient`."""
+        return {name: getattr(self, name) for name in ("height_m", "mass_kg", "thigh_m", "shank_m")}

@@ -1,0 +1,63 @@
+"""Sessions, and what happened in them."""
+
+import uuid
+from datetime import datetime
+
+from sqlalchemy import ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from flexgait_server.jsonable import Json
+from flexgait_server.store.base import Base, Numbered
+from flexgait_server.store.tables.patients import PatientRow
+
+UNFINISHED = ("starting", "running")
+
+
+def new_key() -> str:
+    """A name for a session's folder that no other database will ever choose."""
+    return uuid.uuid4().hex
+
+
+class SessionRow(Numbered):
+    """One run of the core. Its samples lie in the folder that `key` names.
+
+    `measurements` are the patient's as the session ran with them. `journal_position` is the id of the last
+    entry of the session's journal that the database holds.
+    """
+
+    __tablename__ = "sessions"
+
+    key: Mapped[str] = mapped_column(unique=True, default=new_key)
+    patient_id: Mapped[int | None] = mapped_column(ForeignKey("patients.id", ondelete="CASCADE"), index=True)
+    user_id: Mapped[int | None] = mapped_column(ForeignKey("users.id"))
+    source: Mapped[str]
+    source_session_id: Mapped[int | None] = mapped_column(ForeignKey("sessions.id", ondelete="SET NULL"))
+    log_name: Mapped[str | None]
+    simulated: Mapped[bool] = mapped_column(default=False)
+    measurements: Mapped[Json | None]
+    options: Mapped[Json] = mapped_column(default=dict)
+    robot: Mapped[str | None]
+    skeleton: Mapped[Json | None] = mapped_column(deferred=True)
+    state: Mapped[str] = mapped_column(default="starting", index=True)
+    outcome: Mapped[str | None]
+    message: Mapped[str | None]
+    ended_at: Mapped[datetime | None]
+    start_s: Mapped[float | None]
+    end_s: Mapped[float | None]
+    scores: Mapped[Json | None]
+    journal_position: Mapped[int] = mapped_column(default=0)
+    needs_compaction: Mapped[bool] = mapped_column(default=False)
+
+    patient: Mapped[PatientRow | None] = relationship(lazy="joined")
+
+
+class EventRow(Base):
+    """Something that a session's process reported. `id` counts up within the session."""
+
+    __tablename__ = "session_events"
+
+    session_id: Mapped[int] = mapped_column(ForeignKey("sessions.id", ondelete="CASCADE"), primary_key=True)
+    id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    kind: Mapped[str]
+    time_s: Mapped[float | None]
+    data: Mapped[Json]

@@ -1,0 +1,118 @@
+"""Background jobs: long work in a worker, with a record, progress and cancel."""
+
+import asyncio
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from flexgait_server.hooks import job_ended
+from flexgait_server.jsonable import plain
+from flexgait_server.store.base import now
+from flexgait_server.store.database import Store
+from flexgait_server.store.tables.jobs import JobRow
+from flexgait_server.workers.link import Progress
+from flexgait_server.workers.task import describe, perform
+
+AT_ONCE = 2
+"""Of each kind, so that long plans never keep a short rehearsal waiting."""
+
+_INTERRUPTED = "The server stopped before this was done."
+
+
+@dataclass(frozen=True)
+class _Ending:
+    state: str
+    value: Any = None
+    message: str | None = None
+
+
+class Jobs:
+    """The jobs of one server. `submit`, `cancel` and `progress` may be called from any thread."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._loop = asyncio.get_running_loop()
+        self._turns: defaultdict[str, asyncio.Semaphore] = defaultdict(lambda: asyncio.Semaphore(AT_ONCE))
+        self._working: dict[int, asyncio.Task[Any]] = {}
+        self._watchers: set[asyncio.Task[None]] = set()
+        self._progress: dict[int, Progress] = {}
+
+    def submit(self, db: Session, job: JobRow, function: Callable[..., object], *arguments: object) -> JobRow:
+        """Commit the caller's transaction with this job, then run `function(report, *arguments)` in a worker.
+
+        A dict that it returns becomes the job's `result`. `hooks.job_ended` can store anything else.
+        """
+        db.add(job)
+        db.commit()
+        self._loop.call_soon_threadsafe(self._begin, job.id, job.kind, function, arguments)
+        return job
+
+    def progress(self, job_id: int) -> Progress | None:
+        return self._progress.get(job_id)
+
+    def cancel(self, job_id: int) -> None:
+        def now_on_loop() -> None:
+            if working := self._working.get(job_id):
+                working.cancel()
+
+        self._loop.call_soon_threadsafe(now_on_loop)
+
+    async def recover(self) -> None:
+        """Fail the jobs that an earlier run of the server left unfinished."""
+        unfinished = select(JobRow.id).where(JobRow.state.in_(("queued", "running")))
+        for job_id in await self._store.run(lambda db: db.scalars(unfinished).all()):
+            await self._end(job_id, _Ending("failed", message=_INTERRUPTED))
+
+    async def close(self) -> None:
+        """Kill what runs. The next start-up marks it as failed."""
+        tasks = [*self._watchers, *self._working.values()]
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+
+    def _begin(self, job_id: int, kind: str, function: Callable[..., object], arguments: object) -> None:
+        self._working[job_id] = asyncio.create_task(self._work(job_id, kind, function, arguments))
+        watcher = asyncio.create_task(self._watch(job_id))
+        self._watchers.add(watcher)
+        watcher.add_done_callback(self._watchers.discard)
+
+    async def _work(
+        self, job_id: int, kind: str, function: Callable[..., object], arguments: object
+    ) -> _Ending:
+        def note(progress: Progress) -> None:
+            self._progress[job_id] = progress
+
+        async with self._turns[kind]:
+            await self._store.persist(
+                lambda db: db.query(JobRow).filter_by(id=job_id, state="queued").update({"state": "running"})
+            )
+            try:
+                return _Ending("done", await perform(function, arguments, {}, note))
+            except Exception as error:
+                return _Ending("failed", message=describe(error))
+
+    async def _watch(self, job_id: int) -> None:
+        working = self._working[job_id]
+        await asyncio.wait([working])
+        await self._end(job_id, _Ending("cancelled") if working.cancelled() else working.result())
+        del self._working[job_id]
+        self._progress.pop(job_id, None)
+
+    async def _end(self, job_id: int, ending: _Ending) -> None:
+        def store(db: Session) -> None:
+            if (job := db.get(JobRow, job_id)) is None:
+                return
+            job.state, job.message, job.ended_at = ending.state, ending.message, now()
+            job.result = plain(ending.value) if isinstance(ending.value, dict) else None
+            for handler in job_ended.handlers(job.kind):
+                handler(db, job, ending.value)
+
+        try:
+            await self._store.persist(store)
+        except Exception as error:
+            failure = {"state": "failed", "message": describe(error), "ended_at": now()}
+            await self._store.persist(lambda db: db.query(JobRow).filter_by(id=job_id).update(failure))

@@ -1,0 +1,47 @@
+"""Imported once by the fork server, so that every worker is born with the core loaded and compiled."""
+
+import importlib
+import logging
+import os
+import pkgutil
+import signal
+import threading
+
+from flexgait_server.logging_setup import log_to_stderr
+
+
+def _load() -> None:
+    runner = importlib.import_module("flexgait_server.runner")
+    for module in pkgutil.walk_packages(runner.__path__, f"{runner.__name__}."):
+        try:
+            if warm_up := getattr(importlib.import_module(module.name), "warm_up", None):
+                warm_up()
+        except Exception:  # the session that needs it will report it
+            logging.getLogger(__name__).exception("%s could not be loaded ahead of its use.", module.name)
+
+
+def _exit_with_server(server: int, loaded: threading.Event) -> None:
+    while not loaded.wait(0.2):
+        if os.getppid() != server:
+            os._exit(0)
+
+
+def _preload() -> None:
+    signal.signal(
+        signal.SIGINT, signal.SIG_IGN
+    )  # Ctrl-C reaches the whole group; the server ends its workers
+    os.environ.setdefault("MUJOCO_GL", "disable")
+    for library in ("OMP", "OPENBLAS"):  # the matrices are small, and sessions share the cores
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    log_to_stderr()
+    loaded = threading.Event()
+    watcher = threading.Thread(target=_exit_with_server, args=(os.getppid(), loaded))
+    watcher.start()
+    try:
+        _load()
+    finally:
+        loaded.set()
+        watcher.join()
+
+
+_preload()

@@ -1,0 +1,187 @@
+"""A real server for tests, and short ways to use it."""
+
+import io
+import threading
+from contextlib import ExitStack, contextmanager
+
+import httpx2
+import pyarrow.parquet as pq
+from websockets.sync.client import connect
+
+from flexgait.logs import Recorder
+from flexgait_server import serving
+from flexgait_server.app import create_app
+from flexgait_server.jsonable import plain
+from flexgait_server.roles import Role
+from flexgait_server.runner.skeleton import skeleton
+from flexgait_server.security import credentials, users
+from flexgait_server.settings import Settings
+from flexgait_server.store.base import now
+from flexgait_server.store.tables.patients import PatientRow
+from flexgait_server.store.tables.sessions import SessionRow, new_key
+from flexgait_server.workers import process
+from tests.support.stream import Stream
+from tests.support.waiting import wait_for
+
+PATIENT_NAME = "Fictional Patient Zyx"
+COMPILE_S = 300.0
+
+process.NICENESS = 0  # a test waits for its workers, so they must not give way to other tests
+
+
+def ok(response):
+    """The JSON of a reply that must have succeeded."""
+    assert response.is_success, f"{response.status_code}: {response.text}"
+    return response.json() if response.content else None
+
+
+class Api:
+    """A server at `url` whose database is `store`. A user's name is their role unless another is given."""
+
+    def __init__(self, url, store):
+        self.url, self.store = url, store
+        self._clients = {}
+        self._held = ExitStack()
+
+    def close(self):
+        self._held.close()
+
+    def _user(self, db, role, name):
+        return users.find_user(db, name or role) or users.add_user(db, name or role, Role(role), None)
+
+    def token(self, role="physiotherapist", name=None):
+        return self.store.call(lambda db: credentials.issue(db, self._user(db, role, name), "token")[1])
+
+    def link(self, role="physiotherapist", path="/", name=None):
+        """A one-time URL that signs a browser in and opens `path`."""
+        return self.url + self.store.call(
+            lambda db: credentials.issue_link(db, self._user(db, role, name), path)
+        )
+
+    def new_client(self, token=None):
+        headers = {"Authorization": f"Bearer {token}"} if token else {}
+        client = httpx2.Client(
+            base_url=self.url, headers=headers, timeout=COMPILE_S, trust_env=False, verify=False
+        )
+        return self._held.enter_context(client)
+
+    def client(self, role="physiotherapist", name=None):
+        """An HTTP client with that user's token; with no role, one that is not signed in."""
+        if (role, name) not in self._clients:
+            self._clients[role, name] = self.new_client(role and self.token(role, name))
+        return self._clients[role, name]
+
+    def stream(self, session_id, role="physiotherapist", headers=None, **options):
+        """An open `Stream`, which closes with the server."""
+        if headers is None:
+            headers = {"Authorization": self.client(role).headers["Authorization"]}
+        url = f"{self.url.replace('http', 'ws', 1)}/api/sessions/{session_id}/stream"
+        options = {"max_queue": None, "close_timeout": 0.2, "proxy": None, **options}
+        return Stream(self._held.enter_context(connect(url, additional_headers=headers, **options)))
+
+    def add_patient(self, name=PATIENT_NAME, height_m=1.75, mass_kg=70, **others):
+        """The new patient's id."""
+        body = {"name": name, "height_m": height_m, "mass_kg": mass_kg, **others}
+        return ok(self.client().post("/api/patients", json=body))["id"]
+
+    def session(self, session_id, role="physiotherapist"):
+        return ok(self.client(role).get(f"/api/sessions/{session_id}"))
+
+    def wait(self, session_id, where):
+        """The session, once `where(session)` is true."""
+
+        def look():
+            session = self.session(session_id)
+            assert where(session) or not session["ended_at"], f"It ended first: {session}"
+            return where(session) and session
+
+        return wait_for(look, f"session {session_id}", COMPILE_S)
+
+    def ended(self, session_id):
+        return self.wait(session_id, lambda session: session["ended_at"])
+
+    def walk(self, patient_id=None, at_least_s=0.01, **options):
+        """The id of a live simulated session that has run for `at_least_s`."""
+        body = {"source": "simulator", "patient_id": patient_id or self.add_patient(), "options": options}
+        session_id = ok(self.client().post("/api/sessions", json=body))["id"]
+        self.wait(session_id, lambda session: session["duration_s"] >= at_least_s)
+        return session_id
+
+    def stop(self, session_id):
+        ok(self.client().post(f"/api/sessions/{session_id}/stop"))
+        return self.ended(session_id)
+
+    def upload(self, log, profile, urdf, role="physiotherapist", **form):
+        """The reply to an upload of these three paths."""
+        files = {"log": log, "profile": profile, "urdf": urdf}
+        parts = {field: (path.name, path.read_bytes()) for field, path in files.items()}
+        return self.client(role).post("/api/sessions/upload", files=parts, data=form)
+
+    def export(self, session_id, **query):
+        """The export as a pyarrow table."""
+        response = self.client().get(f"/api/sessions/{session_id}/export", params=query)
+        assert response.is_success, response.text
+        return pq.read_table(io.BytesIO(response.content))
+
+
+class InProcess(Api):
+    """A server in a thread of this process. `services` and `app` give its insides."""
+
+    def __init__(self, url, store, app):
+        super().__init__(url, store)
+        self.app, self.services, self.settings = app, app.state.services, app.state.settings
+
+    def folder(self, session_id):
+        return self.store.call(lambda db: self.services.sessions.folder(db.get(SessionRow, session_id)))
+
+    def _simulated(self, db, patient_id, **fields):
+        patient = db.get(PatientRow, patient_id)
+        return SessionRow(
+            source="simulator", simulated=True, patient=patient, measurements=patient.measurements, **fields
+        )
+
+    def finished_session(self, patient_id=None, steps=2, **options):
+        """The id of a short simulated walk, run through a real session's process at full speed."""
+        patient_id = patient_id or self.add_patient()
+        with self.store.transaction() as db:
+            session = self._simulated(db, patient_id, options={"steps": steps, **options})
+            self.services.sessions.start(db, session, {"real_time": False})
+        ended = self.ended(session.id)
+        assert ended["state"] == "finished", ended["message"]
+        return session.id
+
+    def stored_session(self, table, patient_id=None, robot=None, **fields):
+        """The id of a finished session that holds this `Table`. No process runs, and no analyser."""
+        patient_id, times = patient_id or self.add_patient(), table["time"]
+        fields = {"state": "finished", "outcome": "completed", "ended_at": now(), "key": new_key(), **fields}
+        with self.store.transaction() as db:
+            session = self._simulated(
+                db, patient_id, start_s=float(times[0]), end_s=float(times[-1]), **fields
+            )
+            if robot:
+                session.robot, session.skeleton = robot.name, plain(skeleton(robot))
+            files = {"profile": robot.profile_text, "urdf": robot.urdf_text} if robot else {}
+            folder = self.services.sessions.folder(session).recording
+            with Recorder(folder, table.names, table.labels, files) as recorder:
+                recorder.append(table)
+            db.add(session)
+        return session.id
+
+
+@contextmanager
+def running_server(data, **choices):
+    settings = Settings(data, **{"warm_up": False, **choices})
+    with serving.listen("127.0.0.1", 0) as listener, serving.claim(settings) as store:
+        app, ready, url = create_app(settings, store), threading.Event(), serving.url_of(listener)
+        server = serving.Server(app, settings, ready.set)
+        thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
+        thread.start()
+        wait_for(lambda: ready.wait(0.5) or not thread.is_alive(), "the server to start")
+        api = InProcess(url, store, app)
+        try:
+            yield api
+        finally:
+            api.close()
+            server.should_exit = True
+            thread.join(30)
+            assert not thread.is_alive(), "The server did not shut down."
