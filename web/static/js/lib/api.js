@@ -1,0 +1,105 @@
+/** Calls to the JSON API. Every failure throws an ApiError whose message can be shown as it is. */
+import { page } from "./page.js";
+
+const CSRF_HEADER = "X-CSRF-Token";
+const UNREACHABLE = "The server did not answer. Check the connection, then try again.";
+
+export class ApiError extends Error {
+  /**
+   * @param {number} status The HTTP status, or 0 when no reply came.
+   * @param {any} body The reply's JSON, if it had any.
+   */
+  constructor(status, body) {
+    super(status === 0 ? UNREACHABLE : explain(body?.detail) || `The server answered with error ${status}.`);
+    this.status = status;
+    this.body = body;
+  }
+}
+
+/**
+ * @param {any} detail A sentence, an object with a `message`, or a list of invalid fields.
+ * @returns {string}
+ */
+function explain(detail) {
+  if (!Array.isArray(detail)) return typeof detail === "string" ? detail : (detail?.message ?? "");
+  return detail.map(({ loc, msg }) => `${String(loc?.at(-1) ?? "input").replaceAll("_", " ")}: ${msg}`).join("\n");
+}
+
+/** @typedef {Record<string, string | number | boolean | null | undefined | (string | number)[]>} Query */
+
+/**
+ * A path with a query string. Empty values are left out, and a list repeats its key.
+ * @param {string} path
+ * @param {Query} [query]
+ */
+export function url(path, query = {}) {
+  const search = new URLSearchParams();
+  for (const [key, values] of Object.entries(query)) {
+    for (const value of [values].flat()) if ((value ?? "") !== "") search.append(key, String(value));
+  }
+  return search.size ? `${path}?${search}` : path;
+}
+
+/** The address of the sign-in page, which then leads back here. */
+export const signInUrl = () => url("/sign-in", { next: location.pathname + location.search });
+
+/**
+ * Send a request and give the raw reply, for bodies that are not JSON.
+ * @param {string} method
+ * @param {string} path
+ * @param {unknown} [body] Sent as JSON, unless it is FormData.
+ * @param {RequestInit} [init]
+ */
+export async function request(method, path, body, init = {}) {
+  const headers = new Headers(init.headers);
+  if (method !== "GET") headers.set(CSRF_HEADER, page.csrf);
+  const plain = body === undefined || body instanceof FormData;
+  if (!plain) headers.set("Content-Type", "application/json");
+  const reply = await fetch(path, { ...init, method, headers, body: plain ? body : JSON.stringify(body) }).catch(
+    (error) => Promise.reject(init.signal?.aborted ? error : new ApiError(0, null)),
+  );
+  if (!reply.ok) throw new ApiError(reply.status, await reply.json().catch(() => null));
+  return reply;
+}
+
+/**
+ * @param {string} method
+ * @returns {(path: string, body?: unknown, init?: RequestInit) => Promise<any>}
+ */
+const json = (method) => async (path, body, init) => {
+  const text = await (await request(method, path, body, init)).text();
+  return text ? JSON.parse(text) : null;
+};
+
+export const api = {
+  /** @type {(path: string, query?: Query, init?: RequestInit) => Promise<any>} */
+  get: (path, query, init) => json("GET")(url(path, query), undefined, init),
+  post: json("POST"),
+  put: json("PUT"),
+  patch: json("PATCH"),
+  delete: json("DELETE"),
+};
+
+/**
+ * Post files, reporting progress, which `fetch` cannot do.
+ * @param {string} path
+ * @param {FormData} form
+ * @param {(share: number) => void} onProgress The share sent, 0 to 1.
+ * @param {AbortSignal} [signal]
+ * @returns {Promise<any>}
+ */
+export function upload(path, form, onProgress, signal) {
+  return new Promise((resolve, reject) => {
+    const sender = new XMLHttpRequest();
+    sender.open("POST", path);
+    sender.responseType = "json";
+    sender.setRequestHeader(CSRF_HEADER, page.csrf);
+    sender.upload.onprogress = (event) => onProgress(event.loaded / Math.max(event.total, 1));
+    sender.onload = () =>
+      sender.status < 400 ? resolve(sender.response) : reject(new ApiError(sender.status, sender.response));
+    sender.onerror = () => reject(new ApiError(0, null));
+    sender.onabort = () => reject(new DOMException("The upload was cancelled.", "AbortError"));
+    signal?.addEventListener("abort", () => sender.abort());
+    sender.send(form);
+  });
+}

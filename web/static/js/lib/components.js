@@ -1,0 +1,94 @@
+/** Builders for the parts in components.css. */
+import { el, fill } from "./dom.js";
+import { showError } from "./notify.js";
+import { colourOf } from "./theme.js";
+
+/** @typedef {import("./dom.js").Child} Child */
+/** @typedef {"" | "good" | "warn" | "bad" | "info"} Tone */
+
+/** @type {(text: string, tone?: Tone) => HTMLElement} */
+export const badge = (text, tone = "") => el("span", { class: `badge ${tone}` }, text);
+
+/** @type {(title: string, ...advice: Child[]) => HTMLElement} */
+export const empty = (title, ...advice) => el("div", { class: "empty" }, el("strong", {}, title), advice);
+
+/** @type {(title: string, ...content: (Child | Child[])[]) => HTMLElement} */
+export const card = (title, ...content) => el("section", { class: "card stack" }, el("h2", {}, title), ...content);
+
+/** Large figures side by side. @type {(entries: [string, Child][]) => HTMLElement} */
+export const stats = (entries) =>
+  el("dl", { class: "stats" }, entries.map(([name, value]) => el("div", {}, el("dt", {}, name), el("dd", {}, value))));
+
+/** Names and values, one pair a line. @type {(entries: [string, Child][]) => HTMLElement} */
+export const facts = (entries) =>
+  el("dl", { class: "facts" }, entries.flatMap(([name, value]) => [el("dt", {}, name), el("dd", {}, value)]));
+
+/** @param {{ label: string, colour: import("./theme.js").Colour, shape?: "dashed" | "block" }[]} keys */
+export function legend(keys) {
+  const items = keys.map(({ label, colour, shape }) => {
+    const item = el("li", { class: shape }, label);
+    item.style.setProperty("--key", colourOf(colour));
+    return item;
+  });
+  return el("ul", { class: "legend" }, items);
+}
+
+/**
+ * @template Row
+ * @typedef {{ title: string, cell: (row: Row) => Child | Child[], numeric?: boolean }} Column
+ */
+
+/**
+ * @template Row
+ * @param {string} label What the table lists, for screen readers.
+ * @param {Column<Row>[]} columns
+ * @param {Row[]} rows
+ */
+export function table(label, columns, rows) {
+  const align = (/** @type {Column<Row>} */ column) => (column.numeric ? "number" : null);
+  const head = el("tr", {}, columns.map((column) => el("th", { scope: "col", class: align(column) }, column.title)));
+  const body = rows.map((row) => el("tr", {}, columns.map((column) => el("td", { class: align(column) }, column.cell(row)))));
+  const element = el("table", {}, el("thead", {}, head), el("tbody", {}, body));
+  return el("div", { class: "table-scroll", role: "region", "aria-label": label, tabindex: 0 }, element);
+}
+
+/**
+ * A table that fetches one page at a time, however long the list is.
+ * @template Row
+ * @param {HTMLElement} container
+ * @param {object} options
+ * @param {string} options.label
+ * @param {Column<Row>[]} options.columns
+ * @param {(range: { limit: number, offset: number }) => Promise<{ items: Row[], total: number }>} options.load
+ * @param {() => HTMLElement} options.whenEmpty
+ * @param {number} [options.limit]
+ * @returns {{ refresh: () => Promise<void>, restart: () => Promise<void> }} Fetch this page again, or the first.
+ */
+export function pagedTable(container, { label, columns, load, whenEmpty, limit = 25 }) {
+  let [offset, latest, shown] = [0, 0, ""];
+  const turn = (/** @type {number} */ pages) => show(offset + pages * limit).catch(showError);
+  const previous = el("button", { class: "small", onclick: () => turn(-1) }, "Previous");
+  const next = el("button", { class: "small", onclick: () => turn(1) }, "Next");
+  const [content, count] = [el("div"), el("span", { class: "muted small grow" })];
+  const footer = el("div", { class: "card-footer row", hidden: true }, count, previous, next);
+  fill(container, content, footer);
+
+  /** @param {number} from */
+  async function show(from) {
+    const turnTaken = ++latest;
+    const { items, total } = await load({ limit, offset: from });
+    const reply = JSON.stringify([from, items, total]);
+    if (turnTaken !== latest || reply === shown) return;
+    if (!items.length && from > 0) return show(0);
+    [offset, shown] = [from, reply];
+    const focusable = () => [...content.querySelectorAll("a, button, select, [tabindex]")];
+    const focused = focusable().findIndex((element) => element === document.activeElement);
+    fill(content, items.length ? table(label, columns, items) : whenEmpty());
+    /** @type {HTMLElement | undefined} */ (focusable()[focused])?.focus({ preventScroll: true });
+    count.textContent = `${offset + 1}–${offset + items.length} of ${total}`;
+    previous.disabled = offset === 0;
+    next.disabled = offset + items.length >= total;
+    footer.hidden = total <= limit;
+  }
+  return { refresh: () => show(offset), restart: () => show(0) };
+}

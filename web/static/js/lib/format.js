@@ -1,0 +1,79 @@
+/** Numbers and dates for people. The API speaks SI and UTC; only this file converts. */
+import { page } from "./page.js";
+
+export const DEGREES = 180 / Math.PI;
+export const MILLIMETRES = 1000;
+export const MISSING = "–";
+
+/** @typedef {number | null | undefined} Value */
+
+/**
+ * A number with its unit, or a dash when there is none. Never shows "-0".
+ * @param {Value} value
+ * @param {number} [digits]
+ * @param {string} [unit]
+ * @param {number} [scale]
+ */
+export function number(value, digits = 0, unit = "", scale = 1) {
+  if (typeof value !== "number" || !Number.isFinite(value)) return MISSING;
+  const size = Math.abs(value * scale).toFixed(digits);
+  const space = unit === "" || unit === "°" ? "" : "\u00a0";
+  return `${value < 0 && Number(size) !== 0 ? "−" : ""}${size}${space}${unit}`;
+}
+
+/** @type {(radians: Value, digits?: number) => string} */
+export const degrees = (radians, digits = 1) => number(radians, digits, "°", DEGREES);
+/** @type {(metres: Value, digits?: number) => string} */
+export const millimetres = (metres, digits = 0) => number(metres, digits, "mm", MILLIMETRES);
+/** @type {(share: Value, digits?: number) => string} */
+export const percent = (share, digits = 0) => number(share, digits, "%", 100);
+
+/**
+ * A duration as 4:05 or 1:04:05.
+ * @param {Value} seconds
+ */
+export function clock(seconds) {
+  if (typeof seconds !== "number" || !Number.isFinite(seconds)) return MISSING;
+  const whole = Math.floor(Math.max(seconds, 0));
+  const [hours, minutes] = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60];
+  const pad = (/** @type {number} */ part) => String(part).padStart(2, "0");
+  return `${hours ? `${hours}:${pad(minutes)}` : minutes}:${pad(whole % 60)}`;
+}
+
+/**
+ * @param {Intl.DateTimeFormatOptions} options
+ * @returns {(iso: string | null | undefined) => string}
+ */
+function inClinicZone(options) {
+  /** @type {Intl.DateTimeFormat | undefined} */
+  let format;
+  return (iso) => {
+    format ??= new Intl.DateTimeFormat("en-GB", { ...options, timeZone: page.timeZone });
+    return iso ? format.format(new Date(iso)) : MISSING;
+  };
+}
+
+export const date = inClinicZone({ dateStyle: "medium" });
+export const dateTime = inClinicZone({ dateStyle: "medium", timeStyle: "short" });
+export const timeOfDay = inClinicZone({ timeStyle: "medium" });
+
+/**
+ * "left_hip" as "Left hip".
+ * @param {string} name
+ */
+export function words(name) {
+  const spaced = name.replace(/[_.]+/g, " ").trim();
+  return spaced.charAt(0).toUpperCase() + spaced.slice(1);
+}
+
+/**
+ * Read a typed number, with a decimal point or comma. Gives null for anything else, for nothing, and
+ * for "1,500", which is 1.5 to some and 1500 to others.
+ * @param {string} text
+ */
+export function parseNumber(text) {
+  const typed = text.trim().replace("−", "-");
+  if (!/^[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?$/i.test(typed) || /^[+-]?[1-9]\d{0,2},\d{3}$/.test(typed)) return null;
+  const value = Number(typed.replace(",", "."));
+  return Number.isFinite(value) ? value : null;
+}
