@@ -10,19 +10,10 @@ export class ApiError extends Error {
    * @param {any} body The reply's JSON, if it had any.
    */
   constructor(status, body) {
-    super(status === 0 ? UNREACHABLE : explain(body?.detail) || `The server answered with error ${status}.`);
+    super(status === 0 ? UNREACHABLE : body?.detail || `The server answered with error ${status}.`);
     this.status = status;
     this.body = body;
   }
-}
-
-/**
- * @param {any} detail A sentence, an object with a `message`, or a list of invalid fields.
- * @returns {string}
- */
-function explain(detail) {
-  if (!Array.isArray(detail)) return typeof detail === "string" ? detail : (detail?.message ?? "");
-  return detail.map(({ loc, msg }) => `${String(loc?.at(-1) ?? "input").replaceAll("_", " ")}: ${msg}`).join("\n");
 }
 
 /** @typedef {Record<string, string | number | boolean | null | undefined | (string | number)[]>} Query */
@@ -74,6 +65,14 @@ const json = (method) => async (path, body, init) => {
 export const api = {
   /** @type {(path: string, query?: Query, init?: RequestInit) => Promise<any>} */
   get: (path, query, init) => json("GET")(url(path, query), undefined, init),
+  /**
+   * One page of a list whose route counts its rows in `X-Total-Count`, as `pagedTable` takes it.
+   * @type {(path: string, query?: Query) => Promise<{ items: any[], total: number }>}
+   */
+  page: async (path, query) => {
+    const reply = await request("GET", url(path, query));
+    return { items: await reply.json(), total: Number(reply.headers.get("X-Total-Count")) };
+  },
   post: json("POST"),
   put: json("PUT"),
   patch: json("PATCH"),

@@ -8,6 +8,7 @@ import { showError } from "./notify.js";
  * @property {Record<string, string>} params The path's parameters, such as `session_id`.
  * @property {string} csrf
  * @property {string} timeZone The clinic's zone, in which every date is shown.
+ * @property {boolean} opensPatients Whether this user has any page about a patient.
  */
 
 /** @type {PageFacts} */

@@ -75,11 +75,6 @@ export class Samples {
     this.length += rows;
   }
 
-  /** Add a row of NaN, so that no line is drawn across missing data. */
-  markGap() {
-    if (this.length) this.append(Float64Array.of(this.end), new Float32Array(this.columns.size).fill(NaN));
-  }
-
   /** @param {number} rows */
   #keepLast(rows) {
     for (const column of [this.time, ...this.columns.values()]) column.copyWithin(0, this.length - rows, this.length);

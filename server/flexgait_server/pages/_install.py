@@ -1,0 +1,83 @@
+"""Add the pages and their static files to the application."""
+
+import mimetypes
+import re
+from collections.abc import Callable
+from importlib.util import find_spec
+from pathlib import Path
+
+from fastapi import APIRouter, FastAPI, HTTPException, Request, Response
+from fastapi.responses import RedirectResponse
+from fastapi.staticfiles import StaticFiles
+from starlette.types import Scope
+
+from flexgait_server.access import SignedIn
+from flexgait_server.pages._declare import Menu, Page, site
+from flexgait_server.pages._render import error_page, render
+from flexgait_server.resources import WEB
+
+_OPENS_ON_A_DEFAULT: dict[str, Menu] = {
+    "/": "main",
+    "/sessions/{session_id}": "session",
+    "/patients/{patient_id}": "patient",
+}
+
+
+class _CheckedFiles(StaticFiles):
+    """Files that browsers revalidate, so that an upgrade never mixes old scripts with new."""
+
+    async def get_response(self, path: str, scope: Scope) -> Response:
+        response = await super().get_response(path, scope)
+        response.headers["Cache-Control"] = "no-cache"
+        return response
+
+
+def _check_ids(request: Request) -> None:
+    """Scripts put these numbers into API paths, so nothing else may pass for one."""
+    for name, value in request.path_params.items():
+        if name.endswith("_id") and not re.fullmatch(r"[0-9]+", value):
+            raise HTTPException(404)
+
+
+def _show(page: Page) -> Callable[..., Response]:
+    def show(request: Request, user: SignedIn) -> Response:
+        _check_ids(request)
+        if user.role not in page.roles:
+            raise HTTPException(403, f"This page is for: {', '.join(page.roles)}.")
+        return render(request, user, page)
+
+    return show
+
+
+def _open_default(menu: Menu) -> Callable[..., Response]:
+    def open_default(request: Request, user: SignedIn) -> Response:
+        _check_ids(request)
+        page = site().default(menu, user.role)
+        if page is None:
+            raise HTTPException(404)
+        return RedirectResponse(page.path.format_map(request.path_params), 303)
+
+    return open_default
+
+
+def _plotly_folder() -> Path:
+    spec = find_spec("plotly")  # Importing it would slow the start for nothing.
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError("The plotly package is not installed.")
+    return Path(spec.origin).parent / "package_data"
+
+
+def install(app: FastAPI) -> None:
+    """Serve every declared page, the static files and Plotly's script."""
+    router = APIRouter()
+    # Fixed paths go first, so that /sessions/new is not read as a session's number.
+    for page in sorted(site().pages, key=lambda page: page.path.count("{")):
+        router.add_api_route(page.path, _show(page), name=page.name)
+    for path, menu in _OPENS_ON_A_DEFAULT.items():
+        router.add_api_route(path, _open_default(menu))
+    for each in [*site().routers, router]:
+        app.include_router(each, include_in_schema=False)
+    mimetypes.add_type("text/javascript", ".js")
+    app.mount("/static", _CheckedFiles(directory=WEB / "static"))
+    app.mount("/vendor", _CheckedFiles(directory=_plotly_folder()))
+    app.state.error_page = error_page

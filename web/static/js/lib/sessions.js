@@ -1,0 +1,79 @@
+/** Sessions and patients as the API gives them, and the words for them. */
+import { api } from "./api.js";
+import { badge, pagedTable } from "./components.js";
+import { el } from "./dom.js";
+import { clock, dateTime, words } from "./format.js";
+
+/** @typedef {{ id: number, code: string, name: string | null }} PatientName */
+/**
+ * @typedef {object} Session
+ * @property {number} id
+ * @property {PatientName | null} patient
+ * @property {string} source
+ * @property {number | null} source_session_id
+ * @property {string | null} log_name
+ * @property {boolean} simulated
+ * @property {string | null} robot
+ * @property {"starting" | "running" | "finished" | "interrupted"} state
+ * @property {boolean} stopping
+ * @property {{ stage: string, fraction: number | null } | null} progress
+ * @property {string | null} outcome
+ * @property {string | null} message
+ * @property {string} created_at
+ * @property {number | null} start_s
+ * @property {number | null} end_s
+ * @property {number | null} duration_s
+ * @property {Record<string, any>} options
+ * @property {Record<string, any> | null} scores
+ */
+
+/** The name and code, or the code alone for a user who is not sent names. @param {PatientName} patient */
+export const patientLabel = ({ name, code }) => (name ? `${name} (${code})` : code);
+
+/** @param {Session} session */
+export const hasEnded = ({ state }) => state === "finished" || state === "interrupted";
+
+/** @param {Session} session */
+export function sourceLabel(session) {
+  if (session.source === "session") return `Re-run of session ${session.source_session_id ?? "since erased"}`;
+  if (session.source === "log") return session.log_name ? `Log ${session.log_name}` : "Log";
+  return words(session.source);
+}
+
+/** @param {Session} session */
+export function stateBadge(session) {
+  if (session.outcome === "fall") return badge("Fall", "bad");
+  if (session.outcome === "error") return badge("Failed", "bad");
+  if (session.state === "interrupted") return badge("Interrupted", "warn");
+  return badge(words(session.state), hasEnded(session) ? "" : "good");
+}
+
+/** @type {import("./components.js").Column<Session>[]} */
+const COLUMNS = [
+  { title: "Session", cell: ({ id }) => el("a", { href: `/sessions/${id}` }, `Session ${id}`) },
+  { title: "Patient", cell: ({ patient }) => (patient ? patientLabel(patient) : el("span", { class: "muted" }, "None")) },
+  { title: "Started", cell: (session) => dateTime(session.created_at) },
+  {
+    title: "Source",
+    cell: (session) =>
+      session.source === "simulator"
+        ? badge("Simulated", "info")
+        : [sourceLabel(session), " ", session.simulated && badge("Simulated", "info")],
+  },
+  { title: "Duration", numeric: true, cell: (session) => clock(session.duration_s) },
+  { title: "State", cell: stateBadge },
+];
+
+/**
+ * A paged table of sessions.
+ * @param {HTMLElement} container
+ * @param {() => import("./api.js").Query} filter
+ * @param {() => HTMLElement} whenEmpty
+ */
+export const sessionTable = (container, filter, whenEmpty) =>
+  pagedTable(container, {
+    label: "Sessions",
+    columns: COLUMNS,
+    load: (range) => api.page("/api/sessions", { ...filter(), ...range }),
+    whenEmpty,
+  });

@@ -1,0 +1,49 @@
+/** The label that says what the page is showing, and the warning when that is old. */
+import { find, setText } from "../lib/dom.js";
+import { clock } from "../lib/format.js";
+import { hasEnded } from "../lib/sessions.js";
+
+/** With the check's period, the page owns up well within a second. */
+const STALE_S = 0.7;
+const CHECK_MS = 100;
+
+/** @param {number} seconds */
+const span = (seconds) => (seconds < 60 ? `${Math.max(Math.round(seconds), 1)} s` : `${clock(seconds)} min`);
+
+/**
+ * @param {import("./stream.js").SessionStream} stream
+ * @returns {[label: string, warning?: string]}
+ */
+function describe(stream) {
+  const { mode, session } = stream;
+  if (stream.failure) return ["STALE", stream.failure];
+  if (mode === null) return stream.lost ? ["STALE", "No connection to the server. Trying again…"] : ["CONNECTING"];
+  if (stream.lost || stream.silenceS > STALE_S) {
+    const age = span(mode === "live" ? stream.ageS : stream.silenceS);
+    return ["STALE", `No connection. What you see is ${age} old. Reconnecting…`];
+  }
+  if (mode === "replay") return ["REPLAY"];
+  if (hasEnded(session)) return ["ENDED"];
+  if (session.source === "log") return ["PROCESSING"];
+  if (mode === "waiting") return ["STARTING"];
+  if (stream.ageS > STALE_S) {
+    return session.progress ? ["SAVING"] : ["STALE", `No new data. What you see is ${span(stream.ageS)} old.`];
+  }
+  if (session.source === "session") return ["REPLAY"];
+  return [session.simulated ? "SIMULATED" : "LIVE"];
+}
+
+/** @param {import("./stream.js").SessionStream} stream */
+export function showFeed(stream) {
+  const [main, feed, notice, simulated] = ["main", "#feed", "#stale", "#simulated"].map((selector) => find(selector));
+  const update = () => {
+    const [label, warning = ""] = describe(stream);
+    setText(notice, warning);
+    if (feed.dataset.feed === label) return;
+    feed.textContent = feed.dataset.feed = main.dataset.feed = label;
+    simulated.hidden = !stream.session.simulated || label === "SIMULATED";
+  };
+  setInterval(update, CHECK_MS);
+  document.addEventListener("visibilitychange", update);
+  stream.on("hello", update);
+}

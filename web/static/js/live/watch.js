@@ -1,0 +1,100 @@
+/** What the pages built on watch.html share: the stream, its label, replay, progress and ending the session. */
+import { api } from "../lib/api.js";
+import { el, find, setText } from "../lib/dom.js";
+import { clock } from "../lib/format.js";
+import { ask } from "../lib/forms.js";
+import { showError } from "../lib/notify.js";
+import { session, showState } from "../lib/session-header.js";
+import { hasEnded } from "../lib/sessions.js";
+import { showFeed } from "./feed.js";
+import { showReplayControls } from "./replay.js";
+import { SessionStream } from "./stream.js";
+
+/** @typedef {import("../lib/sessions.js").Session} Session */
+/** What a panel of the slots "signals" and "bedside" is given. @typedef {{ stream: SessionStream }} WatchContext */
+
+/** @param {Session} current */
+function showOutcome({ outcome, state, message, duration_s }) {
+  const kept = duration_s ? `The first ${clock(duration_s)} is kept.` : "Nothing was recorded.";
+  const notice = find("#outcome");
+  const broken = state === "interrupted" || outcome === "error";
+  notice.className = `notice ${outcome === "fall" || outcome === "error" ? "bad" : "warn"}`;
+  if (outcome === "fall") setText(notice, message ?? "The session ended in a fall.");
+  else setText(notice, broken ? `${message ?? "The session was interrupted."} ${kept}` : "");
+}
+
+/** @param {Session["progress"]} progress */
+function showProgress(progress) {
+  find("#progress").hidden = !progress;
+  if (!progress) return;
+  setText(find("#progress span"), `${progress.stage}…`);
+  const bar = find("#progress progress", HTMLProgressElement);
+  if (progress.fraction === null) bar.removeAttribute("value");
+  else bar.value = progress.fraction;
+}
+
+/** @param {Session} current */
+function confirmEnd({ id, source }) {
+  const first = source === "simulator" ? "The simulated patient finishes the step and stands. " : "";
+  return ask({
+    title: "End this session?",
+    body: [
+      el("p", {}, `${first}The recording is kept, and can be replayed.`),
+      el("p", { class: "muted" }, "This does not stop a real exoskeleton. Use the device's own controls for that."),
+    ],
+    cancel: "Keep going",
+    confirm: "End session",
+    action: () => api.post(`/api/sessions/${id}/stop`),
+  });
+}
+
+/**
+ * Follow the page's session. Ask the stream for channels and mount panels, then call its `start`.
+ * @param {(robot: import("../views/skeleton.js").Robot, stream: SessionStream) => () => void} build
+ *   Called once the robot is known. It returns the function that draws, which runs at most once a frame.
+ */
+export function watch(build) {
+  const stream = new SessionStream(session);
+  const end = find("#end", HTMLButtonElement);
+  let [draw, scheduled, requested] = [() => {}, false, false];
+
+  function redraw() {
+    if (scheduled) return;
+    scheduled = true;
+    requestAnimationFrame(() => {
+      scheduled = false;
+      draw();
+    });
+  }
+
+  function showSession() {
+    const current = stream.session;
+    showState(current);
+    showOutcome(current);
+    showProgress(hasEnded(current) ? null : current.progress);
+    end.hidden = hasEnded(current);
+    end.disabled = current.stopping;
+    setText(end, current.stopping ? "Ending…" : "End session…");
+  }
+
+  async function loadRobot() {
+    if (requested || !stream.available.length) return;
+    requested = true;
+    const robot = await api.get(`/api/sessions/${session.id}/robot`).catch((error) => {
+      requested = false;
+      showError(error);
+    });
+    if (robot) draw = build(robot, stream);
+    redraw();
+  }
+
+  for (const type of ["hello", "state"]) stream.on(type, showSession);
+  stream.on("hello", loadRobot);
+  for (const type of ["samples", "playback"]) stream.on(type, redraw);
+  stream.on("error", ({ detail }) => showError(detail));
+  end.addEventListener("click", () => confirmEnd(stream.session));
+  showFeed(stream);
+  showReplayControls(stream);
+  showSession();
+  return stream;
+}

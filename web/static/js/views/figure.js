@@ -1,0 +1,176 @@
+/** The legs from the side and from behind: where the encoders put them, and where they are estimated to be. */
+import { legend } from "../lib/components.js";
+import { el } from "../lib/dom.js";
+import { colour } from "../lib/theme.js";
+import { Drawing, label, scaleBar, trace } from "./drawing.js";
+import { add, inverse, rotate } from "./geometry.js";
+import { place, poses, restPoses, sidesOfFeet, soleOutline } from "./skeleton.js";
+
+/** The channels that the figure reads. */
+export const FIGURE_CHANNELS = /^(stance$|q\.|deform\.|stance_tilt\.)/;
+
+/** @typedef {import("./skeleton.js").Vector} Vector */
+/** @typedef {import("./drawing.js").Pen} Pen */
+/** @typedef {{ legs: Vector[][], soles: Vector[][], shoes: Vector[][], trunk: Vector[], flexibilities: Vector[] }} Shape */
+
+/** The trunk is a stub of this share of the legs' length: enough to show how the pelvis leans. */
+const TRUNK = 0.2;
+
+export class Figure {
+  #robot;
+  #sides;
+  #drawing;
+  #legLength;
+  #upInRoot;
+  #magnifier = el("input", { type: "range", min: 1, max: 10, value: 3, class: "grow" });
+  /** @type {((channel: string) => number) | null} */
+  #read = null;
+
+  /**
+   * @param {HTMLElement} container Gets the heading, the drawing and the magnifier. Make it a flex column.
+   * @param {import("./skeleton.js").Robot} robot
+   */
+  constructor(container, robot) {
+    this.#robot = robot;
+    this.#sides = sidesOfFeet(robot);
+    const rest = restPoses(robot);
+    this.#legLength = Math.max(...robot.feet[0].leg.map((body) => Math.hypot(...rest[body].position)), 0.1);
+    this.#upInRoot = rotate(inverse(rest[0].rotation), [0, 0, 1]);
+    const description = "The legs from the side and from behind, rigid and as estimated";
+    this.#drawing = new Drawing(description, (pen, width, height) => this.#paint(pen, width, height));
+    const factor = el("span", { class: "number", "aria-hidden": true }, `${this.#magnifier.value}×`);
+    this.#magnifier.addEventListener("input", () => {
+      factor.textContent = `${this.#magnifier.value}×`;
+      this.#drawing.repaint();
+    });
+    const keys = legend([
+      { label: "Left", colour: "left" },
+      { label: "Right", colour: "right" },
+      { label: "Encoders only", colour: "ink", shape: "dashed" },
+    ]);
+    container.append(
+      el("div", { class: "card-header" }, el("h2", {}, "Legs"), keys),
+      this.#drawing.element,
+      el("label", { class: "field inline" }, "Magnify bending", this.#magnifier, factor),
+    );
+  }
+
+  /**
+   * Show the pose at a time.
+   * @param {import("../lib/samples.js").Samples} samples
+   * @param {number} time
+   */
+  draw(samples, time) {
+    const row = samples.rowAt(time);
+    this.#read = (channel) => samples.value(channel, row);
+    this.#drawing.repaint();
+  }
+
+  /**
+   * @param {import("./skeleton.js").Pose[]} bodies
+   * @returns {Shape}
+   */
+  #shape(bodies) {
+    const { feet, flexibilities } = this.#robot;
+    // Bodies that both legs share belong to the trunk.
+    const legs = feet.map((foot, index) =>
+      foot.leg.filter((body) => !feet[1 - index].leg.includes(body)).map((body) => bodies[body].position),
+    );
+    const soles = feet.map((foot) =>
+      soleOutline(foot).map(([x, y]) => place(bodies[foot.body], add(foot.sole, rotate(foot.quat_wxyz, [x, y, 0])))),
+    );
+    const waist = add(legs[0][0], add(legs[1][0], legs[0][0], -1), 0.5);
+    const top = add(waist, rotate(bodies[0].rotation, this.#upInRoot), TRUNK * this.#legLength);
+    return {
+      legs,
+      soles,
+      shoes: soles.map((sole, index) => [...sole, bodies[feet[index].body].position]),
+      trunk: [legs[0][0], legs[1][0], waist, top],
+      flexibilities: flexibilities.map(({ body }) => bodies[body].position),
+    };
+  }
+
+  /**
+   * @param {Pen} pen
+   * @param {number} width
+   * @param {number} height
+   */
+  #paint(pen, width, height) {
+    const read = this.#read;
+    const stance = read && this.#robot.feet[read("stance")];
+    if (!stance) return label(pen, "No estimate at this moment", width / 2, height / 2);
+    const rigid = this.#shape(poses(this.#robot, stance, read, 0));
+    const bent = this.#shape(poses(this.#robot, stance, read, this.#magnifier.valueAsNumber));
+    const ground = height - 26;
+    const scale = Math.min((ground - 6) / (1 + TRUNK), width * 0.58) / this.#legLength;
+    // The view follows the point between the feet, which does not jump when the stance foot changes.
+    const corners = rigid.soles.flat();
+    const [x0, y0] = [0, 1].map((axis) => corners.reduce((sum, point) => sum + point[axis], 0) / corners.length);
+    pen.fillStyle = colour("line");
+    pen.fillRect(0, ground + 1, width, 1);
+    pen.lineCap = pen.lineJoin = "round";
+    this.#paintView(pen, bent, rigid, ([x, , z]) => [width * 0.27 + (x - x0) * scale, ground - z * scale]);
+    this.#paintView(pen, bent, rigid, ([, y, z]) => [width * 0.76 - (y - y0) * scale, ground - z * scale]);
+    label(pen, "From the right", width * 0.27, ground + 15);
+    label(pen, "From behind", width * 0.76, ground + 15);
+    scaleBar(pen, 0, 8, scale);
+  }
+
+  /**
+   * @param {Pen} pen
+   * @param {Shape} bent
+   * @param {Shape} rigid
+   * @param {(point: Vector) => number[]} project
+   */
+  #paintView(pen, bent, rigid, project) {
+    /** @type {(points: Vector[], ink: string, lineWidth: number) => void} */
+    const stroke = (points, ink, lineWidth) => {
+      trace(pen, points.map(project));
+      Object.assign(pen, { strokeStyle: ink, lineWidth }).stroke();
+    };
+    stroke(bent.trunk, colour("line-strong"), 8);
+    for (const side of /** @type {const} */ (["left", "right"])) {
+      const index = this.#sides.indexOf(side);
+      trace(pen, hull(bent.shoes[index].map(project)));
+      Object.assign(pen, { fillStyle: colour(side, 0.3), strokeStyle: colour(side), lineWidth: 2 });
+      pen.fill();
+      pen.stroke();
+      stroke(bent.legs[index], colour(side), 6);
+    }
+    for (const [x, y] of bent.flexibilities.map(project)) {
+      pen.beginPath();
+      pen.arc(x, y, 2, 0, 2 * Math.PI);
+      pen.fillStyle = colour("surface");
+      pen.fill();
+    }
+    pen.setLineDash([3, 3]);
+    for (const points of [rigid.trunk.slice(2), ...rigid.legs]) stroke(points, colour("ink"), 1);
+    for (const shoe of rigid.shoes) {
+      trace(pen, hull(shoe.map(project)));
+      pen.stroke();
+    }
+    pen.setLineDash([]);
+  }
+}
+
+/**
+ * The closed convex outline of points in the plane (Andrew's monotone chain).
+ * @param {number[][]} points
+ */
+function hull(points) {
+  /** @param {number[][]} ordered */
+  const half = (ordered) => {
+    /** @type {number[][]} */
+    const chain = [];
+    for (const point of ordered) {
+      for (; chain.length > 1; chain.pop()) {
+        const [a, b] = chain.slice(-2);
+        if ((b[0] - a[0]) * (point[1] - a[1]) > (b[1] - a[1]) * (point[0] - a[0])) break;
+      }
+      chain.push(point);
+    }
+    return chain;
+  };
+  const sorted = points.toSorted((a, b) => a[0] - b[0] || a[1] - b[1]);
+  return [...half(sorted), ...half(sorted.toReversed())];
+}

@@ -1,0 +1,76 @@
+/** A robot's skeleton, as `GET /api/sessions/{id}/robot` gives it, and its forward kinematics. */
+import { IDENTITY, add, exp, inverse, multiply, rotate } from "./geometry.js";
+
+/** @typedef {import("./geometry.js").Vector} Vector */
+/** @typedef {import("./geometry.js").Quaternion} Quaternion */
+/** @typedef {{ joint: string, parent: number, xyz: Vector, quat_wxyz: Quaternion, axis: Vector, sliding: boolean }} Body */
+/** @typedef {{ name: string, body: number, sole: Vector, toe: Vector, quat_wxyz: Quaternion, outline: number[][], leg: number[] }} Foot */
+/**
+ * @typedef {object} Robot
+ * @property {string} name
+ * @property {Body[]} bodies
+ * @property {{ name: string, body: number }[]} flexibilities
+ * @property {{ name: string, body: number, xyz: Vector }[]} imus
+ * @property {Foot[]} feet
+ */
+/** @typedef {{ position: Vector, rotation: Quaternion }} Pose */
+
+/** @type {(pose: Pose, point: Vector) => Vector} */
+export const place = (pose, point) => add(pose.position, rotate(pose.rotation, point));
+
+/**
+ * Every body's pose in the local frame of a foot.
+ * @param {Robot} robot
+ * @param {Foot} stance
+ * @param {(channel: string) => number} read Gives `q.*`, `deform.*` and `stance_tilt.*`.
+ * @param {number} bending Multiplies the deformations and the foot's tilt: 0 is rigid, 1 is as estimated.
+ * @returns {Pose[]}
+ */
+export function poses(robot, stance, read, bending) {
+  const inRoot = [{ position: [0, 0, 0], rotation: IDENTITY }];
+  robot.bodies.slice(1).forEach((body, offset) => {
+    const parent = inRoot[body.parent];
+    let position = place(parent, body.xyz);
+    let rotation = multiply(parent.rotation, body.quat_wxyz);
+    const flexibility = robot.flexibilities.find((each) => each.body === offset + 1);
+    if (flexibility && bending) {
+      rotation = multiply(rotation, exp(["x", "y", "z"].map((axis) => read(`deform.${flexibility.name}.${axis}`)), bending));
+    }
+    const motion = read(`q.${body.joint}`);
+    if (body.sliding) position = add(position, rotate(rotation, body.axis), motion);
+    else rotation = multiply(rotation, exp(body.axis, motion));
+    inRoot.push({ position, rotation });
+  });
+  const tilt = multiply(exp([0, 1, 0], bending * (read("stance_tilt.y") || 0)), exp([1, 0, 0], bending * (read("stance_tilt.x") || 0)));
+  const rootToLocal = multiply(tilt, inverse(multiply(inRoot[stance.body].rotation, stance.quat_wxyz)));
+  const sole = place(inRoot[stance.body], stance.sole);
+  return inRoot.map(({ position, rotation }) => ({
+    position: rotate(rootToLocal, add(position, sole, -1)),
+    rotation: multiply(rootToLocal, rotation),
+  }));
+}
+
+/** The poses with every joint at zero, standing on the first foot. @param {Robot} robot */
+export const restPoses = (robot) => poses(robot, robot.feet[0], () => 0, 0);
+
+/**
+ * Which side each foot is on. Names mean nothing in a profile, so geometry decides.
+ * @param {Robot} robot
+ * @returns {("left" | "right")[]}
+ */
+export function sidesOfFeet(robot) {
+  const other = robot.feet[1];
+  return place(restPoses(robot)[other.body], other.sole)[1] > 0 ? ["right", "left"] : ["left", "right"];
+}
+
+/**
+ * The corners of a sole in its contact frame, in order around it. A sole without an outline gets a plain one.
+ * @param {Foot} foot
+ * @returns {number[][]}
+ */
+export function soleOutline(foot) {
+  const reach = Math.max(Math.hypot(...add(foot.toe, foot.sole, -1)), 0.05);
+  if (foot.outline.length < 3) return [[1, 0.33], [-0.55, 0.33], [-0.55, -0.33], [1, -0.33]].map(([x, y]) => [x * reach, y * reach]);
+  const [x0, y0] = [0, 1].map((axis) => foot.outline.reduce((sum, point) => sum + point[axis], 0) / foot.outline.length);
+  return foot.outline.toSorted((a, b) => Math.atan2(a[1] - y0, a[0] - x0) - Math.atan2(b[1] - y0, b[0] - x0));
+}
