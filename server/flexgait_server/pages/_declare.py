@@ -1,7 +1,5 @@
 """What a page module can declare, and the site that those declarations add up to."""
 
-import importlib
-import pkgutil
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cache
@@ -9,8 +7,11 @@ from typing import Literal
 
 from fastapi import APIRouter
 
+from flexgait_server.discovery import modules_of
+from flexgait_server.roles import Role
+
 Menu = Literal["main", "session", "patient", "account"]
-EVERYONE = ("physiotherapist", "engineer", "admin")
+EVERYONE = tuple(Role)
 
 
 @dataclass(frozen=True)
@@ -67,9 +68,7 @@ class Site:
 @cache
 def site() -> Site:
     """Gather the declarations of every module in this package whose name has no leading underscore."""
-    package = importlib.import_module("flexgait_server.pages")
-    names = [found.name for found in pkgutil.iter_modules(package.__path__) if not found.name.startswith("_")]
-    modules = [importlib.import_module(f"{package.__name__}.{name}") for name in names]
+    modules = modules_of("flexgait_server.pages")
     pages = [page for module in modules for page in getattr(module, "PAGES", ())]
     panels = [panel for module in modules for panel in getattr(module, "PANELS", ())]
     return Site(

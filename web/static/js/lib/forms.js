@@ -83,6 +83,7 @@ export const field = (label, control, hint) =>
  * @returns {Promise<boolean>} Whether it was confirmed.
  */
 export function ask({ title, body = [], confirm, cancel = "Cancel", danger = false, action }) {
+  const dialog = el("dialog", { "aria-label": title });
   const buttons = el(
     "div",
     { class: "row end" },
@@ -90,7 +91,7 @@ export function ask({ title, body = [], confirm, cancel = "Cancel", danger = fal
     el("button", { type: "submit", class: danger ? "danger" : "primary" }, confirm),
   );
   const form = el("form", { class: "stack" }, el("h2", {}, title), body, buttons);
-  const dialog = el("dialog", { "aria-label": title }, form);
+  dialog.append(form);
   onSubmit(form, async (values) => {
     await action?.(values);
     dialog.close("confirmed");

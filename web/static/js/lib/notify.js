@@ -26,7 +26,7 @@ export function showError(error) {
   const text = messageOf(error);
   const toasts = find("#toasts");
   if ([...toasts.children].some((notice) => notice.firstChild?.textContent === text)) return;
-  const dismiss = el("button", { class: "quiet small", onclick: () => notice.remove() }, "Dismiss");
-  const notice = el("div", { class: "notice bad", role: "alert" }, el("span", {}, text), dismiss);
+  const notice = el("div", { class: "notice bad", role: "alert" }, el("span", {}, text));
+  notice.append(el("button", { class: "quiet small", onclick: () => notice.remove() }, "Dismiss"));
   toasts.append(notice);
 }

@@ -1,0 +1,86 @@
+"""One Chromium for all the browser tests, and pages that are signed in and watched for errors."""
+
+import os
+import shutil
+import warnings
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.conftest import skip_or_fail
+
+AXE = Path(__file__).parents[2] / "node_modules" / "axe-core" / "axe.min.js"
+SIZES = {"desktop": (1440, 900), "tablet": (1180, 820), "portrait": (820, 1180)}
+PATIENCE_MS = 30_000
+
+
+@pytest.fixture(scope="session")
+def browser():
+    program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    with sync_playwright() as playwright:
+        program = program or playwright.chromium.executable_path
+        if not Path(program).exists():
+            skip_or_fail("Chromium is not installed")
+        expect.set_options(timeout=PATIENCE_MS)
+        browser = playwright.chromium.launch(executable_path=program)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def open_page(browser, server):
+    """Open `path` as a role, or as nobody (None). An error in a page's console fails the test.
+
+    `allow` lists parts of the messages to expect, such as "409". `url` replaces the server's address.
+    Other keywords, such as `locale` or `color_scheme`, go to the browser context.
+    """
+    contexts, errors = [], []
+
+    def open_page(role, path="/", size="desktop", allow=(), url=None, **options):
+        def report(message):
+            if not any(part in message for part in allow):
+                errors.append(message)
+
+        url = url or server.url
+        viewport = dict(zip(("width", "height"), SIZES[size], strict=True))
+        context = browser.new_context(base_url=url, viewport=viewport, has_touch=size != "desktop", **options)
+        contexts.append(context)
+        context.set_default_timeout(PATIENCE_MS)
+        page = context.new_page()
+        page.on("pageerror", lambda error: report(error.stack or error.message))
+        page.on("console", lambda entry: report(entry.text) if entry.type == "error" else None)
+        page.goto(server.link(role, path).replace(server.url, url) if role else path)
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert not errors, "The console showed errors:\n" + "\n".join(errors)
+
+
+@pytest.fixture(scope="session")
+def check_accessibility():
+    """Fail on a serious or critical axe violation, or on a page wider than its window."""
+
+    def check(page):
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), "the page scrolls sideways"
+        if not AXE.exists():
+            assert not os.environ.get("CI"), "axe-core is missing: run `npm ci`"
+            warnings.warn("Accessibility was not checked: run `npm ci` to install axe-core.", stacklevel=2)
+            return
+        if not page.evaluate("'axe' in window"):
+            page.evaluate(AXE.read_text())
+        found = []
+        for scheme, rules in (("dark", {"runOnly": ["color-contrast"]}), ("light", {})):
+            page.emulate_media(color_scheme=scheme)
+            options = {"resultTypes": ["violations"], **rules}
+            found += [
+                f"{scheme}: {violation['id']} at {node['target']}: {node['failureSummary']}"
+                for violation in page.evaluate("async o => (await axe.run(o)).violations", options)
+                if violation["impact"] in ("serious", "critical")
+                for node in violation["nodes"]
+            ]
+        assert not found, "\n".join(found)
+
+    return check
