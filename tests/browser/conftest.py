@@ -15,7 +15,7 @@ SIZES = {"desktop": (1440, 900), "tablet": (1180, 820), "portrait": (820, 1180)}
 PATIENCE_MS = 30_000
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def browser():
     program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
     with sync_playwright() as playwright:

@@ -55,7 +55,7 @@ def render(
             "user": user and {"id": user.id, "name": user.name, "role": user.role},
             "params": params,
             "csrf": user.csrf_token if user else "",
-            "timeZone": str(request.app.state.settings.time_zone),
+            "timeZone": str(request.app.state.services.settings.time_zone),
             "opensPatients": bool(site().menu("patient", role)),
         },
     }

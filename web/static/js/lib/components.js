@@ -92,3 +92,14 @@ export function pagedTable(container, { label, columns, load, whenEmpty, limit =
   }
   return { refresh: () => show(offset), restart: () => show(0) };
 }
+
+/**
+ * A `load` for `pagedTable`, from a route that gives its whole, short list.
+ * @template Row
+ * @param {() => Promise<Row[]>} fetchAll
+ * @returns {(range: { limit: number, offset: number }) => Promise<{ items: Row[], total: number }>}
+ */
+export const wholeList = (fetchAll) => async ({ limit, offset }) => {
+  const rows = await fetchAll();
+  return { items: rows.slice(offset, offset + limit), total: rows.length };
+};

@@ -1,0 +1,47 @@
+import { api } from "../lib/api.js";
+import { empty, pagedTable } from "../lib/components.js";
+import { el, find } from "../lib/dom.js";
+import { date, timeOfDay, words } from "../lib/format.js";
+
+/**
+ * @typedef {{ created_at: string, user_name: string | null, action: string, patient_id: number | null,
+ *   session_id: number | null, details: Record<string, unknown> }} Entry
+ */
+
+const filter = find("#filter", HTMLFormElement);
+/** @type {[{ id: number, name: string }[], { id: number, code: string }[]]} */
+const [users, patients] = await Promise.all([api.get("/api/users"), api.get("/api/patients")]);
+const codes = new Map(patients.map(({ id, code }) => [id, code]));
+const names = new Map(users.map(({ id, name }) => [id, name]));
+find("[name=user_id]").append(...users.map(({ id, name }) => el("option", { value: id }, name)));
+find("[name=patient_id]").append(...patients.map(({ id, code }) => el("option", { value: id }, code)));
+
+/** @param {[string, unknown]} detail */
+function describe([key, value]) {
+  if (key === "user_id" && names.has(Number(value))) return `User: ${names.get(Number(value))}`;
+  return `${words(key)}: ${typeof value === "string" ? value : JSON.stringify(value)}`;
+}
+
+/** @type {import("../lib/components.js").Column<Entry>[]} */
+const columns = [
+  { title: "When", cell: ({ created_at }) => el("time", { datetime: created_at }, `${date(created_at)}, ${timeOfDay(created_at)}`) },
+  { title: "Who", cell: (entry) => entry.user_name ?? el("span", { class: "muted" }, "The system") },
+  { title: "Action", cell: (entry) => entry.action },
+  { title: "Patient", cell: ({ patient_id }) => patient_id && (codes.get(patient_id) ?? `No. ${patient_id}`) },
+  { title: "Session", cell: ({ session_id }) => session_id && el("a", { href: `/sessions/${session_id}` }, `Session ${session_id}`) },
+  { title: "Details", cell: ({ details }) => el("span", { class: "muted small" }, Object.entries(details).map(describe).join(" · ")) },
+];
+
+const entries = pagedTable(find("#entries"), {
+  label: "Audit log",
+  columns,
+  load: (range) => {
+    const chosen = [...new FormData(filter)].map(([name, value]) => [name, String(value).trim()]);
+    return api.page("/api/audit", { ...Object.fromEntries(chosen), ...range });
+  },
+  whenEmpty: () => empty("No entries match"),
+  limit: 50,
+});
+filter.addEventListener("input", entries.restart);
+filter.addEventListener("submit", (event) => event.preventDefault());
+await entries.restart();

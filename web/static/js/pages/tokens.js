@@ -1,0 +1,86 @@
+import { api } from "../lib/api.js";
+import { badge, empty, pagedTable, wholeList } from "../lib/components.js";
+import { el, find } from "../lib/dom.js";
+import { date, dateTime } from "../lib/format.js";
+import { ask, field } from "../lib/forms.js";
+import { page } from "../lib/page.js";
+
+/**
+ * @typedef {{ id: number, label: string, user_name: string, created_at: string, expires_at: string | null,
+ *   last_used_at: string | null }} Token
+ */
+
+const LIFETIMES = [["30", "In 30 days"], ["90", "In 90 days"], ["365", "In a year"], ["", "Never"]];
+
+async function ownerField() {
+  if (page.user?.role !== "admin") return null;
+  /** @type {{ id: number, name: string, disabled: boolean }[]} */
+  const users = await api.get("/api/users");
+  const options = users
+    .filter((user) => !user.disabled)
+    .map(({ id, name }) => el("option", { value: id, selected: id === page.user?.id }, name));
+  return field("User", el("select", { name: "user_id" }, options));
+}
+
+async function issue() {
+  let secret = "";
+  const lifetimes = LIFETIMES.map(([value, text]) => el("option", { value, selected: value === "90" }, text));
+  await ask({
+    title: "Issue a token",
+    body: [
+      field("What it is for", el("input", { name: "label", required: true, autocomplete: "off" })),
+      await ownerField(),
+      field("Expires", el("select", { name: "days" }, lifetimes)),
+    ],
+    confirm: "Issue token",
+    action: async (values) => {
+      const [user_id, expires_in_days] = ["user_id", "days"].map((name) => Number(values.get(name)) || null);
+      secret = (await api.post("/api/tokens", { label: values.get("label"), user_id, expires_in_days })).token;
+    },
+  });
+  if (!secret) return;
+  const shown = el("input", { readonly: true, value: secret, onfocus: (event) => event.target.select() });
+  const body = [field("Token", shown, "It is shown this once. If it is lost, revoke it and issue another.")];
+  await Promise.all([ask({ title: "Copy the token now", body, cancel: null, confirm: "Done" }), tokens.restart()]);
+}
+
+/** @param {Token} token */
+function revoke(token) {
+  return ask({
+    title: `Revoke “${token.label}”?`,
+    body: [el("p", {}, "Programs that use it lose their access at once. This cannot be undone.")],
+    confirm: "Revoke",
+    danger: true,
+    action: () => api.delete(`/api/tokens/${token.id}`),
+  }).then(tokens.refresh);
+}
+
+/** @param {Token} token */
+function expiry({ expires_at }) {
+  if (!expires_at) return "Never";
+  return new Date(expires_at) < new Date() ? badge("Expired", "warn") : date(expires_at);
+}
+
+/** @type {import("../lib/components.js").Column<Token>[]} */
+const columns = [
+  { title: "For", cell: (token) => el("strong", {}, token.label) },
+  { title: "User", cell: (token) => token.user_name },
+  { title: "Issued", cell: (token) => date(token.created_at) },
+  { title: "Last used", cell: (token) => (token.last_used_at ? dateTime(token.last_used_at) : "Never") },
+  { title: "Expires", cell: expiry },
+  {
+    title: "Action",
+    numeric: true,
+    cell: (token) =>
+      el("button", { class: "small", "aria-label": `Revoke ${token.label}`, onclick: () => void revoke(token) }, "Revoke…"),
+  },
+];
+
+const tokens = pagedTable(find("#tokens"), {
+  label: "API tokens",
+  columns,
+  load: wholeList(() => api.get("/api/tokens")),
+  whenEmpty: () => empty("No tokens", "Issue one to let a script read sessions or start them."),
+});
+find("#issue").addEventListener("click", issue);
+await tokens.restart();
