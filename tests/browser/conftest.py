@@ -28,6 +28,12 @@ def browser():
         browser.close()
 
 
+@pytest.fixture(scope="module")
+def server(shared_server):
+    """The tests of a file share one server. Override this with `make_server()` for a fresh one each."""
+    return shared_server
+
+
 @pytest.fixture
 def open_page(browser, server):
     """Open `path` as a role, or as nobody (None). An error in a page's console fails the test.
