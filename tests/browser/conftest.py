@@ -70,7 +70,9 @@ def check_accessibility():
     """Fail on a serious or critical axe violation, or on a page wider than its window."""
 
     def check(page):
-        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), "the page scrolls sideways"
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), (
+            "the page scrolls sideways"
+        )
         if not AXE.exists():
             assert not os.environ.get("CI"), "axe-core is missing: run `npm ci`"
             warnings.warn("Accessibility was not checked: run `npm ci` to install axe-core.", stacklevel=2)

@@ -17,6 +17,7 @@ import { clock, dateTime, words } from "./format.js";
  * @property {"starting" | "running" | "finished" | "interrupted"} state
  * @property {boolean} stopping
  * @property {{ stage: string, fraction: number | null } | null} progress
+ * @property {string | null} warning
  * @property {string | null} outcome
  * @property {string | null} message
  * @property {string} created_at

@@ -14,13 +14,13 @@ import { SessionStream } from "./stream.js";
 /** What a panel of the slots "signals" and "bedside" is given. @typedef {{ stream: SessionStream }} WatchContext */
 
 /** @param {Session} current */
-function showOutcome({ outcome, state, message, duration_s }) {
+function showOutcome({ outcome, state, message, warning, duration_s }) {
   const kept = duration_s ? `The first ${clock(duration_s)} is kept.` : "Nothing was recorded.";
   const notice = find("#outcome");
   const broken = state === "interrupted" || outcome === "error";
   notice.className = `notice ${outcome === "fall" || outcome === "error" ? "bad" : "warn"}`;
   if (outcome === "fall") setText(notice, message ?? "The session ended in a fall.");
-  else setText(notice, broken ? `${message ?? "The session was interrupted."} ${kept}` : "");
+  else setText(notice, broken ? `${message ?? "The session was interrupted."} ${kept}` : (warning ?? ""));
 }
 
 /** @param {Session["progress"]} progress */

@@ -22,6 +22,7 @@ export class Figure {
   #drawing;
   #legLength;
   #upInRoot;
+  #limbs;
   #magnifier = el("input", { type: "range", min: 1, max: 10, value: 3, class: "grow" });
   /** @type {((channel: string) => number) | null} */
   #read = null;
@@ -35,6 +36,12 @@ export class Figure {
     this.#sides = sidesOfFeet(robot);
     const rest = restPoses(robot);
     this.#legLength = Math.max(...robot.feet[0].leg.map((body) => Math.hypot(...rest[body].position)), 0.1);
+    this.#limbs = robot.feet.map(({ leg }) => {
+      // A leg is drawn from the joint at which it turns downward. The links before that are the pelvis.
+      const heights = leg.map((body) => rest[body].position[2]);
+      const below = heights.findIndex((height) => height < Math.max(...heights) - 0.15 * this.#legLength);
+      return leg.slice(Math.max(below - 1, 0));
+    });
     this.#upInRoot = rotate(inverse(rest[0].rotation), [0, 0, 1]);
     const description = "The legs from the side and from behind, rigid and as estimated";
     this.#drawing = new Drawing(description, (pen, width, height) => this.#paint(pen, width, height));
@@ -72,10 +79,7 @@ export class Figure {
    */
   #shape(bodies) {
     const { feet, flexibilities } = this.#robot;
-    // Bodies that both legs share belong to the trunk.
-    const legs = feet.map((foot, index) =>
-      foot.leg.filter((body) => !feet[1 - index].leg.includes(body)).map((body) => bodies[body].position),
-    );
+    const legs = this.#limbs.map((limb) => limb.map((body) => bodies[body].position));
     const soles = feet.map((foot) =>
       soleOutline(foot).map(([x, y]) => place(bodies[foot.body], add(foot.sole, rotate(foot.quat_wxyz, [x, y, 0])))),
     );
@@ -102,7 +106,7 @@ export class Figure {
     const rigid = this.#shape(poses(this.#robot, stance, read, 0));
     const bent = this.#shape(poses(this.#robot, stance, read, this.#magnifier.valueAsNumber));
     const ground = height - 26;
-    const scale = Math.min((ground - 6) / (1 + TRUNK), width * 0.58) / this.#legLength;
+    const scale = Math.min((ground - 10) / (1 + TRUNK), width * 0.58) / this.#legLength;
     // The view follows the point between the feet, which does not jump when the stance foot changes.
     const corners = rigid.soles.flat();
     const [x0, y0] = [0, 1].map((axis) => corners.reduce((sum, point) => sum + point[axis], 0) / corners.length);
@@ -113,7 +117,7 @@ export class Figure {
     this.#paintView(pen, bent, rigid, ([, y, z]) => [width * 0.76 - (y - y0) * scale, ground - z * scale]);
     label(pen, "From the right", width * 0.27, ground + 15);
     label(pen, "From behind", width * 0.76, ground + 15);
-    scaleBar(pen, 0, 8, scale);
+    scaleBar(pen, width * 0.38, 8, scale);
   }
 
   /**

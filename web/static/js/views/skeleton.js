@@ -15,6 +15,9 @@ import { IDENTITY, add, exp, inverse, multiply, rotate } from "./geometry.js";
  */
 /** @typedef {{ position: Vector, rotation: Quaternion }} Pose */
 
+/** In units of the distance from the sole's origin to the toe. */
+const PLAIN_SOLE = [[1, 0.3], [1, -0.3], [-0.5, -0.3], [-0.5, 0.3]];
+
 /** @type {(pose: Pose, point: Vector) => Vector} */
 export const place = (pose, point) => add(pose.position, rotate(pose.rotation, point));
 
@@ -64,13 +67,14 @@ export function sidesOfFeet(robot) {
 }
 
 /**
- * The corners of a sole in its contact frame, in order around it. A sole without an outline gets a plain one.
+ * The corners of a sole in its contact frame, in order around it. A sole whose sensors span no area
+ * gets a plain outline.
  * @param {Foot} foot
  * @returns {number[][]}
  */
 export function soleOutline(foot) {
   const reach = Math.max(Math.hypot(...add(foot.toe, foot.sole, -1)), 0.05);
-  if (foot.outline.length < 3) return [[1, 0.33], [-0.55, 0.33], [-0.55, -0.33], [1, -0.33]].map(([x, y]) => [x * reach, y * reach]);
-  const [x0, y0] = [0, 1].map((axis) => foot.outline.reduce((sum, point) => sum + point[axis], 0) / foot.outline.length);
-  return foot.outline.toSorted((a, b) => Math.atan2(a[1] - y0, a[0] - x0) - Math.atan2(b[1] - y0, b[0] - x0));
+  const across = foot.outline.map(([, y]) => y);
+  if (Math.max(...across) - Math.min(...across) > 0.2 * reach) return foot.outline;
+  return PLAIN_SOLE.map(([x, y]) => [x * reach, y * reach]);
 }

@@ -187,6 +187,7 @@ function envelope(values, subtracted, edges, low, high) {
  */
 function paintLine(pen, box, gain, low, high) {
   const zero = box.y + box.height / 2;
+  const half = box.width / low.length / 2;
   let previous = NaN;
   pen.beginPath();
   for (let bucket = 0; bucket < low.length; bucket++) {
@@ -199,9 +200,9 @@ function paintLine(pen, box, gain, low, high) {
       const thin = bottom - top < 1.5;
       const rising = middle < previous;
       const entry = thin ? middle : rising ? bottom : top;
-      if (Number.isNaN(previous)) pen.moveTo(x - 1, entry);
-      pen.lineTo(x, entry);
-      if (!thin) pen.lineTo(x, rising ? top : bottom);
+      if (Number.isNaN(previous)) pen.moveTo(x - half, entry);
+      pen.lineTo(thin ? x : x - 0.8 * half, entry);
+      if (!thin) pen.lineTo(x + 0.8 * half, rising ? top : bottom);
     }
     previous = middle;
   }
