@@ -11,7 +11,8 @@ class PrivateFormatter(logging.Formatter):
     """Gives an exception's type and stack but not its message, which may quote a patient's record."""
 
     def formatException(self, ei: _ExcInfo) -> str:
-        error, parts = ei[1], []
+        error = ei[1]
+        parts: list[str] = []
         while error is not None and len(parts) < 5:
             stack = "".join(traceback.format_tb(error.__traceback__))
             parts.append(f"{stack}{type(error).__module__}.{type(error).__qualname__}")

@@ -2,6 +2,7 @@
 
 import errno
 import logging
+from typing import Any
 from urllib.parse import quote
 
 from fastapi import FastAPI, Request, WebSocket
@@ -68,10 +69,12 @@ def reply_to(error: BaseException) -> tuple[int, Json, dict[str, str]]:
     return status, plain(body), headers
 
 
-async def _handle(request: Request, error: Exception) -> Response:
+async def _handle(request: Request | WebSocket, error: Exception) -> Any:
     status, body, headers = reply_to(error)
-    if status > 500 or (status == 500 and isinstance(error, OSError)):
-        logger.error("A request failed with status %d.", status, exc_info=error if status == 500 else None)
+    if status > 500:
+        logger.warning("A request failed: %s", body["detail"])
+    elif status == 500 and isinstance(error, OSError):  # uvicorn logs the others
+        logger.error("A request failed.", exc_info=error)
     if isinstance(request, WebSocket):
         await request.close(1008)
         return None  # a closed websocket takes no response

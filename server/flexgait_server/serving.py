@@ -34,9 +34,8 @@ def listen(host: str, port: int, *, or_any_port: bool = False) -> socket.socket:
         )
     except OSError as error:
         if error.errno != errno.EADDRINUSE:
-            raise SettingError(
-                f"Cannot listen on {host}, port {port}: {error.strerror.partition(' (')[0]}."
-            ) from None
+            cause = str(error.strerror).partition(" (")[0]
+            raise SettingError(f"Cannot listen on {host}, port {port}: {cause}.") from None
         if or_any_port:
             return listen(host, 0)
         raise SettingError(f"Port {port} is in use. Choose another with --port.") from None

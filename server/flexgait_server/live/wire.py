@@ -106,7 +106,7 @@ class Error(BaseModel):
 class Subscribe(Input):
     type: Literal["subscribe"]
     channels: Annotated[list[str], Field(max_length=2000)] | None = None
-    history_s: float = Field(0.0, ge=0, le=MAX_HISTORY_S)
+    history_s: float = Field(default=0.0, ge=0, le=MAX_HISTORY_S)
 
 
 class PlayOrPause(Input):

@@ -2,9 +2,9 @@
 
 from datetime import datetime
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Response
 from pydantic import BaseModel
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from flexgait_server.access import Admin
 from flexgait_server.deps import Db
@@ -30,6 +30,7 @@ class AuditView(BaseModel, from_attributes=True):
 def list_audit(
     _: Admin,
     db: Db,
+    response: Response,
     patient_id: Id | None = None,
     user_id: Id | None = None,
     action: Line | None = None,
@@ -43,5 +44,6 @@ def list_audit(
         .filter_by(**filters)
         .where(AuditEntry.action.startswith(action or "", autoescape=True))
     )
+    response.headers["X-Total-Count"] = str(db.scalar(select(func.count()).select_from(query.subquery())))
     entries = db.scalars(query.order_by(AuditEntry.id.desc()).limit(limit).offset(offset))
     return [AuditView.model_validate(entry) for entry in entries]

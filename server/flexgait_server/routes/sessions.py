@@ -25,8 +25,10 @@ Newtons = Annotated[float, Field(ge=-2000, le=2000)]
 class SimulatorOptions(Input):
     """The keyword arguments of `flexgait.simulation.Simulation`."""
 
-    steps: int | None = Field(None, ge=1, le=100_000, description="By default it walks until it is stopped.")
-    seed: int = Field(0, ge=0, lt=2**31, description="Of the sensors' noise.")
+    steps: int | None = Field(
+        default=None, ge=1, le=100_000, description="By default it walks until it is stopped."
+    )
+    seed: int = Field(default=0, ge=0, lt=2**31, description="Of the sensors' noise.")
 
 
 class FromSimulator(Input):

@@ -114,5 +114,5 @@ class Jobs:
         try:
             await self._store.persist(store)
         except Exception as error:
-            failure = {"state": "failed", "message": describe(error), "ended_at": now()}
+            failure: dict[Any, Any] = {"state": "failed", "message": describe(error), "ended_at": now()}
             await self._store.persist(lambda db: db.query(JobRow).filter_by(id=job_id).update(failure))

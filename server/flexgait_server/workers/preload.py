@@ -1,5 +1,6 @@
 """Imported once by the fork server, so that every worker is born with the core loaded and compiled."""
 
+import gc
 import importlib
 import logging
 import os
@@ -9,10 +10,14 @@ import threading
 
 from flexgait_server.logging_setup import log_to_stderr
 
+_PACKAGES = ("runner", "routes", "handlers")  # the last two lead to the functions of jobs
+
 
 def _load() -> None:
-    runner = importlib.import_module("flexgait_server.runner")
-    for module in pkgutil.walk_packages(runner.__path__, f"{runner.__name__}."):
+    packages = (importlib.import_module(f"flexgait_server.{name}") for name in _PACKAGES)
+    for module in (
+        found for top in packages for found in pkgutil.walk_packages(top.__path__, f"{top.__name__}.")
+    ):
         try:
             if warm_up := getattr(importlib.import_module(module.name), "warm_up", None):
                 warm_up()
@@ -42,6 +47,7 @@ def _preload() -> None:
     finally:
         loaded.set()
         watcher.join()
+    gc.freeze()  # no collection in a worker walks, and so copies, what all of them share
 
 
 _preload()
