@@ -21,6 +21,8 @@ class Vec(NamedTuple):
     y: float
     z: float
 
+    __array_priority__ = -1.0  # type: ignore[misc]  # a NumPy number times a Vec is then a Vec
+
     def __add__(self, other: "Vec") -> "Vec":  # type: ignore[override]
         return Vec(self.x + other.x, self.y + other.y, self.z + other.z)
 

@@ -1,0 +1,1 @@
+"""The nominal motions that control follows."""

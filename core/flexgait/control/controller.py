@@ -1,0 +1,173 @@
+"""The controller as a robot, real or simulated, embeds it."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from flexgait.compiled.records import fill, records
+from flexgait.control.alignment import align_standing
+from flexgait.control.gains import KEYS, Gains, flatten, gain_records
+from flexgait.control.joints import Blend, joint_records
+from flexgait.control.monitor import Health, HighPass
+from flexgait.control.rows import control_and_log, row_layout
+from flexgait.control.stabilizer import Balance, FootCorrection
+from flexgait.control.supervisor import TuningStatus, supervisor_state, tuning_status
+from flexgait.control.tasks import task_stack
+from flexgait.control.tick import CALIBRATE_S, ControlState, Sequence, awaits_calibration, take_first_pose
+from flexgait.errors import LogError, SettingError
+from flexgait.estimation.calibration import Calibration, load_calibration
+from flexgait.estimation.sensors import empty_sensors, joint_columns, log_columns
+from flexgait.estimation.state import EstimatorState, estimator_state
+from flexgait.gait.flat_foot import gait_state, stop_walking
+from flexgait.gait.stature import measure_stature
+from flexgait.model.robot import Robot
+from flexgait.table import Floats
+from flexgait.tuning import complete_tuning
+
+PERIOD_S = 0.001
+_ENGAGE_LEAD_S = 1.0  # the stabiliser comes in this long before the first shift of weight, at the latest
+_QUIET_S = 2.0  # and else after this long, so that a log begins with a rest that `calibrate` can use
+
+
+class Controller:
+    """Estimator, gait, stabiliser and joint control at 1 kHz, on sensors alone.
+
+    Put the robot on flat feet at `first_pose`, then call `step` each millisecond. It holds that pose for 5 s
+    to calibrate its IMUs, stands for `stand_s`, walks, and stands again.
+
+    Args:
+        robot: two legs of six joints, with the patient's mass.
+        tuning: values that differ from the defaults of `flexgait.tuning.SCHEMA`.
+        version: the number under which that tuning is reported.
+        steps: how many to take, the last closing the feet; None to walk until `request_stop`.
+        compensate: False for the rigid PID.
+        stand_s: from calibration to the first shift of weight, at least 1 s.
+
+    Attributes:
+        sample_columns: what `step` takes, in order.
+        columns, row: the names and the values of the last tick's row of a log.
+        calibration: None for the first 5 s. A log that begins where it is set replays exactly.
+    """
+
+    def __init__(
+        self,
+        robot: Robot,
+        tuning: Mapping[str, float] | None = None,
+        *,
+        version: int = 0,
+        steps: int | None = None,
+        compensate: bool = True,
+        stand_s: float = 3.0,
+    ) -> None:
+        if steps is not None and not 0 <= steps < 2**31:
+            raise SettingError(f"The number of steps is {steps}; it must lie within 0 to {2**31 - 1}.")
+        if not _ENGAGE_LEAD_S <= stand_s < math.inf:
+            raise SettingError(f"The time of standing is {stand_s} s; it must be {_ENGAGE_LEAD_S} s or more.")
+        self.robot = robot
+        self.sample_columns = (*log_columns(robot), *joint_columns(robot, "dq"))
+        self.calibration: Calibration | None = None
+        self._state = _control_state(robot, gain_records(complete_tuning(tuning)), version, steps, stand_s)
+        self._state.sequence[0].compensate = compensate
+        self._layout, self.columns = row_layout(robot)
+        self.row = np.zeros(len(self.columns))
+        self.first_pose = self._state.stack.angles.copy()
+        self._torques = np.asarray(self._state.joints)["torque"]
+
+    def step(self, sample: ArrayLike) -> Floats:
+        """Take one sample, ordered as `sample_columns`, and give the torques, ordered as `robot.joints`.
+
+        A `dq` may be NaN: the encoder's difference then stands in. A sample that lacks any other value is
+        passed over, and the last estimate is kept. Stopping on a lasting fault is the robot's own job.
+        """
+        if np.shape(sample) != (len(self.sample_columns),):
+            raise LogError(f"A sample needs {len(self.sample_columns)} values, not shape {np.shape(sample)}.")
+        if self.calibration is None and awaits_calibration(self._state):
+            self._calibrate()
+        self._state.estimator.sensors.values[: len(self.sample_columns)] = sample
+        control_and_log(self._state, self._layout, self.row)
+        return self._torques.copy()
+
+    def request_stop(self) -> None:
+        """Close the feet within three steps, and stand."""
+        stop_walking(self._state.gait)
+
+    def use_compensation(self, on: bool) -> None:
+        """Blend over to flexibility compensation, or to the rigid PID, in 1 s."""
+        self._state.sequence[0].compensate = on
+
+    def apply_tuning(self, tuning: Mapping[str, float], version: int) -> None:
+        """Ramp to a whole new tuning once both feet are down; keys that are not given take their defaults.
+
+        Call it between ticks. It replaces a tuning that still waits. Follow it in `tuning_status`.
+        """
+        values, status = flatten(complete_tuning(tuning)), self.tuning_status
+        if version < 0 or version in (status.version, status.good_version):
+            raise SettingError(f"A new tuning needs a version of its own, 0 or more; {version} is not one.")
+        self._state.supervisor.waiting[:] = values
+        self._state.supervisor.change[0].waiting_version = version
+
+    @property
+    def tuning(self) -> dict[str, float]:
+        """The gains in use at this tick, read back from where the kernels read them."""
+        return dict(zip(KEYS, self._state.gains.values.tolist(), strict=True))
+
+    @property
+    def tuning_status(self) -> TuningStatus:
+        return tuning_status(self._state.supervisor)
+
+    @property
+    def steps_done(self) -> int:
+        return int(self._state.gait.reference[0].steps_done)
+
+    @property
+    def rested_s(self) -> float:
+        """For how long it has stood since its walk ended."""
+        return float(self._state.sequence[0].rested)
+
+    @property
+    def fell(self) -> bool:
+        """The estimates show a fall: the back tipped, the body sank, or the DCM ran away."""
+        return bool(self._state.health[0].fell)
+
+    def _calibrate(self) -> None:
+        state, mean = self._state, empty_sensors(self.robot)
+        if not state.sequence[0].rest_weight > 0:
+            raise LogError("No usable sample came while the robot stood to calibrate.")
+        mean.values[:] = state.rest_sums / state.sequence[0].rest_weight
+        self.calibration = align_standing(self.robot, mean, CALIBRATE_S)
+        estimator = _estimator(self.robot, state.gains)
+        load_calibration(estimator, self.robot, self.calibration)
+        self._state = state._replace(estimator=estimator)
+        state.sequence[0].calibrated = True
+
+
+def _estimator(robot: Robot, gains: Gains) -> EstimatorState:
+    return estimator_state(robot)._replace(gains=gains.observer)
+
+
+def _control_state(
+    robot: Robot, gains: Gains, version: int, steps: int | None, stand_s: float
+) -> ControlState:
+    stature, estimator = measure_stature(robot), _estimator(robot, gains)
+    state = ControlState(
+        sequence=records(Sequence),
+        estimator=estimator,
+        gains=gains,
+        supervisor=supervisor_state(gains.values, version),
+        gait=gait_state(stature, gains.gait, steps, stand_s),
+        stack=task_stack(robot, stature),
+        balance=records(Balance),
+        corrections=records(FootCorrection, 2),
+        blend=records(Blend),
+        joints=joint_records(robot),
+        filters=records(HighPass, len(robot.joints)),
+        health=records(Health),
+        link_rates=np.zeros(len(robot.joints)),
+        rest_sums=np.zeros_like(estimator.sensors.values),
+    )
+    fill(state.sequence[0], period=PERIOD_S, engage_time=min(_QUIET_S, stand_s - _ENGAGE_LEAD_S))
+    fill(state.balance[0], sole_half_width=stature.sole_half_width)
+    take_first_pose(state)
+    return state

@@ -1,0 +1,92 @@
+"""A tick as one row of a log: the estimator's results, the sensors, the torques and control's signals."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from flexgait.compiled.jit import inline, kernel
+from flexgait.compiled.records import Records, fill, records
+from flexgait.compiled.vectors import write_xy
+from flexgait.control.stabilizer import to_local
+from flexgait.control.tick import ControlState, control
+from flexgait.estimation.results import ResultLayout, result_columns, result_layout, write_result
+from flexgait.estimation.sensors import joint_columns, sensor_columns
+from flexgait.gait.reference import NO_FOOT
+from flexgait.model.robot import Robot
+from flexgait.table import Floats, axes
+
+
+class ControlLayout:
+    """The first column of each group. The results come before them all."""
+
+    sensors: int
+    tau: int
+    plan_cop: int
+    plan_dcm: int
+    phase: int
+    swing_foot: int
+    walking: int
+    compensation: int
+    version: int
+    vibration: int
+    saturation: int
+
+
+class RowLayout(NamedTuple):
+    results: Records[ResultLayout]
+    control: Records[ControlLayout]
+
+
+def row_layout(robot: Robot) -> tuple[RowLayout, tuple[str, ...]]:
+    """Where each group goes, and the names of all the columns."""
+    groups = {
+        "sensors": sensor_columns(robot)[1:],  # the results have the time
+        "tau": joint_columns(robot, "tau"),
+        "plan_cop": axes("plan.cop", "xy"),
+        "plan_dcm": axes("plan.dcm", "xy"),
+        "phase": ["plan.phase"],
+        "swing_foot": ["plan.swing_foot"],
+        "walking": ["plan.walking"],
+        "compensation": ["compensation"],
+        "version": ["tuning.version"],
+        "vibration": ["vibration"],
+        "saturation": ["saturation"],
+    }
+    layout, columns = records(ControlLayout), result_columns(robot, toe_error=True)
+    for group, names in groups.items():
+        fill(layout[0], **{group: len(columns)})
+        columns += tuple(names)
+    return RowLayout(result_layout(robot), layout), columns
+
+
+@inline
+def _write_signals(state: ControlState, at: ControlLayout, row: Floats) -> None:
+    balance, reference, health = state.balance[0], state.gait.reference[0], state.health[0]
+    swinging = reference.swing_foot != NO_FOOT
+    write_xy(row, at.plan_cop, to_local(balance, balance.plan_cop))
+    write_xy(row, at.plan_dcm, to_local(balance, balance.plan_dcm))
+    row[at.phase] = reference.phase if swinging else math.nan
+    row[at.swing_foot] = float(reference.swing_foot) if swinging else math.nan
+    row[at.walking] = 1.0 if reference.walking else 0.0
+    row[at.compensation] = state.blend[0].compensation
+    row[at.version] = state.supervisor.change[0].version
+    row[at.vibration], row[at.saturation] = health.vibration, health.saturation
+
+
+@kernel
+def control_and_log(state: ControlState, layout: RowLayout, row: Floats) -> None:
+    """Run a tick and write its row.
+
+    `qref` and `tau` are those in force when the sample was taken. `qref` is rounded as a recording stores it,
+    so that a replay gives the same toe error.
+    """
+    at, sensors = layout.control[0], state.estimator.sensors
+    for index, joint in enumerate(state.joints):
+        sensors.qref[index] = np.float32(state.stack.angles[index])
+        row[at.tau + index] = joint.torque
+    control(state)
+    write_result(state.estimator, layout.results[0], state.sequence[0].usable, row[: at.sensors])
+    for index in range(1, len(sensors.values)):
+        row[at.sensors + index - 1] = sensors.values[index]
+    _write_signals(state, at, row)

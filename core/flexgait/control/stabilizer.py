@@ -1,0 +1,147 @@
+"""Balance by DCM feedback and admittance (Brunet 2023, 2.3.1), and the slow corrections of the swing.
+
+Plan and estimate are compared in the support frame: the mean of the feet, weighted by their planned loads,
+each taken from its own feet. A foot that lands off its mark therefore leaves no lasting error.
+"""
+
+from flexgait.compiled.jit import inline
+from flexgait.compiled.rotations import Quat, about, rotate, unrotate
+from flexgait.compiled.vectors import FORWARD, UP, Vec, clamp, level, mix
+from flexgait.control.gains import StabilizerGains
+from flexgait.control.tasks import TaskStack
+from flexgait.estimation.state import EstimatorState, FootState
+from flexgait.gait.flat_foot import GaitState
+from flexgait.gait.reference import planned_support
+
+_COP_REACH = 0.12  # m: the most that DCM feedback moves the wanted CoP
+_COP_FILTER = 0.01  # s
+_SOLE_SHARE = 0.8  # of the sole's half-width: where a foot's CoP may be wanted
+_TOE_WINDOW = (0.15, 0.85)  # of the swing: when its height is learned
+_LARGEST_LIFT = 0.02  # m
+_LARGEST_TURN = 0.025  # rad in a step
+
+
+class Balance:
+    """Vectors are in the support frame."""
+
+    sole_half_width: float
+    origin: Vec  # of the support frame, and its turn, as the local frame sees them
+    turn: Quat
+    plan_cop: Vec
+    plan_dcm: Vec
+    dcm_error: Vec  # low-passed, as is the next
+    cop_error: Vec
+    wanted_cop: Vec
+    com_shift: Vec
+    com_shift_rate: Vec
+
+
+class FootCorrection:
+    roll: float
+    lift: float  # kept from step to step
+    in_swing: bool  # by its load, with hysteresis
+    swing_blend: float
+
+
+@inline
+def _times(x: float, y: float, vector: Vec) -> Vec:
+    return Vec(x * vector.x, y * vector.y, 0.0)
+
+
+@inline
+def to_local(balance: Balance, point: Vec) -> Vec:
+    """A point of the support frame, in the estimator's local frame."""
+    return balance.origin + rotate(balance.turn, point)
+
+
+@inline
+def _to_support(balance: Balance, point: Vec) -> Vec:
+    return level(unrotate(balance.turn, point - balance.origin))
+
+
+@inline
+def align_frames(balance: Balance, estimator: EstimatorState, gait: GaitState) -> None:
+    first, second, share = estimator.feet[0], estimator.feet[1], gait.feet[1].share
+    balance.origin = mix(first.position, second.position, share)
+    balance.turn = about(UP, first.heading + share * (second.heading - first.heading))
+    origin, heading = planned_support(gait.feet)
+    balance.plan_cop = level(rotate(about(UP, -heading), gait.reference[0].cop - origin))
+    balance.plan_dcm = level(rotate(about(UP, -heading), gait.reference[0].dcm - origin))
+
+
+@inline
+def steer_cop(balance: Balance, estimator: EstimatorState, gains: StabilizerGains, dt: float) -> None:
+    """Want the CoP beyond the DCM, which pushes the DCM back. Unfiltered, its noise shakes the ankle."""
+    estimate = estimator.estimate[0]
+    error = _to_support(balance, estimate.dcm) - balance.plan_dcm
+    balance.dcm_error = mix(balance.dcm_error, error, dt / (gains.dcm_filter + dt))
+    push = _times(gains.dcm_gain_x, gains.dcm_gain_y, balance.dcm_error)
+    reach = Vec(clamp(push.x, -_COP_REACH, _COP_REACH), clamp(push.y, -_COP_REACH, _COP_REACH), 0.0)
+    balance.wanted_cop = balance.plan_cop + reach
+    error = _to_support(balance, estimate.cop) - balance.wanted_cop
+    balance.cop_error = mix(balance.cop_error, error, dt / (_COP_FILTER + dt))
+
+
+@inline
+def yield_com(balance: Balance, gains: StabilizerGains, strength: float, dt: float) -> None:
+    """c'' = A (CoP - wanted) - D c' - K c: accelerating the body one way moves the CoP the other."""
+    acceleration = (
+        strength * gains.admittance * balance.cop_error
+        - _times(gains.damping_x, gains.damping_y, balance.com_shift_rate)
+        - _times(gains.stiffness_x, gains.stiffness_y, balance.com_shift)
+    )
+    balance.com_shift_rate += dt * acceleration
+    balance.com_shift += dt * balance.com_shift_rate
+
+
+@inline
+def yield_foot(
+    correction: FootCorrection,
+    foot: FootState,
+    balance: Balance,
+    gains: StabilizerGains,
+    strength: float,
+    dt: float,
+) -> None:
+    """Roll a foot away from the edge that it presses. A stiff ankle would keep it riding on that edge."""
+    reach = _SOLE_SHARE * balance.sole_half_width
+    moment = unrotate(foot.contact, foot.moment - foot.load * foot.sole).y
+    excess = moment - foot.load * clamp(balance.wanted_cop.y, -reach, reach)
+    correction.roll += dt * (strength * gains.foot_admittance * excess - correction.roll / gains.foot_return)
+
+
+@inline
+def learn_toe_height(
+    correction: FootCorrection, estimator: EstimatorState, phase: float, gains: StabilizerGains, dt: float
+) -> None:
+    """Slow and vertical only: it trusts the observer, and faster it shakes."""
+    if correction.in_swing and _TOE_WINDOW[0] < phase < _TOE_WINDOW[1]:
+        lift = correction.lift - dt * gains.toe_height_gain * estimator.estimate[0].toe_error.z
+        correction.lift = clamp(lift, -_LARGEST_LIFT, _LARGEST_LIFT)
+
+
+@inline
+def hold_heading(gait: GaitState, estimator: EstimatorState, gains: StabilizerGains) -> None:
+    """Turn the coming steps against the heading that the gyros show."""
+    heading = estimator.estimate[0].odometry_yaw + 0.5 * (
+        estimator.feet[0].heading + estimator.feet[1].heading
+    )
+    gait.walk[0].turn = clamp(-gains.heading_gain * heading, -_LARGEST_TURN, _LARGEST_TURN)
+
+
+@inline
+def aim_body(stack: TaskStack, gait: GaitState, balance: Balance) -> None:
+    task, reference = stack.body[0], gait.reference[0]
+    task.com = reference.com + rotate(about(UP, planned_support(gait.feet)[1]), balance.com_shift)
+    task.rotation, task.height = reference.pelvis_rotation, reference.pelvis_height
+    task.leading_foot = 1 if gait.feet[1].share > 0.5 else 0
+
+
+@inline
+def aim_foot(
+    stack: TaskStack, gait: GaitState, foot: int, correction: FootCorrection, compensation: float
+) -> None:
+    task, reference = stack.feet[foot], gait.feet[foot]
+    task.position = reference.position
+    task.rotation = reference.rotation * about(FORWARD, correction.roll)
+    task.lift = compensation * correction.lift * max(0.0, 1.0 - 2.0 * reference.share)

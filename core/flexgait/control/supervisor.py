@@ -1,0 +1,179 @@
+"""Changing gains on a running robot: at a safe moment, by a ramp, and back again if they misbehave.
+
+A new tuning waits until both feet are down, is ramped in, and is then on trial. If vibration, saturation or
+DCM error passes its limit before the trial ends, the last good tuning comes back. All this happens inside the
+tick, so it needs no server and no network.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from flexgait.compiled.jit import inline
+from flexgait.compiled.records import Records, fill, records
+from flexgait.control.gains import FIRST_RAMPED
+from flexgait.control.monitor import Health
+from flexgait.gait.reference import NO_FOOT, Reference
+from flexgait.table import Floats
+
+NO_VERSION = -1
+RAMP_S, RETURN_S = 2.0, 0.05
+TRIAL_STEPS = 12
+
+_VIBRATION, _SATURATION, _DCM_ERROR = 1, 2, 3
+_VIBRATION_LIMIT, _SATURATION_LIMIT, _DCM_ERROR_LIMIT = 45.0, 0.3, 0.05
+_WORSE = 1.3  # where the walk is already near a limit, the limit is this many times its recent peak
+_PEAK_MEMORY = 5.0  # s
+
+
+class Change:
+    version: int  # governs now
+    good_version: int
+    waiting_version: int
+    progress: float  # of the ramp, 0 to 1
+    ramp_time: float
+    trial_end: int  # in steps done
+
+    peak_vibration: float  # under the last good tuning
+    peak_saturation: float
+    peak_dcm_error: float
+
+    reverted_version: int
+    reverted_at: float
+    cause: int
+    value: float
+    limit: float
+
+
+class Supervisor(NamedTuple):
+    change: Records[Change]
+    start: Floats  # of the ramp
+    target: Floats
+    good: Floats
+    waiting: Floats
+
+
+@dataclass(frozen=True)
+class Reversal:
+    """The core gave up `version` at `time_s`, on the log's clock, because `measure` passed its limit."""
+
+    version: int
+    time_s: float
+    measure: str  # vibration, saturation or dcm_error
+    value: float
+    limit: float
+    reason: str
+
+
+@dataclass(frozen=True)
+class TuningStatus:
+    """What the core itself reports of its tuning.
+
+    Attributes:
+        version: the one that governs.
+        waiting: a version that waits for a safe moment.
+        ramping: the gains are still on their way to `version`.
+        good_version: the one that it would return to. It differs from `version` during a trial.
+        reversal: the latest return, if any.
+    """
+
+    version: int
+    waiting: int | None
+    ramping: bool
+    good_version: int
+    reversal: Reversal | None
+
+
+def supervisor_state(values: Floats, version: int) -> Supervisor:
+    change = records(Change)
+    fill(change[0], version=version, good_version=version, progress=1.0)
+    fill(change[0], waiting_version=NO_VERSION, reverted_version=NO_VERSION)
+    return Supervisor(change, values.copy(), values.copy(), values.copy(), values.copy())
+
+
+def tuning_status(supervisor: Supervisor) -> TuningStatus:
+    change = supervisor.change[0]
+    waiting = None if change.waiting_version == NO_VERSION else int(change.waiting_version)
+    reversal = None if change.reverted_version == NO_VERSION else _reversal(change)
+    return TuningStatus(
+        int(change.version), waiting, bool(change.progress < 1), int(change.good_version), reversal
+    )
+
+
+def _reversal(change: Change) -> Reversal:
+    value, limit = float(change.value), float(change.limit)
+    measure, reason = {
+        _VIBRATION: ("vibration", f"A motor vibrated by more than {limit:.0f} N.m."),
+        _SATURATION: ("saturation", f"A motor was at its torque limit over {limit:.0%} of the time."),
+        _DCM_ERROR: ("dcm_error", f"Balance strayed more than {1000 * limit:.0f} mm from the plan."),
+    }[int(change.cause)]
+    return Reversal(int(change.reverted_version), float(change.reverted_at), measure, value, limit, reason)
+
+
+@inline
+def _copy(to: Floats, values: Floats) -> None:
+    for index, value in enumerate(values):
+        to[index] = value
+
+
+@inline
+def _begin_ramp(
+    supervisor: Supervisor, values: Floats, target: Floats, version: int, duration: float
+) -> None:
+    change = supervisor.change[0]
+    _copy(supervisor.start, values)
+    _copy(supervisor.target, target)
+    change.version, change.progress, change.ramp_time = version, 0.0, duration
+
+
+@inline
+def _ramp(supervisor: Supervisor, values: Floats, dt: float) -> None:
+    change = supervisor.change[0]
+    change.progress = min(change.progress + dt / change.ramp_time, 1.0)
+    for index, target in enumerate(supervisor.target):
+        left = 1.0 - change.progress if index >= FIRST_RAMPED else 0.0
+        values[index] = target + left * (supervisor.start[index] - target)
+
+
+@inline
+def _misbehaves(change: Change, health: Health) -> bool:
+    for cause, value, usual_limit, peak in (
+        (_VIBRATION, health.vibration, _VIBRATION_LIMIT, change.peak_vibration),
+        (_SATURATION, health.saturation, _SATURATION_LIMIT, change.peak_saturation),
+        (_DCM_ERROR, health.dcm_error, _DCM_ERROR_LIMIT, change.peak_dcm_error),
+    ):
+        limit = max(usual_limit, _WORSE * peak)
+        if not value <= limit:
+            change.cause, change.value, change.limit = cause, value, limit
+            return True
+    return False
+
+
+@inline
+def _remember_peaks(change: Change, health: Health, dt: float) -> None:
+    kept = 1.0 - dt / _PEAK_MEMORY
+    change.peak_vibration = max(kept * change.peak_vibration, health.vibration)
+    change.peak_saturation = max(kept * change.peak_saturation, health.saturation)
+    change.peak_dcm_error = max(kept * change.peak_dcm_error, health.dcm_error)
+
+
+@inline
+def supervise(
+    supervisor: Supervisor, values: Floats, health: Health, reference: Reference, time: float, dt: float
+) -> None:
+    """Bring `values`, the gains in use, one tick further."""
+    change = supervisor.change[0]
+    if change.version == change.good_version:
+        _remember_peaks(change, health, dt)
+    elif _misbehaves(change, health):
+        change.reverted_version, change.reverted_at = change.version, time
+        change.waiting_version = NO_VERSION  # it was built on the tuning that failed
+        _begin_ramp(supervisor, values, supervisor.good, change.good_version, RETURN_S)
+    elif reference.steps_done >= change.trial_end:
+        _copy(supervisor.good, supervisor.target)
+        change.good_version = change.version
+
+    if change.progress >= 1.0 and change.waiting_version != NO_VERSION and reference.swing_foot == NO_FOOT:
+        _begin_ramp(supervisor, values, supervisor.waiting, change.waiting_version, RAMP_S)
+        change.waiting_version, change.trial_end = NO_VERSION, reference.steps_done + TRIAL_STEPS
+    if change.progress < 1.0:
+        _ramp(supervisor, values, dt)

@@ -1,0 +1,246 @@
+"""Inverse kinematics as a stack of tasks in strict priority (Brunet 2023, 2.3.2): one Newton step a tick.
+
+The unknowns are the root's translation and rotation, in the plan's frame, then the joints. Each scalar task
+is met as far as the ones before it leave room, by Gram-Schmidt. From the top: joint limits, the feet, the
+CoM, the back's orientation, the pelvis height.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flexgait.compiled.jit import inline, kernel
+from flexgait.compiled.records import Records, fill, records
+from flexgait.compiled.rotations import Quat, exp, inverse, log, normalized
+from flexgait.compiled.vectors import FORWARD, LEFT, UP, Vec, cross, dot, read_vec, write_vec
+from flexgait.gait.stature import Stature
+from flexgait.model.kinematics import BodyState, body_states, place_bodies, point_of
+from flexgait.model.robot import Robot
+from flexgait.table import Floats
+from flexgait.tuning import ROLES
+
+_TRANSLATION, _ROTATION, _JOINTS = 0, 3, 6  # where each lies among the unknowns
+_AXES = (FORWARD, LEFT, UP)
+_DEPENDENT = 1e-6  # a task whose free part has a smaller squared length is given up
+_LIMIT_MARGIN, _KNEE_MARGIN = 0.01, 0.1  # rad; a straight knee is singular
+_LONGEST_MOVE = 0.2  # rad or m in one step
+
+
+class FootTask:
+    body: int
+    sole: Vec
+    contact: Quat
+    position: Vec  # the targets
+    rotation: Quat
+    lift: float  # added to the height in `offsets` alone
+
+
+class BodyTask:
+    upright: Quat
+    com: Vec  # the targets
+    rotation: Quat
+    height: float
+    leading_foot: int  # its task comes first
+    rows: int  # tasks taken in so far
+
+
+class JointTask:
+    lower: float
+    upper: float
+    held: bool  # at a limit
+    held_at: float
+    subtree_mass: float
+    subtree_moment: Vec
+
+
+class TaskStack(NamedTuple):
+    body: Records[BodyTask]
+    feet: Records[FootTask]
+    joints: Records[JointTask]  # by body; the first is the whole robot
+    bodies: Records[BodyState]  # posed at `angles`
+    angles: Floats
+    offsets: Floats  # what the feet's lifts add to the angles
+    row: Floats
+    basis: Floats
+    move: Floats
+    lifted: Floats
+
+
+def task_stack(robot: Robot, stature: Stature) -> TaskStack:
+    count, unknowns = len(robot.joints), _JOINTS + len(robot.joints)
+    stack = TaskStack(
+        body=records(BodyTask),
+        feet=records(FootTask, 2),
+        joints=records(JointTask, len(robot.bodies)),
+        bodies=body_states(robot),
+        angles=np.zeros(count),
+        offsets=np.zeros(count),
+        row=np.zeros(unknowns),
+        basis=np.zeros((unknowns, unknowns)),
+        move=np.zeros(unknowns),
+        lifted=np.zeros(unknowns),
+    )
+    fill(stack.body[0], upright=stature.upright_wxyz)
+    fill(stack.bodies[0], position=(0, 0, stature.root_height), rotation=stature.upright_wxyz)
+    for task, foot in zip(stack.feet, robot.feet, strict=True):
+        fill(task, body=foot.body, sole=foot.sole, contact=foot.quat_wxyz)
+        for role, index in zip(ROLES, foot.leg, strict=True):
+            body, margin = robot.bodies[index], _KNEE_MARGIN if role == "knee" else _LIMIT_MARGIN
+            fill(stack.joints[index], lower=body.lower + margin, upper=body.upper - margin)
+            if role == "knee":
+                stack.angles[index - 1] = 0.5 if body.lower + body.upper >= 0 else -0.5
+    return stack
+
+
+@inline
+def _dot(a: Floats, b: Floats) -> float:
+    total = 0.0
+    for index in range(len(a)):
+        total += a[index] * b[index]
+    return total
+
+
+@inline
+def _add(to: Floats, factor: float, what: Floats) -> None:
+    for index in range(len(to)):
+        to[index] += factor * what[index]
+
+
+@inline
+def _clear(values: Floats) -> None:
+    for index in range(len(values)):
+        values[index] = 0.0
+
+
+@kernel
+def _take_task(stack: TaskStack, error: float, lift: float) -> None:
+    """Meet row . move = error and row . lifted = lift in the room that is left, then clear the row."""
+    body, row = stack.body[0], stack.row
+    error, lift = error - _dot(row, stack.move), lift - _dot(row, stack.lifted)
+    for index in range(body.rows):
+        _add(row, -_dot(row, stack.basis[index]), stack.basis[index])
+    free = _dot(row, row)
+    if free > _DEPENDENT and body.rows < len(row):
+        _add(stack.move, error / free, row)
+        _add(stack.lifted, lift / free, row)
+        _clear(stack.basis[body.rows])
+        _add(stack.basis[body.rows], free**-0.5, row)
+        body.rows += 1
+    _clear(row)
+
+
+@inline
+def _take_foot(stack: TaskStack, foot: FootTask) -> None:
+    body = stack.bodies[foot.body]
+    sole = point_of(body, foot.sole)
+    turn = log(foot.rotation * inverse(body.rotation * foot.contact))
+    for axis in _AXES:
+        write_vec(stack.row, _TRANSLATION, axis)
+        write_vec(stack.row, _ROTATION, cross(sole - stack.bodies[0].position, axis))
+        index = foot.body
+        while index > 0:
+            joint = stack.bodies[index]
+            stack.row[_JOINTS + index - 1] = dot(axis, cross(joint.axis, sole - joint.position))
+            index = joint.parent
+        _take_task(stack, dot(axis, foot.position - sole), axis.z * foot.lift)
+    for axis in _AXES:
+        write_vec(stack.row, _ROTATION, axis)
+        index = foot.body
+        while index > 0:
+            stack.row[_JOINTS + index - 1] = dot(axis, stack.bodies[index].axis)
+            index = stack.bodies[index].parent
+        _take_task(stack, dot(axis, turn), 0.0)
+
+
+@inline
+def _take_com(stack: TaskStack) -> None:
+    mass = stack.joints[0].subtree_mass
+    com = (1.0 / mass) * stack.joints[0].subtree_moment
+    for axis in (FORWARD, LEFT):
+        write_vec(stack.row, _TRANSLATION, axis)
+        write_vec(stack.row, _ROTATION, cross(com - stack.bodies[0].position, axis))
+        for index in range(1, len(stack.bodies)):
+            carried = cross(stack.bodies[index].axis, moment_about_joint(stack, index))
+            stack.row[_JOINTS + index - 1] = dot(axis, carried) / mass
+        _take_task(stack, dot(axis, stack.body[0].com - com), 0.0)
+
+
+@inline
+def _take_back(stack: TaskStack) -> None:
+    task, root = stack.body[0], stack.bodies[0]
+    turn = log(task.rotation * task.upright * inverse(root.rotation))
+    for axis in _AXES:
+        write_vec(stack.row, _ROTATION, axis)
+        _take_task(stack, dot(axis, turn), 0.0)
+    write_vec(stack.row, _TRANSLATION, UP)
+    _take_task(stack, task.height - root.position.z, 0.0)
+
+
+@inline
+def _take_all(stack: TaskStack) -> None:
+    stack.body[0].rows = 0
+    _clear(stack.move)
+    _clear(stack.lifted)
+    for index, angle in enumerate(stack.angles):
+        if stack.joints[index + 1].held:
+            stack.row[_JOINTS + index] = 1.0
+            _take_task(stack, stack.joints[index + 1].held_at - angle, 0.0)
+    for turn in range(2):
+        _take_foot(stack, stack.feet[(stack.body[0].leading_foot + turn) % 2])
+    _take_com(stack)
+    _take_back(stack)
+
+
+@inline
+def _hold_worst_joint(stack: TaskStack) -> bool:
+    """Hold the joint that the move takes furthest past a limit. False if there is none."""
+    worst, excess = 0, 1e-9
+    for index, angle in enumerate(stack.angles):
+        joint, reached = stack.joints[index + 1], angle + stack.move[_JOINTS + index]
+        if not joint.held:
+            joint.held_at = min(max(reached, joint.lower), joint.upper)
+            if abs(reached - joint.held_at) > excess:
+                worst, excess = index + 1, abs(reached - joint.held_at)
+    stack.joints[worst].held = True
+    return worst > 0
+
+
+@inline
+def moment_about_joint(stack: TaskStack, body: int) -> Vec:
+    """The sum of mass * (position - joint) over the bodies that this joint carries."""
+    joint = stack.joints[body]
+    return joint.subtree_moment - joint.subtree_mass * stack.bodies[body].position
+
+
+@kernel
+def pose_stack(stack: TaskStack) -> None:
+    """Place the bodies at the present angles, and weigh what each joint carries."""
+    place_bodies(stack.bodies, stack.angles)
+    for index, body in enumerate(stack.bodies):
+        joint = stack.joints[index]
+        joint.subtree_mass, joint.subtree_moment = body.mass, body.mass * point_of(body, body.local_com)
+    for index in range(len(stack.bodies) - 1, 0, -1):
+        parent = stack.joints[stack.bodies[index].parent]
+        parent.subtree_mass += stack.joints[index].subtree_mass
+        parent.subtree_moment += stack.joints[index].subtree_moment
+
+
+@kernel
+def solve_tasks(stack: TaskStack) -> None:
+    """Take one step towards the targets. The stack must have been posed once before."""
+    for joint in stack.joints:
+        joint.held = False
+    unsettled = True
+    while unsettled:
+        _take_all(stack)
+        unsettled = _hold_worst_joint(stack)
+    longest = _LONGEST_MOVE
+    for amount in stack.move:
+        longest = max(longest, abs(amount))
+    scale, root = _LONGEST_MOVE / longest, stack.bodies[0]
+    root.position += scale * read_vec(stack.move, _TRANSLATION)
+    root.rotation = normalized(exp(scale * read_vec(stack.move, _ROTATION)) * root.rotation)
+    for index in range(len(stack.angles)):
+        stack.angles[index] += scale * stack.move[_JOINTS + index]
+        stack.offsets[index] = stack.lifted[_JOINTS + index]
+    pose_stack(stack)

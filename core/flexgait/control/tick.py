@@ -1,0 +1,189 @@
+"""One tick of control: sensors in, torques out."""
+
+import math
+from typing import NamedTuple
+
+from flexgait.compiled.jit import inline, kernel
+from flexgait.compiled.records import Records
+from flexgait.compiled.vectors import GRAVITY, UP, clamp, cross, dot
+from flexgait.control.gains import Gains
+from flexgait.control.joints import Blend, Joint, drive_joint
+from flexgait.control.link_rates import measure_link_rates
+from flexgait.control.monitor import Health, HighPass, watch_balance, watch_motors
+from flexgait.control.stabilizer import (
+    Balance,
+    FootCorrection,
+    aim_body,
+    aim_foot,
+    align_frames,
+    hold_heading,
+    learn_toe_height,
+    steer_cop,
+    yield_com,
+    yield_foot,
+)
+from flexgait.control.supervisor import Supervisor, supervise
+from flexgait.control.tasks import TaskStack, moment_about_joint, pose_stack, solve_tasks
+from flexgait.estimation.state import EstimatorState
+from flexgait.estimation.tick import update
+from flexgait.gait.flat_foot import GaitState, advance_gait
+from flexgait.gait.reference import planned_support
+from flexgait.table import Floats
+
+SETTLE_S, CALIBRATE_S = 2.0, 3.0
+
+_ENGAGE_S = 1.0  # the ramp of the stabiliser, and that between the two joint controllers
+_TO_WALKING_S, _TO_STANDING_S = 1.0, 0.6
+_SWING_BELOW, _STANCE_ABOVE = 0.17, 0.25  # of the weight
+_SWING_BLEND_S = 0.04
+_FIRST_POSE_ITERATIONS = 30
+
+
+class Sequence:
+    """Where the controller is: it settles, averages its sensors, is calibrated, engages, and walks."""
+
+    period: float
+    ticks: int
+    rest_weight: float  # of the averages so far
+    calibrated: bool
+    engage_time: float  # on the gait's clock, which starts once calibrated
+    compensate: bool
+    usable: bool  # the last sample was
+    rested: float  # since the walk ended
+
+
+class ControlState(NamedTuple):
+    sequence: Records[Sequence]
+    estimator: EstimatorState
+    gains: Gains
+    supervisor: Supervisor
+    gait: GaitState
+    stack: TaskStack
+    balance: Records[Balance]
+    corrections: Records[FootCorrection]
+    blend: Records[Blend]
+    joints: Records[Joint]
+    filters: Records[HighPass]
+    health: Records[Health]
+    link_rates: Floats
+    rest_sums: Floats
+
+
+@inline
+def awaits_calibration(state: ControlState) -> bool:
+    sequence = state.sequence[0]
+    return not sequence.calibrated and sequence.ticks * sequence.period >= SETTLE_S + CALIBRATE_S
+
+
+@inline
+def _average_sensors(state: ControlState) -> None:
+    """Under a Hann window, so that what is left of the sway leaves little in the gyro bias."""
+    sequence = state.sequence[0]
+    share = (sequence.ticks * sequence.period - SETTLE_S) / CALIBRATE_S
+    if sequence.usable and 0.0 < share < 1.0:
+        weight = math.sin(math.pi * share) ** 2
+        sequence.rest_weight += weight
+        for index, value in enumerate(state.estimator.sensors.values):
+            state.rest_sums[index] += weight * value
+
+
+@inline
+def _ramped(value: float, up: bool, step: float) -> float:
+    return clamp(value + step if up else value - step, 0.0, 1.0)
+
+
+@inline
+def _ramp_blends(state: ControlState, dt: float) -> None:
+    sequence, blend, walking = state.sequence[0], state.blend[0], state.gait.reference[0].walking
+    engaged = state.gait.walk[0].time >= sequence.engage_time
+    blend.engaged = _ramped(blend.engaged, engaged, dt / _ENGAGE_S)
+    blend.compensation = _ramped(blend.compensation, engaged and sequence.compensate, dt / _ENGAGE_S)
+    blend.walking = _ramped(blend.walking, walking, dt / (_TO_WALKING_S if walking else _TO_STANDING_S))
+    weight = state.estimator.estimate[0].weight
+    for index, correction in enumerate(state.corrections):
+        threshold = _STANCE_ABOVE if correction.in_swing else _SWING_BELOW
+        correction.in_swing = state.estimator.feet[index].load < threshold * weight
+        correction.swing_blend = _ramped(correction.swing_blend, correction.in_swing, dt / _SWING_BLEND_S)
+    finished = not walking and state.gait.reference[0].steps_done >= state.gait.walk[0].steps_wanted
+    sequence.rested = sequence.rested + dt if finished else 0.0
+
+
+@inline
+def _stabilize(state: ControlState, dt: float) -> None:
+    balance, gains, blend = state.balance[0], state.gains.stabilizer[0], state.blend[0]
+    reference = state.gait.reference[0]
+    align_frames(balance, state.estimator, state.gait)
+    steer_cop(balance, state.estimator, gains, dt)
+    share = gains.standing_share + blend.walking * (1.0 - gains.standing_share)
+    yield_com(balance, gains, blend.engaged * share, dt)
+    for index, correction in enumerate(state.corrections):
+        yield_foot(correction, state.estimator.feet[index], balance, gains, blend.engaged, dt)
+        if index == reference.swing_foot and index != state.estimator.estimate[0].stance:
+            learn_toe_height(correction, state.estimator, reference.phase, gains, blend.compensation * dt)
+    hold_heading(state.gait, state.estimator, gains)
+
+
+@inline
+def _aim(state: ControlState) -> None:
+    aim_body(state.stack, state.gait, state.balance[0])
+    for index, correction in enumerate(state.corrections):
+        aim_foot(state.stack, state.gait, index, correction, state.blend[0].compensation)
+
+
+@inline
+def _standing_torque(state: ControlState, index: int) -> float:
+    """What a joint must give against the leg's weight and its foot's planned share of the load."""
+    body, foot = state.stack.bodies[index + 1], state.gait.feet[state.joints[index].foot]
+    cop = foot.position + state.gait.reference[0].cop - planned_support(state.gait.feet)[0]
+    load = foot.share * state.stack.joints[0].subtree_mass
+    moment = moment_about_joint(state.stack, index + 1) - load * (cop - body.position)
+    return GRAVITY * dot(body.axis, cross(moment, UP))
+
+
+@inline
+def _drive_joints(state: ControlState, dt: float) -> None:
+    estimator, blend = state.estimator, state.blend[0]
+    measure_link_rates(estimator, state.link_rates)
+    feedforward = state.gains.stand[0].feedforward * blend.compensation * (1.0 - blend.walking)
+    for index, joint in enumerate(state.joints):
+        target = state.stack.angles[index] + state.stack.offsets[index]
+        joint.target, joint.target_rate = target, (target - joint.target) / dt
+        joint.motor_error = target - estimator.last_angles[index]
+        joint.motor_rate_error = joint.target_rate - estimator.speeds[index]
+        joint.link_error = target - estimator.link_angles[index]
+        joint.link_rate_error = joint.target_rate - state.link_rates[index]
+        joint.feedforward = feedforward * _standing_torque(state, index) if feedforward > 0.0 else 0.0
+        drive_joint(joint, state.gains, blend, state.corrections[joint.foot].swing_blend, dt)
+
+
+@kernel
+def take_first_pose(state: ControlState) -> None:
+    pose_stack(state.stack)
+    _aim(state)
+    for _ in range(_FIRST_POSE_ITERATIONS):
+        solve_tasks(state.stack)
+    for index, joint in enumerate(state.joints):
+        joint.target = state.stack.angles[index]
+
+
+@kernel
+def control(state: ControlState) -> None:
+    """From `state.estimator.sensors` to each joint's torque. An unusable sample keeps the last estimate."""
+    sequence, health, reference = state.sequence[0], state.health[0], state.gait.reference[0]
+    dt, time = sequence.period, state.estimator.sensors.time[0]
+    sequence.ticks += 1
+    if sequence.calibrated:
+        supervise(state.supervisor, state.gains.values, health, reference, time, dt)
+    sequence.usable = update(state.estimator)
+    if sequence.calibrated:
+        advance_gait(state.gait, dt)
+        _ramp_blends(state, dt)
+        _stabilize(state, dt)
+        _aim(state)
+        solve_tasks(state.stack)
+    else:
+        _average_sensors(state)
+    if state.estimator.estimate[0].started:
+        _drive_joints(state, dt)
+        watch_motors(health, state.filters, state.joints, dt)
+        watch_balance(health, state.balance[0], state.estimator, state.stack, reference.omega)

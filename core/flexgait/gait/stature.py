@@ -1,0 +1,59 @@
+"""The few lengths of a robot that its gait depends on."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pinocchio as pin
+
+from flexgait.compiled.vectors import GRAVITY
+from flexgait.errors import ProfileError
+from flexgait.model.robot import Robot
+from flexgait.table import Floats
+from flexgait.tuning import ROLES
+
+_COP_SHARE = 0.485  # of the sole's length from the heel: where the CoP is planned
+_CROUCH = 0.035  # of the leg's length: by this the CoM is lower on bent knees
+
+
+@dataclass(frozen=True, eq=False)
+class Stature:
+    """Measured with every joint at zero, which must be standing upright on flat feet."""
+
+    stance_width: float  # from the first foot to the second; negative if that is the right one
+    root_height: float
+    leg_length: float  # from the sagittal hip to the ankle
+    omega: float
+    cop_ahead: float
+    sole_half_width: float
+    upright_wxyz: Floats  # the root's rotation
+
+
+def measure_stature(robot: Robot) -> Stature:
+    legs = [foot.leg for foot in robot.feet]
+    if [len(leg) for leg in legs] != [len(ROLES)] * 2 or len(robot.joints) != len({*legs[0], *legs[1]}):
+        raise ProfileError(
+            f"Walking needs two legs of six joints ({', '.join(ROLES)}) and no other joint. The robot "
+            f"{robot.name!r} has {len(robot.joints)} joints, with legs of {len(legs[0])} and {len(legs[1])}."
+        )
+    model, foot = robot.pinocchio, robot.feet[0]
+    data = model.createData()
+    com = pin.centerOfMass(model, data, pin.neutral(model))
+    poses = list(data.oMi)[1:]
+    sole = poses[foot.body] * pin.SE3(pin.Quaternion(*foot.quat_wxyz.tolist()), foot.sole)
+    outline = np.array([sole.actInv(poses[foot.body].act(corner)) for corner in foot.outline])
+    (heel, _, _), (length, width, _) = outline.min(axis=0), np.ptp(outline, axis=0)
+    hip, ankle = (
+        sole.actInv(poses[foot.leg[ROLES.index(role)]].translation)
+        for role in ("sagittal_hip", "sagittal_ankle")
+    )
+    leg_length = float(hip[2] - ankle[2])
+    return Stature(
+        stance_width=float(sole.actInv(poses[robot.feet[1].body].act(robot.feet[1].sole))[1]),
+        root_height=float(sole.actInv(np.zeros(3))[2]),
+        leg_length=leg_length,
+        omega=math.sqrt(GRAVITY / (sole.actInv(com)[2] - _CROUCH * leg_length)),
+        cop_ahead=float(heel + _COP_SHARE * length),
+        sole_half_width=float(width / 2),
+        upright_wxyz=np.roll(pin.Quaternion(sole.rotation.T.copy()).coeffs(), 1),
+    )

@@ -1,0 +1,69 @@
+"""The closed loop. The controller gets the simulated sensors and nothing else; the plant, its torques."""
+
+import math
+from typing import NamedTuple
+
+from flexgait.compiled.jit import inline, kernel
+from flexgait.compiled.records import Records
+from flexgait.compiled.rotations import tilt_of
+from flexgait.compiled.vectors import Vec, dot
+from flexgait.control.rows import RowLayout, control_and_log
+from flexgait.control.tick import ControlState, awaits_calibration
+from flexgait.simulation.disturbances import Disturbance, Wave, disturb
+from flexgait.simulation.plant import Plant, body_pose, move_plant, place_plant
+from flexgait.simulation.sensing import Rig, sense
+from flexgait.simulation.truth import Capture, capture_plant
+from flexgait.table import Floats
+
+_FALLEN_TILT = 0.5  # rad
+
+
+class Run:
+    tick: int
+    first_logged_tick: int  # has the time 0
+    rest_s: float  # of standing after the walk
+    upright: Vec  # the root's tilt at the start
+    lowest_root: float
+    fell: bool
+    done: bool
+
+
+class World(NamedTuple):
+    run: Records[Run]
+    plant: Plant
+    rig: Rig
+    capture: Capture
+    disturbance: Records[Disturbance]
+    waves: Records[Wave]
+
+
+@inline
+def _has_fallen(world: World) -> bool:
+    """By the truth, in case the controller's estimates miss it. A state that is not finite counts too."""
+    run = world.run[0]
+    position, rotation = body_pose(world.plant, 0)
+    return not (position.z > run.lowest_root and dot(tilt_of(rotation), run.upright) > math.cos(_FALLEN_TILT))
+
+
+@kernel
+def run_loop(world: World, state: ControlState, layout: RowLayout, draws: Floats, rows: Floats) -> int:
+    """Fill `rows`, or as many as it takes to end or to need calibrating, and return how many."""
+    run, plant, sensors, dt = world.run[0], world.plant, state.estimator.sensors, state.sequence[0].period
+    for index in range(len(rows)):
+        if run.done or awaits_calibration(state):
+            return index
+        time = (run.tick - run.first_logged_tick) / (1.0 / dt)
+        disturb(world.disturbance[0], world.waves, plant, time)
+        place_plant(plant)
+        sensors.time[0] = time
+        sense(world.rig, plant, draws[index], run.tick, dt, sensors)
+        control_and_log(state, layout, rows[index])
+        capture_plant(world.capture, plant, rows[index])
+        run.fell = state.health[0].fell or _has_fallen(world)
+        run.done = run.fell or state.sequence[0].rested > run.rest_s
+        if not run.fell:
+            for joint in range(len(state.joints)):
+                plant.torques[joint] = state.joints[joint].torque
+            move_plant(plant)
+        run.tick += 1
+    return len(rows)

@@ -1,0 +1,91 @@
+"""A robot as a MuJoCo model: free-floating, with nothing but its feet's contacts to hold it up."""
+
+import xml.etree.ElementTree as ET
+from typing import Any
+
+import mujoco
+import numpy as np
+
+from flexgait.compiled.rotations import Quat, rotate
+from flexgait.compiled.vectors import GRAVITY, UP
+from flexgait.errors import ProfileError
+from flexgait.model.parts import Body, Flexibility, Foot
+from flexgait.model.robot import Robot
+from flexgait.model.urdf import words
+from flexgait.simulation.imperfections import Imperfections
+
+PAD_RADIUS = 0.008  # m: each force sensor is a sphere that touches the floor
+_CONTACT = {"condim": "3", "friction": "0.9 0.005 0.0001", "solref": "0.006 1", "solimp": "0.9 0.95 0.001"}
+_PLAY = {"limited": "true", "armature": "0.05", "damping": "1", "solreflimit": "0.002 1"}
+_PLAY_STOPS = "0.99 0.999 0.0005"
+
+
+def build_model(robot: Robot, period: float, imperfections: Imperfections, stiffness_factor: float) -> Any:
+    """MuJoCo's body i + 1 is `robot.bodies[i]`. Actuators and touch sensors are in the robot's order."""
+    top = ET.Element("mujoco")
+    ET.SubElement(top, "compiler", angle="radian", fusestatic="false")
+    options = {"integrator": "implicitfast", "cone": "elliptic", "impratio": "10"}
+    option = ET.SubElement(top, "option", options, timestep=str(period), gravity=f"0 0 {-GRAVITY}")
+    ET.SubElement(option, "flag", autoreset="disable", island="disable")
+    world, actuators, sensors = (ET.SubElement(top, tag) for tag in ("worldbody", "actuator", "sensor"))
+    ET.SubElement(world, "geom", _CONTACT, type="plane", size="0 0 1", contype="0", conaffinity="1")
+
+    springs = {flexibility.body: flexibility for flexibility in robot.flexibilities}
+    elements: list[ET.Element] = []
+    for index, body in enumerate(robot.bodies):
+        element = _add_body(elements[body.parent] if index else world, body)
+        elements.append(element)
+        if index == 0:
+            ET.SubElement(element, "freejoint")
+            continue
+        if index in springs:
+            _add_springs(element, springs[index], stiffness_factor)
+        _add_drive(element, body, imperfections)
+        ET.SubElement(actuators, "motor", joint=body.joint, ctrlrange=words([-body.effort, body.effort]))
+    for foot in robot.feet:
+        _add_pads(elements[foot.body], sensors, foot)
+    try:
+        return mujoco.MjModel.from_xml_string(ET.tostring(top, encoding="unicode"))
+    except ValueError as error:
+        raise ProfileError(f"MuJoCo cannot simulate the robot {robot.name!r}: {error}") from None
+
+
+def _add_body(parent: ET.Element, body: Body) -> ET.Element:
+    element = ET.SubElement(parent, "body", pos=words(body.xyz), quat=words(body.quat_wxyz))
+    inertia = body.inertia[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]
+    ET.SubElement(element, "inertial", pos=words(body.com), mass=str(body.mass), fullinertia=words(inertia))
+    return element
+
+
+def _add_springs(element: ET.Element, flexibility: Flexibility, factor: float) -> None:
+    """Three hinges, since a ball joint takes one stiffness only."""
+    if flexibility.stiffness is None or flexibility.damping is None:
+        raise ProfileError(
+            f"To be simulated, the flexibility {flexibility.name!r} needs stiffness and damping."
+        )
+    for axis, stiffness, damping in zip(
+        np.eye(3), factor * flexibility.stiffness, flexibility.damping, strict=True
+    ):
+        ET.SubElement(element, "joint", axis=words(axis), stiffness=str(stiffness), damping=str(damping))
+
+
+def _add_drive(element: ET.Element, body: Body, imperfections: Imperfections) -> None:
+    drive = {"armature": str(body.armature), "damping": str(body.damping)}
+    friction = str(imperfections.dry_friction * body.effort)
+    ET.SubElement(element, "joint", drive, name=body.joint, axis=words(body.axis), frictionloss=friction)
+    if half := imperfections.backlash / 2:
+        play = words([-half, half])
+        ET.SubElement(element, "joint", _PLAY, axis=words(body.axis), range=play, solimplimit=_PLAY_STOPS)
+
+
+def _add_pads(element: ET.Element, sensors: ET.Element, foot: Foot) -> None:
+    if len(foot.sensors) < 3:
+        raise ProfileError(f"To be simulated, the foot {foot.name!r} needs three force sensors or more.")
+    up = np.array(rotate(Quat(*foot.quat_wxyz), UP))
+    for name, point in foot.sensors.items():
+        centre = words(point + PAD_RADIUS * up)
+        ET.SubElement(
+            element, "geom", _CONTACT, pos=centre, size=str(PAD_RADIUS), contype="1", conaffinity="0"
+        )
+        ET.SubElement(element, "site", name=name, pos=centre, size=str(2 * PAD_RADIUS))
+        ET.SubElement(sensors, "touch", site=name)

@@ -1,0 +1,157 @@
+"""A simulated session, as a library user meets it."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import mujoco
+import numpy as np
+
+from flexgait.compiled.records import fill, records
+from flexgait.compiled.rotations import Quat, tilt_of
+from flexgait.control.controller import PERIOD_S, Controller
+from flexgait.control.tick import CALIBRATE_S, SETTLE_S
+from flexgait.errors import SettingError
+from flexgait.estimation.calibration import Calibration
+from flexgait.model.exoskeleton import fitted_exoskeleton
+from flexgait.model.patient import Patient
+from flexgait.model.robot import Robot
+from flexgait.simulation.disturbances import disturbances
+from flexgait.simulation.imperfections import Imperfections, find_preset
+from flexgait.simulation.loop import Run, World, run_loop
+from flexgait.simulation.mjcf import build_model
+from flexgait.simulation.plant import view_plant
+from flexgait.simulation.sensing import draws_per_tick, sensor_rig
+from flexgait.simulation.truth import motion_capture
+from flexgait.table import Floats, Table
+
+_CONTROLLERS = ("compensated", "rigid")
+_PRELUDE_TICKS = round((SETTLE_S + CALIBRATE_S) / PERIOD_S)
+_CHUNK = 5000
+_LOWEST_ROOT = 0.6  # of its height at the start
+_HARDEST_PUSH, _LONGEST_PUSH = 5000.0, 60.0  # N, s
+
+
+class Simulation:
+    """The controller walking a MuJoCo plant. Its log begins, at time 0, once the IMUs are calibrated.
+
+    Args:
+        patient: wears the built-in exoskeleton.
+        steps: how many to take, the last closing the feet; None to walk until `request_stop`.
+        seed: of the noise, the biases and the imperfections. A seed gives one run however it is advanced.
+        controller: "compensated" or "rigid".
+        tuning, version: values that differ from the defaults, and the number to report them under.
+        imperfections: or the name of one of PRESETS.
+        robot: simulate this one instead. Its masses are used as they are, so `mass_error` does nothing.
+        stand_s, rest_s: the time of standing before and after the walk.
+
+    Attributes:
+        robot: what the controller believes, and what the log is to be analysed with.
+        controller: to change its tuning or its joint control while it runs.
+        columns: those of the log, the estimator's results, control's signals and `mocap.*`.
+    """
+
+    def __init__(
+        self,
+        patient: Patient | None = None,
+        steps: int | None = None,
+        seed: int = 0,
+        *,
+        controller: str = "compensated",
+        tuning: Mapping[str, float] | None = None,
+        version: int = 0,
+        imperfections: Imperfections | str = "none",
+        robot: Robot | None = None,
+        stand_s: float = 3.0,
+        rest_s: float = 2.0,
+    ) -> None:
+        if controller not in _CONTROLLERS:
+            raise SettingError(f"There is no controller {controller!r}. Choose {' or '.join(_CONTROLLERS)}.")
+        if seed < 0:
+            raise SettingError(f"The seed is {seed}; it must be 0 or more.")
+        patient = patient or Patient()
+        flaws = find_preset(imperfections) if isinstance(imperfections, str) else imperfections
+        self._random = np.random.default_rng(seed)
+        mass_sign, stiffness_sign = self._random.choice([-1.0, 1.0], 2)
+        mass_factor = 1 + mass_sign * flaws.mass_error
+        self.robot = robot or fitted_exoskeleton(patient)
+        real = robot or fitted_exoskeleton(patient, mass_factor)
+        self.controller = Controller(
+            self.robot,
+            tuning,
+            version=version,
+            steps=steps,
+            compensate=controller != "rigid",
+            stand_s=stand_s,
+        )
+        self._model = build_model(real, PERIOD_S, flaws, 1 + stiffness_sign * flaws.stiffness_error)
+        self._data = mujoco.MjData(self._model)
+        trunk_share = min(mass_factor * patient.segment("trunk").mass / real.bodies[0].mass, 1.0)
+        capture, captured = motion_capture(real)
+        self.columns = self.controller.columns + captured
+        self._world = World(
+            records(Run),
+            view_plant(real, self._model, self._data),
+            sensor_rig(real, flaws, PERIOD_S, self._random),
+            capture,
+            *disturbances(real.bodies[0].com, trunk_share, flaws, self._random),
+        )
+        self._stand_up(rest_s)
+
+    def advance(self, ticks: int) -> Table:
+        """Run for this many milliseconds, or until the session ends, and give a row for each."""
+        return Table(self.columns, self._run(ticks), {"stance": tuple(foot.name for foot in self.robot.feet)})
+
+    def run(self) -> Table:
+        """Run to the end, which takes a number of steps or a requested stop, and give all the rows."""
+        chunks = [self.advance(_CHUNK)]
+        while not self.done:
+            chunks.append(self.advance(_CHUNK))
+        return Table.concatenate(chunks)
+
+    def request_stop(self) -> None:
+        """Close the feet within three steps, stand for `rest_s`, and end."""
+        self.controller.request_stop()
+
+    def push(self, force: Sequence[float], duration_s: float) -> None:
+        """Push the pelvis from the next tick on. The force is in N: x along the walk, y to its left."""
+        if len(force) != 3 or not math.hypot(*force) <= _HARDEST_PUSH or not 0 <= duration_s <= _LONGEST_PUSH:
+            raise SettingError(
+                f"A push needs three force components, of up to {_HARDEST_PUSH:.0f} N together, "
+                f"and a duration of up to {_LONGEST_PUSH:.0f} s."
+            )
+        fill(self._world.disturbance[0], push=force, push_ticks=round(duration_s / PERIOD_S))
+
+    @property
+    def calibration(self) -> Calibration:
+        """With it and the tuning, `Estimator` gives this log's results again."""
+        return self.controller.calibration or Calibration({}, 0.0)
+
+    @property
+    def tuning(self) -> dict[str, float]:
+        """The gains in use now."""
+        return self.controller.tuning
+
+    @property
+    def done(self) -> bool:
+        return bool(self._world.run[0].done)
+
+    @property
+    def fell(self) -> bool:
+        return bool(self._world.run[0].fell)
+
+    def _stand_up(self, rest_s: float) -> None:
+        """Put the robot on the floor in the controller's first pose, and let it settle and calibrate."""
+        root, plant = self.controller._state.stack.bodies[0], self._world.plant
+        plant.qpos[:7] = (*root.position, *root.rotation)
+        plant.qpos[plant.encoders] = self.controller.first_pose
+        upright, lowest = tilt_of(Quat(*root.rotation)), _LOWEST_ROOT * root.position[2]
+        fill(self._world.run[0], first_logged_tick=_PRELUDE_TICKS, rest_s=rest_s)
+        fill(self._world.run[0], upright=upright, lowest_root=lowest)
+        self._run(_PRELUDE_TICKS)
+        if not self.fell:
+            self.controller._calibrate()
+
+    def _run(self, ticks: int) -> Floats:
+        draws = self._random.standard_normal((ticks, draws_per_tick(self.robot)))
+        rows = np.empty((ticks, len(self.columns)))
+        return rows[: run_loop(self._world, self.controller._state, self.controller._layout, draws, rows)]

@@ -1,0 +1,52 @@
+"""The simulator's truth, as `mocap.*` columns. It goes to the log for scoring, and nowhere else."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flexgait.compiled.jit import inline
+from flexgait.compiled.records import Records, fill, records
+from flexgait.compiled.rotations import Quat, rotate
+from flexgait.compiled.vectors import Vec, read_vec, write_vec
+from flexgait.model.robot import Robot
+from flexgait.simulation.plant import ROOT, Plant, body_pose
+from flexgait.table import Floats, axes
+
+_POSE = ("x", "y", "z", "qw", "qx", "qy", "qz")
+_POSE_SIZE, _QW, _QX = len(_POSE), _POSE.index("qw"), _POSE.index("qx")
+
+
+class Marker:
+    body: int
+    offset: Vec
+    rotation: Quat
+
+
+class Capture(NamedTuple):
+    markers: Records[Marker]
+    values: Floats
+
+
+def motion_capture(robot: Robot) -> tuple[Capture, tuple[str, ...]]:
+    """A capture of the CoM and of every link that has an IMU or is a foot, and its columns."""
+    links = list(dict.fromkeys([imu.link for imu in robot.imus] + [foot.link for foot in robot.feet]))
+    markers = records(Marker, len(links))
+    for marker, link in zip(markers, links, strict=True):
+        frame = robot.links[link]
+        fill(marker, body=frame.body, offset=frame.xyz, rotation=frame.quat_wxyz)
+    columns = (*(name for link in links for name in axes(f"mocap.{link}", _POSE)), *axes("mocap.com"))
+    return Capture(markers, np.zeros(len(columns))), columns
+
+
+@inline
+def capture_plant(capture: Capture, plant: Plant, row: Floats) -> None:
+    """Write the last tick's poses, which go with the sensors' sample, to the end of a row. Take new ones."""
+    for index, value in enumerate(capture.values):
+        row[len(row) - len(capture.values) + index] = value
+    for index, marker in enumerate(capture.markers):
+        origin, turn = body_pose(plant, marker.body)
+        rotation, start = turn * marker.rotation, _POSE_SIZE * index
+        write_vec(capture.values, start, origin + rotate(turn, marker.offset))
+        capture.values[start + _QW] = rotation.w
+        write_vec(capture.values, start + _QX, Vec(rotation.x, rotation.y, rotation.z))
+    write_vec(capture.values, _POSE_SIZE * len(capture.markers), read_vec(plant.subtree_coms[ROOT], 0))
