@@ -1,13 +1,11 @@
 """The ASGI application."""
 
-import importlib
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from importlib.util import find_spec
 
 from fastapi import FastAPI
 
-from flexgait_server import problems, services
+from flexgait_server import pages, problems, services
 from flexgait_server.discovery import modules_of
 from flexgait_server.security.guard import MAX_BODY_BYTES, Guard
 from flexgait_server.settings import Settings
@@ -39,6 +37,5 @@ def create_app(settings: Settings, store: Store) -> FastAPI:
     modules_of("flexgait_server.handlers")
     for module in modules_of("flexgait_server.routes"):
         app.include_router(module.router)
-    if find_spec("flexgait_server.pages"):
-        importlib.import_module("flexgait_server.pages").install(app)
+    pages.install(app)
     return app

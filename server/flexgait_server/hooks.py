@@ -10,7 +10,7 @@ from contextlib import AbstractAsyncContextManager
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from sqlalchemy import event
-from sqlalchemy.orm import Session
+from sqlalchemy.orm import Session, SessionTransaction
 
 from flexgait_server.jsonable import Json
 from flexgait_server.runner.journal import Event
@@ -65,4 +65,18 @@ def services_of(db: Session) -> "Services":
 
 def after_commit(db: Session, action: Callable[[], object]) -> None:
     """Do something, such as telling viewers, only if and when this transaction commits."""
-    event.listen(db, "after_commit", lambda _: action(), once=True)
+    db.connection()  # begins the transaction, if nothing has yet
+    db.info.setdefault("after_commit", []).append((db.get_nested_transaction(), action))
+
+
+@event.listens_for(Session, "after_commit")
+def _act(db: Session) -> None:
+    if not db.in_nested_transaction():
+        for _, action in db.info.pop("after_commit", ()):
+            action()
+
+
+@event.listens_for(Session, "after_soft_rollback")
+def _forget(db: Session, undone: SessionTransaction) -> None:
+    waiting = db.info.get("after_commit", ())
+    db.info["after_commit"] = [entry for entry in waiting if undone.parent and entry[0] is not undone]

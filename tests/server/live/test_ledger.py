@@ -1,0 +1,77 @@
+import pytest
+from sqlalchemy import select
+
+from flexgait.logs import Recorder
+from flexgait_server import audit, hooks
+from flexgait_server.live import ledger
+from flexgait_server.runner import journal
+from flexgait_server.runner.folder import SessionFolder
+from flexgait_server.runner.journal import Event
+from flexgait_server.settings import Settings
+from flexgait_server.store.database import Store
+from flexgait_server.store.tables.audit import AuditEntry
+from flexgait_server.store.tables.sessions import EventRow, SessionRow
+from tests.support.samples import ramp
+
+EVENTS = [
+    Event(1, "started", 0.0, {"skeleton": {"name": "test"}}),
+    *(Event(number, "tick", number / 10, {"number": number}) for number in (2, 3, 4)),
+    Event(5, "ended", 1.0, {"outcome": "stopped"}),
+]
+
+
+@pytest.fixture
+def store(tmp_path, database_url):
+    with Store(Settings(tmp_path / "data", database_url)) as opened:
+        opened.call(lambda db: db.add(SessionRow(source="simulator")))
+        yield opened
+
+
+def test_each_event_is_handled_once_and_a_failing_handler_loses_only_its_own_changes(
+    store, tmp_path, monkeypatch
+):
+    told = []
+
+    def handler(db, session, event):
+        audit.record(db, None, f"tick {event.id}")
+        db.flush()
+        hooks.after_commit(
+            db, lambda: told.append(store.call(lambda other: other.get(EventRow, (1, event.id)).id))
+        )
+        assert event.id != 3
+
+    monkeypatch.setitem(hooks.session_event._handlers, "tick", [handler])
+    folder = SessionFolder(tmp_path)
+    with Recorder(folder.recording, ramp(1).names) as recorder:
+        recorder.append(ramp(1))
+    for event in EVENTS:
+        journal.append(folder.journal, event)
+    store.call(lambda db: ledger.store_events(db, 1, EVENTS[:3]))
+    for _ in range(2):
+        store.call(lambda db: ledger.settle(db, 1, folder))
+    with store.transaction() as db:
+        session = db.get(SessionRow, 1)
+        assert (session.state, session.outcome, session.robot, session.end_s) == (
+            "finished",
+            "stopped",
+            "test",
+            1,
+        )
+        assert sorted(db.scalars(select(EventRow.id))) == [2, 3, 4]
+        assert sorted(db.scalars(select(AuditEntry.action).where(AuditEntry.action.startswith("tick")))) == [
+            "tick 2",
+            "tick 4",
+        ]
+    assert told == [2, 4]
+
+
+def test_a_journal_cut_at_any_byte_gives_its_whole_entries_and_takes_more(tmp_path):
+    path, ends = tmp_path / "journal", []
+    for event in EVENTS[:3]:
+        journal.append(path, event)
+        ends.append(path.stat().st_size)
+    content = path.read_bytes()
+    for cut in range(len(content) + 1):
+        path.write_bytes(content[:cut])
+        journal.append(path, EVENTS[3])
+        assert journal.read(path) == [*EVENTS[: sum(end <= cut for end in ends)], EVENTS[3]]

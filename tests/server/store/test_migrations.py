@@ -1,0 +1,91 @@
+import shutil
+from datetime import UTC, datetime, timedelta, timezone
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.runtime.migration import MigrationContext
+from sqlalchemy import inspect, select, text
+from sqlalchemy.exc import DBAPIError, IntegrityError
+
+from flexgait_server import audit
+from flexgait_server.errors import StoreError
+from flexgait_server.settings import Settings
+from flexgait_server.store import migrations
+from flexgait_server.store.database import Store
+from flexgait_server.store.tables.audit import AuditEntry
+from flexgait_server.store.tables.patients import PatientRow
+from flexgait_server.store.tables.sessions import SessionRow
+
+
+@pytest.fixture
+def settings(tmp_path, database_url):
+    return Settings(tmp_path / "data", database_url)
+
+
+@pytest.fixture
+def store(settings):
+    with Store(settings) as opened:
+        yield opened
+
+
+def patient(**fields):
+    return PatientRow(**{"code": "P", "name": "Zoë 王", "height_m": 1.7, "mass_kg": 70.1, **fields})
+
+
+def test_the_migrations_build_what_the_tables_declare(store):
+    with store.engine.connect() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), migrations.all_tables()) == []
+
+
+def test_times_come_back_in_utc_keys_hold_and_ids_are_never_reused(store):
+    paris = datetime(2026, 3, 29, 0, 30, tzinfo=timezone(timedelta(hours=1)))
+    store.call(lambda db: db.add(SessionRow(source="log", patient=patient(created_at=paris))))
+    with store.transaction() as db:
+        row = db.get(PatientRow, 1)
+        assert (row.created_at, row.created_at.tzinfo, row.name, row.mass_kg) == (paris, UTC, "Zoë 王", 70.1)
+        db.delete(row)
+    with store.transaction() as db:
+        assert db.scalars(select(SessionRow)).all() == []
+        db.add(later := patient())
+    assert later.id == 2
+    with pytest.raises(IntegrityError):
+        store.call(lambda db: db.add(SessionRow(source="log", patient_id=99)))
+
+
+def test_the_audit_log_cannot_be_changed(store):
+    store.call(lambda db: audit.record(db, None, "test", value=float("nan")))
+    for statement in ("UPDATE audit SET action = 'other'", "DELETE FROM audit"):
+        with pytest.raises(DBAPIError, match="append-only"), store.transaction() as db:
+            db.execute(text(statement))
+    assert store.call(lambda db: db.scalars(select(AuditEntry.details)).all()) == [{"value": None}]
+
+
+def test_a_database_of_a_later_version_is_left_alone(store, settings):
+    store.call(lambda db: db.execute(text("INSERT INTO alembic_version VALUES ('later')")))
+    with pytest.raises(StoreError, match="later version"):
+        Store(settings)
+
+
+def test_a_migration_is_atomic_and_rebuilding_a_table_keeps_the_rows_that_refer_to_it(
+    store, settings, tmp_path, monkeypatch
+):
+    store.call(lambda db: db.add(SessionRow(source="log", patient=patient())))
+    heads = store.call(lambda db: tuple(db.scalars(text("SELECT version_num FROM alembic_version"))))
+    monkeypatch.setattr(
+        migrations, "MIGRATIONS", shutil.copytree(migrations.MIGRATIONS, tmp_path / "alembic")
+    )
+    script = (
+        f"import sqlalchemy as sa\nfrom alembic import op\nrevision, down_revision = 'next', {heads}\n"
+        "def upgrade():\n    with op.batch_alter_table('patients') as table:\n"
+        "        table.add_column(sa.Column('extra', sa.Text))\n"
+        "        table.alter_column('name', nullable=True)\n"
+    )
+    path = tmp_path / "alembic/versions/next.py"
+    path.write_text(script + "    op.execute('SELECT * FROM absent')\n")
+    with pytest.raises(StoreError, match="absent"):
+        Store(settings)
+    assert "extra" not in {column["name"] for column in inspect(store.engine).get_columns("patients")}
+    path.write_text(script)
+    with Store(settings) as migrated:
+        assert "extra" in {column["name"] for column in inspect(migrated.engine).get_columns("patients")}
+        assert migrated.call(lambda db: db.scalars(select(SessionRow.patient_id)).all()) == [1]
