@@ -10,12 +10,13 @@ import os
 import re
 import tempfile
 from collections.abc import Callable
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching
+from numba.core import caching, codegen, compiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -24,7 +25,7 @@ _IMPORT = re.compile(r"^from flexgait\.([\w.]+) import", re.MULTILINE)
 
 # Without numba's runtime (_nrt) compiled code cannot allocate, and counts no references.
 # With NumPy's error model a division by zero gives inf or NaN and does not raise.
-OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 @cache
@@ -87,16 +88,63 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
     _impl_class = _CacheImpl
 
 
+class _LinkOnlyLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """LLVM code that is only ever linked into a kernel.
+
+    By itself numba optimises every function, with all that it calls, down to machine code: deep call
+    chains then take minutes. This leaves all that to the kernel at the top.
+    """
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+    @property
+    def codegen(self) -> Any:
+        return SimpleNamespace(set_env=lambda name, env: None) if self._finalized else self._codegen
+
+
+class _LinkOnlyCompiler(compiler.Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+LINK_ONLY: dict[str, Any] = {"no_cpython_wrapper": True, "pipeline_class": _LinkOnlyCompiler, **_OPTIONS}
+
+
+def _link_into_kernels(target: Any, function: Callable[..., Any], **options: Any) -> None:
+    dispatcher = numba.njit(**LINK_ONLY, **options)(function)
+    vars(target).update(_linked=dispatcher, _numba_type_=numba.types.Dispatcher(dispatcher))
+
+
 def kernel(function: F) -> F:
-    """Compile a function and keep the result on disk. For entry points and for large stages."""
-    dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
+    """Compile a function, when Python first calls it, and keep the result on disk.
+
+    Kernels can call it too; it then stays a function of its own inside them. So use it for large stages.
+    """
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
     if cache_folder() and not numba.config.DISABLE_JIT:
         dispatcher._cache = _Cache(function)
-    return cast(F, dispatcher)
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        return dispatcher(*arguments)
+
+    _link_into_kernels(call, function)
+    return cast(F, call)
 
 
 def inline(function: F) -> F:
     """Compile a small function into the kernels that call it. Called from Python, it stays Python."""
-    dispatcher = numba.njit(forceinline=True, no_cpython_wrapper=True, **OPTIONS)(function)
-    vars(function).update(_dispatcher=dispatcher, _numba_type_=numba.types.Dispatcher(dispatcher))
+    _link_into_kernels(function, function, forceinline=True)
     return function

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from numba import types
 from numba.extending import overload
 
-from flexgait.compiled.jit import OPTIONS, inline
+from flexgait.compiled.jit import LINK_ONLY, inline
 from flexgait.table import Floats
 
 GRAVITY = 9.81  # m/s^2
@@ -44,7 +44,7 @@ def compile_operator(symbol: Any, left: type, right: type, method: Callable[[Any
             return isinstance(argument, types.Float | types.Integer)
         return getattr(argument, "instance_class", None) is wanted
 
-    @overload(symbol, jit_options={"forceinline": True, **OPTIONS}, strict=False)  # type: ignore[untyped-decorator]
+    @overload(symbol, jit_options={"forceinline": True, **LINK_ONLY}, strict=False)  # type: ignore[untyped-decorator]
     def choose(self: Any, other: Any) -> Any:
         return method if fits(self, left) and fits(other, right) else None
 
@@ -60,7 +60,7 @@ for _symbol in (operator.sub, operator.isub):
     compile_operator(_symbol, Vec, Vec, Vec.__sub__)
 
 
-@overload(operator.neg, jit_options={"forceinline": True, **OPTIONS}, strict=False)  # type: ignore[untyped-decorator]
+@overload(operator.neg, jit_options={"forceinline": True, **LINK_ONLY}, strict=False)  # type: ignore[untyped-decorator]
 def _negate(self: Any) -> Any:
     return Vec.__neg__ if getattr(self, "instance_class", None) is Vec else None
 
