@@ -1,0 +1,7 @@
+"""The centre of mass of a person in a gait laboratory: markers and force plates. See docs/centre-of-mass.md."""
+
+from flexgait.analysis.gait_lab.files import read_trial
+from flexgait.analysis.gait_lab.study import ComStudy, study_com
+from flexgait.analysis.gait_lab.trial import Plate, Trial
+
+__all__ = ["ComStudy", "Plate", "Trial", "read_trial", "study_com"]

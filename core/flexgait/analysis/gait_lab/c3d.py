@@ -1,0 +1,63 @@
+"""C3D files, through ezc3d, which also turns the plates' analog channels into forces."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from flexgait.analysis.gait_lab.trial import Plate, Trial, metres_per, named_markers
+from flexgait.errors import LogError
+from flexgait.logs.files import cause
+
+_KEY = 0x50  # the second byte of every C3D file
+_BLOCK = 512
+_INTEL, _MIPS = b"T", b"V"  # processor types: MIPS is big-endian, and only Intel puts a float's sign last
+
+
+def read_c3d(path: Path) -> Trial:
+    _check_length(path)
+    try:
+        import ezc3d
+    except ImportError:
+        raise LogError("Reading C3D files needs ezc3d: pip install 'flexgait[c3d]'.") from None
+    try:
+        file = ezc3d.c3d(str(path), extract_forceplat_data=True)
+    except (OSError, ValueError, RuntimeError, IndexError, MemoryError) as error:
+        raise LogError(f"{path.name} cannot be read as C3D: {cause(error)}.") from None
+    header, point = file["header"]["points"], file["parameters"]["POINT"]
+    if not header["frame_rate"] > 0:
+        raise LogError(f"{path.name} gives no frame rate.")
+    scale = metres_per(next(iter(point["UNITS"]["value"]), "") or "mm", path.name)
+    paths = scale * file["data"]["points"][:3].transpose(1, 2, 0)
+    labels = [label for key in sorted(point) if key.startswith("LABELS") for label in point[key]["value"]]
+    count = min(len(labels), len(paths))
+    time = (header["first_frame"] + np.arange(paths.shape[1])) / header["frame_rate"]
+    start, rate = header["first_frame"] / header["frame_rate"], file["header"]["analogs"]["frame_rate"]
+    plates = tuple(_plate(each, start, rate, scale, path.name) for each in file["data"]["platform"])
+    return Trial(time, named_markers(labels[:count], paths[:count]), plates)
+
+
+def _check_length(path: Path) -> None:
+    """ezc3d reads past the end of a file that was cut, so compare its size with what its header promises."""
+    with path.open("rb") as file:
+        header = file.read(_BLOCK)
+        if len(header) < _BLOCK or header[1] != _KEY or header[0] < 1:
+            raise LogError(f"{path.name} is not a C3D file.")
+        file.seek((header[0] - 1) * _BLOCK)
+        processor = file.read(4)[3:]
+    words = np.frombuffer(header, ">u2" if processor == _MIPS else "<u2", 9).tolist()
+    _, points, analogs, first, last, _, *scale, data_block = words
+    value_size = 4 if scale[1 if processor == _INTEL else 0] & 0x8000 else 2  # a negative scale marks floats
+    promised = (data_block - 1) * _BLOCK + (last - first + 1) * (4 * points + analogs) * value_size
+    if path.stat().st_size < promised:
+        raise LogError(f"{path.name} was cut short: it has {path.stat().st_size:,} of {promised:,} bytes.")
+
+
+def _plate(platform: Any, start: float, rate: float, scale: float, source: str) -> Plate:
+    """ezc3d gives the moment about the middle of the plate's surface, on the laboratory's axes."""
+    if platform["unit_force"].strip().lower() != "n":
+        raise LogError(f"{source} gives its forces in {platform['unit_force']!r}; they must be in N.")
+    force, corners = platform["force"].T, scale * platform["corners"].T
+    moment = metres_per(platform["unit_moment"].lstrip("Nn.*- "), source) * platform["moment"].T
+    time = start + np.arange(len(force)) / rate
+    return Plate(time, force, moment + np.cross(corners.mean(axis=0), force), corners)

@@ -1,0 +1,97 @@
+"""A study as one HTML page that needs no network."""
+
+from html import escape
+from pathlib import Path
+
+import numpy as np
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from flexgait.analysis.gait_lab.study import ComStudy
+from flexgait.analysis.gait_lab.summary import STEP_HEADINGS, findings, step_rows
+from flexgait.logs.files import replacing
+
+_METHODS = {  # column: name, colour, dash
+    "com_kinematic": ("Markers only", "#6b7280", "dot"),
+    "com_kalman": ("Kalman filter", "#e69f00", "solid"),
+    "com_online": ("Online filter", "#009e73", "solid"),
+    "com": ("Offline filter", "#0b5cad", "solid"),
+}
+_STYLE = """
+body { font: 15px/1.5 system-ui, sans-serif; color: #1f2937; max-width: 70rem; margin: 2rem auto; padding: 0 1rem }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+th, td { padding: .25rem .8rem; border-bottom: 1px solid #d1d5db; text-align: right }
+.words th, .words td { text-align: left }
+.note { border-left: 4px solid #e69f00; background: #fffbeb; padding: .3rem .8rem; margin: .4rem 0 }
+"""
+
+
+def write_page(study: ComStudy, title: str, path: Path) -> None:
+    config = {"displaylogo": False}
+    parts = [
+        f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{escape(title)}</title>',
+        f"<style>{_STYLE}</style><h1>Centre of mass: {escape(title)}</h1>",
+        f"<p>{'<br>'.join(map(escape, findings(study)))}</p>",
+        *(f'<p class="note">{escape(note)}</p>' for note in study.notes),
+        _traces(study).to_html(full_html=False, config=config),
+    ]
+    if study.steps:
+        parts += [
+            "<h2>Cycloid of each step</h2>",
+            _cycloids(study).to_html(full_html=False, include_plotlyjs=False, config=config),
+            _table(STEP_HEADINGS, step_rows(study), "numbers"),
+        ]
+    segments = [
+        [name, ", ".join(each.start), ", ".join(each.end), f"{each.mass:.4f}", f"{each.com:.3f}"]
+        for name, each in study.segments.items()
+    ]
+    parts += ["<h2>Segments</h2>", _table(("segment", "from", "to", "mass", "com"), segments, "words")]
+    with replacing(path) as draft:
+        draft.write_text("\n".join([*parts, "</html>"]), "utf-8")
+
+
+def _table(headings: tuple[str, ...], rows: list[list[str]], kind: str) -> str:
+    head = "".join(f"<th>{escape(heading)}</th>" for heading in headings)
+    body = "".join("<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>" for row in rows)
+    return f'<table class="{kind}"><tr>{head}</tr>{body}</table>'
+
+
+def _traces(study: ComStudy) -> go.Figure:
+    table = study.table
+    seen = np.flatnonzero(np.isfinite(table["com.x"]))
+    table = table.rows(slice(seen[0], seen[-1] + 1))
+    titles = ("Position, m", "Difference from the markers' value, mm")
+    figure = make_subplots(4, 2, shared_xaxes="all", subplot_titles=titles, vertical_spacing=0.04)
+    for row, axis in enumerate("xyz", start=1):
+        for method, (name, colour, dash) in _METHODS.items():
+            values = table[f"{method}.{axis}"]
+            for column, y in enumerate((values, 1e3 * (values - table[f"com_kinematic.{axis}"])), start=1):
+                line = {"color": colour, "dash": dash, "width": 1.6}
+                trace = go.Scatter(x=table["time"], y=y, name=name, legendgroup=name, line=line, mode="lines")
+                figure.add_trace(trace.update(showlegend=row == column == 1), row, column)
+        figure.update_yaxes(title_text="z (up)" if axis == "z" else axis, row=row, col=1)
+    for column, forces in enumerate(({"z": "solid"}, {"x": "solid", "y": "dash"}), start=1):
+        for axis, dash in forces.items():
+            line = {"color": "#7c3aed" if axis == "z" else "#374151", "dash": dash, "width": 1.4}
+            trace = go.Scatter(
+                x=table["time"], y=table[f"ground_force.{axis}"], name=f"Force {axis}", line=line
+            )
+            figure.add_trace(trace.update(mode="lines"), 4, column)
+    figure.update_yaxes(title_text="Whole ground force, N", row=4, col=1)
+    figure.update_xaxes(title_text="Time, s", row=4)
+    legend = {"orientation": "h", "y": 1.09}
+    return figure.update_layout(template="plotly_white", height=820, legend=legend, margin={"t": 80, "r": 10})
+
+
+def _cycloids(study: ComStudy) -> go.Figure:
+    figure, start = go.Figure(), 0.0
+    for index, step in enumerate(study.steps):
+        x = start + np.array(step.forward_m)
+        shared = {"x": x, "showlegend": index == 0}
+        marker, line = {"color": "#0b5cad", "size": 4}, {"color": "#d55e00", "width": 1.6}
+        figure.add_scatter(y=step.height_m, name="Centre of mass", mode="markers", marker=marker, **shared)
+        figure.add_scatter(y=step.fitted_height_m, name="Cycloid", mode="lines", line=line, **shared)
+        start = x[-1]
+    figure.update_xaxes(title_text="Distance walked, m").update_yaxes(title_text="Height, m")
+    legend = {"orientation": "h", "y": 1.15}
+    return figure.update_layout(template="plotly_white", height=340, legend=legend, margin={"t": 30, "r": 10})
