@@ -5,8 +5,8 @@ A point at `arm` from the hub of a rolling wheel follows, in the sagittal plane:
     forward = shift + radius * theta - arm * sin(theta),    height = hub + arm * cos(theta)
 
 The paper's (3.2) prints a minus in the height, which makes the troughs sharp and slow. Its text describes
-long troughs, as real walking has them, and that takes the plus. As in its (3.3), each sample has its own theta,
-so a residual is a distance to the curve.
+long troughs, as real walking has them, and that takes the plus. As in its (3.3), each sample has its own
+theta, so a residual is a distance to the curve.
 """
 
 from dataclasses import dataclass, field

@@ -18,7 +18,9 @@ def rolling(radius=0.11, arm=0.02, heading=0.0):
     return Table.from_columns({"time": TIME, **columns})
 
 
-@pytest.mark.parametrize(("radius", "arm", "heading"), [(0.11, 0.02, 0), (0.024, 0.002, 2.5), (0.05, 0.03, -1)])
+@pytest.mark.parametrize(
+    ("radius", "arm", "heading"), [(0.11, 0.02, 0), (0.024, 0.002, 2.5), (0.05, 0.03, -1)]
+)
 def test_a_rolling_wheel_gives_back_its_parameters(radius, arm, heading):
     steps = fit_cycloids(rolling(radius, arm, heading), CONTACTS)
     assert [step.start_s for step in steps] == pytest.approx(CONTACTS[:-1])

@@ -15,7 +15,9 @@ def run(*arguments):
 def test_it_writes_two_tables_and_a_page(data, tmp_path, capsys):
     trial = shutil.copy(data / "walking-c3d/Qualisys.c3d", tmp_path / "<b>é.C3D")
     assert run(trial, "--out", tmp_path / "com.csv") == 0
-    frames, steps = (list(csv.DictReader((tmp_path / n).read_text().splitlines())) for n in ("com.csv", "com-steps.csv"))
+    frames, steps = (
+        list(csv.DictReader((tmp_path / n).read_text().splitlines())) for n in ("com.csv", "com-steps.csv")
+    )
     assert len(frames) == 340 and 0.85 < float(frames[100]["com.z"]) < 0.95
     assert len(steps) == 3 and float(steps[0]["residual_m"]) < 0.0035
     assert "<h1>Centre of mass: &lt;b&gt;é.C3D</h1>" in (tmp_path / "com.html").read_text("utf-8")

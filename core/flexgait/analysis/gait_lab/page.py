@@ -18,7 +18,8 @@ _METHODS = {  # column: name, colour, dash
     "com": ("Offline filter", "#0b5cad", "solid"),
 }
 _STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #1f2937; max-width: 70rem; margin: 2rem auto; padding: 0 1rem }
+body { font: 15px/1.5 system-ui, sans-serif; color: #1f2937 }
+body { max-width: 70rem; margin: 2rem auto; padding: 0 1rem }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .25rem .8rem; border-bottom: 1px solid #d1d5db; text-align: right }
 .words th, .words td { text-align: left }

@@ -168,8 +168,8 @@ def _force_notes(
         notes.append("The forces are vertical only, so horizontal marker noise is not removed.")
     if measured_s < _SETTLED:
         notes.append(
-            f"The plates carry the walker alone for only {measured_s:.2f} s: the limbs' swing does not average "
-            "out of the offset, and the online filter has not settled."
+            f"The plates carry the walker alone for only {measured_s:.2f} s: the limbs' swing does not "
+            "average out of the offset, and the online filter has not settled."
         )
     if abs(weighed / mass - 1.0) > _MASS_DOUBT:
         notes.append(f"The plates weigh the walker at {weighed:.1f} kg, not {mass:.1f} kg.")

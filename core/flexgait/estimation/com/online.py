@@ -72,7 +72,7 @@ class ComFilter:
 
 @inline
 def _track(track: Track, kinematic: float, acceleration: float, cutoff_hz: float, dt: float) -> float:
-    """Both poles lie at the cut-off. A young track has the gains of a straight-line fit, to find its speed."""
+    """Both poles lie at the cut-off. A young track finds its speed with the gains of a line fit."""
     if math.isnan(acceleration + dt) or track.samples == 0:
         track.samples = 0 if math.isnan(acceleration) else 1
         track.position, track.velocity = kinematic, 0.0

@@ -22,8 +22,8 @@ class Signals(NamedTuple):
     Attributes:
         kinematic: the model's centre of mass.
         acceleration: force / mass - g.
-        to_axis: from `kinematic` to the central axis. With normal forces alone it goes to the vertical
-            through the centre of pressure, and the lean of the force is still to be added.
+        to_axis: from `kinematic` to the central axis. With normal forces alone it is
+            (f_z / m g) (cop - kinematic), and the lean (height / g) c'' of (2.8) is still to be added.
         velocity: whose changes give that lean. Zero when the whole wrench is measured.
     """
 
@@ -48,7 +48,8 @@ def read_signals(table: Table, mass_kg: float) -> Signals:
     table = Table(tuple(names), np.where(np.isfinite(values), values, np.nan))
     kinematic = table.vector("com")
     acceleration, velocity = np.full_like(kinematic, np.nan), np.zeros_like(kinematic)
-    loaded = table["ground_force.z"] > _AIRBORNE * mass_kg * GRAVITY
+    load = table["ground_force.z"] / (mass_kg * GRAVITY)
+    loaded = load > _AIRBORNE
     if whole:
         force = table.vector("ground_force")
         acceleration[:, :2] = force[:, :2] / mass_kg
@@ -57,7 +58,7 @@ def read_signals(table: Table, mass_kg: float) -> Signals:
         )
     else:
         to_axis = np.zeros_like(kinematic)
-        to_axis[:, :2] = table.vector("cop", "xy") - kinematic[:, :2]
+        to_axis[:, :2] = load[:, None] * (table.vector("cop", "xy") - kinematic[:, :2])
         velocity[:, :2] = table.vector("com_velocity", "xy")
     acceleration[:, 2] = table["ground_force.z"] / mass_kg - GRAVITY
     to_axis[~loaded | np.isnan(to_axis + velocity).any(axis=1)] = np.nan

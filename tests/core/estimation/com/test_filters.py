@@ -17,7 +17,11 @@ def online(table, mass):
 
 def walk(time=TIME):
     """A point mass far from the origin, with its velocity and acceleration."""
-    size, rate, drift = np.array([0.015, 0.03, 0.02]), 2 * np.pi * np.array([1.8, 0.9, 1.8]), np.array([1.2, 0, 0])
+    size, rate, drift = (
+        np.array([0.015, 0.03, 0.02]),
+        2 * np.pi * np.array([1.8, 0.9, 1.8]),
+        np.array([1.2, 0, 0]),
+    )
     phase = np.outer(time, rate) + np.array([0.0, 1.0, 2.0])
     com = np.array([40.0, -7.0, 0.95]) + np.outer(time, drift) + size * np.sin(phase)
     return com, drift + size * rate * np.cos(phase), -size * rate**2 * np.sin(phase)
@@ -44,21 +48,24 @@ def rms(table, since=3.0):
 
 
 def test_the_online_filter_has_the_papers_transfer_functions():
-    ramp = np.clip(TIME - 1.0, 0, 1)[:, None]
-    wave = np.sin(2 * np.pi * np.outer(TIME, [0.3, 2.0, 6.0])) * ramp
+    time = np.arange(0.0, 2.5, 0.0005)
+    ramp = np.clip(time - 0.2, 0, 1)[:, None]
+    wave = np.sin(2 * np.pi * np.outer(time, [0.3, 2.0, 6.0])) * ramp
     kinematic, push, axis = 0.01 * wave.sum(axis=1), 0.5 * wave[:, 1], 0.02 * wave[:, 0] - 0.01 * wave[:, 1]
-    zero, one = np.zeros_like(TIME), np.ones_like(TIME)
+    zero, one = np.zeros_like(time), np.ones_like(time)
     force = MASS * np.column_stack([push, zero, 9.81 * one])
     moment = np.cross(np.column_stack([axis, zero, one]), force)
-    table = wrench_table(np.column_stack([kinematic, zero, one]), force, moment)
+    table = wrench_table(np.column_stack([kinematic, zero, one]), force, moment, time)
 
     def response(numerator, hz, values):
         tau = 1 / (2 * np.pi * hz)
-        return signal.lsim((np.multiply(numerator, tau**2 if hz > 1 else 1), [tau**2, 2 * tau, 1]), values, TIME)[1]
+        return signal.lsim(
+            (np.multiply(numerator, tau**2 if hz > 1 else 1), [tau**2, 2 * tau, 1]), values, time
+        )[1]
 
     band = kinematic - response([1, 0, 0], 4.0, kinematic) - response([1], 0.4, kinematic)
     expected = band + response([1], 4.0, push) + response([1], 0.4, axis)
-    assert online(table, MASS)["com.x"] == pytest.approx(expected, abs=4e-4)
+    assert np.abs(online(table, MASS)["com.x"] - expected).max() < 2e-4
     assert np.abs(expected - kinematic).max() > 0.01
 
 
