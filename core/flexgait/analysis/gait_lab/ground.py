@@ -42,7 +42,7 @@ def _touches(stretches: NDArray[np.bool_], loaded: NDArray[np.bool_]) -> NDArray
 
 
 def _check_frame(plates: Sequence[Plate]) -> None:
-    total = sum(np.nansum(plate.force, axis=0) for plate in plates)
+    total = np.nansum(np.concatenate([plate.force for plate in plates]), axis=0)
     strongest = max(np.nan_to_num(np.abs(plate.force)).max(initial=0.0) for plate in plates)
     if strongest > 5.0 * _LOADED and total[2] < 0.8 * np.linalg.norm(total):
         raise LogError(

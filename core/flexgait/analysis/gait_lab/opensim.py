@@ -14,6 +14,7 @@ from flexgait.logs.wording import listed
 from flexgait.table import Floats
 
 _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "-nan(ind)", "-1.#ind"}
+_STRAY = str.maketrans({"\0": "", "\x1a": "", "\N{MINUS SIGN}": "-"})
 _FURTHEST_COP = 50.0  # m from the origin: beyond it the file is in mm
 _ROUNDING = 0.0011  # s: times are often written to the millisecond
 
@@ -58,10 +59,10 @@ def read_mot(path: Path) -> tuple[Plate, ...]:
     for index, name in enumerate(names):
         if name.endswith("vx"):
             stem, repeat = name[:-2], names[:index].count(name)  # old files use the same names for both feet
-            force, point = (_vector(values, names, stem + kind, repeat) for kind in "vp")
+            force, point = (_vector(path, values, names, stem + kind, repeat) for kind in "vp")
             if force is None or point is None:
-                raise LogError(f"{path.name} has {name}, but not all of {stem}vx/vy/vz and {stem}px/py/pz.")
-            plates.append(_plate(path, time, force, point, _torque(values, names, stem, repeat)))
+                raise LogError(f"{path.name} has {name}, but no centre of pressure {stem}px/py/pz.")
+            plates.append(_plate(path, time, force, point, _torque(path, values, names, stem, repeat)))
     if not plates:
         raise LogError(
             f"{path.name} has no ground force, such as ground_force_vx. Its columns are {listed(names)}."
@@ -78,14 +79,16 @@ def _plate(path: Path, time: Floats, force: Floats, point: Floats, torque: Float
     return Plate(time, force, moment)
 
 
-def _vector(values: Floats, names: list[str], stem: str, repeat: int) -> Floats | None:
-    found = [[index for index, name in enumerate(names) if name == stem + axis] for axis in "xyz"]
-    return values[:, [each[repeat] for each in found]] if all(len(each) > repeat for each in found) else None
+def _vector(path: Path, values: Floats, names: list[str], stem: str, repeat: int) -> Floats | None:
+    found = [[index for index, name in enumerate(names) if name == stem + axis][repeat:] for axis in "xyz"]
+    if any(found) and not all(found):
+        raise LogError(f"{path.name} has some but not all of {stem}x, {stem}y and {stem}z.")
+    return values[:, [each[0] for each in found]] if all(found) else None
 
 
-def _torque(values: Floats, names: list[str], stem: str, repeat: int) -> Floats:
+def _torque(path: Path, values: Floats, names: list[str], stem: str, repeat: int) -> Floats:
     for name in (stem.replace("force", "torque"), stem.replace("force", "moment") + "m", stem + "m"):
-        if (torque := _vector(values, names, name, repeat)) is not None:
+        if (torque := _vector(path, values, names, name, repeat)) is not None:
             return torque
     return np.zeros((len(values), 3))
 
@@ -97,7 +100,7 @@ def _lines(path: Path, first_column: str) -> list[_Line]:
         text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError:
         text = raw.decode("cp1252", errors="replace")
-    texts = re.split(r"\r*\n|\r", text.replace("\x1a", "").replace("\0", ""))
+    texts = re.split(r"\r*\n|\r", text.translate(_STRAY))
     heading = next((each for each in texts if each.lower().lstrip(' "').startswith(first_column)), "\t")
     separator = next((mark for mark in "\t;," if mark in heading), None)
     lines = []

@@ -69,7 +69,7 @@ def named_markers(labels: Iterable[str], paths: Iterable[Floats]) -> dict[str, F
             repeat += 1
             name = f"{label.strip()}#{repeat}"
         seen = np.isfinite(path).all(axis=1) & path.any(axis=1)
-        markers[name] = np.where(seen[:, None], path, np.nan)
+        markers[name] = np.where(np.c_[seen], path, np.nan)
     return markers
 
 

@@ -58,7 +58,7 @@ def _offset(time: Floats, measured: Floats, cutoff_hz: float) -> Floats:
         return np.zeros_like(measured)
     slope = _derivative(time) / (2.0 * math.pi * cutoff_hz)
     stiffness = slope.T @ slope
-    first = _solve(sparse.diags_array(1.0 * known) + stiffness, np.where(known[:, None], measured, 0.0), 1)
+    first = _solve(sparse.diags_array(1.0 * known) + stiffness, np.where(np.c_[known], measured, 0.0), 1)
     return _solve(sparse.eye_array(len(time)) + stiffness, first, 1)
 
 

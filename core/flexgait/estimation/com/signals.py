@@ -67,7 +67,8 @@ def read_signals(table: Table, mass_kg: float) -> Signals:
 
 def _to_central_axis(point: Floats, force: Floats, moment: Floats) -> Floats:
     """The projection (2.12), less the point: f x (the moment about the point) / |f|^2."""
-    return np.cross(force, moment - np.cross(point, force)) / np.sum(force**2, axis=1, keepdims=True)
+    about_point = moment - np.cross(point, force)
+    return np.asarray(np.cross(force, about_point) / np.sum(force**2, axis=1, keepdims=True))
 
 
 def with_lean(signals: Signals) -> Floats:

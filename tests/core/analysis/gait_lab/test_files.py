@@ -55,7 +55,8 @@ def test_opensim_files_are_read_however_they_were_saved(tmp_path, saved, encodin
         ({"mot": TRC}, "not a MOT file"),
         ({"mot": MOT.replace("\t0.5\t", "\t500\t")}, "seem to be in mm"),
         ({"mot": MOT.replace("ground_force_v", "knee_")}, "no ground force"),
-        ({"mot": MOT.replace("ground_force_pz", "other")}, "not all of"),
+        ({"mot": MOT.replace("ground_force_p", "other")}, "no centre of pressure"),
+        ({"mot": MOT.replace("ground_torque_z", "other")}, "not all of ground_torque_x"),
         ({"mot": MOT[:-9]}, "line 6: 15 values for 19 columns"),
     ],
 )
