@@ -39,11 +39,11 @@ def open_page(browser, server):
     """Open `path` as a role, or as nobody (None). An error in a page's console fails the test.
 
     `allow` lists parts of the messages to expect, such as "409". `url` replaces the server's address.
-    Other keywords, such as `locale` or `color_scheme`, go to the browser context.
+    `own_clock` lets the test move `page.clock`. Other keywords, such as `locale`, go to the browser context.
     """
     contexts, errors = [], []
 
-    def open_page(role, path="/", size="desktop", allow=(), url=None, **options):
+    def open_page(role, path="/", size="desktop", allow=(), url=None, own_clock=False, **options):
         def report(message):
             if not any(part in message for part in allow):
                 errors.append(message)
@@ -53,6 +53,8 @@ def open_page(browser, server):
         context = browser.new_context(base_url=url, viewport=viewport, has_touch=size != "desktop", **options)
         contexts.append(context)
         context.set_default_timeout(PATIENCE_MS)
+        if own_clock:
+            context.clock.install()
         page = context.new_page()
         page.on("pageerror", lambda error: report(error.stack or error.message))
         page.on("console", lambda entry: report(entry.text) if entry.type == "error" else None)

@@ -27,7 +27,8 @@ function describe(stream) {
   if (session.source === "log") return ["PROCESSING"];
   if (mode === "waiting") return ["STARTING"];
   if (stream.ageS > STALE_S) {
-    return session.progress ? ["SAVING"] : ["STALE", `No new data. What you see is ${span(stream.ageS)} old.`];
+    const cause = stream.delayS > STALE_S / 2 ? "The connection is slow" : "No new data";
+    return session.progress ? ["SAVING"] : ["STALE", `${cause}. What you see is ${span(stream.ageS)} old.`];
   }
   if (session.source === "session") return ["REPLAY"];
   return [session.simulated ? "SIMULATED" : "LIVE"];

@@ -37,6 +37,8 @@ export class SessionStream {
   failure = "";
   /** Whether the connection was lost and has not come back. */
   lost = false;
+  /** How much longer than usual messages now take to arrive, in s. */
+  delayS = 0;
 
   #events = new EventTarget();
   /** @type {WebSocket | null} */
@@ -52,7 +54,6 @@ export class SessionStream {
   #openedAt = 0;
   #patienceMs = SILENCE_MS;
   #quickestTripS = Infinity;
-  #delayS = 0;
 
   /** @param {Session} session */
   constructor(session) {
@@ -64,7 +65,9 @@ export class SessionStream {
     document.addEventListener("visibilitychange", () => {
       this.#disconnect();
       this.#keepSamples = false;
-      if (!document.hidden) this.#connect();
+      if (document.hidden) return;
+      if (this.mode === "live") this.#forget();
+      this.#connect();
     });
     setInterval(() => this.#mend(), RETRY_MS);
     this.#mend();
@@ -114,7 +117,7 @@ export class SessionStream {
 
   /** The age in s of the newest live sample, with its time on the way. */
   get ageS() {
-    return (performance.now() - this.#sampledAt) / 1000 + this.#delayS;
+    return (performance.now() - this.#sampledAt) / 1000 + this.delayS;
   }
 
   #mend() {
@@ -210,17 +213,16 @@ export class SessionStream {
     this.#keepSamples = false;
   }
 
-  /** @param {{ age_s: number | null, sent_s?: number }} heartbeat */
+  /** @param {{ age_s: number | null, sent_s: number }} heartbeat */
   #onHeartbeat({ age_s, sent_s }) {
     const now = performance.now();
     this.#patienceMs = SILENCE_MS;
     if (age_s !== null) this.#sampledAt = Math.min(this.#sampledAt, now - age_s * 1000);
-    if (sent_s === undefined) return;
     // The two clocks differ by an unknown constant, so a trip counts as late by its excess over the quickest.
     // That one is slowly forgotten, or clocks that drift apart would pass for delay.
     const tripS = now / 1000 - sent_s;
     this.#quickestTripS = Math.min(this.#quickestTripS + 1e-4, tripS);
-    this.#delayS = tripS - this.#quickestTripS;
+    this.delayS = tripS - this.#quickestTripS;
   }
 
   /** @param {ArrayBuffer} frame */

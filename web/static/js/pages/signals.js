@@ -24,7 +24,7 @@ function mark({ id, kind, time_s }) {
   if (marks.size > MARKS_KEPT) marks.delete(Math.min(...marks.keys()));
 }
 
-const stream = watch((robot, { available }) => {
+export const stream = watch((robot, { available }) => {
   find("#view").hidden = find("#settings").hidden = false;
   const groups = [
     deformationStrips(find("#deformation"), robot),

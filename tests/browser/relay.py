@@ -1,0 +1,65 @@
+"""A network between the browser and the tests' server, which a test can cut or slow down."""
+
+import socket
+import threading
+import time
+from contextlib import suppress
+from queue import SimpleQueue
+
+
+class Relay:
+    """While `cut` is set, bytes vanish and nothing is closed, as when a tablet leaves the Wi-Fi."""
+
+    def __init__(self, server_url):
+        self.cut, self.delay_s = False, 0.0
+        self._target = ("127.0.0.1", int(server_url.rpartition(":")[2]))
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self._sockets = [self._listener]
+        self.url = f"http://127.0.0.1:{self._listener.getsockname()[1]}"
+        self._spawn(self._accept)
+
+    def mend(self):
+        """Carry traffic again. Connections that lost bytes are of no more use."""
+        self._close(self._sockets[1:])
+        self.cut = False
+
+    def close(self):
+        self._close(self._sockets)
+
+    def _close(self, sockets):
+        for each in sockets:
+            with suppress(OSError):
+                each.shutdown(socket.SHUT_RDWR)
+            each.close()
+
+    def _spawn(self, work, *arguments):
+        def run():
+            with suppress(OSError):
+                work(*arguments)
+
+        threading.Thread(target=run, daemon=True).start()
+
+    def _accept(self):
+        while True:
+            near, far = self._listener.accept()[0], socket.create_connection(self._target)
+            self._sockets += [near, far]
+            for source, sink in ((near, far), (far, near)):
+                sink.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                on_the_way = SimpleQueue()
+                self._spawn(self._take, source, on_the_way)
+                self._spawn(self._deliver, sink, on_the_way)
+
+    def _take(self, source, on_the_way):
+        try:
+            while data := source.recv(1 << 16):
+                if not self.cut:
+                    on_the_way.put((time.monotonic() + self.delay_s, data))
+        finally:
+            on_the_way.put(None)
+
+    def _deliver(self, sink, on_the_way):
+        for due, data in iter(on_the_way.get, None):
+            time.sleep(max(due - time.monotonic(), 0))
+            sink.sendall(data)
+        if not self.cut:
+            sink.shutdown(socket.SHUT_WR)

@@ -1,0 +1,87 @@
+"""The session list, and what every page shares."""
+
+import re
+from datetime import UTC, datetime
+
+import pytest
+from playwright.sync_api import expect
+from sqlalchemy import insert
+
+from flexgait_server.pages._declare import site
+from flexgait_server.resources import WEB
+from flexgait_server.store.tables.sessions import SessionRow
+
+
+@pytest.fixture
+def server(make_server):
+    return make_server(time_zone="Europe/Paris")
+
+
+def test_ten_thousand_sessions_come_a_page_at_a_time_in_the_clinics_zone(
+    open_page, server, check_accessibility
+):
+    page = open_page("physiotherapist", size="portrait", timezone_id="America/Los_Angeles")
+    expect(page.locator("#sessions")).to_contain_text("No sessions yet")
+    row = {"patient_id": server.add_patient("<b>Bold</b>"), "source": "simulator", "simulated": True}
+    row |= {"created_at": datetime(2026, 1, 4, 23, 30, tzinfo=UTC), "start_s": 0, "end_s": 3725}
+    rows = [
+        {**row, "key": str(n), "state": "interrupted" if n == 17 else "finished"} for n in range(1, 10_001)
+    ]
+    server.store.call(lambda db: db.execute(insert(SessionRow), rows))
+    page.reload()
+    expect(page.locator("tbody tr")).to_have_count(25)
+    cells = ["Session 10000", "<b>Bold</b>", "5 Jan 2026, 00:30", "Simulated", "1:02:05", "Finished"]
+    expect(page.locator("tbody tr").first.get_by_role("cell")).to_contain_text(cells)
+    check_accessibility(page)
+    page.get_by_role("button", name="Next").click()
+    expect(page.locator("tbody a").first).to_have_text("Session 9975")
+    page.get_by_label("Show").select_option("interrupted")
+    expect(page.locator("tbody a")).to_have_text(["Session 17"])
+
+
+def test_the_theme_is_kept_and_plots_follow_it(open_page):
+    page = open_page("engineer", allow=["404"])
+    page.evaluate(
+        """async () => {
+          const { plot, plotText } = await import("/static/js/lib/plot.js");
+          const data = [{ y: [1, 2], name: plotText("<b>left</b>"), showlegend: true }];
+          await plot(document.querySelector("main").appendChild(document.createElement("div")), () => ({ data }));
+        }"""
+    )
+    expect(page.locator(".legendtext")).to_have_text("<b>left</b>")
+    page.locator("#account summary").click()
+    page.get_by_label("Appearance").select_option("dark")
+    expect(page.locator(".main-svg").first).to_have_css("background-color", "rgb(24, 34, 40)")
+    page.goto("/sessions/404")
+    expect(page.get_by_role("heading")).to_contain_text("no session 404")
+    expect(page.locator("body")).to_have_css("background-color", "rgb(15, 22, 26)")
+
+    typed = {
+        "0,15": 0.15,
+        "1,500": None,
+        "1.500": 1.5,
+        "1e3": 1000,
+        "NaN": None,
+        "": None,
+        "1 5": None,
+        "0,125": 0.125,
+    }
+    parse = "texts => import('/static/js/lib/format.js').then((format) => texts.map(format.parseNumber))"
+    assert page.evaluate(parse, list(typed)) == list(typed.values())
+
+
+def test_every_declared_file_exists_and_nothing_is_inline_or_parsed_as_html():
+    files = [f"templates/{page.name}.html" for page in site().pages]
+    files += [f"static/js/{panel.script}" for panel in site().panels]
+    assert [name for name in files if not (WEB / name).is_file()] == []
+    forbidden = {
+        "*.html": r"<script(?![^>]* src=)|\son[a-z]+=|\sstyle=|(src|href)=\"(https?:)?//",
+        "*.js": r"\.(inner|outer)HTML\b|insertAdjacentHTML|\beval\(|new Function|from \"https?:",
+    }
+    found = [
+        f"{path.name}: {match[0]}"
+        for names, pattern in forbidden.items()
+        for path in WEB.rglob(names)
+        if (match := re.search(pattern, path.read_text()))
+    ]
+    assert found == []
