@@ -6,9 +6,10 @@ _PIXELS = """async (canvas, [name, top]) => {
   const { colour } = await import("/static/js/lib/theme.js");
   const wanted = colour(name).match(/\\d+/g).map(Number);
   const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height * top);
+  const tolerance = name.endsWith("soft") ? 2 : 45;
   let count = 0;
   for (let at = 0; at < data.length; at += 4) {
-    count += wanted.every((part, index) => Math.abs(data[at + index] - part) < (name.endsWith("soft") ? 2 : 45));
+    count += wanted.every((part, index) => Math.abs(data[at + index] - part) < tolerance);
   }
   return count;
 }"""

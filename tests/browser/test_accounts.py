@@ -18,7 +18,10 @@ def sign_in(page, name, password):
 def test_a_user_is_added_signs_in_changes_password_and_is_disabled(open_page, check_accessibility):
     admin = open_page("admin", "/users")
     admin.get_by_role("button", name="Add a user…").click()
-    admin.keyboard.type(f"{MARKUP}\t\tfirst password")
+    admin.keyboard.type(MARKUP)
+    admin.keyboard.press("Tab")
+    admin.keyboard.press("Tab")
+    admin.keyboard.type("first password")
     check_accessibility(admin)
     admin.keyboard.press("Enter")
     expect(admin.get_by_role("row").filter(has_text=MARKUP)).to_contain_text("Physiotherapist")

@@ -45,7 +45,8 @@ def test_the_theme_is_kept_and_plots_follow_it(open_page):
         """async () => {
           const { plot, plotText } = await import("/static/js/lib/plot.js");
           const data = [{ y: [1, 2], name: plotText("<b>left</b>"), showlegend: true }];
-          await plot(document.querySelector("main").appendChild(document.createElement("div")), () => ({ data }));
+          const box = document.querySelector("main").appendChild(document.createElement("div"));
+          await plot(box, () => ({ data }));
         }"""
     )
     expect(page.locator(".legendtext")).to_have_text("<b>left</b>")
