@@ -5,7 +5,9 @@ from tests.support.waiting import wait_for
 _PIXELS = """async (canvas, [name, top]) => {
   const { colour } = await import("/static/js/lib/theme.js");
   const wanted = colour(name).match(/\\d+/g).map(Number);
-  const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height * top);
+  const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+  copy.drawImage(canvas, 0, 0);
+  const { data } = copy.getImageData(0, 0, canvas.width, Math.ceil(canvas.height * top));
   const tolerance = name.endsWith("soft") ? 2 : 45;
   let count = 0;
   for (let at = 0; at < data.length; at += 4) {

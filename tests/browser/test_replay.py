@@ -67,7 +67,7 @@ def test_the_numbers_and_the_figure_are_those_of_the_core(open_page, walk, check
     figure = page.locator("#figure canvas")
     before = figure.evaluate("canvas => canvas.toDataURL()")
     page.get_by_label("Magnify bending").press("End")
-    assert figure.evaluate("canvas => canvas.toDataURL()") != before
+    wait_for(lambda: figure.evaluate("canvas => canvas.toDataURL()") != before, "the figure to change")
     check_accessibility(page)
 
     page.get_by_label("Position").press("ArrowLeft")

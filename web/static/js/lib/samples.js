@@ -7,6 +7,8 @@ export class Samples {
    */
   constructor(names, capacity) {
     this.length = 0;
+    /** Counts the times that it was cleared, so that what was derived from it can be dropped too. */
+    this.generation = 0;
     this.time = new Float64Array(capacity);
     /** @type {Map<string, Float32Array>} */
     this.columns = new Map(names.map((name) => [name, new Float32Array(capacity)]));
@@ -73,6 +75,11 @@ export class Samples {
       first++;
     }
     this.length += rows;
+  }
+
+  clear() {
+    this.length = 0;
+    this.generation++;
   }
 
   /** @param {number} rows */

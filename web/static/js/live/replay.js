@@ -7,7 +7,10 @@ const SEEK_MS = 200;
 /** @type {Record<string, number>} */
 const KEY_STEPS_S = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1, PageDown: -10, PageUp: 10 };
 
-/** @param {import("./stream.js").SessionStream} stream */
+/**
+ * @param {import("./stream.js").SessionStream} stream
+ * @returns {() => void} Moves the slider to the stream's time.
+ */
 export function showReplayControls(stream) {
   const [bar, play, position] = ["#replay", "#play", "#position"].map((selector) => find(selector));
   const seek = find("#seek", HTMLInputElement);
@@ -32,7 +35,6 @@ export function showReplayControls(stream) {
   }
 
   stream.on("hello", () => (bar.hidden = stream.mode !== "replay"));
-  stream.on("samples", showPosition);
   stream.on("playback", (playback) => {
     Object.assign(seek, { min: playback.start_s, max: playback.end_s });
     setText(play, playback.playing ? "Pause" : "Play");
@@ -50,4 +52,5 @@ export function showReplayControls(stream) {
     seek.valueAsNumber += KEY_STEPS_S[event.key] * (event.shiftKey ? 0.1 : 1);
     requestSeek();
   });
+  return showPosition;
 }

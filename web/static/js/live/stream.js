@@ -248,7 +248,7 @@ export class SessionStream {
   }
 
   #forget() {
-    this.samples.length = 0;
+    this.samples.clear();
     this.gaps = [];
     this.#emit("samples", null);
   }

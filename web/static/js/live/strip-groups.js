@@ -14,7 +14,7 @@ const COLOURS = /** @type {const} */ (["series-1", "series-2", "series-3"]);
 
 /** @typedef {import("../views/skeleton.js").Robot} Robot */
 /** @typedef {import("../views/strip.js").Trace} Trace */
-/** @typedef {(scene: import("../views/strip.js").Scene, settled: boolean) => void} DrawGroup */
+/** @typedef {(scene: import("../views/strip.js").Scene, withNumbers: boolean) => void} DrawGroup */
 
 /**
  * @param {HTMLElement} card
@@ -27,9 +27,9 @@ const COLOURS = /** @type {const} */ (["series-1", "series-2", "series-3"]);
 function group(card, title, keys, strips, scale) {
   const header = el("div", { class: "card-header" }, el("h2", {}, title), legend(keys));
   fill(card, header, el("div", { class: "strips" }, strips.map((strip) => strip.element)));
-  return (scene, settled) => {
+  return (scene, withNumbers) => {
     scale.fit(Math.max(...strips.map((strip) => strip.measure(scene))));
-    for (const strip of strips) strip.draw(settled);
+    for (const strip of strips) strip.draw(withNumbers);
   };
 }
 
@@ -86,14 +86,14 @@ export function toeStrip(card, robot, available) {
     { label: "Right toe", colour: "right", shape: "block" },
   ]);
   const draw = group(card, "Toe error", [...traces, ...swings], [strip], scale);
-  return (scene, settled) => {
+  return (scene, withNumbers) => {
     const { time } = scene.samples;
     const bands = stances(scene.samples, scene.time, scene.windowS).map(({ foot, first, last }) => ({
       from_s: time[first],
       to_s: time[last],
       colour: sides[1 - foot],
     }));
-    draw({ ...scene, bands }, settled);
+    draw({ ...scene, bands }, withNumbers);
   };
 }
 

@@ -10,6 +10,9 @@ import { showFeed } from "./feed.js";
 import { showReplayControls } from "./replay.js";
 import { SessionStream } from "./stream.js";
 
+/** Numbers that change faster cannot be read. */
+const NUMBERS_MS = 330;
+
 /** @typedef {import("../lib/sessions.js").Session} Session */
 /** What a panel of the slots "signals" and "bedside" is given. @typedef {{ stream: SessionStream }} WatchContext */
 
@@ -50,21 +53,36 @@ function confirmEnd({ id, source }) {
 
 /**
  * Follow the page's session. Ask the stream for channels and mount panels, then call its `start`.
- * @param {(robot: import("../views/skeleton.js").Robot, stream: SessionStream) => () => void} build
- *   Called once the robot is known. It returns the function that draws, which runs at most once a frame.
+ * @param {(robot: import("../views/skeleton.js").Robot, stream: SessionStream) => (withNumbers: boolean) => void} build
+ *   Called once the robot is known. It returns the function that draws, which runs at most once a frame, and is
+ *   told when it is time to write numbers too.
  */
 export function watch(build) {
   const stream = new SessionStream(session);
   const end = find("#end", HTMLButtonElement);
-  let [draw, scheduled, requested] = [() => {}, false, false];
+  const showPosition = showReplayControls(stream);
+  /** @type {(withNumbers: boolean) => void} */
+  let draw = () => {};
+  let [scheduled, requested, numbersDue, numbersTimer] = [false, false, true, 0];
 
-  function redraw() {
+  function drawSoon() {
     if (scheduled) return;
     scheduled = true;
     requestAnimationFrame(() => {
-      scheduled = false;
-      draw();
+      const withNumbers = numbersDue;
+      scheduled = numbersDue = false;
+      draw(withNumbers);
+      if (withNumbers) showPosition();
     });
+  }
+
+  /** The timer also makes sure that the numbers catch up with the last samples before a pause. */
+  function redraw() {
+    drawSoon();
+    numbersTimer ||= setTimeout(() => {
+      [numbersDue, numbersTimer] = [true, 0];
+      drawSoon();
+    }, NUMBERS_MS);
   }
 
   function showSession() {
@@ -94,7 +112,6 @@ export function watch(build) {
   stream.on("error", ({ detail }) => showError(detail));
   end.addEventListener("click", () => confirmEnd(stream.session));
   showFeed(stream);
-  showReplayControls(stream);
   showSession();
   return stream;
 }

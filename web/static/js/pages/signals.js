@@ -32,10 +32,10 @@ export const stream = watch((robot, { available }) => {
     balanceStrips(find("#balance"), available),
   ];
   const pictures = [new Figure(find("#figure"), robot), new Footprints(find("#footprints"), robot)];
-  return () => {
+  return (withNumbers) => {
     const { samples, time, gaps } = stream;
     const scene = { samples, time, gaps, marks: [...marks.values()], windowS: Number(windowChoice.value) };
-    for (const draw of groups) draw(scene, stream.playback?.playing === false);
+    for (const draw of groups) draw(scene, withNumbers);
     for (const picture of pictures) picture.draw(samples, time);
   };
 });

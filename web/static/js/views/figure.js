@@ -2,7 +2,7 @@
 import { legend } from "../lib/components.js";
 import { el } from "../lib/dom.js";
 import { colour } from "../lib/theme.js";
-import { Drawing, label, scaleBar, trace } from "./drawing.js";
+import { Drawing } from "./drawing.js";
 import { add, inverse, rotate } from "./geometry.js";
 import { place, poses, restPoses, sidesOfFeet, soleOutline } from "./skeleton.js";
 
@@ -10,7 +10,7 @@ import { place, poses, restPoses, sidesOfFeet, soleOutline } from "./skeleton.js
 export const FIGURE_CHANNELS = /^(stance$|q\.|deform\.|stance_tilt\.)/;
 
 /** @typedef {import("./skeleton.js").Vector} Vector */
-/** @typedef {import("./drawing.js").Pen} Pen */
+/** @typedef {import("./drawing.js").Sketch} Sketch */
 /** @typedef {{ legs: Vector[][], soles: Vector[][], shoes: Vector[][], trunk: Vector[], flexibilities: Vector[] }} Shape */
 
 /** The trunk is a stub of this share of the legs' length: enough to show how the pelvis leans. */
@@ -44,7 +44,7 @@ export class Figure {
     });
     this.#upInRoot = rotate(inverse(rest[0].rotation), [0, 0, 1]);
     const description = "The legs from the side and from behind, rigid and as estimated";
-    this.#drawing = new Drawing(description, (pen, width, height) => this.#paint(pen, width, height));
+    this.#drawing = new Drawing(description, (sketch) => this.#compose(sketch));
     const factor = el("span", { class: "number", "aria-hidden": true }, `${this.#magnifier.value}×`);
     this.#magnifier.addEventListener("input", () => {
       factor.textContent = `${this.#magnifier.value}×`;
@@ -94,15 +94,12 @@ export class Figure {
     };
   }
 
-  /**
-   * @param {Pen} pen
-   * @param {number} width
-   * @param {number} height
-   */
-  #paint(pen, width, height) {
+  /** @param {Sketch} sketch */
+  #compose(sketch) {
+    const { width, height } = sketch;
     const read = this.#read;
     const stance = read && this.#robot.feet[read("stance")];
-    if (!stance) return label(pen, "No estimate at this moment", width / 2, height / 2);
+    if (!stance) return sketch.text("No estimate at this moment", width / 2, height / 2);
     const rigid = this.#shape(poses(this.#robot, stance, read, 0));
     const bent = this.#shape(poses(this.#robot, stance, read, this.#magnifier.valueAsNumber));
     const ground = height - 26;
@@ -110,50 +107,31 @@ export class Figure {
     // The view follows the point between the feet, which does not jump when the stance foot changes.
     const corners = rigid.soles.flat();
     const [x0, y0] = [0, 1].map((axis) => corners.reduce((sum, point) => sum + point[axis], 0) / corners.length);
-    pen.fillStyle = colour("line");
-    pen.fillRect(0, ground + 1, width, 1);
-    pen.lineCap = pen.lineJoin = "round";
-    this.#paintView(pen, bent, rigid, ([x, , z]) => [width * 0.27 + (x - x0) * scale, ground - z * scale]);
-    this.#paintView(pen, bent, rigid, ([, y, z]) => [width * 0.76 - (y - y0) * scale, ground - z * scale]);
-    label(pen, "From the right", width * 0.27, ground + 15);
-    label(pen, "From behind", width * 0.76, ground + 15);
-    scaleBar(pen, width * 0.38, 8, scale);
+    sketch.box(0, ground + 1, width, 1, colour("line"));
+    this.#view(sketch, bent, rigid, ([x, , z]) => [width * 0.27 + (x - x0) * scale, ground - z * scale]);
+    this.#view(sketch, bent, rigid, ([, y, z]) => [width * 0.76 - (y - y0) * scale, ground - z * scale]);
+    sketch.text("From the right", width * 0.27, ground + 15);
+    sketch.text("From behind", width * 0.76, ground + 15);
+    sketch.scaleBar(width * 0.38, 8, scale);
   }
 
   /**
-   * @param {Pen} pen
+   * @param {Sketch} sketch
    * @param {Shape} bent
    * @param {Shape} rigid
    * @param {(point: Vector) => number[]} project
    */
-  #paintView(pen, bent, rigid, project) {
-    /** @type {(points: Vector[], ink: string, lineWidth: number) => void} */
-    const stroke = (points, ink, lineWidth) => {
-      trace(pen, points.map(project));
-      Object.assign(pen, { strokeStyle: ink, lineWidth }).stroke();
-    };
-    stroke(bent.trunk, colour("line-strong"), 8);
+  #view(sketch, bent, rigid, project) {
+    sketch.path(bent.trunk.map(project), { stroke: colour("line-strong"), width: 8 });
     for (const side of /** @type {const} */ (["left", "right"])) {
       const index = this.#sides.indexOf(side);
-      trace(pen, hull(bent.shoes[index].map(project)));
-      Object.assign(pen, { fillStyle: colour(side, 0.3), strokeStyle: colour(side), lineWidth: 2 });
-      pen.fill();
-      pen.stroke();
-      stroke(bent.legs[index], colour(side), 6);
+      sketch.path(hull(bent.shoes[index].map(project)), { fill: colour(side, 0.3), stroke: colour(side), width: 1.5 });
+      sketch.path(bent.legs[index].map(project), { stroke: colour(side), width: 6 });
     }
-    for (const [x, y] of bent.flexibilities.map(project)) {
-      pen.beginPath();
-      pen.arc(x, y, 2, 0, 2 * Math.PI);
-      pen.fillStyle = colour("surface");
-      pen.fill();
-    }
-    pen.setLineDash([3, 3]);
-    for (const points of [rigid.trunk.slice(2), ...rigid.legs]) stroke(points, colour("ink"), 1);
-    for (const shoe of rigid.shoes) {
-      trace(pen, hull(shoe.map(project)));
-      pen.stroke();
-    }
-    pen.setLineDash([]);
+    for (const point of bent.flexibilities) sketch.dot(project(point), 2, colour("surface"));
+    const dashed = { stroke: colour("ink"), dash: [3, 3] };
+    for (const points of [rigid.trunk.slice(2), ...rigid.legs]) sketch.path(points.map(project), dashed);
+    for (const shoe of rigid.shoes) sketch.path(hull(shoe.map(project)), dashed);
   }
 }
 

@@ -1,8 +1,8 @@
 /** The walk from above: where the feet landed, with the trails of the CoP and the DCM. */
 import { legend } from "../lib/components.js";
 import { el } from "../lib/dom.js";
-import { FONT, colour } from "../lib/theme.js";
-import { Drawing, label, scaleBar, trace } from "./drawing.js";
+import { colour } from "../lib/theme.js";
+import { Drawing } from "./drawing.js";
 import { sidesOfFeet, soleOutline } from "./skeleton.js";
 import { stances } from "./stances.js";
 
@@ -22,8 +22,9 @@ const TRAILS = /** @type {const} */ ([
 ]);
 
 /** @typedef {import("../lib/samples.js").Samples} Samples */
-/** @typedef {import("./drawing.js").Pen} Pen */
+/** @typedef {import("./drawing.js").Sketch} Sketch */
 /** @typedef {{ x: number, y: number, yaw: number }} Place A frame on the ground. */
+/** @typedef {(point: number[]) => number[]} Projection From the floor to the drawing. */
 
 /** @type {(frame: Place, point: number[]) => number[]} */
 function within({ x, y, yaw }, [forward, left]) {
@@ -31,12 +32,13 @@ function within({ x, y, yaw }, [forward, left]) {
   return [x + cos * forward - sin * left, y + sin * forward + cos * left];
 }
 
-/** @type {(samples: Samples, name: string, row: number) => Place} */
-const placeAt = (samples, name, row) => ({
-  x: samples.value(`${name}.x`, row),
-  y: samples.value(`${name}.y`, row),
-  yaw: samples.value(`${name}.yaw`, row),
-});
+const PLACES = { odometry: ["odometry.x", "odometry.y", "odometry.yaw"], swing: ["swing.x", "swing.y", "swing.yaw"] };
+
+/** @type {(samples: Samples, name: keyof typeof PLACES, row: number) => Place} */
+function placeAt(samples, name, row) {
+  const channels = PLACES[name];
+  return { x: samples.value(channels[0], row), y: samples.value(channels[1], row), yaw: samples.value(channels[2], row) };
+}
 
 export class Footprints {
   #sides;
@@ -54,12 +56,12 @@ export class Footprints {
    */
   constructor(container, robot, { trails = true } = {}) {
     this.#sides = sidesOfFeet(robot);
-    this.#outlines = robot.feet.map(soleOutline);
+    this.#outlines = robot.feet.map((foot) => rounded(soleOutline(foot)));
     const reach = this.#outlines[0].map(([x]) => x);
     this.#footLength = Math.max(Math.max(...reach) - Math.min(...reach), 0.1);
     this.#trails = trails ? TRAILS : [];
     const description = `Footprints from above, walking up the page${trails ? ", with the CoP and DCM trails" : ""}`;
-    this.#drawing = new Drawing(description, (pen, width, height) => this.#paint(pen, width, height));
+    this.#drawing = new Drawing(description, (sketch) => this.#compose(sketch));
     const keys = legend([
       { label: "Left", colour: "left", shape: "block" },
       { label: "Right", colour: "right", shape: "block" },
@@ -78,123 +80,123 @@ export class Footprints {
     this.#drawing.repaint();
   }
 
-  /**
-   * @param {Pen} pen
-   * @param {number} width
-   * @param {number} height
-   */
-  #paint(pen, width, height) {
+  /** @param {Sketch} sketch */
+  #compose(sketch) {
+    const { width, height } = sketch;
     if (!this.#scene) return;
     const { samples, time } = this.#scene;
     const runs = stances(samples, time, FOOTPRINT_HISTORY_S);
     const current = runs.at(-1);
-    if (!current || current.last !== samples.rowAt(time)) return label(pen, "No estimate at this moment", width / 2, height / 2);
+    if (!current || current.last !== samples.rowAt(time)) return sketch.text("No estimate at this moment", width / 2, height / 2);
     const standing = placeAt(samples, "odometry", current.last);
     const swing = placeAt(samples, "swing", current.last);
     const [swingX, swingY] = within(standing, [swing.x, swing.y]);
     // The view follows the point between the feet, which does not jump when the stance foot changes.
     const camera = { x: (standing.x + swingX) / 2, y: (standing.y + swingY) / 2, yaw: standing.yaw + swing.yaw / 2 };
     const scale = Math.min(height, 1.6 * width) / (VIEW_IN_FEET * this.#footLength);
-    const project = (/** @type {number[]} */ [x, y]) => {
-      const [forward, left] = within({ x: 0, y: 0, yaw: -camera.yaw }, [x - camera.x, y - camera.y]);
-      return [width / 2 - left * scale, height * 0.32 - forward * scale];
+    const [cos, sin] = [scale * Math.cos(camera.yaw), scale * Math.sin(camera.yaw)];
+    /** @type {Projection} */
+    const project = (point) => {
+      const x = point[0] - camera.x;
+      const y = point[1] - camera.y;
+      return [width / 2 + sin * x - cos * y, height * 0.32 - cos * x - sin * y];
     };
-    paintGrid(pen, camera, Math.hypot(width, height) / scale, project);
-    pen.lineJoin = "round";
-    runs.slice(0, -1).forEach((run, index) => {
-      const recency = (index + 1) / (runs.length - 1);
-      this.#paintFoot(pen, run.foot, placeAt(samples, "odometry", run.last), 0.05 + 0.1 * recency, project);
+    grid(sketch, camera, Math.hypot(width, height) / scale, project);
+    runs.slice(0, -1).forEach((run, index, prints) => {
+      const opacity = 0.06 + (0.14 * (index + 1)) / prints.length;
+      const corners = this.#corners(run.foot, placeAt(samples, "odometry", run.last), project);
+      sketch.path(corners, { fill: colour(this.#sides[run.foot], opacity), closed: true });
     });
-    const strength = this.#trails.length ? 0.3 : 0.6;
-    this.#paintFoot(pen, current.foot, standing, strength, project, true);
-    this.#paintFoot(pen, 1 - current.foot, { x: swingX, y: swingY, yaw: standing.yaw + swing.yaw }, strength / 2, project, true);
-    for (const trail of this.#trails) paintTrail(pen, samples, time, trail, project);
-    scaleBar(pen, 0, height - 10, scale);
+    const strength = this.#trails.length ? 0.3 : 0.7;
+    this.#foot(sketch, current.foot, standing, strength, project);
+    this.#foot(sketch, 1 - current.foot, { x: swingX, y: swingY, yaw: standing.yaw + swing.yaw }, strength / 2, project);
+    for (const trail of this.#trails) {
+      const points = trailPoints(samples, time, trail.name).map(project);
+      sketch.path(points, { stroke: colour(trail.colour), width: 1.5 });
+      sketch.dot(points[points.length - 1], 4.5, colour(trail.colour));
+    }
+    sketch.scaleBar(0, height - 10, scale);
   }
 
   /**
-   * @param {Pen} pen
+   * @param {number} foot
+   * @param {Place} frame
+   * @param {Projection} project
+   */
+  #corners(foot, frame, project) {
+    return this.#outlines[foot].map((corner) => project(within(frame, corner)));
+  }
+
+  /**
+   * A foot itself, with the letter of its side, as opposed to a print that it left.
+   * @param {Sketch} sketch
    * @param {number} foot
    * @param {Place} frame
    * @param {number} opacity
-   * @param {(point: number[]) => number[]} project
-   * @param {boolean} [present] The foot itself, not a print that it left.
+   * @param {Projection} project
    */
-  #paintFoot(pen, foot, frame, opacity, project, present = false) {
+  #foot(sketch, foot, frame, opacity, project) {
     const side = this.#sides[foot];
-    const corners = this.#outlines[foot].map((corner) => project(within(frame, corner)));
-    roundedPolygon(pen, corners);
-    pen.fillStyle = colour(side, opacity);
-    pen.fill();
-    Object.assign(pen, { strokeStyle: colour(side, present ? 1 : 2 * opacity), lineWidth: present ? 2 : 1 }).stroke();
-    if (!present) return;
+    const corners = this.#corners(foot, frame, project);
+    sketch.path(corners, { fill: colour(side, opacity), stroke: colour(side), width: 2, closed: true });
     const [left, right] = [Math.min, Math.max].map((pick) => pick(...corners.map(([x]) => x)));
     const y = corners.reduce((sum, corner) => sum + corner[1], 0) / corners.length;
-    pen.font = `600 ${Math.round(Math.max((right - left) * 0.35, 13))}px ${FONT}`;
-    label(pen, side === "left" ? "L" : "R", side === "left" ? left - 8 : right + 8, y, side === "left" ? "right" : "left", side);
-    pen.font = `11px ${FONT}`;
+    const style = { fill: colour(side), size: `600 ${Math.round(Math.max(sketch.height / 18, 13))}px` };
+    if (side === "left") sketch.text("L", left - 8, y, { ...style, align: "right" });
+    else sketch.text("R", right + 8, y, { ...style, align: "left" });
   }
 }
 
 /**
- * @param {Pen} pen
+ * A polygon with its corners rounded off.
  * @param {number[][]} corners
  */
-function roundedPolygon(pen, corners) {
-  pen.beginPath();
-  corners.forEach(([x, y], index) => {
-    const [before, after] = [corners.at(index - 1) ?? [x, y], corners[(index + 1) % corners.length]];
-    const [near, far] = [before, after].map(([u, v]) => Math.hypot(u - x, v - y) || 1);
-    const cut = 0.3 * Math.min(near, far);
-    pen.lineTo(x + ((before[0] - x) * cut) / near, y + ((before[1] - y) * cut) / near);
-    pen.quadraticCurveTo(x, y, x + ((after[0] - x) * cut) / far, y + ((after[1] - y) * cut) / far);
+function rounded(corners) {
+  return corners.flatMap((corner, index) => {
+    const neighbours = [corners[(index + corners.length - 1) % corners.length], corners[(index + 1) % corners.length]];
+    const lengths = neighbours.map(([x, y]) => Math.hypot(x - corner[0], y - corner[1]) || 1);
+    const [before, after] = lengths.map((length) => (0.35 * Math.min(...lengths)) / length);
+    return [0, 0.25, 0.5, 0.75, 1].map((share) =>
+      [0, 1].map((axis) => {
+        const [back, on] = neighbours.map((neighbour) => neighbour[axis] - corner[axis]);
+        return corner[axis] + (1 - share) ** 2 * before * back + share ** 2 * after * on;
+      }),
+    );
   });
-  pen.closePath();
 }
 
 /**
  * Lines fixed to the floor, which show the walk's progress and any turn.
- * @param {Pen} pen
+ * @param {Sketch} sketch
  * @param {Place} camera
  * @param {number} reach
- * @param {(point: number[]) => number[]} project
+ * @param {Projection} project
  */
-function paintGrid(pen, camera, reach, project) {
+function grid(sketch, camera, reach, project) {
   const [x0, y0] = [camera.x, camera.y].map((value) => Math.round(value / GRID_M) * GRID_M);
-  Object.assign(pen, { strokeStyle: colour("grid"), lineWidth: 1 });
+  const lift = [NaN, NaN];
+  const points = [];
   for (let offset = -Math.ceil(reach / GRID_M) * GRID_M; offset <= reach; offset += GRID_M) {
-    trace(pen, [[x0 + offset, y0 - reach], [x0 + offset, y0 + reach]].map(project));
-    pen.stroke();
-    trace(pen, [[x0 - reach, y0 + offset], [x0 + reach, y0 + offset]].map(project));
-    pen.stroke();
+    points.push([x0 + offset, y0 - reach], [x0 + offset, y0 + reach], lift, [x0 - reach, y0 + offset], [x0 + reach, y0 + offset], lift);
   }
+  sketch.path(points.map(project), { stroke: colour("grid") });
 }
 
 /**
- * @param {Pen} pen
+ * Where a point of the local frame has been on the floor, up to a time. It is NaN where samples are missing.
  * @param {Samples} samples
  * @param {number} time
- * @param {typeof TRAILS[number]} trail
- * @param {(point: number[]) => number[]} project
+ * @param {string} name
  */
-function paintTrail(pen, samples, time, { name, colour: ink }, project) {
+function trailPoints(samples, time, name) {
   const [xName, yName] = [`${name}.x`, `${name}.y`];
-  const pointAt = (/** @type {number} */ row) =>
-    project(within(placeAt(samples, "odometry", row), [samples.value(xName, row), samples.value(yName, row)]));
-  let joined = false;
-  pen.beginPath();
-  for (let step = Math.ceil((time - TRAIL_S) / TRAIL_STEP_S); step * TRAIL_STEP_S < time + TRAIL_STEP_S; step++) {
-    const moment = Math.min(step * TRAIL_STEP_S, time);
+  const points = [];
+  const last = Math.ceil(time / TRAIL_STEP_S);
+  for (let back = Math.round(TRAIL_S / TRAIL_STEP_S); back >= 0; back--) {
+    const moment = Math.min((last - back) * TRAIL_STEP_S, time);
     const row = samples.rowAt(moment);
-    const [x, y] = pointAt(row);
-    const known = Number.isFinite(x + y) && moment - samples.time[row] < 10 * TRAIL_STEP_S;
-    if (known && joined) pen.lineTo(x, y);
-    else if (known) pen.moveTo(x, y);
-    joined = known;
+    const recent = moment - samples.time[row] < 10 * TRAIL_STEP_S;
+    points.push(within(placeAt(samples, "odometry", row), [recent ? samples.value(xName, row) : NaN, samples.value(yName, row)]));
   }
-  Object.assign(pen, { strokeStyle: colour(ink), fillStyle: colour(ink), lineWidth: 1.5 }).stroke();
-  const [x, y] = pointAt(samples.rowAt(time));
-  pen.beginPath();
-  pen.arc(x, y, 4.5, 0, 2 * Math.PI);
-  pen.fill();
+  return points;
 }

@@ -12,11 +12,13 @@ export function stances(samples, time, seconds) {
   const feet = samples.columns.get("stance");
   /** @type {Stance[]} */
   const runs = [];
-  /** @type {Stance | undefined} */
-  let run;
-  for (let row = samples.rowAt(time - seconds) + 1, end = samples.rowAt(time); feet && row <= end; row++) {
-    if (run?.foot === feet[row]) run.last = row;
-    else if (feet[row] >= 0) runs.push((run = { foot: feet[row], first: row, last: row }));
+  const end = samples.rowAt(time);
+  for (let row = samples.rowAt(time - seconds) + 1; feet && row <= end; row++) {
+    const [foot, first, before] = [feet[row], row, runs.at(-1)];
+    if (!(foot >= 0)) continue;
+    while (row < end && feet[row + 1] === foot) row++;
+    if (before?.foot === foot) before.last = row;
+    else runs.push({ foot, first, last: row });
   }
   return runs;
 }
