@@ -10,7 +10,7 @@ from flexgait.control.monitor import VIBRATION_HZ
 from flexgait.model.robot import Robot
 from flexgait.table import Floats, Table
 
-_MID_SWING = (0.25, 0.75)
+_MID_SWING = (0.3, 0.7)
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Tracking:
             every planned swing, m.
         vibration: the rms of the worst motor's torque above 12 Hz, N.m.
         saturation: the share of the time that the worst motor was at its limit.
-        clearance: the true toe's least height above the stance sole in the middle half of a swing, m.
+        clearance: the true toe's least height above the stance sole from 30 to 70 % of a swing, m.
         dcm_error: the largest distance of the estimated DCM from its plan, m.
         heading_drift: how far the feet have turned by the end, rad.
     """
@@ -61,3 +61,13 @@ def vibration(torques: Floats, rate_hz: float) -> Floats:
     """The rms of each column above 12 Hz, by a fourth-order Butterworth filter."""
     sections = signal.butter(4, VIBRATION_HZ, "highpass", fs=rate_hz, output="sos")
     return np.asarray(np.sqrt(np.mean(signal.sosfilt(sections, torques - torques[0], axis=0) ** 2, axis=0)))
+
+
+def tracking_columns(robot: Robot, log: Table) -> list[str]:
+    """The columns that `score_tracking` reads, for a walk too long to keep whole."""
+    kept = ("time", "stance", "toe.", "toe_error.", "dcm.", "plan.", "tau.")
+    return [
+        name
+        for name in log.names
+        if name.startswith((*kept, *(f"mocap.{foot.link}." for foot in robot.feet)))
+    ]

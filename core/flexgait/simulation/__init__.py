@@ -1,6 +1,8 @@
 """A flexible exoskeleton in MuJoCo, walked by the controller on simulated sensors."""
 
 from flexgait.simulation.imperfections import PRESETS, Imperfections
+from flexgait.simulation.rehearsal import Rehearsal, Verdict, rehearse
 from flexgait.simulation.simulation import Simulation
+from flexgait.simulation.suggestion import suggest_gains
 
-__all__ = ["PRESETS", "Imperfections", "Simulation"]
+__all__ = ["PRESETS", "Imperfections", "Rehearsal", "Simulation", "Verdict", "rehearse", "suggest_gains"]

@@ -1,0 +1,176 @@
+"""The check that a tuning passes before anyone may approve it: short walks on the patient's own model.
+
+Gains that are each within bounds can be unstable together, and linear margins both miss such sets and
+refuse good ones, since they leave out the stabiliser and the floor. So the closed loop itself is the test.
+It is walked as modelled, and again on a softer, slower robot that is pushed, which shows how much margin
+there is. It shares its physics with the simulator: expect less of it on hardware.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from flexgait.analysis.tracking import score_tracking
+from flexgait.model.patient import Patient
+from flexgait.simulation.imperfections import Imperfections
+from flexgait.simulation.simulation import Simulation
+from flexgait.table import Table, axes
+from flexgait.tuning import complete_tuning
+
+Options = Mapping[str, Any]
+Progress = Callable[[float], object]
+
+_STEPS, _STAND_S, _REST_S = 6, 1.0, 1.5
+_ADVERSE = Imperfections(
+    mounting_error=math.radians(1), mass_error=0.1, lean=0.02, stiffness_error=0.15, sensor_delay=0.002
+)
+_ADVERSE_SEED = 2  # draws a heavier patient and softer springs
+_PUSH_STEP, _PUSH, _PUSH_S = 2, (40.0, 60.0, 0.0), 0.1
+_LONGEST_S = 40.0  # a walk that has not ended by then has stalled
+_CHUNK_TICKS, _TRACE_TICKS = 250, 20
+_OWN_KEYS = {"rigid": ("rigid.",), "compensated": ("joints.", "swing.", "standing.")}
+
+
+@dataclass(frozen=True)
+class Limits:
+    vibration: float  # N.m rms above 12 Hz
+    saturation: float  # share of the time
+    clearance: float  # m
+    toe_error: float  # m rms, on any axis
+    dcm_error: float  # m
+
+
+LIMITS = Limits(vibration=20.0, saturation=0.02, clearance=0.005, toe_error=0.06, dcm_error=0.045)
+_ADVERSE_LIMITS = Limits(vibration=30.0, saturation=0.05, clearance=-math.inf, toe_error=0.08, dcm_error=0.07)
+
+
+@dataclass(frozen=True)
+class Rehearsal:
+    """One short simulated walk. Its figures are those of `Tracking`, and None if it fell too soon to tell.
+
+    `traces` has `time`, `toe_error.x/y/z`, `dcm_error`, `clearance` and `vibration` at 50 Hz, in SI units.
+    """
+
+    fell: bool
+    finished: bool
+    vibration: float | None
+    saturation: float | None
+    clearance: float | None
+    toe_rmse: tuple[float, ...] | None
+    dcm_error: float | None
+    traces: dict[str, list[float | None]]
+
+    def faults(self, limits: Limits = LIMITS) -> list[str]:
+        """What is wrong with it, as clauses."""
+        if self.fell or not self.finished:
+            return ["the robot fell" if self.fell else "the walk stalled"]
+        vibration, saturation, clearance = self.vibration or 0, self.saturation or 0, self.clearance or 0
+        toe, dcm = max(self.toe_rmse or [0]), self.dcm_error or 0
+        checks = [
+            (vibration > limits.vibration, "a motor vibrated by", vibration, limits.vibration, 1, "N.m"),
+            (
+                saturation > limits.saturation,
+                "a motor saturated for",
+                saturation,
+                limits.saturation,
+                100,
+                "%",
+            ),
+            (clearance < limits.clearance, "the toe cleared only", clearance, limits.clearance, 1000, "mm"),
+            (toe > limits.toe_error, "the toe strayed by", toe, limits.toe_error, 1000, "mm"),
+            (dcm > limits.dcm_error, "balance strayed by", dcm, limits.dcm_error, 1000, "mm"),
+        ]
+        return [
+            f"{what} {scale * value:.1f} {unit} (the limit is {scale * limit:g})"
+            for failed, what, value, limit, scale, unit in checks
+            if failed
+        ]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`reasons` are sentences, and there are none if it passed."""
+
+    passed: bool
+    reasons: tuple[str, ...]
+    proposed: Rehearsal
+    current: Rehearsal | None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values, with no NaN, as JSON takes them."""
+        return asdict(self)
+
+
+def rehearse(
+    patient: Patient,
+    proposed: Mapping[str, float],
+    current: Mapping[str, float] | None = None,
+    options: Options | None = None,
+    progress: Progress | None = None,
+) -> Verdict:
+    """Judge a tuning for a patient, beside the current one if that is given.
+
+    Args:
+        patient: whose model walks.
+        proposed, current: tunings; keys that are not given have their defaults.
+        options: for `Simulation`: the controller, gait and mode that this patient walks with. If gains of
+            the other joint controller change, that one is rehearsed too.
+        progress: called with the share that is done.
+    """
+    new, old, options = complete_tuning(proposed), complete_tuning(current), dict(options or {})
+    report = progress or (lambda share: None)
+    walked = walk_briefly(patient, new, options)
+    reasons = [f"In the rehearsal {fault}." for fault in walked.faults()]
+    report(0.3)
+    if not reasons:
+        faults = walk_briefly(patient, new, options, adverse=True).faults(_ADVERSE_LIMITS)
+        reasons = [
+            f"There is too little margin: on a softer robot that is pushed, {each}." for each in faults
+        ]
+    report(0.6)
+    other = "compensated" if options.get("controller") == "rigid" else "rigid"
+    if not reasons and any(new[key] != old[key] for key in new if key.startswith(_OWN_KEYS[other])):
+        faults = walk_briefly(patient, new, options | {"controller": other}).faults()
+        reasons = [f"With the {other} controller {fault}." for fault in faults]
+    beside = None if current is None else walk_briefly(patient, old, options)
+    report(1.0)
+    return Verdict(not reasons, tuple(reasons), walked, beside)
+
+
+def walk_briefly(
+    patient: Patient, tuning: Mapping[str, float], options: Options, adverse: bool = False
+) -> Rehearsal:
+    setting = {"steps": _STEPS, "stand_s": _STAND_S, "rest_s": _REST_S, "tuning": tuning}
+    plant = {"seed": _ADVERSE_SEED, "imperfections": _ADVERSE if adverse else "none"}
+    simulation = Simulation(patient, **{**options, **setting, **plant})
+    chunks, pushed = [simulation.advance(_CHUNK_TICKS)], not adverse
+    while not simulation.done and chunks[-1]["time"][-1] < _LONGEST_S:
+        if not pushed and simulation.controller.steps_done >= _PUSH_STEP:
+            simulation.push(_PUSH, _PUSH_S)
+            pushed = True
+        chunks.append(simulation.advance(_CHUNK_TICKS))
+    log = Table.concatenate(chunks)
+    scores = score_tracking(simulation.robot, log)
+    return Rehearsal(
+        fell=simulation.fell,
+        finished=simulation.done,
+        vibration=_known(scores.vibration),
+        saturation=_known(scores.saturation),
+        clearance=_known(scores.clearance),
+        toe_rmse=tuple(scores.toe_rmse.tolist()) if np.isfinite(scores.toe_rmse).all() else None,
+        dcm_error=_known(scores.dcm_error),
+        traces=_traces(log.rows(slice(None, None, _TRACE_TICKS))),
+    )
+
+
+def _known(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _traces(log: Table) -> dict[str, list[float | None]]:
+    columns = {name: log[name] for name in ("time", *axes("toe_error"), "clearance", "vibration")}
+    columns["dcm_error"] = np.linalg.norm(log.vector("dcm", "xy") - log.vector("plan.dcm", "xy"), axis=1)
+    return {name: [_known(value) for value in values.round(5).tolist()] for name, values in columns.items()}

@@ -1,0 +1,96 @@
+"""Better gains for a patient, by a pattern search over rehearsals."""
+
+import math
+from collections.abc import Mapping
+from fnmatch import fnmatch
+
+from flexgait.model.patient import Patient
+from flexgait.simulation.rehearsal import LIMITS, Options, Progress, Rehearsal, rehearse, walk_briefly
+from flexgait.tuning import SCHEMA, complete_tuning
+
+_FACTOR = 1.3
+_WORTHWHILE = 0.99  # a change must bring the cost under this share of the best so far
+_FAULT_COST, _FALL_COST = 20.0, 1000.0
+_RETREATS = 3  # halvings of the way to the defaults, from a start that does not walk
+
+# Gains that are scaled together. The gait is the therapist's choice, and is left alone.
+_KNOBS = {
+    "compensated": (
+        "joints.sagittal_hip.ki_link",
+        "joints.sagittal_hip.k_link",
+        "joints.sagittal_ankle.k*_link",
+        "joints.frontal_hip.k*_link",
+        "swing.*.k*_link",
+        "joints.*.kd_motor",
+        "joints.*_hip.k_motor",
+        "stabilizer.toe_height_gain",
+        "stabilizer.dcm_gain_?",
+        "stabilizer.dcm_filter",
+    ),
+    "rigid": ("rigid.*.k_motor", "rigid.*.kd_motor", "stabilizer.dcm_gain_?", "stabilizer.dcm_filter"),
+}
+
+
+def suggest_gains(
+    patient: Patient,
+    start: Mapping[str, float] | None = None,
+    options: Options | None = None,
+    progress: Progress | None = None,
+) -> dict[str, float]:
+    """Improve a tuning, in some twenty rehearsals. The result is a proposal like any other, and no more.
+
+    The cost is the toe error, with vibration and DCM error beside it. Of the improvements found, the last
+    that passes `rehearse` is given; if none does, the start comes back.
+
+    Args:
+        patient, options: as for `rehearse`.
+        start: the current tuning, or one from `lqr_tuning`.
+        progress: called with the share that is done. It may raise, to cancel.
+    """
+    options, report = options or {}, progress or (lambda share: None)
+    first = complete_tuning(start)
+    tuning, cost = _first_that_walks(patient, first, options)
+    found, knobs = [tuning], _KNOBS[options.get("controller", "compensated")]
+    for index, knob in enumerate(knobs):
+        for turn, factor in enumerate((_FACTOR, 1 / _FACTOR)):
+            report((2 * index + turn + 1) / (2 * len(knobs) + 3))
+            trial = _scaled(found[-1], knob, factor)
+            if (trial_cost := _cost(walk_briefly(patient, trial, options))) < _WORTHWHILE * cost:
+                found, cost = [*found, trial], trial_cost
+                break
+    best = next((each for each in reversed(found) if rehearse(patient, each, None, options).passed), first)
+    report(1.0)
+    return best
+
+
+def _first_that_walks(
+    patient: Patient, tuning: dict[str, float], options: Options
+) -> tuple[dict[str, float], float]:
+    walked = walk_briefly(patient, tuning, options)
+    for _ in range(_RETREATS):
+        if walked.faults():
+            halved = (key for key in tuning if not key.startswith("gait."))
+            tuning = tuning | {key: _rounded((tuning[key] + SCHEMA[key].default) / 2) for key in halved}
+            walked = walk_briefly(patient, tuning, options)
+    return tuning, _cost(walked)
+
+
+def _scaled(tuning: dict[str, float], pattern: str, factor: float) -> dict[str, float]:
+    return tuning | {
+        key: min(max(_rounded(factor * value), SCHEMA[key].low), SCHEMA[key].high)
+        for key, value in tuning.items()
+        if fnmatch(key, pattern)
+    }
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.3g}")
+
+
+def _cost(walked: Rehearsal) -> float:
+    """In millimetres of toe error. Vibration and DCM error each weigh 4 mm at their limit."""
+    if walked.fell or walked.toe_rmse is None:
+        return _FALL_COST
+    shares = ((walked.vibration or 0) / LIMITS.vibration, (walked.dcm_error or 0) / LIMITS.dcm_error)
+    strain = 4 * sum(share**2 for share in shares)
+    return 1000 * math.hypot(*walked.toe_rmse) + strain + _FAULT_COST * len(walked.faults())

@@ -1,0 +1,96 @@
+"""`flexgait simulate`: one simulated walk, as files."""
+
+import math
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from flexgait.errors import SettingError
+
+if TYPE_CHECKING:
+    from flexgait.simulation import Simulation
+    from flexgait.table import Table
+
+_CHUNK_TICKS = 1000
+
+
+def command(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Gets log.parquet, robot.toml and robot.urdf.")],
+    steps: Annotated[int, typer.Option(min=0, metavar="N", help="The last one closes the feet.")] = 22,
+    patient_mass: Annotated[float, typer.Option(metavar="KG")] = 65.0,
+    patient_height: Annotated[float, typer.Option(metavar="M")] = 1.72,
+    controller: Annotated[str, typer.Option(metavar="rigid|compensated")] = "compensated",
+    imperfections: Annotated[str, typer.Option(metavar="none|mismatched|harsh")] = "none",
+    seed: Annotated[int, typer.Option(min=0, metavar="N", help="Of the noise and the imperfections.")] = 0,
+    step_length: Annotated[float | None, typer.Option(metavar="M", help="Sets gait.step_length.")] = None,
+    settings: Annotated[
+        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A tuning value; may be repeated.")
+    ] = None,
+) -> None:
+    """Walk a simulated patient in the built-in exoskeleton. After a fall the exit status is 1."""
+    from flexgait.model import Patient
+    from flexgait.tuning import complete_tuning
+
+    patient = Patient(patient_height, patient_mass)
+    tuning = dict(map(_parse_setting, settings or []))
+    if step_length is not None:
+        tuning["gait.step_length"] = step_length
+    complete_tuning(tuning)  # refuse it before the slow imports
+
+    from flexgait.simulation import Simulation
+    from flexgait_server.cli._progress import compiling
+
+    with compiling():
+        simulation = Simulation(
+            patient, steps, seed, controller=controller, tuning=tuning, imperfections=imperfections
+        )
+    simulation.robot.save(out)
+    log = _walk(simulation, steps, out / "log.parquet")
+    print(f"Wrote {out / 'log.parquet'}, robot.toml and robot.urdf.")
+    if simulation.fell:
+        when = f"at {log['time'][-1]:.2f} s" if len(log) else "while it stood to calibrate"
+        sys.exit(f"Error: The simulated robot fell {when}, after {simulation.controller.steps_done} steps.")
+    _summarise(simulation, log)
+
+
+def _parse_setting(text: str) -> tuple[str, float]:
+    key, _, value = text.partition("=")
+    try:
+        return key.strip(), float(value)
+    except ValueError:
+        raise SettingError(f"--set needs KEY=NUMBER, with a decimal point, and got {text!r}.") from None
+
+
+def _walk(simulation: "Simulation", steps: int, path: Path) -> "Table":
+    """Write the log as it comes, without the estimates, and keep what scoring needs."""
+    from flexgait.analysis.tracking import tracking_columns
+    from flexgait.estimation.results import result_columns
+    from flexgait.logs import TableWriter
+    from flexgait.table import Table
+    from flexgait_server.cli._progress import progress_bar
+
+    estimates = result_columns(simulation.robot, toe_error=True)
+    logged = [name for name in simulation.columns if name == "time" or name not in estimates]
+    kept: list[Table] = []
+    with TableWriter(path) as writer, progress_bar("Walking") as report:
+        while not (kept and simulation.done):
+            chunk = simulation.advance(_CHUNK_TICKS)
+            writer.write(chunk.select(logged))
+            kept.append(chunk.select(tracking_columns(simulation.robot, chunk)))
+            report(simulation.controller.steps_done / max(steps, 1))
+    return Table.concatenate(kept)
+
+
+def _summarise(simulation: "Simulation", log: "Table") -> None:
+    from flexgait.analysis.tracking import score_tracking
+
+    scores = score_tracking(simulation.robot, log)
+    print(f"Simulated {simulation.controller.steps_done} steps in {log['time'][-1]:.1f} s, with no fall.")
+    if math.isfinite(scores.clearance):
+        toe = " / ".join(f"{1000 * error:.1f}" for error in scores.toe_rmse)
+        print(f"  swing toe RMSE, x / y / z   {toe} mm")
+        print(f"  least clearance, mid-swing  {1000 * scores.clearance:.1f} mm")
+    print(f"  vibration above 12 Hz       {scores.vibration:.1f} N.m rms")
+    print(f"  heading drift               {math.degrees(scores.heading_drift):.1f} degrees")

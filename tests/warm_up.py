@@ -1,0 +1,30 @@
+"""Compiles the largest kernels side by side, so that no test waits for them and none is compiled twice."""
+
+from concurrent.futures import ProcessPoolExecutor
+
+
+def closed_loop():
+    from flexgait.simulation import Simulation
+
+    Simulation(steps=0).request_stop()
+
+
+def estimator_and_controller():
+    import numpy as np
+
+    from flexgait.control import Controller
+    from flexgait.estimation import Estimator
+    from flexgait.model import exoskeleton
+    from flexgait.table import Table
+
+    robot = exoskeleton()
+    controller = Controller(robot)
+    sample = np.zeros((1, len(controller.sample_columns)))
+    Estimator(robot).process(Table(controller.sample_columns, sample))
+    controller.step(sample[0])
+
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor(2) as pool:
+        for job in [pool.submit(closed_loop), pool.submit(estimator_and_controller)]:
+            job.result()
