@@ -10,6 +10,10 @@ _ExcInfo = tuple[type[BaseException], BaseException, TracebackType | None] | tup
 class PrivateFormatter(logging.Formatter):
     """Gives an exception's type and stack but not its message, which may quote a patient's record."""
 
+    def format(self, record: logging.LogRecord) -> str:
+        record.exc_text = None  # another handler may have left its own account there
+        return super().format(record)
+
     def formatException(self, ei: _ExcInfo) -> str:
         error = ei[1]
         parts: list[str] = []

@@ -30,7 +30,11 @@ class Feed:
     def heartbeat(self) -> wire.Heartbeat:
         if self._received_at is None:
             return wire.Heartbeat()
-        return wire.Heartbeat(time_s=self.status.end_s, age_s=round(time.monotonic() - self._received_at, 3))
+        return wire.Heartbeat(
+            time_s=self.status.end_s,
+            age_s=round(time.monotonic() - self._received_at, 3),
+            sampled_s=self._history[-1].sampled_s,
+        )
 
     def subscribe(self, outbox: Outbox, channels: Sequence[str], history_s: float) -> None:
         assert self.layout is not None

@@ -68,6 +68,7 @@ class Heartbeat(BaseModel):
     type: Literal["heartbeat"] = "heartbeat"
     time_s: float | None = None
     age_s: float | None = None
+    sampled_s: float | None = None
     sent_s: float = Field(default_factory=lambda: round(monotonic(), 3))
 
 

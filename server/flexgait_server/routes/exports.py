@@ -53,7 +53,7 @@ async def export_session(
 ) -> Download:
     """The log's and the result's columns in one table. It names no patient.
 
-    Of a running session, it gives what is recorded so far. Damaged samples are left out, and the header
+    Of a running session, it gives what is recorded so far. Damaged samples are missing, and the header
     X-Flexgait-Damage then says which.
     """
 

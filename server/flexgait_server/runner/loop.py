@@ -76,9 +76,10 @@ class _Session:
         self._tape = self._tape or self._begin(table)
         run.time_s = float(table["time"][-1])
         self._tape.append(table)
-        self._obey_until(self._due(table) if run.source.paced else 0.0)
+        due = self._due(table) if run.source.paced else 0.0
+        self._obey_until(due)
         if run.source.live:
-            self._relay(table)
+            self._relay(table, due)
         elif time.monotonic() >= self._progress_due:
             self._progress_due = time.monotonic() + _PROGRESS_S
             run.progress("Estimating", run.source.fraction)
@@ -126,13 +127,13 @@ class _Session:
             self._run.emit("command_refused", command=command.kind, detail=describe(error))
         return True
 
-    def _relay(self, table: Table) -> None:
+    def _relay(self, table: Table, due: float) -> None:
         if self._link.congested:
             self._missed += len(table)
             return
         with np.errstate(over="ignore"):
             values = table.select(self._run.layout.names).values.astype(np.float32)
-        self._link.send(Batch(table["time"].copy(), values, self._missed))
+        self._link.send(Batch(table["time"].copy(), values, self._missed, due or time.monotonic()))
         self._missed = 0
 
     def _analyse(self, name: str, step: Callable[..., T], *arguments: object) -> T | None:

@@ -34,11 +34,16 @@ class Layout:
 
 @dataclass(frozen=True)
 class Batch:
-    """Samples on their way to viewers. `missed` rows were held back before these, as the server lagged."""
+    """Samples on their way to viewers.
+
+    `missed` rows were held back before these, as the server lagged. `sampled_s` is when the last of them
+    happened, on the machine's monotonic clock.
+    """
 
     time: NDArray[np.float64]
     values: NDArray[np.float32]
     missed: int = 0
+    sampled_s: float | None = None
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,13 @@ from urllib.parse import urlsplit
 
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import MutableHeaders
+from starlette.middleware.body_limit import MAX_BODY_SIZE_SCOPE_KEY
 from starlette.requests import HTTPConnection
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from flexgait_server.access import SAFE_METHODS, address_of, visitor
-from flexgait_server.errors import Forbidden, NotSignedIn, Refusal, TooMany
+from flexgait_server.errors import Forbidden, NotSignedIn, Refusal, TooLarge, TooMany
 from flexgait_server.problems import reply_to
 from flexgait_server.security.rates import RateLimit
 from flexgait_server.settings import Settings
@@ -27,6 +28,7 @@ CONTENT_SECURITY_POLICY = (
 )
 _HEADERS = {
     "Content-Security-Policy": CONTENT_SECURITY_POLICY,
+    "Cache-Control": "no-store",
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
     "Cross-Origin-Resource-Policy": "same-origin",
@@ -48,6 +50,37 @@ def _host_name(header: str) -> str:
         return ""
 
 
+class _Reply:
+    """Adds our headers, and gives the framework's bare 413 the form and the words of our other errors."""
+
+    def __init__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        self._scope, self._receive, self._send = scope, receive, send
+        self._refused = False
+
+    async def send(self, message: Message) -> None:
+        limit = self._scope.get(MAX_BODY_SIZE_SCOPE_KEY)
+        if message.get("status") == 413 and limit and not self._refused:
+            size = f"{limit / 2**30:g} GB" if limit >= 2**30 else f"{limit / 2**20:g} MB"
+            await self.refuse(TooLarge(f"This request may have {size} at most."))
+        elif not self._refused:
+            await self._send_with_headers(message)
+
+    async def refuse(self, error: Exception) -> None:
+        self._refused = True
+        if self._scope["type"] == "websocket":
+            await self._send({"type": "websocket.close", "code": 1008})
+        else:
+            status, body, headers = reply_to(error)
+            await JSONResponse(body, status, headers)(self._scope, self._receive, self._send_with_headers)
+
+    async def _send_with_headers(self, message: Message) -> None:
+        if message["type"] == "http.response.start":
+            headers = MutableHeaders(scope=message)
+            for name, value in _HEADERS.items():
+                headers.setdefault(name, value)
+        await self._send(message)
+
+
 class Guard:
     """ASGI middleware for requests and websockets alike."""
 
@@ -61,24 +94,12 @@ class Guard:
         if scope["type"] == "lifespan":
             return await self._app(scope, receive, send)
 
-        async def send_with_headers(message: Message) -> None:
-            if message["type"] == "http.response.start":
-                headers = MutableHeaders(scope=message)
-                for name, value in _HEADERS.items():
-                    headers.setdefault(name, value)
-                static = "etag" in headers and not scope["path"].startswith("/api/")
-                headers.setdefault("Cache-Control", "no-cache" if static else "no-store")
-            await send(message)
-
-        connection = HTTPConnection(scope)
+        reply = _Reply(scope, receive, send)
         try:
-            await self._check(connection)
+            await self._check(HTTPConnection(scope))
         except (Refusal, *AWAY) as error:
-            if scope["type"] == "websocket":
-                return await send({"type": "websocket.close", "code": 1008})
-            status, body, headers = reply_to(error)
-            return await JSONResponse(body, status, headers)(scope, receive, send_with_headers)
-        return await self._app(scope, receive, send_with_headers)
+            return await reply.refuse(error)
+        return await self._app(scope, receive, reply.send if scope["type"] == "http" else send)
 
     async def _check(self, connection: HTTPConnection) -> None:
         host = connection.headers.get("host", "").lower()

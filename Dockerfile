@@ -1,0 +1,17 @@
+FROM python:3.11-slim AS build
+COPY pyproject.toml README.md /source/
+COPY core /source/core
+COPY server /source/server
+COPY web /source/web
+COPY alembic /source/alembic
+RUN python -m venv /opt/flexgait && /opt/flexgait/bin/pip install --no-cache-dir '/source[all]'
+
+FROM python:3.11-slim
+COPY --from=build /opt/flexgait /opt/flexgait
+RUN useradd --uid 10001 --no-create-home flexgait && install -d -m 700 -o flexgait /data /cache /backups
+# /cache keeps the compiled kernels, which suit the processor that they were compiled on.
+ENV PATH=/opt/flexgait/bin:$PATH FLEXGAIT_HOME=/data HOME=/cache XDG_CACHE_HOME=/cache
+USER 10001
+EXPOSE 8000
+ENTRYPOINT ["flexgait"]
+CMD ["serve", "--host", "0.0.0.0"]
