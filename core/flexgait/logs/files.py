@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from uuid import uuid4
 
+from flexgait.errors import LogError
+
 PathLike = str | os.PathLike[str]
 DRAFT_PATTERN = ".*.draft"
 
@@ -39,3 +41,10 @@ def cause(error: Exception) -> str:
     text = os.strerror(code) if code else str(error) or type(error).__name__
     line = text.strip().partition("\n")[0][:200].rstrip(". ")
     return "".join(letter if letter.isprintable() else "?" for letter in line)
+
+
+def refuse_overwriting(out: Path, source: Path) -> None:
+    """Raise if writing `out` would replace `source`, under any of its names, or change its folder."""
+    is_same = out.exists() and source.exists() and out.samefile(source)
+    if is_same or source.resolve() in out.resolve().parents:
+        raise LogError(f"{out} is {'the' if is_same else 'inside the'} input. Write to another file.")

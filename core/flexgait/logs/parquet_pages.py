@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+LABELS_KEY = b"flexgait.labels"  # in a file's metadata: the words of each column of words, as JSON
+
 
 def read_group(file: pq.ParquetFile, group: int, names: Sequence[str]) -> tuple[pa.Table, list[str]]:
     """These columns of a row group, and the names of those that are damaged and so left empty."""

@@ -1,48 +1,206 @@
-"""Reading logs in bounded memory."""
+"""The one way into a log, whatever its format."""
 
-from collections.abc import Iterator
+import math
+import sqlite3
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
+import numpy as np
 import pyarrow as pa
-import pyarrow.csv
-import pyarrow.parquet as pq
 
-from flexgait.errors import LogError
-from flexgait.logs.arrow import to_matrix
+from flexgait.errors import FlexgaitError, LogError
 from flexgait.logs.files import PathLike, cause
+from flexgait.logs.findings import Finding, Findings
+from flexgait.logs.mapping.plan import Plan, make_plan
+from flexgait.logs.mapping.questions import AmbiguousLog
+from flexgait.logs.mapping.rules import LogMapping
+from flexgait.logs.reading import Reading
+from flexgait.logs.sources.base import Source
+from flexgait.logs.sources.detect import open_source
+from flexgait.logs.wording import listed
 from flexgait.table import Table
+
+if TYPE_CHECKING:
+    from flexgait.model import Robot
+
+MappingLike = LogMapping | PathLike | None
+
+# What the libraries underneath raise when a file is not what it claims to be.
+_BAD_FILE = (
+    OSError,
+    ValueError,
+    KeyError,
+    TypeError,
+    RuntimeError,
+    OverflowError,
+    pa.ArrowException,
+    sqlite3.Error,
+)
+
+
+@contextmanager
+def explaining(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except FlexgaitError as error:
+        error.args = (f"Cannot read {path.name or path}. {error}",)
+        raise
+    except _BAD_FILE as error:
+        raise LogError(f"Cannot read {path.name or path}: {cause(error)}.") from error
+
+
+def planned(path: Path, robot: "Robot | None", mapping: MappingLike, held: ExitStack) -> tuple[Source, Plan]:
+    given = (
+        mapping if isinstance(mapping, LogMapping) else LogMapping.load(mapping) if mapping else LogMapping()
+    )
+    with explaining(path):
+        source = open_source(path, given.text, held)
+        return source, make_plan(source, robot, given)
+
+
+def clock_sentence(plan: Plan) -> str:
+    rule = plan.mapping.time
+    if rule.topic:
+        stamps = "header stamps" if rule.stamps == "header" else "arrival"
+        return f"The time is that of {rule.topic}, by {stamps}."
+    if rule.rate_hz:
+        return f"The time comes from {rule.column or 'the row count'}, at {rule.rate_hz:g} Hz."
+    return f"The time is the column {rule.column}{f', in {rule.unit}' if rule.unit else ''}."
 
 
 class Log:
-    """An open log. Iterating gives its numeric columns, some thousands of rows at a time."""
+    """An open log; see `open_log`. Iterating gives tables of some thousand rows, from the start each time.
 
-    def __init__(self, path: PathLike) -> None:
-        self._path = Path(path)
-        self.progress = 0.0
+    Attributes:
+        format: such as `Parquet`, for people.
+        names: the columns that its tables have, `time` first.
+        mapping: the one in use, with every guess written out.
+        notes: sentences on how it is read: the time and its unit, and all that was guessed.
+        progress: from 0 to 1, of the latest pass.
+    """
+
+    def __init__(
+        self,
+        path: PathLike,
+        *,
+        robot: "Robot | None" = None,
+        mapping: MappingLike = None,
+        steady_clock: bool = False,
+        on_progress: Callable[[float], None] | None = None,
+    ) -> None:
+        self._path, self._on_progress = Path(path), on_progress
+        with ExitStack() as held:
+            self._source, plan = planned(self._path, robot, mapping, held)
+            if plan.questions:
+                raise AmbiguousLog(plan.questions)
+            with explaining(self._path):
+                self._reading = reading = Reading(self._source, plan, steady_clock)
+            self._held = held.pop_all()
+        self.format, self.mapping, self.progress = self._source.format, plan.mapping, 0.0
+        self.names = ("time", *plan.channels)
+        self._findings = Findings()
+        notes = [clock_sentence(plan)]
+        notes += [f"Time 0 is {reading.zero_is}."] if reading.zero_is else []
+        notes += [f"Interpolated to that clock: {listed(reading.followers)}."] if reading.followers else []
+        self.notes = (*notes, *plan.guesses, *self._source.notes)
+
+    @property
+    def labels(self) -> dict[str, tuple[str, ...]]:
+        """The words of each column of words, as far as it was read. Later words go at the end."""
+        return self._reading.labels
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """The faults that the latest pass has met so far."""
+        return self._findings.all()
+
+    def _no_rows(self, names: Sequence[str] | None) -> Table:
+        table = Table(self.names, np.empty((0, len(self.names))), self.labels)
+        return table if names is None else table.select(list(dict.fromkeys(["time", *names])))
+
+    def chunks(self, names: Sequence[str] | None = None) -> Iterator[Table]:
+        """One pass, giving `time` and these columns (all by default). Fewer columns read faster."""
+        wanted = self._no_rows(names).names[1:]
+        self._findings, self.progress = Findings(), 0.0
+        return self._pass(wanted)
+
+    def _pass(self, names: Sequence[str]) -> Iterator[Table]:
+        def passed() -> None:
+            self.progress = self._source.progress
+            if self._on_progress:
+                try:
+                    self._on_progress(self.progress)
+                except Exception as error:
+                    raise _Cancelled from error
+
         try:
-            is_parquet = self._path.suffix == ".parquet"
-            self._table = pq.read_table(self._path) if is_parquet else pyarrow.csv.read_csv(self._path)
-        except (OSError, pa.ArrowException) as error:
-            raise LogError(f"Cannot read {self._path.name}: {cause(error)}.") from error
-        self.names = tuple(field.name for field in self._table.schema if pa.types.is_primitive(field.type))
+            with explaining(self._path):
+                yield from self._reading.tables(names, self._findings, passed)
+        except _Cancelled as cancelled:
+            raise cancelled.__cause__ or cancelled from None
+        self.progress = 1.0
+
+    def read(self, names: Sequence[str] | None = None, *, seconds: float = math.inf) -> Table:
+        """`time` and these columns as one table: all rows, or those of the first `seconds` that pass."""
+        parts, last, passed_s = [], math.nan, 0.0
+        for chunk in self.chunks(names):
+            time = chunk["time"]
+            known = np.isfinite(time)
+            steps = np.zeros(len(time))
+            with np.errstate(over="ignore"):
+                steps[known] = np.nan_to_num(np.diff(time[known], prepend=last)).clip(min=0)
+                elapsed = passed_s + np.cumsum(steps)
+            parts.append(chunk.rows(slice(np.searchsorted(elapsed, seconds, side="right"))))
+            last, passed_s = time[known][-1] if known.any() else last, elapsed[-1]
+            if passed_s > seconds:
+                break
+        return Table.concatenate([self._no_rows(names), *parts])
 
     def __iter__(self) -> Iterator[Table]:
-        for batch in self._table.select(self.names).to_batches(16384):
-            self.progress += len(batch) / len(self._table)
-            yield Table(self.names, to_matrix(batch).copy())
+        return self.chunks()
+
+    def close(self) -> None:
+        self._held.close()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        del self._table
+        self.close()
 
 
-def open_log(path: PathLike) -> Log:
-    return Log(path)
+class _Cancelled(Exception):
+    """Carries an error of the caller's past the handling of the file's."""
 
 
-def read_log(path: PathLike) -> Table:
-    with open_log(path) as log:
-        return Table.concatenate(list(log))
+def open_log(
+    path: PathLike,
+    *,
+    robot: "Robot | None" = None,
+    mapping: MappingLike = None,
+    steady_clock: bool = False,
+    on_progress: Callable[[float], None] | None = None,
+) -> Log:
+    """Open a log, to read it in bounded memory. Use it in a `with` block.
+
+    Args:
+        path: a text table, Parquet, MCAP, a ROS bag, a Jiminy log, or the folder of a recording.
+        robot: whose joints and sensors the columns are matched with. Without one they keep their names.
+        mapping: a `LogMapping` or the path of one. What it leaves out is guessed, and stated in `notes`.
+        steady_clock: give times that never go back, as a recording needs, and drop rows without a time.
+            The faults are reported all the same.
+        on_progress: called with the share read so far. What it raises ends the pass, which cancels it.
+
+    Raises:
+        AmbiguousLog: the log can be read in several ways, and the mapping does not say which.
+        LogError: it cannot be read.
+    """
+    return Log(path, robot=robot, mapping=mapping, steady_clock=steady_clock, on_progress=on_progress)
+
+
+def read_log(path: PathLike, *, robot: "Robot | None" = None, mapping: MappingLike = None) -> Table:
+    """A whole log as one table. For a long log, or to learn what was guessed or wrong, use `open_log`."""
+    with open_log(path, robot=robot, mapping=mapping) as log:
+        return log.read()

@@ -17,10 +17,11 @@ import pyarrow.parquet as pq
 from flexgait.errors import LogError
 from flexgait.logs.arrow import transposed
 from flexgait.logs.files import PathLike, cause, replacing
+from flexgait.logs.mcap_samples import McapSink
+from flexgait.logs.parquet_pages import LABELS_KEY
 from flexgait.table import Floats, Table
 
-LABELS_KEY = b"flexgait.labels"
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _BATCH_ROWS = 8192
 
 
@@ -31,7 +32,7 @@ class Sink(Protocol):
 
 def _inert(text: str) -> str:
     """Text that no spreadsheet takes for a formula. The reader drops the apostrophe again."""
-    return f"'{text}" if text.startswith(FORMULA_STARTS) else text
+    return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
 
 
 def _words(numbers: Floats, words: list[str]) -> pa.Array:
@@ -90,7 +91,11 @@ class _ParquetSink:
         self._writer.close()
 
 
-_SINKS: dict[str, Callable[[Path, Table], Sink]] = {".csv": _CsvSink, ".parquet": _ParquetSink}
+_SINKS: dict[str, Callable[[Path, Table], Sink]] = {
+    ".csv": _CsvSink,
+    ".parquet": _ParquetSink,
+    ".mcap": McapSink,
+}
 
 
 class TableWriter:
@@ -103,7 +108,7 @@ class TableWriter:
     def __init__(self, path: PathLike) -> None:
         self._path = Path(path)
         if self._path.suffix.lower() not in _SINKS:
-            raise LogError(f"Cannot write {self._path.name}: the name must end in {' or '.join(_SINKS)}.")
+            raise LogError(f"Cannot write {self._path.name}: the name must end in .csv, .parquet or .mcap.")
         if self._path.is_dir():
             raise LogError(f"Cannot write {self._path}: it is a folder.")
         self._held = ExitStack()

@@ -33,7 +33,7 @@ class Batch(NamedTuple):
 
 def checksum(values: Floats) -> int:
     """CRC32 of the samples as float64, column after column. It owes nothing to Arrow's layout."""
-    return zlib.crc32(np.ascontiguousarray(values.T, dtype="<f8"))
+    return zlib.crc32(np.ascontiguousarray(values.T, dtype="<f8").data)
 
 
 def preamble(header: Header) -> bytes:

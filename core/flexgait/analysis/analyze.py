@@ -1,0 +1,135 @@
+"""Running the estimator over a log file, in bounded memory."""
+
+from collections.abc import Callable
+from contextlib import nullcontext
+from dataclasses import dataclass
+from pathlib import Path
+
+from flexgait.analysis.scoring import Scorer, Scores
+from flexgait.analysis.summary import Coverage, Spread, Summary
+from flexgait.errors import LogError, MissingColumns
+from flexgait.estimation import Calibration, Estimator, TiltEstimator, calibrate, log_columns
+from flexgait.logs import Finding, Log, LogMapping, TableWriter, open_log
+from flexgait.logs.files import PathLike, refuse_overwriting
+from flexgait.logs.wording import listed
+from flexgait.model import Robot
+from flexgait.table import axes
+
+_CALIBRATION_S = 10.0
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """What `analyze` found.
+
+    Attributes:
+        format, notes, findings: how the log was read and what was wrong in it, as on `Log`.
+        calibration: None for a log with IMU columns only, which gets tilt alone.
+        spreads: the size of each deformation, in rad, and of the toe error on each axis, in m.
+        scores: against motion capture; None if the log has none.
+    """
+
+    format: str
+    notes: tuple[str, ...]
+    findings: tuple[Finding, ...]
+    coverage: Coverage
+    imus: tuple[str, ...]
+    calibration: Calibration | None
+    spreads: dict[str, Spread]
+    scores: Scores | None
+
+
+def analyze(
+    log: PathLike,
+    robot: Robot | None = None,
+    out: PathLike | None = None,
+    *,
+    align: bool = False,
+    mapping: LogMapping | PathLike | None = None,
+    on_progress: Callable[[float], None] | None = None,
+) -> Analysis:
+    """Estimate over a whole log, writing one result row for each of its rows.
+
+    Args:
+        log: any file that `open_log` reads.
+        robot: what it was recorded on. Without one, or without joint and force columns, it gets tilt only.
+        out: a .parquet, .csv or .mcap file. It appears only if all goes well, and is never the log.
+        align: turn the IMUs to agree with motion capture at rest, as in `calibrate`.
+        mapping: as for `open_log`.
+        on_progress: called with the share of the log that is done.
+    """
+    if out is not None:
+        refuse_overwriting(Path(out), Path(log))
+    with (
+        open_log(log, robot=robot, mapping=mapping) as opened,
+        TableWriter(out) if out else nullcontext() as writer,
+    ):
+        if robot and any(name.startswith(("q.", "force.")) for name in opened.names):
+            imus, names = [imu.name for imu in robot.imus], _robot_columns(opened, robot)
+            calibration = calibrate(robot, opened.read(names, seconds=_CALIBRATION_S), align)
+            estimator: Estimator | TiltEstimator = Estimator(robot, calibration)
+        else:
+            imus, names = _imu_columns(opened, robot, align)
+            calibration, estimator = None, TiltEstimator(imus)
+        is_scored = robot and all(imu.name in imus for imu in robot.imus)
+        scorer, summary = Scorer(robot) if robot and is_scored else None, Summary()
+        for chunk in opened.chunks(names):
+            result = estimator.process(chunk)
+            summary.add(result)
+            if scorer:
+                scorer.add(chunk, result)
+            if writer:
+                writer.write(result)
+            if on_progress:
+                on_progress(opened.progress)
+        coverage = summary.coverage()
+        if not coverage.estimated_rows:
+            reason = " ".join(map(str, opened.findings)) or "It has no rows."
+            raise LogError(f"No row of {Path(log).name} can be used. {reason}")
+    scores = scorer.scores() if scorer else None
+    return Analysis(
+        opened.format,
+        opened.notes,
+        opened.findings,
+        coverage,
+        tuple(imus),
+        calibration,
+        summary.spreads(),
+        scores,
+    )
+
+
+def _truth_columns(log: Log, robot: Robot | None) -> list[str]:
+    links = (
+        {"com", *(imu.link for imu in robot.imus), *(foot.link for foot in robot.feet)} if robot else set()
+    )
+    return [name for name in log.names if name.rpartition(".")[0] in {f"mocap.{link}" for link in links}]
+
+
+def _robot_columns(log: Log, robot: Robot) -> list[str]:
+    """The columns to read: those that the estimator and the scores use."""
+    needed = log_columns(robot)
+    if missing := [name for name in needed if name not in log.names]:
+        error = MissingColumns(missing, f"the robot {robot.name!r}")
+        if 2 * len(missing) > len(needed):
+            error.args = (f"{error} Is that the right profile? If so, give a mapping.",)
+        raise error
+    optional = [f"{kind}.{joint}" for kind in ("dq", "qref") for joint in robot.joints]
+    return [*needed, *(name for name in optional if name in log.names), *_truth_columns(log, robot)]
+
+
+def _imu_columns(log: Log, robot: Robot | None, align: bool) -> tuple[list[str], list[str]]:
+    """The IMUs of a log that gets tilt only, and the columns to read."""
+    prefixes = (name.rpartition(".")[0] for name in log.names if name.startswith(("gyro.", "accel.")))
+    imus = list(dict.fromkeys(prefix.partition(".")[2] for prefix in prefixes if "." in prefix))
+    if not imus:
+        raise LogError(
+            f"The log has no IMU columns, such as gyro.NAME.x and accel.NAME.x, among {listed(log.names)}. "
+            "If they have other names, give a mapping."
+        )
+    if align:
+        raise LogError("Alignment needs a robot, and a log with its joints and force sensors.")
+    names = [name for imu in imus for kind in ("gyro", "accel") for name in axes(f"{kind}.{imu}")]
+    if missing := [name for name in names if name not in log.names]:
+        raise MissingColumns(missing, "the tilt estimate")
+    return imus, [*names, *_truth_columns(log, robot)]

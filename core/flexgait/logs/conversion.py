@@ -1,0 +1,95 @@
+"""From a file's own columns to seconds and SI values."""
+
+import math
+from collections.abc import Mapping
+from datetime import UTC, datetime
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from flexgait.logs.arrow import to_matrix, transposed
+from flexgait.logs.limits import MOST_WORDS, BeyondLimit
+from flexgait.logs.mapping.clock import nanoseconds, states_its_unit
+from flexgait.logs.mapping.rules import Channel, TimeRule
+from flexgait.logs.mapping.units import ANY_FACTOR, TICKS_PER_SECOND
+from flexgait.logs.sources.base import Piece, as_floats, is_text
+from flexgait.table import Floats
+
+_DATES_S = (1e8, 4e9)  # since 1970: no device runs for three years, so such a time is a date
+_COUNTER_WRAPS = (2**16, 2**32)
+
+
+class Seconds:
+    """Turns a time column into seconds. Dates count from the first sample, so that no digit is lost.
+
+    Args:
+        rule: a complete one.
+        first: the first values of the time column, if there is one.
+    """
+
+    def __init__(self, rule: TimeRule, first: pa.ChunkedArray | None) -> None:
+        self._column, self._is_counter = rule.stamps or rule.column, bool(rule.rate_hz)
+        self._per_second = rule.rate_hz or TICKS_PER_SECOND[rule.unit or "ns"]
+        self._rows, self._previous, self._wrapped = 0, math.nan, 0.0
+        known = [] if first is None else (nanoseconds(first) if states_its_unit(first) else first).to_pylist()
+        start = next((each for each in known if each and math.isfinite(each)), 0)
+        is_date = (
+            _DATES_S[0] < start / self._per_second < _DATES_S[1] and rule.unit != "s" and not rule.rate_hz
+        )
+        if self._is_counter:
+            start = next((each for each in known if each is not None and math.isfinite(each)), 0)
+        self._origin = int(start) if is_date or self._is_counter else 0
+        self.zero_is = f"{datetime.fromtimestamp(start / self._per_second, UTC)}" if is_date else None
+
+    def of(self, piece: Piece) -> Floats:
+        if self._column is None:
+            self._rows += len(piece.places)
+            return np.arange(self._rows - len(piece.places), self._rows) / self._per_second
+        column = piece.columns[self._column]
+        column = nanoseconds(column) if states_its_unit(column) else column
+        if pa.types.is_integer(column.type) and abs(self._origin) < 2**63:
+            ticks = as_floats(pc.subtract(column.cast(pa.int64(), safe=False), self._origin))
+        else:
+            ticks = as_floats(column) - float(self._origin)
+        return (self._unwrapped(ticks) if self._is_counter else ticks) / self._per_second
+
+    def _unwrapped(self, ticks: Floats) -> Floats:
+        known = np.isfinite(ticks)
+        if not known.any():
+            return ticks
+        falls = -np.diff(ticks[known], prepend=self._previous)
+        wraps = sum(size * ((falls > 0.99 * size) & (falls < size)) for size in _COUNTER_WRAPS)
+        added = self._wrapped + np.cumsum(wraps, dtype=np.float64)
+        self._previous, self._wrapped = ticks[known][-1], added[-1]
+        ticks[known] += added
+        return ticks
+
+
+def numbered_words(name: str, column: pa.ChunkedArray, words: list[str]) -> pa.ChunkedArray:
+    """Each word's position in `words`, which grows by those that are new."""
+    column = pc.replace_substring_regex(pc.utf8_trim_whitespace(column), r"^'([=+@-])", r"\1")
+    words += sorted(set(column.unique().drop_null().to_pylist()) - set(words))
+    if len(words) > MOST_WORDS:
+        raise BeyondLimit(f"The column {name} has over {MOST_WORDS} different words, which is the limit.")
+    return pc.index_in(column, pa.array(words, pa.string())).cast(pa.float64())
+
+
+def si_values(piece: Piece, channels: Mapping[str, Channel], words: dict[str, list[str]]) -> Floats:
+    """These channels of a piece, shape (rows, channels)."""
+    if not channels:
+        return np.empty((len(piece.places), 0))
+    columns = []
+    for name, channel in channels.items():
+        column = piece.columns[channel.source]
+        if is_text(column):
+            column = numbered_words(name, column, words[name])
+        columns.append(column if pa.types.is_floating(column.type) else pa.array(as_floats(column)))
+    values = transposed(to_matrix(pa.table(columns, names=list(channels))).T)
+    factors = np.array(
+        [channel.sign * ANY_FACTOR.get(channel.unit or "", 1.0) for channel in channels.values()]
+    )
+    if (factors != 1).any():
+        with np.errstate(over="ignore"):
+            values *= factors
+    return values

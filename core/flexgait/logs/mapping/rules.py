@@ -1,0 +1,199 @@
+"""The mapping file."""
+
+import codecs
+import tomllib
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import tomli_w
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+
+from flexgait.errors import LogError
+from flexgait.logs.files import PathLike, cause
+from flexgait.logs.limits import MOST_MAPPING_BYTES
+from flexgait.logs.mapping.units import ANY_FACTOR, FACTORS, TICKS_PER_SECOND, kind_of, unit_named
+
+FORMAT_VERSION = 1
+
+
+def _checked_unit(spelling: str | None, known: dict[str, float], of: str) -> str | None:
+    unit = None if spelling is None else unit_named(spelling)
+    if spelling is not None and unit not in known:
+        raise ValueError(f"{spelling!r} is not a unit of {of}; use one of {', '.join(known)}")
+    return unit
+
+
+class _Rule(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", populate_by_name=True, allow_inf_nan=False)
+
+
+class TextRule(_Rule):
+    """How to read a text table, where the file does not tell."""
+
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    skip_bad_lines: bool | None = None
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            "a".encode(encoding or "utf-8")
+        except LookupError:
+            raise ValueError(f"{encoding!r} is not a text encoding") from None
+        return encoding
+
+
+class TimeRule(_Rule):
+    """The clock: a table's `column` and `unit`, or `rate_hz`; a bag's leading `topic` and its `stamps`.
+
+    With both `column` and `rate_hz`, the column counts samples.
+    """
+
+    column: str | None = None
+    unit: str | None = None
+    rate_hz: float | None = Field(default=None, ge=1e-3, le=1e9)
+    topic: str | None = None
+    stamps: Literal["header", "received"] | None = None
+
+    @field_validator("unit")
+    @classmethod
+    def _known_unit(cls, unit: str | None) -> str | None:
+        return _checked_unit(unit, TICKS_PER_SECOND, "time")
+
+    @model_validator(mode="after")
+    def _one_scale(self) -> Self:
+        if self.unit and self.rate_hz:
+            raise ValueError("give unit or rate_hz, not both")
+        return self
+
+
+class Channel(_Rule):
+    """Where one of Flexgait's columns comes from. `interpolate` fills a slow sensor's empty cells."""
+
+    source: str = Field(validation_alias="from", serialization_alias="from")
+    unit: str | None = None
+    sign: Literal[1, -1] = 1
+    interpolate: bool = False
+
+    @field_validator("unit")
+    @classmethod
+    def _known_unit(cls, unit: str | None) -> str | None:
+        return _checked_unit(unit, ANY_FACTOR, "a sensor")
+
+
+def _spelled_out(entries: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Undo the short forms: a bare source, three sources for a vector, and TOML's unquoted dotted keys."""
+    columns = {}
+    for key, entry in entries.items():
+        name = prefix + str(key)
+        entry = {"from": entry} if isinstance(entry, str | list) else entry
+        if not isinstance(entry, dict):
+            columns[name] = entry
+        elif entry and not {"from", "source", "unit", "sign", "interpolate"} & set(entry):
+            columns |= _spelled_out(entry, f"{name}.")
+        elif isinstance(sources := entry.get("from"), list):
+            signs = entry["sign"] if isinstance(entry.get("sign"), list) else [entry.get("sign", 1)] * 3
+            if len(sources) != 3 or len(signs) != 3:
+                raise ValueError(f"{name} is a vector: give three columns, and one sign or three")
+            for axis, source, sign in zip("xyz", sources, signs, strict=True):
+                columns[f"{name}.{axis}"] = entry | {"from": source, "sign": sign}
+        else:
+            columns[name] = entry
+    return columns
+
+
+class LogMapping(_Rule):
+    """How a file's columns become Flexgait's. It need only say what cannot be guessed; see docs/logs.md."""
+
+    format_version: int = FORMAT_VERSION
+    text: TextRule = TextRule()
+    time: TimeRule = TimeRule()
+    units: dict[str, str] = Field(default_factory=dict)
+    topics: dict[str, str] = Field(default_factory=dict)
+    columns: dict[str, Channel] = Field(default_factory=dict)
+
+    @field_validator("format_version")
+    @classmethod
+    def _known_version(cls, version: int) -> int:
+        if version > FORMAT_VERSION:
+            raise ValueError(f"this Flexgait reads up to format {FORMAT_VERSION}; upgrade it")
+        return version
+
+    @field_validator("units")
+    @classmethod
+    def _known_units(cls, units: dict[str, str]) -> dict[str, str | None]:
+        if unknown := [kind for kind in units if kind not in FACTORS]:
+            raise ValueError(f"{unknown[0]!r} is not one of {', '.join(FACTORS)}")
+        return {kind: _checked_unit(unit, FACTORS[kind], kind) for kind, unit in units.items()}
+
+    @field_validator("columns", mode="before")
+    @classmethod
+    def _expand(cls, entries: Any) -> Any:
+        return _spelled_out(entries) if isinstance(entries, dict) else entries
+
+    @field_validator("columns")
+    @classmethod
+    def _fitting_units(cls, columns: dict[str, Channel]) -> dict[str, Channel]:
+        if "time" in columns:
+            raise ValueError("the time has its own section, [time]")
+        for name, channel in columns.items():
+            _checked_unit(channel.unit, FACTORS.get(kind_of(name) or "", ANY_FACTOR), name)
+        return columns
+
+    @classmethod
+    def from_dict(cls, content: Any) -> Self:
+        """From what `to_dict` gives, or what a mapping file holds."""
+        try:
+            return cls.model_validate(content)
+        except RecursionError:
+            raise LogError("The mapping is nested too deeply.") from None
+        except ValidationError as error:
+            first = error.errors()[0]
+            problem = "no such key" if first["type"] == "extra_forbidden" else first["msg"]
+            where = ".".join(map(str, first["loc"])) or "the top"
+            raise LogError(f"In the mapping, at {where}: {problem.removeprefix('Value error, ')}.") from None
+
+    @classmethod
+    def from_text(cls, toml: str) -> Self:
+        try:
+            return cls.from_dict(tomllib.loads(toml.removeprefix("\ufeff")))
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise LogError(f"The mapping is not valid TOML: {cause(error)}.") from None
+
+    @classmethod
+    def load(cls, path: PathLike) -> Self:
+        try:
+            with Path(path).open("rb") as file:
+                content = file.read(MOST_MAPPING_BYTES + 1)
+            if len(content) > MOST_MAPPING_BYTES:
+                raise OSError(f"it is larger than the limit of {MOST_MAPPING_BYTES >> 20} MB")
+            is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+            text = content.decode("utf-16" if is_wide else "utf-8")
+        except (OSError, UnicodeError) as error:
+            reason = "it is not UTF-8 text" if isinstance(error, UnicodeError) else cause(error)
+            raise LogError(f"Cannot read the mapping {path}: {reason}.") from None
+        return cls.from_text(text)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values, fit for JSON. What is not set is left out."""
+        content = self.model_dump(by_alias=True, exclude_defaults=True)
+        return {"format_version": FORMAT_VERSION, **{key: part for key, part in content.items() if part}}
+
+    def to_toml(self) -> str:
+        """The text of a mapping file, with one line for each column."""
+        content, lines = self.to_dict(), []
+        for name, channel in content.pop("columns", {}).items():
+            entries = ", ".join(tomli_w.dumps({key: value}).strip() for key, value in channel.items())
+            lines.append(tomli_w.dumps({name: 0}).removesuffix("0\n") + f"{{ {entries} }}\n")
+        return tomli_w.dumps(content) + ("\n[columns]\n" + "".join(lines) if lines else "")
+
+    def merged(self, other: "LogMapping") -> "LogMapping":
+        """This mapping, with the other's entries added or put in place of its own."""
+        content = self.to_dict()
+        for section, entries in other.to_dict().items():
+            if isinstance(entries, dict):
+                content[section] = content.get(section, {}) | entries
+        if other.time.unit or other.time.rate_hz:
+            content["time"].pop("rate_hz" if other.time.unit else "unit", None)
+        return LogMapping.from_dict(content)

@@ -1,0 +1,80 @@
+"""A table as MCAP: one ROS 2 message a row, in CDR, with a float64 field for each column."""
+
+import json
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from flexgait.errors import LogError
+from flexgait.logs.extras import require
+from flexgait.table import Table
+
+FORMAT_VERSION = 1
+TOPIC = "/flexgait/samples"
+TYPE = "flexgait_msgs/msg/Samples"
+COLUMNS_KEY = "flexgait.columns"
+
+_LITTLE_ENDIAN_CDR = (0, 1, 0, 0)
+_LATEST_S = 2**31 - 1
+_RULE = "=" * 80
+_HEADER_DEFINITIONS = (
+    f"{_RULE}\nMSG: std_msgs/Header\nbuiltin_interfaces/Time stamp\nstring frame_id\n"
+    f"{_RULE}\nMSG: builtin_interfaces/Time\nint32 sec\nuint32 nanosec\n"
+)
+
+
+def message_type(columns: int) -> np.dtype[np.void]:
+    return np.dtype(
+        [
+            ("encapsulation", "u1", (4,)),
+            ("sec", "<i4"),
+            ("nanosec", "<u4"),
+            ("frame_id_bytes", "<u4"),
+            ("frame_id", "u1", (4,)),  # empty: its closing zero, then padding up to the first float64
+            ("values", "<f8", (columns,)),
+        ]
+    )
+
+
+def _definition(names: Sequence[str]) -> str:
+    """ROS allows lower-case letters, digits and single underscores in a field's name."""
+    fields = {"header": "std_msgs/Header"}
+    for name in names:
+        field = re.sub(r"[^a-z0-9]+", "_", name.lower()).strip("_")
+        field = field if field[:1].isalpha() else f"column_{field}".strip("_")
+        while field in fields:
+            field += f"_{len(fields)}"
+        fields[field] = "float64"
+    return "".join(f"{kind} {field}\n" for field, kind in fields.items()) + _HEADER_DEFINITIONS
+
+
+class McapSink:
+    def __init__(self, path: Path, first: Table) -> None:
+        library = require("mcap.writer", "ros", "Writing MCAP")
+        if "time" not in first:
+            raise LogError("An MCAP file needs a time column.")
+        self._file = path.open("wb")
+        self._writer = library.Writer(self._file)
+        self._writer.start(profile="ros2", library="flexgait")
+        schema = self._writer.register_schema(TYPE, "ros2msg", _definition(first.names).encode())
+        described = {"format_version": FORMAT_VERSION, "names": first.names, "labels": dict(first.labels)}
+        metadata = {"offered_qos_profiles": "", COLUMNS_KEY: json.dumps(described)}
+        self._channel = self._writer.register_channel(TOPIC, "cdr", schema, metadata)
+        self._labels = first.labels
+
+    def write(self, table: Table) -> None:
+        if table.labels != self._labels:
+            raise LogError("An MCAP file lists its words at its start, and this table brings new ones.")
+        time_ns = np.rint(np.nan_to_num(table["time"]).clip(0, _LATEST_S) * 1e9).astype(np.int64)
+        messages = np.zeros(len(table), message_type(len(table.names)))
+        messages["encapsulation"], messages["frame_id_bytes"] = _LITTLE_ENDIAN_CDR, 1
+        messages["sec"], messages["nanosec"] = np.divmod(time_ns, 10**9)
+        messages["values"] = table.values
+        for stamp, message in zip(time_ns.tolist(), messages, strict=True):
+            self._writer.add_message(self._channel, stamp, message.tobytes(), stamp)
+
+    def close(self) -> None:
+        with self._file:
+            self._writer.finish()

@@ -1,0 +1,161 @@
+"""One pass over a file, following a plan: converted, on one clock, with its faults noted."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flexgait.logs.conversion import Seconds, numbered_words, si_values
+from flexgait.logs.findings import Findings, Place
+from flexgait.logs.mapping.plan import Plan
+from flexgait.logs.mapping.units import kind_of
+from flexgait.logs.one_clock import Samples, on_one_clock
+from flexgait.logs.sources.base import TABLE, Piece, Source, as_floats, is_text
+from flexgait.logs.timing import ClockCheck, usual_step
+from flexgait.logs.wording import listed
+from flexgait.table import Floats, Table
+
+_MEASURED = ("q", "gyro", "accel", "force")
+
+
+class Reading:
+    """Reads channels in groups that are sampled together: a bag's topics, or a table's slow sensors.
+
+    Attributes:
+        leader: the group whose rows the tables have.
+    """
+
+    def __init__(self, source: Source, plan: Plan, steady_clock: bool) -> None:
+        self._source, self._channels, self._rule = source, plan.channels, plan.mapping.time
+        self._steady = steady_clock
+        worded = {name: c for name, c in plan.channels.items() if is_text(source.first_values(c.source))}
+        self._words = {
+            name: list(source.labels.get(channel.source, ()))
+            for name, channel in plan.channels.items()
+            if name in worded or channel.source in source.labels
+        }
+        for name, channel in worded.items():
+            numbered_words(name, source.first_values(channel.source), self._words[name])
+        self._group_of = self._group()
+        self.leader = self._rule.topic or self._table_leader()
+        self._stream = self._rule.topic or TABLE
+        if self.leader != TABLE and self._stream == TABLE:  # the other columns are taken at the leader's rows
+            self._group_of = {name: group or self.leader for name, group in self._group_of.items()}
+        self.zero_is = self._seconds().zero_is
+
+    @property
+    def labels(self) -> dict[str, tuple[str, ...]]:
+        return {name: tuple(words) for name, words in self._words.items()}
+
+    @property
+    def followers(self) -> list[str]:
+        return [group for group in dict.fromkeys(self._group_of.values()) if group != self.leader]
+
+    def _sampled(self, name: str) -> NDArray[np.bool_]:
+        return np.isfinite(as_floats(self._source.first_values(self._channels[name].source)))
+
+    def _group(self) -> dict[str, str]:
+        """A table's slow columns share a group, named after the first, if they fill the same rows."""
+        beats: dict[bytes, str] = {}
+        groups = {name: self._source.stream_of(channel.source) for name, channel in self._channels.items()}
+        for name, channel in self._channels.items():
+            if channel.interpolate and groups[name] == TABLE:
+                groups[name] = beats.setdefault(self._sampled(name).tobytes(), name)
+        return groups
+
+    def _table_leader(self) -> str:
+        gyros = [name for name in self._channels if kind_of(name) == "gyro"]
+        if not gyros or TABLE in (self._group_of[name] for name in gyros):
+            return TABLE
+        return self._group_of[max(gyros, key=lambda name: self._sampled(name).sum())]
+
+    def _seconds(self) -> Seconds:
+        column = self._rule.stamps or self._rule.column
+        return Seconds(self._rule, self._source.preview[self._stream][column] if column else None)
+
+    def _usual_step(self, group: str) -> float:
+        stream = group if group in self._source.preview else TABLE
+        first = self._source.preview[stream]
+        time = self._seconds().of(Piece(stream, first, np.arange(first.num_rows)))
+        return usual_step(time if stream == group else time[self._sampled(group)])
+
+    def _where(self, samples: Samples, row: int) -> str:
+        stream = samples.stream if samples.stream in self._source.preview else TABLE
+        return self._source.where(stream, int(samples.places[row]))
+
+    def tables(self, names: Sequence[str], findings: Findings, passed: Callable[[], None]) -> Iterator[Table]:
+        """`time` and these columns. `passed` is called whenever the file has been read further."""
+        groups: dict[str, list[str]] = defaultdict(list, {self.leader: []})
+        for name in names:
+            groups[self._group_of[name]].append(name)
+        if self.leader != TABLE:  # its rows are known only by reading one of its columns
+            marker = next(name for name, group in self._group_of.items() if group == self.leader)
+            marker = self.leader if self._stream == TABLE else marker
+            groups[self.leader] += [] if marker in groups[self.leader] else [marker]
+        checks = {group: ClockCheck(findings, self._usual_step(group), self._steady) for group in groups}
+        parts = self._samples(groups, checks, findings, passed)
+        if len(groups) > 1:
+            stepwise = {
+                group: np.array([self._is_stepwise(n) for n in each]) for group, each in groups.items()
+            }
+            parts = on_one_clock(parts, self.leader, {g: s for g, s in stepwise.items() if g != self.leader})
+        read = ("time", *(name for each in groups.values() for name in each))
+        for part in parts:
+            time = checks[self.leader].follow(part.time, partial(self._where, part))
+            labels = {name: tuple(self._words[name]) for name in names if name in self._words}
+            table = Table(read, np.column_stack([time, part.values]), labels)
+            table = table if read[1:] == tuple(names) else table.select(["time", *names])
+            self._note_bad_values(table, part, findings)
+            table = table.rows(np.isfinite(time)) if self._steady and np.isnan(time).any() else table
+            if len(table):
+                yield table
+
+    def _is_stepwise(self, name: str) -> bool:
+        """Words cannot be blended, nor quaternions, which may change sign from one sample to the next."""
+        return name in self._words or (kind_of(name) == "mocap" and name[-2] == "q")
+
+    def _samples(
+        self,
+        groups: dict[str, list[str]],
+        checks: dict[str, ClockCheck],
+        findings: Findings,
+        passed: Callable[[], None],
+    ) -> Iterator[Samples]:
+        channels = {group: {name: self._channels[name] for name in each} for group, each in groups.items()}
+        sources = {name: channel.source for each in channels.values() for name, channel in each.items()}
+        timing = [self._rule.column] if self._rule.column else []
+        vital = {column for name, column in sources.items() if kind_of(name)} | {*timing}
+        wanted = list(dict.fromkeys([*timing, *sources.values()])) or list(self._source.names[:1])
+        seconds = self._seconds()
+        for piece in self._source.read(wanted, findings, vital):
+            passed()
+            time = seconds.of(piece)
+            for group in groups if piece.stream == TABLE else [piece.stream]:
+                samples = Samples(group, time, si_values(piece, channels[group], self._words), piece.places)
+                if group != piece.stream:
+                    slow = [channel.interpolate for channel in channels[group].values()]
+                    rows = ~np.isnan(samples.values[:, slow]).all(axis=1)
+                    samples = Samples(group, time[rows], samples.values[rows], piece.places[rows])
+                if group != self.leader:
+                    checks[group].follow(samples.time, partial(self._where, samples))
+                yield samples
+
+    def _note_bad_values(self, table: Table, part: Samples, findings: Findings) -> None:
+        finite = np.isfinite(table.values)
+        if finite.all():
+            return
+        bad = ~finite & np.array([kind_of(name) in _MEASURED for name in table.names])
+        rows = np.flatnonzero(bad.any(axis=1))
+        time: Floats = table["time"]
+        places = (
+            Place(
+                self._where(part, int(row)),
+                float(time[row]) if math.isfinite(time[row]) else None,
+                listed([table.names[column] for column in np.flatnonzero(bad[row])], 3),
+            )
+            for row in rows
+        )
+        findings.add_many("bad_value", len(rows), places)

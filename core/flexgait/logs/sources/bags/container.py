@@ -1,0 +1,84 @@
+"""What the containers of messages have in common."""
+
+import bz2
+import io
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import BinaryIO, NamedTuple, Protocol
+
+from flexgait.errors import LogError
+from flexgait.logs.extras import require
+from flexgait.logs.findings import Findings
+from flexgait.logs.limits import MOST_RECORD_BYTES, BeyondLimit
+
+ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
+_INFLATE_BYTES = 1 << 16
+
+
+@dataclass(frozen=True)
+class Topic:
+    """A topic, with its type spelled as in ROS 2, and its encoding: `cdr`, `ros1`, `json` or another."""
+
+    name: str
+    type: str
+    encoding: str
+    metadata: Mapping[str, str] = field(default_factory=dict, compare=False)
+
+
+class Message(NamedTuple):
+    topic: Topic
+    received_ns: int
+    content: bytes
+
+
+class Container(Protocol):
+    format: str
+    progress: float
+
+    def topics(self) -> list[Topic] | None:
+        """The topics that have messages, or None if the file has no index that tells."""
+
+    def messages(self, findings: Findings) -> Iterator[Message]:
+        """Every whole message, in the file's order."""
+
+
+def ros2_spelling(type_name: str) -> str:
+    package, _, name = type_name.partition("/")
+    return f"{package}/msg/{name}" if name and "/" not in name else type_name
+
+
+def _too_large() -> BeyondLimit:
+    return BeyondLimit(f"It has a chunk or message of over {MOST_RECORD_BYTES >> 20} MB, which is the limit.")
+
+
+def read_record(file: BinaryIO, length: int, file_size: int) -> bytes:
+    """The next `length` bytes, or as many as the file has left."""
+    left = max(file_size - file.tell(), 0)
+    if length <= left and length > MOST_RECORD_BYTES:
+        raise _too_large()
+    return file.read(min(length, left, MOST_RECORD_BYTES))
+
+
+def inflate(content: bytes, compression: str) -> bytes:
+    """As much of a chunk as can be decompressed."""
+    if compression in ("", "none"):
+        return content
+    errors: tuple[type[Exception], ...]
+    if compression == "bz2":
+        reader, errors = bz2.BZ2File(io.BytesIO(content)), ()
+    elif compression == "lz4":
+        reader, errors = require("lz4.frame", "ros", "Reading an LZ4 bag").open(io.BytesIO(content)), ()
+    elif compression == "zstd":
+        zstandard = require("zstandard", "ros", "Reading a Zstandard bag")
+        reader, errors = zstandard.ZstdDecompressor().stream_reader(content), (zstandard.ZstdError,)
+    else:
+        raise LogError(f"Its compression, {compression[:20]!r}, is not known.")
+    plain = bytearray()
+    try:
+        while len(plain) <= MOST_RECORD_BYTES and (part := reader.read1(_INFLATE_BYTES)):
+            plain += part
+    except (OSError, EOFError, RuntimeError, *errors):
+        return bytes(plain)
+    if len(plain) > MOST_RECORD_BYTES:
+        raise _too_large()
+    return bytes(plain)

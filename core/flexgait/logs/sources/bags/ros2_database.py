@@ -1,0 +1,58 @@
+"""The SQLite container of ROS 2 bags."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+
+from flexgait.errors import LogError
+from flexgait.logs.findings import Findings
+from flexgait.logs.sources.bags.container import Message, Topic
+
+MAGIC = b"SQLite format 3\0"
+
+
+class Ros2Database:
+    format = "ROS 2 bag (SQLite)"
+
+    def __init__(self, path: Path) -> None:
+        self._path, self._size = path, path.stat().st_size
+        self.progress = 0.0
+        with closing(self._connect()) as database:
+            tables = {
+                name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
+            }
+            if not {"topics", "messages"} <= tables:
+                raise LogError("This SQLite file is not a ROS 2 bag: it has no topics and messages.")
+            rows = database.execute("SELECT id, name, type, serialization_format FROM topics")
+            self._topics = {
+                number: Topic(str(name), str(kind), str(code)) for number, name, kind, code in rows
+            }
+
+    def _connect(self) -> sqlite3.Connection:
+        # A recorder that crashed leaves its last messages in a journal, which `immutable` would ignore.
+        has_journal = self._path.with_name(f"{self._path.name}-wal").exists()
+        uri = f"{self._path.resolve().as_uri()}?{'mode=ro' if has_journal else 'immutable=1'}"
+        database = sqlite3.connect(uri, uri=True, check_same_thread=False)
+        database.execute(
+            "PRAGMA writable_schema = ON"
+        )  # makes SQLite open a file shorter than its header says
+        return database
+
+    def topics(self) -> list[Topic]:
+        return list(self._topics.values())
+
+    def messages(self, findings: Findings) -> Iterator[Message]:
+        count = passed = 0
+        with closing(self._connect()) as database:
+            try:
+                for number, received_ns, content in database.execute(
+                    "SELECT topic_id, timestamp, data FROM messages"
+                ):
+                    count += 1
+                    if number in self._topics and isinstance(content, bytes) and isinstance(received_ns, int):
+                        passed += len(content)
+                        self.progress = min(passed / self._size, 1.0)
+                        yield Message(self._topics[number], received_ns, content)
+            except sqlite3.DatabaseError:
+                findings.add("truncated", f"message {count + 1} of {self._path.name}")

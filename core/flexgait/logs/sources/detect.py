@@ -1,0 +1,132 @@
+"""Choosing a reader by a file's first bytes, whatever its name."""
+
+import re
+from collections.abc import Callable
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pyarrow as pa
+
+from flexgait.errors import LogError
+from flexgait.logs import limits
+from flexgait.logs.findings import Findings
+from flexgait.logs.mapping.rules import TextRule
+from flexgait.logs.recording.layout import HEADER
+from flexgait.logs.sources import jiminy, parquet
+from flexgait.logs.sources.bags import mcap_file, ros1_file, ros2_database
+from flexgait.logs.sources.bags.container import ZSTD_MAGIC, Container
+from flexgait.logs.sources.bags.decoding import is_export
+from flexgait.logs.sources.bags.source import BagSource, ExportedSource
+from flexgait.logs.sources.base import Source
+from flexgait.logs.sources.recorded import RecordedSource
+from flexgait.logs.sources.text import TextSource
+
+_CONTAINERS: dict[bytes, Callable[[Path], Container]] = {
+    mcap_file.MAGIC: mcap_file.McapFile,
+    ros1_file.MAGIC: ros1_file.Ros1File,
+    ros2_database.MAGIC: ros2_database.Ros2Database,
+}
+_COMPRESSIONS = {b"\x1f\x8b": "gzip", ZSTD_MAGIC: "zstd"}
+_REFUSED = {
+    b"PK\x03\x04": "It is a zip archive or a spreadsheet. Unpack it, or save the sheet as CSV.",
+    b"\xd0\xcf\x11\xe0": "It is a spreadsheet. Save the sheet as CSV.",
+    b"MATLAB ": "It is a MATLAB file. Save it with writetable or parquetwrite.",
+    b"#ROSBAG V1": "It is a ROS bag of format 1. Convert it with `rosbag fix`.",
+    b"rosbag2_bagfile_information": "It only describes a ROS 2 bag. Give the bag's folder.",
+}
+_BAG_PART = re.compile(r".*\.(mcap|db3)(\.zstd)?")
+_MOST_EXPANSION = 200
+
+
+def _head(path: Path) -> bytes:
+    if not path.is_file():
+        raise LogError("It is not a regular file." if path.exists() else "There is no such file.")
+    if path.stat().st_size > limits.MOST_FILE_BYTES:
+        raise limits.BeyondLimit(f"It is larger than the limit of {limits.MOST_FILE_BYTES >> 30} GB.")
+    with path.open("rb") as file:
+        return file.read(64)
+
+
+def _unpacked(path: Path, held: ExitStack, notes: list[str]) -> Path:
+    """The file itself, or a temporary copy of what it holds if it is compressed."""
+    head = _head(path)
+    compression = next((name for magic, name in _COMPRESSIONS.items() if head.startswith(magic)), None)
+    if compression is None:
+        return path
+    most = min(limits.MOST_FILE_BYTES, max(_MOST_EXPANSION * path.stat().st_size, limits.MOST_RECORD_BYTES))
+    plain = Path(held.enter_context(TemporaryDirectory())) / path.name
+    with pa.input_stream(str(path), compression) as packed, plain.open("wb") as file:
+        while True:
+            try:
+                part = packed.read(1 << 16)
+            except OSError:
+                notes.append(f"{path.name} is cut short or damaged, and was unpacked as far as it is whole.")
+                return plain
+            if not part:
+                return plain
+            if file.write(part) and file.tell() > most:
+                raise limits.BeyondLimit(f"It unpacks to over {most >> 20:,} MB, the limit for its size.")
+
+
+def _container(path: Path) -> Container | None:
+    head = _head(path)
+    for magic, reader in _CONTAINERS.items():
+        if head.startswith(magic):
+            return reader(path)
+    return None
+
+
+def _bag(containers: list[Container]) -> Source:
+    with closing(containers[0].messages(Findings())) as messages, suppress(StopIteration):  # type: ignore[type-var]
+        topics = containers[0].topics() or [next(messages).topic]
+        if len(containers) == len(topics) == 1 and is_export(topics[0]):
+            return ExportedSource(containers[0], topics[0])
+    return BagSource(containers)
+
+
+def _folder(path: Path, held: ExitStack, notes: list[str]) -> Source:
+    if (path / HEADER).exists():
+        return RecordedSource(path)
+    # rosbag2 numbers its files without leading zeros.
+    parts = sorted(
+        (p for p in path.iterdir() if _BAG_PART.fullmatch(p.name)), key=lambda p: (len(p.name), p.name)
+    )
+    containers = []
+    for part in parts:
+        if container := _container(_unpacked(part, held, notes)):
+            containers.append(container)
+        else:
+            notes.append(f"{part.name} is empty or damaged, and is left out.")
+    if not containers:
+        raise LogError("This folder holds neither a ROS 2 bag nor a recording.")
+    return _bag(containers)
+
+
+def _file(path: Path, text: TextRule) -> Source:
+    head = _head(path)
+    if container := _container(path):
+        return _bag([container])
+    if head.startswith(parquet.MAGIC):
+        return parquet.ParquetSource(path)
+    if head.startswith(jiminy.HDF5_MAGIC):
+        return jiminy.JiminyHdf5Source(path)
+    if head[4:].startswith(jiminy.BINARY_MARK):
+        return jiminy.JiminyBinarySource(path)
+    for magic, advice in _REFUSED.items():
+        if head.startswith(magic):
+            raise LogError(advice)
+    if head and path.suffix.lower() in (".parquet", ".mcap", ".bag", ".db3"):
+        try:
+            return TextSource(path, text)
+        except LogError:
+            raise LogError(f"It does not start as a {path.suffix} file does.") from None
+    return TextSource(path, text)
+
+
+def open_source(path: Path, text: TextRule, held: ExitStack) -> Source:
+    """Open a file or a folder. Temporary files last as long as `held`."""
+    notes: list[str] = []
+    source = _folder(path, held, notes) if path.is_dir() else _file(_unpacked(path, held, notes), text)
+    source.notes += notes
+    return source

@@ -1,0 +1,97 @@
+"""Parquet files."""
+
+import json
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from flexgait.errors import LogError
+from flexgait.logs.findings import Findings
+from flexgait.logs.limits import MOST_RECORD_BYTES, check_columns, chunk_rows
+from flexgait.logs.parquet_pages import LABELS_KEY, read_group
+from flexgait.logs.sources.base import Piece, Source, numbered
+from flexgait.logs.wording import listed
+
+MAGIC = b"PAR1"
+
+
+def _plain(kind: pa.DataType) -> pa.DataType | None:
+    """The type that a column is read as, or None if it is not read."""
+    types = pa.types
+    if types.is_dictionary(kind):
+        return _plain(kind.value_type)
+    if types.is_string(kind) or types.is_large_string(kind) or types.is_string_view(kind):
+        return pa.string()
+    if types.is_integer(kind) or types.is_timestamp(kind) or types.is_duration(kind) or kind == pa.float32():
+        return kind
+    is_number = (
+        types.is_floating(kind) or types.is_boolean(kind) or types.is_decimal(kind) or types.is_null(kind)
+    )
+    return pa.float64() if is_number else None
+
+
+class ParquetSource(Source):
+    format = "Parquet"
+
+    def __init__(self, path: Path) -> None:
+        super().__init__()
+        self._path = path
+        with path.open("rb") as file:
+            file.seek(-len(MAGIC), 2)
+            if file.read() != MAGIC:
+                raise LogError(
+                    "This Parquet file is cut short: the footer that describes its columns is gone."
+                )
+        self._footer = pq.read_metadata(path)
+        check_columns(self._footer.num_columns)
+        schema = self._footer.schema.to_arrow_schema()
+        if repeated := sorted({name for name in schema.names if len(schema.get_all_field_indices(name)) > 1}):
+            raise LogError(f"It has more than one column named {listed(repeated)}.")
+        self._types = {field.name: kind for field in schema if (kind := _plain(field.type)) is not None}
+        self.names = tuple(self._types)
+        if unread := [name for name in schema.names if name not in self._types]:
+            self.notes.append(f"Nested and binary columns are not read: {listed(unread)}.")
+        with suppress(KeyError, TypeError, ValueError, AttributeError):
+            stored = json.loads(self._footer.metadata[LABELS_KEY])
+            self.labels = {name: tuple(map(str, words)) for name, words in stored.items()}
+
+    def read(self, names: Sequence[str], findings: Findings, vital: Collection[str] = ()) -> Iterator[Piece]:
+        schema = pa.schema([(name, self._types[name]) for name in names])
+        rows_before = 0
+        with pq.ParquetFile(
+            self._path,
+            metadata=self._footer,
+            page_checksum_verification=True,
+            pre_buffer=False,
+            buffer_size=1 << 16,
+        ) as file:
+            for group in range(file.num_row_groups):
+                done = rows_before
+                for table in _whole_parts(file, group, names, findings, rows_before):
+                    self.progress = (done + table.num_rows) / max(self._footer.num_rows, 1)
+                    yield numbered(
+                        table if table.schema.equals(schema) else table.cast(schema, safe=False), done
+                    )
+                    done += table.num_rows
+                rows_before += self._footer.row_group(group).num_rows
+
+
+def _whole_parts(
+    file: pq.ParquetFile, group: int, names: Sequence[str], findings: Findings, rows_before: int
+) -> Iterator[pa.Table]:
+    rows, done = file.metadata.row_group(group).num_rows, 0
+    with suppress(pa.ArrowException, OSError):
+        for batch in file.iter_batches(chunk_rows(len(names)), [group], list(names), use_threads=False):
+            done += batch.num_rows
+            yield pa.Table.from_batches([batch]).select(list(names))
+    if done < rows:
+        where = f"rows {rows_before + done + 1} to {rows_before + rows}"
+        if 8 * rows * len(names) > MOST_RECORD_BYTES:
+            findings.add("damaged", where, "left out")
+            return
+        table, lost = read_group(file, group, names)
+        findings.add("damaged", where, listed(lost))
+        yield table.slice(done)

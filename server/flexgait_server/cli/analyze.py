@@ -1,0 +1,99 @@
+"""`flexgait analyze`."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from flexgait_server.cli._logs import (
+    LogArgument,
+    MappingOption,
+    RobotOption,
+    console,
+    progress_bar,
+    robot_from,
+)
+
+if TYPE_CHECKING:
+    from flexgait.analysis.analyze import Analysis
+    from flexgait.analysis.scoring import Scores
+
+Row = tuple[str, str, str]
+
+
+def command(
+    log: LogArgument,
+    robot: RobotOption = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Where to write the result: .parquet, .csv or .mcap.")
+    ] = None,
+    align: Annotated[
+        bool, typer.Option("--align", help="Turn the IMUs to agree with the log's motion capture at rest.")
+    ] = False,
+    mapping: MappingOption = None,
+) -> None:
+    """Estimate deformations, toe error, CoP and DCM over a log.
+
+    Without --robot, or for a log with IMU columns only, it estimates each IMU's tilt.
+    """
+    from flexgait.analysis.analyze import analyze
+
+    with progress_bar("Analysing") as show:
+        analysis = analyze(log, robot_from(robot), out, align=align, mapping=mapping, on_progress=show)
+    _print(analysis, log)
+    print(f"Wrote {out}." if out else "Nothing was written: add --out to keep the result.")
+
+
+def _print(analysis: "Analysis", log: Path) -> None:
+    from rich import box
+    from rich.table import Column, Table
+
+    print(f"{log.name}: {analysis.format}.", *analysis.notes, _calibration(analysis), sep="\n")
+    table = Table("", Column("Value", justify="right"), "Unit", box=box.SIMPLE_HEAD)
+    for row in _estimates(analysis):
+        table.add_row(*row)
+    if analysis.scores:
+        table.add_row()
+        table.add_row(f"RMS error against mocap, after {analysis.scores.from_s:g} s", style="bold")
+        for row in _errors(analysis.scores):
+            table.add_row(*row)
+    console().print(table)
+    for finding in analysis.findings:
+        print(f"Warning: {finding}")
+
+
+def _calibration(analysis: "Analysis") -> str:
+    if analysis.calibration is None:
+        return (
+            f"Tilt only, of {', '.join(analysis.imus)}: the rest needs --robot, joint angles and foot forces."
+        )
+    if not analysis.calibration.at_rest_s:
+        return "The robot does not stand still at the start, so gyro bias is learned on the way."
+    return f"Gyro bias comes from the first {analysis.calibration.at_rest_s:.1f} s, standing still."
+
+
+def _estimates(analysis: "Analysis") -> Iterator[Row]:
+    coverage = analysis.coverage
+    yield "Samples", f"{coverage.rows:,}", ""
+    yield "Duration", f"{coverage.duration_s:.2f}", "s"
+    # Rounded down, so that a log with a fault never shows 100.
+    yield "Coverage: time with an estimate", f"{math.floor(1e4 * coverage.share + 1e-6) / 100:.2f}", "%"
+    for name, spread in analysis.spreads.items():
+        kind, _, part = name.partition(".")
+        title, scale, unit = (
+            ("Deformation", 180 / math.pi, "deg") if kind == "deform" else ("Toe error", 1e3, "mm")
+        )
+        yield f"{title} {part}, RMS / peak", f"{scale * spread.rms:.2f} / {scale * spread.peak:.2f}", unit
+
+
+def _errors(scores: "Scores") -> Iterator[Row]:
+    for imu, error in scores.tilt_rmse.items():
+        yield f"Tilt {imu}", f"{1e3 * error:.2f}", "mrad"
+    if len(scores.tilt_rmse) > 1:
+        yield "Tilt, mean", f"{1e3 * scores.mean_tilt_rmse:.2f}", "mrad"
+    points = {"Toe": scores.toe_rmse, "Toe by encoders alone": scores.toe_rigid_rmse, "CoM": scores.com_rmse}
+    for title, errors in points.items():
+        if errors is not None:
+            yield f"{title}, x / y / z", " / ".join(f"{1e3 * each:.2f}" for each in errors), "mm"
