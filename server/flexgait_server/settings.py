@@ -31,6 +31,8 @@ class Settings:
             use.
         requests_per_s: per client address, after a burst of ten seconds' worth.
         stalled_viewer_s: a viewer who reads nothing for this long is disconnected.
+        proposal_lasts: a rehearsed tuning expires if nobody approves it within this time.
+        approval_lasts: an approved one expires if the core does not report it within this time.
         warm_up: load the core at start-up, so that the first session starts as quickly as the next.
     """
 
@@ -44,6 +46,8 @@ class Settings:
     sign_in_idles: timedelta = timedelta(hours=2)
     requests_per_s: float = 200.0
     stalled_viewer_s: float = 120.0
+    proposal_lasts: timedelta = timedelta(minutes=15)
+    approval_lasts: timedelta = timedelta(seconds=30)
     warm_up: bool = True
 
     @property

@@ -29,6 +29,10 @@ class SimulatorOptions(Input):
         default=None, ge=1, le=100_000, description="By default it walks until it is stopped."
     )
     seed: int = Field(default=0, ge=0, lt=2**31, description="Of the sensors' noise.")
+    controller: Literal["compensated", "rigid"] = "compensated"
+    imperfections: Literal["none", "mismatched", "harsh"] = Field(
+        default="none", description="How the simulated robot differs from what the controller believes."
+    )
 
 
 class FromSimulator(Input):

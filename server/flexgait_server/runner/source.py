@@ -1,13 +1,27 @@
 """Where a session's samples come from."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Protocol
 
 from flexgait.model import Robot
 from flexgait.table import Table
 from flexgait_server.jsonable import Json
 
+if TYPE_CHECKING:
+    from flexgait.control import TuningStatus
+
 BATCH_S = 0.05
+
+
+class Core(Protocol):
+    """The part of `Controller` by which it is tuned. The properties give what the core last reported."""
+
+    def apply_tuning(self, tuning: Mapping[str, float], version: int) -> None: ...
+    @property
+    def tuning(self) -> dict[str, float]: ...
+    @property
+    def tuning_status(self) -> "TuningStatus": ...
 
 
 class Source(ABC):
@@ -15,6 +29,7 @@ class Source(ABC):
 
     Attributes:
         robot: None for a log of IMUs alone.
+        core: takes approved tunings. None if this source cannot be tuned.
         metadata: stored with the recording, beside the robot's files. It must name no patient.
         exact: the columns that float32 would change and that the estimator reads.
         paced: each batch is held until its time has come on the wall clock.
@@ -25,6 +40,7 @@ class Source(ABC):
     """
 
     robot: Robot | None = None
+    core: Core | None = None
     metadata: Json
     exact: Sequence[str] = ()
     paced = True

@@ -20,7 +20,7 @@ from flexgait_server.workers.task import describe, perform
 AT_ONCE = 2
 """Of each kind, so that long plans never keep a short rehearsal waiting."""
 
-_INTERRUPTED = "The server stopped before this was done."
+INTERRUPTED = "The server stopped before this was done."
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class Jobs:
         """Fail the jobs that an earlier run of the server left unfinished."""
         unfinished = select(JobRow.id).where(JobRow.state.in_(("queued", "running")))
         for job_id in await self._store.run(lambda db: db.scalars(unfinished).all()):
-            await self._end(job_id, _Ending("failed", message=_INTERRUPTED))
+            await self._end(job_id, _Ending("failed", message=INTERRUPTED))
 
     async def close(self) -> None:
         """Kill what runs. The next start-up marks it as failed."""

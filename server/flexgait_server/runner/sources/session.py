@@ -13,17 +13,23 @@ from flexgait.table import Table
 from flexgait_server.runner.run import Run
 from flexgait_server.runner.source import BATCH_S, Source
 
+_VERSION = "tuning.version"
+
 
 def _batches(recording: Recording) -> Iterator[Table]:
+    """One version of the tuning governs each."""
     for chunk in recording.chunks():
         slots = np.floor(chunk["time"] / BATCH_S)
-        edges = [0, *(np.flatnonzero(np.diff(slots)) + 1), len(chunk)]
+        cuts = np.diff(slots) != 0
+        if _VERSION in chunk:
+            cuts |= np.diff(chunk[_VERSION]) != 0
+        edges = [0, *(np.flatnonzero(cuts) + 1), len(chunk)]
         for start, end in pairwise(edges):
             yield chunk.rows(slice(start, end))
 
 
 class StoredSession(Source):
-    """Input: `recording`, the folder of the stored one."""
+    """Inputs: `recording`, the folder of the stored one; `tunings`, the values of each version."""
 
     def __init__(self, run: Run) -> None:
         recording = Recording(run.inputs["recording"])
@@ -34,10 +40,21 @@ class StoredSession(Source):
         self.exact = self.metadata["exact"]
         self._estimator = Estimator(self.robot, Calibration.from_json(self.metadata["calibration"]))
         self._batches = _batches(recording)
+        self._tunings = run.inputs.get("tunings", {})
+        self._version: float | None = None
 
     def read(self) -> Table | None:
-        stored = next(self._batches, None)
-        return None if stored is None else stored.beside(self._estimator.process(stored))
+        if (stored := next(self._batches, None)) is None:
+            return None
+        if "tuning" in self.metadata and _VERSION in stored and stored[_VERSION][0] != self._version:
+            self._retune(stored[_VERSION][0])
+        return stored.beside(self._estimator.process(stored))
+
+    def _retune(self, version: float) -> None:
+        """The recording holds the values that it began with, and the store those that followed."""
+        first = self.metadata["tuning"]
+        self._estimator.tune(first if self._version is None else self._tunings.get(version, first))
+        self._version = version
 
 
 def create(run: Run) -> StoredSession:

@@ -16,7 +16,7 @@ class Simulator(Source):
         self._run = run
         self.paced = self.live = run.inputs.get("real_time", True)
         self.simulation = Simulation(Patient(**run.inputs["measurements"]), **run.inputs["options"])
-        self.robot = self.simulation.robot
+        self.robot, self.core = self.simulation.robot, self.simulation.controller
         self.metadata = {
             "calibration": self.simulation.calibration.to_json(),
             "tuning": self.simulation.tuning,

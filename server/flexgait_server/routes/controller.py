@@ -1,0 +1,27 @@
+"""The joint controller of a simulated walk."""
+
+from typing import Literal
+
+from fastapi import APIRouter
+
+from flexgait_server import audit
+from flexgait_server.access import SignedIn
+from flexgait_server.deps import App, Db, SessionById
+from flexgait_server.errors import Conflict
+from flexgait_server.schemas import Input
+
+router = APIRouter(tags=["sessions"])
+
+
+class Switch(Input):
+    controller: Literal["compensated", "rigid"]
+
+
+@router.post("/api/sessions/{session_id}/controller", status_code=204)
+def switch_controller(user: SignedIn, session: SessionById, body: Switch, db: Db, services: App) -> None:
+    """Blend over to the other controller in 1 s. The event `controller` confirms it."""
+    if session.source != "simulator":
+        raise Conflict("Only the simulator's controller can be switched from here.")
+    services.sessions.send(session.id, "use_controller", controller=body.controller)
+    where = {"patient_id": session.patient_id, "session_id": session.id}
+    audit.record(db, user, "session.controller", **where, controller=body.controller)

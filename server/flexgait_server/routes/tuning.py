@@ -1,0 +1,82 @@
+"""The schema, and each patient's versions. Nothing here changes a tuning: only a proposal can."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Response, UploadFile
+from pydantic import BaseModel, Field
+from sqlalchemy import func, select
+
+from flexgait.tuning import SCHEMA
+from flexgait_server.access import SignedIn
+from flexgait_server.deps import Db, PatientById
+from flexgait_server.schemas import Id, Limit, Offset, PathId
+from flexgait_server.store.tables.tuning import VersionRow
+from flexgait_server.tuning import files, versions, views
+from flexgait_server.tuning.cores import running_cores
+
+router = APIRouter(prefix="/api", tags=["tuning"])
+
+
+class FileValues(BaseModel):
+    values: dict[str, float]
+    missing: Annotated[list[str], Field(description="The keys that the file does not give.")]
+
+
+@router.get("/tuning/schema")
+def get_schema(_: SignedIn) -> list[views.TunableView]:
+    """Every value that can be tuned."""
+    return views.schema_view()
+
+
+@router.post("/tuning/read")
+def read_file(_: SignedIn, file: UploadFile) -> FileValues:
+    """Check a tuning file. To import it, propose the values that this gives."""
+    values = files.read_tuning(file.file.read())
+    return FileValues(values=values, missing=[key for key in SCHEMA if key not in values])
+
+
+@router.get("/patients/{patient_id}/tuning")
+def get_tuning(_: SignedIn, patient: PatientById, db: Db) -> views.TuningView:
+    """The current version, and what the cores of the patient's running sessions report."""
+    current = versions.current_version(db, patient.id)
+    cores = [views.core_view(db, core, current) for core in running_cores(db, patient.id)]
+    return views.TuningView(**dict(views.version_view(current)), sessions=cores)
+
+
+@router.get("/patients/{patient_id}/tuning/versions")
+def list_versions(
+    _: SignedIn, patient: PatientById, db: Db, response: Response, limit: Limit = 100, offset: Offset = 0
+) -> list[views.VersionView]:
+    """Newest first. The header X-Total-Count says how many there are in all."""
+    versions.current_version(db, patient.id)
+    count = db.scalar(select(func.count(VersionRow.id)).filter_by(patient_id=patient.id))
+    response.headers["X-Total-Count"] = str(count)
+    query = select(VersionRow).filter_by(patient_id=patient.id).order_by(VersionRow.number.desc())
+    return [views.version_view(row) for row in db.scalars(query.limit(limit).offset(offset))]
+
+
+@router.get("/patients/{patient_id}/tuning/versions/{version}")
+def get_version(_: SignedIn, patient: PatientById, version: PathId, db: Db) -> views.VersionView:
+    """To roll back, or to copy to another patient, propose its `values`."""
+    return views.version_view(versions.find_version(db, patient.id, version))
+
+
+@router.get("/patients/{patient_id}/tuning/versions/{version}/diff")
+def diff_version(
+    _: SignedIn, patient: PatientById, version: PathId, db: Db, against: Id | None = None
+) -> list[views.Change]:
+    """What it changes from the version `against`, by default its parent."""
+    after = versions.find_version(db, patient.id, version)
+    before = versions.find_version(db, patient.id, against or after.parent or version)
+    return [views.Change(**change) for change in versions.difference(before.tuning, after.tuning)]
+
+
+@router.get("/patients/{patient_id}/tuning/versions/{version}/export")
+def export_version(_: SignedIn, patient: PatientById, version: PathId, db: Db) -> Response:
+    values = versions.todays_values(versions.find_version(db, patient.id, version).tuning)
+    disposition = f'attachment; filename="tuning-patient-{patient.id}-version-{version}.json"'
+    return Response(
+        files.write_tuning(values),
+        media_type="application/json",
+        headers={"Content-Disposition": disposition},
+    )

@@ -1,0 +1,42 @@
+"""Read the tuning back from the core, and report each change."""
+
+from dataclasses import asdict
+
+from flexgait.control import TuningStatus
+from flexgait.table import Table
+from flexgait_server.runner.run import Run
+from flexgait_server.runner.source import Core
+
+
+class ReadBack:
+    def __init__(self, run: Run, core: Core) -> None:
+        self._run, self._core = run, core
+        self._last: TuningStatus | None = None
+        self._newest = core.tuning_status.good_version
+
+    def add(self, batch: Table) -> None:
+        status, last = self._core.tuning_status, self._last
+        if status == last:
+            return
+        self._last = status
+        if (reversal := status.reversal) and reversal != (last and last.reversal):
+            self._report_applied(reversal.version, batch)  # it may have come and gone within this batch
+            facts = {name: value for name, value in asdict(reversal).items() if name != "time_s"}
+            self._run.emit("tuning_reverted", reversal.time_s, good_version=status.good_version, **facts)
+        self._report_applied(status.version, batch)
+        settled = not status.ramping and (last is None or last.ramping or last.version != status.version)
+        facts = {name: value for name, value in vars(status).items() if name != "reversal"}
+        self._run.emit("tuning_status", **facts, values=self._core.tuning if settled else None)
+
+    def finish(self) -> None:
+        pass
+
+    def _report_applied(self, version: int, batch: Table) -> None:
+        if version > self._newest:
+            self._newest = version
+            times = batch["time"][batch["tuning.version"] == version] if "tuning.version" in batch else ()
+            self._run.emit("tuning_applied", times[0] if len(times) else None, version=version)
+
+
+def create(run: Run) -> ReadBack | None:
+    return ReadBack(run, run.source.core) if run.source.core else None

@@ -1,0 +1,44 @@
+"""What a rehearsal must cover to speak for a patient."""
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from flexgait_server.jsonable import Json
+from flexgait_server.routes.sessions import SimulatorOptions
+from flexgait_server.store.tables.patients import PatientRow
+from flexgait_server.store.tables.sessions import SessionRow
+from flexgait_server.store.tables.tuning import CoreRow
+from flexgait_server.tuning.cores import receiving_core
+
+# A rehearsal chooses its own length and noise, and may no more know a plant's flaws than a controller may.
+_NOT_REHEARSED = ("steps", "seed", "stand_s", "rest_s", "imperfections")
+
+
+def _options(db: Session, patient_id: int) -> Json:
+    """The simulator's keywords that differ from their defaults, in the running session or else the last."""
+    defaults = SimulatorOptions().model_dump(mode="json")
+    if core := receiving_core(db, patient_id):
+        options = {**core.session.options, "controller": core.controller}
+    else:
+        past = select(SessionRow.options).join(CoreRow).where(SessionRow.patient_id == patient_id)
+        last = db.scalar(past.order_by(SessionRow.id.desc()).limit(1))
+        options = {**(last or {}), "controller": defaults["controller"]}
+    return {
+        name: value
+        for name, value in options.items()
+        if name not in _NOT_REHEARSED and value != defaults.get(name)
+    }
+
+
+def present_conditions(db: Session, patient: PatientRow) -> Json:
+    """`measurements` for `Patient`, and `options` for `rehearse`."""
+    return {"measurements": patient.measurements, "options": _options(db, patient.id)}
+
+
+def outdated(rehearsed: Json, present: Json) -> str | None:
+    """Why a rehearsal no longer speaks for the patient, if it does not."""
+    if rehearsed["measurements"] != present["measurements"]:
+        return "The patient's measurements have changed since the rehearsal."
+    if rehearsed["options"] != present["options"]:
+        return "The patient now walks with another controller, gait or mode than in the rehearsal."
+    return None

@@ -1,0 +1,35 @@
+"""The sessions whose core runs on a patient's tuning."""
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from flexgait_server.errors import Conflict
+from flexgait_server.store.tables.sessions import UNFINISHED, SessionRow
+from flexgait_server.store.tables.tuning import CoreRow
+from flexgait_server.tuning.versions import Values, current_version, lock, todays_values
+
+
+def enrol(db: Session, session: SessionRow) -> tuple[Values, int]:
+    """Have approved tunings sent to a session that is starting. Returns its first values and version."""
+    if session.patient_id is None:
+        raise Conflict("A session that can be tuned needs a patient.")
+    lock(db, session.patient_id)
+    version = current_version(db, session.patient_id)
+    controller = session.options.get("controller", "compensated")
+    db.add(CoreRow(session_id=session.id, first_version=version.number, controller=controller))
+    return todays_values(version.tuning), version.number
+
+
+def running_cores(db: Session, patient_id: int) -> list[CoreRow]:
+    """A real robot comes before a simulated one, then the newest first. Changes go to the first."""
+    query = (
+        select(CoreRow)
+        .join(SessionRow)
+        .where(SessionRow.patient_id == patient_id, SessionRow.state.in_(UNFINISHED))
+        .order_by(SessionRow.simulated, SessionRow.id.desc())
+    )
+    return list(db.scalars(query.execution_options(populate_existing=True)))
+
+
+def receiving_core(db: Session, patient_id: int) -> CoreRow | None:
+    return next(iter(running_cores(db, patient_id)), None)

@@ -1,0 +1,248 @@
+"""A proposal's life, up to its approval.
+
+checking ─> pending ─> approved ─> applied ─> reverted
+    └─> refused  └─> rejected   and from any of the first three: expired
+"""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
+
+from sqlalchemy import ColumnElement, select
+from sqlalchemy.orm import Session
+
+from flexgait.tuning import complete_tuning
+from flexgait_server import audit
+from flexgait_server.audit import Actor
+from flexgait_server.errors import Conflict, Forbidden, Refusal
+from flexgait_server.hooks import after_commit, services_of
+from flexgait_server.jsonable import Json, plain
+from flexgait_server.store.base import now
+from flexgait_server.store.tables.jobs import JobRow
+from flexgait_server.store.tables.patients import PatientRow
+from flexgait_server.store.tables.tuning import OPEN, CoreRow, ProposalRow, VersionRow
+from flexgait_server.tuning import versions
+from flexgait_server.tuning.conditions import outdated, present_conditions
+from flexgait_server.tuning.cores import receiving_core, running_cores
+from flexgait_server.tuning.work import rehearse_proposal
+
+REHEARSAL = "rehearsal"
+
+_WHY_NOT = {
+    "checking": "is still being rehearsed",
+    "refused": "was refused by its rehearsal",
+    "approved": "has been approved already",
+    "applied": "has been applied already",
+    "reverted": "was applied, and then undone",
+    "rejected": "has been rejected",
+    "expired": "has expired",
+}
+
+
+def find(db: Session, patient_id: int, *where: ColumnElement[bool]) -> list[ProposalRow]:
+    """A patient's proposals as they are now, oldest first."""
+    query = select(ProposalRow).filter_by(patient_id=patient_id).where(*where).order_by(ProposalRow.id)
+    return list(db.scalars(query.execution_options(populate_existing=True)))
+
+
+def hold(db: Session, proposal: ProposalRow) -> None:
+    """Lock its patient, and read it again."""
+    versions.lock(db, proposal.patient_id)
+    db.refresh(proposal)
+
+
+def announce(db: Session, patient_id: int) -> None:
+    """Tell those who watch this patient walk to fetch the tuning again."""
+    for core in running_cores(db, patient_id):
+        after_commit(db, partial(services_of(db).hub.publish, core.session_id, {"type": "tuning"}))
+
+
+def move(
+    db: Session,
+    proposal: ProposalRow,
+    state: str,
+    message: str | None = None,
+    user: Actor | None = None,
+    **details: object,
+) -> None:
+    """Every change of state passes here, and so reaches the audit log. What people typed does not."""
+    if proposal.state == "checking" and proposal.job_id:
+        after_commit(db, partial(services_of(db).jobs.cancel, proposal.job_id))
+    settings = services_of(db).settings
+    lasts = {"pending": settings.proposal_lasts, "approved": settings.approval_lasts}.get(state)
+    proposal.state, proposal.message = state, message
+    proposal.expires_at = None if lasts is None else now() + lasts
+    facts = {"proposal_id": proposal.id, "version": proposal.version, "cause": None if user else message}
+    audit.record(
+        db,
+        user,
+        f"tuning.{state}",
+        patient_id=proposal.patient_id,
+        session_id=proposal.session_id,
+        **{name: value for name, value in facts.items() if value is not None},
+        **details,
+    )
+    announce(db, proposal.patient_id)
+
+
+def lapse(db: Session, patient_id: int, cause: str, *where: ColumnElement[bool]) -> None:
+    """Expire the patient's open proposals, or those of them that match."""
+    for proposal in find(db, patient_id, ProposalRow.state.in_(OPEN), *where):
+        move(db, proposal, "expired", cause)
+
+
+def lapse_overdue(db: Session, patient_id: int) -> None:
+    for proposal in find(db, patient_id, ProposalRow.expires_at <= now()):
+        late = "The robot did not confirm it" if proposal.state == "approved" else "Nobody approved it"
+        move(db, proposal, "expired", f"{late} in time.")
+
+
+def add_version(db: Session, version: VersionRow) -> None:
+    """Store a version. Open proposals were rehearsed beside an older one, and so lapse."""
+    db.add(version)
+    db.flush()
+    newest = versions.current_version(db, version.patient_id).number
+    cause = f"The patient's tuning has moved on to version {newest}."
+    lapse(db, version.patient_id, cause, ProposalRow.base_version != newest)
+
+
+def mark_applied(db: Session, proposal: ProposalRow, message: str | None = None) -> None:
+    move(db, proposal, "applied", message)
+    version = VersionRow(
+        patient_id=proposal.patient_id,
+        number=proposal.version,
+        parent=proposal.base_version,
+        author_id=proposal.author_id,
+        reason=proposal.reason,
+        tuning=proposal.tuning,
+    )
+    add_version(db, version)
+
+
+def require_current(db: Session, patient_id: int, base_version: int) -> VersionRow:
+    """The current version, or a conflict that holds what has changed since `base_version`."""
+    current = versions.current_version(db, patient_id)
+    if base_version == current.number:
+        return current
+    base = db.scalar(select(VersionRow).filter_by(patient_id=patient_id, number=base_version))
+    raise Conflict(
+        f"This change is based on version {base_version}, but the patient is on version {current.number}.",
+        version=current.number,
+        changes=versions.difference(base.tuning, current.tuning) if base else [],
+    )
+
+
+def propose(
+    db: Session,
+    patient: PatientRow,
+    author: Actor,
+    base_version: int,
+    changes: Mapping[str, float],
+    reason: str,
+) -> ProposalRow:
+    """Check the bounds, commit, and start the rehearsal. Asking again for an open proposal gives that one."""
+    complete_tuning(changes)
+    versions.lock(db, patient.id)
+    current = versions.todays_values(require_current(db, patient.id, base_version).tuning)
+    proposed = complete_tuning({**current, **changes})
+    if not (changed := versions.difference(current, proposed)):
+        raise Refusal(f"This changes nothing: version {base_version} has these values already.")
+    conditions = present_conditions(db, patient)
+    lapse_overdue(db, patient.id)
+    for twin in find(db, patient.id, ProposalRow.state.in_(OPEN), ProposalRow.author_id == author.id):
+        if (twin.tuning, twin.reason, twin.conditions) == (proposed, reason, conditions):
+            return twin
+
+    core, job = (
+        receiving_core(db, patient.id),
+        JobRow(kind=REHEARSAL, user_id=author.id, patient_id=patient.id),
+    )
+    db.add(job)
+    db.flush()
+    proposal = ProposalRow(
+        patient_id=patient.id,
+        author_id=author.id,
+        reason=reason,
+        base_version=base_version,
+        tuning=proposed,
+        changes=changed,
+        conditions=conditions,
+        job_id=job.id,
+        session_id=core and core.session_id,
+    )
+    db.add(proposal)
+    db.flush()
+    facts: Json = {"proposal_id": proposal.id, "base_version": base_version}
+    facts["changes"] = {change["key"]: [change["before"], change["after"]] for change in changed}
+    audit.record(
+        db, author, "tuning.proposed", patient_id=patient.id, session_id=proposal.session_id, **facts
+    )
+    announce(db, patient.id)
+    services_of(db).jobs.submit(db, job, rehearse_proposal, conditions, proposed, current)
+    return proposal
+
+
+def judge(db: Session, proposal: ProposalRow, verdict: Json) -> None:
+    proposal.rehearsal = plain(verdict)
+    move(db, proposal, "pending" if verdict["passed"] else "refused", " ".join(verdict["reasons"]) or None)
+
+
+def _too_late(db: Session, proposal: ProposalRow) -> Conflict:
+    db.commit()  # it may have lapsed just now, which must outlast the refusal
+    sentences = (f"This proposal {_WHY_NOT[proposal.state]}.", proposal.message)
+    return Conflict(" ".join(filter(None, sentences)), state=proposal.state)
+
+
+def approve(db: Session, proposal: ProposalRow, user: Actor) -> None:
+    """Send it to the running session; with none, make it the current version. Asking twice is harmless."""
+    if user.id == proposal.author_id:
+        raise Forbidden("You wrote this proposal, so another physiotherapist must approve it.")
+    hold(db, proposal)
+    lapse_overdue(db, proposal.patient_id)
+    if proposal.state in ("approved", "applied"):
+        return
+    patient = db.get_one(PatientRow, proposal.patient_id, populate_existing=True)
+    if proposal.state == "pending" and (
+        cause := outdated(proposal.conditions, present_conditions(db, patient))
+    ):
+        move(db, proposal, "expired", cause)
+    if proposal.state != "pending":
+        raise _too_late(db, proposal)
+    if find(db, patient.id, ProposalRow.state == "approved"):
+        raise Conflict("Another change is on its way to the robot. Wait until it is applied.")
+
+    core = receiving_core(db, patient.id)
+    proposal.version = versions.next_number(db, patient.id)
+    proposal.decider_id, proposal.decided_at = user.id, now()
+    proposal.session_id = core.session_id if core else None
+    move(db, proposal, "approved", user=user)
+    if core:
+        _deliver(db, proposal, core)
+    else:
+        mark_applied(db, proposal, "No session was running: the next one starts with it.")
+
+
+def _deliver(db: Session, proposal: ProposalRow, core: CoreRow) -> None:
+    """Once, and never again: if the command is lost, the approval expires."""
+    order = {
+        "values": proposal.tuning,
+        "version": proposal.version,
+        "replaces": core.version or core.first_version,
+        "expires_at": proposal.expires_at,
+    }
+
+    def send() -> None:
+        with suppress(Conflict):  # the session has just ended, which expires the proposal
+            services_of(db).sessions.send(core.session_id, "apply_tuning", **order)
+
+    after_commit(db, send)
+
+
+def reject(db: Session, proposal: ProposalRow, user: Actor, reason: str) -> None:
+    hold(db, proposal)
+    if proposal.state == "rejected":
+        return
+    if proposal.state not in ("checking", "pending"):
+        raise _too_late(db, proposal)
+    proposal.decider_id, proposal.decided_at = user.id, now()
+    move(db, proposal, "rejected", reason or None, user)

@@ -1,0 +1,66 @@
+"""A proposal's life after its approval, as the session's core reports it.
+
+The core is believed over the server's own expectations: a late report applies a proposal that had expired.
+"""
+
+from sqlalchemy.orm import Session
+
+from flexgait_server import audit
+from flexgait_server.jsonable import Json
+from flexgait_server.store.tables.tuning import CoreRow, ProposalRow, VersionRow
+from flexgait_server.tuning import proposals, versions
+
+
+def _sent(db: Session, core: CoreRow, patient_id: int) -> list[ProposalRow]:
+    return proposals.find(
+        db, patient_id, ProposalRow.session_id == core.session_id, ProposalRow.version.is_not(None)
+    )
+
+
+def note_status(db: Session, core: CoreRow, patient_id: int, status: Json) -> None:
+    core.version, core.good_version = status["version"], status["good_version"]
+    core.waiting, core.ramping = status["waiting"], status["ramping"]
+    if values := status.get("values"):
+        meant = versions.values_by_number(db, patient_id).get(status["version"])
+        core.differs = meant is None or bool(versions.difference(meant, values))
+        if core.differs:
+            where = {"patient_id": patient_id, "session_id": core.session_id}
+            audit.record(db, None, "tuning.differs", **where, version=core.version)
+
+
+def note_applied(db: Session, core: CoreRow, patient_id: int, version: int, time_s: float | None) -> None:
+    core.version = version
+    for proposal in _sent(db, core, patient_id):
+        if proposal.version == version and proposal.state in ("approved", "expired"):
+            proposal.applied_s = time_s
+            proposals.mark_applied(db, proposal)
+
+
+def note_reversal(
+    db: Session, core: CoreRow, patient_id: int, good_version: int, reason: str, time_s: float | None
+) -> None:
+    """Undo every change since the good version: one on trial may have been followed by another."""
+    undone = []
+    for proposal in _sent(db, core, patient_id):
+        if proposal.state == "applied" and (proposal.version or 0) > good_version:
+            proposal.reverted_s = time_s
+            proposals.move(db, proposal, "reverted", reason)
+            undone.append(proposal.version)
+    current = versions.current_version(db, patient_id)
+    if current.number in undone:
+        version = VersionRow(
+            patient_id=patient_id,
+            number=versions.next_number(db, patient_id),
+            parent=current.number,
+            reason=f"Automatic return to the values of version {good_version}. {reason}",
+            tuning=versions.find_version(db, patient_id, good_version).tuning,
+        )
+        proposals.add_version(db, version)
+
+
+def note_end(db: Session, core: CoreRow, patient_id: int, time_s: float | None) -> None:
+    if core.session.outcome == "fall" and core.good_version and core.good_version != core.version:
+        reason = "The robot fell while the change was on trial."
+        note_reversal(db, core, patient_id, core.good_version, reason, time_s)
+    cause = "The session ended before it took effect."
+    proposals.lapse(db, patient_id, cause, ProposalRow.session_id == core.session_id)

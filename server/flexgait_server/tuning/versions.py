@@ -1,0 +1,65 @@
+"""A patient's immutable versions."""
+
+from collections.abc import Mapping
+
+from sqlalchemy import func, select, update
+from sqlalchemy.orm import Session
+
+from flexgait.tuning import SCHEMA
+from flexgait_server.errors import NotFound
+from flexgait_server.jsonable import Json
+from flexgait_server.store.tables.patients import PatientRow
+from flexgait_server.store.tables.tuning import ProposalRow, VersionRow
+
+Values = dict[str, float]
+
+
+def lock(db: Session, patient_id: int) -> None:
+    """Keep others from this patient's tuning until the transaction ends. Read what you rely on after it."""
+    db.execute(update(PatientRow).filter_by(id=patient_id).values(height_m=PatientRow.height_m))
+
+
+def todays_values(stored: Mapping[str, float]) -> Values:
+    """Stored values under today's schema: a key that was added since has its default."""
+    return {key: stored.get(key, tunable.default) for key, tunable in SCHEMA.items()}
+
+
+def difference(before: Mapping[str, float], after: Mapping[str, float]) -> list[Json]:
+    """`key`, `before` and `after` of each value that differs, in the schema's order."""
+    old, new = todays_values(before), todays_values(after)
+    return [{"key": key, "before": old[key], "after": new[key]} for key in SCHEMA if old[key] != new[key]]
+
+
+def current_version(db: Session, patient_id: int) -> VersionRow:
+    """The version that a new session starts from. A patient's first holds the defaults."""
+    newest = select(VersionRow).filter_by(patient_id=patient_id).order_by(VersionRow.number.desc()).limit(1)
+    if version := db.scalar(newest):
+        return version
+    lock(db, patient_id)
+    if (version := db.scalar(newest)) is None:
+        version = VersionRow(patient_id=patient_id, number=1, reason="The defaults", tuning=todays_values({}))
+        db.add(version)
+        db.flush()
+    return version
+
+
+def find_version(db: Session, patient_id: int, number: int) -> VersionRow:
+    current_version(db, patient_id)
+    if (version := db.scalar(select(VersionRow).filter_by(patient_id=patient_id, number=number))) is None:
+        raise NotFound(f"This patient's tuning has no version {number}.")
+    return version
+
+
+def next_number(db: Session, patient_id: int) -> int:
+    """Above every number that a core may ever have been given for this patient."""
+    set_aside = db.scalar(select(func.max(ProposalRow.version)).filter_by(patient_id=patient_id))
+    return max(current_version(db, patient_id).number, set_aside or 0) + 1
+
+
+def values_by_number(db: Session, patient_id: int) -> dict[int, Values]:
+    """Every tuning that may have governed one of this patient's sessions, if only for an instant."""
+    sent = db.scalars(select(ProposalRow).filter_by(patient_id=patient_id))
+    versions = db.scalars(select(VersionRow).filter_by(patient_id=patient_id))
+    stored = {row.version: row.tuning for row in sent if row.version}
+    stored |= {row.number: row.tuning for row in versions}
+    return {number: todays_values(tuning) for number, tuning in stored.items()}

@@ -1,0 +1,57 @@
+"""Short ways through the tuning routes."""
+
+from tests.support.server import COMPILE_S, ok
+from tests.support.waiting import wait_for
+
+GENTLE = {"gait.step_height": 0.06}
+SHAKY = {"joints.sagittal_hip.kd_link": 4000, "joints.frontal_hip.k_link": 100_000}
+
+
+def tuning_of(server, patient_id):
+    return ok(server.client("engineer").get(f"/api/patients/{patient_id}/tuning"))
+
+
+def send(server, patient_id, changes=GENTLE, base=None, role="engineer", reason="The toe drags."):
+    """The reply to a proposal."""
+    base = tuning_of(server, patient_id)["version"] if base is None else base
+    body = {"base_version": base, "changes": changes, "reason": reason}
+    return server.client(role).post(f"/api/patients/{patient_id}/proposals", json=body)
+
+
+def fetch(server, proposal):
+    return ok(server.client("engineer").get(f"/api/proposals/{proposal['id']}"))
+
+
+def leaves(server, proposal, *states):
+    """The proposal, once it is in none of these states."""
+
+    def look():
+        found = fetch(server, proposal)
+        return found["state"] not in states and found
+
+    return wait_for(look, f"the proposal to leave {states}", COMPILE_S)
+
+
+def rehearsed(server, patient_id, changes=GENTLE, **others):
+    return leaves(server, ok(send(server, patient_id, changes, **others)), "checking")
+
+
+def approve(server, proposal, role="physiotherapist", name=None):
+    return server.client(role, name).post(f"/api/proposals/{proposal['id']}/approve")
+
+
+def applied(server, patient_id, changes=GENTLE):
+    proposal = leaves(server, ok(approve(server, rehearsed(server, patient_id, changes))), "approved")
+    assert proposal["state"] == "applied", proposal["message"]
+    return proposal
+
+
+def audit_of(server, patient_id):
+    """Oldest first."""
+    query = {"patient_id": patient_id, "action": "tuning."}
+    return ok(server.client("admin").get("/api/audit", params=query))[::-1]
+
+
+def pass_unrehearsed(report, conditions, proposed, current):
+    """Stands in for the rehearsal where a test is about what follows it, or forces a bad set past it."""
+    return {"passed": True, "reasons": [], "proposed": None, "current": None}
