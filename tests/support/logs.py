@@ -40,9 +40,15 @@ def _store(is_ros1):
     return get_typestore(Stores.ROS1_NOETIC if is_ros1 else Stores.ROS2_HUMBLE)
 
 
+@cache
+def _types(is_ros1):
+    types = _store(is_ros1).types
+    return {name.rpartition("/")[2]: kind for name, kind in types.items() if name != "std_msgs/msg/Time"}
+
+
 def _message(is_ros1, stamp_ns, content):
     """An Imu from six numbers, a JointState from a dict of angles, a WrenchStamped from one force."""
-    types = {name.rpartition("/")[2]: kind for name, kind in _store(is_ros1).types.items()}
+    types = _types(is_ros1)
     header = types["Header"](*[0] * is_ros1, types["Time"](*divmod(stamp_ns, 10**9)), "link")
     vector, unknown = types["Vector3"], np.zeros(9)
     if isinstance(content, dict):

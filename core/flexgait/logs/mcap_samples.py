@@ -58,15 +58,19 @@ class McapSink:
         self._file = path.open("wb")
         self._writer = library.Writer(self._file)
         self._writer.start(profile="ros2", library="flexgait")
-        schema = self._writer.register_schema(TYPE, "ros2msg", _definition(first.names).encode())
-        described = {"format_version": FORMAT_VERSION, "names": first.names, "labels": dict(first.labels)}
+        self._schema = self._writer.register_schema(TYPE, "ros2msg", _definition(first.names).encode())
+        self._open_channel(first)
+
+    def _open_channel(self, table: Table) -> None:
+        """A channel lists the words that its numbers stand for, so new words need a new one."""
+        self._labels = dict(table.labels)
+        described = {"format_version": FORMAT_VERSION, "names": table.names, "labels": self._labels}
         metadata = {"offered_qos_profiles": "", COLUMNS_KEY: json.dumps(described)}
-        self._channel = self._writer.register_channel(TOPIC, "cdr", schema, metadata)
-        self._labels = first.labels
+        self._channel = self._writer.register_channel(TOPIC, "cdr", self._schema, metadata)
 
     def write(self, table: Table) -> None:
         if table.labels != self._labels:
-            raise LogError("An MCAP file lists its words at its start, and this table brings new ones.")
+            self._open_channel(table)
         time_ns = np.rint(np.nan_to_num(table["time"]).clip(0, _LATEST_S) * 1e9).astype(np.int64)
         messages = np.zeros(len(table), message_type(len(table.names)))
         messages["encapsulation"], messages["frame_id_bytes"] = _LITTLE_ENDIAN_CDR, 1

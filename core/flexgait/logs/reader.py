@@ -57,6 +57,8 @@ def planned(path: Path, robot: "Robot | None", mapping: MappingLike, held: ExitS
     )
     with explaining(path):
         source = open_source(path, given.text, held)
+        if robot and "stance" in source.names:
+            source.labels.setdefault("stance", tuple(foot.name for foot in robot.feet))
         return source, make_plan(source, robot, given)
 
 

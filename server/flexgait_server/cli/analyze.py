@@ -1,7 +1,9 @@
 """`flexgait analyze`."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,9 +14,9 @@ from flexgait_server.cli._logs import (
     MappingOption,
     RobotOption,
     console,
-    progress_bar,
     robot_from,
 )
+from flexgait_server.cli._progress import compiling, progress_bar
 
 if TYPE_CHECKING:
     from flexgait.analysis.analyze import Analysis
@@ -40,10 +42,25 @@ def command(
     """
     from flexgait.analysis.analyze import analyze
 
-    with progress_bar("Analysing") as show:
+    with _progress(compiles=robot is not None) as show:
         analysis = analyze(log, robot_from(robot), out, align=align, mapping=mapping, on_progress=show)
     _print(analysis, log)
     print(f"Wrote {out}." if out else "Nothing was written: add --out to keep the result.")
+
+
+@contextmanager
+def _progress(compiles: bool) -> Iterator[Callable[[float], None]]:
+    """A word on compiling if the first chunk is slow to come, then a bar."""
+    with ExitStack() as shown:
+        if compiles:
+            shown.enter_context(compiling())
+
+        @cache
+        def bar() -> Callable[[float], None]:
+            shown.close()
+            return shown.enter_context(progress_bar("Analysing"))
+
+        yield lambda share: bar()(share)
 
 
 def _print(analysis: "Analysis", log: Path) -> None:

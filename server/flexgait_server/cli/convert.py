@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from flexgait.errors import LogError
-from flexgait_server.cli._logs import LogArgument, MappingOption, RobotOption, progress_bar, robot_from
+from flexgait_server.cli._logs import LogArgument, MappingOption, RobotOption, robot_from
+from flexgait_server.cli._progress import progress_bar
 
 
 def command(

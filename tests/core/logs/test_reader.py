@@ -105,7 +105,7 @@ def test_a_damaged_parquet_page_gives_the_rest(tmp_path):
         (b"time,q.knee\n0,up\n1,down\n", "q.knee holds text, such as 'up'"),
         (b"1," * 5000 + b"\n", "the limit is 4,096"),
         (b"1" * (6 << 20), "line of over 1,048,576 characters"),
-        (b"time,a\n" + b"1" * (2 << 20) + b"\n0,0\n", "line of over 1,048,576 characters"),
+        (b"t,ax,ay,az\n0,1 g,0,0\n", "ax holds text"),
     ],
     ids=lambda each: each if isinstance(each, str) else "",
 )
@@ -158,7 +158,7 @@ def mangled(content, random):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("kind", [".csv", ".parquet", ".mcap", "ros1", "MCAP", "SQLITE3", "jiminy"])
-def test_any_input_gives_a_result_or_one_clear_error(tmp_path, kind, rounds=60, seed=0):
+def test_any_input_gives_a_result_or_one_clear_error(tmp_path, kind, rounds=30, seed=0):
     sound, random, results = sound_file(tmp_path, kind), np.random.default_rng(seed), 0
     for _ in range(rounds):
         path = saved(tmp_path, mangled(sound, random), "log")

@@ -73,3 +73,14 @@ def test_a_place_that_cannot_be_written_is_refused_at_once(tmp_path):
     for name, message in (("out.xlsx", "must end in"), ("file/out.csv", "Cannot write")):
         with pytest.raises(LogError, match=message):
             TableWriter(tmp_path / name)
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_a_word_may_first_appear_late(tmp_path, suffix):
+    values = np.column_stack([np.arange(9001) / 1000, np.arange(9001) // 9000])
+    with TableWriter(path := tmp_path / f"out{suffix}") as writer:
+        writer.write(Table(("time", "stance"), values[:9000], {"stance": ("right",)}))
+        writer.write(Table(("time", "stance"), values[9000:], {"stance": ("right", "left")}))
+    again = read_log(path)
+    assert again.labels == {"stance": ("right", "left")}
+    assert_array_equal(again.values, values)

@@ -66,7 +66,7 @@ def _sensors_in(source: Source, columns: Collection[str]) -> list[_Sensor]:
     for column in columns:
         topic, name = topic_and_field(source, column)
         meaning = meaning_of(name, topic)
-        if meaning and (meaning.is_own or not is_text(source.first_values(column))):
+        if meaning and (meaning.is_own or meaning.axis or not is_text(source.first_values(column))):
             role = BARE if meaning.kind == BARE else _ROLES.get(meaning.kind, JOINT)
             key = (role, meaning.owner, topic, meaning.is_own)
             sensors.setdefault(key, _Sensor(*key)).columns[column] = meaning

@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import closing
 from functools import cached_property
 from typing import NamedTuple
 
@@ -67,8 +66,7 @@ class Source(ABC):
     @cached_property
     def preview(self) -> dict[str, pa.Table]:
         """The first rows of each stream."""
-        with closing(self.read(self.names, Findings())) as pieces:  # type: ignore[type-var]
-            first = next(pieces, None)
+        first = next(self.read(self.names, Findings()), None)
         empty = pa.table({name: pa.array([], pa.float64()) for name in self.names})
         return {TABLE: first.columns.slice(0, PREVIEW_ROWS) if first else empty}
 

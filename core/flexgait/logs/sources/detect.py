@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack
+from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -78,10 +79,10 @@ def _container(path: Path) -> Container | None:
 
 
 def _bag(containers: list[Container]) -> Source:
-    with closing(containers[0].messages(Findings())) as messages, suppress(StopIteration):  # type: ignore[type-var]
-        topics = containers[0].topics() or [next(messages).topic]
-        if len(containers) == len(topics) == 1 and is_export(topics[0]):
-            return ExportedSource(containers[0], topics[0])
+    first = containers[0]
+    topics = first.topics() or [message.topic for message in islice(first.messages(Findings()), 1)]
+    if len(containers) == len({*topics}) == 1 and is_export(topics[-1]):
+        return ExportedSource(first, topics[-1])
     return BagSource(containers)
 
 

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 from flexgait.errors import LogError
 from flexgait.logs.limits import check_columns
-from flexgait.logs.mapping.units import is_unit
+from flexgait.logs.mapping.units import is_unit, split_unit
 from flexgait.logs.sources import numbers
 
 SEPARATORS = {",": "commas", "\t": "tabs", ";": "semicolons", "|": "bars", " ": "spaces"}
@@ -154,7 +154,8 @@ def layout_of(lines: Sequence[str]) -> Layout:
     if following and _is_units(following[0][1]):
         line, units = following[0]
         for column, unit in enumerate(units[: len(names)]):
-            names[column] += "" if numbers.is_absent(unit) else f" ({unit.strip().strip('()[]')})"
+            if not numbers.is_absent(unit) and not split_unit(names[column], suffixes=False)[1]:
+                names[column] += f" ({unit.strip().strip('()[]')})"
     if len(names) == width - 1 and rows[-1][1][-1].strip():  # R leaves the row names without a heading
         names.insert(0, "")
     check_columns(len(names))

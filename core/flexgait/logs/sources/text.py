@@ -45,6 +45,11 @@ class TextSource(Source):
         self._path, self._skip_bad_lines = path, bool(rule.skip_bad_lines)
         with path.open("rb") as file:
             self._encoding = rule.encoding or dialect.encoding_of(file.read(1 << 16))
+            file.seek(max(file.seek(0, os.SEEK_END) - 4, 0))
+            if not file.read().rstrip(b"\0\x1a").endswith((b"\n", b"\r")):
+                self.notes.append(
+                    "The last line has no end: if the file was cut, its last number may be too."
+                )
         with self._open() as file:
             head = self._next_block(file)
         lines = list(islice(io.StringIO(head.rstrip("\0\x1a")), PREVIEW_ROWS))

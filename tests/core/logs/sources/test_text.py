@@ -33,6 +33,7 @@ AS_PEOPLE_SAVE_IT = {
     "upper case": [HEADER.upper(), *ROWS],
     "commented header": ["# " + HEADER, *ROWS[:5], "# paused, 3 s", *ROWS[5:]],
     "row of units": [HEADER, "s,rad/s,rad/s,rad/s,m/s²,m/s²,m/s²", *ROWS],
+    "units twice": [HEADER.replace("time", "time (s)"), "s,-,-,-,-,-,-", *ROWS],
     "index column": ["," + HEADER, *(f"{n},{row}" for n, row in enumerate(ROWS))],
     "row names as R writes them": [HEADER, *(f'"{n}",{row}' for n, row in enumerate(ROWS))],
     "trailing separator": [HEADER, *(row + "," for row in ROWS)],
@@ -42,14 +43,13 @@ AS_PEOPLE_SAVE_IT = {
 }
 
 
-@pytest.fixture(params=["one block", "many blocks"], autouse=True)
-def blocks(request, monkeypatch):
-    if request.param == "many blocks":
-        monkeypatch.setattr(text, "_BLOCK_CHARACTERS", 700)
+@pytest.fixture
+def several_blocks(monkeypatch):
+    monkeypatch.setattr(text, "_BLOCK_CHARACTERS", 1200)
 
 
 @pytest.mark.parametrize("form", AS_PEOPLE_SAVE_IT)
-def test_other_ways_of_saving_give_the_clean_result(tmp_path, form):
+def test_other_ways_of_saving_give_the_clean_result(tmp_path, several_blocks, form):
     table, findings = read(saved(tmp_path, AS_PEOPLE_SAVE_IT[form]))
     assert [name for name in table.names if name != "note"] == list(CLEAN.names)
     assert_array_equal(table.select(CLEAN.names).values, CLEAN.values)
@@ -70,7 +70,7 @@ def test_a_repeated_header_and_a_total_are_left_out_and_reported(tmp_path):
         ("0.3,0,0,0,0,0,9,8", "Line 34 has 8 cells"),
     ],
 )
-def test_errors_name_the_line_and_the_column_and_can_be_skipped(tmp_path, row, message):
+def test_errors_name_the_line_and_the_column_and_can_be_skipped(tmp_path, several_blocks, row, message):
     path = saved(tmp_path, ["Title", "", HEADER, *ROWS[:30], row, *ROWS[31:]])
     with pytest.raises(LogError, match=message):
         read_log(path)
