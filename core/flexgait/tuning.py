@@ -34,6 +34,15 @@ class Tunable:
     def group(self) -> str:
         return self.key.partition(".")[0]
 
+    def check(self, value: float) -> float:
+        """The value as a float. Raises SettingError unless it is a finite number within the bounds."""
+        if isinstance(value, bool) or not isinstance(value, Real) or not -math.inf < value < math.inf:
+            raise SettingError(f"{self.key} must be a finite number, not {value!r}.")
+        if not self.low <= value <= self.high:
+            bounds = f"{self.low:g} to {self.high:g} {self.unit}".strip()
+            raise SettingError(f"{self.key} is {value}; it must lie within {bounds}.")
+        return float(value)
+
 
 # fmt: off
 _OBSERVER = [
@@ -146,13 +155,7 @@ def complete_tuning(values: Mapping[str, float] | None = None) -> dict[str, floa
         if key not in SCHEMA:
             nearest = ", ".join(difflib.get_close_matches(key, SCHEMA, n=3, cutoff=0.0))
             raise SettingError(f"There is no tuning key {key!r}. The nearest are: {nearest}.")
-        tunable = SCHEMA[key]
-        if isinstance(value, bool) or not isinstance(value, Real) or not -math.inf < value < math.inf:
-            raise SettingError(f"{key} must be a finite number, not {value!r}.")
-        if not tunable.low <= value <= tunable.high:
-            bounds = f"{tunable.low:g} to {tunable.high:g} {tunable.unit}".strip()
-            raise SettingError(f"{key} is {value}; it must lie within {bounds}.")
-        tuning[key] = float(value)
+        tuning[key] = SCHEMA[key].check(value)
     return tuning
 
 

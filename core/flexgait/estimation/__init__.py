@@ -2,7 +2,20 @@
 
 from flexgait.estimation.calibration import Calibration, calibrate
 from flexgait.estimation.estimator import Estimator, estimate
+from flexgait.estimation.observers.catalog import OBSERVERS
+from flexgait.estimation.observers.flexibility_filter import Contact, FlexibilityFilter, FrameMotion
 from flexgait.estimation.sensors import log_columns
 from flexgait.estimation.tilt import TiltEstimator
 
-__all__ = ["Calibration", "Estimator", "TiltEstimator", "calibrate", "estimate", "log_columns"]
+__all__ = [
+    "OBSERVERS",
+    "Calibration",
+    "Contact",
+    "Estimator",
+    "FlexibilityFilter",
+    "FrameMotion",
+    "TiltEstimator",
+    "calibrate",
+    "estimate",
+    "log_columns",
+]

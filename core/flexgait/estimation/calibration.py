@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
 from flexgait.compiled.records import fill
@@ -31,13 +32,13 @@ class ImuCalibration:
     """`gyro_bias` and `rest_tilt` are in the frame of the sensor as it is really mounted."""
 
     gyro_bias: Vec
-    rest_tilt: Vec
+    rest_tilt: Vec  # zero if the robot moved
     alignment_wxyz: Quat = IDENTITY  # from that frame to the profile's
 
 
 @dataclass(frozen=True)
 class Calibration:
-    """What standing still showed of each IMU. Empty, with `at_rest_s` 0, if the robot was moving."""
+    """What a log's start showed of each IMU. If the robot moved, `at_rest_s` is 0 and only `align` fills it."""
 
     imus: dict[str, ImuCalibration]
     at_rest_s: float
@@ -69,15 +70,15 @@ def calibrate(robot: Robot, log: Table, align: bool = False) -> Calibration:
         robot: what the log was recorded on.
         log: the log, or its first 10 s.
         align: also turn each IMU so that at rest it agrees with motion capture (Vigne 2021, 3.59).
-            That takes out mounting error and accelerometer bias together. Nothing else reads `mocap.*`.
+            That takes out mounting error and accelerometer bias together. If the robot moves from the
+            start, the cascade's tilt stands in for the accelerometer's. Nothing else reads `mocap.*`.
     """
     rest = _initial_rest(robot, log)
     if len(rest) == 0:
         if align:
-            raise LogError(
-                f"Alignment needs the robot to stand still for {_SHORTEST_REST} s at the log's start, "
-                "and it moves."
-            )
+            from flexgait.estimation.alignment import align_in_motion  # it runs the estimator
+
+            return align_in_motion(robot, _opening(robot, log))
         return Calibration({}, 0.0)
     weights = hann_weights(rest["time"])
     imus = {}
@@ -120,8 +121,22 @@ def direction(vector: Floats) -> Vec:
     return Vec(*(vector / np.linalg.norm(vector)).tolist())
 
 
-def _initial_rest(robot: Robot, log: Table) -> Table:
-    """The rows until a leg joint travels or a gyro changes, less a margin. No rows if that is too brief."""
+def captured_attitudes(robot: Robot, imu: Imu, log: Table) -> tuple[NDArray[np.bool_], Rotation]:
+    """The rows in which motion capture sees the IMU's link, and there the rotation from IMU to world."""
+    names = [f"mocap.{imu.link}.{letter}" for letter in ("qw", "qx", "qy", "qz")]
+    quat_wxyz = log.values[:, log.positions(names, needed_by="alignment")]
+    seen = np.isfinite(quat_wxyz).all(axis=1) & (np.linalg.norm(quat_wxyz, axis=1) > 0.5)
+    if seen.sum() < 3:
+        raise LogError(f"Alignment needs mocap.{imu.link}, which is empty at the log's start.")
+    link, body_link, body_imu = (
+        Rotation.from_quat(each, scalar_first=True)
+        for each in (quat_wxyz[seen], robot.links[imu.link].quat_wxyz, imu.quat_wxyz)
+    )
+    return seen, link * body_link.inv() * body_imu
+
+
+def _opening(robot: Robot, log: Table) -> Table:
+    """The complete rows of the first 10 s, up to a hole or a step back in time."""
     positions = log.positions(log_columns(robot), needed_by=f"the robot {robot.name!r}")
     known = log["time"][np.isfinite(log["time"])]
     late = np.flatnonzero(log["time"] > known[0] + _LONGEST_REST) if len(known) else []
@@ -129,7 +144,12 @@ def _initial_rest(robot: Robot, log: Table) -> Table:
     log = log.rows(np.isfinite(log.values[:, positions]).all(axis=1))
     steps = np.diff(log["time"])
     broken = np.flatnonzero((steps < 0) | (steps > _LONGEST_HOLE))
-    log = log.rows(slice(broken[0] + 1 if len(broken) else None))
+    return log.rows(slice(broken[0] + 1 if len(broken) else None))
+
+
+def _initial_rest(robot: Robot, log: Table) -> Table:
+    """The rows until a leg joint travels or a gyro changes, less a margin. No rows if that is too brief."""
+    log = _opening(robot, log)
     if len(log) < 3:
         return log.rows(slice(0))
 
@@ -157,14 +177,5 @@ def _still(robot: Robot, means: Table) -> Floats:
 
 def _captured_tilt(robot: Robot, imu: Imu, rest: Table) -> Vec:
     """The mean up-vector in the IMU's frame, by motion capture of its link."""
-    names = [f"mocap.{imu.link}.{letter}" for letter in ("qw", "qx", "qy", "qz")]
-    quat_wxyz = rest.values[:, rest.positions(names, needed_by="alignment")]
-    seen = np.linalg.norm(quat_wxyz, axis=1) > 0.5
-    if seen.sum() < 3:
-        raise LogError(f"Alignment needs mocap.{imu.link}, which is empty while the robot stands still.")
-    link, body_link, body_imu = (
-        Rotation.from_quat(each, scalar_first=True)
-        for each in (quat_wxyz[seen], robot.links[imu.link].quat_wxyz, imu.quat_wxyz)
-    )
-    tilts = (link * body_link.inv() * body_imu).inv().apply([0, 0, 1])
-    return direction(hann_weights(rest["time"][seen]) @ tilts)
+    seen, attitudes = captured_attitudes(robot, imu, rest)
+    return direction(hann_weights(rest["time"][seen]) @ attitudes.inv().apply([0, 0, 1]))

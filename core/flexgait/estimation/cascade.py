@@ -9,6 +9,7 @@ IMU integrates its own attitude R and velocity, and the gap between the two velo
 That is (3.40) in the world frame, with the sign of its alpha term corrected. The error obeys
 s^2 + alpha s + g beta. Two things are added. Gravity cannot show twist about the vertical, so each part's
 twist against the root is integrated and leaks away. And a gyro's bias follows the corrections it needs.
+`disturbances` keeps a clipped accelerometer and a slipping foot out of the gap.
 """
 
 import math
@@ -16,10 +17,12 @@ import math
 from flexgait.compiled.jit import inline
 from flexgait.compiled.rotations import between, exp, inverse, normalized, rotate, tilt_of, unrotate
 from flexgait.compiled.vectors import GRAVITY, UP, ZERO, Vec, cross, read_vec
+from flexgait.estimation.disturbances import distrust_velocity, judge_slip, trusted_error, watch_range
 from flexgait.estimation.state import EstimatorState, ImuState, PartState, to_world, world_velocity
 from flexgait.model.kinematics import BodyState, point_of, velocity_at
 
 _HASTE, _HASTE_TIME = 3.0, 1.5  # a start from a guess runs up to 1 + 3 times as fast, fading over 1.5 s
+_SETTLING = 1.1  # in more haste than this, tilt errors are large enough to pass for slips
 _UNCALIBRATED_BIAS_GAIN = 0.2
 _UNCALIBRATED_TWIST_LEAK = 20.0  # 1/s: with an unknown bias, integrated twist is mostly drift
 
@@ -50,6 +53,7 @@ def predict_attitudes(state: EstimatorState, dt: float) -> None:
     for index, imu in enumerate(state.imus):
         last_gyro, last_acceleration = imu.gyro, imu.acceleration
         _read_imu(state, index)
+        watch_range(imu, read_vec(state.sensors.accel, 3 * index))
         imu.attitude = normalized(imu.attitude * exp(0.5 * dt * (last_gyro + imu.gyro)))
         imu.acceleration = rotate(imu.attitude, imu.accel) - GRAVITY * UP
         imu.velocity += 0.5 * dt * (last_acceleration + imu.acceleration)
@@ -102,11 +106,12 @@ def kinematic_velocity(state: EstimatorState, imu: ImuState) -> Vec:
 @inline
 def start_velocities(state: EstimatorState) -> None:
     for imu in state.imus:
-        imu.velocity = kinematic_velocity(state, imu)
+        imu.velocity, imu.usual_error = kinematic_velocity(state, imu), ZERO
+        distrust_velocity(imu)  # one sample may not show the joints' speeds
 
 
 @inline
-def _twist(state: EstimatorState, imu: ImuState) -> float:
+def twist_of(state: EstimatorState, imu: ImuState) -> float:
     """The angle about the vertical from the root's part to the IMU's."""
     rotation = state.parts[imu.part].rotation
     if not imu.leads:
@@ -124,13 +129,17 @@ def correct_attitudes(state: EstimatorState, dt: float) -> None:
     if not estimate.calibrated:
         bias_gain, leak = max(bias_gain, _UNCALIBRATED_BIAS_GAIN), max(leak, _UNCALIBRATED_TWIST_LEAK)
     stance_part = state.feet[estimate.stance].part
+    estimate.slip = ZERO
+    for imu in state.imus:
+        if imu.part == stance_part and stance_part != 0 and imu.leads and haste < _SETTLING:
+            judge_slip(estimate, imu, kinematic_velocity(state, imu), dt)
     for imu in state.imus:
         on_stance_foot = imu.part == stance_part and stance_part != 0
         alpha = gains.stance_alpha if on_stance_foot else gains.alpha
         beta = gains.stance_beta if on_stance_foot else gains.beta
         span = min(haste * dt, 1.0 / alpha)  # a long step must not overshoot
-        error = imu.velocity - kinematic_velocity(state, imu)
-        turn = -haste * beta * span * cross(UP, error) - min(leak * dt, 1.0) * _twist(state, imu) * UP
+        error = trusted_error(imu, kinematic_velocity(state, imu) + estimate.slip, dt)
+        turn = -haste * beta * span * cross(UP, error) - min(leak * dt, 1.0) * twist_of(state, imu) * UP
         imu.velocity += cross(turn, imu.velocity) - alpha * span * error
         imu.gyro_bias -= bias_gain * alpha / (haste * haste) * unrotate(imu.attitude, turn)
         imu.attitude = exp(turn) * imu.attitude

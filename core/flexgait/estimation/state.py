@@ -49,6 +49,10 @@ class ImuState:
     velocity: Vec  # in the world, as is the next
     acceleration: Vec
 
+    peak: float  # the largest reading so far of any accelerometer axis
+    blind: float  # for how much longer `velocity` is not to be trusted
+    usual_error: Vec  # `velocity` less the kinematic one, low-passed
+
 
 class PartState:
     """The rigid motion that takes a part from the root frame to the world, and its rate."""
@@ -111,6 +115,8 @@ class Estimate:
     stance: int
     contested: float  # for how long the other foot has carried more
     anchor: Vec  # the stance foot's CoP, in its body's frame
+    slip: Vec  # the anchor's velocity in the world
+    slipping_for: float
     world_to_local: Quat
     world_heading: float  # of the stance foot
 

@@ -1,6 +1,7 @@
 """One sample through the estimator. A live tick and a batch both run `update`."""
 
 import math
+from typing import NamedTuple
 
 from flexgait.compiled.jit import inline, kernel
 from flexgait.compiled.rotations import wrap
@@ -31,6 +32,15 @@ LONGEST_STEP = 0.25  # s: after a longer hole, or a step back in time, the obser
 _ABSURD = 1e6  # no sensor reads this much in SI units
 
 
+class Step(NamedTuple):
+    """From the last usable sample to this one."""
+
+    dt: float
+    continues: bool  # else the observer starts again
+    last_stance: int
+    last_heading: float
+
+
 @inline
 def _all_sane(values: Floats) -> bool:
     sane = True
@@ -40,7 +50,7 @@ def _all_sane(values: Floats) -> bool:
 
 
 @inline
-def _usable(state: EstimatorState) -> bool:
+def usable(state: EstimatorState) -> bool:
     sensors = state.sensors
     measured = _all_sane(sensors.q) and _all_sane(sensors.gyro) and _all_sane(sensors.accel)
     return measured and _all_sane(sensors.force) and math.isfinite(sensors.time[0])
@@ -69,45 +79,52 @@ def _start(state: EstimatorState) -> None:
 
 
 @inline
-def _observe(state: EstimatorState, dt: float, continues: bool) -> None:
-    if continues:
-        state.estimate[0].age += dt
-        choose_stance(state, dt)
-        predict_attitudes(state, dt)
-    else:
-        _start(state)
-    find_anchor(state)
-    orient_parts(state)
-    place_parts(state)
-    if continues:
-        correct_attitudes(state, dt)
-    else:
-        start_velocities(state)
-
-
-@kernel
-def update(state: EstimatorState) -> bool:
-    """Take in `state.sensors`. If a required value is missing, change nothing and return False."""
-    if not _usable(state):
-        return False
+def begin_step(state: EstimatorState) -> Step:
+    """What every observer does first: place the rigid robot, and find the stance foot and its anchor."""
     estimate = state.estimate[0]
     dt = state.sensors.time[0] - estimate.time
-    continues = estimate.started and 0.0 <= dt <= LONGEST_STEP
-    last_stance, last_heading = estimate.stance, estimate.world_heading
+    step = Step(dt, estimate.started and 0.0 <= dt <= LONGEST_STEP, estimate.stance, estimate.world_heading)
     estimate.time = state.sensors.time[0]
 
-    _read_speeds(state, dt, continues)
+    _read_speeds(state, dt, step.continues)
     place_bodies(state.bodies, state.sensors.q)
     move_bodies(state.bodies, state.speeds)
     weigh_feet(state)
-    _observe(state, dt, continues)
+    if step.continues:
+        estimate.age += dt
+        choose_stance(state, dt)
+    else:
+        _start(state)
+    find_anchor(state)
+    return step
 
+
+@inline
+def finish_step(state: EstimatorState, step: Step) -> None:
+    """What every observer does once it has placed the parts."""
     measure_deformations(state)
     locate_feet(state)
     locate_toe(state)
     locate_cop(state)
     locate_com(state)
     compare_toe(state)
-    if continues:
-        advance_odometry(state, last_stance, last_heading, dt)
+    if step.continues:
+        advance_odometry(state, step.last_stance, step.last_heading, step.dt)
+
+
+@kernel
+def update(state: EstimatorState) -> bool:
+    """Take in `state.sensors`. If a required value is missing, change nothing and return False."""
+    if not usable(state):
+        return False
+    step = begin_step(state)
+    if step.continues:
+        predict_attitudes(state, step.dt)
+    orient_parts(state)
+    place_parts(state)
+    if step.continues:
+        correct_attitudes(state, step.dt)
+    else:
+        start_velocities(state)
+    finish_step(state, step)
     return True

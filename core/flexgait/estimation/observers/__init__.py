@@ -1,0 +1,1 @@
+"""The observers that `Estimator` chooses among. `catalog` lists them, and `base` is their interface."""

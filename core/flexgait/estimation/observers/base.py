@@ -1,0 +1,85 @@
+"""What every observer offers, and the cascade as the first of them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Mapping
+
+import numpy as np
+
+from flexgait.compiled.records import Records, fill, records
+from flexgait.errors import LogError
+from flexgait.estimation.calibration import Calibration, load_calibration
+from flexgait.estimation.observers.batch import ABSENT, Batch, PartMotion, run_cascade
+from flexgait.estimation.results import result_columns, result_layout
+from flexgait.estimation.sensors import log_columns, sensor_columns
+from flexgait.estimation.state import estimator_state
+from flexgait.model.robot import Robot
+from flexgait.table import Table
+from flexgait.tuning import complete_tuning, group_values
+
+NO_MOTIONS = records(PartMotion, 0)
+
+
+class Observer(ABC):
+    """An observer says how each part is turned. Stance, deformations, toe and CoM follow alike for all."""
+
+    def __init__(self, robot: Robot, calibration: Calibration) -> None:
+        self.robot, self.calibration = robot, calibration
+        self.columns = result_columns(robot, toe_error=False)
+        self.gains: Mapping[str, float] = {}
+        self.state = estimator_state(robot)
+        load_calibration(self.state, robot, calibration)
+        fill(self.state.gains[0], **group_values(complete_tuning(), "observer"))
+        self._layout = result_layout(robot)
+        self._labels = {"stance": tuple(foot.name for foot in robot.feet)}
+        self._bound: tuple[str, ...] | None = None
+        self._sources = np.empty(0, np.intp)
+
+    @abstractmethod
+    def process(self, log: Table) -> Table: ...
+
+    def stream(self, chunks: Iterable[Table]) -> Iterator[tuple[Table, Table]]:
+        return ((log, self.process(log)) for log in chunks)
+
+    def tune(self, gains: Mapping[str, float]) -> None:
+        """Take all of this observer's gains, already checked."""
+        self.gains = gains
+
+    def notes(self) -> list[str]:
+        return []
+
+    def batch(self, log: Table) -> Batch:
+        """The log as kernels read it, with room for its results."""
+        if log.names != self._bound:
+            self._bind(log)
+        samples = np.require(log.values, np.float64, ["C", "W"])
+        return Batch(samples, self._sources, self._layout, np.empty((len(log), len(self.columns))))
+
+    def result(self, batch: Batch) -> Table:
+        return Table(self.columns, batch.results, self._labels)
+
+    def _bind(self, log: Table) -> None:
+        log.positions(log_columns(self.robot), needed_by=f"the robot {self.robot.name!r}")
+        legs = {self.robot.bodies[body].joint for foot in self.robot.feet for body in foot.leg}
+        missing = [f"qref.{joint}" for joint in sorted(legs) if f"qref.{joint}" not in log]
+        if 0 < len(missing) < len(legs):
+            raise LogError(
+                f"The log has qref columns for some leg joints only. It lacks {', '.join(missing)}."
+            )
+        self._sources = np.array(
+            [log.positions([name])[0] if name in log else ABSENT for name in sensor_columns(self.robot)]
+        )
+        self.columns = result_columns(self.robot, toe_error=not missing)
+        self._bound = log.names
+
+
+class Cascade(Observer):
+    """See `flexgait.estimation.cascade`."""
+
+    def tune(self, gains: Mapping[str, float]) -> None:
+        super().tune(gains)
+        fill(self.state.gains[0], **gains)
+
+    def process(self, log: Table, trace: Records[PartMotion] = NO_MOTIONS) -> Table:
+        batch = self.batch(log)
+        run_cascade(self.state, batch, trace)
+        return self.result(batch)
