@@ -38,7 +38,7 @@ class ImuCalibration:
 
 @dataclass(frozen=True)
 class Calibration:
-    """What a log's start showed of each IMU. If the robot moved, `at_rest_s` is 0 and only `align` fills it."""
+    """What a log's start showed of each IMU. In motion, `at_rest_s` is 0 and only `align` fills it."""
 
     imus: dict[str, ImuCalibration]
     at_rest_s: float

@@ -65,23 +65,16 @@ _TWO_STAGE = _gains(
     ("gamma", "1/s", 0.1, 100, 3, "Follows the first stage sooner, and filters it less."),
     ("twist_leak", "1/s", 0.1, 50, 0.5, "Forgets twist about the vertical sooner, and its drift."),
 )
-_IMU_NOISE = _gains(
-    (
-        "gyro_noise",
-        "rad/s/sqrt(Hz)",
-        1e-5,
-        0.1,
-        3e-4,
-        "Trusts the gyros less, and corrects their drift sooner.",
-    ),
+_DYNAMIC = _gains(
+    ("gyro_noise", "rad/s/sqrt(Hz)", 1e-5, 0.1, 3e-4, "Trusts the gyros less."),
     ("accel_noise", "m/s^2/sqrt(Hz)", 1e-4, 10, 0.01, "Trusts the accelerometers less."),
-)
-_DYNAMIC = _IMU_NOISE + _gains(
     ("torque_noise", "N.m/sqrt(Hz)", 1e-3, 100, 1, "Trusts the spring model less, and the IMUs more."),
 )
-_SINGLE_IMU = _IMU_NOISE + _gains(
-    ("contact_noise", "m/sqrt(Hz)", 1e-6, 1, 1e-3, "Lets the contacts move more, and settles more slowly."),
-    ("jerk_noise", "1/s^3/sqrt(Hz)", 1, 1e4, 100, "Follows sudden motion sooner, and smooths less."),
+_SINGLE_IMU = _gains(
+    ("gyro_noise", "rad/s/sqrt(Hz)", 1e-5, 0.1, 3e-3, "Trusts the gyro less, and corrects its drift sooner."),
+    ("accel_noise", "m/s^2/sqrt(Hz)", 1e-4, 10, 0.01, "Trusts the accelerometer less."),
+    ("contact_noise", "m/sqrt(Hz)", 1e-6, 1, 5e-3, "Lets the contacts move more, and settles more slowly."),
+    ("jerk_noise", "(m, rad)/s^3/sqrt(Hz)", 1, 1e4, 10, "Follows sudden motion sooner, and drifts more."),
 )
 
 OBSERVERS: Mapping[str, ObserverKind] = MappingProxyType(
@@ -123,7 +116,7 @@ OBSERVERS: Mapping[str, ObserverKind] = MappingProxyType(
             ),
             ObserverKind(
                 "single-imu-ekf",
-                "A Kalman filter on one IMU and the contacts; the robot bends as one piece (Benallegue 2014).",
+                "A Kalman filter on one IMU and the contacts; the robot tilts as one (Benallegue 2014).",
                 "single_imu:SingleImu",
                 _SINGLE_IMU,
             ),

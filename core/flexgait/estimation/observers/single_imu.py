@@ -68,7 +68,7 @@ class SingleImu(KalmanObserver):
         notes = unknown_bias(self.calibration, "single-imu-ekf")
         if self.robot.flexibilities:
             notes.append(
-                f"The single-imu-ekf observer reads the IMU {self.robot.imus[self._imu].name} alone and tilts "
+                f"The single-imu-ekf observer reads the IMU {self.robot.imus[self._imu].name} and tilts "
                 "the robot as one piece. It cannot tell the flexibilities apart, and gives each as zero."
             )
         return notes
