@@ -1,0 +1,180 @@
+"""Several observers, or one with several gains, over the same log."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, tee
+from typing import Self
+
+import numpy as np
+
+from flexgait.analysis.curves import Signal, Sketch, plotted_signals
+from flexgait.analysis.scoring import Scorer, Scores
+from flexgait.errors import LogError, ProfileError, SettingError
+from flexgait.estimation import OBSERVERS, Calibration, Estimator, calibrate
+from flexgait.estimation.observers.catalog import find_observer
+from flexgait.model.robot import Robot
+from flexgait.table import Table
+
+__all__ = ["Comparison", "Outcome", "Trial", "compare"]
+
+_CALIBRATION_S = 10.0
+
+
+@dataclass(frozen=True)
+class Trial:
+    """An observer, and those of its gains that differ from the usual."""
+
+    observer: str
+    gains: Mapping[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        find_observer(self.observer).complete_gains(self.gains)
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        """From `static`, or `cascade:alpha=3,beta=0.5`."""
+        observer, _, settings = text.partition(":")
+        gains = {}
+        for setting in settings.split(",") if settings else []:
+            key, _, value = setting.partition("=")
+            try:
+                gains[key.strip()] = float(value)
+            except ValueError:
+                raise SettingError(
+                    f"Cannot read {setting!r} in {text!r}. Write it like cascade:alpha=3,beta=0.5."
+                ) from None
+        return cls(observer.strip(), gains)
+
+    @property
+    def label(self) -> str:
+        return " ".join([self.observer, *(f"{key}={value:g}" for key, value in self.gains.items())])
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What one trial gave.
+
+    Attributes:
+        trial: None for the estimate that the log itself holds.
+        scores: None without motion capture.
+        notes: sentences on where the log breaks the observer's assumptions, or why it could not run.
+        curves: tables of `time` and some of the comparison's signals; none if it could not run.
+    """
+
+    trial: Trial | None
+    scores: Scores | None
+    notes: list[str]
+    curves: list[Table]
+
+    @property
+    def label(self) -> str:
+        return self.trial.label if self.trial else "stored"
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`signals` describes the columns of the outcomes' curves."""
+
+    outcomes: list[Outcome]
+    signals: list[Signal]
+    calibration: Calibration
+
+
+def compare(
+    robot: Robot,
+    log: Table | Iterable[Table],
+    trials: Sequence[Trial] | None = None,
+    calibration: Calibration | None = None,
+    *,
+    align: bool = False,
+    tuning: Mapping[str, float] | None = None,
+    stored: bool = False,
+    from_s: float = 2.0,
+    span: tuple[float, float] | None = None,
+    buckets: int = 1000,
+    score_every: int = 1,
+) -> Comparison:
+    """Run observers side by side in one pass over a log, in bounded memory, and score them.
+
+    Args:
+        log: a table, or its chunks.
+        trials: by default every observer. One that does not suit the robot says why in its notes.
+        calibration: by default from the log's start, with `align` as for `calibrate`.
+        tuning: its `observer.*` keys are the usual gains of `cascade` and `smoothed`.
+        stored: the log also holds a result; make that the first outcome.
+        from_s: leave this much of the log's start out of the scores.
+        span: score and plot only from one time on the log's clock to another. All still run from the start.
+        buckets: how finely to plot. Each bucket of time keeps its minimum and its maximum.
+        score_every: check only every so many rows against motion capture, to save time on a long log.
+    """
+    if buckets < 1 or score_every < 1:
+        raise SettingError("buckets and score_every must be 1 or more.")
+    opening, chunks = _opening([log] if isinstance(log, Table) else log)
+    calibration = calibration or calibrate(robot, opening, align)
+    start, end = span or (-math.inf, math.inf)
+    from_s = max(from_s - max(start - float(opening["time"][0]), 0.0), 0.0)
+
+    chosen: list[Trial | None] = [None] if stored else []
+    chosen += [Trial(name) for name in OBSERVERS] if trials is None else trials
+    runs = [_Run(trial, Scorer(robot, from_s), Sketch(robot, buckets, span)) for trial in chosen]
+    active = [run for run in runs if run.prepare(robot, calibration, tuning)]
+    streams = {run: run.stream(copy) for run, copy in zip(active, tee(chunks, len(active)), strict=True)}
+    while streams:
+        run = min(streams, key=lambda each: each.rows)  # keep together, so that few chunks wait
+        if (pair := next(streams[run], None)) is None or pair[0]["time"][0] > end:
+            del streams[run]
+        else:
+            run.add(*pair, start, end, score_every)
+
+    outcomes = [run.outcome() for run in runs]
+    drawn = {name for outcome in outcomes for curve in outcome.curves for name in curve.names}
+    return Comparison(outcomes, [each for each in plotted_signals(robot) if each.name in drawn], calibration)
+
+
+def _opening(chunks: Iterable[Table]) -> tuple[Table, Iterator[Table]]:
+    """The log's first seconds, and then all of it, less the rows that have no time."""
+    timed = (chunk if (known := np.isfinite(chunk["time"])).all() else chunk.rows(known) for chunk in chunks)
+    rest, first = filter(len, timed), []
+    for chunk in rest:
+        first.append(chunk)
+        if not 0 <= chunk["time"][-1] - first[0]["time"][0] < _CALIBRATION_S:
+            break
+    if not first:
+        raise LogError("The log has no samples.")
+    return first[0] if len(first) == 1 else Table.concatenate(first), chain(first, rest)
+
+
+class _Run:
+    def __init__(self, trial: Trial | None, scorer: Scorer, sketch: Sketch) -> None:
+        self.rows = 0
+        self._trial, self._scorer, self._sketch = trial, scorer, sketch
+        self._estimator: Estimator | None = None
+        self._refusal: list[str] = []
+
+    def prepare(self, robot: Robot, calibration: Calibration, tuning: Mapping[str, float] | None) -> bool:
+        if trial := self._trial:
+            try:
+                self._estimator = Estimator(
+                    robot, calibration, tuning, observer=trial.observer, gains=trial.gains
+                )
+            except ProfileError as error:
+                self._refusal = [str(error)]
+        return not self._refusal
+
+    def stream(self, chunks: Iterable[Table]) -> Iterator[tuple[Table, Table]]:
+        return self._estimator.stream(chunks) if self._estimator else ((chunk, chunk) for chunk in chunks)
+
+    def add(self, log: Table, result: Table, start: float, end: float, score_every: int) -> None:
+        inside = (log["time"] >= start) & (log["time"] <= end)
+        scored = inside & (np.arange(self.rows, self.rows + len(log)) % score_every == 0)
+        self.rows += len(log)
+        self._sketch.add_estimates(result if inside.all() else result.rows(inside))
+        if scored.any() and any(name.startswith("mocap.") for name in log.names):
+            checked = log.rows(scored), result.rows(scored)
+            self._scorer.add(*checked)
+            self._sketch.add_errors(*checked)
+
+    def outcome(self) -> Outcome:
+        notes = self._estimator.notes if self._estimator else self._refusal
+        return Outcome(self._trial, self._scorer.scores(), notes, self._sketch.curves())

@@ -1,0 +1,91 @@
+"""`flexgait compare`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from flexgait.analysis.comparison import Comparison
+    from flexgait.table import Table
+
+_BUCKETS = 2000
+
+
+def command(
+    log: Annotated[Path, typer.Argument(metavar="LOG", help="The log, in any format that `analyze` reads.")],
+    robot: Annotated[Path, typer.Option(metavar="PROFILE", help="The robot's profile.")],
+    observer: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME[:GAIN=VALUE,...]",
+            help="An observer to run, such as static or cascade:alpha=3,beta=0.5. Repeat it for more.  "
+            "[default: every observer]",
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.html", help="The page of plots.  [default: ./LOG-compare.html]"),
+    ] = None,
+    align: Annotated[bool, typer.Option("--align", help="Align the IMUs with motion capture first.")] = False,
+    from_s: Annotated[
+        float, typer.Option("--from", min=0, metavar="S", help="Leave the first seconds out of the scores.")
+    ] = 2.0,
+) -> None:
+    """Run several observers over a log: print their scores, and write a page of plots."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from flexgait.analysis.comparison import Trial, compare
+    from flexgait.errors import SettingError
+    from flexgait.logs import open_log
+    from flexgait.model import load_robot
+    from flexgait_server.cli._compare_page import page
+
+    trials = [Trial.parse(text) for text in observer] if observer else None
+    out = out or Path(f"{log.stem}-compare.html")
+    if out.suffix.lower() not in (".html", ".htm"):
+        raise SettingError(f"--out must name an .html file, not {out.name}.")
+    if not out.parent.is_dir():
+        raise SettingError(f"Cannot write {out}: there is no folder {out.parent}.")
+    model, errors = load_robot(robot), Console(stderr=True)
+    progress = Progress(console=errors, transient=True, disable=not errors.is_terminal)
+    with open_log(log, robot=model) as reader, progress:
+        task = progress.add_task("Comparing", total=1.0)
+
+        def chunks() -> Iterator["Table"]:
+            for chunk in reader:
+                yield chunk
+                progress.update(task, completed=reader.progress)
+
+        comparison = compare(model, chunks(), trials, align=align, from_s=from_s, buckets=_BUCKETS)
+    _print(comparison)
+    out.write_text(page(comparison, f"{log.name} on {model.name}"), encoding="utf-8")
+    print(f"Wrote {out}.")
+
+
+def _print(comparison: "Comparison") -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Column, Table
+
+    from flexgait_server.cli._compare_page import caption, notes, score_table
+
+    console = Console(markup=False, highlight=False, emoji=False)
+    console.print(caption(comparison), soft_wrap=True)
+    if rows := score_table(comparison):
+        first, *others = rows[0]
+        columns = [Column(title.replace(", ", "\n"), justify="right", no_wrap=True) for title in others]
+        table = Table(
+            Column(first, overflow="fold"),
+            *columns,
+            box=box.SIMPLE_HEAD,
+            pad_edge=False,
+            padding=(0, 0, 0, 1),
+        )
+        for row in rows[1:]:
+            table.add_row(*row)
+        console.print(table)
+    for note in notes(comparison):
+        console.print(note, soft_wrap=True)
