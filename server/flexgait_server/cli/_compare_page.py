@@ -22,7 +22,7 @@ _GAP = 0.06  # between the plots of a row, as a share of the width
 def caption(comparison: Comparison) -> str:
     scores = next((outcome.scores for outcome in comparison.outcomes if outcome.scores), None)
     if scores is None:
-        return "The log has no motion capture to score against, or is too short. The plots show how the observers differ."
+        return "The log has no motion capture to score against. The plots show how the observers differ."
     return f"Root-mean-square errors against motion capture, after the first {scores.from_s:g} s."
 
 

@@ -34,14 +34,12 @@ def command(
     ] = 2.0,
 ) -> None:
     """Run several observers over a log: print their scores, and write a page of plots."""
-    from rich.console import Console
-    from rich.progress import Progress
-
     from flexgait.analysis.comparison import Trial, compare
     from flexgait.errors import SettingError
     from flexgait.logs import open_log
     from flexgait.model import load_robot
     from flexgait_server.cli._compare_page import page
+    from flexgait_server.cli._progress import progress_bar
 
     trials = [Trial.parse(text) for text in observer] if observer else None
     out = out or Path(f"{log.stem}-compare.html")
@@ -49,15 +47,13 @@ def command(
         raise SettingError(f"--out must name an .html file, not {out.name}.")
     if not out.parent.is_dir():
         raise SettingError(f"Cannot write {out}: there is no folder {out.parent}.")
-    model, errors = load_robot(robot), Console(stderr=True)
-    progress = Progress(console=errors, transient=True, disable=not errors.is_terminal)
-    with open_log(log, robot=model) as reader, progress:
-        task = progress.add_task("Comparing", total=1.0)
+    model = load_robot(robot)
+    with open_log(log, robot=model) as reader, progress_bar("Comparing") as show:
 
         def chunks() -> Iterator["Table"]:
             for chunk in reader:
                 yield chunk
-                progress.update(task, completed=reader.progress)
+                show(reader.progress)
 
         comparison = compare(model, chunks(), trials, align=align, from_s=from_s, buckets=_BUCKETS)
     _print(comparison)

@@ -138,7 +138,7 @@ def _check(_: Report, folder: Path, body: NewReanalysis) -> tuple[float, float]:
     end = min(recording.end_s, math.inf if body.end_s is None else body.end_s)
     if not start < end:
         raise Refusal(
-            f"That range holds no samples: the session runs from {recording.start_s:g} to {recording.end_s:g} s."
+            f"That range is empty: the session runs from {recording.start_s:g} to {recording.end_s:g} s."
         )
     return start, end
 
