@@ -1,0 +1,29 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import flexgait
+
+CALLEE = "from flexgait.compiled.jit import inline\n@inline\ndef number():\n    return {}\n"
+CALLER = "from flexgait.callee import number\nfrom flexgait.compiled.jit import kernel\n@kernel\ndef run():\n    return number()\n"  # noqa: E501
+
+
+def run(folder, cache):
+    environment = os.environ | {"PYTHONPATH": str(folder), "FLEXGAIT_CACHE": str(cache)}
+    command = [sys.executable, "-B", "-c", "from flexgait.caller import run; print(run())"]
+    return subprocess.run(command, env=environment, capture_output=True, text=True, check=True).stdout.strip()
+
+
+def test_the_cache_sees_an_edit_to_a_callee_and_is_optional(tmp_path):
+    package = tmp_path / "flexgait"
+    shutil.copytree(Path(flexgait.__file__).parent / "compiled", package / "compiled")
+    (package / "__init__.py").touch()
+    (package / "caller.py").write_text(CALLER)
+    (package / "callee.py").write_text(CALLEE.format(1))
+    assert run(tmp_path, tmp_path / "cache") == "1"
+    assert list((tmp_path / "cache").rglob("*.nbc"))
+    (package / "callee.py").write_text(CALLEE.format(2))
+    assert run(tmp_path, tmp_path / "cache") == "2"
+    assert run(tmp_path, package / "caller.py" / "not a folder") == "2"

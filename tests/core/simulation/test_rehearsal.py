@@ -1,0 +1,39 @@
+import json
+
+from flexgait.model import Patient
+from flexgait.simulation import rehearse, suggest_gains, suggestion
+
+PATIENT = Patient(1.72, 80)
+
+
+def test_a_small_change_passes_beside_the_current_gains():
+    verdict = rehearse(PATIENT, {"joints.sagittal_hip.k_link": 21000}, {})
+    assert (verdict.passed, verdict.reasons) == (True, ())
+    assert verdict.proposed.toe_rmse != verdict.current.toe_rmse
+    assert json.loads(json.dumps(verdict.to_dict(), allow_nan=False))["current"]["traces"]["time"][1] == 0.02
+
+
+def test_gains_within_bounds_that_are_unstable_together_are_refused():
+    verdict = rehearse(PATIENT, {"stabilizer.admittance": 400, "stabilizer.dcm_gain_y": 12})
+    assert not verdict.passed
+    assert verdict.reasons[0].startswith("In the rehearsal")
+
+
+def test_a_set_that_cannot_even_stand_is_refused():
+    verdict = rehearse(PATIENT, {"rigid.knee.k_motor": 0, "rigid.knee.ki_motor": 0, "rigid.knee.kd_motor": 0})
+    assert verdict.reasons == ("In the rehearsal the robot fell.",)
+    json.dumps(verdict.to_dict(), allow_nan=False)
+
+
+def test_gains_of_the_controller_that_is_not_in_use_are_rehearsed_too():
+    verdict = rehearse(PATIENT, {"joints.henke_ankle.kd_motor": 4000}, options={"controller": "rigid"})
+    assert verdict.reasons[0].startswith("With the compensated controller")
+
+
+def test_suggestion_mends_a_weak_gain(monkeypatch):
+    monkeypatch.setitem(suggestion._KNOBS, "compensated", ("joints.frontal_hip.k*_link",))
+    shares = []
+    better = suggest_gains(PATIENT, {"joints.frontal_hip.ki_link": 20000}, progress=shares.append)
+    assert better["joints.frontal_hip.ki_link"] > 20000
+    assert shares == sorted(shares)
+    assert shares[-1] == 1

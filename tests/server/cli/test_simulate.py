@@ -1,0 +1,42 @@
+import pytest
+
+from flexgait.logs import read_log
+from flexgait.model import load_robot
+from flexgait_server.cli import main
+
+
+def run(*arguments):
+    with pytest.raises(SystemExit) as end:
+        main([str(each) for each in arguments])
+    return end.value.code
+
+
+def test_a_simulated_walk_can_be_analysed_from_its_files(tmp_path, capsys):
+    assert run("simulate", "--out", tmp_path, "--steps", 2, "--patient-mass", 55, "--seed", 3) == 0
+    assert "Simulated 2 steps" in capsys.readouterr().out
+    assert load_robot(tmp_path / "robot.toml").mass == pytest.approx(135)
+    log = read_log(tmp_path / "log.parquet")
+    assert all(name in log for name in ("qref.left_knee", "mocap.pelvis.qw", "tau.right_knee"))
+    files = (tmp_path / "log.parquet", "--robot", tmp_path / "robot.toml", "--out", tmp_path / "result.csv")
+    assert run("analyze", *files, "--align") == 0
+    assert len(read_log(tmp_path / "result.csv")) == len(log)
+
+
+def test_a_fall_keeps_the_log_and_is_a_failure(tmp_path):
+    limp = ("--set", "joints.knee.k_motor=0", "--set", "joints.knee.ki_link=0")
+    assert "fell at" in run("simulate", "--out", tmp_path, *limp)
+    assert len(read_log(tmp_path / "log.parquet")) > 3000
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("--set", "observer.alpha=1,5"), "decimal point"),
+        (("--set", "alpha=1"), "no tuning key"),
+        (("--patient-mass", 200), "40 to 110 kg"),
+        (("--controller", "stiff"), "compensated or rigid"),
+    ],
+)
+def test_bad_input_gets_one_message(tmp_path, arguments, message):
+    assert message in run("simulate", "--out", tmp_path, *arguments)
+    assert not list(tmp_path.iterdir())
