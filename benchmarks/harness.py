@@ -76,15 +76,15 @@ PASSWORD = "only for this benchmark"
 
 
 @contextmanager
-def serve(database_url: str | None = None, max_sessions: int = 8) -> Iterator[Server]:
-    """Its client is signed in as the engineer `bench`. A PostgreSQL database must be empty."""
+def serve(database_url: str | None = None, max_sessions: int = 8, role: str = "engineer") -> Iterator[Server]:
+    """Its client is signed in as the user `bench`. A PostgreSQL database must be empty."""
     with tempfile.TemporaryDirectory() as data:
         where = ["--data", data, *(["--database-url", database_url] if database_url else [])]
-        add = [*FLEXGAIT, "user", "add", "bench", "--role", "engineer", *where]
+        add = [*FLEXGAIT, "user", "add", "bench", "--role", role, *where]
         subprocess.run(add, input=PASSWORD, text=True, check=True, stdout=subprocess.DEVNULL)
         token = subprocess.check_output([*FLEXGAIT, "token", "bench", *where], text=True).strip()
         line = [*FLEXGAIT, "serve", "--port", "0", "--max-sessions", str(max_sessions), *where]
-        with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
+        with subprocess.Popen(line, stdout=subprocess.PIPE, text=True) as process:
             try:
                 assert process.stdout is not None
                 url = re.findall(r"http://[\d.:]+", process.stdout.readline())[0]

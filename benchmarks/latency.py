@@ -68,9 +68,8 @@ def main() -> None:
         first, *warm = starts_s(server, patient_id)
         delays = delays_ms(server, server.walk(patient_id), options.seconds)
     print(f"A session asked for as the server comes up starts in {first:.2f} s.")
-    print(
-        f"A warm one starts in {np.median(warm):.2f} s, at worst {max(warm):.2f} s: {START_BUDGET_S:g} s is {verdict(max(warm) <= START_BUDGET_S)}."
-    )
+    print(f"A warm one starts in {np.median(warm):.2f} s.")
+    print(f"At worst {max(warm):.2f} s: {START_BUDGET_S:g} s is {verdict(max(warm) <= START_BUDGET_S)}.")
     median, high = np.percentile(delays, [50, 99])
     print(f"Sample to browser, {len(delays)} samples: median {median:.0f} ms, longest {delays.max():.0f} ms.")
     print(f"99th percentile {high:.0f} ms: {DELAY_BUDGET_MS:g} ms is {verdict(high <= DELAY_BUDGET_MS)}.")

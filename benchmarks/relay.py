@@ -109,9 +109,7 @@ def main() -> None:
         print(f"{name:36}" + "".join(f"{figure:12.2f}" for figure in figures))
     ours, theirs, _ = results.values()
     worst = max(our / their for our, their in zip(ours, theirs, strict=True))
-    print(
-        f"At worst {worst:.2f} of the peer at a message a sample; the target of 0.5 is {verdict(worst <= 0.5)}."
-    )
+    print(f"At worst {worst:.2f} of the peer at a message a sample: 0.5 is {verdict(worst <= 0.5)}.")
 
 
 if __name__ == "__main__":

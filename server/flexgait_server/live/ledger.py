@@ -77,7 +77,7 @@ def settle(db: Session, session_id: int, folder: SessionFolder, ended: Event | N
     session = db.get(SessionRow, session_id)
     if session is None or session.state not in UNFINISHED:
         return
-    events = journal.read(folder.journal)
+    events, heard_the_end = journal.read(folder.journal), ended is not None
     _apply(db, session, events)
     if ended is None and events and events[-1].kind == ENDED:
         ended = events[-1]
@@ -87,7 +87,7 @@ def settle(db: Session, session_id: int, folder: SessionFolder, ended: Event | N
     cause = ended.data.get("message") or _INTERRUPTIONS.get(session.outcome or "")
     session.message = " ".join(filter(None, (cause, damage))) or None
     session.state = "interrupted" if session.outcome in _INTERRUPTIONS else "finished"
-    session.ended_at = now()
+    session.ended_at = now() if heard_the_end else max(folder.last_written() or now(), session.created_at)
     db.flush()
     _notify(db, session, replace(ended, time_s=session.end_s))
 

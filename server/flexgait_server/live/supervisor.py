@@ -31,6 +31,7 @@ logger = logging.getLogger(__name__)
 
 _SHUT_DOWN_WITHIN_S = 5.0
 _DATABASE_AWAY = "The database does not answer. This session goes on, and is being recorded."
+_DISK_NEARLY_FULL = "The server's disk is nearly full. Make room, or this session will stop being recorded."
 
 
 def _compact(_: Report, recording: Path) -> None:
@@ -143,7 +144,7 @@ class Supervisor:
             await asyncio.to_thread(self._recover, session)
         self._compaction_due.set()
         self._spawn(self._compact_leftovers(), self._chores)
-        self._spawn(self._watch_database(), self._chores)
+        self._spawn(self._watch_store(), self._chores)
 
     def _recover(self, session: SessionRow) -> None:
         folder = self.folder(session)
@@ -165,11 +166,19 @@ class Supervisor:
                 else:
                     await self._store.persist(partial(ledger.note_compacted, session_id=session.id))
 
-    async def _watch_database(self) -> None:
+    def _store_warning(self) -> str | None:
+        if not self._store.reachable():
+            return _DATABASE_AWAY
+        with suppress(OSError):
+            if shutil.disk_usage(self._settings.data).free < self._settings.min_free_bytes:
+                return _DISK_NEARLY_FULL
+        return None
+
+    async def _watch_store(self) -> None:
         while True:
             await asyncio.sleep(1.0)
             if self._running:
-                warning = None if await asyncio.to_thread(self._store.reachable) else _DATABASE_AWAY
+                warning = await asyncio.to_thread(self._store_warning)
                 for running in tuple(self._running.values()):
                     if running.feed.status.server_warning != warning:
                         running.feed.status.server_warning = warning

@@ -1,7 +1,8 @@
 """The files of one session."""
 
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
 
 from flexgait_server.locks import locked
@@ -23,6 +24,13 @@ class SessionFolder:
     def upload(self) -> Path:
         """The files of an uploaded log, as they came."""
         return self.path / "upload"
+
+    def last_written(self) -> datetime | None:
+        """When its process last wrote anything: the end of a session that nobody saw end."""
+        with suppress(OSError, ValueError):
+            files = [self.journal, *self.recording.glob("*")]
+            return datetime.fromtimestamp(max(file.stat().st_mtime for file in files), UTC)
+        return None
 
     def owned(self, wait_s: float = 0.0) -> AbstractContextManager[None]:
         """The lock that the session's process holds for as long as it lives."""

@@ -1,5 +1,6 @@
 """Call a function in a worker of low priority."""
 
+import asyncio
 import logging
 import os
 import signal
@@ -7,6 +8,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Concatenate, ParamSpec, TypeVar
+from weakref import WeakKeyDictionary
 
 from flexgait.errors import FlexgaitError
 from flexgait_server.errors import DiskFull, Refusal
@@ -16,6 +18,10 @@ from flexgait_server.workers.process import Worker
 P = ParamSpec("P")
 T = TypeVar("T")
 
+AT_ONCE = 8
+"""How many workers requests may be waiting on. Further requests queue."""
+
+_turns: WeakKeyDictionary[asyncio.AbstractEventLoop, asyncio.Semaphore] = WeakKeyDictionary()
 logger = logging.getLogger(__name__)
 
 
@@ -85,4 +91,5 @@ async def in_worker(
     function: Callable[Concatenate[Report, P], T], *arguments: P.args, **keywords: P.kwargs
 ) -> T:
     """Await a module-level function that runs in a worker. Its errors arrive as a `Refusal`."""
-    return await perform(function, arguments, keywords, lambda _: None)
+    async with _turns.setdefault(asyncio.get_running_loop(), asyncio.Semaphore(AT_ONCE)):
+        return await perform(function, arguments, keywords, lambda _: None)
