@@ -1,0 +1,6 @@
+"""Steps, a session's metrics and alerts, from a log beside its result. docs/metrics.md has the formulas."""
+
+from flexgait.analysis.gait.analyser import Gait, GaitAnalyser, analyze_gait
+from flexgait.analysis.gait.findings import Alert, GaitMetrics, SideMetrics, Step
+
+__all__ = ["Alert", "Gait", "GaitAnalyser", "GaitMetrics", "SideMetrics", "Step", "analyze_gait"]

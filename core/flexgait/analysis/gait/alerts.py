@@ -1,0 +1,109 @@
+"""What is worth interrupting a physiotherapist for. Each trouble is told once, until it has stayed away."""
+
+import math
+from collections import defaultdict, deque
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from flexgait.analysis.gait.contacts import TOUCHES
+from flexgait.analysis.gait.findings import Alert, Side, Step
+from flexgait.analysis.gait.measures import dcm_errors
+from flexgait.analysis.gait.runs import Episodes, Flags
+from flexgait.analysis.gait.walker import Walker
+from flexgait.table import Floats, Table, axes
+
+_QUIET_S = 20.0  # a trouble that comes back sooner is the same trouble
+_LOW_CLEARANCE_M = 0.01
+_LOW_STEPS, _OF_STEPS, _GOOD_STEPS = 2, 3, 10  # of one foot: to raise the alert, and to end it
+_DCM_ERROR_M, _FALLING_DCM_ERROR_M = 0.07, 0.35
+_ROLL, _PITCH = math.radians(5), math.radians(10)
+_VIBRATION_NM = 45.0
+_HOLDS_S = {"balance": 0.15, "foot_tilt": 0.1, "vibration": 0.5, "fall": 0.0}
+_UNUSABLE_S, _FROZEN_S = 0.02, 0.5
+_MESSAGES = {
+    "low_clearance": "The {side} foot is passing close to the floor.",
+    "balance": "The robot is struggling to keep its balance.",
+    "foot_tilt": "The {side} foot is tipping onto its edge.",
+    "vibration": "The robot is vibrating.",
+    "fall": "The robot has fallen.",
+    "sensor_fault": "A sensor gives no usable readings.",
+    "lost_data": "Some data was lost. Steps taken then are not counted.",
+}
+
+
+def alert(kind: str, time_s: float, side: Side | None = None) -> Alert:
+    message = _MESSAGES[kind].format(side=side)
+    return Alert(kind=kind, time_s=float(time_s), side=side, urgent=kind == "fall", message=message)
+
+
+class ClearanceWatch:
+    """Each foot's steps, for a toe that passes low or scuffs."""
+
+    def __init__(self) -> None:
+        self._lows: defaultdict[Side, deque[bool]] = defaultdict(partial(deque, maxlen=_GOOD_STEPS))
+        self._told: set[Side] = set()
+
+    def add(self, known_s: float, step: Step) -> Iterator[Alert]:
+        lows = self._lows[step.side]
+        lows.append(step.scuffs > 0 or (step.clearance_m is not None and step.clearance_m < _LOW_CLEARANCE_M))
+        if not any(lows):
+            self._told.discard(step.side)
+        elif step.side not in self._told and sum(list(lows)[-_OF_STEPS:]) >= _LOW_STEPS:
+            self._told.add(step.side)
+            yield alert("low_clearance", known_s, step.side)
+
+
+class MotionWatch:
+    """Every usable row, for a loss of balance, a tipping foot, vibration and a fall."""
+
+    def __init__(self, walker: Walker) -> None:
+        self._walker = walker
+        self._episodes = {kind: Episodes(hold_s, _QUIET_S) for kind, hold_s in _HOLDS_S.items()}
+
+    def add(self, rows: Table, elapsed: Floats, trusted: Flags) -> Iterator[Alert]:
+        """Estimates are not `trusted` while the observer settles after a hole."""
+        for kind, condition in self._conditions(rows):
+            for row in self._episodes[kind].beginnings(elapsed, condition & trusted):
+                side = self._walker.sides[int(rows["stance"][row])] if kind == "foot_tilt" else None
+                yield alert(kind, rows["time"][row], side)
+
+    def _conditions(self, rows: Table) -> Iterator[tuple[str, Flags]]:
+        falling = self._walker.is_down(rows)
+        if "plan.dcm.x" in rows and "plan.dcm.y" in rows:
+            errors = dcm_errors(rows)
+            falling |= errors > _FALLING_DCM_ERROR_M
+            yield "balance", errors > _DCM_ERROR_M
+        # A rolling foot pitches while both feet are down.
+        on_one_foot = self._walker.shares(rows).min(axis=1) < TOUCHES
+        pitched = on_one_foot & (np.abs(rows["stance_tilt.y"]) > _PITCH)
+        yield "foot_tilt", pitched | (np.abs(rows["stance_tilt.x"]) > _ROLL)
+        if "vibration" in rows:
+            yield "vibration", rows["vibration"] > _VIBRATION_NM
+        yield "fall", falling
+
+
+class DataWatch:
+    """Every row, for unusable readings, an IMU that repeats itself, and holes in time."""
+
+    def __init__(self, imus: Sequence[str]) -> None:
+        self._imus = {imu: axes(f"gyro.{imu}") + axes(f"accel.{imu}") for imu in imus}
+        self._last = {imu: np.full((1, 6), np.nan) for imu in imus}
+        self._frozen = {imu: Episodes(_FROZEN_S, _QUIET_S) for imu in imus}
+        self._unusable, self._lost = Episodes(_UNUSABLE_S, _QUIET_S), Episodes(0.0, _QUIET_S)
+
+    def add(self, rows: Table, elapsed: Floats, usable: Flags, after_hole: Flags) -> Iterator[tuple[int, Alert]]:
+        """Each alert comes with its row."""
+        time = rows["time"]
+        for row in self._lost.beginnings(elapsed, after_hole):
+            yield row, alert("lost_data", time[row])
+        for row in self._unusable.beginnings(elapsed, ~usable):
+            yield row, alert("sensor_fault", time[row])
+        for imu, names in self._imus.items():
+            if all(name in rows for name in names):
+                readings = np.vstack([self._last[imu], rows.values[:, rows.positions(names)]])
+                self._last[imu] = readings[-1:]
+                for row in self._frozen[imu].beginnings(elapsed, (readings[1:] == readings[:-1]).all(axis=1)):
+                    message = f"The motion sensor “{imu.replace('_', ' ')}” is stuck on one reading."
+                    yield row, Alert(kind="sensor_fault", time_s=float(time[row]), message=message)

@@ -1,0 +1,107 @@
+"""The figures of a step that come from its samples.
+
+To add one: give `Step` a field, write a function here, and list it in MEASURES with the columns that it reads.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from flexgait.analysis.gait.footprints import Sole, floor_height, other_footprint, stance_footprint
+from flexgait.table import Floats, Table, axes
+
+_MID_SWING = (0.25, 0.75)
+
+
+@dataclass(frozen=True)
+class StepSamples:
+    """One step's usable rows. No table is empty.
+
+    Attributes:
+        foot: the index of the foot that swings.
+        whole: from the contact before, or after a pause from lift-off, to this contact.
+        swing: from lift-off to contact, while the other foot is the stance foot.
+        landed: the new footprint from the other foot's: forward, leftward and up.
+        lift_off_s: None if it fell in a hole.
+    """
+
+    foot: int
+    soles: tuple[Sole, ...]
+    whole: Table
+    swing: Table
+    landed: Floats
+    lift_off_s: float | None
+    contact_s: float
+
+
+@dataclass(frozen=True)
+class Measure:
+    """It gives the field of `Step` that it is named for. In a log without its `columns`, that is None."""
+
+    name: str
+    columns: tuple[str, ...]
+    function: Callable[[StepSamples], float | None]
+
+
+def dcm_errors(rows: Table) -> Floats:
+    return np.asarray(np.linalg.norm(rows.vector("dcm", "xy") - rows.vector("plan.dcm", "xy"), axis=1))
+
+
+def _finite(values: Floats, reduce: Callable[[Floats], float]) -> float | None:
+    values = values[np.isfinite(values)]
+    return float(reduce(values)) if len(values) else None
+
+
+def _clearance(step: StepSamples) -> float | None:
+    if step.lift_off_s is None:
+        return None
+    swinging, standing, rows = step.soles[step.foot], step.soles[1 - step.foot], step.swing
+    origin = stance_footprint(rows, standing)
+    toe, left_from = rows.vector("toe") - origin, (other_footprint(rows, swinging) - origin)[0]
+    footprints = [
+        (left_from[0], left_from[2], swinging),
+        (0.0, 0.0, standing),
+        (step.landed[0], step.landed[2], swinging),
+    ]
+    phase = (rows["time"] - step.lift_off_s) / (step.contact_s - step.lift_off_s)
+    toe = toe[(phase >= _MID_SWING[0]) & (phase <= _MID_SWING[1])]
+    return _finite((toe[:, 2] - floor_height(toe[:, 0], footprints)).clip(min=0), np.min)
+
+
+def _early_contact(step: StepSamples) -> float:
+    phase = step.whole["plan.phase"][-1]
+    return float(1 - phase) if step.whole["plan.swing_foot"][-1] == step.foot and phase <= 1 else 0.0
+
+
+def _toe_error(step: StepSamples) -> float | None:
+    return _finite(np.square(step.swing.vector("toe_error")).sum(axis=1), lambda each: np.sqrt(each.mean()))
+
+
+def _peak_deformation(step: StepSamples) -> float | None:
+    names = [name[:-2] for name in step.whole.names if name.startswith("deform.") and name.endswith(".x")]
+    return _finite(np.array([np.linalg.norm(step.whole.vector(name), axis=1) for name in names]), np.max)
+
+
+def _dcm_error(step: StepSamples) -> float | None:
+    return _finite(dcm_errors(step.whole), np.max)
+
+
+def _margin_of_stability(step: StepSamples) -> float | None:
+    return _finite(step.soles[1 - step.foot].margin(step.swing.vector("dcm", "xy")), np.min)
+
+
+def _tuning_version(step: StepSamples) -> int | None:
+    version = step.whole["tuning.version"][-1]
+    return int(version) if np.isfinite(version) else None
+
+
+MEASURES = (
+    Measure("clearance_m", (), _clearance),
+    Measure("early_contact_share", ("plan.phase", "plan.swing_foot"), _early_contact),
+    Measure("toe_error_m", tuple(axes("toe_error")), _toe_error),
+    Measure("peak_deformation_rad", (), _peak_deformation),
+    Measure("dcm_error_m", tuple(axes("plan.dcm", "xy")), _dcm_error),
+    Measure("margin_of_stability_m", (), _margin_of_stability),
+    Measure("tuning_version", ("tuning.version",), _tuning_version),
+)

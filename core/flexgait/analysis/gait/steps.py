@@ -1,0 +1,118 @@
+"""From landings to steps."""
+
+from collections import deque
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from flexgait.analysis.gait.contacts import LEAVES, FootContacts, Landing
+from flexgait.analysis.gait.findings import Step
+from flexgait.analysis.gait.footprints import placement
+from flexgait.analysis.gait.measures import MEASURES, StepSamples
+from flexgait.analysis.gait.walker import Walker
+from flexgait.table import Table
+
+PAUSE_S = 2.0  # on both feet for longer, the walk has ended
+_LONGEST_STEP_S = 20.0  # of a step that takes longer, only this much is measured
+_FIRST_TOUCH = 0.015  # of the weight, above what the foot's sensors read in the air
+_CARRIES = 0.4  # of the weight: with less on the other foot, the robot is being lifted
+_LEG_MOVES_M, _FOOT_MOVES_M = 0.015, 0.005  # by the encoders, and as estimated: less is rocking, not a step
+
+
+class StepFinder:
+    """Finds steps in usable rows. Each is measured on its own rows, so chunking changes nothing."""
+
+    def __init__(self, walker: Walker) -> None:
+        self._walker, self._count = walker, 0
+        self._recent: deque[Table] = deque()
+        self._feet = (FootContacts(0), FootContacts(1))
+        self._last_contact_s: float | None = None
+
+    def add(self, rows: Table) -> list[tuple[float, Step]]:
+        """The steps that these rows complete, each with the time at which it was known."""
+        time = rows["time"]
+        while self._recent and self._recent[0]["time"][-1] < time[0] - _LONGEST_STEP_S:
+            self._recent.popleft()
+        self._recent.append(rows)
+        shares = self._walker.shares(rows)
+        return self._steps(each for foot in (0, 1) for each in self._feet[foot].add(time, shares[:, foot]))
+
+    def break_off(self) -> list[tuple[float, Step]]:
+        """The rows end, or have a long hole: nothing is carried across."""
+        found = self._steps(landing for foot in self._feet for landing in foot.finish())
+        self._recent.clear()
+        self._feet, self._last_contact_s = (FootContacts(0), FootContacts(1)), None
+        return found
+
+    def _steps(self, landings: Iterable[Landing]) -> list[tuple[float, Step]]:
+        in_order = sorted(landings, key=lambda landing: landing.settled_s)
+        return [(landing.settled_s, step) for landing in in_order if (step := self._step(landing))]
+
+    def _between(self, start_s: float, end_s: float) -> Table:
+        return Table.concatenate(
+            [_between(rows, start_s, end_s) for rows in self._recent if rows.values[-1, 0] >= start_s]
+        )
+
+    def _step(self, landing: Landing) -> Step | None:
+        foot, last_s = landing.foot, self._last_contact_s
+        if last_s is not None and not 0 <= landing.lifted_s - last_s <= PAUSE_S:
+            last_s = None
+        start_s = max(landing.lifted_s if last_s is None else last_s, landing.settled_s - _LONGEST_STEP_S)
+        rows = self._between(start_s, landing.settled_s)
+        swing = _between(rows, landing.lifted_s, landing.touched_s)
+        swing = swing.rows(swing["stance"] != foot)
+        if not self._is_a_swing(swing, foot):
+            return None
+        contact_s = self._first_touch(swing, foot)
+        lift_off_s = landing.lifted_s if landing.seen_lifting else None
+        whole, down = _between(rows, start_s, contact_s), _between(rows, contact_s, landing.settled_s)
+        both_down = self._walker.shares(down).min(axis=1) > LEAVES
+        landed = placement(down.rows(both_down if both_down.any() else slice(1)), self._walker.soles, foot)
+        swing = _between(swing, start_s, contact_s)
+        samples = StepSamples(foot, self._walker.soles, whole, swing, landed, lift_off_s, contact_s)
+
+        intervals = np.diff(whole["time"])
+        holes = intervals > self._walker.hole_s
+        timed = not holes[-1:].any()  # else the foot came down somewhere in that hole
+        self._count, self._last_contact_s = self._count + 1, contact_s if timed else None
+        figures: dict[str, Any] = {
+            each.name: each.function(samples) for each in MEASURES if all(c in rows for c in each.columns)
+        }
+        if timed and lift_off_s is not None:
+            figures["swing_time_s"] = contact_s - lift_off_s
+            if last_s is not None:
+                figures["step_time_s"] = contact_s - last_s
+                figures["double_support_share"] = (lift_off_s - last_s) / (contact_s - last_s)
+        side = self._walker.sides[foot]
+        return Step(
+            number=self._count,
+            side=side,
+            lift_off_time_s=lift_off_s,
+            contact_time_s=contact_s,
+            length_m=float(landed[0]),
+            width_m=float(landed[1] if side == "left" else -landed[1]),
+            rise_m=float(landed[2]),
+            scuffs=landing.scuffs,
+            coverage=float(1 - intervals[holes].sum() / max(intervals.sum(), 1e-9)),
+            **figures,
+        )
+
+    def _is_a_swing(self, swing: Table, foot: int) -> bool:
+        if len(swing) < 3 or np.median(self._walker.shares(swing)[:, 1 - foot]) < _CARRIES:
+            return False
+        by_encoders, estimated = (
+            np.linalg.norm(np.ptp(swing.vector(name), axis=0)) for name in ("toe_rigid", "toe")
+        )
+        return bool(by_encoders >= _LEG_MOVES_M and estimated >= _FOOT_MOVES_M)
+
+    def _first_touch(self, swing: Table, foot: int) -> float:
+        """A soft landing begins before its load is unmistakable."""
+        share = self._walker.shares(swing)[:, foot]
+        last_in_air = np.flatnonzero(share <= np.median(share) + _FIRST_TOUCH)[-1]
+        return float(swing["time"][min(last_in_air + 1, len(swing) - 1)])
+
+
+def _between(rows: Table, start_s: float, end_s: float) -> Table:
+    time = rows["time"]
+    return rows.rows(slice(np.searchsorted(time, start_s), np.searchsorted(time, end_s, side="right")))
