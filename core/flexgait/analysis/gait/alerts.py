@@ -93,7 +93,9 @@ class DataWatch:
         self._frozen = {imu: Episodes(_FROZEN_S, _QUIET_S) for imu in imus}
         self._unusable, self._lost = Episodes(_UNUSABLE_S, _QUIET_S), Episodes(0.0, _QUIET_S)
 
-    def add(self, rows: Table, elapsed: Floats, usable: Flags, after_hole: Flags) -> Iterator[tuple[int, Alert]]:
+    def add(
+        self, rows: Table, elapsed: Floats, usable: Flags, after_hole: Flags
+    ) -> Iterator[tuple[int, Alert]]:
         """Each alert comes with its row."""
         time = rows["time"]
         for row in self._lost.beginnings(elapsed, after_hole):

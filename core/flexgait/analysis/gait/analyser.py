@@ -54,7 +54,9 @@ class _Motion:
     def add(self, rows: Table, elapsed: Floats) -> None:
         intervals = np.diff(rows["time"], prepend=self._last_s)
         self._last_s = rows["time"][-1]
-        covered = np.where((intervals > 0) & (intervals <= self._walker.hole_s), np.rint(intervals * _TICKS), 0)
+        covered = np.where(
+            (intervals > 0) & (intervals <= self._walker.hole_s), np.rint(intervals * _TICKS), 0
+        )
         stands = (self._walker.shares(rows).sum(axis=1) > _STANDS) & ~self._walker.is_down(rows)
         self.covered += int(covered.sum())
         self.upright += int(covered[stands].sum())
@@ -117,7 +119,9 @@ class GaitAnalyser:
         self._last_s, self._ticks, elapsed = float(rows["time"][-1]), int(ticks[-1]), ticks / _TICKS
         usable = np.isfinite(rows.values[:, rows.positions(self._needed)]).all(axis=1)
         after_hole = (intervals > _LONG_HOLE_S) | (intervals < -_LONG_HOLE_S)
-        self._alerts += [(elapsed[row], each) for row, each in self._data.add(rows, elapsed, usable, after_hole)]
+        self._alerts += [
+            (elapsed[row], each) for row, each in self._data.add(rows, elapsed, usable, after_hole)
+        ]
         if _ACTIVE in rows and (rows[_ACTIVE] > 0).any():
             self._assistance = "partial"
         elif "plan.phase" in rows:

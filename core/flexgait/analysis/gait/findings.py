@@ -78,7 +78,7 @@ class GaitMetrics:
 
     steps: int = 0
     duration_s: float = 0.0
-    upright_s: float = 0.0
+    upright_s: float | None = None
     walking_s: float = 0.0
     distance_m: float = 0.0
     speed_m_s: float | None = None

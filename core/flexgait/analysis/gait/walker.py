@@ -8,7 +8,6 @@ import numpy as np
 from flexgait.analysis.gait.findings import Side
 from flexgait.analysis.gait.footprints import Sole
 from flexgait.analysis.gait.runs import Flags
-from flexgait.logs.timing import hole_threshold
 from flexgait.table import Floats, Table
 
 if TYPE_CHECKING:
@@ -40,9 +39,10 @@ class Walker:
     @classmethod
     def of(cls, robot: "Robot", first: Table) -> Self:
         """`first` has usable rows only. A foot's side is told by where it stands, not by its name."""
+        from flexgait.logs.timing import hole_threshold, usual_step  # that package is slow to import
+
         second_is_left = np.median(np.where(first["stance"] == 0, 1, -1) * first["swing.y"]) > 0
         upright = np.median(first.vector(trunk_tilt(robot)), axis=0)
-        intervals = np.diff(first["time"])
         return cls(
             weight=robot.mass * _GRAVITY,
             loads=tuple(f"load.{foot.name}" for foot in robot.feet),
@@ -51,7 +51,7 @@ class Walker:
             trunk=trunk_tilt(robot),
             upright=upright / np.linalg.norm(upright),
             com_height=float(np.median(first["com.z"])),
-            hole_s=hole_threshold(float(np.median(intervals[intervals > 0])) if (intervals > 0).any() else 0),
+            hole_s=hole_threshold(usual_step(first["time"])),
         )
 
     def shares(self, rows: Table) -> Floats:

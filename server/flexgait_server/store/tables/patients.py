@@ -1,5 +1,6 @@
 """Patients."""
 
+from sqlalchemy import false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from flexgait_server.jsonable import Json
@@ -7,7 +8,7 @@ from flexgait_server.store.base import Numbered
 
 
 class PatientRow(Numbered):
-    """A patient. `code` is the pseudonym by which engineers know them."""
+    """A patient. `code` is the pseudonym by which engineers know them. `version` counts the edits."""
 
     __tablename__ = "patients"
 
@@ -17,6 +18,12 @@ class PatientRow(Numbered):
     mass_kg: Mapped[float]
     thigh_m: Mapped[float | None]
     shank_m: Mapped[float | None]
+    affected_side: Mapped[str | None]
+    goals: Mapped[str | None]
+    goal_steps: Mapped[int | None]
+    goal_walking_s: Mapped[float | None]
+    archived: Mapped[bool] = mapped_column(default=False, server_default=false())
+    version: Mapped[int] = mapped_column(default=1, server_default="1")
 
     @property
     def measurements(self) -> Json:

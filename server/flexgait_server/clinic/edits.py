@@ -1,0 +1,25 @@
+"""Edits that lose nobody's change."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sqlalchemy import inspect
+from sqlalchemy.orm import Session
+
+from flexgait_server.store.tables.clinical import NoteRow, ObservationsRow
+from flexgait_server.store.tables.patients import PatientRow
+
+
+def save_edit(
+    db: Session, row: PatientRow | NoteRow | ObservationsRow, base_version: int, changes: Mapping[str, Any]
+) -> bool:
+    """Change the row if it is still at `base_version`. Either way, it then holds what is stored.
+
+    An edit that is sent again after a lost reply finds its changes made, and succeeds too.
+    """
+    table = type(row)
+    key = {column.name: getattr(row, column.name) for column in inspect(table).primary_key}
+    values: dict[Any, Any] = {**changes, "version": base_version + 1}
+    saved = db.query(table).filter_by(**key, version=base_version).update(values, synchronize_session=False)
+    db.refresh(row)
+    return bool(saved) or all(getattr(row, name) == value for name, value in changes.items())

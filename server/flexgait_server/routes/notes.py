@@ -1,0 +1,102 @@
+"""Marks and notes on a session's timeline."""
+
+from fastapi import APIRouter
+from pydantic import Field
+from sqlalchemy.orm import Session
+
+from flexgait_server import audit
+from flexgait_server.access import Principal, SignedIn
+from flexgait_server.clinic.edits import save_edit
+from flexgait_server.clinic.notes import NoteView, note_view, notes_of
+from flexgait_server.deps import App, Db, SessionById
+from flexgait_server.errors import Conflict, Forbidden, NotFound, Refusal
+from flexgait_server.hooks import after_commit, services_of
+from flexgait_server.roles import Role
+from flexgait_server.schemas import Id, Input, Paragraphs, PathId
+from flexgait_server.store.tables.clinical import NoteRow
+from flexgait_server.store.tables.sessions import SessionRow
+from flexgait_server.views import session_view
+
+router = APIRouter(prefix="/api/sessions/{session_id}/notes", tags=["notes"])
+
+_SLACK_S = 1.0  # a viewer may hold samples that are newer than the session's status
+
+
+class NewNote(Input):
+    text: Paragraphs = Field("", description="With none, it is a mark.")
+    time_s: float | None = Field(None, description="By default, the newest sample's.")
+    end_s: float | None = Field(None, description="For a note on a range.")
+
+
+class NoteEdit(Input):
+    base_version: Id
+    text: Paragraphs
+
+
+def _changed(db: Session, user: Principal, action: str, session: SessionRow, note: NoteRow) -> None:
+    """Viewers are only told to fetch the notes again, so the stream never carries their text."""
+    audit.record(db, user, action, patient_id=session.patient_id, session_id=session.id, note_id=note.id)
+    hub = services_of(db).hub
+    after_commit(db, lambda: hub.publish(session.id, {"type": "notes"}))
+
+
+def _find(db: Session, session: SessionRow, note_id: int) -> NoteRow:
+    note = db.get(NoteRow, note_id)
+    if note is None or note.session_id != session.id:
+        raise NotFound(f"Session {session.id} has no note {note_id}.")
+    return note
+
+
+@router.get("")
+def list_notes(user: SignedIn, session: SessionById, db: Db) -> list[NoteView]:
+    notes = notes_of(db, session.id, user)
+    if any(note.clinical and note.text for note in notes):
+        audit.record(db, user, "notes.read", patient_id=session.patient_id, session_id=session.id)
+    return notes
+
+
+@router.post("", status_code=201)
+def add_note(user: SignedIn, session: SessionById, body: NewNote, db: Db, services: App) -> NoteView:
+    """What a physiotherapist or an admin writes is clinical. An engineer's note is for all to read."""
+    span = session_view(session, user, services.sessions.status(session.id))
+    first_s = span.start_s or 0.0
+    last_s = first_s if span.end_s is None else span.end_s
+    time_s = last_s if body.time_s is None else body.time_s
+    if body.end_s is not None and body.end_s < time_s:
+        raise Refusal("The range ends before it starts.")
+    if time_s < first_s - _SLACK_S or (time_s if body.end_s is None else body.end_s) > last_s + _SLACK_S:
+        raise Refusal(f"A note must lie within the session, from {first_s:.3f} to {last_s:.3f} s.")
+    note = NoteRow(
+        session_id=session.id,
+        author_id=user.id,
+        time_s=time_s,
+        end_s=body.end_s,
+        text=body.text,
+        clinical=user.sees_names,
+    )
+    db.add(note)
+    db.flush()
+    _changed(db, user, "note.add", session, note)
+    return note_view(note, user)
+
+
+@router.patch("/{note_id}")
+def edit_note(user: SignedIn, session: SessionById, note_id: PathId, body: NoteEdit, db: Db) -> NoteView:
+    """For its author. A 409 holds the note as it now is, in `current`."""
+    note = _find(db, session, note_id)
+    if note.author_id != user.id or note.clinical != user.sees_names:
+        raise Forbidden("Only its author can change a note. Add one of your own.")
+    if not save_edit(db, note, body.base_version, {"text": body.text}):
+        raise Conflict("This note has been changed elsewhere.", current=note_view(note, user))
+    _changed(db, user, "note.edit", session, note)
+    return note_view(note, user)
+
+
+@router.delete("/{note_id}", status_code=204)
+def delete_note(user: SignedIn, session: SessionById, note_id: PathId, db: Db) -> None:
+    """For its author, or an admin."""
+    note = _find(db, session, note_id)
+    if note.author_id != user.id and user.role != Role.ADMIN:
+        raise Forbidden("Only its author or an admin can delete a note.")
+    _changed(db, user, "note.delete", session, note)
+    db.delete(note)
