@@ -3,7 +3,7 @@
 import sqlalchemy as sa
 from alembic import op
 
-revision = "0002-clinic"
+revision = "clinic"
 down_revision = "0001"
 
 
@@ -97,10 +97,12 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("session_id", "number", name=op.f("pk_steps")),
     )
-    with op.batch_alter_table("patients", schema=None) as batch_op:
-        batch_op.add_column(sa.Column("affected_side", sa.Text(), nullable=True))
-        batch_op.add_column(sa.Column("goals", sa.Text(), nullable=True))
-        batch_op.add_column(sa.Column("goal_steps", sa.Integer(), nullable=True))
-        batch_op.add_column(sa.Column("goal_walking_s", sa.Double(), nullable=True))
-        batch_op.add_column(sa.Column("archived", sa.Boolean(), server_default=sa.false(), nullable=False))
-        batch_op.add_column(sa.Column("version", sa.Integer(), server_default="1", nullable=False))
+    for column in (
+        sa.Column("affected_side", sa.Text(), nullable=True),
+        sa.Column("goals", sa.Text(), nullable=True),
+        sa.Column("goal_steps", sa.Integer(), nullable=True),
+        sa.Column("goal_walking_s", sa.Double(), nullable=True),
+        sa.Column("archived", sa.Boolean(), server_default=sa.false(), nullable=False),
+        sa.Column("version", sa.Integer(), server_default="1", nullable=False),
+    ):
+        op.add_column("patients", column)

@@ -13,6 +13,8 @@ from flexgait_server.store.tables.sessions import UNFINISHED, SessionRow
 from flexgait_server.workers.link import Progress
 
 SessionState = Literal["starting", "running", "finished", "interrupted"]
+AffectedSide = Literal["left", "right", "both"]
+CLINICAL_FIELDS = ("affected_side", "goals", "goal_steps", "goal_walking_s")
 
 
 class PatientLabel(BaseModel):
@@ -24,10 +26,18 @@ class PatientLabel(BaseModel):
 
 
 class PatientView(PatientLabel):
+    """The affected side and the goals are null for an engineer too."""
+
     height_m: float
     mass_kg: float
     thigh_m: float | None
     shank_m: float | None
+    affected_side: AffectedSide | None = None
+    goals: str | None = None
+    goal_steps: int | None = None
+    goal_walking_s: float | None = None
+    archived: bool
+    version: int
     created_at: datetime
 
 
@@ -75,9 +85,9 @@ def patient_label(patient: PatientRow, user: Principal) -> PatientLabel:
 
 
 def patient_view(patient: PatientRow, user: Principal) -> PatientView:
-    return PatientView(
-        **dict(patient_label(patient, user)), **patient.measurements, created_at=patient.created_at
-    )
+    shown = ("archived", "version", "created_at", *(CLINICAL_FIELDS if user.sees_names else ()))
+    others = {name: getattr(patient, name) for name in shown}
+    return PatientView(**dict(patient_label(patient, user)), **patient.measurements, **others)
 
 
 def session_view(session: SessionRow, user: Principal, live: LiveStatus | None = None) -> SessionView:

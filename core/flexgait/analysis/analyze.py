@@ -5,6 +5,8 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
+from flexgait.analysis.gait import Alert, Gait, GaitAnalyser, Step
+from flexgait.analysis.gait.analyser import gait_columns
 from flexgait.analysis.scoring import Scorer, Scores
 from flexgait.analysis.summary import Coverage, Spread, Summary
 from flexgait.errors import LogError, MissingColumns
@@ -27,6 +29,7 @@ class Analysis:
         calibration: None for a log with IMU columns only, which gets tilt alone.
         spreads: the size of each deformation, in rad, and of the toe error on each axis, in m.
         scores: against motion capture; None if the log has none.
+        gait: the steps, the alerts and the session's figures; None for a log that gets tilt alone.
     """
 
     format: str
@@ -37,6 +40,7 @@ class Analysis:
     calibration: Calibration | None
     spreads: dict[str, Spread]
     scores: Scores | None
+    gait: Gait | None
 
 
 def analyze(
@@ -73,11 +77,15 @@ def analyze(
             calibration, estimator = None, TiltEstimator(imus)
         is_scored = robot and all(imu.name in imus for imu in robot.imus)
         scorer, summary = Scorer(robot) if robot and is_scored else None, Summary()
+        walk = GaitAnalyser(robot) if robot and calibration else None
+        found: list[Step | Alert] = []
         for chunk in opened.chunks(names):
             result = estimator.process(chunk)
             summary.add(result)
             if scorer:
                 scorer.add(chunk, result)
+            if walk:
+                found += walk.add(chunk.beside(result))
             if writer:
                 writer.write(result)
             if on_progress:
@@ -96,6 +104,7 @@ def analyze(
         calibration,
         summary.spreads(),
         scores,
+        Gait.of(found + walk.finish(), walk.metrics()) if walk else None,
     )
 
 
@@ -107,7 +116,7 @@ def _truth_columns(log: Log, robot: Robot | None) -> list[str]:
 
 
 def _robot_columns(log: Log, robot: Robot) -> list[str]:
-    """The columns to read: those that the estimator and the scores use."""
+    """The columns to read: those that the estimator, the scores and the steps use."""
     needed = log_columns(robot)
     if missing := [name for name in needed if name not in log.names]:
         error = MissingColumns(missing, f"the robot {robot.name!r}")
@@ -115,7 +124,8 @@ def _robot_columns(log: Log, robot: Robot) -> list[str]:
             error.args = (f"{error} Is that the right profile? If so, give a mapping.",)
         raise error
     optional = [f"{kind}.{joint}" for kind in ("dq", "qref") for joint in robot.joints]
-    return [*needed, *(name for name in optional if name in log.names), *_truth_columns(log, robot)]
+    names = [*needed, *(name for name in optional if name in log.names), *_truth_columns(log, robot)]
+    return list(dict.fromkeys([*names, *gait_columns(robot, log.names)]))
 
 
 def _imu_columns(log: Log, robot: Robot | None, align: bool) -> tuple[list[str], list[str]]:

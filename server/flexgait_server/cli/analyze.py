@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from flexgait_server.cli._gait import gait_rows
 from flexgait_server.cli._logs import (
     LogArgument,
     MappingOption,
@@ -71,6 +72,10 @@ def _print(analysis: "Analysis", log: Path) -> None:
     table = Table("", Column("Value", justify="right"), "Unit", box=box.SIMPLE_HEAD)
     for row in _estimates(analysis):
         table.add_row(*row)
+    if analysis.gait:
+        table.add_row()
+        for row in gait_rows(analysis.gait.metrics):
+            table.add_row(*row)
     if analysis.scores:
         table.add_row()
         table.add_row(f"RMS error against mocap, after {analysis.scores.from_s:g} s", style="bold")
@@ -79,6 +84,8 @@ def _print(analysis: "Analysis", log: Path) -> None:
     console().print(table)
     for finding in analysis.findings:
         print(f"Warning: {finding}")
+    for alert in analysis.gait.alerts if analysis.gait else ():
+        print(f"Alert at {alert.time_s:.2f} s: {alert.message}")
 
 
 def _calibration(analysis: "Analysis") -> str:

@@ -27,7 +27,7 @@ def store_metrics(db: Session, session: SessionRow, event: Event) -> None:
 
 @session_event(ENDED)
 def close_metrics(db: Session, session: SessionRow, event: Event) -> None:
-    """A session that does not end with its totals, or lacks a step, is analysed again when it is next read."""
+    """A session that does not end with its totals, or lacks a step, is analysed again when next read."""
     if metrics := event.data.get("gait"):
         stored = db.scalar(select(func.count(StepRow.number)).filter_by(session_id=session.id))
         db.merge(MetricsRow(session_id=session.id, data=metrics, final=stored == metrics["steps"]))

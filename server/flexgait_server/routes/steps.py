@@ -36,7 +36,7 @@ def list_steps(
     end_s: FiniteFloat | None = None,
     file_format: Annotated[Literal["json", "csv"], Query(alias="format")] = "json",
 ) -> list[Step] | Response:
-    """The steps whose contact lies in the range. The CSV adds the patient's code, and the notes you may read."""
+    """Those whose contact lies in the range. The CSV adds the patient's code and the notes you may read."""
     _check_range(start_s, end_s)
     steps = gait.steps_of(db, session.id, start_s, end_s)
     if file_format == "json":

@@ -1,6 +1,6 @@
 """The figures of a step that come from its samples.
 
-To add one: give `Step` a field, write a function here, and list it in MEASURES with the columns that it reads.
+To add one: give `Step` a field, write a function here, and list it in MEASURES with its columns.
 """
 
 from collections.abc import Callable
