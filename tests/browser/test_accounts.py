@@ -37,6 +37,11 @@ def test_a_user_is_added_signs_in_changes_password_and_is_disabled(open_page, ch
     page.get_by_role("button", name="Change password").click()
     expect(page.get_by_role("alert")).to_have_text("The two new passwords differ.")
     page.get_by_label("New password again").fill("second password")
+    page.context.clear_cookies()  # The sign-in ends with the form filled.
+    page.get_by_role("button", name="Change password").click()
+    page.get_by_role("dialog", name="You were signed out").get_by_label("Password").fill("first password")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("dialog")).to_be_hidden()
     page.get_by_role("button", name="Change password").click()
     expect(page.locator("#toasts")).to_have_text("Your password is changed.")
     page.locator("#account summary").press("Enter")

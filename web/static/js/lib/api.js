@@ -1,7 +1,10 @@
 /** Calls to the JSON API. Every failure throws an ApiError whose message can be shown as it is. */
+import { el } from "./dom.js";
+import { ask, field } from "./forms.js";
 import { page } from "./page.js";
 
 const CSRF_HEADER = "X-CSRF-Token";
+const SIGN_IN = "/api/auth/sign-in";
 const UNREACHABLE = "The server did not answer. Check the connection, then try again.";
 
 export class ApiError extends Error {
@@ -31,8 +34,32 @@ export function url(path, query = {}) {
   return search.size ? `${path}?${search}` : path;
 }
 
-/** The address of the sign-in page, which then leads back here. */
-export const signInUrl = () => url("/sign-in", { next: location.pathname + location.search });
+let signingIn = false;
+
+/** Let the user sign in again without leaving the page, so that nothing typed on it is lost. @param {string} name */
+async function signInAgain(name) {
+  if (signingIn) return;
+  signingIn = true;
+  const password = el("input", { type: "password", autocomplete: "current-password", required: true });
+  await ask({
+    title: "You were signed out",
+    body: [field(`Password of ${name}`, password), el("a", { href: "/sign-in" }, "Sign in as someone else")],
+    confirm: "Sign in",
+    action: async () => (page.csrf = (await api.post(SIGN_IN, { name, password: password.value })).csrf_token),
+  });
+  signingIn = false;
+}
+
+/**
+ * @param {string} path
+ * @param {number} status
+ * @param {any} body
+ */
+function refusal(path, status, body) {
+  if (status !== 401 || !page.user || path.startsWith("/api/auth/sign-")) return new ApiError(status, body);
+  signInAgain(page.user.name);
+  return new ApiError(status, { detail: "You were signed out. Sign in, then try again." });
+}
 
 /**
  * Send a request and give the raw reply, for bodies that are not JSON.
@@ -49,7 +76,7 @@ export async function request(method, path, body, init = {}) {
   const reply = await fetch(path, { ...init, method, headers, body: plain ? body : JSON.stringify(body) }).catch(
     (error) => Promise.reject(init.signal?.aborted ? error : new ApiError(0, null)),
   );
-  if (!reply.ok) throw new ApiError(reply.status, await reply.json().catch(() => null));
+  if (!reply.ok) throw refusal(path, reply.status, await reply.json().catch(() => null));
   return reply;
 }
 
@@ -95,7 +122,7 @@ export function upload(path, form, onProgress, signal) {
     sender.setRequestHeader(CSRF_HEADER, page.csrf);
     sender.upload.onprogress = (event) => onProgress(event.loaded / Math.max(event.total, 1));
     sender.onload = () =>
-      sender.status < 400 ? resolve(sender.response) : reject(new ApiError(sender.status, sender.response));
+      sender.status < 400 ? resolve(sender.response) : reject(refusal(path, sender.status, sender.response));
     sender.onerror = () => reject(new ApiError(0, null));
     sender.onabort = () => reject(new DOMException("The upload was cancelled.", "AbortError"));
     signal?.addEventListener("abort", () => sender.abort());
