@@ -74,6 +74,14 @@ _GAIT = [
     ("step_height", "m", 0.02, 0.12, 0.05, "Lifts the swing foot higher."),
     ("step_time", "s", 0.7, 1.5, 1.0, "Makes each step slower."),
     ("transfer_share", "", 0.3, 0.8, 0.55, "Spreads the shift of weight over more of the step."),
+    ("longest_step", "m", 0, 0.4, 0.3, "Lets the physiotherapist choose longer steps on flat feet."),
+]
+_ROLLING = [
+    ("step_length", "m", 0, 0.45, 0.4, "Makes steps longer, and rolls the feet further."),
+    ("step_height", "m", 0.02, 0.12, 0.07, "Lifts the swing foot higher."),
+    ("step_time", "s", 0.8, 1.5, 1.04, "Makes each step slower."),
+    ("transfer_share", "", 0.3, 0.7, 0.43, "Spreads the shift of weight over more of the step."),
+    ("longest_step", "m", 0, 0.45, 0.4, "Lets the physiotherapist choose longer rolling steps."),
 ]
 _JOINT_GAINS = {  # name: unit, upper bound, effect
     "k_motor": ("N.m/rad", 100_000, "Holds the motor closer to the target, and leaves more of the sag."),
@@ -138,10 +146,12 @@ SCHEMA: Mapping[str, Tunable] = MappingProxyType(
             *_joint_group("rigid", _RIGID_GAINS, _RIGID),
             *_group("stabilizer", _STABILIZER),
             *_group("gait", _GAIT),
+            *_group("rolling", _ROLLING),
         )
     }
 )
-"""By key. `joints` holds the walking gains, `swing` those of an unloaded ankle, `rigid` the rigid PID."""
+"""By key. `joints` holds the walking gains, `swing` those of an unloaded ankle, `rigid` the rigid PID.
+`gait` shapes the flat-foot gait, and `rolling` the foot-rolling one."""
 
 
 def complete_tuning(values: Mapping[str, float] | None = None) -> dict[str, float]:

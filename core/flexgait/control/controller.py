@@ -10,6 +10,7 @@ from flexgait.compiled.records import fill, records
 from flexgait.control.alignment import align_standing
 from flexgait.control.gains import KEYS, Gains, flatten, gain_records
 from flexgait.control.joints import Blend, joint_records
+from flexgait.control.landing import Landing
 from flexgait.control.monitor import Health, HighPass
 from flexgait.control.rows import control_and_log, row_layout
 from flexgait.control.stabilizer import Balance, FootCorrection
@@ -20,10 +21,12 @@ from flexgait.errors import LogError, SettingError
 from flexgait.estimation.calibration import Calibration, load_calibration
 from flexgait.estimation.sensors import empty_sensors, joint_columns, log_columns
 from flexgait.estimation.state import EstimatorState, estimator_state
-from flexgait.gait.flat_foot import gait_state, stop_walking
+from flexgait.gait.generator import gait_state, stop_walking
+from flexgait.gait.reference import FootReference, Reference
 from flexgait.gait.stature import measure_stature
 from flexgait.model.robot import Robot
 from flexgait.table import Floats
+from flexgait.training import Training
 from flexgait.tuning import complete_tuning
 
 PERIOD_S = 0.001
@@ -44,6 +47,7 @@ class Controller:
         steps: how many to take, the last closing the feet; None to walk until `request_stop`.
         compensate: False for the rigid PID.
         stand_s: from calibration to the first shift of weight, at least 1 s.
+        gait, step_length: see `flexgait.training.Training`.
 
     Attributes:
         sample_columns: what `step` takes, in order.
@@ -60,6 +64,8 @@ class Controller:
         steps: int | None = None,
         compensate: bool = True,
         stand_s: float = 3.0,
+        gait: str = "flat-foot",
+        step_length: float | None = None,
     ) -> None:
         if steps is not None and not 0 <= steps < 2**31:
             raise SettingError(f"The number of steps is {steps}; it must lie within 0 to {2**31 - 1}.")
@@ -68,7 +74,9 @@ class Controller:
         self.robot = robot
         self.sample_columns = (*log_columns(robot), *joint_columns(robot, "dq"))
         self.calibration: Calibration | None = None
-        self._state = _control_state(robot, gain_records(complete_tuning(tuning)), version, steps, stand_s)
+        values, training = complete_tuning(tuning), Training(gait=gait, step_length=step_length)
+        training.check(values)
+        self._state = _control_state(robot, gain_records(values), training, version, steps, stand_s)
         self._state.sequence[0].compensate = compensate
         self._layout, self.columns = row_layout(robot)
         self.row = np.zeros(len(self.columns))
@@ -148,15 +156,19 @@ def _estimator(robot: Robot, gains: Gains) -> EstimatorState:
 
 
 def _control_state(
-    robot: Robot, gains: Gains, version: int, steps: int | None, stand_s: float
+    robot: Robot, gains: Gains, training: Training, version: int, steps: int | None, stand_s: float
 ) -> ControlState:
     stature, estimator = measure_stature(robot), _estimator(robot, gains)
+    settings = gains.rolling if training.gait == "foot-rolling" else gains.gait
     state = ControlState(
         sequence=records(Sequence),
         estimator=estimator,
         gains=gains,
         supervisor=supervisor_state(gains.values, version),
-        gait=gait_state(stature, gains.gait, steps, stand_s),
+        gait=gait_state(stature, settings, steps, stand_s, training.gait, training.step_length),
+        reference=records(Reference),
+        feet=records(FootReference, 2),
+        landings=records(Landing, 2),
         stack=task_stack(robot, stature),
         balance=records(Balance),
         corrections=records(FootCorrection, 2),

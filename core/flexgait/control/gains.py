@@ -55,6 +55,7 @@ class Gains(NamedTuple):
     values: Floats
     observer: Records[ObserverGains]
     gait: Records[GaitSettings]
+    rolling: Records[GaitSettings]
     walking: Records[JointGains]
     swing: Records[JointGains]
     standing: Records[JointGains]
@@ -66,6 +67,7 @@ class Gains(NamedTuple):
 _GROUPS: dict[str, tuple[type, list[str]]] = {  # field of Gains: record, prefix of each record's keys
     "observer": (ObserverGains, ["observer"]),
     "gait": (GaitSettings, ["gait"]),
+    "rolling": (GaitSettings, ["rolling"]),
     "walking": (JointGains, [f"joints.{role}" for role in ROLES]),
     "swing": (JointGains, [f"swing.{role}" for role in ROLES[FIRST_ANKLE_ROLE:]]),
     "standing": (JointGains, [f"standing.{role}" for role in ROLES]),
@@ -79,7 +81,7 @@ _KEYS = {
 }
 KEYS = tuple(key for keys in _KEYS.values() for key in keys)
 
-FIRST_RAMPED = len(_KEYS["observer"]) + len(_KEYS["gait"])
+FIRST_RAMPED = sum(len(_KEYS[group]) for group in ("observer", "gait", "rolling"))
 """The values before it change at once: the observer's so that a replay gives the same estimates, and the
 gait's because they only shape steps that have not begun."""
 

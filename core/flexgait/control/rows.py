@@ -27,6 +27,7 @@ class ControlLayout:
     phase: int
     swing_foot: int
     walking: int
+    landed: int
     compensation: int
     version: int
     vibration: int
@@ -48,6 +49,7 @@ def row_layout(robot: Robot) -> tuple[RowLayout, tuple[str, ...]]:
         "phase": ["plan.phase"],
         "swing_foot": ["plan.swing_foot"],
         "walking": ["plan.walking"],
+        "landed": ["plan.landed_early"],
         "compensation": ["compensation"],
         "version": ["tuning.version"],
         "vibration": ["vibration"],
@@ -69,6 +71,7 @@ def _write_signals(state: ControlState, at: ControlLayout, row: Floats) -> None:
     row[at.phase] = reference.phase if swinging else math.nan
     row[at.swing_foot] = float(reference.swing_foot) if swinging else math.nan
     row[at.walking] = 1.0 if reference.walking else 0.0
+    row[at.landed] = 1.0 if state.landings[0].early or state.landings[1].early else 0.0
     row[at.compensation] = state.blend[0].compensation
     row[at.version] = state.supervisor.change[0].version
     row[at.vibration], row[at.saturation] = health.vibration, health.saturation

@@ -5,13 +5,13 @@ each taken from its own feet. A foot that lands off its mark therefore leaves no
 """
 
 from flexgait.compiled.jit import inline
+from flexgait.compiled.records import Records
 from flexgait.compiled.rotations import Quat, about, rotate, unrotate
 from flexgait.compiled.vectors import FORWARD, UP, Vec, clamp, level, mix
 from flexgait.control.gains import StabilizerGains
-from flexgait.control.tasks import TaskStack
-from flexgait.estimation.state import EstimatorState, FootState
-from flexgait.gait.flat_foot import GaitState
-from flexgait.gait.reference import planned_support
+from flexgait.control.tasks import BodyTask, FootTask
+from flexgait.estimation.state import Estimate, FootState
+from flexgait.gait.reference import FootReference, Reference, planned_support
 
 _COP_REACH = 0.12  # m: the most that DCM feedback moves the wanted CoP
 _COP_FILTER = 0.01  # s
@@ -60,19 +60,20 @@ def _to_support(balance: Balance, point: Vec) -> Vec:
 
 
 @inline
-def align_frames(balance: Balance, estimator: EstimatorState, gait: GaitState) -> None:
-    first, second, share = estimator.feet[0], estimator.feet[1], gait.feet[1].share
+def align_frames(
+    balance: Balance, seen: Records[FootState], reference: Reference, feet: Records[FootReference]
+) -> None:
+    first, second, share = seen[0], seen[1], feet[1].share
     balance.origin = mix(first.position, second.position, share)
     balance.turn = about(UP, first.heading + share * (second.heading - first.heading))
-    origin, heading = planned_support(gait.feet)
-    balance.plan_cop = level(rotate(about(UP, -heading), gait.reference[0].cop - origin))
-    balance.plan_dcm = level(rotate(about(UP, -heading), gait.reference[0].dcm - origin))
+    origin, heading = planned_support(feet)
+    balance.plan_cop = level(rotate(about(UP, -heading), reference.cop - origin))
+    balance.plan_dcm = level(rotate(about(UP, -heading), reference.dcm - origin))
 
 
 @inline
-def steer_cop(balance: Balance, estimator: EstimatorState, gains: StabilizerGains, dt: float) -> None:
+def steer_cop(balance: Balance, estimate: Estimate, gains: StabilizerGains, dt: float) -> None:
     """Want the CoP beyond the DCM, which pushes the DCM back. Unfiltered, its noise shakes the ankle."""
-    estimate = estimator.estimate[0]
     error = _to_support(balance, estimate.dcm) - balance.plan_dcm
     balance.dcm_error = mix(balance.dcm_error, error, dt / (gains.dcm_filter + dt))
     push = _times(gains.dcm_gain_x, gains.dcm_gain_y, balance.dcm_error)
@@ -112,36 +113,32 @@ def yield_foot(
 
 @inline
 def learn_toe_height(
-    correction: FootCorrection, estimator: EstimatorState, phase: float, gains: StabilizerGains, dt: float
+    correction: FootCorrection, estimate: Estimate, phase: float, gains: StabilizerGains, dt: float
 ) -> None:
     """Slow and vertical only: it trusts the observer, and faster it shakes."""
     if correction.in_swing and _TOE_WINDOW[0] < phase < _TOE_WINDOW[1]:
-        lift = correction.lift - dt * gains.toe_height_gain * estimator.estimate[0].toe_error.z
+        lift = correction.lift - dt * gains.toe_height_gain * estimate.toe_error.z
         correction.lift = clamp(lift, -_LARGEST_LIFT, _LARGEST_LIFT)
 
 
 @inline
-def hold_heading(gait: GaitState, estimator: EstimatorState, gains: StabilizerGains) -> None:
-    """Turn the coming steps against the heading that the gyros show."""
-    heading = estimator.estimate[0].odometry_yaw + 0.5 * (
-        estimator.feet[0].heading + estimator.feet[1].heading
-    )
-    gait.walk[0].turn = clamp(-gains.heading_gain * heading, -_LARGEST_TURN, _LARGEST_TURN)
+def turn_to_hold_heading(estimate: Estimate, seen: Records[FootState], gains: StabilizerGains) -> float:
+    """By how much to turn each coming step, against the heading that the gyros show."""
+    heading = estimate.odometry_yaw + 0.5 * (seen[0].heading + seen[1].heading)
+    return clamp(-gains.heading_gain * heading, -_LARGEST_TURN, _LARGEST_TURN)
 
 
 @inline
-def aim_body(stack: TaskStack, gait: GaitState, balance: Balance) -> None:
-    task, reference = stack.body[0], gait.reference[0]
-    task.com = reference.com + rotate(about(UP, planned_support(gait.feet)[1]), balance.com_shift)
+def aim_body(task: BodyTask, reference: Reference, feet: Records[FootReference], balance: Balance) -> None:
+    task.com = reference.com + rotate(about(UP, planned_support(feet)[1]), balance.com_shift)
     task.rotation, task.height = reference.pelvis_rotation, reference.pelvis_height
-    task.leading_foot = 1 if gait.feet[1].share > 0.5 else 0
+    task.leading_foot = 1 if feet[1].share > 0.5 else 0
 
 
 @inline
 def aim_foot(
-    stack: TaskStack, gait: GaitState, foot: int, correction: FootCorrection, compensation: float
+    task: FootTask, reference: FootReference, correction: FootCorrection, compensation: float
 ) -> None:
-    task, reference = stack.feet[foot], gait.feet[foot]
     task.position = reference.position
     task.rotation = reference.rotation * about(FORWARD, correction.roll)
     task.lift = compensation * correction.lift * max(0.0, 1.0 - 2.0 * reference.share)

@@ -8,6 +8,7 @@ from flexgait.compiled.records import Records
 from flexgait.compiled.vectors import GRAVITY, UP, clamp, cross, dot
 from flexgait.control.gains import Gains
 from flexgait.control.joints import Blend, Joint, drive_joint
+from flexgait.control.landing import Landing, adapt_to_landings, watch_landing
 from flexgait.control.link_rates import measure_link_rates
 from flexgait.control.monitor import Health, HighPass, watch_balance, watch_motors
 from flexgait.control.stabilizer import (
@@ -16,9 +17,9 @@ from flexgait.control.stabilizer import (
     aim_body,
     aim_foot,
     align_frames,
-    hold_heading,
     learn_toe_height,
     steer_cop,
+    turn_to_hold_heading,
     yield_com,
     yield_foot,
 )
@@ -26,8 +27,8 @@ from flexgait.control.supervisor import Supervisor, supervise
 from flexgait.control.tasks import TaskStack, moment_about_joint, pose_stack, solve_tasks
 from flexgait.estimation.state import EstimatorState
 from flexgait.estimation.tick import update
-from flexgait.gait.flat_foot import GaitState, advance_gait
-from flexgait.gait.reference import planned_support
+from flexgait.gait.generator import GaitState, advance_gait
+from flexgait.gait.reference import FootReference, Reference, planned_support
 from flexgait.table import Floats
 
 SETTLE_S, CALIBRATE_S = 2.0, 3.0
@@ -58,6 +59,9 @@ class ControlState(NamedTuple):
     gains: Gains
     supervisor: Supervisor
     gait: GaitState
+    reference: Records[Reference]  # the gait's, as control adapts it; so is the next
+    feet: Records[FootReference]
+    landings: Records[Landing]
     stack: TaskStack
     balance: Records[Balance]
     corrections: Records[FootCorrection]
@@ -104,37 +108,48 @@ def _ramp_blends(state: ControlState, dt: float) -> None:
         threshold = _STANCE_ABOVE if correction.in_swing else _SWING_BELOW
         correction.in_swing = state.estimator.feet[index].load < threshold * weight
         correction.swing_blend = _ramped(correction.swing_blend, correction.in_swing, dt / _SWING_BLEND_S)
-    finished = not walking and state.gait.reference[0].steps_done >= state.gait.walk[0].steps_wanted
-    sequence.rested = sequence.rested + dt if finished else 0.0
+    sequence.rested = sequence.rested + dt if state.gait.reference[0].finished else 0.0
+
+
+@inline
+def _adapt_gait(state: ControlState, dt: float) -> None:
+    nominal, weight = state.gait.reference[0], state.estimator.estimate[0].weight
+    state.reference[0] = nominal  # type: ignore[index]
+    for index, foot in enumerate(state.gait.feet):
+        state.feet[index] = foot  # type: ignore[index]
+        watch_landing(
+            state.landings[index], index, nominal, foot, state.estimator.feet[index].load / weight, dt
+        )
+    adapt_to_landings(state.landings, state.reference[0], state.feet)
 
 
 @inline
 def _stabilize(state: ControlState, dt: float) -> None:
     balance, gains, blend = state.balance[0], state.gains.stabilizer[0], state.blend[0]
-    reference = state.gait.reference[0]
-    align_frames(balance, state.estimator, state.gait)
-    steer_cop(balance, state.estimator, gains, dt)
+    reference, estimate, seen = state.reference[0], state.estimator.estimate[0], state.estimator.feet
+    align_frames(balance, seen, reference, state.feet)
+    steer_cop(balance, estimate, gains, dt)
     share = gains.standing_share + blend.walking * (1.0 - gains.standing_share)
     yield_com(balance, gains, blend.engaged * share, dt)
     for index, correction in enumerate(state.corrections):
-        yield_foot(correction, state.estimator.feet[index], balance, gains, blend.engaged, dt)
-        if index == reference.swing_foot and index != state.estimator.estimate[0].stance:
-            learn_toe_height(correction, state.estimator, reference.phase, gains, blend.compensation * dt)
-    hold_heading(state.gait, state.estimator, gains)
+        yield_foot(correction, seen[index], balance, gains, blend.engaged, dt)
+        if index == reference.swing_foot and index != estimate.stance:
+            learn_toe_height(correction, estimate, reference.phase, gains, blend.compensation * dt)
+    state.gait.walk[0].turn = turn_to_hold_heading(estimate, seen, gains)
 
 
 @inline
 def _aim(state: ControlState) -> None:
-    aim_body(state.stack, state.gait, state.balance[0])
+    aim_body(state.stack.body[0], state.reference[0], state.feet, state.balance[0])
     for index, correction in enumerate(state.corrections):
-        aim_foot(state.stack, state.gait, index, correction, state.blend[0].compensation)
+        aim_foot(state.stack.feet[index], state.feet[index], correction, state.blend[0].compensation)
 
 
 @inline
 def _standing_torque(state: ControlState, index: int) -> float:
     """What a joint must give against the leg's weight and its foot's planned share of the load."""
-    body, foot = state.stack.bodies[index + 1], state.gait.feet[state.joints[index].foot]
-    cop = foot.position + state.gait.reference[0].cop - planned_support(state.gait.feet)[0]
+    body, foot = state.stack.bodies[index + 1], state.feet[state.joints[index].foot]
+    cop = foot.position + state.reference[0].cop - planned_support(state.feet)[0]
     load = foot.share * state.stack.joints[0].subtree_mass
     moment = moment_about_joint(state.stack, index + 1) - load * (cop - body.position)
     return GRAVITY * dot(body.axis, cross(moment, UP))
@@ -159,6 +174,7 @@ def _drive_joints(state: ControlState, dt: float) -> None:
 @kernel
 def take_first_pose(state: ControlState) -> None:
     pose_stack(state.stack)
+    _adapt_gait(state, 0.0)
     _aim(state)
     for _ in range(_FIRST_POSE_ITERATIONS):
         solve_tasks(state.stack)
@@ -177,6 +193,7 @@ def control(state: ControlState) -> None:
     sequence.usable = update(state.estimator)
     if sequence.calibrated:
         advance_gait(state.gait, dt)
+        _adapt_gait(state, dt)
         _ramp_blends(state, dt)
         _stabilize(state, dt)
         _aim(state)

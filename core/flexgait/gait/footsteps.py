@@ -1,28 +1,31 @@
 """The queue of coming steps. It is planned a few steps ahead, so a walk can last as long as asked."""
 
-from flexgait.compiled.jit import inline
+import math
+
+from flexgait.compiled.jit import inline, kernel
 from flexgait.compiled.records import Records
 from flexgait.compiled.rotations import about, rotate
-from flexgait.compiled.vectors import UP, Vec, mix
+from flexgait.compiled.vectors import UP, ZERO, Vec, clamp, mix
 from flexgait.gait.reference import NO_FOOT
+from flexgait.gait.styles import Style
 
 QUEUE = 5  # the step just done, the present one, and three to come: later ones move the DCM by under 0.1 mm
 FOREVER = 2**62
 
-_SWING_SHARE = 0.85  # of the step time; the next five figures are in step times too
-_TRANSFER_LEAD = 0.025  # the shift of weight is centred this long before lift-off
-_FIRST_TRANSFER, _FIRST_LIFT_OFF = 1.25, 1.0
+_FIRST_TRANSFER, _FIRST_LIFT_OFF = 1.25, 1.0  # in step times, as are the next two
 _LAST_TRANSFER, _LAST_TRANSFER_LEAD = 0.8, 0.15
+_SHORT_STRIDE, _LONG_STRIDE = 0.3, 0.5  # m: a long one needs the whole swing, or the knee saturates
 _COMMITTED = 0.3  # s: a step whose shift of weight begins sooner is no longer changed
 
 
 class GaitSettings:
-    """The `gait.*` tuning keys."""
+    """The `gait.*` or the `rolling.*` tuning keys."""
 
     step_length: float
     step_height: float
     step_time: float
     transfer_share: float
+    longest_step: float
 
 
 class Walk:
@@ -31,10 +34,14 @@ class Walk:
     time: float
     start_time: float  # of the first shift of weight
     steps_wanted: int
+    chosen_length: float  # NaN leaves it to the settings
     turn: float  # rad in each step that is planned from now on
     first_foot: int
     stance_width: Vec  # from the first foot's sole to the second's
-    cop_ahead: float  # of a sole's origin
+    cop_ahead: float  # of a sole's origin, as are the next two
+    heel: float
+    toe: float
+    ankle: Vec  # from a sole's origin
     hip_height: float  # with straight legs
     leg_length: float
     pelvis_target: float
@@ -49,11 +56,17 @@ class Step:
     transfer_time: float
     lift_off: float
     end: float  # touchdown, or the end of the transfer
+    length: float
     height: float
+    toe_off: float  # the swing foot's pitch as it leaves the floor, and less that as it lands
+    heel_strike: float
+    margin: float  # of the swing, at each end: the foot only rises or sinks
+    short: bool
     closing: bool
 
-    cop: Vec  # all that follows is as this step leaves it
-    share: float  # of the second foot
+    cop: Vec  # after the shift of weight
+    roll: Vec  # how far it then moves during the swing
+    share: float  # of the second foot; this and all that follows is as the step leaves it
     first_sole: Vec
     second_sole: Vec
     first_heading: float
@@ -67,9 +80,18 @@ def foothold(step: Step, foot: int) -> tuple[Vec, float]:
 
 
 @inline
-def _cop_under(walk: Walk, step: Step, foot: int) -> Vec:
+def step_length(walk: Walk, settings: GaitSettings) -> float:
+    return (
+        settings.step_length
+        if math.isnan(walk.chosen_length)
+        else min(walk.chosen_length, settings.longest_step)
+    )
+
+
+@inline
+def _point_under(step: Step, foot: int, ahead: float) -> Vec:
     sole, heading = foothold(step, foot)
-    return sole + rotate(about(UP, heading), Vec(walk.cop_ahead, 0.0, 0.0))
+    return sole + ahead * Vec(math.cos(heading), math.sin(heading), 0.0)
 
 
 @inline
@@ -85,34 +107,52 @@ def plan_stand(walk: Walk, settings: GaitSettings, last: Step, step: Step) -> No
     step.transfer_start = last.end - _LAST_TRANSFER_LEAD * settings.step_time
     step.transfer_time = _LAST_TRANSFER * settings.step_time
     step.lift_off = step.end = step.transfer_start + step.transfer_time
-    step.cop, step.share = mix(_cop_under(walk, last, 0), _cop_under(walk, last, 1), 0.5), 0.5
+    step.cop = mix(_point_under(last, 0, walk.cop_ahead), _point_under(last, 1, walk.cop_ahead), 0.5)
+    step.roll, step.share = ZERO, 0.5
+    step.length = step.toe_off = step.heel_strike = 0.0
 
 
 @inline
-def _time_swing(walk: Walk, settings: GaitSettings, last: Step, step: Step) -> None:
+def _time_swing(walk: Walk, settings: GaitSettings, style: Style, last: Step, step: Step) -> None:
     period = settings.step_time
     if last.foot == NO_FOOT:
         step.transfer_start, step.transfer_time = max(walk.start_time, last.end), _FIRST_TRANSFER * period
         step.lift_off = step.transfer_start + _FIRST_LIFT_OFF * period
     else:
-        step.lift_off = last.end + (1.0 - _SWING_SHARE) * period
+        step.lift_off = last.end + (1.0 - style.swing_share) * period
         step.transfer_time = settings.transfer_share * period
-        step.transfer_start = step.lift_off - _TRANSFER_LEAD * period - 0.5 * step.transfer_time
-    step.end = step.lift_off + _SWING_SHARE * period
+        step.transfer_start = step.lift_off - style.transfer_lead * period - 0.5 * step.transfer_time
+    step.end = step.lift_off + style.swing_share * period
 
 
 @inline
-def _plan_swing(walk: Walk, settings: GaitSettings, last: Step, step: Step) -> None:
+def _size_swing(walk: Walk, settings: GaitSettings, style: Style, last: Step, step: Step) -> None:
+    """Long steps begin and end with a short one."""
+    may_close = last.foot == NO_FOOT or last.short or style.short_share == 1.0
+    step.closing = step.number >= walk.steps_wanted and may_close
+    step.short = last.foot == NO_FOOT or step.number + 1 >= walk.steps_wanted
+    share = 0.0 if step.closing else style.short_share if step.short else 1.0
+    step.length, step.height = share * step_length(walk, settings), settings.step_height
+    step.toe_off, step.heel_strike = style.toe_off * last.length, style.heel_strike * step.length
+    spare = (_LONG_STRIDE - last.length - step.length) / (_LONG_STRIDE - _SHORT_STRIDE)
+    step.margin = style.travel_margin * clamp(spare, 0.0, 1.0)
+    back, front = -0.5 * style.cop_travel * last.length, 0.5 * style.cop_travel * step.length
+    step.cop = _point_under(last, 1 - step.foot, walk.cop_ahead + back)
+    step.roll = _point_under(last, 1 - step.foot, walk.cop_ahead + front) - step.cop
+
+
+@inline
+def _plan_swing(walk: Walk, settings: GaitSettings, style: Style, last: Step, step: Step) -> None:
     _keep_feet(step, last)
-    _time_swing(walk, settings, last, step)
-    step.number, step.height = last.number + 1, settings.step_height
+    _time_swing(walk, settings, style, last, step)
+    step.number = last.number + 1
     step.foot = walk.first_foot if last.foot == NO_FOOT else 1 - last.foot
-    step.closing = step.number >= walk.steps_wanted
-    step.cop, step.share = _cop_under(walk, last, 1 - step.foot), float(1 - step.foot)
+    step.share = float(1 - step.foot)
+    _size_swing(walk, settings, style, last, step)
 
     stance, heading = foothold(last, 1 - step.foot)
-    length, turn = (0.0, 0.0) if step.closing else (settings.step_length, walk.turn)
-    reach = Vec(length, 0.0, 0.0) + (1.0 if step.foot else -1.0) * walk.stance_width
+    turn = 0.0 if step.closing else walk.turn
+    reach = Vec(step.length, 0.0, 0.0) + (1.0 if step.foot else -1.0) * walk.stance_width
     target = stance + rotate(about(UP, heading + 0.5 * turn), reach)
     if step.foot:
         step.second_sole, step.second_heading = target, heading + turn
@@ -121,20 +161,20 @@ def _plan_swing(walk: Walk, settings: GaitSettings, last: Step, step: Step) -> N
 
 
 @inline
-def plan_step(walk: Walk, settings: GaitSettings, last: Step, step: Step) -> None:
+def plan_step(walk: Walk, settings: GaitSettings, style: Style, last: Step, step: Step) -> None:
     """What follows `last`. A walk always ends with a step that brings the feet together."""
     starts = last.foot == NO_FOOT and last.number < walk.steps_wanted
     if starts or (last.foot != NO_FOOT and not last.closing):
-        _plan_swing(walk, settings, last, step)
+        _plan_swing(walk, settings, style, last, step)
     else:
         plan_stand(walk, settings, last, step)
 
 
-@inline
-def replan(walk: Walk, settings: GaitSettings, steps: Records[Step]) -> None:
+@kernel
+def replan(walk: Walk, settings: GaitSettings, style: Style, steps: Records[Step]) -> None:
     """Plan again every step that is not yet committed."""
     for index in range(1, QUEUE):
         if index == QUEUE - 1 or steps[index].transfer_start > walk.time + _COMMITTED:
             for later in range(index, QUEUE):
-                plan_step(walk, settings, steps[later - 1], steps[later])
+                plan_step(walk, settings, style, steps[later - 1], steps[later])
             return

@@ -6,6 +6,7 @@ from flexgait.compiled.rotations import Quat
 from flexgait.compiled.vectors import Vec, mix
 
 NO_FOOT = -1
+WAYPOINTS = 17
 
 
 class FootReference:
@@ -23,9 +24,25 @@ class Reference:
     pelvis_height: float
     pelvis_rotation: Quat  # from upright and facing along x
     walking: bool  # from the first shift of weight to the end of the last
+    finished: bool  # and after that
     swing_foot: int  # NO_FOOT with both feet down
     phase: float  # of the swing, 0 to 1
     steps_done: int
+
+
+class Outlook:
+    """The rest of the present stage: a swing, or the double support between two. Active training needs it."""
+
+    duration: float
+    left: float  # 0 outside such a stage
+    end_com: Vec
+    end_dcm: Vec
+
+
+class Waypoint:
+    """One of WAYPOINTS, evenly spaced in time from the start of the stage to its end."""
+
+    cop: Vec
 
 
 @inline

@@ -25,6 +25,9 @@ class Stature:
     leg_length: float  # from the sagittal hip to the ankle
     omega: float
     cop_ahead: float
+    heel: float  # ahead of the sole's origin, as is the next
+    toe: float
+    ankle: Floats  # from the sole's origin
     sole_half_width: float
     upright_wxyz: Floats  # the root's rotation
 
@@ -54,6 +57,9 @@ def measure_stature(robot: Robot) -> Stature:
         leg_length=leg_length,
         omega=math.sqrt(GRAVITY / (sole.actInv(com)[2] - _CROUCH * leg_length)),
         cop_ahead=float(heel + _COP_SHARE * length),
+        heel=float(heel),
+        toe=float(heel + length),
+        ankle=ankle,
         sole_half_width=float(width / 2),
         upright_wxyz=np.roll(pin.Quaternion(sole.rotation.T.copy()).coeffs(), 1),
     )

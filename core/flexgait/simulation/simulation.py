@@ -43,6 +43,7 @@ class Simulation:
         imperfections: or the name of one of PRESETS.
         robot: simulate this one instead. Its masses are used as they are, so `mass_error` does nothing.
         stand_s, rest_s: the time of standing before and after the walk.
+        gait, step_length: see `flexgait.training.Training`.
 
     Attributes:
         robot: what the controller believes, and what the log is to be analysed with.
@@ -63,6 +64,8 @@ class Simulation:
         robot: Robot | None = None,
         stand_s: float = 3.0,
         rest_s: float = 2.0,
+        gait: str = "flat-foot",
+        step_length: float | None = None,
     ) -> None:
         if controller not in _CONTROLLERS:
             raise SettingError(f"There is no controller {controller!r}. Choose {' or '.join(_CONTROLLERS)}.")
@@ -82,6 +85,8 @@ class Simulation:
             steps=steps,
             compensate=controller != "rigid",
             stand_s=stand_s,
+            gait=gait,
+            step_length=step_length,
         )
         self._model = build_model(real, PERIOD_S, flaws, 1 + stiffness_sign * flaws.stiffness_error)
         self._data = mujoco.MjData(self._model)

@@ -1,0 +1,142 @@
+"""The built-in gaits (Brunet 2023, 2.2), generated as they are walked."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from flexgait.compiled.jit import inline, kernel
+from flexgait.compiled.records import Records, fill, records
+from flexgait.compiled.rotations import about
+from flexgait.compiled.vectors import UP
+from flexgait.gait.feet import stand_foot, swing_foot
+from flexgait.gait.footsteps import FOREVER, QUEUE, GaitSettings, Step, Walk, plan_stand, replan, step_length
+from flexgait.gait.reference import NO_FOOT, WAYPOINTS, FootReference, Outlook, Reference, Waypoint
+from flexgait.gait.stature import Stature
+from flexgait.gait.styles import STYLES, Style
+from flexgait.gait.weight import follow_dcm, look_ahead, weight_at
+
+_KNEE_BEND = 0.036  # of the leg's length: by this the pelvis is lower than on straight legs
+_PELVIS_LAG = 0.3  # s, twice over, when the step length changes
+
+
+class GaitState(NamedTuple):
+    """Control reads the last four, and nothing else."""
+
+    settings: Records[GaitSettings]
+    style: Records[Style]
+    walk: Records[Walk]
+    steps: Records[Step]
+    reference: Records[Reference]
+    feet: Records[FootReference]
+    outlook: Records[Outlook]
+    waypoints: Records[Waypoint]
+
+
+def gait_state(
+    stature: Stature,
+    settings: Records[GaitSettings],
+    steps: int | None,
+    start_s: float,
+    style: str = "flat-foot",
+    length: float | None = None,
+) -> GaitState:
+    """A robot that stands about the origin, to shift its weight at `start_s` and lift its right foot.
+
+    Without a `length` of its own, it takes steps as long as the settings say.
+    """
+    gait = GaitState(
+        settings,
+        records(Style),
+        records(Walk),
+        records(Step, QUEUE),
+        records(Reference),
+        records(FootReference, 2),
+        records(Outlook),
+        records(Waypoint, WAYPOINTS),
+    )
+    walk, width = gait.walk[0], np.array([0.0, stature.stance_width, 0.0])
+    fill(gait.style[0], **STYLES[style])
+    fill(walk, start_time=start_s, steps_wanted=FOREVER if steps is None else steps)
+    fill(walk, chosen_length=math.nan if length is None else length)
+    fill(walk, first_foot=stature.stance_width < 0, stance_width=width, cop_ahead=stature.cop_ahead)
+    fill(walk, hip_height=stature.root_height, leg_length=stature.leg_length)
+    fill(walk, heel=stature.heel, toe=stature.toe, ankle=stature.ankle)
+    fill(gait.steps[0], first_sole=-width / 2, second_sole=width / 2, end=-math.inf)
+    fill(gait.reference[0], omega=stature.omega)
+    _begin(gait)
+    return gait
+
+
+@kernel
+def _begin(gait: GaitState) -> None:
+    walk, settings, reference = gait.walk[0], gait.settings[0], gait.reference[0]
+    plan_stand(walk, settings, gait.steps[0], gait.steps[0])
+    gait.steps[0].end = 0.0
+    for index in range(1, QUEUE):
+        gait.steps[index].transfer_start = math.inf
+    replan(walk, settings, gait.style[0], gait.steps)
+    reference.com = gait.steps[0].cop
+    walk.pelvis_target = reference.pelvis_height = _pelvis_height(walk, settings, gait.style[0])
+    advance_gait(gait, 0.0)
+
+
+@kernel
+def stop_walking(gait: GaitState) -> None:
+    """Close the feet with the first step that can still be changed."""
+    gait.walk[0].steps_wanted = 0
+    replan(gait.walk[0], gait.settings[0], gait.style[0], gait.steps)
+
+
+@inline
+def _pelvis_height(walk: Walk, settings: GaitSettings, style: Style) -> float:
+    reach = style.reach_share * step_length(walk, settings)
+    lost = walk.leg_length - math.sqrt(walk.leg_length**2 - reach**2)
+    return walk.hip_height - _KNEE_BEND * walk.leg_length - lost
+
+
+@inline
+def _mark_progress(reference: Reference, walk: Walk, last: Step, step: Step) -> None:
+    swinging = step.foot != NO_FOOT and walk.time >= step.lift_off
+    reference.swing_foot = step.foot if swinging else NO_FOOT
+    reference.phase = (walk.time - step.lift_off) / (step.end - step.lift_off) if swinging else 0.0
+    reference.steps_done = last.number
+    reference.walking = last.foot != NO_FOOT or (step.foot != NO_FOOT and walk.time >= step.transfer_start)
+    reference.finished = not reference.walking and last.number >= walk.steps_wanted
+
+
+@inline
+def _move_body(gait: GaitState, dt: float) -> None:
+    walk, reference = gait.walk[0], gait.reference[0]
+    reference.cop, reference.dcm, share = weight_at(gait.steps, reference.omega, walk.time)
+    gait.feet[0].share, gait.feet[1].share = 1.0 - share, share
+    reference.com = follow_dcm(reference.com, reference.dcm, reference.omega, dt)
+    height = _pelvis_height(walk, gait.settings[0], gait.style[0])
+    walk.pelvis_target += dt / _PELVIS_LAG * (height - walk.pelvis_target)
+    reference.pelvis_height += dt / _PELVIS_LAG * (walk.pelvis_target - reference.pelvis_height)
+    reference.pelvis_rotation = about(UP, 0.5 * (gait.feet[0].heading + gait.feet[1].heading))
+
+
+@kernel
+def advance_gait(gait: GaitState, dt: float) -> None:
+    """Move the reference on by `dt` of the gait's own time."""
+    walk, style, reference, outlook = gait.walk[0], gait.style[0], gait.reference[0], gait.outlook[0]
+    last, step, swung = gait.steps[0], gait.steps[1], reference.swing_foot
+    walk.time += dt
+    if walk.time >= step.end:
+        for index in range(QUEUE - 1):
+            gait.steps[index] = gait.steps[index + 1]  # type: ignore[index]
+        replan(walk, gait.settings[0], style, gait.steps)
+    _mark_progress(reference, walk, last, step)
+    for index, foot in enumerate(gait.feet):
+        if index == reference.swing_foot:
+            swing_foot(foot, reference.phase, walk, last, step)
+        else:
+            stand_foot(foot, index, walk, last, step)
+    _move_body(gait, dt)
+
+    end = step.lift_off if reference.swing_foot == NO_FOOT else step.end
+    if reference.swing_foot != swung:
+        look_ahead(outlook, gait.waypoints, gait.steps, reference, walk.time, end)
+    between_swings = last.foot != NO_FOOT and step.foot != NO_FOOT
+    outlook.left = end - walk.time if between_swings or reference.swing_foot != NO_FOOT else 0.0

@@ -1,0 +1,36 @@
+"""What sets the built-in gaits apart, besides their tuning (Brunet 2023, 2.2.2 and 2.2.3)."""
+
+import math
+
+
+class Style:
+    """Times are in step times. What rolls the foot is per metre of step, so short steps roll less."""
+
+    swing_share: float
+    transfer_lead: float  # the shift of weight is centred this long before lift-off
+    travel_margin: float  # of the swing, at each end of a short stride: the foot only rises or sinks
+    reach_share: float  # of the step length: how far an ankle gets from under its hip
+    short_share: float  # of the step length: the first step, and the last before the feet close
+    toe_off: float  # rad/m
+    heel_strike: float  # rad/m
+    cop_travel: float  # m/m, from the heel's side to the toe's
+
+
+STYLES = {
+    "flat-foot": {
+        "swing_share": 0.85,
+        "transfer_lead": 0.025,
+        "travel_margin": 0.1,
+        "reach_share": 0.6,
+        "short_share": 1.0,
+    },
+    "foot-rolling": {
+        "swing_share": 0.78,
+        "transfer_lead": 0.11,
+        "reach_share": 0.45,
+        "short_share": 0.6,
+        "toe_off": math.radians(20) / 0.4,
+        "heel_strike": math.radians(12) / 0.4,
+        "cop_travel": 0.09 / 0.4,
+    },
+}
