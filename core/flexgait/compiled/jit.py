@@ -5,11 +5,13 @@ kernel's cache folder is named after the sources of its module and of all that t
 a machine with nowhere to write compiles afresh.
 """
 
+import fcntl
 import hashlib
 import os
 import re
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache, wraps
 from pathlib import Path
 from types import SimpleNamespace
@@ -25,7 +27,14 @@ _IMPORT = re.compile(r"^from flexgait\.([\w.]+) import", re.MULTILINE)
 
 # Without numba's runtime (_nrt) compiled code cannot allocate, and counts no references.
 # With NumPy's error model a division by zero gives inf or NaN and does not raise.
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+# Of the fast-math flags, only fused multiply-add: NaN must keep its meaning.
+_OPTIONS: dict[str, Any] = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "fastmath": {"contract"},
+    "no_cfunc_wrapper": True,
+    "no_rewrites": True,
+}
 
 
 @cache
@@ -127,17 +136,35 @@ def _link_into_kernels(target: Any, function: Callable[..., Any], **options: Any
     vars(target).update(_linked=dispatcher, _numba_type_=numba.types.Dispatcher(dispatcher))
 
 
+@contextmanager
+def _turn_to_compile(function: Callable[..., Any]) -> Iterator[None]:
+    """Processes that start together compile a kernel once: the others wait, and read it from the cache."""
+    with ExitStack() as stack:
+        if folder := cache_folder():
+            folder /= fingerprint(Path(function.__code__.co_filename))
+            with suppress(OSError):
+                folder.mkdir(exist_ok=True)
+                fcntl.flock(
+                    stack.enter_context((folder / f"{function.__name__}.lock").open("a")), fcntl.LOCK_EX
+                )
+        yield
+
+
 def kernel(function: F) -> F:
     """Compile a function, when Python first calls it, and keep the result on disk.
 
     Kernels can call it too; it then stays a function of its own inside them. So use it for large stages.
     """
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
-    if cache_folder() and not numba.config.DISABLE_JIT:
+    if cache_folder():
         dispatcher._cache = _Cache(function)
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
+        if dispatcher.overloads:
+            return dispatcher(*arguments)
+        with _turn_to_compile(function):
+            dispatcher.compile(tuple(map(numba.typeof, arguments)))
         return dispatcher(*arguments)
 
     _link_into_kernels(call, function)

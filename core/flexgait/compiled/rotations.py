@@ -8,6 +8,7 @@ from flexgait.compiled.jit import inline
 from flexgait.compiled.vectors import Vec, compile_operator, cross, dot, norm
 
 _SMALL_ANGLE_SQUARED = 0.01  # below it the series of `exp` and `log` are exact to 1e-12
+_SERIES_REACH = 0.5
 
 
 class Quat(NamedTuple):
@@ -58,10 +59,30 @@ def unrotate(q: Quat, v: Vec) -> Vec:
 
 
 @inline
+def _cos_sin(x: float) -> tuple[float, float]:
+    """By their series where those are exact to 1e-15: calls into libm take a fifth of the estimator's time."""
+    if not abs(x) < _SERIES_REACH:
+        return math.cos(x), math.sin(x)
+    x2 = x * x
+    x4 = x2 * x2
+    cos = (
+        1
+        - x2 * (1 / 2)
+        + x4 * (1 / 24 - x2 * (1 / 720) + x4 * (1 / 40320 - x2 * (1 / 3628800) + x4 * (1 / 479001600)))
+    )
+    sinc = (
+        1
+        - x2 * (1 / 6)
+        + x4 * (1 / 120 - x2 * (1 / 5040) + x4 * (1 / 362880 - x2 * (1 / 39916800) + x4 * (1 / 6227020800)))
+    )
+    return cos, x * sinc
+
+
+@inline
 def about(axis: Vec, angle: float) -> Quat:
     """The rotation by `angle` about a unit axis."""
-    s = math.sin(0.5 * angle)
-    return Quat(math.cos(0.5 * angle), s * axis.x, s * axis.y, s * axis.z)
+    c, s = _cos_sin(0.5 * angle)
+    return Quat(c, s * axis.x, s * axis.y, s * axis.z)
 
 
 @inline

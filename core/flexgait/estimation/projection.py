@@ -5,8 +5,8 @@ consecutive joints of independent axes nearest the flexibility, and find the ang
 
     exp(d_1 a_1) exp(d_2 a_2) exp(d_3 a_3) = deformation,
 
-a_i being their present axes. Where there are fewer than three, virtual axes square to them, on the parent's
-side, take up the rest and are dropped. It is solved to second order: the error is 1e-5 rad at 0.04 rad.
+a_i being their present axes. Where there are fewer than three, virtual axes square to them, fixed on the
+parent's side, take up the rest and are dropped. It is solved to second order: the error is 1e-5 rad at 0.04 rad.
 """
 
 import numpy as np
@@ -14,7 +14,8 @@ import pinocchio as pin
 
 from flexgait.compiled.jit import inline
 from flexgait.compiled.records import Records, fill, records
-from flexgait.compiled.vectors import FORWARD, UP, ZERO, Vec, cross, dot, unit
+from flexgait.compiled.rotations import rotate
+from flexgait.compiled.vectors import ZERO, Vec, cross, dot
 from flexgait.model.kinematics import BodyState
 from flexgait.model.robot import Robot
 from flexgait.table import Floats
@@ -30,6 +31,8 @@ class JointGroup:
     first: int
     second: int
     third: int
+    virtual_first: Vec  # in the frame of the group's first real joint, before that moves
+    virtual_second: Vec
     angles: Vec  # d_1, d_2, d_3
 
 
@@ -45,6 +48,9 @@ def joint_groups(robot: Robot) -> Records[JointGroup]:
         chosen = _nearest_joints(robot, flexibility.body, axes, origins)
         first, second, third = [VIRTUAL] * (3 - len(chosen)) + chosen
         fill(group, first=first, second=second, third=third)
+        if 0 < len(chosen) < 3:
+            square = np.linalg.svd(axes[chosen]).Vh[len(chosen) :] @ poses[chosen[0]].rotation
+            fill(group, virtual_first=square[0], virtual_second=square[-1])
     return groups
 
 
@@ -68,12 +74,11 @@ def _nearest_joints(robot: Robot, start: int, axes: Floats, origins: Floats) -> 
 def group_axes(group: JointGroup, bodies: Records[BodyState]) -> tuple[Vec, Vec, Vec]:
     """The three axes in the root frame. The group has one real joint at least."""
     third = bodies[group.third].axis
-    if group.second != VIRTUAL:
-        second = bodies[group.second].axis
-    else:
-        second = unit(cross(third, UP if abs(third.z) < 0.7 else FORWARD))
-    first = bodies[group.first].axis if group.first != VIRTUAL else unit(cross(second, third))
-    return first, second, third
+    if group.first != VIRTUAL:
+        return bodies[group.first].axis, bodies[group.second].axis, third
+    frame = bodies[group.third if group.second == VIRTUAL else group.second].joint_rotation
+    second = rotate(frame, group.virtual_second) if group.second == VIRTUAL else bodies[group.second].axis
+    return rotate(frame, group.virtual_first), second, third
 
 
 @inline

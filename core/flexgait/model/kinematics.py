@@ -16,6 +16,7 @@ class BodyState:
     sliding: bool
     offset: Vec  # the joint's origin, in the parent's frame
     placement: Quat
+    turned: bool  # `placement` is not the identity
     local_axis: Vec
     mass: float
     local_com: Vec
@@ -34,6 +35,7 @@ def body_states(robot: Robot) -> Records[BodyState]:
     for state, body in zip(bodies, robot.bodies, strict=True):
         fill(state, parent=body.parent, part=body.part, sliding=body.sliding, offset=body.xyz)
         fill(state, placement=body.quat_wxyz, local_axis=body.axis, mass=body.mass, local_com=body.com)
+        state.turned = bool(body.quat_wxyz[1:].any())
     return bodies
 
 
@@ -43,7 +45,7 @@ def place_bodies(bodies: Records[BodyState], angles: Floats) -> None:
     for index in range(1, len(bodies)):
         body = bodies[index]
         parent = bodies[body.parent]
-        body.joint_rotation = parent.rotation * body.placement
+        body.joint_rotation = parent.rotation * body.placement if body.turned else parent.rotation
         body.position = point_of(parent, body.offset)
         body.axis = rotate(body.joint_rotation, body.local_axis)
         if body.sliding:
