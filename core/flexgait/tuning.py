@@ -6,7 +6,7 @@ are each within bounds can be unstable together, which a rehearsal finds.
 
 import difflib
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from types import MappingProxyType
@@ -122,7 +122,7 @@ _STANDING = [
 _STANDING_JOINTS = {role: (*gains[:-1], 0) for role, gains in _WALKING.items()}
 
 
-def _group(name: str, rows: list[tuple[str, str, float, float, float, str]]) -> Iterator[Tunable]:
+def _group(name: str, rows: Sequence[tuple[str, str, float, float, float, str]]) -> Iterator[Tunable]:
     for key, unit, low, high, default, effect in rows:
         yield Tunable(f"{name}.{key}", unit, float(low), float(high), float(default), effect)
 

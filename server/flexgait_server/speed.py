@@ -1,4 +1,4 @@
-"""What `flexgait bench` measures. Where there is a peer, both are timed in turns, and the best turn counts."""
+"""What `flexgait bench` measures. A peer is timed in turns with us, and the best turn of each counts."""
 
 import time
 from collections.abc import Callable
@@ -16,7 +16,6 @@ from flexgait.simulation import Simulation, rehearse
 from flexgait.table import Table
 
 _STEPS, _TURNS = 22, 7
-_CHUNK_ROWS = 2000
 _QUIET_ROWS = 1000  # at the start of the walk: fed again and again while the controller calibrates
 
 

@@ -86,7 +86,7 @@ class _Locator(caching._CacheLocator):  # type: ignore[misc]
     @classmethod
     def from_function(cls, function: Any, source: str) -> "_Locator | None":
         folder = cache_folder()
-        return folder and cls(folder / fingerprint(Path(source)), source)
+        return cls(folder / fingerprint(Path(source)), source) if folder else None
 
 
 class _CacheImpl(caching.CompileResultCacheImpl):  # type: ignore[misc]

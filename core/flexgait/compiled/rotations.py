@@ -60,7 +60,7 @@ def unrotate(q: Quat, v: Vec) -> Vec:
 
 @inline
 def _cos_sin(x: float) -> tuple[float, float]:
-    """By their series where those are exact to 1e-15: calls into libm take a fifth of the estimator's time."""
+    """By their series where those are exact to 1e-15, which spares a call into libm."""
     if not abs(x) < _SERIES_REACH:
         return math.cos(x), math.sin(x)
     x2 = x * x

@@ -21,8 +21,6 @@ class Vec(NamedTuple):
     y: float
     z: float
 
-    __array_priority__ = -1.0  # type: ignore[misc]  # a NumPy number times a Vec is then a Vec
-
     def __add__(self, other: "Vec") -> "Vec":  # type: ignore[override]
         return Vec(self.x + other.x, self.y + other.y, self.z + other.z)
 
@@ -34,6 +32,9 @@ class Vec(NamedTuple):
 
     def __rmul__(self, factor: float) -> "Vec":  # type: ignore[override]
         return Vec(factor * self.x, factor * self.y, factor * self.z)
+
+
+Vec.__array_priority__ = -1.0  # type: ignore[attr-defined]  # a NumPy number times a Vec is then a Vec
 
 
 def compile_operator(symbol: Any, left: type, right: type, method: Callable[[Any, Any], Any]) -> None:

@@ -21,8 +21,8 @@ TRIAL_STEPS = 12
 
 _VIBRATION, _SATURATION, _DCM_ERROR = 1, 2, 3
 _VIBRATION_LIMIT, _SATURATION_LIMIT, _DCM_ERROR_LIMIT = 45.0, 0.3, 0.05
-_WORSE = 1.3  # where the walk is already near a limit, the limit is this many times its recent peak
-_PEAK_MEMORY = 5.0  # s
+_WORSE = 1.5  # where the walk is already near a limit, the limit is this many times its recent peak
+_PEAK_MEMORY = 20.0  # s
 
 
 class Change:

@@ -6,7 +6,7 @@ consecutive joints of independent axes nearest the flexibility, and find the ang
     exp(d_1 a_1) exp(d_2 a_2) exp(d_3 a_3) = deformation,
 
 a_i being their present axes. Where there are fewer than three, virtual axes square to them, fixed on the
-parent's side, take up the rest and are dropped. It is solved to second order: the error is 1e-5 rad at 0.04 rad.
+parent's side, take up the rest and are dropped. It is solved to second order, within 1e-5 rad at 0.04 rad.
 """
 
 import numpy as np

@@ -126,7 +126,7 @@ def _require(name: str, known: Collection[str], entry: str, kind: str) -> None:
 
 
 def _quat_wxyz(rotation: Floats) -> Floats:
-    return np.roll(pin.Quaternion(rotation).coeffs(), 1)
+    return np.array(np.roll(pin.Quaternion(rotation).coeffs(), 1))
 
 
 def _rotation(quat_wxyz: Floats) -> Floats:
@@ -204,7 +204,7 @@ def _foot(entry: FootEntry, links: dict[str, Frame], bodies: tuple[Body, ...]) -
     link = links[entry.link]
 
     def in_body(points: Any) -> Floats:
-        return link.xyz + np.asarray(points, dtype=float) @ _rotation(link.quat_wxyz).T
+        return np.asarray(link.xyz + np.asarray(points, dtype=float) @ _rotation(link.quat_wxyz).T)
 
     points = np.array([entry.sole, entry.toe, *entry.force_sensors.values()])
     (back, right, _), (front, left, _) = points.min(axis=0), points.max(axis=0)

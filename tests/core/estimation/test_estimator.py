@@ -35,7 +35,8 @@ def scores(robot, log, result, from_s):
 
 
 def test_kinematics_agree_with_pinocchio(odd):
-    robot, log, result = odd
+    robot, log, _ = odd
+    result = Estimator(robot, calibrate(robot, log), {"observer.twist_leak": 0.1}).process(log)
     assert result.vector("toe_rigid") == pytest.approx(log.vector("true.toe_rigid"), abs=1e-12)
     assert np.abs(log.vector("true.toe") - log.vector("true.toe_rigid")).max() > 0.005
     assert result.vector("toe") == pytest.approx(log.vector("true.toe"), abs=5e-4)

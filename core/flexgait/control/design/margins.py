@@ -110,8 +110,8 @@ def _analyse(model: JointModel, gains: Feedback) -> JointAnalysis:
         delay_margin_s=delay_margin(model.one, gains),
         loop=_bode(loop),
         tracking=_bode(tracking),
-        two_deformations=model.two and _bode(responses(model.two, gains, _PLOTTED_HZ)[0]),
-        gyro_gain_share=model.two and gyro_gain_share(model.two, gains),
+        two_deformations=_bode(responses(model.two, gains, _PLOTTED_HZ)[0]) if model.two else None,
+        gyro_gain_share=gyro_gain_share(model.two, gains) if model.two else None,
     )
 
 
