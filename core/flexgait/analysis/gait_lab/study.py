@@ -15,7 +15,7 @@ from flexgait.analysis.gait_lab.trial import Trial, fill_gaps
 from flexgait.compiled.vectors import GRAVITY
 from flexgait.errors import LogError, SettingError
 from flexgait.estimation.com import ComFilter, kalman_com, smooth_com
-from flexgait.estimation.com.signals import AXIS_HZ, FORCE_HZ, com_table, require_positive
+from flexgait.estimation.com.signals import FORCE_HZ, com_table, require_positive
 from flexgait.logs.files import PathLike
 from flexgait.logs.wording import listed
 from flexgait.table import Floats, Table, axes
@@ -24,6 +24,7 @@ _HEIGHT_RANGE = (0.2, 1.6)  # m from the feet to the centre of mass
 _SHORTEST_WRENCH = 0.2  # s
 _SETTLED = 2.0  # s of whole wrench, which the paper's filter takes to settle
 _MASS_DOUBT = 0.1
+_HUMAN_AXIS_HZ = 0.4
 _LARGEST_OFFSET = 0.08  # m
 # A human's jerk is some tens of m/s^3. With the paper's 1, meant for a slow robot, the baseline lags far.
 _HUMAN_JERK = 50.0
@@ -60,7 +61,7 @@ def study_com(
     mass_kg: float | None = None,
     mapping: PathLike | None = None,
     force_hz: float = FORCE_HZ,
-    axis_hz: float = AXIS_HZ,
+    axis_hz: float = _HUMAN_AXIS_HZ,
 ) -> ComStudy:
     """Filter a trial's centre of mass, and fit its steps.
 

@@ -46,7 +46,7 @@ class ComFilter:
         mass_kg: of all that the ground carries.
         force_hz: above it the force is trusted. Raising it lets in more marker or encoder noise.
         axis_hz: below it the central axis is trusted. Raising it removes the model's offset sooner, and
-            lets in more of the limbs' swing. Keep it under half the stride frequency.
+            lets in more of the limbs' swing. Take 0.4 of the stride frequency: 0.4 Hz for a person.
     """
 
     def __init__(self, mass_kg: float, force_hz: float = FORCE_HZ, axis_hz: float = AXIS_HZ) -> None:

@@ -10,7 +10,7 @@ from flexgait.errors import LogError, SettingError
 from flexgait.table import Floats, Table, axes
 
 FORCE_HZ = 4.0
-AXIS_HZ = 0.4
+AXIS_HZ = 0.2  # 0.4 of the exoskeleton's stride frequency, as the paper's 0.4 Hz is of a person's
 _AIRBORNE = 0.15  # of the weight: under it the force has no useful line of action
 _WRENCH = [*axes("ground_force"), *axes("ground_moment")]
 _NORMAL = ["ground_force.z", *axes("cop", "xy"), *axes("com_velocity", "xy")]

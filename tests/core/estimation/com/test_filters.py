@@ -12,7 +12,7 @@ BIAS = np.array([0.03, -0.02, 0.0])
 
 
 def online(table, mass):
-    return ComFilter(mass).process(table)
+    return ComFilter(mass, axis_hz=0.4).process(table)
 
 
 def walk(time=TIME):
@@ -110,7 +110,7 @@ def test_the_offset_outlasts_missing_forces_a_flight_and_missing_markers(run):
 
 @pytest.mark.parametrize("normal_only", [False, True])
 def test_chunks_give_the_same_result(normal_only):
-    table, chunked = measured(BIAS, normal_only), ComFilter(MASS)
+    table, chunked = measured(BIAS, normal_only), ComFilter(MASS, axis_hz=0.4)
     parts = [chunked.process(table.rows(slice(a, b))) for a, b in [(0, 1), (1, 1), (1, 777), (777, None)]]
     assert np.array_equal(Table.concatenate(parts).values, online(table, MASS).values)
 
