@@ -26,7 +26,9 @@ def _rms(vectors: Floats) -> float:
     return float(np.sqrt(np.nanmean(np.sum(vectors[:, :2] ** 2, axis=1))))
 
 
-def walk(flaws: Imperfections, push_n: float, cutoff_hz: float, mass_kg: float, seed: int) -> list[float] | None:
+def walk(
+    flaws: Imperfections, push_n: float, cutoff_hz: float, mass_kg: float, seed: int
+) -> list[float] | None:
     """The errors of the CoM estimate, the CoP and the toe in mm, then the vibration. None if it fell."""
     tuning = {"observer.com_cutoff": cutoff_hz}
     simulation = Simulation(Patient(mass_kg=mass_kg), _STEPS, seed, tuning=tuning, imperfections=flaws)

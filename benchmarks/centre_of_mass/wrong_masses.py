@@ -43,7 +43,9 @@ class Walk:
         model = self.com_with(self.masses * (1.0 + MASS_ERROR * random.choice([-1, 1], len(self.masses))))
         force_noise, moment_noise = random.normal(size=(2, *model.shape))
         force = self.force + FORCE_NOISE * force_noise
-        moment = self.moment + np.cross(self.com * [1, 1, 0], force - self.force) + MOMENT_NOISE * moment_noise
+        moment = (
+            self.moment + np.cross(self.com * [1, 1, 0], force - self.force) + MOMENT_NOISE * moment_noise
+        )
         cop = np.column_stack([-moment[:, 1], moment[:, 0]]) / force[:, 2:]
         shared = ("time", *axes("com"))
         whole = (*shared, *axes("ground_force"), *axes("ground_moment"))
@@ -70,7 +72,9 @@ def _move(model: Any, poses: Floats) -> tuple[Floats, Floats]:
         before, after = max(row - 1, 0), min(row + 1, len(poses) - 1)
         velocity = pin.difference(model, poses[before], poses[after]) / ((after - before) * _PERIOD)
         spins.append(pin.computeCentroidalMomentum(model, data, pose, velocity).angular.copy())
-        centres.append([data.oMi[joint].act(model.inertias[joint].lever) for joint in range(1, model.njoints)])
+        centres.append(
+            [data.oMi[joint].act(model.inertias[joint].lever) for joint in range(1, model.njoints)]
+        )
     return np.array(centres), np.array(spins)
 
 

@@ -34,9 +34,13 @@ def test_a_wrong_models_error_is_more_than_halved_and_the_dcm_moves_with_the_com
     robot, log = with_ballast(walk[0], 0.15), walk[1]
     plain, corrected = (run(robot, log, tuning) for tuning in (OFF, ON))
     late, truth = log["time"] > 10, true_points(robot, log, plain["stance"])["com"][:, :2]
-    before, after = (np.linalg.norm((each.vector("com", "xy") - truth)[late], axis=1) for each in (plain, corrected))
+    before, after = (
+        np.linalg.norm((each.vector("com", "xy") - truth)[late], axis=1) for each in (plain, corrected)
+    )
     assert after.mean() < 0.005 < 0.02 < before.mean()
-    com_shift, dcm_shift = (corrected.vector(name, "xy") - plain.vector(name, "xy") for name in ("com", "dcm"))
+    com_shift, dcm_shift = (
+        corrected.vector(name, "xy") - plain.vector(name, "xy") for name in ("com", "dcm")
+    )
     assert np.abs(com_shift - dcm_shift).max() < 1e-12
     assert np.array_equal(corrected["com.z"], plain["com.z"])
 
