@@ -53,6 +53,7 @@ _OBSERVER = [
     ("bias_gain", "", 0, 0.5, 0.02, "Follows gyro drift sooner, and makes the tilt estimates ring longer."),
     ("twist_leak", "1/s", 0.1, 50, 0.5, "Forgets twist about the vertical sooner, and its drift."),
     ("stance_delay", "s", 0, 0.2, 0.02, "Waits longer before the more loaded foot becomes the stance foot."),
+    ("com_cutoff", "Hz", 0, 0.4, 0, "Corrects the CoM from the soles sooner. 0 is off; above 0.1 it sways."),
 ]
 _STABILIZER = [
     ("dcm_gain_x", "", 0, 15, 2.7, "Moves the CoP further to catch a forward or backward fall."),

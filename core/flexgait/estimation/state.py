@@ -13,6 +13,7 @@ from flexgait.compiled.jit import inline
 from flexgait.compiled.records import Records, fill, records
 from flexgait.compiled.rotations import Quat, rotate
 from flexgait.compiled.vectors import GRAVITY, Vec, cross
+from flexgait.estimation.com_offset import ComOffset
 from flexgait.estimation.projection import JointGroup, joint_groups
 from flexgait.estimation.sensors import Sensors, empty_sensors
 from flexgait.model.kinematics import BodyState, body_states
@@ -30,6 +31,7 @@ class ObserverGains:
     bias_gain: float
     twist_leak: float
     stance_delay: float
+    com_cutoff: float
 
 
 class ImuState:
@@ -137,6 +139,7 @@ class EstimatorState(NamedTuple):
     sensors: Sensors
     gains: Records[ObserverGains]
     estimate: Records[Estimate]
+    com_offset: Records[ComOffset]
     bodies: Records[BodyState]
     wanted_bodies: Records[BodyState]  # placed by qref
     imus: Records[ImuState]
@@ -179,6 +182,7 @@ def estimator_state(robot: Robot) -> EstimatorState:
         sensors=empty_sensors(robot),
         gains=records(ObserverGains),
         estimate=estimate,
+        com_offset=records(ComOffset),
         bodies=body_states(robot),
         wanted_bodies=body_states(robot),
         imus=_imus(robot),

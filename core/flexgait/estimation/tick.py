@@ -14,6 +14,7 @@ from flexgait.estimation.cascade import (
     start_attitudes,
     start_velocities,
 )
+from flexgait.estimation.com_correction import correct_com
 from flexgait.estimation.reconstruct import (
     advance_odometry,
     compare_toe,
@@ -107,6 +108,7 @@ def finish_step(state: EstimatorState, step: Step) -> None:
     locate_toe(state)
     locate_cop(state)
     locate_com(state)
+    correct_com(state, step.dt, step.continues)
     compare_toe(state)
     if step.continues:
         advance_odometry(state, step.last_stance, step.last_heading, step.dt)
