@@ -43,6 +43,7 @@ export function showFeed(stream) {
     if (feed.dataset.feed === label) return;
     feed.textContent = feed.dataset.feed = main.dataset.feed = label;
     simulated.hidden = !stream.session.simulated || label === "SIMULATED";
+    stream.emit("feed", label);
   };
   setInterval(update, CHECK_MS);
   document.addEventListener("visibilitychange", update);

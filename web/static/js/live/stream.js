@@ -74,7 +74,7 @@ export class SessionStream {
   }
 
   /**
-   * Listen to a message of the server's by its type, or to "samples". "hello" comes again after every
+   * Listen to a message of the server's by its type, to "samples", or to "feed" for the page's label. "hello" comes again after every
    * reconnection: fetch then what you may have missed.
    * @param {string} type
    * @param {(message: any) => unknown} listener
@@ -183,7 +183,7 @@ export class SessionStream {
       this.playback = message;
       if (message.jumped) this.#forget();
     }
-    this.#emit(message.type, message);
+    this.emit(message.type, message);
   }
 
   /** @param {any} hello */
@@ -236,7 +236,7 @@ export class SessionStream {
     }
     this.samples.append(time, new Float32Array(frame, 8 + 8 * rows, rows * width));
     this.#sampledAt = performance.now();
-    this.#emit("samples", null);
+    this.emit("samples", null);
   }
 
   /**
@@ -250,14 +250,14 @@ export class SessionStream {
   #forget() {
     this.samples.clear();
     this.gaps = [];
-    this.#emit("samples", null);
+    this.emit("samples", null);
   }
 
   /**
    * @param {string} type
    * @param {unknown} detail
    */
-  #emit(type, detail) {
+  emit(type, detail) {
     this.#events.dispatchEvent(new CustomEvent(type, { detail }));
   }
 }

@@ -1,0 +1,58 @@
+/** One tap marks an event; a note can follow. */
+import { api } from "../lib/api.js";
+import { el, fill, find } from "../lib/dom.js";
+import { clock } from "../lib/format.js";
+import { ask, field, onClick } from "../lib/forms.js";
+import { messageOf } from "../lib/notify.js";
+
+const SHOWN = 3;
+
+/** @typedef {{ id: number, time_s: number, text: string | null, mine: boolean, version: number }} Note */
+
+/** @param {import("../live/stream.js").SessionStream} stream */
+export function showMarks(stream) {
+  const path = `/api/sessions/${stream.session.id}/notes`;
+  const [button, list] = [find("#mark", HTMLButtonElement), find("#marks")];
+  let [latest, shown] = [0, ""];
+
+  async function refresh() {
+    const turn = ++latest;
+    /** @type {Note[]} */
+    const notes = await api.get(path);
+    const newest = notes.toSorted((a, b) => b.id - a.id).slice(0, SHOWN);
+    if (turn !== latest || JSON.stringify(newest) === shown) return;
+    shown = JSON.stringify(newest);
+    const focused = list.contains(document.activeElement) && document.activeElement?.id;
+    fill(list, newest.map(item));
+    if (focused) document.getElementById(focused)?.focus();
+  }
+
+  /** @param {Note} note */
+  function item(note) {
+    const action = note.text ? "Edit" : "Add a note";
+    const label = `${action}, at ${clock(note.time_s)}`;
+    const edit = el("button", { class: "quiet", id: `note-${note.id}`, "aria-label": label, onclick: () => void write(note) }, action);
+    return el("li", {}, el("strong", { class: "number" }, clock(note.time_s)), el("span", {}, note.text || "Marked"), note.mine && edit);
+  }
+
+  /** @param {Note} note */
+  async function write(note) {
+    const text = el("textarea", { rows: 4 }, note.text);
+    await ask({
+      title: `Event at ${clock(note.time_s)}`,
+      body: [field("What happened", text)],
+      confirm: "Save note",
+      action: () => api.patch(`${path}/${note.id}`, { base_version: note.version, text: text.value }),
+    });
+    await refresh();
+  }
+
+  onClick(button, async () => {
+    // Live, the server's newest sample is nearer to now than the page's.
+    const time_s = stream.mode === "replay" ? stream.time : undefined;
+    await api.post(path, { time_s }).catch((error) => Promise.reject(new Error(`The event was not marked. ${messageOf(error)}`)));
+    await refresh();
+  });
+  stream.on("hello", () => (button.disabled = stream.mode === "waiting"));
+  for (const type of ["hello", "notes"]) stream.on(type, refresh);
+}
