@@ -33,7 +33,7 @@ export function showAlerts(stream) {
     else delete band.dataset.level;
     const quiet = alerts.size ? "No new alerts" : "No alerts";
     setText(message, first?.message ?? (loaded && inTouch ? quiet : "Alerts are not known at the moment"));
-    setText(detail, first ? `At ${clock(first.time_s)}${open.length > 1 ? `\n${open.length - 1} more` : ""}` : "");
+    setText(detail, first ? `At ${clock(first.time_s - (stream.session.start_s ?? 0))}${open.length > 1 ? `\n${open.length - 1} more` : ""}` : "");
     acknowledge.hidden = !first || page.user?.role === "engineer";
   }
 

@@ -14,6 +14,7 @@ export function showMarks(stream) {
   const path = `/api/sessions/${stream.session.id}/notes`;
   const [button, list] = [find("#mark", HTMLButtonElement), find("#marks")];
   let [latest, shown] = [0, ""];
+  const when = (/** @type {Note} */ note) => clock(note.time_s - (stream.session.start_s ?? 0));
 
   async function refresh() {
     const turn = ++latest;
@@ -30,16 +31,16 @@ export function showMarks(stream) {
   /** @param {Note} note */
   function item(note) {
     const action = note.text ? "Edit" : "Add a note";
-    const label = `${action}, at ${clock(note.time_s)}`;
+    const label = `${action}, at ${when(note)}`;
     const edit = el("button", { class: "quiet", id: `note-${note.id}`, "aria-label": label, onclick: () => void write(note) }, action);
-    return el("li", {}, el("strong", { class: "number" }, clock(note.time_s)), el("span", {}, note.text || "Marked"), note.mine && edit);
+    return el("li", {}, el("strong", { class: "number" }, when(note)), el("span", {}, note.text || "Marked"), note.mine && edit);
   }
 
   /** @param {Note} note */
   async function write(note) {
     const text = el("textarea", { rows: 4 }, note.text);
     await ask({
-      title: `Event at ${clock(note.time_s)}`,
+      title: `Event at ${when(note)}`,
       body: [field("What happened", text)],
       confirm: "Save note",
       action: () => api.patch(`${path}/${note.id}`, { base_version: note.version, text: text.value }),
