@@ -95,6 +95,17 @@ def test_a_spike_of_one_sample_and_a_hole_show_in_every_window(open_page, walk):
     assert pixels(page.get_by_role("img", name="Right ankle"), "series-2", top=0.2) == 0
 
 
+def test_a_log_of_imus_alone_shows_their_tilt(open_page, server):
+    time = np.arange(1000) / 100
+    up = {"tilt.wrist.x": np.sin(0.1 * time), "tilt.wrist.y": 0 * time, "tilt.wrist.z": np.cos(0.1 * time)}
+    page = open_page(
+        "engineer", f"/sessions/{server.stored_session(Table.from_columns({'time': time, **up}))}"
+    )
+    seek(page, 5)
+    expect(page.locator("#tilt .readouts span")).to_have_text(["28.65°", "0.00°", "61.35°"])
+    expect(page.locator("#figure")).to_be_hidden()
+
+
 def test_ten_minutes_of_samples_take_no_more_room_than_the_first(open_page):
     page = open_page(None, "/sign-in")
     held = page.evaluate(

@@ -1,4 +1,4 @@
-/** The three cards of strips, built for whatever the robot and its log provide. */
+/** The cards of strips, built for whatever the robot and its log provide. */
 import { legend } from "../lib/components.js";
 import { el, fill } from "../lib/dom.js";
 import { DEGREES, MILLIMETRES, words } from "../lib/format.js";
@@ -61,6 +61,22 @@ export function deformationStrips(card, robot) {
     return { strip: new Strip(words(name), traces, scale, side), rank: side ? 2 * above.length + Number(side === "right") : Infinity };
   });
   return group(card, "Deformation", keys, placed.toSorted((a, b) => a.rank - b.rank).map(({ strip }) => strip), scale);
+}
+
+/**
+ * For a log of IMUs alone, which has no robot: how far each sensor's axes point above the horizontal.
+ * @param {HTMLElement} card
+ * @param {string[]} available
+ * @returns {DrawGroup}
+ */
+export function tiltStrips(card, available) {
+  const keys = AXES.map((axis, index) => ({ label: `${axis} above the horizontal`, colour: COLOURS[index] }));
+  const convert = (/** @type {number} */ up) => Math.asin(Math.min(Math.max(up, -1), 1));
+  const scale = new Scale("°", DEGREES, 10);
+  const strips = available
+    .flatMap((name) => /^tilt\.(.+)\.x$/.exec(name)?.[1] ?? [])
+    .map((imu) => new Strip(words(imu), keys.map((key, index) => ({ ...key, convert, channel: `tilt.${imu}.${AXES[index]}` })), scale));
+  return group(card, "Tilt", keys, strips, scale);
 }
 
 /**

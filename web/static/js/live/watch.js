@@ -53,9 +53,9 @@ function confirmEnd({ id, source }) {
 
 /**
  * Follow the page's session. Ask the stream for channels and mount panels, then call its `start`.
- * @param {(robot: import("../views/skeleton.js").Robot, stream: SessionStream) => (withNumbers: boolean) => void} build
- *   Called once the robot is known. It returns the function that draws, which runs at most once a frame, and is
- *   told when it is time to write numbers too.
+ * @param {(robot: import("../views/skeleton.js").Robot | null, stream: SessionStream) => (withNumbers: boolean) => void} build
+ *   Called once the robot is known, with null for a log of IMUs alone. It returns the function that draws, which
+ *   runs at most once a frame, and is told when it is time to write numbers too.
  */
 export function watch(build) {
   const stream = new SessionStream(session);
@@ -98,11 +98,11 @@ export function watch(build) {
   async function loadRobot() {
     if (requested || !stream.available.length) return;
     requested = true;
-    const robot = await api.get(`/api/sessions/${session.id}/robot`).catch((error) => {
-      requested = false;
-      showError(error);
-    });
-    if (robot) draw = build(robot, stream);
+    const robot = !stream.available.includes("stance")
+      ? null
+      : await api.get(`/api/sessions/${session.id}/robot`).catch(showError);
+    if (robot === undefined) requested = false;
+    else draw = build(robot, stream);
     redraw();
   }
 

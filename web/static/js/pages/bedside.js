@@ -2,6 +2,7 @@
 import { showAlerts } from "../bedside/alerts.js";
 import { showMarks } from "../bedside/marks.js";
 import { showTotals } from "../bedside/totals.js";
+import { empty } from "../lib/components.js";
 import { find, setText } from "../lib/dom.js";
 import { words } from "../lib/format.js";
 import { showError } from "../lib/notify.js";
@@ -15,6 +16,10 @@ import { stances } from "../views/stances.js";
 const SLOWEST_STEP_S = 3;
 
 const stream = watch((robot) => {
+  if (!robot) {
+    find("#footprints").append(empty("No footprints", "This log holds IMUs alone. Their tilt is on the Signals tab."));
+    return showActivity;
+  }
   const footprints = new Footprints(find("#footprints"), robot, { trails: false });
   return (withNumbers) => {
     footprints.draw(stream.samples, stream.time);

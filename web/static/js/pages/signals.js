@@ -5,7 +5,7 @@ import { degrees, number, words } from "../lib/format.js";
 import { mountPanels } from "../lib/page.js";
 import { hasEnded } from "../lib/sessions.js";
 import { showPushControl } from "../live/push.js";
-import { STRIP_CHANNELS, balanceStrips, deformationStrips, toeStrip } from "../live/strip-groups.js";
+import { STRIP_CHANNELS, balanceStrips, deformationStrips, tiltStrips, toeStrip } from "../live/strip-groups.js";
 import { watch } from "../live/watch.js";
 import { FIGURE_CHANNELS, Figure } from "../views/figure.js";
 import { FOOTPRINT_CHANNELS, FOOTPRINT_HISTORY_S, Footprints } from "../views/footprints.js";
@@ -26,12 +26,11 @@ function mark({ id, kind, time_s }) {
 
 export const stream = watch((robot, { available }) => {
   find("#view").hidden = find("#settings").hidden = false;
-  const groups = [
-    deformationStrips(find("#deformation"), robot),
-    toeStrip(find("#toe"), robot, available),
-    balanceStrips(find("#balance"), available),
-  ];
-  const pictures = [new Figure(find("#figure"), robot), new Footprints(find("#footprints"), robot)];
+  const groups = robot
+    ? [deformationStrips(find("#deformation"), robot), toeStrip(find("#toe"), robot, available), balanceStrips(find("#balance"), available)]
+    : [tiltStrips(find("#tilt"), available)];
+  const pictures = robot ? [new Figure(find("#figure"), robot), new Footprints(find("#footprints"), robot)] : [];
+  if (!robot) stream.want(/^tilt\./);
   return (withNumbers) => {
     const { samples, time, gaps } = stream;
     const scene = { samples, time, gaps, marks: [...marks.values()], windowS: Number(windowChoice.value) };

@@ -6,14 +6,18 @@ export class Envelope {
   high = new Float32Array(0);
   #channel;
   #minus;
+  #convert;
   /** What the buckets were last filled from. */
   #filled = { samples: {}, generation: 0, bucketS: 0, time: NaN, last: 0 };
 
   /**
-   * @param {string} channel
-   * @param {string} [minus] A channel to subtract.
+   * @param {object} source
+   * @param {string} source.channel
+   * @param {string} [source.minus] A channel to subtract.
+   * @param {(value: number) => number} [source.convert] An increasing function to apply.
    */
-  constructor(channel, minus) {
+  constructor({ channel, minus, convert = (value) => value }) {
+    this.#convert = convert;
     this.#channel = channel;
     this.#minus = minus;
   }
@@ -47,7 +51,7 @@ export class Envelope {
   get peak() {
     let peak = 0;
     for (let bucket = 0; bucket < this.low.length; bucket++) {
-      if (this.low[bucket] <= this.high[bucket]) peak = Math.max(peak, -this.low[bucket], this.high[bucket]);
+      if (Number.isFinite(this.low[bucket])) peak = Math.max(peak, -this.low[bucket], this.high[bucket]);
     }
     return peak;
   }
@@ -69,7 +73,16 @@ export class Envelope {
       if (value < least) least = value;
       if (value > greatest) greatest = value;
     }
-    this.low[bucket] = least > greatest && end > start ? NaN : least;
-    this.high[bucket] = greatest;
+    if (least > greatest) this.low[bucket] = this.high[bucket] = end > start ? NaN : Infinity;
+    else [this.low[bucket], this.high[bucket]] = [this.#convert(least), this.#convert(greatest)];
+  }
+
+  /**
+   * The value of one row.
+   * @param {import("../lib/samples.js").Samples} samples
+   * @param {number} row
+   */
+  at(samples, row) {
+    return this.#convert(samples.value(this.#channel, row) - (this.#minus ? samples.value(this.#minus, row) : 0));
   }
 }

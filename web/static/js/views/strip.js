@@ -17,6 +17,7 @@ const BUCKET_PX = 2;
  * @property {Colour} colour
  * @property {boolean} [dashed] A reference, which gets no readout.
  * @property {string} [minus] A channel to subtract.
+ * @property {(value: number) => number} [convert] An increasing function to apply.
  */
 /**
  * @typedef {object} Scene
@@ -69,7 +70,7 @@ export class Strip {
     this.#lines = traces.map((trace) => {
       const readout = trace.dashed ? null : el("span", { title: trace.label, "data-channel": trace.channel });
       readout?.style.setProperty("--key", colourOf(trace.colour));
-      return { ...trace, readout, envelope: new Envelope(trace.channel, trace.minus) };
+      return { ...trace, readout, envelope: new Envelope(trace) };
     });
     const description = `${title}: ${traces.map((trace) => trace.label).join(", ")}, in ${scale.unit} against time`;
     this.#drawing = new Drawing(description, (sketch) => this.#compose(sketch));
@@ -96,9 +97,8 @@ export class Strip {
     const { samples, time } = this.#scene;
     const { unit, factor } = this.#scale;
     const row = samples.rowAt(time);
-    for (const { readout, channel, minus } of this.#lines) {
-      const value = samples.value(channel, row) - (minus ? samples.value(minus, row) : 0);
-      if (readout) setText(readout, number(value, unit === "°" ? 2 : 0, unit, factor));
+    for (const { readout, envelope } of this.#lines) {
+      if (readout) setText(readout, number(envelope.at(samples, row), unit === "°" ? 2 : 0, unit, factor));
     }
   }
 
