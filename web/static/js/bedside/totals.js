@@ -53,7 +53,7 @@ function render(metrics, goals) {
   for (const side of ["left", "right"]) find(`#affected-${side}`).hidden = ![side, "both"].includes(goals.affected_side ?? "");
   const assistance = ASSISTANCE[metrics?.assistance ?? ""] ?? "The assistance is not known.";
   const symmetry = metrics?.length_symmetry;
-  setText(find("#symmetry"), typeof symmetry === "number" ? `Step lengths are ${percent(symmetry)} even. ${assistance}` : "");
+  setText(find("#symmetry"), typeof symmetry === "number" ? `Step length symmetry ${percent(symmetry)}. ${assistance}` : "");
 }
 
 /** @param {import("../live/stream.js").SessionStream} stream */
