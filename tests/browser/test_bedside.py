@@ -4,13 +4,16 @@ import re
 
 from playwright.sync_api import expect
 
+from flexgait_server.store.tables.patients import PatientRow
 from tests.browser.probes import seek
 from tests.support.server import PATIENT_NAME, ok
 
 
 def test_a_therapist_follows_a_walk_to_a_fall_and_replays_it(open_page, server, check_accessibility):
     client = server.client()
-    walk = server.walk(server.add_patient(goal_steps=2, goal_walking_s=600, affected_side="left"))
+    patient, goals = server.add_patient(), {"goal_steps": 2, "goal_walking_s": 600, "affected_side": "left"}
+    server.store.call(lambda db: db.query(PatientRow).filter_by(id=patient).update(goals))
+    walk = server.walk(patient)
     path = f"/api/sessions/{walk}"
     page = open_page("physiotherapist", f"/sessions/{walk}", size="tablet")
     expect(page.get_by_role("heading", level=1)).to_contain_text(PATIENT_NAME)

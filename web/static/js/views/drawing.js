@@ -90,6 +90,8 @@ export class Drawing {
     const offscreen = canvas.transferControlToOffscreen();
     painter.postMessage({ id: this.#id, canvas: offscreen }, [offscreen]);
     new ResizeObserver(([{ contentRect }]) => {
+      // A drawing that is only hidden keeps its picture; one that has left the page gives its pixels back.
+      if (this.element.isConnected && !(contentRect.width && contentRect.height)) return;
       [this.width, this.height] = [contentRect.width, contentRect.height];
       this.repaint();
     }).observe(this.element);
