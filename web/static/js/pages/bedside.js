@@ -47,6 +47,16 @@ function showActivity() {
   find("#record").hidden = !hasEnded(stream.session) || !stream.session.patient || page.user?.role === "engineer";
 }
 
+/** @type {WakeLockSentinel | undefined} */
+let awake;
+
+/** Nobody touches the tablet during a walk, so it would lock. Browsers allow this over HTTPS only, and may refuse. */
+async function keepScreenOn() {
+  await awake?.release();
+  if (stream.mode === "live") awake = await navigator.wakeLock?.request("screen").catch(() => undefined);
+}
+
+stream.on("hello", keepScreenOn);
 stream.on("feed", (label) => {
   stale = label === "STALE";
   setInTouch(!stale);
