@@ -11,6 +11,7 @@ from flexgait.analysis.scoring import Scorer, Scores
 from flexgait.analysis.summary import Coverage, Spread, Summary
 from flexgait.errors import LogError, MissingColumns
 from flexgait.estimation import Calibration, Estimator, TiltEstimator, calibrate, log_columns
+from flexgait.estimation.observers.catalog import find_observer
 from flexgait.logs import Finding, Log, LogMapping, TableWriter, open_log
 from flexgait.logs.files import PathLike, refuse_overwriting
 from flexgait.logs.wording import listed
@@ -29,6 +30,7 @@ class Analysis:
         calibration: None for a log with IMU columns only, which gets tilt alone.
         spreads: the size of each deformation, in rad, and of the toe error on each axis, in m.
         scores: against motion capture; None if the log has none.
+        observer_notes: where the log breaks the observer's assumptions.
         gait: the steps, the alerts and the session's figures; None for a log that gets tilt alone.
     """
 
@@ -40,6 +42,7 @@ class Analysis:
     calibration: Calibration | None
     spreads: dict[str, Spread]
     scores: Scores | None
+    observer_notes: tuple[str, ...]
     gait: Gait | None
 
 
@@ -48,6 +51,7 @@ def analyze(
     robot: Robot | None = None,
     out: PathLike | None = None,
     *,
+    observer: str = "cascade",
     align: bool = False,
     mapping: LogMapping | PathLike | None = None,
     on_progress: Callable[[float], None] | None = None,
@@ -58,10 +62,12 @@ def analyze(
         log: any file that `open_log` reads.
         robot: what it was recorded on. Without one, or without joint and force columns, it gets tilt only.
         out: a .parquet, .csv or .mcap file. It appears only if all goes well, and is never the log.
-        align: turn the IMUs to agree with motion capture at rest, as in `calibrate`.
+        observer: a name in `flexgait.estimation.OBSERVERS`. Tilt alone always comes from VQF.
+        align: turn the IMUs to agree with motion capture, as in `calibrate`.
         mapping: as for `open_log`.
         on_progress: called with the share of the log that is done.
     """
+    find_observer(observer)
     if out is not None:
         refuse_overwriting(Path(out), Path(log))
     with (
@@ -71,16 +77,19 @@ def analyze(
         if robot and any(name.startswith(("q.", "force.")) for name in opened.names):
             imus, names = [imu.name for imu in robot.imus], _robot_columns(opened, robot)
             calibration = calibrate(robot, opened.read(names, seconds=_CALIBRATION_S), align)
-            estimator: Estimator | TiltEstimator = Estimator(robot, calibration)
+            estimator: Estimator | TiltEstimator = Estimator(robot, calibration, observer=observer)
         else:
             imus, names = _imu_columns(opened, robot, align)
+            if observer not in ("cascade", "vqf"):
+                raise LogError(
+                    f"The observer {observer} needs a robot, and a log with its joints and force sensors."
+                )
             calibration, estimator = None, TiltEstimator(imus)
         is_scored = robot and all(imu.name in imus for imu in robot.imus)
         scorer, summary = Scorer(robot) if robot and is_scored else None, Summary()
         walk = GaitAnalyser(robot) if robot and calibration else None
         found: list[Step | Alert] = []
-        for chunk in opened.chunks(names):
-            result = estimator.process(chunk)
+        for chunk, result in estimator.stream(opened.chunks(names)):
             summary.add(result)
             if scorer:
                 scorer.add(chunk, result)
@@ -104,6 +113,7 @@ def analyze(
         calibration,
         summary.spreads(),
         scores,
+        tuple(estimator.notes) if isinstance(estimator, Estimator) else (),
         Gait.of(found + walk.finish(), walk.metrics()) if walk else None,
     )
 

@@ -1,6 +1,6 @@
 """Tilt alone, for IMUs that are not on a known robot."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from vqf import VQF
@@ -56,3 +56,7 @@ class TiltEstimator:
             if usable.any():
                 tilt[usable] = vqf.tilts(time[usable], gyro[usable], accel[usable])
         return Table(self.columns, np.column_stack([time, *tilts]))
+
+    def stream(self, chunks: Iterable[Table]) -> Iterator[tuple[Table, Table]]:
+        """Each chunk with its result."""
+        return ((log, self.process(log)) for log in chunks)

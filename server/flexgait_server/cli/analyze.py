@@ -32,8 +32,15 @@ def command(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Where to write the result: .parquet, .csv or .mcap.")
     ] = None,
+    observer: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="cascade, smoothed, two-stage, static, vqf, dynamic, single-imu-ekf or rigid.",
+        ),
+    ] = "cascade",
     align: Annotated[
-        bool, typer.Option("--align", help="Turn the IMUs to agree with the log's motion capture at rest.")
+        bool, typer.Option("--align", help="Turn the IMUs to agree with the log's motion capture.")
     ] = False,
     mapping: MappingOption = None,
 ) -> None:
@@ -44,7 +51,9 @@ def command(
     from flexgait.analysis.analyze import analyze
 
     with _progress(compiles=robot is not None) as show:
-        analysis = analyze(log, robot_from(robot), out, align=align, mapping=mapping, on_progress=show)
+        analysis = analyze(
+            log, robot_from(robot), out, observer=observer, align=align, mapping=mapping, on_progress=show
+        )
     _print(analysis, log)
     print(f"Wrote {out}." if out else "Nothing was written: add --out to keep the result.")
 
@@ -82,7 +91,7 @@ def _print(analysis: "Analysis", log: Path) -> None:
         for row in _errors(analysis.scores):
             table.add_row(*row)
     console().print(table)
-    for finding in analysis.findings:
+    for finding in (*analysis.findings, *analysis.observer_notes):
         print(f"Warning: {finding}")
     for alert in analysis.gait.alerts if analysis.gait else ():
         print(f"Alert at {alert.time_s:.2f} s: {alert.message}")
@@ -94,7 +103,8 @@ def _calibration(analysis: "Analysis") -> str:
             f"Tilt only, of {', '.join(analysis.imus)}: the rest needs --robot, joint angles and foot forces."
         )
     if not analysis.calibration.at_rest_s:
-        return "The robot does not stand still at the start, so gyro bias is learned on the way."
+        source = "comes from motion capture" if analysis.calibration.imus else "is learned on the way"
+        return f"The robot does not stand still at the start, so gyro bias {source}."
     return f"Gyro bias comes from the first {analysis.calibration.at_rest_s:.1f} s, standing still."
 
 

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from flexgait_server.cli._logs import LogArgument, MappingOption, console
+
 if TYPE_CHECKING:
     from flexgait.analysis.comparison import Comparison
     from flexgait.table import Table
@@ -14,7 +16,7 @@ _BUCKETS = 2000
 
 
 def command(
-    log: Annotated[Path, typer.Argument(metavar="LOG", help="The log, in any format that `analyze` reads.")],
+    log: LogArgument,
     robot: Annotated[Path, typer.Option(metavar="PROFILE", help="The robot's profile.")],
     observer: Annotated[
         list[str] | None,
@@ -32,6 +34,7 @@ def command(
     from_s: Annotated[
         float, typer.Option("--from", min=0, metavar="S", help="Leave the first seconds out of the scores.")
     ] = 2.0,
+    mapping: MappingOption = None,
 ) -> None:
     """Run several observers over a log: print their scores, and write a page of plots."""
     from flexgait.analysis.comparison import Trial, compare
@@ -48,7 +51,7 @@ def command(
     if not out.parent.is_dir():
         raise SettingError(f"Cannot write {out}: there is no folder {out.parent}.")
     model = load_robot(robot)
-    with open_log(log, robot=model) as reader, progress_bar("Comparing") as show:
+    with open_log(log, robot=model, mapping=mapping) as reader, progress_bar("Comparing") as show:
 
         def chunks() -> Iterator["Table"]:
             for chunk in reader:
@@ -57,19 +60,19 @@ def command(
 
         comparison = compare(model, chunks(), trials, align=align, from_s=from_s, buckets=_BUCKETS)
     _print(comparison)
+    for finding in reader.findings:
+        print(f"Warning: {finding}")
     out.write_text(page(comparison, f"{log.name} on {model.name}"), encoding="utf-8")
     print(f"Wrote {out}.")
 
 
 def _print(comparison: "Comparison") -> None:
     from rich import box
-    from rich.console import Console
     from rich.table import Column, Table
 
     from flexgait_server.cli._compare_page import caption, notes, score_table
 
-    console = Console(markup=False, highlight=False, emoji=False)
-    console.print(caption(comparison), soft_wrap=True)
+    print(caption(comparison))
     if rows := score_table(comparison):
         first, *others = rows[0]
         columns = [Column(title.replace(", ", "\n"), justify="right", no_wrap=True) for title in others]
@@ -82,6 +85,6 @@ def _print(comparison: "Comparison") -> None:
         )
         for row in rows[1:]:
             table.add_row(*row)
-        console.print(table)
+        console().print(table)
     for note in notes(comparison):
-        console.print(note, soft_wrap=True)
+        print(f"Warning: {note}")

@@ -23,6 +23,7 @@ from flexgait.table import Floats
 _POSITION, _TURN, _VELOCITY, _SPIN, _ACCELERATION, _SPIN_RATE = (slice(at, at + 3) for at in range(0, 18, 3))
 _FIRST_DOUBT = np.repeat([0.1, 0.1, 0.5, 1.0, 10.0, 10.0], 3)  # standard deviations, in that order
 _GYRO, _ACCEL = slice(0, 3), slice(3, 6)  # rows of the measurement; three for each contact follow
+_STANDING = {"gyro_noise": 3e-4, "contact_noise": 1e-4}
 _LIFT = np.array([0.0, 0.0, GRAVITY])
 _EYE = np.eye(3)
 
@@ -53,7 +54,8 @@ class FlexibilityFilter:
     """Feed it every sample with `step`. `compensate` then says where to put an end effector.
 
     Args:
-        gains: any of those of the observer `single-imu-ekf`.
+        gains: any of those of the observer `single-imu-ekf`. Here the defaults trust the gyro and the contacts
+            more, as suits a robot that stands.
         start: the first guess of `flexibility`.
 
     Attributes:
@@ -61,10 +63,14 @@ class FlexibilityFilter:
     """
 
     def __init__(self, gains: Mapping[str, float] | None = None, start: FrameMotion | None = None) -> None:
-        self._gains = OBSERVERS["single-imu-ekf"].complete_gains(gains)
+        self.tune(gains or {})
         self.flexibility = start or FrameMotion()
         self._spin_rate = _zeros()
         self._covariance = np.diag(_FIRST_DOUBT**2)
+
+    def tune(self, gains: Mapping[str, float]) -> None:
+        """Use these gains, and the defaults for those not given, from the next sample on."""
+        self._gains = OBSERVERS["single-imu-ekf"].complete_gains({**_STANDING, **gains})
 
     def step(
         self, dt: float, gyro: Floats, accel: Floats, imu: FrameMotion, contacts: Sequence[Contact]

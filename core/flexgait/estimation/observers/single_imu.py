@@ -5,6 +5,8 @@ stays continuous from step to step, and the encoders need not be differentiated.
 contact, anchored where the estimate had it as it landed.
 """
 
+from collections.abc import Mapping
+
 import numpy as np
 import pinocchio as pin
 
@@ -12,11 +14,13 @@ from flexgait.estimation.calibration import Calibration
 from flexgait.estimation.observers.chain import Chain
 from flexgait.estimation.observers.filters import unknown_bias
 from flexgait.estimation.observers.flexibility_filter import Contact, FlexibilityFilter, FrameMotion
+from flexgait.estimation.observers.kalman import Diverged
 from flexgait.estimation.observers.periodic import KalmanObserver, Motion, Sample
 from flexgait.model.robot import Robot
 from flexgait.table import Floats
 
 _LANDED, _LIFTED = 0.15, 0.05  # of the weight
+_FASTEST = 30.0  # rad/s and m/s
 _AT_ORIGIN = FrameMotion()
 
 
@@ -32,6 +36,11 @@ class SingleImu(KalmanObserver):
         self._filter: FlexibilityFilter | None = None
         self._anchors: dict[int, Floats] = {}
         self._time, self._mount = 0.0, np.eye(3)
+
+    def tune(self, gains: Mapping[str, float]) -> None:
+        super().tune(gains)
+        if self._filter:
+            self._filter.tune(gains)
 
     def advance(self, sample: Sample) -> Motion | None:
         chain = self._chain
@@ -50,6 +59,8 @@ class SingleImu(KalmanObserver):
         contacts = self._contacts(sample, [sole.translation for sole in soles], self._filter.flexibility, dt)
         self._filter.step(dt, sample.gyro[self._imu], sample.accel[self._imu], _AT_ORIGIN, contacts)
         estimate, parts = self._filter.flexibility, len(self.state.parts)
+        if max(np.abs(estimate.spin).max(), np.abs(estimate.velocity).max()) > _FASTEST:
+            raise Diverged
         spin = estimate.spin - estimate.rotation @ pin.log3(last_mount.T @ self._mount) / dt
         return Motion(
             sample.time, np.array([estimate.rotation @ self._mount.T] * parts), np.array([spin] * parts)
