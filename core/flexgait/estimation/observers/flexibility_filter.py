@@ -54,8 +54,8 @@ class FlexibilityFilter:
     """Feed it every sample with `step`. `compensate` then says where to put an end effector.
 
     Args:
-        gains: any of those of the observer `single-imu-ekf`. Here the defaults trust the gyro and the contacts
-            more, as suits a robot that stands.
+        gains: any of those of the observer `single-imu-ekf`. Here the defaults trust the gyro and the
+            contacts more, as suits a robot that stands.
         start: the first guess of `flexibility`.
 
     Attributes:
