@@ -14,7 +14,7 @@ from flexgait.tuning import ROLES, SCHEMA, complete_tuning
 
 # Bryson's rule: each of these errors costs as much as the motor's whole torque. In order: motor angle and
 # rate, link angle and rate, and the integral of the link angle.
-_TOLERANCES = np.array([0.1, 1.0, 0.017, 1.0, 0.015])
+_TOLERANCES = np.array([0.05, 2.0, 0.025, 3.0, 0.015])
 
 
 def lqr_gains(joint: LinearJoint, effort: float, tolerances: Floats = _TOLERANCES) -> Feedback:

@@ -1,0 +1,226 @@
+"""The controllers and the check on tunings, in simulation, against the simulator's truth.
+
+    python benchmarks/control.py [tracking] [endurance] [push] [gate] [reversal]
+
+Each part prints a Markdown table; docs/control.md quotes them. All five take about twenty minutes of CPU.
+"""
+
+import sys
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from flexgait.analysis.tracking import Tracking, score_tracking
+from flexgait.model import Patient
+from flexgait.simulation import PRESETS, Simulation, rehearse
+from flexgait.table import Floats
+from flexgait.tuning import SCHEMA
+
+MASSES, SEEDS = (55, 80, 100), range(5)
+GAIN_SETS, JUDGED_STEPS, SHAKING = 100, 40, 30.0
+JUDGING_PLANT = replace(PRESETS["harsh"], backlash=0.0, stiffness_error=0.2, sensor_delay=0.001)
+SETTLED_SHARE = 0.1  # of the peak speed
+_ONE_FOOT_S, _WATCHED_S = 40.0, 10.0
+_SCATTERED = [
+    key
+    for key, each in SCHEMA.items()
+    if each.default and each.group in ("observer", "joints", "swing", "standing", "stabilizer")
+]
+
+
+def _print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(map(str, row)) + " |")
+    print(flush=True)
+
+
+def _each(function: Callable[..., Any], cases: Iterable[tuple[Any, ...]]) -> list[Any]:
+    with ProcessPoolExecutor(2) as pool:
+        return list(pool.map(function, *zip(*cases, strict=True)))
+
+
+def _millimetres(values: Floats) -> str:
+    return " / ".join(f"{1000 * value:.1f}" for value in values)
+
+
+def _walk(controller: str, plant: str, mass: float, seed: int, steps: int) -> tuple[bool, Tracking]:
+    simulation = Simulation(Patient(1.72, mass), steps, seed, controller=controller, imperfections=plant)
+    scores = score_tracking(simulation.robot, simulation.run())
+    return simulation.fell, scores
+
+
+def tracking() -> None:
+    rows = []
+    for (controller, plant, seeds, steps), mass in product(
+        [
+            ("rigid", "none", [0], 100),
+            ("compensated", "mismatched", SEEDS, 22),
+            ("compensated", "harsh", SEEDS, 22),
+        ],
+        MASSES,
+    ):
+        falls, scores = zip(
+            *_each(_walk, product([controller], [plant], [mass], seeds, [steps])), strict=True
+        )
+        errors = np.array([each.toe_rmse for each in scores])
+        shaking = max(each.vibration for each in scores)
+        figures = (_millimetres(errors.mean(axis=0)), _millimetres(errors.max(axis=0)), f"{shaking:.1f}")
+        rows.append((controller, plant, mass, f"{len(seeds)} x {steps}", *figures, sum(falls)))
+    header = (
+        "controller",
+        "plant",
+        "kg",
+        "walks x steps",
+        "toe RMSE, mm",
+        "worst walk",
+        "vibration, N.m",
+        "falls",
+    )
+    _print_table(header, rows)
+
+
+def _endure(plant: str, seed: int) -> tuple[object, ...]:
+    simulation = Simulation(Patient(1.72, 80), 200, seed, imperfections=plant, rest_s=60)
+    log = simulation.run()
+    scores, time_s = score_tracking(simulation.robot, log), log["time"]
+    early, late = (
+        _millimetres(
+            score_tracking(simulation.robot, log.rows((time_s > start) & (time_s < start + 50))).toe_rmse
+        )
+        for start in (10, 150)
+    )
+    torques = np.abs(log.select([f"tau.{joint}" for joint in simulation.robot.joints]).values)
+    held = " and ".join(f"{torques[end - 5000 : end].mean(axis=0).max():.0f}" for end in (-50_000, -1))
+    drift = f"{np.degrees(scores.heading_drift):.1f}"
+    return plant, seed, early, late, f"{scores.vibration:.1f}", held, drift, int(simulation.fell)
+
+
+def endurance() -> None:
+    header = (
+        "plant",
+        "seed",
+        "toe RMSE early",
+        "late",
+        "vibration",
+        "standing torque at 10 and 60 s",
+        "heading, deg",
+    )
+    _print_table((*header, "falls"), _each(_endure, [("mismatched", 0), ("mismatched", 1), ("harsh", 2)]))
+
+
+def push_on_one_foot(controller: str, axis: str, stabilizer: bool) -> tuple[float, float]:
+    """Push during a swing that is drawn out to 40 s. Gives how long the sway takes to die, and its peak.
+
+    It has died when the true CoM's speed along the push stays under a tenth of its peak. Without the
+    stabiliser, the body is held where that had brought it, and the joint controller acts alone.
+    """
+    simulation = Simulation(steps=2, controller=controller, tuning={"gait.step_length": 0.0})
+    _, first, *later = simulation.controller._state.gait.steps
+    first.transfer_time = 4.0
+    first.lift_off = first.transfer_start + first.transfer_time
+    first.end = first.lift_off + _ONE_FOOT_S
+    for step in later:
+        step.transfer_start += first.end
+    simulation.advance(round(1000 * (first.lift_off + 0.4 * _ONE_FOOT_S)))
+    if not stabilizer:
+        gains = simulation.controller._state.gains.stabilizer[0]
+        gains.admittance = gains.stiffness_x = gains.stiffness_y = gains.foot_admittance = 0.0
+    simulation.advance(2000)
+    simulation.push((60, 0, 0) if axis == "x" else (0, 60, 0), 0.1)
+    log = simulation.advance(round(1000 * _WATCHED_S))
+    speed = np.abs(np.gradient(log[f"mocap.com.{axis}"], log["time"]))
+    last = np.flatnonzero(speed > SETTLED_SHARE * speed.max())[-1]
+    return np.inf if simulation.fell else last / 1000 - 0.1, float(speed.max())
+
+
+def push() -> None:
+    cases = list(product(("compensated", "rigid"), "xy", (True, False)))
+    rows = [
+        (controller, axis, "on" if stabilizer else "off", f"{settled:.2f}", f"{1000 * peak:.0f}")
+        for (controller, axis, stabilizer), (settled, peak) in zip(
+            cases, _each(push_on_one_foot, cases), strict=True
+        )
+    ]
+    _print_table(("controller", "push along", "stabiliser", "dies out in, s", "peak speed, mm/s"), rows)
+
+
+def random_gains(seed: int) -> dict[str, float]:
+    """In turn: every gain scaled by 1/2 to 2; by 1/3 to 3; three gains by 0.1 to 10; all of them by that."""
+    random = np.random.default_rng(seed)
+    reach, count = [(2, None), (3, None), (10, 3), (10, None)][seed % 4]
+    keys = random.permutation(_SCATTERED)[:count].tolist()
+    scaled = {key: SCHEMA[key].default * reach ** random.uniform(-1, 1) for key in keys}
+    return {key: min(max(value, SCHEMA[key].low), SCHEMA[key].high) for key, value in scaled.items()}
+
+
+@dataclass(frozen=True)
+class Trial:
+    seed: int
+    passed: bool
+    verdict_s: float
+    outcome: str
+
+
+def _patient(seed: int) -> Patient:
+    return Patient(1.72, MASSES[seed % len(MASSES)])
+
+
+def _judge(seed: int) -> Trial:
+    start = time.process_time()
+    verdict = rehearse(_patient(seed), random_gains(seed), {})
+    verdict_s = time.process_time() - start
+    simulation = Simulation(
+        _patient(seed), JUDGED_STEPS, 1000 + seed, tuning=random_gains(seed), imperfections=JUDGING_PLANT
+    )
+    shakes = score_tracking(simulation.robot, simulation.run()).vibration > SHAKING
+    return Trial(
+        seed, verdict.passed, verdict_s, "falls" if simulation.fell else "shakes" if shakes else "walks"
+    )
+
+
+def gate() -> None:
+    trials = _each(_judge, [(seed,) for seed in range(GAIN_SETS)])
+    counts = Counter((trial.outcome, trial.passed) for trial in trials)
+    rows = [
+        (outcome, counts[outcome, False], counts[outcome, True]) for outcome in ("falls", "shakes", "walks")
+    ]
+    _print_table(("on the long walk it", "refused", "passed"), rows)
+    print(f"The slowest verdict took {max(trial.verdict_s for trial in trials):.1f} s of CPU.\n")
+
+
+def _force(seed: int) -> tuple[str, str]:
+    options: dict[str, Any] = {
+        "seed": 1000 + seed,
+        "imperfections": "mismatched",
+        "stand_s": 1,
+        "rest_s": 0.5,
+    }
+    unguarded = Simulation(_patient(seed), 16, tuning=random_gains(seed), **options)
+    shakes = score_tracking(unguarded.robot, unguarded.run()).vibration > SHAKING
+    guarded = Simulation(_patient(seed), 18, **options)
+    guarded.advance(3300)
+    guarded.controller.apply_tuning(random_gains(seed), 1)
+    guarded.run()
+    kept = "fell" if guarded.fell else "reverted" if guarded.controller.tuning_status.reversal else "kept"
+    return "falls" if unguarded.fell else "shakes" if shakes else "walks", kept
+
+
+def reversal() -> None:
+    counts, ends = (
+        Counter(_each(_force, [(seed,) for seed in range(GAIN_SETS // 2)])),
+        ("reverted", "kept", "fell"),
+    )
+    rows = [(outcome, *(counts[outcome, end] for end in ends)) for outcome in ("falls", "shakes", "walks")]
+    _print_table(("left alone, the set", *ends), rows)
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (tracking, endurance, push, gate, reversal)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()
