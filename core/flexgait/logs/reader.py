@@ -35,6 +35,7 @@ _BAD_FILE = (
     TypeError,
     RuntimeError,
     OverflowError,
+    MemoryError,
     pa.ArrowException,
     sqlite3.Error,
 )
@@ -48,7 +49,8 @@ def explaining(path: Path) -> Iterator[None]:
         error.args = (f"Cannot read {path.name or path}. {error}",)
         raise
     except _BAD_FILE as error:
-        raise LogError(f"Cannot read {path.name or path}: {cause(error)}.") from error
+        verdict = "" if isinstance(error, OSError) and error.errno else ", which seems damaged"
+        raise LogError(f"Cannot read {path.name or path}{verdict}: {cause(error)}.") from error
 
 
 def planned(path: Path, robot: "Robot | None", mapping: MappingLike, held: ExitStack) -> tuple[Source, Plan]:

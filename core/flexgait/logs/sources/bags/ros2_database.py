@@ -54,5 +54,5 @@ class Ros2Database:
                         passed += len(content)
                         self.progress = min(passed / self._size, 1.0)
                         yield Message(self._topics[number], received_ns, content)
-            except sqlite3.DatabaseError:
+            except (sqlite3.DatabaseError, MemoryError):  # the second, for a damaged length
                 findings.add("truncated", f"message {count + 1} of {self._path.name}")
