@@ -124,9 +124,8 @@ def measure_log(folder: Path, seconds: int, suffix: str) -> Iterator[bool]:
         apart(write_walk, path, length)
         spent, memory = apart(process, path)
         per_sample.append(1e3 * spent / length)
-        print(
-            f"{path.name}, {path.stat().st_size / 1e9:.2f} GB: {per_sample[-1]:.1f} us a sample, {memory:.0f} MB"
-        )
+        size = path.stat().st_size / 1e9
+        print(f"{path.name}, {size:.2f} GB: {per_sample[-1]:.1f} us a sample, {memory:.0f} MB")
         path.unlink()
         yield memory < MEMORY_BUDGET_MB
     yield per_sample[1] < SLOWDOWN_BUDGET * per_sample[0]

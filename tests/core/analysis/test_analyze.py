@@ -69,3 +69,9 @@ def test_a_log_without_a_usable_row_writes_nothing(robot, walk, tmp_path):
     with pytest.raises(LogError, match=r"No row of log.csv can be used.*force.left_back_in"):
         analyze(written(tmp_path / "log.csv", log), robot, tmp_path / "out.csv")
     assert [path.name for path in tmp_path.iterdir()] == ["log.csv"]
+
+
+def test_a_robot_gets_tilt_from_imus_alone_but_refuses_another_robots_joints(data, robot):
+    assert analyze(data / "imu-exports" / "ximu3.csv", robot).imus == ("imu",)
+    with pytest.raises(LogError, match="Is that the right profile"):
+        analyze(data / "rosbag2", robot)

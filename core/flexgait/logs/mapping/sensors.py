@@ -191,6 +191,6 @@ def match_sensors(
     kinds = {target.partition(".")[0] for target in (*given.columns, *matching.candidates, *matching.asked)}
     matching.keep_their_names(
         foreign_imus=not robot or not kinds & {"q", "force", "gyro"},
-        foreign_others=not robot and source.is_si and not source.keeps_names,
+        foreign_others=(not robot or "q" not in kinds) and source.is_si and not source.keeps_names,
     )
     return matching.settle(), matching.asked
