@@ -14,6 +14,7 @@ from flexgait_server.store.tables.patients import PatientRow
 from flexgait_server.store.tables.sessions import SessionRow
 
 PATIENT_CODE = "DEMO-01"
+_STEPS = 2500  # a walk records 1 MB a second, so a demo that is left running must end by itself
 _MARK = "this-is-a-demo"
 
 
@@ -32,7 +33,11 @@ def start(services: Services) -> dict[Role, str]:
             db, PatientRow(code=PATIENT_CODE, name="Demo patient (fictional)", height_m=1.75, mass_kg=70.0)
         )
         session = SessionRow(
-            source="simulator", simulated=True, patient=patient, measurements=patient.measurements
+            source="simulator",
+            simulated=True,
+            options={"steps": _STEPS},
+            patient=patient,
+            measurements=patient.measurements,
         )
         services.sessions.start(db, session, {})
         links = {}

@@ -4,8 +4,10 @@ import math
 
 from flexgait.analysis.gait import Alert, GaitAnalyser, Step
 from flexgait.table import Table
+from flexgait_server.runner.analysers import Gathered
 from flexgait_server.runner.run import Run
 
+_SPAN_S = 0.18  # four batches: the longest that an alert waits
 _TOTALS_EVERY_S = 5.0
 _MOST_ROWS = 1000  # at a time, so that the totals of a log which is read in large chunks keep up in a replay
 
@@ -35,6 +37,8 @@ class GaitReporter:
         return bool(findings)
 
 
-def create(run: Run) -> GaitReporter | None:
+def create(run: Run) -> Gathered | None:
     robot = run.source.robot
-    return GaitReporter(run, GaitAnalyser(robot)) if robot and "stance" in run.layout.names else None
+    if robot is None or "stance" not in run.layout.names:
+        return None
+    return Gathered(GaitReporter(run, GaitAnalyser(robot)), _SPAN_S)

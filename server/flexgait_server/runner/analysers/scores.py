@@ -2,6 +2,7 @@
 
 from flexgait.analysis.scoring import Scorer
 from flexgait.table import Table
+from flexgait_server.runner.analysers import Gathered
 from flexgait_server.runner.run import Run
 
 
@@ -16,6 +17,7 @@ class Scoring:
         self._run.summary["scores"] = self._scorer.scores()
 
 
-def create(run: Run) -> Scoring | None:
+def create(run: Run) -> Gathered | None:
+    robot = run.source.robot
     has_mocap = any(name.startswith("mocap.") for name in run.layout.names)
-    return Scoring(run, Scorer(run.source.robot)) if run.source.robot and has_mocap else None
+    return Gathered(Scoring(run, Scorer(robot)), 1.0) if robot and has_mocap else None

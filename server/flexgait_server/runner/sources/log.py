@@ -26,7 +26,7 @@ def _robot(inputs: Json) -> Robot:
 def check(log_path: Path, inputs: Json) -> None:
     """Raise what would make this upload fail at its start."""
     robot = _robot(inputs)
-    with open_log(log_path) as log:
+    with open_log(log_path, robot=robot) as log:
         if missing := [name for name in log_columns(robot) if name not in log.names]:
             raise MissingColumns(missing, f"the robot {robot.name!r}")
 
@@ -39,10 +39,11 @@ class UploadedLog(Source):
     paced = live = False
 
     def __init__(self, run: Run) -> None:
-        self.robot = _robot(run.inputs)
+        self._run, self.robot = run, _robot(run.inputs)
         self._held = ExitStack()
-        self._log = self._held.enter_context(open_log(run.folder.upload / run.inputs["file"]))
-        chunks = (chunk.rows(np.isfinite(chunk["time"])) for chunk in self._log)
+        path = run.folder.upload / run.inputs["file"]
+        self._log = self._held.enter_context(open_log(path, robot=self.robot, steady_clock=True))
+        chunks = iter(self._log)
         first: list[Table] = []
         for chunk in filter(len, chunks):
             first.append(chunk)
@@ -55,13 +56,17 @@ class UploadedLog(Source):
         calibration = calibrate(self.robot, start, align=run.inputs["options"]["align"])
         self._estimator = Estimator(self.robot, calibration)
         self._chunks = filter(len, chain(first, chunks))
-        self.metadata = {"calibration": calibration.to_json()}
+        self.metadata = {"calibration": calibration.to_json(), "notes": self._log.notes}
         self.exact = [name for name in start.names if name != "time" and name not in self._estimator.columns]
 
     def read(self) -> Table | None:
         chunk = next(self._chunks, None)
         self.fraction = self._log.progress
-        return None if chunk is None else chunk.beside(self._estimator.process(chunk))
+        if chunk is not None:
+            return chunk.beside(self._estimator.process(chunk))
+        for finding in self._log.findings:
+            self._run.emit("log_fault", fault=finding.kind, detail=str(finding))
+        return None
 
     def close(self) -> None:
         self._held.close()
