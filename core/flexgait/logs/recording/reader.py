@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ from flexgait.logs.recording.index import Blocks
 from flexgait.logs.recording.layout import Header
 from flexgait.logs.recording.stream import StreamStore
 from flexgait.logs.timing import hole_threshold
-from flexgait.table import Table
+from flexgait.table import Floats, Table
 
 _MOST_BUCKETS = 100_000
 
@@ -93,7 +93,9 @@ class Recording:
         shape, store = self._shape(names), self._store()
         start, end = -math.inf if start is None else start, math.inf if end is None else end
         blocks = store.blocks
-        return _read(store, blocks[(blocks["end"] >= start) & (blocks["start"] <= end)], shape, start, end)
+        return _read(
+            store.read, blocks[(blocks["end"] >= start) & (blocks["start"] <= end)], shape, start, end
+        )
 
     def read(
         self, names: Sequence[str] | None = None, start: float | None = None, end: float | None = None
@@ -128,7 +130,8 @@ class Recording:
         broken = missing | (blocks["longest_step"][summarized] > hole_s)[:, None]
         gathered.add_spans(first[summarized], last[summarized], low, high, broken)
         gathered.mark_holes(first[touched], last[touched])
-        for chunk in _read(store, blocks[touched & ~summarized], self._shape(["time", *names]), start, end):
+        fetch = store.skim if isinstance(store, StreamStore) else store.read
+        for chunk in _read(fetch, blocks[touched & ~summarized], self._shape(["time", *names]), start, end):
             gathered.add_samples(chunk.values[:, 0], chunk.values[:, 1:])
         return gathered.envelope(tuple(names))
 
@@ -142,11 +145,15 @@ def _usual_step(blocks: Blocks) -> float:
 
 
 def _read(
-    store: StreamStore | ParquetStore, blocks: Blocks, shape: Table, start: float, end: float
+    fetch: Callable[[Blocks, Sequence[str]], Iterator[Floats]],
+    blocks: Blocks,
+    shape: Table,
+    start: float,
+    end: float,
 ) -> Iterator[Table]:
     stored = list(dict.fromkeys([*shape.names, "time"]))
     columns = [stored.index(name) for name in shape.names]
-    for values in store.read(blocks, stored):
+    for values in fetch(blocks, stored):
         time = values[:, stored.index("time")]
         inside = (time >= start) & (time <= end)
         if inside.any():

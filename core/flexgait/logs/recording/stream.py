@@ -5,11 +5,13 @@ import mmap
 import os
 import zlib
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from flexgait.logs.arrow import to_matrix
 from flexgait.logs.recording import index
@@ -19,7 +21,8 @@ from flexgait.table import Floats
 
 _MESSAGE_MARK = b"\xff\xff\xff\xff"
 _MESSAGE_PREFIX_BYTES = 8
-_BLOCKS_PER_READ = 40
+_BUFFER_ALIGNMENT = 8
+_BLOCKS_PER_READ = 64
 
 
 class Batch(NamedTuple):
@@ -97,6 +100,13 @@ def scan(file: io.BufferedReader, header: Header, offset: int = 0) -> Iterator[B
             offset += 1
 
 
+def _runs(blocks: Blocks) -> list[Blocks]:
+    """Adjoining blocks, some seconds at a time."""
+    apart = blocks["place"][1:] != (blocks["place"] + blocks["size"])[:-1]
+    full = np.arange(1, len(blocks)) % _BLOCKS_PER_READ == 0
+    return np.split(blocks, np.flatnonzero(apart | full) + 1) if len(blocks) else []
+
+
 class StreamStore:
     """Reads a stream, also while it grows and after compaction has unlinked it."""
 
@@ -133,9 +143,7 @@ class StreamStore:
 
     def read(self, blocks: Blocks, names: Sequence[str]) -> Iterator[Floats]:
         """These columns of these blocks, several adjoining blocks at a time."""
-        apart = blocks["place"][1:] != (blocks["place"] + blocks["size"])[:-1]
-        full = np.arange(1, len(blocks)) % _BLOCKS_PER_READ == 0
-        for run in np.split(blocks, np.flatnonzero(apart | full) + 1):
+        for run in _runs(blocks):
             parts = []
             for block in run:
                 if (content := self._content(block)) is None:
@@ -147,3 +155,36 @@ class StreamStore:
                     parts.append(to_matrix(batch.select(names)))
             if parts:
                 yield np.concatenate(parts)
+
+    def skim(self, blocks: Blocks, names: Sequence[str]) -> Iterator[Floats]:
+        """Like `read`, but it fetches these columns alone, and checks only their extremes, by the index."""
+        columns = [self._header.names.index(name) for name in names]
+        widths = np.array([kind.byte_width for kind in self._header.schema.types])
+        for run in _runs(blocks):
+            values = self._fetch(run, columns, widths).T
+            starts = np.cumsum(run["rows"], dtype=np.intp) - run["rows"]
+            has_gaps = run["missing"][:, columns].any()
+            gathers = (
+                (np.fmin, np.fmax) if has_gaps else (np.minimum, np.maximum)
+            )  # the second pair is faster
+            with np.errstate(over="ignore", invalid="ignore"):
+                extremes = [gather.reduceat(values, starts).astype(np.float32) for gather in gathers]
+            if np.array_equal(extremes, [run["low"][:, columns], run["high"][:, columns]], equal_nan=True):
+                yield values
+            else:
+                yield from self.read(run, names)
+
+    def _fetch(self, run: Blocks, columns: list[int], widths: NDArray[np.intp]) -> Floats:
+        """Shape (columns, rows). A batch ends with its columns, one after another, each padded."""
+        sizes = np.outer(widths, run["rows"])
+        padded = -(-sizes // _BUFFER_ALIGNMENT) * _BUFFER_ALIGNMENT
+        offsets = run["place"] + run["size"] - np.cumsum(padded[::-1], axis=0)[::-1]
+        values, read = (
+            np.full((len(columns), run["rows"].sum()), np.nan),
+            partial(os.pread, self._file.fileno()),
+        )
+        for into, column in zip(values, columns, strict=True):
+            content = b"".join(map(read, sizes[column].tolist(), offsets[column].tolist()))
+            if len(content) == sizes[column].sum():
+                into[:] = np.frombuffer(content, f"<f{widths[column]}")
+        return values

@@ -49,3 +49,14 @@ def test_buckets_finer_than_the_samples_give_the_samples(recording):
     envelope, samples = recording.envelope(["spiky"], 1, 1.05, 1000), recording.read(None, 1, 1.05)
     assert_array_equal(envelope.time, samples["time"])
     assert_array_equal(envelope.low[:, 0], samples["spiky"])
+
+
+def test_a_damaged_batch_of_a_running_recording_shows_as_a_gap(tmp_path):
+    recorder = Recorder(tmp_path, ["time", "level"])
+    recorder.append(Table.from_columns({"time": np.arange(750) / 1000, "level": np.repeat([1, 2, 3], 250)}))
+    recorder.close(finish=False)
+    stream = tmp_path / "stream.arrows"
+    stream.write_bytes(stream.read_bytes().replace(np.float32(2).tobytes() * 250, bytes(1000)))
+    recording = Recording(tmp_path)
+    assert_array_equal(np.unique(recording.envelope(["level"], buckets=100).low), [1, 3, np.nan])
+    assert recording.damage == ("The samples from 0.250 s to 0.499 s are damaged.",)
