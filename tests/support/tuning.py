@@ -55,3 +55,10 @@ def audit_of(server, patient_id):
 def pass_unrehearsed(report, conditions, proposed, current):
     """Stands in for the rehearsal where a test is about what follows it, or forces a bad set past it."""
     return {"passed": True, "reasons": [], "proposed": None, "current": None}
+
+
+def suggest_unsearched(report, conditions, current, start, base_version):
+    """Stands in for the search, which has tests of its own. It finds something from LQR only."""
+    report("Rehearsing other gains", 0.5)
+    found = {"joints.knee.k_motor": 26_000.0} if start == "lqr" else {}
+    return {"values": current | found, "start": start, "base_version": base_version}

@@ -10,7 +10,7 @@ from flexgait_server.access import Physiotherapist, SignedIn
 from flexgait_server.deps import Db, PatientById, fetch
 from flexgait_server.errors import Forbidden
 from flexgait_server.roles import Role
-from flexgait_server.schemas import Input, Limit, Offset, Paragraphs, PathId
+from flexgait_server.schemas import Id, Input, Limit, Offset, Paragraphs, PathId
 from flexgait_server.store.base import MAX_ID
 from flexgait_server.store.tables.tuning import ProposalRow
 from flexgait_server.tuning import proposals
@@ -52,9 +52,9 @@ def propose(user: SignedIn, patient: PatientById, body: NewProposal, db: Db) -> 
 
     Sending it again while it is open gives the same proposal.
     """
-    return proposal_view(
-        db, proposals.propose(db, patient, user, body.base_version, body.changes, body.reason)
-    )
+    proposal = proposals.propose(db, patient, user, body.base_version, body.changes, body.reason)
+    proposals.start_rehearsal(db, proposal)
+    return proposal_view(db, proposal)
 
 
 @router.get("/patients/{patient_id}/proposals")
@@ -64,11 +64,17 @@ def list_proposals(
     db: Db,
     response: Response,
     state: Annotated[list[ProposalState] | None, Query()] = None,
+    approved_for: Id | None = None,
     limit: Limit = 100,
     offset: Offset = 0,
 ) -> list[ProposalSummary]:
-    """Newest first. `state` may be given several times. The header X-Total-Count counts them all."""
+    """Newest first. The header X-Total-Count says how many there are in all.
+
+    `state` may be given several times. `approved_for` keeps those that were sent to that session.
+    """
     where = [ProposalRow.patient_id == patient.id, *([ProposalRow.state.in_(state)] if state else [])]
+    if approved_for:
+        where += [ProposalRow.session_id == approved_for, ProposalRow.version.is_not(None)]
     response.headers["X-Total-Count"] = str(db.scalar(select(func.count(ProposalRow.id)).where(*where)))
     query = select(ProposalRow).where(*where).order_by(ProposalRow.id.desc()).limit(limit).offset(offset)
     return [proposal_summary(db, row) for row in db.scalars(query)]

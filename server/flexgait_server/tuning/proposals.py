@@ -26,7 +26,7 @@ from flexgait_server.tuning.conditions import outdated, present_conditions
 from flexgait_server.tuning.cores import receiving_core, running_cores
 from flexgait_server.tuning.work import rehearse_proposal
 
-REHEARSAL = "rehearsal"
+REHEARSAL, SUGGESTION = "rehearsal", "suggestion"  # kinds of job
 
 _WHY_NOT = {
     "checking": "is still being rehearsed",
@@ -140,7 +140,7 @@ def propose(
     changes: Mapping[str, float],
     reason: str,
 ) -> ProposalRow:
-    """Check the bounds, commit, and start the rehearsal. Asking again for an open proposal gives that one."""
+    """Check the bounds; `start_rehearsal` must follow. Asking again for an open proposal gives that one."""
     complete_tuning(changes)
     versions.lock(db, patient.id)
     current = versions.todays_values(require_current(db, patient.id, base_version).tuning)
@@ -153,12 +153,7 @@ def propose(
         if (twin.tuning, twin.reason, twin.conditions) == (proposed, reason, conditions):
             return twin
 
-    core, job = (
-        receiving_core(db, patient.id),
-        JobRow(kind=REHEARSAL, user_id=author.id, patient_id=patient.id),
-    )
-    db.add(job)
-    db.flush()
+    core = receiving_core(db, patient.id)
     proposal = ProposalRow(
         patient_id=patient.id,
         author_id=author.id,
@@ -167,7 +162,6 @@ def propose(
         tuning=proposed,
         changes=changed,
         conditions=conditions,
-        job_id=job.id,
         session_id=core and core.session_id,
     )
     db.add(proposal)
@@ -178,8 +172,20 @@ def propose(
         db, author, "tuning.proposed", patient_id=patient.id, session_id=proposal.session_id, **facts
     )
     announce(db, patient.id)
-    services_of(db).jobs.submit(db, job, rehearse_proposal, conditions, proposed, current)
     return proposal
+
+
+def start_rehearsal(db: Session, proposal: ProposalRow) -> None:
+    """Commit, and rehearse it beside its base, unless that has begun already."""
+    if proposal.job_id is None:
+        base = versions.todays_values(
+            versions.find_version(db, proposal.patient_id, proposal.base_version).tuning
+        )
+        job = JobRow(kind=REHEARSAL, user_id=proposal.author_id, patient_id=proposal.patient_id)
+        db.add(job)
+        db.flush()
+        proposal.job_id = job.id
+        services_of(db).jobs.submit(db, job, rehearse_proposal, proposal.conditions, proposal.tuning, base)
 
 
 def judge(db: Session, proposal: ProposalRow, verdict: Json) -> None:

@@ -10,6 +10,7 @@ from flexgait_server.errors import NotFound
 from flexgait_server.jsonable import Json
 from flexgait_server.store.tables.patients import PatientRow
 from flexgait_server.store.tables.tuning import ProposalRow, VersionRow
+from flexgait_server.tuning.wording import group_order
 
 Values = dict[str, float]
 
@@ -25,9 +26,12 @@ def todays_values(stored: Mapping[str, float]) -> Values:
 
 
 def difference(before: Mapping[str, float], after: Mapping[str, float]) -> list[Json]:
-    """`key`, `before` and `after` of each value that differs, in the schema's order."""
+    """`key`, `before` and `after` of each value that differs, in the order of the form."""
     old, new = todays_values(before), todays_values(after)
-    return [{"key": key, "before": old[key], "after": new[key]} for key in SCHEMA if old[key] != new[key]]
+    keys = sorted(
+        (key for key in SCHEMA if old[key] != new[key]), key=lambda key: group_order(SCHEMA[key].group)
+    )
+    return [{"key": key, "before": old[key], "after": new[key]} for key in keys]
 
 
 def current_version(db: Session, patient_id: int) -> VersionRow:

@@ -4,6 +4,8 @@ from flexgait.tuning import ROLES
 
 _GROUPS = {
     "gait": "Gait",
+    "rolling": "Foot rolling",
+    "training": "Active training",
     "stabilizer": "Balance",
     "joints": "Joints, walking",
     "swing": "Ankles, in swing",

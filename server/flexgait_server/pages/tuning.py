@@ -1,0 +1,28 @@
+"""Tuning a patient, and deciding on a change at the bedside."""
+
+from flexgait_server.pages import Page, Panel
+
+PAGES = [
+    Page(
+        "/patients/{patient_id}/tuning",
+        "Tuning",
+        "tuning",
+        menu="patient",
+        order=30,
+        default_for=["engineer"],
+    ),
+    Page(
+        "/sessions/{session_id}/springs",
+        "Springs",
+        "springs",
+        menu="session",
+        order=70,
+        roles=["engineer", "admin"],
+    ),
+]
+
+PANELS = [
+    Panel("bedside", "tuning/live.js", order=10, style="tuning.css"),
+    Panel("signals", "tuning/live.js", order=10, style="tuning.css"),
+    Panel("start-simulator", "tuning/start.js", order=10),
+]

@@ -1,0 +1,99 @@
+"""What helps an engineer to choose gains: suggestions, linear models, and springs identified from a walk."""
+
+from typing import Literal
+
+from fastapi import APIRouter
+from pydantic import BaseModel, Field, FiniteFloat
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from flexgait.tuning import complete_tuning
+from flexgait_server.access import SignedIn
+from flexgait_server.deps import App, Db, PatientById, fetch
+from flexgait_server.errors import Conflict
+from flexgait_server.jsonable import Json, plain
+from flexgait_server.routes.jobs import JobView, job_view
+from flexgait_server.routes.proposals import BaseVersion, Changes
+from flexgait_server.schemas import Input, PathId
+from flexgait_server.store.tables.jobs import JobRow
+from flexgait_server.store.tables.patients import PatientRow
+from flexgait_server.store.tables.sessions import SessionRow
+from flexgait_server.tuning import proposals, versions, work
+from flexgait_server.tuning.conditions import present_conditions
+from flexgait_server.workers.task import in_worker
+
+router = APIRouter(prefix="/api", tags=["tuning"])
+
+_IDENTIFIED_S = 60.0
+
+
+class NewSuggestion(Input):
+    base_version: BaseVersion
+    start: Literal["current", "lqr"] = "current"
+
+
+class Draft(Input):
+    changes: Changes = Field(default_factory=dict)
+
+
+class Design(BaseModel):
+    joints: list[Json] = Field(description="As `flexgait.control.design.JointAnalysis`.")
+    lqr: dict[str, float] = Field(description="The values that LQR would change.")
+
+
+class Identification(BaseModel):
+    start_s: float
+    end_s: float
+    springs: list[Json] = Field(description="As `flexgait.control.design.SpringFit`.")
+
+
+def _unfinished(db: Session, patient_id: int, user_id: int) -> list[JobRow]:
+    query = select(JobRow).filter_by(kind=proposals.SUGGESTION, patient_id=patient_id, user_id=user_id)
+    return list(db.scalars(query.where(JobRow.state.in_(("queued", "running")))))
+
+
+@router.post("/patients/{patient_id}/tuning/suggestions", status_code=202)
+def suggest(user: SignedIn, patient: PatientById, body: NewSuggestion, db: Db, services: App) -> JobView:
+    """Search for better gains. The job's `result` has a `proposal_id`, or its `message` says why not."""
+    versions.lock(db, patient.id)
+    current = versions.todays_values(proposals.require_current(db, patient.id, body.base_version).tuning)
+    if _unfinished(db, patient.id, user.id):
+        raise Conflict("You have a search for this patient under way already.")
+    job = JobRow(kind=proposals.SUGGESTION, user_id=user.id, patient_id=patient.id)
+    conditions = present_conditions(db, patient)
+    services.jobs.submit(db, job, work.suggest, conditions, current, body.start, body.base_version)
+    return job_view(job, services)
+
+
+@router.get("/patients/{patient_id}/tuning/suggestions")
+def list_suggestions(user: SignedIn, patient: PatientById, db: Db, services: App) -> list[JobView]:
+    """Your searches for this patient that have not ended."""
+    return [job_view(job, services) for job in _unfinished(db, patient.id, user.id)]
+
+
+@router.post("/patients/{patient_id}/tuning/design")
+async def design(_: SignedIn, patient_id: PathId, body: Draft, services: App) -> Design:
+    """Linear models of the joints, under the current version with these changes. Nothing is stored."""
+
+    def look_up(db: Session) -> tuple[Json, versions.Values]:
+        patient = fetch(db, PatientRow, patient_id, "patient")
+        return patient.measurements, versions.todays_values(versions.current_version(db, patient_id).tuning)
+
+    measurements, current = await services.store.run(look_up)
+    values = complete_tuning({**current, **body.changes})
+    return Design(**plain(await in_worker(work.design, measurements, values)))
+
+
+@router.get("/sessions/{session_id}/identification")
+async def identify(
+    _: SignedIn, session_id: PathId, services: App, start_s: FiniteFloat | None = None
+) -> Identification:
+    """Each spring's stiffness and damping, fitted on the minute from `start_s`, by default the first."""
+    session = await services.store.run(lambda db: fetch(db, SessionRow, session_id, "session"))
+    if session.start_s is None:
+        raise Conflict("This session has no samples.")
+    start_s = session.start_s if start_s is None else max(start_s, session.start_s)
+    folder = services.sessions.folder(session).recording
+    return Identification(
+        **plain(await in_worker(work.identify_springs, folder, start_s, start_s + _IDENTIFIED_S))
+    )

@@ -1,0 +1,62 @@
+import pytest
+
+from flexgait.model import exoskeleton
+from flexgait_server.tuning import proposals, work
+from tests.support.samples import ramp
+from tests.support.server import COMPILE_S, ok
+from tests.support.tuning import SHAKY, leaves, pass_unrehearsed, suggest_unsearched, tuning_of
+from tests.support.waiting import wait_for
+
+
+def test_a_search_reports_its_progress_and_can_be_cancelled(shared_server):
+    client, patient = shared_server.client("engineer"), shared_server.add_patient()
+    path = f"/api/patients/{patient}/tuning/suggestions"
+    assert client.post(path, json={"base_version": 7}).status_code == 409
+    job = ok(client.post(path, json={"base_version": 1, "start": "lqr"}))
+    assert client.post(path, json={"base_version": 1}).status_code == 409
+    wait_for(lambda: (ok(client.get(path))[0]["progress"] or {}).get("fraction"), "progress", COMPILE_S)
+    ok(client.post(f"/api/jobs/{job['id']}/cancel"))
+    wait_for(lambda: not ok(client.get(path)))
+    assert ok(client.get(f"/api/patients/{patient}/proposals")) == []
+
+
+def test_what_a_search_finds_is_an_ordinary_proposal(shared_server, monkeypatch):
+    monkeypatch.setattr(work, "suggest", suggest_unsearched)
+    monkeypatch.setattr(proposals, "rehearse_proposal", pass_unrehearsed)
+    client, patient = shared_server.client("engineer"), shared_server.add_patient()
+
+    def search(start):
+        path = f"/api/patients/{patient}/tuning/suggestions"
+        job = ok(client.post(path, json={"base_version": 1, "start": start}))
+        wait_for(lambda: not ok(client.get(path)), "the search", COMPILE_S)
+        return ok(client.get(f"/api/jobs/{job['id']}"))
+
+    assert "nothing better" in search("current")["message"]
+    proposal = leaves(shared_server, {"id": search("lqr")["result"]["proposal_id"]}, "checking")
+    assert (proposal["state"], proposal["author"]["name"]) == ("pending", "engineer")
+    assert [change["key"] for change in proposal["changes"]] == ["joints.knee.k_motor"]
+    assert tuning_of(shared_server, patient)["version"] == 1
+
+
+def test_the_linear_models_are_this_patients_under_the_staged_gains(shared_server):
+    def joints(mass_kg, changes):
+        path = f"/api/patients/{shared_server.add_patient(mass_kg=mass_kg)}/tuning/design"
+        found = ok(shared_server.client("engineer").post(path, json={"changes": changes}))["joints"]
+        return {(joint["role"], joint["phase"]): joint for joint in found}
+
+    light, heavy = joints(55, {}), joints(100, SHAKY)
+    assert heavy["knee", "stance"]["inertia"] > 1.2 * light["knee", "stance"]["inertia"]
+    assert heavy["sagittal_hip", "swing"]["vibrates"]
+    assert not light["sagittal_hip", "swing"]["vibrates"]
+
+
+def test_a_walk_gives_the_simulators_springs_and_a_log_without_torques_says_so(shared_server):
+    client = shared_server.client("engineer")
+    path = f"/api/sessions/{shared_server.finished_session(steps=3)}/identification"
+    reliable = [spring for spring in ok(client.get(path))["springs"] if spring["reliable"]]
+    assert len(reliable) >= 2
+    for spring in reliable:
+        assert spring["stiffness"] == pytest.approx(spring["profile_stiffness"], rel=0.25)
+    assert "unbroken samples" in client.get(path, params={"start_s": 500}).json()["detail"]
+    bare = shared_server.stored_session(ramp(1), robot=exoskeleton())
+    assert "torques" in client.get(f"/api/sessions/{bare}/identification").json()["detail"]

@@ -1,0 +1,132 @@
+/** A patient's tuning. The page asks the server every second, and shows only what it answers. */
+import { api } from "../lib/api.js";
+import { badge } from "../lib/components.js";
+import { el, fill, find, setText } from "../lib/dom.js";
+import { dateTime, timeOfDay } from "../lib/format.js";
+import { ask, field } from "../lib/forms.js";
+import { messageOf, showError, toast } from "../lib/notify.js";
+import { patient } from "../lib/patient-header.js";
+import { loadRecord } from "../lib/record-header.js";
+import { offerDesign } from "../tuning/design.js";
+import { Draft } from "../tuning/draft.js";
+import { showForm } from "../tuning/form.js";
+import { proposalTable, versionTable } from "../tuning/history.js";
+import { proposalCard } from "../tuning/proposal.js";
+import { showStaged } from "../tuning/staged.js";
+import { CONTROLLERS, OPEN, coreSentence } from "../tuning/states.js";
+import { offerSuggestions } from "../tuning/suggest.js";
+
+/** @typedef {import("../tuning/states.js").Proposal} Proposal */
+/** @typedef {import("../tuning/states.js").Tuning} Tuning */
+
+const POLL_MS = 1000;
+const PATIENCE_MS = 5000;
+const RECENT = 20;
+
+const path = `/api/patients/${patient.id}`;
+/** @type {Tuning} */
+let tuning = await loadRecord(`${path}/tuning`);
+/** The proposal that the user opened. Until they open one, the newest shows. @type {number | undefined} */
+let chosen;
+let [latest, shownTuning, shownLists, heardAt] = [0, "", "", new Date()];
+
+const current = () => tuning.version;
+const draft = new Draft(tuning);
+showForm(find("#values", HTMLFieldSetElement), draft);
+const staged = showStaged(draft, path, { refresh, proposed: open });
+const showProposal = proposalCard(find("#proposal"), { refresh, stage });
+const lists = [versionTable(find("#versions"), patient.id, { current, stage }), proposalTable(find("#proposals"), patient.id, open)];
+const suggestions = offerSuggestions(path, { current, open });
+offerDesign(path, draft);
+
+/**
+ * @param {import("../tuning/schema.js").Values} values
+ * @param {string} why
+ */
+async function stage(values, why) {
+  const body = [el("p", {}, "What you have staged and not proposed will be lost.")];
+  if (!draft.empty && !(await ask({ title: "Replace the staged changes?", body, confirm: "Replace" }))) return;
+  staged.stage(values, why);
+  toast(draft.empty ? "The current version has these values already." : "Staged. Check the changes, then propose them.");
+  find("#staged").scrollIntoView({ block: "nearest" });
+}
+
+/** @param {{ id: number }} proposal */
+async function open({ id }) {
+  chosen = id;
+  await showProposal(id, undefined, tuning.sessions);
+  find("#proposal").focus({ preventScroll: true });
+  find("#proposal").scrollIntoView();
+}
+
+/** @param {Tuning} current */
+function showCurrent({ version, author, created_at, reason, sessions }) {
+  const origin = [author?.name, dateTime(created_at), reason].filter(Boolean).join(" · ");
+  const cores = sessions.map((core) => {
+    const link = el("a", { href: `/sessions/${core.session_id}` }, `Session ${core.session_id}`);
+    const about = [core.simulated && "simulated", core.controller === "rigid" && CONTROLLERS.rigid].filter(Boolean).join(", ");
+    const amiss = core.differs || (core.version !== null && !core.current);
+    return el("p", { class: amiss ? "notice warn" : "core" }, link, about && ` (${about})`, `: ${coreSentence(core)}`);
+  });
+  fill(
+    find("#current"),
+    el("div", { class: "row" }, el("h2", {}, `Version ${version}`), badge("Current", "good"), el("p", { class: "muted grow reason" }, origin)),
+    cores.length ? cores : el("p", {}, "No session is running. The next one starts on this version."),
+  );
+}
+
+async function refresh() {
+  const [turn, patience] = [++latest, { signal: AbortSignal.timeout(PATIENCE_MS) }];
+  /** @type {Proposal[]} */
+  const recent = await api.get(`${path}/proposals`, { limit: RECENT }, patience);
+  const answer = await api.get(`${path}/tuning`, {}, patience); // second, so that it holds what they report as applied
+  if (turn !== latest) return;
+  [tuning, heardAt] = [answer, new Date()];
+  if (shownTuning !== JSON.stringify(tuning)) showCurrent(tuning);
+  shownTuning = JSON.stringify(tuning);
+  staged.update(tuning, recent.filter(({ state }) => OPEN.includes(state)));
+  const id = chosen ?? recent[0]?.id;
+  if (id) await showProposal(id, recent.find((proposal) => proposal.id === id), tuning.sessions);
+  const states = JSON.stringify([tuning.version, recent.map((proposal) => [proposal.id, proposal.state])]);
+  if (states !== shownLists) await Promise.all(lists.map((list) => list.refresh()));
+  shownLists = states;
+}
+
+async function poll() {
+  try {
+    if (!document.hidden) await Promise.all([refresh(), suggestions.then((follow) => follow(), showError)]);
+    setText(find("#offline"), "");
+  } catch (error) {
+    const cause = error instanceof DOMException ? "The server did not answer." : messageOf(error);
+    setText(find("#offline"), `This page is as it was at ${timeOfDay(heardAt.toISOString())}, and may be out of date. ${cause}`);
+    fill(find("#current"), "What the robot runs on is not known just now.");
+    shownTuning = "";
+  }
+  setTimeout(poll, POLL_MS);
+}
+
+async function importFile() {
+  const file = el("input", { type: "file", name: "file", accept: ".json", required: true });
+  const hint = "Its values are staged, to be rehearsed and approved. Those that it lacks stay as they are.";
+  /** @type {{ values?: import("../tuning/schema.js").Values }} */
+  let read = {};
+  const action = async (/** @type {FormData} */ form) => (read = await api.post("/api/tuning/read", form));
+  await ask({ title: "Import a tuning", body: [field("Tuning file", file, hint)], confirm: "Stage its values", action });
+  if (read.values) await stage(read.values, "Imported from a file.");
+}
+
+/** Another patient's page links here to have one of their versions staged. */
+async function stageCopy() {
+  const query = new URLSearchParams(location.search);
+  const [from, version] = [Number(query.get("from_patient")), Number(query.get("version"))];
+  if (!from) return;
+  history.replaceState(null, "", location.pathname);
+  const { values } = await api.get(`/api/patients/${from}/tuning/versions/${version}`);
+  await stage(values, `Copied from version ${version} of another patient's tuning.`);
+}
+
+const importButton = find("#import", HTMLButtonElement);
+importButton.addEventListener("click", importFile);
+importButton.disabled = false;
+poll();
+stageCopy().catch(showError);

@@ -1,0 +1,113 @@
+/** Gain design: each joint's linear model under the staged gains. */
+import { api } from "../lib/api.js";
+import { badge, table } from "../lib/components.js";
+import { el, fill, find } from "../lib/dom.js";
+import { MISSING, number, percent, words } from "../lib/format.js";
+import { onClick } from "../lib/forms.js";
+import { showError, toast } from "../lib/notify.js";
+import { plot } from "../lib/plot.js";
+import { colour } from "../lib/theme.js";
+import { schema, valuesAfter } from "./schema.js";
+
+/**
+ * @typedef {{ frequency_hz: number[], gain_db: number[], phase_deg: number[] }} Bode
+ * @typedef {{ role: string, phase: string, inertia: number, stiffness: number | null, poles: [number, number][],
+ *   stable: boolean, vibrates: boolean, delay_margin_s: number | null, loop: Bode, tracking: Bode,
+ *   two_deformations: Bode | null, gyro_gain_share: number | null }} Joint
+ */
+
+/** Faster poles, which come from the delay, would crush the plot. In 1/s. */
+const FASTEST_SHOWN = 400;
+
+/** @type {(joint: Joint) => string} */
+const nameOf = ({ role, phase }) => `${schema.get(`joints.${role}.k_motor`)?.joint ?? words(role)}, in ${phase}`;
+
+/** @type {import("../lib/components.js").Column<Joint>[]} */
+const COLUMNS = [
+  { title: "Poles", cell: ({ stable, vibrates }) => (vibrates ? badge("Vibrates", "bad") : stable ? badge("Stable", "good") : badge("Slow drift", "warn")) },
+  { title: "Inertia", numeric: true, cell: ({ inertia }) => number(inertia, 2, "kg.m²") },
+  { title: "Spring", numeric: true, cell: ({ stiffness }) => number(stiffness, 0, "N.m/rad") },
+  { title: "Delay margin", numeric: true, cell: ({ delay_margin_s }) => number(delay_margin_s, 1, "ms", 1000) },
+  { title: "Link damping it can take", numeric: true, cell: ({ gyro_gain_share: share }) => (share === null ? MISSING : percent(share)) },
+];
+
+/**
+ * @param {HTMLElement} element
+ * @param {Joint} joint
+ */
+function plotJoint(element, joint) {
+  const [bode, poles] = ["Bode plot", "Poles"].map((label) => el("div", { class: "plot", role: "img", "aria-label": label }));
+  fill(element, el("h3", {}, nameOf(joint)), el("div", { class: "plots" }, bode, poles));
+  /** @type {[string, Bode | null][]} */
+  const curves = [["Open loop", joint.loop], ["Target to link", joint.tracking], ["Open loop, two deformations", joint.two_deformations]];
+  const shown = joint.poles.filter((pole) => Math.hypot(...pole) < FASTEST_SHOWN).flatMap(([x, y]) => (y ? [[x, y], [x, -y]] : [[x, y]]));
+  const axis = (/** @type {string} */ text, more = {}) => ({ title: { text }, ...more });
+  return Promise.all([
+    plot(bode, () => ({
+      data: curves.flatMap(([name, curve], index) => {
+        const line = { color: colour(/** @type {"series-1"} */ (`series-${index + 1}`)), width: 1.5 };
+        const trace = { name, legendgroup: name, x: curve?.frequency_hz, mode: "lines", line };
+        return curve ? [{ ...trace, y: curve.gain_db }, { ...trace, y: curve.phase_deg, yaxis: "y2", showlegend: false }] : [];
+      }),
+      layout: {
+        height: 380,
+        xaxis: axis("Frequency (Hz)", { type: "log", dtick: 1, anchor: "y2" }),
+        yaxis: axis("Gain (dB)", { domain: [0.54, 1] }),
+        yaxis2: axis("Phase (°)", { domain: [0, 0.46], dtick: 90 }),
+      },
+    })),
+    plot(poles, () => ({
+      data: [{ x: shown.map(([x]) => x), y: shown.map(([, y]) => y), mode: "markers", marker: { symbol: "x", size: 9 } }],
+      layout: {
+        height: 380,
+        xaxis: axis("Real part (1/s), with 2 ms of delay", { rangemode: "tozero", zerolinecolor: colour("bad") }),
+        yaxis: axis("Imaginary part (1/s)"),
+      },
+    })),
+  ]);
+}
+
+/**
+ * @param {string} path The patient's, in the API.
+ * @param {import("./draft.js").Draft} draft
+ */
+export function offerDesign(path, draft) {
+  const details = find("#design", HTMLDetailsElement);
+  const [result, plots, subject] = [el("div"), el("div", { class: "stack tight" }), el("p", { class: "grow", role: "status" })];
+  const draftKey = () => JSON.stringify([draft.base.version, draft.changes]);
+  const fetchDesign = () => api.post(`${path}/tuning/design`, { changes: { ...draft.base.values, ...valuesAfter(draft.changes) } });
+  let [analysed, chosen] = ["", 0];
+
+  async function analyse() {
+    const [key, count] = [draftKey(), draft.changes.length];
+    fill(subject, "Analysing…");
+    /** @type {{ joints: Joint[] }} */
+    const { joints } = await fetchDesign().finally(() => fill(subject));
+    const choose = (/** @type {Joint} */ joint) => plotJoint(plots, joints[(chosen = joints.indexOf(joint))]);
+    /** @type {(joint: Joint) => HTMLElement} */
+    const name = (joint) => onClick(el("button", { class: "quiet small" }, nameOf(joint)), () => choose(joint));
+    fill(result, table("Joints", [{ title: "Joint", cell: name }, ...COLUMNS], joints));
+    fill(subject, `Version ${draft.base.version}${count ? `, with the ${count === 1 ? "staged change" : `${count} staged changes`}` : ""}.`);
+    analysed = key;
+    noteEdits();
+    await choose(joints[chosen]);
+  }
+
+  function noteEdits() {
+    if (analysed && analysed !== draftKey()) fill(subject, badge("Out of date", "warn"), " The values have changed since this analysis.");
+  }
+
+  async function stageLqr() {
+    draft.add((await fetchDesign()).lqr);
+    toast("LQR's gains are staged.");
+    await analyse();
+  }
+
+  const buttons = [onClick(el("button", {}, "Analyse again"), analyse), onClick(el("button", {}, "Stage LQR's gains"), stageLqr)];
+  const caveat = "These models leave out the stabiliser and the floor, so they inform and do not decide: the rehearsal does. A slow drift in stance is usual.";
+  fill(find(".stack", HTMLElement, details), el("p", { class: "muted" }, caveat), el("div", { class: "row" }, subject, buttons), result, plots);
+  draft.addEventListener("change", noteEdits);
+  const analyseIfOpen = () => details.open && analysed !== draftKey() && analyse().catch(showError);
+  details.addEventListener("toggle", analyseIfOpen);
+  analyseIfOpen();
+}

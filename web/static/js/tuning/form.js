@@ -1,0 +1,94 @@
+/** The grouped form, built from the schema. Its fields are plain text, which neither the wheel nor a key can step. */
+import { badge, facts } from "../lib/components.js";
+import { el, fill, setText } from "../lib/dom.js";
+import { bounds, labelOf, quantity, schema } from "./schema.js";
+
+/** @typedef {import("./schema.js").Tunable} Tunable */
+/** @typedef {import("./draft.js").Draft} Draft */
+
+/** @type {<T>(items: T[]) => T[]} */
+const distinct = (items) => [...new Set(items)];
+
+/**
+ * @param {Draft} draft
+ * @param {Tunable} tunable
+ * @param {HTMLElement} [echo] Shows how the text was read.
+ */
+function input(draft, tunable, echo) {
+  const { key } = tunable;
+  const element = el("input", { id: key, name: key, title: key, inputmode: "decimal", autocomplete: "off", "aria-label": labelOf(key) });
+  element.addEventListener("input", () => draft.type(key, element.value));
+  draft.addEventListener("load", () => (element.value = draft.text(key)));
+  draft.addEventListener("change", () => {
+    const reading = draft.reading(tunable);
+    const staged = reading !== draft.base.values[key];
+    element.classList.toggle("staged", staged);
+    element.ariaInvalid = typeof reading === "string" ? "true" : null;
+    if (echo) setText(echo, staged && typeof reading === "number" ? `= ${quantity(reading, tunable.unit)}` : bounds(tunable));
+  });
+  return element;
+}
+
+/**
+ * @param {Draft} draft
+ * @param {Tunable} tunable
+ */
+function row(draft, tunable) {
+  const echo = el("span", { class: "hint" });
+  const label = el("label", { for: tunable.key }, tunable.name, el("span", { class: "hint" }, `Higher: ${lowered(tunable.effect)}`));
+  return el("div", { class: "tunable" }, label, input(draft, tunable, echo), echo);
+}
+
+/** @type {(sentence: string) => string} */
+const lowered = (sentence) => sentence.charAt(0).toLowerCase() + sentence.slice(1);
+
+/**
+ * A row for each joint, and a column for each gain.
+ * @param {Draft} draft
+ * @param {Tunable[]} tunables
+ */
+function matrix(draft, tunables) {
+  const gains = tunables.filter(({ joint }) => joint === tunables[0].joint);
+  const heads = gains.map(({ name, unit }) => el("th", { scope: "col" }, name, el("span", { class: "hint" }, unit)));
+  const rows = distinct(tunables.map(({ joint }) => joint)).map((joint) => {
+    const cells = tunables.filter((tunable) => tunable.joint === joint).map((tunable) => el("td", {}, input(draft, tunable)));
+    return el("tr", {}, el("th", { scope: "row" }, joint), cells);
+  });
+  const head = el("thead", {}, el("tr", {}, el("th", { scope: "col" }, "Both legs"), heads));
+  const effects = facts(gains.map((gain) => [gain.name, `Higher: ${lowered(gain.effect)} Up to ${gain.high}.`]));
+  effects.classList.add("hint");
+  return [el("div", { class: "table-scroll" }, el("table", { class: "matrix" }, head, el("tbody", {}, rows))), effects];
+}
+
+/**
+ * Build the form, and unlock it.
+ * @param {HTMLFieldSetElement} element
+ * @param {Draft} draft
+ */
+export function showForm(element, draft) {
+  const all = [...schema.values()];
+  const groups = distinct(all.map(({ group }) => group)).map((group, index) => {
+    const tunables = all.filter((tunable) => tunable.group === group);
+    const [ofJoints, others] = [tunables.filter(({ joint }) => joint), tunables.filter(({ joint }) => !joint)];
+    const rows = el("div", {}, others.map((tunable) => row(draft, tunable)));
+    const pane = el("div", { class: "stack" }, ofJoints.length ? matrix(draft, ofJoints) : [], others.length > 0 && rows);
+    const button = el("button", { type: "button", class: "small", onclick: () => choose(index) });
+    draft.addEventListener("change", () => {
+      const staged = tunables.filter((tunable) => draft.reading(tunable) !== draft.base.values[tunable.key]).length;
+      fill(button, tunables[0].group_title, staged > 0 && badge(String(staged), "info"));
+    });
+    return { button, pane };
+  });
+  /** @param {number} chosen */
+  function choose(chosen) {
+    groups.forEach(({ button, pane }, index) => {
+      button.ariaPressed = String(index === chosen);
+      pane.hidden = index !== chosen;
+    });
+  }
+  const buttons = el("div", { class: "row groups", role: "group", "aria-label": "Groups" }, groups.map(({ button }) => button));
+  element.append(buttons, ...groups.map(({ pane }) => pane));
+  choose(0);
+  draft.replace({});
+  element.disabled = false;
+}

@@ -1,0 +1,63 @@
+/** A rehearsal's figures and plots, current against proposed. */
+import { table } from "../lib/components.js";
+import { el } from "../lib/dom.js";
+import { MILLIMETRES, MISSING, millimetres, number, percent } from "../lib/format.js";
+import { plot } from "../lib/plot.js";
+import { colour } from "../lib/theme.js";
+
+/**
+ * @typedef {Record<string, (number | null)[]>} Traces
+ * @typedef {{ fell: boolean, vibration: number | null, saturation: number | null, clearance: number | null,
+ *   toe_rmse: number[] | null, dcm_error: number | null, traces: Traces }} Walk
+ * @typedef {{ passed: boolean, reasons: string[], proposed: Walk | null, current: Walk | null }} Verdict
+ * @typedef {[string, (walk: Walk) => string]} Figure
+ */
+
+/** @type {Figure[]} */
+const FIGURES = [
+  ["Falls", (walk) => (walk.fell ? "Fell" : "None")],
+  ["Lowest toe clearance", (walk) => millimetres(walk.clearance)],
+  ["Toe off its path, rms", (walk) => millimetres(walk.toe_rmse && Math.hypot(...walk.toe_rmse), 1)],
+  ["Largest balance error", (walk) => millimetres(walk.dcm_error)],
+  ["Motor vibration, whole walk", (walk) => number(walk.vibration, 1, "N.m")],
+  ["Time at a motor's limit", (walk) => percent(walk.saturation, 1)],
+];
+
+/** @param {Traces} traces */
+const toeError = (traces) =>
+  traces.time.map((_, row) => Math.hypot(...[..."xyz"].map((axis) => traces[`toe_error.${axis}`][row] ?? NaN)));
+
+/** @type {[string, (traces: Traces) => (number | null)[], number][]} */
+const PLOTS = [
+  ["Toe error (mm)", toeError, MILLIMETRES],
+  ["Foot clearance (mm)", (traces) => traces.clearance, MILLIMETRES],
+  ["DCM error (mm)", (traces) => traces.dcm_error, MILLIMETRES],
+  ["Worst motor's vibration (N.m)", (traces) => traces.vibration, 1],
+];
+
+/** @param {Verdict} verdict */
+export function rehearsalTable({ current, proposed }) {
+  /** @type {(title: string, walk: Walk | null) => import("../lib/components.js").Column<Figure>} */
+  const column = (title, walk) => ({ title, numeric: true, cell: ([, read]) => (walk ? read(walk) : MISSING) });
+  const columns = [column("Current", current), column("Proposed", proposed)];
+  return table("Simulated rehearsal", [{ title: "Simulated rehearsal", cell: ([name]) => name }, ...columns], FIGURES);
+}
+
+/**
+ * @param {HTMLElement} element It must be in the page already.
+ * @param {Verdict} verdict
+ */
+export function plotRehearsal(element, { current, proposed }) {
+  const walks = /** @type {const} */ ([["Current", current, "series-3"], ["Proposed", proposed, "series-2"]]);
+  const drawn = PLOTS.map(([title, read, scale]) => {
+    const box = element.appendChild(el("div", { class: "plot", role: "img", "aria-label": `${title}, current and proposed` }));
+    return plot(box, () => ({
+      data: walks.flatMap(([name, walk, tone]) => {
+        const y = walk && read(walk.traces).map((value) => (value === null ? null : value * scale));
+        return walk ? [{ name, x: walk.traces.time, y, mode: "lines", line: { color: colour(tone), width: 1.5 } }] : [];
+      }),
+      layout: { xaxis: { title: { text: "Simulated time (s)" } }, yaxis: { title: { text: title }, rangemode: "tozero" } },
+    }));
+  });
+  return Promise.all(drawn);
+}

@@ -1,0 +1,83 @@
+/** The dialog in which a physiotherapist decides on a proposal, in plain words. */
+import { api } from "../lib/api.js";
+import { el } from "../lib/dom.js";
+import { millimetres, timeOfDay } from "../lib/format.js";
+import { ask, field, onSubmit } from "../lib/forms.js";
+import { page } from "../lib/page.js";
+import { rehearsalTable } from "./rehearsal.js";
+import { labelOf, quantity, schema, scrollingList, sizeOf } from "./schema.js";
+
+/** @typedef {import("./states.js").Proposal} Proposal */
+
+/** @type {(proposal: Proposal) => boolean} */
+export const mayApprove = ({ state, author }) =>
+  state === "pending" && page.user?.role === "physiotherapist" && page.user.id !== author.id;
+
+/** @param {import("./schema.js").Change} change */
+function inPlainWords(change) {
+  const { unit = "", effect = "" } = schema.get(change.key) ?? {};
+  const written = (/** @type {number} */ value) => (unit === "m" ? millimetres(value) : quantity(value, unit));
+  const size = unit === "m" || unit === "s" ? `${written(change.after)} instead of ${written(change.before)}` : sizeOf(change);
+  const outcome = change.after > change.before ? effect : `The opposite of: ${effect}`;
+  return el("li", {}, el("span", {}, `${labelOf(change.key)}: `, el("strong", {}, size)), el("span", { class: "hint" }, outcome));
+}
+
+/** @param {import("./states.js").Tuning} tuning */
+function whatFollows({ sessions: [receiver] }) {
+  if (!receiver) return "No session is running. If you approve, the next one starts with this tuning.";
+  const where = `${receiver.simulated ? "the simulated robot" : "the robot"} of session ${receiver.session_id}`;
+  return `If you approve, ${where} eases into it once both feet are down. It goes back by itself if it shakes or sways too much in the next steps.`;
+}
+
+/**
+ * Decline a proposal, or withdraw one's own.
+ * @param {Proposal} proposal
+ */
+export function reject({ id, author }) {
+  const verb = author.id === page.user?.id ? "Withdraw" : "Decline";
+  return ask({
+    title: `${verb} this change?`,
+    body: [field("Why (optional)", el("textarea", { name: "reason", rows: 2 }), "Engineers read this. Do not name the patient.")],
+    confirm: verb,
+    action: (values) => api.post(`/api/proposals/${id}/reject`, { reason: values.get("reason") }),
+  });
+}
+
+/**
+ * The dialog stays with this one proposal, whatever comes in meanwhile.
+ * @param {Proposal} summary
+ * @returns {Promise<void>} Settles when it closes.
+ */
+export async function review({ id, patient_id }) {
+  /** @type {[Proposal, import("./states.js").Tuning]} */
+  const [proposal, tuning] = await Promise.all([api.get(`/api/proposals/${id}`), api.get(`/api/patients/${patient_id}/tuning`)]);
+  const title = `${proposal.author.name} asks to change the tuning`;
+  const dialog = el("dialog", { class: "review", "aria-label": title });
+  const decline = async () => (await reject(proposal)) && dialog.close();
+  const form = el(
+    "form",
+    { class: "stack" },
+    el("h2", { tabindex: -1, autofocus: true }, title),
+    el("blockquote", { class: "quoted" }, proposal.reason),
+    scrollingList("What changes", proposal.changes.map(inPlainWords)),
+    el("p", {}, "It passed a rehearsal on a model of this patient. The real walk can differ."),
+    proposal.rehearsal && rehearsalTable(proposal.rehearsal),
+    el("p", {}, whatFollows(tuning), el("span", { class: "muted" }, ` The request expires at ${timeOfDay(proposal.expires_at)}.`)),
+    el(
+      "div",
+      { class: "row end" },
+      el("button", { type: "button", class: "quiet", onclick: () => dialog.close() }, "Not now"),
+      el("button", { type: "button", onclick: decline }, "Decline…"),
+      el("button", { type: "submit", class: "primary" }, "Approve"),
+    ),
+  );
+  onSubmit(form, async () => {
+    await api.post(`/api/proposals/${id}/approve`);
+    dialog.close();
+  });
+  dialog.append(form);
+  document.body.append(dialog);
+  dialog.showModal();
+  await new Promise((resolve) => dialog.addEventListener("close", resolve));
+  dialog.remove();
+}

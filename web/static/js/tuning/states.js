@@ -1,0 +1,63 @@
+/** Proposals, and what a core reports, in words. */
+import { badge } from "../lib/components.js";
+import { clock, timeOfDay } from "../lib/format.js";
+
+/**
+ * @typedef {"checking" | "refused" | "pending" | "approved" | "applied" | "reverted" | "rejected" | "expired"} State
+ * @typedef {import("./schema.js").Person} Person
+ * @typedef {{ id: number, patient_id: number, state: State, message: string | null, author: Person, reason: string,
+ *   progress: { fraction: number | null } | null, base_version: number, changes: import("./schema.js").Change[],
+ *   created_at: string, expires_at: string | null, decider: Person | null, version: number | null,
+ *   session_id: number | null, applied_s: number | null, reverted_s: number | null,
+ *   rehearsal?: import("./rehearsal.js").Verdict | null }} Proposal
+ * @typedef {{ session_id: number, simulated: boolean, controller: string, version: number | null,
+ *   waiting: number | null, ramping: boolean, good_version: number | null, differs: boolean, current: boolean }} Core
+ * @typedef {import("./schema.js").Version & { sessions: Core[] }} Tuning
+ */
+
+export const OPEN = ["checking", "pending", "approved"];
+export const CONTROLLERS = { compensated: "Compensated", rigid: "Rigid PID" };
+
+/** @type {Record<State, [string, import("../lib/components.js").Tone]>} */
+const BADGES = {
+  checking: ["Rehearsing", "info"],
+  refused: ["Refused", "bad"],
+  pending: ["Waits for approval", "info"],
+  approved: ["Not yet applied", "warn"],
+  applied: ["Applied", "good"],
+  reverted: ["Undone by the robot", "bad"],
+  rejected: ["Rejected", ""],
+  expired: ["Expired", ""],
+};
+
+/** @type {(proposal: Proposal) => HTMLElement} */
+export const stateBadge = ({ state }) => badge(...BADGES[state]);
+
+/** @param {Proposal} proposal */
+export function stateSentence({ state, message, author, decider, version, expires_at, applied_s, reverted_s }) {
+  const rejection = decider?.id === author.id ? "Withdrawn" : "Declined";
+  const sentences = {
+    checking: ["It is being rehearsed on this patient's model."],
+    refused: ["The rehearsal refused it, and nothing has changed.", message],
+    pending: [`It passed its rehearsal. A physiotherapist has until ${timeOfDay(expires_at)} to approve it.`],
+    approved: [`Approved by ${decider?.name}, and not yet applied: the robot has not confirmed it.`],
+    applied: [`Approved by ${decider?.name}, as version ${version}.`, message ?? `The robot took it at ${clock(applied_s)}.`],
+    reverted: [`Version ${version} was undone at ${clock(reverted_s)}, and the last good tuning is back.`, message],
+    rejected: [`${rejection} by ${decider?.name}.`, message],
+    expired: ["It has expired, and was not applied.", message],
+  };
+  return sentences[state].filter(Boolean).join(" ");
+}
+
+/** @param {Core} core */
+export function coreSentence({ version, waiting, ramping, good_version, differs, current }) {
+  if (version === null) return "The robot has not reported its tuning yet.";
+  const trial = version === good_version ? "" : `, on trial: if it misbehaves, version ${good_version} comes back`;
+  const sentences = [
+    `The robot ${ramping ? "is easing into" : "runs on"} version ${version}${trial}.`,
+    waiting !== null && `Version ${waiting} waits until both feet are down.`,
+    differs && "The values that it reports are not those of that version.",
+    !current && "The patient's current version has other values.",
+  ];
+  return sentences.filter(Boolean).join(" ");
+}

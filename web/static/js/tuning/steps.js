@@ -1,0 +1,70 @@
+/** The steps of a session before and after a change of tuning. */
+import { api } from "../lib/api.js";
+import { table } from "../lib/components.js";
+import { el, fill } from "../lib/dom.js";
+import { MILLIMETRES, millimetres } from "../lib/format.js";
+import { plot } from "../lib/plot.js";
+import { colour } from "../lib/theme.js";
+
+/** @typedef {{ contact_time_s: number, tuning_version: number | null } & Record<string, number | null>} Step */
+/** @typedef {[string, string]} Measure */
+
+const SPAN_S = 30;
+/** @type {Measure[]} */
+const MEASURES = [
+  ["Toe error", "toe_error_m"],
+  ["Foot clearance", "clearance_m"],
+  ["DCM error", "dcm_error_m"],
+  ["Step length", "length_m"],
+];
+
+/** @type {(steps: Step[], field: string) => number} */
+function mean(steps, field) {
+  const known = steps.flatMap((step) => step[field] ?? []);
+  return known.reduce((sum, value) => sum + value, 0) / known.length;
+}
+
+/**
+ * Gives the function that fetches the steps around an applied proposal, and draws them if they are new.
+ * @param {HTMLElement} element
+ * @param {import("./states.js").Proposal} proposal
+ */
+export function stepsAround(element, { session_id, applied_s, version }) {
+  const at = applied_s ?? 0;
+  const [figures, chart] = [el("div"), el("div", { class: "plot", role: "img", "aria-label": "Toe error of each step" })];
+  let shown = -1;
+  return async () => {
+    /** @type {Step[]} */
+    const steps = await api.get(`/api/sessions/${session_id}/steps`, { start_s: at - SPAN_S, end_s: at + SPAN_S });
+    if (steps.length === shown) return;
+    shown = steps.length;
+    const earlier = steps.filter((step) => step.contact_time_s < at);
+    const before = earlier.filter((step) => step.tuning_version === earlier.at(-1)?.tuning_version);
+    const after = steps.filter((step) => step.tuning_version === version);
+    const sides = /** @type {const} */ ([["Before", before, "series-3"], ["After", after, "series-2"]]);
+    /** @type {import("../lib/components.js").Column<Measure>[]} */
+    const columns = sides.map(([name, taken]) => ({
+      title: `${name}, ${taken.length} ${taken.length === 1 ? "step" : "steps"}`,
+      numeric: true,
+      cell: ([, field]) => millimetres(mean(taken, field), 1),
+    }));
+    fill(figures, table("Steps before and after", [{ title: "Mean", cell: ([name]) => name }, ...columns], MEASURES));
+    if (!chart.isConnected) {
+      fill(element, el("h3", {}, `Steps within ${SPAN_S} s of the change`), el("div", { class: "columns" }, figures, chart));
+    }
+    await plot(chart, () => ({
+      data: sides.map(([name, taken, tone]) => ({
+        name,
+        x: taken.map((step) => step.contact_time_s),
+        y: taken.map(({ toe_error_m }) => (toe_error_m === null ? null : toe_error_m * MILLIMETRES)),
+        mode: "markers",
+        marker: { color: colour(tone), size: 8 },
+      })),
+      layout: {
+        xaxis: { title: { text: "Session time (s)" } },
+        yaxis: { title: { text: "Toe error (mm)" }, rangemode: "tozero" },
+        shapes: [{ type: "line", x0: at, x1: at, y0: 0, y1: 1, yref: "paper", line: { color: colour("muted"), dash: "dot", width: 1 } }],
+      },
+    }));
+  };
+}
