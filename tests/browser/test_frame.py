@@ -9,6 +9,7 @@ from sqlalchemy import insert
 
 from flexgait_server.pages._declare import site
 from flexgait_server.resources import WEB
+from flexgait_server.store.tables.patients import PatientRow
 from flexgait_server.store.tables.sessions import SessionRow
 
 
@@ -37,6 +38,17 @@ def test_ten_thousand_sessions_come_a_page_at_a_time_in_the_clinics_zone(
     expect(page.locator("tbody a").first).to_have_text("Session 9975")
     page.get_by_label("Show").select_option("interrupted")
     expect(page.locator("tbody a")).to_have_text(["Session 17"])
+
+
+def test_one_patient_among_many_is_found_by_search(open_page, server):
+    rows = [
+        {"code": f"C-{n:03}", "name": f"Fictional {n}", "height_m": 1.7, "mass_kg": 70} for n in range(300)
+    ]
+    server.store.call(lambda db: db.execute(insert(PatientRow), rows))
+    form = open_page("physiotherapist", "/sessions/new").locator("form:visible")
+    form.get_by_label("Search the 300 patients").fill("C-299")
+    expect(form.locator("[name=patient_id] option")).to_contain_text(["Choose a patient", "Fictional 299"])
+    expect(form.locator("[name=patient_id]")).to_have_value("")
 
 
 def test_the_theme_is_kept_and_plots_follow_it(open_page):

@@ -5,7 +5,7 @@ import { number } from "../lib/format.js";
 import { ask, field, numberFrom } from "../lib/forms.js";
 import { patientLabel } from "../lib/sessions.js";
 
-const LISTED = 200;
+const LISTED = 50;
 
 /** @param {any} patient */
 const option = (patient) =>
@@ -44,13 +44,32 @@ function addPatient(select) {
  */
 export async function patientPicker({ required }) {
   const wanted = Number(new URLSearchParams(location.search).get("patient_id"));
-  /** @type {any[]} */
-  const patients = await api.get("/api/patients", { limit: LISTED });
-  if (wanted && !patients.some(({ id }) => id === wanted)) patients.unshift(await api.get(`/api/patients/${wanted}`));
-  const select = el("select", { name: "patient_id", required });
-  fill(select, el("option", { value: "" }, required ? "Choose a patient" : "None"), patients.map(option));
+  const { items, total } = await api.page("/api/patients", { limit: LISTED });
+  if (wanted && !items.some(({ id }) => id === wanted)) items.unshift(await api.get(`/api/patients/${wanted}`));
+  const nobody = el("option", { value: "" }, required ? "Choose a patient" : "None");
+  const select = el("select", { name: "patient_id", required }, nobody, items.map(option));
   select.value = wanted ? String(wanted) : "";
   const add = el("button", { type: "button", onclick: () => addPatient(select) }, "Add a patient…");
-  const element = el("div", { class: "row bottom" }, el("div", { class: "grow" }, field("Patient", select)), add);
+  const search = total > LISTED && field(`Search the ${total} patients`, searchBox(select, nobody));
+  const element = el("div", { class: "row bottom" }, search, el("div", { class: "grow" }, field("Patient", select)), add);
   return { element, select };
+}
+
+/**
+ * Narrows a list that is too long to show whole. It never chooses a patient by itself.
+ * @param {HTMLSelectElement} select
+ * @param {HTMLOptionElement} nobody
+ */
+function searchBox(select, nobody) {
+  const box = el("input", { type: "search", autocomplete: "off" });
+  box.addEventListener("keydown", (event) => event.key === "Enter" && event.preventDefault());
+  box.addEventListener("input", async () => {
+    const search = box.value;
+    const found = await api.get("/api/patients", { search, limit: LISTED });
+    if (search !== box.value) return;
+    fill(select, nobody, found.map(option));
+    select.value = "";
+    select.dispatchEvent(new Event("change"));
+  });
+  return box;
 }
