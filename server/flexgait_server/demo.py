@@ -2,18 +2,14 @@
 
 from pathlib import Path
 
-from sqlalchemy import select
-
+from flexgait_server.clinic.demo_history import LIVE_PATIENT, demo_patient, demo_user
 from flexgait_server.errors import StoreError
 from flexgait_server.hooks import demo_started
-from flexgait_server.patients import add_patient
 from flexgait_server.roles import Role
-from flexgait_server.security import credentials, users
+from flexgait_server.security import credentials
 from flexgait_server.services import Services
-from flexgait_server.store.tables.patients import PatientRow
 from flexgait_server.store.tables.sessions import SessionRow
 
-PATIENT_CODE = "DEMO-01"
 _STEPS = 2500  # a walk records 1 MB a second, so a demo that is left running must end by itself
 _MARK = "this-is-a-demo"
 
@@ -29,9 +25,8 @@ def mark_as_demo(data: Path) -> None:
 def start(services: Services) -> dict[Role, str]:
     """Start the walk, and return for each role the path of a one-time link to it."""
     with services.store.transaction() as db:
-        patient = db.scalar(select(PatientRow).filter_by(code=PATIENT_CODE)) or add_patient(
-            db, PatientRow(code=PATIENT_CODE, name="Demo patient (fictional)", height_m=1.75, mass_kg=70.0)
-        )
+        patient = demo_patient(db, LIVE_PATIENT)
+        patient.archived = False
         session = SessionRow(
             source="simulator",
             simulated=True,
@@ -42,7 +37,7 @@ def start(services: Services) -> dict[Role, str]:
         services.sessions.start(db, session, {})
         links = {}
         for role in (Role.PHYSIOTHERAPIST, Role.ENGINEER):
-            user = users.find_user(db, f"Demo {role}") or users.add_user(db, f"Demo {role}", role, None)
+            user = demo_user(db, role)
             links[role] = credentials.issue_link(db, user, f"/sessions/{session.id}")
     for handler in demo_started.handlers():
         services.store.call(handler)

@@ -1,11 +1,15 @@
-"""Adding a patient."""
+"""Adding, finding and editing patients."""
 
+import unicodedata
 import uuid
 
 from sqlalchemy import exists, select
 from sqlalchemy.orm import Session
 
+from flexgait_server.access import Principal
+from flexgait_server.clinic.edits import save_edit
 from flexgait_server.errors import Conflict
+from flexgait_server.jsonable import Json
 from flexgait_server.store.tables.patients import PatientRow
 
 
@@ -13,14 +17,19 @@ def _taken(db: Session, code: str) -> bool:
     return bool(db.scalar(select(exists().where(PatientRow.code == code))))
 
 
-def add_patient(db: Session, patient: PatientRow) -> PatientRow:
-    """Check that the robot fits the patient, and give them a code if they have none."""
+def _check(db: Session, measurements: Json, new_code: str | None) -> None:
+    """That the robot fits the patient, and that the code is free."""
     from flexgait.model import Patient
 
-    Patient(**patient.measurements)
+    Patient(**measurements)
+    if new_code and _taken(db, new_code):
+        raise Conflict(f"Another patient has the code {new_code}.")
+
+
+def add_patient(db: Session, patient: PatientRow) -> PatientRow:
+    """A patient who has no code is given one."""
     chosen = patient.code
-    if chosen and _taken(db, chosen):
-        raise Conflict(f"Another patient has the code {chosen}.")
+    _check(db, patient.measurements, chosen)
     patient.code = chosen or uuid.uuid4().hex
     db.add(patient)
     db.flush()
@@ -30,3 +39,32 @@ def add_patient(db: Session, patient: PatientRow) -> PatientRow:
             code += "b"
         patient.code = code
     return patient
+
+
+def edit_patient(db: Session, patient: PatientRow, base_version: int, changes: Json) -> bool:
+    """False if someone else's edit came first. Past sessions keep the measurements that they ran with."""
+    measurements = {name: changes.get(name, value) for name, value in patient.measurements.items()}
+    _check(db, measurements, None if changes.get("code") == patient.code else changes.get("code"))
+    return save_edit(db, patient, base_version, changes)
+
+
+def _folded(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def search_patients(db: Session, user: Principal, text: str, archived: bool) -> list[int]:
+    """The ids, in the order of their codes, of those whose code or name holds every word of the text.
+
+    Case and accents are ignored, which SQLite cannot do. An engineer's search never looks at names, or its
+    results would reveal them.
+    """
+    query = select(PatientRow.id, PatientRow.code, PatientRow.name).filter_by(archived=archived)
+    words = _folded(text).split()
+
+    def matches(code: str, name: str) -> bool:
+        searched = _folded(f"{code} {name}" if user.sees_names else code)
+        return all(word in searched for word in words)
+
+    rows = db.execute(query.order_by(PatientRow.code))
+    return [row.id for row in rows if not words or matches(row.code, row.name)]

@@ -12,30 +12,14 @@ from flexgait_server.access import SignedIn
 from flexgait_server.deps import App, fetch
 from flexgait_server.downloads import Download, scratch_file
 from flexgait_server.errors import Conflict, Refusal
+from flexgait_server.samples_file import write_samples
 from flexgait_server.schemas import PathId
 from flexgait_server.store.tables.sessions import SessionRow
-from flexgait_server.workers.task import Report, in_worker
+from flexgait_server.workers.task import in_worker
 
 router = APIRouter(tags=["sessions"])
 
 _MEDIA_TYPES = {"parquet": "application/vnd.apache.parquet", "csv": "text/csv"}
-
-
-def _write(
-    _: Report, folder: Path, path: Path, start_s: float | None, end_s: float | None
-) -> tuple[str, ...]:
-    """Returns what was found damaged, and so left out."""
-    import numpy as np
-
-    from flexgait.logs import Recording, TableWriter
-    from flexgait.table import Table
-
-    recording = Recording(folder)
-    with TableWriter(path) as writer:
-        writer.write(Table(recording.names, np.empty((0, len(recording.names))), recording.labels))
-        for chunk in recording.chunks(None, start_s, end_s):
-            writer.write(chunk)
-    return recording.damage
 
 
 @router.get(
@@ -68,7 +52,7 @@ async def export_session(
     if start_s is not None and end_s is not None and end_s < start_s:
         raise Refusal("The range ends before it starts.")
     path = scratch_file(services.settings, f".{file_format}")
-    damage = await in_worker(_write, await services.store.run(find), path, start_s, end_s)
+    damage = await in_worker(write_samples, await services.store.run(find), path, start_s, end_s)
     headers = (
         {"X-Flexgait-Damage": " ".join(damage[:10]).encode("ascii", "replace").decode()} if damage else {}
     )

@@ -104,7 +104,8 @@ def list_sessions(
     """Newest first. The header X-Total-Count says how many there are in all."""
     filters = {name: value for name, value in (("patient_id", patient_id), ("state", state)) if value}
     response.headers["X-Total-Count"] = str(db.scalar(select(func.count(SessionRow.id)).filter_by(**filters)))
-    query = select(SessionRow).filter_by(**filters).order_by(SessionRow.id.desc()).limit(limit).offset(offset)
+    newest_first = (SessionRow.created_at.desc(), SessionRow.id.desc())
+    query = select(SessionRow).filter_by(**filters).order_by(*newest_first).limit(limit).offset(offset)
     return [session_view(row, user, services.sessions.status(row.id)) for row in db.scalars(query)]
 
 

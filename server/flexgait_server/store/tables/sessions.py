@@ -3,7 +3,7 @@
 import uuid
 from datetime import datetime
 
-from sqlalchemy import ForeignKey
+from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from flexgait_server.jsonable import Json
@@ -26,6 +26,7 @@ class SessionRow(Numbered):
     """
 
     __tablename__ = "sessions"
+    __table_args__ = (Index(None, "created_at", "id"), Numbered.__table_args__)
 
     key: Mapped[str] = mapped_column(unique=True, default=new_key)
     patient_id: Mapped[int | None] = mapped_column(ForeignKey("patients.id", ondelete="CASCADE"), index=True)

@@ -1,0 +1,61 @@
+"""All of a patient's data as one ZIP file."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
+
+from flexgait.errors import LogError
+from flexgait_server.runner.folder import SessionFolder
+from flexgait_server.samples_file import write_samples
+from flexgait_server.workers.task import Report
+
+FORMAT_VERSION = 1
+_CONTENTS = """\
+record.json                  every stored row about the patient, by table; SI units, and times in UTC
+sessions/N/steps.csv         the steps and notes of session N
+sessions/N/samples.parquet   every sample: the log beside the estimates
+sessions/N/robot.toml, .urdf the robot as it ran, with which `flexgait analyze` reads the samples
+sessions/N/upload/           an uploaded log, as it came
+"""
+
+
+@dataclass(frozen=True)
+class PackedSession:
+    id: int
+    folder: SessionFolder
+    steps_csv: bytes
+
+
+def _pack_recording(
+    report: Report, archive: ZipFile, session: PackedSession, scratch: Path
+) -> tuple[str, ...]:
+    """Returns what was found damaged, and so left out."""
+    from flexgait.logs import Recording
+
+    try:
+        damage = write_samples(report, session.folder.recording, scratch, None, None)
+        archive.write(scratch, f"sessions/{session.id}/samples.parquet", ZIP_STORED)
+        metadata = Recording(session.folder.recording).metadata
+    except LogError as error:
+        return (str(error),)
+    finally:
+        scratch.unlink(missing_ok=True)
+    for key, name in (("profile", "robot.toml"), ("urdf", "robot.urdf")):
+        if key in metadata:
+            archive.writestr(f"sessions/{session.id}/{name}", metadata[key])
+    return damage
+
+
+def write_archive(report: Report, path: Path, record: str, sessions: list[PackedSession]) -> None:
+    """A damaged recording does not keep the rest from being exported: the README names it."""
+    faults = []
+    with ZipFile(path, "w", ZIP_DEFLATED, strict_timestamps=False) as archive:
+        archive.writestr("record.json", record)
+        for session in sessions:
+            archive.writestr(f"sessions/{session.id}/steps.csv", session.steps_csv)
+            for file in sorted(session.folder.upload.rglob("*")):
+                archive.write(file, f"sessions/{session.id}/{file.relative_to(session.folder.path)}")
+            if session.folder.recording.exists():
+                damage = _pack_recording(report, archive, session, path.with_suffix(".parquet"))
+                faults += [f"Session {session.id} is incomplete: {fault}\n" for fault in damage]
+        archive.writestr("README.txt", "\n".join([_CONTENTS, *faults]))

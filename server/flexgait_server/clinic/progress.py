@@ -1,0 +1,66 @@
+"""A patient's sessions side by side."""
+
+from datetime import datetime
+
+from pydantic import BaseModel
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from flexgait.analysis.gait import GaitMetrics
+from flexgait_server.access import Principal
+from flexgait_server.clinic.gait import as_metrics
+from flexgait_server.clinic.observations import ObservationsView, observations_view
+from flexgait_server.store.tables.clinical import ObservationsRow
+from flexgait_server.store.tables.gait import MetricsRow
+from flexgait_server.store.tables.sessions import UNFINISHED, SessionRow
+from flexgait_server.store.tables.tuning import VersionRow
+
+
+class Visit(BaseModel):
+    """`observations` is null for an engineer."""
+
+    session_id: int
+    created_at: datetime
+    simulated: bool
+    state: str
+    metrics: GaitMetrics
+    observations: ObservationsView | None
+
+
+class TuningChange(BaseModel, from_attributes=True):
+    number: int
+    created_at: datetime
+    reason: str
+
+
+def visits_of(
+    db: Session, patient_id: int, user: Principal, limit: int, until: datetime | None = None
+) -> list[Visit]:
+    """The latest sessions that have ended with samples, oldest first. A re-run is not another visit."""
+    query = (
+        select(SessionRow, MetricsRow, ObservationsRow)
+        .join(MetricsRow, MetricsRow.session_id == SessionRow.id)
+        .outerjoin(ObservationsRow, ObservationsRow.session_id == SessionRow.id)
+        .where(SessionRow.patient_id == patient_id, SessionRow.source != "session")
+        .where(SessionRow.state.not_in(UNFINISHED), *([SessionRow.created_at <= until] if until else []))
+        .order_by(SessionRow.created_at.desc(), SessionRow.id.desc())
+        .limit(limit)
+    )
+    return [
+        Visit(
+            session_id=session.id,
+            created_at=session.created_at,
+            simulated=session.simulated,
+            state=session.state,
+            metrics=as_metrics(metrics),
+            observations=observations_view(observations) if user.sees_names else None,
+        )
+        for session, metrics, observations in reversed(db.execute(query).all())
+    ]
+
+
+def tuning_changes(db: Session, patient_id: int) -> list[TuningChange]:
+    query = select(VersionRow.number, VersionRow.created_at, VersionRow.reason).filter_by(
+        patient_id=patient_id
+    )
+    return [TuningChange.model_validate(row) for row in db.execute(query.order_by(VersionRow.number))]

@@ -1,0 +1,99 @@
+/** Outcome scores: their scales, their table, and the dialog that adds one. */
+import { api } from "../lib/api.js";
+import { empty, pagedTable, wholeList } from "../lib/components.js";
+import { el, fill } from "../lib/dom.js";
+import { number } from "../lib/format.js";
+import { ask, field, numberFrom } from "../lib/forms.js";
+import { page } from "../lib/page.js";
+
+/** @typedef {{ id: number, test: keyof typeof TESTS, value: number, in_device: boolean, measured_on: string, comment: string, author: string }} Score */
+
+export const TESTS = {
+  "10MWT": { title: "10-metre walk", unit: "m/s", digits: 2, asks: "Time taken (s)" },
+  "6MWT": { title: "6-minute walk", unit: "m", digits: 0, asks: "Distance (m)" },
+  FAC: { title: "Functional Ambulation Category", unit: "of 5", digits: 0, asks: "Category (0 to 5)" },
+  Berg: { title: "Berg Balance Scale", unit: "of 56", digits: 0, asks: "Points (0 to 56)" },
+};
+
+/** A score's date is a day, not a moment, so no time zone may move it. @param {string} iso */
+const day = (iso) => new Date(iso).toLocaleDateString("en-GB", { dateStyle: "medium", timeZone: "UTC" });
+/** @param {Score} score */
+const result = ({ test, value }) => number(value, TESTS[test].digits, TESTS[test].unit);
+/** @type {(name: string, choices: [string | number, string][]) => HTMLSelectElement} */
+const select = (name, choices) => el("select", { name, required: true }, choices.map(([value, text]) => el("option", { value }, text)));
+
+/** @param {string} path */
+function addScore(path) {
+  const today = new Date().toLocaleDateString("en-CA", { timeZone: page.timeZone });
+  const test = select("test", Object.entries(TESTS).map(([name, { title }]) => [name, `${title} (${name})`]));
+  const chosen = () => TESTS[/** @type {keyof typeof TESTS} */ (test.value)];
+  const measured = el("div", { class: "fields" });
+  const showFields = () =>
+    fill(
+      measured,
+      field(chosen().asks, el("input", { name: "value", required: true, inputmode: "decimal", autocomplete: "off" })),
+      test.value === "10MWT" && field("Timed over", select("metres", [[10, "10 m"], [6, "The middle 6 m"]])),
+    );
+  test.addEventListener("change", showFields);
+  showFields();
+  const worn = select("in_device", [["", "Choose"], ["yes", "In the exoskeleton"], ["no", "Out of the exoskeleton"]]);
+  const date = el("input", { type: "date", name: "measured_on", value: today, max: today, required: true });
+  return ask({
+    title: "Add a score",
+    body: [
+      field("Test", test),
+      measured,
+      el("div", { class: "fields" }, field("Done", worn), field("Date", date)),
+      field("Comment", el("input", { name: "comment", autocomplete: "off" }), "Such as the aid that was used."),
+    ],
+    confirm: "Add score",
+    action: (values) => {
+      const [typed, metres] = [numberFrom(values, "value", chosen().asks), Number(values.get("metres"))];
+      if (metres && !(Number(typed) > 0)) throw new Error("The time must be more than 0 s.");
+      const value = metres ? metres / Number(typed) : typed;
+      return api.post(path, { test: test.value, value, in_device: worn.value === "yes", measured_on: date.value, comment: values.get("comment") });
+    },
+  });
+}
+
+/**
+ * @param {HTMLElement} container
+ * @param {HTMLElement} addButton
+ * @param {number} patientId
+ */
+export function scoreTable(container, addButton, patientId) {
+  const path = `/api/patients/${patientId}/scores`;
+  /** @param {Score} score */
+  const remove = (score) =>
+    ask({
+      title: "Delete this score?",
+      body: [el("p", {}, `${TESTS[score.test].title}, ${day(score.measured_on)}: ${result(score)}.`)],
+      confirm: "Delete",
+      danger: true,
+      action: () => api.delete(`${path}/${score.id}`),
+    }).then(scores.refresh);
+  /** @type {import("../lib/components.js").Column<Score>[]} */
+  const columns = [
+    { title: "Date", cell: (score) => el("time", {}, day(score.measured_on)) },
+    { title: "Test", cell: (score) => [TESTS[score.test].title, el("div", { class: "muted small" }, score.comment)] },
+    { title: "Result", numeric: true, cell: result },
+    { title: "Exoskeleton", cell: (score) => (score.in_device ? "In" : "Out") },
+    {
+      title: "Action",
+      numeric: true,
+      cell: (score) => {
+        const name = `Delete the ${score.test} score of ${day(score.measured_on)}`;
+        return el("button", { class: "small quiet", "aria-label": name, onclick: () => void remove(score) }, "Delete…");
+      },
+    },
+  ];
+  const scores = pagedTable(container, {
+    label: "Outcome scores",
+    columns,
+    limit: 8,
+    load: wholeList(async () => (await api.get(path)).reverse()),
+    whenEmpty: () => empty("No scores yet", "Add a 10-metre walk, a 6-minute walk, a FAC or a Berg score."),
+  });
+  addButton.addEventListener("click", () => addScore(path).then(scores.restart));
+  return scores.restart();
+}

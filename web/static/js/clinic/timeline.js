@@ -1,0 +1,97 @@
+/** A session's alerts, marks and notes as one list, in order of time. */
+import { api } from "../lib/api.js";
+import { badge, empty } from "../lib/components.js";
+import { el, fill } from "../lib/dom.js";
+import { clock } from "../lib/format.js";
+import { ask, field, onClick } from "../lib/forms.js";
+import { page } from "../lib/page.js";
+import { Draft, textEntry } from "./draft.js";
+
+const isClinician = page.user?.role !== "engineer";
+const READERS = isClinician ? "Engineers see when a note was made, never what it says." : "Everyone can read an engineer's note.";
+
+/** Seconds from "4:05", "1:04:05" or "245"; null for nothing. @param {string} text */
+function parseClock(text) {
+  if (!text.trim()) return null;
+  if (!/^\d+(:[0-5]\d){0,2}$/.test(text.trim())) throw new Error(`“${text}” is not a time. Write it like 4:05.`);
+  return text.split(":").reduce((seconds, part) => 60 * seconds + Number(part), 0);
+}
+
+/**
+ * @param {HTMLElement} container
+ * @param {HTMLElement} addButton
+ * @param {import("../lib/sessions.js").Session} session
+ */
+export function timeline(container, addButton, session) {
+  const path = `/api/sessions/${session.id}`;
+  let [start, shown] = [session.start_s ?? 0, ""];
+  const since = (/** @type {number} */ time) => clock(time - start);
+  /** @type {(text: string, name: string, action: () => Promise<unknown>) => HTMLElement} */
+  const button = (text, name, action) => onClick(el("button", { class: "small quiet", "aria-label": name }, text), () => action().then(refresh));
+
+  function add() {
+    const time = (/** @type {string} */ name) => el("input", { name, placeholder: "0:00", autocomplete: "off" });
+    return ask({
+      title: "Add a note",
+      body: [
+        field("Note", el("textarea", { name: "text", rows: 3, required: true }), READERS),
+        el("div", { class: "fields" }, field("At", time("from"), "If empty, at the end."), field("Until", time("to"), "For a stretch of the walk.")),
+      ],
+      confirm: "Add note",
+      action: (values) => {
+        const [time_s, end_s] = ["from", "to"].map((name) => parseClock(String(values.get(name)))).map((s) => (s === null ? null : start + s));
+        return api.post(`${path}/notes`, { text: values.get("text"), time_s, end_s });
+      },
+    });
+  }
+
+  /** @param {any} note */
+  function edit(note) {
+    const entry = textEntry("text", "Note", { rows: 3, blank: "", hint: READERS });
+    const draft = new Draft([entry], note);
+    const action = () => draft.save((changes) => api.patch(`${path}/notes/${note.id}`, { text: entry.read(), ...changes }));
+    return ask({ title: `Note at ${since(note.time_s)}`, body: [entry.element], confirm: "Save note", action });
+  }
+
+  /** @param {any} note */
+  const remove = (note) =>
+    ask({ title: `Delete the note at ${since(note.time_s)}?`, confirm: "Delete", danger: true, action: () => api.delete(`${path}/notes/${note.id}`) });
+
+  /** @param {any} note */
+  function noteParts(note) {
+    const text = note.text ? el("p", {}, note.text) : el("p", { class: "muted" }, note.text === null ? "A clinical mark or note" : "Marked");
+    const where = `the note at ${since(note.time_s)}`;
+    const actions = [
+      note.mine && button(note.text ? "Edit…" : "Write…", `${note.text ? "Edit" : "Write"} ${where}`, () => edit(note)),
+      (note.mine || page.user?.role === "admin") && button("Delete…", `Delete ${where}`, () => remove(note)),
+    ];
+    return [el("div", {}, text, el("span", { class: "muted small" }, note.author)), el("div", {}, actions)];
+  }
+
+  /** @param {any} alert */
+  function alertParts(alert) {
+    const seen = alert.acknowledged_by ? `Acknowledged by ${alert.acknowledged_by}` : "Not acknowledged";
+    const acknowledge = () => api.post(`${path}/alerts/${alert.number}/acknowledge`);
+    return [
+      el("div", {}, el("p", {}, badge("Alert", alert.urgent ? "bad" : "warn"), " ", alert.message), el("span", { class: "muted small" }, seen)),
+      el("div", {}, isClinician && !alert.acknowledged_by && button("Acknowledge", `Acknowledge: ${alert.message}`, acknowledge)),
+    ];
+  }
+
+  async function refresh() {
+    const entries = (await Promise.all([api.get(`${path}/alerts`), api.get(`${path}/notes`)])).flat();
+    if (shown === (shown = JSON.stringify([start, entries]))) return;
+    const hadFocus = container.contains(document.activeElement);
+    const items = entries
+      .sort((one, other) => one.time_s - other.time_s)
+      .map((entry) => {
+        const when = [entry.time_s, entry.end_s].filter((time) => typeof time === "number").map(since).join("–");
+        return el("li", {}, el("span", { class: "number muted" }, when), entry.kind ? alertParts(entry) : noteParts(entry));
+      });
+    fill(container, items.length ? el("ol", { class: "timeline" }, items) : empty("Nothing to report", "No alert was raised, and nothing was marked."));
+    if (hadFocus) addButton.focus({ preventScroll: true });
+  }
+
+  addButton.addEventListener("click", () => add().then(refresh));
+  return (/** @type {import("../lib/sessions.js").Session} */ current) => ((start = current.start_s ?? 0), refresh());
+}

@@ -1,0 +1,111 @@
+/** Charts of a patient's sessions, and of their outcome scores. */
+import { date } from "../lib/format.js";
+import { plotText } from "../lib/plot.js";
+import { colour } from "../lib/theme.js";
+import { TESTS } from "./scores.js";
+
+/** @typedef {{ session_id: number, created_at: string, simulated: boolean, state: string, metrics: any, observations: any }} Visit */
+/** @typedef {{ name: string, colour: import("../lib/theme.js").Colour, value: (visit: Visit) => number | null }} Series */
+/** @typedef {{ title: string, unit: string, digits: number, series: Series[], goal?: number | null, range?: number[], note?: string }} Trend */
+
+const MOST_TICKS = 5;
+const MOST_LABELS = 8;
+const MARGIN = { l: 40, r: 12, t: 22, b: 30 };
+
+/**
+ * Where each version of the tuning first governed a step: before a session, or on it if it came during it.
+ * @param {Visit[]} visits
+ */
+export function tuningMarks(visits) {
+  /** @type {{ version: number, x: number, visit: Visit }[]} */
+  const marks = [];
+  let last = null;
+  for (const [index, visit] of visits.entries()) {
+    for (const [order, version] of visit.metrics.tuning_versions.entries()) {
+      if (last !== null && version !== last) marks.push({ version, x: order ? index : index - 0.5, visit });
+      last = version;
+    }
+  }
+  return marks;
+}
+
+/** @param {Visit[]} visits */
+function markLayout(visits) {
+  const marks = tuningMarks(visits);
+  const places = [...new Set(marks.map(({ x }) => x))];
+  const text = (/** @type {number} */ x) => marks.filter((mark) => mark.x === x).map(({ version }) => `v${version}`).join(", ");
+  const line = { color: colour("info"), width: 1, dash: "dot" };
+  return {
+    shapes: places.map((x) => ({ type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line, layer: "below" })),
+    annotations: places
+      .slice(-MOST_LABELS)
+      .map((x) => ({ x, yref: "paper", y: 1, yanchor: "bottom", text: text(x), showarrow: false, font: { color: colour("info") } })),
+  };
+}
+
+/**
+ * Sessions stand evenly apart, so that two on one day can be told from each other.
+ * @param {Trend} trend
+ * @param {Visit[]} visits
+ * @returns {import("../lib/plot.js").Figure}
+ */
+export function trendFigure({ series, unit, digits, goal, range }, visits) {
+  const x = visits.map((_, index) => index);
+  const ticks = x.filter((index) => (x.length - 1 - index) % Math.ceil(x.length / MOST_TICKS) === 0);
+  const data = series.map(({ name, colour: key, value }, order) => ({
+    name,
+    x,
+    y: visits.map(value),
+    text: visits.map((visit) => plotText(`Session ${visit.session_id}, ${date(visit.created_at)}`)),
+    hovertemplate: `%{text}<br>${name}: %{y:.${digits}f} ${unit}<extra></extra>`,
+    mode: "lines+markers",
+    cliponaxis: false,
+    line: { color: colour(key), width: 2 },
+    marker: { size: x.length > 40 ? 4 : 8, symbol: order ? "diamond" : "circle" },
+  }));
+  const { shapes, annotations } = markLayout(visits);
+  const highest = Math.max(goal ?? 0, ...data.flatMap(({ y }) => y.map(Number))) || 1;
+  const lowest = Math.min(0, ...data.flatMap(({ y }) => y.map(Number)));
+  const goalLine = { type: "line", xref: "paper", x0: 0, x1: 1, y0: goal, y1: goal, line: { color: colour("muted"), width: 1, dash: "dash" } };
+  const goalLabel = { xref: "paper", x: 0, xanchor: "left", y: goal, yanchor: "bottom", text: "Goal", showarrow: false };
+  const ticktext = ticks.map((index) => date(visits[index]?.created_at).replace(/ \d+$/, ""));
+  const layout = {
+    margin: MARGIN,
+    showlegend: false,
+    xaxis: { tickvals: ticks, ticktext, range: [-0.5, x.length - 0.5], fixedrange: true, showgrid: false, zeroline: false },
+    yaxis: { range: range ?? [1.15 * lowest, 1.15 * highest], fixedrange: true },
+    shapes: goal ? [...shapes, goalLine] : shapes,
+    annotations: goal ? [...annotations, goalLabel] : annotations,
+  };
+  return { data, layout };
+}
+
+/** @type {{ worn: boolean, name: string, colour: import("../lib/theme.js").Colour }[]} */
+export const WORN = [
+  { worn: true, name: "In the exoskeleton", colour: "series-1" },
+  { worn: false, name: "Out of it", colour: "series-2" },
+];
+
+/**
+ * @param {import("./scores.js").Score[]} scores Of one test, oldest first.
+ * @param {keyof typeof TESTS} test
+ * @returns {import("../lib/plot.js").Figure}
+ */
+export function scoreFigure(scores, test) {
+  const data = WORN.map(({ worn, name, colour: key }) => {
+    const own = scores.filter((score) => score.in_device === worn);
+    return {
+      x: own.map((score) => score.measured_on),
+      y: own.map((score) => score.value),
+      hovertemplate: `%{x|%-d %b %Y}<br>${name}: %{y:.${TESTS[test].digits}f} ${TESTS[test].unit}<extra></extra>`,
+      mode: "lines+markers",
+      cliponaxis: false,
+      line: { color: colour(key), width: 2 },
+      marker: { size: 8, symbol: worn ? "circle" : "diamond" },
+    };
+  });
+  const days = [...new Set(scores.map((score) => score.measured_on))];
+  const xaxis = { type: "date", tickformat: "%-d %b", fixedrange: true, showgrid: false, ...(days.length <= 3 ? { tickvals: days } : { nticks: MOST_TICKS }) };
+  const top = { FAC: 5, Berg: 56, "10MWT": null, "6MWT": null }[test] ?? (1.15 * Math.max(...scores.map((score) => score.value)) || 1);
+  return { data, layout: { margin: MARGIN, showlegend: false, xaxis, yaxis: { range: [0, top], fixedrange: true } } };
+}
