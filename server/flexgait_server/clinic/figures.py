@@ -34,8 +34,8 @@ TIME_SYMMETRY = Figure("time_symmetry", "Symmetry of step time", "%", 100)
 
 SIDE_FIGURES = (
     STEPS,
-    Figure("length_m", "Step length", "cm", 100, 1),
-    Figure("width_m", "Step width", "cm", 100, 1),
+    Figure("length_m", "Step length", "mm", 1000),
+    Figure("width_m", "Step width", "mm", 1000),
     Figure("step_time_s", "Step time", "s", digits=2),
     Figure("double_support_share", "Time on both feet", "%", 100),
     Figure("clearance_m", "Toe clearance, mean", "mm", 1000),

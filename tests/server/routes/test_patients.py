@@ -41,3 +41,38 @@ def test_bad_input_gets_its_cause(shared_server, body, cause):
     )
     assert response.status_code == 422 and cause in response.json()["detail"]
     assert ok(shared_server.client().get("/api/patients")) == []
+
+
+def test_the_second_of_two_editors_is_told_and_nothing_is_lost(server):
+    path = f"/api/patients/{server.add_patient()}"
+    first = {"base_version": 1, "mass_kg": 72, "goals": "Stairs"}
+    assert ok(server.client().patch(path, json=first))["version"] == 2
+    assert ok(server.client().patch(path, json=first))["version"] == 2, "a repeat after a lost reply"
+    late = server.client("admin").patch(path, json={"base_version": 1, "mass_kg": 68})
+    assert (late.status_code, late.json()["current"]["mass_kg"]) == (409, 72)
+    saved = ok(server.client("admin").patch(path, json={"base_version": 2, "thigh_m": 0.42}))
+    assert (saved["mass_kg"], saved["goals"], saved["thigh_m"]) == (72, "Stairs", 0.42)
+    other = ok(server.client().get(f"/api/patients/{server.add_patient()}"))["code"]
+    for change, status in [({"height_m": 175}, 422), ({"name": None}, 422), ({"code": other}, 409)]:
+        assert server.client().patch(path, json={"base_version": 3, **change}).status_code == status
+    assert ok(server.client().get(path)) == saved
+
+
+def test_search_ignores_case_and_accents_and_tells_an_engineer_nothing_of_names(server):
+    server.add_patient("Zoë Fictional", code="A-1")
+    archived = server.add_patient("Zoe 100% Invented", code="B-2")
+
+    def found(role="physiotherapist", **query):
+        return [patient["code"] for patient in ok(server.client(role).get("/api/patients", params=query))]
+
+    assert (found(search="ZOE"), found(search="fict zoë"), found(search="%")) == (
+        ["A-1", "B-2"],
+        ["A-1"],
+        ["B-2"],
+    )
+    assert (found("engineer", search="zoe"), found("engineer", search="b-")) == ([], ["B-2"])
+    ok(server.client().patch(f"/api/patients/{archived}", json={"base_version": 1, "archived": True}))
+    assert (found(), found(archived=True)) == (["A-1"], ["B-2"])
+    refused = server.client().post("/api/sessions", json={"source": "simulator", "patient_id": archived})
+    assert refused.status_code == 409 and "archived" in refused.json()["detail"]
+    assert ok(server.client().get("/api/sessions")) == []

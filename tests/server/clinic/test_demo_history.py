@@ -1,0 +1,27 @@
+from dataclasses import replace
+
+from flexgait_server import demo
+from flexgait_server.clinic import demo_history
+from flexgait_server.handlers import demo_history as handler
+from tests.support.server import COMPILE_S, ok
+from tests.support.waiting import wait_for
+
+
+def test_the_demo_gives_its_patients_a_past_once(server, monkeypatch):
+    short = [replace(past, steps=3) for past in demo_history.HISTORY if past.code == "DEMO-02"][:2]
+    monkeypatch.setattr(handler, "HISTORY", short)
+    monkeypatch.setattr(handler, "_HEAD_START_S", 0)
+    demo.start(server.services)
+    patients = ok(server.client().get("/api/patients"))
+    assert ["Fictional" in patient["name"] for patient in patients] == [True] * 3
+
+    def past():
+        visits = ok(server.client().get(f"/api/patients/{patients[1]['id']}/progress"))["sessions"]
+        return len(visits) == 2 and visits
+
+    visits = wait_for(past, "the past sessions", COMPILE_S)
+    assert [visit["metrics"]["tuning_versions"] for visit in visits] == [[2], [3]]
+    assert all(visit["simulated"] and visit["observations"]["exertion"] for visit in visits)
+    newest = ok(server.client().get("/api/sessions"))[0]
+    assert (newest["patient"]["code"], newest["state"]) == ("DEMO-01", "running")
+    assert server.store.call(lambda db: demo_history.start_past_session(db, short[0])) is None
