@@ -1,9 +1,10 @@
 """How well steps are found in simulated walks, against the simulator's truth.
 
-    python benchmarks/steps.py [--seeds 3] [--steps 12]
+    python benchmarks/steps.py [--seeds 1] [--steps 12]
 
 The truth comes from the feet's true poses alone: it reads no force and no estimate. The script fails if a
 step is missed or invented, if a walk's length RMSE is over 5 mm, or if a contact is more than 20 ms off.
+Each row has three patients under every preset of imperfections. Walks that fall are counted, and not scored.
 """
 
 import argparse
@@ -18,7 +19,7 @@ from flexgait.analysis.gait import Step, analyze_gait
 from flexgait.analysis.gait.runs import runs
 from flexgait.analysis.scoring import true_foot
 from flexgait.model import Patient, Robot
-from flexgait.simulation import Simulation
+from flexgait.simulation import PRESETS, Simulation
 from flexgait.table import Floats, Table
 
 LENGTH_RMSE_M, CONTACT_S = 0.005, 0.02
@@ -56,8 +57,7 @@ def true_steps(robot: Robot, log: Table) -> list[TrueStep]:
     steps = []
     for contact_s, index, pose in sorted(contacts, key=lambda contact: contact[0]):
         footprints[index], other = pose, footprints[1 - index]
-        (x, y, _), along = pose - other, (pose[2] + other[2]) / 2
-        cos, sin = np.cos(along), np.sin(along)
+        (x, y, _), cos, sin = pose - other, np.cos(other[2]), np.sin(other[2])
         steps.append(TrueStep(robot.feet[index].name, contact_s, cos * x + sin * y, abs(cos * y - sin * x)))
     return steps
 
@@ -74,21 +74,24 @@ def errors(found: tuple[Step, ...], truth: list[TrueStep]) -> Floats | None:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--steps", type=int, default=12)
     options = parser.parse_args()
     print(
-        "| controller | imperfections | steps | wrong walks | length, mm | width, mm | contact, ms | alerts |"
+        "| gait | controller | steps | wrong walks | length, mm | width, mm | contact, ms | alerts | falls |"
     )
-    print("| --- " * 8 + "|")
+    print("| --- " * 9 + "|")
     failed, cpu_s, walked_s = False, 0.0, 0.0
-    for controller, flaws in product(("compensated", "rigid"), ("none", "mismatched", "harsh")):
-        walks, wrong, alerts = [], 0, 0
-        for number, patient in enumerate(PATIENTS * options.seeds):
+    for pattern, controller in product(("flat-foot", "foot-rolling"), ("compensated", "rigid")):
+        walks, wrong, alerts, falls = [], 0, 0, 0
+        for number, (patient, flaws, _) in enumerate(product(PATIENTS, PRESETS, range(options.seeds))):
             simulation = Simulation(
-                patient, options.steps, number, controller=controller, imperfections=flaws
+                patient, options.steps, number, controller=controller, imperfections=flaws, gait=pattern
             )
             log, began = simulation.run(), time.process_time()
+            if simulation.fell:
+                falls += 1
+                continue
             gait = analyze_gait(
                 simulation.robot, (log.rows(slice(i, i + 50)) for i in range(0, len(log), 50))
             )
@@ -100,10 +103,11 @@ def main() -> int:
                 walks.append(each)
         length, width, _ = np.max([np.sqrt(np.mean(each**2, axis=0)) for each in walks], axis=0)
         contact = np.abs(np.concatenate(walks)[:, 2]).max()
+        steps = sum(map(len, walks))
         failed |= bool(wrong or length > LENGTH_RMSE_M or contact > CONTACT_S)
         figures = f"{1e3 * length:.1f} | {1e3 * width:.1f} | {1e3 * contact:.0f}"
         print(
-            f"| {controller} | {flaws} | {sum(map(len, walks))} | {wrong} | {figures} | {alerts} |",
+            f"| {pattern} | {controller} | {steps} | {wrong} | {figures} | {alerts} | {falls} |",
             flush=True,
         )
     print(f"In batches of 50 ms, the analysis takes {100 * cpu_s / walked_s:.1f} % of a core.")

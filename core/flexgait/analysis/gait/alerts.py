@@ -19,8 +19,8 @@ _LOW_CLEARANCE_M = 0.01
 _LOW_STEPS, _OF_STEPS, _GOOD_STEPS = 2, 3, 10  # of one foot: to raise the alert, and to end it
 _DCM_ERROR_M, _FALLING_DCM_ERROR_M = 0.07, 0.35
 _ROLL, _PITCH = math.radians(5), math.radians(10)
-_VIBRATION_NM = 45.0
-_HOLDS_S = {"balance": 0.15, "foot_tilt": 0.1, "vibration": 0.5, "fall": 0.0}
+_VIBRATION_NM = 45.0  # a heel strike can exceed it too, but not for as long as a step
+_HOLDS_S = {"balance": 0.15, "foot_tilt": 0.1, "vibration": 1.5, "fall": 0.0}
 _UNUSABLE_S, _FROZEN_S = 0.02, 0.5
 _MESSAGES = {
     "low_clearance": "The {side} foot is passing close to the floor.",

@@ -9,21 +9,23 @@ from flexgait.analysis.gait.runs import Flags, runs
 from flexgait.table import Floats
 
 TOUCHES, LEAVES, BEARS = 0.06, 0.04, 0.25  # of the weight
-_BOUNCE_S = 0.06  # a foot that is off the floor for less has not left it
+_FLICKER_S = 0.06  # a foot that is off the floor for less has not left it
 _SETTLES_S = 0.3  # a touch is a landing once it has lasted this long and bears weight,
 _RESTS_S = 1.0  # or this long, however light
 
 
 @dataclass(frozen=True)
 class Landing:
-    """`lifted_s` is the swing's first sample, which is its lift-off only if `seen_lifting`."""
+    """`lifted_s` is the swing's first sample, which is its lift-off only if `seen_lifting`.
+
+    `touches_s` are the times at which the foot came down. It stayed down after the last.
+    """
 
     foot: int
     lifted_s: float
     seen_lifting: bool
-    touched_s: float
+    touches_s: tuple[float, ...]
     settled_s: float
-    scuffs: int
 
 
 class FootContacts:
@@ -35,7 +37,7 @@ class FootContacts:
         self._since, self._seen_changing = math.nan, False
         self._swing: tuple[float, bool] | None = None
         self._touched_s: float | None = None
-        self._scuffs = 0
+        self._earlier_touches_s: list[float] = []
         self._newest = (math.nan, 0.0)
 
     def add(self, time: Floats, share: Floats) -> list[Landing]:
@@ -67,16 +69,17 @@ class FootContacts:
         return np.where(last_decided < 0, self._touching is not False, share[last_decided] > TOUCHES)
 
     def _in_the_air(self, until_s: float) -> None:
-        if until_s - self._since < _BOUNCE_S:
+        if until_s - self._since < _FLICKER_S:
             return
         if self._swing is None:
-            self._swing, self._scuffs = (self._since, self._seen_changing), 0
+            self._swing, self._earlier_touches_s = (self._since, self._seen_changing), []
         elif self._touched_s is not None:
-            self._touched_s, self._scuffs = None, self._scuffs + 1
+            self._earlier_touches_s.append(self._touched_s)
+            self._touched_s = None
 
     def _land(self, settled_s: float) -> list[Landing]:
         swing, touched_s = self._swing, self._touched_s
         self._swing = self._touched_s = None
         if swing is None or touched_s is None:
             return []
-        return [Landing(self._foot, *swing, touched_s, settled_s, self._scuffs)]
+        return [Landing(self._foot, *swing, (*self._earlier_touches_s, touched_s), settled_s)]

@@ -58,14 +58,18 @@ def other_footprint(rows: Table, other: Sole) -> Floats:
 
 
 def placement(rows: Table, soles: tuple[Sole, ...], foot: int) -> Floats:
-    """This foot's footprint from the other's: forward along their mean heading, leftward and up."""
+    """This foot's footprint from the other's: forward along the other's heading, leftward and up.
+
+    The landing foot's own heading is no guide: a foot that rolls still turns as it comes down flat.
+    """
     offsets = []
     for stance in (0, 1):
         part = rows.rows(rows["stance"] == stance)
         x, y, z = (other_footprint(part, soles[1 - stance]) - stance_footprint(part, soles[stance])).T
-        cos, sin = np.cos(part["swing.yaw"] / 2), np.sin(part["swing.yaw"] / 2)
-        offset = np.column_stack([cos * x + sin * y, cos * y - sin * x, z])
-        offsets.append(-offset if stance == foot else offset)
+        if stance == foot:  # the local frame has already passed to the foot that landed
+            cos, sin = np.cos(part["swing.yaw"]), np.sin(part["swing.yaw"])
+            x, y, z = -cos * x - sin * y, sin * x - cos * y, -z
+        offsets.append(np.column_stack([x, y, z]))
     return np.asarray(np.median(np.concatenate(offsets), axis=0))
 
 

@@ -18,6 +18,7 @@ _LONGEST_STEP_S = 20.0  # of a step that takes longer, only this much is measure
 _FIRST_TOUCH = 0.015  # of the weight, above what the foot's sensors read in the air
 _CARRIES = 0.4  # of the weight: with less on the other foot, the robot is being lifted
 _LEG_MOVES_M, _FOOT_MOVES_M = 0.015, 0.005  # by the encoders, and as estimated: less is rocking, not a step
+_BOUNCE_S, _BOUNCE_RISE_M, _BOUNCE_TRAVEL_M = 0.25, 0.004, 0.02  # at most, from a touch to the last one
 
 
 class StepFinder:
@@ -60,8 +61,10 @@ class StepFinder:
             last_s = None
         start_s = max(landing.lifted_s if last_s is None else last_s, landing.settled_s - _LONGEST_STEP_S)
         rows = self._between(start_s, landing.settled_s)
-        swing = _between(rows, landing.lifted_s, landing.touched_s)
+        swing = _between(rows, landing.lifted_s, landing.touches_s[-1])
         swing = swing.rows(swing["stance"] != foot)
+        *scuffs, touched_s = _without_bounces(landing.touches_s, swing)
+        swing = _between(swing, start_s, touched_s)
         if not self._is_a_swing(swing, foot):
             return None
         contact_s = self._first_touch(swing, foot)
@@ -93,7 +96,7 @@ class StepFinder:
             length_m=float(landed[0]),
             width_m=float(landed[1] if side == "left" else -landed[1]),
             rise_m=float(landed[2]),
-            scuffs=landing.scuffs,
+            scuffs=len(scuffs),
             coverage=float(1 - intervals[holes].sum() / max(intervals.sum(), 1e-9)),
             **figures,
         )
@@ -111,6 +114,17 @@ class StepFinder:
         share = self._walker.shares(swing)[:, foot]
         last_in_air = np.flatnonzero(share <= np.median(share) + _FIRST_TOUCH)[-1]
         return float(swing["time"][min(last_in_air + 1, len(swing) - 1)])
+
+
+def _without_bounces(touches_s: tuple[float, ...], swing: Table) -> tuple[float, ...]:
+    """The foot lands with the first touch after which it hardly moves. Those before it are scuffs."""
+    for count, touch_s in enumerate(touches_s[:-1], 1):
+        sole = _between(swing, touch_s, touches_s[-1]).vector("swing")
+        if len(sole) and touches_s[-1] - touch_s <= _BOUNCE_S:
+            moved = sole - sole[0]
+            if moved[:, 2].max() <= _BOUNCE_RISE_M and np.hypot(*moved[:, :2].T).max() <= _BOUNCE_TRAVEL_M:
+                return touches_s[:count]
+    return touches_s
 
 
 def _between(rows: Table, start_s: float, end_s: float) -> Table:

@@ -19,15 +19,15 @@ def told(walk, **options):
     [
         ("plan.dcm.y", 0.1, "balance", 0.15),
         ("stance_tilt.x", -0.12, "foot_tilt", 0.1),
-        ("vibration", 80, "vibration", 0.5),
+        ("vibration", 80, "vibration", 1.5),
         ("com.z", np.nan, "sensor_fault", 0.02),
         ("com.z", 0.5, "fall", 0),
     ],
 )
 def test_a_trouble_that_comes_and_goes_is_told_once_until_it_has_stayed_away(column, value, kind, after_s):
     walk = scripted_walk([0.15], rest_s=60, **CONTROLLED)
-    for start_s in (4, 6, 8, 20, 50):
-        walk[column][during(walk, start_s, start_s + 1)] = value
+    for start_s in (4, 7, 10, 20, 50):
+        walk[column][during(walk, start_s, start_s + 2)] = value
     alerts = analyze_gait(ROBOT, walk).alerts
     assert [(alert.number, alert.kind) for alert in alerts] == [(1, kind), (2, kind)]
     assert [alert.time_s for alert in alerts] == pytest.approx([4 + after_s, 50 + after_s], abs=0.006)
@@ -35,7 +35,7 @@ def test_a_trouble_that_comes_and_goes_is_told_once_until_it_has_stayed_away(col
 
 def test_an_impact_and_a_negative_margin_of_stability_are_no_alert():
     walk = scripted_walk([0.15] * 6, **CONTROLLED | {"dcm.y": 0.3, "plan.dcm.y": 0.3})
-    walk["vibration"][during(walk, 3, 3.2)] = 200
+    walk["vibration"][during(walk, 3, 3.8)] = 200
     gait = analyze_gait(ROBOT, walk)
     assert gait.alerts == () and all(step.margin_of_stability_m < 0 for step in gait.steps)
 
