@@ -56,7 +56,7 @@ def delays_ms(server: Server, session_id: int, seconds: float) -> Floats:
         page.wait_for_timeout(1000 * seconds)
         arrivals, beat = page.evaluate("[window.arrivals, window.beat]")
     time_zero = beat["sampled_s"] - beat["time_s"] + time.time() - time.monotonic()
-    return 1000 * np.concatenate([arrived - time_zero - np.array(times) for arrived, *times in arrivals])
+    return np.concatenate([1000 * (arrived - time_zero - np.array(times)) for arrived, *times in arrivals])
 
 
 def main() -> None:

@@ -35,6 +35,12 @@ def patient(**fields):
 def test_the_migrations_build_what_the_tables_declare(store):
     with store.engine.connect() as connection:
         assert compare_metadata(MigrationContext.configure(connection), migrations.all_tables()) == []
+        if connection.dialect.name == "sqlite":  # Alembic neither compares this nor keeps it in a rebuild
+            built = connection.scalars(
+                text("SELECT name FROM sqlite_master WHERE sql LIKE '%AUTOINCREMENT%'")
+            )
+            tables = migrations.all_tables().tables.values()
+            assert set(built) == {table.name for table in tables if table.kwargs.get("sqlite_autoincrement")}
 
 
 def test_times_come_back_in_utc_keys_hold_and_ids_are_never_reused(store):
