@@ -114,40 +114,43 @@ def endurance() -> None:
     _print_table((*header, "falls"), _each(_endure, [("mismatched", 0), ("mismatched", 1), ("harsh", 2)]))
 
 
-def push_on_one_foot(controller: str, axis: str, stabilizer: bool) -> tuple[float, float]:
+def push_on_one_foot(gains: str, axis: str, stabilizer: bool) -> tuple[float, float]:
     """Push during a swing that is drawn out to 40 s. Gives how long the sway takes to die, and its peak.
 
-    It has died when the true CoM's speed along the push stays under a tenth of its peak. Without the
-    stabiliser, the body is held where that had brought it, and the joint controller acts alone.
+    It has died when the true CoM's speed along the push stays under a tenth of its peak. `gains` is
+    "standing", "walking" or "rigid". Without the stabiliser the joint controller acts alone, as in the
+    experiment of Vigne (2021, 4.1.3.1).
     """
+    controller = "rigid" if gains == "rigid" else "compensated"
     simulation = Simulation(steps=2, controller=controller, tuning={"gait.step_length": 0.0})
-    _, first, *later = simulation.controller._state.gait.steps
+    state = simulation.controller._state
+    _, first, *later = state.gait.steps
     first.transfer_time = 4.0
     first.lift_off = first.transfer_start + first.transfer_time
     first.end = first.lift_off + _ONE_FOOT_S
     for step in later:
         step.transfer_start += first.end
-    simulation.advance(round(1000 * (first.lift_off + 0.4 * _ONE_FOOT_S)))
+    simulation.advance(round(1000 * (first.lift_off + 0.3 * _ONE_FOOT_S)))
+    if gains == "standing":
+        np.asarray(state.gains.walking)[:] = state.gains.standing
+    simulation.advance(3000)
     if not stabilizer:
-        gains = simulation.controller._state.gains.stabilizer[0]
-        gains.admittance = gains.stiffness_x = gains.stiffness_y = gains.foot_admittance = 0.0
-    simulation.advance(2000)
+        held = state.gains.stabilizer[0]
+        held.admittance = held.stiffness_x = held.stiffness_y = held.foot_admittance = 0.0
+    simulation.advance(3000)
     simulation.push((60, 0, 0) if axis == "x" else (0, 60, 0), 0.1)
     log = simulation.advance(round(1000 * _WATCHED_S))
+    if simulation.fell:
+        return np.inf, np.inf
     speed = np.abs(np.gradient(log[f"mocap.com.{axis}"], log["time"]))
-    last = np.flatnonzero(speed > SETTLED_SHARE * speed.max())[-1]
-    return np.inf if simulation.fell else last / 1000 - 0.1, float(speed.max())
+    return np.flatnonzero(speed > SETTLED_SHARE * speed.max())[-1] / 1000 - 0.1, float(speed.max())
 
 
 def push() -> None:
-    cases = list(product(("compensated", "rigid"), "xy", (True, False)))
-    rows = [
-        (controller, axis, "on" if stabilizer else "off", f"{settled:.2f}", f"{1000 * peak:.0f}")
-        for (controller, axis, stabilizer), (settled, peak) in zip(
-            cases, _each(push_on_one_foot, cases), strict=True
-        )
-    ]
-    _print_table(("controller", "push along", "stabiliser", "dies out in, s", "peak speed, mm/s"), rows)
+    cases = list(product(("standing", "walking", "rigid"), "xy", (False, True)))
+    settled = np.reshape([seconds for seconds, _ in _each(push_on_one_foot, cases)], (3, -1))
+    rows = [(case[0], *(f"{each:.1f}" for each in row)) for case, row in zip(cases[::4], settled, strict=True)]
+    _print_table(("gains", "forward, s", "with the stabiliser", "sideways, s", "with the stabiliser"), rows)
 
 
 def random_gains(seed: int) -> dict[str, float]:
