@@ -1,0 +1,6 @@
+"""Automatic diagnosis of a robot's sensors, from its log alone. See docs/diagnosis.md."""
+
+from flexgait.analysis.diagnosis.diagnoser import Diagnoser, diagnose
+from flexgait.analysis.diagnosis.fault import Fault
+
+__all__ = ["Diagnoser", "Fault", "diagnose"]

@@ -1,0 +1,187 @@
+"""Faults that show when the IMUs are held against the encoders: units, sides, mounts, bias and delay."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from flexgait.analysis.diagnosis.fault import Fault
+from flexgait.analysis.diagnosis.motion import PERIOD, ImuMotion, Motion, smooth, spin_of, turned
+from flexgait.model.robot import Robot
+from flexgait.table import Floats
+
+_DEGREES_RATIO, _USUAL_SPIN = 15.0, 0.03  # a gyro in degrees reads 57 times too much; rad/s
+_LARGEST_BIAS = math.radians(2.5)  # on an axis
+_TILT_TOLERANCE, _TWIST_TOLERANCE = math.radians(4), math.radians(15)
+_LIVELY_ACCEL, _CLEAR = 0.2, 0.75  # m/s^2 rms; a correlation that is no accident
+_STEPPING, _CONTRARY = 0.004, -0.3  # m rms of lift; a correlation that means opposite sides
+_FREE = 0.03  # of the load: under it a leg's last spring does not bend
+_LARGEST_DELAY, _RIGID_LARGEST_DELAY, _LAGS = 0.005, 0.02, np.arange(-0.15, 0.1505, 0.002)  # s
+_LIVELY_SPIN = 0.05  # rad/s rms
+
+
+def check_motion(motion: Motion, robot: Robot, suspect: set[str]) -> Iterator[Fault]:
+    """`suspect` names the IMUs already found faulty. One fault is not reported again as its consequences."""
+    suspect = set(suspect)
+    for imu, seen in zip(robot.imus, motion.imus, strict=True):
+        if imu.name not in suspect and _rms(seen.gyro) > _DEGREES_RATIO * (
+            _rms(seen.expected_gyro) + _USUAL_SPIN
+        ):
+            suspect.add(imu.name)
+            what = f"gyro.{imu.name} reads far more than the joints move: it looks like degrees a second."
+            yield Fault(
+                "units", f"gyro.{imu.name}", motion.start_s, what, "Give it the unit deg/s in the mapping."
+            )
+    if swaps := list(_check_sides(motion, robot, suspect)):
+        yield from swaps
+        return
+    for imu, seen in zip(robot.imus, motion.imus, strict=True):
+        if imu.name not in suspect:
+            for fault in _check_mount(imu.name, seen, motion.start_s):
+                suspect.add(imu.name)
+                yield fault
+    yield from _check_bias(motion, robot, suspect)
+    yield from _check_delay(motion, robot, suspect)
+
+
+def _rms(values: Floats) -> float:
+    return float(np.sqrt(np.sum(values**2) / len(values)))
+
+
+def _varying(values: Floats) -> Floats:
+    return np.asarray(values - values.mean(axis=0))
+
+
+def _correlation(a: Floats, b: Floats) -> float:
+    a, b = _varying(a), _varying(b)
+    return float(np.sum(a * b) / (len(a) * _rms(a) * _rms(b) + 1e-30))
+
+
+def _tilt_gap(seen: ImuMotion, expected: ImuMotion) -> float:
+    a, b = seen.accel.mean(axis=0), expected.expected_accel.mean(axis=0)
+    return math.atan2(np.linalg.norm(np.cross(a, b)), a @ b)
+
+
+def _twins(robot: Robot) -> list[tuple[int, int]]:
+    """IMUs at the same place in the first leg and in the second."""
+    on = {imu.body: index for index, imu in enumerate(robot.imus)}
+    places = zip(*(reversed(foot.leg) for foot in robot.feet), strict=False)
+    return [(on[a], on[b]) for a, b in places if a != b and a in on and b in on]
+
+
+def _liveliness(seen: ImuMotion) -> Floats:
+    """Large in swing, however the IMU is mounted."""
+    spin = np.linalg.norm(smooth(seen.gyro) - np.median(seen.gyro, axis=0), axis=1)
+    jolt = np.linalg.norm(smooth(seen.accel) - np.median(seen.accel, axis=0), axis=1)
+    return smooth(3 * spin + jolt, 0.15)
+
+
+def _check_sides(motion: Motion, robot: Robot, suspect: set[str]) -> Iterator[Fault]:
+    """Encoders, force sensors and IMUs each tell which leg swings. The odd one out is swapped."""
+
+    def swap(where: str, what: str) -> Fault:
+        return Fault("swap", where, motion.start_s, what, "Exchange them in the mapping, or their cables.")
+
+    stepping = _rms(_varying(motion.lift)) > _STEPPING and np.ptp(motion.shares[:, 0]) > 0.9
+    feet_disagree = stepping and _correlation(motion.lift, motion.shares[:, 0]) < _CONTRARY
+    against_encoders = []
+    for first, second in _twins(robot):
+        names, a, b = (
+            (robot.imus[first].name, robot.imus[second].name),
+            motion.imus[first],
+            motion.imus[second],
+        )
+        if suspect.isdisjoint(names):
+            contrary = stepping and _correlation(motion.lift, _liveliness(b) - _liveliness(a)) < _CONTRARY
+            crossed = (
+                min(_tilt_gap(a, a), _tilt_gap(b, b))
+                > 2 * _TILT_TOLERANCE
+                > max(_tilt_gap(a, b), _tilt_gap(b, a))
+            )
+            against_encoders.append(contrary)
+            if crossed or (contrary and not feet_disagree):
+                yield swap(
+                    " and ".join(names), f"The IMUs {names[0]} and {names[1]} are swapped, left for right."
+                )
+    if feet_disagree and not against_encoders:
+        yield swap("force or q", "Left and right are swapped in the force sensors or in the encoders.")
+    elif feet_disagree and all(against_encoders):
+        yield swap("q", "The legs' encoders are swapped: they lift the foot that carries the load.")
+    elif feet_disagree:
+        yield swap("force", "The feet's force sensors are swapped: they load the foot that is in the air.")
+
+
+def _check_mount(name: str, seen: ImuMotion, time_s: float) -> Iterator[Fault]:
+    """Gravity shows a wrong mount about the two horizontal axes; only motion shows one about the vertical."""
+    up, expected_up = seen.accel.mean(axis=0), seen.expected_accel.mean(axis=0)
+    if not np.linalg.norm(up) > 0:
+        return
+    measured, expected = (_varying(smooth(each, 0.12)) for each in (seen.accel, seen.expected_accel))
+    levelled = Rotation.align_vectors(expected_up, up)[0]
+    vertical = expected_up / np.linalg.norm(expected_up)
+    measured, expected = (
+        each - np.outer(each @ vertical, vertical) for each in (levelled.apply(measured), expected)
+    )
+    twist = math.atan2(np.sum(np.cross(measured, expected) @ vertical), np.sum(measured * expected))
+    match = _correlation(Rotation.from_rotvec(twist * vertical).apply(measured), expected)
+    if _rms(expected) < _LIVELY_ACCEL or match < _CLEAR or abs(twist) < _TWIST_TOLERANCE:
+        twist = 0.0
+    if twist or levelled.magnitude() > _TILT_TOLERANCE:
+        angle = math.degrees((Rotation.from_rotvec(twist * vertical) * levelled).magnitude())
+        what = f"The IMU {name} is mounted about {angle:.0f} degrees otherwise than the profile says."
+        yield Fault("mounting", name, time_s, what, "Refit it, or correct its rpy in the profile.")
+
+
+def _check_bias(motion: Motion, robot: Robot, suspect: set[str]) -> Iterator[Fault]:
+    for imu, seen in zip(robot.imus, motion.imus, strict=True):
+        bias = np.average(seen.gyro - seen.expected_gyro, axis=0, weights=np.hanning(len(seen.gyro)))
+        axis = int(np.argmax(np.abs(bias)))
+        if imu.name not in suspect and abs(bias[axis]) > _LARGEST_BIAS:
+            yield Fault(
+                "gyro_bias",
+                f"gyro.{imu.name}",
+                motion.start_s,
+                f"gyro.{imu.name} has a bias of {math.degrees(bias[axis]):.1f} deg/s about {'xyz'[axis]}.",
+                "Let it warm up, and begin each log with 3 s of standing still. If it persists, replace it.",
+            )
+
+
+def _lag(measured: Floats, expected: Floats, rows: Floats) -> float | None:
+    """By how much `measured` comes late, judged on the given rows; None if they cannot tell."""
+    time = PERIOD * np.arange(len(measured))
+    measured, expected = smooth(measured, 0.03)[rows > 0], smooth(expected, 0.03)
+    if len(measured) < 50 or _rms(_varying(expected[rows > 0])) < _LIVELY_SPIN:
+        return None
+    shifted = [
+        np.column_stack([np.interp(time[rows > 0] - lag, time, each) for each in expected.T]) for lag in _LAGS
+    ]
+    best = int(np.argmin([_rms(_varying(measured - each)) for each in shifted]))
+    return float(_LAGS[best]) if _correlation(measured, shifted[best]) > _CLEAR else None
+
+
+def _check_delay(motion: Motion, robot: Robot, suspect: set[str]) -> Iterator[Fault]:
+    """In swing the two IMUs around an ankle differ by the encoders alone. A robot without them is taken as rigid."""
+    leading = {robot.bodies[imu.body].part: index for index, imu in reversed(list(enumerate(robot.imus)))}
+    for foot, share in zip(robot.feet, motion.shares.T, strict=True):
+        part = robot.bodies[foot.body].part
+        if part:
+            above = robot.bodies[robot.bodies[robot.flexibilities[part - 1].body].parent].part
+            pair, limit = (leading[above], leading[part]), _LARGEST_DELAY
+            parent, child = (motion.imus[index] for index in pair)
+            relative = parent.rotation.mT @ child.rotation
+            free = (smooth(share) < _FREE).astype(float)
+            lag = _lag(child.gyro - turned(relative.mT, parent.gyro), spin_of(relative), free)
+        else:
+            pair, limit, root = (leading[0], leading[0]), _RIGID_LARGEST_DELAY, motion.imus[leading[0]]
+            lag = _lag(root.gyro, root.expected_gyro, np.ones_like(share))
+        names = list(dict.fromkeys(robot.imus[index].name for index in pair))
+        if lag is not None and abs(lag) > limit and suspect.isdisjoint(names):
+            where = " or ".join(names)
+            yield Fault(
+                "delay",
+                where,
+                motion.start_s,
+                f"The IMU {where} runs {1000 * abs(lag):.0f} ms {'behind' if lag > 0 else 'ahead of'} the encoders.",
+                "Turn down its filtering, or stamp both with one clock. From 8 ms compensation vibrates.",
+            )

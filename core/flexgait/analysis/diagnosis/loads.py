@@ -1,0 +1,43 @@
+"""Force sensors against the robot's weight."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from flexgait.analysis.diagnosis.fault import Fault
+from flexgait.compiled.vectors import GRAVITY
+from flexgait.model.robot import Robot
+from flexgait.table import Floats, Table
+
+_TOLERANCE = 0.1  # of the weight
+_ALONE, _ENOUGH = 0.9, 0.15  # a foot's share of the load, and for what share of the time, to weigh it alone
+
+
+def foot_loads(window: Table, robot: Robot) -> Floats:
+    """Shape (rows, 2), in N."""
+    return np.column_stack([sum(window[f"force.{name}"] for name in foot.sensors) for foot in robot.feet])
+
+
+def check_weight(window: Table, robot: Robot) -> Iterator[Fault]:
+    loads, time_s = foot_loads(window, robot), float(window["time"][0])
+    total = loads.sum(axis=1) / (GRAVITY * robot.mass)
+    alone = [load > _ALONE * loads.sum(axis=1) for load in loads.T]
+    if all(rows.mean() > _ENOUGH for rows in alone):
+        shares = [float(np.median(total[rows])) for rows in alone]
+        wrong = [abs(share - 1) > _TOLERANCE for share in shares]
+        if sum(wrong) == 1 and abs(shares[0] - shares[1]) > _TOLERANCE:
+            foot, share = robot.feet[wrong.index(True)].name, shares[wrong.index(True)]
+            what = (
+                f"Standing alone, the foot {foot} carries {share:.0%} of the weight; the other reads right."
+            )
+            yield Fault("weight", foot, time_s, what, "Calibrate that foot's force sensors.")
+            return
+    if abs(total.mean() - 1) > _TOLERANCE:
+        yield Fault(
+            "weight",
+            "force",
+            time_s,
+            f"The force sensors carry {total.mean() * robot.mass:.0f} kg, and robot and patient should "
+            f"weigh {robot.mass:.0f} kg.",
+            "Check the patient's mass, any harness or handrail, and the sensors' calibration.",
+        )

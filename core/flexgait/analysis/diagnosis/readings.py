@@ -1,0 +1,110 @@
+"""Faults that a sensor shows by itself: stuck, clipped, or in the wrong unit."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from flexgait.analysis.diagnosis.fault import Fault
+from flexgait.compiled.vectors import GRAVITY
+from flexgait.model.robot import Robot
+from flexgait.table import Floats, Table, axes
+
+_STUCK_S = 0.5
+_LIVELY = {"gyro": 0.1, "accel": 1.0, "force": 100.0, "q": 0.05}  # a range that is motion and not noise
+_UNITS = {"gyro": "rad/s", "accel": "m/s^2", "force": "N"}
+_CLIPPED_SAMPLES = 5
+_PAST_LIMIT = 0.5  # rad
+_GRAVITY_TOLERANCE = 0.25
+
+
+def sensor_groups(robot: Robot | None, imus: Sequence[str]) -> list[list[str]]:
+    """Columns that belong together: when some of a group move, all should."""
+    groups = [axes(f"{kind}.{imu}") for imu in imus for kind in ("gyro", "accel")]
+    return groups + [[f"force.{name}" for name in foot.sensors] for foot in (robot.feet if robot else ())]
+
+
+def _longest_hold(time: Floats, values: Floats) -> slice | None:
+    """The longest run of one value, if it lasts long enough to count."""
+    changed = values[1:] != values[:-1]
+    if len(changed) - np.count_nonzero(changed) < 3:
+        return None
+    starts = np.concatenate([[0], np.flatnonzero(changed) + 1])
+    ends = np.append(starts[1:], len(values))
+    durations = np.where(ends - starts > 3, time[ends - 1] - time[starts], 0)
+    longest = np.argmax(durations)
+    return slice(starts[longest], ends[longest]) if durations[longest] >= _STUCK_S else None
+
+
+def _stuck(window: Table, name: str, held: slice) -> Fault:
+    start, end = window["time"][held][[0, -1]].tolist()
+    what = f"{name} is stuck at {window[name][held.start]:.4g} from {start:.2f} s, for {end - start:.1f} s or more."
+    return Fault("stuck", name, start, what, "Check its cable, and restart it before the next walk.")
+
+
+def check_stuck(window: Table, group: Sequence[str]) -> Iterator[Fault]:
+    """An IMU is noisy, so it never holds still. An unloaded force sensor may, but not for a whole stride."""
+    kind = group[0].partition(".")[0]
+    for name in group:
+        if (held := _longest_hold(window["time"], window[name])) is None:
+            continue
+        ranges = [np.ptp(window[other][held]) for other in group]
+        if kind == "force":
+            whole = held.stop - held.start == len(window)
+            loaded = window[name][held.start] > _LIVELY[kind] / 10
+            if (whole and max(ranges) > _LIVELY[kind]) or (
+                loaded and window[name][held.start] < window[name].max()
+            ):
+                yield _stuck(window, name, held)
+        elif max(ranges) == 0 or max(ranges) > _LIVELY[kind]:
+            yield _stuck(window, name, held)
+            return
+
+
+def check_encoders(window: Table, robot: Robot) -> Iterator[Fault]:
+    """An encoder is stuck if it holds still while its target, or its twin in the other leg, moves."""
+    first, second = ([robot.bodies[body].joint for body in reversed(foot.leg)] for foot in robot.feet)
+    twins = dict(zip(first, second, strict=False)) | dict(zip(second, first, strict=False))
+    for body in robot.bodies[1:]:
+        name = f"q.{body.joint}"
+        angles = window[name]
+        beyond = (angles < body.lower - _PAST_LIMIT) | (angles > body.upper + _PAST_LIMIT)
+        in_degrees = np.radians(np.abs(angles).max()) < max(-body.lower, body.upper) + _PAST_LIMIT
+        if beyond.mean() > 0.01 and in_degrees and not body.sliding:
+            what = f"{name} reaches {np.abs(angles).max():.3g}, far past its limits: it looks like degrees."
+            time_s = float(window["time"][np.argmax(beyond)])
+            yield Fault("units", name, time_s, what, "Give it the unit deg in the mapping.")
+        if held := _longest_hold(window["time"], angles):
+            long = window["time"][held.stop - 1] - window["time"][held.start] > 5 * _STUCK_S
+            witnesses = [
+                f"qref.{body.joint}",
+                *([f"q.{twins[body.joint]}"] if long and body.joint in twins else []),
+            ]
+            if any(np.ptp(window[each][held]) > _LIVELY["q"] for each in witnesses if each in window):
+                yield _stuck(window, name, held)
+
+
+def check_clipping(window: Table, group: Sequence[str]) -> Iterator[Fault]:
+    """An extreme that is hit again and again, while the rest of the sensor moves, is the end of its range."""
+    kind = group[0].partition(".")[0]
+    for name in group:
+        values = window[name]
+        low, high = values.min(), values.max()
+        if high - low < _LIVELY[kind]:
+            continue
+        for extreme in (high,) if kind == "force" else (high, low):
+            rows = np.flatnonzero(values == extreme)
+            if len(rows) < _CLIPPED_SAMPLES or abs(extreme) < _LIVELY[kind]:
+                continue
+            fresh = len(np.unique(window.select(group).values[rows], axis=0)) if len(group) > 1 else len(rows)
+            if fresh >= _CLIPPED_SAMPLES and (np.diff(rows) > 1).any():
+                what = f"{name} clips at {extreme:.4g} {_UNITS[kind]}, from {window['time'][rows[0]]:.2f} s."
+                yield Fault("clipped", name, float(window["time"][rows[0]]), what, "Set it to a wider range.")
+                return
+
+
+def check_gravity(window: Table, imu: str) -> Iterator[Fault]:
+    size = float(np.median(np.linalg.norm(window.vector(f"accel.{imu}")[::10], axis=1)))
+    if abs(size - 1) < _GRAVITY_TOLERANCE or size > 10 * GRAVITY:
+        unit = "g" if size < GRAVITY else "mg or raw counts"
+        what = f"accel.{imu} reads about {size:.3g} where gravity is 9.81: it looks like {unit}."
+        yield Fault("units", f"accel.{imu}", float(window["time"][0]), what, "Give its unit in the mapping.")

@@ -1,0 +1,68 @@
+"""Dropouts, jitter and samples that are sent twice."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from flexgait.analysis.diagnosis.fault import Fault
+from flexgait.table import Table, axes
+
+_GAP_PERIODS = 3.5
+_UNEVEN_STEP, _UNEVEN_SHARE = 0.25, 0.02  # of the period; of the steps
+_REPEATED_SHARE = 0.02
+_NOISY_SHARE = 0.5  # a gyro that changes less often is stuck or slow, and does not merely repeat
+
+
+def check_clock(window: Table) -> Iterator[Fault]:
+    time = window["time"]
+    steps = np.diff(time)
+    if not (steps > 0).any():
+        return
+    period = float(np.median(steps[steps > 0]))
+    gaps = np.flatnonzero(steps > _GAP_PERIODS * period)
+    if len(gaps):
+        yield Fault(
+            "dropout",
+            "time",
+            float(time[gaps[0]]),
+            f"Samples drop out from {time[gaps[0]]:.3f} s: the longest gap near there is "
+            f"{1000 * steps.max():.0f} ms, where {1000 * period:.3g} ms is usual.",
+            "Look for a busy logger, a full buffer or a weak link.",
+        )
+    uneven = (np.abs(steps - period) > _UNEVEN_STEP * period) & (steps <= _GAP_PERIODS * period)
+    if uneven.mean() > _UNEVEN_SHARE:
+        yield Fault(
+            "jitter",
+            "time",
+            float(time[np.argmax(uneven)]),
+            f"The clock jitters: {uneven.mean():.0%} of its steps are over a quarter off the usual "
+            f"{1000 * period:.3g} ms.",
+            "Stamp samples when they are measured, not when they arrive.",
+        )
+
+
+def check_gaps(window: Table, columns: Sequence[str]) -> Iterator[Fault]:
+    """Sensors that give no number while the clock runs on."""
+    if np.isfinite(window.values.sum()):
+        return
+    for name in columns:
+        missing = ~np.isfinite(window[name])
+        if missing.any():
+            sensor = name.rpartition(".")[0] if name.startswith(("gyro.", "accel.")) else name
+            time_s = float(window["time"][np.argmax(missing)])
+            what = f"{sensor} drops out at {time_s:.3f} s: it gives no number there."
+            yield Fault("dropout", sensor, time_s, what, "Check its cable and its driver.")
+
+
+def check_repeats(window: Table, imus: Sequence[str]) -> Iterator[Fault]:
+    for imu in imus:
+        same = np.logical_and.reduce([np.diff(window[name]) == 0 for name in axes(f"gyro.{imu}")])
+        alone = same[1:] & ~same[:-1]  # the beginnings of runs: a stuck sensor has only one
+        if alone.mean() > _REPEATED_SHARE and same.mean() < _NOISY_SHARE:
+            yield Fault(
+                "repeats",
+                f"gyro.{imu}",
+                float(window["time"][np.argmax(same)]),
+                f"gyro.{imu} repeats its last sample {same.mean():.0%} of the time.",
+                "It is read on another clock than its own: log each sample once, with its own time.",
+            )
