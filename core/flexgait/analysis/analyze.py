@@ -5,6 +5,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
+from flexgait.analysis.diagnosis import Diagnoser, Fault
 from flexgait.analysis.gait import Alert, Gait, GaitAnalyser, Step
 from flexgait.analysis.gait.analyser import gait_columns
 from flexgait.analysis.scoring import Scorer, Scores
@@ -32,6 +33,7 @@ class Analysis:
         scores: against motion capture; None if the log has none.
         observer_notes: where the log breaks the observer's assumptions.
         gait: the steps, the alerts and the session's figures; None for a log that gets tilt alone.
+        faults: what the diagnosis found wrong with the sensors.
     """
 
     format: str
@@ -44,6 +46,7 @@ class Analysis:
     scores: Scores | None
     observer_notes: tuple[str, ...]
     gait: Gait | None
+    faults: tuple[Fault, ...]
 
 
 def analyze(
@@ -89,8 +92,10 @@ def analyze(
         scorer, summary = Scorer(robot) if robot and is_scored else None, Summary()
         walk = GaitAnalyser(robot) if robot and calibration else None
         found: list[Step | Alert] = []
+        diagnoser = Diagnoser(robot, names)
         for chunk, result in estimator.stream(opened.chunks(names)):
             summary.add(result)
+            diagnoser.add(chunk)
             if scorer:
                 scorer.add(chunk, result)
             if walk:
@@ -104,6 +109,7 @@ def analyze(
             reason = " ".join(map(str, opened.findings)) or "It has no rows."
             raise LogError(f"No row of {Path(log).name} can be used. {reason}")
     scores = scorer.scores() if scorer else None
+    diagnoser.finish()
     return Analysis(
         opened.format,
         opened.notes,
@@ -115,6 +121,7 @@ def analyze(
         scores,
         tuple(estimator.notes) if isinstance(estimator, Estimator) else (),
         Gait.of(found + walk.finish(), walk.metrics()) if walk else None,
+        tuple(diagnoser.faults),
     )
 
 
@@ -126,14 +133,14 @@ def _truth_columns(log: Log, robot: Robot | None) -> list[str]:
 
 
 def _robot_columns(log: Log, robot: Robot) -> list[str]:
-    """The columns to read: those that the estimator, the scores and the steps use."""
+    """The columns to read: those that the estimator, the scores, the steps and the diagnosis use."""
     needed = log_columns(robot)
     if missing := [name for name in needed if name not in log.names]:
         error = MissingColumns(missing, f"the robot {robot.name!r}")
         if 2 * len(missing) > len(needed):
             error.args = (f"{error} Is that the right profile? If so, give a mapping.",)
         raise error
-    optional = [f"{kind}.{joint}" for kind in ("dq", "qref") for joint in robot.joints]
+    optional = [f"{kind}.{joint}" for kind in ("dq", "qref", "tau") for joint in robot.joints]
     names = [*needed, *(name for name in optional if name in log.names), *_truth_columns(log, robot)]
     return list(dict.fromkeys([*names, *gait_columns(robot, log.names)]))
 

@@ -93,6 +93,10 @@ def _print(analysis: "Analysis", log: Path) -> None:
     console().print(table)
     for finding in (*analysis.findings, *analysis.observer_notes):
         print(f"Warning: {finding}")
+    for fault in analysis.faults:
+        print(f"Diagnosis: {fault}")
+    if not analysis.faults:
+        print("Diagnosis: no sensor fault was found.")
     for alert in analysis.gait.alerts if analysis.gait else ():
         print(f"Alert at {alert.time_s:.2f} s: {alert.message}")
 

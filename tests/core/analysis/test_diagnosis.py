@@ -67,14 +67,14 @@ def hum(size):
 
 
 INJECTIONS = [
-    (lambda log: log.rows((log["time"] < 7) | (log["time"] > 7.04)), "dropout", "time", "41 ms"),
+    (lambda log: log.rows((log["time"] < 7) | (log["time"] > 7.04)), "dropout", "time", "42 ms"),
     (
         change("q.left_knee", lambda v, t: np.where(abs(t - 5) < 0.1, np.nan, v)),
         "dropout",
         "q.left_knee",
         "4.9",
     ),
-    (change("time", jitter), "jitter", "time", "1 ms"),
+    (change("time", jitter), "jitter", "time", "48%"),
     (change("gyro.left_tibia.", hold), "stuck", "gyro.left_tibia.x", "6.00 s"),
     (change("accel.right_foot.z", hold), "stuck", "accel.right_foot.z", "2.0 s"),
     (change("q.right_knee", hold), "stuck", "q.right_knee", "6.00 s"),
@@ -101,7 +101,7 @@ INJECTIONS = [
     (change("force.", lambda v, t: 0.75 * v), "weight", "force", "155 kg"),
     (change("force.right", lambda v, t: 1.3 * v), "weight", "right", "Standing alone"),
     (change("tau.left_henke_ankle", hum(40)), "vibration", "left_henke_ankle", "23 Hz"),
-    (change("q.right_knee", hum(0.001)), "vibration", "right_knee", "23 Hz"),
+    (change("q.right_knee", hum(0.002)), "vibration", "right_knee", "23 Hz"),
 ]
 
 

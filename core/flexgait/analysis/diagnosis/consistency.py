@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
 from flexgait.analysis.diagnosis.fault import Fault
@@ -17,7 +18,8 @@ _TILT_TOLERANCE, _TWIST_TOLERANCE = math.radians(4), math.radians(15)
 _LIVELY_ACCEL, _CLEAR = 0.2, 0.75  # m/s^2 rms; a correlation that is no accident
 _STEPPING, _CONTRARY = 0.004, -0.3  # m rms of lift; a correlation that means opposite sides
 _FREE = 0.03  # of the load: under it a leg's last spring does not bend
-_LARGEST_DELAY, _RIGID_LARGEST_DELAY, _LAGS = 0.005, 0.02, np.arange(-0.15, 0.1505, 0.002)  # s
+_LARGEST_DELAY, _RIGID_LARGEST_DELAY = 0.005, 0.02  # s
+_LONGEST_LAG, _FEWEST_TICKS = 20, 50  # ticks of the even clock
 _LIVELY_SPIN = 0.05  # rad/s rms
 
 
@@ -135,7 +137,10 @@ def _check_mount(name: str, seen: ImuMotion, time_s: float) -> Iterator[Fault]:
 
 def _check_bias(motion: Motion, robot: Robot, suspect: set[str]) -> Iterator[Fault]:
     for imu, seen in zip(robot.imus, motion.imus, strict=True):
-        bias = np.average(seen.gyro - seen.expected_gyro, axis=0, weights=np.hanning(len(seen.gyro)))
+        # The root may turn, as the feet show, but over many steps it keeps its tilt, even if the feet roll.
+        by_joints, up = spin_of(seen.rotation), seen.expected_up
+        turning = up * np.sum(up * (seen.expected_gyro - by_joints), axis=1, keepdims=True)
+        bias = np.average(seen.gyro - by_joints - turning, axis=0, weights=np.hanning(len(up)))
         axis = int(np.argmax(np.abs(bias)))
         if imu.name not in suspect and abs(bias[axis]) > _LARGEST_BIAS:
             yield Fault(
@@ -147,21 +152,24 @@ def _check_bias(motion: Motion, robot: Robot, suspect: set[str]) -> Iterator[Fau
             )
 
 
-def _lag(measured: Floats, expected: Floats, rows: Floats) -> float | None:
-    """By how much `measured` comes late, judged on the given rows; None if they cannot tell."""
-    time = PERIOD * np.arange(len(measured))
-    measured, expected = smooth(measured, 0.03)[rows > 0], smooth(expected, 0.03)
-    if len(measured) < 50 or _rms(_varying(expected[rows > 0])) < _LIVELY_SPIN:
+def _lag(measured: Floats, expected: Floats, usable: NDArray[np.bool_]) -> float | None:
+    """By how much `measured` comes late, judged on the usable rows; None if no lag fits clearly better."""
+    rows = _LONGEST_LAG + np.flatnonzero(usable[_LONGEST_LAG:-_LONGEST_LAG])
+    measured, expected = smooth(measured, 0.03)[rows], smooth(expected, 0.03)
+    if len(rows) < _FEWEST_TICKS or _rms(_varying(expected[rows])) < _LIVELY_SPIN:
         return None
-    shifted = [
-        np.column_stack([np.interp(time[rows > 0] - lag, time, each) for each in expected.T]) for lag in _LAGS
-    ]
-    best = int(np.argmin([_rms(_varying(measured - each)) for each in shifted]))
-    return float(_LAGS[best]) if _correlation(measured, shifted[best]) > _CLEAR else None
+    shifted = expected[rows - np.arange(-_LONGEST_LAG, _LONGEST_LAG + 1)[:, None]]
+    misfits = np.var(measured - shifted, axis=1).sum(axis=1)
+    best = int(np.clip(np.argmin(misfits), 1, len(misfits) - 2))
+    curve, slope, level = np.polyfit([-1, 0, 1], misfits[best - 1 : best + 2], 2)
+    shift = float(np.clip(-slope / (2 * curve), -1, 1)) if curve > 0 else 0.0
+    explains = level + shift * (slope + shift * curve) < misfits[_LONGEST_LAG] / 2
+    clear = _correlation(measured, shifted[best]) > _CLEAR
+    return PERIOD * (best + shift - _LONGEST_LAG) if explains and clear else None
 
 
 def _check_delay(motion: Motion, robot: Robot, suspect: set[str]) -> Iterator[Fault]:
-    """In swing the two IMUs around an ankle differ by the encoders alone. A robot without them is taken as rigid."""
+    """In swing the two IMUs around an ankle differ by the encoders alone. Without them, assume rigidity."""
     leading = {robot.bodies[imu.body].part: index for index, imu in reversed(list(enumerate(robot.imus)))}
     for foot, share in zip(robot.feet, motion.shares.T, strict=True):
         part = robot.bodies[foot.body].part
@@ -170,18 +178,18 @@ def _check_delay(motion: Motion, robot: Robot, suspect: set[str]) -> Iterator[Fa
             pair, limit = (leading[above], leading[part]), _LARGEST_DELAY
             parent, child = (motion.imus[index] for index in pair)
             relative = parent.rotation.mT @ child.rotation
-            free = (smooth(share) < _FREE).astype(float)
+            free = smooth(share) < _FREE
             lag = _lag(child.gyro - turned(relative.mT, parent.gyro), spin_of(relative), free)
         else:
             pair, limit, root = (leading[0], leading[0]), _RIGID_LARGEST_DELAY, motion.imus[leading[0]]
-            lag = _lag(root.gyro, root.expected_gyro, np.ones_like(share))
+            lag = _lag(root.gyro, root.expected_gyro, np.ones(len(share), bool))
         names = list(dict.fromkeys(robot.imus[index].name for index in pair))
         if lag is not None and abs(lag) > limit and suspect.isdisjoint(names):
-            where = " or ".join(names)
+            where, order = " or ".join(names), "behind" if lag > 0 else "ahead of"
             yield Fault(
                 "delay",
                 where,
                 motion.start_s,
-                f"The IMU {where} runs {1000 * abs(lag):.0f} ms {'behind' if lag > 0 else 'ahead of'} the encoders.",
+                f"The IMU {where} runs {1000 * abs(lag):.0f} ms {order} the encoders.",
                 "Turn down its filtering, or stamp both with one clock. From 8 ms compensation vibrates.",
             )

@@ -24,7 +24,7 @@ from flexgait.table import Floats, Table
 _WINDOW_S, _MOST_ROWS = 10.0, 100_000
 _FEWEST_ROWS, _SHORTEST_S = 20, 2.0
 _LONGEST_HOLE = 0.25  # s: the IMUs are held against the encoders only between longer holes
-_EVERY = 6  # that comparison costs the most, and its faults last: after the first minute, one window in six
+_FIRST, _EVERY = 6, 12  # that costs the most, and its faults last: the first minute, then every other
 
 
 class Diagnoser:
@@ -110,11 +110,12 @@ class Diagnoser:
     def _robot_checks(self, window: Table, robot: Robot) -> Iterator[Fault]:
         if len(window) < _FEWEST_ROWS or np.ptp(window["time"]) < _SHORTEST_S:
             return
-        yield from check_weight(window, robot)
         spoiled = [fault.where for fault in self.faults if fault.kind in ("stuck", "clipped", "units")]
+        if not any(where.startswith("force.") for where in spoiled):
+            yield from check_weight(window, robot)
         if any(where.startswith("q.") for where in spoiled):
             return
-        if self._windows < _EVERY or self._windows % _EVERY == 0:
+        if self._windows < _FIRST or self._windows % _EVERY == 0:
             suspect = {imu for imu in self._imus if any(f".{imu}." in f"{where}." for where in spoiled)}
             motion = compare_motion(Table(tuple(self._needed), window.values[:, : len(self._needed)]), robot)
             yield from check_motion(motion, robot, suspect)

@@ -27,6 +27,7 @@ class ImuMotion:
     accel: Floats
     expected_gyro: Floats
     expected_accel: Floats
+    expected_up: Floats
     rotation: Floats  # to the root's frame, by the encoders
 
 
@@ -100,7 +101,7 @@ def compare_motion(window: Table, robot: Robot) -> Motion:
         accel = np.gradient(velocity, PERIOD, axis=0) + np.cross(spin, velocity) + GRAVITY * up
         imus.append(
             ImuMotion(
-                even.vector(f"gyro.{imu.name}"), even.vector(f"accel.{imu.name}"), spin, accel, rotation
+                even.vector(f"gyro.{imu.name}"), even.vector(f"accel.{imu.name}"), spin, accel, up, rotation
             )
         )
     lift = turned(to_floors[0] + to_floors[1], soles[1] - soles[0])[:, 2] / 2

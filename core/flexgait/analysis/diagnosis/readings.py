@@ -37,7 +37,8 @@ def _longest_hold(time: Floats, values: Floats) -> slice | None:
 
 def _stuck(window: Table, name: str, held: slice) -> Fault:
     start, end = window["time"][held][[0, -1]].tolist()
-    what = f"{name} is stuck at {window[name][held.start]:.4g} from {start:.2f} s, for {end - start:.1f} s or more."
+    value = window[name][held.start]
+    what = f"{name} is stuck at {value:.4g} from {start:.2f} s, for {end - start:.1f} s or more."
     return Fault("stuck", name, start, what, "Check its cable, and restart it before the next walk.")
 
 

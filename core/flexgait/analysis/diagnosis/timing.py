@@ -7,7 +7,7 @@ import numpy as np
 from flexgait.analysis.diagnosis.fault import Fault
 from flexgait.table import Table, axes
 
-_GAP_PERIODS = 3.5
+_GAP_PERIODS = 2.5
 _UNEVEN_STEP, _UNEVEN_SHARE = 0.25, 0.02  # of the period; of the steps
 _REPEATED_SHARE = 0.02
 _NOISY_SHARE = 0.5  # a gyro that changes less often is stuck or slow, and does not merely repeat

@@ -1,42 +1,47 @@
-"""Sustained vibration: a narrow peak above 12 Hz. Footfalls are broad, and do not count."""
+"""Sustained vibration: a narrow peak above 12 Hz. The ringing of a footfall is too brief to count."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from flexgait.analysis.diagnosis.fault import Fault
+from flexgait.analysis.diagnosis.timing import check_clock
 from flexgait.model.robot import Robot
 from flexgait.table import Floats, Table, axes
 
-_LOWEST_HZ, _PEAK_WIDTH_HZ = 12.0, 3.0
-_SEGMENT_S, _HIGHEST_RATE_HZ = 2.0, 500.0
+_LOWEST_HZ, _PEAK_WIDTH_HZ = 12.0, 7.0
+_SEGMENT_S, _SEGMENTS = 0.4, 4  # it must last through four segments in a row
+_HIGHEST_RATE_HZ = 500.0
 _NARROW = 0.5  # of the power above 12 Hz must lie in the peak
-_TORQUE_SHARE, _JOINT_SPEED, _GYRO_SPEED = 0.08, 0.04, 0.15  # rms limits: of the motor's effort; rad/s; rad/s
+_TORQUE_SHARE = 0.08  # the rms limits: of the motor's effort, and in rad/s
+_JOINT_SPEED, _GYRO_SPEED = 0.1, 0.15
 
 
 def _peaks(values: Floats, period: float) -> tuple[Floats, Floats, Floats]:
-    """For each column, in its worst two seconds: the narrow peak's rms, frequency and start."""
-    length = min(round(_SEGMENT_S / period), len(values))
+    """For each column, where it is worst: the rms that a narrow peak keeps up, its frequency and start."""
+    length = round(_SEGMENT_S / period)
     segments = values[: len(values) // length * length].T.reshape(values.shape[1], -1, length)
-    taper = np.hanning(length).astype(np.float32)
+    taper, frequencies = np.hanning(length).astype(np.float32), np.fft.rfftfreq(length, period)
     spectra = np.fft.rfft(taper * (segments - segments.mean(axis=2, keepdims=True)))
-    frequencies = np.fft.rfftfreq(length, period)
-    fast = frequencies >= _LOWEST_HZ
-    power = 2 * np.abs(spectra[..., fast]) ** 2 / (length * np.sum(taper**2))
-    centres = frequencies[fast][np.argmax(power, axis=2)]
-    peak = np.sum(power, axis=2, where=np.abs(frequencies[fast] - centres[..., None]) <= _PEAK_WIDTH_HZ / 2)
+    power, fast = 2 * np.abs(spectra) ** 2 / (length * np.sum(taper**2)), frequencies >= _LOWEST_HZ
+    power, frequencies = power[..., fast], frequencies[fast]
+    near = np.abs(frequencies - frequencies[np.argmax(power, axis=2)][..., None]) <= _PEAK_WIDTH_HZ / 2
+    peak = np.sum(power, axis=2, where=near)
+    centres = np.sum(power * frequencies, axis=2, where=near) / np.maximum(peak, 1e-30)
     peak[peak < _NARROW * power.sum(axis=2)] = 0
-    worst, columns = np.argmax(peak, axis=1), np.arange(len(peak))
-    return np.sqrt(peak[columns, worst]), centres[columns, worst], worst * length * period
+    kept = np.lib.stride_tricks.sliding_window_view(peak, _SEGMENTS, axis=1).min(axis=2)
+    worst, columns = np.argmax(kept, axis=1), np.arange(len(peak))
+    return np.sqrt(kept[columns, worst]), centres[columns, worst + 1], worst * length * period
 
 
 def check_vibration(window: Table, robot: Robot) -> Iterator[Fault]:
     """Names the worst joint by its torque or its encoder; failing those, the worst gyro."""
     period = float(np.median(np.diff(window["time"])))
-    if not 0 < period < 1 / (3 * _LOWEST_HZ) or len(window) * period < _SEGMENT_S / 2:
+    if not 0 < period < 1 / (3 * _LOWEST_HZ) or len(window) * period < (_SEGMENTS + 1) * _SEGMENT_S:
         return
     limits = {f"tau.{b.joint}": _TORQUE_SHARE * b.effort for b in robot.bodies[1:] if 0 < b.effort < np.inf}
-    limits |= {f"q.{joint}": _JOINT_SPEED for joint in robot.joints}
+    if not any(check_clock(window)):  # on an uneven clock, any fast motion of a joint looks shaky
+        limits |= {f"q.{joint}": _JOINT_SPEED for joint in robot.joints}
     limits |= {name: _GYRO_SPEED for imu in robot.imus for name in axes(f"gyro.{imu.name}")}
     names = [name for name in limits if name in window]
     skip = max(int(1 / (period * _HIGHEST_RATE_HZ) + 0.01), 1)
