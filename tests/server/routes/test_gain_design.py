@@ -1,6 +1,8 @@
 import pytest
 
-from flexgait.model import exoskeleton
+from flexgait.control.design import analyse_joints
+from flexgait.model import Patient, exoskeleton
+from flexgait.model.exoskeleton import fitted_exoskeleton
 from flexgait_server.tuning import proposals, work
 from tests.support.samples import ramp
 from tests.support.server import COMPILE_S, ok
@@ -39,15 +41,16 @@ def test_what_a_search_finds_is_an_ordinary_proposal(shared_server, monkeypatch)
 
 
 def test_the_linear_models_are_this_patients_under_the_staged_gains(shared_server):
-    def joints(mass_kg, changes):
-        path = f"/api/patients/{shared_server.add_patient(mass_kg=mass_kg)}/tuning/design"
-        found = ok(shared_server.client("engineer").post(path, json={"changes": changes}))["joints"]
-        return {(joint["role"], joint["phase"]): joint for joint in found}
+    path = f"/api/patients/{shared_server.add_patient(mass_kg=100)}/tuning/design"
+    joints = ok(shared_server.client("engineer").post(path, json={"changes": SHAKY}))["joints"]
 
-    light, heavy = joints(55, {}), joints(100, SHAKY)
-    assert heavy["knee", "stance"]["inertia"] > 1.2 * light["knee", "stance"]["inertia"]
-    assert heavy["sagittal_hip", "swing"]["vibrates"]
-    assert not light["sagittal_hip", "swing"]["vibrates"]
+    def loops(mass_kg, tuning):
+        robot = fitted_exoskeleton(Patient(1.75, mass_kg))
+        return [joint.loop.gain_db for joint in analyse_joints(robot, tuning)]
+
+    served = [joint["loop"]["gain_db"] for joint in joints]
+    assert served == loops(100, SHAKY)
+    assert served not in (loops(70, SHAKY), loops(100, {}))
 
 
 def test_a_walk_gives_the_simulators_springs_and_a_log_without_torques_says_so(shared_server):

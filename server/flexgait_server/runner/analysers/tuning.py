@@ -34,7 +34,7 @@ class ReadBack:
     def _report_applied(self, version: int, batch: Table) -> None:
         if version > self._newest:
             self._newest = version
-            times = batch["time"][batch["tuning.version"] == version] if "tuning.version" in batch else ()
+            times = batch["time"][batch["tuning.version"] == version] if "tuning.version" in batch else []
             self._run.emit("tuning_applied", times[0] if len(times) else None, version=version)
 
 
