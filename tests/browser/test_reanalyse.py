@@ -33,4 +33,4 @@ def test_an_engineer_tries_other_gains_looks_closer_and_proposes_them(server, op
     page.get_by_role("button", name="Send proposal").click()
     expect(page.locator("#toasts")).to_contain_text("The proposal was sent")
     (proposal,) = ok(server.client("engineer").get(f"/api/patients/{patient_id}/proposals"))
-    assert proposal["changes"] == {"observer.beta": 0.3}
+    assert [(each["key"], each["after"]) for each in proposal["changes"]] == [("observer.beta", 0.3)]

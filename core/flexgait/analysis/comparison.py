@@ -19,6 +19,7 @@ from flexgait.table import Table
 __all__ = ["Comparison", "Outcome", "Trial", "compare"]
 
 _CALIBRATION_S = 10.0
+_SCORED_AT_ONCE = 4000  # rows: scoring a few costs nearly as much
 
 
 @dataclass(frozen=True)
@@ -151,6 +152,7 @@ class _Run:
         self._trial, self._scorer, self._sketch = trial, scorer, sketch
         self._estimator: Estimator | None = None
         self._refusal: list[str] = []
+        self._unscored: list[tuple[Table, Table]] = []
 
     def prepare(self, robot: Robot, calibration: Calibration, tuning: Mapping[str, float] | None) -> bool:
         if trial := self._trial:
@@ -171,10 +173,18 @@ class _Run:
         self.rows += len(log)
         self._sketch.add_estimates(result if inside.all() else result.rows(inside))
         if scored.any() and any(name.startswith("mocap.") for name in log.names):
-            checked = log.rows(scored), result.rows(scored)
-            self._scorer.add(*checked)
-            self._sketch.add_errors(*checked)
+            self._unscored.append((log.rows(scored), result.rows(scored)))
+            if sum(len(each) for each, _ in self._unscored) >= _SCORED_AT_ONCE:
+                self._score()
+
+    def _score(self) -> None:
+        if self._unscored:
+            log, result = (Table.concatenate(each) for each in zip(*self._unscored, strict=True))
+            self._scorer.add(log, result)
+            self._sketch.add_errors(log, result)
+            self._unscored = []
 
     def outcome(self) -> Outcome:
+        self._score()
         notes = self._estimator.notes if self._estimator else self._refusal
         return Outcome(self._trial, self._scorer.scores(), notes, self._sketch.curves())

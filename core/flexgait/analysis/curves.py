@@ -102,9 +102,9 @@ class _Growing:
         low, high = envelope.low, envelope.high
         falling = np.gradient(low + high, axis=0) < 0 if len(low) > 1 else np.zeros_like(low, bool)
         values = np.stack([np.where(falling, high, low), np.where(falling, low, high)], axis=1)
-        spread = 0.25 * np.minimum(self._buckets.width, np.diff(envelope.time, append=np.inf))
+        spread = 0.45 * np.minimum(self._buckets.width, np.diff(envelope.time, append=np.inf))
         time = np.column_stack([envelope.time - spread, envelope.time + spread]).ravel()
-        known = np.isfinite(low).any(axis=0)
+        known = np.asarray(np.isfinite(low).any(axis=0))
         names = [name for name, kept in zip(self._names, known, strict=True) if kept]
         return Table(
             ("time", *names), np.column_stack([time, values.reshape(-1, len(self._names))[:, known]])

@@ -12,8 +12,6 @@ if TYPE_CHECKING:
     from flexgait.analysis.comparison import Comparison
     from flexgait.table import Table
 
-_BUCKETS = 2000
-
 
 def command(
     log: LogArgument,
@@ -58,7 +56,7 @@ def command(
                 yield chunk
                 show(reader.progress)
 
-        comparison = compare(model, chunks(), trials, align=align, from_s=from_s, buckets=_BUCKETS)
+        comparison = compare(model, chunks(), trials, align=align, from_s=from_s)
     _print(comparison)
     for finding in reader.findings:
         print(f"Warning: {finding}")

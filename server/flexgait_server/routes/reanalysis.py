@@ -32,7 +32,7 @@ router = APIRouter(tags=["re-analysis"])
 
 MOST_TRIALS = 5
 _BUCKETS = 400
-_MOST_SCORED_ROWS = 30_000
+_MOST_SCORED_ROWS = 20_000
 _LOOK_AHEAD_S = 20.0  # read this far beyond the range, for the observer that looks ahead
 _READ = ("time", "q", "dq", "gyro", "accel", "force", "mocap")
 _READ_RESULTS = ("stance", "tilt", "deform", "toe", "toe_rigid", "com", "stance_tilt")

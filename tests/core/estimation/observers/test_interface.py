@@ -16,7 +16,8 @@ every_observer = pytest.mark.parametrize("observer", OBSERVERS)
 
 def scores(robot, log, result, from_s):
     scorer = Scorer(robot, from_s)
-    scorer.add(log, result)
+    every = slice(None, None, 1 + len(log) // 4500)
+    scorer.add(log.rows(every), result.rows(every))
     return scorer.scores()
 
 

@@ -17,7 +17,7 @@ function gainField(gain) {
     input.classList.toggle("changed", parseNumber(input.value) !== gain.default);
   });
   const label = gain.unit ? `${gain.key}, ${gain.unit}` : gain.key;
-  return { gain, input, element: field(label, input, `Raising it: ${gain.effect[0]?.toLowerCase()}${gain.effect.slice(1)}`) };
+  return { gain, input, element: field(label, input, `Raising it ${gain.effect[0]?.toLowerCase()}${gain.effect.slice(1)}`) };
 }
 
 /**
