@@ -1,16 +1,26 @@
-"""What a physiotherapist chooses for a walk, and the limits that the tuning sets on it."""
+"""What a physiotherapist chooses for a walk, within the tuning's limits, and how simulated patients act."""
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from numbers import Real
+from types import MappingProxyType
+from typing import Any, TypeVar
 
 from flexgait.errors import SettingError
 
-__all__ = ["GAITS", "Training"]
+__all__ = ["GAITS", "PATIENTS", "PaceProfile", "PatientEffort", "Training"]
+
+T = TypeVar("T")
+Assistance = float | Mapping[str, float]
+Effort = float | str | Mapping[str, float]
 
 GAITS = {"flat-foot": "gait", "foot-rolling": "rolling"}
 """Each built-in gait, and its group of tuning keys."""
+
+MODES, SIDES = ("passive", "active"), ("left", "right")
+DEFAULT_ASSISTANCE = 15.0  # N.m: with less, a leg that does nothing can stall
+_STRONGEST = 150.0  # N.m
 
 
 @dataclass(frozen=True)
@@ -20,10 +30,17 @@ class Training:
     Attributes:
         gait: "flat-foot", or "foot-rolling" with heel strike and toe off.
         step_length: m, up to the gait's `longest_step`. None takes the tuning's `step_length`.
+        mode: in "passive" the robot walks the patient; in "active" the patient sets the pace.
+        assistance: in the active mode, N.m along the swing leg's path, up to `training.most_assistance`.
+            One number, or {"left": ..., "right": ...}; a side that is left out gets none.
+        balance: "planner", or "rescaling", which has no safety filter and is only there to compare with.
     """
 
     gait: str = "flat-foot"
     step_length: float | None = None
+    mode: str = "passive"
+    assistance: Assistance = DEFAULT_ASSISTANCE
+    balance: str = "planner"
 
     def check(self, tuning: Mapping[str, float]) -> None:
         """Raise a SettingError for a choice that is unknown, or beyond the limits of this complete tuning."""
@@ -31,6 +48,37 @@ class Training:
         if self.step_length is not None:
             key = f"{GAITS[self.gait]}.longest_step"
             check_amount("The step length", self.step_length, 0, tuning[key], f"m, the limit that {key} sets")
+        check_choice("mode", self.mode, MODES)
+        check_choice("balance", self.balance, ("planner", "rescaling"))
+        if self.mode == "active":
+            assistance_by_side(self.assistance, tuning)
+
+
+def within_limits(options: Mapping[str, Any], tuning: Mapping[str, float]) -> dict[str, Any]:
+    """Keywords as a running walk would follow them, once this tuning had brought its limits."""
+    held, most = dict(options), tuning["training.most_assistance"]
+    if held.get("step_length") is not None and (group := GAITS.get(held.get("gait", Training.gait))):
+        held["step_length"] = min(held["step_length"], tuning[f"{group}.longest_step"])
+    if held.get("mode") == "active":
+        given = _by_side(held.get("assistance", DEFAULT_ASSISTANCE))
+        held["assistance"] = {side: min(torque, most) for side, torque in given.items()}
+    return held
+
+
+def _by_side(assistance: Assistance) -> Mapping[str, float]:
+    return assistance if isinstance(assistance, Mapping) else dict.fromkeys(SIDES, assistance)
+
+
+def assistance_by_side(assistance: Assistance, tuning: Mapping[str, float]) -> dict[str, float]:
+    given, key = _by_side(assistance), "training.most_assistance"
+    for side in given:
+        check_choice("side", side, SIDES)
+    return {
+        side: check_amount(
+            f"The {side} leg's assistance", torque, 0, tuning[key], f"N.m, the limit that {key} sets"
+        )
+        for side, torque in given.items()
+    }
 
 
 def check_choice(what: str, value: object, choices: Collection[str]) -> None:
@@ -44,3 +92,69 @@ def check_amount(what: str, value: object, low: float, high: float, unit: str) -
     if not low <= amount <= high:
         raise SettingError(f"{what} is {amount:g}; it must lie within {low:g} to {high:g} {unit}.")
     return amount
+
+
+@dataclass(frozen=True)
+class PatientEffort:
+    """What a simulated patient does with the hips and knees.
+
+    Attributes:
+        left, right: N.m along the path while that leg swings. A negative one holds the leg back.
+        tires_in_s: the effort halves with each such time spent pushing; 0 for never.
+        spasm: N.m with which a knee straightens for 0.3 s, on a leg and at times that the seed draws.
+        spasm_every_s: the mean time between two spasms.
+    """
+
+    left: float = 0.0
+    right: float = 0.0
+    tires_in_s: float = 0.0
+    spasm: float = 0.0
+    spasm_every_s: float = 3.0
+
+    def __post_init__(self) -> None:
+        for side in SIDES:
+            check_amount(f"The {side} leg's effort", getattr(self, side), -_STRONGEST, _STRONGEST, "N.m")
+        check_amount("A spasm", self.spasm, 0, _STRONGEST, "N.m")
+        check_amount("The time between spasms", self.spasm_every_s, 0, 3600, "s")
+        if self.tires_in_s != 0:
+            check_amount("The time to tire", self.tires_in_s, 0.1, 3600, "s")
+
+
+PATIENTS: Mapping[str, PatientEffort] = MappingProxyType(
+    {
+        "strong": PatientEffort(60, 60),
+        "weak": PatientEffort(8, 8),
+        "one-sided": PatientEffort(left=0, right=40),
+        "tiring": PatientEffort(50, 50, tires_in_s=5),
+        "spasms": PatientEffort(15, 15, spasm=50),
+    }
+)
+
+
+@dataclass(frozen=True)
+class PaceProfile:
+    """In every step the wanted pace is `factor` for `duration_s`, from `start_s` after lift-off; else 1."""
+
+    factor: float = 1.0
+    start_s: float = 0.0
+    duration_s: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_amount("The profile's factor", self.factor, 0, 2, "times the nominal pace")
+        check_amount("The profile's start", self.start_s, 0, 10, "s")
+        check_amount("The profile's duration", self.duration_s, 0, 60, "s")
+
+
+def from_fields(kind: type[T], values: Mapping[str, Any]) -> T:
+    for name in values:
+        check_choice("field", name, [field.name for field in fields(kind)])  # type: ignore[arg-type]
+    return kind(**values)
+
+
+def find_effort(effort: Effort) -> PatientEffort:
+    if isinstance(effort, str):
+        check_choice("simulated patient", effort, PATIENTS)
+        return PATIENTS[effort]
+    return (
+        from_fields(PatientEffort, effort) if isinstance(effort, Mapping) else PatientEffort(effort, effort)
+    )

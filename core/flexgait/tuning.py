@@ -84,6 +84,14 @@ _ROLLING = [
     ("transfer_share", "", 0.3, 0.7, 0.43, "Spreads the shift of weight over more of the step."),
     ("longest_step", "m", 0, 0.45, 0.4, "Lets the physiotherapist choose longer rolling steps."),
 ]
+_TRAINING = [
+    ("most_assistance", "N.m", 0, 80, 40, "Lets the physiotherapist give a leg more assistance."),
+    ("fastest_pace", "", 1, 2, 1.5, "Lets the patient swing a leg faster; too much saturates the motors."),
+    ("longest_pause", "s", 0, 10, 3, "Waits longer for the patient before the robot ends the step."),
+    ("pace_filter", "s", 0.05, 1, 0.25, "Steadies the balance plan, which then grants a stop later."),
+    ("transfer_freedom", "m", 0, 0.1, 0.04, "Moves the CoP further to keep the pace in double support."),
+    ("path_hold", "", 0, 1, 0, "Fixes the swing leg's path to the pelvis, and less to the floor."),
+]
 _JOINT_GAINS = {  # name: unit, upper bound, effect
     "k_motor": ("N.m/rad", 100_000, "Holds the motor closer to the target, and leaves more of the sag."),
     "kd_motor": ("N.m.s/rad", 4000, "Damps the motor; too much amplifies encoder noise."),
@@ -148,6 +156,7 @@ SCHEMA: Mapping[str, Tunable] = MappingProxyType(
             *_group("stabilizer", _STABILIZER),
             *_group("gait", _GAIT),
             *_group("rolling", _ROLLING),
+            *_group("training", _TRAINING),
         )
     }
 )

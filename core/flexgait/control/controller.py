@@ -7,6 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from flexgait.compiled.records import fill, records
+from flexgait.control.active.effort import Effort, link_records
+from flexgait.control.active.guide import LegGuide
+from flexgait.control.active.planner import planner_state
+from flexgait.control.active.state import CopBox, Pace
 from flexgait.control.alignment import align_standing
 from flexgait.control.gains import KEYS, Gains, flatten, gain_records
 from flexgait.control.joints import Blend, joint_records
@@ -16,20 +20,28 @@ from flexgait.control.rows import control_and_log, row_layout
 from flexgait.control.stabilizer import Balance, FootCorrection
 from flexgait.control.supervisor import TuningStatus, supervisor_state, tuning_status
 from flexgait.control.tasks import task_stack
-from flexgait.control.tick import CALIBRATE_S, ControlState, Sequence, awaits_calibration, take_first_pose
+from flexgait.control.tick import (
+    CALIBRATE_S,
+    ControlState,
+    Exercise,
+    Sequence,
+    awaits_calibration,
+    take_first_pose,
+)
 from flexgait.errors import LogError, SettingError
 from flexgait.estimation.calibration import Calibration, load_calibration
 from flexgait.estimation.sensors import empty_sensors, joint_columns, log_columns
 from flexgait.estimation.state import EstimatorState, estimator_state
 from flexgait.gait.generator import gait_state, stop_walking
 from flexgait.gait.reference import FootReference, Reference
-from flexgait.gait.stature import measure_stature
+from flexgait.gait.stature import Stature, measure_stature
 from flexgait.model.robot import Robot
 from flexgait.table import Floats
-from flexgait.training import Training
+from flexgait.training import DEFAULT_ASSISTANCE, Assistance, Training, assistance_by_side
 from flexgait.tuning import complete_tuning
 
 PERIOD_S = 0.001
+_COP_BOX = (0.65, 0.77)  # of the sole's length and width: the rest is left to the stabiliser
 _ENGAGE_LEAD_S = 1.0  # the stabiliser comes in this long before the first shift of weight, at the latest
 _QUIET_S = 2.0  # and else after this long, so that a log begins with a rest that `calibrate` can use
 
@@ -47,10 +59,11 @@ class Controller:
         steps: how many to take, the last closing the feet; None to walk until `request_stop`.
         compensate: False for the rigid PID.
         stand_s: from calibration to the first shift of weight, at least 1 s.
-        gait, step_length: see `flexgait.training.Training`.
+        gait, step_length, mode, assistance, balance: see `flexgait.training.Training`.
 
     Attributes:
         sample_columns: what `step` takes, in order.
+        sides: "left" and "right", in the order of `robot.feet`.
         columns, row: the names and the values of the last tick's row of a log.
         calibration: None for the first 5 s. A log that begins where it is set replays exactly.
     """
@@ -66,6 +79,9 @@ class Controller:
         stand_s: float = 3.0,
         gait: str = "flat-foot",
         step_length: float | None = None,
+        mode: str = "passive",
+        assistance: Assistance = DEFAULT_ASSISTANCE,
+        balance: str = "planner",
     ) -> None:
         if steps is not None and not 0 <= steps < 2**31:
             raise SettingError(f"The number of steps is {steps}; it must lie within 0 to {2**31 - 1}.")
@@ -74,10 +90,13 @@ class Controller:
         self.robot = robot
         self.sample_columns = (*log_columns(robot), *joint_columns(robot, "dq"))
         self.calibration: Calibration | None = None
-        values, training = complete_tuning(tuning), Training(gait=gait, step_length=step_length)
+        values, training = complete_tuning(tuning), Training(gait, step_length, mode, assistance, balance)
         training.check(values)
         self._state = _control_state(robot, gain_records(values), training, version, steps, stand_s)
         self._state.sequence[0].compensate = compensate
+        self.sides = ("left", "right") if self._state.gait.walk[0].first_foot else ("right", "left")
+        if mode == "active":
+            self.set_assistance(assistance)
         self._layout, self.columns = row_layout(robot)
         self.row = np.zeros(len(self.columns))
         self.first_pose = self._state.stack.angles.copy()
@@ -98,8 +117,23 @@ class Controller:
         return self._torques.copy()
 
     def request_stop(self) -> None:
-        """Close the feet within three steps, and stand."""
+        """Close the feet within three steps, or four rolling ones, and stand. They wait for no patient."""
         stop_walking(self._state.gait)
+        self._state.exercise.pace[0].finishing = True
+
+    def set_assistance(self, assistance: Assistance) -> None:
+        """Ramp in a second to this many N.m on both legs, or on those of {"left": ..., "right": ...}."""
+        if not self._state.exercise.pace[0].active:
+            raise SettingError("Assistance belongs to the active mode. In this walk the robot does it all.")
+        for side, torque in assistance_by_side(assistance, self.tuning).items():
+            self._state.exercise.guides[self.sides.index(side)].chosen_assistance = torque
+
+    @property
+    def assistance(self) -> dict[str, float]:
+        """N.m by side, as chosen and within the tuning's present limit. Empty in a passive walk."""
+        exercise, most = self._state.exercise, self._state.gains.training[0].most_assistance
+        chosen = zip(self.sides, exercise.guides, strict=True) if exercise.pace[0].active else ()
+        return {side: float(min(guide.chosen_assistance, most)) for side, guide in chosen}
 
     def use_compensation(self, on: bool) -> None:
         """Blend over to flexibility compensation, or to the rigid PID, in 1 s."""
@@ -155,6 +189,20 @@ def _estimator(robot: Robot, gains: Gains) -> EstimatorState:
     return estimator_state(robot)._replace(gains=gains.observer)
 
 
+def _exercise(robot: Robot, stature: Stature, training: Training) -> Exercise:
+    pace, box = records(Pace), records(CopBox)
+    fill(pace[0], active=training.mode == "active", replans=training.balance == "planner")
+    fill(pace[0], imposed=math.nan, wanted=1, smooth=1, granted=1)
+    fill(pace[0], reach=0.9, quickest=30, opens=0.235, from_stance=1)
+    half_length, half_width = (
+        _COP_BOX[0] * (stature.toe - stature.heel) / 2,
+        _COP_BOX[1] * stature.sole_half_width,
+    )
+    fill(box[0], ahead=stature.cop_ahead, half_length=half_length, half_width=half_width)
+    path, guides = task_stack(robot, stature), records(LegGuide, 2)
+    return Exercise(pace, box, planner_state(), path, guides, link_records(robot), records(Effort))
+
+
 def _control_state(
     robot: Robot, gains: Gains, training: Training, version: int, steps: int | None, stand_s: float
 ) -> ControlState:
@@ -169,6 +217,7 @@ def _control_state(
         reference=records(Reference),
         feet=records(FootReference, 2),
         landings=records(Landing, 2),
+        exercise=_exercise(robot, stature, training),
         stack=task_stack(robot, stature),
         balance=records(Balance),
         corrections=records(FootCorrection, 2),

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, get_type_hints
 import numpy as np
 
 from flexgait.compiled.records import Records, records_over
+from flexgait.control.active.state import TrainingGains
 from flexgait.estimation.state import ObserverGains
 from flexgait.gait.footsteps import GaitSettings
 from flexgait.table import Floats
@@ -62,6 +63,7 @@ class Gains(NamedTuple):
     rigid: Records[RigidGains]
     stand: Records[StandingGains]
     stabilizer: Records[StabilizerGains]
+    training: Records[TrainingGains]
 
 
 _GROUPS: dict[str, tuple[type, list[str]]] = {  # field of Gains: record, prefix of each record's keys
@@ -74,6 +76,7 @@ _GROUPS: dict[str, tuple[type, list[str]]] = {  # field of Gains: record, prefix
     "rigid": (RigidGains, [f"rigid.{role}" for role in ROLES]),
     "stand": (StandingGains, ["standing"]),
     "stabilizer": (StabilizerGains, ["stabilizer"]),
+    "training": (TrainingGains, ["training"]),
 }
 _KEYS = {
     group: [f"{prefix}.{name}" for prefix in prefixes for name in get_type_hints(kind)]

@@ -28,6 +28,10 @@ class Joint:
     link_error: float
     link_rate_error: float
     feedforward: float
+    weight: float  # the torque that carries the leg below it
+    tangent: float  # of the swing leg's path, rad/s at the nominal pace
+    direction: float  # its part of the hip and knee's unit vector along that path
+    impedance: float  # the torque that 1 rad/s more of target speed brings in a tick
 
     rigid_integral: float
     stance_integral: float
@@ -74,6 +78,11 @@ def _feedback(joint: Joint, gains: JointGains) -> float:
 
 
 @inline
+def _impedance(gains: JointGains, dt: float) -> float:
+    return gains.kd_motor + gains.kd_link + dt * (gains.k_motor + gains.k_link)
+
+
+@inline
 def _compensated_torque(joint: Joint, gains: Gains, blend: Blend, swing: float, dt: float) -> float:
     on_stance, on_stand = gains.walking[joint.role], gains.standing[joint.role]
     on_swing = gains.swing[joint.role - FIRST_ANKLE_ROLE] if joint.role >= FIRST_ANKLE_ROLE else on_stance
@@ -88,6 +97,11 @@ def _compensated_torque(joint: Joint, gains: Gains, blend: Blend, swing: float, 
         joint, joint.swing_integral, in_swing * on_swing.ki_link * error
     )
 
+    joint.impedance = (
+        in_stance * _impedance(on_stance, dt)
+        + in_swing * _impedance(on_swing, dt)
+        + standing * _impedance(on_stand, dt)
+    )
     walking = in_stance * _feedback(joint, on_stance) + in_swing * _feedback(joint, on_swing)
     integral = (1.0 - swing) * joint.stance_integral + swing * joint.swing_integral
     return walking + standing * _feedback(joint, on_stand) + integral
@@ -96,7 +110,11 @@ def _compensated_torque(joint: Joint, gains: Gains, blend: Blend, swing: float, 
 @inline
 def drive_joint(joint: Joint, gains: Gains, blend: Blend, swing: float, dt: float) -> None:
     """Set the torque from the errors. `swing` goes from 0 on a loaded leg to 1 on a free one."""
-    rigid = _rigid_torque(joint, gains.rigid[joint.role], 1.0 - blend.compensation, dt)
+    on_rigid = gains.rigid[joint.role]
+    rigid = _rigid_torque(joint, on_rigid, 1.0 - blend.compensation, dt)
     compensated = _compensated_torque(joint, gains, blend, swing, dt)
+    joint.impedance += (1.0 - blend.compensation) * (
+        on_rigid.kd_motor + dt * on_rigid.k_motor - joint.impedance
+    )
     joint.demand = rigid + blend.compensation * (compensated - rigid) + joint.feedforward
     joint.torque = clamp(joint.demand, -joint.effort, joint.effort)

@@ -8,6 +8,7 @@ import numpy as np
 from flexgait.compiled.jit import inline, kernel
 from flexgait.compiled.records import Records, fill, records
 from flexgait.compiled.vectors import write_xy
+from flexgait.control.active.rows import COLUMNS, ExerciseLayout, write_exercise
 from flexgait.control.stabilizer import to_local
 from flexgait.control.tick import ControlState, control
 from flexgait.estimation.results import ResultLayout, result_columns, result_layout, write_result
@@ -37,6 +38,7 @@ class ControlLayout:
 class RowLayout(NamedTuple):
     results: Records[ResultLayout]
     control: Records[ControlLayout]
+    exercise: Records[ExerciseLayout]
 
 
 def row_layout(robot: Robot) -> tuple[RowLayout, tuple[str, ...]]:
@@ -59,7 +61,9 @@ def row_layout(robot: Robot) -> tuple[RowLayout, tuple[str, ...]]:
     for group, names in groups.items():
         fill(layout[0], **{group: len(columns)})
         columns += tuple(names)
-    return RowLayout(result_layout(robot), layout), columns
+    exercise = records(ExerciseLayout)
+    fill(exercise[0], **{field: len(columns) + index for index, field in enumerate(COLUMNS)})
+    return RowLayout(result_layout(robot), layout, exercise), (*columns, *COLUMNS.values())
 
 
 @inline
@@ -93,3 +97,12 @@ def control_and_log(state: ControlState, layout: RowLayout, row: Floats) -> None
     for index in range(1, len(sensors.values)):
         row[at.sensors + index - 1] = sensors.values[index]
     _write_signals(state, at, row)
+    exercise = state.exercise
+    write_exercise(
+        exercise.pace[0],
+        exercise.guides,
+        exercise.effort[0],
+        state.gait.reference[0],
+        layout.exercise[0],
+        row,
+    )

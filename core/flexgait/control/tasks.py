@@ -2,7 +2,8 @@
 
 The unknowns are the root's translation and rotation, in the plan's frame, then the joints. Each scalar task
 is met as far as the ones before it leave room, by Gram-Schmidt. From the top: joint limits, the feet, the
-CoM, the back's orientation, the pelvis height.
+CoM, the back's orientation, the pelvis height. In the variant for active training (3.2.1) the swing leg's
+joints come right under the limits, in place of its foot, and the stance leg alone keeps the balance.
 """
 
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from flexgait.compiled.jit import inline, kernel
 from flexgait.compiled.records import Records, fill, records
 from flexgait.compiled.rotations import Quat, exp, inverse, log, normalized
 from flexgait.compiled.vectors import FORWARD, LEFT, UP, Vec, cross, dot, read_vec, write_vec
+from flexgait.gait.reference import NO_FOOT
 from flexgait.gait.stature import Stature
 from flexgait.model.kinematics import BodyState, body_states, place_bodies, point_of
 from flexgait.model.robot import Robot
@@ -33,18 +35,26 @@ class FootTask:
     position: Vec  # the targets
     rotation: Quat
     lift: float  # added to the height in `offsets` alone
+    velocity: Vec  # for `tangents` alone, as is the next
+    spin: Vec
 
 
 class BodyTask:
     upright: Quat
     com: Vec  # the targets
+    com_velocity: Vec  # for `tangents` alone
     rotation: Quat
     height: float
     leading_foot: int  # its task comes first
+    guided_foot: int  # its leg follows the joints' paths instead
     rows: int  # tasks taken in so far
 
 
 class JointTask:
+    foot: int
+    path_angle: float  # of a guided leg, as are the next two
+    path_offset: float
+    path_tangent: float
     lower: float
     upper: float
     held: bool  # at a limit
@@ -60,10 +70,12 @@ class TaskStack(NamedTuple):
     bodies: Records[BodyState]  # posed at `angles`
     angles: Floats
     offsets: Floats  # what the feet's lifts add to the angles
+    tangents: Floats  # the joint speeds that the tasks' velocities take
     row: Floats
     basis: Floats
     move: Floats
     lifted: Floats
+    speeds: Floats
 
 
 def task_stack(robot: Robot, stature: Stature) -> TaskStack:
@@ -75,18 +87,20 @@ def task_stack(robot: Robot, stature: Stature) -> TaskStack:
         bodies=body_states(robot),
         angles=np.zeros(count),
         offsets=np.zeros(count),
+        tangents=np.zeros(count),
         row=np.zeros(unknowns),
         basis=np.zeros((unknowns, unknowns)),
         move=np.zeros(unknowns),
         lifted=np.zeros(unknowns),
+        speeds=np.zeros(unknowns),
     )
-    fill(stack.body[0], upright=stature.upright_wxyz)
+    fill(stack.body[0], upright=stature.upright_wxyz, guided_foot=NO_FOOT)
     fill(stack.bodies[0], position=(0, 0, stature.root_height), rotation=stature.upright_wxyz)
-    for task, foot in zip(stack.feet, robot.feet, strict=True):
-        fill(task, body=foot.body, sole=foot.sole, contact=foot.quat_wxyz)
+    for number, foot in enumerate(robot.feet):
+        fill(stack.feet[number], body=foot.body, sole=foot.sole, contact=foot.quat_wxyz)
         for role, index in zip(ROLES, foot.leg, strict=True):
             body, margin = robot.bodies[index], _KNEE_MARGIN if role == "knee" else _LIMIT_MARGIN
-            fill(stack.joints[index], lower=body.lower + margin, upper=body.upper - margin)
+            fill(stack.joints[index], foot=number, lower=body.lower + margin, upper=body.upper - margin)
             if role == "knee":
                 stack.angles[index - 1] = 0.5 if body.lower + body.upper >= 0 else -0.5
     return stack
@@ -113,16 +127,18 @@ def _clear(values: Floats) -> None:
 
 
 @kernel
-def _take_task(stack: TaskStack, error: float, lift: float) -> None:
-    """Meet row . move = error and row . lifted = lift in the room that is left, then clear the row."""
+def _take_task(stack: TaskStack, error: float, lift: float, speed: float) -> None:
+    """Make row . (move, lifted, speeds) = (error, lift, speed) in the room that is left; clear the row."""
     body, row = stack.body[0], stack.row
     error, lift = error - _dot(row, stack.move), lift - _dot(row, stack.lifted)
+    speed -= _dot(row, stack.speeds)
     for index in range(body.rows):
         _add(row, -_dot(row, stack.basis[index]), stack.basis[index])
     free = _dot(row, row)
     if free > _DEPENDENT and body.rows < len(row):
         _add(stack.move, error / free, row)
         _add(stack.lifted, lift / free, row)
+        _add(stack.speeds, speed / free, row)
         _clear(stack.basis[body.rows])
         _add(stack.basis[body.rows], free**-0.5, row)
         body.rows += 1
@@ -142,14 +158,14 @@ def _take_foot(stack: TaskStack, foot: FootTask) -> None:
             joint = stack.bodies[index]
             stack.row[_JOINTS + index - 1] = dot(axis, cross(joint.axis, sole - joint.position))
             index = joint.parent
-        _take_task(stack, dot(axis, foot.position - sole), axis.z * foot.lift)
+        _take_task(stack, dot(axis, foot.position - sole), axis.z * foot.lift, dot(axis, foot.velocity))
     for axis in _AXES:
         write_vec(stack.row, _ROTATION, axis)
         index = foot.body
         while index > 0:
             stack.row[_JOINTS + index - 1] = dot(axis, stack.bodies[index].axis)
             index = stack.bodies[index].parent
-        _take_task(stack, dot(axis, turn), 0.0)
+        _take_task(stack, dot(axis, turn), 0.0, dot(axis, foot.spin))
 
 
 @inline
@@ -162,7 +178,7 @@ def _take_com(stack: TaskStack) -> None:
         for index in range(1, len(stack.bodies)):
             carried = cross(stack.bodies[index].axis, moment_about_joint(stack, index))
             stack.row[_JOINTS + index - 1] = dot(axis, carried) / mass
-        _take_task(stack, dot(axis, stack.body[0].com - com), 0.0)
+        _take_task(stack, dot(axis, stack.body[0].com - com), 0.0, dot(axis, stack.body[0].com_velocity))
 
 
 @inline
@@ -171,9 +187,9 @@ def _take_back(stack: TaskStack) -> None:
     turn = log(task.rotation * task.upright * inverse(root.rotation))
     for axis in _AXES:
         write_vec(stack.row, _ROTATION, axis)
-        _take_task(stack, dot(axis, turn), 0.0)
+        _take_task(stack, dot(axis, turn), 0.0, 0.0)
     write_vec(stack.row, _TRANSLATION, UP)
-    _take_task(stack, task.height - root.position.z, 0.0)
+    _take_task(stack, task.height - root.position.z, 0.0, 0.0)
 
 
 @inline
@@ -181,12 +197,20 @@ def _take_all(stack: TaskStack) -> None:
     stack.body[0].rows = 0
     _clear(stack.move)
     _clear(stack.lifted)
+    _clear(stack.speeds)
     for index, angle in enumerate(stack.angles):
         if stack.joints[index + 1].held:
             stack.row[_JOINTS + index] = 1.0
-            _take_task(stack, stack.joints[index + 1].held_at - angle, 0.0)
+            _take_task(stack, stack.joints[index + 1].held_at - angle, 0.0, 0.0)
+    for index, angle in enumerate(stack.angles):
+        joint = stack.joints[index + 1]
+        if joint.foot == stack.body[0].guided_foot:
+            stack.row[_JOINTS + index] = 1.0
+            _take_task(stack, joint.path_angle - angle, joint.path_offset, joint.path_tangent)
     for turn in range(2):
-        _take_foot(stack, stack.feet[(stack.body[0].leading_foot + turn) % 2])
+        foot = (stack.body[0].leading_foot + turn) % 2
+        if foot != stack.body[0].guided_foot:
+            _take_foot(stack, stack.feet[foot])
     _take_com(stack)
     _take_back(stack)
 
@@ -243,4 +267,18 @@ def solve_tasks(stack: TaskStack) -> None:
     for index in range(len(stack.angles)):
         stack.angles[index] += scale * stack.move[_JOINTS + index]
         stack.offsets[index] = stack.lifted[_JOINTS + index]
+        stack.tangents[index] = stack.speeds[_JOINTS + index]
     pose_stack(stack)
+
+
+@inline
+def guide_leg(stack: TaskStack, path: TaskStack, foot: int) -> None:
+    """Hold a leg, or none with NO_FOOT, to the joints of another stack."""
+    stack.body[0].guided_foot = foot
+    for index, angle in enumerate(path.angles):
+        joint = stack.joints[index + 1]
+        joint.path_angle, joint.path_offset, joint.path_tangent = (
+            angle,
+            path.offsets[index],
+            path.tangents[index],
+        )

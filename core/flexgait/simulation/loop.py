@@ -1,4 +1,7 @@
-"""The closed loop. The controller gets the simulated sensors and nothing else; the plant, its torques."""
+"""The closed loop. The controller gets the simulated sensors and nothing else; the plant, its torques.
+
+Only a pace profile goes round the sensors: it is a test signal, in place of the wish that the guide feels.
+"""
 
 import math
 from typing import NamedTuple
@@ -10,6 +13,7 @@ from flexgait.compiled.vectors import Vec, dot
 from flexgait.control.rows import RowLayout, control_and_log
 from flexgait.control.tick import ControlState, awaits_calibration
 from flexgait.simulation.disturbances import Disturbance, Wave, disturb
+from flexgait.simulation.patient import SimulatedPatient, exert, scripted_pace
 from flexgait.simulation.plant import Plant, body_pose, move_plant, place_plant
 from flexgait.simulation.sensing import Rig, sense
 from flexgait.simulation.truth import Capture, capture_plant
@@ -35,6 +39,7 @@ class World(NamedTuple):
     capture: Capture
     disturbance: Records[Disturbance]
     waves: Records[Wave]
+    patient: SimulatedPatient
 
 
 @inline
@@ -57,6 +62,7 @@ def run_loop(world: World, state: ControlState, layout: RowLayout, draws: Floats
         place_plant(plant)
         sensors.time[0] = time
         sense(world.rig, plant, draws[index], run.tick, dt, sensors)
+        state.exercise.pace[0].imposed = scripted_pace(world.patient.will[0], state.gait.reference[0], dt)
         control_and_log(state, layout, rows[index])
         capture_plant(world.capture, plant, rows[index])
         run.fell = state.health[0].fell or _has_fallen(world)
@@ -64,6 +70,7 @@ def run_loop(world: World, state: ControlState, layout: RowLayout, draws: Floats
         if not run.fell:
             for joint in range(len(state.joints)):
                 plant.torques[joint] = state.joints[joint].torque
+            exert(world.patient, plant, state.gait.reference[0], state.joints, dt)
             move_plant(plant)
         run.tick += 1
     return len(rows)

@@ -7,7 +7,7 @@ there is. It shares its physics with the simulator: expect less of it on hardwar
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -18,6 +18,7 @@ from flexgait.model.patient import Patient
 from flexgait.simulation.imperfections import Imperfections
 from flexgait.simulation.simulation import Simulation
 from flexgait.table import Table, axes
+from flexgait.training import GAITS, Training, within_limits
 from flexgait.tuning import complete_tuning
 
 Options = Mapping[str, Any]
@@ -116,8 +117,8 @@ def rehearse(
     Args:
         patient: whose model walks.
         proposed, current: tunings; keys that are not given have their defaults.
-        options: for `Simulation`: the controller, gait and mode that this patient walks with. If gains of
-            the other joint controller change, that one is rehearsed too.
+        options: for `Simulation`: the controller, gait and mode that this patient walks with. If keys of
+            another controller, gait or mode change, or a limit is raised, that is rehearsed too.
         progress: called with the share that is done.
     """
     new, old, options = complete_tuning(proposed), complete_tuning(current), dict(options or {})
@@ -131,13 +132,34 @@ def rehearse(
             f"There is too little margin: on a softer robot that is pushed, {each}." for each in faults
         ]
     report(0.6)
-    other = "compensated" if options.get("controller") == "rigid" else "rigid"
-    if not reasons and any(new[key] != old[key] for key in new if key.startswith(_OWN_KEYS[other])):
-        faults = walk_briefly(patient, new, options | {"controller": other}).faults()
-        reasons = [f"With the {other} controller {fault}." for fault in faults]
+    for words, choices in _other_choices(new, old, options):
+        if not reasons:
+            faults = walk_briefly(patient, new, options | choices).faults()
+            reasons = [f"{words} {fault}." for fault in faults]
     beside = None if current is None else walk_briefly(patient, old, options)
     report(1.0)
     return Verdict(not reasons, tuple(reasons), walked, beside)
+
+
+def _other_choices(
+    new: Mapping[str, float], old: Mapping[str, float], options: Options
+) -> Iterator[tuple[str, dict[str, Any]]]:
+    """What the patient does not walk with now, but could be given, and that the change bears on."""
+
+    def changes(*prefixes: str) -> bool:
+        return any(new[key] != old[key] for key in new if key.startswith(prefixes))
+
+    other = "compensated" if options.get("controller") == "rigid" else "rigid"
+    if changes(*_OWN_KEYS[other]):
+        yield f"With the {other} controller", {"controller": other}
+    for gait, group in GAITS.items():
+        if gait != options.get("gait", Training.gait) and changes(f"{group}."):
+            yield f"With the {gait} gait", {"gait": gait, "step_length": None}
+        if (longest := new[f"{group}.longest_step"]) > old[f"{group}.longest_step"]:
+            yield f"With {gait} steps of {longest:g} m", {"gait": gait, "step_length": longest}
+    if changes("training."):
+        most = new["training.most_assistance"]
+        yield f"In the active mode, with {most:g} N.m of assistance,", {"mode": "active", "assistance": most}
 
 
 def walk_briefly(
@@ -145,7 +167,7 @@ def walk_briefly(
 ) -> Rehearsal:
     setting = {"steps": _STEPS, "stand_s": _STAND_S, "rest_s": _REST_S, "tuning": tuning}
     plant = {"seed": _ADVERSE_SEED, "imperfections": _ADVERSE if adverse else "none"}
-    simulation = Simulation(patient, **{**options, **setting, **plant})
+    simulation = Simulation(patient, **{**within_limits(options, tuning), **setting, **plant})
     chunks, pushed = [simulation.advance(_CHUNK_TICKS)], not adverse
     while not simulation.done and chunks[-1]["time"][-1] < _LONGEST_S:
         if not pushed and simulation.controller.steps_done >= _PUSH_STEP:

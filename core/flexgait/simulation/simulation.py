@@ -19,10 +19,12 @@ from flexgait.simulation.disturbances import disturbances
 from flexgait.simulation.imperfections import Imperfections, find_preset
 from flexgait.simulation.loop import Run, World, run_loop
 from flexgait.simulation.mjcf import build_model
+from flexgait.simulation.patient import simulated_patient
 from flexgait.simulation.plant import view_plant
 from flexgait.simulation.sensing import draws_per_tick, sensor_rig
 from flexgait.simulation.truth import motion_capture
 from flexgait.table import Floats, Table
+from flexgait.training import DEFAULT_ASSISTANCE, Assistance, Effort, PaceProfile, find_effort, from_fields
 
 _CONTROLLERS = ("compensated", "rigid")
 _PRELUDE_TICKS = round((SETTLE_S + CALIBRATE_S) / PERIOD_S)
@@ -43,7 +45,10 @@ class Simulation:
         imperfections: or the name of one of PRESETS.
         robot: simulate this one instead. Its masses are used as they are, so `mass_error` does nothing.
         stand_s, rest_s: the time of standing before and after the walk.
-        gait, step_length: see `flexgait.training.Training`.
+        gait, step_length, mode, assistance, balance: see `flexgait.training.Training`.
+        patient_effort: N.m with each leg, the name of one of `flexgait.training.PATIENTS`, or the fields of
+            a `PatientEffort`.
+        pace_profile: the fields of a `PaceProfile`, which then sets the pace in place of the patient.
 
     Attributes:
         robot: what the controller believes, and what the log is to be analysed with.
@@ -66,11 +71,22 @@ class Simulation:
         rest_s: float = 2.0,
         gait: str = "flat-foot",
         step_length: float | None = None,
+        mode: str = "passive",
+        assistance: Assistance = DEFAULT_ASSISTANCE,
+        balance: str = "planner",
+        patient_effort: Effort = 0.0,
+        pace_profile: Mapping[str, float] | None = None,
     ) -> None:
         if controller not in _CONTROLLERS:
             raise SettingError(f"There is no controller {controller!r}. Choose {' or '.join(_CONTROLLERS)}.")
         if seed < 0:
             raise SettingError(f"The seed is {seed}; it must be 0 or more.")
+        if pace_profile is not None and mode != "active":
+            raise SettingError("A pace profile needs the active mode.")
+        effort, profile = (
+            find_effort(patient_effort),
+            None if pace_profile is None else from_fields(PaceProfile, pace_profile),
+        )
         patient = patient or Patient()
         flaws = find_preset(imperfections) if isinstance(imperfections, str) else imperfections
         self._random = np.random.default_rng(seed)
@@ -87,6 +103,9 @@ class Simulation:
             stand_s=stand_s,
             gait=gait,
             step_length=step_length,
+            mode=mode,
+            assistance=assistance,
+            balance=balance,
         )
         self._model = build_model(real, PERIOD_S, flaws, 1 + stiffness_sign * flaws.stiffness_error)
         self._data = mujoco.MjData(self._model)
@@ -99,6 +118,7 @@ class Simulation:
             sensor_rig(real, flaws, PERIOD_S, self._random),
             capture,
             *disturbances(real.bodies[0].com, trunk_share, flaws, self._random),
+            simulated_patient(real, self.controller.sides, effort, profile, seed),
         )
         self._stand_up(rest_s)
 
@@ -114,7 +134,7 @@ class Simulation:
         return Table.concatenate(chunks)
 
     def request_stop(self) -> None:
-        """Close the feet within three steps, stand for `rest_s`, and end."""
+        """Close the feet within a few steps, stand for `rest_s`, and end."""
         self.controller.request_stop()
 
     def push(self, force: Sequence[float], duration_s: float) -> None:

@@ -2,12 +2,14 @@
 
 import math
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from flexgait.errors import SettingError
+from flexgait.training import DEFAULT_ASSISTANCE, PATIENTS, Training, find_effort
 
 if TYPE_CHECKING:
     from flexgait.simulation import Simulation
@@ -24,7 +26,18 @@ def command(
     controller: Annotated[str, typer.Option(metavar="rigid|compensated")] = "compensated",
     imperfections: Annotated[str, typer.Option(metavar="none|mismatched|harsh")] = "none",
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="Of the noise and the imperfections.")] = 0,
-    step_length: Annotated[float | None, typer.Option(metavar="M", help="Sets gait.step_length.")] = None,
+    gait: Annotated[str, typer.Option(metavar="flat-foot|foot-rolling")] = "flat-foot",
+    step_length: Annotated[
+        float | None, typer.Option(metavar="M", help="By default 0.15, or 0.4 when rolling.")
+    ] = None,
+    mode: Annotated[str, typer.Option(metavar="passive|active", help="Who sets the pace.")] = "passive",
+    patient_effort: Annotated[
+        str, typer.Option(metavar="NM", help=f"Or a kind of patient: {', '.join(PATIENTS)}.")
+    ] = "0",
+    assistance: Annotated[
+        float | None,
+        typer.Option(metavar="NM", help=f"In the active mode. By default {DEFAULT_ASSISTANCE:g}."),
+    ] = None,
     settings: Annotated[
         list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A tuning value; may be repeated.")
     ] = None,
@@ -35,16 +48,25 @@ def command(
 
     patient = Patient(patient_height, patient_mass)
     tuning = dict(map(_parse_setting, settings or []))
-    if step_length is not None:
-        tuning["gait.step_length"] = step_length
-    complete_tuning(tuning)  # refuse it before the slow imports
+    if assistance is not None and mode == "passive":
+        raise SettingError("--assistance needs --mode active. In a passive walk the robot does it all.")
+    training = Training(gait, step_length, mode, DEFAULT_ASSISTANCE if assistance is None else assistance)
+    training.check(complete_tuning(tuning))  # refuse them before the slow imports
+    effort = _parse_effort(patient_effort)
 
     from flexgait.simulation import Simulation
     from flexgait_server.cli._progress import compiling
 
     with compiling():
         simulation = Simulation(
-            patient, steps, seed, controller=controller, tuning=tuning, imperfections=imperfections
+            patient,
+            steps,
+            seed,
+            controller=controller,
+            tuning=tuning,
+            imperfections=imperfections,
+            patient_effort=effort,
+            **vars(training),
         )
     simulation.robot.save(out)
     log = _walk(simulation, steps, out / "log.parquet")
@@ -61,6 +83,14 @@ def _parse_setting(text: str) -> tuple[str, float]:
         return key.strip(), float(value)
     except ValueError:
         raise SettingError(f"--set needs KEY=NUMBER, with a decimal point, and got {text!r}.") from None
+
+
+def _parse_effort(text: str) -> float | str:
+    effort: float | str = text
+    with suppress(ValueError):
+        effort = float(text)
+    find_effort(effort)
+    return effort
 
 
 def _walk(simulation: "Simulation", steps: int, path: Path) -> "Table":

@@ -15,6 +15,7 @@ from flexgait_server.live.wire import EventView
 from flexgait_server.schemas import Id, Input, Limit, Line, Offset
 from flexgait_server.store.tables.patients import PatientRow
 from flexgait_server.store.tables.sessions import UNFINISHED, EventRow, SessionRow
+from flexgait_server.training import TrainingOptions
 from flexgait_server.views import SessionState, SessionView, session_view
 
 router = APIRouter(prefix="/api/sessions", tags=["sessions"])
@@ -22,7 +23,7 @@ router = APIRouter(prefix="/api/sessions", tags=["sessions"])
 Newtons = Annotated[float, Field(ge=-2000, le=2000)]
 
 
-class SimulatorOptions(Input):
+class SimulatorOptions(TrainingOptions):
     """The keyword arguments of `flexgait.simulation.Simulation`."""
 
     steps: int | None = Field(

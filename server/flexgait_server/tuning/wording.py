@@ -40,6 +40,8 @@ _NAMES = {
     "damping_y": "sideways body damping",
     "stiffness_x": "forward body stiffness",
     "stiffness_y": "sideways body stiffness",
+    "transfer_freedom": "freedom in double support",
+    "pace_filter": "pace smoothing",
     "step_height": "foot lift",
     "transfer_share": "share of weight transfer",
 }

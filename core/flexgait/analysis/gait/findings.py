@@ -26,6 +26,9 @@ class Step:
         dcm_error_m: the largest distance of the DCM from its plan, during the step.
         margin_of_stability_m: the least distance of the DCM inside the stance foot, over the swing
             (Hof 2005). It is normally negative in stepping.
+        patient_share: of the work that drove the swing, 0 to 1.
+        patient_effort_nm, assistance_nm: the mean hip and knee torques along the leg's path.
+        override_share: of the time in which the patient set the pace, how long the safety filter stepped in.
         coverage: the share of the step that has an estimate.
     """
 
@@ -46,6 +49,10 @@ class Step:
     peak_deformation_rad: float | None = None
     dcm_error_m: float | None = None
     margin_of_stability_m: float | None = None
+    patient_share: float | None = None
+    patient_effort_nm: float | None = None
+    assistance_nm: float | None = None
+    override_share: float | None = None
     tuning_version: int | None = None
     coverage: float = 1.0
 
@@ -63,6 +70,10 @@ class SideMetrics:
     lowest_clearance_m: float | None = None
     scuffs: int = 0
     toe_error_m: float | None = None
+    patient_share: float | None = None
+    patient_effort_nm: float | None = None
+    assistance_nm: float | None = None
+    override_share: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from flexgait.analysis.gait import effort
 from flexgait.analysis.gait.footprints import Sole, floor_height, other_footprint, stance_footprint
 from flexgait.table import Floats, Table, axes
 
@@ -103,5 +104,11 @@ MEASURES = (
     Measure("peak_deformation_rad", (), _peak_deformation),
     Measure("dcm_error_m", tuple(axes("plan.dcm", "xy")), _dcm_error),
     Measure("margin_of_stability_m", (), _margin_of_stability),
+    Measure("patient_share", effort.WORK_COLUMNS, lambda step: effort.patient_share(step.swing)),
+    Measure("patient_effort_nm", ("effort.patient",), lambda step: effort.patient_effort(step.swing)),
+    Measure("assistance_nm", ("effort.assistance",), lambda step: effort.assistance(step.swing)),
+    Measure(
+        "override_share", ("pace.override", "plan.phase"), lambda step: effort.override_share(step.swing)
+    ),
     Measure("tuning_version", ("tuning.version",), _tuning_version),
 )

@@ -5,7 +5,16 @@ from collections.abc import Iterable
 
 from flexgait.analysis.gait.findings import GaitMetrics, Side, SideMetrics, Step
 
-_OVER_ALL_STEPS = ("width_m", "double_support_share", "clearance_m", "toe_error_m")
+_OVER_ALL_STEPS = (
+    "width_m",
+    "double_support_share",
+    "clearance_m",
+    "toe_error_m",
+    "patient_share",
+    "patient_effort_nm",
+    "assistance_nm",
+    "override_share",
+)
 _OVER_STEADY_STEPS = ("length_m", "step_time_s")
 _IN_PLACE_M = 0.02  # steps that are shorter have no symmetry of length
 

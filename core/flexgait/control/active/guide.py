@@ -1,0 +1,94 @@
+"""Virtual guides (Brunet 2023, 3.1): the swing leg is held on its path, and is free along it.
+
+The joint controller stays whole. The pace is set so that its feedback torque u has nothing along the path's
+tangent t. A change of pace moves the target's speed at once and its place in a tick, so
+
+    wish = pace - t . u / sum(t_j^2 (Kd_j + Kp_j dt)).
+
+The leg's weight is carried for the patient. Assistance is a hip and knee torque along the path.
+"""
+
+import math
+
+from flexgait.compiled.jit import inline
+from flexgait.compiled.records import Records
+from flexgait.compiled.rotations import Quat, inverse, log
+from flexgait.compiled.vectors import ZERO, Vec, clamp
+from flexgait.control.active.state import CLOSES, OPENS, Pace, TrainingGains
+from flexgait.control.joints import Joint
+from flexgait.control.tasks import FootTask
+from flexgait.gait.curves import smoothstep
+from flexgait.gait.reference import FootReference, Reference
+from flexgait.table import Floats
+from flexgait.tuning import ROLES
+
+_HIP, _KNEE = ROLES.index("sagittal_hip"), ROLES.index("knee")
+_CARRY_IN_S, _CARRY_OUT_S, _CARRIED_UNTIL = 0.2, 0.1, 0.94
+_ASSISTANCE_LAG = 0.3  # s
+_ASSISTANCE_RAMP = 0.1  # of the swing
+_FLAT_PATH = 0.2  # rad/s: where the hip and knee move more slowly, the path has no clear direction
+_FLAT_IMPEDANCE = 2.0  # N.m/s: there it draws the wish towards the nominal pace
+_HOLD_FADES = (0.6, 0.9)  # of the swing
+
+
+class LegGuide:
+    chosen_assistance: float  # N.m
+    assistance: float  # on its way there
+    pushing: float  # the part of it that is given now
+    carrying: float  # the share of the leg's weight
+    speed: float  # of the hip and knee along the path, rad/s at the nominal pace
+    position: Vec  # the foot's nominal pose a tick ago
+    rotation: Quat
+
+
+@inline
+def trace_path(guide: LegGuide, task: FootTask, foot: FootReference, swinging: bool, gait_dt: float) -> None:
+    """Tell the stack how the swing foot moves at the nominal pace, so that it finds the path's tangent."""
+    task.velocity = task.spin = ZERO
+    if swinging:
+        task.velocity = (1.0 / gait_dt) * (foot.position - guide.position)
+        task.spin = (1.0 / gait_dt) * log(foot.rotation * inverse(guide.rotation))
+    guide.position, guide.rotation = foot.position, foot.rotation
+
+
+@inline
+def path_hold(gains: TrainingGains, phase: float) -> float:
+    """How far the swing leg ignores the CoM's departures from the gait. The foot still lands on its mark."""
+    fade = smoothstep((phase - _HOLD_FADES[0]) / (_HOLD_FADES[1] - _HOLD_FADES[0]))
+    return gains.path_hold * smoothstep(phase / OPENS) * (1.0 - fade)
+
+
+@inline
+def find_direction(
+    guides: Records[LegGuide], joints: Records[Joint], tangents: Floats, swing_foot: int
+) -> None:
+    """Give each joint its part of the path's tangent, and of the hip and knee's unit vector along it."""
+    for guide in guides:
+        guide.speed = 0.0
+    for index, joint in enumerate(joints):
+        joint.tangent = tangents[index] if joint.foot == swing_foot else 0.0
+        joint.direction = joint.tangent if joint.role in (_HIP, _KNEE) else 0.0
+        guides[joint.foot].speed = math.hypot(guides[joint.foot].speed, joint.direction)
+    for joint in joints:
+        joint.direction /= max(guides[joint.foot].speed, _FLAT_PATH)
+
+
+@inline
+def ramp_help(guide: LegGuide, gains: TrainingGains, reference: Reference, index: int, dt: float) -> None:
+    phase = reference.phase if index == reference.swing_foot else 0.0
+    step = dt / _CARRY_IN_S if 0.0 < phase < _CARRIED_UNTIL else -dt / _CARRY_OUT_S
+    guide.carrying = clamp(guide.carrying + step, 0.0, 1.0)
+    allowed = min(guide.chosen_assistance, gains.most_assistance)
+    guide.assistance += dt / _ASSISTANCE_LAG * (allowed - guide.assistance)
+    outside = max(OPENS - phase, phase - CLOSES)
+    guide.pushing = guide.assistance * smoothstep(1.0 - outside / _ASSISTANCE_RAMP)
+
+
+@inline
+def feel_wish(pace: Pace, joints: Records[Joint]) -> None:
+    """It must move the target on the very next tick: one more tick of delay makes the leg chatter."""
+    along, impedance = _FLAT_IMPEDANCE * (pace.granted - 1.0), _FLAT_IMPEDANCE
+    for joint in joints:
+        along += joint.tangent * (joint.demand - joint.feedforward)
+        impedance += joint.tangent**2 * joint.impedance
+    pace.felt = pace.granted - along / impedance

@@ -1,0 +1,93 @@
+"""From the patient's wish to the pace that is granted, stage by stage, and the balance that goes with it."""
+
+import math
+
+from flexgait.compiled.jit import inline, kernel
+from flexgait.compiled.records import Records
+from flexgait.compiled.vectors import clamp, mix
+from flexgait.control.active.planner import Planner
+from flexgait.control.active.replanning import measure_offsets, replan, start_plan
+from flexgait.control.active.rescaling import rescale, saturate_transfer
+from flexgait.control.active.state import CLOSES, NOMINAL, SWING, TRANSFER, CopBox, Pace, TrainingGains
+from flexgait.gait.reference import NO_FOOT, FootReference, Outlook, Reference, Waypoint
+
+_STOPPED = 0.002  # the least pace: the path's direction is still known
+_FINISHING = 0.5  # the least pace at which the robot ends a step by itself
+_LAG = 0.02  # s: of an imposed pace, and of rescaled time
+_FADE = 0.05  # s: of what is left of a plan after its swing
+_NOTICED = 0.005  # a smaller difference from the wish is no override
+
+
+@inline
+def _stage(pace: Pace, reference: Reference, outlook: Outlook) -> int:
+    if reference.swing_foot != NO_FOOT:
+        return SWING if reference.phase >= pace.opens else NOMINAL
+    return TRANSFER if outlook.left > 0.0 and pace.replans else NOMINAL
+
+
+@inline
+def _hear_wish(pace: Pace, gains: TrainingGains, phase: float, touching: bool, dt: float) -> None:
+    """In double support the patient cannot be felt, and the pace of their last swing is their wish."""
+    imposed = not math.isnan(pace.imposed)
+    pace.listening = pace.stage == TRANSFER or (pace.stage == SWING and phase < CLOSES and not touching)
+    if pace.stage == NOMINAL:
+        pace.wanted = pace.smooth = 1.0
+    elif pace.stage == TRANSFER:
+        pace.wanted = pace.imposed if imposed else pace.smooth
+    elif pace.listening:
+        wish = pace.wanted + dt / _LAG * (pace.imposed - pace.wanted) if imposed else pace.felt
+        pace.wanted = max(wish, _STOPPED)
+    if pace.stage == SWING:
+        pace.delay += dt * (1.0 - pace.granted)
+        pace.smooth += dt / (gains.pace_filter + dt) * (pace.wanted - pace.smooth)
+    else:
+        pace.delay = 0.0
+    finishing = pace.finishing or pace.delay > gains.longest_pause or not pace.listening
+    pace.slowest, pace.fastest = _FINISHING if finishing else _STOPPED, gains.fastest_pace
+
+
+@kernel
+def choose_pace(
+    pace: Pace,
+    gains: TrainingGains,
+    planner: Planner,
+    box: CopBox,
+    reference: Reference,
+    feet: Records[FootReference],
+    outlook: Outlook,
+    waypoints: Records[Waypoint],
+    touching: bool,
+    dt: float,
+) -> None:
+    """Set the pace of the coming tick. `touching`: the swing foot is on the floor."""
+    stage = _stage(pace, reference, outlook)
+    if stage != pace.stage and pace.replans:
+        pace.granted = 1.0
+        if stage == SWING:
+            start_plan(planner, box, feet[1 - reference.swing_foot], reference, outlook)
+    pace.stage, last = stage, pace.granted
+    _hear_wish(pace, gains, reference.phase, touching, dt)
+    if not pace.replans:
+        pace.granted += dt / _LAG * (clamp(pace.wanted, pace.slowest, pace.fastest) - last)
+    elif stage == SWING:
+        granted = replan(pace, planner, box, outlook, waypoints, reference.omega, dt)
+        pace.granted = max(clamp(granted, last - dt * pace.quickest, last + dt * pace.quickest), _STOPPED)
+    elif stage == TRANSFER:
+        pace.granted = saturate_transfer(pace, gains, reference, outlook, dt)
+    pace.change = (pace.granted - last) / dt
+    pace.overridden = pace.listening and not pace.slowest - _NOTICED < pace.wanted < pace.fastest + _NOTICED
+
+
+@inline
+def adapt_to_pace(pace: Pace, planner: Planner, box: CopBox, reference: Reference, dt: float) -> None:
+    """Turn a copy of the gait's reference into the balance of the granted pace."""
+    if pace.stage == SWING and pace.replans:
+        measure_offsets(pace, planner, box, reference)
+    else:
+        rescale(pace, box, reference)
+        pace.com_offset = mix(pace.com_offset, pace.dcm_offset, dt * reference.omega)
+        pace.dcm_offset -= dt / _FADE * pace.dcm_offset
+        pace.cop_offset -= dt / _FADE * pace.cop_offset
+    reference.com += pace.com_offset
+    reference.dcm += pace.dcm_offset
+    reference.cop += pace.cop_offset

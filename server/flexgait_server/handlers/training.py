@@ -1,0 +1,25 @@
+"""Hold the choices for a walk to the patient's tuning, and audit them."""
+
+from sqlalchemy.orm import Session
+
+from flexgait.training import Training, find_effort
+from flexgait_server import audit
+from flexgait_server.hooks import session_starting
+from flexgait_server.jsonable import Json
+from flexgait_server.store.tables.accounts import User
+from flexgait_server.store.tables.sessions import SessionRow
+from flexgait_server.training import CHOICES, patient_limits
+
+
+@session_starting("simulator")
+def check_choices(db: Session, session: SessionRow, _: Json) -> None:
+    choices = {name: session.options[name] for name in CHOICES if name in session.options}
+    training = Training(**choices)
+    if session.patient_id is None:
+        return
+    training.check(patient_limits(db, session.patient_id))
+    find_effort(session.options.get("patient_effort", 0.0))
+    if training != Training():
+        user = db.get(User, session.user_id) if session.user_id else None
+        where = {"patient_id": session.patient_id, "session_id": session.id}
+        audit.record(db, user, "session.training", **where, **choices)

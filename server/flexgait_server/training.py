@@ -1,0 +1,42 @@
+"""The physiotherapist's choices for a walk, as requests carry them."""
+
+from typing import Literal
+
+from pydantic import Field
+from sqlalchemy.orm import Session
+
+from flexgait.training import DEFAULT_ASSISTANCE
+from flexgait_server.schemas import Input
+from flexgait_server.tuning.versions import Values, current_version, todays_values
+
+CHOICES = ("mode", "gait", "step_length", "assistance")
+
+
+class LegAssistance(Input):
+    """N.m along each leg's path, up to the tuning's `training.most_assistance`."""
+
+    left: float = Field(ge=0, strict=True)
+    right: float = Field(ge=0, strict=True)
+
+
+class TrainingOptions(Input):
+    mode: Literal["passive", "active"] = Field(
+        default="passive", description="In the active mode the patient sets the pace."
+    )
+    gait: Literal["flat-foot", "foot-rolling"] = "flat-foot"
+    step_length: float | None = Field(
+        default=None,
+        ge=0,
+        strict=True,
+        description="m, up to the gait's `longest_step`. By default the tuning's.",
+    )
+    assistance: LegAssistance | float = Field(
+        default=DEFAULT_ASSISTANCE, description="N.m, in the active mode. A number is for both legs."
+    )
+    patient_effort: Literal["strong", "weak", "one-sided", "tiring", "spasms"] | float = Field(
+        default=0.0, description="What the simulated patient does: N.m with each leg, or a kind of patient."
+    )
+
+
+def patient_limits(db: Session, patient_id: int) -> Values:
+    return todays_values(current_version(db, patient_id).tuning)
