@@ -11,7 +11,7 @@ import { FIGURE_CHANNELS, Figure } from "../views/figure.js";
 import { FOOTPRINT_CHANNELS, FOOTPRINT_HISTORY_S, Footprints } from "../views/footprints.js";
 
 /** The kinds of event that are marked on the strips. */
-const MARKED = ["push", "fall"];
+const MARKED = ["push", "fall", "assistance"];
 const MARKS_KEPT = 200;
 
 const windowChoice = find("#window", HTMLSelectElement);

@@ -5,7 +5,7 @@ import { colour, colourOf } from "../lib/theme.js";
 import { Drawing } from "./drawing.js";
 import { Envelope } from "./envelope.js";
 
-const MARGIN = { left: 54, right: 4, top: 7, bottom: 18 };
+export const MARGIN = { left: 54, right: 4, top: 7, bottom: 18 };
 const BUCKET_PX = 2;
 
 /** @typedef {import("../lib/samples.js").Samples} Samples */
@@ -172,7 +172,7 @@ function valueAxis(sketch, box, { limit, unit }) {
  * @param {Scene} scene
  * @param {(time: number) => number} xOf
  */
-function timeAxis(sketch, box, { time, windowS }, xOf) {
+export function timeAxis(sketch, box, { time, windowS }, xOf) {
   const step = [1, 2, 5, 10].find((seconds) => (seconds / windowS) * box.width > 60) ?? 15;
   const first = Math.ceil((time < 0 ? time - windowS : Math.max(time - windowS, 0)) / step);
   for (let index = 0; index <= windowS / step && (first + index) * step <= time; index++) {
@@ -189,7 +189,7 @@ function timeAxis(sketch, box, { time, windowS }, xOf) {
  * @param {Scene} scene
  * @param {(time: number) => number} xOf
  */
-function overlays(sketch, box, { time, windowS, gaps, marks, bands = [] }, xOf) {
+export function overlays(sketch, box, { time, windowS, gaps, marks, bands = [] }, xOf) {
   for (const band of bands) {
     sketch.box(xOf(band.from_s), box.y + box.height, Math.max(xOf(band.to_s) - xOf(band.from_s) - 1, 0), 4, colour(band.colour));
   }
