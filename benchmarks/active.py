@@ -70,7 +70,9 @@ def _heat_map(title: str, left: int, factors: Floats, durations: Floats, fell: l
         ink, label = "white" if share > 0.6 else "black", f"{fallen[column, row]:.0f}/{count:.0f}"
         parts.append(f'<text x="{x + cell // 2}" y="{y + 28}" fill="{ink}">{label}</text>')
     parts += [f'<text x="{left + cell * n}" y="{bottom + 14}">{f:.1f}</text>' for n, f in enumerate(FACTORS)]
-    parts += [f'<text x="{left - 16}" y="{bottom + 2 - cell * n}">{d:.1f}</text>' for n, d in enumerate(DURATIONS)]
+    parts += [
+        f'<text x="{left - 16}" y="{bottom + 2 - cell * n}">{d:.1f}</text>' for n, d in enumerate(DURATIONS)
+    ]
     return [*parts, f'<text x="{middle}" y="{bottom + 32}">wanted pace, times the nominal</text>']
 
 
@@ -87,7 +89,9 @@ def sweep() -> None:
     for balance, title, left in (("planner", "Online planner", 56), ("rescaling", "Time rescaling", 396)):
         fell = falls(balance, profiles)
         target = f" (at most 3 %: {verdict(np.mean(fell) <= 0.03)})" if balance == "planner" else ""
-        print(f"{title}: {sum(fell)} of {PROFILES} pace profiles fell, {np.mean(fell):.1%}{target}", flush=True)
+        print(
+            f"{title}: {sum(fell)} of {PROFILES} pace profiles fell, {np.mean(fell):.1%}{target}", flush=True
+        )
         parts += _heat_map(title, left, factors, durations, fell)
     style = 'font-family="sans-serif" font-size="12" text-anchor="middle"'
     top = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 700 268" width="700" {style}>'
@@ -111,7 +115,10 @@ def effort() -> None:
             simulation = active(steps=8, gait=gait, step_length=length, assistance=0, patient_effort=torque)
             log = simulation.run()
             swings.append(np.nan if simulation.fell else np.median(swing_times(log)))
-            vibration, estimated = score_tracking(simulation.robot, log).vibration, np.nanmean(log["effort.patient"])
+            vibration, estimated = (
+                score_tracking(simulation.robot, log).vibration,
+                np.nanmean(log["effort.patient"]),
+            )
             worst = max(worst, vibration)
             print(f"  {torque:3} N.m  {estimated:5.1f} N.m  {swings[-1]:.2f} s  {vibration:.1f} N.m")
         faster = verdict(bool(np.all(np.diff(swings) < 0)))
@@ -130,8 +137,13 @@ def patients() -> None:
                 " / ".join(f"{getattr(side, field) or 0:4.0%}" for side in (metrics.left, metrics.right))
                 for field in ("patient_share", "override_share")
             )
-            vibration, outcome = score_tracking(simulation.robot, log).vibration, "FELL" if simulation.fell else "walked"
-            print(f"  {gait:12} {name:9} {outcome}, share {share}, overridden {overrides}, {vibration:.1f} N.m")
+            vibration, outcome = (
+                score_tracking(simulation.robot, log).vibration,
+                "FELL" if simulation.fell else "walked",
+            )
+            print(
+                f"  {gait:12} {name:9} {outcome}, share {share}, overridden {overrides}, {vibration:.1f} N.m"
+            )
 
 
 def sole_clearance(simulation: Simulation, log: Table) -> float:
@@ -140,7 +152,9 @@ def sole_clearance(simulation: Simulation, log: Table) -> float:
     for index, foot in enumerate(simulation.robot.feet):
         rows = log.rows((log["plan.swing_foot"] == index) & (np.abs(log["plan.phase"] - 0.5) < 0.25))
         turn = Rotation.from_quat(rows.select([f"mocap.{foot.link}.q{axis}" for axis in "xyzw"]).values)
-        lowest += [(rows[f"mocap.{foot.link}.z"] + turn.apply(np.array(at))[:, 2]).min() for at in foot.outline]
+        lowest += [
+            (rows[f"mocap.{foot.link}.z"] + turn.apply(np.array(at))[:, 2]).min() for at in foot.outline
+        ]
     return float(min(lowest))
 
 
@@ -150,21 +164,25 @@ def rolling() -> None:
         for options in ({}, {"imperfections": "mismatched"}, {"mode": "active", "patient_effort": 15}):
             simulation = Simulation(Patient(1.72, mass), 50, gait="foot-rolling", **options)
             log = simulation.run()
-            clearance, vibration = sole_clearance(simulation, log), score_tracking(simulation.robot, log).vibration
+            clearance, vibration = (
+                sole_clearance(simulation, log),
+                score_tracking(simulation.robot, log).vibration,
+            )
             met = verdict(not simulation.fell and clearance >= 0.015)
             print(f"  {mass} kg {options}: {1000 * clearance:.0f} mm, vibration {vibration:.1f} N.m, {met}")
 
 
 @kernel
 def _replan_through_swing(
-    paces: Any, planner: Any, boxes: Any, outlooks: Any, waypoints: Any, omega: float, wish: float
+    paces: Any, gains: Any, planner: Any, boxes: Any, outlooks: Any, waypoints: Any, omega: float, wish: float
 ) -> int:
     """A swing's replans with nothing else, since a call from Python takes longer than one of them."""
     pace, outlook, count = paces[0], outlooks[0], 0
     while outlook.left > 0.05:
         pace.wanted, pace.slowest, pace.fastest = wish, 0.002, 1.5
         pace.smooth += PERIOD_S / 0.25 * (wish - pace.smooth)
-        outlook.left -= PERIOD_S * replan(pace, planner, boxes[0], outlook, waypoints, omega, PERIOD_S)
+        replan(pace, gains[0], planner, boxes[0], outlook, waypoints, omega, PERIOD_S)
+        outlook.left -= PERIOD_S * min(max(wish, pace.slowest), pace.fastest)
         count += 1
     return count
 
@@ -176,7 +194,14 @@ def _replan_time(wish: float) -> float:
     exercise, gait = state.exercise, state.gait
     while exercise.pace[0].stage != SWING:
         simulation.advance(5)
-    parts = (exercise.pace, exercise.planner, exercise.box, gait.outlook, gait.waypoints)
+    parts = (
+        exercise.pace,
+        state.gains.training,
+        exercise.planner,
+        exercise.box,
+        gait.outlook,
+        gait.waypoints,
+    )
     start = time.thread_time()
     count = _replan_through_swing(*parts, float(gait.reference[0].omega), wish)
     return (time.thread_time() - start) / count
@@ -202,7 +227,10 @@ def speed() -> None:
         controller.step(sample)
         times.append(1e6 * (time.thread_time() - start))
     slowest = float(np.percentile(times, 99))
-    print(f"The active tick, from Python: mean {np.mean(times):.0f} us of CPU, 99th percentile {slowest:.0f}", end="")
+    print(
+        f"The active tick, from Python: mean {np.mean(times):.0f} us of CPU, 99th percentile {slowest:.0f}",
+        end="",
+    )
     print(f" (at most 250: {verdict(slowest <= 250)})")
 
 

@@ -87,9 +87,12 @@ _ROLLING = [
 _TRAINING = [
     ("most_assistance", "N.m", 0, 80, 40, "Lets the physiotherapist give a leg more assistance."),
     ("fastest_pace", "", 1, 2, 1.5, "Lets the patient swing a leg faster; too much saturates the motors."),
+    ("quickest_change", "1/s", 0.5, 20, 3, "Changes the pace faster; too much twists the stance foot."),
+    ("overspeed_damping", "N.m.s/rad", 0, 400, 0, "Makes a pace above the nominal one take more effort."),
+    ("cop_reach", "", 0.5, 0.95, 0.8, "Grants a wider band of paces, and leaves balance less margin."),
     ("longest_pause", "s", 0, 10, 3, "Waits longer for the patient before the robot ends the step."),
     ("pace_filter", "s", 0.05, 1, 0.25, "Steadies the balance plan, which then grants a stop later."),
-    ("transfer_freedom", "m", 0, 0.1, 0.04, "Moves the CoP further to keep the pace in double support."),
+    ("transfer_freedom", "m", 0, 0.1, 0.02, "Moves the CoP further to keep the pace in double support."),
     ("path_hold", "", 0, 1, 0, "Fixes the swing leg's path to the pelvis, and less to the floor."),
 ]
 _JOINT_GAINS = {  # name: unit, upper bound, effect

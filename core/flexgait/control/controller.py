@@ -7,14 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from flexgait.compiled.records import fill, records
-from flexgait.control.active.effort import Effort, link_records
-from flexgait.control.active.guide import LegGuide
-from flexgait.control.active.planner import planner_state
-from flexgait.control.active.state import CopBox, Pace
+from flexgait.control.active.exercise import exercise_state
 from flexgait.control.alignment import align_standing
 from flexgait.control.gains import KEYS, Gains, flatten, gain_records
 from flexgait.control.joints import Blend, joint_records
-from flexgait.control.landing import Landing
+from flexgait.control.landing import LATEST, Landing
 from flexgait.control.monitor import Health, HighPass
 from flexgait.control.rows import control_and_log, row_layout
 from flexgait.control.stabilizer import Balance, FootCorrection
@@ -23,7 +20,6 @@ from flexgait.control.tasks import task_stack
 from flexgait.control.tick import (
     CALIBRATE_S,
     ControlState,
-    Exercise,
     Sequence,
     awaits_calibration,
     take_first_pose,
@@ -34,14 +30,13 @@ from flexgait.estimation.sensors import empty_sensors, joint_columns, log_column
 from flexgait.estimation.state import EstimatorState, estimator_state
 from flexgait.gait.generator import gait_state, stop_walking
 from flexgait.gait.reference import FootReference, Reference
-from flexgait.gait.stature import Stature, measure_stature
+from flexgait.gait.stature import measure_stature
 from flexgait.model.robot import Robot
 from flexgait.table import Floats
 from flexgait.training import DEFAULT_ASSISTANCE, Assistance, Training, assistance_by_side
 from flexgait.tuning import complete_tuning
 
 PERIOD_S = 0.001
-_COP_BOX = (0.65, 0.77)  # of the sole's length and width: the rest is left to the stabiliser
 _ENGAGE_LEAD_S = 1.0  # the stabiliser comes in this long before the first shift of weight, at the latest
 _QUIET_S = 2.0  # and else after this long, so that a log begins with a rest that `calibrate` can use
 
@@ -189,20 +184,6 @@ def _estimator(robot: Robot, gains: Gains) -> EstimatorState:
     return estimator_state(robot)._replace(gains=gains.observer)
 
 
-def _exercise(robot: Robot, stature: Stature, training: Training) -> Exercise:
-    pace, box = records(Pace), records(CopBox)
-    fill(pace[0], active=training.mode == "active", replans=training.balance == "planner")
-    fill(pace[0], imposed=math.nan, wanted=1, smooth=1, granted=1)
-    fill(pace[0], reach=0.9, quickest=30, opens=0.235, from_stance=1)
-    half_length, half_width = (
-        _COP_BOX[0] * (stature.toe - stature.heel) / 2,
-        _COP_BOX[1] * stature.sole_half_width,
-    )
-    fill(box[0], ahead=stature.cop_ahead, half_length=half_length, half_width=half_width)
-    path, guides = task_stack(robot, stature), records(LegGuide, 2)
-    return Exercise(pace, box, planner_state(), path, guides, link_records(robot), records(Effort))
-
-
 def _control_state(
     robot: Robot, gains: Gains, training: Training, version: int, steps: int | None, stand_s: float
 ) -> ControlState:
@@ -217,7 +198,8 @@ def _control_state(
         reference=records(Reference),
         feet=records(FootReference, 2),
         landings=records(Landing, 2),
-        exercise=_exercise(robot, stature, training),
+        exercise=exercise_state(robot, stature, training),
+        path=task_stack(robot, stature),
         stack=task_stack(robot, stature),
         balance=records(Balance),
         corrections=records(FootCorrection, 2),
@@ -230,5 +212,7 @@ def _control_state(
     )
     fill(state.sequence[0], period=PERIOD_S, engage_time=min(_QUIET_S, stand_s - _ENGAGE_LEAD_S))
     fill(state.balance[0], sole_half_width=stature.sole_half_width)
+    for landing in state.landings:
+        landing.latest = LATEST[training.mode]
     take_first_pose(state)
     return state

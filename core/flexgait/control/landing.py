@@ -12,14 +12,17 @@ from flexgait.compiled.vectors import ZERO, Vec, level
 from flexgait.gait.curves import smoothstep
 from flexgait.gait.reference import FootReference, Reference
 
+LATEST = {"passive": 0.85, "active": 0.95}  # by mode: a patient may bring the foot down faster
+
 _AIRBORNE, _TOUCHING = 0.03, 0.1  # of the weight
-_EARLY = (0.55, 0.85)  # of the swing: a contact before it is a scuff, and one after it is on time
+_EARLIEST = 0.55  # of the swing: a contact before it is a scuff
 _CATCH_S = 0.015
 _SINK_S = 0.2  # the foot is let down to its planned height: a leg that sagged straightens under its load
 _FADED_BY = 0.8  # of the next swing
 
 
 class Landing:
+    latest: float  # of the swing: a contact after it is on time
     airborne: bool  # it has been, in this swing
     early: bool  # from the contact to the planned touchdown
     caught: float  # the share of the planned travel that is dropped
@@ -36,7 +39,9 @@ def watch_landing(
     fade = 0.0
     if index == reference.swing_foot:
         landing.airborne |= load < _AIRBORNE
-        landing.early |= landing.airborne and load > _TOUCHING and _EARLY[0] < reference.phase < _EARLY[1]
+        landing.early |= (
+            landing.airborne and load > _TOUCHING and _EARLIEST < reference.phase < landing.latest
+        )
         if landing.early:
             landing.caught -= math.expm1(-dt / _CATCH_S) * (1.0 - landing.caught)
             landing.kept -= landing.caught * (foot.position - landing.planned)

@@ -32,7 +32,6 @@ class Balance:
     dcm_error: Vec  # low-passed, as is the next
     cop_error: Vec
     wanted_cop: Vec
-    bearing: Vec  # the middle of the support, if that is one sole and not the frame's origin
     com_shift: Vec
     com_shift_rate: Vec
 
@@ -62,17 +61,12 @@ def _to_support(balance: Balance, point: Vec) -> Vec:
 
 @inline
 def align_frames(
-    balance: Balance,
-    seen: Records[FootState],
-    reference: Reference,
-    feet: Records[FootReference],
-    one_foot: float,
+    balance: Balance, seen: Records[FootState], reference: Reference, feet: Records[FootReference]
 ) -> None:
     first, second, share = seen[0], seen[1], feet[1].share
     balance.origin = mix(first.position, second.position, share)
     balance.turn = about(UP, first.heading + share * (second.heading - first.heading))
     origin, heading = planned_support(feet)
-    balance.bearing = one_foot * rotate(about(UP, -heading), feet[1 if share > 0.5 else 0].position - origin)
     balance.plan_cop = level(rotate(about(UP, -heading), reference.cop - origin))
     balance.plan_dcm = level(rotate(about(UP, -heading), reference.dcm - origin))
 
@@ -113,7 +107,7 @@ def yield_foot(
     """Roll a foot away from the edge that it presses. A stiff ankle would keep it riding on that edge."""
     reach = _SOLE_SHARE * balance.sole_half_width
     moment = unrotate(foot.contact, foot.moment - foot.load * foot.sole).y
-    excess = moment - foot.load * clamp(balance.wanted_cop.y - balance.bearing.y, -reach, reach)
+    excess = moment - foot.load * clamp(balance.wanted_cop.y, -reach, reach)
     correction.roll += dt * (strength * gains.foot_admittance * excess - correction.roll / gains.foot_return)
 
 

@@ -5,19 +5,17 @@ from typing import NamedTuple
 
 from flexgait.compiled.jit import inline, kernel
 from flexgait.compiled.records import Records
-from flexgait.compiled.vectors import GRAVITY, UP, clamp, cross, dot, level, mix
-from flexgait.control.active.effort import Effort, Link, forget_effort, needed_power, weigh_effort
+from flexgait.compiled.vectors import GRAVITY, UP, clamp, cross, dot
+from flexgait.control.active.effort import forget_effort, needed_power, weigh_effort
+from flexgait.control.active.exercise import Exercise, lay_path
 from flexgait.control.active.guide import (
-    LegGuide,
     feel_wish,
     find_direction,
-    path_hold,
     ramp_help,
     trace_path,
 )
 from flexgait.control.active.pace import adapt_to_pace, choose_pace
-from flexgait.control.active.planner import Planner
-from flexgait.control.active.state import SWING, TOUCHING, CopBox, Pace
+from flexgait.control.active.state import TOUCHING, TrainingGains
 from flexgait.control.gains import Gains
 from flexgait.control.joints import Blend, Joint, drive_joint
 from flexgait.control.landing import Landing, adapt_to_landings, watch_landing
@@ -36,7 +34,7 @@ from flexgait.control.stabilizer import (
     yield_foot,
 )
 from flexgait.control.supervisor import Supervisor, supervise
-from flexgait.control.tasks import TaskStack, guide_leg, moment_about_joint, pose_stack, solve_tasks
+from flexgait.control.tasks import FootTask, TaskStack, moment_about_joint, pose_stack, solve_tasks
 from flexgait.estimation.state import EstimatorState
 from flexgait.estimation.tick import update
 from flexgait.gait.generator import GaitState, advance_gait
@@ -65,18 +63,6 @@ class Sequence:
     rested: float  # since the walk ended
 
 
-class Exercise(NamedTuple):
-    """What active training adds. The patient's effort is measured in a passive walk too."""
-
-    pace: Records[Pace]
-    box: Records[CopBox]
-    planner: Planner
-    path: TaskStack  # gives the swing leg's joints
-    guides: Records[LegGuide]
-    links: Records[Link]
-    effort: Records[Effort]
-
-
 class ControlState(NamedTuple):
     sequence: Records[Sequence]
     estimator: EstimatorState
@@ -87,6 +73,7 @@ class ControlState(NamedTuple):
     feet: Records[FootReference]
     landings: Records[Landing]
     exercise: Exercise
+    path: TaskStack  # in the active mode it gives the swing leg's joints
     stack: TaskStack
     balance: Records[Balance]
     corrections: Records[FootCorrection]
@@ -137,50 +124,31 @@ def _ramp_blends(state: ControlState, dt: float) -> None:
 
 
 @inline
-def _is_touching(state: ControlState) -> bool:
-    foot = state.gait.reference[0].swing_foot
-    return foot == NO_FOOT or state.estimator.feet[foot].load > TOUCHING * state.estimator.estimate[0].weight
-
-
-@inline
-def _advance(state: ControlState, dt: float) -> None:
+def _advance(
+    gait: GaitState, exercise: Exercise, gains: TrainingGains, feet: Records[FootTask], dt: float
+) -> None:
     """Move the gait on, at the pace that is granted."""
-    gait, exercise = state.gait, state.exercise
-    pace, nominal = exercise.pace[0], gait.reference[0]
+    pace, nominal, box, outlook = exercise.pace[0], gait.reference[0], exercise.box[0], gait.outlook[0]
     if pace.active:
-        gains, box, touching = state.gains.training[0], exercise.box[0], _is_touching(state)
-        choose_pace(
-            pace,
-            gains,
-            exercise.planner,
-            box,
-            nominal,
-            gait.feet,
-            gait.outlook[0],
-            gait.waypoints,
-            touching,
-            dt,
-        )
+        choose_pace(pace, gains, exercise.planner, box, nominal, gait.feet, outlook, gait.waypoints, dt)
     advance_gait(gait, pace.granted * dt)
     for index, guide in enumerate(exercise.guides):
-        trace_path(
-            guide, state.stack.feet[index], gait.feet[index], index == nominal.swing_foot, pace.granted * dt
-        )
+        trace_path(guide, feet[index], gait.feet[index], index == nominal.swing_foot, pace.granted * dt)
 
 
 @inline
 def _adapt_gait(state: ControlState, dt: float) -> None:
-    nominal, weight = state.gait.reference[0], state.estimator.estimate[0].weight
-    state.reference[0] = nominal  # type: ignore[index]
+    """Copy the gait's reference, and adapt the copy to the pace and to early landings."""
+    nominal, exercise, pace = state.gait.reference[0], state.exercise, state.exercise.pace[0]
+    state.reference[0], pace.touching = nominal, True  # type: ignore[index]
     for index, foot in enumerate(state.gait.feet):
         state.feet[index] = foot  # type: ignore[index]
-        watch_landing(
-            state.landings[index], index, nominal, foot, state.estimator.feet[index].load / weight, dt
-        )
-    if state.exercise.pace[0].active:
-        adapt_to_pace(
-            state.exercise.pace[0], state.exercise.planner, state.exercise.box[0], state.reference[0], dt
-        )
+        load = state.estimator.feet[index].load / state.estimator.estimate[0].weight
+        watch_landing(state.landings[index], index, nominal, foot, load, dt)
+        if index == nominal.swing_foot:
+            pace.touching = load > TOUCHING
+    if pace.active:
+        adapt_to_pace(pace, exercise.planner, exercise.box[0], state.reference[0], dt)
     adapt_to_landings(state.landings, state.reference[0], state.feet)
 
 
@@ -188,13 +156,7 @@ def _adapt_gait(state: ControlState, dt: float) -> None:
 def _stabilize(state: ControlState, dt: float) -> None:
     balance, gains, blend = state.balance[0], state.gains.stabilizer[0], state.blend[0]
     reference, estimate, seen = state.reference[0], state.estimator.estimate[0], state.estimator.feet
-    align_frames(
-        balance,
-        seen,
-        reference,
-        state.feet,
-        state.exercise.pace[0].from_stance if state.exercise.pace[0].stage == SWING else 0.0,
-    )
+    align_frames(balance, seen, reference, state.feet)
     steer_cop(balance, estimate, gains, dt)
     share = gains.standing_share + blend.walking * (1.0 - gains.standing_share)
     yield_com(balance, gains, blend.engaged * share, dt)
@@ -206,43 +168,31 @@ def _stabilize(state: ControlState, dt: float) -> None:
 
 
 @inline
-def _aim(state: ControlState) -> None:
-    aim_body(state.stack.body[0], state.reference[0], state.feet, state.balance[0])
-    for index, correction in enumerate(state.corrections):
-        aim_foot(state.stack.feet[index], state.feet[index], correction, state.blend[0].compensation)
+def _aim(
+    stack: TaskStack,
+    reference: Reference,
+    feet: Records[FootReference],
+    balance: Balance,
+    corrections: Records[FootCorrection],
+    compensation: float,
+) -> None:
+    aim_body(stack.body[0], reference, feet, balance)
+    for index, correction in enumerate(corrections):
+        aim_foot(stack.feet[index], feet[index], correction, compensation)
 
 
 @inline
-def _lay_path(state: ControlState) -> None:
-    """Solve for the swing leg's joints with the CoM drawn towards the gait's own, and put them on top."""
-    stack, path, nominal = state.stack, state.exercise.path, state.gait.reference[0]
-    for index, foot in enumerate(stack.feet):
-        path.feet[index] = foot  # type: ignore[index]
-    task, hold = path.body[0], path_hold(state.gains.training[0], nominal.phase)
-    aim_body(task, state.reference[0], state.feet, state.balance[0])
-    task.com = mix(task.com, nominal.com, hold)
-    task.com_velocity = hold * nominal.omega * level(nominal.dcm - nominal.com)
-    solve_tasks(path)
-    guide_leg(stack, path, nominal.swing_foot)
-
-
-@inline
-def _measure_effort(state: ControlState, dt: float) -> None:
-    exercise, estimator, foot = state.exercise, state.estimator, state.gait.reference[0].swing_foot
+def _follow_swing(state: ControlState, dt: float) -> None:
+    """Find the swing leg's path, the patient's effort along it, and the help that it gets."""
+    exercise, seen, joints, nominal = state.exercise, state.estimator, state.joints, state.gait.reference[0]
+    pace, foot = exercise.pace[0], nominal.swing_foot
+    find_direction(exercise.guides, joints, state.stack.tangents, foot)
     if foot != NO_FOOT:
-        needed = needed_power(
-            exercise.links, estimator.bodies, estimator.parts, estimator.speeds, state.joints, foot, dt
-        )
-        weigh_effort(exercise.effort[0], state.joints, needed, exercise.guides[foot].speed, dt)
-    if _is_touching(state):
+        needed = needed_power(exercise.links, seen.bodies, seen.parts, seen.speeds, joints, foot, dt)
+        weigh_effort(exercise.effort[0], joints, needed, exercise.guides[foot].speed, dt)
+    if pace.touching:
         forget_effort(exercise.effort[0])
-
-
-@inline
-def _guide_legs(state: ControlState, dt: float) -> None:
-    exercise, nominal = state.exercise, state.gait.reference[0]
-    find_direction(exercise.guides, state.joints, state.stack.tangents, nominal.swing_foot)
-    if exercise.pace[0].active:
+    if pace.active:
         for index, guide in enumerate(exercise.guides):
             ramp_help(guide, state.gains.training[0], nominal, index, dt)
 
@@ -276,17 +226,26 @@ def _drive_joints(state: ControlState, dt: float) -> None:
         drive_joint(joint, state.gains, blend, state.corrections[joint.foot].swing_blend, dt)
 
 
-@kernel
 def take_first_pose(state: ControlState) -> None:
-    pose_stack(state.stack)
-    pose_stack(state.exercise.path)
-    _adapt_gait(state, 0.0)
-    _aim(state)
+    """Solve both stacks for the gait's first reference, and make that the joints' target."""
+    for stack in (state.path, state.stack):
+        _settle(stack, state.gait.reference, state.gait.feet, state.balance, state.corrections)
+    for joint, angle in zip(state.joints, state.stack.angles, strict=True):
+        joint.target = angle
+
+
+@kernel
+def _settle(
+    stack: TaskStack,
+    reference: Records[Reference],
+    feet: Records[FootReference],
+    balance: Records[Balance],
+    corrections: Records[FootCorrection],
+) -> None:
+    pose_stack(stack)
+    _aim(stack, reference[0], feet, balance[0], corrections, 0.0)
     for _ in range(_FIRST_POSE_ITERATIONS):
-        _lay_path(state)
-        solve_tasks(state.stack)
-    for index, joint in enumerate(state.joints):
-        joint.target = state.stack.angles[index]
+        solve_tasks(stack)
 
 
 @kernel
@@ -294,25 +253,26 @@ def control(state: ControlState) -> None:
     """From `state.estimator.sensors` to each joint's torque. An unusable sample keeps the last estimate."""
     sequence, health, reference = state.sequence[0], state.health[0], state.gait.reference[0]
     dt, time = sequence.period, state.estimator.sensors.time[0]
+    pace, training = state.exercise.pace[0], state.gains.training[0]
     sequence.ticks += 1
     if sequence.calibrated:
         supervise(state.supervisor, state.gains.values, health, reference, time, dt)
     sequence.usable = update(state.estimator)
     if sequence.calibrated:
-        _advance(state, dt)
+        _advance(state.gait, state.exercise, training, state.stack.feet, dt)
         _adapt_gait(state, dt)
         _ramp_blends(state, dt)
         _stabilize(state, dt)
-        _aim(state)
-        if state.exercise.pace[0].active:
-            _lay_path(state)
+        compensation = state.blend[0].compensation
+        _aim(state.stack, state.reference[0], state.feet, state.balance[0], state.corrections, compensation)
+        if pace.active:
+            lay_path(state.path, state.stack, training, reference)
         solve_tasks(state.stack)
-        _guide_legs(state, dt)
-        _measure_effort(state, dt)
+        _follow_swing(state, dt)
     else:
         _average_sensors(state)
     if state.estimator.estimate[0].started:
         _drive_joints(state, dt)
-        feel_wish(state.exercise.pace[0], state.joints)
+        feel_wish(pace, training, state.joints, dt)
         watch_motors(health, state.filters, state.joints, dt)
         watch_balance(health, state.balance[0], state.estimator, state.stack, reference.omega)

@@ -5,7 +5,8 @@ tangent t. A change of pace moves the target's speed at once and its place in a 
 
     wish = pace - t . u / sum(t_j^2 (Kd_j + Kp_j dt)).
 
-The leg's weight is carried for the patient. Assistance is a hip and knee torque along the path.
+The leg's weight is carried for the patient. Assistance is a hip and knee torque along the path. Above
+the nominal pace the path is damped, so that a strong patient meets resistance before the safety filter.
 """
 
 import math
@@ -14,7 +15,7 @@ from flexgait.compiled.jit import inline
 from flexgait.compiled.records import Records
 from flexgait.compiled.rotations import Quat, inverse, log
 from flexgait.compiled.vectors import ZERO, Vec, clamp
-from flexgait.control.active.state import CLOSES, OPENS, Pace, TrainingGains
+from flexgait.control.active.state import CLOSES, OPENS, SWING, Pace, TrainingGains
 from flexgait.control.joints import Joint
 from flexgait.control.tasks import FootTask
 from flexgait.gait.curves import smoothstep
@@ -28,6 +29,7 @@ _ASSISTANCE_LAG = 0.3  # s
 _ASSISTANCE_RAMP = 0.1  # of the swing
 _FLAT_PATH = 0.2  # rad/s: where the hip and knee move more slowly, the path has no clear direction
 _FLAT_IMPEDANCE = 2.0  # N.m/s: there it draws the wish towards the nominal pace
+_HANDOVER_S = 0.03  # the feedback lets go of the leg over this time
 _HOLD_FADES = (0.6, 0.9)  # of the swing
 
 
@@ -85,10 +87,16 @@ def ramp_help(guide: LegGuide, gains: TrainingGains, reference: Reference, index
 
 
 @inline
-def feel_wish(pace: Pace, joints: Records[Joint]) -> None:
+def feel_wish(pace: Pace, gains: TrainingGains, joints: Records[Joint], dt: float) -> None:
     """It must move the target on the very next tick: one more tick of delay makes the leg chatter."""
-    along, impedance = _FLAT_IMPEDANCE * (pace.granted - 1.0), _FLAT_IMPEDANCE
+    along, impedance, damping = 0.0, _FLAT_IMPEDANCE, 0.0
     for joint in joints:
         along += joint.tangent * (joint.demand - joint.feedforward)
         impedance += joint.tangent**2 * joint.impedance
-    pace.felt = pace.granted - along / impedance
+        damping += joint.tangent * joint.direction
+    pace.preload = (
+        (1.0 - dt / _HANDOVER_S) * pace.preload if pace.stage == SWING and pace.listening else along
+    )
+    wish = pace.granted - (along - pace.preload + _FLAT_IMPEDANCE * (pace.granted - 1.0)) / impedance
+    damping *= damping * gains.overspeed_damping
+    pace.felt = wish - max(wish - 1.0, 0.0) * damping / (damping + impedance)

@@ -8,12 +8,14 @@ from flexgait.compiled.vectors import clamp, mix
 from flexgait.control.active.planner import Planner
 from flexgait.control.active.replanning import measure_offsets, replan, start_plan
 from flexgait.control.active.rescaling import rescale, saturate_transfer
-from flexgait.control.active.state import CLOSES, NOMINAL, SWING, TRANSFER, CopBox, Pace, TrainingGains
+from flexgait.control.active.state import CLOSES, NOMINAL, OPENS, SWING, TRANSFER, CopBox, Pace, TrainingGains
 from flexgait.gait.reference import NO_FOOT, FootReference, Outlook, Reference, Waypoint
 
 _STOPPED = 0.002  # the least pace: the path's direction is still known
 _FINISHING = 0.5  # the least pace at which the robot ends a step by itself
 _LAG = 0.02  # s: of an imposed pace, and of rescaled time
+_LAG_SHARE = 0.7  # of the time left: the longest lag of the plan behind the wish
+_FORCED = 3.0  # balance may change the pace this many times faster than the patient
 _FADE = 0.05  # s: of what is left of a plan after its swing
 _NOTICED = 0.005  # a smaller difference from the wish is no override
 
@@ -21,15 +23,15 @@ _NOTICED = 0.005  # a smaller difference from the wish is no override
 @inline
 def _stage(pace: Pace, reference: Reference, outlook: Outlook) -> int:
     if reference.swing_foot != NO_FOOT:
-        return SWING if reference.phase >= pace.opens else NOMINAL
+        return SWING if reference.phase >= OPENS else NOMINAL
     return TRANSFER if outlook.left > 0.0 and pace.replans else NOMINAL
 
 
 @inline
-def _hear_wish(pace: Pace, gains: TrainingGains, phase: float, touching: bool, dt: float) -> None:
+def _hear_wish(pace: Pace, gains: TrainingGains, phase: float, left: float, dt: float) -> None:
     """In double support the patient cannot be felt, and the pace of their last swing is their wish."""
     imposed = not math.isnan(pace.imposed)
-    pace.listening = pace.stage == TRANSFER or (pace.stage == SWING and phase < CLOSES and not touching)
+    pace.listening = pace.stage == TRANSFER or (pace.stage == SWING and phase < CLOSES and not pace.touching)
     if pace.stage == NOMINAL:
         pace.wanted = pace.smooth = 1.0
     elif pace.stage == TRANSFER:
@@ -39,7 +41,8 @@ def _hear_wish(pace: Pace, gains: TrainingGains, phase: float, touching: bool, d
         pace.wanted = max(wish, _STOPPED)
     if pace.stage == SWING:
         pace.delay += dt * (1.0 - pace.granted)
-        pace.smooth += dt / (gains.pace_filter + dt) * (pace.wanted - pace.smooth)
+        lag = min(gains.pace_filter, _LAG_SHARE * left)
+        pace.smooth += dt / (lag + dt) * (min(pace.wanted, pace.fastest) - pace.smooth)
     else:
         pace.delay = 0.0
     finishing = pace.finishing or pace.delay > gains.longest_pause or not pace.listening
@@ -56,22 +59,25 @@ def choose_pace(
     feet: Records[FootReference],
     outlook: Outlook,
     waypoints: Records[Waypoint],
-    touching: bool,
     dt: float,
 ) -> None:
-    """Set the pace of the coming tick. `touching`: the swing foot is on the floor."""
+    """Set the pace of the coming tick."""
     stage = _stage(pace, reference, outlook)
     if stage != pace.stage and pace.replans:
         pace.granted = 1.0
         if stage == SWING:
             start_plan(planner, box, feet[1 - reference.swing_foot], reference, outlook)
     pace.stage, last = stage, pace.granted
-    _hear_wish(pace, gains, reference.phase, touching, dt)
+    _hear_wish(pace, gains, reference.phase, outlook.left, dt)
+    most = dt * gains.quickest_change
     if not pace.replans:
-        pace.granted += dt / _LAG * (clamp(pace.wanted, pace.slowest, pace.fastest) - last)
+        pace.granted += clamp(
+            dt / _LAG * (clamp(pace.wanted, pace.slowest, pace.fastest) - last), -most, most
+        )
     elif stage == SWING:
-        granted = replan(pace, planner, box, outlook, waypoints, reference.omega, dt)
-        pace.granted = max(clamp(granted, last - dt * pace.quickest, last + dt * pace.quickest), _STOPPED)
+        replan(pace, gains, planner, box, outlook, waypoints, reference.omega, dt)
+        granted = clamp(clamp(pace.wanted, last - most, last + most), pace.slowest, pace.fastest)
+        pace.granted = max(clamp(granted, last - _FORCED * most, last + _FORCED * most), _STOPPED)
     elif stage == TRANSFER:
         pace.granted = saturate_transfer(pace, gains, reference, outlook, dt)
     pace.change = (pace.granted - last) / dt

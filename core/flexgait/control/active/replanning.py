@@ -9,7 +9,7 @@ from flexgait.compiled.rotations import about, rotate, unrotate
 from flexgait.compiled.vectors import UP, Vec, clamp, level, mix
 from flexgait.control.active.feasible import find_feasible_times, nearest_time
 from flexgait.control.active.planner import Planner, follow_plan, plan_cop
-from flexgait.control.active.state import CopBox, Pace
+from flexgait.control.active.state import CopBox, Pace, TrainingGains
 from flexgait.gait.reference import FootReference, Outlook, Reference, Waypoint
 
 _HORIZON = 3.0  # s: a plan this long stands still in its middle, so any slower pace is feasible too
@@ -59,14 +59,15 @@ def _aim_at_nominal(planner: Planner, box: CopBox, outlook: Outlook, waypoints: 
 @kernel
 def replan(
     pace: Pace,
+    gains: TrainingGains,
     planner: Planner,
     box: CopBox,
     outlook: Outlook,
     waypoints: Records[Waypoint],
     omega: float,
     dt: float,
-) -> float:
-    """Narrow the pace's band to what is feasible, plan, move on by `dt`, and give the pace to grant.
+) -> None:
+    """Narrow the pace's band to what is feasible, plan, and move on by `dt`.
 
     The leg follows the wish itself. The CoP is planned for the smoothed wish, or the two would oscillate.
     """
@@ -75,7 +76,13 @@ def replan(
     count = 0
     if duration > _LAST_PLAN:
         count = find_feasible_times(
-            planner.axes, omega, pace.reach, left / pace.fastest, _HORIZON, planner.edges, planner.intervals
+            planner.axes,
+            omega,
+            gains.cop_reach,
+            left / pace.fastest,
+            _HORIZON,
+            planner.edges,
+            planner.intervals,
         )
     if count:
         duration = nearest_time(planner.intervals, count, left / max(pace.smooth, pace.slowest))[0]
@@ -93,7 +100,6 @@ def replan(
         plan_cop(planner, omega, duration)
     x, y = follow_plan(planner, omega, dt)
     box.cop = _from_box(box, x, y)
-    return clamp(pace.wanted, pace.slowest, pace.fastest)
 
 
 @inline

@@ -15,6 +15,9 @@ class TrainingGains:
 
     most_assistance: float
     fastest_pace: float
+    quickest_change: float
+    overspeed_damping: float
+    cop_reach: float
     longest_pause: float
     pace_filter: float
     transfer_freedom: float
@@ -28,6 +31,8 @@ class Pace:
     finishing: bool  # a stop was requested
 
     stage: int
+    touching: bool  # the swing foot is on the floor, or there is none
+    preload: float  # what the feedback gave along the path as the patient took over, N.m/s
     felt: float  # the wish, as the guide last felt it
     wanted: float
     smooth: float  # the wish, low-passed
@@ -42,11 +47,6 @@ class Pace:
     com_offset: Vec  # of the plan from the gait, as are the next two
     dcm_offset: Vec
     cop_offset: Vec
-
-    reach: float
-    quickest: float
-    opens: float
-    from_stance: float
 
 
 class CopBox:

@@ -24,7 +24,9 @@ def by_daqp(axis, duration, nodes, nominal, reach=1.0):
     """The same problem, set up from the pendulum's position and velocity. None if it is infeasible."""
     left = OMEGA * duration * (1 - nodes)
     pulls = np.array([-np.diff(np.cosh(left)), -np.diff(np.sinh(left))])
-    start, end = (np.array([xi + eta, xi - eta]) / 2 for xi, eta in ((axis.xi, axis.eta), (axis.end_xi, axis.end_eta)))
+    start, end = (
+        np.array([xi + eta, xi - eta]) / 2 for xi, eta in ((axis.xi, axis.eta), (axis.end_xi, axis.end_eta))
+    )
     cosh, sinh = np.cosh(left[0]), np.sinh(left[0])
     needed = np.array([[cosh, sinh], [sinh, cosh]]) @ start - end
     widths, bound = np.diff(nodes), np.full(len(nominal), reach)
@@ -43,7 +45,9 @@ def test_the_closed_form_finds_the_times_that_daqp_can_solve():
         for duration in np.clip(typical * random.lognormal(0, 0.4, 4), 0.06, 1.9):
             if any(abs(duration - edge) < 0.01 * duration for interval in intervals for edge in interval):
                 continue  # 60 segments reach a little less than a free CoP
-            solved = all(by_daqp(axis, duration, nodes, np.zeros(60), 0.9) is not None for axis in planner.axes)
+            solved = all(
+                by_daqp(axis, duration, nodes, np.zeros(60), 0.9) is not None for axis in planner.axes
+            )
             assert solved == any(low <= duration <= high for low, high in intervals)
             verdicts.append(solved)
     assert 100 < sum(verdicts) < len(verdicts) - 100
@@ -55,7 +59,10 @@ def test_the_plan_is_daqps_and_ends_on_its_target():
         planner, duration = random_planner(random)
         planner.nominal[:] = random.uniform(-1.2, 1.2, (2, SEGMENTS))
         nodes = np.r_[0, np.asarray(planner.segments)["end"]]
-        expected = [by_daqp(axis, duration, nodes, aim) for axis, aim in zip(planner.axes, planner.nominal, strict=True)]
+        expected = [
+            by_daqp(axis, duration, nodes, aim)
+            for axis, aim in zip(planner.axes, planner.nominal, strict=True)
+        ]
         if any(each is None for each in expected):
             assert not plan_cop(planner, OMEGA, duration)
             assert not planner.cops.any()

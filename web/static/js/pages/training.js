@@ -5,7 +5,7 @@ import { el, fill, find } from "../lib/dom.js";
 import { clock, number, percent, words } from "../lib/format.js";
 import { showError } from "../lib/notify.js";
 import { watch } from "../live/watch.js";
-import { AssistanceLog, GAITS, MODES, SIDES, assistanceControl, optionsOf, torque } from "../training/assistance.js";
+import { AssistanceLog, GAITS, MODES, SIDES, assistanceControl, optionsOf, setTorque, torque } from "../training/assistance.js";
 import { PACE_CHANNELS, PaceChart, paceLegend } from "../training/pace-chart.js";
 import { Scale, Strip } from "../views/strip.js";
 
@@ -64,7 +64,7 @@ const steps = pagedTable(find("#steps"), {
 
 function showChanges() {
   /** @type {import("../lib/components.js").Column<import("../training/assistance.js").Change>[]} */
-  const legs = SIDES.map((side) => ({ title: words(side), numeric: true, cell: ({ data }) => torque(data[side]) }));
+  const legs = SIDES.map((side) => ({ title: words(side), numeric: true, cell: ({ data }) => setTorque(data[side]) }));
   fill(find("#changes div"), table("Changes of assistance", [{ title: "From", cell: ({ time_s }) => clock(time_s) }, ...legs], log.changes));
   control.update();
 }

@@ -17,6 +17,9 @@ export const GAITS = { "flat-foot": "Flat feet", "foot-rolling": "Rolling feet" 
 /** @type {(value: number | null | undefined) => string} */
 export const torque = (value) => number(value, 0, "N·m");
 
+/** A value that someone set, with its decimal if it has one. @type {(value: number | undefined) => string} */
+export const setTorque = (value) => number(value, Number.isInteger(value) ? 0 : 1, "N·m");
+
 /** @type {(stream: SessionStream) => Record<string, any>} */
 export const optionsOf = (stream) => /** @type {any} */ (stream.session).options ?? {};
 
@@ -59,7 +62,7 @@ export class AssistanceLog {
   }
 
   get marks() {
-    return this.changes.slice(1).map(({ time_s, data }) => ({ time_s, label: `Assistance ${number(data.left)} / ${torque(data.right)}` }));
+    return this.changes.slice(1).map(({ time_s, data }) => ({ time_s, label: `Assistance ${setTorque(data.left)} left, ${setTorque(data.right)} right` }));
   }
 }
 
@@ -69,7 +72,7 @@ export class AssistanceLog {
  */
 async function askForChange({ session }, now) {
   const { values } = await api.get(`/api/patients/${session.patient_id}/tuning`);
-  const limit = `This patient's tuning allows 0 to ${torque(values["training.most_assistance"])}. The change takes about a second.`;
+  const limit = `This patient's tuning allows 0 to ${setTorque(values["training.most_assistance"])}. The change takes about a second.`;
   return ask({
     title: "Change the assistance",
     body: [assistanceFields(now), el("p", { class: "muted" }, limit)],
@@ -89,7 +92,7 @@ export function assistanceControl(stream, log) {
   const button = el("button", { type: "button", hidden: true, onclick }, "Change assistance…");
   function update() {
     const legs = log.at(stream.mode === "live" ? Infinity : stream.time);
-    SIDES.forEach((side, index) => setText(figures[index], `${words(side)} ${torque(legs?.[side])}`));
+    SIDES.forEach((side, index) => setText(figures[index], `${words(side)} ${setTorque(legs?.[side])}`));
     button.hidden = !legs || page.user?.role === "engineer" || stream.session.state !== "running";
   }
   stream.on("state", update);
