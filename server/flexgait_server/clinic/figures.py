@@ -41,6 +41,9 @@ SIDE_FIGURES = (
     Figure("clearance_m", "Toe clearance, mean", "mm", 1000),
     Figure("lowest_clearance_m", "Toe clearance, lowest", "mm", 1000),
     Figure("scuffs", "Scuffs"),
+    Figure("patient_share", "Patient's share of the effort", "%", 100),
+    Figure("assistance_nm", "Assistance delivered", "N\N{MIDDLE DOT}m"),
+    Figure("override_share", "Safety filter stepped in, of the swing", "%", 100),
 )
 """A figure that neither side has is left out."""
 

@@ -41,6 +41,8 @@ _NAMES = {
     "stiffness_x": "forward body stiffness",
     "stiffness_y": "sideways body stiffness",
     "transfer_freedom": "freedom in double support",
+    "quickest_change": "quickest change of pace",
+    "cop_reach": "planner's share of the sole",
     "pace_filter": "pace smoothing",
     "step_height": "foot lift",
     "transfer_share": "share of weight transfer",
