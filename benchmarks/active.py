@@ -88,7 +88,7 @@ def sweep() -> None:
     parts.append('<text transform="translate(16 130) rotate(-90)">for how long, s</text>')
     for balance, title, left in (("planner", "Online planner", 56), ("rescaling", "Time rescaling", 396)):
         fell = falls(balance, profiles)
-        target = f" (at most 3 %: {verdict(np.mean(fell) <= 0.03)})" if balance == "planner" else ""
+        target = f" (at most 3 %: {verdict(sum(fell) <= 0.03 * PROFILES)})" if balance == "planner" else ""
         print(
             f"{title}: {sum(fell)} of {PROFILES} pace profiles fell, {np.mean(fell):.1%}{target}", flush=True
         )

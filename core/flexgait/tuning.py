@@ -68,6 +68,7 @@ _STABILIZER = [
     ("foot_admittance", "rad/(N.m.s)", 0, 0.04, 0.009, "Lays a rolled foot flat sooner; too much shakes it."),
     ("foot_return", "s", 0.05, 2, 0.25, "Lets a foot keep its corrected roll for longer."),
     ("toe_height_gain", "1/s", 0, 30, 2, "Learns a swing foot's height error sooner; too much shakes."),
+    ("early_contact", "", 0, 0.95, 0.85, "Stops a foot that lands later in its swing too; 0 stops none."),
     ("heading_gain", "", 0, 0.5, 0.2, "Turns more in each step to keep the walk straight."),
 ]
 _GAIT = [
@@ -88,7 +89,7 @@ _TRAINING = [
     ("most_assistance", "N.m", 0, 80, 40, "Lets the physiotherapist give a leg more assistance."),
     ("fastest_pace", "", 1, 2, 1.5, "Lets the patient swing a leg faster; too much saturates the motors."),
     ("quickest_change", "1/s", 0.5, 20, 3, "Changes the pace faster; too much twists the stance foot."),
-    ("overspeed_damping", "N.m.s/rad", 0, 400, 0, "Makes a pace above the nominal one take more effort."),
+    ("overspeed_damping", "N.m.s/rad", 0, 400, 100, "Makes a pace above the nominal one take more effort."),
     ("cop_reach", "", 0.5, 0.95, 0.8, "Grants a wider band of paces, and leaves balance less margin."),
     ("longest_pause", "s", 0, 10, 3, "Waits longer for the patient before the robot ends the step."),
     ("pace_filter", "s", 0.05, 1, 0.25, "Steadies the balance plan, which then grants a stop later."),

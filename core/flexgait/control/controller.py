@@ -11,7 +11,7 @@ from flexgait.control.active.exercise import exercise_state
 from flexgait.control.alignment import align_standing
 from flexgait.control.gains import KEYS, Gains, flatten, gain_records
 from flexgait.control.joints import Blend, joint_records
-from flexgait.control.landing import LATEST, Landing
+from flexgait.control.landing import Landing
 from flexgait.control.monitor import Health, HighPass
 from flexgait.control.rows import control_and_log, row_layout
 from flexgait.control.stabilizer import Balance, FootCorrection
@@ -212,7 +212,5 @@ def _control_state(
     )
     fill(state.sequence[0], period=PERIOD_S, engage_time=min(_QUIET_S, stand_s - _ENGAGE_LEAD_S))
     fill(state.balance[0], sole_half_width=stature.sole_half_width)
-    for landing in state.landings:
-        landing.latest = LATEST[training.mode]
     take_first_pose(state)
     return state

@@ -47,6 +47,7 @@ class StabilizerGains:
     foot_admittance: float
     foot_return: float
     toe_height_gain: float
+    early_contact: float
     heading_gain: float
 
 

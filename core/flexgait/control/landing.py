@@ -12,8 +12,6 @@ from flexgait.compiled.vectors import ZERO, Vec, level
 from flexgait.gait.curves import smoothstep
 from flexgait.gait.reference import FootReference, Reference
 
-LATEST = {"passive": 0.85, "active": 0.95}  # by mode: a patient may bring the foot down faster
-
 _AIRBORNE, _TOUCHING = 0.03, 0.1  # of the weight
 _EARLIEST = 0.55  # of the swing: a contact before it is a scuff
 _CATCH_S = 0.015
@@ -22,7 +20,6 @@ _FADED_BY = 0.8  # of the next swing
 
 
 class Landing:
-    latest: float  # of the swing: a contact after it is on time
     airborne: bool  # it has been, in this swing
     early: bool  # from the contact to the planned touchdown
     caught: float  # the share of the planned travel that is dropped
@@ -33,15 +30,19 @@ class Landing:
 
 @inline
 def watch_landing(
-    landing: Landing, index: int, reference: Reference, foot: FootReference, load: float, dt: float
+    landing: Landing,
+    index: int,
+    reference: Reference,
+    foot: FootReference,
+    load: float,
+    latest: float,
+    dt: float,
 ) -> None:
-    """Follow foot `index`, which carries `load` as a share of the weight."""
+    """Follow foot `index`, which carries `load` of the weight. After the phase `latest` it is on time."""
     fade = 0.0
     if index == reference.swing_foot:
         landing.airborne |= load < _AIRBORNE
-        landing.early |= (
-            landing.airborne and load > _TOUCHING and _EARLIEST < reference.phase < landing.latest
-        )
+        landing.early |= landing.airborne and load > _TOUCHING and _EARLIEST < reference.phase < latest
         if landing.early:
             landing.caught -= math.expm1(-dt / _CATCH_S) * (1.0 - landing.caught)
             landing.kept -= landing.caught * (foot.position - landing.planned)

@@ -144,7 +144,9 @@ def _adapt_gait(state: ControlState, dt: float) -> None:
     for index, foot in enumerate(state.gait.feet):
         state.feet[index] = foot  # type: ignore[index]
         load = state.estimator.feet[index].load / state.estimator.estimate[0].weight
-        watch_landing(state.landings[index], index, nominal, foot, load, dt)
+        watch_landing(
+            state.landings[index], index, nominal, foot, load, state.gains.stabilizer[0].early_contact, dt
+        )
         if index == nominal.swing_foot:
             pace.touching = load > TOUCHING
     if pace.active:

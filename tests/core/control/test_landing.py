@@ -20,12 +20,10 @@ def step_onto_a_mat(monkeypatch, stops):
             mjcf.ET.SubElement(parent, "geom", mjcf._CONTACT, **place)
         return add_body(parent, body)
 
+    tuning = {"gait.step_height": 0.06} | ({} if stops else {"stabilizer.early_contact": 0})
     with monkeypatch.context() as patch:
         patch.setattr(mjcf, "_add_body", with_mat)
-        simulation = Simulation(steps=2, step_length=0.28, stand_s=1, tuning={"gait.step_height": 0.06})
-    if not stops:
-        for landing in simulation.controller._state.landings:
-            landing.latest = 0
+        simulation = Simulation(steps=2, step_length=0.28, stand_s=1, tuning=tuning)
     return simulation, simulation.advance(3000)
 
 

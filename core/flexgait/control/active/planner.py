@@ -23,14 +23,13 @@ from flexgait.table import Floats
 SEGMENTS = 16
 _ITERATIONS, _HALVINGS = 40, 30
 _TOLERANCE = 1e-7
-_NO_PLAN = 1000.0  # far above the cost of any plan, which bounds the dual
+_NO_PLAN = 10.0  # above the cost of any plan, which bounds the dual
 _HELD_WEIGHT = 1e-6  # in the Hessian, of a segment at its limit: it keeps the step finite
 
 
 class Segment:
     end: float  # as a share of the time, as is the next
     width: float
-    cost: float  # h
     first_pull: float  # g
     last_pull: float  # k
 
@@ -63,7 +62,7 @@ def planner_state() -> Planner:
     """The segments are short at both ends, where the CoP counts most."""
     segments, nodes = records(Segment, SEGMENTS), (1 - np.cos(np.linspace(0, math.pi, SEGMENTS + 1))) / 2
     for segment, end, width in zip(segments, nodes[1:], np.diff(nodes), strict=True):
-        fill(segment, end=end, width=width, cost=width)
+        fill(segment, end=end, width=width)
     return Planner(
         records(Schedule),
         records(Axis, 2),
@@ -82,9 +81,9 @@ def _respond(
     """Set the CoPs that these multipliers give. Return the dual's value, and what a and b still lack."""
     cost = 0.0
     for index, segment in enumerate(segments):
-        pull = (first * segment.first_pull + last * segment.last_pull) / segment.cost
+        pull = (first * segment.first_pull + last * segment.last_pull) / segment.width
         cops[index] = clamp(nominal[index] + pull, -1.0, 1.0)
-        cost += 0.5 * segment.cost * (cops[index] - nominal[index]) ** 2
+        cost += 0.5 * segment.width * (cops[index] - nominal[index]) ** 2
         a -= segment.first_pull * cops[index]
         b -= segment.last_pull * cops[index]
     return cost + first * a + last * b, a, b
@@ -96,7 +95,7 @@ def _newton_step(
 ) -> tuple[float, float]:
     gg = gk = kk = 0.0
     for index, segment in enumerate(segments):
-        weight = (1.0 if abs(cops[index]) < 1.0 else _HELD_WEIGHT) / segment.cost
+        weight = (1.0 if abs(cops[index]) < 1.0 else _HELD_WEIGHT) / segment.width
         gg += weight * segment.first_pull**2
         gk += weight * segment.first_pull * segment.last_pull
         kk += weight * segment.last_pull**2
