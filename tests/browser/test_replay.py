@@ -9,6 +9,7 @@ from flexgait.logs import read_log
 from flexgait.model import load_robot
 from flexgait.table import Table
 from tests.browser.probes import pixels, seek, set_hidden, stream, until_stream
+from tests.support.server import COMPILE_S
 from tests.support.waiting import wait_for
 
 SWING_TOE = """async ([id, bending]) => {
@@ -131,7 +132,7 @@ def test_the_icub_is_uploaded_and_shown_without_flexibilities(open_page, data, s
     for name, file in (("log", "walking.parquet"), ("profile", "robot.toml"), ("urdf", "robot.urdf")):
         page.locator(f"input[name={name}]").set_input_files(data / "icub" / file)
     page.get_by_role("button", name="Upload and process").click()
-    page.wait_for_url("**/signals")
+    page.wait_for_url("**/signals", timeout=1000 * COMPILE_S)  # The first session loads the core.
     session_id = stream(page, "stream.session.id")
     server.ended(session_id)
     page.reload()
