@@ -19,7 +19,11 @@ from flexgait_server.workers.task import in_worker
 
 router = APIRouter(tags=["sessions"])
 
-_MEDIA_TYPES = {"parquet": "application/vnd.apache.parquet", "csv": "text/csv"}
+_MEDIA_TYPES = {
+    "parquet": "application/vnd.apache.parquet",
+    "csv": "text/csv",
+    "mcap": "application/octet-stream",
+}
 
 
 @router.get(
@@ -31,7 +35,7 @@ async def export_session(
     user: SignedIn,
     session_id: PathId,
     services: App,
-    file_format: Annotated[Literal["parquet", "csv"], Query(alias="format")] = "parquet",
+    file_format: Annotated[Literal["parquet", "csv", "mcap"], Query(alias="format")] = "parquet",
     start_s: FiniteFloat | None = None,
     end_s: FiniteFloat | None = None,
 ) -> Download:

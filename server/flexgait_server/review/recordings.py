@@ -1,0 +1,79 @@
+"""A session's recording and a range of it, as routes ask for them."""
+
+import asyncio
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Annotated, TypeVar
+
+from fastapi import Depends
+from pydantic import FiniteFloat
+
+from flexgait.logs import Recording
+from flexgait.table import Table
+from flexgait_server.deps import App, SessionById
+from flexgait_server.errors import Conflict, Refusal
+from flexgait_server.services import Services
+from flexgait_server.store.tables.sessions import SessionRow
+from flexgait_server.workers.task import Report, in_worker
+
+T = TypeVar("T")
+
+_LONGEST_IN_THREAD_S = 120.0
+
+
+@lru_cache(maxsize=4)
+def _opened(folder: Path) -> Recording:
+    """An hour's index takes longer to load than a zoom takes to answer, so the latest stay open."""
+    return Recording(folder)
+
+
+def recording_of(services: Services, session: SessionRow) -> Recording | None:
+    """None while the session has no samples."""
+    status = services.sessions.status(session.id)
+    if session.start_s is None and (status is None or status.start_s is None):
+        return None
+    return _opened(services.sessions.folder(session).recording)
+
+
+@dataclass(frozen=True)
+class Part:
+    """A range of a recording, on its clock, cut to what is recorded."""
+
+    recording: Recording
+    folder: Path
+    start_s: float
+    end_s: float
+
+    async def compute(self, names: list[str], work: Callable[[Table], T]) -> T:
+        """Give `time` and these columns to `work`, which a worker does if the range is long."""
+        names = list(dict.fromkeys(["time", *names]))
+        if self.end_s - self.start_s > _LONGEST_IN_THREAD_S:
+            return await in_worker(_compute, self.folder, names, self.start_s, self.end_s, work)
+        return await asyncio.to_thread(lambda: work(self.recording.read(names, self.start_s, self.end_s)))
+
+
+def _compute(
+    _: Report, folder: Path, names: list[str], start_s: float, end_s: float, work: Callable[[Table], T]
+) -> T:
+    return work(Recording(folder).read(names, start_s, end_s))
+
+
+def _part(
+    session: SessionById, services: App, start_s: FiniteFloat | None = None, end_s: FiniteFloat | None = None
+) -> Part:
+    if start_s is not None and end_s is not None and end_s < start_s:
+        raise Refusal("The range ends before it starts.")
+    if (recording := recording_of(services, session)) is None:
+        raise Conflict("This session has no samples.")
+    return Part(
+        recording,
+        services.sessions.folder(session).recording,
+        recording.start_s if start_s is None else max(start_s, recording.start_s),
+        recording.end_s if end_s is None else min(end_s, recording.end_s),
+    )
+
+
+RecordedPart = Annotated[Part, Depends(_part)]
+"""The range that `start_s` and `end_s` ask for. It ends before it starts if they miss the recording."""

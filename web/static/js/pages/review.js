@@ -1,0 +1,50 @@
+/** A session to the millisecond: linked plots with one cursor, its steps and events, and analyses of the range shown. */
+import { empty } from "../lib/components.js";
+import { fill, find } from "../lib/dom.js";
+import { messageOf, showError } from "../lib/notify.js";
+import { mountPanels, page } from "../lib/page.js";
+import { loadPlotly } from "../lib/plot.js";
+import { hasEnded } from "../lib/sessions.js";
+import { showAnalyses } from "../review/analyses.js";
+import { Catalogue } from "../review/catalogue.js";
+import { showControls } from "../review/controls.js";
+import { showEvents } from "../review/events.js";
+import { Findings } from "../review/findings.js";
+import { showHeadings } from "../review/headings.js";
+import { showMoment } from "../review/moment.js";
+import { showSharing } from "../review/sharing.js";
+import { showSteps } from "../review/step-table.js";
+import { showTimeline } from "../review/timeline.js";
+import { View } from "../review/view.js";
+
+/** @param {Catalogue} catalogue */
+function open(catalogue) {
+  const [view, findings] = [new View(catalogue), new Findings(catalogue.path)];
+  find("#view").hidden = find("#sharing").hidden = false;
+  find("#figure").hidden = find("#footprints").hidden = !catalogue.hasRobot || !catalogue.channels.has("stance");
+  showHeadings(view);
+  showTimeline(view, findings);
+  showControls(view, findings);
+  showSteps(view, findings);
+  showEvents(view, findings);
+  showAnalyses(view, findings);
+  showSharing(view);
+  find("#reload").addEventListener("click", () => location.assign(view.link));
+  const loading = [findings.load(), showMoment(view), mountPanels("review", { view, path: catalogue.path })];
+  return Promise.all(loading).catch(showError);
+}
+
+/** @param {string} reason */
+function refuse(reason) {
+  fill(find("#unavailable"), empty("Nothing to review", reason));
+  find("#unavailable").hidden = false;
+}
+
+try {
+  const [catalogue, { session }] = await Promise.all([Catalogue.load(page.params.session_id), import("../lib/session-header.js")]);
+  find("#running").hidden = hasEnded(session) || !catalogue.names.length;
+  if (!catalogue.names.length) refuse(hasEnded(session) ? "This session has no samples." : "This session has no samples yet. Reload in a moment.");
+  else await Promise.all([open(catalogue), loadPlotly().catch(showError)]);
+} catch (error) {
+  if (document.getElementById("unavailable")) refuse(messageOf(error));
+}

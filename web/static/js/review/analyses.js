@@ -1,0 +1,110 @@
+/** The gait cycle and the spectrum of the range that is shown, and the cycloid of the cursor's step. */
+import { api } from "../lib/api.js";
+import { el, fill, find } from "../lib/dom.js";
+import { DEGREES, MILLIMETRES, millimetres, number, percent, words } from "../lib/format.js";
+import { colour } from "../lib/theme.js";
+import { analysisCard } from "./analysis-card.js";
+import { channelOptions } from "./catalogue.js";
+import { NO_STRIDES, SIDES, cycleFigure, fetchCycles } from "./cycle-plot.js";
+
+/** @typedef {import("./view.js").View} View */
+/** @typedef {import("./analysis-card.js").Result} Result */
+
+/** A fit whose residual is above this share of a level line's explains little. */
+const POOR_FIT = 0.5;
+
+/**
+ * @param {View} view
+ * @returns {Promise<Result>}
+ */
+async function cycle({ catalogue, cycle: name, query, range }) {
+  const cycles = await fetchCycles(catalogue, name, query);
+  if (!cycles.left.strides && !cycles.right.strides) return { none: `No whole stride from ${catalogue.span(range)}. ${NO_STRIDES}` };
+  const curves = SIDES.map((side) => ({ cycle: cycles[side], name: words(side), colour: side, dash: side === "right" ? "6,3" : undefined }));
+  const subject = catalogue.pair(name) ? "Each leg's own channel" : "The same channel over each foot's strides";
+  return {
+    figure: () => cycleFigure(curves, catalogue.unit(name)),
+    caption: [`${subject}, from ${catalogue.span(range)}: mean ± one standard deviation. The foot lifts at the dotted line.`],
+  };
+}
+
+/**
+ * @param {View} view
+ * @returns {Promise<Result>}
+ */
+async function spectrum({ catalogue, spectrum: channel, query, range }) {
+  /** @type {{ frequency_hz: number[], density: number[], segments: number, segment_s: number, coverage: number }} */
+  const { frequency_hz, density, segments, segment_s, coverage } = await api.get(`${catalogue.path}/spectrum`, { channel, ...query });
+  if (!segments) return { none: `This channel has too few samples in a row from ${catalogue.span(range)}.` };
+  const { symbol, scale } = catalogue.unit(channel);
+  const [x, y] = [frequency_hz.slice(1), density.slice(1).map((power) => Math.sqrt(power) * scale)];
+  const peak = y.reduce((best, value, at) => (value > y[best] ? at : best), 0);
+  if (!y[peak]) return { none: `This channel is constant from ${catalogue.span(range)}.` };
+  const axis = { type: "log", dtick: 1, minor: { showgrid: false } };
+  const layout = {
+    xaxis: { ...axis, dtick: x[x.length - 1] / x[0] > 100 ? 1 : "D2", title: { text: "Frequency, Hz" }, hoverformat: ".2f" },
+    yaxis: { ...axis, dtick: undefined, title: { text: `Amplitude density, ${symbol || "1"} /√Hz` }, exponentformat: "power", hoverformat: ".3g", fixedrange: true },
+    hovermode: "x",
+  };
+  const method = `${segments} ${segments === 1 ? "segment" : "segments"} of ${number(segment_s, 2, "s")}`;
+  return {
+    figure: () => ({ data: [{ x, y, mode: "lines", line: { color: colour("series-1"), width: 1.3 } }], layout: structuredClone(layout), config: { showTips: false } }),
+    caption: [el("strong", {}, `Highest at ${number(x[peak], 2, "Hz")}.`), ` From ${catalogue.span(range)}: ${method}, which cover ${percent(coverage)} of it.`],
+  };
+}
+
+/**
+ * @param {View} view
+ * @param {import("./findings.js").Step | undefined} step
+ * @returns {Promise<Result>}
+ */
+async function cycloid({ catalogue }, step) {
+  if (!step) return { none: "Put the cursor in a step." };
+  const fit = await api.get(`${catalogue.path}/steps/${step.number}/cycloid`);
+  if (!fit) return { none: `Step ${step.number} has no fit: it opens a walk, lacks samples or does not advance.` };
+  const mm = (/** @type {number[]} */ metres) => metres.map((value) => value * MILLIMETRES);
+  const figure = () => ({
+    data: [
+      { x: mm(fit.forward_m), y: mm(fit.height_m), name: `Centre of mass, step ${step.number}`, mode: "markers", marker: { color: colour(step.side), size: 5 } },
+      { x: mm(fit.forward_m), y: mm(fit.fitted_height_m), name: "Cycloid", mode: "lines", line: { color: colour("ink"), width: 1.5 } },
+    ],
+    layout: {
+      xaxis: { title: { text: "Forward, mm" }, hoverformat: ".1f", fixedrange: true, zeroline: false },
+      yaxis: { title: { text: "Height, mm" }, hoverformat: ".2f", fixedrange: true },
+      dragmode: false,
+    },
+  });
+  const parameters = [
+    ["Wheel radius", millimetres(fit.wheel_radius_m, 1)],
+    ["Arm", millimetres(fit.arm_m, 2)],
+    ["Hub height", millimetres(fit.hub_height_m)],
+    ["Turning", number(fit.angular_speed_rad_s, 0, "°/s", DEGREES)],
+    ["Residual", millimetres(fit.residual_m, 2)],
+    ["Of a level line", millimetres(fit.flat_residual_m, 2)],
+  ].map(([name, value]) => el("div", {}, el("dt", {}, name), el("dd", { class: "number" }, value)));
+  const isPoor = fit.residual_m > POOR_FIT * fit.flat_residual_m;
+  return { figure, caption: [el("dl", { class: "parameters" }, parameters), isPoor && "A level line fits nearly as well: this step is no cycloid."] };
+}
+
+/**
+ * @param {View} view
+ * @param {import("./findings.js").Findings} findings
+ */
+export function showAnalyses(view, findings) {
+  for (const [key, compute] of /** @type {const} */ ([["cycle", cycle], ["spectrum", spectrum]])) {
+    const select = find(`#${key} select`, HTMLSelectElement);
+    fill(select, channelOptions(view.catalogue.names, view[key]));
+    select.addEventListener("change", () => view.choose(key, select.value));
+    view.on(["range", key], analysisCard(find(`#${key}`), () => compute(view)));
+  }
+  /** @type {import("./findings.js").Step | undefined} */
+  let step;
+  const refit = analysisCard(find("#cycloid"), () => cycloid(view, step));
+  const follow = () => {
+    if (step === findings.stepAt(view.cursor)) return;
+    step = findings.stepAt(view.cursor);
+    refit();
+  };
+  view.on("cursor", follow);
+  findings.onChange(follow);
+}

@@ -1,0 +1,73 @@
+/** Gait cycles as Plotly traces: a line for the mean, in a band of one standard deviation. */
+import { api } from "../lib/api.js";
+import { colour } from "../lib/theme.js";
+
+/**
+ * @typedef {object} Cycle
+ * @property {string} channel
+ * @property {number} strides
+ * @property {number[]} share
+ * @property {(number | null)[]} mean
+ * @property {(number | null)[]} deviation
+ * @property {number | null} lift_off_share
+ */
+/** @typedef {{ cycle: Cycle, name: string, colour: import("../lib/theme.js").Colour, dash?: string }} Curve */
+
+export const SIDES = /** @type {const} */ (["left", "right"]);
+export const NO_STRIDES = "A cycle needs four steps in a row, with this channel known.";
+
+/** @param {number} count */
+export const strides = (count) => `${count} ${count === 1 ? "stride" : "strides"}`;
+
+/**
+ * Each leg's own channel over its own strides, if the channel has a twin.
+ * @param {import("./catalogue.js").Catalogue} catalogue
+ * @param {string} name
+ * @param {Partial<import("./catalogue.js").Range>} range
+ * @returns {Promise<{ left: Cycle, right: Cycle }>}
+ */
+export const fetchCycles = (catalogue, name, range) =>
+  api.get(`${catalogue.path}/cycles`, { ...(catalogue.pair(name) ?? { left: name, right: name }), ...range });
+
+/**
+ * The band's outlines: one closed shape for each stretch in which the deviation is known.
+ * @param {Cycle} cycle
+ * @param {number} scale
+ */
+function band({ share, mean, deviation }, scale) {
+  /** @type {number[][]} */
+  const stretches = [[]];
+  share.forEach((_, at) => (deviation[at] === null ? stretches.push([]) : stretches[stretches.length - 1].push(at)));
+  /** @type {(sign: number) => (at: number) => (number | null)[]} */
+  const edge = (sign) => (at) => [100 * share[at], scale * (Number(mean[at]) + sign * Number(deviation[at]))];
+  const points = stretches.filter(({ length }) => length).flatMap((rows) => [...rows.map(edge(1)), ...rows.toReversed().map(edge(-1)), [null, null]]);
+  return { x: points.map(([x]) => x), y: points.map(([, y]) => y) };
+}
+
+/**
+ * @param {Curve[]} curves
+ * @param {import("./catalogue.js").Unit} unit
+ * @returns {import("../lib/plot.js").Figure}
+ */
+export function cycleFigure(curves, { symbol, scale, digits }) {
+  const shown = curves.filter(({ cycle }) => cycle.strides);
+  const bands = shown.map((curve) => ({
+    ...band(curve.cycle, scale),
+    ...{ mode: "none", fill: "toself", fillcolor: colour(curve.colour, 0.18), hoverinfo: "skip", showlegend: false, legendgroup: curve.name },
+  }));
+  const means = shown.map(({ cycle, name, dash, colour: hue }) => ({
+    x: cycle.share.map((share) => 100 * share),
+    y: cycle.mean.map((value) => (value === null ? null : value * scale)),
+    ...{ name: `${name}, ${strides(cycle.strides)}`, legendgroup: name, mode: "lines", hoverlabel: { namelength: -1 } },
+    line: { color: colour(hue), width: 2, dash },
+  }));
+  const liftOffs = shown.flatMap(({ cycle: { lift_off_share: share }, colour: hue }) =>
+    share === null ? [] : { type: "line", x0: 100 * share, x1: 100 * share, yref: "paper", y0: 0, y1: 1, line: { color: colour(hue), width: 1, dash: "dot" } },
+  );
+  const layout = {
+    xaxis: { title: { text: "Gait cycle, from the foot's contact" }, ticksuffix: " %", hoverformat: ".0f", range: [0, 100], fixedrange: true },
+    yaxis: { ticksuffix: symbol === "°" ? symbol : ` ${symbol}`, hoverformat: `.${digits}f`, fixedrange: true },
+    ...{ shapes: liftOffs, hovermode: "x unified", showlegend: true, dragmode: false },
+  };
+  return { data: [...bands, ...means], layout };
+}

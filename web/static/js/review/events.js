@@ -1,0 +1,109 @@
+/** The list of alerts, notes and other events, and the writing of notes. */
+import { ApiError, api } from "../lib/api.js";
+import { el, fill, find } from "../lib/dom.js";
+import { words } from "../lib/format.js";
+import { ask, field, numberFrom } from "../lib/forms.js";
+import { showError, toast } from "../lib/notify.js";
+import { page } from "../lib/page.js";
+import { jumpTo } from "./controls.js";
+
+/** @typedef {import("./findings.js").Findings} Findings */
+/** @typedef {import("./findings.js").Note} Note */
+/** @typedef {import("./view.js").View} View */
+
+const READERS = page.user?.role === "engineer" ? "Everyone who can open this session will read it." : "Engineers will see its time, but not its text.";
+
+/**
+ * On the range that is shown or, while the whole session is, at the cursor.
+ * @param {View} view
+ */
+function addNote({ catalogue, range, cursor, isWhole }) {
+  /** @type {(name: string, value: string) => HTMLElement} */
+  const input = (name, value) => el("input", { name, value, inputmode: "decimal", autocomplete: "off", required: name === "from" });
+  const times = [
+    field("From, s", input("from", catalogue.typed(isWhole ? cursor : range.start_s))),
+    field("To, s", input("to", isWhole ? "" : catalogue.typed(range.end_s)), "Leave it empty for an instant."),
+  ];
+  return ask({
+    title: "Add a note",
+    body: [field("Note", el("textarea", { name: "text", rows: 4, required: true }), READERS), el("div", { class: "fields" }, times)],
+    confirm: "Save note",
+    action: (values) => {
+      const typed = [numberFrom(values, "from", "From"), numberFrom(values, "to", "To")];
+      const [time_s, end_s] = typed.map((time) => (time === null ? null : time + catalogue.origin_s));
+      if (time_s === null) throw new Error("Say when the note begins.");
+      return api.post(`${catalogue.path}/notes`, { text: values.get("text"), time_s, end_s });
+    },
+  });
+}
+
+/**
+ * @param {string} path
+ * @param {Note} note
+ */
+function editNote(path, note) {
+  let base_version = note.version;
+  /** @param {unknown} error */
+  const showOther = (error) => {
+    const current = error instanceof ApiError && error.body?.current;
+    if (!current) throw error;
+    base_version = current.version;
+    throw new Error(`This note was changed elsewhere, to: “${current.text}”. Save again to replace that.`);
+  };
+  return ask({
+    title: "Edit the note",
+    body: [field("Note", el("textarea", { name: "text", rows: 4 }, note.text), READERS)],
+    confirm: "Save note",
+    action: (values) => api.patch(`${path}/notes/${note.id}`, { base_version, text: values.get("text") }).catch(showOther),
+  });
+}
+
+/** @type {(path: string, note: Note) => Promise<boolean>} */
+const deleteNote = (path, note) =>
+  ask({
+    title: "Delete this note?",
+    body: [el("p", {}, note.text)],
+    confirm: "Delete note",
+    danger: true,
+    action: () => api.delete(`${path}/notes/${note.id}`),
+  });
+
+/**
+ * @param {View} view
+ * @param {Findings} findings
+ */
+export function showEvents(view, findings) {
+  const { path, seconds, span } = view.catalogue;
+  const list = find("#events");
+
+  /**
+   * @param {Promise<boolean>} dialog
+   * @param {string} confirmation
+   */
+  async function change(dialog, confirmation) {
+    if (!(await dialog)) return;
+    toast(confirmation);
+    await findings.loadNotes().catch(showError);
+    if (document.activeElement === document.body) list.focus({ preventScroll: true });
+  }
+
+  /** @param {import("./findings.js").Mark} mark */
+  function item({ kind, time_s, end_s, text, by, note }) {
+    const when = time_s === null ? "" : typeof end_s === "number" ? span({ start_s: time_s, end_s }) : seconds(time_s, 2);
+    /** @type {(label: string, onclick: () => unknown) => HTMLElement} */
+    const button = (label, onclick) => el("button", { class: "quiet small", "aria-label": `${label} the note at ${when}`, onclick }, label);
+    const actions = note && [
+      note.mine && button("Edit", () => change(editNote(path, note), "The note is saved.")),
+      (note.mine || page.user?.role === "admin") && button("Delete", () => change(deleteNote(path, note), "The note is deleted.")),
+    ];
+    const jump = time_s !== null && el("button", { class: "jump", "aria-label": `Go to ${when}`, onclick: () => jumpTo(view, time_s, end_s ?? time_s, time_s) }, when);
+    const about = el("div", { class: "row" }, el("strong", { class: `mark ${kind}` }, words(kind)), jump, el("span", { class: "muted grow" }, by), actions);
+    return el("li", {}, about, el("p", {}, text));
+  }
+
+  findings.onChange(() => {
+    const none = el("p", { class: "muted" }, "No alerts, notes or changes of tuning.");
+    fill(list, findings.marks.length ? el("ul", {}, findings.marks.map(item)) : none);
+  });
+  find("#add-note").addEventListener("click", () => change(addNote(view), "The note is saved."));
+}

@@ -1,0 +1,89 @@
+/** Above each plot: its title, each line's value at the cursor, and the buttons that change it. */
+import { el, fill, find, setText } from "../lib/dom.js";
+import { MISSING } from "../lib/format.js";
+import { colourOf } from "../lib/theme.js";
+import { MOST_PLOTS, familyOf } from "./catalogue.js";
+import { pickChannels } from "./picker.js";
+
+/** @typedef {import("./catalogue.js").Catalogue} Catalogue */
+/** @typedef {import("../lib/theme.js").Colour} Colour */
+
+/** @type {Colour[]} */
+const SERIES = ["series-1", "series-2", "series-3", "series-4", "series-5", "series-6"];
+
+/**
+ * A channel and its twin take the colours of their sides.
+ * @param {Catalogue} catalogue
+ * @param {string[]} names
+ * @returns {Colour[]}
+ */
+export function lineColours(catalogue, names) {
+  const pair = names.length === 2 && catalogue.pair(names[0]);
+  if (pair && Object.values(pair).includes(names[1])) return names.map((name) => (name === pair.left ? "left" : "right"));
+  return SERIES;
+}
+
+/**
+ * @param {Catalogue} catalogue
+ * @param {string[]} names
+ */
+function titleOf(catalogue, names) {
+  const [kinds, { symbol }] = [new Set(names.map(familyOf)), catalogue.unit(names[0])];
+  const isBalance = names.every((name) => /^(plan\.)?(cop|dcm|com)\./.test(name));
+  const title = kinds.size === 1 ? [...kinds][0] : isBalance ? "Balance" : "Channels";
+  return symbol ? `${title}, ${symbol}` : title;
+}
+
+/** @param {import("./view.js").View} view */
+export function showHeadings(view) {
+  const { catalogue } = view;
+  const add = find("#add-plot", HTMLButtonElement);
+
+  /** Choose the channels of a plot, or of a new one. @param {number} index */
+  const edit = (index) =>
+    pickChannels(catalogue, view.plots[index] ?? [], (names) => {
+      const plots = view.plots.toSpliced(index, 1, ...catalogue.asPlots(names));
+      if (plots.length > MOST_PLOTS) throw new Error(`That makes ${plots.length} plots, and ${MOST_PLOTS} fit. Choose fewer channels, or remove a plot.`);
+      view.choose("plots", plots);
+    }).then(() => (document.getElementById(`edit-${index}`) ?? add).focus());
+
+  /** @param {number} index */
+  function remove(index) {
+    view.choose("plots", view.plots.toSpliced(index, 1));
+    add.focus({ preventScroll: true });
+  }
+
+  /** @type {(names: string[], index: number) => HTMLElement[]} */
+  const row = (names, index) => {
+    const [title, colours] = [titleOf(catalogue, names), lineColours(catalogue, names)];
+    const keys = names.map((name, line) => {
+      const key = el("li", {}, name, el("strong", { class: "number", "data-channel": name }, MISSING));
+      key.style.setProperty("--key", colourOf(colours[line]));
+      return key;
+    });
+    const buttons = [
+      el("button", { class: "quiet small", id: `edit-${index}`, "aria-label": `Edit ${title}`, onclick: () => edit(index) }, "Edit"),
+      view.plots.length > 1 && el("button", { class: "quiet small", "aria-label": `Remove ${title}`, onclick: () => remove(index) }, "×"),
+    ];
+    return [el("div", { class: "heading" }, el("h3", {}, title), el("ul", { class: "legend" }, keys), buttons), el("div", { class: "box" })];
+  };
+
+  function show() {
+    fill(find("#rows"), view.plots.flatMap(row));
+    add.disabled = view.plots.length >= MOST_PLOTS;
+  }
+  add.addEventListener("click", () => edit(view.plots.length));
+  view.on("plots", show);
+  show();
+}
+
+/**
+ * @param {Catalogue} catalogue
+ * @param {Record<string, (number | null)[]>} values Each channel's at the cursor, if it has one.
+ */
+export function showReadings(catalogue, values) {
+  for (const reading of document.querySelectorAll("#rows [data-channel]")) {
+    const name = reading.getAttribute("data-channel") ?? "";
+    setText(reading, catalogue.reading(name, values[name]?.at(-1)));
+  }
+}

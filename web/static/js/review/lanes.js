@@ -1,0 +1,102 @@
+/** The lanes above the plots: each foot's swings, and the marks. */
+import { millimetres } from "../lib/format.js";
+import { plotText } from "../lib/plot.js";
+import { colour } from "../lib/theme.js";
+
+/** @typedef {import("./findings.js").Findings} Findings */
+/** @typedef {import("./findings.js").Mark & { time_s: number }} Mark */
+/** @typedef {import("./view.js").View} View */
+
+const HEIGHTS = { mark: 2, left: 1, right: 0 };
+/** @type {Record<import("./findings.js").Kind, { symbol: string, colour: import("../lib/theme.js").Colour }>} */
+const LOOKS = {
+  event: { symbol: "circle", colour: "muted" },
+  tuning: { symbol: "square", colour: "info" },
+  note: { symbol: "diamond", colour: "accent" },
+  alert: { symbol: "triangle-up", colour: "bad" },
+};
+/** Swings nearer than this share of the range cannot be told apart, and are drawn as one. */
+const FINEST = 1 / 500;
+const MOST_SHAPES = 40;
+const LONGEST_LABEL = 90;
+
+export const LANE_AXIS = {
+  range: [-0.6, 2.7],
+  tickvals: Object.values(HEIGHTS),
+  ticktext: ["Events", "Left", "Right"],
+  showgrid: true,
+  zeroline: false,
+  fixedrange: true,
+  automargin: false,
+};
+
+/** @type {(findings: Findings, view: View) => Mark[]} */
+const marksShown = ({ marks }, { range }) =>
+  /** @type {Mark[]} */ (marks.filter(({ time_s, end_s }) => time_s !== null && time_s <= range.end_s && (end_s ?? time_s) >= range.start_s));
+
+/**
+ * @param {Findings} findings
+ * @param {View} view
+ * @param {"left" | "right"} side
+ */
+function swings({ steps }, { range, span_s, catalogue }, side) {
+  /** @type {{ from_s: number, to_s: number, label: string }[]} */
+  const bars = [];
+  for (const step of steps) {
+    const [from_s, to_s] = [step.lift_off_time_s ?? step.contact_time_s - span_s / 300, step.contact_time_s];
+    if (step.side !== side || to_s < range.start_s || from_s > range.end_s) continue;
+    const last = bars.at(-1);
+    if (last && from_s - last.to_s < FINEST * span_s) Object.assign(last, { to_s, label: "Many steps: zoom in" });
+    else bars.push({ from_s, to_s, label: `Step ${step.number}, ${side}: ${millimetres(step.length_m)}` });
+  }
+  return {
+    x: bars.flatMap(({ from_s, to_s }) => [from_s, (from_s + to_s) / 2, to_s, NaN].map((time_s) => time_s - catalogue.origin_s)),
+    y: Array(4 * bars.length).fill(HEIGHTS[side]),
+    text: bars.flatMap(({ label }) => [label, label, label, ""]),
+    name: `${side} swings`,
+    mode: "lines",
+    line: { color: colour(side), width: 9 },
+    hoverinfo: "text",
+  };
+}
+
+/**
+ * @param {Findings} findings
+ * @param {View} view
+ */
+export function laneTraces(findings, view) {
+  const marks = marksShown(findings, view);
+  const cut = (/** @type {string} */ text) => (text.length > LONGEST_LABEL ? `${text.slice(0, LONGEST_LABEL)}…` : text);
+  const points = {
+    x: marks.map(({ time_s }) => Math.max(time_s, view.range.start_s) - view.catalogue.origin_s),
+    y: marks.map(() => HEIGHTS.mark),
+    text: marks.map(({ text }) => plotText(cut(text))),
+    name: "marks",
+    mode: "markers",
+    marker: {
+      size: 11,
+      symbol: marks.map(({ kind }) => LOOKS[kind].symbol),
+      color: marks.map(({ kind }) => colour(LOOKS[kind].colour)),
+      line: { color: colour("surface"), width: 1 },
+    },
+    cliponaxis: false,
+    hoverinfo: "text",
+  };
+  return [swings(findings, view, "left"), swings(findings, view, "right"), points];
+}
+
+/**
+ * A band behind the plots for each note on a range, and a line across them for each change of tuning.
+ * @param {Findings} findings
+ * @param {View} view
+ */
+export function markShapes(findings, view) {
+  const { origin_s } = view.catalogue;
+  const spanning = marksShown(findings, view).filter(({ kind, end_s }) => kind === "tuning" || typeof end_s === "number");
+  return (spanning.length > MOST_SHAPES ? [] : spanning).map(({ kind, time_s, end_s }) => ({
+    ...{ x0: time_s - origin_s, x1: (end_s ?? time_s) - origin_s, yref: "paper", y0: 0, y1: 1, layer: "below" },
+    ...(kind === "tuning"
+      ? { type: "line", line: { color: colour("info"), width: 1, dash: "dot" } }
+      : { type: "rect", fillcolor: colour("accent", 0.07), line: { width: 0 } }),
+  }));
+}

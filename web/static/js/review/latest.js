@@ -1,0 +1,22 @@
+/** Work that is asked for more often than it can be done. */
+import { showError } from "../lib/notify.js";
+
+/**
+ * Run one at a time. Calls made meanwhile give one more run, so the last state asked for is the one shown.
+ * @param {() => Promise<unknown>} work
+ * @returns {() => void}
+ */
+export function coalesced(work) {
+  let [running, due] = [false, false];
+  return async () => {
+    due = true;
+    if (running) return;
+    running = true;
+    await null; // what one action changes makes one run
+    while (due) {
+      due = false;
+      await work().catch(showError);
+    }
+    running = false;
+  };
+}

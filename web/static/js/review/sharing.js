@@ -1,0 +1,58 @@
+/** Taking the view elsewhere: its link, an export, a comparison. */
+import { url } from "../lib/api.js";
+import { el, find } from "../lib/dom.js";
+import { ask, field, onClick } from "../lib/forms.js";
+import { toast } from "../lib/notify.js";
+
+/** @typedef {import("./view.js").View} View */
+
+/** Each as the route, its format, and its name. */
+const FILES = [
+  ["export", "parquet", "Every channel, as Parquet"],
+  ["export", "csv", "Every channel, as CSV"],
+  ["export", "mcap", "Every channel, as MCAP"],
+  ["steps", "csv", "The steps, as CSV"],
+];
+
+/** @param {View} view */
+function exportFile(view) {
+  const { path, span } = view.catalogue;
+  const file = el("select", {}, FILES.map(([, , title]) => el("option", {}, title)));
+  const shown = el("option", { value: "shown" }, `The range shown, ${span(view.range)}`);
+  const extent = el("select", {}, !view.isWhole && shown, el("option", { value: "whole" }, "The whole session"));
+  return ask({
+    title: "Export",
+    body: [field("Contents", file, "Files hold SI units, on the log's clock. They name no patient."), field("Time", extent)],
+    confirm: "Download",
+    action: () => {
+      const [route, format] = FILES[file.selectedIndex];
+      el("a", { download: "", href: url(`${path}/${route}`, { format, ...(extent.value === "shown" ? view.range : {}) }) }).click();
+      toast("The download starts once the file is written.");
+    },
+  });
+}
+
+/** Browsers give the clipboard to secure pages only, and users may refuse it. @param {View} view */
+async function copyLink({ link }) {
+  try {
+    await navigator.clipboard.writeText(link);
+    toast("The link to this view is copied.");
+  } catch {
+    const input = el("input", { value: link, readonly: true, onfocus: (event) => event.target.select() });
+    await ask({ title: "Link to this view", body: [field("Copy this address", input)], confirm: "Close", cancel: null });
+  }
+}
+
+/** @param {View} view */
+export function showSharing(view) {
+  onClick(find("#copy-link", HTMLButtonElement), () => copyLink(view));
+  find("#export").addEventListener("click", () => exportFile(view));
+  const compare = find("#compare", HTMLAnchorElement);
+  const point = () => {
+    const { typed } = view.catalogue;
+    const range = view.isWhole ? {} : { a_from: typed(view.range.start_s), a_to: typed(view.range.end_s) };
+    compare.href = url(compare.pathname, { ...range, cycle: view.cycle });
+  };
+  view.on(["range", "cycle"], point);
+  point();
+}

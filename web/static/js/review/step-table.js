@@ -1,0 +1,126 @@
+/** Every step of the session, in a table that sorts and that jumps to a step. */
+import { empty } from "../lib/components.js";
+import { el, fill, find } from "../lib/dom.js";
+import { DEGREES, MILLIMETRES, number, words } from "../lib/format.js";
+import { jumpTo } from "./controls.js";
+import { startOf } from "./findings.js";
+
+/** @typedef {import("./findings.js").Step} Step */
+/** @typedef {{ key: string, title: string, unit?: string, scale?: number, digits?: number }} Column */
+
+const PAGE = 50;
+const [MM, SHARE] = [{ unit: "mm", scale: MILLIMETRES }, { unit: "%", scale: 100 }];
+
+/** @type {Column[]} */
+const COLUMNS = [
+  { key: "number", title: "Step" },
+  { key: "side", title: "Side" },
+  { key: "contact_time_s", title: "Contact", unit: "s", digits: 3 },
+  { key: "step_time_s", title: "Step time", unit: "s", digits: 2 },
+  { key: "length_m", title: "Length", ...MM },
+  { key: "width_m", title: "Width", ...MM },
+  { key: "double_support_share", title: "Double support", ...SHARE },
+  { key: "clearance_m", title: "Clearance", ...MM, digits: 1 },
+  { key: "scuffs", title: "Scuffs" },
+  { key: "early_contact_share", title: "Early contact", ...SHARE },
+  { key: "toe_error_m", title: "Toe error", ...MM, digits: 1 },
+  { key: "peak_deformation_rad", title: "Peak deformation", unit: "°", scale: DEGREES, digits: 2 },
+  { key: "dcm_error_m", title: "DCM error", ...MM, digits: 1 },
+  { key: "margin_of_stability_m", title: "Stability margin", ...MM },
+  { key: "patient_share", title: "Patient's share", ...SHARE },
+  { key: "tuning_version", title: "Tuning version" },
+  { key: "coverage", title: "Coverage", ...SHARE },
+];
+
+/**
+ * What is not known comes last, whichever the direction.
+ * @param {Step[]} steps
+ * @param {string} key
+ * @param {number} direction
+ */
+const sortedBy = (steps, key, direction) =>
+  steps.toSorted((a, b) => Number(a[key] === null) - Number(b[key] === null) || direction * (Number(a[key] > b[key]) - Number(a[key] < b[key])));
+
+/**
+ * @param {import("./view.js").View} view
+ * @param {import("./findings.js").Findings} findings
+ */
+export function showSteps(view, findings) {
+  const [region, body] = [find("#step-table"), el("tbody")];
+  const [previous, next] = ["#steps-previous", "#steps-next"].map((id) => find(id, HTMLButtonElement));
+  let [sortKey, direction, offset] = ["number", 1, 0];
+  /** @type {Column[]} */
+  let columns = [];
+  /** @type {Step[]} */
+  let sorted = [];
+
+  /** @type {(step: Step, column: Column) => HTMLElement} */
+  const cell = (step, { key, digits, scale }) => {
+    if (key === "number") return el("th", { scope: "row" }, el("button", { class: "jump", "aria-label": `Go to step ${step.number}` }, step.number));
+    if (key === "side") return el("td", { class: step.side }, words(step.side));
+    return el("td", { class: "number" }, number(key === "contact_time_s" ? step[key] - view.catalogue.origin_s : step[key], digits, "", scale));
+  };
+
+  /** @param {Step} step */
+  const row = (step) => {
+    const onclick = () => jumpTo(view, startOf(step), step.contact_time_s, step.contact_time_s);
+    return el("tr", { "data-step": step.number, onclick }, columns.map((column) => cell(step, column)));
+  };
+
+  /** @param {number} from */
+  function showPage(from) {
+    offset = from;
+    fill(body, sorted.slice(offset, offset + PAGE).map(row));
+    region.scrollTop = 0;
+    find("#steps-count").textContent = sorted.length > PAGE ? `${offset + 1}–${offset + body.rows.length} of ${sorted.length}` : "";
+    previous.ariaDisabled = String(offset === 0);
+    next.ariaDisabled = String(offset + PAGE >= sorted.length);
+    previous.hidden = next.hidden = sorted.length <= PAGE;
+    markCurrent();
+  }
+
+  /** @returns {HTMLTableRowElement | undefined} */
+  function markCurrent() {
+    const current = String(findings.stepAt(view.cursor)?.number);
+    for (const each of body.rows) each.ariaCurrent = each.dataset.step === current ? "true" : null;
+    return [...body.rows].find((each) => each.ariaCurrent);
+  }
+
+  /** Turn and scroll the table to the cursor's step, without moving the page. */
+  function follow() {
+    const step = findings.stepAt(view.cursor);
+    const index = step ? sorted.indexOf(step) : -1;
+    if (index >= 0 && (index < offset || index >= offset + PAGE)) showPage(index - (index % PAGE));
+    const top = (markCurrent()?.offsetTop ?? NaN) - region.scrollTop;
+    if (top < body.offsetTop || top > region.clientHeight - 30) region.scrollTop += top - region.clientHeight / 2;
+  }
+
+  /** @param {string} key */
+  function sort(key) {
+    [sortKey, direction] = [key, key === sortKey ? -direction : 1];
+    sorted = sortedBy(findings.steps, sortKey, direction);
+    region.querySelectorAll("thead th").forEach((heading, index) => {
+      heading.ariaSort = columns[index].key === sortKey ? (direction > 0 ? "ascending" : "descending") : null;
+    });
+    showPage(0);
+  }
+
+  /** @param {Column} column */
+  const heading = ({ key, title, unit }) => {
+    const attributes = { scope: "col", class: ["number", "side"].includes(key) ? null : "number", "aria-sort": key === sortKey ? "ascending" : null };
+    return el("th", attributes, el("button", { onclick: () => sort(key) }, unit ? `${title},\u00a0${unit}` : title));
+  };
+
+  findings.onChange(() => {
+    if (sorted.length) return;
+    sorted = findings.steps;
+    if (!sorted.length) return fill(region, empty("No steps", "None was found in this session."));
+    columns = COLUMNS.filter(({ key }) => sorted.some((step) => (step[key] ?? null) !== null));
+    fill(region, el("table", { class: "compact" }, el("thead", {}, el("tr", {}, columns.map(heading))), body));
+    showPage(0);
+    follow();
+  });
+  view.on("cursor", follow);
+  previous.addEventListener("click", () => offset > 0 && showPage(offset - PAGE));
+  next.addEventListener("click", () => offset + PAGE < sorted.length && showPage(offset + PAGE));
+}

@@ -1,0 +1,151 @@
+/**
+ * The linked plots: one Plotly figure, behind the headings. The page lays out an empty box for each plot, and the
+ * figure's axes are put where the boxes are.
+ */
+import { api } from "../lib/api.js";
+import { find } from "../lib/dom.js";
+import { loadPlotly, plot, plotText } from "../lib/plot.js";
+import { colour } from "../lib/theme.js";
+import { lineColours } from "./headings.js";
+import { LANE_AXIS, laneTraces, markShapes } from "./lanes.js";
+import { coalesced } from "./latest.js";
+import { clamp } from "./view.js";
+
+/** @typedef {Record<string, (number | null)[]>} Columns */
+/** @typedef {{ time_s: number[], low: Columns, high: Columns, damage: string[] }} Envelope */
+/** @typedef {import("./view.js").View} View */
+
+const CLICK_PX = 6;
+
+/**
+ * One line through each bucket's minimum and maximum, entering each at the end that is nearer.
+ * @param {Envelope} envelope
+ * @param {string} name
+ * @param {number} scale
+ */
+function extremes({ low, high }, name, scale) {
+  const line = new Float64Array(2 * low[name].length);
+  let last = 0;
+  low[name].forEach((least, row) => {
+    const [bottom, top] = [(least ?? NaN) * scale, (high[name][row] ?? NaN) * scale];
+    const rising = Math.abs(last - bottom) <= Math.abs(last - top);
+    line[2 * row] = rising ? bottom : top;
+    line[2 * row + 1] = last = rising ? top : bottom;
+  });
+  return line;
+}
+
+/** A range that holds every value with room to spare, and is finite whatever they are. @param {Float64Array[]} lines */
+function valueRange(lines) {
+  let [low, high] = [Infinity, -Infinity];
+  for (const line of lines) {
+    for (const value of line) {
+      if (value < low) low = value;
+      if (value > high) high = value;
+    }
+  }
+  if (low > high) return [-1, 1];
+  const room = 0.07 * (high - low) || 1;
+  return [low - room, high + room];
+}
+
+/**
+ * @param {View} view
+ * @param {import("./findings.js").Findings} findings
+ * @param {Envelope} envelope
+ * @returns {import("../lib/plot.js").Figure}
+ */
+function figure(view, findings, envelope) {
+  const { catalogue, range } = view;
+  const frame = find("#plots").getBoundingClientRect();
+  const boxes = [...document.querySelectorAll("#timeline .box")].map((box) => box.getBoundingClientRect());
+  const [first, last] = [boxes[0], boxes[boxes.length - 1]];
+  const domain = (/** @type {DOMRect} */ box) => [box.bottom, box.top].map((y) => (last.bottom - y) / (last.bottom - first.top));
+  /** @type {Record<string, any>} */
+  const layout = {
+    width: frame.width,
+    height: frame.height,
+    margin: { l: first.left - frame.left, r: frame.right - first.right, t: first.top - frame.top, b: frame.bottom - last.bottom, autoexpand: false },
+    xaxis: {
+      range: [range.start_s - catalogue.origin_s, range.end_s - catalogue.origin_s],
+      ...{ anchor: `y${boxes.length}`, ticksuffix: " s", tickformat: "~f", zeroline: false, showline: true, automargin: false },
+    },
+    yaxis: { ...LANE_AXIS, domain: domain(first) },
+    shapes: markShapes(findings, view),
+    showlegend: false,
+    hovermode: "closest",
+  };
+  const x = Float64Array.from({ length: 2 * envelope.time_s.length }, (_, at) => envelope.time_s[at >> 1] - catalogue.origin_s);
+  const traces = view.plots.flatMap((names, row) => {
+    // After a change of channels, the theme may have this drawn again before their samples arrive.
+    const lines = names.map((name) => (name in envelope.low ? extremes(envelope, name, catalogue.unit(name).scale) : new Float64Array()));
+    const labels = names.length === 1 && catalogue.channels.get(names[0])?.labels;
+    const ticks = labels ? { tickvals: labels.map((_, index) => index), ticktext: labels.map(plotText) } : { nticks: 5, exponentformat: "SI" };
+    layout[`yaxis${row + 2}`] = { domain: domain(boxes[row + 1]), range: valueRange(lines), fixedrange: true, automargin: false, ...ticks };
+    const colours = lineColours(catalogue, names);
+    return lines.map((y, index) => {
+      const line = { color: colour(colours[index]), width: 1.3, simplify: false };
+      return { x, y, yaxis: `y${row + 2}`, name: plotText(names[index]), mode: "lines", line, hoverinfo: "skip" };
+    });
+  });
+  const config = { responsive: false, doubleClick: false, showTips: false, showAxisDragHandles: false };
+  return { data: [...laneTraces(findings, view), ...traces], layout, config };
+}
+
+/**
+ * A click or a tap moves the cursor. Plotly covers the page during a drag, so its end is heard on the document.
+ * @param {View} view
+ */
+function moveCursorOnClick(view) {
+  find("#plots").addEventListener("pointerdown", (down) => {
+    /** @param {PointerEvent} up */
+    const release = (up) => {
+      if (down.button || Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) > CLICK_PX) return;
+      const { left, width } = find("#lanes").getBoundingClientRect();
+      view.setCursor(view.range.start_s + clamp((up.clientX - left) / width, 0, 1) * view.span_s);
+    };
+    document.addEventListener("pointerup", release, { once: true });
+  });
+}
+
+/**
+ * @param {View} view
+ * @param {import("./findings.js").Findings} findings
+ */
+export function showTimeline(view, findings) {
+  const [timeline, element] = [find("#timeline"), find("#plots")];
+  const { path, origin_s } = view.catalogue;
+  const wanted = () => ({ channel: [...new Set(view.plots.flat())], ...view.range });
+  /** @type {{ asked: string, envelope: Envelope } | undefined} */
+  let held;
+  let [listening, size] = [false, ""];
+  const sizeNow = () => `${element.clientWidth} ${element.clientHeight}`;
+
+  const draw = coalesced(async () => {
+    const [query, buckets] = [wanted(), clamp(Math.round(find("#lanes").clientWidth), 100, 4000)];
+    const asked = JSON.stringify([query, buckets]);
+    if (held?.asked !== asked) held = { asked, envelope: await api.get(`${path}/envelope`, { ...query, buckets }) };
+    const { envelope } = held;
+    await loadPlotly();
+    if (JSON.stringify(query) !== JSON.stringify(wanted())) return;
+    size = sizeNow();
+    const graph = await plot(element, () => figure(view, findings, envelope));
+    find("#damage").textContent = envelope.damage.join(" ");
+    timeline.ariaBusy = String(JSON.stringify(query) !== JSON.stringify(wanted()));
+    if (listening) return;
+    listening = true;
+    graph.on("plotly_doubleclick", () => view.showWhole());
+    graph.on("plotly_relayout", (/** @type {Record<string, number>} */ change) => {
+      if ("xaxis.range[0]" in change) view.setRange(change["xaxis.range[0]"] + origin_s, change["xaxis.range[1]"] + origin_s);
+    });
+  });
+
+  view.on(["range", "plots"], () => {
+    timeline.ariaBusy = "true";
+    draw();
+  });
+  findings.onChange(draw);
+  new ResizeObserver(() => size && size !== sizeNow() && draw()).observe(element);
+  moveCursorOnClick(view);
+  draw();
+}
