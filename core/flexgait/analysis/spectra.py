@@ -72,7 +72,7 @@ def power_spectrum(table: Table, name: str, segment_s: float = 4.0) -> Spectrum:
 
 
 def _unbroken_runs(table: Table, name: str, step: float) -> list[Floats]:
-    """The values at even steps. Each part between holes has a grid of its own, so a long pause costs nothing."""
+    """The values at even steps. Each part between holes has its own grid, so a pause costs nothing."""
     time = table["time"]
     parts = np.split(time, np.flatnonzero(np.diff(time) > hole_threshold(step)) + 1)
     grids = [

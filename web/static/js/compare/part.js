@@ -51,7 +51,7 @@ export class Part {
     const catalogue = await Catalogue.load(id);
     if (!catalogue.names.length) throw new Error(`${name}: session ${id} has no samples.`);
     const { whole, origin_s } = catalogue;
-    find("[data-about]", HTMLElement, this.#root).textContent = `of ${catalogue.seconds(whole.end_s, 1)}`;
+    find("[data-about]", HTMLElement, this.#root).textContent = `The session runs from ${catalogue.span(whole)}.`;
     find("a", HTMLAnchorElement, this.#root).href = url(`/sessions/${id}/review`, { from, to });
     const [start_s, end_s] = [from, to].map((time) => (time === null ? undefined : time + origin_s));
     if (Math.max(start_s ?? -Infinity, whole.start_s) >= Math.min(end_s ?? Infinity, whole.end_s)) {

@@ -66,8 +66,8 @@ export function cycleFigure(curves, { symbol, scale, digits }) {
   );
   const layout = {
     xaxis: { title: { text: "Gait cycle, from the foot's contact" }, ticksuffix: " %", hoverformat: ".0f", range: [0, 100], fixedrange: true },
-    yaxis: { ticksuffix: symbol === "°" ? symbol : ` ${symbol}`, hoverformat: `.${digits}f`, fixedrange: true },
-    ...{ shapes: liftOffs, hovermode: "x unified", showlegend: true, dragmode: false },
+    yaxis: { ticksuffix: symbol === "°" ? symbol : ` ${symbol}`, hoverformat: `.${digits}f`, fixedrange: true, ticklabelstandoff: 4 },
+    ...{ shapes: liftOffs, hovermode: "x unified", showlegend: true, dragmode: false, margin: { l: 44, r: 20 } },
   };
   return { data: [...bands, ...means], layout };
 }

@@ -56,8 +56,11 @@ export function showHeadings(view) {
   /** @type {(names: string[], index: number) => HTMLElement[]} */
   const row = (names, index) => {
     const [title, colours] = [titleOf(catalogue, names), lineColours(catalogue, names)];
+    // The title stands for the first part of the names, if they share it.
+    const family = `${names[0].split(".")[0]}.`;
+    const cut = names.length > 1 && names.every((name) => name.startsWith(family)) ? family.length : 0;
     const keys = names.map((name, line) => {
-      const key = el("li", {}, name, el("strong", { class: "number", "data-channel": name }, MISSING));
+      const key = el("li", { title: name }, name.slice(cut), el("strong", { class: "number", "data-channel": name }, MISSING));
       key.style.setProperty("--key", colourOf(colours[line]));
       return key;
     });

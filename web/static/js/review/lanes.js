@@ -28,6 +28,7 @@ export const LANE_AXIS = {
   zeroline: false,
   fixedrange: true,
   automargin: false,
+  ticklabelstandoff: 4,
 };
 
 /** @type {(findings: Findings, view: View) => Mark[]} */

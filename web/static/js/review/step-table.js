@@ -108,7 +108,7 @@ export function showSteps(view, findings) {
   /** @param {Column} column */
   const heading = ({ key, title, unit }) => {
     const attributes = { scope: "col", class: ["number", "side"].includes(key) ? null : "number", "aria-sort": key === sortKey ? "ascending" : null };
-    return el("th", attributes, el("button", { onclick: () => sort(key) }, unit ? `${title},\u00a0${unit}` : title));
+    return el("th", attributes, el("button", { onclick: () => sort(key) }, el("span", {}, title, el("span", { class: "unit" }, unit && ` ${unit}`))));
   };
 
   findings.onChange(() => {

@@ -81,7 +81,7 @@ function figure(view, findings, envelope) {
     const lines = names.map((name) => (name in envelope.low ? extremes(envelope, name, catalogue.unit(name).scale) : new Float64Array()));
     const labels = names.length === 1 && catalogue.channels.get(names[0])?.labels;
     const ticks = labels ? { tickvals: labels.map((_, index) => index), ticktext: labels.map(plotText) } : { nticks: 5, exponentformat: "SI" };
-    layout[`yaxis${row + 2}`] = { domain: domain(boxes[row + 1]), range: valueRange(lines), fixedrange: true, automargin: false, ...ticks };
+    layout[`yaxis${row + 2}`] = { domain: domain(boxes[row + 1]), range: valueRange(lines), fixedrange: true, automargin: false, ticklabelstandoff: 4, ...ticks };
     const colours = lineColours(catalogue, names);
     return lines.map((y, index) => {
       const line = { color: colour(colours[index]), width: 1.3, simplify: false };

@@ -12,6 +12,11 @@ const ADDRESS_MS = 350;
 /** @type {(value: number, low: number, high: number) => number} */
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
+/** Spaces part the names in a link, so one in a name is escaped, as a JSON pointer escapes its slashes. @param {string[]} names */
+const joinNames = (names) => names.map((name) => name.replaceAll("~", "~0").replaceAll(" ", "~1")).join(" ");
+/** @param {string} text */
+const splitNames = (text) => text.split(" ").map((name) => name.replaceAll("~1", " ").replaceAll("~0", "~"));
+
 export class View {
   #changes = new EventTarget();
   #addressTimer = 0;
@@ -29,7 +34,7 @@ export class View {
     const channel = (key) => catalogue.channels.get(link.get(key) ?? "")?.name;
     this.range = this.#fitted(time("from", catalogue.whole.start_s), time("to", catalogue.whole.end_s));
     this.cursor = this.#within(time("at", (this.range.start_s + this.range.end_s) / 2));
-    const linked = link.getAll("plot").flatMap((names) => catalogue.asPlots(names.split(" ").map((name) => name.replace(/~[01]/g, (code) => (code === "~1" ? " " : "~")))));
+    const linked = link.getAll("plot").flatMap((names) => catalogue.asPlots(splitNames(names)));
     this.plots = linked.length ? linked.slice(0, MOST_PLOTS) : catalogue.firstPlots();
     this.cycle = channel("cycle") ?? catalogue.firstOfCycle();
     this.spectrum = channel("spectrum") ?? this.plots[0][0];
@@ -54,8 +59,7 @@ export class View {
     const { typed } = this.catalogue;
     const query = new URLSearchParams(this.isWhole ? {} : { from: typed(this.range.start_s), to: typed(this.range.end_s) });
     query.set("at", typed(this.cursor));
-    // Spaces part the names, so one in a name is escaped as a JSON pointer escapes its slashes.
-    for (const names of this.plots) query.append("plot", names.map((name) => name.replaceAll("~", "~0").replaceAll(" ", "~1")).join(" "));
+    for (const names of this.plots) query.append("plot", joinNames(names));
     query.set("cycle", this.cycle);
     query.set("spectrum", this.spectrum);
     return `${location.origin}${location.pathname}?${query}`;
