@@ -10,6 +10,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import httpx2
@@ -40,6 +41,7 @@ class Server:
     url: str
     process: psutil.Process
     client: httpx2.Client
+    data: Path
 
     def call(self, method: str, path: str, **options: Any) -> Any:
         response = self.client.request(method, path, **options)
@@ -90,7 +92,7 @@ def serve(database_url: str | None = None, max_sessions: int = 8, role: str = "e
                 url = re.findall(r"http://[\d.:]+", process.stdout.readline())[0]
                 headers = {"Authorization": f"Bearer {token}"}
                 with httpx2.Client(base_url=url, headers=headers, timeout=600, trust_env=False) as client:
-                    yield Server(url, psutil.Process(process.pid), client)
+                    yield Server(url, psutil.Process(process.pid), client, Path(data))
             finally:
                 process.terminate()
 

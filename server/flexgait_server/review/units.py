@@ -6,12 +6,12 @@ from collections.abc import Collection
 _XYZ = r"\.[xyz]"
 _UNITS = {
     "rad": rf"(q|qref|link)\..+|deform\..+{_XYZ}|stance_tilt{_XYZ}|(swing|odometry)\.yaw",
-    "rad/s": rf"dq\..+|(gyro|deform_rate)\..+{_XYZ}",
+    "rad/s": rf"dq\..+|(gyro|deform_rate)\..+{_XYZ}|effort\.speed",
     "m": rf"((plan\.)?(cop|dcm|com)|toe|toe_rigid|toe_error|swing|odometry|mocap\..+){_XYZ}|clearance",
     "m/s": rf"com_velocity{_XYZ}",
     "m/s^2": rf"accel\..+{_XYZ}",
     "N": r"(force|load)\..+",
-    "N.m": r"tau\..+",
+    "N.m": r"tau\..+|effort\.(patient|robot|assistance)|vibration",
 }
 _WHEN_SLIDING = {"q": "m", "qref": "m", "link": "m", "dq": "m/s", "tau": "N"}
 

@@ -30,6 +30,7 @@ const OF_A_SIDE = [
   { key: "lowest_clearance_m", title: "lowest clearance", ...MM },
   { key: "toe_error_m", title: "toe error", ...MM },
   { key: "patient_share", title: "patient's share", ...SHARE },
+  { key: "assistance_nm", title: "assistance", unit: "N·m", digits: 1 },
   { key: "scuffs", title: "scuffs" },
 ];
 

@@ -28,7 +28,7 @@ const FAMILIES = {
   com_velocity: "Velocity of the centre of mass", load: "Load on each foot", link: "Link angles", q: "Encoders",
   qref: "Reference angles", dq: "Encoder speeds", tau: "Motor torques", gyro: "Gyroscopes", accel: "Accelerometers",
   force: "Force sensors", tilt: "Tilt of the IMUs", deform_rate: "Deformation rate", swing: "Swing foot",
-  stance_tilt: "Tilt of the stance foot", mocap: "Motion capture",
+  stance_tilt: "Tilt of the stance foot", pace: "Pace", effort: "Effort", mocap: "Motion capture",
 };
 
 const FIRST_PLOTS = [/^deform\..+\.x$/, /^toe_error\./, /^(cop|dcm|plan\.dcm)\.y$/, /^toe(_rigid)?\.z$/, /^tilt\./];

@@ -17,12 +17,13 @@ const SENTENCES = {
   tuning_reverted: ({ version, good_version, reason }) => `Version ${version} was reverted to version ${good_version}. ${reason ?? ""}`,
   tuning_refused: ({ version, detail }) => `Version ${version} was refused. ${detail}`,
   controller: ({ controller }) => `The ${controller} controller took over.`,
+  assistance: ({ left, right }) => `Assistance set to ${number(left, 1, "N·m")} on the left and ${number(right, 1, "N·m")} on the right.`,
   log_fault: ({ detail }) => detail,
 };
 
 /** @type {(event: { kind: string, time_s: number | null, data: any }) => Mark} */
 const eventMark = ({ kind, time_s, data }) => ({
-  kind: /^(tuning_|controller$)/.test(kind) ? "tuning" : "event",
+  kind: /^(tuning_|controller$|assistance$)/.test(kind) ? "tuning" : "event",
   time_s,
   text: SENTENCES[kind]?.(data) ?? `${words(kind)}. ${data.detail ?? ""}`,
 });

@@ -28,6 +28,8 @@ const COLUMNS = [
   { key: "dcm_error_m", title: "DCM error", ...MM, digits: 1 },
   { key: "margin_of_stability_m", title: "Stability margin", ...MM },
   { key: "patient_share", title: "Patient's share", ...SHARE },
+  { key: "assistance_nm", title: "Assistance", unit: "N·m", digits: 1 },
+  { key: "override_share", title: "Overridden", ...SHARE },
   { key: "tuning_version", title: "Tuning version" },
   { key: "coverage", title: "Coverage", ...SHARE },
 ];

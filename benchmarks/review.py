@@ -1,0 +1,156 @@
+"""How quickly the Review tab opens and zooms a long session, and whether a 1 ms spike shows at each zoom.
+
+The session repeats ten steps of a simulated walk, with their rows and events in the database. It has every
+column, but those that the page does not read hold zeros. An hour needs 4 GB of temporary disk.
+Times run in the page, from the navigation or the mouse's release to the frame that shows the new samples.
+"""
+
+import argparse
+import math
+import re
+import shutil
+import statistics
+import sys
+from pathlib import Path
+
+import numpy as np
+from harness import PASSWORD, Server, serve, verdict
+from playwright.sync_api import Page, sync_playwright
+from sqlalchemy import create_engine, delete
+from sqlalchemy.orm import Session
+
+from flexgait.logs import Recorder, Recording
+from flexgait.table import Table
+from flexgait_server.jsonable import Json
+from flexgait_server.store.tables.gait import StepRow
+from flexgait_server.store.tables.sessions import EventRow, SessionRow
+
+OPEN_MS, ZOOM_MS = 1000, 300
+RATE_HZ = 1000
+READ = re.compile(r"stance$|(deform|toe_error|q|stance_tilt|odometry|swing|cop|dcm|plan)\.")
+SPIKED, SPIKE_RAD = "deform.left_hip.x", math.radians(20)
+SPIKE_SHARE = 0.4567  # of the session
+TIMERS = """{
+  const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+  window.drawn = (since) => new Promise((done) => {
+    new MutationObserver(async (_, watcher) => {
+      const ready = document.querySelector("#timeline[aria-busy=false] .xy .js-line");
+      if (!ready || !document.querySelector("#step-table tbody tr")) return;
+      watcher.disconnect();
+      await painted();
+      done(performance.now() - since);
+    }).observe(document, { subtree: true, attributeFilter: ["aria-busy"] });
+  });
+  window.took = drawn(0);
+  addEventListener("mouseup", (event) => (window.took = drawn(event.timeStamp)), true);
+}"""
+HIGHEST_POINT = """graph => {
+  const path = [...graph.querySelectorAll(".xy2 .js-line")].map((line) => line.getAttribute("d")).join("");
+  const points = path.split(/[ML]/).slice(1).map((point) => point.split(",").map(Number));
+  const [x, y] = points.reduce((best, point) => (point[1] < best[1] ? point : best));
+  const { xaxis, yaxis2 } = graph._fullLayout;
+  return { time_s: xaxis.p2d(x), degrees: yaxis2.p2d(y), in_sight: y >= 0, range_s: xaxis.range };
+}"""
+
+
+def repeat_samples(folder: Path, walk: Table, metadata: Json, rows: int, spike_row: int) -> None:
+    shutil.rmtree(folder)
+    values = np.where([bool(READ.match(name)) for name in walk.names], walk.values, 0.0)
+    time, spiked = walk.positions(["time", SPIKED])
+    with Recorder(folder, walk.names, walk.labels, metadata) as recorder:
+        for first in range(0, rows, len(values)):
+            numbers = np.arange(first, min(first + len(values), rows))
+            part = values[: len(numbers)].copy()
+            part[:, time] = numbers / RATE_HZ
+            part[numbers == spike_row, spiked] = SPIKE_RAD
+            recorder.append(Table(walk.names, part, walk.labels))
+            recorder.flush()
+
+
+def repeat_steps(db: Session, session: SessionRow, steps: list[Json], from_s: float, period_s: float) -> None:
+    for table in (StepRow, EventRow):
+        db.execute(delete(table).filter_by(session_id=session.id))
+    for index in range(int((session.end_s or 0.0) / period_s * len(steps))):
+        turn, step = index // len(steps), steps[index % len(steps)]
+        times = {key: step[key] + turn * period_s - from_s for key in ("contact_time_s", "lift_off_time_s")}
+        data, time_s = {**step, **times, "number": index + 1}, times["contact_time_s"]
+        db.add(StepRow(session_id=session.id, number=index + 1, contact_time_s=time_s, data=data))
+        for number, kind in enumerate(("step", "metrics"), 2 * index + 1):
+            db.add(EventRow(session_id=session.id, id=number, kind=kind, time_s=time_s, data=data))
+
+
+def long_session(server: Server, rows: int, spike_row: int) -> int:
+    body = {"source": "simulator", "patient_id": server.add_patient(), "options": {"steps": 14}}
+    session_id = int(server.wait(server.call("POST", "/api/sessions", json=body)["id"], "ended_at")["id"])
+    steps = server.call("GET", f"/api/sessions/{session_id}/steps")
+    from_s, to_s = (steps[index]["contact_time_s"] + 0.1 for index in (2, 12))
+    with Session(create_engine(f"sqlite:///{server.data / 'flexgait.sqlite'}")) as db, db.begin():
+        session = db.get_one(SessionRow, session_id)
+        folder = server.data / "sessions" / session.key / "recording"
+        recording = Recording(folder)
+        walk = recording.read(None, from_s, to_s)
+        repeat_samples(folder, walk, recording.metadata, rows, spike_row)
+        session.start_s, session.end_s = 0.0, (rows - 1) / RATE_HZ
+        repeat_steps(db, session, steps[3:13], from_s, len(walk) / RATE_HZ)
+    return session_id
+
+
+def zoom_in(page: Page, spike_s: float) -> tuple[list[float], bool]:
+    """Drag around the spike, halving the range down to 20 ms. Gives the times, and if it always showed."""
+    times_ms: list[float] = []
+    box, always = page.locator("#rows .box").first.bounding_box(), True
+    assert box is not None
+    while True:
+        top = page.locator("#plots").evaluate(HIGHEST_POINT)
+        start_s, span_s = top["range_s"][0], top["range_s"][1] - top["range_s"][0]
+        in_place = abs(top["time_s"] - spike_s) <= 2 * span_s / box["width"]
+        shows = top["in_sight"] and in_place and abs(top["degrees"] - math.degrees(SPIKE_RAD)) < 0.05
+        always &= shows
+        took = f"{times_ms[-1]:6.0f} ms" if times_ms else " " * 9
+        print(f"{span_s:9.3f} s shown {took}  the spike {'shows' if shows else 'IS MISSING'}")
+        if span_s < 0.02:
+            return times_ms, always
+        x, y = box["x"] + box["width"] * (spike_s - start_s) / span_s, box["y"] + box["height"] / 2
+        page.mouse.move(x - box["width"] / 4, y)
+        page.mouse.down()
+        page.mouse.move(x + box["width"] / 4, y, steps=3)
+        page.mouse.up()
+        times_ms.append(page.evaluate("took"))
+        page.wait_for_timeout(400)  # a quicker second drag would count as a double click
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--minutes", type=float, default=60, help="the session's length")
+    parser.add_argument("--screenshot", type=Path, help="where to save a picture of the whole session")
+    options = parser.parse_args()
+    rows = round(options.minutes * 60 * RATE_HZ)
+    spike_row = round(SPIKE_SHARE * rows)
+    with serve() as server, sync_playwright() as playwright:
+        path = f"/sessions/{long_session(server, rows, spike_row)}/review"
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(base_url=server.url, viewport={"width": 1440, "height": 900})
+        page.request.post("/api/auth/sign-in", data={"name": "bench", "password": PASSWORD})
+        page.add_init_script(TIMERS)
+        opens_ms = []
+        for _ in range(6):
+            page.goto("/sessions", wait_until="networkidle")
+            page.goto(path)
+            opens_ms.append(page.evaluate("took"))
+        if options.screenshot:
+            page.screenshot(path=options.screenshot)
+        zooms_ms, always = zoom_in(page, spike_row / RATE_HZ)
+        browser.close()
+    first_ms, later_ms, zoom_ms = opens_ms[0], statistics.median(opens_ms[1:]), max(zooms_ms)
+    print(
+        f"First opening, with no cache: {first_ms:.0f} ms (target {OPEN_MS}): {verdict(first_ms <= OPEN_MS)}"
+    )
+    print(f"Later openings, median: {later_ms:.0f} ms (target {OPEN_MS}): {verdict(later_ms <= OPEN_MS)}")
+    print(f"Zooms, median: {statistics.median(zooms_ms):.0f} ms")
+    print(f"Slowest zoom: {zoom_ms:.0f} ms (target {ZOOM_MS}): {verdict(zoom_ms <= ZOOM_MS)}")
+    print(f"The spike shows at every zoom: {verdict(always)}")
+    return int(max(first_ms, later_ms) > OPEN_MS or zoom_ms > ZOOM_MS or not always)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
