@@ -149,7 +149,9 @@ def push_on_one_foot(gains: str, axis: str, stabilizer: bool) -> tuple[float, fl
 def push() -> None:
     cases = list(product(("standing", "walking", "rigid"), "xy", (False, True)))
     settled = np.reshape([seconds for seconds, _ in _each(push_on_one_foot, cases)], (3, -1))
-    rows = [(case[0], *(f"{each:.1f}" for each in row)) for case, row in zip(cases[::4], settled, strict=True)]
+    rows = [
+        (case[0], *(f"{each:.1f}" for each in row)) for case, row in zip(cases[::4], settled, strict=True)
+    ]
     _print_table(("gains", "forward, s", "with the stabiliser", "sideways, s", "with the stabiliser"), rows)
 
 

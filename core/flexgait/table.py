@@ -86,6 +86,10 @@ class Table:
         """These rows only."""
         return Table(self.names, self.values[which], self.labels)
 
+    def complete(self, names: Sequence[str], needed_by: str = "") -> NDArray[np.bool_]:
+        """Which rows have a finite value in each of these columns."""
+        return np.asarray(np.isfinite(self.values[:, self.positions(names, needed_by)]).all(axis=1))
+
     def beside(self, other: "Table") -> "Table":
         """The columns of both tables. Where both have a name, `other` gives its values."""
         kept = self.select([name for name in self.names if name == "time" or name not in other])

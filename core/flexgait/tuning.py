@@ -113,6 +113,12 @@ _WALKING = {
     "sagittal_ankle": (5000, 400, 10000, 200, 15000),
     "henke_ankle":    (3000, 250, 6000, 120, 9000),
 }
+# Standing, a link integrator only winds up against the floor, and softer ankles with more damping let the
+# motors absorb the body's sway.
+_STANDING_JOINTS = {role: (*gains[:-1], 0) for role, gains in _WALKING.items()} | {
+    "sagittal_ankle": (4000, 600, 2000, 600, 0),
+    "henke_ankle":    (2500, 400, 2000, 450, 0),
+}
 _SWING = {
     "sagittal_ankle": (10000, 280, 1000, 0, 4000),
     "henke_ankle":    (6000, 175, 600, 0, 2400),
@@ -131,8 +137,6 @@ _STANDING = [
     ("feedforward", "", 0, 1, 0, "Adds more of the torque that the model says standing takes."),
 ]
 # fmt: on
-# With both feet on the floor a link integrator only winds up against it.
-_STANDING_JOINTS = {role: (*gains[:-1], 0) for role, gains in _WALKING.items()}
 
 
 def _group(name: str, rows: Sequence[tuple[str, str, float, float, float, str]]) -> Iterator[Tunable]:

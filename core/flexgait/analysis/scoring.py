@@ -75,7 +75,8 @@ class Scorer:
 
 def _matrices(quat_wxyz: Floats) -> Floats:
     """Rotation matrices; NaN where the capture has a gap."""
-    seen = np.isfinite(quat_wxyz).all(axis=-1, keepdims=True) & quat_wxyz.any(axis=-1, keepdims=True)
+    length = np.linalg.norm(quat_wxyz, axis=-1, keepdims=True)
+    seen = np.isfinite(length) & (length > 0)
     matrices = Rotation.from_quat(np.where(seen, quat_wxyz, 1.0), scalar_first=True).as_matrix()
     return np.asarray(np.where(seen[..., None], matrices, np.nan))
 

@@ -8,7 +8,7 @@ from flexgait.compiled.jit import inline
 from flexgait.compiled.vectors import Vec, compile_operator, cross, dot, norm
 
 _SMALL_ANGLE_SQUARED = 0.01  # below it the series of `exp` and `log` are exact to 1e-12
-_SERIES_REACH = 0.5
+_SERIES_REACH, _SMALL_SLOPE = 0.5, 0.1
 
 
 class Quat(NamedTuple):
@@ -138,9 +138,19 @@ def between(a: Vec, b: Vec) -> Quat:
 
 
 @inline
+def angle_of(x: float, y: float) -> float:
+    """atan2(y, x), by its series where that is exact to 1e-14."""
+    if not abs(y) < _SMALL_SLOPE * x:
+        return math.atan2(y, x)
+    t = y / x
+    t2 = t * t
+    return t * (1 - t2 * (1 / 3 - t2 * (1 / 5 - t2 * (1 / 7 - t2 * (1 / 9 - t2 * (1 / 11))))))
+
+
+@inline
 def heading_of(q: Quat) -> float:
     """The angle about the vertical from the world's x axis to the rotated x axis."""
-    return math.atan2(2.0 * (q.x * q.y + q.w * q.z), 1.0 - 2.0 * (q.y * q.y + q.z * q.z))
+    return angle_of(1.0 - 2.0 * (q.y * q.y + q.z * q.z), 2.0 * (q.x * q.y + q.w * q.z))
 
 
 @inline

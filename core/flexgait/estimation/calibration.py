@@ -137,11 +137,11 @@ def captured_attitudes(robot: Robot, imu: Imu, log: Table) -> tuple[NDArray[np.b
 
 def _opening(robot: Robot, log: Table) -> Table:
     """The complete rows of the first 10 s, up to a hole or a step back in time."""
-    positions = log.positions(log_columns(robot), needed_by=f"the robot {robot.name!r}")
+    log.positions(log_columns(robot), needed_by=f"the robot {robot.name!r}")
     known = log["time"][np.isfinite(log["time"])]
-    late = np.flatnonzero(log["time"] > known[0] + _LONGEST_REST) if len(known) else []
+    late = np.flatnonzero(log["time"] > (known[0] if len(known) else 0.0) + _LONGEST_REST)
     log = log.rows(slice(late[0] if len(late) else None))
-    log = log.rows(np.isfinite(log.values[:, positions]).all(axis=1))
+    log = log.rows(log.complete(log_columns(robot)))
     steps = np.diff(log["time"])
     broken = np.flatnonzero((steps < 0) | (steps > _LONGEST_HOLE))
     return log.rows(slice(broken[0] + 1 if len(broken) else None))

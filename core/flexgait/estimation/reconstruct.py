@@ -3,11 +3,11 @@
 import math
 
 from flexgait.compiled.jit import inline
-from flexgait.compiled.rotations import Quat, about, heading_of, inverse, log, rotate, unrotate, wrap
-from flexgait.compiled.vectors import GRAVITY, UP, ZERO, Vec, cross, level
+from flexgait.compiled.rotations import Quat, about, heading_of, inverse, log, rotate, tilt_of, unrotate, wrap
+from flexgait.compiled.vectors import GRAVITY, UP, ZERO, Vec, cross, dot, level
 from flexgait.estimation.projection import project
 from flexgait.estimation.state import EstimatorState, FootState, to_world, world_velocity
-from flexgait.model.kinematics import BodyState, place_bodies, point_of, velocity_at
+from flexgait.model.kinematics import BodyState, point_of, pose_bodies, velocity_at
 
 _AIRBORNE = 0.05  # of the weight: under it there is no centre of pressure
 _LOWEST_COM = 0.05  # m: keeps the pendulum's rate finite after a fall
@@ -34,12 +34,6 @@ def _contact_to_world(state: EstimatorState, foot: FootState) -> Quat:
 
 
 @inline
-def _in_local(state: EstimatorState, foot: FootState, point: Vec) -> Vec:
-    """A point of the foot, given in its body's frame."""
-    return foot.position + rotate(foot.rotation * inverse(foot.contact), point - foot.sole)
-
-
-@inline
 def locate_feet(state: EstimatorState) -> None:
     estimate = state.estimate[0]
     estimate.world_heading = heading_of(_contact_to_world(state, state.feet[estimate.stance]))
@@ -61,12 +55,14 @@ def _rigid_toe(stance: FootState, stance_body: BodyState, swing: FootState, swin
 def locate_toe(state: EstimatorState) -> None:
     estimate = state.estimate[0]
     stance, swing = state.feet[estimate.stance], state.feet[1 - estimate.stance]
-    estimate.toe = _in_local(state, swing, swing.toe)
+    body_to_local = swing.rotation * inverse(swing.contact)
+    estimate.toe = swing.position + rotate(body_to_local, swing.toe - swing.sole)
     estimate.toe_rigid = _rigid_toe(stance, state.bodies[stance.body], swing, state.bodies[swing.body])
-    estimate.clearance = math.inf
+    lowest, up = math.inf, tilt_of(body_to_local)
     for corner in state.corners:
         if corner.foot != estimate.stance:
-            estimate.clearance = min(estimate.clearance, _in_local(state, swing, corner.position).z)
+            lowest = min(lowest, dot(up, corner.position - swing.sole))
+    estimate.clearance = swing.position.z + lowest
 
 
 @inline
@@ -74,7 +70,7 @@ def compare_toe(state: EstimatorState) -> None:
     """The toe against where `qref` puts it."""
     estimate, wanted = state.estimate[0], state.wanted_bodies
     stance, swing = state.feet[estimate.stance], state.feet[1 - estimate.stance]
-    place_bodies(wanted, state.sensors.qref)
+    pose_bodies(wanted, state.sensors.qref)
     estimate.toe_error = estimate.toe - _rigid_toe(stance, wanted[stance.body], swing, wanted[swing.body])
 
 

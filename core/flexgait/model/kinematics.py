@@ -56,6 +56,23 @@ def place_bodies(bodies: Records[BodyState], angles: Floats) -> None:
 
 
 @inline
+def pose_bodies(bodies: Records[BodyState], angles: Floats) -> None:
+    """The same for `position` and `rotation` alone, which is quicker."""
+    for index in range(1, len(bodies)):
+        body = bodies[index]
+        parent = bodies[body.parent]
+        frame = parent.rotation * body.placement if body.turned else parent.rotation
+        body.position = point_of(parent, body.offset)
+        if body.sliding:
+            body.position, body.rotation = (
+                body.position + rotate(frame, angles[index - 1] * body.local_axis),
+                frame,
+            )
+        else:
+            body.rotation = frame * about(body.local_axis, angles[index - 1])
+
+
+@inline
 def move_bodies(bodies: Records[BodyState], speeds: Floats) -> None:
     """The velocities of bodies that are already placed."""
     for index in range(1, len(bodies)):

@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from sqlalchemy import inspect
-from sqlalchemy.orm import Session
+from sqlalchemy.orm import Session, class_mapper
 
 from flexgait_server.store.tables.clinical import NoteRow, ObservationsRow
 from flexgait_server.store.tables.patients import PatientRow
@@ -18,7 +17,7 @@ def save_edit(
     An edit that is sent again after a lost reply finds its changes made, and succeeds too.
     """
     table = type(row)
-    key = {column.name: getattr(row, column.name) for column in inspect(table).primary_key}
+    key = {column.name: getattr(row, column.name) for column in class_mapper(table).primary_key}
     values: dict[Any, Any] = {**changes, "version": base_version + 1}
     saved = db.query(table).filter_by(**key, version=base_version).update(values, synchronize_session=False)
     db.refresh(row)

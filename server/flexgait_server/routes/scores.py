@@ -42,7 +42,7 @@ class ScoreView(BaseModel):
 
 def _view(score: ScoreRow) -> ScoreView:
     fields = {name: getattr(score, name) for name in ScoreView.model_fields}
-    return ScoreView(**fields | {"author": score.author.name})
+    return ScoreView.model_validate(fields | {"author": score.author.name})
 
 
 def _check(score: NewScore, today: date) -> None:

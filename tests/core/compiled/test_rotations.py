@@ -19,6 +19,7 @@ def test_rotations_agree_with_scipy(size):
         product = ours * Quat(*other.as_quat(scalar_first=True))
         assert rotate(product, Vec(*point)) == pytest.approx((theirs * other).apply(point))
         assert tilt_of(product) == pytest.approx((theirs * other).inv().apply([0, 0, 1]))
+        assert heading_of(ours) == pytest.approx(theirs.as_euler("ZYX")[0], abs=1e-12)
         assert heading_of(product) == pytest.approx((theirs * other).as_euler("ZYX")[0])
 
 

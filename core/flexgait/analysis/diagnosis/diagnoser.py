@@ -94,7 +94,7 @@ class Diagnoser:
         yield from check_clock(window)
         if gaps := list(check_gaps(window, self._needed)):
             yield from gaps
-            window = window.rows(np.isfinite(window.values[:, : len(self._needed)]).all(axis=1))
+            window = window.rows(window.complete(self._needed))
             if len(window) < _FEWEST_ROWS:
                 return
         yield from check_repeats(window, self._imus)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from flexgait.analysis.diagnosis.fault import Fault
 from flexgait.analysis.diagnosis.timing import check_clock
@@ -17,7 +18,7 @@ _TORQUE_SHARE = 0.08  # the rms limits: of the motor's effort, and in rad/s
 _JOINT_SPEED, _GYRO_SPEED = 0.1, 0.15
 
 
-def _peaks(values: Floats, period: float) -> tuple[Floats, Floats, Floats]:
+def _peaks(values: NDArray[np.float32], period: float) -> tuple[Floats, Floats, Floats]:
     """For each column, where it is worst: the rms that a narrow peak keeps up, its frequency and start."""
     length = round(_SEGMENT_S / period)
     segments = values[: len(values) // length * length].T.reshape(values.shape[1], -1, length)

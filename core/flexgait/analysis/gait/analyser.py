@@ -117,7 +117,7 @@ class GaitAnalyser:
         intervals = np.diff(rows["time"], prepend=self._last_s)
         ticks = self._ticks + np.cumsum(np.where(intervals > 0, np.rint(intervals * _TICKS), 0))
         self._last_s, self._ticks, elapsed = float(rows["time"][-1]), int(ticks[-1]), ticks / _TICKS
-        usable = np.isfinite(rows.values[:, rows.positions(self._needed)]).all(axis=1)
+        usable = rows.complete(self._needed)
         after_hole = (intervals > _LONG_HOLE_S) | (intervals < -_LONG_HOLE_S)
         self._alerts += [
             (elapsed[row], each) for row, each in self._data.add(rows, elapsed, usable, after_hole)
