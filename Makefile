@@ -37,6 +37,6 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
 	touch $@ .venv/.product
 
-node_modules: package.json
-	npm install --no-audit --no-fund --no-package-lock
+node_modules: package-lock.json
+	npm ci --no-audit --no-fund
 	touch $@
