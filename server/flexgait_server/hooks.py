@@ -47,6 +47,9 @@ lifetime: Hook[Callable[["Services"], AbstractAsyncContextManager[None]]] = Hook
 session_starting: Hook[Callable[[Session, SessionRow, Json], None]] = Hook()
 """By source. It may add to the inputs that the session's process gets, or refuse by raising."""
 
+session_resuming: Hook[Callable[[Session, SessionRow], Json | None]] = Hook()
+"""By source, at start-up, for a session that was left open. It gives the inputs to go on with, or None."""
+
 session_event: Hook[Callable[[Session, SessionRow, Event], None]] = Hook()
 """By kind. Called once for each event, in order, even across a crash; `started` and `ended` are kinds too."""
 

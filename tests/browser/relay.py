@@ -12,11 +12,14 @@ class Relay:
 
     def __init__(self, server_url):
         self.cut, self.delay_s = False, 0.0
-        self._target = ("127.0.0.1", int(server_url.rpartition(":")[2]))
+        self.lead_to(server_url)
         self._listener = socket.create_server(("127.0.0.1", 0))
         self._sockets = [self._listener]
         self.url = f"http://127.0.0.1:{self._listener.getsockname()[1]}"
         self._spawn(self._accept)
+
+    def lead_to(self, server_url):
+        self._target = ("127.0.0.1", int(server_url.rpartition(":")[2]))
 
     def mend(self):
         """Carry traffic again. Connections that lost bytes are of no more use."""
@@ -41,7 +44,12 @@ class Relay:
 
     def _accept(self):
         while True:
-            near, far = self._listener.accept()[0], socket.create_connection(self._target)
+            near = self._listener.accept()[0]
+            try:
+                far = socket.create_connection(self._target)
+            except OSError:
+                near.close()
+                continue
             self._sockets += [near, far]
             for source, sink in ((near, far), (far, near)):
                 sink.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

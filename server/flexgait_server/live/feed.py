@@ -1,5 +1,6 @@
 """A running session's samples and status, on their way to its viewers."""
 
+import asyncio
 import time
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -10,7 +11,8 @@ import numpy as np
 from flexgait_server.jsonable import Json
 from flexgait_server.live import wire
 from flexgait_server.live.outbox import Outbox, Samples
-from flexgait_server.runner.messages import Batch, Layout
+from flexgait_server.runner.journal import Event
+from flexgait_server.runner.messages import Batch, Layout, Reply
 from flexgait_server.views import LiveStatus
 
 _MAX_HISTORY_BATCHES = 4000
@@ -23,9 +25,15 @@ class Feed:
     status: LiveStatus = field(default_factory=LiveStatus)
     layout: Layout | None = None
     skeleton: Json | None = None
+    replies: asyncio.Queue[Reply | Event | None] | None = None
+    """To the robot's connection: what the process says, and its `ended` event; None if another takes over."""
     _received_at: float | None = None
     _history: deque[Batch] = field(default_factory=lambda: deque(maxlen=_MAX_HISTORY_BATCHES))
     _subscribers: dict[Outbox, tuple[int, ...]] = field(default_factory=dict)
+
+    def tell_robot(self, reply: Reply | Event) -> None:
+        if self.replies:
+            self.replies.put_nowait(reply)
 
     def heartbeat(self) -> wire.Heartbeat:
         if self._received_at is None:

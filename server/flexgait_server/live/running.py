@@ -10,7 +10,7 @@ from flexgait_server.live.feed import Feed
 from flexgait_server.live.hub import Hub
 from flexgait_server.runner.entry import enter
 from flexgait_server.runner.journal import ENDED, STARTED, Event
-from flexgait_server.runner.messages import Batch, Command, Layout, Order, Trouble
+from flexgait_server.runner.messages import Batch, Command, Layout, Order, Reply, Trouble
 from flexgait_server.store.database import Store
 from flexgait_server.workers.link import Progress
 from flexgait_server.workers.process import Worker
@@ -34,6 +34,7 @@ class RunningSession:
         self._unstored: asyncio.Queue[Event | None] = asyncio.Queue()
         self._ended: Event | None = None
         self._deadline: asyncio.TimerHandle | None = None
+        self._paused = False
 
     @property
     def pid(self) -> int | None:
@@ -55,6 +56,7 @@ class RunningSession:
         self._hub.changed(self.id)
 
     def shut_down(self) -> None:
+        self._paused = self._order.resumable and self._ended is None
         if self._worker:
             self._worker.signal(signal.SIGTERM)
         else:
@@ -77,6 +79,8 @@ class RunningSession:
                 self._hear(message)
             self._unstored.put_nowait(None)
             await storing
+            if self._paused:
+                return
             settle = partial(ledger.settle, session_id=self.id, folder=self._order.folder, ended=self._ended)
             await self._store.persist(settle)
         finally:
@@ -107,13 +111,16 @@ class RunningSession:
             for command in self._early:
                 self._worker.send(command)
 
-    def _hear(self, message: Batch | Event | Layout | Progress | Trouble) -> None:
+    def _hear(self, message: Batch | Event | Layout | Progress | Reply | Trouble) -> None:
         status = self.feed.status
         match message:
             case Batch():
                 return self.feed.relay(message)
+            case Reply():
+                return self.feed.tell_robot(message)
             case Event(kind=kind) if kind == ENDED:
-                self._ended = message
+                self._ended, self._paused = message, False
+                self.feed.tell_robot(message)
                 if self._deadline:
                     self._deadline.cancel()
             case Event(kind=kind) if kind == STARTED:

@@ -13,12 +13,13 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from flexgait_server.errors import Conflict, DiskFull, Refusal, StoreError, TooMany
-from flexgait_server.hooks import session_starting
+from flexgait_server.hooks import session_resuming, session_starting
 from flexgait_server.jsonable import Json
 from flexgait_server.live import ledger
 from flexgait_server.live.feed import Feed
 from flexgait_server.live.hub import Hub
 from flexgait_server.live.running import RunningSession
+from flexgait_server.runner import journal
 from flexgait_server.runner.folder import SessionFolder
 from flexgait_server.runner.messages import Command, Order
 from flexgait_server.settings import Settings
@@ -88,6 +89,11 @@ class Supervisor:
             raise
         self._loop.call_soon_threadsafe(self._spawn, self._perform(running), self._sessions)
 
+    def _prepare(self, session: SessionRow, inputs: Json) -> RunningSession:
+        resumable = bool(session_resuming.handlers(session.source))
+        order = Order(self.folder(session), session.source, inputs, resumable)
+        return RunningSession(session.id, order, self._store, self._hub)
+
     def _admit(self, db: Session, session: SessionRow, inputs: Json, upload: Path | None) -> RunningSession:
         session.key = new_key()
         db.add(session)
@@ -96,7 +102,7 @@ class Supervisor:
         for handler in session_starting.handlers(session.source):
             handler(db, session, inputs)
         folder, session_id = self.folder(session), session.id
-        running = RunningSession(session_id, Order(folder, session.source, inputs), self._store, self._hub)
+        running = self._prepare(session, inputs)
         try:
             self._running[session_id] = running
             folder.path.mkdir(parents=True)
@@ -138,20 +144,31 @@ class Supervisor:
             self._compaction_due.set()
 
     async def recover(self) -> None:
-        """Close the sessions that an earlier run of the server left open, then start the chores."""
+        """Close or resume the sessions that an earlier run of the server left open, then start the chores."""
         unfinished = select(SessionRow).where(SessionRow.state.in_(UNFINISHED))
         for session in await self._store.run(lambda db: db.scalars(unfinished).all()):
-            await asyncio.to_thread(self._recover, session)
+            if (inputs := await asyncio.to_thread(self._recover, session)) is not None:
+                self._running[session.id] = self._prepare(session, inputs)
+                self._spawn(self._perform(self._running[session.id]), self._sessions)
         self._compaction_due.set()
         self._spawn(self._compact_leftovers(), self._chores)
         self._spawn(self._watch_store(), self._chores)
 
-    def _recover(self, session: SessionRow) -> None:
+    def _recover(self, session: SessionRow) -> Json | None:
+        """Returns the inputs of a session that is to go on, for which it has taken a place."""
         folder = self.folder(session)
         with suppress(StoreError, OSError), folder.owned(wait_s=10):
             pass  # its process, if it outlived the server, has now written its last
+        events = journal.read(folder.journal)
+        handlers = session_resuming.handlers(session.source)
+        if handlers and not any(event.kind == journal.ENDED for event in events):
+            inputs = self._store.call(lambda db: handlers[0](db, session))
+            if inputs is not None and self._places.acquire(blocking=False):
+                self._store.call(partial(ledger.store_events, session_id=session.id, events=events))
+                return inputs
         self._store.call(partial(ledger.settle, session_id=session.id, folder=folder))
         logger.warning("Session %d was left open, and has been recovered.", session.id)
+        return None
 
     async def _compact_leftovers(self) -> None:
         """A recording is readable before it is compacted, so this need not delay anything."""

@@ -51,6 +51,14 @@ class FromSession(Input):
     session_id: Id
 
 
+class FromDevice(Input):
+    """The session waits for a stored robot to connect, and records what it streams."""
+
+    source: Literal["device"]
+    robot_id: Id
+    patient_id: Id
+
+
 class Push(Input):
     force_n: tuple[Newtons, Newtons, Newtons] = Field(description="Forward, left and up.")
     duration_s: float = Field(0.1, ge=0.001, le=5)
@@ -72,7 +80,7 @@ def _rerun(stored: SessionRow) -> SessionRow:
 @router.post("", status_code=201)
 def start_session(
     user: SignedIn,
-    body: Annotated[FromSimulator | FromSession, Field(discriminator="source")],
+    body: Annotated[FromSimulator | FromSession | FromDevice, Field(discriminator="source")],
     db: Db,
     services: App,
 ) -> SessionView:
@@ -83,6 +91,10 @@ def start_session(
         session = SessionRow(
             patient=patient, measurements=patient.measurements, options=options, simulated=True
         )
+    elif isinstance(body, FromDevice):
+        patient = fetch(db, PatientRow, body.patient_id, "patient")
+        session = SessionRow(patient=patient, measurements=patient.measurements, options={})
+        inputs = {"robot_id": body.robot_id}
     else:
         stored = fetch(db, SessionRow, body.session_id, "session")
         session, inputs = _rerun(stored), {"recording": services.sessions.folder(stored).recording}

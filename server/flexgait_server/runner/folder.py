@@ -17,6 +17,10 @@ class SessionFolder:
         return self.path / "recording"
 
     @property
+    def has_recording(self) -> bool:
+        return (self.recording / "recording.json").exists()
+
+    @property
     def journal(self) -> Path:
         return self.path / "journal.jsonl"
 

@@ -47,9 +47,15 @@ class _Session:
             except Exception as error:
                 run.outcome = "error"
                 message = message or describe(error).replace(f"{run.folder.upload}/", "")
+        if self._is_paused:
+            return
         run.emit(journal.ENDED, outcome=run.outcome, message=message, **run.summary)
         if self._tape and run.outcome not in _HURRIED:
             self._compact()
+
+    @property
+    def _is_paused(self) -> bool:
+        return self._order.resumable and self._run.outcome in _HURRIED
 
     def _stream(self) -> None:
         run = self._run
@@ -60,7 +66,9 @@ class _Session:
         if not run.source.live:
             self._link.give_way()
         try:
+            self._catch_up()
             while run.outcome is None:
+                self._acknowledge()
                 table = run.source.read()
                 if table is None:
                     run.outcome = run.source.outcome
@@ -70,6 +78,24 @@ class _Session:
                     self._obey_one(BATCH_S)
         finally:
             run.source.close()
+
+    def _catch_up(self) -> None:
+        """Show the analysers what was recorded before a restart of the server."""
+        run, last = self._run, None
+        for last in run.source.recorded_rows():
+            self._tape = self._tape or self._begin(last)
+            run.time_s = float(last["time"][-1])
+            self._analyse_all(last)
+            if self._link.server_gone.is_set():
+                run.outcome = run.outcome or "crash"
+            if run.outcome:
+                return
+        if last is not None:
+            self._relay(last.rows(slice(-1, None)), 0.0)
+
+    def _acknowledge(self) -> None:
+        if self._tape:
+            self._run.source.note_stored(self._tape.durable_rows)
 
     def _take(self, table: Table) -> None:
         run = self._run
@@ -83,18 +109,26 @@ class _Session:
         elif time.monotonic() >= self._progress_due:
             self._progress_due = time.monotonic() + _PROGRESS_S
             run.progress("Estimating", run.source.fraction)
-        for name, analyser in list(run.analysers.items()):
+        self._analyse_all(table)
+
+    def _analyse_all(self, table: Table) -> None:
+        for name, analyser in list(self._run.analysers.items()):
             self._analyse(name, analyser.add, table)
 
     def _begin(self, first: Table) -> Tape:
         run, robot = self._run, self._run.source.robot
         files = {"profile": robot.profile_text, "urdf": robot.urdf_text} if robot else {}
         metadata = {**files, **run.source.metadata, "exact": list(run.source.exact)}
-        tape = Tape(
-            run, Recorder(run.folder.recording, first.names, first.labels, metadata, run.source.exact)
-        )
+        if run.folder.has_recording:
+            recorder = Recorder.resume(run.folder.recording)
+        else:
+            recorder = Recorder(run.folder.recording, first.names, first.labels, metadata, run.source.exact)
+        tape = Tape(run, recorder)
         run.layout = Layout(tuple(name for name in first.names if name != "time"), dict(first.labels))
-        run.emit(journal.STARTED, first["time"][0], skeleton=skeleton(robot) if robot else None)
+        if started := run.earlier.of(journal.STARTED):
+            self._link.send(started[0])
+        else:
+            run.emit(journal.STARTED, first["time"][0], skeleton=skeleton(robot) if robot else None)
         if run.source.live:
             self._link.send(run.layout)
         for module in modules_of("flexgait_server.runner.analysers"):
@@ -148,9 +182,10 @@ class _Session:
     def _finish(self) -> None:
         if self._tape:
             self._run.progress("Saving the session")
-            for name, analyser in list(self._run.analysers.items()):
+            for name, analyser in [] if self._is_paused else list(self._run.analysers.items()):
                 self._analyse(name, analyser.finish)
             self._tape.close()
+            self._acknowledge()
 
     def _compact(self) -> None:
         """Nothing is lost if this fails or is cut short: the server has it done again."""

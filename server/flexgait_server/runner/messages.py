@@ -5,17 +5,22 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from flexgait.device.protocol import Message
 from flexgait_server.jsonable import Json
 from flexgait_server.runner.folder import SessionFolder
 
 
 @dataclass(frozen=True)
 class Order:
-    """What to run. `source` names a module of `runner.sources`, which reads `inputs`."""
+    """What to run. `source` names a module of `runner.sources`, which reads `inputs`.
+
+    A `resumable` session is left open when the server goes, and goes on when it is back.
+    """
 
     folder: SessionFolder
     source: str
     inputs: Json
+    resumable: bool = False
 
 
 @dataclass(frozen=True)
@@ -44,6 +49,15 @@ class Batch:
     values: NDArray[np.float32]
     missed: int = 0
     sampled_s: float | None = None
+
+
+@dataclass(frozen=True)
+class Reply:
+    """For one connection of a robot. `taken` more of its messages have been dealt with."""
+
+    connection: int
+    message: Message | None
+    taken: int
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,8 @@
 from flexgait_server.jsonable import Json, plain
 from flexgait_server.runner import journal
 from flexgait_server.runner.analysers import Analyser
-from flexgait_server.runner.messages import Layout, Order, Trouble
+from flexgait_server.runner.earlier import Earlier
+from flexgait_server.runner.messages import Layout, Order, Reply, Trouble
 from flexgait_server.runner.source import Source
 from flexgait_server.workers.link import Link, Progress
 
@@ -13,6 +14,7 @@ class Run:
 
     Attributes:
         inputs: what the server gave for this session.
+        earlier: the events from before a restart of the server.
         source: set before any command is handled.
         layout: set before analysers are made.
         time_s: the time of the latest sample.
@@ -30,16 +32,22 @@ class Run:
         self.summary: Json = {}
         self.outcome: str | None = None
         self._link = link
-        self._last_id = max((event.id for event in journal.read(self.folder.journal)), default=0)
+        self.earlier = Earlier(journal.read(self.folder.journal))
+        self._last_id = self.earlier.last_id
 
     def emit(self, kind: str, time_s: float | None = None, /, **data: object) -> None:
         """Report an event, by default at the latest sample. It is stored, and relayed to every viewer."""
+        if time_s is not None and self.earlier.has(kind, time_s, data):
+            return
         self._last_id += 1
         event = journal.Event(
             self._last_id, kind, plain(self.time_s if time_s is None else time_s), plain(data)
         )
         journal.append(self.folder.journal, event)
         self._link.send(event)
+
+    def reply(self, reply: Reply) -> None:
+        self._link.send(reply)
 
     def progress(self, stage: str, fraction: float | None = None) -> None:
         self._link.send(Progress(stage, fraction))

@@ -1,7 +1,7 @@
 """Where a session's samples come from."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Protocol
 
 from flexgait.model import Robot
@@ -35,6 +35,8 @@ class Source(ABC):
         paced: each batch is held until its time has come on the wall clock.
         live: viewers see the batches, and the session goes on if they cannot be recorded. If not, it runs at
             low priority, and viewers see its progress.
+        remote: the core runs on a robot. The source reports the core's tuning itself, and the session ends if
+            it cannot be recorded, as the robot then still holds its samples.
         outcome: why it ended, once `read` has returned None.
         fraction: how much is done, 0 to 1, if that is known.
     """
@@ -45,6 +47,7 @@ class Source(ABC):
     exact: Sequence[str] = ()
     paced = True
     live = True
+    remote = False
     outcome = "completed"
     fraction: float | None = None
 
@@ -55,6 +58,13 @@ class Source(ABC):
         A source that is fed by commands returns an empty table when it has nothing, and is asked again after
         the next command or within BATCH_S.
         """
+
+    def recorded_rows(self) -> Iterator[Table]:
+        """What a session that is resumed has recorded already. Read before the first batch."""
+        return iter(())
+
+    def note_stored(self, rows: int) -> None:  # noqa: B027
+        """This many of the session's rows are synced to the disk."""
 
     def wind_down(self) -> bool:
         """The user asks to stop. Return True to be read on until the end, or False to end at once."""

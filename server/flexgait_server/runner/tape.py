@@ -38,12 +38,17 @@ class Tape:
     def __init__(self, run: Run, recorder: Recorder) -> None:
         self._run = run
         self._recorder: Recorder | None = recorder
-        self._recent: deque[Table] = deque(maxlen=_KEPT_BATCHES if run.source.live else 0)
+        self._persists = run.source.live and not run.source.remote
+        self._recent: deque[Table] = deque(maxlen=_KEPT_BATCHES if self._persists else 0)
         self._retries = ThreadPoolExecutor(1)
         self._retry: Future[Recorder] | None = None
         self._retry_at = 0.0
         self._since_retry: list[Table] = []
         self._fault = ""
+
+    @property
+    def durable_rows(self) -> int:
+        return self._recorder.durable_rows if self._recorder else 0
 
     def append(self, table: Table) -> None:
         self._recent.append(table)
@@ -52,7 +57,7 @@ class Tape:
         try:
             return self._recorder.append(table)
         except LogError as error:
-            if not self._run.source.live:
+            if not self._persists:
                 raise
             return self._fail(error)
 

@@ -9,10 +9,11 @@ from flexgait_server.runner.source import Core
 
 
 class ReadBack:
-    def __init__(self, run: Run, core: Core) -> None:
+    def __init__(self, run: Run, core: Core, newest: int | None = None) -> None:
+        """`newest` is the last version that is known to have been applied."""
         self._run, self._core = run, core
         self._last: TuningStatus | None = None
-        self._newest = core.tuning_status.good_version
+        self._newest = core.tuning_status.good_version if newest is None else newest
 
     def add(self, batch: Table) -> None:
         status, last = self._core.tuning_status, self._last
@@ -39,4 +40,4 @@ class ReadBack:
 
 
 def create(run: Run) -> ReadBack | None:
-    return ReadBack(run, run.source.core) if run.source.core else None
+    return ReadBack(run, run.source.core) if run.source.core and not run.source.remote else None

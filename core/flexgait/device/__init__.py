@@ -1,0 +1,6 @@
+"""A robot's link to a Flexgait server. See docs/robots.md."""
+
+from flexgait.device.link import DeviceLink
+from flexgait.device.protocol import LinkError, Welcome
+
+__all__ = ["DeviceLink", "LinkError", "Welcome"]

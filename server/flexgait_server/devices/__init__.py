@@ -1,0 +1,1 @@
+"""Stored robots, and the server's end of their link."""

@@ -1,0 +1,155 @@
+"""A robot that streams its samples over the device link."""
+
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from flexgait.device import protocol
+from flexgait.device.protocol import LinkError, Message
+from flexgait.errors import FlexgaitError, LogError
+from flexgait.logs import Recording
+from flexgait.model import Robot
+from flexgait.table import Table
+from flexgait_server.devices.robots import build_robot
+from flexgait_server.errors import Conflict
+from flexgait_server.runner.messages import Reply
+from flexgait_server.runner.remote_core import RemoteCore, VersionTimes
+from flexgait_server.runner.robot_samples import RobotSamples
+from flexgait_server.runner.run import Run
+from flexgait_server.runner.source import Source
+
+_GIVE_UP_S = 15 * 60.0
+_WIND_DOWN_S = 30.0  # for the robot to stand and deliver what it holds
+_SILENT_S = 2.0
+_SILENT = "No samples are coming from the robot. If its link is down, it keeps them and sends them later."
+_NOTHING = Table(("time",), np.empty((0, 1)))
+
+
+class Device(Source):
+    """Inputs: those of `build_robot`; `session_id`, `tuning` and `tuning_version`."""
+
+    paced, remote = False, True
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._recording = Recording(run.folder.recording) if run.folder.has_recording else None
+        if self._recording:  # the stored robot may have been edited since
+            self.robot = Robot.from_text(*(self._recording.metadata[key] for key in ("profile", "urdf")))
+        else:
+            self.robot = build_robot(run.inputs)
+        self._samples = RobotSamples(self.robot, run.inputs["tuning"])
+        self.metadata, self.exact = self._samples.metadata, self._samples.exact
+        self._versions = VersionTimes()
+        self._connection = self._taken = self._stored = 0
+        self._heard_at, self._silent = time.monotonic(), False
+        self._stop_at: float | None = None
+        self._over = False
+        self._failure: Exception | None = None
+        run.progress("Waiting for the robot to connect")
+
+    def recorded_rows(self) -> Iterator[Table]:
+        if self._recording:
+            for rows in self._samples.resume(self._recording):
+                self._versions.add(rows)
+                yield rows
+            self._heard_at = time.monotonic()
+
+    def receive(self, connection: int, message: protocol.FromRobot | bytes) -> None:
+        if isinstance(message, protocol.Hello) and connection > self._connection:
+            self._connection, self._taken = connection, 0
+        if connection != self._connection or self._over:
+            return
+        self._taken += 1
+        try:
+            self._obey(message)
+        except FlexgaitError as error:
+            self._failure, self._over = error, True
+
+    def _obey(self, message: protocol.FromRobot | bytes) -> None:
+        match message:
+            case bytes():
+                self._versions.add(self._samples.add(message))
+                self._heard_at = time.monotonic()
+            case protocol.Hello():
+                self._welcome()
+            case protocol.Columns():
+                self._samples.name_columns(message)
+            case protocol.Status():
+                self._hear_status(message)
+            case protocol.Refused():
+                self._run.emit("tuning_refused", version=message.version, detail=message.detail)
+            case protocol.End():
+                if message.count != self._samples.count:
+                    raise LinkError(
+                        f"The robot ended at {message.count} samples; {self._samples.count} came."
+                    )
+                asked = self._stop_at is not None and message.outcome == "completed"
+                self.outcome, self._over = "stopped" if asked else message.outcome, True
+
+    def _welcome(self) -> None:
+        known = ("session_id", "measurements", "tuning", "tuning_version")
+        self._say(protocol.Welcome(next=self._samples.count, **{key: self._run.inputs[key] for key in known}))
+        self._say(protocol.Stored(count=self._stored))
+        if self._stop_at is not None:
+            self._say(protocol.Stop())
+        if self._run.time_s is None:
+            self._run.progress("The robot has connected. Waiting for its first samples")
+
+    def _hear_status(self, status: protocol.Status) -> None:
+        if not isinstance(self.core, RemoteCore):
+            self.core = RemoteCore(self._run, status, self._deliver)
+        self.core.hear(status, self._versions)
+        if not status.ramping:
+            self._samples.tune(status.values)
+
+    def _deliver(self, tuning: protocol.Tuning) -> None:
+        if time.monotonic() - self._heard_at > _SILENT_S:
+            raise Conflict("The robot's link is down.")
+        self._say(tuning)
+
+    def _say(self, message: Message | None) -> None:
+        self._run.reply(Reply(self._connection, message, self._taken))
+        self._taken = 0
+
+    def read(self) -> Table | None:
+        self._watch_clock()
+        if self._taken:
+            self._say(None)
+        if (rows := self._samples.take(last=self._over)) is not None:
+            return rows
+        if self._failure:
+            raise self._failure
+        if self._over and self.outcome == "fall":
+            self._run.emit("fall")
+        return None if self._over else _NOTHING
+
+    def _watch_clock(self) -> None:
+        now = time.monotonic()
+        if self._over:
+            return
+        if self._stop_at is not None and now >= self._stop_at:
+            self._over = True
+        elif now - self._heard_at > _GIVE_UP_S:
+            self._over = True
+            self._failure = LogError(f"The robot sent nothing for {_GIVE_UP_S / 60:g} minutes.")
+        silent = self._samples.count > 0 and now - self._heard_at > _SILENT_S
+        if silent != self._silent:
+            self._silent = silent
+            self._run.warn(_SILENT if silent else None)
+            self._run.emit("link_lost" if silent else "link_restored")
+
+    def note_stored(self, rows: int) -> None:
+        if rows > self._stored:
+            self._stored = rows
+            self._say(protocol.Stored(count=rows))
+
+    def wind_down(self) -> bool:
+        self.outcome = "stopped"
+        self._stop_at = time.monotonic() + _WIND_DOWN_S
+        self._say(protocol.Stop())
+        return bool(self._connection or self._samples.count)
+
+
+def create(run: Run) -> Device:
+    return Device(run)
