@@ -88,7 +88,7 @@ _ROLLING = [
 _TRAINING = [
     ("most_assistance", "N.m", 0, 80, 40, "Lets the physiotherapist give a leg more assistance."),
     ("fastest_pace", "", 1, 2, 1.5, "Lets the patient swing a leg faster; too much saturates the motors."),
-    ("quickest_change", "1/s", 0.5, 20, 3, "Changes the pace faster; too much twists the stance foot."),
+    ("quickest_change", "1/s", 0.5, 20, 2.5, "Changes the pace faster; too much twists the stance foot."),
     ("overspeed_damping", "N.m.s/rad", 0, 400, 100, "Makes a pace above the nominal one take more effort."),
     ("cop_reach", "", 0.5, 0.95, 0.8, "Grants a wider band of paces, and leaves balance less margin."),
     ("longest_pause", "s", 0, 10, 3, "Waits longer for the patient before the robot ends the step."),

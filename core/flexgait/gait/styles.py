@@ -21,13 +21,13 @@ STYLES = {
         "swing_share": 0.85,
         "transfer_lead": 0.025,
         "travel_margin": 0.1,
-        "reach_share": 0.6,
+        "reach_share": 0.68,  # with less, the rear knee of a light patient straightens and shakes
         "short_share": 1.0,
     },
     "foot-rolling": {
         "swing_share": 0.78,
         "transfer_lead": 0.11,
-        "reach_share": 0.45,
+        "reach_share": 0.5,
         "short_share": 0.6,
         "toe_off": math.radians(20) / 0.4,
         "heel_strike": math.radians(12) / 0.4,
