@@ -8,7 +8,7 @@ there is. It shares its physics with the simulator: expect less of it on hardwar
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -46,6 +46,8 @@ class Limits:
 
 LIMITS = Limits(vibration=20.0, saturation=0.02, clearance=0.005, toe_error=0.06, dcm_error=0.045)
 _ADVERSE_LIMITS = Limits(vibration=30.0, saturation=0.05, clearance=-math.inf, toe_error=0.08, dcm_error=0.07)
+_SHORT_STEP = 0.2  # m: the limits above are for passive steps up to this long
+_MORE_SATURATION, _MORE_DCM_ERROR = 2.5, 1.8  # times: sound tunings use this much more in the other walks
 
 
 @dataclass(frozen=True)
@@ -124,21 +126,35 @@ def rehearse(
     new, old, options = complete_tuning(proposed), complete_tuning(current), dict(options or {})
     report = progress or (lambda share: None)
     walked = walk_briefly(patient, new, options)
-    reasons = [f"In the rehearsal {fault}." for fault in walked.faults()]
+    reasons = [f"In the rehearsal {fault}." for fault in walked.faults(_widened(LIMITS, options, old))]
     report(0.3)
     if not reasons:
-        faults = walk_briefly(patient, new, options, adverse=True).faults(_ADVERSE_LIMITS)
+        faults = walk_briefly(patient, new, options, adverse=True).faults(
+            _widened(_ADVERSE_LIMITS, options, old)
+        )
         reasons = [
             f"There is too little margin: on a softer robot that is pushed, {each}." for each in faults
         ]
     report(0.6)
     for words, choices in _other_choices(new, old, options):
         if not reasons:
-            faults = walk_briefly(patient, new, options | choices).faults()
+            faults = walk_briefly(patient, new, options | choices).faults(
+                _widened(LIMITS, options | choices, old)
+            )
             reasons = [f"{words} {fault}." for fault in faults]
     beside = None if current is None else walk_briefly(patient, old, options)
     report(1.0)
     return Verdict(not reasons, tuple(reasons), walked, beside)
+
+
+def _widened(limits: Limits, options: Options, current: Mapping[str, float]) -> Limits:
+    """The current tuning's step length counts, so that a proposal cannot widen its own limits."""
+    flat_and_passive = options.get("gait", Training.gait) == Training.gait and options.get("mode") != "active"
+    if flat_and_passive and (options.get("step_length") or current["gait.step_length"]) <= _SHORT_STEP:
+        return limits
+    return replace(
+        limits, saturation=_MORE_SATURATION * limits.saturation, dcm_error=_MORE_DCM_ERROR * limits.dcm_error
+    )
 
 
 def _other_choices(

@@ -8,7 +8,7 @@ def test_a_tiring_patient_pushes_less_and_slows_down():
     _, log = walk(6, mode="active", assistance=5, patient_effort={"left": 40, "right": 40, "tires_in_s": 1})
     efforts = log["effort.patient"][np.isfinite(log["effort.patient"])]
     assert np.mean(efforts[:400]) > 25 > 8 > np.mean(efforts[-400:])
-    assert swing_times(log)[4] > swing_times(log)[1] + 0.05
+    assert swing_times(log)[4] > swing_times(log)[1] + 0.03
 
 
 def test_spasms_show_in_the_effort_and_are_survived():

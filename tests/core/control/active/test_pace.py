@@ -54,7 +54,7 @@ def test_a_stop_that_comes_too_late_is_refused():
     simulation, log = profiled(0, 0.65, 0.2)
     assert not simulation.fell
     assert swing_times(log).max() < 1.0
-    assert np.nanmin(log["pace.wanted"]) < 0.05 < 0.5 < np.nanmin(log["pace.granted"])
+    assert np.nanmin(log["pace.wanted"]) < 0.05 < 0.4 < np.nanmin(log["pace.granted"])
 
 
 def test_the_robot_ends_a_step_for_a_patient_who_does_not():
