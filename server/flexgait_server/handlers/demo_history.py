@@ -22,6 +22,13 @@ _LOOK_EVERY_S = 0.25
 _HEAD_START_S = 3.0  # for the browser to open the live walk
 
 
+async def _finishes(services: Services, session_id: int) -> bool:
+    while services.sessions.status(session_id):
+        await asyncio.sleep(_LOOK_EVERY_S)
+    state = select(SessionRow.state).filter_by(id=session_id)
+    return await services.store.persist(lambda db: db.scalar(state)) != "interrupted"
+
+
 async def _seed(services: Services, is_demo: asyncio.Event) -> None:
     await is_demo.wait()
     starting = select(SessionRow.id).filter_by(state="starting")
@@ -31,8 +38,8 @@ async def _seed(services: Services, is_demo: asyncio.Event) -> None:
         await asyncio.sleep(_HEAD_START_S)
         for past in HISTORY:
             session_id = await services.store.run(partial(start_past_session, past=past))
-            while session_id and services.sessions.status(session_id):
-                await asyncio.sleep(_LOOK_EVERY_S)
+            if session_id and not await _finishes(services, session_id):
+                return
     except FlexgaitError as error:
         logger.warning("The demo's past sessions were not all made: %s", error)
 
