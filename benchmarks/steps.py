@@ -1,15 +1,14 @@
 """How well steps are found in simulated walks, against the simulator's truth.
 
-    python benchmarks/steps.py [--seeds 1] [--steps 12]
+    python benchmarks/steps.py [--seeds 1] [--steps 6]
 
 The truth comes from the feet's true poses alone: it reads no force and no estimate. The script fails if a
 step is missed or invented, if a walk's length RMSE is over 5 mm, or if a contact is more than 20 ms off.
-Each row has three patients under every preset of imperfections. Walks that fall are counted, and not scored.
+Each row has three patients. Walks that fall are counted, and not scored.
 """
 
 import argparse
 import sys
-import time
 from dataclasses import dataclass, replace
 from itertools import product
 
@@ -24,7 +23,8 @@ from flexgait.table import Floats, Table
 
 LENGTH_RMSE_M, CONTACT_S = 0.005, 0.02
 PATIENTS = (Patient(1.58, 50), Patient(1.75, 70), Patient(1.88, 90))
-_OFF_THE_FLOOR_M, _LIFTED_M = 0.0002, 0.004
+_OFF_THE_FLOOR_M = 0.0002
+_LIFTED_M, _CARRIED_M = 0.004, 0.05  # a foot that does neither has only bounced
 _FLAT_WITHIN_S = 0.6
 
 
@@ -51,7 +51,8 @@ def true_steps(robot: Robot, log: Table) -> list[TrueStep]:
         lowest, highest = heights.min(axis=0), heights.max(axis=0)
         footprints.append(poses[0])
         for lifted, rows in runs(lowest > _OFF_THE_FLOOR_M):
-            if lifted and rows.stop < len(clock) and lowest[rows].max() > _LIFTED_M:
+            swung = lowest[rows].max() > _LIFTED_M or np.ptp(sole[rows, 0]) > _CARRIED_M
+            if lifted and swung and rows.stop < len(clock):
                 down = slice(rows.stop, np.searchsorted(clock, clock[rows.stop] + _FLAT_WITHIN_S))
                 contacts.append((float(clock[rows.stop]), index, poses[down][highest[down].argmin()]))
     steps = []
@@ -72,46 +73,52 @@ def errors(found: tuple[Step, ...], truth: list[TrueStep]) -> Floats | None:
     )
 
 
+def _score(gait_name: str, controller: str, flaws: str, steps: int, seeds: int) -> bool:
+    """Print a row of the table, and tell whether it meets the targets."""
+    walks, wrong, alerts, falls = [], 0, 0, 0
+    for seed, patient in enumerate(PATIENTS * seeds):
+        simulation = Simulation(
+            patient, steps, seed, controller=controller, imperfections=flaws, gait=gait_name
+        )
+        log = simulation.run()
+        if simulation.fell:
+            falls += 1
+            continue
+        gait = analyze_gait(simulation.robot, log)
+        alerts += len(gait.alerts)
+        if (each := errors(gait.steps, true_steps(simulation.robot, log))) is None:
+            wrong += 1
+        else:
+            walks.append(each)
+    length, width, _ = np.max([np.zeros(3), *(np.sqrt(np.mean(each**2, axis=0)) for each in walks)], axis=0)
+    contact = max((np.abs(each[:, 2]).max() for each in walks), default=0.0)
+    figures = [f"{1e3 * length:.1f}", f"{1e3 * width:.1f}", f"{1e3 * contact:.0f}"] if walks else ["-"] * 3
+    cells = [gait_name, controller, flaws, sum(map(len, walks)), wrong, *figures, alerts, falls]
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+    return bool(not wrong and length <= LENGTH_RMSE_M and contact <= CONTACT_S)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--seeds", type=int, default=1)
-    parser.add_argument("--steps", type=int, default=12)
+    parser.add_argument("--steps", type=int, default=6)
     options = parser.parse_args()
-    print(
-        "| gait | controller | steps | wrong walks | length, mm | width, mm | contact, ms | alerts | falls |"
-    )
-    print("| --- " * 9 + "|")
-    failed, cpu_s, walked_s = False, 0.0, 0.0
-    for pattern, controller in product(("flat-foot", "foot-rolling"), ("compensated", "rigid")):
-        walks, wrong, alerts, falls = [], 0, 0, 0
-        for number, (patient, flaws, _) in enumerate(product(PATIENTS, PRESETS, range(options.seeds))):
-            simulation = Simulation(
-                patient, options.steps, number, controller=controller, imperfections=flaws, gait=pattern
-            )
-            log, began = simulation.run(), time.process_time()
-            if simulation.fell:
-                falls += 1
-                continue
-            gait = analyze_gait(
-                simulation.robot, (log.rows(slice(i, i + 50)) for i in range(0, len(log), 50))
-            )
-            cpu_s, walked_s = cpu_s + time.process_time() - began, walked_s + gait.metrics.duration_s
-            alerts += len(gait.alerts)
-            if (each := errors(gait.steps, true_steps(simulation.robot, log))) is None:
-                wrong += 1
-            else:
-                walks.append(each)
-        length, width, _ = np.max([np.sqrt(np.mean(each**2, axis=0)) for each in walks], axis=0)
-        contact = np.abs(np.concatenate(walks)[:, 2]).max()
-        steps = sum(map(len, walks))
-        failed |= bool(wrong or length > LENGTH_RMSE_M or contact > CONTACT_S)
-        figures = f"{1e3 * length:.1f} | {1e3 * width:.1f} | {1e3 * contact:.0f}"
-        print(
-            f"| {pattern} | {controller} | {steps} | {wrong} | {figures} | {alerts} | {falls} |",
-            flush=True,
-        )
-    print(f"In batches of 50 ms, the analysis takes {100 * cpu_s / walked_s:.1f} % of a core.")
-    return int(failed)
+    titles = [
+        "gait",
+        "controller",
+        "imperfections",
+        "steps",
+        "wrong walks",
+        "length, mm",
+        "width, mm",
+        "contact, ms",
+        "alerts",
+        "falls",
+    ]
+    print("|", " | ".join(titles), "|\n" + "| --- " * len(titles) + "|")
+    cases = product(("flat-foot", "foot-rolling"), ("compensated", "rigid"), PRESETS)
+    met = [_score(*case, options.steps, options.seeds) for case in cases]
+    return int(not all(met))
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ from flexgait_server.store.tables.sessions import SessionRow
 from flexgait_server.views import SessionView, patient_view
 
 _TREND_SESSIONS = 8
-_LINES, _LINE_LETTERS = 17, 105  # that the page has for tunings, events and notes
+_LINES, _LINE_LETTERS = 17, 96  # that the page has for tunings, events and notes
 _MOST_TUNINGS, _MOST_TIMES = 4, 5
 
 
@@ -93,14 +93,17 @@ def _events(alerts: list[AlertView], notes: list[NoteView], start_s: float) -> l
     return entries
 
 
-def _notes(notes: list[NoteView], comment: str, start_s: float) -> list[Entry]:
+def _notes(notes: list[NoteView], comment: str, start_s: float, lines: int) -> list[Entry]:
+    """The summary comes first, and is shortened rather than left out."""
+
     def when(note: NoteView) -> str:
         return "\N{EN DASH}".join(clock(s - start_s) for s in (note.time_s, note.end_s) if s is not None)
 
     entries = [
         Entry(when(note), f"{_shortened(note.text, 2)} ({note.author})") for note in notes if note.text
     ]
-    return [Entry("Summary", _shortened(comment, 4)), *entries] if comment else entries
+    summary = [Entry("Summary", _shortened(comment, max(lines // 2 if entries else lines, 1)))]
+    return _fit(summary + entries if comment else entries, lines, "notes")
 
 
 def _trend(figure: Figure, visits: list[Visit], session_id: int, zone: ZoneInfo) -> list[Bar]:
@@ -135,9 +138,9 @@ def report_context(
         Entry("Adverse", f"{event.severity.capitalize()}: {' '.join(event.text.split())}")
         for event in (observations.adverse_events if observations else ())
     ]
-    written = _notes(notes, observations.comment if observations else "", start_s)
+    comment = observations.comment if observations else ""
     left = max(_LINES - sum(entry.lines for entry in (*tunings, *adverse)), 4)
-    kept_for_notes = min(sum(entry.lines for entry in written), left // 2)
+    kept_for_notes = sum(entry.lines for entry in _notes(notes, comment, start_s, left // 2))
     events = _fit(_events(alerts_of(db, row.id), notes, start_s), left - kept_for_notes, "kinds of event")
     return {
         "session": session,
@@ -154,5 +157,5 @@ def report_context(
         "tunings": tunings,
         "adverse": adverse,
         "events": events,
-        "notes": _fit(written, left - sum(entry.lines for entry in events), "notes"),
+        "notes": _notes(notes, comment, start_s, left - sum(entry.lines for entry in events)),
     }

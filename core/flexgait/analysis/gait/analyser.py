@@ -113,7 +113,8 @@ class GaitAnalyser:
         if not len(rows):
             return []
         with np.errstate(over="ignore"):
-            rows.values[:, 1:] = rows.values[:, 1:].astype(np.float32)  # as a recording holds them
+            rounded = rows.values[:, 1:].astype(np.float32)  # as a recording holds them
+        rows.values[:, 1:] = np.where(np.isinf(rounded), np.nan, rounded)
         intervals = np.diff(rows["time"], prepend=self._last_s)
         ticks = self._ticks + np.cumsum(np.where(intervals > 0, np.rint(intervals * _TICKS), 0))
         self._last_s, self._ticks, elapsed = float(rows["time"][-1]), int(ticks[-1]), ticks / _TICKS

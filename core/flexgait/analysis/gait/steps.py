@@ -117,12 +117,13 @@ class StepFinder:
 
 
 def _without_bounces(touches_s: tuple[float, ...], swing: Table) -> tuple[float, ...]:
-    """The foot lands with the first touch after which it hardly moves. Those before it are scuffs."""
+    """The foot lands with the first touch after which it neither rises nor goes on. Earlier ones scuff."""
     for count, touch_s in enumerate(touches_s[:-1], 1):
         sole = _between(swing, touch_s, touches_s[-1]).vector("swing")
         if len(sole) and touches_s[-1] - touch_s <= _BOUNCE_S:
-            moved = sole - sole[0]
-            if moved[:, 2].max() <= _BOUNCE_RISE_M and np.hypot(*moved[:, :2].T).max() <= _BOUNCE_TRAVEL_M:
+            travelled = np.linalg.norm(sole[:, :2] - swing.vector("swing", "xy")[0], axis=1)
+            risen, onward = (values.max() - values[0] for values in (sole[:, 2], travelled))
+            if risen <= _BOUNCE_RISE_M and onward <= _BOUNCE_TRAVEL_M:
                 return touches_s[:count]
     return touches_s
 

@@ -49,6 +49,7 @@ def test_a_touch_in_mid_swing_is_a_scuff_and_a_bounce_is_neither_scuff_nor_step(
     walk = scripted_walk([0.15] * 3)
     walk["load.left"][during(walk, 2.6, 2.65)] = 300
     walk["load.right"][during(walk, 4.02, 4.11)] = 0
+    walk["swing.x"][during(walk, 4.06, 9)] -= 0.03  # the leg springs back
     gait = analyze_gait(ROBOT, walk)
     assert (each(gait, "scuffs"), each(gait, "contact_time_s")) == ([0, 1, 0], [2, 3, 4])
 

@@ -5,6 +5,7 @@ import { el, fill } from "../lib/dom.js";
 import { number } from "../lib/format.js";
 import { ask, field, numberFrom } from "../lib/forms.js";
 import { page } from "../lib/page.js";
+import { enable } from "./buttons.js";
 
 /** @typedef {{ id: number, test: keyof typeof TESTS, value: number, in_device: boolean, measured_on: string, comment: string, author: string }} Score */
 
@@ -58,7 +59,7 @@ function addScore(path) {
 
 /**
  * @param {HTMLElement} container
- * @param {HTMLElement} addButton
+ * @param {string} addButton Its selector.
  * @param {number} patientId
  */
 export function scoreTable(container, addButton, patientId) {
@@ -94,6 +95,6 @@ export function scoreTable(container, addButton, patientId) {
     load: wholeList(async () => (await api.get(path)).reverse()),
     whenEmpty: () => empty("No scores yet", "Add a 10-metre walk, a 6-minute walk, a FAC or a Berg score."),
   });
-  addButton.addEventListener("click", () => addScore(path).then(scores.restart));
+  enable(addButton, () => addScore(path).then(scores.restart));
   return scores.restart();
 }

@@ -1,10 +1,11 @@
 /** A session's alerts, marks and notes as one list, in order of time. */
 import { api } from "../lib/api.js";
 import { badge, empty } from "../lib/components.js";
-import { el, fill } from "../lib/dom.js";
+import { el, fill, find } from "../lib/dom.js";
 import { clock } from "../lib/format.js";
 import { ask, field, onClick } from "../lib/forms.js";
 import { page } from "../lib/page.js";
+import { enable } from "./buttons.js";
 import { Draft, textEntry } from "./draft.js";
 
 const isClinician = page.user?.role !== "engineer";
@@ -19,8 +20,9 @@ function parseClock(text) {
 
 /**
  * @param {HTMLElement} container
- * @param {HTMLElement} addButton
+ * @param {string} addButton Its selector.
  * @param {import("../lib/sessions.js").Session} session
+ * @returns A function that fetches the list again, given the session as it now is.
  */
 export function timeline(container, addButton, session) {
   const path = `/api/sessions/${session.id}`;
@@ -80,7 +82,9 @@ export function timeline(container, addButton, session) {
 
   async function refresh() {
     const entries = (await Promise.all([api.get(`${path}/alerts`), api.get(`${path}/notes`)])).flat();
-    if (shown === (shown = JSON.stringify([start, entries]))) return;
+    const fetched = JSON.stringify([start, entries]);
+    if (fetched === shown) return;
+    shown = fetched;
     const hadFocus = container.contains(document.activeElement);
     const items = entries
       .sort((one, other) => one.time_s - other.time_s)
@@ -89,9 +93,12 @@ export function timeline(container, addButton, session) {
         return el("li", {}, el("span", { class: "number muted" }, when), entry.kind ? alertParts(entry) : noteParts(entry));
       });
     fill(container, items.length ? el("ol", { class: "timeline" }, items) : empty("Nothing to report", "No alert was raised, and nothing was marked."));
-    if (hadFocus) addButton.focus({ preventScroll: true });
+    if (hadFocus) find(addButton).focus({ preventScroll: true });
   }
 
-  addButton.addEventListener("click", () => add().then(refresh));
-  return (/** @type {import("../lib/sessions.js").Session} */ current) => ((start = current.start_s ?? 0), refresh());
+  enable(addButton, () => add().then(refresh));
+  return (/** @type {import("../lib/sessions.js").Session} */ current) => {
+    start = current.start_s ?? 0;
+    return refresh();
+  };
 }

@@ -60,8 +60,9 @@ export function trendFigure({ series, unit, digits, goal, range }, visits) {
     hovertemplate: `%{text}<br>${name}: %{y:.${digits}f} ${unit}<extra></extra>`,
     mode: "lines+markers",
     cliponaxis: false,
-    line: { color: colour(key), width: 2 },
-    marker: { size: x.length > 40 ? 4 : 8, symbol: order ? "diamond" : "circle" },
+    // Two series often coincide, so the second lets the first show through.
+    line: { color: colour(key), width: 2, dash: order ? "dash" : "solid" },
+    marker: { size: (x.length > 40 ? 4 : 8) * (order ? 1.4 : 1), symbol: order ? "diamond-open" : "circle", line: { width: order ? 2 : 0 } },
   }));
   const { shapes, annotations } = markLayout(visits);
   const highest = Math.max(goal ?? 0, ...data.flatMap(({ y }) => y.map(Number))) || 1;
@@ -72,7 +73,7 @@ export function trendFigure({ series, unit, digits, goal, range }, visits) {
   const layout = {
     margin: MARGIN,
     showlegend: false,
-    xaxis: { tickvals: ticks, ticktext, range: [-0.5, x.length - 0.5], fixedrange: true, showgrid: false, zeroline: false },
+    xaxis: { ticklabelstandoff: 5, tickvals: ticks, ticktext, range: [-0.5, x.length - 0.5], fixedrange: true, showgrid: false, zeroline: false },
     yaxis: { range: range ?? [1.15 * lowest, 1.15 * highest], fixedrange: true },
     shapes: goal ? [...shapes, goalLine] : shapes,
     annotations: goal ? [...annotations, goalLabel] : annotations,
@@ -83,7 +84,7 @@ export function trendFigure({ series, unit, digits, goal, range }, visits) {
 /** @type {{ worn: boolean, name: string, colour: import("../lib/theme.js").Colour }[]} */
 export const WORN = [
   { worn: true, name: "In the exoskeleton", colour: "series-1" },
-  { worn: false, name: "Out of it", colour: "series-2" },
+  { worn: false, name: "Out of the exoskeleton", colour: "series-2" },
 ];
 
 /**
@@ -105,7 +106,7 @@ export function scoreFigure(scores, test) {
     };
   });
   const days = [...new Set(scores.map((score) => score.measured_on))];
-  const xaxis = { type: "date", tickformat: "%-d %b", fixedrange: true, showgrid: false, ...(days.length <= 3 ? { tickvals: days } : { nticks: MOST_TICKS }) };
+  const xaxis = { ticklabelstandoff: 5, type: "date", tickformat: "%-d %b", fixedrange: true, showgrid: false, ...(days.length <= 3 ? { tickvals: days } : { nticks: MOST_TICKS }) };
   const top = { FAC: 5, Berg: 56, "10MWT": null, "6MWT": null }[test] ?? (1.15 * Math.max(...scores.map((score) => score.value)) || 1);
   return { data, layout: { margin: MARGIN, showlegend: false, xaxis, yaxis: { range: [0, top], fixedrange: true } } };
 }

@@ -1,10 +1,11 @@
+import { enable } from "../clinic/buttons.js";
 import { patientDialog } from "../clinic/patient-form.js";
 import { scoreTable } from "../clinic/scores.js";
 import { api, url } from "../lib/api.js";
 import { badge, empty, facts, pagedTable } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { MISSING, clock, dateTime, number, words } from "../lib/format.js";
-import { ask, field, onClick } from "../lib/forms.js";
+import { ask, field } from "../lib/forms.js";
 import { toast } from "../lib/notify.js";
 import { page } from "../lib/page.js";
 import { patient as opened, showPatient } from "../lib/patient-header.js";
@@ -83,9 +84,7 @@ const sessions = pagedTable(find("#sessions"), {
 });
 
 show(patient);
-if (isClinician) {
-  onClick(find("#edit", HTMLButtonElement), edit);
-  onClick(find("#archive", HTMLButtonElement), toggleArchive);
-}
-document.querySelector("#erase")?.addEventListener("click", erase);
-await Promise.all([sessions.restart(), isClinician && scoreTable(find("#scores"), find("#add-score"), patient.id)]);
+enable("#edit", edit);
+enable("#archive", toggleArchive);
+enable("#erase", erase);
+await Promise.all([sessions.restart(), isClinician && scoreTable(find("#scores"), "#add-score", patient.id)]);

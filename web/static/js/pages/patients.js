@@ -1,3 +1,4 @@
+import { enable } from "../clinic/buttons.js";
 import { patientDialog } from "../clinic/patient-form.js";
 import { api } from "../lib/api.js";
 import { empty, pagedTable } from "../lib/components.js";
@@ -43,7 +44,7 @@ search.addEventListener("input", () => {
   typing = setTimeout(restart, TYPING_PAUSE_MS);
 });
 archived.addEventListener("change", restart);
-document.querySelector("#add")?.addEventListener("click", async () => {
+enable("#add", async () => {
   const added = await patientDialog();
   if (added) location.assign(`/patients/${added.id}`);
 });

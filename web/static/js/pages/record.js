@@ -11,7 +11,7 @@ import { hasEnded } from "../lib/sessions.js";
 
 const REFRESH_MS = 2000;
 
-const showTimeline = timeline(find("#timeline"), find("#add-note"), session);
+const showTimeline = timeline(find("#timeline"), "#add-note", session);
 
 /** @param {import("../lib/sessions.js").Session} current */
 async function show(current) {
