@@ -129,9 +129,11 @@ def test_ten_minutes_of_samples_take_no_more_room_than_the_first(open_page):
 def test_the_icub_is_uploaded_and_shown_without_flexibilities(open_page, data, server):
     page = open_page("engineer", "/sessions/new", size="tablet")
     page.get_by_role("radio", name="Log file").check()
-    for name, file in (("log", "walking.parquet"), ("profile", "robot.toml"), ("urdf", "robot.urdf")):
+    page.locator("#log").set_input_files(data / "icub" / "walking.parquet")
+    for name, file in (("profile", "robot.toml"), ("urdf", "robot.urdf")):
         page.locator(f"input[name={name}]").set_input_files(data / "icub" / file)
-    page.get_by_role("button", name="Upload and process").click()
+    page.get_by_role("button", name="Upload and preview").click()
+    page.get_by_role("button", name="Process the log").click(timeout=1000 * COMPILE_S)
     page.wait_for_url("**/signals", timeout=1000 * COMPILE_S)  # The first session loads the core.
     session_id = stream(page, "stream.session.id")
     server.ended(session_id)

@@ -1,6 +1,6 @@
 """Running the estimator over a log file, in bounded memory."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
@@ -77,12 +77,12 @@ def analyze(
         open_log(log, robot=robot, mapping=mapping) as opened,
         TableWriter(out) if out else nullcontext() as writer,
     ):
-        if robot and any(name.startswith(("q.", "force.")) for name in opened.names):
+        if robot and has_joints(opened.names):
             imus, names = [imu.name for imu in robot.imus], _robot_columns(opened, robot)
             calibration = calibrate(robot, opened.read(names, seconds=_CALIBRATION_S), align)
             estimator: Estimator | TiltEstimator = Estimator(robot, calibration, observer=observer)
         else:
-            imus, names = _imu_columns(opened, robot, align)
+            imus, names = imu_columns(opened, robot, align)
             if observer not in ("cascade", "vqf"):
                 raise LogError(
                     f"The observer {observer} needs a robot, and a log with its joints and force sensors."
@@ -125,6 +125,11 @@ def analyze(
     )
 
 
+def has_joints(names: Iterable[str]) -> bool:
+    """Whether a log has more of a robot than its IMUs. If not, it gets tilt only."""
+    return any(name.startswith(("q.", "force.")) for name in names)
+
+
 def _truth_columns(log: Log, robot: Robot | None) -> list[str]:
     links = (
         {"com", *(imu.link for imu in robot.imus), *(foot.link for foot in robot.feet)} if robot else set()
@@ -145,7 +150,7 @@ def _robot_columns(log: Log, robot: Robot) -> list[str]:
     return list(dict.fromkeys([*names, *gait_columns(robot, log.names)]))
 
 
-def _imu_columns(log: Log, robot: Robot | None, align: bool) -> tuple[list[str], list[str]]:
+def imu_columns(log: Log, robot: Robot | None, align: bool) -> tuple[list[str], list[str]]:
     """The IMUs of a log that gets tilt only, and the columns to read."""
     prefixes = (name.rpartition(".")[0] for name in log.names if name.startswith(("gyro.", "accel.")))
     imus = list(dict.fromkeys(prefix.partition(".")[2] for prefix in prefixes if "." in prefix))

@@ -1,53 +1,65 @@
 """Sessions from uploaded logs."""
 
 import asyncio
-import re
-import shutil
-import tempfile
-from pathlib import Path, PureWindowsPath
-from typing import Annotated
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, TypeVar
 
-from fastapi import APIRouter, Form, UploadFile
+from fastapi import APIRouter, Depends, Form, UploadFile
+from fastapi import Path as InPath
+from pydantic import BaseModel
 from sqlalchemy.orm import Session
 
+from flexgait_server import staging
 from flexgait_server.access import SignedIn
 from flexgait_server.deps import App, fetch
+from flexgait_server.devices.robots import files_of
 from flexgait_server.errors import Refusal
 from flexgait_server.jsonable import Json
 from flexgait_server.schemas import Id
 from flexgait_server.store.tables.patients import PatientRow
+from flexgait_server.store.tables.robots import RobotRow
 from flexgait_server.store.tables.sessions import SessionRow
+from flexgait_server.uploaded import MAX_ROBOT_FILE_BYTES, text_of
 from flexgait_server.views import SessionView, session_view
 from flexgait_server.workers.task import Report, in_worker
+
+T = TypeVar("T")
 
 router = APIRouter(tags=["sessions"])
 
 MAX_UPLOAD_BYTES = 32 * 2**30
-MAX_ROBOT_FILE_BYTES = 8 * 2**20
+_KEY = r"^[0-9a-f]{32}$"
+Key = Annotated[str, InPath(pattern=_KEY)]
 
 
-async def _text(file: UploadFile, what: str) -> str:
-    data = await file.read(MAX_ROBOT_FILE_BYTES + 1)
-    if len(data) > MAX_ROBOT_FILE_BYTES:
-        raise Refusal(f"The {what} is larger than {MAX_ROBOT_FILE_BYTES // 2**20} MB.")
-    try:
-        return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except ValueError:
-        raise Refusal(f"The {what} is not UTF-8 text. Is it the right file?") from None
+class UploadView(BaseModel):
+    key: str
 
 
-def _shown_name(file: UploadFile) -> str:
-    name = PureWindowsPath(file.filename or "").name
-    return "".join(filter(str.isprintable, name))[-200:] or "log"
+async def _reading(
+    _: SignedIn,
+    services: App,
+    robot_id: Annotated[Id | None, Form(description="A stored robot, in place of the two files.")] = None,
+    profile: UploadFile | None = None,
+    urdf: UploadFile | None = None,
+    mapping: Annotated[str | None, Form(description="A mapping file's text; by default the robot's.")] = None,
+) -> Json:
+    """How a log is to be read, as the source's inputs. With no robot it gets tilt only."""
+    if bool(profile) != bool(urdf) or (robot_id and profile):
+        raise Refusal("Give a stored robot, or both a profile and a URDF, or neither.")
+    if profile and urdf:
+        files = {"profile": await text_of(profile, "robot profile"), "urdf": await text_of(urdf, "URDF")}
+        return files | {"mapping": mapping}
+
+    def stored(db: Session, robot_id: int) -> Json:
+        robot = fetch(db, RobotRow, robot_id, "robot")
+        return files_of(robot) | {"mapping": mapping or robot.mapping}
+
+    return await services.store.run(lambda db: stored(db, robot_id)) if robot_id else {"mapping": mapping}
 
 
-def _keep(file: UploadFile, folder: Path) -> Path:
-    """Store the log under a name of ours: the user's may name the patient, or lead elsewhere."""
-    suffix = re.search(r"\.[a-z0-9]{1,8}$", _shown_name(file).lower())
-    path = folder / f"log{suffix[0] if suffix else ''}"
-    with path.open("wb") as copy:
-        shutil.copyfileobj(file.file, copy, 2**20)
-    return path
+Reading = Annotated[Json, Depends(_reading)]
 
 
 def _check(_: Report, path: Path, inputs: Json) -> None:
@@ -56,37 +68,77 @@ def _check(_: Report, path: Path, inputs: Json) -> None:
     check(path, inputs)
 
 
+def _propose(_: Report, path: Path, inputs: Json) -> Json:
+    from flexgait_server.runner.sources.log import propose
+
+    return propose(path, inputs)
+
+
+async def _examine(work: Callable[[Report, Path, Json], T], log: staging.Staged, inputs: Json) -> T:
+    try:
+        return await in_worker(work, log.path, inputs)
+    except Refusal as error:
+        raise Refusal(log.in_users_words(str(error))) from None
+
+
+@router.post("/api/uploads", status_code=201, max_body_size=MAX_UPLOAD_BYTES)
+def stage_log(user: SignedIn, services: App, log: UploadFile) -> UploadView:
+    """Hold a log for this user while its mapping is settled, until an hour after its last use."""
+    return UploadView(key=staging.stage(services.settings, user.id, log).key)
+
+
+@router.post("/api/uploads/{key}/mapping", max_body_size=3 * MAX_ROBOT_FILE_BYTES)
+async def propose_log_mapping(
+    user: SignedIn,
+    key: Key,
+    services: App,
+    inputs: Reading,
+    answers: Annotated[str, Form(description="A JSON list of the chosen answers' `mapping`.")] = "[]",
+) -> Json:
+    """How the log would be read: what was guessed, what must be answered, and its first values."""
+    return await _examine(
+        _propose, staging.find(services.settings, user.id, key), inputs | {"answers": answers}
+    )
+
+
+@router.delete("/api/uploads/{key}", status_code=204)
+def discard_log(user: SignedIn, key: Key, services: App) -> None:
+    staging.find(services.settings, user.id, key).discard()
+
+
 @router.post("/api/sessions/upload", status_code=201, max_body_size=MAX_UPLOAD_BYTES)
 async def upload_log(
     user: SignedIn,
     services: App,
-    log: UploadFile,
-    profile: UploadFile,
-    urdf: UploadFile,
+    inputs: Reading,
+    log: UploadFile | None = None,
+    upload: Annotated[
+        str | None, Form(pattern=_KEY, description="An upload's key, in place of `log`.")
+    ] = None,
     patient_id: Annotated[Id | None, Form()] = None,
     align: Annotated[bool, Form(description="Correct the IMUs' mounts by the log's motion capture.")] = False,
 ) -> SessionView:
-    """Estimate a log at full speed. The session can then be replayed like any other."""
-    session = SessionRow(source="log", user_id=user.id, log_name=_shown_name(log), options={"align": align})
+    """Estimate a log at full speed, in the background. Stopping the session cancels the rest."""
+    session = SessionRow(source="log", user_id=user.id, options={"align": align})
     if patient_id:
         patient = await services.store.run(lambda db: fetch(db, PatientRow, patient_id, "patient"))
         session.patient_id, session.measurements = patient.id, patient.measurements
-    inputs: Json = {"profile": await _text(profile, "robot profile"), "urdf": await _text(urdf, "URDF")}
-    folder = Path(tempfile.mkdtemp(dir=services.settings.scratch))
+    if log and not upload:
+        staged = await asyncio.to_thread(staging.stage, services.settings, user.id, log)
+    elif upload and not log:
+        staged = staging.find(services.settings, user.id, upload)
+    else:
+        raise Refusal("Give a `log` file, or the key of an `upload`.")
+    session.log_name = staged.name
+    inputs |= {"file": staged.path.name, "measurements": session.measurements, "options": session.options}
 
     def start(db: Session) -> SessionView:
-        services.sessions.start(db, session, inputs, upload=folder)
+        services.sessions.start(db, session, inputs, upload=staged.path.parent)
         return session_view(session, user, services.sessions.status(session.id))
 
     try:
-        path = await asyncio.to_thread(_keep, log, folder)
-        inputs |= {"file": path.name, "measurements": session.measurements}
-        try:
-            await in_worker(_check, path, inputs)
-        except Refusal as error:
-            raise Refusal(
-                str(error).replace(str(path), path.name).replace(path.name, _shown_name(log))
-            ) from None
+        await _examine(_check, staged, inputs)
         return await services.store.run(start)
     finally:
-        shutil.rmtree(folder, ignore_errors=True)
+        if log or not staged.path.exists():  # a held upload outlasts a refusal, to be tried again
+            staged.discard()

@@ -5,12 +5,15 @@ from itertools import chain
 from pathlib import Path
 
 import numpy as np
+from pydantic import TypeAdapter, ValidationError
 
+from flexgait.analysis.analyze import has_joints, imu_columns
 from flexgait.errors import LogError, MissingColumns
-from flexgait.estimation import Estimator, calibrate, log_columns
-from flexgait.logs import open_log
-from flexgait.model import Patient, Robot, exoskeleton
+from flexgait.estimation import Estimator, TiltEstimator, calibrate, log_columns
+from flexgait.logs import Log, LogMapping, open_log, propose_mapping
+from flexgait.model import Robot, exoskeleton
 from flexgait.table import Table
+from flexgait_server.devices.robots import build_robot
 from flexgait_server.jsonable import Json
 from flexgait_server.runner.run import Run
 from flexgait_server.runner.source import Source
@@ -18,22 +21,53 @@ from flexgait_server.runner.source import Source
 _CALIBRATION_S = 10.0
 
 
-def _robot(inputs: Json) -> Robot:
-    patient = Patient(**inputs["measurements"]) if inputs["measurements"] else None
-    return Robot.from_text(inputs["profile"], inputs["urdf"], patient)
+def _robot(inputs: Json) -> Robot | None:
+    return build_robot(inputs) if inputs.get("built_in") or inputs.get("profile") is not None else None
+
+
+def _mapping(inputs: Json) -> LogMapping:
+    return LogMapping.from_text(inputs.get("mapping") or "")
+
+
+def _tilted_imus(log: Log, robot: Robot | None, align: bool) -> list[str] | None:
+    """The IMUs of a log that gets tilt only; None if it has all that the robot's estimator needs."""
+    if not (robot and has_joints(log.names)):
+        return imu_columns(log, robot, align)[0]
+    if missing := [name for name in log_columns(robot) if name not in log.names]:
+        raise MissingColumns(missing, f"the robot {robot.name!r}")
+    return None
 
 
 def check(log_path: Path, inputs: Json) -> None:
     """Raise what would make this upload fail at its start."""
     robot = _robot(inputs)
-    with open_log(log_path, robot=robot) as log:
-        if missing := [name for name in log_columns(robot) if name not in log.names]:
-            raise MissingColumns(missing, f"the robot {robot.name!r}")
+    with open_log(log_path, robot=robot, mapping=_mapping(inputs)) as log:
+        _tilted_imus(log, robot, inputs["options"]["align"])
+
+
+def propose(log_path: Path, inputs: Json) -> Json:
+    """The proposal after `answers`, with its mapping as text, and what would keep it from being processed."""
+    robot, mapping = _robot(inputs), _mapping(inputs)
+    try:
+        answers = TypeAdapter(list[Json]).validate_json(inputs["answers"])
+    except ValidationError:
+        raise LogError("The answers must be a JSON list of mappings.") from None
+    for answer in answers:
+        mapping = mapping.merged(LogMapping.from_dict(answer))
+    proposal = propose_mapping(log_path, robot=robot, mapping=mapping)
+    verdict: Json = {"mapping_text": proposal.mapping.to_toml(), "tilt_only": False, "obstacle": None}
+    if not proposal.questions:
+        with open_log(log_path, robot=robot, mapping=proposal.mapping) as log:
+            try:
+                verdict["tilt_only"] = _tilted_imus(log, robot, align=False) is not None
+            except LogError as error:
+                verdict["obstacle"] = str(error)
+    return proposal.to_dict() | verdict
 
 
 class UploadedLog(Source):
-    """Inputs: `file`, its name in the upload folder; the texts `profile` and `urdf`; `measurements`;
-    `options`.
+    """Inputs: `file`, its name in the upload folder; those of `build_robot`, if it has a robot;
+    the text `mapping`; `options`.
     """
 
     paced = live = False
@@ -42,7 +76,9 @@ class UploadedLog(Source):
         self._run, self.robot = run, _robot(run.inputs)
         self._held = ExitStack()
         path = run.folder.upload / run.inputs["file"]
-        self._log = self._held.enter_context(open_log(path, robot=self.robot, steady_clock=True))
+        self._log = self._held.enter_context(
+            open_log(path, robot=self.robot, mapping=_mapping(run.inputs), steady_clock=True)
+        )
         chunks = iter(self._log)
         first: list[Table] = []
         for chunk in filter(len, chunks):
@@ -53,10 +89,17 @@ class UploadedLog(Source):
             raise LogError("The log has no samples.")
         start = Table.concatenate(first)
         start = start.rows(start["time"] <= start["time"][0] + _CALIBRATION_S)
-        calibration = calibrate(self.robot, start, align=run.inputs["options"]["align"])
-        self._estimator = Estimator(self.robot, calibration)
+        align = run.inputs["options"]["align"]
+        imus = _tilted_imus(self._log, self.robot, align)
+        self.metadata = {"notes": self._log.notes}
+        self._estimator: Estimator | TiltEstimator
+        if self.robot and imus is None:
+            calibration = calibrate(self.robot, start, align=align)
+            self._estimator = Estimator(self.robot, calibration)
+            self.metadata["calibration"] = calibration.to_json()
+        else:
+            self.robot, self._estimator = None, TiltEstimator(imus or ())
         self._chunks = filter(len, chain(first, chunks))
-        self.metadata = {"calibration": calibration.to_json(), "notes": self._log.notes}
         self.exact = [name for name in start.names if name != "time" and name not in self._estimator.columns]
 
     def read(self) -> Table | None:

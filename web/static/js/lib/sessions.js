@@ -38,6 +38,7 @@ export const hasEnded = ({ state }) => state === "finished" || state === "interr
 export function sourceLabel(session) {
   if (session.source === "session") return `Re-run of session ${session.source_session_id ?? "since erased"}`;
   if (session.source === "log") return session.log_name ? `Log ${session.log_name}` : "Log";
+  if (session.source === "device") return "Robot";
   return words(session.source);
 }
 

@@ -13,6 +13,12 @@ import { SessionStream } from "./stream.js";
 /** Numbers that change faster cannot be read. */
 const NUMBERS_MS = 330;
 
+/** What happens before a session ends, by its source. @type {Record<string, string>} */
+const FIRST = {
+  simulator: "The simulated patient finishes the step and stands. ",
+  device: "The robot has 30 s to send its last samples. ",
+};
+
 /** @typedef {import("../lib/sessions.js").Session} Session */
 /** What a panel of the slots "signals" and "bedside" is given. @typedef {{ stream: SessionStream }} WatchContext */
 
@@ -38,7 +44,11 @@ function showProgress(progress) {
 
 /** @param {Session} current */
 function confirmEnd({ id, source }) {
-  const first = source === "simulator" ? "The simulated patient finishes the step and stands. " : "";
+  if (source === "log") {
+    const body = [el("p", {}, "The part of the log that has been processed is kept.")];
+    return ask({ title: "Cancel this import?", body, cancel: "Keep going", confirm: "Cancel import", action: () => api.post(`/api/sessions/${id}/stop`) });
+  }
+  const first = FIRST[source] ?? "";
   return ask({
     title: "End this session?",
     body: [
@@ -92,7 +102,7 @@ export function watch(build) {
     showProgress(hasEnded(current) ? null : current.progress);
     end.hidden = hasEnded(current);
     end.disabled = current.stopping;
-    setText(end, current.stopping ? "Ending…" : "End session…");
+    setText(end, current.stopping ? "Ending…" : current.source === "log" ? "Cancel import…" : "End session…");
   }
 
   async function loadRobot() {

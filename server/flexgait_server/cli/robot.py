@@ -1,0 +1,45 @@
+"""`flexgait robot`."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from flexgait.errors import ProfileError
+
+command = typer.Typer(help="Draft a robot's profile, or check one.")
+
+
+@command.command()
+def init(
+    urdf: Annotated[Path, typer.Argument(metavar="URDF", help="A biped's URDF. Its meshes are not needed.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The profile to write.")] = Path("robot.toml"),
+) -> None:
+    """Draft a profile. Its comments say what was guessed and what must be measured."""
+    from flexgait.analysis.draft import draft_profile
+    from flexgait.model import Robot
+    from flexgait.model.robot import _read
+
+    if out.exists():
+        raise ProfileError(f"{out} exists. Give another name with --out.")
+    text = _read(urdf, "URDF")
+    draft = draft_profile(text, os.path.relpath(urdf.resolve(), out.resolve().parent))
+    robot = Robot.from_text(draft, text)
+    out.write_text(draft, encoding="utf-8")
+    print(f"Wrote {out}. It takes {robot.feet[0].link} and {robot.feet[1].link} for the left and right feet.")
+    print(f"Fill in what it marks MEASURE, then run: flexgait robot check {out}")
+
+
+@command.command()
+def check(profile: Annotated[Path, typer.Argument(metavar="PROFILE", help="A robot's profile.")]) -> None:
+    """Check a profile against its URDF, and list the columns that its logs need."""
+    from flexgait.estimation import log_columns
+    from flexgait.model import load_robot
+
+    robot = load_robot(profile)
+    print(
+        f"{robot.name}: {robot.mass:.1f} kg. Joints: {len(robot.joints)}, "
+        f"flexibilities: {len(robot.flexibilities)}, IMUs: {len(robot.imus)}."
+    )
+    print(f"A log needs these columns: {', '.join(log_columns(robot))}")

@@ -1,0 +1,38 @@
+import pytest
+
+from flexgait.model import exoskeleton, load_robot
+from flexgait_server.cli import main
+
+
+def run(*arguments):
+    with pytest.raises(SystemExit) as exited:
+        main(["robot", *map(str, arguments)])
+    return exited.value.code or 0
+
+
+@pytest.mark.parametrize(
+    ("urdf", "feet", "flexibilities"),
+    [
+        ("urdf/bolt.urdf", ["FL_FOOT", "FR_FOOT"], 2),
+        ("urdf/romeo_small.urdf", ["l_sole", "r_sole"], 4),
+        ("urdf/talos_reduced.urdf", ["left_sole_link", "right_sole_link"], 4),
+        ("icub/robot.urdf", ["l_sole", "r_sole"], 4),
+    ],
+)
+def test_the_draft_of_a_public_biped_loads_and_has_its_feet(data, tmp_path, urdf, feet, flexibilities):
+    out = tmp_path / "robot.toml"
+    assert run("init", data / urdf, "--out", out) == run("check", out) == 0
+    robot = load_robot(out)
+    assert [robot.links[name].body for name in feet] == [foot.body for foot in robot.feet]
+    assert len(robot.flexibilities) == flexibilities
+    assert out.read_text().count("MEASURE") > len(robot.imus) + 2
+
+
+def test_a_profile_is_never_overwritten_and_a_urdf_without_legs_is_refused(tmp_path):
+    profile = exoskeleton().save(tmp_path)
+    before = profile.read_text()
+    assert "exists" in run("init", tmp_path / "robot.urdf", "--out", profile)
+    assert profile.read_text() == before
+    (tmp_path / "box.urdf").write_text('<robot name="box"><link name="box"/></robot>')
+    assert "no two limbs" in run("init", tmp_path / "box.urdf", "--out", tmp_path / "box.toml")
+    assert not (tmp_path / "box.toml").exists()

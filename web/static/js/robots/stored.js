@@ -1,0 +1,39 @@
+/** Stored robots as the API gives them, and the fields for their files. */
+import { el } from "../lib/dom.js";
+import { field } from "../lib/forms.js";
+
+/**
+ * @typedef {object} StoredRobot
+ * @property {number} id
+ * @property {string} name
+ * @property {boolean} built_in
+ * @property {string | null} token_issued_at
+ * @property {number | null} session_id
+ */
+
+/** The fields `profile` and `urdf`. Hide and disable it together. @param {boolean} needsUrdf */
+export const fileFields = (needsUrdf) =>
+  el(
+    "fieldset",
+    { class: "fields" },
+    field("Robot profile", el("input", { type: "file", name: "profile", accept: ".toml", required: true })),
+    field(needsUrdf ? "URDF" : "URDF, if it has changed", el("input", { type: "file", name: "urdf", required: needsUrdf })),
+  );
+
+/**
+ * Leave out the fields that are empty, and read small files now: a browser will not send one that was edited
+ * after it was chosen, and says so as if the network had failed.
+ * @param {FormData} values
+ */
+export async function filled(values) {
+  const kept = new FormData();
+  for (const [name, value] of values) {
+    if (typeof value === "string") {
+      if (value) kept.append(name, value);
+    } else if (value.name) {
+      const changed = new Error(`${value.name} has changed since it was chosen. Choose it again.`);
+      kept.append(name, new Blob([await value.arrayBuffer().catch(() => Promise.reject(changed))]), value.name);
+    }
+  }
+  return kept;
+}
