@@ -85,6 +85,6 @@ def command(
         if not (link.active or link.stop_requested):
             raise LinkError(link.problem)
     if not player.rows:
-        raise LogError(f"No sample of {log.name} was sent.")
+        raise LogError(f"No sample of {log.name} was sent. {link.problem or ''}".strip())
     print(*opened.notes, *(f"Warning: {finding}" for finding in opened.findings), sep="\n")
     print(f"The server has stored {player.rows:,} samples.")

@@ -105,7 +105,7 @@ class _Session:
         due = self._due(table) if run.source.paced else 0.0
         self._obey_until(due)
         if run.source.live:
-            self._relay(table, due)
+            self._relay(table, run.source.sampled_s or due)
         elif time.monotonic() >= self._progress_due:
             self._progress_due = time.monotonic() + _PROGRESS_S
             run.progress("Estimating", run.source.fraction)

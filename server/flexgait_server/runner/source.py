@@ -37,6 +37,7 @@ class Source(ABC):
             low priority, and viewers see its progress.
         remote: the core runs on a robot. The source reports the core's tuning itself, and the session ends if
             it cannot be recorded, as the robot then still holds its samples.
+        sampled_s: when the last batch ended, on this machine's monotonic clock, if it may come late.
         outcome: why it ended, once `read` has returned None.
         fraction: how much is done, 0 to 1, if that is known.
     """
@@ -50,6 +51,7 @@ class Source(ABC):
     remote = False
     outcome = "completed"
     fraction: float | None = None
+    sampled_s: float | None = None
 
     @abstractmethod
     def read(self) -> Table | None:

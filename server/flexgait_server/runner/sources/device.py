@@ -1,5 +1,6 @@
 """A robot that streams its samples over the device link."""
 
+import math
 import time
 from collections.abc import Iterator
 
@@ -22,6 +23,7 @@ from flexgait_server.runner.source import Source
 _GIVE_UP_S = 15 * 60.0
 _WIND_DOWN_S = 30.0  # for the robot to stand and deliver what it holds
 _SILENT_S = 2.0
+_DRIFT = 1e-3  # the most by which the robot's clock is believed to run slow
 _SILENT = "No samples are coming from the robot. If its link is down, it keeps them and sends them later."
 _NOTHING = Table(("time",), np.empty((0, 1)))
 
@@ -45,6 +47,7 @@ class Device(Source):
         self._heard_at, self._silent = time.monotonic(), False
         self._stop_at: float | None = None
         self._over = False
+        self._clock_offset = math.inf
         self._failure: Exception | None = None
         run.progress("Waiting for the robot to connect")
 
@@ -117,12 +120,19 @@ class Device(Source):
         if self._taken:
             self._say(None)
         if (rows := self._samples.take(last=self._over)) is not None:
+            self._date(rows)
             return rows
         if self._failure:
             raise self._failure
         if self._over and self.outcome == "fall":
             self._run.emit("fall")
         return None if self._over else _NOTHING
+
+    def _date(self, rows: Table) -> None:
+        """The promptest batch sets the robot's clock against ours, so a backlog never passes for live."""
+        now, robot_s = time.monotonic(), float(rows["time"][-1]) * (1 + _DRIFT)
+        self._clock_offset = min(self._clock_offset, now - robot_s)
+        self.sampled_s = robot_s + self._clock_offset
 
     def _watch_clock(self) -> None:
         now = time.monotonic()

@@ -18,6 +18,8 @@ const SENTENCES = {
   tuning_refused: ({ version, detail }) => `Version ${version} was refused. ${detail}`,
   controller: ({ controller }) => `The ${controller} controller took over.`,
   assistance: ({ left, right }) => `Assistance set to ${number(left, 1, "N·m")} on the left and ${number(right, 1, "N·m")} on the right.`,
+  link_lost: () => "The robot's samples stopped coming.",
+  link_restored: () => "The robot's samples came again, with those that it had kept.",
   log_fault: ({ detail }) => detail,
 };
 
