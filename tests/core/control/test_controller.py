@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from benchmarks.control import push_on_one_foot
 from flexgait.analysis.scoring import Scorer
 from flexgait.analysis.tracking import score_tracking, vibration
 from flexgait.control import Controller
@@ -63,6 +64,12 @@ def test_standing_winds_nothing_up():
     simulation = Simulation(steps=2, imperfections="mismatched", seed=3, stand_s=1, rest_s=15)
     load = np.abs(torques(simulation, simulation.run()))
     assert load[-1000:].mean(axis=0).max() < min(110, 5 + load[-10_000:-9000].mean(axis=0).max())
+
+
+def test_standing_gains_absorb_a_push_on_one_foot_within_two_periods():
+    period_s = 1.0  # of the sway
+    settled = [push_on_one_foot(gains, "y", stabilizer=False)[0] for gains in ("standing", "rigid")]
+    assert settled[0] < 2 * period_s < 4 * period_s < settled[1] < np.inf
 
 
 def test_standing_feedforward_takes_the_load_off_the_knees():

@@ -2,7 +2,8 @@
 
 The torque on a spring is the motor's, less what its rotor takes, moved from the joint's axis to the spring
 by the foot's load. The fit has an offset, which takes up IMU misalignment and the weight of the leg. A joint
-whose lever acts on horizontal forces, which are not measured, is left out. Dry friction reads as damping.
+whose lever acts on horizontal forces, which are not measured, is left out; so is one whose axis is steep,
+since lasting twist is not seen. Dry friction reads as damping.
 """
 
 from dataclasses import asdict, dataclass
@@ -20,6 +21,7 @@ _CUTOFF_HZ = 8.0
 _LONGEST_STEP = 0.02  # s: the fit uses the longest run of samples with no larger hole
 _SHORTEST_S = 3.0
 _LONGEST_LEVER = 0.02  # m, for horizontal forces
+_STEEPEST_AXIS = 0.3  # its vertical part
 _LEAST_TRAVEL, _LEAST_EXPLAINED = 0.001, 0.8  # rad rms, and the share of the torque's variance
 _PLOTTED_POINTS = 400
 
@@ -68,8 +70,9 @@ def identify(robot: Robot, session: Table) -> list[SpringFit]:
             if flexibility is None:
                 continue
             arm = poses[flexibility.body].translation - poses[index].translation
-            lever = np.cross(poses[index].rotation @ body.axis, arm)
-            if np.hypot(*lever[:2]) > _LONGEST_LEVER:
+            axis = poses[index].rotation @ body.axis
+            lever = np.cross(axis, arm)
+            if np.hypot(*lever[:2]) > _LONGEST_LEVER or abs(axis[2]) > _STEEPEST_AXIS:
                 continue
             speed = np.gradient(smooth[f"q.{body.joint}"], period)
             rotor = body.armature * np.gradient(speed, period) + body.damping * speed

@@ -1,6 +1,6 @@
 """Joint gains by LQR on the series-elastic model (Vigne 2021, 4.1.2.1)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 
 import numpy as np
@@ -9,21 +9,28 @@ from scipy.linalg import solve_continuous_are
 from flexgait.control.design.margins import Feedback, gain_prefix, gyro_gain_share
 from flexgait.control.design.models import LinearJoint, joint_models
 from flexgait.model.robot import Robot
-from flexgait.table import Floats
 from flexgait.tuning import ROLES, SCHEMA, complete_tuning
 
-# Bryson's rule: each of these errors costs as much as the motor's whole torque. In order: motor angle and
-# rate, link angle and rate, and the integral of the link angle.
-_TOLERANCES = np.array([0.05, 2.0, 0.025, 3.0, 0.015])
+# Bryson's rule: each of these errors costs as much as the motor's whole torque. As in the thesis they are
+# chosen for each axis: the frontal hip, whose sag moves the swing foot most, is damped and integrated hardest.
+# fmt: off
+_TOLERANCES = {  # motor angle and rate, link angle and rate, integral of the link angle
+    "frontal_hip":    (0.3, 0.33, 0.025, 3.0, 0.006),
+    "transverse_hip": (0.1, 1.0, 0.012, 3.0, 0.035),
+    "sagittal_hip":   (0.2, 1.0, 0.02, 5.0, 0.02),
+    "sagittal_ankle": (0.05, 1.0, 0.03, 5.0, 0.017),
+    "henke_ankle":    (0.05, 1.0, 0.035, 5.0, 0.02),
+}
+# fmt: on
 
 
-def lqr_gains(joint: LinearJoint, effort: float, tolerances: Floats = _TOLERANCES) -> Feedback:
+def lqr_gains(joint: LinearJoint, effort: float, tolerances: Sequence[float]) -> Feedback:
     """For a joint with one deformation, whose four outputs are then its whole state."""
     a, b, outputs = joint.state_space()
     plant = np.zeros((5, 5))
     plant[:4, :4], plant[4, 2] = outputs @ a @ np.linalg.inv(outputs), 1.0
     drive = np.append(outputs @ b, 0.0)[:, None]
-    cost = solve_continuous_are(plant, drive, np.diag((effort / tolerances) ** 2), np.eye(1))
+    cost = solve_continuous_are(plant, drive, np.diag(np.divide(effort, tolerances) ** 2), np.eye(1))
     return Feedback(*(drive.T @ cost)[0].tolist())
 
 
@@ -35,8 +42,9 @@ def lqr_tuning(robot: Robot, start: Mapping[str, float] | None = None) -> dict[s
     """
     tuning = complete_tuning(start)
     for model in joint_models(robot):  # swing comes second, and so decides where both share their keys
-        if model.spring:
-            gains = lqr_gains(model.one, robot.bodies[robot.feet[0].leg[ROLES.index(model.role)]].effort)
+        if model.spring and model.role in _TOLERANCES:
+            effort = robot.bodies[robot.feet[0].leg[ROLES.index(model.role)]].effort
+            gains = lqr_gains(model.one, effort, _TOLERANCES[model.role])
             if model.two:
                 gains = replace(gains, kd_link=gyro_gain_share(model.two, gains) * gains.kd_link)
             for name, value in asdict(gains).items():

@@ -157,16 +157,15 @@ def delay_margin(joint: LinearJoint, gains: Feedback) -> float | None:
 
 
 def gyro_gain_share(joint: LinearJoint, gains: Feedback) -> float:
-    """The largest share of `kd_link` that leaves every fast pole damped.
+    """The largest share of `kd_link` that leaves every fast pole damped, or else that damps them best.
 
     Past a second resonance the gyro's phase has turned by a further half turn, and its gain then feeds the
     vibration. Filtering only moves the trouble, so the thesis cuts the gain, by up to ten.
     """
-    for share in np.linspace(1, 0, 21).round(2).tolist():
-        reduced = replace(gains, kd_link=share * gains.kd_link)
-        if _fast_damping(poles(joint, reduced, DELAY_TICKS)) > _LEAST_DAMPING:
-            return float(share)
-    return 0.0
+    shares = np.linspace(1, 0, 21).round(2)
+    reduced = (replace(gains, kd_link=share * gains.kd_link) for share in shares)
+    dampings = np.array([_fast_damping(poles(joint, each, DELAY_TICKS)) for each in reduced])
+    return float(shares[np.argmax(np.minimum(dampings, _LEAST_DAMPING))])
 
 
 def _fast_damping(found: Complex) -> float:

@@ -72,7 +72,9 @@ def test_identification_finds_the_springs_that_were_simulated():
     softer = Robot.from_text(ROBOT.profile_text.replace("6000", "4500"), ROBOT.urdf_text)
     log = Simulation(steps=6, robot=softer, stand_s=1).run()
     fits = {fit.joint: fit for fit in identify(ROBOT, log)}
-    for joint, spring in (("sagittal_hip", (4500, 70)), ("frontal_hip", (9000, 110))):
+    springs = {"frontal_hip": (9000, 110), "sagittal_hip": (4500, 70), "sagittal_ankle": (10000, 60)}
+    assert len(fits) == 2 * len(springs)
+    for joint, spring in springs.items():
         assert fits[f"left_{joint}"].reliable
         assert fits[f"left_{joint}"].stiffness == pytest.approx(spring[0], rel=0.05)
         assert fits[f"left_{joint}"].damping == pytest.approx(spring[1], rel=0.25)
