@@ -15,7 +15,6 @@ import pytest
 from websockets.exceptions import ConnectionClosed
 
 from flexgait.logs import Recording
-from flexgait_server.store.tables.sessions import SessionRow
 from tests.support.process import alive, server_process
 from tests.support.samples import ramp
 from tests.support.server import PATIENT_NAME, ok
@@ -57,8 +56,9 @@ def test_killing_a_session_loses_at_most_a_second_of_it_and_nothing_of_another(s
 
 def kill_while_compacting(server):
     """Run a short walk, and return whether its process was caught with the Parquet file half written."""
+    patient_id = server.add_patient()
     with server.store.transaction() as db:
-        session = SessionRow(source="simulator", measurements={}, options={"steps": 1})
+        session = server.simulated(db, patient_id, options={"steps": 1})
         server.services.sessions.start(db, session, {"real_time": False})
     folder = server.folder(session.id)
     wait_for(folder.journal.exists, "the walk", timeout_s=300)

@@ -134,7 +134,7 @@ class InProcess(Api):
     def folder(self, session_id):
         return self.store.call(lambda db: self.services.sessions.folder(db.get(SessionRow, session_id)))
 
-    def _simulated(self, db, patient_id, **fields):
+    def simulated(self, db, patient_id, **fields):
         patient = db.get(PatientRow, patient_id)
         return SessionRow(
             source="simulator", simulated=True, patient=patient, measurements=patient.measurements, **fields
@@ -144,7 +144,7 @@ class InProcess(Api):
         """The id of a short simulated walk, run through a real session's process at full speed."""
         patient_id = patient_id or self.add_patient()
         with self.store.transaction() as db:
-            session = self._simulated(db, patient_id, options={"steps": steps, **options})
+            session = self.simulated(db, patient_id, options={"steps": steps, **options})
             self.services.sessions.start(db, session, {"real_time": False})
         ended = self.ended(session.id)
         assert ended["state"] == "finished", ended["message"]
@@ -155,7 +155,7 @@ class InProcess(Api):
         patient_id, times = patient_id or self.add_patient(), table["time"]
         fields = {"state": "finished", "outcome": "completed", "ended_at": now(), "key": new_key(), **fields}
         with self.store.transaction() as db:
-            session = self._simulated(
+            session = self.simulated(
                 db, patient_id, start_s=float(times[0]), end_s=float(times[-1]), **fields
             )
             if robot:

@@ -5,7 +5,6 @@ import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
 from flexgait_server.logging_setup import PrivateFormatter
-from flexgait_server.routes import patients
 from tests.support.samples import ramp
 from tests.support.server import PATIENT_NAME, ok
 from tests.support.waiting import wait_for
@@ -96,7 +95,7 @@ def test_a_fault_of_ours_tells_neither_the_client_nor_the_log_what_it_was_handli
         except KeyError as error:
             raise RuntimeError(f"Failing row contains {patient.name}") from error
 
-    monkeypatch.setattr(patients, "add_patient", fail)
+    monkeypatch.setattr("flexgait_server.patients.add_patient", fail)
     caplog.handler.setFormatter(PrivateFormatter())
     response = server.client().post(
         "/api/patients", json={"name": PATIENT_NAME, "height_m": 1.7, "mass_kg": 60}
