@@ -16,12 +16,14 @@ from pathlib import Path
 import numpy as np
 from harness import PASSWORD, Server, serve, verdict
 from playwright.sync_api import Page, sync_playwright
-from sqlalchemy import create_engine, delete
+from sqlalchemy import delete
 from sqlalchemy.orm import Session
 
 from flexgait.logs import Recorder, Recording
 from flexgait.table import Table
 from flexgait_server.jsonable import Json
+from flexgait_server.settings import Settings
+from flexgait_server.store.database import Store
 from flexgait_server.store.tables.gait import StepRow
 from flexgait_server.store.tables.sessions import EventRow, SessionRow
 
@@ -42,7 +44,7 @@ TIMERS = """{
     }).observe(document, { subtree: true, attributeFilter: ["aria-busy"] });
   });
   window.took = drawn(0);
-  addEventListener("mouseup", (event) => (window.took = drawn(event.timeStamp)), true);
+  addEventListener("pointerup", (event) => (window.took = drawn(event.timeStamp)), true);
 }"""
 HIGHEST_POINT = """graph => {
   const path = [...graph.querySelectorAll(".xy2 .js-line")].map((line) => line.getAttribute("d")).join("");
@@ -84,7 +86,7 @@ def long_session(server: Server, rows: int, spike_row: int) -> int:
     session_id = int(server.wait(server.call("POST", "/api/sessions", json=body)["id"], "ended_at")["id"])
     steps = server.call("GET", f"/api/sessions/{session_id}/steps")
     from_s, to_s = (steps[index]["contact_time_s"] + 0.1 for index in (2, 12))
-    with Session(create_engine(f"sqlite:///{server.data / 'flexgait.sqlite'}")) as db, db.begin():
+    with Store(Settings(server.data)) as store, store.transaction() as db:
         session = db.get_one(SessionRow, session_id)
         folder = server.data / "sessions" / session.key / "recording"
         recording = Recording(folder)
@@ -116,7 +118,7 @@ def zoom_in(page: Page, spike_s: float) -> tuple[list[float], bool]:
         page.mouse.move(x + box["width"] / 4, y, steps=3)
         page.mouse.up()
         times_ms.append(page.evaluate("took"))
-        page.wait_for_timeout(400)  # a quicker second drag would count as a double click
+        page.wait_for_timeout(400)  # as a user looks before the next drag
 
 
 def main() -> int:

@@ -145,6 +145,19 @@ def test_a_spike_and_the_gaps_show_at_every_zoom_and_the_table_finds_the_worst_s
     expect(page.locator("#plots .xy .point")).to_have_count(2)
 
 
+def test_a_finger_zooms_and_places_the_cursor(open_page, known):
+    page = open_page("engineer", f"/sessions/{known}/review?plot=com.z&from=0&to=8", "tablet")
+    box = settled(page).locator("#rows .box").bounding_box()
+    first, second = ({"x": box["x"] + share * box["width"], "y": box["y"] + 20} for share in (0.25, 0.75))
+    screen = page.context.new_cdp_session(page)
+    for kind, points in (("touchStart", [first]), ("touchMove", [second]), ("touchEnd", [])):
+        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    expect(page.locator("#from")).not_to_have_value("0.000")
+    assert (seconds(page, "#from"), seconds(page, "#to")) == pytest.approx((2, 6), abs=0.02)
+    page.touchscreen.tap(**first)
+    wait_for(lambda: abs(seconds(page, "#at") - 3) < 0.02, "the cursor to follow the tap")
+
+
 def test_two_ranges_and_two_sessions_are_compared(open_page, check_accessibility, known, walk):
     page = open_page("engineer", f"/sessions/{known}/compare?a_from=80.5&a_to=90.5", "tablet")
     type_in(page.locator("#b [name=from]"), "110,5")

@@ -10,6 +10,7 @@ import { Catalogue } from "../review/catalogue.js";
 import { showControls } from "../review/controls.js";
 import { showEvents } from "../review/events.js";
 import { Findings } from "../review/findings.js";
+import { listenForGestures } from "../review/gestures.js";
 import { showHeadings } from "../review/headings.js";
 import { showMoment } from "../review/moment.js";
 import { showSharing } from "../review/sharing.js";
@@ -25,6 +26,7 @@ function open(catalogue) {
   showHeadings(view);
   showTimeline(view, findings);
   showControls(view, findings);
+  listenForGestures(view);
   showSteps(view, findings);
   showEvents(view, findings);
   showAnalyses(view, findings);

@@ -40,10 +40,9 @@ async function spectrum({ catalogue, spectrum: channel, query, range }) {
   const [x, y] = [frequency_hz.slice(1), density.slice(1).map((power) => Math.sqrt(power) * scale)];
   const peak = y.reduce((best, value, at) => (value > y[best] ? at : best), 0);
   if (!y[peak]) return { none: `This channel is constant from ${catalogue.span(range)}.` };
-  const axis = { type: "log", dtick: 1, minor: { showgrid: false } };
   const layout = {
-    xaxis: { ...axis, dtick: x[x.length - 1] / x[0] > 100 ? 1 : "D2", title: { text: "Frequency, Hz" }, hoverformat: ".2f" },
-    yaxis: { ...axis, dtick: undefined, title: { text: `Amplitude density, ${symbol || "1"} /√Hz` }, exponentformat: "power", hoverformat: ".3g", fixedrange: true },
+    xaxis: { type: "log", dtick: x[x.length - 1] / x[0] > 100 ? 1 : "D2", title: { text: "Frequency, Hz" }, tickformat: "~f", hoverformat: ".2f" },
+    yaxis: { type: "log", title: { text: `Amplitude, ${symbol || "1"} per √Hz` }, exponentformat: "power", hoverformat: ".3g", fixedrange: true },
     hovermode: "x",
   };
   const method = `${segments} ${segments === 1 ? "segment" : "segments"} of ${number(segment_s, 2, "s")}`;

@@ -60,7 +60,7 @@ export function showHeadings(view) {
     const family = `${names[0].split(".")[0]}.`;
     const cut = names.length > 1 && names.every((name) => name.startsWith(family)) ? family.length : 0;
     const keys = names.map((name, line) => {
-      const key = el("li", { title: name }, name.slice(cut), el("strong", { class: "number", "data-channel": name }, MISSING));
+      const key = el("li", { title: name }, name.slice(cut), el("strong", { class: catalogue.unit(name).symbol === "°" ? "number angle" : "number", "data-channel": name }, MISSING));
       key.style.setProperty("--key", colourOf(colours[line]));
       return key;
     });

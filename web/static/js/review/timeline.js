@@ -15,7 +15,8 @@ import { clamp } from "./view.js";
 /** @typedef {{ time_s: number[], low: Columns, high: Columns, damage: string[] }} Envelope */
 /** @typedef {import("./view.js").View} View */
 
-const CLICK_PX = 6;
+/** With more rows than this, lines are one pixel wide, which browsers paint several times faster. */
+const DENSE_ROWS = 300;
 
 /**
  * One line through each bucket's minimum and maximum, entering each at the end that is nearer.
@@ -68,12 +69,13 @@ function figure(view, findings, envelope) {
     margin: { l: first.left - frame.left, r: frame.right - first.right, t: first.top - frame.top, b: frame.bottom - last.bottom, autoexpand: false },
     xaxis: {
       range: [range.start_s - catalogue.origin_s, range.end_s - catalogue.origin_s],
-      ...{ anchor: `y${boxes.length}`, ticksuffix: " s", tickformat: "~f", zeroline: false, showline: true, automargin: false },
+      ...{ anchor: `y${boxes.length}`, ticksuffix: " s", tickformat: "~f", zeroline: false, showline: true, automargin: false, fixedrange: true },
     },
     yaxis: { ...LANE_AXIS, domain: domain(first) },
     shapes: markShapes(findings, view),
     showlegend: false,
     hovermode: "closest",
+    dragmode: false,
   };
   const x = Float64Array.from({ length: 2 * envelope.time_s.length }, (_, at) => envelope.time_s[at >> 1] - catalogue.origin_s);
   const traces = view.plots.flatMap((names, row) => {
@@ -84,28 +86,11 @@ function figure(view, findings, envelope) {
     layout[`yaxis${row + 2}`] = { domain: domain(boxes[row + 1]), range: valueRange(lines), fixedrange: true, automargin: false, ticklabelstandoff: 4, ...ticks };
     const colours = lineColours(catalogue, names);
     return lines.map((y, index) => {
-      const line = { color: colour(colours[index]), width: 1.3, simplify: false };
+      const line = { color: colour(colours[index]), width: envelope.time_s.length > DENSE_ROWS ? 1 : 1.5, simplify: false };
       return { x, y, yaxis: `y${row + 2}`, name: plotText(names[index]), mode: "lines", line, hoverinfo: "skip" };
     });
   });
-  const config = { responsive: false, doubleClick: false, showTips: false, showAxisDragHandles: false };
-  return { data: [...laneTraces(findings, view), ...traces], layout, config };
-}
-
-/**
- * A click or a tap moves the cursor. Plotly covers the page during a drag, so its end is heard on the document.
- * @param {View} view
- */
-function moveCursorOnClick(view) {
-  find("#plots").addEventListener("pointerdown", (down) => {
-    /** @param {PointerEvent} up */
-    const release = (up) => {
-      if (down.button || Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) > CLICK_PX) return;
-      const { left, width } = find("#lanes").getBoundingClientRect();
-      view.setCursor(view.range.start_s + clamp((up.clientX - left) / width, 0, 1) * view.span_s);
-    };
-    document.addEventListener("pointerup", release, { once: true });
-  });
+  return { data: [...laneTraces(findings, view), ...traces], layout, config: { responsive: false } };
 }
 
 /**
@@ -114,11 +99,13 @@ function moveCursorOnClick(view) {
  */
 export function showTimeline(view, findings) {
   const [timeline, element] = [find("#timeline"), find("#plots")];
-  const { path, origin_s } = view.catalogue;
+  const { path } = view.catalogue;
   const wanted = () => ({ channel: [...new Set(view.plots.flat())], ...view.range });
   /** @type {{ asked: string, envelope: Envelope } | undefined} */
   let held;
-  let [listening, size] = [false, ""];
+  /** What the figure was last made from. @type {unknown[]} */
+  let drawn = [];
+  let size = "";
   const sizeNow = () => `${element.clientWidth} ${element.clientHeight}`;
 
   const draw = coalesced(async () => {
@@ -129,15 +116,12 @@ export function showTimeline(view, findings) {
     await loadPlotly();
     if (JSON.stringify(query) !== JSON.stringify(wanted())) return;
     size = sizeNow();
-    const graph = await plot(element, () => figure(view, findings, envelope));
+    const inputs = [envelope, view.plots, view.range, findings.marks, size];
+    const isNew = inputs.some((input, index) => input !== drawn[index]);
+    if (isNew) await plot(element, () => figure(view, findings, envelope));
+    drawn = inputs;
     find("#damage").textContent = envelope.damage.join(" ");
     timeline.ariaBusy = String(JSON.stringify(query) !== JSON.stringify(wanted()));
-    if (listening) return;
-    listening = true;
-    graph.on("plotly_doubleclick", () => view.showWhole());
-    graph.on("plotly_relayout", (/** @type {Record<string, number>} */ change) => {
-      if ("xaxis.range[0]" in change) view.setRange(change["xaxis.range[0]"] + origin_s, change["xaxis.range[1]"] + origin_s);
-    });
   });
 
   view.on(["range", "plots"], () => {
@@ -146,6 +130,5 @@ export function showTimeline(view, findings) {
   });
   findings.onChange(draw);
   new ResizeObserver(() => size && size !== sizeNow() && draw()).observe(element);
-  moveCursorOnClick(view);
   draw();
 }
