@@ -110,7 +110,7 @@ def test_the_demo_opens_on_a_walk_and_sigterm_loses_none_of_it(tmp_path, make_se
             session_id = int(browser.get(link).headers["location"].removeprefix("/sessions/"))
             assert ok(browser.get(link.replace("/link/", "/api/auth/me?")))["role"] == role
         stream = demo.stream(session_id)
-        assert "fictional" in stream.until("hello", mode="live", timeout_s=300)["session"]["patient"]["name"]
+        assert "Fictional" in stream.until("hello", mode="live", timeout_s=300)["session"]["patient"]["name"]
         stream.until("samples", lambda frame: frame["time"][-1] > 0.3)
         family = demo.descendants()
         demo.process.terminate()
