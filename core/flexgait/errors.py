@@ -32,3 +32,15 @@ class MissingColumns(LogError):
 
 class SettingError(FlexgaitError, ValueError):
     """A tuning value or an option is unknown, not finite or out of bounds."""
+
+
+class GaitError(FlexgaitError, ValueError):
+    """A gait file or a contact sequence is wrong, or does not suit the robot."""
+
+
+class InfeasibleGait(GaitError):
+    """No gait was found that meets the request. `constraints` names what could not be met."""
+
+    def __init__(self, constraints: Sequence[str], cause: str) -> None:
+        super().__init__(f"This gait cannot be planned. {cause}")
+        self.constraints = tuple(constraints)

@@ -28,7 +28,10 @@ from flexgait.errors import LogError, SettingError
 from flexgait.estimation.calibration import Calibration, load_calibration
 from flexgait.estimation.sensors import empty_sensors, joint_columns, log_columns
 from flexgait.estimation.state import EstimatorState, estimator_state
+from flexgait.gait.choice import GaitChoice, find_gait
 from flexgait.gait.generator import gait_state, stop_walking
+from flexgait.gait.planned import PlannedGait
+from flexgait.gait.playback import script_of
 from flexgait.gait.reference import FootReference, Reference
 from flexgait.gait.stature import measure_stature
 from flexgait.model.robot import Robot
@@ -54,11 +57,13 @@ class Controller:
         steps: how many to take, the last closing the feet; None to walk until `request_stop`.
         compensate: False for the rigid PID.
         stand_s: from calibration to the first shift of weight, at least 1 s.
-        gait, step_length, mode, assistance, balance: see `flexgait.training.Training`.
+        gait: a built-in gait's name, a gait file, or a `PlannedGait`. A planned one has its own `steps`.
+        step_length, mode, assistance, balance: see `flexgait.training.Training`.
 
     Attributes:
         sample_columns: what `step` takes, in order.
         sides: "left" and "right", in the order of `robot.feet`.
+        planned: the planned gait that it walks, or None.
         columns, row: the names and the values of the last tick's row of a log.
         calibration: None for the first 5 s. A log that begins where it is set replays exactly.
     """
@@ -72,7 +77,7 @@ class Controller:
         steps: int | None = None,
         compensate: bool = True,
         stand_s: float = 3.0,
-        gait: str = "flat-foot",
+        gait: GaitChoice = "flat-foot",
         step_length: float | None = None,
         mode: str = "passive",
         assistance: Assistance = DEFAULT_ASSISTANCE,
@@ -85,9 +90,14 @@ class Controller:
         self.robot = robot
         self.sample_columns = (*log_columns(robot), *joint_columns(robot, "dq"))
         self.calibration: Calibration | None = None
-        values, training = complete_tuning(tuning), Training(gait, step_length, mode, assistance, balance)
+        chosen = find_gait(gait, step_length, mode)
+        name, self.planned = (chosen, None) if isinstance(chosen, str) else (Training.gait, chosen)
+        values, training = complete_tuning(tuning), Training(name, step_length, mode, assistance, balance)
         training.check(values)
-        self._state = _control_state(robot, gain_records(values), training, version, steps, stand_s)
+        if self.planned:
+            self.planned.require_fit(robot)
+        gains = gain_records(values)
+        self._state = _control_state(robot, gains, training, self.planned, version, steps, stand_s)
         self._state.sequence[0].compensate = compensate
         self.sides = ("left", "right") if self._state.gait.walk[0].first_foot else ("right", "left")
         if mode == "active":
@@ -112,7 +122,10 @@ class Controller:
         return self._torques.copy()
 
     def request_stop(self) -> None:
-        """Close the feet within three steps, or four rolling ones, and stand. They wait for no patient."""
+        """Close the feet within three steps, or four rolling ones, and stand. They wait for no patient.
+
+        A planned gait stops after its next touchdown, with the feet where they then are.
+        """
         stop_walking(self._state.gait)
         self._state.exercise.pace[0].finishing = True
 
@@ -185,16 +198,23 @@ def _estimator(robot: Robot, gains: Gains) -> EstimatorState:
 
 
 def _control_state(
-    robot: Robot, gains: Gains, training: Training, version: int, steps: int | None, stand_s: float
+    robot: Robot,
+    gains: Gains,
+    training: Training,
+    planned: PlannedGait | None,
+    version: int,
+    steps: int | None,
+    stand_s: float,
 ) -> ControlState:
     stature, estimator = measure_stature(robot), _estimator(robot, gains)
     settings = gains.rolling if training.gait == "foot-rolling" else gains.gait
+    script = script_of(planned, PERIOD_S) if planned else None
     state = ControlState(
         sequence=records(Sequence),
         estimator=estimator,
         gains=gains,
         supervisor=supervisor_state(gains.values, version),
-        gait=gait_state(stature, settings, steps, stand_s, training.gait, training.step_length),
+        gait=gait_state(stature, settings, steps, stand_s, training.gait, training.step_length, script),
         reference=records(Reference),
         feet=records(FootReference, 2),
         landings=records(Landing, 2),

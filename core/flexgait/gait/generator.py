@@ -1,4 +1,4 @@
-"""The built-in gaits (Brunet 2023, 2.2), generated as they are walked."""
+"""The built-in gaits (Brunet 2023, 2.2), generated as they are walked. A script takes their place."""
 
 import math
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from flexgait.compiled.vectors import UP
 from flexgait.gait.feet import stand_foot, swing_foot
 from flexgait.gait.footsteps import FOREVER, QUEUE, GaitSettings, Step, Walk, plan_stand, replan, step_length
 from flexgait.gait.reference import NO_FOOT, WAYPOINTS, FootReference, Outlook, Reference, Waypoint
+from flexgait.gait.script import Script, blank_script, play
 from flexgait.gait.stature import Stature
 from flexgait.gait.styles import STYLES, Style
 from flexgait.gait.weight import follow_dcm, look_ahead, weight_at
@@ -27,6 +28,7 @@ class GaitState(NamedTuple):
     style: Records[Style]
     walk: Records[Walk]
     steps: Records[Step]
+    script: Script
     reference: Records[Reference]
     feet: Records[FootReference]
     outlook: Records[Outlook]
@@ -40,6 +42,7 @@ def gait_state(
     start_s: float,
     style: str = "flat-foot",
     length: float | None = None,
+    script: Script | None = None,
 ) -> GaitState:
     """A robot that stands about the origin, to shift its weight at `start_s` and lift its right foot.
 
@@ -50,6 +53,7 @@ def gait_state(
         records(Style),
         records(Walk),
         records(Step, QUEUE),
+        script or blank_script(),
         records(Reference),
         records(FootReference, 2),
         records(Outlook),
@@ -83,7 +87,8 @@ def _begin(gait: GaitState) -> None:
 
 @kernel
 def stop_walking(gait: GaitState) -> None:
-    """Close the feet with the first step that can still be changed."""
+    """Close the feet with the first step that can still be changed. A script stops at its next touchdown."""
+    gait.script.playhead[0].stopping = True
     gait.walk[0].steps_wanted = 0
     replan(gait.walk[0], gait.settings[0], gait.style[0], gait.steps)
 
@@ -123,6 +128,9 @@ def advance_gait(gait: GaitState, dt: float) -> None:
     walk, style, reference, outlook = gait.walk[0], gait.style[0], gait.reference[0], gait.outlook[0]
     last, step, swung = gait.steps[0], gait.steps[1], reference.swing_foot
     walk.time += dt
+    if len(gait.script.cues) > 0:
+        play(gait.script, walk.time > walk.start_time, gait.reference, gait.feet)
+        return
     if walk.time >= step.end:
         for index in range(QUEUE - 1):
             gait.steps[index] = gait.steps[index + 1]  # type: ignore[index]

@@ -1,6 +1,7 @@
 """A robot as a MuJoCo model: free-floating, with nothing but its feet's contacts to hold it up."""
 
 import xml.etree.ElementTree as ET
+from collections.abc import Sequence
 from typing import Any
 
 import mujoco
@@ -9,6 +10,7 @@ import numpy as np
 from flexgait.compiled.rotations import Quat, rotate
 from flexgait.compiled.vectors import GRAVITY, UP
 from flexgait.errors import ProfileError
+from flexgait.gait.planned import Tread
 from flexgait.model.parts import Body, Flexibility, Foot
 from flexgait.model.robot import Robot
 from flexgait.model.urdf import words
@@ -18,9 +20,16 @@ PAD_RADIUS = 0.008  # m: each force sensor is a sphere that touches the floor
 _CONTACT = {"condim": "3", "friction": "0.9 0.005 0.0001", "solref": "0.006 1", "solimp": "0.9 0.95 0.001"}
 _PLAY = {"limited": "true", "armature": "0.05", "damping": "1", "solreflimit": "0.002 1"}
 _PLAY_STOPS = "0.99 0.999 0.0005"
+_LANDING = 5.0  # m of floor before the first tread, after the last, and to each side
 
 
-def build_model(robot: Robot, period: float, imperfections: Imperfections, stiffness_factor: float) -> Any:
+def build_model(
+    robot: Robot,
+    period: float,
+    imperfections: Imperfections,
+    stiffness_factor: float,
+    treads: Sequence[Tread] = (),
+) -> Any:
     """MuJoCo's body i + 1 is `robot.bodies[i]`. Actuators and touch sensors are in the robot's order."""
     top = ET.Element("mujoco")
     ET.SubElement(top, "compiler", angle="radian", fusestatic="false")
@@ -28,7 +37,7 @@ def build_model(robot: Robot, period: float, imperfections: Imperfections, stiff
     option = ET.SubElement(top, "option", options, timestep=str(period), gravity=f"0 0 {-GRAVITY}")
     ET.SubElement(option, "flag", autoreset="disable", island="disable")
     world, actuators, sensors = (ET.SubElement(top, tag) for tag in ("worldbody", "actuator", "sensor"))
-    ET.SubElement(world, "geom", _CONTACT, type="plane", size="0 0 1", contype="0", conaffinity="1")
+    _add_floor(world, treads)
 
     springs = {flexibility.body: flexibility for flexibility in robot.flexibilities}
     elements: list[ET.Element] = []
@@ -48,6 +57,26 @@ def build_model(robot: Robot, period: float, imperfections: Imperfections, stiff
         return mujoco.MjModel.from_xml_string(ET.tostring(top, encoding="unicode"))
     except ValueError as error:
         raise ProfileError(f"MuJoCo cannot simulate the robot {robot.name!r}: {error}") from None
+
+
+def lowest_floor(treads: Sequence[Tread]) -> float:
+    return min([0.0, *(tread.height for tread in treads)])
+
+
+def _add_floor(world: ET.Element, treads: Sequence[Tread]) -> None:
+    """A plane at the lowest level, and a box for each level above it."""
+    ground, lowest = _CONTACT | {"contype": "0", "conaffinity": "1"}, lowest_floor(treads)
+    ET.SubElement(world, "geom", ground, type="plane", size="0 0 1", pos=words([0, 0, lowest]))
+    if treads:
+        starts = [tread.start for tread in treads]
+        edges = [min(starts[0], 0) - _LANDING, *starts, starts[-1] + _LANDING]
+        for back, front, top in zip(
+            edges, edges[1:], [0.0, *(tread.height for tread in treads)], strict=False
+        ):
+            if top > lowest:
+                size = [(front - back) / 2, _LANDING, top - lowest]
+                centre = [(front + back) / 2, 0, lowest]
+                ET.SubElement(world, "geom", ground, type="box", size=words(size), pos=words(centre))
 
 
 def _add_body(parent: ET.Element, body: Body) -> ET.Element:

@@ -120,7 +120,8 @@ def rehearse(
         patient: whose model walks.
         proposed, current: tunings; keys that are not given have their defaults.
         options: for `Simulation`: the controller, gait and mode that this patient walks with. If keys of
-            another controller, gait or mode change, or a limit is raised, that is rehearsed too.
+            another controller, gait or mode change, or a limit is raised, that is rehearsed too. A
+            planned gait is walked whole, on its stairs.
         progress: called with the share that is done.
     """
     new, old, options = complete_tuning(proposed), complete_tuning(current), dict(options or {})
@@ -174,8 +175,12 @@ def _other_choices(
         if (longest := new[f"{group}.longest_step"]) > old[f"{group}.longest_step"]:
             yield f"With {gait} steps of {longest:g} m", {"gait": gait, "step_length": longest}
     if changes("training."):
-        most = new["training.most_assistance"]
-        yield f"In the active mode, with {most:g} N.m of assistance,", {"mode": "active", "assistance": most}
+        most, gait = new["training.most_assistance"], options.get("gait", Training.gait)
+        built_in = {} if gait in list(GAITS) else {"gait": Training.gait}
+        yield (
+            f"In the active mode, with {most:g} N.m of assistance,",
+            {"mode": "active", "assistance": most} | built_in,
+        )
 
 
 def walk_briefly(
@@ -185,7 +190,8 @@ def walk_briefly(
     plant = {"seed": _ADVERSE_SEED, "imperfections": _ADVERSE if adverse else "none"}
     simulation = Simulation(patient, **{**within_limits(options, tuning), **setting, **plant})
     chunks, pushed = [simulation.advance(_CHUNK_TICKS)], not adverse
-    while not simulation.done and chunks[-1]["time"][-1] < _LONGEST_S:
+    longest_s = _LONGEST_S + (planned.duration_s if (planned := simulation.controller.planned) else 0.0)
+    while not simulation.done and chunks[-1]["time"][-1] < longest_s:
         if not pushed and simulation.controller.steps_done >= _PUSH_STEP:
             simulation.push(_PUSH, _PUSH_S)
             pushed = True

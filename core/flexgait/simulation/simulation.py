@@ -12,13 +12,14 @@ from flexgait.control.controller import PERIOD_S, Controller
 from flexgait.control.tick import CALIBRATE_S, SETTLE_S
 from flexgait.errors import SettingError
 from flexgait.estimation.calibration import Calibration
+from flexgait.gait.choice import GaitChoice
 from flexgait.model.exoskeleton import fitted_exoskeleton
 from flexgait.model.patient import Patient
 from flexgait.model.robot import Robot
 from flexgait.simulation.disturbances import disturbances
 from flexgait.simulation.imperfections import Imperfections, find_preset
 from flexgait.simulation.loop import Run, World, run_loop
-from flexgait.simulation.mjcf import build_model
+from flexgait.simulation.mjcf import build_model, lowest_floor
 from flexgait.simulation.patient import simulated_patient
 from flexgait.simulation.plant import view_plant
 from flexgait.simulation.sensing import draws_per_tick, sensor_rig
@@ -45,7 +46,8 @@ class Simulation:
         imperfections: or the name of one of PRESETS.
         robot: simulate this one instead. Its masses are used as they are, so `mass_error` does nothing.
         stand_s, rest_s: the time of standing before and after the walk.
-        gait, step_length, mode, assistance, balance: see `flexgait.training.Training`.
+        gait: as for `Controller`. The stairs that a planned gait calls for are built.
+        step_length, mode, assistance, balance: see `flexgait.training.Training`.
         patient_effort: N.m with each leg, the name of one of `flexgait.training.PATIENTS`, or the fields of
             a `PatientEffort`.
         pace_profile: the fields of a `PaceProfile`, which then sets the pace in place of the patient.
@@ -69,7 +71,7 @@ class Simulation:
         robot: Robot | None = None,
         stand_s: float = 3.0,
         rest_s: float = 2.0,
-        gait: str = "flat-foot",
+        gait: GaitChoice = "flat-foot",
         step_length: float | None = None,
         mode: str = "passive",
         assistance: Assistance = DEFAULT_ASSISTANCE,
@@ -107,7 +109,8 @@ class Simulation:
             assistance=assistance,
             balance=balance,
         )
-        self._model = build_model(real, PERIOD_S, flaws, 1 + stiffness_sign * flaws.stiffness_error)
+        treads = self.controller.planned.treads if self.controller.planned else ()
+        self._model = build_model(real, PERIOD_S, flaws, 1 + stiffness_sign * flaws.stiffness_error, treads)
         self._data = mujoco.MjData(self._model)
         trunk_share = min(mass_factor * patient.segment("trunk").mass / real.bodies[0].mass, 1.0)
         capture, captured = motion_capture(real)
@@ -120,7 +123,7 @@ class Simulation:
             *disturbances(real.bodies[0].com, trunk_share, flaws, self._random),
             simulated_patient(real, self.controller.sides, effort, profile, seed),
         )
-        self._stand_up(rest_s)
+        self._stand_up(rest_s, lowest_floor(treads))
 
     def advance(self, ticks: int) -> Table:
         """Run for this many milliseconds, or until the session ends, and give a row for each."""
@@ -164,12 +167,12 @@ class Simulation:
     def fell(self) -> bool:
         return bool(self._world.run[0].fell)
 
-    def _stand_up(self, rest_s: float) -> None:
+    def _stand_up(self, rest_s: float, floor: float) -> None:
         """Put the robot on the floor in the controller's first pose, and let it settle and calibrate."""
         root, plant = self.controller._state.stack.bodies[0], self._world.plant
         plant.qpos[:7] = (*root.position, *root.rotation)
         plant.qpos[plant.encoders] = self.controller.first_pose
-        upright, lowest = tilt_of(Quat(*root.rotation)), _LOWEST_ROOT * root.position[2]
+        upright, lowest = tilt_of(Quat(*root.rotation)), floor + _LOWEST_ROOT * root.position[2]
         fill(self._world.run[0], first_logged_tick=_PRELUDE_TICKS, rest_s=rest_s)
         fill(self._world.run[0], upright=upright, lowest_root=lowest)
         self._run(_PRELUDE_TICKS)
