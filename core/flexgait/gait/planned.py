@@ -1,4 +1,4 @@
-"""A planned gait and its file. Points are in the plan's frame: x along the walk, z up from the first floor."""
+"""A planned gait and its file. Points are in the plan's frame: x along the walk, z up from its start."""
 
 import json
 import os
@@ -134,8 +134,9 @@ class PlannedGait(Entry):
         sizes = (self.leg_length - stature.leg_length, self.root_height - stature.root_height)
         if max(map(abs, sizes)) > _SAME_SIZE:
             raise GaitError(
-                f"The gait was planned for legs of {self.leg_length:.3f} m and hips at {self.root_height:.3f} m; "
-                f"these are {stature.leg_length:.3f} m and {stature.root_height:.3f} m. Plan it for this patient."
+                f"The gait was planned for legs of {self.leg_length:.3f} m and hips at "
+                f"{self.root_height:.3f} m; these are {stature.leg_length:.3f} m and "
+                f"{stature.root_height:.3f} m. Plan it again for this patient."
             )
 
     def __repr__(self) -> str:

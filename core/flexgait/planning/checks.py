@@ -39,9 +39,10 @@ class Finding:
 
     def __str__(self) -> str:
         where = f"{self.part} at" if self.part else "at"
+        bound = "least" if self.at_least else "most"
         return (
             f"{self.constraint[0].upper()}{self.constraint[1:]}: {self.value:.3g} {self.unit} "
-            f"({where} {self.time_s:.1f} s); it must be at {'least' if self.at_least else 'most'} {self.limit:g}."
+            f"({where} {self.time_s:.1f} s); it must be at {bound} {self.limit:g}."
         )
 
 
@@ -174,7 +175,13 @@ def check_centroidal(robot: Robot, plan: CentroidalPlan) -> list[Finding]:
         points = contact_points(sequence.phases[plan.phases[index]], soles)
         lacks.append(lacking_wrench(points, plan.friction, wrench / (mass * GRAVITY)))
     changes = np.flatnonzero(np.diff(plan.phases)) + 1
-    nodes = [(0, 0), *((node, plan.phases[node - side]) for node in changes for side in (0, 1))]
+    held = [set(phase.contacts) for phase in sequence.phases]
+    nodes = [(0, 0)] + [  # a pose for some contacts is one for fewer of them too
+        (node, plan.phases[node - side])
+        for node in changes
+        for side in (0, 1)
+        if not held[plan.phases[node - side]] < held[plan.phases[node + side - 1]]
+    ]
     gaps = [_reach_gap(robot, sequence, sequence.phases[phase], plan.com[node]) for node, phase in nodes]
     return [
         _worst("dynamics", 1000 * np.array(drifts), 1, "mm, mm/s or 1e-3 m^2/s of drift", plan.times[1:]),
@@ -217,12 +224,21 @@ def _reach_gap(robot: Robot, sequence: ContactSequence, phase: Phase, com: Float
         shift = com - pin.centerOfMass(model, data, q)
         return np.concatenate([data.oMi[joint].act(point) + shift - place for joint, point, place in targets])
 
+    def slopes(angles: Floats) -> Floats:
+        q[free] = angles
+        of_com, rows = pin.jacobianCenterOfMass(model, data, q).copy(), []
+        pin.computeJointJacobians(model, data, q)
+        for joint, point, _ in targets:
+            twists = pin.getJointJacobian(model, data, joint, pin.WORLD)
+            rows.append(twists[:3] - pin.skew(data.oMi[joint].act(point)) @ twists[3:] - of_com)
+        return np.vstack(rows)[:, [joint.idx_v for joint in joints if joint.nq == 1]]
+
     starts = [
         np.clip(0, lower + share * (upper - lower), upper - share * (upper - lower)) for share in (0.2, 0.5)
     ]
     gap = np.inf
     for start in starts:
         if gap > 1e-3:
-            best = least_squares(misses, start, bounds=(lower, upper), max_nfev=40, gtol=1e-7, ftol=1e-3)
+            best = least_squares(misses, start, slopes, bounds=(lower, upper), max_nfev=40, gtol=1e-7, ftol=1e-3)
             gap = min(gap, np.abs(best.fun).max())
     return float(gap)

@@ -40,7 +40,7 @@ _ANGLE_SCALE = 0.5  # the feet and the root settle the angles: this only steadie
 
 @dataclass(frozen=True, eq=False)
 class Motion:
-    """A row every PERIOD_S. `wrenches` are about the soles' origins, and `q` is the root's position, then the angles."""
+    """A row every PERIOD_S. `q` is the root's position, then the angles; the rest is as in `Samples`."""
 
     q: Floats
     com: Floats

@@ -23,8 +23,8 @@ def wrench_rays(points: Floats, friction: float) -> Floats:
 def inner_cone(points: Floats, friction: float, factor: float = GUARANTEED_FACTOR) -> Floats:
     """A, of 5 by 6, such that the cone is |A w| <= w_z.
 
-    Its section is the rays' least ellipsoid, shrunk by `factor`. Titterington's iteration finds that ellipsoid
-    as weights on the rays. With their covariance as the metric the rays lie within a radius R, and the hull
+    Its section is the rays' least ellipsoid, shrunk by `factor`. Titterington's iteration finds it as
+    weights on the rays. With their covariance as the metric the rays lie within a radius R, and the hull
     then holds the ball of radius 1 / R. R^2 tends to 5, so a factor of 0.2 is safe however far it has got.
     """
     rays = wrench_rays(points, friction)[:, _SECTION]

@@ -1,4 +1,4 @@
-"""A contact sequence: which limb rests where, phase by phase. Feet point along x, and contacts push upwards."""
+"""A contact sequence: which limb rests where, phase by phase. Feet point along x; contacts push up."""
 
 import os
 import tomllib

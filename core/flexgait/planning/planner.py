@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -83,9 +84,11 @@ def plan_gait(
 def _require_walkable(robot: Robot, sequence: ContactSequence) -> None:
     sequence.require_fit(robot)
     if sequence.hands or sequence.stride is not None:
-        raise GaitError("A sequence with a hand or a stride is planned at the centroidal level only.")
+        raise GaitError(
+            "A sequence with a hand or a stride is planned at the centroidal level only (--centroidal)."
+        )
     swings = sequence.swings(robot)
-    if any(later.lift_off <= swing.touchdown for swing, later in zip(swings, swings[1:], strict=False)):
+    if any(later.lift_off <= swing.touchdown for swing, later in pairwise(swings)):
         raise GaitError("Between two swings, a gait needs a phase on both feet.")
     if any(abs(place[2]) > 1e-6 for place in sequence.phases[0].contacts.values()):
         raise GaitError("A gait must begin with both feet at the height 0, where the IMUs are calibrated.")

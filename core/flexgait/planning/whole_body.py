@@ -16,7 +16,7 @@ _OUT_OF_REACH = 0.05  # m
 
 
 def follow_plan(robot: Robot, plan: CentroidalPlan, times: Floats, soles: Floats, pitches: Floats) -> Floats:
-    """The root's position, then the angles, at each time. The pelvis is raised until the CoM is at its height."""
+    """The root's position, then the angles, at each time. The pelvis's height sets the CoM's."""
     stack = task_stack(robot, measure_stature(robot))
     task, root, whole = stack.body[0], stack.bodies[0], stack.joints[0]
     coms, poses = CubicHermiteSpline(plan.times, plan.com, plan.velocity)(times.clip(max=plan.times[-1])), []

@@ -20,13 +20,19 @@ _CHUNK_TICKS = 1000
 
 def command(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Gets log.parquet, robot.toml and robot.urdf.")],
-    steps: Annotated[int, typer.Option(min=0, metavar="N", help="The last one closes the feet.")] = 22,
-    patient_mass: Annotated[float, typer.Option(metavar="KG")] = 65.0,
-    patient_height: Annotated[float, typer.Option(metavar="M")] = 1.72,
+    steps: Annotated[
+        int, typer.Option(min=0, metavar="N", help="The last closes the feet. A gait file has its own.")
+    ] = 22,
+    patient_mass: Annotated[float | None, typer.Option(metavar="KG", help="65, or the gait file's.")] = None,
+    patient_height: Annotated[
+        float | None, typer.Option(metavar="M", help="1.72, or the gait file's.")
+    ] = None,
     controller: Annotated[str, typer.Option(metavar="rigid|compensated")] = "compensated",
     imperfections: Annotated[str, typer.Option(metavar="none|mismatched|harsh")] = "none",
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="Of the noise and the imperfections.")] = 0,
-    gait: Annotated[str, typer.Option(metavar="flat-foot|foot-rolling")] = "flat-foot",
+    gait: Annotated[
+        str, typer.Option(metavar="flat-foot|foot-rolling|FILE", help="A file comes from `flexgait plan`.")
+    ] = "flat-foot",
     step_length: Annotated[
         float | None, typer.Option(metavar="M", help="By default 0.15, or 0.4 when rolling.")
     ] = None,
@@ -43,14 +49,21 @@ def command(
     ] = None,
 ) -> None:
     """Walk a simulated patient in the built-in exoskeleton. After a fall the exit status is 1."""
+    from flexgait.gait.choice import find_gait
     from flexgait.model import Patient
     from flexgait.tuning import complete_tuning
 
-    patient = Patient(patient_height, patient_mass)
+    chosen = find_gait(gait, step_length, mode)
+    name, planned = (chosen, None) if isinstance(chosen, str) else (Training.gait, chosen)
+    usual = (planned and planned.patient) or Patient()
+    patient = Patient(
+        usual.height_m if patient_height is None else patient_height,
+        usual.mass_kg if patient_mass is None else patient_mass,
+    )
     tuning = dict(map(_parse_setting, settings or []))
     if assistance is not None and mode == "passive":
         raise SettingError("--assistance needs --mode active. In a passive walk the robot does it all.")
-    training = Training(gait, step_length, mode, DEFAULT_ASSISTANCE if assistance is None else assistance)
+    training = Training(name, step_length, mode, DEFAULT_ASSISTANCE if assistance is None else assistance)
     training.check(complete_tuning(tuning))  # refuse them before the slow imports
     effort = _parse_effort(patient_effort)
 
@@ -66,10 +79,10 @@ def command(
             tuning=tuning,
             imperfections=imperfections,
             patient_effort=effort,
-            **vars(training),
+            **vars(training) | {"gait": chosen},
         )
     simulation.robot.save(out)
-    log = _walk(simulation, steps, out / "log.parquet")
+    log = _walk(simulation, len(planned.swings) if planned else steps, out / "log.parquet")
     print(f"Wrote {out / 'log.parquet'}, robot.toml and robot.urdf.")
     if simulation.fell:
         when = f"at {log['time'][-1]:.2f} s" if len(log) else "while it stood to calibrate"
