@@ -5,11 +5,11 @@ def test_a_physiotherapist_starts_an_active_walk_and_changes_its_assistance(
     server, open_page, check_accessibility
 ):
     page = open_page("physiotherapist", f"/sessions/new?patient_id={server.add_patient()}", allow=["422"])
-    page.get_by_label("Mode").select_option("active")
-    page.get_by_label("Gait").select_option("foot-rolling")
+    page.locator("select[name=mode]").select_option("active")
+    page.locator("select[name=gait]").select_option("foot-rolling")
     expect(page.get_by_text("steps of up to 0.40")).to_be_visible()
     page.get_by_label("Left leg's assistance").fill("22,5")
-    page.get_by_label("The simulated patient").select_option("one-sided")
+    page.locator("select[name=patient_effort]").select_option("one-sided")
     page.get_by_role("button", name="Start walking").click()
     left = page.locator("[data-assistance=left]")
     expect(left).to_have_text("Left 22.5 N·m")

@@ -127,11 +127,11 @@ def rehearse(
     new, old, options = complete_tuning(proposed), complete_tuning(current), dict(options or {})
     report = progress or (lambda share: None)
     walked = walk_briefly(patient, new, options)
-    reasons = [f"In the rehearsal {fault}." for fault in walked.faults(_widened(LIMITS, options, old))]
+    reasons = [f"In the rehearsal {fault}." for fault in walked.faults(widened(LIMITS, options, old))]
     report(0.3)
     if not reasons:
         faults = walk_briefly(patient, new, options, adverse=True).faults(
-            _widened(_ADVERSE_LIMITS, options, old)
+            widened(_ADVERSE_LIMITS, options, old)
         )
         reasons = [
             f"There is too little margin: on a softer robot that is pushed, {each}." for each in faults
@@ -140,7 +140,7 @@ def rehearse(
     for words, choices in _other_choices(new, old, options):
         if not reasons:
             faults = walk_briefly(patient, new, options | choices).faults(
-                _widened(LIMITS, options | choices, old)
+                widened(LIMITS, options | choices, old)
             )
             reasons = [f"{words} {fault}." for fault in faults]
     beside = None if current is None else walk_briefly(patient, old, options)
@@ -148,7 +148,7 @@ def rehearse(
     return Verdict(not reasons, tuple(reasons), walked, beside)
 
 
-def _widened(limits: Limits, options: Options, current: Mapping[str, float]) -> Limits:
+def widened(limits: Limits, options: Options, current: Mapping[str, float]) -> Limits:
     """The current tuning's step length counts, so that a proposal cannot widen its own limits."""
     flat_and_passive = options.get("gait", Training.gait) == Training.gait and options.get("mode") != "active"
     if flat_and_passive and (options.get("step_length") or current["gait.step_length"]) <= _SHORT_STEP:

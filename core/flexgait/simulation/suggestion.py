@@ -5,7 +5,16 @@ from collections.abc import Mapping
 from fnmatch import fnmatch
 
 from flexgait.model.patient import Patient
-from flexgait.simulation.rehearsal import LIMITS, Options, Progress, Rehearsal, rehearse, walk_briefly
+from flexgait.simulation.rehearsal import (
+    LIMITS,
+    Limits,
+    Options,
+    Progress,
+    Rehearsal,
+    rehearse,
+    walk_briefly,
+    widened,
+)
 from flexgait.tuning import SCHEMA, complete_tuning
 
 _FACTOR = 1.3
@@ -55,7 +64,8 @@ def suggest_gains(
         for turn, factor in enumerate((_FACTOR, 1 / _FACTOR)):
             report((2 * index + turn + 1) / (2 * len(knobs) + 3))
             trial = _scaled(found[-1], knob, factor)
-            if (trial_cost := _cost(walk_briefly(patient, trial, options))) < _WORTHWHILE * cost:
+            trial_cost = _cost(walk_briefly(patient, trial, options), widened(LIMITS, options, trial))
+            if trial_cost < _WORTHWHILE * cost:
                 found, cost = [*found, trial], trial_cost
                 break
     best = next((each for each in reversed(found) if rehearse(patient, each, None, options).passed), first)
@@ -68,11 +78,11 @@ def _first_that_walks(
 ) -> tuple[dict[str, float], float]:
     walked = walk_briefly(patient, tuning, options)
     for _ in range(_RETREATS):
-        if walked.faults():
+        if walked.faults(widened(LIMITS, options, tuning)):
             halved = (key for key in tuning if not key.startswith("gait."))
             tuning = tuning | {key: _rounded((tuning[key] + SCHEMA[key].default) / 2) for key in halved}
             walked = walk_briefly(patient, tuning, options)
-    return tuning, _cost(walked)
+    return tuning, _cost(walked, widened(LIMITS, options, tuning))
 
 
 def _scaled(tuning: dict[str, float], pattern: str, factor: float) -> dict[str, float]:
@@ -87,10 +97,10 @@ def _rounded(value: float) -> float:
     return float(f"{value:.3g}")
 
 
-def _cost(walked: Rehearsal) -> float:
+def _cost(walked: Rehearsal, limits: Limits) -> float:
     """In millimetres of toe error. Vibration and DCM error each weigh 4 mm at their limit."""
     if walked.fell or walked.toe_rmse is None:
         return _FALL_COST
-    shares = ((walked.vibration or 0) / LIMITS.vibration, (walked.dcm_error or 0) / LIMITS.dcm_error)
+    shares = ((walked.vibration or 0) / limits.vibration, (walked.dcm_error or 0) / limits.dcm_error)
     strain = 4 * sum(share**2 for share in shares)
-    return 1000 * math.hypot(*walked.toe_rmse) + strain + _FAULT_COST * len(walked.faults())
+    return 1000 * math.hypot(*walked.toe_rmse) + strain + _FAULT_COST * len(walked.faults(limits))

@@ -33,12 +33,8 @@ def test_a_foot_that_lands_early_stops_and_does_not_tip_the_robot(monkeypatch):
     assert 0.55 < stopped["plan.phase"][early[0]] < 0.85
     assert not pressed["plan.landed_early"].any()
 
-    def strayed(log):
-        return np.linalg.norm(log.vector("dcm", "xy") - log.vector("plan.dcm", "xy"), axis=1)[
-            early[0] :
-        ].max()
-
-    assert strayed(stopped) < 0.8 * strayed(pressed)
+    tipped = [corner_heights(log, simulation.robot.feet[0])[2500:2950].max() for log in (stopped, pressed)]
+    assert tipped[0] < 0.6 * tipped[1]
     targets = stopped.select([f"qref.{joint}" for joint in simulation.robot.joints]).values[early[0] - 5 :]
     assert np.abs(np.diff(targets, 2, axis=0)).max() < 2e-4  # rad: no jump of place or speed
     assert corner_heights(stopped, simulation.robot.feet[1])[early[-1], 0] > 0.02

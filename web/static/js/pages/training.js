@@ -13,7 +13,6 @@ const WINDOW_S = 10;
 /** @type {import("../views/strip.js").Trace[]} */
 const EFFORTS = [
   { channel: "effort.patient", label: "Patient", colour: "series-1" },
-  { channel: "effort.robot", label: "Motors", colour: "series-2" },
   { channel: "effort.assistance", label: "Assistance", colour: "series-2", dashed: true },
 ];
 /** @type {import("../lib/components.js").Column<any>[]} */

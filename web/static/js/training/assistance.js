@@ -71,7 +71,7 @@ export class AssistanceLog {
  * @param {Legs} now
  */
 async function askForChange({ session }, now) {
-  const { values } = await api.get(`/api/patients/${session.patient_id}/tuning`);
+  const { values } = await api.get(`/api/patients/${session.patient?.id}/tuning`);
   const limit = `This patient's tuning allows 0 to ${setTorque(values["training.most_assistance"])}. The change takes about a second.`;
   return ask({
     title: "Change the assistance",

@@ -22,7 +22,7 @@ export const paceLegend = () =>
 export class PaceChart {
   /** @type {import("../views/strip.js").Scene | null} */
   #scene = null;
-  #envelopes = Object.fromEntries(["wanted", "granted", "slowest", "fastest", "override"].map((name) => [name, new Envelope(`pace.${name}`)]));
+  #envelopes = Object.fromEntries(["wanted", "granted", "slowest", "fastest", "override"].map((name) => [name, new Envelope({ channel: `pace.${name}` })]));
   #drawing = new Drawing("Wanted and granted pace, inside the feasible band, against time", (sketch) => this.#compose(sketch));
   element = this.#drawing.element;
 
