@@ -25,7 +25,7 @@ _TUNING_KEEPS_S = 10.0
 
 
 class Tunable(Protocol):
-    """`Controller`, or a controller of your own with the same three members."""
+    """`Controller`, or a controller of your own with the same three members. The properties say what runs."""
 
     def apply_tuning(self, tuning: Mapping[str, float], version: int) -> None: ...
     @property

@@ -18,7 +18,8 @@ _MOST_VERSIONS = 1000
 def _tuning_status(status: Status) -> TuningStatus:
     reversal = None
     if told := status.reversal:
-        reversal = Reversal(**dict(told) | {"value": math.nan if told.value is None else told.value})
+        value = math.nan if told.value is None else told.value
+        reversal = Reversal(told.version, told.time_s, told.measure, value, told.limit, told.reason)
     return TuningStatus(status.version, status.waiting, status.ramping, status.good_version, reversal)
 
 

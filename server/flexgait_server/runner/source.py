@@ -1,27 +1,14 @@
 """Where a session's samples come from."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Protocol
+from collections.abc import Iterator, Sequence
 
+from flexgait.device.link import Tunable
 from flexgait.model import Robot
 from flexgait.table import Table
 from flexgait_server.jsonable import Json
 
-if TYPE_CHECKING:
-    from flexgait.control import TuningStatus
-
 BATCH_S = 0.05
-
-
-class Core(Protocol):
-    """The part of `Controller` by which it is tuned. The properties give what the core last reported."""
-
-    def apply_tuning(self, tuning: Mapping[str, float], version: int) -> None: ...
-    @property
-    def tuning(self) -> dict[str, float]: ...
-    @property
-    def tuning_status(self) -> "TuningStatus": ...
 
 
 class Source(ABC):
@@ -43,7 +30,7 @@ class Source(ABC):
     """
 
     robot: Robot | None = None
-    core: Core | None = None
+    core: Tunable | None = None
     metadata: Json
     exact: Sequence[str] = ()
     paced = True

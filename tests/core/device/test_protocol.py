@@ -17,9 +17,12 @@ MESSAGES = [
     protocol.Refused(version=2, detail="No."),
     protocol.End(count=5),
 ]
+LETTERS = 'az_.-09 "\\\n\x00é\u2028'
 anything = st.recursive(
-    st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=12),
-    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.text(max_size=5), inner, max_size=3),
+    st.none() | st.booleans() | st.integers() | st.floats() | st.text(LETTERS, max_size=12),
+    lambda inner: (
+        st.lists(inner, max_size=3) | st.dictionaries(st.text(LETTERS, max_size=5), inner, max_size=3)
+    ),
     max_leaves=5,
 )
 

@@ -2,6 +2,7 @@ import runpy
 import signal
 import threading
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import psutil
@@ -10,7 +11,9 @@ from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 
 from flexgait.analysis.gait import analyze_gait
+from flexgait.control import Reversal, TuningStatus
 from flexgait.device import DeviceLink, LinkError, protocol
+from flexgait.errors import SettingError
 from flexgait.estimation import Estimator, estimate, log_columns
 from flexgait.logs import TableWriter
 from flexgait.model import Patient
@@ -112,6 +115,37 @@ def test_the_example_is_tuned_and_stopped_from_the_server(shared_server, monkeyp
     first_s = export["time"].to_numpy()[export["tuning.version"].to_numpy() == 2][0]
     assert [event["time_s"] for event in events(server, session_id, "tuning_applied")] == [first_s]
     assert len(EXAMPLE.read_text().splitlines()) < 60
+
+
+def test_a_robots_refusal_and_its_reversal_reach_the_proposal(shared_server, walk, monkeypatch):
+    monkeypatch.setattr(proposals, "rehearse_proposal", tuning.pass_unrehearsed)
+    server, log, orders = shared_server, walk[1], []
+    (robot_id, token), patient_id = robot_with_token(server, "Own controller"), server.add_patient()
+    session_id, rows = await_robot(server, robot_id, patient_id), iter(log.values)
+
+    def apply_tuning(values, version):
+        orders.append(version)
+        if len(orders) == 1:
+            raise SettingError("Not on a slope.")
+        reversal = Reversal(version, 0.5, "vibration", 2.0, 1.0, "It shook.")
+        core.tuning_status = TuningStatus(1, None, False, 1, reversal)
+
+    def tick():
+        link.send(next(rows))
+        link.tune(core)
+        return True
+
+    with DeviceLink(server.url, token) as link:
+        status = TuningStatus(1, None, False, 1, None)
+        core = SimpleNamespace(tuning=link.wait().tuning, tuning_status=status, apply_tuning=apply_tuning)
+        link.begin(log.names, walk[0].calibration)
+        for state, message in (("expired", "Not on a slope."), ("reverted", "It shook.")):
+            proposal = tuning.rehearsed(server, patient_id)
+            before_s = server.session(session_id)["duration_s"]
+            wait_for(lambda s=before_s: tick() and server.session(session_id)["duration_s"] > s)
+            ok(tuning.approve(server, proposal))
+            wait_for(lambda p=proposal, s=state: tick() and tuning.fetch(server, p)["state"] == s, state)
+            assert message in tuning.fetch(server, proposal)["message"]
 
 
 def test_send_plays_a_file_and_gets_the_estimates_of_analyze(shared_server, walk, tmp_path, capsys):

@@ -1,6 +1,7 @@
 import json
 
 import numpy as np
+import pytest
 
 from flexgait.model import exoskeleton
 from flexgait_server import staging
@@ -56,6 +57,17 @@ def test_an_imu_tables_questions_are_answered_and_its_mapping_serves_the_robots_
     first = {(name.partition(".")[0], name[-1]): export[name][0].as_py() for name in export.column_names}
     np.testing.assert_allclose([first["gyro", "x"], first["tilt", "z"]], [np.radians(0.5), 1], atol=1e-6)
     assert client.post(path).status_code == 404
+
+
+@pytest.mark.parametrize("path", ["imu-exports/xsens.txt", "imu-exports/ngimu.csv", "rosbag2/*.mcap"])
+def test_a_real_imu_recording_needs_no_robot(shared_server, data, path):
+    log = next(data.glob(path))
+    reply = shared_server.client().post("/api/sessions/upload", files={"log": (log.name, log.read_bytes())})
+    session = shared_server.ended(ok(reply)["id"])
+    assert (session["outcome"], session["robot"]) == ("completed", None)
+    export = shared_server.export(session["id"])
+    tilt = [export[name].to_numpy() for name in export.column_names if name.startswith("tilt.")][:3]
+    np.testing.assert_allclose(np.nanmedian(np.linalg.norm(tilt, axis=0)), 1, atol=1e-5)
 
 
 def test_a_forgotten_upload_is_discarded(shared_server, monkeypatch):

@@ -3,13 +3,13 @@
 from dataclasses import asdict
 
 from flexgait.control import TuningStatus
+from flexgait.device.link import Tunable
 from flexgait.table import Table
 from flexgait_server.runner.run import Run
-from flexgait_server.runner.source import Core
 
 
 class ReadBack:
-    def __init__(self, run: Run, core: Core, newest: int | None = None) -> None:
+    def __init__(self, run: Run, core: Tunable, newest: int | None = None) -> None:
         """`newest` is the last version that is known to have been applied."""
         self._run, self._core = run, core
         self._last: TuningStatus | None = None
