@@ -7,10 +7,10 @@ BIN := .venv/bin
 demo: .venv/.product
 	$(BIN)/flexgait demo
 
-# The kernels compile once before the tests, not once in each worker.
+# The kernels compile before the tests start. Many tests wait on a clock, so three workers fill two cores.
 test: .venv/.development
 	$(BIN)/python -m tests.warm_up
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadfile
 
 lint: .venv/.development node_modules
 	$(BIN)/ruff check .

@@ -46,7 +46,7 @@ def show(page, table, time_s):
     """Seek, and give the row that the page then shows."""
     seek(page, time_s)
     shown = until_stream(page, f"Math.abs(stream.time - {time_s}) < 0.02 && stream.time")
-    return int(np.searchsorted(table["time"], shown))
+    return int(np.searchsorted(table["time"], shown + 1e-9)) - 1
 
 
 def test_the_numbers_and_the_figure_are_those_of_the_core(open_page, walk, check_accessibility):
