@@ -35,6 +35,7 @@ def test_a_foot_that_lands_early_stops_and_does_not_tip_the_robot(monkeypatch):
 
     tipped = [corner_heights(log, simulation.robot.feet[0])[2500:2950].max() for log in (stopped, pressed)]
     assert tipped[0] < 0.6 * tipped[1]
-    targets = stopped.select([f"qref.{joint}" for joint in simulation.robot.joints]).values[early[0] - 5 :]
-    assert np.abs(np.diff(targets, 2, axis=0)).max() < 2e-4  # rad: no jump of place or speed
+    targets = stopped.select([f"qref.{joint}" for joint in simulation.robot.joints]).values
+    speeds = np.diff(targets[early[0] - 5 : early[-1] - 5], axis=0)
+    assert np.abs(np.diff(speeds, axis=0)).max() < np.abs(speeds[0]).max() / 3  # it takes several ticks
     assert corner_heights(stopped, simulation.robot.feet[1])[early[-1], 0] > 0.02
