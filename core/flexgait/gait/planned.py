@@ -60,6 +60,8 @@ class Demands(Entry):
 class Wearer(Entry):
     height_m: Number
     mass_kg: Number
+    thigh_m: Number | None = None
+    shank_m: Number | None = None
 
 
 class Samples(Entry):

@@ -28,11 +28,12 @@ from flexgait.training import check_amount, check_choice
 _INTERVAL_S = 0.1
 _UP = np.array([0.0, 0.0, 1.0])
 _HAND_SHARE = 0.1  # of the weight, that a hand would best carry
-_CONE_TIP = 1e-3  # rounds the tip of a friction cone, inwards
+_LEAST_PUSH = 1e-3  # of the weight, at a contact point
+_CONE_TIP = 0.1  # rounds the inner cone's tip, inwards
 _FREEDOM = (0.7, 1.5)  # of a phase's duration, when that is free
 
 # The cost's weights, on squares in SI units. The last is on the negative log density.
-_ACCELERATION, _TURNING, _MOMENTUM, _OFF_CENTRE, _EFFORT, _RETIMING, _REACH = 10, 300, 300, 1e4, 1, 100, 10
+_ACCELERATION, _TURNING, _MOMENTUM, _OFF_CENTRE, _EFFORT, _RETIMING, _REACH = 10, 300, 300, 1e4, 1, 100, 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +65,7 @@ def plan_centroidal(
     sequence: ContactSequence,
     reachability: Mapping[str, Mixture] | None,
     *,
-    control: str = "wrench",
+    control: str | None = None,
     friction: float = Demands().friction,
     cone_factor: float = GUARANTEED_FACTOR,
     free_durations: bool = False,
@@ -73,10 +74,12 @@ def plan_centroidal(
 
     Args:
         reachability: from `learn_reachability`. None leaves that term out.
-        control: "wrench", in a quadratic inner cone, or "forces", each in its friction cone.
+        control: "wrench", in a quadratic inner cone, or "forces", each in its friction cone. By default
+            the wrench, but forces if there is a hand: the inner cone would load a hand heavily.
         cone_factor: the inner cone's size. Above 0.2 it may hold wrenches that the contacts cannot give.
         free_durations: let each phase take 0.7 to 1.5 times its duration.
     """
+    control = control or ("forces" if sequence.hands else "wrench")
     check_choice("control", control, ("wrench", "forces"))
     check_amount("The friction", friction, 0.001, 2, "(a coefficient)")
     check_amount("The cone's factor", cone_factor, 0.01, 1, "(0.2 is guaranteed)")
@@ -148,7 +151,7 @@ class _Forces:
 
     def guess(self, phases: Indices) -> tuple[Floats, Floats]:
         count = len(self.shapes[phases[0]]) // 3
-        return np.tile(_UP / count, (len(phases), count)), np.array(-np.inf)
+        return np.tile(_UP / count, (len(phases), count)), np.tile([-np.inf, -np.inf, _LEAST_PUSH], count)
 
     def wrench(self, control: Symbol, shape: Symbol) -> Symbol:
         forces, points = ca.reshape(control, 3, -1), ca.reshape(shape, 3, -1)
@@ -156,10 +159,7 @@ class _Forces:
 
     def excess(self, control: Symbol, shape: Symbol) -> Symbol:
         forces = ca.reshape(control, 3, -1)
-        return (
-            ca.sqrt(ca.sum1(forces[:2, :] ** 2) + (_CONE_TIP * self._friction) ** 2)
-            - self._friction * forces[2, :]
-        ).T
+        return (ca.sum1(forces[:2, :] ** 2) / forces[2, :] - self._friction**2 * forces[2, :]).T
 
 
 class _Wrench:
@@ -181,7 +181,7 @@ class _Wrench:
         return ca.vertcat(control[:3], control[3:] + ca.cross(shape[:3], control[:3]))
 
     def excess(self, control: Symbol, shape: Symbol) -> Symbol:
-        return ca.sqrt(ca.sumsqr(ca.mtimes(ca.reshape(shape[3:], 5, 6), control)) + 0.1**2) - control[2]
+        return ca.sqrt(ca.sumsqr(ca.mtimes(ca.reshape(shape[3:], 5, 6), control)) + _CONE_TIP**2) - control[2]
 
 
 def _best_centres(robot: Robot, sequence: ContactSequence, phases: Indices, times: Floats) -> Floats:

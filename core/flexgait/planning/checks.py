@@ -174,7 +174,7 @@ def check_centroidal(robot: Robot, plan: CentroidalPlan) -> list[Finding]:
         drifts.append(np.abs([*errors, (momentum - plan.momentum[index + 1]) / mass]).max())
         points = contact_points(sequence.phases[plan.phases[index]], soles)
         lacks.append(lacking_wrench(points, plan.friction, wrench / (mass * GRAVITY)))
-    changes = np.flatnonzero(np.diff(plan.phases)) + 1
+    changes = (np.flatnonzero(np.diff(plan.phases)) + 1).tolist()
     held = [set(phase.contacts) for phase in sequence.phases]
     nodes = [(0, 0)] + [  # a pose for some contacts is one for fewer of them too
         (node, plan.phases[node - side])
@@ -239,6 +239,8 @@ def _reach_gap(robot: Robot, sequence: ContactSequence, phase: Phase, com: Float
     gap = np.inf
     for start in starts:
         if gap > 1e-3:
-            best = least_squares(misses, start, slopes, bounds=(lower, upper), max_nfev=40, gtol=1e-7, ftol=1e-3)
+            best = least_squares(
+                misses, start, slopes, bounds=(lower, upper), max_nfev=40, gtol=1e-7, ftol=1e-3
+            )
             gap = min(gap, np.abs(best.fun).max())
     return float(gap)

@@ -21,13 +21,13 @@ from flexgait.planning.contacts import soles_of
 from flexgait.planning.dynamics import robot_dynamics
 from flexgait.planning.feet import Support, foot_paths, support_at
 from flexgait.planning.programme import Programme, Symbol
+from flexgait.planning.reachability import working_limits
 from flexgait.planning.whole_body import follow_plan
 from flexgait.table import Floats
-from flexgait.tuning import ROLES
 
 PERIOD_S, _SAMPLES_A_KNOT = 0.02, 5
 _KNOT_S = _SAMPLES_A_KNOT * PERIOD_S
-_ANGLE_RESERVE, _KNEE_RESERVE, _COP_RESERVE = 0.04, 0.4, 0.008  # rad, rad from a straight knee, m
+_COP_RESERVE = 0.008  # m
 _TORQUE_SHARE, _FRICTION_SHARE = 0.85, 0.8
 _TWIST_ARM = 0.05  # m: the vertical moment that friction gives, over the force that it gives
 _PRICE = 2000.0  # of passing a limit by 1 rad, a whole torque limit, or 0.1 m or the whole weight
@@ -64,14 +64,18 @@ def refine(robot: Robot, plan: CentroidalPlan, demands: Demands) -> Motion:
     nominal = support.shares[:, :, None] * np.eye(6)[2]
     room = np.where(support.down[:, :, None], np.full(6, np.inf), 0.0)
     room[support.on_toes, 4] = 0.0
-    loads = programme.variables(nominal, np.where(np.eye(6)[2] > 0, 0.0, -room), room)
-    slacks = programme.variables(np.zeros((len(knots), 3)), 0.0)
+    least, nearest = (
+        np.where(np.eye(6)[2] > 0, 0.0, -room),
+        np.arange(-1, len(inner) + 1).clip(0, len(inner) - 1),
+    )
+    loads = programme.variables(nominal[1:-1], least[1:-1], room[1:-1])[nearest]
+    slacks = programme.variables(np.zeros((len(inner), 3)), 0.0)[nearest]
     arms = support.places + support.anchors - soles
+    # The two end knots are at rest, and follow from their neighbours.
     variables = [points[:-2], points[1:-1], points[2:], loads, slacks]
     parameters = [guess, nominal, soles, pitches, arms, _cop_bounds(robot, support, demands)]
-    for nodes, placed in ((np.arange(1, len(knots) - 1), True), (np.array([0, -1]), False)):
-        stage = partial(_knot, robot, dynamics, demands, placed)
-        programme.add(stage, [each[nodes] for each in variables], [each[nodes] for each in parameters])
+    stage = partial(_knot, robot, dynamics, demands)
+    programme.add(stage, [each[1:-1] for each in variables], [each[1:-1] for each in parameters])
     found = programme.solve(
         max_iter=60,
         tol=1e-2,
@@ -86,18 +90,6 @@ def refine(robot: Robot, plan: CentroidalPlan, demands: Demands) -> Motion:
     return _sample(robot, dynamics, plan, demands, spline, between, times)
 
 
-def _angle_limits(robot: Robot) -> tuple[Floats, Floats]:
-    lower = np.array([body.lower for body in robot.bodies[1:]]).clip(-10) + _ANGLE_RESERVE
-    upper = np.array([body.upper for body in robot.bodies[1:]]).clip(max=10) - _ANGLE_RESERVE
-    for foot in robot.feet:
-        knee = foot.leg[ROLES.index("knee")] - 1
-        if lower[knee] + upper[knee] >= 0:
-            lower[knee] = max(lower[knee], _KNEE_RESERVE)
-        else:
-            upper[knee] = min(upper[knee], -_KNEE_RESERVE)
-    return lower, upper
-
-
 def _cop_bounds(robot: Robot, support: Support, demands: Demands) -> Floats:
     """How far each foot's CoP may go back, forward, right and left of its anchor, which is always allowed."""
     soles, margin = np.array(list(soles_of(robot).values())), demands.cop_margin + _COP_RESERVE
@@ -109,7 +101,6 @@ def _knot(
     robot: Robot,
     dynamics: ca.Function,
     demands: Demands,
-    placed: bool,
     before: Symbol,
     point: Symbol,
     after: Symbol,
@@ -122,18 +113,15 @@ def _knot(
     arms: Symbol,
     bounds: Symbol,
 ) -> tuple[Symbol, Symbol, Symbol]:
-    """The two end knots are not `placed`: their neighbours already fix where the feet are."""
     q, v = (before + 4 * point + after) / 6, (after - before) / (2 * _KNOT_S)
     a, weight = (before - 2 * point + after) / _KNOT_S**2, robot.mass * GRAVITY
     feet = list(zip(ca.vertsplit(loads, 6), ca.vertsplit(arms, 3), ca.vertsplit(bounds, 4), strict=True))
     wrenches = ca.vertcat(*(ca.vertcat(w[:3], w[3:] + ca.cross(arm, w[:3])) for w, arm, _ in feet))
     lacking, torques, origins, rotations, _ = dynamics(q, v, a, weight * wrenches)
-    zero = [lacking / weight]
-    if placed:
-        turns = [_misturn(each, pitches[i]) for i, each in enumerate(ca.horzsplit(rotations, 3))]
-        zero += [origins - soles, *turns]
+    turns = [_misturn(each, pitches[i]) for i, each in enumerate(ca.horzsplit(rotations, 3))]
+    zero = ca.vertcat(lacking / weight, origins - soles, *turns)
 
-    (lower, upper), used = _angle_limits(robot), torques / [body.effort for body in robot.bodies[1:]]
+    (lower, upper), used = working_limits(robot), torques / [body.effort for body in robot.bodies[1:]]
     contacts = [_contact_excess(w, room, _FRICTION_SHARE * demands.friction) for w, _, room in feet]
     excess = ca.vertcat(
         ca.vertcat(-q[3:] + lower, q[3:] - upper) - slacks[0],
@@ -146,7 +134,7 @@ def _knot(
         a[:3] / _ROOT_ACCELERATION,
         (loads - nominal) / np.tile(_WRENCH_SCALE, 2),
     )
-    return ca.sumsqr(deviations) + _PRICE * ca.sum1(slacks), ca.vertcat(*zero), excess
+    return ca.sumsqr(deviations) + _PRICE * ca.sum1(slacks), zero, excess
 
 
 def _misturn(rotation: Symbol, pitch: Symbol) -> Symbol:

@@ -46,8 +46,10 @@ class ContactSequence(Entry):
     model_config = Entry.model_config | {"validate_by_name": True}
 
     version: Literal[1] = 1
-    phases: Annotated[tuple[Phase, ...], Field(alias="phase", min_length=1)]
-    treads: Annotated[tuple[Tread, ...], Field(alias="tread")] = ()
+    phases: Annotated[
+        tuple[Phase, ...], Field(validation_alias="phase", serialization_alias="phase", min_length=1)
+    ]
+    treads: Annotated[tuple[Tread, ...], Field(validation_alias="tread", serialization_alias="tread")] = ()
     hands: dict[str, str] = Field(default_factory=dict)
     toe_off: Annotated[Number, Field(ge=0, le=1)] = 0.35
     stride: Point | None = None
@@ -128,7 +130,7 @@ class Sole(NamedTuple):
 
     @property
     def centre(self) -> Floats:
-        return np.array([self.heel + self.toe, self.right + self.left, 0.0]) / 2
+        return np.array([(self.heel + self.toe) / 2, (self.right + self.left) / 2, 0.0])
 
     def corners(self, on_toes: bool = False) -> Floats:
         ends = (self.toe,) if on_toes else (self.toe, self.heel)

@@ -62,7 +62,7 @@ def walking_contacts(
         moves = [(step % 2, min(step + 1, count - 1)) for step in range(count)]
     names, sides = zip(*_right_then_left(robot), strict=True)
     places: dict[str, Point] = {name: (0.0, y, 0.0) for name, y in zip(names, sides, strict=True)}
-    groups = []
+    groups: list[list[Phase]] = []
     for side, mark in moves:
         lifted, other = names[side], names[1 - side]
         gap, duration = places[other][0] - places[lifted][0], transfer if groups else _END_S
@@ -82,8 +82,8 @@ def walking_contacts(
     ]
     try:
         return ContactSequence(
-            phase=tuple(phase for group in (groups[1:3] if cyclic else groups) for phase in group),
-            tread=tuple(treads),
+            phases=tuple(phase for group in (groups[1:3] if cyclic else groups) for phase in group),
+            treads=tuple(treads),
             toe_off=_CLIMBING_TOE_OFF if rise else _TOE_OFF,
             stride=((1 if rise else 2) * length, 0.0, rise) if cyclic else None,
         )

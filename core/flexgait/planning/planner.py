@@ -30,7 +30,7 @@ def plan_gait(
     demands: Demands | None = None,
     *,
     patient: Patient | None = None,
-    control: str = "wrench",
+    control: str | None = None,
     free_durations: bool = False,
     progress: Callable[[float], object] | None = None,
 ) -> PlannedGait:
@@ -61,7 +61,7 @@ def plan_gait(
     report(0.9)
     try:
         gait = PlannedGait(
-            patient=patient and Wearer(height_m=patient.height_m, mass_kg=patient.mass_kg),
+            patient=Wearer.model_validate(vars(patient)) if patient else None,
             joints=robot.joints,
             feet=(robot.feet[0].name, robot.feet[1].name),
             leg_length=stature.leg_length,

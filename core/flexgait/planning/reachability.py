@@ -14,11 +14,13 @@ from sklearn.mixture import GaussianMixture
 from flexgait.errors import GaitError
 from flexgait.model.robot import Robot
 from flexgait.planning.contacts import sole_placement
-from flexgait.planning.programme import Symbol
+from flexgait.planning.programme import Indices, Symbol
 from flexgait.table import Floats
+from flexgait.tuning import ROLES
 
-_SAMPLES, _MOST_DRAWS, _COMPONENTS = 2500, 300_000, 7
-_UPRIGHT = 0.35  # rad: a sample counts if the trunk is turned no further from a flat foot
+_SAMPLES, _MOST_DRAWS, _COMPONENTS = 2000, 100_000, 10
+_ANGLE_RESERVE, _KNEE_RESERVE = 0.04, 0.4  # rad: from a limit, and from a straight knee
+_UPRIGHT = 0.25  # rad: a sample counts if the trunk is turned no further from a flat foot
 _STANDING = 0.97  # of the CoM's height on straight legs
 
 
@@ -56,6 +58,18 @@ def learn_reachability(robot: Robot, hands: Mapping[str, str] | None = None) -> 
     return mixtures
 
 
+def working_limits(robot: Robot) -> tuple[Floats, Floats]:
+    """The joints' limits, drawn in so that a controller has room to act."""
+    lower = np.array([body.lower for body in robot.bodies[1:]]).clip(-math.pi) + _ANGLE_RESERVE
+    upper = np.array([body.upper for body in robot.bodies[1:]]).clip(max=math.pi) - _ANGLE_RESERVE
+    for knee in (foot.leg[ROLES.index("knee")] - 1 for foot in robot.feet if len(foot.leg) == len(ROLES)):
+        if lower[knee] + upper[knee] >= 0:
+            lower[knee] = max(lower[knee], _KNEE_RESERVE)
+        else:
+            upper[knee] = min(upper[knee], -_KNEE_RESERVE)
+    return lower, np.maximum(lower, upper)
+
+
 def upright_rotation(robot: Robot) -> Floats:
     """The root's rotation when it stands on flat feet with every joint at zero."""
     return np.array(_standing(robot)[0].rotation.T)
@@ -81,16 +95,30 @@ def _sample(
     data, q = model.createData(), pin.neutral(model)
     q[3:7] = pin.Quaternion(upright).coeffs()
     chain = [model.joints[joint] for joint in list(model.supports[body + 1])[2:]]
-    places = np.array([joint.idx_q for joint in chain if joint.nq == 1], int)
-    lower, upper = model.lowerPositionLimit[places], model.upperPositionLimit[places]
-    for angles in random.uniform(lower.clip(-math.pi), upper.clip(max=math.pi), (_MOST_DRAWS, len(places))):
+    places, joints = (
+        np.array([(joint.idx_q, joint.id - 2) for joint in chain if joint.nq == 1], int).reshape(-1, 2).T
+    )
+    lower, upper = (limits[joints] for limits in working_limits(robot))
+    draws = random.uniform(lower, upper, (_MOST_DRAWS if flat else _SAMPLES, len(places)))
+    if flat:
+        draws = draws[_turn_of_foot(robot, body, joints, draws, upright, contact) < _UPRIGHT]
+    for angles in draws[:_SAMPLES]:
         q[places] = angles
         com = pin.centerOfMass(model, data, q)
         pose = data.oMi[body + 1] * contact
-        if not flat:
-            offsets.append(com - pose.translation)
-        elif pose.rotation.trace() > 1 + 2 * math.cos(_UPRIGHT):
-            offsets.append(pose.actInv(com))
-        if len(offsets) == _SAMPLES:
-            break
+        offsets.append(pose.actInv(com) if flat else com - pose.translation)
     return np.array(offsets)
+
+
+def _turn_of_foot(
+    robot: Robot, body: int, joints: Indices, draws: Floats, upright: Floats, contact: pin.SE3
+) -> Floats:
+    """The angle of the foot from flat, for all the draws at once."""
+    turns = np.tile(contact.rotation, (len(draws), 1, 1))
+    while body > 0:
+        link = robot.bodies[body]
+        if body - 1 in joints and not link.sliding:
+            angles, k = draws[:, joints == body - 1, None], pin.skew(link.axis)
+            turns = (np.eye(3) + np.sin(angles) * k + (1 - np.cos(angles)) * (k @ k)) @ turns
+        turns, body = pin.Quaternion(*link.quat_wxyz.tolist()).matrix() @ turns, link.parent
+    return np.asarray(np.arccos(((np.einsum("ij,nji->n", upright, turns) - 1) / 2).clip(-1, 1)))

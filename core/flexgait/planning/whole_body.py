@@ -19,7 +19,8 @@ def follow_plan(robot: Robot, plan: CentroidalPlan, times: Floats, soles: Floats
     """The root's position, then the angles, at each time. The pelvis's height sets the CoM's."""
     stack = task_stack(robot, measure_stature(robot))
     task, root, whole = stack.body[0], stack.bodies[0], stack.joints[0]
-    coms, poses = CubicHermiteSpline(plan.times, plan.com, plan.velocity)(times.clip(max=plan.times[-1])), []
+    coms = CubicHermiteSpline(plan.times, plan.com, plan.velocity)(times.clip(max=plan.times[-1]))
+    poses: list[list[float]] = []
     fill(root, position=np.add(root.position, (*coms[0, :2], 0)))
     pose_stack(stack)
     for time, com, places, halves in zip(times, coms, soles, pitches / 2, strict=True):

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from flexgait.errors import SettingError
-from flexgait.training import check_amount, check_choice
+from flexgait.training import check_amount
 
 
 def command(
@@ -29,8 +29,8 @@ def command(
     clearance: Annotated[float, typer.Option(metavar="M", help="Of the sole, in mid-swing.")] = 0.035,
     cop_margin: Annotated[float, typer.Option(metavar="M", help="From the sole's edges.")] = 0.02,
     control: Annotated[
-        str, typer.Option(metavar="wrench|forces", help="Of the centroidal problem.")
-    ] = "wrench",
+        str | None, typer.Option(metavar="wrench|forces", help="By default the wrench; with a hand, forces.")
+    ] = None,
     free_durations: Annotated[
         bool, typer.Option("--free-durations", help="Optimise the timing too.")
     ] = False,
@@ -57,7 +57,6 @@ def command(
         raise SettingError(f"{out} is a folder. --out needs the name of a file.")
     if contacts and {steps, step_length, step_height, swing_time, transfer_time} != {None}:
         raise SettingError("--contacts gives the steps and their times. Leave those options out.")
-    check_choice("control", control, ("wrench", "forces"))
     demands = planning.Demands(
         clearance=check_amount("The clearance", clearance, 0, 0.5, "m"),
         cop_margin=check_amount("The CoP margin", cop_margin, 0, 0.5, "m"),

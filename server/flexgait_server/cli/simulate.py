@@ -55,11 +55,9 @@ def command(
 
     chosen = find_gait(gait, step_length, mode)
     name, planned = (chosen, None) if isinstance(chosen, str) else (Training.gait, chosen)
-    usual = (planned and planned.patient) or Patient()
-    patient = Patient(
-        usual.height_m if patient_height is None else patient_height,
-        usual.mass_kg if patient_mass is None else patient_mass,
-    )
+    given = {"height_m": patient_height, "mass_kg": patient_mass}
+    wearer = planned.patient.model_dump() if planned and planned.patient else {}
+    patient = Patient(**wearer | {key: value for key, value in given.items() if value is not None})
     tuning = dict(map(_parse_setting, settings or []))
     if assistance is not None and mode == "passive":
         raise SettingError("--assistance needs --mode active. In a passive walk the robot does it all.")
@@ -79,7 +77,10 @@ def command(
             tuning=tuning,
             imperfections=imperfections,
             patient_effort=effort,
-            **vars(training) | {"gait": chosen},
+            gait=chosen,
+            step_length=step_length,
+            mode=mode,
+            assistance=training.assistance,
         )
     simulation.robot.save(out)
     log = _walk(simulation, len(planned.swings) if planned else steps, out / "log.parquet")

@@ -6,6 +6,7 @@ from fastapi import APIRouter, Response
 from pydantic import Field
 from sqlalchemy import func, select
 
+from flexgait.errors import SettingError
 from flexgait_server import audit
 from flexgait_server.access import SignedIn
 from flexgait_server.deps import App, Db, SessionById, fetch
@@ -15,7 +16,7 @@ from flexgait_server.live.wire import EventView
 from flexgait_server.schemas import Id, Input, Limit, Line, Offset
 from flexgait_server.store.tables.patients import PatientRow
 from flexgait_server.store.tables.sessions import UNFINISHED, EventRow, SessionRow
-from flexgait_server.training import TrainingOptions
+from flexgait_server.training import CHOICES, TrainingOptions
 from flexgait_server.views import SessionState, SessionView, session_view
 
 router = APIRouter(prefix="/api/sessions", tags=["sessions"])
@@ -42,6 +43,7 @@ class FromSimulator(Input):
     source: Literal["simulator"]
     patient_id: Id
     options: SimulatorOptions = SimulatorOptions()
+    gait_id: Id | None = Field(default=None, description="An approved gait, in place of a built-in one.")
 
 
 class FromSession(Input):
@@ -88,6 +90,12 @@ def start_session(
     if isinstance(body, FromSimulator):
         patient = fetch(db, PatientRow, body.patient_id, "patient")
         options = body.options.model_dump(mode="json")
+        if body.gait_id:
+            if chosen := body.options.model_dump(include={*CHOICES, "steps"}, exclude_defaults=True):
+                raise SettingError(
+                    f"A planned gait is walked passively, as planned. Leave out: {', '.join(chosen)}."
+                )
+            options["gait_id"] = body.gait_id
         session = SessionRow(
             patient=patient, measurements=patient.measurements, options=options, simulated=True
         )

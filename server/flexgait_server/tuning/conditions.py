@@ -5,6 +5,7 @@ from sqlalchemy.orm import Session
 
 from flexgait_server.jsonable import Json
 from flexgait_server.routes.sessions import SimulatorOptions
+from flexgait_server.store.tables.gaits import GaitRow
 from flexgait_server.store.tables.patients import PatientRow
 from flexgait_server.store.tables.sessions import SessionRow
 from flexgait_server.store.tables.tuning import CoreRow
@@ -33,6 +34,14 @@ def _options(db: Session, patient_id: int) -> Json:
 def present_conditions(db: Session, patient: PatientRow) -> Json:
     """`measurements` for `Patient`, and `options` for `rehearse`."""
     return {"measurements": patient.measurements, "options": _options(db, patient.id)}
+
+
+def with_gait_file(db: Session, conditions: Json) -> Json:
+    """The conditions, with the text of the planned gait that they name, if it still fits the patient."""
+    gait_id = conditions["options"].get("gait_id")
+    gait = db.get(GaitRow, gait_id) if gait_id else None
+    fits = gait is not None and gait.measurements == conditions["measurements"]
+    return {**conditions, "gait_file": gait.file} if gait and fits else conditions
 
 
 def outdated(rehearsed: Json, present: Json) -> str | None:

@@ -22,7 +22,7 @@ from flexgait_server.store.tables.jobs import JobRow
 from flexgait_server.store.tables.patients import PatientRow
 from flexgait_server.store.tables.tuning import OPEN, CoreRow, ProposalRow, VersionRow
 from flexgait_server.tuning import versions
-from flexgait_server.tuning.conditions import outdated, present_conditions
+from flexgait_server.tuning.conditions import outdated, present_conditions, with_gait_file
 from flexgait_server.tuning.cores import receiving_core, running_cores
 from flexgait_server.tuning.work import rehearse_proposal
 
@@ -185,7 +185,8 @@ def start_rehearsal(db: Session, proposal: ProposalRow) -> None:
         db.add(job)
         db.flush()
         proposal.job_id = job.id
-        services_of(db).jobs.submit(db, job, rehearse_proposal, proposal.conditions, proposal.tuning, base)
+        conditions = with_gait_file(db, proposal.conditions)
+        services_of(db).jobs.submit(db, job, rehearse_proposal, conditions, proposal.tuning, base)
 
 
 def judge(db: Session, proposal: ProposalRow, verdict: Json) -> None:

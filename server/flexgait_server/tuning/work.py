@@ -9,6 +9,16 @@ from flexgait_server.tuning.versions import Values
 from flexgait_server.workers.task import Report
 
 
+def _walk_options(conditions: Json) -> Json:
+    """The conditions' options for `Simulation`, with their planned gait if its `gait_file` is given."""
+    from flexgait.gait.planned import PlannedGait
+
+    options = {name: value for name, value in conditions["options"].items() if name != "gait_id"}
+    if "gait_file" in conditions:
+        options["gait"] = PlannedGait.model_validate_json(conditions["gait_file"])
+    return options
+
+
 def rehearse_proposal(report: Report, conditions: Json, proposed: Values, current: Values) -> Json:
     from flexgait.model import Patient
     from flexgait.simulation import rehearse
@@ -16,7 +26,7 @@ def rehearse_proposal(report: Report, conditions: Json, proposed: Values, curren
     report("Rehearsing", 0.0)
     patient = Patient(**conditions["measurements"])
     return rehearse(
-        patient, proposed, current, conditions["options"], partial(report, "Rehearsing")
+        patient, proposed, current, _walk_options(conditions), partial(report, "Rehearsing")
     ).to_dict()
 
 
@@ -31,7 +41,7 @@ def suggest(report: Report, conditions: Json, current: Values, start: str, base_
     searching(0.0)
     patient = Patient(**conditions["measurements"])
     first = lqr_tuning(fitted_exoskeleton(patient), current) if start == "lqr" else current
-    values = suggest_gains(patient, first, conditions["options"], searching)
+    values = suggest_gains(patient, first, _walk_options(conditions), searching)
     return {"values": values, "start": start, "base_version": base_version}
 
 

@@ -1,5 +1,6 @@
 """A simulated patient who walks in real time."""
 
+from flexgait.gait.planned import PlannedGait
 from flexgait.model import Patient
 from flexgait.simulation import Simulation
 from flexgait.table import Table
@@ -10,12 +11,18 @@ _TICKS = round(BATCH_S * 1000)
 
 
 class Simulator(Source):
-    """Inputs: `measurements` for `Patient`, and `options` for `Simulation`; `real_time`, unless false."""
+    """Inputs: `measurements` for `Patient`, and `options` for `Simulation`; `real_time`, unless false.
+
+    `gait_file` is the text of a planned gait, if one is walked.
+    """
 
     def __init__(self, run: Run) -> None:
         self._run = run
         self.paced = self.live = run.inputs.get("real_time", True)
-        self.simulation = Simulation(Patient(**run.inputs["measurements"]), **run.inputs["options"])
+        options = dict(run.inputs["options"])
+        if "gait_file" in run.inputs:
+            options["gait"] = PlannedGait.model_validate_json(run.inputs["gait_file"])
+        self.simulation = Simulation(Patient(**run.inputs["measurements"]), **options)
         self.robot, self.core = self.simulation.robot, self.simulation.controller
         self.metadata = {
             "calibration": self.simulation.calibration.to_json(),

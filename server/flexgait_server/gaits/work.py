@@ -1,0 +1,66 @@
+"""The long work of planning. It runs in a worker, and imports the core there."""
+
+from typing import TYPE_CHECKING
+
+from flexgait_server.jsonable import Json
+from flexgait_server.tuning.versions import Values
+from flexgait_server.workers.task import Report
+
+if TYPE_CHECKING:
+    from flexgait.gait.planned import PlannedGait
+    from flexgait.model import Robot
+
+_PREVIEW_EVERY = 4  # samples
+
+
+def plan_and_rehearse(report: Report, measurements: Json, parameters: Json, tuning: Values) -> Json:
+    """The gait's `file` and `preview`, and the `reasons` for which its rehearsal failed, if it did."""
+    report("Planning", 0.0)
+    from flexgait import planning
+    from flexgait.model import Patient, exoskeleton
+    from flexgait.simulation import rehearse
+
+    patient = Patient(**measurements)
+    robot = exoskeleton(patient)
+    sequence = planning.walking_contacts(
+        robot,
+        parameters["steps"],
+        parameters["step_length_m"],
+        parameters["step_height_m"],
+        swing_s=parameters["swing_s"],
+        transfer_s=parameters["transfer_s"],
+    )
+    demands = planning.Demands(clearance=parameters["clearance_m"], cop_margin=parameters["cop_margin_m"])
+    gait = planning.plan_gait(
+        robot, sequence, demands, patient=patient, progress=lambda share: report("Planning", 0.6 * share)
+    )
+    findings = [{**vars(finding), "met": finding.met} for finding in planning.check_gait(robot, gait)]
+    report("Rehearsing", 0.6)
+    verdict = rehearse(
+        patient, tuning, None, {"gait": gait}, lambda share: report("Rehearsing", 0.6 + 0.4 * share)
+    )
+    rehearsal = {name: value for name, value in vars(verdict.proposed).items() if name != "traces"}
+    preview = {**_paths(robot, gait), "findings": findings, "rehearsal": rehearsal}
+    return {"file": gait.model_dump_json(), "preview": preview, "reasons": list(verdict.reasons)}
+
+
+def _paths(robot: "Robot", gait: "PlannedGait") -> Json:
+    from flexgait.planning.contacts import soles_of
+
+    def thinned(name: str) -> list[object]:
+        return list(gait.array(name)[::_PREVIEW_EVERY].round(4).tolist())
+
+    places, feet = gait.array("soles"), []
+    for index, (name, sole) in enumerate(soles_of(robot).items()):
+        rows = [0, *(round(swing.touchdown / gait.period_s) for swing in gait.swings if swing.foot == index)]
+        prints = [(places[row, index] + sole.corners()[[0, 1, 3, 2, 0]]).round(4).tolist() for row in rows]
+        feet.append(
+            {"name": name, "prints": prints, "path": places[::_PREVIEW_EVERY, index].round(4).tolist()}
+        )
+    return {
+        "duration_s": gait.duration_s,
+        "com": thinned("com"),
+        "cop": thinned("cop"),
+        "feet": feet,
+        "treads": [tread.model_dump() for tread in gait.treads],
+    }

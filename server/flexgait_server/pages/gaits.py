@@ -1,0 +1,5 @@
+"""Planning a gait for a patient."""
+
+from flexgait_server.pages import Page
+
+PAGES = [Page("/patients/{patient_id}/gaits", "Gaits", "gaits", menu="patient", order=40)]

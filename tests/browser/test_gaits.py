@@ -1,0 +1,47 @@
+"""An engineer plans a gait, and a physiotherapist approves it and has it walked."""
+
+import re
+
+from playwright.sync_api import expect
+
+from flexgait_server.store.tables.patients import PatientRow
+from flexgait_server.tuning.conditions import present_conditions, with_gait_file
+from tests.support.server import ok
+
+SLOW = {"timeout": 300_000}  # the rehearsal may have to compile the core first
+
+
+def test_a_gait_is_planned_rehearsed_approved_and_walked(server, open_page, check_accessibility):
+    patient, client = server.add_patient(), server.client()
+    page = open_page("engineer", f"/patients/{patient}/gaits")
+    page.get_by_label("Steps, or stairs").fill("1")
+    page.get_by_label("Rise of a stair").fill("10")
+    page.get_by_role("button", name="Plan and rehearse").click()
+    expect(page.get_by_role("progressbar")).to_be_visible()
+    expect(page.get_by_text("It passed its rehearsal.")).to_be_visible(**SLOW)
+    expect(page.get_by_role("button", name="Approve")).to_have_count(0)
+    walk = {"source": "simulator", "patient_id": patient, "gait_id": 1}
+    assert client.post("/api/sessions", json=walk).status_code == 409
+    assert client.get("/api/gaits/1/file").status_code == 409
+
+    page = open_page("physiotherapist", f"/patients/{patient}/gaits")
+    page.get_by_role("button", name="Approve").click()
+    expect(page.get_by_role("link", name="Download")).to_be_visible()
+    expect(page.locator(".main-svg").first).to_be_visible(**SLOW)
+    check_accessibility(page)
+    assert ok(client.get("/api/gaits/1/file"))["treads"][0]["height"] == 0.1
+    assert client.post("/api/sessions", json=walk | {"patient_id": server.add_patient()}).status_code == 404
+    assert client.post("/api/sessions", json=walk | {"options": {"mode": "active"}}).status_code == 422
+
+    page.get_by_role("button", name="Walk it in the simulator").click()
+    expect(page).to_have_url(re.compile("/sessions/1"), **SLOW)
+    server.wait(1, lambda session: session["duration_s"] > 0)
+    conditions = server.store.call(
+        lambda db: with_gait_file(db, present_conditions(db, db.get(PatientRow, patient)))
+    )
+    assert "flexgait-gait" in conditions["gait_file"]  # a change of tuning is now rehearsed on the stair
+    assert server.stop(1)["outcome"] == "stopped"
+
+    record = ok(client.get(f"/api/patients/{patient}"))
+    ok(client.patch(f"/api/patients/{patient}", json={"mass_kg": 90, "base_version": record["version"]}))
+    assert "measurements have changed" in client.post("/api/sessions", json=walk).json()["detail"]

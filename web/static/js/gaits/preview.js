@@ -1,0 +1,80 @@
+/** A planned gait from above and from the side, with its margins and its rehearsal. */
+import { stats, table } from "../lib/components.js";
+import { el } from "../lib/dom.js";
+import { millimetres, number, words } from "../lib/format.js";
+import { showError } from "../lib/notify.js";
+import { plot } from "../lib/plot.js";
+import { colour } from "../lib/theme.js";
+
+/**
+ * @typedef {number[][]} Path
+ * @typedef {{ constraint: string, value: number | null, limit: number, unit: string, time_s: number, part: string,
+ *   at_least: boolean }} Finding
+ * @typedef {object} Preview
+ * @property {number} duration_s
+ * @property {Path} com
+ * @property {Path} cop
+ * @property {{ name: "left" | "right", prints: Path[], path: Path }[]} feet
+ * @property {{ start: number, height: number }[]} treads
+ * @property {Finding[]} findings
+ * @property {{ toe_rmse: number[] | null, dcm_error: number | null, vibration: number | null }} rehearsal
+ */
+
+const [Y, Z] = [1, 2];
+const MARGINS = ["joint limit", "joint speed", "torque limit", "CoP margin", "friction", "clearance"];
+
+/** @type {(name: string, path: (number | null)[][], axis: number, line: object) => object} */
+const trace = (name, path, axis, line) => ({ name, x: path.map((p) => p[0]), y: path.map((p) => p[axis]), mode: "lines", line });
+
+/** @type {(title: string) => object} */
+const layout = (title) => ({ height: 300, xaxis: { title: { text: "Forward (m)" } }, yaxis: { title: { text: title }, scaleanchor: "x" } });
+
+/** @param {Preview} preview */
+function fromAbove({ com, cop, feet }) {
+  const prints = feet.map(({ name, prints }) =>
+    trace(`${words(name)} foot`, prints.flatMap((outline) => [...outline, [null, null]]), Y, { color: colour(name), width: 1 }),
+  );
+  const weight = [trace("CoP", cop, Y, { color: colour("accent"), dash: "dot" }), trace("CoM", com, Y, { color: colour("ink") })];
+  return { data: [...prints, ...weight], layout: layout("Left (m)") };
+}
+
+/** @param {Preview} preview */
+function fromTheSide({ com, feet, treads }) {
+  const end = [(com.at(-1)?.[0] ?? 0) + 0.3, 0, treads.at(-1)?.height ?? 0];
+  const floor = [[-0.2, 0, 0], ...treads.map(({ start, height }) => [start, 0, height]), end];
+  const data = [
+    ...feet.map(({ name, path }) => trace(`${words(name)} foot`, path, Z, { color: colour(name), width: 1.5 })),
+    trace("Floor", floor, Z, { color: colour("muted"), shape: "hv" }),
+    trace("CoM", com, Z, { color: colour("ink") }),
+  ];
+  return { data, layout: layout("Up (m)") };
+}
+
+/** @type {import("../lib/components.js").Column<Finding>[]} */
+const COLUMNS = [
+  { title: "Margin", cell: ({ constraint }) => constraint.charAt(0).toUpperCase() + constraint.slice(1) },
+  { title: "At its worst", cell: ({ value, limit, unit }) => `${number(value, limit > 0 && limit < 2 ? 2 : 0)} ${unit}` },
+  { title: "Must be", cell: ({ at_least, limit }) => `${at_least ? "at least" : "at most"} ${Number(limit.toPrecision(4))}` },
+  { title: "Where", cell: ({ part, time_s }) => `${words(part)}, at ${number(time_s, 1, "s")}` },
+];
+
+/** @param {Preview} preview */
+export function previewOf(preview) {
+  const figures = /** @type {const} */ ([["From above", fromAbove], ["From the side", fromTheSide]]).map(([title, build]) => {
+    const area = el("div", { role: "img", "aria-label": `The planned gait: ${title.toLowerCase()}` });
+    requestAnimationFrame(() => plot(area, () => build(preview)).catch(showError));
+    return el("div", {}, el("h3", {}, title), area);
+  });
+  const { toe_rmse, dcm_error, vibration } = preview.rehearsal;
+  return [
+    el("div", { class: "columns" }, figures),
+    table("Margins of the plan", COLUMNS, preview.findings.filter(({ constraint }) => MARGINS.includes(constraint))),
+    el("h3", {}, "Simulated rehearsal"),
+    stats([
+      ["Duration", number(preview.duration_s, 1, "s")],
+      ["Toe error, rms", millimetres(toe_rmse && Math.max(...toe_rmse))],
+      ["Largest balance error", millimetres(dcm_error)],
+      ["Vibration", number(vibration, 1, "N·m")],
+    ]),
+  ];
+}

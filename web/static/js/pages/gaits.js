@@ -1,0 +1,163 @@
+import { previewOf } from "../gaits/preview.js";
+import { api } from "../lib/api.js";
+import { badge, empty, pagedTable } from "../lib/components.js";
+import { el, fill, find } from "../lib/dom.js";
+import { dateTime } from "../lib/format.js";
+import { field, numberFrom, onClick, onSubmit } from "../lib/forms.js";
+import { showError } from "../lib/notify.js";
+import { page } from "../lib/page.js";
+import { patient } from "../lib/patient-header.js";
+
+/**
+ * @typedef {object} Gait
+ * @property {number} id
+ * @property {string} created_at
+ * @property {number} author_id
+ * @property {string} author_name
+ * @property {Record<string, number | null>} parameters
+ * @property {keyof typeof STATES} state
+ * @property {string | null} message
+ * @property {string | null} outdated
+ * @property {{ stage: string, fraction: number | null } | null} progress
+ * @property {string | null} decider_name
+ * @property {import("../gaits/preview.js").Preview | null} [preview]
+ */
+
+const STATES = /** @type {const} */ ({
+  checking: ["Being planned", "info"],
+  refused: ["Refused", "bad"],
+  pending: ["Awaits approval", "warn"],
+  approved: ["Approved", "good"],
+  rejected: ["Rejected", ""],
+});
+
+/** The parameter, its label, its hint, and how many of the label's units make one of the API's. */
+const FIELDS = /** @type {const} */ ([
+  ["steps", "Steps, or stairs", "By default 6.", 1],
+  ["step_length_m", "Step length (cm)", "25, or 39 on stairs.", 100],
+  ["step_height_m", "Rise of a stair (cm)", "Empty for level ground.", 100],
+  ["swing_s", "Time on one foot (s)", "0.8, or 1.4 on stairs.", 1],
+  ["transfer_s", "Time on both feet (s)", "0.4, or 1.2 on stairs.", 1],
+  ["clearance_m", "Foot clearance (cm)", "By default 3.5.", 100],
+  ["cop_margin_m", "CoP margin (cm)", "From the sole's edges; 2.", 100],
+]);
+const POLL_MS = 1000;
+const GAITS = `/api/patients/${patient.id}/gaits`;
+
+const detail = find("#gait");
+const [heading, preview] = [el("div", { class: "stack" }), el("div", { class: "stack" })];
+fill(detail, heading, preview);
+let [chosen, shown, drawn] = [0, "", ""];
+
+/** @param {Gait} gait */
+function describe({ parameters: { steps, step_length_m, step_height_m } }) {
+  const centimetres = (/** @type {number} */ metres) => `${Number((100 * metres).toFixed(1))} cm`;
+  const count = `${steps} ${step_height_m ? "stair" : "level step"}${steps === 1 ? "" : "s"}`;
+  const rise = step_height_m ? ` ${step_height_m > 0 ? "up" : "down"}, of ${centimetres(Math.abs(step_height_m))}` : "";
+  return count + rise + (step_length_m == null ? "" : `, ${centimetres(step_length_m)} long`);
+}
+
+/** @type {(gait: Gait) => HTMLElement} */
+const stateOf = ({ state, outdated }) => (outdated ? badge("Outdated") : badge(STATES[state][0], STATES[state][1]));
+
+/** @type {(label: string, action: () => unknown, kind?: string) => HTMLElement} */
+const button = (label, action, kind = "") => onClick(el("button", { type: "button", class: kind }, label), action);
+
+/** @param {Record<string, number | null>} parameters */
+const plan = async (parameters) => choose((await api.post(GAITS, parameters)).id);
+
+/** @param {Gait} gait */
+function actions(gait) {
+  const [own, physiotherapist] = [gait.author_id === page.user?.id, page.user?.role === "physiotherapist"];
+  const decide = (/** @type {string} */ verb) => () => api.post(`/api/gaits/${gait.id}/${verb}`).finally(refresh);
+  const walk = async () => {
+    const session = await api.post("/api/sessions", { source: "simulator", patient_id: patient.id, gait_id: gait.id });
+    location.assign(`/sessions/${session.id}`);
+  };
+  if (gait.outdated) return [button("Plan again", () => plan(gait.parameters), "primary")];
+  const [pending, approved] = [gait.state === "pending", gait.state === "approved"];
+  return [
+    (own || physiotherapist) && (pending || approved || gait.state === "checking") && button(own ? "Withdraw" : "Reject", decide("reject")),
+    pending && physiotherapist && !own && button("Approve", decide("approve"), "primary"),
+    approved && el("a", { class: "button", href: `/api/gaits/${gait.id}/file` }, "Download"),
+    approved && button("Walk it in the simulator", walk, "primary"),
+  ];
+}
+
+/** @param {Gait} gait */
+function notice({ state, message, outdated, author_name, decider_name }) {
+  if (outdated) return el("p", { class: "notice warn" }, outdated);
+  if (state === "refused") return el("p", { class: "notice bad", role: "alert" }, message);
+  if (state === "pending") return el("p", { class: "notice" }, `It passed its rehearsal. A physiotherapist other than ${author_name} must approve it.`);
+  return decider_name && el("p", { class: "muted" }, `${STATES[state][0]} by ${decider_name}.`);
+}
+
+const [stage, bar] = [el("span", { role: "status" }), el("progress", { max: 1, "aria-label": "Progress" })];
+
+async function refresh() {
+  await list.refresh();
+  if (!chosen) return;
+  /** @type {Gait} */
+  const gait = await api.get(`/api/gaits/${chosen}`);
+  if (gait.id !== chosen) return;
+  stage.textContent = gait.progress?.stage ?? "Waiting for its turn";
+  bar.value = gait.progress?.fraction ?? 0;
+  const key = JSON.stringify([gait.id, gait.state, gait.outdated]);
+  if (key === shown) return;
+  [shown, detail.hidden] = [key, false];
+  const subject = JSON.stringify([gait.id, Boolean(gait.preview)]);
+  if (subject !== drawn) fill(preview, gait.preview ? previewOf(gait.preview) : null);
+  drawn = subject;
+  fill(
+    heading,
+    el("div", { class: "row" }, el("h2", {}, `Gait ${gait.id}: ${describe(gait)}`), stateOf(gait), el("span", { class: "grow" }), actions(gait)),
+    gait.state === "checking" ? el("div", { class: "stack tight" }, stage, bar) : notice(gait),
+  );
+}
+
+/** @param {number} id */
+function choose(id) {
+  chosen = id;
+  return refresh();
+}
+
+let working = false;
+
+const list = pagedTable(find("#gaits"), {
+  label: "Planned gaits",
+  /** @type {import("../lib/components.js").Column<Gait>[]} */
+  columns: [
+    { title: "Gait", cell: (gait) => `${gait.id}: ${describe(gait)}` },
+    { title: "State", cell: stateOf },
+    { title: "Planned", cell: (gait) => `${dateTime(gait.created_at)}, by ${gait.author_name}` },
+    {
+      title: "Action",
+      numeric: true,
+      cell: ({ id }) => el("button", { class: "small", "aria-label": `Show gait ${id}`, onclick: () => choose(id).catch(showError) }, "Show"),
+    },
+  ],
+  load: async (range) => {
+    const found = await api.page(GAITS, range);
+    chosen ||= found.items[0]?.id ?? 0;
+    working = found.items.some((gait) => gait.state === "checking");
+    return found;
+  },
+  whenEmpty: () => empty("No planned gaits", "Until one is approved, this patient walks with the built-in gaits."),
+});
+
+fill(find("#fields"), FIELDS.map(([name, label, hint]) => field(label, el("input", { name, inputmode: "decimal" }), hint)));
+onSubmit(find("#parameters", HTMLFormElement), (values) => {
+  const given = FIELDS.flatMap(([name, label, , scale]) => {
+    const value = numberFrom(values, name, label);
+    return value === null ? [] : [[name, value / scale]];
+  });
+  return plan(Object.fromEntries(given));
+});
+
+async function poll() {
+  if (working) await refresh().catch(() => (stage.textContent = "The server does not answer. Trying again…"));
+  setTimeout(poll, POLL_MS);
+}
+
+await refresh();
+poll();
