@@ -16,18 +16,18 @@ def walking(**options):
 
 def test_a_change_waits_for_both_feet_is_ramped_and_becomes_good():
     simulation, controller = walking()
-    controller.apply_tuning({KEY: 14000, "observer.alpha": 2}, 4)
+    controller.apply_tuning({KEY: 16000, "observer.alpha": 2}, 4)
     assert (controller.tuning_status.version, controller.tuning_status.waiting) == (3, 4)
     log = simulation.advance(1500)
     first = np.argmax(log["tuning.version"] == 4)
     assert first > 100
     assert np.isnan(log["plan.phase"][first - 1])
-    assert 12000 < controller.tuning[KEY] < 14000
+    assert 14000 < controller.tuning[KEY] < 16000
     assert controller.tuning["observer.alpha"] == 2
     assert controller.tuning_status.ramping
     assert controller.tuning_status.good_version == 3
     simulation.advance(1000 * TRIAL_STEPS)
-    assert controller.tuning[KEY] == 14000
+    assert controller.tuning[KEY] == 16000
     assert (controller.tuning_status.good_version, controller.tuning_status.reversal) == (4, None)
 
 

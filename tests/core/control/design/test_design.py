@@ -64,7 +64,7 @@ def test_the_default_gains_vibrate_in_no_joint():
 
 def test_the_lqr_gains_walk():
     tuning = lqr_tuning(ROBOT)
-    assert tuning["joints.frontal_hip.k_link"] != 12000
+    assert tuning["joints.frontal_hip.k_link"] != 14000
     walked = rehearse(Patient(), tuning).proposed
     assert (walked.fell, walked.finished) == (False, True)
     assert np.less(walked.toe_rmse, np.array([0.019, 0.038, 0.020]) * 2 / 3).all()  # of the rigid PID's
