@@ -2,6 +2,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# uv installs in seconds what takes pip minutes; pip stands in where uv cannot reach the index.
+# Neither compiles every module, so Python must be allowed to keep those that it uses.
+install = $(BIN)/uv pip install --quiet --python $(BIN)/python --editable $(1) || $(PIP) --no-compile --editable $(1)
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint bench clean
 
 demo: .venv/.product
@@ -28,13 +34,14 @@ clean:
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Flexgait needs Python 3.11 or later. Name one: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
+	-$(PIP) uv
 
 .venv/.product: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[all]'
+	$(call install,'.[all]')
 	touch $@
 
 .venv/.development: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(call install,'.[dev]')
 	touch $@ .venv/.product
 
 node_modules: package-lock.json
