@@ -102,7 +102,8 @@ def walks() -> Lines:
                 yield (
                     not simulation.fell and abs(miss[2]) < 0.01,
                     f"{title}, {flaws}: fell {simulation.fell}, ends {(1000 * miss).round()} mm off, "
-                    f"toe RMSE {(1000 * scores.toe_rmse).round(1)} mm, DCM error {1000 * scores.dcm_error:.0f} mm",
+                    f"toe RMSE {(1000 * scores.toe_rmse).round(1)} mm, "
+                    f"DCM error {1000 * scores.dcm_error:.0f} mm",
                 )
             verdict = rehearse(patient, {}, options={"gait": gait})
             yield verdict.passed, f"{title}: rehearsal {' '.join(verdict.reasons) or 'passed'}"

@@ -41,7 +41,7 @@ class Finding:
         where = f"{self.part} at" if self.part else "at"
         bound = "least" if self.at_least else "most"
         return (
-            f"{self.constraint[0].upper()}{self.constraint[1:]}: {self.value:.3g} {self.unit} "
+            f"{self.constraint[0].upper()}{self.constraint[1:]}: {self.value:.4g} {self.unit} "
             f"({where} {self.time_s:.1f} s); it must be at {bound} {self.limit:g}."
         )
 

@@ -30,7 +30,7 @@ _KNOT_S = _SAMPLES_A_KNOT * PERIOD_S
 _COP_RESERVE = 0.008  # m
 _TORQUE_SHARE, _FRICTION_SHARE = 0.85, 0.8
 _TWIST_ARM = 0.05  # m: the vertical moment that friction gives, over the force that it gives
-_PRICE = 2000.0  # of passing a limit by 1 rad, a whole torque limit, or 0.1 m or the whole weight
+_PRICE = 3e4  # of passing a limit by 1 rad, a whole torque limit, or 0.1 m or the whole weight
 
 # Each of these deviations costs 1 at a knot. Wrenches are in body weights, about the foot's best CoP.
 _ROOT_SCALE, _ROOT_ACCELERATION = np.array([0.05, 0.05, 0.04]), 0.5

@@ -10,7 +10,7 @@ from flexgait.model.robot import Robot
 from flexgait.planning.contacts import ContactSequence, soles_of
 from flexgait.table import Floats
 
-_LIFT = 1.5  # times the clearance: the top of a swing, above the highest floor under it
+_LIFT = 1.6  # times the clearance: the top of a swing, above the highest floor under it
 _LEVEL_SHAPE, _STAIR_SHAPE = (0.5, 0.1, 0.9), (0.35, 0.12, 0.84)  # of a swing: rising; travel's start and end
 _PITCH_PEAK, _PITCH_GONE = 0.1, 0.75  # of a swing
 _TO_TOES_S = 0.5  # a foot's CoP goes to its toes in this time, before its heel rises

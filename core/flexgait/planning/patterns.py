@@ -11,10 +11,14 @@ from flexgait.training import check_amount
 
 _LEVEL_LENGTH = 0.25  # m, by default
 _TREAD_ROOM = 0.08  # m: by default a tread is this much longer than the foot
-_LONGEST_FLAT = 0.3  # m: after a longer step the rear foot rises on its toes
+_LONGEST_FLAT = 0.27  # m: after a longer step the rear foot rises on its toes
 _FLAT_SHARE = 0.4  # of such a double support, before it does
 _TOE_OFF, _CLIMBING_TOE_OFF = 0.35, 0.55  # rad
-_LEVEL_TIMES, _STAIR_TIMES = (0.8, 0.4), (1.4, 1.2)  # s: a swing, and a double support
+_SHORT_TIMES, _LONG_TIMES, _STAIR_TIMES = (
+    (0.8, 0.4),
+    (1.0, 0.7),
+    (1.4, 1.2),
+)  # s: a swing, and a double support
 _END_S = 1.2  # the first and the last shift of weight
 
 
@@ -35,7 +39,8 @@ def walking_contacts(
             the right foot leads on each, and the left joins it.
         step_length: m, and so the depth of a tread. By default 0.25, or on stairs 0.08 more than the foot.
         step_height: m, the rise of a stair.
-        swing_s, transfer_s: the times on one foot and on both; by default 0.8 and 0.4, on stairs 1.4 and 1.2.
+        swing_s, transfer_s: the times on one foot and on both; by default 0.8 and 0.4, for steps of over
+            0.27 m 1 and 0.7, and on stairs 1.4 and 1.2.
         cyclic: give only the two swings that repeat, whatever `steps` is.
     """
     soles = soles_of(robot)
@@ -45,7 +50,7 @@ def walking_contacts(
     rise = check_amount("The step height", step_height, -1, 1, "m")
     usual_length = toe - heel + _TREAD_ROOM if rise else _LEVEL_LENGTH
     length = check_amount("The step length", usual_length if step_length is None else step_length, 0, 2, "m")
-    swing, transfer = _STAIR_TIMES if rise else _LEVEL_TIMES
+    swing, transfer = _STAIR_TIMES if rise else _LONG_TIMES if length > _LONGEST_FLAT else _SHORT_TIMES
     swing = check_amount("The swing time", swing if swing_s is None else swing_s, 0.3, 5, "s")
     transfer = check_amount("The transfer time", transfer if transfer_s is None else transfer_s, 0.2, 5, "s")
     if rise and length < toe - heel:

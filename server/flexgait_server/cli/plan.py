@@ -22,9 +22,11 @@ def command(
     step_height: Annotated[float | None, typer.Option(metavar="M", help="The rise of a stair.")] = None,
     patient_mass: Annotated[float, typer.Option(metavar="KG")] = 65.0,
     patient_height: Annotated[float, typer.Option(metavar="M")] = 1.72,
-    swing_time: Annotated[float | None, typer.Option(metavar="S", help="0.8, or 1.4 on stairs.")] = None,
+    swing_time: Annotated[
+        float | None, typer.Option(metavar="S", help="0.8; 1 if long; 1.4 on stairs.")
+    ] = None,
     transfer_time: Annotated[
-        float | None, typer.Option(metavar="S", help="On both feet: 0.4, or 1.2 on stairs.")
+        float | None, typer.Option(metavar="S", help="On both feet: 0.4; 0.7 if long; 1.2 on stairs.")
     ] = None,
     clearance: Annotated[float, typer.Option(metavar="M", help="Of the sole, in mid-swing.")] = 0.035,
     cop_margin: Annotated[float, typer.Option(metavar="M", help="From the sole's edges.")] = 0.02,

@@ -36,8 +36,8 @@ const FIELDS = /** @type {const} */ ([
   ["steps", "Steps, or stairs", "By default 6.", 1],
   ["step_length_m", "Step length (cm)", "25, or 39 on stairs.", 100],
   ["step_height_m", "Rise of a stair (cm)", "Empty for level ground.", 100],
-  ["swing_s", "Time on one foot (s)", "0.8, or 1.4 on stairs.", 1],
-  ["transfer_s", "Time on both feet (s)", "0.4, or 1.2 on stairs.", 1],
+  ["swing_s", "Time on one foot (s)", "0.8; 1 for long steps; 1.4 on stairs.", 1],
+  ["transfer_s", "Time on both feet (s)", "0.4; 0.7 for long steps; 1.2 on stairs.", 1],
   ["clearance_m", "Foot clearance (cm)", "By default 3.5.", 100],
   ["cop_margin_m", "CoP margin (cm)", "From the sole's edges; 2.", 100],
 ]);
