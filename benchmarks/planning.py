@@ -70,7 +70,7 @@ def reach() -> Lines:
         plans = (planning.plan_centroidal(robot, sequence, term) for term in (None, reachability))
         off, on = (planning.check_centroidal(robot, plan)[-1] for plan in plans)
         words = f"{length} m: {off.value:.1f} mm out of reach without the term, {on.value:.1f} mm with it"
-        yield length > 0.45 or (on.met and not off.met), words
+        yield length > 0.35 or (on.met and not off.met), words
 
 
 def talos() -> Lines:

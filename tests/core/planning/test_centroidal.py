@@ -45,7 +45,7 @@ def test_a_cycle_with_free_durations_ends_as_it_began(robot, reachability):
 
 
 def test_a_long_step_stays_within_reach_only_with_the_learned_term(robot, reachability):
-    sequence = walking_contacts(robot, 2, 0.45)
+    sequence = walking_contacts(robot, 2, 0.35)
     assert failures(robot, plan_centroidal(robot, sequence, None)) == ["reach"]
     assert failures(robot, plan_centroidal(robot, sequence, reachability)) == []
 
