@@ -12,7 +12,7 @@ from flexgait.model.robot import Robot
 from flexgait.tuning import ROLES, SCHEMA, complete_tuning
 
 # Bryson's rule: each of these errors costs as much as the motor's whole torque. As in the thesis they are
-# chosen for each axis: the frontal hip, whose sag moves the swing foot most, is damped and integrated hardest.
+# chosen by axis: the frontal hip, whose sag moves the swing foot most, is damped and integrated hardest.
 # fmt: off
 _TOLERANCES = {  # motor angle and rate, link angle and rate, integral of the link angle
     "frontal_hip":    (0.3, 0.33, 0.025, 3.0, 0.006),
