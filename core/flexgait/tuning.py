@@ -108,7 +108,7 @@ _COMPENSATED_GAINS = ("k_motor", "kd_motor", "k_link", "kd_link", "ki_link")
 _WALKING = {
     "frontal_hip":    (3000, 900, 14000, 600, 45000),
     "transverse_hip": (8000, 200, 10000, 100, 5000),
-    "sagittal_hip":   (5000, 450, 21000, 400, 15000),
+    "sagittal_hip":   (5000, 350, 19000, 400, 15000),
     "knee":           (25000, 450, 0, 0, 12500),
     "sagittal_ankle": (5000, 400, 10000, 200, 15000),
     "henke_ankle":    (3000, 250, 6000, 120, 9000),

@@ -7,7 +7,7 @@ PATIENT = Patient(1.72, 80)
 
 
 def test_a_small_change_passes_beside_the_current_gains():
-    verdict = rehearse(PATIENT, {"joints.sagittal_hip.k_link": 19000}, {})
+    verdict = rehearse(PATIENT, {"joints.sagittal_hip.k_link": 17000}, {})
     assert (verdict.passed, verdict.reasons) == (True, ())
     assert verdict.proposed.toe_rmse != verdict.current.toe_rmse
     assert json.loads(json.dumps(verdict.to_dict(), allow_nan=False))["current"]["traces"]["time"][1] == 0.02
