@@ -6,6 +6,7 @@ import pytest
 from flexgait.analysis.gait import analyze_gait
 from flexgait.logs import Recording
 from flexgait.model import Robot
+from flexgait.simulation import Simulation
 from flexgait_server.jsonable import plain
 from flexgait_server.store.tables.gait import MetricsRow, StepRow
 from flexgait_server.store.tables.sessions import SessionRow
@@ -82,7 +83,8 @@ def test_steps_and_totals_reach_a_live_viewer(server):
 
 
 def test_an_alert_is_stored_and_acknowledged_once_by_a_clinician(server):
-    session_id = server.finished_session(steps=6, **LOW_STEPS)
+    walk = Simulation(steps=6, stand_s=1, **LOW_STEPS)
+    session_id = server.stored_session(walk.run(), robot=walk.robot)
     first = get(server, session_id, "alerts")[0]
     assert (first["kind"], first["acknowledged_at"]) == ("low_clearance", None)
     path, stream = f"/api/sessions/{session_id}/alerts/1/acknowledge", server.stream(session_id, "engineer")

@@ -81,7 +81,7 @@ def test_a_held_path_keeps_the_swing_legs_joints_whatever_the_body_does():
         simulation = Simulation(
             steps=2, stand_s=1, mode="active", pace_profile={}, tuning={"training.path_hold": hold}
         )
-        simulation.advance(2150)
+        simulation.advance(2300)  # the guide holds the leg from 0.2 s after lift-off
         simulation.push((0, push, 0), 0.1)
         return simulation.advance(300)["qref.right_frontal_hip"][-1]
 
