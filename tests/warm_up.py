@@ -22,7 +22,8 @@ def estimator_and_controller():
     sample = np.zeros((1, len(controller.sample_columns)))
     Estimator(robot).process(Table(controller.sample_columns, sample))
     controller.step(sample[0])
-    Estimator(robot, observer="smoothed").process(Table(controller.sample_columns, sample))
+    for observer in ("smoothed", "static"):
+        Estimator(robot, observer=observer).process(Table(controller.sample_columns, sample))
 
 
 if __name__ == "__main__":
