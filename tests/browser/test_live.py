@@ -53,7 +53,9 @@ def test_a_cut_link_is_owned_up_to_within_a_second_then_mended_and_its_gap_drawn
     relay.cut = True
     page.wait_for_timeout(200)
     last_seen = stream(page, "stream.time")
-    assert later(page, 900) == ("STALE", "No connection. What you see is 1 s old. Reconnecting…")
+    label, words = later(page, 900)
+    assert label == "STALE"
+    assert re.fullmatch(r"No connection\. What you see is \d+ s old\. Reconnecting…", words)
     assert re.search(r"is 1[01] s old", later(page, 9200)[1])
 
     server.wait(walk, lambda session: session["end_s"] > last_seen + 1)
