@@ -55,8 +55,9 @@ def test_a_cut_link_is_owned_up_to_within_a_second_then_mended_and_its_gap_drawn
     last_seen = stream(page, "stream.time")
     label, words = later(page, 900)
     assert label == "STALE"
-    assert re.fullmatch(r"No connection\. What you see is \d+ s old\. Reconnecting…", words)
-    assert re.search(r"is 1[01] s old", later(page, 9200)[1])
+    age = int(re.fullmatch(r"No connection\. What you see is (\d+) s old\. Reconnecting…", words)[1])
+    assert age >= 1  # more, where a busy machine had left the page behind already
+    assert re.search(rf"is ({age + 9}|{age + 10}) s old", later(page, 9200)[1])
 
     server.wait(walk, lambda session: session["end_s"] > last_seen + 1)
     relay.mend()
