@@ -175,7 +175,7 @@ def test_roll_back_import_copy_lqr_and_suggestions_change_nothing_by_themselves(
         page.get_by_role("link", name="Export: version 2").click()
 
     button(page, "Copy: version 2").click()
-    page.get_by_label("Patient").last.select_option(str(other))
+    page.get_by_role("dialog").get_by_role("combobox").select_option(str(other))
     button(page, "Open their tuning").click()
     expect(page.locator("#draft")).to_contain_text("0.05 → 0.06 m")
     page.reload()
