@@ -19,6 +19,8 @@ from flexgait.logs.wording import listed
 from flexgait.model import Robot
 from flexgait.table import axes
 
+__all__ = ["Analysis", "analyze"]
+
 _CALIBRATION_S = 10.0
 
 
