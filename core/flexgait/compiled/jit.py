@@ -168,7 +168,18 @@ def kernel(function: F) -> F:
         return dispatcher(*arguments)
 
     _link_into_kernels(call, function)
+    vars(call)["_dispatcher"] = dispatcher
     return cast(F, call)
+
+
+def unchecked(compiled: F, *arguments: Any) -> F:
+    """A kernel's machine code for these arguments' types. It must never be given others.
+
+    Finding the types of a large state takes longer than a tick of control does.
+    """
+    signature = tuple(map(numba.typeof, arguments))
+    with _turn_to_compile(vars(compiled)["__wrapped__"]):
+        return cast(F, vars(compiled)["_dispatcher"].compile(signature))
 
 
 def inline(function: F) -> F:

@@ -1,11 +1,13 @@
 """The controller as a robot, real or simulated, embeds it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from flexgait.compiled.jit import unchecked
 from flexgait.compiled.records import fill, records
 from flexgait.control.active.exercise import exercise_state
 from flexgait.control.alignment import align_standing
@@ -103,7 +105,7 @@ class Controller:
         if mode == "active":
             self.set_assistance(assistance)
         self._layout, self.columns = row_layout(robot)
-        self.row = np.zeros(len(self.columns))
+        self.row = self._row = np.zeros(len(self.columns))
         self.first_pose = self._state.stack.angles.copy()
         self._torques = np.asarray(self._state.joints)["torque"]
 
@@ -118,7 +120,7 @@ class Controller:
         if self.calibration is None and awaits_calibration(self._state):
             self._calibrate()
         self._state.estimator.sensors.values[: len(self.sample_columns)] = sample
-        control_and_log(self._state, self._layout, self.row)
+        self._tick(self._state, self._layout, self._row)
         return self._torques.copy()
 
     def request_stop(self) -> None:
@@ -180,6 +182,10 @@ class Controller:
     def fell(self) -> bool:
         """The estimates show a fall: the back tipped, the body sank, or the DCM ran away."""
         return bool(self._state.health[0].fell)
+
+    @cached_property
+    def _tick(self) -> Callable[..., None]:
+        return unchecked(control_and_log, self._state, self._layout, self._row)
 
     def _calibrate(self) -> None:
         state, mean = self._state, empty_sensors(self.robot)
