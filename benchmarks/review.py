@@ -14,11 +14,11 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from harness import PASSWORD, Server, serve, verdict
 from playwright.sync_api import Page, sync_playwright
 from sqlalchemy import delete
 from sqlalchemy.orm import Session
 
+from benchmarks.harness import PASSWORD, Server, serve, verdict
 from flexgait.logs import Recorder, Recording
 from flexgait.table import Table
 from flexgait_server.jsonable import Json

@@ -93,7 +93,8 @@ class Controller:
         self.sample_columns = (*log_columns(robot), *joint_columns(robot, "dq"))
         self.calibration: Calibration | None = None
         chosen = find_gait(gait, step_length, mode)
-        name, self.planned = (chosen, None) if isinstance(chosen, str) else (Training.gait, chosen)
+        self.planned: PlannedGait | None = None if isinstance(chosen, str) else chosen
+        name = chosen if isinstance(chosen, str) else Training.gait
         values, training = complete_tuning(tuning), Training(name, step_length, mode, assistance, balance)
         training.check(values)
         if self.planned:

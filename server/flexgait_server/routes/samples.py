@@ -32,7 +32,7 @@ class Channel(BaseModel):
 class ChannelsView(BaseModel):
     start_s: float | None = None
     end_s: float | None = None
-    step_s: float | None = Field(None, description="The usual time between samples.")
+    step_s: float | None = Field(default=None, description="The usual time between samples.")
     has_robot: bool = False
     channels: list[Channel] = []
 
