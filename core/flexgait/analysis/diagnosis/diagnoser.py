@@ -24,7 +24,7 @@ from flexgait.table import Floats, Table
 _WINDOW_S, _MOST_ROWS = 10.0, 100_000
 _FEWEST_ROWS, _SHORTEST_S = 20, 2.0
 _LONGEST_HOLE = 0.25  # s: the IMUs are held against the encoders only between longer holes
-_FIRST, _EVERY = 6, 12  # that costs the most, and its faults last: the first minute, then every other
+_FIRST, _EVERY = 6, 12  # that is costly, and its faults last: the first six windows, then one in twelve
 
 
 class Diagnoser:
@@ -53,9 +53,8 @@ class Diagnoser:
     def add(self, chunk: Table) -> list[Fault]:
         """Take the next rows, and give the faults that are new."""
         known = len(self.faults)
-        values = chunk.values.T[
-            chunk.positions(self._names)
-        ]  # a row for each column, as the checks read them
+        # A row for each column, as the checks read them.
+        values = chunk.values.T[chunk.positions(self._names)]
         if not np.isfinite(values[0]).all():
             values = values[:, np.isfinite(values[0])]
         while values.size:

@@ -86,8 +86,8 @@ def identify(robot: Robot, session: Table) -> list[SpringFit]:
 def _smoothed(robot: Robot, session: Table) -> tuple[Table, float]:
     """The longest unbroken stretch, on an even clock and low-passed without lag, and its period."""
     names = identification_columns(robot)
-    values = session.values[:, session.positions(names, needed_by="identification")]
-    values = values[np.isfinite(values).all(axis=1)]
+    complete = session.complete(names, needed_by="identification")
+    values = session.select(names).values[complete]
     steps = np.diff(values[:, 0])
     values = max(np.split(values, 1 + np.flatnonzero((steps < 0) | (steps > _LONGEST_STEP))), key=len)
     if len(values) < 2 or np.ptp(values[:, 0]) < _SHORTEST_S:
