@@ -45,7 +45,8 @@ class Link:
         self.server_gone = threading.Event()
         self.niceness = 0
         self._connection = connection
-        self._inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        # Not a SimpleQueue: its `get` waits for ever if a signal is handled as its timeout passes.
+        self._inbox: queue.Queue[Any] = queue.Queue()
         self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._sender = threading.Thread(target=self._send_all, daemon=True)
         self._sender.start()
