@@ -1,4 +1,4 @@
-"""The physiotherapist's choices for a walk, as requests carry them."""
+"""The choices for a simulated walk, as requests carry them."""
 
 from typing import Literal
 
@@ -35,6 +35,19 @@ class TrainingOptions(Input):
     )
     patient_effort: Literal["strong", "weak", "one-sided", "tiring", "spasms"] | float = Field(
         default=0.0, description="What the simulated patient does: N.m with each leg, or a kind of patient."
+    )
+
+
+class SimulatorOptions(TrainingOptions):
+    """The keyword arguments of `flexgait.simulation.Simulation`."""
+
+    steps: int | None = Field(
+        default=None, ge=1, le=100_000, description="By default it walks until it is stopped."
+    )
+    seed: int = Field(default=0, ge=0, lt=2**31, description="Of the sensors' noise.")
+    controller: Literal["compensated", "rigid"] = "compensated"
+    imperfections: Literal["none", "mismatched", "harsh"] = Field(
+        default="none", description="How the simulated robot differs from what the controller believes."
     )
 
 

@@ -1,6 +1,12 @@
 """Short ways to a stored robot and its link."""
 
+from itertools import count
+
+from flexgait_server.store.tables.robots import RunRow
+from flexgait_server.store.tables.sessions import SessionRow
 from tests.support.server import ok
+
+_NUMBERS = count(1)
 
 
 def add_robot(server, name="Exoskeleton 1", profile=None, urdf=None):
@@ -19,6 +25,16 @@ def await_robot(server, robot_id, patient_id):
     """The id of a session that waits for the robot."""
     body = {"source": "device", "robot_id": robot_id, "patient_id": patient_id}
     return ok(server.client().post("/api/sessions", json=body))["id"]
+
+
+def past_walk(server, patient_id, profile, urdf, run="a-past-run"):
+    """A new robot, in which this patient has had a session. With no `run`, the robot never joined it."""
+    robot = ok(add_robot(server, f"Robot {next(_NUMBERS)}", profile, urdf))
+    with server.store.transaction() as db:
+        db.add(session := SessionRow(patient_id=patient_id, source="device", state="finished"))
+        db.flush()
+        db.add(RunRow(session_id=session.id, robot_id=robot["id"], run=run))
+    return robot
 
 
 def events(server, session_id, kind):

@@ -14,7 +14,9 @@ from typing import Any
 import numpy as np
 
 from flexgait.analysis.tracking import score_tracking
+from flexgait.errors import ProfileError
 from flexgait.model.patient import Patient
+from flexgait.model.robot import Robot
 from flexgait.simulation.imperfections import Imperfections
 from flexgait.simulation.simulation import Simulation
 from flexgait.table import Table, axes
@@ -119,10 +121,13 @@ def rehearse(
     Args:
         patient: whose model walks.
         proposed, current: tunings; keys that are not given have their defaults.
-        options: for `Simulation`: the controller, gait and mode that this patient walks with. If keys of
-            another controller, gait or mode change, or a limit is raised, that is rehearsed too. A
+        options: for `Simulation`: the robot, controller, gait and mode that this patient walks with. If
+            keys of another controller, gait or mode change, or a limit is raised, that is rehearsed too. A
             planned gait is walked whole, on its stairs.
         progress: called with the share that is done.
+
+    Raises:
+        ProfileError: the `robot` among the options cannot be simulated.
     """
     new, old, options = complete_tuning(proposed), complete_tuning(current), dict(options or {})
     report = progress or (lambda share: None)
@@ -186,6 +191,8 @@ def _other_choices(
 def walk_briefly(
     patient: Patient, tuning: Mapping[str, float], options: Options, adverse: bool = False
 ) -> Rehearsal:
+    if robot := options.get("robot"):
+        _require_motors(robot)
     setting = {"steps": _STEPS, "stand_s": _STAND_S, "rest_s": _REST_S, "tuning": tuning}
     plant = {"seed": _ADVERSE_SEED, "imperfections": _ADVERSE if adverse else "none"}
     simulation = Simulation(patient, **{**within_limits(options, tuning), **setting, **plant})
@@ -208,6 +215,13 @@ def walk_briefly(
         dcm_error=_known(scores.dcm_error),
         traces=_traces(log.rows(slice(None, None, _TRACE_TICKS))),
     )
+
+
+def _require_motors(robot: Robot) -> None:
+    """Without its rotors' inertia a model shakes under any gains, and so could only ever refuse."""
+    for body in robot.bodies[1:]:
+        if not body.armature > 0:
+            raise ProfileError(f"A rehearsal needs a [[motor]] armature for {body.joint!r}.")
 
 
 def _known(value: float) -> float | None:

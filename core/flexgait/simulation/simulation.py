@@ -15,7 +15,9 @@ from flexgait.estimation.calibration import Calibration
 from flexgait.gait.choice import GaitChoice
 from flexgait.model.exoskeleton import fitted_exoskeleton
 from flexgait.model.patient import Patient
-from flexgait.model.robot import Robot
+from flexgait.model.profile import parse_profile
+from flexgait.model.robot import Robot, seat_patient
+from flexgait.model.urdf import parse_urdf, to_text
 from flexgait.simulation.disturbances import disturbances
 from flexgait.simulation.imperfections import Imperfections, find_preset
 from flexgait.simulation.loop import Run, World, run_loop
@@ -38,13 +40,14 @@ class Simulation:
     """The controller walking a MuJoCo plant. Its log begins, at time 0, once the IMUs are calibrated.
 
     Args:
-        patient: wears the built-in exoskeleton.
+        patient: wears the built-in exoskeleton, or `robot`.
         steps: how many to take, the last closing the feet; None to walk until `request_stop`.
         seed: of the noise, the biases and the imperfections. A seed gives one run however it is advanced.
         controller: "compensated" or "rigid".
         tuning, version: values that differ from the defaults, and the number to report them under.
         imperfections: or the name of one of PRESETS.
-        robot: simulate this one instead. Its masses are used as they are, so `mass_error` does nothing.
+        robot: simulate this one instead. A `patient` is seated in it if its profile has [[segment]] entries.
+            Otherwise its masses are used as they are, and `mass_error` does nothing.
         stand_s, rest_s: the time of standing before and after the walk.
         gait: as for `Controller`. The stairs that a planned gait calls for are built.
         step_length, mode, assistance, balance: see `flexgait.training.Training`.
@@ -89,13 +92,12 @@ class Simulation:
             find_effort(patient_effort),
             None if pace_profile is None else from_fields(PaceProfile, pace_profile),
         )
-        patient = patient or Patient()
         flaws = find_preset(imperfections) if isinstance(imperfections, str) else imperfections
         self._random = np.random.default_rng(seed)
         mass_sign, stiffness_sign = self._random.choice([-1.0, 1.0], 2)
         mass_factor = 1 + mass_sign * flaws.mass_error
-        self.robot = robot or fitted_exoskeleton(patient)
-        real = robot or fitted_exoskeleton(patient, mass_factor)
+        self.robot, real = _worn(robot, patient), _worn(robot, patient, mass_factor)
+        patient = patient or Patient()
         self.controller = Controller(
             self.robot,
             tuning,
@@ -183,3 +185,14 @@ class Simulation:
         draws = self._random.standard_normal((ticks, draws_per_tick(self.robot)))
         rows = np.empty((ticks, len(self.columns)))
         return rows[: run_loop(self._world, self.controller._state, self.controller._layout, draws, rows)]
+
+
+def _worn(robot: Robot | None, patient: Patient | None, mass_factor: float = 1.0) -> Robot:
+    """The robot, carrying a patient who weighs `mass_factor` times what was measured."""
+    if robot is None:
+        return fitted_exoskeleton(patient or Patient(), mass_factor)
+    if patient is None or not (profile := parse_profile(robot.profile_text)).segment:
+        return robot
+    tree = parse_urdf(robot.urdf_text)
+    seat_patient(tree, profile, patient, mass_factor)
+    return Robot.from_text(profile.model_copy(update={"segment": ()}).to_toml(), to_text(tree))

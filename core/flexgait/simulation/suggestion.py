@@ -21,8 +21,9 @@ _FACTOR = 1.3
 _WORTHWHILE = 0.99  # a change must bring the cost under this share of the best so far
 _FAULT_COST, _FALL_COST = 20.0, 1000.0
 _RETREATS = 3  # halvings of the way to the defaults, from a start that does not walk
+_THERAPISTS = ("gait.", "rolling.", "training.")  # the therapist's choices and limits, which are left alone
 
-# Gains that are scaled together. The gait is the therapist's choice, and is left alone.
+# Gains that are scaled together.
 _KNOBS = {
     "compensated": (
         "joints.sagittal_hip.ki_link",
@@ -79,7 +80,7 @@ def _first_that_walks(
     walked = walk_briefly(patient, tuning, options)
     for _ in range(_RETREATS):
         if walked.faults(widened(LIMITS, options, tuning)):
-            halved = (key for key in tuning if not key.startswith("gait."))
+            halved = (key for key in tuning if not key.startswith(_THERAPISTS))
             tuning = tuning | {key: _rounded((tuning[key] + SCHEMA[key].default) / 2) for key in halved}
             walked = walk_briefly(patient, tuning, options)
     return tuning, _cost(walked, widened(LIMITS, options, tuning))

@@ -19,7 +19,7 @@ from flexgait_server.store.tables.jobs import JobRow
 from flexgait_server.store.tables.patients import PatientRow
 from flexgait_server.store.tables.sessions import SessionRow
 from flexgait_server.tuning import proposals, versions, work
-from flexgait_server.tuning.conditions import present_conditions
+from flexgait_server.tuning.conditions import present_conditions, with_files
 from flexgait_server.workers.task import in_worker
 
 router = APIRouter(prefix="/api", tags=["tuning"])
@@ -60,7 +60,7 @@ def suggest(user: SignedIn, patient: PatientById, body: NewSuggestion, db: Db, s
     if _unfinished(db, patient.id, user.id):
         raise Conflict("You have a search for this patient under way already.")
     job = JobRow(kind=proposals.SUGGESTION, user_id=user.id, patient_id=patient.id)
-    conditions = present_conditions(db, patient)
+    conditions = with_files(db, present_conditions(db, patient))
     services.jobs.submit(db, job, work.suggest, conditions, current, body.start, body.base_version)
     return job_view(job, services)
 
@@ -73,15 +73,15 @@ def list_suggestions(user: SignedIn, patient: PatientById, db: Db, services: App
 
 @router.post("/patients/{patient_id}/tuning/design")
 async def design(_: SignedIn, patient_id: PathId, body: Draft, services: App) -> Design:
-    """Linear models of the joints, under the current version with these changes. Nothing is stored."""
+    """Linear models of the patient's robot, under their tuning with these changes. Nothing is stored."""
 
     def look_up(db: Session) -> tuple[Json, versions.Values]:
-        patient = fetch(db, PatientRow, patient_id, "patient")
-        return patient.measurements, versions.todays_values(versions.current_version(db, patient_id).tuning)
+        conditions = with_files(db, present_conditions(db, fetch(db, PatientRow, patient_id, "patient")))
+        return conditions, versions.todays_values(versions.current_version(db, patient_id).tuning)
 
-    measurements, current = await services.store.run(look_up)
+    conditions, current = await services.store.run(look_up)
     values = complete_tuning({**current, **body.changes})
-    return Design(**plain(await in_worker(work.design, measurements, values)))
+    return Design(**plain(await in_worker(work.design, conditions, values)))
 
 
 @router.get("/sessions/{session_id}/identification")

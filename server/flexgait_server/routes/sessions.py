@@ -16,25 +16,12 @@ from flexgait_server.live.wire import EventView
 from flexgait_server.schemas import Id, Input, Limit, Line, Offset
 from flexgait_server.store.tables.patients import PatientRow
 from flexgait_server.store.tables.sessions import UNFINISHED, EventRow, SessionRow
-from flexgait_server.training import CHOICES, TrainingOptions
+from flexgait_server.training import CHOICES, SimulatorOptions
 from flexgait_server.views import SessionState, SessionView, session_view
 
 router = APIRouter(prefix="/api/sessions", tags=["sessions"])
 
 Newtons = Annotated[float, Field(ge=-2000, le=2000)]
-
-
-class SimulatorOptions(TrainingOptions):
-    """The keyword arguments of `flexgait.simulation.Simulation`."""
-
-    steps: int | None = Field(
-        default=None, ge=1, le=100_000, description="By default it walks until it is stopped."
-    )
-    seed: int = Field(default=0, ge=0, lt=2**31, description="Of the sensors' noise.")
-    controller: Literal["compensated", "rigid"] = "compensated"
-    imperfections: Literal["none", "mismatched", "harsh"] = Field(
-        default="none", description="How the simulated robot differs from what the controller believes."
-    )
 
 
 class FromSimulator(Input):

@@ -22,7 +22,7 @@ from flexgait_server.store.tables.jobs import JobRow
 from flexgait_server.store.tables.patients import PatientRow
 from flexgait_server.store.tables.tuning import OPEN, CoreRow, ProposalRow, VersionRow
 from flexgait_server.tuning import versions
-from flexgait_server.tuning.conditions import outdated, present_conditions, with_gait_file
+from flexgait_server.tuning.conditions import outdated, present_conditions, with_files
 from flexgait_server.tuning.cores import receiving_core, running_cores
 from flexgait_server.tuning.work import rehearse_proposal
 
@@ -185,13 +185,14 @@ def start_rehearsal(db: Session, proposal: ProposalRow) -> None:
         db.add(job)
         db.flush()
         proposal.job_id = job.id
-        conditions = with_gait_file(db, proposal.conditions)
+        conditions = with_files(db, proposal.conditions)
         services_of(db).jobs.submit(db, job, rehearse_proposal, conditions, proposal.tuning, base)
 
 
 def judge(db: Session, proposal: ProposalRow, verdict: Json) -> None:
     proposal.rehearsal = plain(verdict)
-    move(db, proposal, "pending" if verdict["passed"] else "refused", " ".join(verdict["reasons"]) or None)
+    message = " ".join(filter(None, [*verdict["reasons"], verdict.get("caveat")]))
+    move(db, proposal, "pending" if verdict["passed"] else "refused", message or None)
 
 
 def _too_late(db: Session, proposal: ProposalRow) -> Conflict:

@@ -74,7 +74,9 @@ class ProposalSummary(BaseModel, from_attributes=True):
     id: int
     patient_id: int
     state: ProposalState
-    message: str | None = Field(description="Why it was refused, rejected or reverted, or has expired.")
+    message: str | None = Field(
+        description="Why it was refused, rejected or reverted, or has expired. If pending, the caveat."
+    )
     progress: Progress | None = None
     author: Person
     reason: str
@@ -92,7 +94,10 @@ class ProposalSummary(BaseModel, from_attributes=True):
 
 class ProposalView(ProposalSummary):
     conditions: Json
-    rehearsal: Json | None = Field(description="Simulated: `passed`, `reasons`, `proposed` and `current`.")
+    rehearsal: Json | None = Field(
+        description="Simulated: `passed`, `reasons`, `proposed` and `current`. `robot` names the stored "
+        "robot whose model walked, and is null for the built-in one. `caveat` says what that model lacks."
+    )
 
 
 def schema_view() -> list[TunableView]:

@@ -1,7 +1,12 @@
 import json
+import re
+from types import SimpleNamespace
 
-from flexgait.model import Patient
-from flexgait.simulation import rehearse, suggest_gains, suggestion
+import pytest
+
+from flexgait.errors import ProfileError
+from flexgait.model import Patient, Robot, exoskeleton
+from flexgait.simulation import Imperfections, Simulation, rehearse, suggest_gains, suggestion
 
 PATIENT = Patient(1.72, 80)
 
@@ -37,3 +42,31 @@ def test_suggestion_mends_a_weak_gain(monkeypatch):
     assert better["joints.frontal_hip.ki_link"] > 20000
     assert shares == sorted(shares)
     assert shares[-1] == 1
+
+
+def test_a_suggestion_that_retreats_from_bad_gains_keeps_the_therapists_choices(monkeypatch):
+    monkeypatch.setitem(suggestion._KNOBS, "compensated", ())
+    monkeypatch.setattr(suggestion, "rehearse", lambda *_: SimpleNamespace(passed=True))
+    chosen = {"gait.step_height": 0.06, "rolling.longest_step": 0.2, "training.most_assistance": 20}
+    limp = {"rigid.knee.k_motor": 0, "rigid.knee.ki_motor": 0, "rigid.knee.kd_motor": 0}
+    better = suggest_gains(PATIENT, chosen | limp)
+    assert better["rigid.knee.k_motor"] > 0
+    assert {key: better[key] for key in chosen} == chosen
+
+
+def test_a_patient_is_seated_in_a_robot_that_has_segments_and_weighs_more_in_its_plant():
+    files = exoskeleton()
+    robot = Robot.from_text(
+        f'{files.profile_text}\n[[segment]]\nbody = "foot"\nlink = "pelvis"', files.urdf_text
+    )
+    simulation = Simulation(PATIENT, seed=2, robot=robot, imperfections=Imperfections(mass_error=0.5))
+    foot_kg = PATIENT.segment("foot").mass
+    assert simulation.robot.mass == pytest.approx(robot.mass + foot_kg)
+    assert simulation._model.body_mass.sum() == pytest.approx(robot.mass + 1.5 * foot_kg)
+
+
+def test_a_robot_without_motors_cannot_be_rehearsed():
+    files = exoskeleton()
+    robot = Robot.from_text(re.sub(r"armature = [\d.]+", "armature = 0", files.profile_text), files.urdf_text)
+    with pytest.raises(ProfileError, match="armature for 'left_frontal_hip'"):
+        rehearse(PATIENT, {}, options={"robot": robot})
