@@ -54,7 +54,7 @@ def hear_core(db: Session, session: SessionRow, event: Event) -> None:
         case "controller":
             core.controller = data["controller"]
         case _:
-            readback.note_end(db, core, patient_id, event.time_s)
+            readback.note_end(db, core, patient_id, event.time_s, data.get("core_heard", False))
     proposals.announce(db, patient_id)
 
 

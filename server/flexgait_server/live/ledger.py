@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterable
 from dataclasses import replace
 
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from flexgait.errors import LogError
@@ -53,6 +54,20 @@ def _apply(db: Session, session: SessionRow, events: Iterable[Event]) -> None:
 def store_events(db: Session, session_id: int, events: Iterable[Event]) -> None:
     if session := db.get(SessionRow, session_id):
         _apply(db, session, events)
+
+
+def reconcile(db: Session, session_id: int, folder: SessionFolder) -> None:
+    """Before a session is resumed, give the database and the journal each what only the other holds.
+
+    After a power cut or a full disk the journal lags. The new process numbers its events on from the
+    journal's last, and they would pass for those that are stored already.
+    """
+    events = journal.read(folder.journal)
+    store_events(db, session_id, events)
+    written = {event.id for event in events}
+    for row in db.scalars(select(EventRow).filter_by(session_id=session_id).order_by(EventRow.id)):
+        if row.id not in written:
+            journal.append(folder.journal, Event(row.id, row.kind, row.time_s, row.data))
 
 
 def _measure(session: SessionRow, folder: SessionFolder) -> str | None:

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import signal
+from collections.abc import Callable
 from functools import partial
 
 from flexgait_server.live import ledger, wire
@@ -71,7 +72,17 @@ class RunningSession:
         if self._forking:
             self._forking.cancel()
 
-    async def perform(self) -> None:
+    async def perform(self, on_exit: Callable[[], None]) -> None:
+        """`on_exit` is called once: when the process has gone, and before the row says so."""
+        try:
+            await self._follow()
+        finally:
+            on_exit()
+        if not self._paused:
+            settle = partial(ledger.settle, session_id=self.id, folder=self._order.folder, ended=self._ended)
+            await self._store.persist(settle)
+
+    async def _follow(self) -> None:
         storing = asyncio.create_task(self._store_events())
         try:
             await self._fork()
@@ -79,10 +90,6 @@ class RunningSession:
                 self._hear(message)
             self._unstored.put_nowait(None)
             await storing
-            if self._paused:
-                return
-            settle = partial(ledger.settle, session_id=self.id, folder=self._order.folder, ended=self._ended)
-            await self._store.persist(settle)
         finally:
             storing.cancel()
             if self._deadline:

@@ -133,13 +133,12 @@ class Supervisor:
 
     async def _perform(self, running: RunningSession) -> None:
         try:
-            await running.perform()
+            await running.perform(on_exit=self._places.release)
             logger.info("Session %d has ended.", running.id)
         except Exception:
             logger.exception("Session %d could not be closed. The next start-up will do it.", running.id)
         finally:
             del self._running[running.id]
-            self._places.release()
             self._hub.changed(running.id)
             self._compaction_due.set()
 
@@ -164,7 +163,7 @@ class Supervisor:
         if handlers and not any(event.kind == journal.ENDED for event in events):
             inputs = self._store.call(lambda db: handlers[0](db, session))
             if inputs is not None and self._places.acquire(blocking=False):
-                self._store.call(partial(ledger.store_events, session_id=session.id, events=events))
+                self._store.call(partial(ledger.reconcile, session_id=session.id, folder=folder))
                 return inputs
         self._store.call(partial(ledger.settle, session_id=session.id, folder=folder))
         logger.warning("Session %d was left open, and has been recovered.", session.id)

@@ -10,6 +10,9 @@ from flexgait_server.jsonable import Json
 from flexgait_server.store.tables.tuning import CoreRow, ProposalRow, VersionRow
 from flexgait_server.tuning import proposals, versions
 
+_FELL = "The robot fell while the change was on trial."
+_CUT_OFF = "The session was cut off while the change was on trial, so it is not known to be safe."
+
 
 def _sent(db: Session, core: CoreRow, patient_id: int) -> list[ProposalRow]:
     return proposals.find(
@@ -40,8 +43,10 @@ def note_reversal(
     db: Session, core: CoreRow, patient_id: int, good_version: int, reason: str, time_s: float | None
 ) -> None:
     """Undo every change since the good version: one on trial may have been followed by another."""
-    undone = []
-    for proposal in _sent(db, core, patient_id):
+    sent, undone = _sent(db, core, patient_id), []
+    if good_version not in (proposal.version for proposal in sent):
+        good_version = core.first_version  # whatever number the robot gave to the tuning that it began on
+    for proposal in sent:
         if proposal.state == "applied" and (proposal.version or 0) > good_version:
             proposal.reverted_s = time_s
             proposals.move(db, proposal, "reverted", reason)
@@ -58,9 +63,15 @@ def note_reversal(
         proposals.add_version(db, version)
 
 
-def note_end(db: Session, core: CoreRow, patient_id: int, time_s: float | None) -> None:
-    if core.session.outcome == "fall" and core.good_version and core.good_version != core.version:
-        reason = "The robot fell while the change was on trial."
-        note_reversal(db, core, patient_id, core.good_version, reason, time_s)
+def note_end(db: Session, core: CoreRow, patient_id: int, time_s: float | None, core_heard: bool) -> None:
+    """A change that is still on trial stays only if the core is known to have kept it to the very end.
+
+    Unless it was `core_heard` after its last tick, it may have undone the change with no time to say so.
+    """
+    good_version = core.good_version or core.first_version
+    if core.session.outcome == "fall":
+        note_reversal(db, core, patient_id, good_version, _FELL, time_s)
+    elif not core_heard:
+        note_reversal(db, core, patient_id, good_version, _CUT_OFF, time_s)
     cause = "The session ended before it took effect."
     proposals.lapse(db, patient_id, cause, ProposalRow.session_id == core.session_id)

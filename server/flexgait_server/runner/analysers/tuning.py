@@ -30,7 +30,8 @@ class ReadBack:
         self._run.emit("tuning_status", **facts, values=self._core.tuning if settled else None)
 
     def finish(self) -> None:
-        pass
+        """A session that fails in mid-batch may have run ticks that were never given to `add`."""
+        self._run.summary["core_heard"] = self._core.tuning_status == self._last
 
     def _report_applied(self, version: int, batch: Table) -> None:
         if version > self._newest:

@@ -89,6 +89,7 @@ class Device(Source):
                     )
                 asked = self._stop_at is not None and message.outcome == "completed"
                 self.outcome, self._over = "stopped" if asked else message.outcome, True
+                self._run.summary["core_heard"] = True  # its last status came before its end
 
     def _welcome(self) -> None:
         known = ("session_id", "measurements", "tuning", "tuning_version")
