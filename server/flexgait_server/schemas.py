@@ -6,6 +6,7 @@ from typing import Annotated
 from fastapi import Path, Query
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints
 
+from flexgait_server.errors import Refusal
 from flexgait_server.store.base import MAX_ID
 
 
@@ -41,3 +42,8 @@ Id = Annotated[int, Field(ge=1, le=MAX_ID)]
 PathId = Annotated[int, Path(ge=1, le=MAX_ID)]
 Limit = Annotated[int, Query(ge=1, le=1000)]
 Offset = Annotated[int, Query(ge=0, le=MAX_ID)]
+
+
+def check_range(start_s: float | None, end_s: float | None) -> None:
+    if start_s is not None and end_s is not None and end_s < start_s:
+        raise Refusal("The range ends before it starts.")

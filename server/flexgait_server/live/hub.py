@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Protocol
 
-from flexgait_server.access import Principal
 from flexgait_server.errors import TooMany
 from flexgait_server.live.outbox import Outbox
 
@@ -14,7 +13,6 @@ MAX_VIEWERS = 200
 
 
 class Watcher(Protocol):
-    user: Principal
     outbox: Outbox
 
     def session_changed(self) -> None: ...
@@ -46,17 +44,12 @@ class Hub:
 
         self._loop.call_soon_threadsafe(act)
 
-    def publish(self, session_id: int, message: object, *, clinical: bool = False) -> None:
+    def publish(self, session_id: int, message: object) -> None:
         """Send a JSON message with a `type` to the session's viewers, from any thread. It is never dropped.
 
-        A `clinical` message is kept from those who may not see patients' names and notes.
+        Engineers get it too, so it must hold no patient's name and no clinical note.
         """
-
-        def deliver(watcher: Watcher) -> None:
-            if watcher.user.sees_names or not clinical:
-                watcher.outbox.put(message)
-
-        self._each(session_id, deliver)
+        self._each(session_id, lambda watcher: watcher.outbox.put(message))
 
     def changed(self, session_id: int) -> None:
         """Tell the viewers that the session's row or status has changed, from any thread."""

@@ -35,7 +35,7 @@ class _Close(Exception):
 
 class Viewer:
     def __init__(self, socket: WebSocket, user: Principal, session_id: int, services: Services) -> None:
-        self.user, self.outbox = user, Outbox()
+        self._user, self.outbox = user, Outbox()
         self._socket, self._session_id, self._services = socket, session_id, services
         self._session: SessionRow | None = None
         self._mode: wire.Mode | None = None
@@ -97,7 +97,7 @@ class Viewer:
         while True:
             await asyncio.sleep(RECHECK_S)
             with suppress(*AWAY):
-                if await asyncio.to_thread(visitor, self._socket) != self.user:
+                if await asyncio.to_thread(visitor, self._socket) != self._user:
                     raise _Close(wire.SIGNED_OUT, "The sign-in has ended.")
 
     async def _follow(self) -> None:
@@ -120,7 +120,7 @@ class Viewer:
         if feed is None and self._replay is None and self._session.state not in UNFINISHED:
             self._replay = await self._open_replay(self._session)
         mode: wire.Mode = "replay" if self._replay else "live" if feed and feed.layout else "waiting"
-        view = session_view(self._session, self.user, feed.status if feed else None)
+        view = session_view(self._session, self._user, feed.status if feed else None)
         if self._mode is not None:
             self.outbox.put(wire.State(session=view), replacing="state")
         if mode != self._mode:

@@ -13,7 +13,8 @@ from pydantic import FiniteFloat
 from flexgait.logs import Recording
 from flexgait.table import Table
 from flexgait_server.deps import App, SessionById
-from flexgait_server.errors import Conflict, Refusal
+from flexgait_server.errors import Conflict
+from flexgait_server.schemas import check_range
 from flexgait_server.services import Services
 from flexgait_server.store.tables.sessions import SessionRow
 from flexgait_server.workers.task import Report, in_worker
@@ -63,8 +64,7 @@ def _compute(
 def _part(
     session: SessionById, services: App, start_s: FiniteFloat | None = None, end_s: FiniteFloat | None = None
 ) -> Part:
-    if start_s is not None and end_s is not None and end_s < start_s:
-        raise Refusal("The range ends before it starts.")
+    check_range(start_s, end_s)
     if (recording := recording_of(services, session)) is None:
         raise Conflict("This session has no samples.")
     return Part(

@@ -11,9 +11,9 @@ from flexgait_server import audit
 from flexgait_server.access import SignedIn
 from flexgait_server.deps import App, fetch
 from flexgait_server.downloads import Download, scratch_file
-from flexgait_server.errors import Conflict, Refusal
+from flexgait_server.errors import Conflict
 from flexgait_server.samples_file import write_samples
-from flexgait_server.schemas import PathId
+from flexgait_server.schemas import PathId, check_range
 from flexgait_server.store.tables.sessions import SessionRow
 from flexgait_server.workers.task import in_worker
 
@@ -53,8 +53,7 @@ async def export_session(
         audit.record(db, user, "session.export", patient_id=session.patient_id, session_id=session_id)
         return services.sessions.folder(session).recording
 
-    if start_s is not None and end_s is not None and end_s < start_s:
-        raise Refusal("The range ends before it starts.")
+    check_range(start_s, end_s)
     path = scratch_file(services.settings, f".{file_format}")
     damage = await in_worker(write_samples, await services.store.run(find), path, start_s, end_s)
     headers = (

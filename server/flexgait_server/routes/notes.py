@@ -12,7 +12,7 @@ from flexgait_server.deps import App, Db, SessionById
 from flexgait_server.errors import Conflict, Forbidden, NotFound, Refusal
 from flexgait_server.hooks import after_commit, services_of
 from flexgait_server.roles import Role
-from flexgait_server.schemas import Id, Input, Paragraphs, PathId
+from flexgait_server.schemas import Id, Input, Paragraphs, PathId, check_range
 from flexgait_server.store.tables.clinical import NoteRow
 from flexgait_server.store.tables.sessions import SessionRow
 from flexgait_server.views import session_view
@@ -62,8 +62,7 @@ def add_note(user: SignedIn, session: SessionById, body: NewNote, db: Db, servic
     first_s = span.start_s or 0.0
     last_s = first_s if span.end_s is None else span.end_s
     time_s = last_s if body.time_s is None else body.time_s
-    if body.end_s is not None and body.end_s < time_s:
-        raise Refusal("The range ends before it starts.")
+    check_range(time_s, body.end_s)
     if time_s < first_s - _SLACK_S or (time_s if body.end_s is None else body.end_s) > last_s + _SLACK_S:
         raise Refusal(f"A note must lie within the session, from {first_s:.3f} to {last_s:.3f} s.")
     note = NoteRow(

@@ -13,18 +13,13 @@ from flexgait_server.clinic.gait import AlertView, AnalysedSession
 from flexgait_server.clinic.notes import notes_of
 from flexgait_server.clinic.spreadsheet import steps_csv
 from flexgait_server.deps import App, Db, SessionById
-from flexgait_server.errors import NotFound, Refusal
+from flexgait_server.errors import NotFound
 from flexgait_server.hooks import after_commit
-from flexgait_server.schemas import PathId
+from flexgait_server.schemas import PathId, check_range
 from flexgait_server.store.base import now
 from flexgait_server.store.tables.gait import AlertRow
 
 router = APIRouter(prefix="/api/sessions/{session_id}", tags=["steps"])
-
-
-def _check_range(start_s: float | None, end_s: float | None) -> None:
-    if start_s is not None and end_s is not None and end_s < start_s:
-        raise Refusal("The range ends before it starts.")
 
 
 @router.get("/steps", response_model=list[Step], responses={200: {"content": {"text/csv": {}}}})
@@ -37,7 +32,7 @@ def list_steps(
     file_format: Annotated[Literal["json", "csv"], Query(alias="format")] = "json",
 ) -> list[Step] | Response:
     """Those whose contact lies in the range. The CSV adds the patient's code and the notes you may read."""
-    _check_range(start_s, end_s)
+    check_range(start_s, end_s)
     steps = gait.steps_of(db, session.id, start_s, end_s)
     if file_format == "json":
         return steps
@@ -61,7 +56,7 @@ def get_metrics(
     end_s: FiniteFloat | None = None,
 ) -> GaitMetrics:
     """For a range, `upright_s` and `coverage` are null."""
-    _check_range(start_s, end_s)
+    check_range(start_s, end_s)
     if start_s is None and end_s is None:
         return gait.metrics_of(db, session.id)
     return gait.metrics_between(db, session, start_s, end_s)
