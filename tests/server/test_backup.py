@@ -3,6 +3,7 @@ import zipfile
 import pytest
 from sqlalchemy import delete
 
+from flexgait.logs import Recording
 from flexgait_server.backup.create import back_up
 from flexgait_server.backup.restore import restore
 from flexgait_server.cli import main
@@ -11,6 +12,7 @@ from flexgait_server.settings import Settings
 from flexgait_server.store.tables.patients import PatientRow
 from tests.support.samples import ramp
 from tests.support.server import ok
+from tests.support.waiting import wait_for
 
 
 def run(*arguments):
@@ -24,12 +26,14 @@ def test_a_backup_made_in_mid_walk_restores_to_the_other_database(make_server, p
     urls = [None, postgres.new_database()][:: 1 if direction == "to PostgreSQL" else -1]
     options = [("--database-url", url) if url else () for url in urls]
     first = make_server(database_url=urls[0])
-    token, finished, running = first.token(), first.stored_session(ramp(2)), first.walk(at_least_s=0.8)
+    token, finished, running = first.token(), first.stored_session(ramp(2)), first.walk()
+    wait_for(lambda: Recording(first.folder(running).recording).rows >= 250, "samples on the disk")
     erased = first.add_patient()
     first.store.call(lambda db: db.execute(delete(PatientRow).filter_by(id=erased)))
     run("backup", tmp_path / "b.zip", "--data", first.settings.data, *options[0])
     assert first.session(running)["state"] == "running" and (tmp_path / "b.zip").stat().st_mode & 0o077 == 0
 
+    first.cut_short(running)
     run("restore", tmp_path / "b.zip", "--data", tmp_path / "restored", *options[1])
     second = make_server(tmp_path / "restored", database_url=urls[1])
     assert ok(second.new_client(token).get("/api/patients")) == ok(first.client().get("/api/patients"))

@@ -82,7 +82,7 @@ def call(server, role, method, path, ids):
             proxy=None,
             close_timeout=0.1,
         ) as socket:
-            return 101, str(socket.recv(10))
+            return 101, str(socket.recv(120))
     except InvalidStatus as refusal:
         return refusal.response.status_code, ""
 

@@ -6,7 +6,7 @@ import random
 import re
 import resource
 import signal
-import time
+from contextlib import suppress
 
 import numpy as np
 import psutil
@@ -15,11 +15,14 @@ import pytest
 from websockets.exceptions import ConnectionClosed
 
 from flexgait.logs import Recording
+from flexgait_server.live import ledger, running
+from tests.support import tasks
 from tests.support.process import alive, server_process
 from tests.support.samples import ramp
 from tests.support.server import PATIENT_NAME, ok
 from tests.support.waiting import wait_for
 
+pytestmark = pytest.mark.usefixtures("no_gaps")
 NUDGE = {"force_n": [0, 5, 0], "duration_s": 0.01}
 
 
@@ -39,46 +42,36 @@ def assert_whole(server, session_id, to_s):
 
 def test_killing_a_session_loses_at_most_a_second_of_it_and_nothing_of_another(shared_server):
     server, moments = shared_server, random.Random(1)
-    victims, other = [server.walk(), server.walk()], server.walk()
+    *victims, other = server.walks(3)
+    seen = {}
     for victim in victims:
-        stream, moment_s = server.stream(victim), moments.uniform(1.2, 2.0)
+        stream, moment_s = server.stream(victim), moments.uniform(1.1, 1.6)
         stream.until("samples", lambda frame, moment_s=moment_s: frame["time"][-1] > moment_s)
         os.kill(server.services.sessions.pid(victim), signal.SIGKILL)
         session = stream.until("hello", mode="replay")["session"]
         assert (session["state"], session["outcome"]) == ("interrupted", "crash")
-        assert_whole(server, victim, stream.samples()[0][-1] - 1.0)
-        wait_for(lambda victim=victim: Recording(server.folder(victim).recording).finished, "compaction")
+        seen[victim] = stream.samples()[0][-1]
     seen_s = server.session(other)["end_s"]
-    os.kill(server.services.sessions.pid(other), signal.SIGTERM)
-    assert server.ended(other)["outcome"] == "shutdown"
+    assert server.cut_short(other)["outcome"] == "shutdown"
     assert_whole(server, other, seen_s)
+    for victim in victims:
+        assert_whole(server, victim, seen[victim] - 1.0)
+        wait_for(lambda victim=victim: Recording(server.folder(victim).recording).finished, "compaction")
 
 
-def kill_while_compacting(server):
-    """Run a short walk, and return whether its process was caught with the Parquet file half written."""
-    patient_id = server.add_patient()
-    with server.store.transaction() as db:
-        session = server.simulated(db, patient_id, options={"steps": 1})
-        server.services.sessions.start(db, session, {"real_time": False})
-    folder = server.folder(session.id)
-    wait_for(folder.journal.exists, "the walk", timeout_s=300)
-    process = psutil.Process(server.services.sessions.pid(session.id))
-    while (running := alive([process])) and not any(folder.recording.glob(".*.draft")):
-        time.sleep(0.002)
-    if running:
-        process.kill()
-    ended = server.ended(session.id)
-    assert (ended["state"], ended["outcome"]) == ("finished", "completed")
-    assert_whole(server, session.id, 1.0)
-    wait_for(
-        lambda: Recording(folder.recording).finished and not any(folder.recording.glob(".*.draft")),
-        "compaction",
+def test_killing_a_session_while_it_compacts_loses_nothing(shared_server, monkeypatch, short_walks):
+    monkeypatch.setattr(running, "enter", tasks.enter_and_die_compacting)
+    compacted = []
+    note = ledger.note_compacted
+    monkeypatch.setattr(
+        ledger, "note_compacted", lambda db, session_id: compacted.append(session_id) or note(db, session_id)
     )
-    return running
-
-
-def test_killing_a_session_while_it_compacts_loses_nothing(shared_server):
-    assert any(kill_while_compacting(shared_server) for _ in range(5))
+    session_id = shared_server.finished_session(steps=1)
+    assert shared_server.session(session_id)["outcome"] == "completed"
+    assert_whole(shared_server, session_id, 1.0)
+    wait_for(lambda: session_id in compacted, "the server to finish what the process left")
+    folder = shared_server.folder(session_id).recording
+    assert Recording(folder).finished and not any(folder.glob(".*.draft"))
 
 
 def test_killing_the_server_leaves_no_process_and_the_next_start_recovers_everything(tmp_path, make_server):
@@ -115,7 +108,7 @@ def test_the_demo_opens_on_a_walk_and_sigterm_loses_none_of_it(tmp_path, make_se
         family = demo.descendants()
         demo.process.terminate()
         seen_s = last_seen(stream)
-        assert demo.process.wait(30) == 0 and "Traceback" not in demo.output()
+        assert demo.process.wait(120) == 0 and "Traceback" not in demo.output()
         wait_for(lambda: not alive(family), "its processes to exit")
     again = make_server(tmp_path / "demo")
     assert again.session(session_id)["outcome"] == "shutdown"
@@ -124,7 +117,7 @@ def test_the_demo_opens_on_a_walk_and_sigterm_loses_none_of_it(tmp_path, make_se
 
 def test_when_the_disk_fills_the_walk_goes_on_with_a_warning_and_is_whole_once_there_is_room(shared_server):
     server = shared_server
-    recovers, stays_full = server.walk(at_least_s=0.5), server.walk(at_least_s=0.5)
+    recovers, stays_full = server.walks(2, at_least_s=0.5)
     streams, pids = {}, {}
     for session_id in (recovers, stays_full):
         streams[session_id], pids[session_id] = (
@@ -143,10 +136,9 @@ def test_when_the_disk_fills_the_walk_goes_on_with_a_warning_and_is_whole_once_t
     os.kill(pids[stays_full], signal.SIGTERM)
 
     resumed = streams[recovers].until("event", kind="recording_resumed")
-    assert streams[recovers].until("state")["session"]["warning"] is None
+    assert streams[recovers].until("state", lambda state: not state["session"]["warning"])
     np.testing.assert_allclose(np.diff(streams[recovers].samples()[0]), 0.001, atol=1e-9)
-    os.kill(pids[recovers], signal.SIGTERM)
-    server.ended(recovers)
+    server.cut_short(recovers)
     assert_whole(server, recovers, resumed["time_s"])
     lost = server.ended(stays_full)
     assert (lost["state"], lost["outcome"]) == ("interrupted", "error") and "Recording stopped" in lost[
@@ -188,10 +180,14 @@ def test_a_paused_source_shows_in_the_heartbeat_and_a_viewer_who_stops_reading_i
     everything = keen.until("hello")["available"]
     viewers = server.services.hub._watchers[session_id]
     wait_for(lambda: len(viewers) == 2)
-    wait_for(
-        lambda: stalled.send("subscribe", channels=everything, history_s=30) or len(viewers) == 1,
-        "the stalled viewer to go",
-    )
+
+    def is_let_go():
+        with suppress(ConnectionClosed):
+            stalled.send("subscribe", channels=everything, history_s=30)
+        return len(viewers) == 1
+
+    wait_for(is_let_go, "the stalled viewer to go")
+
     process = psutil.Process(server.services.sessions.pid(session_id))
     process.suspend()
     try:

@@ -1,6 +1,9 @@
 """A real server for tests, and short ways to use it."""
 
+import gc
 import io
+import os
+import signal
 import threading
 from contextlib import ExitStack, contextmanager
 
@@ -20,19 +23,14 @@ from flexgait_server.store.base import now
 from flexgait_server.store.tables.patients import PatientRow
 from flexgait_server.store.tables.sessions import SessionRow, new_key
 from flexgait_server.workers import process
+from tests.support.replies import ok
 from tests.support.stream import Stream
-from tests.support.waiting import wait_for
+from tests.support.waiting import COMPILE_S, wait_for
 
 PATIENT_NAME = "Fictional Patient Zyx"
-COMPILE_S = 300.0
 
 process.NICENESS = 0  # a test waits for its workers, so they must not give way to other tests
-
-
-def ok(response):
-    """The JSON of a reply that must have succeeded."""
-    assert response.is_success, f"{response.status_code}: {response.text}"
-    return response.json() if response.content else None
+gc.freeze()  # or each full collection walks all that was imported, for a tenth of a second
 
 
 class Api:
@@ -102,10 +100,15 @@ class Api:
 
     def walk(self, patient_id=None, at_least_s=0.01, **options):
         """The id of a live simulated session that has run for `at_least_s`."""
+        return self.walks(1, patient_id, at_least_s, **options)[0]
+
+    def walks(self, count, patient_id=None, at_least_s=0.01, **options):
+        """The same for several, which start together."""
         body = {"source": "simulator", "patient_id": patient_id or self.add_patient(), "options": options}
-        session_id = ok(self.client().post("/api/sessions", json=body))["id"]
-        self.wait(session_id, lambda session: session["duration_s"] >= at_least_s)
-        return session_id
+        ids = [ok(self.client().post("/api/sessions", json=body))["id"] for _ in range(count)]
+        for session_id in ids:
+            self.wait(session_id, lambda session: session["duration_s"] >= at_least_s)
+        return ids
 
     def stop(self, session_id):
         ok(self.client().post(f"/api/sessions/{session_id}/stop"))
@@ -133,6 +136,11 @@ class InProcess(Api):
 
     def folder(self, session_id):
         return self.store.call(lambda db: self.services.sessions.folder(db.get(SessionRow, session_id)))
+
+    def cut_short(self, session_id):
+        """End a running session at once, with every sample, and return it."""
+        os.kill(self.services.sessions.pid(session_id), signal.SIGTERM)
+        return self.ended(session_id)
 
     def simulated(self, db, patient_id, **fields):
         patient = db.get(PatientRow, patient_id)
@@ -183,5 +191,5 @@ def running_server(data, **choices):
         finally:
             api.close()
             server.should_exit = True
-            thread.join(30)
+            thread.join(120)
             assert not thread.is_alive(), "The server did not shut down."

@@ -1,7 +1,8 @@
-"""Short ways through the tuning routes."""
+"""Short ways through the tuning routes. Workers import it for the stand-ins, so its imports stay light."""
 
-from tests.support.server import COMPILE_S, ok
-from tests.support.waiting import wait_for
+from flexgait_server.tuning.work import suggest
+from tests.support.replies import ok
+from tests.support.waiting import COMPILE_S, wait_for
 
 GENTLE = {"gait.step_height": 0.06}
 SHAKY = {"joints.sagittal_hip.kd_link": 4000, "joints.frontal_hip.k_link": 100_000}
@@ -62,3 +63,11 @@ def suggest_unsearched(report, conditions, current, start, base_version):
     report("Rehearsing other gains", 0.5)
     found = {"joints.knee.k_motor": 26_000.0} if start == "lqr" else {}
     return {"values": current | found, "start": start, "base_version": base_version}
+
+
+def suggest_briefly(report, *arguments):
+    """The real search, over one of its ten knobs."""
+    from flexgait.simulation import suggestion
+
+    suggestion._KNOBS["compensated"] = ("joints.frontal_hip.k*_link",)
+    return suggest(report, *arguments)

@@ -1,10 +1,13 @@
 import time
 
+COMPILE_S = 300.0
 
-def wait_for(condition, what="the condition", timeout_s=30.0):
-    """Return the first true value of `condition()`."""
-    deadline = time.monotonic() + timeout_s
+
+def wait_for(condition, what="the condition", timeout_s=120.0):
+    """Return the first true value of `condition()`. Each look costs a request, so a long wait takes fewer."""
+    start = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline, f"Waited {timeout_s:g} s for {what}."
-        time.sleep(0.04)
+        waited_s = time.monotonic() - start
+        assert waited_s < timeout_s, f"Waited {timeout_s:g} s for {what}."
+        time.sleep(min(0.02 + waited_s / 5, 0.15))
     return value

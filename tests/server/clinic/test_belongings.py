@@ -69,11 +69,12 @@ def test_export_and_erasure_cover_all_of_one_patient_and_nothing_of_another(
     assert [file.name for file in files if GONE.encode() in file.read_bytes()] == []
 
 
-def test_a_running_session_is_not_erased_and_a_crash_leaves_no_file(make_server, add_record, tmp_path):
-    server = make_server()
-    record = add_record(server, GONE)
-    server.store.call(lambda db: db.query(SessionRow).update({"state": "running"}))
-    refused = server.client("admin").delete(record.patient, params={"confirm": "P-0001"})
+def test_a_running_session_is_not_erased_and_a_crash_leaves_no_file(
+    shared_server, make_server, add_record, tmp_path
+):
+    server, record = shared_server, add_record(shared_server, GONE)
+    server.store.call(lambda db: setattr(db.get(SessionRow, record.session_id), "state", "running"))
+    refused = server.client("admin").delete(record.patient, params={"confirm": f"P-{record.patient_id:04}"})
     assert refused.status_code == 409 and server.folder(record.session_id).recording.exists()
 
     for folder in ("sessions/left-behind", "erasing"):
@@ -83,8 +84,8 @@ def test_a_running_session_is_not_erased_and_a_crash_leaves_no_file(make_server,
     assert not list((tmp_path / "crashed").rglob("left-behind"))
 
 
-def test_a_damaged_recording_is_named_and_the_rest_is_exported(server, add_record):
-    record = add_record(server, GONE)
+def test_a_damaged_recording_is_named_and_the_rest_is_exported(shared_server, add_record):
+    server, record = shared_server, add_record(shared_server, GONE)
     for file in server.folder(record.session_id).recording.iterdir():
         file.write_bytes(b"spoilt")
     archive = zipfile.ZipFile(io.BytesIO(server.client().get(f"{record.patient}/export").content))

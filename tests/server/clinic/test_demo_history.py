@@ -7,8 +7,8 @@ from tests.support.server import COMPILE_S, ok
 from tests.support.waiting import wait_for
 
 
-def test_the_demo_gives_its_patients_a_past_once(server, monkeypatch):
-    short = [replace(past, steps=3) for past in demo_history.HISTORY if past.code == "DEMO-02"][:2]
+def test_the_demo_gives_its_patients_a_past_once(server, monkeypatch, short_walks):
+    short = [replace(past, steps=2) for past in demo_history.HISTORY if past.code == "DEMO-02"][:2]
     monkeypatch.setattr(handler, "HISTORY", short)
     monkeypatch.setattr(handler, "_HEAD_START_S", 0)
     demo.start(server.services)

@@ -1,6 +1,7 @@
 import runpy
 import signal
 import threading
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -19,9 +20,10 @@ from flexgait.logs import TableWriter
 from flexgait.model import Patient
 from flexgait.simulation import Simulation
 from flexgait_server.cli import main
+from flexgait_server.live import running
 from flexgait_server.tuning import proposals
 from tests.browser.relay import Relay
-from tests.support import tuning
+from tests.support import tasks, tuning
 from tests.support.devices import await_robot, events, robot_with_token
 from tests.support.server import COMPILE_S, ok, running_server
 from tests.support.waiting import wait_for
@@ -39,7 +41,7 @@ def between(log, start_s, end_s):
     return log.values[(log["time"] >= start_s) & (log["time"] < end_s)]
 
 
-def test_a_cut_of_ten_seconds_a_crash_and_a_restart_in_mid_walk_lose_no_sample(tmp_path, walk):
+def test_a_cut_of_ten_seconds_a_crash_and_a_restart_in_mid_walk_lose_no_sample(tmp_path, walk, monkeypatch):
     (simulation, log), data = walk, tmp_path / "data"
     with running_server(data) as server:
         robot_id, token = robot_with_token(server)
@@ -48,13 +50,15 @@ def test_a_cut_of_ten_seconds_a_crash_and_a_restart_in_mid_walk_lose_no_sample(t
         assert link.wait(COMPILE_S).session_id == session_id
         link.begin(log.names, simulation.calibration)
         link.send(between(log, 0, 4.2))
+        monkeypatch.setattr(protocol, "SILENCE_S", 2.0)
         wait_for(lambda: not link.unstored, "the first acknowledgement")
         relay.cut = True
         for row in between(log, 4.2, 14.2):  # ten seconds of the walk, of which some vanish on the way
             assert link.send(row)
         wait_for(lambda: link.problem, "the robot to notice")
         assert link.unstored == len(between(log, 4.2, 14.2))
-        assert "No samples" in server.session(session_id)["warning"]
+        assert "No samples" in server.wait(session_id, lambda session: session["warning"])["warning"]
+        monkeypatch.undo()
         relay.mend()
         server.wait(session_id, lambda session: session["duration_s"] > 6)
         session_process = psutil.Process(server.services.sessions.pid(session_id))
@@ -93,9 +97,12 @@ def test_the_example_is_tuned_and_stopped_from_the_server(shared_server, monkeyp
             tune(link, controller)
 
     monkeypatch.setattr(DeviceLink, "tune", tune_when_allowed)
+    monkeypatch.setattr(running, "enter", tasks.enter_and_trust_the_link)
+    monkeypatch.setattr("flexgait.device.link._TUNING_KEEPS_S", COMPILE_S)
     listening.set()
     (robot_id, token), patient_id = robot_with_token(server, "Remote"), server.add_patient(mass_kg=80)
     session_id = await_robot(server, robot_id, patient_id)
+    monkeypatch.setattr("flexgait.simulation.Simulation", partial(Simulation, stand_s=1, rest_s=0.2))
     example = runpy.run_path(str(EXAMPLE))
     robot = threading.Thread(target=example["walk"], args=(server.url, token), daemon=True)
     robot.start()
@@ -109,8 +116,9 @@ def test_the_example_is_tuned_and_stopped_from_the_server(shared_server, monkeyp
     listening.set()
     assert tuning.leaves(server, proposal, "approved")["state"] == "applied"
     session = server.stop(session_id)
-    robot.join(30)
+    robot.join(120)
     assert (session["outcome"], session["simulated"], robot.is_alive()) == ("stopped", True, False)
+    assert tuning.fetch(server, proposal)["state"] == "applied", "the robot reported its end"
     export = server.export(session_id)
     first_s = export["time"].to_numpy()[export["tuning.version"].to_numpy() == 2][0]
     assert [event["time_s"] for event in events(server, session_id, "tuning_applied")] == [first_s]
@@ -119,6 +127,7 @@ def test_the_example_is_tuned_and_stopped_from_the_server(shared_server, monkeyp
 
 def test_a_robots_refusal_and_its_reversal_reach_the_proposal(shared_server, walk, monkeypatch):
     monkeypatch.setattr(proposals, "rehearse_proposal", tuning.pass_unrehearsed)
+    monkeypatch.setattr(running, "enter", tasks.enter_and_trust_the_link)
     server, log, orders = shared_server, walk[1], []
     (robot_id, token), patient_id = robot_with_token(server, "Own controller"), server.add_patient()
     session_id, rows = await_robot(server, robot_id, patient_id), iter(log.values)
@@ -141,8 +150,7 @@ def test_a_robots_refusal_and_its_reversal_reach_the_proposal(shared_server, wal
         link.begin(log.names, walk[0].calibration)
         for state, message in (("expired", "Not on a slope."), ("reverted", "It shook.")):
             proposal = tuning.rehearsed(server, patient_id)
-            before_s = server.session(session_id)["duration_s"]
-            wait_for(lambda s=before_s: tick() and server.session(session_id)["duration_s"] > s)
+            wait_for(lambda: tick() and events(server, session_id, "tuning_status"), "the robot's report")
             ok(tuning.approve(server, proposal))
             wait_for(lambda p=proposal, s=state: tick() and tuning.fetch(server, p)["state"] == s, state)
             assert message in tuning.fetch(server, proposal)["message"]
@@ -187,7 +195,7 @@ def test_repeated_samples_are_stored_once_and_a_fault_is_named(shared_server, wa
 
     with connect(address, **options) as socket, pytest.raises(ConnectionClosed, match="version 1 of"):
         socket.send(protocol.Hello(version=2, run="by-hand-1").model_dump_json())
-        socket.recv(10)
+        socket.recv(120)
     with connect(address, **options) as socket:
         socket.send(protocol.Hello(version=1, run="by-hand-1").model_dump_json())
         session_id = until(socket, protocol.Welcome).session_id

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import pytest
 from sqlalchemy import select
 
@@ -7,6 +9,8 @@ from flexgait_server.live import ledger
 from flexgait_server.runner import journal
 from flexgait_server.runner.folder import SessionFolder
 from flexgait_server.runner.journal import Event
+from flexgait_server.runner.messages import Order
+from flexgait_server.runner.run import Run
 from flexgait_server.settings import Settings
 from flexgait_server.store.database import Store
 from flexgait_server.store.tables.audit import AuditEntry
@@ -63,6 +67,20 @@ def test_each_event_is_handled_once_and_a_failing_handler_loses_only_its_own_cha
             "tick 4",
         ]
     assert told == [2, 4]
+
+
+def test_a_session_that_resumes_on_a_journal_that_lost_its_end_has_its_new_events_stored(store, tmp_path):
+    folder = SessionFolder(tmp_path)
+    for event in EVENTS[:2]:
+        journal.append(folder.journal, event)
+    store.call(lambda db: ledger.store_events(db, 1, EVENTS[:4]))
+    store.call(lambda db: ledger.reconcile(db, 1, folder))
+    assert journal.read(folder.journal) == EVENTS[:4]
+
+    sent = []
+    Run(SimpleNamespace(send=sent.append), Order(folder, "device", {})).emit("news")
+    store.call(lambda db: ledger.store_events(db, 1, sent))
+    assert store.call(lambda db: db.get(EventRow, (1, 5)).kind) == "news"
 
 
 def test_a_journal_cut_at_any_byte_gives_its_whole_entries_and_takes_more(tmp_path):

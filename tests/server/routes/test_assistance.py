@@ -1,5 +1,6 @@
 import pytest
 
+from tests.support.samples import ramp
 from tests.support.server import ok
 from tests.support.waiting import wait_for
 
@@ -26,6 +27,7 @@ def test_a_physiotherapist_changes_assistance_and_it_is_read_back_and_audited(se
     assert client.post(f"{path}/assistance", json=change).status_code == 204
 
     events = wait_for(lambda: ok(client.get(f"{path}/events?kind=assistance"))[1:], "the core's report")
+    server.cut_short(session_id)
     assert [event["data"] for event in events] == [change]
     entries = {entry["action"]: entry["details"] for entry in ok(server.client("admin").get("/api/audit"))}
     assert (entries["session.training"], entries["session.assistance"]) == (ACTIVE, change)
@@ -45,6 +47,6 @@ def test_a_walk_beyond_the_patients_limits_does_not_start(server, options, cause
 
 
 def test_a_passive_walk_has_no_assistance_to_change(server):
-    session_id = server.walk()
+    session_id = server.stored_session(ramp(0.01), state="running", ended_at=None)
     reply = server.client().post(f"/api/sessions/{session_id}/assistance", json={"left": 5, "right": 5})
-    assert reply.status_code == 409
+    assert reply.status_code == 409 and "passive" in reply.json()["detail"]

@@ -1,12 +1,16 @@
+import math
+
 import pytest
 
 from flexgait.control.design import analyse_joints
 from flexgait.model import Patient, exoskeleton
 from flexgait.model.exoskeleton import fitted_exoskeleton
-from flexgait_server.tuning import proposals, work
+from flexgait_server.store.tables.tuning import VersionRow
+from flexgait_server.tuning import work
+from tests.support.devices import past_walk
 from tests.support.samples import ramp
 from tests.support.server import COMPILE_S, ok
-from tests.support.tuning import SHAKY, leaves, pass_unrehearsed, suggest_unsearched, tuning_of
+from tests.support.tuning import SHAKY, leaves, suggest_briefly, suggest_unsearched, tuning_of
 from tests.support.waiting import wait_for
 
 
@@ -22,22 +26,37 @@ def test_a_search_reports_its_progress_and_can_be_cancelled(shared_server):
     assert ok(client.get(f"/api/patients/{patient}/proposals")) == []
 
 
-def test_what_a_search_finds_is_an_ordinary_proposal(shared_server, monkeypatch):
-    monkeypatch.setattr(work, "suggest", suggest_unsearched)
-    monkeypatch.setattr(proposals, "rehearse_proposal", pass_unrehearsed)
-    client, patient = shared_server.client("engineer"), shared_server.add_patient()
+def search(server, patient):
+    """The job, once it has ended."""
+    client, path = server.client("engineer"), f"/api/patients/{patient}/tuning/suggestions"
+    job = ok(client.post(path, json={"base_version": 1}))
+    wait_for(lambda: not ok(client.get(path)), "the search", COMPILE_S)
+    return ok(client.get(f"/api/jobs/{job['id']}"))
 
-    def search(start):
-        path = f"/api/patients/{patient}/tuning/suggestions"
-        job = ok(client.post(path, json={"base_version": 1, "start": start}))
-        wait_for(lambda: not ok(client.get(path)), "the search", COMPILE_S)
-        return ok(client.get(f"/api/jobs/{job['id']}"))
 
-    assert "nothing better" in search("current")["message"]
-    proposal = leaves(shared_server, {"id": search("lqr")["result"]["proposal_id"]}, "checking")
+def test_a_search_on_the_patients_robot_ends_in_a_rehearsed_proposal_that_is_better(
+    shared_server, monkeypatch
+):
+    monkeypatch.setattr(work, "suggest", suggest_briefly)
+    server, patient, robot = shared_server, shared_server.add_patient(), exoskeleton(Patient(1.75, 70))
+    weak = VersionRow(
+        patient_id=patient, number=1, reason="Weak", tuning={"joints.frontal_hip.ki_link": 20_000}
+    )
+    server.store.call(lambda db: db.add(weak))
+    name = past_walk(server, patient, robot.profile_text, robot.urdf_text)["name"]
+
+    proposal = leaves(server, {"id": search(server, patient)["result"]["proposal_id"]}, "checking")
     assert (proposal["state"], proposal["author"]["name"]) == ("pending", "engineer")
-    assert [change["key"] for change in proposal["changes"]] == ["joints.knee.k_motor"]
-    assert tuning_of(shared_server, patient)["version"] == 1
+    assert {"key": "joints.frontal_hip.ki_link", "before": 20_000, "after": 26_000} in proposal["changes"]
+    walks = proposal["rehearsal"]
+    assert walks["robot"] == name
+    assert math.hypot(*walks["proposed"]["toe_rmse"]) < math.hypot(*walks["current"]["toe_rmse"])
+    assert tuning_of(server, patient)["version"] == 1
+
+
+def test_a_search_that_finds_nothing_says_so(shared_server, monkeypatch):
+    monkeypatch.setattr(work, "suggest", suggest_unsearched)
+    assert "nothing better" in search(shared_server, shared_server.add_patient())["message"]
 
 
 def test_the_linear_models_are_this_patients_under_the_staged_gains(shared_server):

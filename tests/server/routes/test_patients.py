@@ -36,15 +36,16 @@ def test_names_stay_text_and_codes_stay_unique(make_server, database_url):
     ],
 )
 def test_bad_input_gets_its_cause(shared_server, body, cause):
+    before = ok(shared_server.client().get("/api/patients"))
     response = shared_server.client().post(
         "/api/patients", content=body, headers={"Content-Type": "application/json"}
     )
     assert response.status_code == 422 and cause in response.json()["detail"]
-    assert ok(shared_server.client().get("/api/patients")) == []
+    assert ok(shared_server.client().get("/api/patients")) == before
 
 
-def test_the_second_of_two_editors_is_told_and_nothing_is_lost(server):
-    path = f"/api/patients/{server.add_patient()}"
+def test_the_second_of_two_editors_is_told_and_nothing_is_lost(shared_server):
+    server, path = shared_server, f"/api/patients/{shared_server.add_patient()}"
     first = {"base_version": 1, "mass_kg": 72, "goals": "Stairs"}
     assert ok(server.client().patch(path, json=first))["version"] == 2
     assert ok(server.client().patch(path, json=first))["version"] == 2, "a repeat after a lost reply"

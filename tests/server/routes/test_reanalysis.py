@@ -26,7 +26,11 @@ def result_of(server, reply):
 
 
 def test_the_usual_gains_give_the_stored_estimate_and_the_session_never_changes(shared_server, session_id):
-    before = shared_server.session(session_id), shared_server.export(session_id).to_pydict()
+    def stored_state():
+        files = shared_server.folder(session_id).path.rglob("*")
+        return shared_server.session(session_id), {f: f.read_bytes() for f in files if f.is_file()}
+
+    before = stored_state()
     trials = [{"observer": "cascade"}, {"observer": "cascade", "gains": {"beta": 5}}, {"observer": "rigid"}]
     result = result_of(shared_server, start(shared_server, session_id, trials=trials))
     stored, same, other, rigid = result["outcomes"]
@@ -37,9 +41,7 @@ def test_the_usual_gains_give_the_stored_estimate_and_the_session_never_changes(
     assert rigid["scores"]["toe_rmse"][1] > 5 * stored["scores"]["toe_rmse"][1]
     drawn = {name for curve in same["curves"] for name in curve} - {"time"}
     assert drawn == {signal["name"] for signal in result["signals"]}
-    np.testing.assert_equal(
-        (shared_server.session(session_id), shared_server.export(session_id).to_pydict()), before
-    )
+    assert stored_state() == before
 
 
 def test_a_range_is_plotted_alone(shared_server, session_id):

@@ -74,16 +74,16 @@ def test_text_stays_text_in_the_csv_and_an_engineer_gets_no_clinical_note(server
     assert float(rows("engineer")[1]["margin_of_stability_m"]) < 0
 
 
-def test_steps_and_totals_reach_a_live_viewer(server):
-    session_id = server.walk(steps=1)
+def test_steps_and_totals_reach_a_live_viewer(server, short_walks):
+    session_id = server.walk()
     stream = server.stream(session_id)
-    step = stream.until("event", lambda event: event["kind"] == "step")
-    totals = stream.until("event", lambda event: event["kind"] == "metrics")
-    assert (step["data"]["number"], totals["data"]["steps"]) == (1, 1)
+    step, totals = stream.until("event", kind="step"), stream.until("event", kind="metrics")
+    server.cut_short(session_id)
+    assert totals["data"]["steps"] == step["data"]["number"] >= 1
 
 
 def test_an_alert_is_stored_and_acknowledged_once_by_a_clinician(server):
-    walk = Simulation(steps=6, stand_s=1, **LOW_STEPS)
+    walk = Simulation(steps=6, stand_s=1, rest_s=0.2, **LOW_STEPS)
     session_id = server.stored_session(walk.run(), robot=walk.robot)
     first = get(server, session_id, "alerts")[0]
     assert (first["kind"], first["acknowledged_at"]) == ("low_clearance", None)

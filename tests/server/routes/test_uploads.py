@@ -5,6 +5,9 @@ import pytest
 from flexgait.estimation import Estimator, calibrate
 from flexgait.logs import TableWriter, read_log
 from flexgait.model import load_robot
+from flexgait.table import Table
+from flexgait_server.live import running
+from tests.support import tasks
 from tests.support.server import ok
 
 
@@ -59,8 +62,34 @@ def test_running_a_stored_session_again_gives_its_estimates_again(shared_server,
         np.testing.assert_array_equal(stored[name], rerun[name])
 
 
-def test_a_bad_upload_is_refused_with_its_cause_and_leaves_nothing(server, icub, tmp_path):
-    log, profile, urdf = icub
+def test_an_import_shows_its_progress_and_when_cancelled_keeps_what_it_had_read(
+    shared_server, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(running, "enter", tasks.enter_and_await_a_command)
+    time, path = np.arange(80_000) / 1000, tmp_path / "long.parquet"
+    sensors = {f"{kind}.back.{axis}": 0 * time for kind in ("gyro", "accel") for axis in "xyz"}
+    with TableWriter(path) as writer:
+        writer.write(Table.from_columns({"time": time, **sensors, "accel.back.z": 0 * time + 9.81}))
+    session_id = ok(shared_server.client().post("/api/sessions/upload", files={"log": path.read_bytes()}))[
+        "id"
+    ]
+    under_way = shared_server.wait(session_id, lambda session: (session["progress"] or {}).get("fraction"))
+    assert 0 < under_way["progress"]["fraction"] < 1
+
+    session, kept = shared_server.stop(session_id), shared_server.export(session_id)["time"]
+    assert (session["state"], session["outcome"]) == ("finished", "stopped")
+    assert 0 < len(kept) < len(time)
+    np.testing.assert_array_equal(kept, time[: len(kept)])
+
+
+def test_a_bad_upload_is_refused_with_its_cause_and_leaves_nothing(shared_server, icub, tmp_path):
+    server, (log, profile, urdf) = shared_server, icub
+
+    def held():
+        ids = [session["id"] for session in ok(server.client().get("/api/sessions"))]
+        return ids, set(server.settings.sessions.iterdir()), set(server.settings.scratch.glob("upload*"))
+
+    before = held()
     table = pq.read_table(log)
     gyro = next(name for name in table.column_names if name.startswith("gyro."))
     pq.write_table(table.drop_columns(gyro), tmp_path / "lacking.parquet")
@@ -74,5 +103,4 @@ def test_a_bad_upload_is_refused_with_its_cause_and_leaves_nothing(server, icub,
         response = server.upload(*files)
         assert response.status_code == 422
         assert cause in response.json()["detail"] and str(server.settings.data) not in response.text
-    assert ok(server.client().get("/api/sessions")) == []
-    assert not [*server.settings.scratch.iterdir(), *server.settings.sessions.iterdir()]
+    assert held() == before

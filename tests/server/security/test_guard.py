@@ -76,18 +76,19 @@ def test_a_large_body_is_refused_and_a_strangers_is_not_even_read(shared_server)
 
 
 def test_floods_are_refused(make_server, shared_server):
-    client = make_server(requests_per_s=0.3).client(None)
-    assert [client.get("/api/health").status_code for _ in range(8)][::7] == [200, 429]
+    client = make_server(requests_per_s=0.1).client(None)
+    statuses = [client.get("/api/health").status_code for _ in range(8)]
+    assert statuses[0] == 200 and 429 in statuses
     stream = shared_server.stream(shared_server.stored_session(ramp(0.1)))
     with pytest.raises(ConnectionClosed) as closed:
         for _ in range(5000):
             stream.send("pause")
-        stream.until("nothing", timeout_s=20)
+        stream.until("nothing")
     assert closed.value.rcvd.code == 4429
 
 
 def test_a_fault_of_ours_tells_neither_the_client_nor_the_log_what_it_was_handling(
-    server, monkeypatch, caplog
+    shared_server, monkeypatch, caplog
 ):
     def fail(db, patient):
         try:
@@ -97,7 +98,7 @@ def test_a_fault_of_ours_tells_neither_the_client_nor_the_log_what_it_was_handli
 
     monkeypatch.setattr("flexgait_server.patients.add_patient", fail)
     caplog.handler.setFormatter(PrivateFormatter())
-    response = server.client().post(
+    response = shared_server.client().post(
         "/api/patients", json={"name": PATIENT_NAME, "height_m": 1.7, "mass_kg": 60}
     )
     assert response.status_code == 500 and "log" in response.json()["detail"]

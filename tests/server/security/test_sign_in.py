@@ -2,10 +2,12 @@ from datetime import timedelta
 from itertools import count
 
 import pytest
+from argon2 import PasswordHasher
 from websockets.exceptions import ConnectionClosed
 
 from flexgait_server.errors import TooMany
 from flexgait_server.live import viewer
+from flexgait_server.security import users
 from flexgait_server.security.rates import SignInThrottle
 from flexgait_server.store.base import now
 from flexgait_server.store.tables.accounts import Credential
@@ -19,6 +21,12 @@ NUMBERS = count()
 @pytest.fixture
 def server(shared_server):
     return shared_server
+
+
+@pytest.fixture(autouse=True)
+def cheap_hashes(monkeypatch):
+    assert users._hasher.memory_cost >= 2**16, "outside these tests a hash takes 64 MB"
+    monkeypatch.setattr(users, "_hasher", PasswordHasher(time_cost=1, memory_cost=64))
 
 
 @pytest.fixture
@@ -166,5 +174,5 @@ def test_an_open_stream_closes_when_its_sign_in_ends(server, ending, monkeypatch
         change = {"disabled": True} if ending == "disabled" else {"role": "engineer"}
         ok(admin.patch(f"/api/users/{token['user_id']}", json=change))
     with pytest.raises(ConnectionClosed) as closed:
-        stream.until("nothing", timeout_s=20)
+        stream.until("nothing")
     assert closed.value.rcvd.code == 4401

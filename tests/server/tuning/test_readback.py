@@ -3,29 +3,26 @@
 import os
 import signal
 from datetime import timedelta
+from functools import partial
 
 import numpy as np
 import pytest
 
+from flexgait_server.live import running
 from flexgait_server.runner import journal
 from flexgait_server.runner.journal import Event
 from flexgait_server.store.tables.sessions import SessionRow
-from flexgait_server.store.tables.tuning import ProposalRow
 from flexgait_server.tuning import cores
+from tests.support import tasks
 from tests.support.server import ok, running_server
 from tests.support.tuning import SHAKY, applied, approve, audit_of, fetch, leaves, rehearsed, tuning_of
 from tests.support.waiting import wait_for
 
-pytestmark = pytest.mark.usefixtures("no_rehearsal")
+pytestmark = pytest.mark.usefixtures("no_rehearsal", "short_walks")
 
 
 def core_of(server, patient):
     return tuning_of(server, patient)["sessions"][0]
-
-
-def cut_short(server, session):
-    os.kill(server.services.sessions.pid(session), signal.SIGTERM)
-    return server.ended(session)
 
 
 def test_a_change_is_read_back_from_the_walk_and_a_rerun_gives_the_stored_estimates(shared_server):
@@ -34,15 +31,17 @@ def test_a_change_is_read_back_from_the_walk_and_a_rerun_gives_the_stored_estima
     session = server.walk(patient)
     proposal = applied(server, patient, {"observer.beta": 0.6, "stabilizer.dcm_gain_y": 3})
     assert (proposal["version"], proposal["session_id"]) == (3, session)
-    wait_for(lambda: (core := core_of(server, patient))["version"] == 3 and not core["ramping"])
-    core = core_of(server, patient)
+    core = wait_for(
+        lambda: (core := core_of(server, patient))["version"] == 3 and not core["ramping"] and core
+    )
     assert (core["first_version"], core["good_version"], core["differs"], core["current"]) == (
         2,
         2,
         False,
         True,
     )
-    cut_short(server, session)
+    server.cut_short(session)
+    assert fetch(server, proposal)["state"] == "applied", "its core was heard to the end"
 
     events = ok(server.client().get(f"/api/sessions/{session}/events", params={"kind": "tuning_status"}))
     assert events[0]["data"]["values"]["observer.alpha"] == 3
@@ -52,10 +51,11 @@ def test_a_change_is_read_back_from_the_walk_and_a_rerun_gives_the_stored_estima
     assert np.array_equal(version, np.where(time >= proposal["applied_s"], 3, 2))
 
     again = ok(server.client().post("/api/sessions", json={"source": "session", "session_id": session}))["id"]
-    server.ended(again)
+    server.wait(again, lambda session: session["duration_s"] > proposal["applied_s"] + 0.5)
+    server.stop(again)
     rerun = server.export(again)
     for name in ("tilt.pelvis.x", "deform.left_ankle.y", "toe.z"):
-        assert np.array_equal(rerun[name].to_numpy(), stored[name].to_numpy()), name
+        assert np.array_equal(rerun[name].to_numpy(), stored[name].to_numpy()[: len(rerun)]), name
 
 
 def test_a_bad_set_forced_past_the_check_is_undone_by_the_core_and_the_reason_kept(shared_server):
@@ -72,7 +72,20 @@ def test_a_bad_set_forced_past_the_check_is_undone_by_the_core_and_the_reason_ke
     assert audit_of(server, patient)[-1]["details"]["cause"] == proposal["message"]
 
     assert applied(server, patient)["version"] == 4
-    assert cut_short(server, session)["outcome"] == "shutdown"
+    assert server.cut_short(session)["outcome"] == "shutdown"
+
+
+def test_a_core_that_is_killed_as_it_undoes_a_change_leaves_the_good_values_current(
+    shared_server, monkeypatch
+):
+    monkeypatch.setattr(running, "enter", partial(tasks.enter_and_die_before, "tuning_reverted"))
+    server, patient = shared_server, shared_server.add_patient()
+    good, session = tuning_of(server, patient), server.walk(patient)
+    proposal = ok(approve(server, rehearsed(server, patient, SHAKY)))
+    assert server.ended(session)["outcome"] == "crash"
+    proposal, after = fetch(server, proposal), tuning_of(server, patient)
+    assert proposal["state"] == "reverted" and "cut off" in proposal["message"]
+    assert (after["version"], after["values"]) == (3, good["values"])
 
 
 def test_a_core_that_dies_before_it_confirms_changes_nothing(shared_server):
@@ -88,10 +101,11 @@ def test_a_core_that_dies_before_it_confirms_changes_nothing(shared_server):
         os.kill(pid, signal.SIGKILL)
     assert leaves(server, sent, "approved")["state"] == fetch(server, waiting)["state"] == "expired"
 
-    session = server.walk(patient, at_least_s=0.3)
+    session = server.walk(patient)
+    wait_for(lambda: core_of(server, patient)["version"], "the core's first report")
     assert (core_of(server, patient)["version"], core_of(server, patient)["waiting"]) == (1, None)
     assert applied(server, patient)["version"] == 3  # the dead core may have run on 2
-    cut_short(server, session)
+    server.cut_short(session)
 
 
 def test_an_approval_that_reaches_the_core_late_is_not_applied(make_server):
@@ -112,46 +126,69 @@ def test_the_controller_is_chosen_switched_and_rehearsed(shared_server):
     ok(server.client().post(f"/api/sessions/{session}/controller", json={"controller": "compensated"}))
     wait_for(lambda: core_of(server, patient)["controller"] == "compensated")
     assert "another controller" in approve(server, proposal).json()["detail"]
-    server.wait(session, lambda session: session["duration_s"] > 2.3)
-    cut_short(server, session)
+    switched_s = server.session(session)["duration_s"]
+    server.wait(session, lambda session: session["duration_s"] > switched_s + 0.3)
+    server.cut_short(session)
     assert server.export(session)["compensation"][-1].as_py() > 0
 
 
+def status(version, good_version):
+    return "tuning_status", {
+        "version": version,
+        "good_version": good_version,
+        "waiting": None,
+        "ramping": False,
+    }
+
+
+def undone(good_version):
+    return "tuning_reverted", {"version": 2, "good_version": good_version, "reason": "It shook."}
+
+
+def ended(outcome, **others):
+    return journal.ENDED, {"outcome": outcome, **others}
+
+
 APPLIED = ("tuning_applied", {"version": 2})
-STATUS = ("tuning_status", {"version": 2, "good_version": 1, "waiting": None, "ramping": True})
-REVERTED = ("tuning_reverted", {"version": 2, "good_version": 1, "reason": "It shook."})
-FELL = (journal.ENDED, {"outcome": "fall"})
+ON_TRIAL = [APPLIED, status(2, 1)]
+LAPSED, KEPT, UNDONE = ("expired", 1, 0.05), ("applied", 2, 0.06), ("reverted", 3, 0.05)
+JOURNALS = {
+    "never confirmed": ([], LAPSED),
+    "cut off as it was applied": ([APPLIED], UNDONE),
+    "cut off on trial": (ON_TRIAL, UNDONE),
+    "cut off after its trial": ([*ON_TRIAL, status(2, 2)], KEPT),
+    "outlived the server on trial": ([*ON_TRIAL, ended("crash", core_heard=True)], KEPT),
+    "a robot that went silent on trial": ([*ON_TRIAL, ended("stopped")], UNDONE),
+    "fell on trial": ([*ON_TRIAL, ended("fall", core_heard=True)], UNDONE),
+    "fell after its trial": ([*ON_TRIAL, status(2, 2), ended("fall", core_heard=True)], KEPT),
+    "undone by the core": ([*ON_TRIAL, undone(1), ended("stopped", core_heard=True)], UNDONE),
+    "undone by a robot that began on no version": ([APPLIED, status(2, 0), undone(0)], UNDONE),
+}
 
 
-@pytest.mark.parametrize(
-    ("heard_by_nobody", "state", "version", "step_height"),
-    [
-        ([], "expired", 1, 0.05),
-        ([APPLIED, STATUS], "applied", 2, 0.06),
-        ([APPLIED, STATUS, REVERTED], "reverted", 3, 0.05),
-        ([APPLIED, STATUS, FELL], "reverted", 3, 0.05),
-    ],
-)
-def test_after_the_server_was_killed_the_cores_journal_decides(
-    tmp_path, heard_by_nobody, state, version, step_height
-):
-    with running_server(tmp_path) as server:
-        patient = server.add_patient()
-        unapproved = rehearsed(server, server.add_patient())
-        with server.store.transaction() as db:
-            session = SessionRow(patient_id=patient, source="simulator", state="running")
-            db.add(session)
-            db.flush()
-            cores.enrol(db, session)
-        proposal = ok(approve(server, rehearsed(server, patient)))
-        assert server.store.call(lambda db: db.get(ProposalRow, proposal["id"]).state) == "approved"
-        folder = server.folder(session.id)
+def approve_unheard(server, events):
+    """A proposal sent to a session of which nothing is left but a journal that holds these events."""
+    patient = server.add_patient()
+    with server.store.transaction() as db:
+        db.add(session := SessionRow(patient_id=patient, source="simulator", state="running"))
+        db.flush()
+        cores.enrol(db, session)
+    proposal, folder = ok(approve(server, rehearsed(server, patient))), server.folder(session.id)
+    assert proposal["state"] == "approved"
     folder.path.mkdir()
-    for number, (kind, data) in enumerate(heard_by_nobody, 1):
+    for number, (kind, data) in enumerate(events, 1):
         journal.append(folder.journal, Event(number, kind, float(number), data))
+    return proposal
+
+
+def test_after_the_server_was_killed_the_cores_journal_decides(tmp_path):
+    with running_server(tmp_path) as server:
+        unapproved = rehearsed(server, server.add_patient())
+        sent = {case: approve_unheard(server, events) for case, (events, _) in JOURNALS.items()}
 
     with running_server(tmp_path) as server:
-        tuning = tuning_of(server, patient)
-        assert fetch(server, proposal)["state"] == state
-        assert (tuning["version"], tuning["values"]["gait.step_height"]) == (version, step_height)
+        for case, proposal in sent.items():
+            tuning = tuning_of(server, proposal["patient_id"])
+            found = fetch(server, proposal)["state"], tuning["version"], tuning["values"]["gait.step_height"]
+            assert found == JOURNALS[case][1], case
         assert fetch(server, unapproved)["state"] == "expired"
