@@ -77,13 +77,14 @@ export function pagedTable(container, { label, columns, load, whenEmpty, limit =
   async function show(from) {
     const turnTaken = ++latest;
     const { items, total } = await load({ limit, offset: from });
-    const reply = JSON.stringify([from, items, total]);
+    const nothing = items.length ? null : whenEmpty(); // its words can change while the list stays empty
+    const reply = JSON.stringify([from, items, total, nothing?.textContent]);
     if (turnTaken !== latest || reply === shown) return;
     if (!items.length && from > 0) return show(0);
     [offset, shown] = [from, reply];
     const focusable = () => [...content.querySelectorAll("a, button, select, [tabindex]")];
     const focused = focusable().findIndex((element) => element === document.activeElement);
-    fill(content, items.length ? table(label, columns, items) : whenEmpty());
+    fill(content, nothing ?? table(label, columns, items));
     /** @type {HTMLElement | undefined} */ (focusable()[focused])?.focus({ preventScroll: true });
     count.textContent = `${offset + 1}–${offset + items.length} of ${total}`;
     previous.disabled = offset === 0;
