@@ -12,13 +12,14 @@ from flexgait.model.robot import Robot
 from flexgait.tuning import ROLES, SCHEMA, complete_tuning
 
 # Bryson's rule: each of these errors costs as much as the motor's whole torque. As in the thesis they are
-# chosen by axis: the frontal hip, whose sag moves the swing foot most, is damped and integrated hardest.
+# chosen by axis, here on simulated walks: the hips, whose sag moves the swing foot most, are integrated
+# hardest, and the sagittal ankle is held by its motor, since a foot's impacts shake its gyro.
 # fmt: off
 _TOLERANCES = {  # motor angle and rate, link angle and rate, integral of the link angle
-    "frontal_hip":    (0.3, 0.33, 0.025, 3.0, 0.006),
+    "frontal_hip":    (0.06, 2.7, 0.09, 3.0, 0.002),
     "transverse_hip": (0.1, 1.0, 0.012, 3.0, 0.035),
-    "sagittal_hip":   (0.2, 1.0, 0.02, 5.0, 0.02),
-    "sagittal_ankle": (0.05, 1.0, 0.03, 5.0, 0.017),
+    "sagittal_hip":   (0.07, 2.4, 0.017, 5.0, 0.0035),
+    "sagittal_ankle": (0.0036, 1.7, 0.05, 5.0, 0.01),
     "henke_ankle":    (0.05, 1.0, 0.035, 5.0, 0.02),
 }
 # fmt: on

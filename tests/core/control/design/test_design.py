@@ -62,12 +62,12 @@ def test_the_default_gains_vibrate_in_no_joint():
     assert any(each.vibrates for each in analyse_joints(ROBOT, {"joints.knee.kd_motor": 4000}))
 
 
-def test_the_lqr_gains_walk():
+def test_the_lqr_gains_pass_the_check_and_track_as_well_as_on_the_thesis_robot():
     tuning = lqr_tuning(ROBOT)
     assert tuning["joints.frontal_hip.k_link"] != 14000
-    walked = rehearse(Patient(), tuning).proposed
-    assert (walked.fell, walked.finished) == (False, True)
-    assert np.less(walked.toe_rmse, np.array([0.019, 0.038, 0.020]) * 2 / 3).all()  # of the rigid PID's
+    verdict = rehearse(Patient(), tuning)
+    assert verdict.reasons == ()
+    assert np.less(verdict.proposed.toe_rmse, (0.013, 0.006, 0.010)).all()
 
 
 def test_identification_finds_the_springs_that_were_simulated():
