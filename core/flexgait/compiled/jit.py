@@ -150,6 +150,11 @@ def _turn_to_compile(function: Callable[..., Any]) -> Iterator[None]:
         yield
 
 
+def _compile(dispatcher: Any, arguments: tuple[Any, ...]) -> Any:
+    with _turn_to_compile(dispatcher.py_func):
+        return dispatcher.compile(tuple(map(numba.typeof, arguments)))
+
+
 def kernel(function: F) -> F:
     """Compile a function, when Python first calls it, and keep the result on disk.
 
@@ -161,10 +166,8 @@ def kernel(function: F) -> F:
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
-        if dispatcher.overloads:
-            return dispatcher(*arguments)
-        with _turn_to_compile(function):
-            dispatcher.compile(tuple(map(numba.typeof, arguments)))
+        if not dispatcher.overloads:
+            _compile(dispatcher, arguments)
         return dispatcher(*arguments)
 
     _link_into_kernels(call, function)
@@ -177,9 +180,7 @@ def unchecked(compiled: F, *arguments: Any) -> F:
 
     Finding the types of a large state takes longer than a tick of control does.
     """
-    signature = tuple(map(numba.typeof, arguments))
-    with _turn_to_compile(vars(compiled)["__wrapped__"]):
-        return cast(F, vars(compiled)["_dispatcher"].compile(signature))
+    return cast(F, _compile(vars(compiled)["_dispatcher"], arguments))
 
 
 def inline(function: F) -> F:

@@ -5,7 +5,7 @@ from flexgait.compiled.vectors import ZERO
 from flexgait.estimation.state import EstimatorState
 
 _MARGIN = 0.02  # of the weight: by how much the other foot must carry more
-_UNLOADED = 0.02  # of the weight: under it a foot has no centre of pressure
+UNLOADED = 0.02  # of the weight: under it a foot has no centre of pressure
 
 
 @inline
@@ -33,5 +33,5 @@ def find_anchor(state: EstimatorState) -> None:
     """The stance foot's centre of pressure stays still even while that foot rolls on an edge."""
     estimate = state.estimate[0]
     foot = state.feet[estimate.stance]
-    loaded = foot.load > _UNLOADED * estimate.weight
+    loaded = foot.load > UNLOADED * estimate.weight
     estimate.anchor = (1.0 / foot.load) * foot.moment if loaded else foot.sole

@@ -30,7 +30,7 @@ from flexgait.model.kinematics import move_bodies, place_bodies
 from flexgait.table import Floats
 
 LONGEST_STEP = 0.25  # s: after a longer hole, or a step back in time, the observer starts again
-_ABSURD = 1e6  # no sensor reads this much in SI units
+ABSURD = 1e6  # no sensor reads this much in SI units
 
 
 class Step(NamedTuple):
@@ -46,7 +46,7 @@ class Step(NamedTuple):
 def _all_sane(values: Floats) -> bool:
     sane = True
     for value in values:
-        sane &= abs(value) < _ABSURD
+        sane &= abs(value) < ABSURD
     return sane
 
 
@@ -61,7 +61,7 @@ def usable(state: EstimatorState) -> bool:
 def _read_speeds(state: EstimatorState, dt: float, continues: bool) -> None:
     """Take `dq` where there is one, else the encoder's backward difference."""
     for index, angle in enumerate(state.sensors.q):
-        if abs(state.sensors.dq[index]) < _ABSURD:
+        if abs(state.sensors.dq[index]) < ABSURD:
             state.speeds[index] = state.sensors.dq[index]
         elif not continues:
             state.speeds[index] = 0.0

@@ -11,11 +11,10 @@ from flexgait.estimation.observers.base import Observer
 from flexgait.estimation.observers.loop import GIVEN_TILTS, RIGID, STATIC, TWO_STAGE, Method, run_method
 from flexgait.estimation.observers.static import StaticGains
 from flexgait.estimation.observers.two_stage import FirstStage, TwoStageGains
+from flexgait.estimation.tick import ABSURD
 from flexgait.estimation.tilt import TiltEstimator
 from flexgait.model.robot import Robot
 from flexgait.table import Floats, Table, axes
-
-_ABSURD = 1e6  # no sensor reads this much in SI units
 
 
 def run(observer: Observer, log: Table, method: Method) -> Table:
@@ -27,7 +26,7 @@ def run(observer: Observer, log: Table, method: Method) -> Table:
 def calibrated_imu(log: Table, imu: str, calibration: Calibration) -> tuple[Floats, Floats]:
     """An IMU's gyro and accelerometer readings, aligned and less the gyro's bias. NaN where absurd."""
     readings = np.stack([log.vector(f"gyro.{imu}"), log.vector(f"accel.{imu}")])
-    gyro, accel = np.where(np.abs(readings) < _ABSURD, readings, np.nan)
+    gyro, accel = np.where(np.abs(readings) < ABSURD, readings, np.nan)
     if not calibration.imus:
         return gyro, accel
     alignment = Rotation.from_quat(calibration.imus[imu].alignment_wxyz, scalar_first=True).as_matrix()

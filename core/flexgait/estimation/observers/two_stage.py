@@ -15,10 +15,9 @@ from flexgait.compiled.records import Records
 from flexgait.compiled.rotations import exp, rotate, unrotate
 from flexgait.compiled.vectors import GRAVITY, UP, Vec, cross
 from flexgait.estimation.cascade import kinematic_velocity, twist_of
+from flexgait.estimation.stance import UNLOADED
 from flexgait.estimation.state import EstimatorState, ImuState, world_velocity
 from flexgait.model.kinematics import point_of, velocity_at
-
-_UNLOADED = 0.02  # of the weight
 
 
 class TwoStageGains:
@@ -45,7 +44,7 @@ def move_anchor(state: EstimatorState) -> None:
     """
     estimate = state.estimate[0]
     stance, other = state.feet[estimate.stance], state.feet[1 - estimate.stance]
-    if other.load > _UNLOADED * estimate.weight:
+    if other.load > UNLOADED * estimate.weight:
         body = state.bodies[other.body]
         cop = point_of(body, (1.0 / other.load) * other.moment)
         velocity = world_velocity(state.parts[other.part], cop, velocity_at(body, cop))
