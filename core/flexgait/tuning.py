@@ -80,9 +80,9 @@ _GAIT = [
 ]
 _ROLLING = [
     ("step_length", "m", 0, 0.45, 0.4, "Makes steps longer, and rolls the feet further."),
-    ("step_height", "m", 0.02, 0.12, 0.07, "Lifts the swing foot higher."),
+    ("step_height", "m", 0.02, 0.12, 0.065, "Lifts the swing foot higher."),
     ("step_time", "s", 0.8, 1.5, 1.04, "Makes each step slower."),
-    ("transfer_share", "", 0.3, 0.7, 0.43, "Spreads the shift of weight over more of the step."),
+    ("transfer_share", "", 0.3, 0.7, 0.45, "Spreads the shift of weight over more of the step."),
     ("longest_step", "m", 0, 0.45, 0.4, "Lets the physiotherapist choose longer rolling steps."),
 ]
 _TRAINING = [

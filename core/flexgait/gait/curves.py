@@ -19,6 +19,20 @@ def minimum_jerk(s: float) -> float:
 
 
 @inline
+def launch(s: float, end_rate: float) -> float:
+    """From rest at 0 to 1, which it passes at `end_rate`, with no acceleration at either end."""
+    s = clamp(s, 0.0, 1.0)
+    return minimum_jerk(s) + end_rate * s * s * s * (1.0 - s) * (3.0 * s - 4.0)
+
+
+@inline
+def run_out(s: float) -> float:
+    """It leaves 0 at the rate 1, and comes back to rest there."""
+    s = clamp(s, 0.0, 1.0)
+    return s * (1.0 - s) ** 4 * (1.0 + 2.0 * s)
+
+
+@inline
 def bump(s: float) -> float:
     """From 0 up to 1 at mid-phase and back, with no speed at either end."""
     s = clamp(s, 0.0, 1.0)

@@ -1,13 +1,18 @@
-"""The feet's poses. In double support the rear foot rises on its toe while the front one comes down flat."""
+"""The feet's poses. In double support the rear foot rises on its toe while the front one comes down flat.
+
+Both begin without a jump in acceleration. A rear knee is nearly straight, and would turn one into a jolt.
+"""
 
 import math
 
 from flexgait.compiled.jit import inline
 from flexgait.compiled.rotations import about, rotate
 from flexgait.compiled.vectors import LEFT, UP, ZERO, Vec, cross, mix
-from flexgait.gait.curves import bump, minimum_jerk, smoothstep
+from flexgait.gait.curves import bump, launch, minimum_jerk, run_out
 from flexgait.gait.footsteps import Step, Walk, foothold
 from flexgait.gait.reference import FootReference
+
+_TOE_OFF_RATE = 1.6  # as the foot leaves the floor, in times the mean rate of its rise
 
 
 @inline
@@ -35,9 +40,9 @@ def stand_foot(foot: FootReference, index: int, walk: Walk, last: Step, step: St
     """A foot that is on the floor between the touchdown of `last` and that of `step`."""
     u = min((walk.time - last.end) / (step.lift_off - last.end), 1.0) if last.number > 0 else 1.0
     if index == step.foot:
-        pitch = step.toe_off * u * u * (2.0 - u)
+        pitch = step.toe_off * launch(u, _TOE_OFF_RATE)
     else:
-        pitch = -last.heel_strike * (1.0 - smoothstep(u)) if index == last.foot else 0.0
+        pitch = -last.heel_strike * (1.0 - minimum_jerk(u)) if index == last.foot else 0.0
     sole, heading = foothold(last, index)
     _hang(foot, walk, _ankle_over(walk, sole, heading, pitch), heading, pitch)
 
@@ -56,9 +61,10 @@ def swing_foot(foot: FootReference, phase: float, walk: Walk, last: Step, step: 
     pitch = step.toe_off - travel * (step.toe_off + step.heel_strike)
     carried, carried_pitch = ZERO, 0.0
     if step.toe_off > 0.0:
-        pitch_rate = step.toe_off / (step.lift_off - last.end)
-        carried_pitch = pitch_rate * (step.end - step.lift_off) * phase * (1.0 - phase) ** 4
+        pitch_rate = _TOE_OFF_RATE * step.toe_off / (step.lift_off - last.end)
+        carried_pitch = pitch_rate * (step.end - step.lift_off) * run_out(phase)
         arm = _ankle_from_pivot(walk, step.toe_off)[1]
         carried = carried_pitch * rotate(about(UP, start_heading), cross(LEFT, arm))
     heading = start_heading + travel * (end_heading - start_heading)
-    _hang(foot, walk, ankle + carried + step.height * bump(phase) * UP, heading, pitch + carried_pitch)
+    lift = step.height * bump(phase) * max(2.0 * (1.0 - phase), 0.0) ** step.softness
+    _hang(foot, walk, ankle + carried + lift * UP, heading, pitch + carried_pitch)

@@ -58,6 +58,7 @@ class Step:
     end: float  # touchdown, or the end of the transfer
     length: float
     height: float
+    softness: float  # see Style
     toe_off: float  # the swing foot's pitch as it leaves the floor, and less that as it lands
     heel_strike: float
     margin: float  # of the swing, at each end: the foot only rises or sinks
@@ -133,6 +134,7 @@ def _size_swing(walk: Walk, settings: GaitSettings, style: Style, last: Step, st
     step.short = last.foot == NO_FOOT or step.number + 1 >= walk.steps_wanted
     share = 0.0 if step.closing else style.short_share if step.short else 1.0
     step.length, step.height = share * step_length(walk, settings), settings.step_height
+    step.softness = style.softness
     step.toe_off, step.heel_strike = style.toe_off * last.length, style.heel_strike * step.length
     spare = (_LONG_STRIDE - last.length - step.length) / (_LONG_STRIDE - _SHORT_STRIDE)
     step.margin = style.travel_margin * clamp(spare, 0.0, 1.0)

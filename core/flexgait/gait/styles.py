@@ -11,6 +11,7 @@ class Style:
     travel_margin: float  # of the swing, at each end of a short stride: the foot only rises or sinks
     reach_share: float  # of the step length: how far an ankle gets from under its hip
     short_share: float  # of the step length: the first step, and the last before the feet close
+    softness: float  # from 0: the foot rises sooner, and comes down more slowly at the end
     toe_off: float  # rad/m
     heel_strike: float  # rad/m
     cop_travel: float  # m/m, from the heel's side to the toe's
@@ -25,10 +26,11 @@ STYLES = {
         "short_share": 1.0,
     },
     "foot-rolling": {
-        "swing_share": 0.78,
-        "transfer_lead": 0.11,
-        "reach_share": 0.5,
+        "swing_share": 0.77,
+        "transfer_lead": 0.118,
+        "reach_share": 0.57,  # with less the rear knee shakes, and with more a heavy patient's saturates
         "short_share": 0.6,
+        "softness": 0.25,
         "toe_off": math.radians(20) / 0.4,
         "heel_strike": math.radians(12) / 0.4,
         "cop_travel": 0.09 / 0.4,

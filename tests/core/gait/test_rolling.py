@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from flexgait.analysis.tracking import score_tracking
 from flexgait.control import Controller
 from flexgait.gait.generator import advance_gait
 from flexgait.model import Patient, exoskeleton
@@ -21,6 +22,14 @@ def test_feet_strike_with_the_heel_leave_from_the_toe_and_clear_the_floor(mass):
     assert abs(toe_off) < 0.01 < 0.08 < heel_off
     assert abs(heel_on) < 0.01 < 0.04 < toe_on
     assert heights[swings[np.abs(log["plan.phase"][swings] - 0.5) < 0.25]].min() > 0.015
+
+
+@pytest.mark.parametrize(
+    "options", [{"imperfections": "mismatched"}, {"mode": "active", "patient_effort": 15}]
+)
+def test_rolling_feet_keep_within_the_vibration_limit_once_under_way(options):
+    simulation, log = walk(8, patient=Patient(1.72, 55), gait="foot-rolling", **options)
+    assert score_tracking(simulation.robot, log.rows(slice(4000, 8500))).vibration <= 20
 
 
 def test_the_reference_is_a_smooth_pendulum_and_its_outlook_comes_true():
