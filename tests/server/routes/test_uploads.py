@@ -82,6 +82,21 @@ def test_an_import_shows_its_progress_and_when_cancelled_keeps_what_it_had_read(
     np.testing.assert_array_equal(kept, time[: len(kept)])
 
 
+@pytest.mark.parametrize(("uploader", "shown"), [("physiotherapist", False), ("engineer", True)])
+def test_words_in_a_clinicians_log_do_not_reach_an_engineer(shared_server, uploader, shown):
+    names = ",".join(f"{kind}.back.{axis}" for kind in ("gyro", "accel") for axis in "xyz")
+    text = f"time,{names},subject\n" + "".join(f"{row / 100},0,0,0,0,0,9.81,Zyx\n" for row in range(50))
+    reply = shared_server.client(uploader).post("/api/sessions/upload", files={"log": ("walk.csv", text)})
+    path, engineer = (
+        f"/api/sessions/{shared_server.ended(ok(reply)['id'])['id']}",
+        shared_server.client("engineer"),
+    )
+    assert ["Zyx" in engineer.get(f"{path}/{end}").text for end in ("channels", "export?format=csv")] == [
+        shown
+    ] * 2
+    assert ("left out: subject" in engineer.get(f"{path}/events").text) != shown
+
+
 def test_a_bad_upload_is_refused_with_its_cause_and_leaves_nothing(shared_server, icub, tmp_path):
     server, (log, profile, urdf) = shared_server, icub
 

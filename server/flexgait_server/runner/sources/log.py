@@ -67,7 +67,7 @@ def propose(log_path: Path, inputs: Json) -> Json:
 
 class UploadedLog(Source):
     """Inputs: `file`, its name in the upload folder; those of `build_robot`, if it has a robot;
-    the text `mapping`; `options`.
+    the text `mapping`; `options`; `keep_words`, whether columns of words are recorded.
     """
 
     paced = live = False
@@ -100,13 +100,19 @@ class UploadedLog(Source):
         else:
             self.robot, self._estimator = None, TiltEstimator(imus or ())
         self._chunks = filter(len, chain(first, chunks))
-        self.exact = [name for name in start.names if name != "time" and name not in self._estimator.columns]
+        self._left_out = [] if run.inputs["keep_words"] else list(start.labels)
+        self._kept = [name for name in start.names if name not in self._left_out]
+        self.exact = [name for name in self._kept if name != "time" and name not in self._estimator.columns]
 
     def read(self) -> Table | None:
         chunk = next(self._chunks, None)
         self.fraction = self._log.progress
         if chunk is not None:
-            return chunk.beside(self._estimator.process(chunk))
+            kept = chunk.select(self._kept) if self._left_out else chunk
+            return kept.beside(self._estimator.process(chunk))
+        if names := ", ".join(name for name in self._left_out if name not in self._estimator.columns):
+            detail = f"Columns of words could name the patient to an engineer, and were left out: {names}."
+            self._run.emit("log_fault", fault="words", detail=detail)
         for finding in self._log.findings:
             self._run.emit("log_fault", fault=finding.kind, detail=str(finding))
         return None
