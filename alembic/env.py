@@ -4,12 +4,14 @@ from typing import Literal
 
 from alembic import context
 
-from flexgait_server.store.base import UtcTime
+from flexgait_server.store.base import AnyText, UtcTime
+
+_PLAIN_TYPES: dict[type, str] = {UtcTime: "sa.DateTime(timezone=True)", AnyText: "sa.Text()"}
 
 
 def render_item(kind: str, item: object, _: object) -> str | Literal[False]:
     """Keep migrations free of imports from the application, which goes on changing."""
-    return "sa.DateTime(timezone=True)" if kind == "type" and isinstance(item, UtcTime) else False
+    return _PLAIN_TYPES[type(item)] if kind == "type" and type(item) in _PLAIN_TYPES else False
 
 
 context.configure(

@@ -18,7 +18,7 @@ def save_edit(
     """
     table = type(row)
     key = {column.name: getattr(row, column.name) for column in class_mapper(table).primary_key}
-    values: dict[Any, Any] = {**changes, "version": base_version + 1}
+    values: dict[Any, Any] = {**changes, "version": table.version + 1}
     saved = db.query(table).filter_by(**key, version=base_version).update(values, synchronize_session=False)
     db.refresh(row)
     return bool(saved) or all(getattr(row, name) == value for name, value in changes.items())

@@ -29,6 +29,16 @@ class UtcTime(TypeDecorator[datetime]):
         return value and (value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC))
 
 
+class AnyText(TypeDecorator[str]):
+    """PostgreSQL refuses the character NUL, which a file or a robot can bring into a name or a message."""
+
+    impl = Text
+    cache_ok = True
+
+    def process_bind_param(self, value: str | None, dialect: Dialect) -> str | None:
+        return value and value.replace("\0", "\N{REPLACEMENT CHARACTER}")
+
+
 class Base(DeclarativeBase):
     """Constraints are named by rule, so that a migration can alter them on both databases."""
 
@@ -44,7 +54,7 @@ class Base(DeclarativeBase):
     type_annotation_map: ClassVar[dict[Any, Any]] = {
         datetime: UtcTime,
         float: Double,
-        str: Text,
+        str: AnyText,
         Json: JSON(none_as_null=True),
     }
 

@@ -83,6 +83,15 @@ def test_a_session_that_resumes_on_a_journal_that_lost_its_end_has_its_new_event
     assert store.call(lambda db: db.get(EventRow, (1, 5)).kind) == "news"
 
 
+def test_a_nul_in_a_robots_name_or_a_message_does_not_keep_a_session_open(store, tmp_path):
+    folder = SessionFolder(tmp_path)
+    journal.append(folder.journal, Event(1, "started", 0.0, {"skeleton": {"name": "a\0b"}}))
+    journal.append(folder.journal, Event(2, "ended", 1.0, {"outcome": "error", "message": "No c\0d."}))
+    store.call(lambda db: ledger.settle(db, 1, folder))
+    session = store.call(lambda db: db.get(SessionRow, 1))
+    assert (session.state, session.robot, session.message) == ("interrupted", "a\ufffdb", "No c\ufffdd.")
+
+
 def test_a_journal_cut_at_any_byte_gives_its_whole_entries_and_takes_more(tmp_path):
     path, ends = tmp_path / "journal", []
     for event in EVENTS[:3]:

@@ -19,6 +19,8 @@ def test_names_stay_text_and_codes_stay_unique(make_server, database_url):
     assert ok(server.client("engineer").get("/api/patients/1")) == {**patients[0], "name": None}
     (entry,) = ok(server.client("admin").get("/api/audit", params={"action": "patient.read"}))
     assert (entry["user_name"], entry["patient_id"]) == ("engineer", 1)
+    far_ahead = {"base_version": 2**31 - 1, "name": "B"}  # one more is beyond PostgreSQL's integers
+    assert server.client().patch("/api/patients/1", json=far_ahead).status_code == 409
 
 
 @pytest.mark.parametrize(
