@@ -3,6 +3,8 @@
 The session repeats ten steps of a simulated walk, with their rows and events in the database. It has every
 column, but those that the page does not read hold zeros. An hour needs 4 GB of temporary disk.
 Times run in the page, from the navigation or the mouse's release to the frame that shows the new samples.
+The first opening is by a new browser, from the list of sessions, on a server that has not yet read the
+recording. A direct link is then opened by another new browser, which has seen no page at all.
 """
 
 import argparse
@@ -14,7 +16,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Page, Playwright, sync_playwright
 from sqlalchemy import delete
 from sqlalchemy.orm import Session
 
@@ -34,11 +36,13 @@ SPIKED, SPIKE_RAD = "deform.left_hip.x", math.radians(20)
 SPIKE_SHARE = 0.4567  # of the session
 TIMERS = """{
   const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
-  window.drawn = (since) => new Promise((done) => {
+  window.drawn = (since) => new Promise((done, fail) => {
+    const patience = setTimeout(() => fail(new Error("Nothing was drawn.")), 60000);
     new MutationObserver(async (_, watcher) => {
-      const ready = document.querySelector("#timeline[aria-busy=false] .xy .js-line");
+      const ready = document.querySelector("#timeline[aria-busy=false] .xy2 .js-line");
       if (!ready || !document.querySelector("#step-table tbody tr")) return;
       watcher.disconnect();
+      clearTimeout(patience);
       await painted();
       done(performance.now() - since);
     }).observe(document, { subtree: true, attributeFilter: ["aria-busy"] });
@@ -121,6 +125,14 @@ def zoom_in(page: Page, spike_s: float) -> tuple[list[float], bool]:
         page.wait_for_timeout(400)  # as a user looks before the next drag
 
 
+def new_browser(playwright: Playwright, server: Server) -> Page:
+    browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+    page = browser.new_page(base_url=server.url, viewport={"width": 1440, "height": 900})
+    page.request.post("/api/auth/sign-in", data={"name": "bench", "password": PASSWORD})
+    page.add_init_script(TIMERS)
+    return page
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--minutes", type=float, default=60, help="the session's length")
@@ -130,10 +142,7 @@ def main() -> int:
     spike_row = round(SPIKE_SHARE * rows)
     with serve() as server, sync_playwright() as playwright:
         path = f"/sessions/{long_session(server, rows, spike_row)}/review"
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(base_url=server.url, viewport={"width": 1440, "height": 900})
-        page.request.post("/api/auth/sign-in", data={"name": "bench", "password": PASSWORD})
-        page.add_init_script(TIMERS)
+        page = new_browser(playwright, server)
         opens_ms = []
         for _ in range(6):
             page.goto("/sessions", wait_until="networkidle")
@@ -142,16 +151,18 @@ def main() -> int:
         if options.screenshot:
             page.screenshot(path=options.screenshot)
         zooms_ms, always = zoom_in(page, spike_row / RATE_HZ)
-        browser.close()
+        page.close()
+        page = new_browser(playwright, server)
+        page.goto(path)
+        direct_ms = page.evaluate("took")
     first_ms, later_ms, zoom_ms = opens_ms[0], statistics.median(opens_ms[1:]), max(zooms_ms)
-    print(
-        f"First opening, with no cache: {first_ms:.0f} ms (target {OPEN_MS}): {verdict(first_ms <= OPEN_MS)}"
-    )
+    for what, took_ms in (("First opening", first_ms), ("A direct link, with no cache", direct_ms)):
+        print(f"{what}: {took_ms:.0f} ms (target {OPEN_MS}): {verdict(took_ms <= OPEN_MS)}")
     print(f"Later openings, median: {later_ms:.0f} ms (target {OPEN_MS}): {verdict(later_ms <= OPEN_MS)}")
     print(f"Zooms, median: {statistics.median(zooms_ms):.0f} ms")
     print(f"Slowest zoom: {zoom_ms:.0f} ms (target {ZOOM_MS}): {verdict(zoom_ms <= ZOOM_MS)}")
     print(f"The spike shows at every zoom: {verdict(always)}")
-    return int(max(first_ms, later_ms) > OPEN_MS or zoom_ms > ZOOM_MS or not always)
+    return int(max(first_ms, direct_ms, later_ms) > OPEN_MS or zoom_ms > ZOOM_MS or not always)
 
 
 if __name__ == "__main__":

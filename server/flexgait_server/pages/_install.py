@@ -3,8 +3,6 @@
 import mimetypes
 import re
 from collections.abc import Callable
-from importlib.util import find_spec
-from pathlib import Path
 
 from fastapi import APIRouter, FastAPI, HTTPException, Request, Response
 from fastapi.responses import RedirectResponse
@@ -12,7 +10,9 @@ from fastapi.staticfiles import StaticFiles
 from starlette.types import Scope
 
 from flexgait_server.access import SignedIn
+from flexgait_server.pages._assets import assets_url, modules, send_asset
 from flexgait_server.pages._declare import Menu, Page, site
+from flexgait_server.pages._plotly import plotly_folder
 from flexgait_server.pages._render import error_page, render
 from flexgait_server.resources import WEB
 
@@ -24,7 +24,7 @@ _OPENS_ON_A_DEFAULT: dict[str, Menu] = {
 
 
 class _CheckedFiles(StaticFiles):
-    """Files that browsers revalidate, so that an upgrade never mixes old scripts with new."""
+    """Files under a fixed address, which browsers must therefore revalidate."""
 
     async def get_response(self, path: str, scope: Scope) -> Response:
         response = await super().get_response(path, scope)
@@ -44,7 +44,7 @@ def _show(page: Page) -> Callable[..., Response]:
         _check_ids(request)
         if user.role not in page.roles:
             raise HTTPException(403, f"This page is for: {', '.join(page.roles)}.")
-        return render(request, user, page)
+        return render(request, user, page, static=assets_url(), modules=modules)
 
     return show
 
@@ -60,16 +60,10 @@ def _open_default(menu: Menu) -> Callable[..., Response]:
     return open_default
 
 
-def _plotly_folder() -> Path:
-    spec = find_spec("plotly")  # Importing it would slow the start for nothing.
-    if spec is None or spec.origin is None:
-        raise ModuleNotFoundError("The plotly package is not installed.")
-    return Path(spec.origin).parent / "package_data"
-
-
 def install(app: FastAPI) -> None:
     """Serve every declared page, the static files and Plotly's script."""
     router = APIRouter()
+    router.add_api_route(assets_url() + "/{name:path}", send_asset)
     # Fixed paths go first, so that /sessions/new is not read as a session's number.
     for page in sorted(site().pages, key=lambda page: page.path.count("{")):
         router.add_api_route(page.path, _show(page), name=page.name)
@@ -79,5 +73,5 @@ def install(app: FastAPI) -> None:
         app.include_router(each, include_in_schema=False)
     mimetypes.add_type("text/javascript", ".js")
     app.mount("/static", _CheckedFiles(directory=WEB / "static"))
-    app.mount("/vendor", _CheckedFiles(directory=_plotly_folder()))
+    app.mount("/vendor", _CheckedFiles(directory=plotly_folder()))
     app.state.error_page = error_page

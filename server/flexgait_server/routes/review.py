@@ -3,9 +3,9 @@
 from functools import partial
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel
-from sqlalchemy import select
+from sqlalchemy import Text, cast, select
 
 from flexgait.analysis.cycles import gait_cycle
 from flexgait.analysis.cycloid import CYCLOID_COLUMNS, Cycloid, fit_cycloids
@@ -58,6 +58,13 @@ def list_timeline(_: SignedIn, session: SessionById, db: Db) -> list[EventView]:
     """The events that stand out: all but the start, the end, steps, alerts and running reports."""
     query = select(EventRow).filter_by(session_id=session.id).where(EventRow.kind.not_in(_ROUTINE))
     return [EventView.model_validate(row) for row in db.scalars(query.order_by(EventRow.id))]
+
+
+@router.get("/stored-steps", include_in_schema=False)
+def list_stored_steps(_: SignedIn, session: AnalysedSession, db: Db) -> Response:
+    """For the review page: `/steps` as they are stored. Parsing an hour's would delay the plots."""
+    query = select(cast(StepRow.data, Text)).where(StepRow.session_id == session.id).order_by(StepRow.number)
+    return Response(f"[{','.join(db.scalars(query))}]", media_type="application/json")
 
 
 def _cycles(channels: dict[Side, str], steps: list[Step], table: Table) -> CyclesView:

@@ -43,15 +43,14 @@ export async function patientDialog(patient) {
   ];
   const draft = new Draft(rows.flat(), patient ?? {});
   let saved = null;
-  const asked = ask({
+  await ask({
     title: patient ? `Edit ${patient.code}` : "Add a patient",
     body: rows.map((entries) => el("div", { class: "fields" }, entries.map((entry) => entry.element))),
     confirm: patient ? "Save" : "Add patient",
+    wide: true,
     action: async () => {
       saved = await (patient ? draft.save((edit) => api.patch(`/api/patients/${patient.id}`, edit)) : api.post("/api/patients", draft.changes()));
     },
   });
-  rows[0]?.[0]?.element.closest("dialog")?.classList.add("wide");
-  await asked;
   return saved;
 }

@@ -3,9 +3,8 @@ import { api } from "../lib/api.js";
 import { empty, pagedTable, wholeList } from "../lib/components.js";
 import { el, fill } from "../lib/dom.js";
 import { number } from "../lib/format.js";
-import { ask, field, numberFrom } from "../lib/forms.js";
+import { ask, enable, field, numberFrom, select } from "../lib/forms.js";
 import { page } from "../lib/page.js";
-import { enable } from "./buttons.js";
 
 /** @typedef {{ id: number, test: keyof typeof TESTS, value: number, in_device: boolean, measured_on: string, comment: string, author: string }} Score */
 
@@ -20,24 +19,22 @@ export const TESTS = {
 const day = (iso) => new Date(iso).toLocaleDateString("en-GB", { dateStyle: "medium", timeZone: "UTC" });
 /** @param {Score} score */
 const result = ({ test, value }) => number(value, TESTS[test].digits, TESTS[test].unit);
-/** @type {(name: string, choices: [string | number, string][]) => HTMLSelectElement} */
-const select = (name, choices) => el("select", { name, required: true }, choices.map(([value, text]) => el("option", { value }, text)));
 
 /** @param {string} path */
 function addScore(path) {
   const today = new Date().toLocaleDateString("en-CA", { timeZone: page.timeZone });
-  const test = select("test", Object.entries(TESTS).map(([name, { title }]) => [name, `${title} (${name})`]));
+  const test = select({ name: "test" }, Object.entries(TESTS).map(([name, { title }]) => [name, `${title} (${name})`]));
   const chosen = () => TESTS[/** @type {keyof typeof TESTS} */ (test.value)];
   const measured = el("div", { class: "fields" });
   const showFields = () =>
     fill(
       measured,
       field(chosen().asks, el("input", { name: "value", required: true, inputmode: "decimal", autocomplete: "off" })),
-      test.value === "10MWT" && field("Timed over", select("metres", [[10, "10 m"], [6, "The middle 6 m"]])),
+      test.value === "10MWT" && field("Timed over", select({ name: "metres" }, [[10, "10 m"], [6, "The middle 6 m"]])),
     );
   test.addEventListener("change", showFields);
   showFields();
-  const worn = select("in_device", [["", "Choose"], ["yes", "In the exoskeleton"], ["no", "Out of the exoskeleton"]]);
+  const worn = select({ name: "in_device", required: true }, [["", "Choose"], ["yes", "In the exoskeleton"], ["no", "Out of the exoskeleton"]]);
   const date = el("input", { type: "date", name: "measured_on", value: today, max: today, required: true });
   return ask({
     title: "Add a score",

@@ -3,13 +3,11 @@ import { api } from "../lib/api.js";
 import { badge, empty } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { clock } from "../lib/format.js";
-import { ask, field, onClick } from "../lib/forms.js";
+import { ask, button, enable, field } from "../lib/forms.js";
 import { page } from "../lib/page.js";
-import { enable } from "./buttons.js";
-import { Draft, textEntry } from "./draft.js";
+import { READERS, deleteNote, editNote, mayDelete } from "./notes.js";
 
 const isClinician = page.user?.role !== "engineer";
-const READERS = isClinician ? "Engineers see when a note was made, never what it says." : "Everyone can read an engineer's note.";
 
 /** Seconds from "4:05", "1:04:05" or "245"; null for nothing. @param {string} text */
 function parseClock(text) {
@@ -29,7 +27,7 @@ export function timeline(container, addButton, session) {
   let [start, shown] = [session.start_s ?? 0, ""];
   const since = (/** @type {number} */ time) => clock(time - start);
   /** @type {(text: string, name: string, action: () => Promise<unknown>) => HTMLElement} */
-  const button = (text, name, action) => onClick(el("button", { class: "small quiet", "aria-label": name }, text), () => action().then(refresh));
+  const change = (text, name, action) => button(text, () => action().then(refresh), { class: "small quiet", "aria-label": name });
 
   function add() {
     const time = (/** @type {string} */ name) => el("input", { name, placeholder: "0:00", autocomplete: "off" });
@@ -47,25 +45,13 @@ export function timeline(container, addButton, session) {
     });
   }
 
-  /** @param {any} note */
-  function edit(note) {
-    const entry = textEntry("text", "Note", { rows: 3, blank: "", hint: READERS });
-    const draft = new Draft([entry], note);
-    const action = () => draft.save((changes) => api.patch(`${path}/notes/${note.id}`, { text: entry.read(), ...changes }));
-    return ask({ title: `Note at ${since(note.time_s)}`, body: [entry.element], confirm: "Save note", action });
-  }
-
-  /** @param {any} note */
-  const remove = (note) =>
-    ask({ title: `Delete the note at ${since(note.time_s)}?`, confirm: "Delete", danger: true, action: () => api.delete(`${path}/notes/${note.id}`) });
-
-  /** @param {any} note */
+  /** @param {import("./notes.js").Note} note */
   function noteParts(note) {
     const text = note.text ? el("p", {}, note.text) : el("p", { class: "muted" }, note.text === null ? "A clinical mark or note" : "Marked");
-    const where = `the note at ${since(note.time_s)}`;
+    const when = since(note.time_s);
     const actions = [
-      note.mine && button(note.text ? "Edit…" : "Write…", `${note.text ? "Edit" : "Write"} ${where}`, () => edit(note)),
-      (note.mine || page.user?.role === "admin") && button("Delete…", `Delete ${where}`, () => remove(note)),
+      note.mine && change(note.text ? "Edit…" : "Write…", `${note.text ? "Edit" : "Write"} the note at ${when}`, () => editNote(path, note, when)),
+      mayDelete(note) && change("Delete…", `Delete the note at ${when}`, () => deleteNote(path, note, when)),
     ];
     return [el("div", {}, text, el("span", { class: "muted small" }, note.author)), el("div", {}, actions)];
   }
@@ -76,7 +62,7 @@ export function timeline(container, addButton, session) {
     const acknowledge = () => api.post(`${path}/alerts/${alert.number}/acknowledge`);
     return [
       el("div", {}, el("p", {}, badge("Alert", alert.urgent ? "bad" : "warn"), " ", alert.message), el("span", { class: "muted small" }, seen)),
-      el("div", {}, isClinician && !alert.acknowledged_by && button("Acknowledge", `Acknowledge: ${alert.message}`, acknowledge)),
+      el("div", {}, isClinician && !alert.acknowledged_by && change("Acknowledge", `Acknowledge: ${alert.message}`, acknowledge)),
     ];
   }
 

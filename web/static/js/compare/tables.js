@@ -1,7 +1,7 @@
 /** The differences between two parts: in their metrics, and in their tuning. */
 import { table } from "../lib/components.js";
 import { el } from "../lib/dom.js";
-import { MILLIMETRES, MISSING, number, words } from "../lib/format.js";
+import { MILLIMETRES, MISSING, number, unitSymbol, words } from "../lib/format.js";
 
 /** @typedef {{ key: string, title: string, unit?: string, scale?: number, digits?: number }} Metric */
 /** @typedef {{ versions: number[], values: Record<string, number> | null, controllers: string[] }} Governing */
@@ -87,7 +87,7 @@ export function tuningDifferences(pair, schema) {
   const plain = (/** @type {number} */ value) => String(Number(value.toPrecision(10))).replace("-", "−");
   const changed = schema.flatMap(({ key, group_title, joint, name, unit }) => {
     if (!a || !b || a[key] === b[key]) return [];
-    const title = [`${joint ? words(joint) : group_title}: ${name}`, inUnit(unit), el("div", { class: "muted small" }, key)];
+    const title = [`${joint ? words(joint) : group_title}: ${name}`, inUnit(unitSymbol(unit)), el("div", { class: "muted small" }, key)];
     return { title, a: plain(a[key]), b: plain(b[key]), change: signed(plain(b[key] - a[key])) };
   });
   const rows = [

@@ -1,7 +1,7 @@
 /** A planned gait from above and from the side, with its margins and its rehearsal. */
 import { stats, table } from "../lib/components.js";
 import { el } from "../lib/dom.js";
-import { millimetres, number, words } from "../lib/format.js";
+import { millimetres, number, unitSymbol, words } from "../lib/format.js";
 import { showError } from "../lib/notify.js";
 import { plot } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
@@ -53,7 +53,7 @@ function fromTheSide({ com, feet, treads }) {
 /** @type {import("../lib/components.js").Column<Finding>[]} */
 const COLUMNS = [
   { title: "Margin", cell: ({ constraint }) => constraint.charAt(0).toUpperCase() + constraint.slice(1) },
-  { title: "At its worst", cell: ({ value, limit, unit }) => `${number(value, limit > 0 && limit < 2 ? 2 : 0)} ${unit}` },
+  { title: "At its worst", cell: ({ value, limit, unit }) => `${number(value, limit > 0 && limit < 2 ? 2 : 0)} ${unitSymbol(unit)}` },
   { title: "Must be", cell: ({ at_least, limit }) => `${at_least ? "at least" : "at most"} ${Number(limit.toPrecision(4))}` },
   { title: "Where", cell: ({ part, time_s }) => `${words(part)}, at ${number(time_s, 1, "s")}` },
 ];

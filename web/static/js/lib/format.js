@@ -57,6 +57,9 @@ export const date = inClinicZone({ dateStyle: "medium" });
 export const dateTime = inClinicZone({ dateStyle: "medium", timeStyle: "short" });
 export const timeOfDay = inClinicZone({ timeStyle: "medium" });
 
+/** The API's "N.m/s^2" as "N·m/s²". @param {string} unit */
+export const unitSymbol = (unit) => unit.replaceAll(".", "·").replaceAll("^2", "²");
+
 /**
  * "left_hip" as "Left hip".
  * @param {string} name

@@ -23,12 +23,30 @@ async function once(control, action, onError) {
 
 /**
  * Give a button an action. Clicks are ignored while it runs, and a failure is shown.
- * @param {HTMLButtonElement} button
+ * @param {HTMLButtonElement} element
  * @param {() => unknown} action
  */
-export function onClick(button, action) {
-  button.addEventListener("click", () => once(button, action, showError));
-  return button;
+export function onClick(element, action) {
+  element.addEventListener("click", () => once(element, action, showError));
+  return element;
+}
+
+/**
+ * A button that acts as `onClick` describes.
+ * @param {string} label
+ * @param {() => unknown} action
+ * @param {import("./dom.js").Attributes} [attributes]
+ */
+export const button = (label, action, attributes) => onClick(el("button", { type: "button", ...attributes }, label), action);
+
+/**
+ * Give a template's button its action, if this role has the button. It is disabled until then, so no early tap is lost.
+ * @param {string} selector
+ * @param {() => unknown} action
+ */
+export function enable(selector, action) {
+  const element = document.querySelector(selector);
+  if (element instanceof HTMLButtonElement) onClick(element, action).disabled = false;
 }
 
 /**
@@ -40,10 +58,12 @@ export function onSubmit(form, action) {
   const problem = el("p", { class: "notice bad", role: "alert" });
   form.insertBefore(problem, form.lastElementChild);
   const submit = form.querySelector("button[type=submit]");
+  /** A dialog may have been closed meanwhile. @param {unknown} error */
+  const report = (error) => (form.isConnected ? (problem.textContent = messageOf(error)) : showError(error));
   form.addEventListener("submit", (event) => {
     event.preventDefault();
     problem.textContent = "";
-    once(submit ?? form, () => action(new FormData(form)), (error) => (problem.textContent = messageOf(error)));
+    once(submit ?? form, () => action(new FormData(form)), report);
   });
   // Templates disable the button, so that a form cannot be sent before its script has loaded.
   submit?.removeAttribute("disabled");
@@ -72,6 +92,14 @@ export const field = (label, control, hint) =>
   el("label", { class: "field" }, label, control, hint && el("span", { class: "hint" }, hint));
 
 /**
+ * A list to choose from.
+ * @param {import("./dom.js").Attributes} attributes
+ * @param {Record<string, string> | [string | number, string][]} choices Each value, and its words.
+ */
+export const select = (attributes, choices) =>
+  el("select", attributes, (Array.isArray(choices) ? choices : Object.entries(choices)).map(([value, label]) => el("option", { value }, label)));
+
+/**
  * Ask in a dialog. It closes when `action` succeeds; a failure shows inside it.
  * @param {object} options
  * @param {string} options.title
@@ -79,29 +107,46 @@ export const field = (label, control, hint) =>
  * @param {string} options.confirm The button's words: name the action.
  * @param {string | null} [options.cancel] Null for a dialog that only informs.
  * @param {boolean} [options.danger] The action cannot be undone.
+ * @param {boolean} [options.wide]
  * @param {(values: FormData) => unknown} [options.action]
- * @returns {Promise<boolean>} Whether it was confirmed.
+ * @returns {Promise<boolean>} Whether it was confirmed. Cancelling cannot call back an action that is under way, so this waits for it.
  */
-export function ask({ title, body = [], confirm, cancel = "Cancel", danger = false, action }) {
-  const dialog = el("dialog", { "aria-label": title });
-  const buttons = el(
-    "div",
-    { class: "row end" },
-    cancel && el("button", { type: "button", onclick: () => dialog.close() }, cancel),
-    el("button", { type: "submit", class: danger ? "danger" : "primary" }, confirm),
-  );
-  const form = el("form", { class: "stack" }, el("h2", {}, title), body, buttons);
-  dialog.append(form);
-  onSubmit(form, async (values) => {
-    await action?.(values);
-    dialog.close("confirmed");
-  });
-  document.body.append(dialog);
-  dialog.showModal();
+export function ask({ title, body = [], confirm, cancel = "Cancel", danger = false, wide = false, action }) {
   return new Promise((resolve) => {
-    dialog.addEventListener("close", () => {
+    const dialog = el("dialog", { "aria-label": title, class: wide ? "wide" : null, onclose: close });
+    let succeeded = Promise.resolve(false);
+    function close() {
+      dialog.close();
       dialog.remove();
-      resolve(dialog.returnValue === "confirmed");
+      resolve(succeeded);
+    }
+    const buttons = el(
+      "div",
+      { class: "row end" },
+      cancel && el("button", { type: "button", onclick: close }, cancel),
+      el("button", { type: "submit", class: danger ? "danger" : "primary" }, confirm),
+    );
+    const form = el("form", { class: "stack" }, el("h2", {}, title), body, buttons);
+    onSubmit(form, async (values) => {
+      const acting = Promise.resolve(action?.(values));
+      succeeded = acting.then(() => true, () => false);
+      await acting;
+      close();
     });
+    dialog.append(form);
+    document.body.append(dialog);
+    dialog.showModal();
   });
+}
+
+/**
+ * Show text for the user to copy.
+ * @param {string} title
+ * @param {string} label
+ * @param {string} value
+ * @param {string} [hint]
+ */
+export function offerToCopy(title, label, value, hint) {
+  const input = el("input", { readonly: true, value, onfocus: (event) => event.target.select() });
+  return ask({ title, body: [field(label, input, hint)], confirm: "Done", cancel: null });
 }

@@ -9,15 +9,15 @@ let loading;
 /** @type {Map<HTMLElement, () => Figure>} */
 const drawn = new Map();
 
-/** @returns {Promise<any>} The Plotly library. Use SVG traces: the WebGL ones need `eval`, which pages forbid. */
+/** @returns {Promise<any>} The Plotly library, with the `scatter` trace alone. */
 export function loadPlotly() {
   loading ??= new Promise((resolve, reject) => {
     const onerror = () => {
       loading = undefined;
-      reject(new Error("The plotting library did not load. Check the connection, then try again."));
+      reject(new Error("The plotting library did not load. Check the connection, then reload the page."));
     };
     const onload = () => resolve(/** @type {any} */ (window).Plotly);
-    document.head.append(el("script", { src: "/vendor/plotly.min.js", onload, onerror }));
+    document.head.append(el("script", { src: new URL("../../plotly.js", import.meta.url).href, onload, onerror }));
   });
   return loading;
 }

@@ -52,6 +52,7 @@ export class SessionStream {
   #heardAt = performance.now();
   #sampledAt = performance.now();
   #openedAt = 0;
+  #checkedAt = 0;
   #patienceMs = SILENCE_MS;
   #quickestTripS = Infinity;
 
@@ -121,8 +122,11 @@ export class SessionStream {
   }
 
   #mend() {
+    // If this check is itself late, the page was busy, and messages may be waiting behind it.
+    const isLate = performance.now() - this.#checkedAt > 2 * RETRY_MS;
+    this.#checkedAt = performance.now();
     if (this.failure || document.hidden) return;
-    if (this.#socket && performance.now() - Math.max(this.#heardAt, this.#openedAt) > this.#patienceMs) {
+    if (this.#socket && !isLate && performance.now() - Math.max(this.#heardAt, this.#openedAt) > this.#patienceMs) {
       this.#patienceMs = Math.min(this.#patienceMs * 2, SILENCE_LIMIT_MS);
       this.#lose();
     }

@@ -9,8 +9,9 @@ import { date, timeOfDay, words } from "../lib/format.js";
  */
 
 const filter = find("#filter", HTMLFormElement);
-/** @type {[{ id: number, name: string }[], { id: number, code: string }[]]} */
-const [users, patients] = await Promise.all([api.get("/api/users"), api.get("/api/patients")]);
+/** @type {[{ id: number, name: string }[], ...{ id: number, code: string }[][]]} */
+const [users, ...lists] = await Promise.all([api.get("/api/users"), api.get("/api/patients"), api.get("/api/patients", { archived: true })]);
+const patients = lists.flat();
 const codes = new Map(patients.map(({ id, code }) => [id, code]));
 const names = new Map(users.map(({ id, name }) => [id, name]));
 find("[name=user_id]").append(...users.map(({ id, name }) => el("option", { value: id }, name)));

@@ -2,13 +2,13 @@
 import { Part } from "../compare/part.js";
 import { metricDifferences, tuningDifferences } from "../compare/tables.js";
 import { api, url } from "../lib/api.js";
+import { coalesced } from "../lib/coalesced.js";
 import { fill, find } from "../lib/dom.js";
 import { messageOf, showError } from "../lib/notify.js";
 import { session } from "../lib/session-header.js";
 import { analysisCard } from "../review/analysis-card.js";
 import { channelOptions } from "../review/catalogue.js";
 import { NO_STRIDES, SIDES, cycleFigure, fetchCycles } from "../review/cycle-plot.js";
-import { coalesced } from "../review/latest.js";
 
 /** @typedef {import("../lib/sessions.js").Session} Session */
 

@@ -3,7 +3,7 @@ import { api } from "../lib/api.js";
 import { badge, empty, pagedTable } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { dateTime } from "../lib/format.js";
-import { field, numberFrom, onClick, onSubmit } from "../lib/forms.js";
+import { button, field, numberFrom, onSubmit } from "../lib/forms.js";
 import { showError } from "../lib/notify.js";
 import { page } from "../lib/page.js";
 import { patient } from "../lib/patient-header.js";
@@ -60,9 +60,6 @@ function describe({ parameters: { steps, step_length_m, step_height_m } }) {
 /** @type {(gait: Gait) => HTMLElement} */
 const stateOf = ({ state, outdated }) => (outdated ? badge("Outdated") : badge(STATES[state][0], STATES[state][1]));
 
-/** @type {(label: string, action: () => unknown, kind?: string) => HTMLElement} */
-const button = (label, action, kind = "") => onClick(el("button", { type: "button", class: kind }, label), action);
-
 /** @param {Record<string, number | null>} parameters */
 const plan = async (parameters) => choose((await api.post(GAITS, parameters)).id);
 
@@ -74,13 +71,13 @@ function actions(gait) {
     const session = await api.post("/api/sessions", { source: "simulator", patient_id: patient.id, gait_id: gait.id });
     location.assign(`/sessions/${session.id}`);
   };
-  if (gait.outdated) return [button("Plan again", () => plan(gait.parameters), "primary")];
+  if (gait.outdated) return [button("Plan again", () => plan(gait.parameters), { class: "primary" })];
   const [pending, approved] = [gait.state === "pending", gait.state === "approved"];
   return [
     (own || physiotherapist) && (pending || approved || gait.state === "checking") && button(own ? "Withdraw" : "Reject", decide("reject")),
-    pending && physiotherapist && !own && button("Approve", decide("approve"), "primary"),
+    pending && physiotherapist && !own && button("Approve", decide("approve"), { class: "primary" }),
     approved && el("a", { class: "button", href: `/api/gaits/${gait.id}/file` }, "Download"),
-    approved && button("Walk it in the simulator", walk, "primary"),
+    approved && button("Walk it in the simulator", walk, { class: "primary" }),
   ];
 }
 

@@ -1,11 +1,10 @@
-import { enable } from "../clinic/buttons.js";
 import { patientDialog } from "../clinic/patient-form.js";
 import { scoreTable } from "../clinic/scores.js";
 import { api, url } from "../lib/api.js";
 import { badge, empty, facts, pagedTable } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { MISSING, clock, dateTime, number, words } from "../lib/format.js";
-import { ask, field } from "../lib/forms.js";
+import { ask, enable, field } from "../lib/forms.js";
 import { toast } from "../lib/notify.js";
 import { page } from "../lib/page.js";
 import { patient as opened, showPatient } from "../lib/patient-header.js";

@@ -1,9 +1,9 @@
-import { enable } from "../clinic/buttons.js";
 import { patientDialog } from "../clinic/patient-form.js";
 import { api } from "../lib/api.js";
 import { empty, pagedTable } from "../lib/components.js";
 import { el, find } from "../lib/dom.js";
 import { MISSING, number, words } from "../lib/format.js";
+import { enable } from "../lib/forms.js";
 import { showError } from "../lib/notify.js";
 import { page } from "../lib/page.js";
 

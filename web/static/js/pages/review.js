@@ -19,21 +19,24 @@ import { showTimeline } from "../review/timeline.js";
 import { View } from "../review/view.js";
 
 /** @param {Catalogue} catalogue */
-function open(catalogue) {
+async function open(catalogue) {
   const [view, findings] = [new View(catalogue), new Findings(catalogue.path)];
   find("#view").hidden = find("#sharing").hidden = false;
   find("#figure").hidden = find("#footprints").hidden = !catalogue.hasRobot || !catalogue.channels.has("stance");
   showHeadings(view);
-  showTimeline(view, findings);
+  const drawn = showTimeline(view, findings, findings.load().catch(showError));
   showControls(view, findings);
   listenForGestures(view);
   showSteps(view, findings);
   showEvents(view, findings);
-  showAnalyses(view, findings);
   showSharing(view);
   find("#reload").addEventListener("click", () => location.assign(view.link));
-  const loading = [findings.load(), showMoment(view), mountPanels("review", { view, path: catalogue.path })];
-  return Promise.all(loading).catch(showError);
+  showMoment(view).catch(showError);
+  await drawn;
+  // The rest lies below the plots, which are painted first.
+  await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+  showAnalyses(view, findings);
+  await mountPanels("review", { view, path: catalogue.path });
 }
 
 /** @param {string} reason */
@@ -42,11 +45,12 @@ function refuse(reason) {
   find("#unavailable").hidden = false;
 }
 
+loadPlotly().catch(showError);
 try {
   const [catalogue, { session }] = await Promise.all([Catalogue.load(page.params.session_id), import("../lib/session-header.js")]);
   find("#running").hidden = hasEnded(session) || !catalogue.names.length;
   if (!catalogue.names.length) refuse(hasEnded(session) ? "This session has no samples." : "This session has no samples yet. Reload in a moment.");
-  else await Promise.all([open(catalogue), loadPlotly().catch(showError)]);
+  else await open(catalogue);
 } catch (error) {
   if (document.getElementById("unavailable")) refuse(messageOf(error));
 }

@@ -2,7 +2,7 @@ import { api } from "../lib/api.js";
 import { card, legend, table } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { dateTime } from "../lib/format.js";
-import { ask, field, onClick } from "../lib/forms.js";
+import { ask, button, enable, offerToCopy } from "../lib/forms.js";
 import { page } from "../lib/page.js";
 import { sketch } from "../robots/sketch.js";
 import { fileFields, filled } from "../robots/stored.js";
@@ -12,7 +12,7 @@ const path = `/api/robots/${page.params.robot_id}`;
 let robot;
 
 /** @type {(words: string, action: () => Promise<unknown>, style?: string) => HTMLElement} */
-const button = (words, action, style) => onClick(el("button", { class: style }, words), () => action().then(show));
+const change = (words, action, style) => button(words, () => action().then(show), { class: style });
 /** @type {(label: string, text: string) => HTMLElement} */
 const listing = (label, text) => el("pre", { tabindex: 0, role: "region", "aria-label": label }, text);
 /** @type {(title: string, warning: string, confirm: string, action: () => unknown) => Promise<boolean>} */
@@ -23,9 +23,7 @@ const LOSES_LINK = "The robot loses its link at once. What it has not yet sent s
 async function issue() {
   if (robot.token_issued_at && !(await warn("Replace the token?", LOSES_LINK, "Replace", () => {}))) return;
   const { token } = await api.post(`${path}/token`);
-  const shown = el("input", { readonly: true, value: token, onfocus: (event) => event.target.select() });
-  const body = [field("Token", shown, "It is shown this once. If it is lost, issue another.")];
-  await ask({ title: "Copy the token now", body, cancel: null, confirm: "Done" });
+  await offerToCopy("Copy the token now", "Token", token, "It is shown this once. If it is lost, issue another.");
 }
 
 function linkCard() {
@@ -35,7 +33,7 @@ function linkCard() {
     "Device link",
     el("p", {}, issued ? `Token issued ${dateTime(issued)}.` : "No token: this robot cannot connect."),
     el("p", { class: "hint" }, "A robot's token streams its sessions and receives their tunings. It can do nothing else."),
-    el("div", { class: "row" }, issued ? [button("Replace token…", issue), button("Revoke…", revoke)] : button("Issue a token", issue, "primary")),
+    el("div", { class: "row" }, issued ? [change("Replace token…", issue), change("Revoke…", revoke)] : change("Issue a token", issue, "primary")),
     session
       ? el("a", { href: `/sessions/${session}` }, `In session ${session}`)
       : issued && el("a", { href: `/sessions/new?source=device&robot_id=${robot.id}` }, "Start a session on this robot"),
@@ -48,7 +46,7 @@ function mappingCard() {
   return card(
     "Log mapping",
     robot.mapping
-      ? [listing("Mapping", robot.mapping), el("div", { class: "row" }, button("Forget…", forget))]
+      ? [listing("Mapping", robot.mapping), el("div", { class: "row" }, change("Forget…", forget))]
       : el("p", { class: "muted" }, "None. One can be stored when a log is uploaded."),
     el("a", { href: `/sessions/new?source=log&robot_id=${robot.id}` }, "Upload a log of this robot"),
   );
@@ -84,7 +82,7 @@ async function show() {
 }
 
 await show();
-onClick(find("#replace", HTMLButtonElement), () =>
+enable("#replace", () =>
   ask({
     title: "Replace the robot's files",
     body: [el("p", {}, "Past sessions keep the files that they ran with."), fileFields(robot.built_in)],
@@ -92,7 +90,7 @@ onClick(find("#replace", HTMLButtonElement), () =>
     action: async (values) => api.put(`${path}/files`, await filled(values)),
   }).then(show),
 );
-onClick(find("#remove", HTMLButtonElement), () =>
+enable("#remove", () =>
   warn(`Remove “${robot.name}”?`, "Its token stops working. Its sessions are kept.", "Remove", async () => {
     await api.delete(path);
     location.assign("/robots");

@@ -17,9 +17,9 @@ import { colour } from "../lib/theme.js";
 /** @type {import("../lib/components.js").Column<Spring>[]} */
 const COLUMNS = [
   { title: "About the axis of", cell: ({ joint }) => words(joint) },
-  { title: "Stiffness (N.m/rad)", numeric: true, cell: ({ stiffness }) => number(stiffness) },
+  { title: "Stiffness (N·m/rad)", numeric: true, cell: ({ stiffness }) => number(stiffness) },
   { title: "In the profile", numeric: true, cell: ({ profile_stiffness }) => number(profile_stiffness) },
-  { title: "Damping (N.m.s/rad)", numeric: true, cell: ({ damping }) => number(damping) },
+  { title: "Damping (N·m·s/rad)", numeric: true, cell: ({ damping }) => number(damping) },
   { title: "In the profile", numeric: true, cell: ({ profile_damping }) => number(profile_damping) },
   { title: "Torque explained", numeric: true, cell: ({ explained }) => percent(explained) },
   { title: "Fit", cell: ({ reliable }) => (reliable ? badge("Reliable", "good") : badge("Unreliable", "warn")) },
@@ -39,7 +39,7 @@ function plotFit(parent, { joint, deformation, torque, fitted }) {
         { name: "Measured", x, y: torque, mode: "markers", marker: { size: 6, color: colour("series-3", 0.6) } },
         { name: "Fitted", x, y: fitted, mode: "markers", marker: { size: 3, color: colour("series-2") } },
       ],
-      layout: { height: 280, xaxis: { title: { text: "Deformation (°)" } }, yaxis: { title: { text: "Torque (N.m)" } } },
+      layout: { height: 280, xaxis: { title: { text: "Deformation (°)" } }, yaxis: { title: { text: "Torque (N·m)" } } },
     }));
 }
 

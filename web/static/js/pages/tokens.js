@@ -2,7 +2,7 @@ import { api } from "../lib/api.js";
 import { badge, empty, pagedTable, wholeList } from "../lib/components.js";
 import { el, find } from "../lib/dom.js";
 import { date, dateTime } from "../lib/format.js";
-import { ask, field } from "../lib/forms.js";
+import { ask, field, offerToCopy } from "../lib/forms.js";
 import { page } from "../lib/page.js";
 
 /**
@@ -39,9 +39,8 @@ async function issue() {
     },
   });
   if (!secret) return;
-  const shown = el("input", { readonly: true, value: secret, onfocus: (event) => event.target.select() });
-  const body = [field("Token", shown, "It is shown this once. If it is lost, revoke it and issue another.")];
-  await Promise.all([ask({ title: "Copy the token now", body, cancel: null, confirm: "Done" }), tokens.restart()]);
+  const hint = "It is shown this once. If it is lost, revoke it and issue another.";
+  await Promise.all([offerToCopy("Copy the token now", "Token", secret, hint), tokens.restart()]);
 }
 
 /** @param {Token} token */

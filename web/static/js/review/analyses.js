@@ -106,4 +106,5 @@ export function showAnalyses(view, findings) {
   };
   view.on("cursor", follow);
   findings.onChange(follow);
+  follow();
 }

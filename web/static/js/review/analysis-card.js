@@ -1,8 +1,8 @@
 /** A card whose plot the server computes. */
+import { coalesced } from "../lib/coalesced.js";
 import { el, fill, find } from "../lib/dom.js";
 import { messageOf } from "../lib/notify.js";
 import { plot } from "../lib/plot.js";
-import { coalesced } from "./latest.js";
 
 /**
  * A plot with the words below it, or the reason why there is none.

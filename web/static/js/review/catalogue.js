@@ -130,8 +130,7 @@ export class Catalogue {
 export function families(names) {
   const order = Object.values(FAMILIES);
   const rank = (/** @type {string} */ title) => (order.includes(title) ? order.indexOf(title) : order.length);
-  const titles = [...new Set(names.map(familyOf))].sort((a, b) => rank(a) - rank(b));
-  return titles.map((title) => [title, names.filter((name) => familyOf(name) === title)]);
+  return [...Map.groupBy(names, familyOf)].sort(([a], [b]) => rank(a) - rank(b));
 }
 
 /** The options of a `select`. @type {(names: string[], chosen: string) => HTMLElement[]} */

@@ -1,17 +1,14 @@
 /** The list of alerts, notes and other events, and the writing of notes. */
-import { ApiError, api } from "../lib/api.js";
+import { READERS, deleteNote, editNote, mayDelete } from "../clinic/notes.js";
+import { api } from "../lib/api.js";
 import { el, fill, find } from "../lib/dom.js";
 import { words } from "../lib/format.js";
 import { ask, field, numberFrom } from "../lib/forms.js";
 import { showError, toast } from "../lib/notify.js";
-import { page } from "../lib/page.js";
 import { jumpTo } from "./controls.js";
 
 /** @typedef {import("./findings.js").Findings} Findings */
-/** @typedef {import("./findings.js").Note} Note */
 /** @typedef {import("./view.js").View} View */
-
-const READERS = page.user?.role === "engineer" ? "Everyone who can open this session will read it." : "Engineers will see its time, but not its text.";
 
 /**
  * On the range that is shown or, while the whole session is, at the cursor.
@@ -38,37 +35,6 @@ function addNote({ catalogue, range, cursor, isWhole }) {
 }
 
 /**
- * @param {string} path
- * @param {Note} note
- */
-function editNote(path, note) {
-  let base_version = note.version;
-  /** @param {unknown} error */
-  const showOther = (error) => {
-    const current = error instanceof ApiError && error.body?.current;
-    if (!current) throw error;
-    base_version = current.version;
-    throw new Error(`This note was changed elsewhere, to: “${current.text}”. Save again to replace that.`);
-  };
-  return ask({
-    title: "Edit the note",
-    body: [field("Note", el("textarea", { name: "text", rows: 4 }, note.text), READERS)],
-    confirm: "Save note",
-    action: (values) => api.patch(`${path}/notes/${note.id}`, { base_version, text: values.get("text") }).catch(showOther),
-  });
-}
-
-/** @type {(path: string, note: Note) => Promise<boolean>} */
-const deleteNote = (path, note) =>
-  ask({
-    title: "Delete this note?",
-    body: [el("p", {}, note.text)],
-    confirm: "Delete note",
-    danger: true,
-    action: () => api.delete(`${path}/notes/${note.id}`),
-  });
-
-/**
  * @param {View} view
  * @param {Findings} findings
  */
@@ -93,8 +59,8 @@ export function showEvents(view, findings) {
     /** @type {(label: string, onclick: () => unknown) => HTMLElement} */
     const button = (label, onclick) => el("button", { class: "quiet small", "aria-label": `${label} the note at ${when}`, onclick }, label);
     const actions = note && [
-      note.mine && button("Edit", () => change(editNote(path, note), "The note is saved.")),
-      (note.mine || page.user?.role === "admin") && button("Delete", () => change(deleteNote(path, note), "The note is deleted.")),
+      note.mine && button("Edit", () => change(editNote(path, note, when), "The note is saved.")),
+      mayDelete(note) && button("Delete", () => change(deleteNote(path, note, when), "The note is deleted.")),
     ];
     const jump = time_s !== null && el("button", { class: "jump", "aria-label": `Go to ${when}`, onclick: () => jumpTo(view, time_s, end_s ?? time_s, time_s) }, when);
     const about = el("div", { class: "row" }, el("strong", { class: `mark ${kind}` }, words(kind)), jump, el("span", { class: "muted grow" }, by), actions);

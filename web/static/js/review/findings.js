@@ -6,7 +6,7 @@ import { number, words } from "../lib/format.js";
  * @typedef {{ number: number, side: "left" | "right", contact_time_s: number, lift_off_time_s: number | null,
  *   step_time_s: number | null } & Record<string, any>} Step
  */
-/** @typedef {{ id: number, time_s: number, end_s: number | null, text: string | null, author: string, mine: boolean, version: number }} Note */
+/** @typedef {import("../clinic/notes.js").Note} Note */
 /** @typedef {"alert" | "note" | "tuning" | "event"} Kind */
 /** @typedef {{ kind: Kind, time_s: number | null, end_s?: number | null, text: string, by?: string, urgent?: boolean, note?: Note }} Mark */
 
@@ -58,7 +58,6 @@ export class Findings {
   steps = [];
   /** In order of time. @type {Mark[]} */
   marks = [];
-  loaded = false;
   /** @type {Mark[]} */
   #recorded = [];
   #changes = new EventTarget();
@@ -74,11 +73,10 @@ export class Findings {
   }
 
   async load() {
-    const lists = ["steps", "alerts", "timeline", "notes"].map((name) => api.get(`${this.path}/${name}`));
+    const lists = ["stored-steps", "alerts", "timeline", "notes"].map((name) => api.get(`${this.path}/${name}`));
     const [steps, alerts, events, notes] = await Promise.all(lists);
     this.steps = steps;
     this.#recorded = [...alerts.map(alertMark), ...events.map(eventMark)];
-    this.loaded = true;
     this.#merge(notes);
   }
 

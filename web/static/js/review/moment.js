@@ -1,11 +1,11 @@
 /** What the cursor drives: the readings, the figure and the footprints. */
 import { api } from "../lib/api.js";
+import { coalesced } from "../lib/coalesced.js";
 import { find } from "../lib/dom.js";
 import { Samples } from "../lib/samples.js";
 import { FIGURE_CHANNELS, Figure } from "../views/figure.js";
 import { FOOTPRINT_CHANNELS, FOOTPRINT_HISTORY_S, Footprints } from "../views/footprints.js";
 import { showReadings } from "./headings.js";
-import { coalesced } from "./latest.js";
 
 const TRAIL_STEP_S = 0.02;
 /** A link rounds the cursor's time, which must still find its sample. */

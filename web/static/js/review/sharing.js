@@ -1,7 +1,7 @@
 /** Taking the view elsewhere: its link, an export, a comparison. */
 import { url } from "../lib/api.js";
 import { el, find } from "../lib/dom.js";
-import { ask, field, onClick } from "../lib/forms.js";
+import { ask, field, offerToCopy, onClick } from "../lib/forms.js";
 import { toast } from "../lib/notify.js";
 
 /** @typedef {import("./view.js").View} View */
@@ -38,8 +38,7 @@ async function copyLink({ link }) {
     await navigator.clipboard.writeText(link);
     toast("The link to this view is copied.");
   } catch {
-    const input = el("input", { value: link, readonly: true, onfocus: (event) => event.target.select() });
-    await ask({ title: "Link to this view", body: [field("Copy this address", input)], confirm: "Close", cancel: null });
+    await offerToCopy("Link to this view", "Copy this address", link);
   }
 }
 

@@ -8,7 +8,7 @@ import { startOf } from "./findings.js";
 /** @typedef {import("./findings.js").Step} Step */
 /** @typedef {{ key: string, title: string, unit?: string, scale?: number, digits?: number }} Column */
 
-const PAGE = 50;
+const PAGE = 25;
 const [MM, SHARE] = [{ unit: "mm", scale: MILLIMETRES }, { unit: "%", scale: 100 }];
 
 /** @type {Column[]} */
@@ -41,7 +41,7 @@ const COLUMNS = [
  * @param {number} direction
  */
 const sortedBy = (steps, key, direction) =>
-  steps.toSorted((a, b) => Number(a[key] === null) - Number(b[key] === null) || direction * (Number(a[key] > b[key]) - Number(a[key] < b[key])));
+  steps.toSorted((a, b) => Number(a[key] == null) - Number(b[key] == null) || direction * (Number(a[key] > b[key]) - Number(a[key] < b[key])));
 
 /**
  * @param {import("./view.js").View} view
@@ -92,7 +92,7 @@ export function showSteps(view, findings) {
   function follow() {
     const step = findings.stepAt(view.cursor);
     const index = step ? sorted.indexOf(step) : -1;
-    if (index >= 0 && (index < offset || index >= offset + PAGE)) showPage(index - (index % PAGE));
+    if (index >= 0 && (index < offset || index >= offset + body.rows.length)) showPage(index - (index % PAGE));
     const top = (markCurrent()?.offsetTop ?? NaN) - region.scrollTop;
     if (top < body.offsetTop || top > region.clientHeight - 30) region.scrollTop += top - region.clientHeight / 2;
   }
@@ -119,7 +119,7 @@ export function showSteps(view, findings) {
     if (!sorted.length) return fill(region, empty("No steps", "None was found in this session."));
     columns = COLUMNS.filter(({ key }) => sorted.some((step) => (step[key] ?? null) !== null));
     fill(region, el("table", { class: "compact" }, el("thead", {}, el("tr", {}, columns.map(heading))), body));
-    showPage(0);
+    if (!findings.stepAt(view.cursor)) showPage(0);
     follow();
   });
   view.on("cursor", follow);

@@ -3,12 +3,12 @@
  * figure's axes are put where the boxes are.
  */
 import { api } from "../lib/api.js";
+import { coalesced } from "../lib/coalesced.js";
 import { find } from "../lib/dom.js";
 import { loadPlotly, plot, plotText } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
 import { lineColours } from "./headings.js";
 import { LANE_AXIS, laneTraces, markShapes } from "./lanes.js";
-import { coalesced } from "./latest.js";
 import { clamp } from "./view.js";
 
 /** @typedef {Record<string, (number | null)[]>} Columns */
@@ -96,8 +96,10 @@ function figure(view, findings, envelope) {
 /**
  * @param {View} view
  * @param {import("./findings.js").Findings} findings
+ * @param {Promise<unknown>} found Settles once the findings are there. The first drawing waits for it, to be drawn only once.
+ * @returns {Promise<void>} Settles after the first drawing.
  */
-export function showTimeline(view, findings) {
+export function showTimeline(view, findings, found) {
   const [timeline, element] = [find("#timeline"), find("#plots")];
   const { path } = view.catalogue;
   const wanted = () => ({ channel: [...new Set(view.plots.flat())], ...view.range });
@@ -113,7 +115,7 @@ export function showTimeline(view, findings) {
     const asked = JSON.stringify([query, buckets]);
     if (held?.asked !== asked) held = { asked, envelope: await api.get(`${path}/envelope`, { ...query, buckets }) };
     const { envelope } = held;
-    await loadPlotly();
+    await Promise.all([loadPlotly(), found]);
     if (JSON.stringify(query) !== JSON.stringify(wanted())) return;
     size = sizeNow();
     const inputs = [envelope, view.plots, view.range, findings.marks, size];
@@ -130,5 +132,5 @@ export function showTimeline(view, findings) {
   });
   findings.onChange(draw);
   new ResizeObserver(() => size && size !== sizeNow() && draw()).observe(element);
-  draw();
+  return draw();
 }

@@ -2,7 +2,7 @@
 import { table } from "../lib/components.js";
 import { el } from "../lib/dom.js";
 import { parseNumber } from "../lib/format.js";
-import { field, onClick } from "../lib/forms.js";
+import { button, field } from "../lib/forms.js";
 
 /** @typedef {{ subject: string, text: string, choices: { label: string, mapping: object }[] }} Question */
 /** @typedef {{ source: string, target: string | null, unit: string | null, si_unit: string | null, first: any[], first_si: any[] }} Column */
@@ -36,8 +36,6 @@ const COLUMNS = [
  * @param {(mapping: object) => Promise<void>} answer
  */
 function controls({ choices }, answer) {
-  /** @type {(words: string, action: () => unknown) => HTMLElement} */
-  const button = (words, action) => onClick(el("button", { type: "button" }, words), action);
   if (choices.length > MOST_BUTTONS) {
     const select = el("select", {}, el("option", { value: "" }, "Choose"), choices.map(({ label }, value) => el("option", { value }, label)));
     return [field("Answer", select), button("Use this", () => select.value && answer(choices[Number(select.value)].mapping))];

@@ -16,6 +16,8 @@ export function mount(element, { stream }) {
   const log = new AssistanceLog(stream, draw);
   const [chart, control] = [new PaceChart(), assistanceControl(stream, log)];
   const shares = SIDES.map((side) => el("strong", { class: side }, `${words(side)} ${percent(null)}`));
+  /** @type {(side: "left" | "right", share: number | null) => void} */
+  const showShare = (side, share) => setText(shares[SIDES.indexOf(side)], `${words(side)} ${percent(share)}`);
   let scheduled = false;
 
   function draw() {
@@ -33,7 +35,6 @@ export function mount(element, { stream }) {
   fill(element, el("section", { class: "card stack tight", "aria-label": "Active training" }, header, el("div", { class: "streamed" }, chart.element), paceLegend()));
   stream.want(PACE_CHANNELS);
   for (const type of ["samples", "playback"]) stream.on(type, draw);
-  stream.on("event", ({ kind, data }) => {
-    if (kind === "step") setText(shares[SIDES.indexOf(data.side)], `${words(data.side)} ${percent(data.patient_share)}`);
-  });
+  stream.on("playback", ({ jumped }) => jumped && SIDES.forEach((side) => showShare(side, null)));
+  stream.on("event", ({ kind, data }) => kind === "step" && showShare(data.side, data.patient_share));
 }

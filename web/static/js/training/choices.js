@@ -2,7 +2,7 @@
 import { api } from "../lib/api.js";
 import { el, fill, setText } from "../lib/dom.js";
 import { number } from "../lib/format.js";
-import { field, numberFrom } from "../lib/forms.js";
+import { field, numberFrom, select } from "../lib/forms.js";
 import { showError } from "../lib/notify.js";
 import { GAITS, MODES, assistanceFields, assistanceFrom } from "./assistance.js";
 
@@ -16,16 +16,12 @@ const PATIENTS = {
   spasms: "Has spasms",
 };
 
-/** @type {(name: string, choices: Record<string, string>) => HTMLSelectElement} */
-const select = (name, choices) =>
-  el("select", { name }, Object.entries(choices).map(([value, label]) => el("option", { value }, label)));
-
 /**
  * @param {HTMLElement} element
  * @param {import("../start/simulator.js").SimulatorContext} context
  */
 export function mount(element, { patient, addOptions }) {
-  const [mode, gait] = [select("mode", MODES), select("gait", GAITS)];
+  const [mode, gait] = [select({ name: "mode" }, MODES), select({ name: "gait" }, GAITS)];
   const length = el("input", { name: "step_length", inputmode: "decimal", autocomplete: "off" });
   const [lengthHint, assistanceHint] = [el("p", { class: "muted small" }), el("p", { class: "muted small" })];
   const legs = assistanceFields({ left: USUAL_ASSISTANCE, right: USUAL_ASSISTANCE });
@@ -53,7 +49,7 @@ export function mount(element, { patient, addOptions }) {
   }
 
   const choices = el("div", { class: "fields" }, field("Mode", mode), field("Gait", gait), field("Step length (m)", length));
-  fill(element, el("div", { class: "stack tight" }, choices, lengthHint, active, field("The simulated patient", select("patient_effort", PATIENTS))));
+  fill(element, el("div", { class: "stack tight" }, choices, lengthHint, active, field("The simulated patient", select({ name: "patient_effort" }, PATIENTS))));
   for (const control of [mode, gait]) control.addEventListener("change", show);
   patient.addEventListener("change", () => loadLimits().catch(showError));
   addOptions((values) => ({

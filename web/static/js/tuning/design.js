@@ -3,7 +3,7 @@ import { api } from "../lib/api.js";
 import { badge, table } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { MISSING, number, percent, words } from "../lib/format.js";
-import { onClick } from "../lib/forms.js";
+import { button } from "../lib/forms.js";
 import { showError, toast } from "../lib/notify.js";
 import { plot } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
@@ -25,8 +25,8 @@ const nameOf = ({ role, phase }) => `${schema.get(`joints.${role}.k_motor`)?.joi
 /** @type {import("../lib/components.js").Column<Joint>[]} */
 const COLUMNS = [
   { title: "Poles", cell: ({ stable, vibrates }) => (vibrates ? badge("Vibrates", "bad") : stable ? badge("Stable", "good") : badge("Slow drift", "warn")) },
-  { title: "Inertia", numeric: true, cell: ({ inertia }) => number(inertia, 2, "kg.m²") },
-  { title: "Spring", numeric: true, cell: ({ stiffness }) => number(stiffness, 0, "N.m/rad") },
+  { title: "Inertia", numeric: true, cell: ({ inertia }) => number(inertia, 2, "kg·m²") },
+  { title: "Spring", numeric: true, cell: ({ stiffness }) => number(stiffness, 0, "N·m/rad") },
   { title: "Delay margin", numeric: true, cell: ({ delay_margin_s }) => number(delay_margin_s, 1, "ms", 1000) },
   { title: "Link damping it can take", numeric: true, cell: ({ gyro_gain_share: share }) => (share === null ? MISSING : percent(share)) },
 ];
@@ -85,7 +85,7 @@ export function offerDesign(path, draft) {
     const { joints } = await fetchDesign().finally(() => fill(subject));
     const choose = (/** @type {Joint} */ joint) => plotJoint(plots, joints[(chosen = joints.indexOf(joint))]);
     /** @type {(joint: Joint) => HTMLElement} */
-    const name = (joint) => onClick(el("button", { class: "quiet small" }, nameOf(joint)), () => choose(joint));
+    const name = (joint) => button(nameOf(joint), () => choose(joint), { class: "quiet small" });
     fill(result, table("Joints", [{ title: "Joint", cell: name }, ...COLUMNS], joints));
     fill(subject, `Version ${draft.base.version}${count ? `, with the ${count === 1 ? "staged change" : `${count} staged changes`}` : ""}.`);
     analysed = key;
@@ -103,7 +103,7 @@ export function offerDesign(path, draft) {
     await analyse();
   }
 
-  const buttons = [onClick(el("button", {}, "Analyse again"), analyse), onClick(el("button", {}, "Stage LQR's gains"), stageLqr)];
+  const buttons = [button("Analyse again", analyse), button("Stage LQR's gains", stageLqr)];
   const caveat = "These models leave out the stabiliser and the floor, so they inform and do not decide: the rehearsal does. A slow drift in stance is usual.";
   fill(find(".stack", HTMLElement, details), el("p", { class: "muted" }, caveat), el("div", { class: "row" }, subject, buttons), result, plots);
   draft.addEventListener("change", noteEdits);

@@ -3,7 +3,7 @@ import { api, url } from "../lib/api.js";
 import { badge, empty, pagedTable } from "../lib/components.js";
 import { el, fill } from "../lib/dom.js";
 import { dateTime } from "../lib/format.js";
-import { ask, field, onClick } from "../lib/forms.js";
+import { ask, button, field } from "../lib/forms.js";
 import { showError } from "../lib/notify.js";
 import { patientLabel } from "../lib/sessions.js";
 import { changeList } from "./schema.js";
@@ -13,8 +13,7 @@ import { stateBadge } from "./states.js";
 /** @typedef {import("./states.js").Proposal} Proposal */
 
 /** @type {(label: string, about: string, action: () => unknown) => HTMLElement} */
-const action = (label, about, act) =>
-  onClick(el("button", { class: "quiet small", "aria-label": `${label.replace("…", "")}: ${about}` }, label), act);
+const action = (label, about, act) => button(label, act, { class: "quiet small", "aria-label": `${label.replace("…", "")}: ${about}` });
 
 /** @type {import("../lib/components.js").Column<Version | Proposal>[]} */
 const SHARED = [

@@ -2,7 +2,7 @@
 import { api } from "../lib/api.js";
 import { el, fill, setText } from "../lib/dom.js";
 import { dateTime } from "../lib/format.js";
-import { onClick } from "../lib/forms.js";
+import { button } from "../lib/forms.js";
 import { showError } from "../lib/notify.js";
 import { page } from "../lib/page.js";
 import { plotRehearsal, rehearsalTable } from "./rehearsal.js";
@@ -40,11 +40,9 @@ function stages({ state, version, rehearsal, applied_s }, core) {
  */
 function buttons(proposal, { refresh, stage }) {
   const { state, author, changes, reason } = proposal;
-  /** @type {(label: string, action: () => unknown, kind?: string) => HTMLElement} */
-  const button = (label, action, kind) => onClick(el("button", { class: kind }, label), action);
   const mine = author.id === page.user?.id;
   return [
-    mayApprove(proposal) && button("Review…", () => review(proposal).then(refresh), "primary"),
+    mayApprove(proposal) && button("Review…", () => review(proposal).then(refresh), { class: "primary" }),
     mine && ["checking", "pending"].includes(state) && button("Withdraw…", () => reject(proposal).then(refresh)),
     ENDED_BADLY.includes(state) && button("Edit again", () => stage(valuesAfter(changes), reason)),
   ];

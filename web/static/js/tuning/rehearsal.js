@@ -19,7 +19,7 @@ const FIGURES = [
   ["Lowest toe clearance", (walk) => millimetres(walk.clearance)],
   ["Toe off its path, rms", (walk) => millimetres(walk.toe_rmse && Math.hypot(...walk.toe_rmse), 1)],
   ["Largest balance error", (walk) => millimetres(walk.dcm_error)],
-  ["Motor vibration, whole walk", (walk) => number(walk.vibration, 1, "N.m")],
+  ["Motor vibration, whole walk", (walk) => number(walk.vibration, 1, "N·m")],
   ["Time at a motor's limit", (walk) => percent(walk.saturation, 1)],
 ];
 
@@ -32,7 +32,7 @@ const PLOTS = [
   ["Toe error (mm)", toeError, MILLIMETRES],
   ["Foot clearance (mm)", (traces) => traces.clearance, MILLIMETRES],
   ["DCM error (mm)", (traces) => traces.dcm_error, MILLIMETRES],
-  ["Worst motor's vibration (N.m)", (traces) => traces.vibration, 1],
+  ["Worst motor's vibration (N·m)", (traces) => traces.vibration, 1],
 ];
 
 /** @param {Verdict} verdict */

@@ -1,6 +1,7 @@
 /** The tunable values as the server declares them, and how a change of one is written. */
 import { api } from "../lib/api.js";
 import { el } from "../lib/dom.js";
+import { unitSymbol } from "../lib/format.js";
 
 /**
  * @typedef {{ key: string, group: string, group_title: string, joint: string | null, name: string, unit: string,
@@ -14,7 +15,7 @@ import { el } from "../lib/dom.js";
 
 /** @type {Tunable[]} */
 const declared = await api.get("/api/tuning/schema");
-export const schema = new Map(declared.map((tunable) => [tunable.key, tunable]));
+export const schema = new Map(declared.map((tunable) => [tunable.key, { ...tunable, unit: unitSymbol(tunable.unit) }]));
 
 /** @type {(value: number, unit?: string) => string} Every digit shows: this is what the core will get. */
 export const quantity = (value, unit = "") => `${value}${unit && "\u00a0"}${unit}`;

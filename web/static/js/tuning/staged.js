@@ -56,7 +56,7 @@ export function showStaged(draft, path, { refresh, proposed }) {
    * @param {string} why
    */
   function stage(values, why) {
-    draft.replace({});
+    draft.replace({}); // an empty draft moves to the current version
     draft.add(values);
     reason.value = draft.empty ? "" : why;
   }
@@ -77,6 +77,7 @@ export function showStaged(draft, path, { refresh, proposed }) {
     }
   });
   discard.addEventListener("click", () => stage({}, ""));
+  addEventListener("beforeunload", (event) => draft.empty || event.preventDefault());
   draft.addEventListener("change", show);
   show();
 

@@ -1,6 +1,6 @@
 /** The controller and the imperfections of a simulated session that is about to start. */
 import { el, fill } from "../lib/dom.js";
-import { field } from "../lib/forms.js";
+import { field, select } from "../lib/forms.js";
 import { CONTROLLERS } from "./states.js";
 
 const IMPERFECTIONS = {
@@ -9,18 +9,14 @@ const IMPERFECTIONS = {
   harsh: "Harsh: also friction, play, drift, delay",
 };
 
-/** @type {(name: string, choices: Record<string, string>) => HTMLElement} */
-const select = (name, choices) =>
-  el("select", { name }, Object.entries(choices).map(([value, label]) => el("option", { value }, label)));
-
 /**
  * @param {HTMLElement} element
  * @param {import("../start/simulator.js").SimulatorContext} context
  */
 export function mount(element, { addOptions }) {
   const fields = [
-    field("Controller", select("controller", CONTROLLERS), "The rigid PID ignores the bending. You can switch during the walk."),
-    field("Imperfections", select("imperfections", IMPERFECTIONS), "How the simulated robot differs from the controller's model."),
+    field("Controller", select({ name: "controller" }, CONTROLLERS), "The rigid PID ignores the bending. You can switch during the walk."),
+    field("Imperfections", select({ name: "imperfections" }, IMPERFECTIONS), "How the simulated robot differs from the controller's model."),
   ];
   fill(element, el("div", { class: "fields" }, fields));
   addOptions((values) => ({ controller: values.get("controller"), imperfections: values.get("imperfections") }));

@@ -1,10 +1,10 @@
 /** Work that is asked for more often than it can be done. */
-import { showError } from "../lib/notify.js";
+import { showError } from "./notify.js";
 
 /**
  * Run one at a time. Calls made meanwhile give one more run, so the last state asked for is the one shown.
  * @param {() => Promise<unknown>} work
- * @returns {() => void}
+ * @returns {() => Promise<void>} The call that begins a run settles when all is done.
  */
 export function coalesced(work) {
   let [running, due] = [false, false];
