@@ -12,7 +12,12 @@ from tests.conftest import skip_or_fail
 
 AXE = Path(__file__).parents[2] / "node_modules" / "axe-core" / "axe.min.js"
 SIZES = {"desktop": (1440, 900), "tablet": (1180, 820), "portrait": (820, 1180)}
-PATIENCE_MS = 30_000
+PATIENCE_MS = 180_000  # only a failure waits so long, and the first session may have to compile the core
+# Leaving a page cuts its requests short. A request that really fails is also logged with its cause.
+CUT_SHORT = ("The server did not answer", "Failed to fetch")
+# `load("lib/dom.js")` gives the page's own instance of a module.
+LOAD = "window.load = (name) => import(new URL(name, document.querySelector('script').src));"
+FLAGS = ["--disable-gpu", "--disable-software-rasterizer"]  # no graphics card is emulated
 
 
 @pytest.fixture(scope="package")
@@ -23,7 +28,7 @@ def browser():
         if not Path(program).exists():
             skip_or_fail("Chromium is not installed")
         expect.set_options(timeout=PATIENCE_MS)
-        browser = playwright.chromium.launch(executable_path=program)
+        browser = playwright.chromium.launch(executable_path=program, args=FLAGS)
         yield browser
         browser.close()
 
@@ -39,13 +44,14 @@ def open_page(browser, server):
     """Open `path` as a role, or as nobody (None). An error in a page's console fails the test.
 
     `allow` lists parts of the messages to expect, such as "409". `url` replaces the server's address.
-    `own_clock` lets the test move `page.clock`. Other keywords, such as `locale`, go to the browser context.
+    `own_clock` lets the test move `page.clock`. `script` runs before the page's own.
+    Other keywords, such as `locale`, go to the browser context.
     """
     contexts, errors = [], []
 
-    def open_page(role, path="/", size="desktop", allow=(), url=None, own_clock=False, **options):
+    def open_page(role, path="/", size="desktop", allow=(), url=None, own_clock=False, script="", **options):
         def report(message):
-            if not any(part in message for part in allow):
+            if not any(part in message for part in (*allow, *CUT_SHORT)):
                 errors.append(message)
 
         url = url or server.url
@@ -55,6 +61,7 @@ def open_page(browser, server):
         context.set_default_timeout(PATIENCE_MS)
         if own_clock:
             context.clock.install()
+        context.add_init_script(LOAD + script)
         page = context.new_page()
         page.on("pageerror", lambda error: report(error.stack or error.message))
         page.on("console", lambda entry: report(entry.text) if entry.type == "error" else None)

@@ -1,9 +1,14 @@
 """Ways to see what a live page holds and draws."""
 
+import re
+
+from playwright.sync_api import expect
+
+from tests.support.server import COMPILE_S
 from tests.support.waiting import wait_for
 
 _PIXELS = """async (canvas, [name, top]) => {
-  const { colour } = await import("/static/js/lib/theme.js");
+  const { colour } = await load("lib/theme.js");
   const wanted = colour(name).match(/\\d+/g).map(Number);
   const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
   copy.drawImage(canvas, 0, 0);
@@ -24,11 +29,11 @@ def pixels(canvas, colour, top=1.0):
 
 def stream(page, expression):
     """The value of a JavaScript expression of the signals page's `stream`."""
-    return page.evaluate(f"import('/static/js/pages/signals.js').then(({{ stream }}) => {expression})")
+    return page.evaluate(f"load('pages/signals.js').then(({{ stream }}) => {expression})")
 
 
 def until_stream(page, expression):
-    return wait_for(lambda: stream(page, expression), expression)
+    return wait_for(lambda: stream(page, expression), expression, COMPILE_S)
 
 
 def set_hidden(page, hidden):
@@ -42,8 +47,18 @@ def set_hidden(page, hidden):
     )
 
 
+def play_slowly(page):
+    """Slowly enough that the replay does not end before the test has looked at it."""
+    expect(page.get_by_label("Position")).to_have_attribute("max", re.compile("."))
+    page.get_by_label("Speed").select_option("0.1")
+    page.get_by_role("button", name="Play").click()
+    expect(page.locator("#play")).to_have_text("Pause")
+
+
 def seek(page, time_s):
-    """Pause the replay at a time."""
-    page.get_by_role("button", name="Pause").click()
-    page.get_by_role("button", name="Play").wait_for()
-    page.get_by_label("Position").fill(f"{time_s:g}")
+    """Pause the replay at a time. It may have reached its end already."""
+    slider, button = page.get_by_label("Position"), page.locator("#play")
+    expect(slider).to_have_attribute("max", re.compile("."))
+    button.evaluate("button => button.textContent === 'Pause' && button.click()")
+    expect(button).to_have_text("Play")
+    slider.fill(f"{time_s:g}")

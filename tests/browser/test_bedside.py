@@ -5,7 +5,7 @@ import re
 from playwright.sync_api import expect
 
 from flexgait_server.store.tables.patients import PatientRow
-from tests.browser.probes import seek
+from tests.browser.probes import play_slowly, seek
 from tests.support.server import PATIENT_NAME, ok
 
 
@@ -28,7 +28,7 @@ def test_a_therapist_follows_a_walk_to_a_fall_and_replays_it(open_page, server, 
 
     page.get_by_role("button", name="Mark an event").tap()
     page.get_by_role("button", name="Add a note").press("Enter")
-    page.get_by_label("What happened").fill("<i>Tired</i>")
+    page.get_by_role("textbox", name="Note").fill("<i>Tired</i>")
     page.get_by_role("button", name="Save note").press("Enter")
     expect(page.locator("#marks")).to_contain_text("<i>Tired</i>")
     assert [note["text"] for note in ok(client.get(f"{path}/notes"))] == ["<i>Tired</i>"]
@@ -49,7 +49,7 @@ def test_a_therapist_follows_a_walk_to_a_fall_and_replays_it(open_page, server, 
         ok(server.client("admin").post(f"{path}/alerts/{alert['number']}/acknowledge"))
     expect(page.locator("#alert-message")).to_have_text("No new alerts")
 
-    page.get_by_role("button", name="Play").tap()
+    play_slowly(page)
     expect(page.locator("#steps strong")).to_have_text("0")
     seek(page, round(pushed_s, 1))
     metrics = ok(client.get(f"{path}/metrics", params={"end_s": round(pushed_s, 1)}))

@@ -7,10 +7,13 @@ import pytest
 from playwright.sync_api import expect
 from sqlalchemy import insert
 
+from flexgait_server.pages._assets import assets_url, modules
 from flexgait_server.pages._declare import site
+from flexgait_server.pages._plotly import plotly_folder, scatter_only
 from flexgait_server.resources import WEB
 from flexgait_server.store.tables.patients import PatientRow
 from flexgait_server.store.tables.sessions import SessionRow
+from tests.support.waiting import wait_for
 
 
 @pytest.fixture
@@ -51,11 +54,40 @@ def test_one_patient_among_many_is_found_by_search(open_page, server):
     expect(form.locator("[name=patient_id]")).to_have_value("")
 
 
+def test_a_list_that_stays_empty_gives_its_present_reason(open_page):
+    page = open_page("physiotherapist", "/patients")
+    patients = page.locator("#patients")
+    expect(patients).to_contain_text("No patients yet")
+    page.get_by_label("Show").select_option("Archived")
+    expect(patients).to_contain_text("Nobody is archived")
+    page.get_by_label("Search").fill("zoe")
+    expect(patients).to_contain_text("Nobody matches")
+
+
+@pytest.mark.parametrize("refused", [False, True])
+def test_a_dialog_closed_while_it_saves_still_tells_the_outcome(open_page, refused):
+    page, held = open_page("admin", "/tokens", allow=["ERR_FAILED"]), []
+    expect(page.locator("#tokens")).to_contain_text("No tokens")
+    page.route("**/api/tokens", lambda route: held.append(route), times=1)
+    page.get_by_role("button", name="Issue a token…").click()
+    page.get_by_label("What it is for").fill("Nightly export")
+    page.keyboard.press("Enter")
+    wait_for(lambda: page.title() and held, "the request to be held")  # a call lets routes run
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.get_by_role("dialog")).to_have_count(0)
+    if refused:
+        held[0].abort()
+        expect(page.locator("#toasts")).to_contain_text("The server did not answer")
+    else:
+        held[0].continue_()
+        expect(page.get_by_role("dialog", name="Copy the token now")).to_be_visible()
+
+
 def test_the_theme_is_kept_and_plots_follow_it(open_page):
     page = open_page("engineer", allow=["404"])
     page.evaluate(
         """async () => {
-          const { plot, plotText } = await import("/static/js/lib/plot.js");
+          const { plot, plotText } = await load("lib/plot.js");
           const data = [{ y: [1, 2], name: plotText("<b>left</b>"), showlegend: true }];
           const box = document.querySelector("main").appendChild(document.createElement("div"));
           await plot(box, () => ({ data }));
@@ -79,8 +111,20 @@ def test_the_theme_is_kept_and_plots_follow_it(open_page):
         "1 5": None,
         "0,125": 0.125,
     }
-    parse = "texts => import('/static/js/lib/format.js').then((format) => texts.map(format.parseNumber))"
+    parse = "texts => load('lib/format.js').then((format) => texts.map(format.parseNumber))"
     assert page.evaluate(parse, list(typed)) == list(typed.values())
+
+
+def test_scripts_are_kept_by_browsers_and_plotly_is_cut_down_with_its_licence(shared_server):
+    whole = (plotly_folder() / "plotly.min.js").read_bytes()
+    reply = shared_server.client(None).get(f"{assets_url()}/plotly.js")
+    assert "immutable" in reply.headers["Cache-Control"]
+    assert len(reply.content) < len(whole) / 3
+    assert (reply.content[:200], reply.content[-200:]) == (whole[:200], whole[-200:])
+    other = whole.replace(b".register([", b".register( [")
+    assert scatter_only(other) is other
+    assert shared_server.client(None).get(f"{assets_url()}/js/absent.js").status_code == 404
+    assert {"js/views/skeleton.js", "js/lib/dom.js"} < set(modules("js/pages/review.js"))
 
 
 def test_every_declared_file_exists_and_nothing_is_inline_or_parsed_as_html():

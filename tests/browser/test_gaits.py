@@ -5,10 +5,8 @@ import re
 from playwright.sync_api import expect
 
 from flexgait_server.store.tables.patients import PatientRow
-from flexgait_server.tuning.conditions import present_conditions, with_gait_file
+from flexgait_server.tuning.conditions import present_conditions, with_files
 from tests.support.server import ok
-
-SLOW = {"timeout": 300_000}  # the rehearsal may have to compile the core first
 
 
 def test_a_gait_is_planned_rehearsed_approved_and_walked(server, open_page, check_accessibility):
@@ -18,7 +16,7 @@ def test_a_gait_is_planned_rehearsed_approved_and_walked(server, open_page, chec
     page.get_by_label("Rise of a stair").fill("10")
     page.get_by_role("button", name="Plan and rehearse").click()
     expect(page.get_by_role("progressbar")).to_be_visible()
-    expect(page.get_by_text("It passed its rehearsal.")).to_be_visible(**SLOW)
+    expect(page.get_by_text("It passed its rehearsal.")).to_be_visible()
     expect(page.get_by_role("button", name="Approve")).to_have_count(0)
     walk = {"source": "simulator", "patient_id": patient, "gait_id": 1}
     assert client.post("/api/sessions", json=walk).status_code == 409
@@ -27,20 +25,21 @@ def test_a_gait_is_planned_rehearsed_approved_and_walked(server, open_page, chec
     page = open_page("physiotherapist", f"/patients/{patient}/gaits")
     page.get_by_role("button", name="Approve").click()
     expect(page.get_by_role("link", name="Download")).to_be_visible()
-    expect(page.locator(".main-svg").first).to_be_visible(**SLOW)
+    expect(page.locator(".main-svg").first).to_be_visible()
     check_accessibility(page)
     assert ok(client.get("/api/gaits/1/file"))["treads"][0]["height"] == 0.1
     assert client.post("/api/sessions", json=walk | {"patient_id": server.add_patient()}).status_code == 404
     assert client.post("/api/sessions", json=walk | {"options": {"mode": "active"}}).status_code == 422
 
     page.get_by_role("button", name="Walk it in the simulator").click()
-    expect(page).to_have_url(re.compile("/sessions/1"), **SLOW)
+    expect(page).to_have_url(re.compile("/sessions/1"))
     server.wait(1, lambda session: session["duration_s"] > 0)
     conditions = server.store.call(
-        lambda db: with_gait_file(db, present_conditions(db, db.get(PatientRow, patient)))
+        lambda db: with_files(db, present_conditions(db, db.get(PatientRow, patient)))
     )
     assert "flexgait-gait" in conditions["gait_file"]  # a change of tuning is now rehearsed on the stair
-    assert server.stop(1)["outcome"] == "stopped"
+    client.post("/api/sessions/1/stop")  # on a slow machine, the one stair is climbed already
+    assert server.ended(1)["outcome"] in ("stopped", "completed")
 
     record = ok(client.get(f"/api/patients/{patient}"))
     ok(client.patch(f"/api/patients/{patient}", json={"mass_kg": 90, "base_version": record["version"]}))

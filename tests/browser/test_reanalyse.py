@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.support.server import COMPILE_S, ok
+from tests.support.server import ok
 
 
 def test_an_engineer_tries_other_gains_looks_closer_and_proposes_them(server, open_page, check_accessibility):
@@ -20,7 +20,7 @@ def test_an_engineer_tries_other_gains_looks_closer_and_proposes_them(server, op
     beta.fill("0,3")
     submit.click()
     names = page.locator("#scores .trial-name")
-    expect(names).to_have_text(["stored", "cascade beta=0.3", "static"], timeout=1000 * COMPILE_S)
+    expect(names).to_have_text(["stored", "cascade beta=0.3", "static"])
     page.get_by_label("Show").select_option("Deformation of the left hip")
     expect(page.locator("#plot .scatterlayer .trace")).to_have_count(9)
     check_accessibility(page)

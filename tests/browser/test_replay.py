@@ -9,12 +9,11 @@ from flexgait.logs import read_log
 from flexgait.model import load_robot
 from flexgait.table import Table
 from tests.browser.probes import pixels, seek, set_hidden, stream, until_stream
-from tests.support.server import COMPILE_S
 from tests.support.waiting import wait_for
 
 SWING_TOE = """async ([id, bending]) => {
-  const { stream } = await import("/static/js/pages/signals.js");
-  const { place, poses } = await import("/static/js/views/skeleton.js");
+  const { stream } = await load("pages/signals.js");
+  const { place, poses } = await load("views/skeleton.js");
   const robot = await (await fetch(`/api/sessions/${id}/robot`)).json();
   const read = (name) => stream.samples.value(name, stream.samples.length - 1);
   const [stance, swing] = [robot.feet[read("stance")], robot.feet[1 - read("stance")]];
@@ -64,12 +63,12 @@ def test_the_numbers_and_the_figure_are_those_of_the_core(open_page, walk, check
         toe = [table[f"{name}.{axis}"][row] for axis in "xyz"]
         assert page.evaluate(SWING_TOE, [session_id, bending]) == pytest.approx(toe, abs=1e-4)
     for picture in ("#figure canvas", "#footprints canvas"):
-        assert min(pixels(page.locator(picture), side) for side in ("left", "right")) > 50
+        canvas = page.locator(picture)
+        wait_for(lambda canvas=canvas: min(pixels(canvas, "left"), pixels(canvas, "right")) > 50, picture)
     figure = page.locator("#figure canvas")
     before = figure.evaluate("canvas => canvas.toDataURL()")
     page.get_by_label("Magnify bending").press("End")
     wait_for(lambda: figure.evaluate("canvas => canvas.toDataURL()") != before, "the figure to change")
-    check_accessibility(page)
 
     page.get_by_label("Position").press("ArrowLeft")
     expect(page.locator("#position")).to_have_text("13.6 / 28.8 s")
@@ -81,6 +80,7 @@ def test_the_numbers_and_the_figure_are_those_of_the_core(open_page, walk, check
     until_stream(page, "stream.playback?.speed === 8 && Math.abs(stream.time - 13.6) < 0.01")
     page.get_by_role("button", name="Play").click()
     expect(page.locator("#position")).to_have_text("28.8 / 28.8 s")
+    check_accessibility(page)
 
 
 def test_a_spike_of_one_sample_and_a_hole_show_in_every_window(open_page, walk):
@@ -111,7 +111,7 @@ def test_ten_minutes_of_samples_take_no_more_room_than_the_first(open_page):
     page = open_page(None, "/sign-in")
     held = page.evaluate(
         """async () => {
-          const { Samples } = await import("/static/js/lib/samples.js");
+          const { Samples } = await load("lib/samples.js");
           const samples = new Samples(["a", "b"], 4000);
           for (let first = 0; first < 600_000; first += 50) {
             const time = Float64Array.from({ length: 50 }, (_, row) => first + row);
@@ -133,8 +133,8 @@ def test_the_icub_is_uploaded_and_shown_without_flexibilities(open_page, data, s
     for name, file in (("profile", "robot.toml"), ("urdf", "robot.urdf")):
         page.locator(f"input[name={name}]").set_input_files(data / "icub" / file)
     page.get_by_role("button", name="Upload and preview").click()
-    page.get_by_role("button", name="Process the log").click(timeout=1000 * COMPILE_S)
-    page.wait_for_url("**/signals", timeout=1000 * COMPILE_S)  # The first session loads the core.
+    page.get_by_role("button", name="Process the log").click()
+    page.wait_for_url("**/signals")
     session_id = stream(page, "stream.session.id")
     server.ended(session_id)
     page.reload()

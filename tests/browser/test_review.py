@@ -98,7 +98,10 @@ def test_an_engineer_reviews_a_walk_by_keyboard(open_page, check_accessibility, 
     times = pq.read_table(download.value.path(), columns=["time"])["time"].to_pylist()
     assert (times[0], times[-1]) == pytest.approx((start_s, end_s), abs=2e-3)
 
-    expect(page).to_have_url(re.compile(rf"from={int(start_s)}\..*link.left_knee"))
+    def linked_start_s():
+        return float(page.evaluate("new URLSearchParams(location.search).get('from') ?? 'NaN'"))
+
+    wait_for(lambda: abs(linked_start_s() - start_s) < 1e-3, "the address to follow the view")
     reading = knee.inner_text()
     page.reload()
     expect(knee).to_have_text(reading)

@@ -2,7 +2,6 @@ from playwright.sync_api import expect
 
 from flexgait.device import DeviceLink
 from flexgait.model import exoskeleton
-from tests.support.server import COMPILE_S
 
 
 def file(name, text):
@@ -18,7 +17,7 @@ def test_a_robot_is_added_given_a_token_and_awaited(open_page, server, check_acc
     wrong = robot.profile_text.replace('link = "pelvis"', 'link = "pelvic"')
     page.get_by_label("Robot profile").set_input_files(file("robot.toml", wrong))
     page.get_by_role("button", name="Add robot").click()
-    expect(page.locator("dialog")).to_contain_text("[[imu]] 'pelvis' names", timeout=1000 * COMPILE_S)
+    expect(page.locator("dialog")).to_contain_text("[[imu]] 'pelvis' names")
     page.get_by_label("Robot profile").set_input_files(file("robot.toml", robot.profile_text))
     page.get_by_role("button", name="Add robot").click()
     expect(page.locator("h1")).to_have_text("Ward <b>2</b>")
@@ -45,7 +44,7 @@ def test_an_imu_table_is_asked_about_previewed_and_processed(open_page, server, 
     page.locator("#log").set_input_files(file("imu.csv", "gx,gy,gz,ax,ay,az\n" + "2,0,0,0,0,9.81\n" * 200))
     page.locator("select:visible").select_option("none")
     page.get_by_role("button", name="Upload and preview").click()
-    expect(page.get_by_role("button", name="deg/s", exact=True)).to_be_visible(timeout=1000 * COMPILE_S)
+    expect(page.get_by_role("button", name="deg/s", exact=True)).to_be_visible()
     page.get_by_role("button", name="deg/s", exact=True).click()
     expect(page.get_by_role("row", name="gx")).to_contain_text("0.03491")
     page.get_by_label("Samples a second").fill("100")

@@ -8,9 +8,17 @@ from playwright.sync_api import expect
 
 from flexgait_server.tuning import proposals, work
 from tests.support.server import PATIENT_NAME, ok
-from tests.support.tuning import SHAKY, applied, pass_unrehearsed, rehearsed, suggest_unsearched, tuning_of
+from tests.support.tuning import (
+    SHAKY,
+    applied,
+    fetch,
+    pass_unrehearsed,
+    rehearsed,
+    suggest_unsearched,
+    tuning_of,
+)
+from tests.support.waiting import wait_for
 
-SLOW = {"timeout": 180_000}  # a rehearsal or a session may have to compile the core first
 LIFT, LENGTH = "Gait · Foot lift", "Gait · Step length"
 
 
@@ -44,7 +52,7 @@ def test_the_whole_flow_side_by_side(server, open_page, check_accessibility, mon
     engineer = open_page("engineer", f"/sessions/new?patient_id={patient}")
     engineer.get_by_label("Imperfections").select_option("mismatched")
     button(engineer, "Start walking").click()
-    expect(engineer.get_by_role("region", name="Tuning")).to_contain_text("runs on version 1", **SLOW)
+    expect(engineer.get_by_role("region", name="Tuning")).to_contain_text("runs on version 1")
     session = tuning_of(server, patient)["sessions"][0]["session_id"]
     assert server.session(session)["options"]["imperfections"] == "mismatched"
     engineer.get_by_role("link", name="Tuning").click()
@@ -53,8 +61,8 @@ def test_the_whole_flow_side_by_side(server, open_page, check_accessibility, mon
 
     engineer.get_by_label(LIFT).fill("0.07")
     propose(engineer, "The <b>left</b> toe drags.")
-    expect(card).to_contain_text("Waits for approval", **SLOW)
-    expect(card.locator(".plots .js-plotly-plot")).to_have_count(4, **SLOW)
+    expect(card).to_contain_text("Waits for approval")
+    expect(card.locator(".plots .js-plotly-plot")).to_have_count(4)
     expect(button(engineer, "Review")).to_have_count(0)
     expect(request).to_contain_text("engineer asks to change the tuning. “The <b>left</b> toe drags.”")
     button(therapist, "Review").click()
@@ -75,11 +83,16 @@ def test_the_whole_flow_side_by_side(server, open_page, check_accessibility, mon
     forced = rehearsed(server, patient, SHAKY, reason="Forced past the check.")
     button(therapist, "Review").click()
     button(therapist, "Approve").click()
-    expect(request).to_contain_text("the last good tuning is back. A motor vibrated")
+    expect(request).to_contain_text("the last good tuning is back.")
+    reason = fetch(server, forced)["message"]
+    assert reason
+    expect(request).to_contain_text(reason)
+    expect(engineer.locator("#proposals")).to_contain_text("Undone by the robot")
     button(engineer, f"Show: proposal {forced['id']}").click()
-    expect(card).to_contain_text("A motor vibrated")
+    expect(card).to_contain_text(reason)
 
     unapproved = rehearsed(server, patient, {"observer.alpha": 2})
+    expect(engineer.locator("#proposals")).to_contain_text("Waits for approval")
     button(engineer, f"Show: proposal {unapproved['id']}").click()
     expect(button(therapist, "Review")).to_be_visible()
     os.kill(server.services.sessions.pid(session), signal.SIGKILL)
@@ -99,13 +112,13 @@ def test_what_is_typed_is_shown_as_read_and_sent_only_when_asked_and_once(server
     submit, sent = button(page, "Rehearse and propose"), changes_sent(page)
     expect(submit).to_be_disabled()
     expect(page.locator("#values input")).to_have_count(0)
-    held[0].continue_()
+    wait_for(lambda: page.title() and held, "the request to be held")[0].continue_()  # a call lets routes run
 
     button(page, "Joints, walking").click()
     gain = page.get_by_label("Joints, walking · Knee · Motor damping")
     for text, shown, sendable in [
-        ("0,15", "450 → 0.15 N.m.s/rad", True),
-        ("1e3", "450 → 1000 N.m.s/rad", True),
+        ("0,15", "450 → 0.15 N·m·s/rad", True),
+        ("1e3", "450 → 1000 N·m·s/rad", True),
         ("1,500", "“1,500” is not a clear number", False),
         ("NaN", "“NaN” is not a clear number", False),
         ("", "Enter a number", False),
@@ -186,7 +199,7 @@ def test_roll_back_import_copy_lqr_and_suggestions_change_nothing_by_themselves(
     expect(page.locator("#draft")).to_contain_text("0.05 → 0.06 m")
 
     page.get_by_role("heading", name="Gain design").click()
-    expect(page.locator("#design .js-plotly-plot")).to_have_count(2, **SLOW)
+    expect(page.locator("#design .js-plotly-plot")).to_have_count(2)
     button(page, "Stage LQR").click()
     expect(page.locator("#draft")).to_contain_text("Hip, sideways · Link stiffness")
     assert proposals_of(server, other) == []

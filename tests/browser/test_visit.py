@@ -7,11 +7,10 @@ import pytest
 from playwright.sync_api import expect
 
 from flexgait.model import exoskeleton
-from tests.support.server import COMPILE_S, PATIENT_NAME, ok
+from tests.support.server import PATIENT_NAME, ok
 from tests.support.strides import during, scripted_walk
 
 NAME = "Fictional <b>Zoë</b>"
-WALK_MS = 1000 * COMPILE_S
 
 
 def pages_in(pdf):
@@ -47,10 +46,10 @@ def test_a_whole_visit(open_page, server, check_accessibility, size):
     use("Start a session", "link")
     page.get_by_label(re.compile("^Steps")).fill("1")
     use("Start walking")
-    expect(page.locator("#steps")).to_contain_text("of 20", timeout=WALK_MS)
-    expect(page.locator("#mark")).to_be_enabled(timeout=WALK_MS)
+    expect(page.locator("#steps")).to_contain_text("of 20")
     use("Mark an event")
-    expect(page.get_by_role("link", name="Record how it went")).to_be_visible(timeout=WALK_MS)
+    expect(page.locator("#marks")).to_contain_text("Marked")
+    expect(page.get_by_role("link", name="Record how it went")).to_be_visible()
     use("Record how it went", "link")
 
     expect(page.locator("#dose dd").first).to_have_text("1")
@@ -163,10 +162,11 @@ def test_an_admin_erases_a_patient_by_typing_their_code(open_page, server):
     patient_id = server.add_patient(code="To be erased")
     page = open_page("admin", f"/patients/{patient_id}", size="portrait", allow=["422"])
     page.get_by_role("button", name="Erase for good…").tap()
-    for typed in ("Another", "To be erased"):
-        assert server.client().get(f"/api/patients/{patient_id}").status_code == 200
-        page.get_by_label("to confirm").fill(typed)
-        with page.expect_response(lambda reply: reply.request.method == "DELETE"):
-            page.get_by_role("button", name="Erase everything").tap()
+    page.get_by_label("to confirm").fill("Another")
+    page.get_by_role("button", name="Erase everything").tap()
+    expect(page.get_by_role("dialog").get_by_role("alert")).to_be_visible()
+    assert server.client().get(f"/api/patients/{patient_id}").status_code == 200
+    page.get_by_label("to confirm").fill("To be erased")
+    page.get_by_role("button", name="Erase everything").tap()
     expect(page).to_have_url(re.compile("/patients$"))
     assert server.client().get(f"/api/patients/{patient_id}").status_code == 404
