@@ -4,7 +4,8 @@
 
 recording  220 columns of noise at 1 kHz: opening and zooming, while it runs and once compacted.
 csv        a simulated walk, repeated, as CSV: read, estimated and recorded, at a quarter and at full length.
-analyze    the same as Parquet, at the same lengths, analysed to Parquet.
+analyze    `flexgait analyze` on that walk with its motion capture, Parquet to Parquet, beside VQF. The cost
+           of a further sample is the difference between a tenth of the length and all of it.
 
 Each figure comes from a fresh process: its CPU time over all threads, and its peak resident memory.
 The files are in the system's cache. An hour needs 12 GB of disk.
@@ -12,21 +13,26 @@ The files are in the system's cache. An hour needs 12 GB of disk.
 
 import argparse
 import multiprocessing
+import os
+import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
+from vqf import VQF
 
 from flexgait.logs import Recorder, Recording, TableWriter, open_log, recover
 from flexgait.table import Table
 
 COLUMNS, PLOTTED, BUCKETS = 220, 12, 1500
-OPEN_BUDGET_S, ZOOM_BUDGET_S, MEMORY_BUDGET_MB, SLOWDOWN_BUDGET = 1.0, 0.3, 1000, 1.25
+OPEN_BUDGET_S, ZOOM_BUDGET_S, MEMORY_BUDGET_MB, GROWTH_BUDGET, VQF_BUDGET = 1.0, 0.3, 1000, 1.25, 5.0
 Result = TypeVar("Result")
 
 
@@ -82,23 +88,25 @@ def recover_only(folder: Path) -> None:
 
 
 def write_walk(path: Path, seconds: int) -> None:
-    from flexgait.model import Patient
+    """As Parquet, all that `flexgait simulate` logs. As CSV, the sensors alone, to seven decimals."""
+    from flexgait.estimation.results import result_columns
     from flexgait.simulation import Simulation
 
-    simulation = Simulation(Patient(1.75, 70), steps=4)
+    simulation = Simulation(steps=22)
     simulation.robot.save(path.parent)
-    walk = simulation.advance(10_000)
-    kinds = ("time", "q", "dq", "qref", "tau", "gyro", "accel", "force")
-    walk = walk.select([name for name in walk.names if name.partition(".")[0] in kinds])
-    walk.values[:] = walk.values.round(7)
+    walk, estimates = simulation.run(), result_columns(simulation.robot, toe_error=True)
+    walk = walk.select(["time", *(name for name in walk.names if name not in estimates)])
+    if path.suffix == ".csv":
+        kinds = ("time", "q", "dq", "qref", "tau", "gyro", "accel", "force")
+        walk = walk.select([name for name in walk.names if name.partition(".")[0] in kinds])
+        walk.values[:] = walk.values.round(7)
     with TableWriter(path) as writer:
         for first in range(0, 1000 * seconds, len(walk)):
             walk["time"][:] = (first + np.arange(len(walk))) / 1000
             writer.write(walk.rows(slice(1000 * seconds - first)))
 
 
-def process(path: Path) -> tuple[float, float]:
-    from flexgait.analysis.analyze import analyze
+def import_cost(path: Path) -> tuple[float, float]:
     from flexgait.estimation import Estimator
     from flexgait.model import load_robot
 
@@ -112,39 +120,71 @@ def process(path: Path) -> tuple[float, float]:
             for chunk in log:
                 recorder.append(chunk.beside(estimator.process(chunk)))
 
-    if path.suffix == ".csv":
-        return cost(to_session)
-    return cost(analyze, path, robot, path.with_name("result.parquet"))
+    return cost(to_session)
 
 
-def measure_log(folder: Path, seconds: int, suffix: str) -> Iterator[bool]:
+def measure_import(folder: Path, seconds: int) -> Iterator[bool]:
     per_sample = []
     for length in (seconds // 4, seconds):
-        path = folder / f"walk-{length}{suffix}"
+        path = folder / f"walk-{length}.csv"
         apart(write_walk, path, length)
-        spent, memory = apart(process, path)
+        spent, memory = apart(import_cost, path)
         per_sample.append(1e3 * spent / length)
         size = path.stat().st_size / 1e9
         print(f"{path.name}, {size:.2f} GB: {per_sample[-1]:.1f} us a sample, {memory:.0f} MB")
         path.unlink()
         yield memory < MEMORY_BUDGET_MB
-    yield per_sample[1] < SLOWDOWN_BUDGET * per_sample[0]
+    yield per_sample[1] < GROWTH_BUDGET * per_sample[0]
+
+
+def vqf_cost(path: Path) -> float:
+    """Seconds a sample on all of the log's IMUs, from arrays in memory: the best of 9 turns."""
+    with open_log(path) as log:
+        walk = log.read(seconds=60)
+    imus = [name[len("gyro.") : -len(".x")] for name in walk.names if fnmatch(name, "gyro.*.x")]
+    signals = [[walk.vector(f"{kind}.{imu}").copy("C") for kind in ("gyro", "accel")] for imu in imus]
+    turns = timeit.repeat(lambda: [VQF(0.001).updateBatch(*each) for each in signals], number=1, repeat=9)
+    return min(turns) / len(walk)
+
+
+def command_cost(path: Path) -> tuple[float, float, float]:
+    """The wall and CPU seconds of `flexgait analyze`, and its peak memory in MB."""
+    out = path.with_name("result.parquet")
+    line = ["-m", "flexgait_server", "analyze", path, "--robot", path.with_name("robot.toml"), "--out", out]
+    start = time.perf_counter()
+    with subprocess.Popen([sys.executable, *line], stdout=subprocess.DEVNULL) as command:
+        _, _, usage = os.wait4(command.pid, 0)
+    wall = time.perf_counter() - start
+    out.unlink()  # raises if the command failed
+    return wall, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+
+
+def measure_analyze(folder: Path, seconds: int) -> Iterator[bool]:
+    path, costs = folder / "walk.parquet", []
+    for length in (10, seconds // 10, seconds):  # the first run compiles
+        apart(write_walk, path, length)
+        os.sync()
+        costs.append(command_cost(path))
+    _, short, long = np.array(costs)
+    wall, cpu, _ = 1e3 * (long - short) / (seconds - seconds // 10)
+    peer = 1e6 * apart(vqf_cost, path)
+    print(f"A further sample takes {wall:.1f} us, which is {wall / peer:.1f} times VQF's {peer:.2f} us.")
+    print(f"Over all threads it takes {cpu:.1f} us of CPU, or {cpu / peer:.1f} times.")
+    print(f"Memory: {short[2]:.0f} MB for {seconds / 600:g} minutes, {long[2]:.0f} MB for {seconds / 60:g}.")
+    yield wall <= VQF_BUDGET * peer and long[2] < GROWTH_BUDGET * short[2]
 
 
 def main() -> None:
+    parts = {"recording": measure_recording, "csv": measure_import, "analyze": measure_analyze}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("parts", nargs="*", default=["recording", "csv", "analyze"])
+    parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--minutes", type=int, default=60)
     parser.add_argument("--folder", help="where the scratch files go")
     options = parser.parse_args()
     met: list[bool] = []
     for part in options.parts:
         with tempfile.TemporaryDirectory(dir=options.folder) as scratch:
-            folder, seconds = Path(scratch), 60 * options.minutes
-            if part == "recording":
-                met += measure_recording(folder, seconds)
-            else:
-                met += measure_log(folder, seconds, {"csv": ".csv", "analyze": ".parquet"}[part])
+            met += parts[part](Path(scratch), 60 * options.minutes)
     sys.exit(0 if all(met) else "A budget was missed.")
 
 

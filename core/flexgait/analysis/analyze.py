@@ -1,27 +1,33 @@
 """Running the estimator over a log file, in bounded memory."""
 
-from collections.abc import Callable, Iterable
-from contextlib import nullcontext
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 from flexgait.analysis.diagnosis import Diagnoser, Fault
 from flexgait.analysis.gait import Alert, Gait, GaitAnalyser, Step
 from flexgait.analysis.gait.analyser import gait_columns
-from flexgait.analysis.scoring import Scorer, Scores
+from flexgait.analysis.scoring import Scorer, Scores, truth_columns
 from flexgait.analysis.summary import Coverage, Spread, Summary
 from flexgait.errors import LogError, MissingColumns
 from flexgait.estimation import Calibration, Estimator, TiltEstimator, calibrate, log_columns
 from flexgait.estimation.observers.catalog import find_observer
+from flexgait.estimation.results import result_columns
 from flexgait.logs import Finding, Log, LogMapping, TableWriter, open_log
+from flexgait.logs.arrow import joined
 from flexgait.logs.files import PathLike, refuse_overwriting
 from flexgait.logs.wording import listed
 from flexgait.model import Robot
-from flexgait.table import axes
+from flexgait.table import Table, axes
 
 __all__ = ["Analysis", "analyze"]
 
 _CALIBRATION_S = 10.0
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -95,17 +101,20 @@ def analyze(
         walk = GaitAnalyser(robot) if robot and calibration else None
         found: list[Step | Alert] = []
         diagnoser = Diagnoser(robot, names)
-        for chunk, result in estimator.stream(opened.chunks(names)):
-            summary.add(result)
-            diagnoser.add(chunk)
-            if scorer:
-                scorer.add(chunk, result)
-            if walk:
-                found += walk.add(chunk.beside(result))
-            if writer:
-                writer.write(result)
-            if on_progress:
-                on_progress(opened.progress)
+        # Three threads share the work: one reads, one estimates and writes, and this one analyses.
+        with (
+            closing(_one_ahead(opened.chunks(names))) as chunks,
+            closing(_one_ahead(_written(estimator.stream(chunks), writer))) as results,
+        ):
+            for both, result in results:
+                summary.add(result)
+                diagnoser.add(both)
+                if scorer:
+                    scorer.add(both, result)
+                if walk:
+                    found += walk.add(both)
+                if on_progress:
+                    on_progress(opened.progress)
         coverage = summary.coverage()
         if not coverage.estimated_rows:
             reason = " ".join(map(str, opened.findings)) or "It has no rows."
@@ -127,16 +136,36 @@ def analyze(
     )
 
 
+def _written(
+    pairs: Iterable[tuple[Table, Table]], writer: TableWriter | None
+) -> Iterator[tuple[Table, Table]]:
+    """Write each result. Give it beside its log, and alone, in contiguous columns for the analyses."""
+    for log, result in pairs:
+        own = log.names[1:]  # the result has the time too
+        values = joined(log.values[:, 1:], result.values, by_columns=True)
+        result = Table(result.names, values[:, len(own) :], result.labels)
+        if writer:
+            writer.write(result)
+        yield Table((*own, *result.names), values, {**log.labels, **result.labels}), result
+
+
+def _one_ahead(items: Iterator[T]) -> Generator[T, None, None]:
+    """The same items. A thread makes the next while the caller uses this one."""
+    item = next(items, None)  # not in the thread: it may compile, which Ctrl-C must be able to end
+    with ThreadPoolExecutor(1) as thread:
+        while item is not None:
+            coming = thread.submit(next, items, None)
+            yield item
+            item = coming.result()
+
+
 def has_joints(names: Iterable[str]) -> bool:
     """Whether a log has more of a robot than its IMUs. If not, it gets tilt only."""
     return any(name.startswith(("q.", "force.")) for name in names)
 
 
 def _truth_columns(log: Log, robot: Robot | None) -> list[str]:
-    links = (
-        {"com", *(imu.link for imu in robot.imus), *(foot.link for foot in robot.feet)} if robot else set()
-    )
-    return [name for name in log.names if name.rpartition(".")[0] in {f"mocap.{link}" for link in links}]
+    return [name for name in truth_columns(robot) if name in log.names] if robot else []
 
 
 def _robot_columns(log: Log, robot: Robot) -> list[str]:
@@ -149,7 +178,8 @@ def _robot_columns(log: Log, robot: Robot) -> list[str]:
         raise error
     optional = [f"{kind}.{joint}" for kind in ("dq", "qref", "tau") for joint in robot.joints]
     names = [*needed, *(name for name in optional if name in log.names), *_truth_columns(log, robot)]
-    return list(dict.fromkeys([*names, *gait_columns(robot, log.names)]))
+    stored = result_columns(robot, toe_error=True)  # an exported session has an earlier result
+    return list(dict.fromkeys([*names, *gait_columns(robot, [n for n in log.names if n not in stored])]))
 
 
 def imu_columns(log: Log, robot: Robot | None, align: bool) -> tuple[list[str], list[str]]:

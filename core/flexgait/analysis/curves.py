@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flexgait.analysis.scoring import true_points, true_tilts
+from flexgait.analysis.scoring import tilt_errors, true_points
 from flexgait.estimation.tick import LONGEST_STEP
 from flexgait.logs.recording.envelope import Buckets
 from flexgait.model.robot import Robot
@@ -59,9 +59,8 @@ class Sketch:
 
     def add_errors(self, log: Table, result: Table) -> None:
         errors = np.full((len(log), 2), np.nan)
-        if tilts := true_tilts(self._robot, log):
-            chords = [np.linalg.norm(result.vector(f"tilt.{imu}") - tilts[imu], axis=1) for imu in tilts]
-            errors[:, 0] = np.mean(2 * np.arcsin(np.minimum(np.array(chords) / 2, 1)), axis=0)
+        if tilts := tilt_errors(self._robot, log, result):
+            errors[:, 0] = np.mean(list(tilts.values()), axis=0)
         if points := true_points(self._robot, log, result["stance"]):
             errors[:, 1] = np.linalg.norm(result.vector("toe") - points["toe"], axis=1)
         self._errors.add(log["time"], errors)

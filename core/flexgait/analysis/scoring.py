@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.transform import Rotation
+from numpy.typing import NDArray
 
 from flexgait.model.parts import Foot
 from flexgait.model.robot import Robot
@@ -49,13 +49,12 @@ class Scorer:
         scored = time >= self._start + self._from_s
         if not scored.any():
             return
-        for imu, truth in true_tilts(self._robot, log).items():
-            chord = np.linalg.norm(result.vector(f"tilt.{imu}") - truth, axis=1, keepdims=True)
-            self._count(f"tilt.{imu}", 2 * np.arcsin(np.minimum(chord[scored] / 2, 1)))
+        for imu, errors in tilt_errors(self._robot, log, result).items():
+            self._count(f"tilt.{imu}", errors[None], scored)
         truths = true_points(self._robot, log, result["stance"]) if "stance" in result else {}
         for name, truth_name in (("toe", "toe"), ("toe_rigid", "toe"), ("com", "com")):
             if truth_name in truths:
-                self._count(name, (result.vector(name) - truths[truth_name])[scored])
+                self._count(name, (result.vector(name) - truths[truth_name]).T, scored)
 
     def scores(self) -> Scores | None:
         """None if nothing could be scored."""
@@ -67,62 +66,96 @@ class Scorer:
         }
         return Scores(tilts, rmse.get("toe"), rmse.get("toe_rigid"), rmse.get("com"), self._from_s)
 
-    def _count(self, name: str, errors: Floats) -> None:
-        errors = errors[np.isfinite(errors).all(axis=1)]
-        self._squares[name] = self._squares.get(name, 0.0) + np.square(errors).sum(axis=0)
-        self._counts[name] = self._counts.get(name, 0) + len(errors)
+    def _count(self, name: str, errors: Floats, scored: NDArray[np.bool_]) -> None:
+        """`errors` has a row for each axis."""
+        scored = scored & np.isfinite(errors).all(axis=0)
+        self._squares[name] = self._squares.get(name, 0.0) + np.square(errors).sum(axis=1, where=scored)
+        self._counts[name] = self._counts.get(name, 0) + int(scored.sum())
+
+
+def truth_columns(robot: Robot) -> list[str]:
+    """All that scoring can use of motion capture."""
+    turned = [*(imu.link for imu in robot.imus), *(foot.link for foot in robot.feet)]
+    placed = [*(foot.link for foot in robot.feet), "com"]
+    names = [axes(f"mocap.{link}", _QUAT) for link in turned] + [axes(f"mocap.{link}") for link in placed]
+    return list(dict.fromkeys(name for each in names for name in each))
 
 
 def _matrices(quat_wxyz: Floats) -> Floats:
-    """Rotation matrices; NaN where the capture has a gap."""
-    length = np.linalg.norm(quat_wxyz, axis=-1, keepdims=True)
-    seen = np.isfinite(length) & (length > 0)
-    matrices = Rotation.from_quat(np.where(seen, quat_wxyz, 1.0), scalar_first=True).as_matrix()
-    return np.asarray(np.where(seen[..., None], matrices, np.nan))
+    """Shape (3, 3, ...) from (4, ...); NaN where the capture has a gap.
+
+    The samples come last, so that NumPy runs along them: that is ten times as fast as a stack of matrices.
+    """
+    w, x, y, z = quat_wxyz
+    with np.errstate(all="ignore"):
+        x2, y2, z2 = quat_wxyz[1:] * (2 / np.square(quat_wxyz).sum(axis=0))
+        xx, yy, zz, xy, xz, yz, wx, wy, wz = (
+            x * x2,
+            y * y2,
+            z * z2,
+            x * y2,
+            x * z2,
+            y * z2,
+            w * x2,
+            w * y2,
+            w * z2,
+        )
+    return np.array(
+        [[1 - yy - zz, xy - wz, xz + wy], [xy + wz, 1 - xx - zz, yz - wx], [xz - wy, yz + wx, 1 - xx - yy]]
+    )
 
 
 def _captured(log: Table, link: str, letters: tuple[str, ...]) -> bool:
     return all(name in log for name in axes(f"mocap.{link}", letters))
 
 
-def _body_rotation(robot: Robot, log: Table, link: str) -> Floats:
-    return _matrices(log.vector(f"mocap.{link}", _QUAT)) @ _matrices(robot.links[link].quat_wxyz).T
+def _link_to_world(log: Table, link: str) -> Floats:
+    return _matrices(log.vector(f"mocap.{link}", _QUAT).T)
 
 
 def true_tilts(robot: Robot, log: Table) -> dict[str, Floats]:
     """The up-vector in the frame of each IMU whose link is captured."""
-    return {
-        imu.name: _body_rotation(robot, log, imu.link)[:, 2] @ _matrices(imu.quat_wxyz)
-        for imu in robot.imus
-        if _captured(log, imu.link, _QUAT)
-    }
+    tilts = {}
+    for imu in robot.imus:
+        if _captured(log, imu.link, _QUAT):
+            link_to_imu = _matrices(imu.quat_wxyz).T @ _matrices(robot.links[imu.link].quat_wxyz)
+            tilts[imu.name] = np.einsum("ij,jn->in", link_to_imu, _link_to_world(log, imu.link)[2]).T
+    return tilts
+
+
+def tilt_errors(robot: Robot, log: Table, result: Table) -> dict[str, Floats]:
+    """The angle between the estimated and the true up-vector of each IMU whose link is captured."""
+    errors = {}
+    for imu, truth in true_tilts(robot, log).items():
+        chord = np.linalg.norm(result.vector(f"tilt.{imu}") - truth, axis=1)
+        errors[imu] = 2 * np.arcsin(np.minimum(chord / 2, 1))
+    return errors
 
 
 def true_foot(robot: Robot, log: Table, foot: Foot) -> tuple[Floats, Floats, Floats]:
-    """A captured foot's sole and toe in the world, and its heading."""
-    rotation, origin = _body_rotation(robot, log, foot.link), log.vector(f"mocap.{foot.link}")
-    sole, toe = (origin + rotation @ (point - robot.links[foot.link].xyz) for point in (foot.sole, foot.toe))
-    forward = rotation @ _matrices(foot.quat_wxyz)[:, 0]
-    return sole, toe, np.arctan2(forward[:, 1], forward[:, 0])
+    """A captured foot's sole and toe in the world, and its heading. The contact frame has the link's axes."""
+    link, rotation = robot.links[foot.link], _link_to_world(log, foot.link)
+    points = (np.array([foot.sole, foot.toe]) - link.xyz) @ _matrices(link.quat_wxyz)
+    origin = log.vector(f"mocap.{foot.link}")
+    sole, toe = (origin + np.einsum("ijn,j->in", rotation, point).T for point in points)
+    return sole, toe, np.arctan2(rotation[1, 0], rotation[0, 0])
 
 
 def true_points(robot: Robot, log: Table, stance: Floats) -> dict[str, Floats]:
     """The captured `toe` and `com`, if the log has them, in the local frame of the given stance foot."""
     if not all(_captured(log, foot.link, (*"xyz", *_QUAT)) for foot in robot.feet):
         return {}
-    soles, toes, headings = (
-        np.stack(each) for each in zip(*(true_foot(robot, log, f) for f in robot.feet), strict=True)
-    )
-    rows, foot = np.arange(len(log)), (stance == 1).astype(np.intp)
-    origin, heading = soles[foot, rows], np.where(np.isnan(stance), np.nan, headings[foot, rows])
+    soles, toes, headings = zip(*(true_foot(robot, log, foot) for foot in robot.feet), strict=True)
+    on_first = stance == 0
+    origin = np.where(on_first, soles[0].T, soles[1].T)
+    heading = np.where(np.isnan(stance), np.nan, np.where(on_first, *headings))
+    cos, sin = np.cos(heading), np.sin(heading)
 
     def local(point: Floats) -> Floats:
-        x, y, z = (point - origin).T
-        return np.column_stack(
-            [np.cos(heading) * x + np.sin(heading) * y, np.cos(heading) * y - np.sin(heading) * x, z]
-        )
+        x, y, z = point - origin
+        return np.array([cos * x + sin * y, cos * y - sin * x, z]).T
 
-    points = {"toe": local(toes[1 - foot, rows])}
+    points = {"toe": local(np.where(on_first, toes[1].T, toes[0].T))}
     if _captured(log, "com", ("x", "y", "z")):
-        points["com"] = local(log.vector("mocap.com"))
+        points["com"] = local(log.vector("mocap.com").T)
     return points

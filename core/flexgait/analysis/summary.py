@@ -50,7 +50,7 @@ class Summary:
 
     def _add_coverage(self, result: Table) -> None:
         tilts = [name for name in result.names if name.startswith("tilt.") and name.endswith(".z")]
-        estimated = np.isfinite(result.select(tilts).values.sum(axis=1))
+        estimated = result.complete(tilts)
         timed = np.isfinite(result["time"])
         time = result["time"][timed]
         steps = np.nan_to_num(np.diff(time, prepend=self._last_time)).clip(min=0)

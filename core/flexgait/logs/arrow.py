@@ -1,11 +1,13 @@
 """Between Arrow's columns and the rows of a table."""
 
+from itertools import pairwise
+
 import numpy as np
 import pyarrow as pa
 
 from flexgait.table import Floats
 
-_TRANSPOSE_ROWS = 256
+_STRIP_ROWS = 1024
 
 
 def to_matrix(columns: pa.RecordBatch | pa.Table) -> Floats:
@@ -13,14 +15,22 @@ def to_matrix(columns: pa.RecordBatch | pa.Table) -> Floats:
     if not columns.num_rows or not columns.num_columns:
         return np.empty((columns.num_rows, columns.num_columns))
     batch = columns.combine_chunks().to_batches()[0] if isinstance(columns, pa.Table) else columns
-    return np.array(batch.to_tensor(null_to_nan=True, row_major=False), dtype=np.float64)
+    return np.asarray(batch.to_tensor(null_to_nan=True, row_major=False), dtype=np.float64)
+
+
+def joined(*parts: Floats, by_columns: bool = False) -> Floats:
+    """Matrices side by side in a new one, in whose memory each row, or each column, is contiguous.
+
+    It copies in strips that fit the cache: where the order changes, that is several times faster.
+    """
+    edges = np.cumsum([0, *(part.shape[1] for part in parts)])
+    whole = np.empty((len(parts[0]), edges[-1]), order="F" if by_columns else "C")
+    for part, (left, right) in zip(parts, pairwise(edges), strict=True):
+        for first in range(0, len(part), _STRIP_ROWS):
+            whole[first : first + _STRIP_ROWS, left:right] = part[first : first + _STRIP_ROWS]
+    return whole
 
 
 def transposed(values: Floats) -> Floats:
-    """A contiguous transpose, made in strips that fit the cache: several times faster than at once."""
-    if values.T.flags.c_contiguous:
-        return values.T
-    columns = np.empty(values.shape[::-1])
-    for first in range(0, len(values), _TRANSPOSE_ROWS):
-        columns[:, first : first + _TRANSPOSE_ROWS] = values[first : first + _TRANSPOSE_ROWS].T
-    return columns
+    """A contiguous transpose."""
+    return (values if values.flags.f_contiguous else joined(values, by_columns=True)).T

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from flexgait.logs.arrow import to_matrix, transposed
+from flexgait.logs.arrow import to_matrix
 from flexgait.logs.limits import MOST_WORDS, BeyondLimit
 from flexgait.logs.mapping.clock import nanoseconds, states_its_unit
 from flexgait.logs.mapping.rules import Channel, TimeRule
@@ -85,11 +85,11 @@ def si_values(piece: Piece, channels: Mapping[str, Channel], words: dict[str, li
         if is_text(column):
             column = numbered_words(name, column, words[name])
         columns.append(column if pa.types.is_floating(column.type) else pa.array(as_floats(column)))
-    values = transposed(to_matrix(pa.table(columns, names=list(channels))).T)
+    values = to_matrix(pa.table(columns, names=list(channels)))
     factors = np.array(
         [channel.sign * ANY_FACTOR.get(channel.unit or "", 1.0) for channel in channels.values()]
     )
     if (factors != 1).any():
         with np.errstate(over="ignore"):
-            values *= factors
+            values = values * factors
     return values

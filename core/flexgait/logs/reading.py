@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from flexgait.logs.arrow import joined
 from flexgait.logs.conversion import Seconds, numbered_words, si_values
 from flexgait.logs.findings import Findings, Place
 from flexgait.logs.mapping.plan import Plan
@@ -106,7 +107,7 @@ class Reading:
         for part in parts:
             time = checks[self.leader].follow(part.time, partial(self._where, part))
             labels = {name: tuple(self._words[name]) for name in names if name in self._words}
-            table = Table(read, np.column_stack([time, part.values]), labels)
+            table = Table(read, joined(time[:, None], part.values), labels)
             table = table if read[1:] == tuple(names) else table.select(["time", *names])
             self._note_bad_values(table, part, findings)
             table = table.rows(np.isfinite(time)) if self._steady and np.isnan(time).any() else table

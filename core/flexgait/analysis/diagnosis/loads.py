@@ -15,7 +15,7 @@ _ALONE, _ENOUGH = 0.9, 0.15  # a foot's share of the load, and for what share of
 
 def foot_loads(window: Table, robot: Robot) -> Floats:
     """Shape (rows, 2), in N."""
-    return np.column_stack([sum(window[f"force.{name}"] for name in foot.sensors) for foot in robot.feet])
+    return np.array([sum(window[f"force.{name}"] for name in foot.sensors) for foot in robot.feet]).T
 
 
 def check_weight(window: Table, robot: Robot) -> Iterator[Fault]:

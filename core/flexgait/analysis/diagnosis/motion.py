@@ -11,7 +11,11 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 
 from flexgait.analysis.diagnosis.loads import foot_loads
-from flexgait.compiled.vectors import GRAVITY
+from flexgait.compiled.jit import kernel
+from flexgait.compiled.records import Records
+from flexgait.compiled.vectors import GRAVITY, write_vec
+from flexgait.estimation.sensors import joint_columns
+from flexgait.model.kinematics import BodyState, body_states, pose_bodies
 from flexgait.model.robot import Robot
 from flexgait.table import Floats, Table
 
@@ -67,15 +71,22 @@ def _on_even_clock(window: Table) -> Table:
     return Table(window.names, np.column_stack(means))
 
 
-def _body_poses(robot: Robot, even: Table) -> tuple[list[Floats], list[Floats]]:
-    rotations, positions = [np.tile(np.eye(3), (len(even), 1, 1))], [np.zeros((len(even), 3))]
-    for body in robot.bodies[1:]:
-        travel = np.outer(even[f"q.{body.joint}"], body.axis)
-        frame = rotations[body.parent] @ _matrix(body.quat_wxyz)
-        origin = positions[body.parent] + rotations[body.parent] @ body.xyz
-        rotations.append(frame if body.sliding else frame @ Rotation.from_rotvec(travel).as_matrix())
-        positions.append(origin + turned(frame, travel) if body.sliding else origin)
-    return rotations, positions
+@kernel
+def _pose_rows(bodies: Records[BodyState], angles: Floats, positions: Floats, quats_wxyz: Floats) -> None:
+    for row in range(len(angles)):
+        pose_bodies(bodies, angles[row])
+        for index, body in enumerate(bodies):
+            write_vec(positions[index, row], 0, body.position)
+            for axis, value in enumerate(body.rotation):
+                quats_wxyz[index, row, axis] = value
+
+
+def _body_poses(robot: Robot, even: Table) -> tuple[dict[int, Floats], Floats]:
+    """In the root's frame, by body and tick. Only the bodies with an IMU or a foot have their rotations."""
+    positions, quats_wxyz = (np.empty((len(robot.bodies), len(even), size)) for size in (3, 4))
+    _pose_rows(body_states(robot), even.select(joint_columns(robot, "q")).values, positions, quats_wxyz)
+    sensed = {imu.body for imu in robot.imus} | {foot.body for foot in robot.feet}
+    return {body: _matrix(quats_wxyz[body]) for body in sensed}, positions
 
 
 def compare_motion(window: Table, robot: Robot) -> Motion:

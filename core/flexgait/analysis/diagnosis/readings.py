@@ -13,7 +13,7 @@ _STUCK_S = 0.5
 _LIVELY = {"gyro": 0.1, "accel": 1.0, "force": 100.0, "q": 0.05}  # a range that is motion and not noise
 _UNITS = {"gyro": "rad/s", "accel": "m/s^2", "force": "N"}
 _CLIPPED_SAMPLES = 5
-_PAST_LIMIT = 0.5  # rad
+_PAST_LIMIT, _OFTEN = 0.5, 0.01  # rad; of the samples
 _GRAVITY_TOLERANCE = 0.25
 
 
@@ -69,11 +69,12 @@ def check_encoders(window: Table, robot: Robot) -> Iterator[Fault]:
         name = f"q.{body.joint}"
         angles = window[name]
         beyond = (angles < body.lower - _PAST_LIMIT) | (angles > body.upper + _PAST_LIMIT)
-        in_degrees = np.radians(np.abs(angles).max()) < max(-body.lower, body.upper) + _PAST_LIMIT
-        if beyond.mean() > 0.01 and in_degrees and not body.sliding:
-            what = f"{name} reaches {np.abs(angles).max():.3g}, far past its limits: it looks like degrees."
-            time_s = float(window["time"][np.argmax(beyond)])
-            yield Fault("units", name, time_s, what, "Give it the unit deg in the mapping.")
+        if np.count_nonzero(beyond) > _OFTEN * len(angles) and not body.sliding:
+            reach = np.abs(angles).max()
+            if np.radians(reach) < max(-body.lower, body.upper) + _PAST_LIMIT:
+                what = f"{name} reaches {reach:.3g}, far past its limits: it looks like degrees."
+                time_s = float(window["time"][np.argmax(beyond)])
+                yield Fault("units", name, time_s, what, "Give it the unit deg in the mapping.")
         if held := _longest_hold(window["time"], angles):
             long = window["time"][held.stop - 1] - window["time"][held.start] > 5 * _STUCK_S
             witnesses = [
@@ -96,7 +97,11 @@ def check_clipping(window: Table, group: Sequence[str]) -> Iterator[Fault]:
             rows = np.flatnonzero(values == extreme)
             if len(rows) < _CLIPPED_SAMPLES or abs(extreme) < _LIVELY[kind]:
                 continue
-            fresh = len(np.unique(window.select(group).values[rows], axis=0)) if len(group) > 1 else len(rows)
+            fresh = (
+                len(np.unique(window.rows(rows).select(group).values, axis=0))
+                if len(group) > 1
+                else len(rows)
+            )
             if fresh >= _CLIPPED_SAMPLES and (np.diff(rows) > 1).any():
                 what = f"{name} clips at {extreme:.4g} {_UNITS[kind]}, from {window['time'][rows[0]]:.2f} s."
                 yield Fault("clipped", name, float(window["time"][rows[0]]), what, "Set it to a wider range.")
@@ -104,7 +109,7 @@ def check_clipping(window: Table, group: Sequence[str]) -> Iterator[Fault]:
 
 
 def check_gravity(window: Table, imu: str) -> Iterator[Fault]:
-    size = float(np.median(np.linalg.norm(window.vector(f"accel.{imu}")[::10], axis=1)))
+    size = float(np.median(np.linalg.norm(window.rows(slice(None, None, 10)).vector(f"accel.{imu}"), axis=1)))
     if abs(size - 1) < _GRAVITY_TOLERANCE or size > 10 * GRAVITY:
         unit = "g" if size < GRAVITY else "mg or raw counts"
         what = f"accel.{imu} reads about {size:.3g} where gravity is 9.81: it looks like {unit}."

@@ -19,9 +19,9 @@ _JOINT_SPEED, _GYRO_SPEED = 0.1, 0.15
 
 
 def _peaks(values: NDArray[np.float32], period: float) -> tuple[Floats, Floats, Floats]:
-    """For each column, where it is worst: the rms that a narrow peak keeps up, its frequency and start."""
+    """For each row, where it is worst: the rms that a narrow peak keeps up, its frequency and start."""
     length = round(_SEGMENT_S / period)
-    segments = values[: len(values) // length * length].T.reshape(values.shape[1], -1, length)
+    segments = values[:, : values.shape[1] // length * length].reshape(len(values), -1, length)
     taper, frequencies = np.hanning(length).astype(np.float32), np.fft.rfftfreq(length, period)
     spectra = np.fft.rfft(taper * (segments - segments.mean(axis=2, keepdims=True)))
     power, fast = 2 * np.abs(spectra) ** 2 / (length * np.sum(taper**2)), frequencies >= _LOWEST_HZ
@@ -31,8 +31,8 @@ def _peaks(values: NDArray[np.float32], period: float) -> tuple[Floats, Floats, 
     centres = np.sum(power * frequencies, axis=2, where=near) / np.maximum(peak, 1e-30)
     peak[peak < _NARROW * power.sum(axis=2)] = 0
     kept = np.lib.stride_tricks.sliding_window_view(peak, _SEGMENTS, axis=1).min(axis=2)
-    worst, columns = np.argmax(kept, axis=1), np.arange(len(peak))
-    return np.sqrt(kept[columns, worst]), centres[columns, worst + 1], worst * length * period
+    worst, rows = np.argmax(kept, axis=1), np.arange(len(peak))
+    return np.sqrt(kept[rows, worst]), centres[rows, worst + 1], worst * length * period
 
 
 def check_vibration(window: Table, robot: Robot) -> Iterator[Fault]:
@@ -46,7 +46,8 @@ def check_vibration(window: Table, robot: Robot) -> Iterator[Fault]:
     limits |= {name: _GYRO_SPEED for imu in robot.imus for name in axes(f"gyro.{imu.name}")}
     names = [name for name in limits if name in window]
     skip = max(int(1 / (period * _HIGHEST_RATE_HZ) + 0.01), 1)
-    values = np.nan_to_num(window.rows(slice(None, None, skip)).select(names).values.astype(np.float32))
+    values = np.array([window[name][::skip] for name in names], np.float32)
+    values[~np.isfinite(values)] = 0
     sizes, frequencies, starts = _peaks(values, skip * period)
     sizes = np.where(np.char.startswith(names, "q."), 2 * np.pi * frequencies * sizes, sizes)
     excess = sizes / [limits[name] for name in names]

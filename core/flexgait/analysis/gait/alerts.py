@@ -89,7 +89,7 @@ class DataWatch:
 
     def __init__(self, imus: Sequence[str]) -> None:
         self._imus = {imu: axes(f"gyro.{imu}") + axes(f"accel.{imu}") for imu in imus}
-        self._last = {imu: np.full((1, 6), np.nan) for imu in imus}
+        self._last = {imu: np.full((6, 1), np.nan) for imu in imus}
         self._frozen = {imu: Episodes(_FROZEN_S, _QUIET_S) for imu in imus}
         self._unusable, self._lost = Episodes(_UNUSABLE_S, _QUIET_S), Episodes(0.0, _QUIET_S)
 
@@ -104,8 +104,9 @@ class DataWatch:
             yield row, alert("sensor_fault", time[row])
         for imu, names in self._imus.items():
             if all(name in rows for name in names):
-                readings = np.vstack([self._last[imu], rows.values[:, rows.positions(names)]])
-                self._last[imu] = readings[-1:]
-                for row in self._frozen[imu].beginnings(elapsed, (readings[1:] == readings[:-1]).all(axis=1)):
+                readings = np.hstack([self._last[imu], rows.values.T[rows.positions(names)]])
+                self._last[imu] = readings[:, -1:]
+                repeated = (readings[:, 1:] == readings[:, :-1]).all(axis=0)
+                for row in self._frozen[imu].beginnings(elapsed, repeated):
                     message = f"The motion sensor “{imu.replace('_', ' ')}” is stuck on one reading."
                     yield row, Alert(kind="sensor_fault", time_s=float(time[row]), message=message)

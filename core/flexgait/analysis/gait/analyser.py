@@ -39,6 +39,18 @@ def gait_columns(robot: "Robot", available: Sequence[str]) -> list[str]:
     return ["time", *(n for n in available if n in wanted or n.startswith(("deform.", "gyro.", "accel.")))]
 
 
+def _as_recorded(chunk: Table, names: Sequence[str]) -> Table:
+    """These columns of the rows that have a time. All but the time are rounded as in a recording."""
+    columns = chunk.values.T[chunk.positions(names)]
+    if not (timed := np.isfinite(columns[0])).all():
+        columns = columns[:, timed]
+    with np.errstate(over="ignore"):
+        rounded = columns[1:].astype(np.float32)
+    rounded[np.isinf(rounded)] = np.nan
+    columns[1:] = rounded
+    return Table(tuple(names), columns.T)
+
+
 class _Motion:
     """All that is found in the usable rows."""
 
@@ -108,13 +120,9 @@ class GaitAnalyser:
         if not self._columns:
             chunk.positions(self._needed, "finding steps")
             self._columns = gait_columns(self._robot, chunk.names)
-        rows = chunk.select(self._columns)
-        rows = rows.rows(np.isfinite(rows["time"]))
+        rows = _as_recorded(chunk, self._columns)
         if not len(rows):
             return []
-        with np.errstate(over="ignore"):
-            rounded = rows.values[:, 1:].astype(np.float32)  # as a recording holds them
-        rows.values[:, 1:] = np.where(np.isinf(rounded), np.nan, rounded)
         intervals = np.diff(rows["time"], prepend=self._last_s)
         ticks = self._ticks + np.cumsum(np.where(intervals > 0, np.rint(intervals * _TICKS), 0))
         self._last_s, self._ticks, elapsed = float(rows["time"][-1]), int(ticks[-1]), ticks / _TICKS
@@ -128,7 +136,7 @@ class GaitAnalyser:
         elif "plan.phase" in rows:
             self._assistance = self._assistance or "full"
         if usable.any():
-            self._held.append((rows.rows(usable), elapsed[usable]))
+            self._held.append((rows, elapsed) if usable.all() else (rows.rows(usable), elapsed[usable]))
         if self._motion or sum(len(clock) for _, clock in self._held) >= _FIRST_ROWS:
             self._release()
         return self._findings()

@@ -16,6 +16,7 @@ from flexgait.logs.sources.base import Piece, Source, numbered
 from flexgait.logs.wording import listed
 
 MAGIC = b"PAR1"
+_READ_AT_ONCE_BYTES = 64 << 20  # a larger row group is read page by page, which is slower
 
 
 def _plain(kind: pa.DataType) -> pa.DataType | None:
@@ -60,13 +61,14 @@ class ParquetSource(Source):
 
     def read(self, names: Sequence[str], findings: Findings, vital: Collection[str] = ()) -> Iterator[Piece]:
         schema = pa.schema([(name, self._types[name]) for name in names])
-        rows_before = 0
+        rows_before, groups = 0, map(self._footer.row_group, range(self._footer.num_row_groups))
+        fits = all(group.total_byte_size <= _READ_AT_ONCE_BYTES for group in groups)
         with pq.ParquetFile(
             self._path,
             metadata=self._footer,
             page_checksum_verification=True,
             pre_buffer=False,
-            buffer_size=1 << 16,
+            buffer_size=0 if fits else 1 << 16,
         ) as file:
             for group in range(file.num_row_groups):
                 done = rows_before
