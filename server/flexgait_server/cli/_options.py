@@ -27,3 +27,19 @@ Host = Annotated[str, typer.Option(metavar="H", help="The address to listen on; 
 Port = Annotated[
     int, typer.Option(min=0, max=65535, metavar="N", help="The port to listen on; 0 for any free one.")
 ]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from flexgait_server.version import version
+
+        print(f"flexgait {version()}")
+        raise typer.Exit
+
+
+def root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Estimate, compensate, watch and tune the bending of a self-balancing exoskeleton."""

@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from flexgait_server.cli import main
+from flexgait_server.discovery import modules_of
 from tests.support.server import ok
 
 
@@ -29,6 +30,13 @@ def test_help_imports_nothing_heavy():
     assert not {"numpy", "numba", "mujoco", "pinocchio", "pyarrow", "fastapi", "sqlalchemy", "pydantic"} & {
         *loaded
     }
+
+
+def test_the_overview_lists_every_command_file(run):
+    status, output = run("--help")
+    listed = [line.split()[0] for line in output.partition("Commands:\n")[2].splitlines()]
+    files = [module.__name__.rpartition(".")[2] for module in modules_of("flexgait_server.cli")]
+    assert (status, sorted(listed)) == (0, files)
 
 
 def test_a_user_and_a_token_added_beside_a_running_server_work_at_once(run, shared_server):
