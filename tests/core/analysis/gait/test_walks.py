@@ -26,9 +26,9 @@ def test_every_step_is_found_to_5_mm_and_20_ms(patient, options):
     simulation = Simulation(patient, 6, seed=5, stand_s=1.0, rest_s=0.5, **options)
     log = simulation.run()
     gait = analyze_gait(simulation.robot, log)
-    length, width, contact = errors(gait.steps, true_steps(simulation.robot, log)).T
+    length, width, contact, printed = errors(gait.steps, true_steps(simulation.robot, log)).T
     assert len(length) == 6
-    assert max(np.sqrt(np.mean(length**2)), np.sqrt(np.mean(width**2))) <= 0.005
+    assert max(np.sqrt(np.mean(each**2)) for each in (length, width, printed)) <= 0.005
     assert np.abs(contact).max() <= 0.02
     assert (gait.alerts, gait.metrics.assistance) == ((), "full")
     if options["controller"] == "rigid":  # its sagging foot lands early, and far from its target
@@ -66,7 +66,7 @@ def test_the_icub_walks_as_far_as_motion_capture_says(data):
 
 def test_the_reference_walk_has_its_22_steps(data):
     robot, log, gait = gait_of(data / "reference-walk", "walk.parquet")
-    length, _, contact = errors(gait.steps, true_steps(robot, log)).T
+    length, _, contact, _ = errors(gait.steps, true_steps(robot, log)).T
     assert (len(length), gait.alerts) == (22, ())
     assert np.sqrt(np.mean(length**2)) <= 0.005 and np.abs(contact).max() <= 0.02
 
