@@ -90,8 +90,8 @@ def load_robot(path: str | os.PathLike[str], patient: Patient | None = None) -> 
 
     A patient's mass is added to the links that the profile's [[segment]] entries name, if it has any.
     """
-    profile = _read(Path(path), "robot profile")
-    urdf = _read(Path(path).parent / parse_profile(profile).urdf, "URDF")
+    profile = read_text(Path(path), "robot profile")
+    urdf = read_text(Path(path).parent / parse_profile(profile).urdf, "URDF")
     return Robot.from_text(profile, urdf, patient)
 
 
@@ -106,7 +106,8 @@ def seat_patient(tree: ET.Element, profile: Profile, patient: Patient, mass_fact
         add_mass(links[entry.link], mass, np.add(entry.xyz, segment.com), inertia)
 
 
-def _read(path: Path, what: str) -> str:
+def read_text(path: Path, what: str) -> str:
+    """A profile's or a URDF's text, from UTF-8 or UTF-16. `what` names the file in an error."""
     try:
         data = path.read_bytes()
         return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
