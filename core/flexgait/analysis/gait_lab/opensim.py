@@ -1,7 +1,6 @@
 """OpenSim's text files: TRC for markers, and MOT or STO for ground forces."""
 
 import csv
-import math
 import re
 from pathlib import Path
 from typing import NamedTuple
@@ -10,11 +9,11 @@ import numpy as np
 
 from flexgait.analysis.gait_lab.trial import Plate, Trial, metres_per, named_markers
 from flexgait.errors import LogError
+from flexgait.logs.sources import numbers
 from flexgait.logs.wording import listed
 from flexgait.table import Floats
 
-_MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "-nan(ind)", "-1.#ind"}
-_STRAY = str.maketrans({"\0": "", "\x1a": "", "\N{MINUS SIGN}": "-"})
+_STRAY = str.maketrans({"\0": "", "\x1a": ""})
 _FURTHEST_COP = 50.0  # m from the origin: beyond it the file is in mm
 _ROUNDING = 0.0011  # s: times are often written to the millisecond
 
@@ -119,17 +118,19 @@ def _lines(path: Path, first_column: str) -> list[_Line]:
 
 def _numbers(path: Path, rows: list[_Line], names: list[str], fewest: int) -> Floats:
     values = np.full((len(rows), len(names)), np.nan)
+    decimal = numbers.decimal_mark(cell for line in rows for cell in line.cells)
+    if decimal is None:  # all are like 1,500 or 1.500, the times too, and so the mark is a decimal one
+        decimal = "," if any("," in cell for line in rows for cell in line.cells) else "."
     for row, line in zip(values, rows, strict=True):
         if not fewest <= len(line.cells) <= len(names):
             raise LogError(
                 f"{path.name}, line {line.number}: {len(line.cells)} values for {len(names)} columns."
             )
         for column, cell in enumerate(line.cells):
-            try:
-                row[column] = math.nan if cell.lower() in _MISSING else float(cell.replace(",", "."))
-            except ValueError:
+            if (value := numbers.parse(cell, decimal)) is None:
                 where = f"{path.name}, line {line.number}, column {names[column]}"
-                raise LogError(f"{where}: {cell[:40]!r} is not a number.") from None
+                raise LogError(f"{where}: {cell[:40]!r} is not a number.")
+            row[column] = value
     return np.where(np.isfinite(values), values, np.nan)
 
 

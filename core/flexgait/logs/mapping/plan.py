@@ -13,6 +13,7 @@ from flexgait.logs.mapping.sensors import OPTIONAL_KINDS, match_sensors, needed_
 from flexgait.logs.mapping.units import ANY_FACTOR, kind_of
 from flexgait.logs.sources.bags.source import RECEIVED, BagSource
 from flexgait.logs.sources.base import Source, as_floats, is_text
+from flexgait.logs.sources.numbers import is_number
 from flexgait.logs.sources.text import TextSource
 from flexgait.logs.timing import usual_step
 from flexgait.logs.wording import listed
@@ -112,9 +113,8 @@ def _sensor_channels(
     for target, channel in channels.items():
         values = source.first_values(channel.source)
         if kind_of(target) and is_text(values) and values.null_count < len(values):
-            raise LogError(
-                f"The column {channel.source} holds text, such as {values.drop_null()[0].as_py()!r}."
-            )
+            example = min(values.drop_null().to_pylist(), key=is_number)
+            raise LogError(f"The column {channel.source} holds text, such as {example!r}.")
     channels = scales.with_units(source, channels, given, remarks)
     if robot:
         renamed = {t: channels[t] for t, column in matched.items() if column.lower() != t.lower()}

@@ -18,6 +18,7 @@ COMMENT_STARTS = ("#", "//", "%")
 
 _HEADER_SEARCH_LINES = 500
 _SCORED_LINES = 8
+_WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")  # as East Asian keyboards type them
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -147,7 +148,7 @@ def layout_of(lines: Sequence[str]) -> Layout:
         names = [f"column {number + 1}" for number in range(width)]
         return Layout(separator, tuple(names), first - 1, "".join(lines[: first - 1]))
     line, cells = rows[position]
-    names = [re.sub(r"^'(?=[=+@-])", "", cell.strip()) for cell in cells]
+    names = [re.sub(r"^'(?=[=+@-])", "", cell.strip()).translate(_WIDE_BRACKETS) for cell in cells]
     names[0] = re.sub(r"^(#|//|%)\s*", "", names[0])
     names = names[1:] if not names[0] and cells[0].strip() and len(names) > width else names
     title, following = "".join(lines[: line - 1]), rows[position + 1 : position + 2]

@@ -20,7 +20,13 @@ ABSENT = (
     "NULL",
     "None",
 )
-_ABSENT = {word.lower() for word in ABSENT} | {"nan(ind)", "-nan(ind)", "\N{EN DASH}", "\N{EM DASH}"}
+_ABSENT = {word.lower() for word in ABSENT} | {
+    "nan(ind)",
+    "-nan(ind)",
+    "-1.#ind",
+    "\N{EN DASH}",
+    "\N{EM DASH}",
+}
 
 _SPACES = " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}\N{RIGHT SINGLE QUOTATION MARK}"
 _OTHER_MARK = {".": ",", ",": "."}

@@ -105,7 +105,7 @@ class TextSource(Source):
             scale = 1000 if (stated[2] or "").lower() == "khz" else 1
             self.rate_hz = scale * float(stated[1].replace(",", ".")) or None
         # Xsens MT Manager writes SI and does not say so.
-        self.is_si = {"packetcounter", "gyr_x", "acc_x"} <= {name.lower() for name in self.names}
+        self.is_si = {"packetcounter", "gyrx", "accx"} <= {re.sub("[ _]", "", n).lower() for n in self.names}
         mark = "point" if self._decimal == "." else "comma"
         self.format = f"text ({dialect.SEPARATORS[layout.separator]}, decimal {mark}, {self._encoding})"
 

@@ -44,6 +44,12 @@ def test_opensim_files_are_read_however_they_were_saved(tmp_path, saved, encodin
     assert [plate.moment[0].tolist() for plate in trial.plates] == [[0, 1, 250], [-50, 2, 0]]
 
 
+@pytest.mark.parametrize("marks", [",.", ".,"])
+def test_a_mark_between_thousands_is_not_taken_for_the_decimal_one(tmp_path, marks):
+    trc = TRC.replace("\t6\t", "\t1,055\t").translate(str.maketrans(",.", marks))
+    assert read(tmp_path, trc).markers["Toe"][0, 2] == pytest.approx(1.055)
+
+
 @pytest.mark.parametrize(
     ("files", "message"),
     [

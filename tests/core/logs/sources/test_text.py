@@ -33,6 +33,7 @@ AS_PEOPLE_SAVE_IT = {
     "upper case": [HEADER.upper(), *ROWS],
     "commented header": ["# " + HEADER, *ROWS[:5], "# paused, 3 s", *ROWS[5:]],
     "row of units": [HEADER, "s,rad/s,rad/s,rad/s,m/s²,m/s²,m/s²", *ROWS],
+    "full-width brackets": [HEADER.replace(".x", ".x \uff08rad/s\uff09", 1), *ROWS],
     "units twice": [HEADER.replace("time", "time (s)"), "s,-,-,-,-,-,-", *ROWS],
     "index column": ["," + HEADER, *(f"{n},{row}" for n, row in enumerate(ROWS))],
     "row names as R writes them": [HEADER, *(f'"{n}",{row}' for n, row in enumerate(ROWS))],
@@ -77,6 +78,12 @@ def test_errors_name_the_line_and_the_column_and_can_be_skipped(tmp_path, severa
     table, findings = read(path, mapping=LogMapping.from_text("text.skip_bad_lines = true"))
     assert_array_equal(table.values, np.delete(CLEAN.values, 30, axis=0))
     assert findings["skipped"].places[0].where == "line 34"
+
+
+def test_a_column_of_mostly_text_is_shown_by_a_cell_that_is_no_number(tmp_path):
+    rows = [ROWS[0], *(f"{row} g" for row in ROWS[1:])]
+    with pytest.raises(LogError, match=r"accel.shank.z holds text, such as '[\d.]+ g'"):
+        read_log(saved(tmp_path, [HEADER, *rows]))
 
 
 def test_a_cut_in_the_last_line_never_gives_a_wrong_number(tmp_path):
