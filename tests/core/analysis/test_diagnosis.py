@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
@@ -97,7 +99,7 @@ INJECTIONS = [
     (swap("force."), "swap", "force", "force sensors are swapped"),
     (swap("q.", "qref."), "swap", "q", "encoders are swapped"),
     (change(("gyro.", "accel."), late(12)), "delay", "tibia or", "12 ms behind"),
-    (change(("gyro.left_tibia", "accel.left_tibia"), late(30)), "delay", "left_tibia or", "behind"),
+    (change(("gyro.left_tibia", "accel.left_tibia"), late(30)), "delay", "left_tibia or", "30 ms behind"),
     (change("force.", lambda v, t: 0.75 * v), "weight", "force", "155 kg"),
     (change("force.right", lambda v, t: 1.3 * v), "weight", "right", "Standing alone"),
     (change("tau.left_henke_ankle", hum(40)), "vibration", "left_henke_ankle", "23 Hz"),
@@ -118,9 +120,25 @@ def test_an_injected_fault_is_named_and_no_other(walk, inject, kind, where, word
 @pytest.mark.parametrize(
     "options", [{"controller": "rigid"}, {"imperfections": "harsh"}, {"gait": "foot-rolling"}]
 )
-def test_a_clean_walk_raises_nothing(options):
-    simulation = Simulation(Patient(1.65, 90), steps=8, seed=2, **options)
+def test_a_clean_walk_raises_nothing_even_if_its_last_window_holds_one_step(options):
+    simulation = Simulation(Patient(1.58, 50), steps=6, **options)
     assert diagnose(simulation.robot, simulation.run()) == []
+
+
+def test_the_steps_of_digital_sensors_are_no_fault_and_hide_none(walk):
+    robot, log = walk[0], Table(walk[1].names, walk[1].values.copy())
+    for prefix, step in (("force.", 2.0), ("q.", 4e-4), ("gyro.", 4e-3), ("accel.", 5e-3)):
+        change(prefix, lambda values, _, step=step: step * np.round(values / step))(log)
+    assert diagnose(robot, log) == []
+    change("gyro.left_tibia.", lambda values, _: values.clip(-0.5, 0.5))(log)
+    assert [fault.kind for fault in diagnose(robot, log)] == ["clipped"]
+
+
+def test_the_force_sensors_of_a_small_robot_are_judged_by_its_weight(walk):
+    robot, log = walk[0], Table(walk[1].names, walk[1].values.copy())
+    small = replace(robot, bodies=tuple(replace(body, mass=body.mass / 50) for body in robot.bodies))
+    change("force.", lambda values, _: np.minimum(values, 400) / 50)(log)
+    assert {fault.kind for fault in diagnose(small, log)} == {"clipped"}
 
 
 def test_chunks_give_the_findings_of_the_whole(walk):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ _DEGREES_RATIO, _USUAL_SPIN = 15.0, 0.03  # a gyro in degrees reads 57 times too
 _LARGEST_BIAS = math.radians(2.5)  # on an axis
 _TILT_TOLERANCE, _TWIST_TOLERANCE = math.radians(4), math.radians(15)
 _LIVELY_ACCEL, _CLEAR = 0.2, 0.75  # m/s^2 rms; a correlation that is no accident
+_AMPLE_MOTION_S = 1.3  # about what a foot gets in eight steps
 _STEPPING, _CONTRARY = 0.004, -0.3  # m rms of lift; a correlation that means opposite sides
 _FREE = 0.03  # of the load: under it a leg's last spring does not bend
 _LARGEST_DELAY, _RIGID_LARGEST_DELAY = 0.005, 0.02  # s
@@ -127,12 +129,19 @@ def _check_mount(name: str, seen: ImuMotion, time_s: float) -> Iterator[Fault]:
     )
     twist = math.atan2(np.sum(np.cross(measured, expected) @ vertical), np.sum(measured * expected))
     match = _correlation(Rotation.from_rotvec(twist * vertical).apply(measured), expected)
-    if _rms(expected) < _LIVELY_ACCEL or match < _CLEAR or abs(twist) < _TWIST_TOLERANCE:
+    if _rms(expected) < _LIVELY_ACCEL or match < _CLEAR or abs(twist) < _twist_tolerance(expected):
         twist = 0.0
     if twist or levelled.magnitude() > _TILT_TOLERANCE:
         angle = math.degrees((Rotation.from_rotvec(twist * vertical) * levelled).magnitude())
         what = f"The IMU {name} is mounted about {angle:.0f} degrees otherwise than the profile says."
         yield Fault("mounting", name, time_s, what, "Refit it, or correct its rpy in the profile.")
+
+
+def _twist_tolerance(accelerations: Floats) -> float:
+    """Wider for motion that is brief: one jolt matches any other, once it is turned."""
+    power = np.sum(accelerations**2, axis=1)
+    lasts_s = PERIOD * power.sum() ** 2 / np.sum(power**2)
+    return float(_TWIST_TOLERANCE * max(_AMPLE_MOTION_S / lasts_s, 1) ** 2)
 
 
 def _check_bias(motion: Motion, robot: Robot, suspect: set[str]) -> Iterator[Fault]:
@@ -152,7 +161,14 @@ def _check_bias(motion: Motion, robot: Robot, suspect: set[str]) -> Iterator[Fau
             )
 
 
-def _lag(measured: Floats, expected: Floats, usable: NDArray[np.bool_]) -> float | None:
+class _Lag(NamedTuple):
+    """The one that fits best sorts first."""
+
+    misfit: float
+    seconds: float
+
+
+def _lag(measured: Floats, expected: Floats, usable: NDArray[np.bool_]) -> _Lag | None:
     """By how much `measured` comes late, judged on the usable rows; None if no lag fits clearly better."""
     rows = _LONGEST_LAG + np.flatnonzero(usable[_LONGEST_LAG:-_LONGEST_LAG])
     measured, expected = smooth(measured, 0.03)[rows], smooth(expected, 0.03)
@@ -163,9 +179,9 @@ def _lag(measured: Floats, expected: Floats, usable: NDArray[np.bool_]) -> float
     best = int(np.clip(np.argmin(misfits), 1, len(misfits) - 2))
     curve, slope, level = np.polyfit([-1, 0, 1], misfits[best - 1 : best + 2], 2)
     shift = float(np.clip(-slope / (2 * curve), -1, 1)) if curve > 0 else 0.0
-    explains = level + shift * (slope + shift * curve) < misfits[_LONGEST_LAG] / 2
-    clear = _correlation(measured, shifted[best]) > _CLEAR
-    return PERIOD * (best + shift - _LONGEST_LAG) if explains and clear else None
+    misfit = level + shift * (slope + shift * curve)
+    is_clear = misfit < misfits[_LONGEST_LAG] / 2 and _correlation(measured, shifted[best]) > _CLEAR
+    return _Lag(misfit, PERIOD * (best + shift - _LONGEST_LAG)) if is_clear else None
 
 
 def _check_delay(motion: Motion, robot: Robot, suspect: set[str]) -> Iterator[Fault]:
@@ -179,17 +195,19 @@ def _check_delay(motion: Motion, robot: Robot, suspect: set[str]) -> Iterator[Fa
             parent, child = (motion.imus[index] for index in pair)
             relative = parent.rotation.mT @ child.rotation
             free = smooth(share) < _FREE
-            lag = _lag(child.gyro - turned(relative.mT, parent.gyro), spin_of(relative), free)
+            upper, lower, ankle = turned(relative.mT, parent.gyro), child.gyro, spin_of(relative)
+            both_or_either = ((lower - upper, ankle), (upper, lower - ankle), (lower, upper + ankle))
+            lag = min(filter(None, (_lag(*each, free) for each in both_or_either)), default=None)
         else:
             pair, limit, root = (leading[0], leading[0]), _RIGID_LARGEST_DELAY, motion.imus[leading[0]]
             lag = _lag(root.gyro, root.expected_gyro, np.ones(len(share), bool))
         names = list(dict.fromkeys(robot.imus[index].name for index in pair))
-        if lag is not None and abs(lag) > limit and suspect.isdisjoint(names):
-            where, order = " or ".join(names), "behind" if lag > 0 else "ahead of"
+        if lag is not None and abs(lag.seconds) > limit and suspect.isdisjoint(names):
+            where, order = " or ".join(names), "behind" if lag.seconds > 0 else "ahead of"
             yield Fault(
                 "delay",
                 where,
                 motion.start_s,
-                f"The IMU {where} runs {1000 * abs(lag):.0f} ms {order} the encoders.",
+                f"The IMU {where} runs {1000 * abs(lag.seconds):.0f} ms {order} the encoders.",
                 "Turn down its filtering, or stamp both with one clock. From 8 ms compensation vibrates.",
             )

@@ -1,6 +1,7 @@
 """Runs every check over a log, ten seconds at a time."""
 
 from collections.abc import Iterator, Sequence
+from fnmatch import fnmatchcase
 
 import numpy as np
 
@@ -13,7 +14,8 @@ from flexgait.analysis.diagnosis.readings import (
     check_encoders,
     check_gravity,
     check_stuck,
-    sensor_groups,
+    foot_sensors,
+    imu_sensors,
 )
 from flexgait.analysis.diagnosis.timing import check_clock, check_gaps, check_repeats
 from flexgait.analysis.diagnosis.vibration import check_vibration
@@ -23,6 +25,7 @@ from flexgait.table import Floats, Table
 
 _WINDOW_S, _MOST_ROWS = 10.0, 100_000
 _FEWEST_ROWS, _SHORTEST_S = 20, 2.0
+_SOME_STEPS_S = 5.0  # over less, as at the end of a log, a rolling foot passes for bias or a wrong mount
 _LONGEST_HOLE = 0.25  # s: the IMUs are held against the encoders only between longer holes
 _FIRST, _EVERY = 6, 12  # that is costly, and its faults last: the first six windows, then one in twelve
 
@@ -41,11 +44,14 @@ class Diagnoser:
     def __init__(self, robot: Robot | None, columns: Sequence[str]) -> None:
         self.faults: list[Fault] = []
         self._robot = robot if robot and set(log_columns(robot)) <= set(columns) else None
-        gyros = [name[len("gyro.") : -len(".x")] for name in columns if name[:5] + name[-2:] == "gyro..x"]
+        gyros = [name[len("gyro.") : -len(".x")] for name in columns if fnmatchcase(name, "gyro.*.x")]
         imus = [imu.name for imu in self._robot.imus] if self._robot else gyros
-        self._imus = [imu for imu in imus if set(np.ravel(sensor_groups(None, [imu]))) <= set(columns)]
-        self._groups = sensor_groups(self._robot, self._imus)
-        self._needed = log_columns(self._robot) if self._robot else ["time", *np.ravel(self._groups).tolist()]
+        self._imus = [imu for imu in imus if all({*each.columns} <= {*columns} for each in imu_sensors(imu))]
+        self._sensors = [each for imu in self._imus for each in imu_sensors(imu)]
+        self._needed = ["time", *(name for each in self._sensors for name in each.columns)]
+        if self._robot:
+            self._sensors += foot_sensors(self._robot)
+            self._needed = log_columns(self._robot)
         self._names = (*self._needed, *(name for name in columns if name.startswith(("tau.", "qref."))))
         self._waiting: list[Floats] = []
         self._rows, self._windows = 0, 0
@@ -97,9 +103,9 @@ class Diagnoser:
             if len(window) < _FEWEST_ROWS:
                 return
         yield from check_repeats(window, self._imus)
-        for group in self._groups:
-            yield from check_stuck(window, group)
-            yield from check_clipping(window, group)
+        for sensor in self._sensors:
+            yield from check_stuck(window, sensor)
+            yield from check_clipping(window, sensor)
         for imu in self._imus:
             yield from check_gravity(window, imu)
         if self._robot:
@@ -114,7 +120,8 @@ class Diagnoser:
             yield from check_weight(window, robot)
         if any(where.startswith("q.") for where in spoiled):
             return
-        if self._windows < _FIRST or self._windows % _EVERY == 0:
+        is_due = self._windows < _FIRST or self._windows % _EVERY == 0
+        if is_due and (np.ptp(window["time"]) >= _SOME_STEPS_S or not self._windows):
             suspect = {imu for imu in self._imus if any(f".{imu}." in f"{where}." for where in spoiled)}
             motion = compare_motion(Table(tuple(self._needed), window.values[:, : len(self._needed)]), robot)
             yield from check_motion(motion, robot, suspect)

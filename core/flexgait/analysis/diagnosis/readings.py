@@ -1,6 +1,7 @@
 """Faults that a sensor shows by itself: stuck, clipped, or in the wrong unit."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,17 +11,29 @@ from flexgait.model.robot import Robot
 from flexgait.table import Floats, Table, axes
 
 _STUCK_S = 0.5
-_LIVELY = {"gyro": 0.1, "accel": 1.0, "force": 100.0, "q": 0.05}  # a range that is motion and not noise
+_LIVELY = {"gyro": 0.1, "accel": 1.0, "q": 0.05}  # a range that is motion and not noise
+_LIVELY_LOAD = 0.07  # the same for a force sensor, as a share of the weight
 _UNITS = {"gyro": "rad/s", "accel": "m/s^2", "force": "N"}
-_CLIPPED_SAMPLES = 5
+_CLIPPED_SAMPLES, _LEVELS_BESIDE = 5, 4
 _PAST_LIMIT, _OFTEN = 0.5, 0.01  # rad; of the samples
 _GRAVITY_TOLERANCE = 0.25
 
 
-def sensor_groups(robot: Robot | None, imus: Sequence[str]) -> list[list[str]]:
-    """Columns that belong together: when some of a group move, all should."""
-    groups = [axes(f"{kind}.{imu}") for imu in imus for kind in ("gyro", "accel")]
-    return groups + [[f"force.{name}" for name in foot.sensors] for foot in (robot.feet if robot else ())]
+class Sensor(NamedTuple):
+    """Columns that belong together: when some of them range over `lively`, all should move."""
+
+    kind: str
+    columns: list[str]
+    lively: float
+
+
+def imu_sensors(imu: str) -> list[Sensor]:
+    return [Sensor(kind, axes(f"{kind}.{imu}"), _LIVELY[kind]) for kind in ("gyro", "accel")]
+
+
+def foot_sensors(robot: Robot) -> list[Sensor]:
+    lively = _LIVELY_LOAD * GRAVITY * robot.mass
+    return [Sensor("force", [f"force.{name}" for name in foot.sensors], lively) for foot in robot.feet]
 
 
 def _longest_hold(time: Floats, values: Floats) -> slice | None:
@@ -42,21 +55,19 @@ def _stuck(window: Table, name: str, held: slice) -> Fault:
     return Fault("stuck", name, start, what, "Check its cable, and restart it before the next walk.")
 
 
-def check_stuck(window: Table, group: Sequence[str]) -> Iterator[Fault]:
+def check_stuck(window: Table, sensor: Sensor) -> Iterator[Fault]:
     """An IMU is noisy, so it never holds still. An unloaded force sensor may, but not for a whole stride."""
-    kind = group[0].partition(".")[0]
+    kind, group, lively = sensor
     for name in group:
         if (held := _longest_hold(window["time"], window[name])) is None:
             continue
         ranges = [np.ptp(window[other][held]) for other in group]
         if kind == "force":
             whole = held.stop - held.start == len(window)
-            loaded = window[name][held.start] > _LIVELY[kind] / 10
-            if (whole and max(ranges) > _LIVELY[kind]) or (
-                loaded and window[name][held.start] < window[name].max()
-            ):
+            loaded = window[name][held.start] > lively / 10
+            if (whole and max(ranges) > lively) or (loaded and window[name][held.start] < window[name].max()):
                 yield _stuck(window, name, held)
-        elif max(ranges) == 0 or max(ranges) > _LIVELY[kind]:
+        elif max(ranges) == 0 or max(ranges) > lively:
             yield _stuck(window, name, held)
             return
 
@@ -85,24 +96,30 @@ def check_encoders(window: Table, robot: Robot) -> Iterator[Fault]:
                 yield _stuck(window, name, held)
 
 
-def check_clipping(window: Table, group: Sequence[str]) -> Iterator[Fault]:
+def _piles_up(values: Floats, extreme: float) -> bool:
+    """A digital sensor meets its peak again too, but less often than the few levels next to it."""
+    _, counts = np.unique(np.abs(values - extreme), return_counts=True)
+    return bool(counts[0] > counts[1 : 1 + _LEVELS_BESIDE].sum())
+
+
+def check_clipping(window: Table, sensor: Sensor) -> Iterator[Fault]:
     """An extreme that is hit again and again, while the rest of the sensor moves, is the end of its range."""
-    kind = group[0].partition(".")[0]
+    kind, group, lively = sensor
     for name in group:
         values = window[name]
         low, high = values.min(), values.max()
-        if high - low < _LIVELY[kind]:
+        if high - low < lively:
             continue
         for extreme in (high,) if kind == "force" else (high, low):
             rows = np.flatnonzero(values == extreme)
-            if len(rows) < _CLIPPED_SAMPLES or abs(extreme) < _LIVELY[kind]:
+            if len(rows) < _CLIPPED_SAMPLES or abs(extreme) < lively:
                 continue
             fresh = (
                 len(np.unique(window.rows(rows).select(group).values, axis=0))
                 if len(group) > 1
                 else len(rows)
             )
-            if fresh >= _CLIPPED_SAMPLES and (np.diff(rows) > 1).any():
+            if fresh >= _CLIPPED_SAMPLES and (np.diff(rows) > 1).any() and _piles_up(values, extreme):
                 what = f"{name} clips at {extreme:.4g} {_UNITS[kind]}, from {window['time'][rows[0]]:.2f} s."
                 yield Fault("clipped", name, float(window["time"][rows[0]]), what, "Set it to a wider range.")
                 return

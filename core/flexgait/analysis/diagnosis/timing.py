@@ -56,7 +56,8 @@ def check_gaps(window: Table, columns: Sequence[str]) -> Iterator[Fault]:
 
 def check_repeats(window: Table, imus: Sequence[str]) -> Iterator[Fault]:
     for imu in imus:
-        same = np.logical_and.reduce([np.diff(window[name]) == 0 for name in axes(f"gyro.{imu}")])
+        names = axes(f"gyro.{imu}") + axes(f"accel.{imu}")  # a quiet gyro alone repeats itself by chance
+        same = np.logical_and.reduce([np.diff(window[name]) == 0 for name in names])
         alone = same[1:] & ~same[:-1]  # the beginnings of runs: a stuck sensor has only one
         if alone.mean() > _REPEATED_SHARE and same.mean() < _NOISY_SHARE:
             yield Fault(
