@@ -1,4 +1,4 @@
-"""Find the modules of a package, so that adding a file adds a command, a route or a table."""
+"""Find the modules of a package, so that adding a file adds a route or a table."""
 
 import importlib
 import pkgutil

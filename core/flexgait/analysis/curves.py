@@ -12,7 +12,7 @@ from flexgait.table import Floats, Table, axes
 
 _TURNS = ("Roll", "Pitch", "Twist")
 _WAYS = ("Forward", "Left", "Up")
-_TILT_ERROR, _TOE_ERROR = "error.tilt", "error.toe"
+TILT_ERROR, _TOE_ERROR = "error.tilt", "error.toe"
 _FIRST_SPAN = 1.0  # s
 
 
@@ -33,7 +33,7 @@ def plotted_signals(robot: Robot) -> list[Signal]:
         ]
 
     signals = [
-        Signal(_TILT_ERROR, "Error against motion capture", "Tilt, mean of the IMUs", "rad"),
+        Signal(TILT_ERROR, "Error against motion capture", "Tilt, mean of the IMUs", "rad"),
         Signal(_TOE_ERROR, "Error against motion capture", "Swing toe", "m"),
         *group("toe_shift", "Swing toe, from where the encoders put it", _WAYS, "m"),
     ]
@@ -49,9 +49,9 @@ class Sketch:
     def __init__(self, robot: Robot, buckets: int, span: tuple[float, float] | None = None) -> None:
         self._robot = robot
         names = [signal.name for signal in plotted_signals(robot)]
-        self._copied = [name for name in names if name not in (_TILT_ERROR, _TOE_ERROR, *axes("toe_shift"))]
+        self._copied = [name for name in names if name not in (TILT_ERROR, _TOE_ERROR, *axes("toe_shift"))]
         self._estimates = _Growing((*axes("toe_shift"), *self._copied), buckets, span)
-        self._errors = _Growing((_TILT_ERROR, _TOE_ERROR), buckets, span)
+        self._errors = _Growing((TILT_ERROR, _TOE_ERROR), buckets, span)
 
     def add_estimates(self, result: Table) -> None:
         shift = result.vector("toe") - result.vector("toe_rigid")

@@ -11,6 +11,8 @@ from markupsafe import Markup
 from plotly.io import to_html
 
 from flexgait.analysis.comparison import Comparison
+from flexgait.analysis.curves import TILT_ERROR, Signal
+from flexgait.estimation import OBSERVERS
 from flexgait_server.resources import WEB
 
 _COLOURS = ("#0a8a7a", "#6a2c91", "#c2477f", "#7a7a00", "#16242c", "#ad2a2a", "#5ccbc4", "#8a949b")
@@ -57,8 +59,18 @@ def page(comparison: Comparison, title: str) -> str:
         caption=caption(comparison),
         table=score_table(comparison),
         notes=notes(comparison),
+        observers={
+            each.trial.observer: OBSERVERS[each.trial.observer].summary
+            for each in comparison.outcomes
+            if each.trial
+        },
         plots=Markup(plots),
     )
+
+
+def _shown_as(signal: Signal) -> tuple[str, float]:
+    """The unit and its factor. The tilt's error takes that of the table."""
+    return ("mrad", 1000.0) if signal.name == TILT_ERROR else _SHOWN_AS[signal.unit]
 
 
 def _figure(comparison: Comparison) -> dict[str, Any]:
@@ -69,7 +81,7 @@ def _figure(comparison: Comparison) -> dict[str, Any]:
         "height": height + _LEGEND_PX,
         "margin": {"l": 60, "r": 10, "t": _LEGEND_PX / 2, "b": _LEGEND_PX / 2},
         "font": {"family": "system-ui, sans-serif", "color": "#53646f"},
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemsizing": "constant"},
         "annotations": [],
     }
     traces, plot = [], 0
@@ -80,11 +92,11 @@ def _figure(comparison: Comparison) -> dict[str, Any]:
         )
         for column, signal in enumerate(signals):
             plot += 1
-            number, (unit, scale) = str(plot) if plot > 1 else "", _SHOWN_AS[signal.unit]
+            number, (unit, scale) = str(plot) if plot > 1 else "", _shown_as(signal)
             left, width = column * (1 + _GAP) / len(signals), (1 + _GAP) / len(signals) - _GAP
             across = {
                 "domain": [left, min(left + width, 1)],
-                "matches": "x",
+                "matches": "x" if number else None,
                 "title": {"text": "Time, s", "standoff": 4},
             }
             layout[f"xaxis{number}"] = {**across, "anchor": f"y{number}", "zeroline": False}
@@ -92,6 +104,7 @@ def _figure(comparison: Comparison) -> dict[str, Any]:
                 "domain": [bottom, top],
                 "anchor": f"x{number}",
                 "zerolinecolor": "#dde3e7",
+                "ticklabelstandoff": 4,
             }
             heading = f"<b>{escape(signal.group, False)}</b><br>" if column == 0 else ""
             place = {

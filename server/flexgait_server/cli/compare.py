@@ -38,6 +38,7 @@ def command(
     from flexgait.analysis.comparison import Trial, compare
     from flexgait.errors import SettingError
     from flexgait.logs import open_log
+    from flexgait.logs.files import replacing
     from flexgait.model import load_robot
     from flexgait_server.cli._compare_page import page
     from flexgait_server.cli._progress import progress_bar
@@ -60,7 +61,8 @@ def command(
     _print(comparison)
     for finding in reader.findings:
         print(f"Warning: {finding}")
-    out.write_text(page(comparison, f"{log.name} on {model.name}"), encoding="utf-8")
+    with replacing(out) as draft:
+        draft.write_text(page(comparison, f"{log.name} on {model.name}"), encoding="utf-8")
     print(f"Wrote {out}.")
 
 

@@ -17,6 +17,14 @@ _METHODS = {  # column: name, colour, dash
     "com_online": ("Online filter", "#009e73", "solid"),
     "com": ("Offline filter", "#0b5cad", "solid"),
 }
+_CYCLOID = (
+    "The curve of a point at r from the hub of a rolling wheel of radius R, with the hub at the height z0. "
+    "The residual is the path's mean distance from that curve; beside it stands that from a level line."
+)
+_SEGMENTS = (
+    "Each has this share of the body's <b>mass</b>, at <b>com</b> of the way from the mean of some markers "
+    "to that of others. A mapping file can change them."
+)
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1f2937 }
 body { max-width: 70rem; margin: 2rem auto; padding: 0 1rem }
@@ -38,7 +46,7 @@ def write_page(study: ComStudy, title: str, path: Path) -> None:
     ]
     if study.steps:
         parts += [
-            "<h2>Cycloid of each step</h2>",
+            f"<h2>Cycloid of each step</h2><p>{_CYCLOID}</p>",
             _cycloids(study).to_html(full_html=False, include_plotlyjs=False, config=config),
             _table(STEP_HEADINGS, step_rows(study), "numbers"),
         ]
@@ -46,7 +54,10 @@ def write_page(study: ComStudy, title: str, path: Path) -> None:
         [name, ", ".join(each.start), ", ".join(each.end), f"{each.mass:.4f}", f"{each.com:.3f}"]
         for name, each in study.segments.items()
     ]
-    parts += ["<h2>Segments</h2>", _table(("segment", "from", "to", "mass", "com"), segments, "words")]
+    parts += [
+        f"<h2>Segments</h2><p>{_SEGMENTS}</p>",
+        _table(("segment", "from", "to", "mass", "com"), segments, "words"),
+    ]
     with replacing(path) as draft:
         draft.write_text("\n".join([*parts, "</html>"]), "utf-8")
 
@@ -61,7 +72,7 @@ def _traces(study: ComStudy) -> go.Figure:
     table = study.table
     seen = np.flatnonzero(np.isfinite(table["com.x"]))
     table = table.rows(slice(seen[0], seen[-1] + 1))
-    titles = ("Position, m", "Difference from the markers' value, mm")
+    titles = ("Position", "Difference from the markers' value")
     figure = make_subplots(4, 2, shared_xaxes="all", subplot_titles=titles, vertical_spacing=0.04)
     for row, axis in enumerate("xyz", start=1):
         for method, (name, colour, dash) in _METHODS.items():
@@ -70,7 +81,10 @@ def _traces(study: ComStudy) -> go.Figure:
                 line = {"color": colour, "dash": dash, "width": 1.6}
                 trace = go.Scatter(x=table["time"], y=y, name=name, legendgroup=name, line=line, mode="lines")
                 figure.add_trace(trace.update(showlegend=row == column == 1), row, column)
-        figure.update_yaxes(title_text="z (up)" if axis == "z" else axis, row=row, col=1)
+        for column, unit in enumerate(("m", "mm"), start=1):
+            figure.update_yaxes(
+                title_text=f"{'z (up)' if axis == 'z' else axis}, {unit}", row=row, col=column
+            )
     for column, forces in enumerate(({"z": "solid"}, {"x": "solid", "y": "dash"}), start=1):
         for axis, dash in forces.items():
             line = {"color": "#7c3aed" if axis == "z" else "#374151", "dash": dash, "width": 1.4}
@@ -78,7 +92,8 @@ def _traces(study: ComStudy) -> go.Figure:
                 x=table["time"], y=table[f"ground_force.{axis}"], name=f"Force {axis}", line=line
             )
             figure.add_trace(trace.update(mode="lines"), 4, column)
-    figure.update_yaxes(title_text="Whole ground force, N", row=4, col=1)
+    figure.update_yaxes(title_text="Vertical force, N", row=4, col=1)
+    figure.update_yaxes(title_text="Horizontal force, N", row=4, col=2)
     figure.update_xaxes(title_text="Time, s", row=4)
     legend = {"orientation": "h", "y": 1.09}
     return figure.update_layout(template="plotly_white", height=820, legend=legend, margin={"t": 80, "r": 10})
