@@ -152,7 +152,7 @@ def command_cost(path: Path) -> tuple[float, float, float]:
     out = path.with_name("result.parquet")
     line = ["-m", "flexgait_server", "analyze", path, "--robot", path.with_name("robot.toml"), "--out", out]
     start = time.perf_counter()
-    with subprocess.Popen([sys.executable, *line], stdout=subprocess.DEVNULL) as command:
+    with subprocess.Popen([sys.executable, *map(str, line)], stdout=subprocess.DEVNULL) as command:
         _, _, usage = os.wait4(command.pid, 0)
     wall = time.perf_counter() - start
     out.unlink()  # raises if the command failed
