@@ -1,3 +1,5 @@
+import threading
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -69,6 +71,16 @@ def test_a_log_without_a_usable_row_writes_nothing(robot, walk, tmp_path):
     with pytest.raises(LogError, match=r"No row of log.csv can be used.*force.left_back_in"):
         analyze(written(tmp_path / "log.csv", log), robot, tmp_path / "out.csv")
     assert [path.name for path in tmp_path.iterdir()] == ["log.csv"]
+
+
+def test_an_error_on_the_way_leaves_no_file_and_no_thread(data, robot, tmp_path):
+    def cancel(_):
+        raise KeyboardInterrupt
+
+    before = set(threading.enumerate())
+    with pytest.raises(KeyboardInterrupt):
+        analyze(data / "reference-walk" / "walk.parquet", robot, tmp_path / "out.parquet", on_progress=cancel)
+    assert not list(tmp_path.iterdir()) and set(threading.enumerate()) <= before
 
 
 def test_a_robot_gets_tilt_from_imus_alone_but_refuses_another_robots_joints(data, robot):

@@ -5,6 +5,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from flexgait.analysis.diagnosis import Diagnoser, diagnose
+from flexgait.estimation.sensors import joint_columns, sensor_columns
 from flexgait.logs import read_log
 from flexgait.model import Patient, load_robot
 from flexgait.simulation import Simulation
@@ -14,7 +15,10 @@ from flexgait.table import Table
 @pytest.fixture(scope="module")
 def walk():
     simulation = Simulation(Patient(1.8, 75), steps=8, seed=5, imperfections="mismatched")
-    return simulation.robot, simulation.run()
+    log = simulation.advance(10_200)
+    return simulation.robot, log.select(
+        [*sensor_columns(simulation.robot), *joint_columns(simulation.robot, "tau")]
+    )
 
 
 def change(prefix, function):
@@ -117,14 +121,6 @@ def test_an_injected_fault_is_named_and_no_other(walk, inject, kind, where, word
     assert faults[0].remedy
 
 
-@pytest.mark.parametrize(
-    "options", [{"controller": "rigid"}, {"imperfections": "harsh"}, {"gait": "foot-rolling"}]
-)
-def test_a_clean_walk_raises_nothing_even_if_its_last_window_holds_one_step(options):
-    simulation = Simulation(Patient(1.58, 50), steps=6, **options)
-    assert diagnose(simulation.robot, simulation.run()) == []
-
-
 def test_the_steps_of_digital_sensors_are_no_fault_and_hide_none(walk):
     robot, log = walk[0], Table(walk[1].names, walk[1].values.copy())
     for prefix, step in (("force.", 2.0), ("q.", 4e-4), ("gyro.", 4e-3), ("accel.", 5e-3)):
@@ -150,10 +146,13 @@ def test_chunks_give_the_findings_of_the_whole(walk):
     assert live + diagnoser.finish() == diagnose(robot, log) != []
 
 
-@pytest.mark.parametrize("name", ["walk", "push"])
-def test_the_reference_logs_are_clean(data, name):
+@pytest.mark.parametrize(
+    ("name", "rows"), [("push", np.s_[:]), *(("walk", s) for s in np.s_[:, :4800, :12100, 14500:])]
+)
+def test_the_reference_logs_are_clean_even_if_a_window_holds_one_step(data, name, rows):
+    """The simulated walks of gait/test_walks.py must be clean too."""
     folder = data / "reference-walk"
-    assert diagnose(load_robot(folder / "robot.toml"), read_log(folder / f"{name}.parquet")) == []
+    assert diagnose(load_robot(folder / "robot.toml"), read_log(folder / f"{name}.parquet").rows(rows)) == []
 
 
 @pytest.mark.parametrize("name", ["walking", "com-sinusoid"])

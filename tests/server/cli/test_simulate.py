@@ -17,9 +17,15 @@ def test_a_simulated_walk_can_be_analysed_from_its_files(tmp_path, capsys):
     assert load_robot(tmp_path / "robot.toml").mass == pytest.approx(135)
     log = read_log(tmp_path / "log.parquet")
     assert all(name in log for name in ("qref.left_knee", "mocap.pelvis.qw", "tau.right_knee"))
-    files = (tmp_path / "log.parquet", "--robot", tmp_path / "robot.toml", "--out", tmp_path / "result.csv")
+    files = (
+        tmp_path / "log.parquet",
+        "--robot",
+        tmp_path / "robot.toml",
+        "--out",
+        tmp_path / "result.parquet",
+    )
     assert run("analyze", *files, "--align") == 0
-    assert len(read_log(tmp_path / "result.csv")) == len(log)
+    assert len(read_log(tmp_path / "result.parquet")) == len(log)
 
 
 def test_a_fall_keeps_the_log_and_is_a_failure(tmp_path):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.steps import errors, true_steps
+from flexgait.analysis.diagnosis import diagnose
 from flexgait.analysis.gait import analyze_gait
 from flexgait.estimation import estimate
 from flexgait.logs import read_log
@@ -22,7 +23,7 @@ from flexgait.simulation import Simulation
         (Patient(1.66, 62), {"controller": "rigid", "gait": "foot-rolling"}),
     ],
 )
-def test_every_step_is_found_to_5_mm_and_20_ms(patient, options):
+def test_every_step_is_found_to_5_mm_and_20_ms_with_no_false_alarm(patient, options):
     simulation = Simulation(patient, 6, seed=5, stand_s=1.0, rest_s=0.5, **options)
     log = simulation.run()
     gait = analyze_gait(simulation.robot, log)
@@ -30,7 +31,7 @@ def test_every_step_is_found_to_5_mm_and_20_ms(patient, options):
     assert len(length) == 6
     assert max(np.sqrt(np.mean(each**2)) for each in (length, width, printed)) <= 0.005
     assert np.abs(contact).max() <= 0.02
-    assert (gait.alerts, gait.metrics.assistance) == ((), "full")
+    assert (gait.alerts, gait.metrics.assistance, diagnose(simulation.robot, log)) == ((), "full", [])
     if options["controller"] == "rigid":  # its sagging foot lands early, and far from its target
         assert gait.steps[3].early_contact_share > 0.05 and gait.steps[3].toe_error_m > 0.02
 
