@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
@@ -60,6 +61,9 @@ class ParquetSource(Source):
             self.labels = {name: tuple(map(str, words)) for name, words in stored.items()}
 
     def read(self, names: Sequence[str], findings: Findings, vital: Collection[str] = ()) -> Iterator[Piece]:
+        return _gathered(self._pieces(names, findings), chunk_rows(len(names)) // 2)
+
+    def _pieces(self, names: Sequence[str], findings: Findings) -> Iterator[Piece]:
         schema = pa.schema([(name, self._types[name]) for name in names])
         rows_before, groups = 0, map(self._footer.row_group, range(self._footer.num_row_groups))
         fits = all(group.total_byte_size <= _READ_AT_ONCE_BYTES for group in groups)
@@ -79,6 +83,17 @@ class ParquetSource(Source):
                     )
                     done += table.num_rows
                 rows_before += self._footer.row_group(group).num_rows
+
+
+def _gathered(pieces: Iterator[Piece], fewest_rows: int) -> Iterator[Piece]:
+    """Join small row groups: whatever follows has a cost for each piece, beside that for each row."""
+    for first in pieces:
+        some, rows = [first], len(first.places)
+        while rows < fewest_rows and (piece := next(pieces, None)):
+            some.append(piece)
+            rows += len(piece.places)
+        columns = pa.concat_tables(each.columns for each in some)
+        yield Piece(first.stream, columns, np.concatenate([each.places for each in some]))
 
 
 def _whole_parts(
