@@ -3,7 +3,7 @@
     python benchmarks/steps.py [--seeds 1] [--steps 6]
 
 The truth comes from the feet's true poses alone: it reads no force and no estimate. The script fails if a
-step is missed or invented, if a walk's length RMSE is over 5 mm, or if a contact is more than 20 ms off.
+step is missed or invented, if either RMSE of a walk's lengths is over 5 mm, or if a contact is over 20 ms off.
 Each row has three patients for each seed; the row whose feet slide most has 15 seeds.
 Walks that fall are counted, and not scored.
 """
@@ -32,7 +32,7 @@ PATIENTS = (Patient(1.58, 50), Patient(1.75, 70), Patient(1.88, 90))
 _OFF_THE_FLOOR_M = 0.0002
 _LIFTED_M, _CARRIED_M = 0.004, 0.05  # a foot that does neither has only bounced
 _LANDING_S = 0.6
-_SLIDING, _SLIDING_SEEDS = ("foot-rolling", "compensated", "harsh"), 15  # its feet twist by up to 6 degrees
+_SLIDING, _SLIDING_SEEDS = ("foot-rolling", "compensated", "harsh"), 15  # its feet twist and slide the most
 
 
 @dataclass(frozen=True)
@@ -124,7 +124,7 @@ def _score(gait_name: str, controller: str, flaws: str, steps: int, seeds: int) 
     figures = [f"{1e3 * each:.1f}" if walks else "-" for each in (length, width, contact, printed)]
     cells = [gait_name, controller, flaws, sum(map(len, walks)), wrong, *figures, alerts, falls]
     print("|", " | ".join(map(str, cells)), "|", flush=True)
-    return bool(not wrong and length <= LENGTH_RMSE_M and contact <= CONTACT_S)
+    return bool(not wrong and max(length, printed) <= LENGTH_RMSE_M and contact <= CONTACT_S)
 
 
 def main() -> int:
