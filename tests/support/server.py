@@ -14,6 +14,7 @@ from websockets.sync.client import connect
 from flexgait.logs import Recorder
 from flexgait_server import serving
 from flexgait_server.app import create_app
+from flexgait_server.discovery import modules_of
 from flexgait_server.jsonable import plain
 from flexgait_server.roles import Role
 from flexgait_server.runner.skeleton import skeleton
@@ -176,11 +177,23 @@ class InProcess(Api):
         return session.id
 
 
+_api_routes = []
+
+
+def _app(settings, store):
+    """FastAPI takes a quarter of a second to prepare the API's routes, which hold no state: do it once."""
+    app = create_app(settings, store)
+    if not _api_routes:
+        _api_routes.extend(app.routes[: len(modules_of("flexgait_server.routes"))])
+    app.routes[: len(_api_routes)] = _api_routes
+    return app
+
+
 @contextmanager
 def running_server(data, **choices):
     settings = Settings(data, **{"warm_up": False, **choices})
     with serving.listen("127.0.0.1", 0) as listener, serving.claim(settings) as store:
-        app, ready, url = create_app(settings, store), threading.Event(), serving.url_of(listener)
+        app, ready, url = _app(settings, store), threading.Event(), serving.url_of(listener)
         server = serving.Server(app, settings, ready.set)
         thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
         thread.start()
