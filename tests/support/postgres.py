@@ -52,9 +52,15 @@ class Cluster:
         return f"{base}/{name}"
 
 
+def _in_memory():
+    """A folder in memory, if there is room: a disk can take 20 s to delete the databases' many files."""
+    memory = "/dev/shm"
+    return memory if os.access(memory, os.W_OK) and shutil.disk_usage(memory).free > 2**32 else None
+
+
 @contextmanager
 def temporary_postgres():
-    with tempfile.TemporaryDirectory(prefix="flexgait-pg-") as folder:
+    with tempfile.TemporaryDirectory(prefix="flexgait-pg-", dir=_in_memory()) as folder:
         cluster = Cluster(folder)
         cluster.start()
         try:
