@@ -30,6 +30,7 @@ from flexgait_server.store.tables.gait import StepRow
 from flexgait_server.store.tables.sessions import EventRow, SessionRow
 
 OPEN_MS, ZOOM_MS = 1000, 300
+BROWSER_START_MS = 3000  # a browser goes on setting up its own window after it has launched
 RATE_HZ = 1000
 READ = re.compile(r"stance$|(deform|toe_error|q|stance_tilt|odometry|swing|cop|dcm|plan)\.")
 SPIKED, SPIKE_RAD = "deform.left_hip.x", math.radians(20)
@@ -130,6 +131,7 @@ def new_browser(playwright: Playwright, server: Server) -> Page:
     page = browser.new_page(base_url=server.url, viewport={"width": 1440, "height": 900})
     page.request.post("/api/auth/sign-in", data={"name": "bench", "password": PASSWORD})
     page.add_init_script(TIMERS)
+    page.wait_for_timeout(BROWSER_START_MS)
     return page
 
 

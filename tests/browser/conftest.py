@@ -17,7 +17,15 @@ PATIENCE_MS = 180_000  # only a failure waits so long, and the first session may
 CUT_SHORT = ("The server did not answer", "Failed to fetch")
 # `load("lib/dom.js")` gives the page's own instance of a module.
 LOAD = "window.load = (name) => import(new URL(name, document.querySelector('script').src));"
-FLAGS = ["--disable-gpu", "--disable-software-rasterizer"]  # no graphics card is emulated
+# Chromium's address bar is itself a web page, which costs each new window over a second. Naming features
+# replaces Playwright's own list, so the last two lines repeat what matters of that.
+UNWANTED = """
+    WebUIOmniboxPopup WebUIOmniboxAimPopup WebUIOmniboxFullPopup PreloadTopChromeWebUI InitialWebUI
+    WebUIReloadButton SpareRendererForSitePerProcess
+    AvoidUnnecessaryBeforeUnloadCheckSync DestroyProfileOnBrowserClose PaintHolding HttpsUpgrades AimEnabled
+    MediaRouter LensOverlay OptimizationHints NetworkTimeServiceQuerying PreconnectToSearch
+"""
+FLAGS = ["--disable-gpu", "--disable-software-rasterizer", "--disable-features=" + ",".join(UNWANTED.split())]
 
 
 @pytest.fixture(scope="package")
@@ -76,12 +84,17 @@ def open_page(browser, server):
 
 @pytest.fixture(scope="session")
 def check_accessibility():
-    """Fail on a serious or critical axe violation, or on a page wider than its window."""
+    """Fail on a serious or critical axe violation, or on a page wider than its window.
 
-    def check(page):
+    A test that runs at several sizes needs `axe` at one of them only.
+    """
+
+    def check(page, axe=True):
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), (
             "the page scrolls sideways"
         )
+        if not axe:
+            return
         if not AXE.exists():
             assert not os.environ.get("CI"), "axe-core is missing: run `npm ci`"
             warnings.warn("Accessibility was not checked: run `npm ci` to install axe-core.", stacklevel=2)

@@ -107,7 +107,7 @@ def test_an_engineer_reviews_a_walk_by_keyboard(open_page, check_accessibility, 
     expect(knee).to_have_text(reading)
     assert (seconds(page, "#from"), seconds(page, "#to")) == pytest.approx((start_s, end_s), abs=1.1e-3)
     settled(page)
-    check_accessibility(page)
+    check_accessibility(page, axe=size == "desktop")
 
 
 def test_a_spike_and_the_gaps_show_at_every_zoom_and_the_table_finds_the_worst_step(open_page, known):

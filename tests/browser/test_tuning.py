@@ -52,7 +52,7 @@ def test_the_whole_flow_side_by_side(server, open_page, check_accessibility, mon
     engineer = open_page("engineer", f"/sessions/new?patient_id={patient}")
     engineer.get_by_label("Imperfections").select_option("mismatched")
     button(engineer, "Start walking").click()
-    expect(engineer.get_by_role("region", name="Tuning")).to_contain_text("runs on version 1")
+    expect(engineer.get_by_role("region", name="Tuning")).to_contain_text("runs on tuning version 1")
     session = tuning_of(server, patient)["sessions"][0]["session_id"]
     assert server.session(session)["options"]["imperfections"] == "mismatched"
     engineer.get_by_role("link", name="Tuning").click()
@@ -72,9 +72,9 @@ def test_the_whole_flow_side_by_side(server, open_page, check_accessibility, mon
     assert tuning_of(server, patient)["version"] == 1
 
     button(therapist, "Approve").click()
-    expect(request).to_contain_text("runs on version 2, on trial")
+    expect(request).to_contain_text("runs on tuning version 2, on trial")
     expect(card).to_contain_text("Approved by physiotherapist, as version 2.")
-    expect(engineer.locator("#current")).to_contain_text("runs on version 2")
+    expect(engineer.locator("#current")).to_contain_text("runs on tuning version 2")
     expect(engineer.get_by_label(LIFT)).to_have_value("0.07")
     expect(card.get_by_role("columnheader", name="After")).not_to_contain_text(" 0 steps")
     assert PATIENT_NAME not in engineer.content()

@@ -31,17 +31,17 @@ def test_a_whole_visit(open_page, server, check_accessibility, size):
     typed = {"Name": NAME, "Code": size, "Height (m)": "1,68", "Mass (kg)": "61", "Steps a session": "20"}
     for label, text in typed.items():
         page.get_by_role("textbox", name=re.compile(f"^{re.escape(label)}")).fill(text)
-    check_accessibility(page)
+    check_accessibility(page, axe=size == "tablet")
     use("Add patient")
     expect(page.get_by_role("heading", level=1)).to_contain_text(NAME)
     expect(page.locator("#details")).to_contain_text("1.68 m")
 
     use("Add a score…")
     page.get_by_label("Time taken").fill("40")
-    page.get_by_label("Done").select_option("yes")
+    page.get_by_label("Measured").select_option("yes")
     use("Add score")
     expect(page.locator("#scores")).to_contain_text("0.25 m/s")
-    check_accessibility(page)
+    check_accessibility(page, axe=size == "tablet")
 
     use("Start a session", "link")
     page.get_by_label(re.compile("^Steps")).fill("1")
@@ -65,7 +65,7 @@ def test_a_whole_visit(open_page, server, check_accessibility, size):
     page.get_by_role("textbox", name="Note").fill("=Looked down")
     use("Save note")
     expect(page.locator("#timeline")).to_contain_text("=Looked down")
-    check_accessibility(page)
+    check_accessibility(page, axe=size == "tablet")
 
     use("Report", "link")
     for text in (
@@ -78,14 +78,14 @@ def test_a_whole_visit(open_page, server, check_accessibility, size):
     ):
         expect(page.locator("main")).to_contain_text(text)
     expect(page.get_by_role("row", name="Pain")).to_contain_text(re.compile(r"10\)0$"))
-    check_accessibility(page)
+    check_accessibility(page, axe=size == "tablet")
 
     use("Back to the session", "link")
     use("Patient record", "link")
     use("Progress", "link")
     expect(page.locator(".plot .scatterlayer").last).to_be_attached()
     expect(page.get_by_role("region", name="Sessions in figures")).to_contain_text("Adverse event")
-    check_accessibility(page)
+    check_accessibility(page, axe=size == "tablet")
 
     use("Overview", "link")
     use("Archive")

@@ -41,7 +41,7 @@ function addScore(path) {
     body: [
       field("Test", test),
       measured,
-      el("div", { class: "fields" }, field("Done", worn), field("Date", date)),
+      el("div", { class: "fields" }, field("Measured", worn), field("Date", date)),
       field("Comment", el("input", { name: "comment", autocomplete: "off" }), "Such as the aid that was used."),
     ],
     confirm: "Add score",

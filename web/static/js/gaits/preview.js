@@ -1,7 +1,7 @@
 /** A planned gait from above and from the side, with its margins and its rehearsal. */
 import { stats, table } from "../lib/components.js";
 import { el } from "../lib/dom.js";
-import { millimetres, number, unitSymbol, words } from "../lib/format.js";
+import { MILLIMETRES, millimetres, number, unitSymbol, words } from "../lib/format.js";
 import { showError } from "../lib/notify.js";
 import { plot } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
@@ -20,22 +20,32 @@ import { colour } from "../lib/theme.js";
  * @property {{ toe_rmse: number[] | null, dcm_error: number | null, vibration: number | null }} rehearsal
  */
 
-const [Y, Z] = [1, 2];
-const MARGINS = ["joint limit", "joint speed", "torque limit", "CoP margin", "friction", "clearance"];
+const [X, Y, Z] = [0, 1, 2];
+/** The constraints that are shown, and their titles. @type {Record<string, string>} */
+const MARGINS = {
+  "joint limit": "Range of the joints",
+  "joint speed": "Speed of the joints",
+  "torque limit": "Motor torque",
+  "CoP margin": "Pressure, from the sole's edge",
+  friction: "Grip on the floor",
+  clearance: "Foot clearance",
+};
 
+/** @type {(path: (number | null)[][], axis: number) => (number | null)[]} */
+const along = (path, axis) => path.map(({ [axis]: metres }) => (metres === null ? null : metres * MILLIMETRES));
 /** @type {(name: string, path: (number | null)[][], axis: number, line: object) => object} */
-const trace = (name, path, axis, line) => ({ name, x: path.map((p) => p[0]), y: path.map((p) => p[axis]), mode: "lines", line });
+const trace = (name, path, axis, line) => ({ name, x: along(path, X), y: along(path, axis), mode: "lines", line });
 
 /** @type {(title: string) => object} */
-const layout = (title) => ({ height: 300, xaxis: { title: { text: "Forward (m)" } }, yaxis: { title: { text: title }, scaleanchor: "x" } });
+const layout = (title) => ({ height: 300, xaxis: { title: { text: "Forward (mm)" } }, yaxis: { title: { text: title }, scaleanchor: "x" } });
 
 /** @param {Preview} preview */
 function fromAbove({ com, cop, feet }) {
   const prints = feet.map(({ name, prints }) =>
     trace(`${words(name)} foot`, prints.flatMap((outline) => [...outline, [null, null]]), Y, { color: colour(name), width: 1 }),
   );
-  const weight = [trace("CoP", cop, Y, { color: colour("accent"), dash: "dot" }), trace("CoM", com, Y, { color: colour("ink") })];
-  return { data: [...prints, ...weight], layout: layout("Left (m)") };
+  const weight = [trace("Pressure", cop, Y, { color: colour("accent"), dash: "dot" }), trace("Centre of mass", com, Y, { color: colour("ink") })];
+  return { data: [...prints, ...weight], layout: layout("Left (mm)") };
 }
 
 /** @param {Preview} preview */
@@ -45,14 +55,14 @@ function fromTheSide({ com, feet, treads }) {
   const data = [
     ...feet.map(({ name, path }) => trace(`${words(name)} foot`, path, Z, { color: colour(name), width: 1.5 })),
     trace("Floor", floor, Z, { color: colour("muted"), shape: "hv" }),
-    trace("CoM", com, Z, { color: colour("ink") }),
+    trace("Centre of mass", com, Z, { color: colour("ink") }),
   ];
-  return { data, layout: layout("Up (m)") };
+  return { data, layout: layout("Up (mm)") };
 }
 
 /** @type {import("../lib/components.js").Column<Finding>[]} */
 const COLUMNS = [
-  { title: "Margin", cell: ({ constraint }) => constraint.charAt(0).toUpperCase() + constraint.slice(1) },
+  { title: "Margin", cell: ({ constraint }) => MARGINS[constraint] },
   { title: "At its worst", cell: ({ value, limit, unit }) => `${number(value, limit > 0 && limit < 2 ? 2 : 0)} ${unitSymbol(unit)}` },
   { title: "Must be", cell: ({ at_least, limit }) => `${at_least ? "at least" : "at most"} ${Number(limit.toPrecision(4))}` },
   { title: "Where", cell: ({ part, time_s }) => `${words(part)}, at ${number(time_s, 1, "s")}` },
@@ -68,11 +78,11 @@ export function previewOf(preview) {
   const { toe_rmse, dcm_error, vibration } = preview.rehearsal;
   return [
     el("div", { class: "columns" }, figures),
-    table("Margins of the plan", COLUMNS, preview.findings.filter(({ constraint }) => MARGINS.includes(constraint))),
+    table("Margins of the plan", COLUMNS, preview.findings.filter(({ constraint }) => constraint in MARGINS)),
     el("h3", {}, "Simulated rehearsal"),
     stats([
       ["Duration", number(preview.duration_s, 1, "s")],
-      ["Toe error, rms", millimetres(toe_rmse && Math.max(...toe_rmse))],
+      ["Toe off its path, typically", millimetres(toe_rmse && Math.max(...toe_rmse))],
       ["Largest balance error", millimetres(dcm_error)],
       ["Vibration", number(vibration, 1, "N·m")],
     ]),

@@ -69,6 +69,9 @@ export function words(name) {
   return spaced.charAt(0).toUpperCase() + spaced.slice(1);
 }
 
+/** A sentence, to follow other words. @param {string} sentence */
+export const uncapitalised = (sentence) => sentence.charAt(0).toLowerCase() + sentence.slice(1);
+
 /**
  * Read a typed number, with a decimal point or comma. Gives null for anything else, for nothing, and
  * for "1,500", which is 1.5 to some and 1500 to others.

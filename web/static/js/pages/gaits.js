@@ -33,13 +33,13 @@ const STATES = /** @type {const} */ ({
 
 /** The parameter, its label, its hint, and how many of the label's units make one of the API's. */
 const FIELDS = /** @type {const} */ ([
-  ["steps", "Steps, or stairs", "By default 6.", 1],
-  ["step_length_m", "Step length (cm)", "25, or 39 on stairs.", 100],
+  ["steps", "Steps, or stairs", "Usually 6.", 1],
+  ["step_length_m", "Step length (cm)", "Usually 25, or 39 on stairs.", 100],
   ["step_height_m", "Rise of a stair (cm)", "Empty for level ground.", 100],
-  ["swing_s", "Time on one foot (s)", "0.8; 1 for long steps; 1.4 on stairs.", 1],
-  ["transfer_s", "Time on both feet (s)", "0.4; 0.7 for long steps; 1.2 on stairs.", 1],
-  ["clearance_m", "Foot clearance (cm)", "By default 3.5.", 100],
-  ["cop_margin_m", "CoP margin (cm)", "From the sole's edges; 2.", 100],
+  ["swing_s", "Time on one foot (s)", "Usually 0.8: 1 for long steps, 1.4 on stairs.", 1],
+  ["transfer_s", "Time on both feet (s)", "Usually 0.4: 0.7 for long steps, 1.2 on stairs.", 1],
+  ["clearance_m", "Foot clearance (cm)", "Usually 3.5.", 100],
+  ["cop_margin_m", "Pressure margin (cm)", "How far the weight stays from the sole's edge. Usually 2.", 100],
 ]);
 const POLL_MS = 1000;
 const GAITS = `/api/patients/${patient.id}/gaits`;
@@ -85,7 +85,7 @@ function actions(gait) {
 function notice({ state, message, outdated, author_name, decider_name }) {
   if (outdated) return el("p", { class: "notice warn" }, outdated);
   if (state === "refused") return el("p", { class: "notice bad", role: "alert" }, message);
-  if (state === "pending") return el("p", { class: "notice" }, `It passed its rehearsal. A physiotherapist other than ${author_name} must approve it.`);
+  if (state === "pending") return el("p", { class: "notice" }, `It passed its rehearsal. A physiotherapist must approve it, and not its author (${author_name}).`);
   return decider_name && el("p", { class: "muted" }, `${STATES[state][0]} by ${decider_name}.`);
 }
 

@@ -19,6 +19,9 @@ const EFFORTS = [
 const FIGURES = [
   { title: "Patient's share", numeric: true, cell: (row) => percent(row.patient_share) },
   { title: "Effort", numeric: true, cell: (row) => torque(row.patient_effort_nm) },
+];
+/** @type {import("../lib/components.js").Column<any>[]} */
+const ACTIVE_FIGURES = [
   { title: "Assistance", numeric: true, cell: (row) => torque(row.assistance_nm) },
   { title: "Safety filter", numeric: true, cell: (row) => percent(row.override_share) },
 ];
@@ -29,7 +32,7 @@ const LEG = { title: "Leg", cell: ({ side }) => el("strong", { class: side }, wo
 const header = (title, keys) => el("div", { class: "card-header" }, el("h2", {}, title), keys);
 
 const stream = watch((_, { available }) => {
-  const [measured, active] = [available.includes("effort.patient"), optionsOf(stream).mode === "active"];
+  const measured = available.includes("effort.patient");
   [find("#view").hidden, find("#nothing").hidden] = [!measured, measured];
   find("#pace").hidden = find("#changes").hidden = control.element.hidden = !active;
   const [pace, scale] = [new PaceChart(), new Scale("N·m", 1, 20)];
@@ -45,6 +48,8 @@ const stream = watch((_, { available }) => {
   };
 });
 const path = `/api/sessions/${stream.session.id}`;
+const active = optionsOf(stream).mode === "active";
+const figures = active ? [...FIGURES, ...ACTIVE_FIGURES] : FIGURES;
 const log = new AssistanceLog(stream, showChanges);
 const control = assistanceControl(stream, log);
 const steps = pagedTable(find("#steps"), {
@@ -54,7 +59,7 @@ const steps = pagedTable(find("#steps"), {
     { title: "Time", numeric: true, cell: (step) => clock(step.contact_time_s) },
     LEG,
     { title: "Swing", numeric: true, cell: (step) => number(step.swing_time_s, 2, "s") },
-    ...FIGURES,
+    ...figures,
   ],
   load: wholeList(async () => (await api.get(`${path}/steps`)).toReversed()),
   whenEmpty: () => empty("No step yet"),
@@ -72,9 +77,9 @@ function showChanges() {
 function showSides(metrics) {
   const note =
     "Means over the walk. The share is the patient's part of the work that drove the swing. " +
-    "Safety filter is the part of the swing in which the wanted pace was not granted.";
+    (active ? "Safety filter is the part of the swing in which the wanted pace was not granted." : "");
   const rows = SIDES.map((side) => ({ side, ...metrics[side] }));
-  fill(find("#sides"), table("Means by leg", [LEG, ...FIGURES], rows), el("p", { class: "muted small" }, note));
+  fill(find("#sides"), table("Means by leg", [LEG, ...figures], rows), el("p", { class: "muted small" }, note));
 }
 
 /** @type {{ mode?: keyof typeof MODES, gait?: keyof typeof GAITS, step_length?: number }} */

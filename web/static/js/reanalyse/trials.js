@@ -1,6 +1,6 @@
 /** The list of observers to try, each with the fields of its gains. */
 import { el, fill } from "../lib/dom.js";
-import { parseNumber } from "../lib/format.js";
+import { parseNumber, uncapitalised } from "../lib/format.js";
 import { field } from "../lib/forms.js";
 
 /** @typedef {{ key: string, unit: string, low: number, high: number, default: number, effect: string }} Gain */
@@ -17,7 +17,7 @@ function gainField(gain) {
     input.classList.toggle("changed", parseNumber(input.value) !== gain.default);
   });
   const label = gain.unit ? `${gain.key}, ${gain.unit}` : gain.key;
-  return { gain, input, element: field(label, input, `Raising it ${gain.effect[0]?.toLowerCase()}${gain.effect.slice(1)}`) };
+  return { gain, input, element: field(label, input, `Raising it ${uncapitalised(gain.effect)}`) };
 }
 
 /**

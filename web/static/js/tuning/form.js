@@ -1,6 +1,7 @@
 /** The grouped form, built from the schema. Its fields are plain text, which neither the wheel nor a key can step. */
 import { badge, facts } from "../lib/components.js";
 import { el, fill, setText } from "../lib/dom.js";
+import { uncapitalised } from "../lib/format.js";
 import { bounds, labelOf, quantity, schema } from "./schema.js";
 
 /** @typedef {import("./schema.js").Tunable} Tunable */
@@ -35,12 +36,9 @@ function input(draft, tunable, echo) {
  */
 function row(draft, tunable) {
   const echo = el("span", { class: "hint" });
-  const label = el("label", { for: tunable.key }, tunable.name, el("span", { class: "hint" }, `Higher: ${lowered(tunable.effect)}`));
+  const label = el("label", { for: tunable.key }, tunable.name, el("span", { class: "hint" }, `Higher: ${uncapitalised(tunable.effect)}`));
   return el("div", { class: "tunable" }, label, input(draft, tunable, echo), echo);
 }
-
-/** @type {(sentence: string) => string} */
-const lowered = (sentence) => sentence.charAt(0).toLowerCase() + sentence.slice(1);
 
 /**
  * A row for each joint, and a column for each gain.
@@ -55,7 +53,7 @@ function matrix(draft, tunables) {
     return el("tr", {}, el("th", { scope: "row" }, joint), cells);
   });
   const head = el("thead", {}, el("tr", {}, el("th", { scope: "col" }, "Both legs"), heads));
-  const effects = facts(gains.map((gain) => [gain.name, `Higher: ${lowered(gain.effect)} Up to ${gain.high}.`]));
+  const effects = facts(gains.map((gain) => [gain.name, `Higher: ${uncapitalised(gain.effect)} Up to ${gain.high}.`]));
   effects.classList.add("hint");
   return [el("div", { class: "table-scroll" }, el("table", { class: "matrix" }, head, el("tbody", {}, rows))), effects];
 }

@@ -63,7 +63,7 @@ export function mount(element, { stream }) {
   const reviewButton = onClick(el("button", { class: "primary" }, "Review…"), () => request && review(request));
   const controller = source === "simulator" && !atBedside ? controllerSwitch(id) : null;
   const bar = el("section", { "aria-label": "Tuning" }, text, reviewButton, controller?.element);
-  bar.append(el("a", { class: "button quiet small", href: `/patients/${patient.id}/tuning` }, "Tuning"));
+  if (!atBedside) bar.append(el("a", { class: "button quiet small", href: `/patients/${patient.id}/tuning` }, "Tuning"));
 
   async function refresh() {
     const turn = ++latest;

@@ -17,7 +17,7 @@ import { colour } from "../lib/theme.js";
 const FIGURES = [
   ["Falls", (walk) => (walk.fell ? "Fell" : "None")],
   ["Lowest toe clearance", (walk) => millimetres(walk.clearance)],
-  ["Toe off its path, rms", (walk) => millimetres(walk.toe_rmse && Math.hypot(...walk.toe_rmse), 1)],
+  ["Toe off its path, typically", (walk) => millimetres(walk.toe_rmse && Math.hypot(...walk.toe_rmse), 1)],
   ["Largest balance error", (walk) => millimetres(walk.dcm_error)],
   ["Motor vibration, whole walk", (walk) => number(walk.vibration, 1, "N·m")],
   ["Time at a motor's limit", (walk) => percent(walk.saturation, 1)],

@@ -1,7 +1,7 @@
 /** The dialog in which a physiotherapist decides on a proposal, in plain words. */
 import { api } from "../lib/api.js";
 import { el } from "../lib/dom.js";
-import { millimetres, timeOfDay } from "../lib/format.js";
+import { millimetres, timeOfDay, uncapitalised } from "../lib/format.js";
 import { ask, field, onSubmit } from "../lib/forms.js";
 import { page } from "../lib/page.js";
 import { rehearsalTable } from "./rehearsal.js";
@@ -18,7 +18,7 @@ function inPlainWords(change) {
   const { unit = "", effect = "" } = schema.get(change.key) ?? {};
   const written = (/** @type {number} */ value) => (unit === "m" ? millimetres(value) : quantity(value, unit));
   const size = unit === "m" || unit === "s" ? `${written(change.after)} instead of ${written(change.before)}` : sizeOf(change);
-  const outcome = change.after > change.before ? effect : `The opposite of: ${effect}`;
+  const outcome = change.after > change.before ? effect : `It is lowered. Raising it ${uncapitalised(effect)}`;
   return el("li", {}, el("span", {}, `${labelOf(change.key)}: `, el("strong", {}, size)), el("span", { class: "hint" }, outcome));
 }
 

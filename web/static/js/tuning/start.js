@@ -1,6 +1,7 @@
 /** The controller and the imperfections of a simulated session that is about to start. */
 import { el, fill } from "../lib/dom.js";
 import { field, select } from "../lib/forms.js";
+import { page } from "../lib/page.js";
 import { CONTROLLERS } from "./states.js";
 
 const IMPERFECTIONS = {
@@ -18,6 +19,7 @@ export function mount(element, { addOptions }) {
     field("Controller", select({ name: "controller" }, CONTROLLERS), "The rigid PID ignores the bending. You can switch during the walk."),
     field("Imperfections", select({ name: "imperfections" }, IMPERFECTIONS), "How the simulated robot differs from the controller's model."),
   ];
-  fill(element, el("div", { class: "fields" }, fields));
+  const open = page.user?.role !== "physiotherapist";
+  fill(element, el("details", { open }, el("summary", {}, "For engineers"), el("div", { class: "fields" }, fields)));
   addOptions((values) => ({ controller: values.get("controller"), imperfections: values.get("imperfections") }));
 }

@@ -54,7 +54,7 @@ export function coreSentence({ version, waiting, ramping, good_version, differs,
   if (version === null) return "The robot has not reported its tuning yet.";
   const trial = version === good_version ? "" : `, on trial: if it misbehaves, version ${good_version} comes back`;
   const sentences = [
-    `The robot ${ramping ? "is easing into" : "runs on"} version ${version}${trial}.`,
+    `The robot ${ramping ? "is easing into" : "runs on"} tuning version ${version}${trial}.`,
     waiting !== null && `Version ${waiting} waits until both feet are down.`,
     differs && "The values that it reports are not those of that version.",
     !current && "The patient's current version has other values.",
