@@ -25,7 +25,12 @@ UNWANTED = """
     AvoidUnnecessaryBeforeUnloadCheckSync DestroyProfileOnBrowserClose PaintHolding HttpsUpgrades AimEnabled
     MediaRouter LensOverlay OptimizationHints NetworkTimeServiceQuerying PreconnectToSearch
 """
-FLAGS = ["--disable-gpu", "--disable-software-rasterizer", "--disable-features=" + ",".join(UNWANTED.split())]
+FLAGS = [
+    "--disable-gpu",
+    "--disable-software-rasterizer",
+    "--force-prefers-reduced-motion",
+    "--disable-features=" + ",".join(UNWANTED.split()),
+]
 
 
 @pytest.fixture(scope="package")

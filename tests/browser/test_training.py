@@ -26,4 +26,6 @@ def test_a_physiotherapist_starts_an_active_walk_and_changes_its_assistance(
     page.get_by_role("link", name="Training").click()
     expect(page.get_by_label("Changes of assistance").locator("tbody tr")).to_have_count(2)
     expect(page.get_by_label("Means by leg").locator("tbody tr").last).to_contain_text("%")
+    server.cut_short(int(page.url.split("/")[-2]))  # so that the tables hold still
+    expect(page.locator("#feed")).to_have_text("REPLAY")
     check_accessibility(page)
