@@ -3,7 +3,7 @@
     python benchmarks/steps.py [--seeds 1] [--steps 6]
 
 The truth comes from the feet's true poses alone: it reads no force and no estimate. The script fails if a
-step is missed or invented, if either RMSE of a walk's lengths is over 5 mm, or if a contact is over 20 ms off.
+step is missed or invented, if either RMSE of a walk's lengths is over 5 mm, or a contact is over 20 ms off.
 Each row has three patients for each seed; the row whose feet slide most has 15 seeds.
 Walks that fall are counted, and not scored.
 """
