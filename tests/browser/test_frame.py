@@ -124,7 +124,7 @@ def test_scripts_are_kept_by_browsers_and_plotly_is_cut_down_with_its_licence(sh
     other = whole.replace(b".register([", b".register( [")
     assert scatter_only(other) is other
     assert shared_server.client(None).get(f"{assets_url()}/js/absent.js").status_code == 404
-    assert {"js/views/skeleton.js", "js/lib/dom.js"} < set(modules("js/pages/review.js"))
+    assert {"js/clinic/draft.js", "js/lib/dom.js"} < set(modules("js/pages/review.js"))
 
 
 def test_every_declared_file_exists_and_nothing_is_inline_or_parsed_as_html():

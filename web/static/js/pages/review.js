@@ -5,14 +5,12 @@ import { messageOf, showError } from "../lib/notify.js";
 import { mountPanels, page } from "../lib/page.js";
 import { loadPlotly } from "../lib/plot.js";
 import { hasEnded } from "../lib/sessions.js";
-import { showAnalyses } from "../review/analyses.js";
 import { Catalogue } from "../review/catalogue.js";
 import { showControls } from "../review/controls.js";
 import { showEvents } from "../review/events.js";
 import { Findings } from "../review/findings.js";
 import { listenForGestures } from "../review/gestures.js";
 import { showHeadings } from "../review/headings.js";
-import { showMoment } from "../review/moment.js";
 import { showSharing } from "../review/sharing.js";
 import { showSteps } from "../review/step-table.js";
 import { showTimeline } from "../review/timeline.js";
@@ -31,12 +29,14 @@ async function open(catalogue) {
   showEvents(view, findings);
   showSharing(view);
   find("#reload").addEventListener("click", () => location.assign(view.link));
-  showMoment(view).catch(showError);
   await drawn;
-  // The rest lies below the plots, which are painted first.
+  // The plots are painted before the rest is even loaded.
   await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
-  showAnalyses(view, findings);
-  await mountPanels("review", { view, path: catalogue.path });
+  await Promise.all([
+    import("../review/moment.js").then(({ showMoment }) => showMoment(view)),
+    import("../review/analyses.js").then(({ showAnalyses }) => showAnalyses(view, findings)),
+    mountPanels("review", { view, path: catalogue.path }),
+  ]).catch(showError);
 }
 
 /** @param {string} reason */
