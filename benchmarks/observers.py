@@ -15,9 +15,9 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import verdict
 from benchmarks.observer_trials import broad, carriage, faults, hand, one_leg
 from benchmarks.observer_trials.clicking import click_to_plot_s
+from benchmarks.tables import DOCS, markdown, verdict, write_table
 from flexgait.analysis.comparison import Trial, compare
 from flexgait.analysis.scoring import Scorer, Scores, true_tilts
 from flexgait.compiled.vectors import GRAVITY
@@ -26,7 +26,7 @@ from flexgait.logs import read_log
 from flexgait.model import Robot, exoskeleton, load_robot
 from flexgait.table import Table
 
-PAGE = Path(__file__).parents[1] / "docs" / "observers.md"
+PAGE = DOCS / "observers.md"
 Rows = list[list[str]]
 
 _THESIS_TOE = {"rigid": "15 / 32 / 21", "static": "16 / 11 / 9", "cascade": "9 / 9 / 7"}
@@ -249,12 +249,10 @@ def main() -> int:
     missed = False
     for name in chosen:
         heading, *rows = TABLES[name]()
-        table = "".join(f"| {' | '.join(row)} |\n" for row in (heading, ["---"] * len(heading), *rows))
+        table = markdown(heading, rows)
         print(table, flush=True)
         missed |= verdict(False) in table
-        before, opening, rest = PAGE.read_text("utf-8").partition(f"<!-- {name} -->\n")
-        after = rest[rest.index("<!-- end -->") :]
-        PAGE.write_text(f"{before}{opening}{table}{after}", "utf-8")
+        write_table(PAGE, name, table)
     return int(missed)
 
 

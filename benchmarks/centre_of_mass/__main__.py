@@ -2,12 +2,12 @@
 
 import argparse
 import os
-import re
 from pathlib import Path
 
 from benchmarks.centre_of_mass import closed_loop, laboratory, wrong_masses
+from benchmarks.tables import DOCS, markdown, write_table
 
-PAGE = Path(__file__).parents[2] / "docs" / "centre-of-mass.md"
+PAGE = DOCS / "centre-of-mass.md"
 
 
 def main() -> None:
@@ -24,10 +24,9 @@ def main() -> None:
         parser.error("FLEXGAIT_DATA must name the folder of public recordings")
     for name in [only] if only else tables:
         heading, *rows = tables[name]()
-        table = "".join(f"| {' | '.join(row)} |\n" for row in [heading, ["---"] * len(heading), *rows])
+        table = markdown(heading, rows)
         print(table)
-        block = re.compile(f"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
-        PAGE.write_text(block.sub(table, PAGE.read_text("utf-8")), "utf-8")
+        write_table(PAGE, name, table)
 
 
 if __name__ == "__main__":
