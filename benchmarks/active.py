@@ -1,6 +1,6 @@
 """Active training and foot rolling against their targets, all simulated and on sensors alone.
 
-    python benchmarks/active.py [sweep] [stops] [effort] [patients] [rolling] [speed]
+    python -m benchmarks.active [sweep] [stops] [effort] [patients] [sizes] [rolling] [speed]
 
 With no name it runs them all, in about ten minutes. `sweep` redraws docs/images/pace-profiles.svg.
 """
@@ -8,12 +8,12 @@ With no name it runs them all, in about ten minutes. `sweep` redraws docs/images
 import argparse
 import time
 from collections.abc import Callable, Iterable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from benchmarks.tables import DOCS, verdict
 from flexgait.analysis.gait import analyze_gait
 from flexgait.analysis.tracking import score_tracking
 from flexgait.compiled.jit import kernel
@@ -26,16 +26,12 @@ from flexgait.simulation import Simulation
 from flexgait.table import Floats, Table
 from flexgait.training import PATIENTS
 
-IMAGE = Path(__file__).parents[1] / "docs" / "images" / "pace-profiles.svg"
+IMAGE = DOCS / "images" / "pace-profiles.svg"
 PROFILES, SWEEP_SEED = 200, 2023
 FACTORS, DURATIONS = np.linspace(0.3, 1.5, 7), np.linspace(0.1, 0.9, 5)  # the edges of the maps' cells
 VIBRATION_LIMIT = 20.0
 _STAND_S, _WALK_TICKS = 1.0, 11_000  # so 10 s from the first shift of weight
 _QUIET_ROWS = 500
-
-
-def verdict(met: bool) -> str:
-    return "met" if met else "MISSED"
 
 
 def active(**options: Any) -> Simulation:
@@ -146,6 +142,20 @@ def patients() -> None:
             )
 
 
+def sizes() -> None:
+    print("Patients of each size, 12 steps with 30 N.m of effort, on a mismatched robot")
+    for gait, length in (("flat-foot", 0.15), ("flat-foot", 0.3), ("foot-rolling", 0.4)):
+        for seed, (height, mass) in enumerate(((1.5, 40), (1.6, 55), (1.75, 80), (1.9, 110))):
+            options = {"gait": gait, "step_length": length, "imperfections": "mismatched", "seed": seed}
+            simulation = active(patient=Patient(height, mass), steps=12, patient_effort=30, **options)
+            scores = score_tracking(simulation.robot, simulation.run())
+            print(
+                f"  {gait:12} {length:.2f} m, {height:.2f} m and {mass:3} kg: "
+                f"{'FELL' if simulation.fell else 'walked'}, {scores.vibration:.1f} N.m, "
+                f"saturated {scores.saturation:.0%} of the time"
+            )
+
+
 def sole_clearance(simulation: Simulation, log: Table) -> float:
     """The true height of the swing sole's lowest corner, at its least over the middle half of every swing."""
     lowest = []
@@ -235,7 +245,7 @@ def speed() -> None:
 
 
 PARTS: dict[str, Callable[[], None]] = {
-    each.__name__: each for each in (stops, effort, patients, rolling, speed, sweep)
+    each.__name__: each for each in (stops, effort, patients, sizes, rolling, speed, sweep)
 }
 
 if __name__ == "__main__":

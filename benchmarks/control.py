@@ -1,6 +1,6 @@
 """The controllers and the check on tunings, in simulation, against the simulator's truth.
 
-    python benchmarks/control.py [tracking] [endurance] [push] [gate] [reversal]
+    python -m benchmarks.control [tracking] [endurance] [push] [gate] [reversal]
 
 Each part prints a Markdown table; docs/control.md quotes them. All five take about twenty minutes of CPU.
 """
@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.tables import markdown
 from flexgait.analysis.tracking import Tracking, score_tracking
 from flexgait.model import Patient
 from flexgait.simulation import PRESETS, Simulation, rehearse
@@ -35,9 +36,7 @@ _SCATTERED = [
 
 
 def _print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    for row in (header, ["---"] * len(header), *rows):
-        print("| " + " | ".join(map(str, row)) + " |")
-    print(flush=True)
+    print(markdown(header, rows), flush=True)
 
 
 def _each(function: Callable[..., Any], cases: Iterable[tuple[Any, ...]]) -> list[Any]:

@@ -114,6 +114,12 @@ def plan_stand(walk: Walk, settings: GaitSettings, last: Step, step: Step) -> No
 
 
 @inline
+def _longness(stride: float) -> float:
+    """From 0 for a short stride to 1 for a long one."""
+    return clamp((stride - _SHORT_STRIDE) / (_LONG_STRIDE - _SHORT_STRIDE), 0.0, 1.0)
+
+
+@inline
 def _time_swing(walk: Walk, settings: GaitSettings, style: Style, last: Step, step: Step) -> None:
     period = settings.step_time
     if last.foot == NO_FOOT:
@@ -122,7 +128,9 @@ def _time_swing(walk: Walk, settings: GaitSettings, style: Style, last: Step, st
     else:
         step.lift_off = last.end + (1.0 - style.swing_share) * period
         step.transfer_time = settings.transfer_share * period
-        step.transfer_start = step.lift_off - style.transfer_lead * period - 0.5 * step.transfer_time
+        long = _longness(2.0 * last.length)
+        lead = (1.0 - long) * style.transfer_lead + long * style.long_transfer_lead
+        step.transfer_start = step.lift_off - lead * period - 0.5 * step.transfer_time
     step.end = step.lift_off + style.swing_share * period
 
 
@@ -134,10 +142,9 @@ def _size_swing(walk: Walk, settings: GaitSettings, style: Style, last: Step, st
     step.short = last.foot == NO_FOOT or step.number + 1 >= walk.steps_wanted
     share = 0.0 if step.closing else style.short_share if step.short else 1.0
     step.length, step.height = share * step_length(walk, settings), settings.step_height
-    step.softness = style.softness
     step.toe_off, step.heel_strike = style.toe_off * last.length, style.heel_strike * step.length
-    spare = (_LONG_STRIDE - last.length - step.length) / (_LONG_STRIDE - _SHORT_STRIDE)
-    step.margin = style.travel_margin * clamp(spare, 0.0, 1.0)
+    step.margin = style.travel_margin * (1.0 - _longness(last.length + step.length))
+    step.softness = style.softness * _longness(2.0 * max(last.length, step.length))
     back, front = -0.5 * style.cop_travel * last.length, 0.5 * style.cop_travel * step.length
     step.cop = _point_under(last, 1 - step.foot, walk.cop_ahead + back)
     step.roll = _point_under(last, 1 - step.foot, walk.cop_ahead + front) - step.cop
@@ -146,11 +153,11 @@ def _size_swing(walk: Walk, settings: GaitSettings, style: Style, last: Step, st
 @inline
 def _plan_swing(walk: Walk, settings: GaitSettings, style: Style, last: Step, step: Step) -> None:
     _keep_feet(step, last)
-    _time_swing(walk, settings, style, last, step)
     step.number = last.number + 1
     step.foot = walk.first_foot if last.foot == NO_FOOT else 1 - last.foot
     step.share = float(1 - step.foot)
     _size_swing(walk, settings, style, last, step)
+    _time_swing(walk, settings, style, last, step)
 
     stance, heading = foothold(last, 1 - step.foot)
     turn = 0.0 if step.closing else walk.turn

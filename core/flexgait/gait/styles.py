@@ -8,10 +8,11 @@ class Style:
 
     swing_share: float
     transfer_lead: float  # the shift of weight is centred this long before lift-off
+    long_transfer_lead: float  # the same after a long step
     travel_margin: float  # of the swing, at each end of a short stride: the foot only rises or sinks
     reach_share: float  # of the step length: how far an ankle gets from under its hip
     short_share: float  # of the step length: the first step, and the last before the feet close
-    softness: float  # from 0: the foot rises sooner, and comes down more slowly at the end
+    softness: float  # in long steps, from 0: the foot rises sooner, and comes down more slowly
     toe_off: float  # rad/m
     heel_strike: float  # rad/m
     cop_travel: float  # m/m, from the heel's side to the toe's
@@ -21,13 +22,16 @@ STYLES = {
     "flat-foot": {
         "swing_share": 0.85,
         "transfer_lead": 0.025,
+        "long_transfer_lead": -0.02,  # any sooner, a short patient's rear leg runs out of reach
         "travel_margin": 0.1,
         "reach_share": 0.68,  # with less, the rear knee of a light patient straightens and shakes
         "short_share": 1.0,
+        "softness": 0.4,
     },
     "foot-rolling": {
         "swing_share": 0.77,
         "transfer_lead": 0.118,
+        "long_transfer_lead": 0.118,
         "reach_share": 0.57,  # with less the rear knee shakes, and with more a heavy patient's saturates
         "short_share": 0.6,
         "softness": 0.25,

@@ -1,8 +1,11 @@
 import numpy as np
 import pytest
 
+from flexgait.analysis.tracking import score_tracking
 from flexgait.gait.curves import anticipated_smoothstep, smoothstep
+from flexgait.model import Patient
 from flexgait.simulation import Simulation
+from tests.support.walks import walk
 
 
 @pytest.mark.parametrize("rate", [0.8, 1.8, 6.0])
@@ -35,3 +38,9 @@ def test_a_stop_closes_the_feet_within_three_steps(asked_at):
     assert simulation.controller.steps_done - steps <= 3
     assert after["mocap.left_foot.x"][-1] == pytest.approx(after["mocap.right_foot.x"][-1], abs=0.02)
     assert after.vector("plan.dcm", "xy")[0] == pytest.approx(before.vector("plan.dcm", "xy")[-1], abs=0.02)
+
+
+def test_long_steps_do_not_shake_a_short_patients_rear_leg():
+    options = {"mode": "active", "patient_effort": 60, "imperfections": "mismatched", "seed": 3}
+    simulation, log = walk(8, patient=Patient(1.6, 52), step_length=0.3, **options)
+    assert score_tracking(simulation.robot, log).vibration < 25
