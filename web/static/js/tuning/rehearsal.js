@@ -9,7 +9,8 @@ import { colour } from "../lib/theme.js";
  * @typedef {Record<string, (number | null)[]>} Traces
  * @typedef {{ fell: boolean, vibration: number | null, saturation: number | null, clearance: number | null,
  *   toe_rmse: number[] | null, dcm_error: number | null, traces: Traces }} Walk
- * @typedef {{ passed: boolean, reasons: string[], proposed: Walk | null, current: Walk | null }} Verdict
+ * @typedef {{ passed: boolean, reasons: string[], proposed: Walk | null, current: Walk | null,
+ *   robot?: string | null, caveat?: string | null }} Verdict
  * @typedef {[string, (walk: Walk) => string]} Figure
  */
 

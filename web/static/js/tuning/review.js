@@ -22,6 +22,13 @@ function inPlainWords(change) {
   return el("li", {}, el("span", {}, `${labelOf(change.key)}: `, el("strong", {}, size)), el("span", { class: "hint" }, outcome));
 }
 
+/** @param {Proposal} proposal */
+function rehearsedOn({ rehearsal }) {
+  if (rehearsal?.caveat) return el("p", { class: "notice warn" }, rehearsal.caveat);
+  const robot = rehearsal?.robot ? `the robot “${rehearsal.robot}”` : "the built-in exoskeleton";
+  return el("p", {}, `It passed a rehearsal on a model of this patient in ${robot}. The real walk can differ.`);
+}
+
 /** @param {import("./states.js").Tuning} tuning */
 function whatFollows({ sessions: [receiver] }) {
   if (!receiver) return "No session is running. If you approve, the next one starts with this tuning.";
@@ -60,7 +67,7 @@ export async function review({ id, patient_id }) {
     el("h2", { tabindex: -1, autofocus: true }, title),
     el("blockquote", { class: "quoted" }, proposal.reason),
     scrollingList("What changes", proposal.changes.map(inPlainWords)),
-    el("p", {}, "It passed a rehearsal on a model of this patient. The real walk can differ."),
+    rehearsedOn(proposal),
     proposal.rehearsal && rehearsalTable(proposal.rehearsal),
     el("p", {}, whatFollows(tuning), el("span", { class: "muted" }, ` The request expires at ${timeOfDay(proposal.expires_at)}.`)),
     el(

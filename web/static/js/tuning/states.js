@@ -37,9 +37,9 @@ export const stateBadge = ({ state }) => badge(...BADGES[state]);
 export function stateSentence({ state, message, author, decider, version, expires_at, applied_s, reverted_s }) {
   const rejection = decider?.id === author.id ? "Withdrawn" : "Declined";
   const sentences = {
-    checking: ["It is being rehearsed on this patient's model."],
+    checking: ["It is being rehearsed on a model of this patient and their robot."],
     refused: ["The rehearsal refused it, and nothing has changed.", message],
-    pending: [`It passed its rehearsal. A physiotherapist has until ${timeOfDay(expires_at)} to approve it.`],
+    pending: [`It passed its rehearsal. A physiotherapist has until ${timeOfDay(expires_at)} to approve it.`, message],
     approved: [`Approved by ${decider?.name}, and not yet applied: the robot has not confirmed it.`],
     applied: [`Approved by ${decider?.name}, as version ${version}.`, message ?? `The robot took it at ${clock(applied_s)}.`],
     reverted: [`Version ${version} was undone at ${clock(reverted_s)}, and the last good tuning is back.`, message],
