@@ -25,7 +25,7 @@ def _options(db: Session, patient_id: int) -> Json:
         options = {**core.session.options, "controller": core.controller}
     else:
         past = select(SessionRow.options).join(CoreRow).where(SessionRow.patient_id == patient_id)
-        last = db.scalar(past.order_by(SessionRow.id.desc()).limit(1))
+        last = db.scalar(past.order_by(SessionRow.created_at.desc(), SessionRow.id.desc()).limit(1))
         options = {**(last or {}), "controller": defaults["controller"]}
     return {
         name: value

@@ -26,7 +26,7 @@ def running_cores(db: Session, patient_id: int) -> list[CoreRow]:
         select(CoreRow)
         .join(SessionRow)
         .where(SessionRow.patient_id == patient_id, SessionRow.state.in_(UNFINISHED))
-        .order_by(SessionRow.simulated, SessionRow.id.desc())
+        .order_by(SessionRow.simulated, SessionRow.created_at.desc(), SessionRow.id.desc())
     )
     return list(db.scalars(query.execution_options(populate_existing=True)))
 

@@ -3,6 +3,7 @@ from dataclasses import replace
 from flexgait_server import demo
 from flexgait_server.clinic import demo_history
 from flexgait_server.handlers import demo_history as handler
+from flexgait_server.tuning.cores import receiving_core
 from tests.support.server import COMPILE_S, ok
 from tests.support.waiting import wait_for
 
@@ -25,3 +26,12 @@ def test_the_demo_gives_its_patients_a_past_once(server, monkeypatch, short_walk
     newest = ok(server.client().get("/api/sessions"))[0]
     assert (newest["patient"]["code"], newest["state"]) == ("DEMO-01", "running")
     assert server.store.call(lambda db: demo_history.start_past_session(db, short[0])) is None
+
+
+def test_a_change_goes_to_the_live_walk_and_not_to_a_past_one_that_is_being_made(server, monkeypatch):
+    monkeypatch.setattr(handler, "HISTORY", [])
+    demo.start(server.services)
+    (live,) = ok(server.client().get("/api/sessions"))
+    long = replace(demo_history.HISTORY[0], steps=1000)
+    assert server.store.call(lambda db: demo_history.start_past_session(db, long)) > live["id"]
+    assert server.store.call(lambda db: receiving_core(db, live["patient"]["id"]).session_id) == live["id"]
