@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 def test_a_physiotherapist_starts_an_active_walk_and_changes_its_assistance(
     server, open_page, check_accessibility
 ):
-    page = open_page("physiotherapist", f"/sessions/new?patient_id={server.add_patient()}", allow=["422"])
+    page = open_page("physiotherapist", f"/sessions/new?patient_id={server.add_patient()}", "tablet", ["422"])
     page.locator("select[name=mode]").select_option("active")
     page.locator("select[name=gait]").select_option("foot-rolling")
     expect(page.get_by_text("steps of up to 0.40")).to_be_visible()
@@ -13,6 +13,9 @@ def test_a_physiotherapist_starts_an_active_walk_and_changes_its_assistance(
     page.get_by_role("button", name="Start walking").click()
     left = page.locator("[data-assistance=left]")
     expect(left).to_have_text("Left 22.5 N·m")
+
+    symmetry, marks = (page.locator(name).bounding_box() for name in ("#symmetry", ".marks"))
+    assert symmetry["y"] + symmetry["height"] <= marks["y"], "the figures lie under the bar"
 
     page.get_by_role("button", name="Change assistance…").click()
     page.get_by_label("Left leg's assistance").fill("300")

@@ -32,7 +32,7 @@ export function mount(element, { stream }) {
 
   chart.element.style.minHeight = "84px";
   const header = el("div", { class: "row spread" }, el("h2", {}, "Pace"), el("div", { class: "row" }, "Patient's share", shares), control.element);
-  fill(element, el("section", { class: "card stack tight", "aria-label": "Active training" }, header, el("div", { class: "streamed" }, chart.element), paceLegend()));
+  fill(element, el("section", { class: "card stack tight pace", "aria-label": "Active training" }, header, el("div", { class: "streamed" }, chart.element), paceLegend()));
   stream.want(PACE_CHANNELS);
   for (const type of ["samples", "playback"]) stream.on(type, draw);
   stream.on("playback", ({ jumped }) => jumped && SIDES.forEach((side) => showShare(side, null)));
