@@ -25,7 +25,8 @@ import numpy as np
 import psutil
 import pyarrow.parquet as pq
 
-from benchmarks.harness import Server, Watch, cpu_s, serve, verdict
+from benchmarks.harness import Server, Watch, cpu_s, serve
+from benchmarks.tables import verdict
 from flexgait.model import Patient, exoskeleton
 
 STALL_S = 60.0

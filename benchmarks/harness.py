@@ -32,10 +32,6 @@ def cpu_s(process: psutil.Process) -> float:
     return times.user + times.system
 
 
-def verdict(met: bool) -> str:
-    return "met" if met else "MISSED"
-
-
 @dataclass
 class Server:
     url: str

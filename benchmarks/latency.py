@@ -14,7 +14,8 @@ import time
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-from benchmarks.harness import PASSWORD, Server, serve, verdict
+from benchmarks.harness import PASSWORD, Server, serve
+from benchmarks.tables import verdict
 from flexgait.table import Floats
 
 START_BUDGET_S, DELAY_BUDGET_MS = 2.0, 100.0

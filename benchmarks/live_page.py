@@ -1,6 +1,6 @@
 """What the live page costs a browser: main-thread time for each update, and memory over a long watch.
 
-    python benchmarks/live_page.py [--seconds 120] [--screenshot docs/images/live.png]
+    python -m benchmarks.live_page [--seconds 120] [--screenshot docs/images/live.png]
 
 It starts `flexgait demo` and follows the engineer's link in headless Chromium. The time is the main thread's
 CPU time in all its tasks (messages, scripts, layout, drawing), divided by the updates drawn. Memory is the

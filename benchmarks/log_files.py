@@ -1,6 +1,6 @@
 """What long logs and recordings cost.
 
-    python benchmarks/log_files.py [--minutes 60] [--folder DIR] [recording] [csv] [analyze]
+    python -m benchmarks.log_files [--minutes 60] [--folder DIR] [recording] [csv] [analyze]
 
 recording  220 columns of noise at 1 kHz: opening and zooming, while it runs and once compacted.
 csv        a simulated walk, repeated, as CSV: read, estimated and recorded, at a quarter and at full length.

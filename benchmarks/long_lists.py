@@ -15,7 +15,8 @@ from datetime import timedelta
 from sqlalchemy import insert
 from sqlalchemy.orm import Session
 
-from benchmarks.harness import Server, cpu_s, serve, verdict
+from benchmarks.harness import Server, cpu_s, serve
+from benchmarks.tables import verdict
 from flexgait.analysis.gait import GaitMetrics
 from flexgait_server.jsonable import plain
 from flexgait_server.settings import Settings

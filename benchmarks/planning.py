@@ -1,6 +1,6 @@
 """The figures of docs/planning.md. The script fails if one misses its target.
 
-    python benchmarks/planning.py [speed] [cones] [reach] [talos] [walks]
+    python -m benchmarks.planning [speed] [cones] [reach] [talos] [walks]
 
 Times are CPU times. `talos` needs urdf/talos_reduced.urdf in the folder that FLEXGAIT_DATA names.
 """

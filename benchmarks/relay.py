@@ -21,7 +21,8 @@ import psutil
 from websockets.asyncio.client import connect
 from websockets.typing import Subprotocol
 
-from benchmarks.harness import Server, cpu_s, serve, times_in, verdict
+from benchmarks.harness import Server, cpu_s, serve, times_in
+from benchmarks.tables import verdict
 
 CHANNELS = 100
 VIEWERS = (1, 5)

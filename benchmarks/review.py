@@ -20,7 +20,8 @@ from playwright.sync_api import Page, Playwright, sync_playwright
 from sqlalchemy import delete
 from sqlalchemy.orm import Session
 
-from benchmarks.harness import PASSWORD, Server, serve, verdict
+from benchmarks.harness import PASSWORD, Server, serve
+from benchmarks.tables import verdict
 from flexgait.logs import Recorder, Recording
 from flexgait.table import Table
 from flexgait_server.jsonable import Json

@@ -1,6 +1,6 @@
 """How well steps are found in simulated walks, against the simulator's truth.
 
-    python benchmarks/steps.py [--seeds 1] [--steps 6]
+    python -m benchmarks.steps [--seeds 1] [--steps 6]
 
 The truth comes from the feet's true poses alone: it reads no force and no estimate. The script fails if a
 step is missed or invented, if either RMSE of a walk's lengths is over 5 mm, or a contact is over 20 ms off.

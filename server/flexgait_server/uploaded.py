@@ -6,6 +6,7 @@ from pathlib import Path, PureWindowsPath
 
 from fastapi import UploadFile
 
+from flexgait.text_files import decode
 from flexgait_server.errors import Refusal
 
 MAX_ROBOT_FILE_BYTES = 8 * 2**20
@@ -16,7 +17,7 @@ async def text_of(file: UploadFile, what: str) -> str:
     if len(data) > MAX_ROBOT_FILE_BYTES:
         raise Refusal(f"The {what} is larger than {MAX_ROBOT_FILE_BYTES // 2**20} MB.")
     try:
-        return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        return decode(data)
     except ValueError:
         raise Refusal(f"The {what} is not UTF-8 text. Is it the right file?") from None
 

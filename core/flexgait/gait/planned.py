@@ -4,7 +4,6 @@ import json
 import os
 from collections.abc import Sequence
 from itertools import pairwise
-from pathlib import Path
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -15,6 +14,7 @@ from flexgait.errors import GaitError
 from flexgait.gait.stature import measure_stature
 from flexgait.model.robot import Robot
 from flexgait.table import Floats
+from flexgait.text_files import read_text
 
 FORMAT, VERSION = "flexgait-gait", 1
 LONGEST_S = 300.0
@@ -171,19 +171,9 @@ def first_fault(error: ValidationError) -> str:
     return f"{place}: {fault['msg'].lower()}" if place else fault["msg"].removeprefix("Value error, ")
 
 
-def read_text(path: str | os.PathLike[str], what: str) -> str:
-    try:
-        data = Path(path).read_bytes()
-        return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except OSError as error:
-        raise GaitError(f"Cannot read the {what} {path}: {error.strerror}.") from None
-    except ValueError:
-        raise GaitError(f"Cannot read the {what} {path}: it is not UTF-8 text.") from None
-
-
 def load_gait(path: str | os.PathLike[str]) -> PlannedGait:
     """Read a file that `flexgait plan` wrote."""
-    text = read_text(path, "gait file")
+    text = read_text(path, "gait file", GaitError)
     try:
         document = json.loads(text)
     except (ValueError, RecursionError):

@@ -17,6 +17,7 @@ from flexgait.model.patient import Patient
 from flexgait.model.profile import FootEntry, ImuEntry, MotorEntry, Profile, parse_profile
 from flexgait.model.urdf import add_mass, build_model, parse_urdf, to_text
 from flexgait.table import Floats
+from flexgait.text_files import read_text
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -90,8 +91,8 @@ def load_robot(path: str | os.PathLike[str], patient: Patient | None = None) -> 
 
     A patient's mass is added to the links that the profile's [[segment]] entries name, if it has any.
     """
-    profile = read_text(Path(path), "robot profile")
-    urdf = read_text(Path(path).parent / parse_profile(profile).urdf, "URDF")
+    profile = read_text(path, "robot profile", ProfileError)
+    urdf = read_text(Path(path).parent / parse_profile(profile).urdf, "URDF", ProfileError)
     return Robot.from_text(profile, urdf, patient)
 
 
@@ -104,17 +105,6 @@ def seat_patient(tree: ET.Element, profile: Profile, patient: Patient, mass_fact
         mass = mass_factor * segment.mass
         inertia = mass * np.diag(np.square(segment.gyration))
         add_mass(links[entry.link], mass, np.add(entry.xyz, segment.com), inertia)
-
-
-def read_text(path: Path, what: str) -> str:
-    """A profile's or a URDF's text, from UTF-8 or UTF-16. `what` names the file in an error."""
-    try:
-        data = path.read_bytes()
-        return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except OSError as error:
-        raise ProfileError(f"Cannot read the {what} {path}: {error.strerror}.") from None
-    except ValueError:
-        raise ProfileError(f"Cannot read the {what} {path}: it is not UTF-8 text.") from None
 
 
 def _require(name: str, known: Collection[str], entry: str, kind: str) -> None:

@@ -20,10 +20,10 @@ from flexgait.gait.planned import (
     Tread,
     check_treads,
     first_fault,
-    read_text,
 )
 from flexgait.model.robot import Robot
 from flexgait.table import Floats
+from flexgait.text_files import read_text
 
 
 class Phase(Entry):
@@ -111,7 +111,7 @@ class ContactSequence(Entry):
 
 
 def load_contacts(path: str | os.PathLike[str]) -> ContactSequence:
-    text = read_text(path, "contact sequence")
+    text = read_text(path, "contact sequence", GaitError)
     try:
         return ContactSequence.model_validate(tomllib.loads(text))
     except ValidationError as error:

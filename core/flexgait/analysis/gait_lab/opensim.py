@@ -12,6 +12,7 @@ from flexgait.errors import LogError
 from flexgait.logs.sources import numbers
 from flexgait.logs.wording import listed
 from flexgait.table import Floats
+from flexgait.text_files import decode
 
 _STRAY = str.maketrans({"\0": "", "\x1a": ""})
 _FURTHEST_COP = 50.0  # m from the origin: beyond it the file is in mm
@@ -96,7 +97,7 @@ def _lines(path: Path, first_column: str) -> list[_Line]:
     """The lines that hold anything, split as the line of column names is, without their empty ends."""
     raw = path.read_bytes()
     try:
-        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        text = decode(raw)
     except UnicodeDecodeError:
         text = raw.decode("cp1252", errors="replace")
     texts = re.split(r"\r*\n|\r", text.translate(_STRAY))

@@ -1,6 +1,5 @@
 """The mapping file."""
 
-import codecs
 import tomllib
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -12,6 +11,7 @@ from flexgait.errors import LogError
 from flexgait.logs.files import PathLike, cause
 from flexgait.logs.limits import MOST_MAPPING_BYTES
 from flexgait.logs.mapping.units import ANY_FACTOR, FACTORS, TICKS_PER_SECOND, kind_of, unit_named
+from flexgait.text_files import decode
 
 FORMAT_VERSION = 1
 
@@ -168,8 +168,7 @@ class LogMapping(_Rule):
                 content = file.read(MOST_MAPPING_BYTES + 1)
             if len(content) > MOST_MAPPING_BYTES:
                 raise OSError(f"it is larger than the limit of {MOST_MAPPING_BYTES >> 20} MB")
-            is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-            text = content.decode("utf-16" if is_wide else "utf-8")
+            text = decode(content)
         except (OSError, UnicodeError) as error:
             reason = "it is not UTF-8 text" if isinstance(error, UnicodeError) else cause(error)
             raise LogError(f"Cannot read the mapping {path}: {reason}.") from None
