@@ -16,6 +16,8 @@ import { showSteps } from "../review/step-table.js";
 import { showTimeline } from "../review/timeline.js";
 import { View } from "../review/view.js";
 
+const PROMPT_MS = 60;
+
 /** @param {Catalogue} catalogue */
 async function open(catalogue) {
   const [view, findings] = [new View(catalogue), new Findings(catalogue.path)];
@@ -45,9 +47,11 @@ function refuse(reason) {
   find("#unavailable").hidden = false;
 }
 
-loadPlotly().catch(showError);
 try {
+  // Plotly holds the thread as it sets up, which should be while the server works: on the samples, or on a slow answer here.
+  const waiting = setTimeout(() => loadPlotly().catch(showError), PROMPT_MS);
   const [catalogue, { session }] = await Promise.all([Catalogue.load(page.params.session_id), import("../lib/session-header.js")]);
+  clearTimeout(waiting);
   find("#running").hidden = hasEnded(session) || !catalogue.names.length;
   if (!catalogue.names.length) refuse(hasEnded(session) ? "This session has no samples." : "This session has no samples yet. Reload in a moment.");
   else await open(catalogue);

@@ -113,9 +113,9 @@ export function showTimeline(view, findings, found) {
   const draw = coalesced(async () => {
     const [query, buckets] = [wanted(), clamp(Math.round(find("#lanes").clientWidth), 100, 4000)];
     const asked = JSON.stringify([query, buckets]);
-    if (held?.asked !== asked) held = { asked, envelope: await api.get(`${path}/envelope`, { ...query, buckets }) };
-    const { envelope } = held;
-    await Promise.all([loadPlotly(), found]);
+    const fetched = held?.asked === asked ? held.envelope : api.get(`${path}/envelope`, { ...query, buckets });
+    const [envelope] = await Promise.all([fetched, loadPlotly(), found]);
+    held = { asked, envelope };
     if (JSON.stringify(query) !== JSON.stringify(wanted())) return;
     size = sizeNow();
     const inputs = [envelope, view.plots, view.range, findings.marks, size];
