@@ -9,7 +9,6 @@ sessions; its growth is the difference between the medians of the second and of 
 
 import argparse
 import asyncio
-import io
 import itertools
 import random
 import sys
@@ -23,11 +22,14 @@ from pathlib import Path
 
 import numpy as np
 import psutil
-import pyarrow.parquet as pq
 
 from benchmarks.harness import Server, Watch, cpu_s, serve
 from benchmarks.tables import verdict
+from flexgait.logs import Recording
 from flexgait.model import Patient, exoskeleton
+from flexgait_server.settings import Settings
+from flexgait_server.store.database import Store
+from flexgait_server.store.tables.sessions import SessionRow
 
 STALL_S = 60.0
 PAUSE_S = 10.0  # between two reviews, two imports or two rehearsals
@@ -36,7 +38,8 @@ LATE_BUDGET_S = 0.5
 
 
 class Clinic:
-    def __init__(self, server: Server) -> None:
+    def __init__(self, server: Server, database_url: str | None) -> None:
+        self.database_url = database_url
         self.server, self.done, self.random = server, Counter[str](), random.Random(0)
         self.patient_id = server.add_patient()
         body = {"source": "simulator", "patient_id": self.patient_id, "options": {"steps": 10}}
@@ -89,9 +92,10 @@ class Clinic:
             await watch.follow(socket)
 
     def rows_lost(self, session_id: int) -> int:
-        self.server.call("POST", f"/api/sessions/{session_id}/stop")
         session = self.server.wait(session_id, "ended_at")
-        rows = pq.read_metadata(io.BytesIO(self.export(session_id))).num_rows
+        with Store(Settings(self.server.data, self.database_url)) as store, store.transaction() as db:
+            folder = self.server.data / "sessions" / db.get_one(SessionRow, session_id).key / "recording"
+        rows = sum(map(len, Recording(folder).chunks(["time"])))
         return int(round(1000 * session["duration_s"]) + 1 - rows)
 
 
@@ -132,7 +136,7 @@ def main() -> None:
     options = parser.parse_args()
     stalled, *others = watches = [Watch() for _ in range(options.viewers)]
     with serve(options.database_url, options.sessions + 1) as server:
-        clinic = Clinic(server)
+        clinic = Clinic(server, options.database_url)
         sessions = [
             server.walk(server.add_patient(55 + 7 * (number % 7))) for number in range(options.sessions)
         ]
@@ -143,6 +147,8 @@ def main() -> None:
         began, used = time.monotonic(), np.array([cpu_s(process) for process in processes])
         memory = asyncio.run(run(clinic, sessions, watches, 60 * options.minutes))
         shares = 100 * ([cpu_s(process) for process in processes] - used) / (time.monotonic() - began)
+        for session_id in sessions:
+            server.call("POST", f"/api/sessions/{session_id}/stop")
         lost = sum(map(clinic.rows_lost, sessions))
 
     delays = np.concatenate([watch.delays_s for watch in others])

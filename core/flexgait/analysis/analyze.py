@@ -1,5 +1,6 @@
 """Running the estimator over a log file, in bounded memory."""
 
+from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, nullcontext
@@ -26,6 +27,7 @@ from flexgait.table import Table, axes
 __all__ = ["Analysis", "analyze"]
 
 _CALIBRATION_S = 10.0
+_AHEAD = 3  # chunks: with one, each thread would wait for the slowest at every chunk
 
 T = TypeVar("T")
 
@@ -103,8 +105,8 @@ def analyze(
         diagnoser = Diagnoser(robot, names)
         # Three threads share the work: one reads, one estimates and writes, and this one analyses.
         with (
-            closing(_one_ahead(opened.chunks(names))) as chunks,
-            closing(_one_ahead(_written(estimator.stream(chunks), writer))) as results,
+            closing(_ahead(opened.chunks(names))) as chunks,
+            closing(_ahead(_written(estimator.stream(chunks), writer))) as results,
         ):
             for both, result in results:
                 summary.add(result)
@@ -149,14 +151,15 @@ def _written(
         yield Table((*own, *result.names), values, {**log.labels, **result.labels}), result
 
 
-def _one_ahead(items: Iterator[T]) -> Generator[T, None, None]:
-    """The same items. A thread makes the next while the caller uses this one."""
+def _ahead(items: Iterator[T]) -> Generator[T, None, None]:
+    """The same items. A thread makes the next few while the caller uses this one."""
     item = next(items, None)  # not in the thread: it may compile, which Ctrl-C must be able to end
     with ThreadPoolExecutor(1) as thread:
+        coming = deque(thread.submit(next, items, None) for _ in range(_AHEAD - 1))
         while item is not None:
-            coming = thread.submit(next, items, None)
+            coming.append(thread.submit(next, items, None))
             yield item
-            item = coming.result()
+            item = coming.popleft().result()
 
 
 def has_joints(names: Iterable[str]) -> bool:
