@@ -17,6 +17,18 @@ import { clamp } from "./view.js";
 
 /** With more rows than this, lines are one pixel wide, which browsers paint several times faster. */
 const DENSE_ROWS = 300;
+/** Buckets this wide come from the recording's index, and narrower ones from every sample. */
+const INDEXED_S = 0.251;
+
+/**
+ * One for each pixel, or for up to two where that spares reading minutes of samples.
+ * @param {number} span_s
+ * @param {number} pixels
+ */
+function bucketsFor(span_s, pixels) {
+  const indexed = Math.floor(span_s / INDEXED_S);
+  return clamp(indexed >= pixels / 2 ? Math.min(indexed, pixels) : pixels, 100, 4000);
+}
 
 /**
  * One line through each bucket's minimum and maximum, entering each at the end that is nearer.
@@ -111,7 +123,7 @@ export function showTimeline(view, findings, found) {
   const sizeNow = () => `${element.clientWidth} ${element.clientHeight}`;
 
   const draw = coalesced(async () => {
-    const [query, buckets] = [wanted(), clamp(Math.round(find("#lanes").clientWidth), 100, 4000)];
+    const [query, buckets] = [wanted(), bucketsFor(view.span_s, find("#lanes").clientWidth)];
     const asked = JSON.stringify([query, buckets]);
     const fetched = held?.asked === asked ? held.envelope : api.get(`${path}/envelope`, { ...query, buckets });
     const [envelope] = await Promise.all([fetched, loadPlotly(), found]);
