@@ -4,11 +4,12 @@ from datetime import datetime
 
 from fastapi import APIRouter, Response
 from pydantic import BaseModel
-from sqlalchemy import func, select
+from sqlalchemy import select
 
 from flexgait_server.access import Admin
 from flexgait_server.deps import Db
 from flexgait_server.jsonable import Json
+from flexgait_server.paging import page_of
 from flexgait_server.schemas import Id, Limit, Line, Offset
 from flexgait_server.store.tables.audit import AuditEntry
 
@@ -44,6 +45,5 @@ def list_audit(
         .filter_by(**filters)
         .where(AuditEntry.action.startswith(action or "", autoescape=True))
     )
-    response.headers["X-Total-Count"] = str(db.scalar(select(func.count()).select_from(query.subquery())))
-    entries = db.scalars(query.order_by(AuditEntry.id.desc()).limit(limit).offset(offset))
+    entries = page_of(db, response, query.order_by(AuditEntry.id.desc()), limit, offset)
     return [AuditView.model_validate(entry) for entry in entries]

@@ -6,7 +6,7 @@ from typing import Literal
 
 from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field
-from sqlalchemy import func, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from flexgait_server import audit
@@ -17,6 +17,7 @@ from flexgait_server.gaits import decisions
 from flexgait_server.gaits.work import plan_and_rehearse
 from flexgait_server.hooks import after_commit, services_of
 from flexgait_server.jsonable import Json
+from flexgait_server.paging import page_of
 from flexgait_server.roles import Role
 from flexgait_server.schemas import Input, Limit, Offset, PathId
 from flexgait_server.store.tables.gaits import GaitRow
@@ -105,10 +106,8 @@ def list_gaits(
     _: SignedIn, patient: PatientById, db: Db, response: Response, limit: Limit = 100, offset: Offset = 0
 ) -> list[GaitSummary]:
     """Newest first. The header X-Total-Count says how many there are in all."""
-    own = GaitRow.patient_id == patient.id
-    response.headers["X-Total-Count"] = str(db.scalar(select(func.count(GaitRow.id)).where(own)))
-    query = select(GaitRow).where(own).order_by(GaitRow.id.desc()).limit(limit).offset(offset)
-    return [_summary(db, gait) for gait in db.scalars(query).all()]
+    query = select(GaitRow).filter_by(patient_id=patient.id).order_by(GaitRow.id.desc())
+    return [_summary(db, gait) for gait in page_of(db, response, query, limit, offset)]
 
 
 @router.get("/gaits/{gait_id}")

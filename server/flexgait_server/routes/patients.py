@@ -10,6 +10,7 @@ from flexgait_server import audit, patients
 from flexgait_server.access import Clinician, SignedIn
 from flexgait_server.deps import Db, PatientById
 from flexgait_server.errors import Conflict, Forbidden, Refusal
+from flexgait_server.paging import TOTAL_HEADER
 from flexgait_server.schemas import Id, Input, Limit, Line, Offset, Paragraphs
 from flexgait_server.store.tables.patients import PatientRow
 from flexgait_server.views import CLINICAL_FIELDS, AffectedSide, PatientView, patient_view
@@ -68,7 +69,7 @@ def list_patients(
 ) -> list[PatientView]:
     """In the order of their codes. The header X-Total-Count says how many there are in all."""
     found = patients.search_patients(db, user, search, archived)
-    response.headers["X-Total-Count"] = str(len(found))
+    response.headers[TOTAL_HEADER] = str(len(found))
     if not (shown := found[offset : offset + limit]):
         return []
     audit.record(db, user, "patient.list", patient_ids=shown)

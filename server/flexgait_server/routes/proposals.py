@@ -4,11 +4,12 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 from pydantic import Field
-from sqlalchemy import func, select
+from sqlalchemy import select
 
 from flexgait_server.access import Physiotherapist, SignedIn
 from flexgait_server.deps import Db, PatientById, fetch
 from flexgait_server.errors import Forbidden
+from flexgait_server.paging import page_of
 from flexgait_server.roles import Role
 from flexgait_server.schemas import Id, Input, Limit, Offset, Paragraphs, PathId
 from flexgait_server.store.base import MAX_ID
@@ -75,9 +76,8 @@ def list_proposals(
     where = [ProposalRow.patient_id == patient.id, *([ProposalRow.state.in_(state)] if state else [])]
     if approved_for:
         where += [ProposalRow.session_id == approved_for, ProposalRow.version.is_not(None)]
-    response.headers["X-Total-Count"] = str(db.scalar(select(func.count(ProposalRow.id)).where(*where)))
-    query = select(ProposalRow).where(*where).order_by(ProposalRow.id.desc()).limit(limit).offset(offset)
-    return [proposal_summary(db, row) for row in db.scalars(query)]
+    query = select(ProposalRow).where(*where).order_by(ProposalRow.id.desc())
+    return [proposal_summary(db, row) for row in page_of(db, response, query, limit, offset)]
 
 
 @router.get("/proposals/{proposal_id}")

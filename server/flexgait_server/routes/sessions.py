@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Response
 from pydantic import Field
-from sqlalchemy import func, select
+from sqlalchemy import select
 
 from flexgait.errors import SettingError
 from flexgait_server import audit
@@ -13,6 +13,7 @@ from flexgait_server.deps import App, Db, SessionById, fetch
 from flexgait_server.errors import Conflict
 from flexgait_server.jsonable import Json
 from flexgait_server.live.wire import EventView
+from flexgait_server.paging import page_of
 from flexgait_server.schemas import Id, Input, Limit, Line, Offset
 from flexgait_server.store.tables.patients import PatientRow
 from flexgait_server.store.tables.sessions import UNFINISHED, EventRow, SessionRow
@@ -111,10 +112,10 @@ def list_sessions(
 ) -> list[SessionView]:
     """Newest first. The header X-Total-Count says how many there are in all."""
     filters = {name: value for name, value in (("patient_id", patient_id), ("state", state)) if value}
-    response.headers["X-Total-Count"] = str(db.scalar(select(func.count(SessionRow.id)).filter_by(**filters)))
     newest_first = (SessionRow.created_at.desc(), SessionRow.id.desc())
-    query = select(SessionRow).filter_by(**filters).order_by(*newest_first).limit(limit).offset(offset)
-    return [session_view(row, user, services.sessions.status(row.id)) for row in db.scalars(query)]
+    query = select(SessionRow).filter_by(**filters).order_by(*newest_first)
+    rows = page_of(db, response, query, limit, offset)
+    return [session_view(row, user, services.sessions.status(row.id)) for row in rows]
 
 
 @router.get("/{session_id}")

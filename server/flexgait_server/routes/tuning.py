@@ -4,11 +4,12 @@ from typing import Annotated
 
 from fastapi import APIRouter, Response, UploadFile
 from pydantic import BaseModel, Field
-from sqlalchemy import func, select
+from sqlalchemy import select
 
 from flexgait.tuning import SCHEMA
 from flexgait_server.access import SignedIn
 from flexgait_server.deps import Db, PatientById
+from flexgait_server.paging import page_of
 from flexgait_server.schemas import Id, Limit, Offset, PathId
 from flexgait_server.store.tables.tuning import VersionRow
 from flexgait_server.tuning import files, versions, views
@@ -49,10 +50,8 @@ def list_versions(
 ) -> list[views.VersionView]:
     """Newest first. The header X-Total-Count says how many there are in all."""
     versions.current_version(db, patient.id)
-    count = db.scalar(select(func.count(VersionRow.id)).filter_by(patient_id=patient.id))
-    response.headers["X-Total-Count"] = str(count)
     query = select(VersionRow).filter_by(patient_id=patient.id).order_by(VersionRow.number.desc())
-    return [views.version_view(row) for row in db.scalars(query.limit(limit).offset(offset))]
+    return [views.version_view(row) for row in page_of(db, response, query, limit, offset)]
 
 
 @router.get("/patients/{patient_id}/tuning/versions/{version}")
