@@ -19,6 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
+from benchmarks.tables import markdown
 from flexgait.analysis.gait import Step, analyze_gait
 from flexgait.analysis.gait.runs import runs
 from flexgait.analysis.scoring import true_foot
@@ -101,8 +102,8 @@ def errors(found: tuple[Step, ...], truth: list[TrueStep]) -> Floats | None:
     return np.subtract(ours, [(s.length_m, s.width_m, s.contact_time_s, s.print_to_print_m) for s in truth])
 
 
-def _score(gait_name: str, controller: str, flaws: str, steps: int, seeds: int) -> bool:
-    """Print a row of the table, and tell whether it meets the targets."""
+def _score(gait_name: str, controller: str, flaws: str, steps: int, seeds: int) -> tuple[list[object], bool]:
+    """A row of the table, and whether it meets the targets."""
     walks, wrong, alerts, falls = [], 0, 0, 0
     for seed, patient in enumerate(PATIENTS * seeds):
         simulation = Simulation(
@@ -123,8 +124,7 @@ def _score(gait_name: str, controller: str, flaws: str, steps: int, seeds: int) 
     contact = max((np.abs(each[:, 2]).max() for each in walks), default=0.0)
     figures = [f"{1e3 * each:.1f}" if walks else "-" for each in (length, width, contact, printed)]
     cells = [gait_name, controller, flaws, sum(map(len, walks)), wrong, *figures, alerts, falls]
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-    return bool(not wrong and max(length, printed) <= LENGTH_RMSE_M and contact <= CONTACT_S)
+    return cells, bool(not wrong and max(length, printed) <= LENGTH_RMSE_M and contact <= CONTACT_S)
 
 
 def main() -> int:
@@ -145,11 +145,11 @@ def main() -> int:
         "alerts",
         "falls",
     ]
-    print("|", " | ".join(titles), "|\n" + "| --- " * len(titles) + "|")
     cases = product(("flat-foot", "foot-rolling"), ("compensated", "rigid"), PRESETS)
     seeds = {_SLIDING: max(options.seeds, _SLIDING_SEEDS)}
-    met = [_score(*case, options.steps, seeds.get(case, options.seeds)) for case in cases]
-    return int(not all(met))
+    scored = [_score(*case, options.steps, seeds.get(case, options.seeds)) for case in cases]
+    print(markdown(titles, [row for row, _ in scored]), end="")
+    return int(not all(met for _, met in scored))
 
 
 if __name__ == "__main__":
