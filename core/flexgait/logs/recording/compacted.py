@@ -1,5 +1,6 @@
 """The finished form of a recording: a Parquet file, made from the stream and checked against it."""
 
+import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -22,6 +23,7 @@ from flexgait.table import Floats
 _GROUP_S = 10.0
 _FEWEST_GROUP_ROWS = 4096
 _MOST_GROUP_ROWS = 32768
+_parsing = threading.Lock()  # a page's requests come together, and need only one parse
 
 
 def compact(folder: Path) -> None:
@@ -74,7 +76,7 @@ def _write(
 ) -> list[int]:
     time_column = header.names.index("time")
     schema = header.schema.with_metadata({"flexgait.recording": header.to_json()})
-    checksums = []
+    checksums, records = [], 0
     with (
         index_path.open("wb") as index_file,
         pq.ParquetWriter(
@@ -93,6 +95,8 @@ def _write(
             checksums.append(stream.checksum(to_matrix(table)))
             for batch in group:
                 index_file.write(index.encode(index.summarize(batch.values, time_column, number)))
+            records += len(group)
+    index.seal(index_path, records, samples)
     return checksums
 
 
@@ -105,23 +109,22 @@ def _verify(samples: Path, checksums: list[int]) -> None:
 
 
 @lru_cache(maxsize=4)
-def _footer(path: Path, _identity: tuple[int, int, int]) -> pq.FileMetaData:
+def _parsed_footer(path: Path, _identity: tuple[int, int, int]) -> pq.FileMetaData:
     """An hour's footer takes longer to parse than a zoom takes to read, so the latest are kept."""
     return pq.read_metadata(path)
 
 
 class ParquetStore:
-    """Reads a compacted recording. A damaged page costs one column of one row group."""
+    """Reads a compacted recording. A damaged page costs one column of one row group.
+
+    With a sealed index, the Parquet file is not opened until samples are read.
+    """
 
     def __init__(self, folder: Path, header: Header, damage: dict[str, None]) -> None:
         self._path, self._header, self._damage = folder / SAMPLES, header, damage
-        try:
-            status = self._path.stat()
-            self._footer = _footer(self._path, (status.st_ino, status.st_size, status.st_mtime_ns))
-        except (OSError, ValueError, pa.ArrowException) as error:
-            raise LogError(f"The samples of {folder.name} cannot be read: {cause(error)}.") from error
         self.blocks = index.load(folder / SAMPLES_INDEX, len(header.names))
-        if self.blocks["rows"].sum() != self._footer.num_rows:
+        is_sealed = index.is_sealed(folder / SAMPLES_INDEX, len(self.blocks), self._path)
+        if not is_sealed and self.blocks["rows"].sum() != self._footer().num_rows:
             self.blocks = np.concatenate([self.blocks[:0], *self._reindex()])
 
     def is_current(self) -> bool:
@@ -130,8 +133,17 @@ class ParquetStore:
     def refresh(self) -> None:
         """A compacted recording does not change."""
 
+    def _footer(self) -> pq.FileMetaData:
+        try:
+            status = self._path.stat()
+            with _parsing:
+                return _parsed_footer(self._path, (status.st_ino, status.st_size, status.st_mtime_ns))
+        except (OSError, ValueError, pa.ArrowException) as error:
+            folder = self._path.parent
+            raise LogError(f"The samples of {folder.name} cannot be read: {cause(error)}.") from error
+
     def _open(self) -> pq.ParquetFile:
-        return pq.ParquetFile(self._path, metadata=self._footer, page_checksum_verification=True)
+        return pq.ParquetFile(self._path, metadata=self._footer(), page_checksum_verification=True)
 
     def _reindex(self) -> Iterator[Blocks]:
         time_column = self._header.names.index("time")
@@ -146,6 +158,8 @@ class ParquetStore:
 
     def read(self, blocks: Blocks, names: Sequence[str]) -> Iterator[Floats]:
         """These columns of the row groups that hold these blocks."""
+        if not len(blocks):
+            return
         with self._open() as file:
             for group in np.unique(blocks["place"]).tolist():
                 table, lost = read_group(file, group, names)

@@ -1,5 +1,7 @@
 """One fixed-size record for each quarter second: where its samples lie, and their extremes."""
 
+import os
+import struct
 import zlib
 from functools import lru_cache
 from pathlib import Path
@@ -15,6 +17,7 @@ BLOCK_S = 0.25
 _FEWEST_ROWS = 32
 _MOST_ROWS = 2048
 _CHECKSUM_BYTES = 4
+_SEAL = struct.Struct("<qq")  # shorter than any record, so `load` passes over it
 
 
 @lru_cache(maxsize=16)
@@ -68,12 +71,45 @@ def encode(block: Blocks) -> bytes:
     return body + zlib.crc32(body).to_bytes(_CHECKSUM_BYTES, "little")
 
 
+def seal(path: Path, records: int, samples: Path) -> None:
+    """End a finished index with its number of records and the size of the file that it describes."""
+    with path.open("ab") as file:
+        file.write(_SEAL.pack(records, samples.stat().st_size))
+
+
+def is_sealed(path: Path, records: int, samples: Path) -> bool:
+    """Whether so many records are all of the index, and the samples have the size that they had."""
+    try:
+        with path.open("rb") as file:
+            file.seek(-_SEAL.size, os.SEEK_END)
+            return file.read() == _SEAL.pack(records, samples.stat().st_size)
+    except OSError:
+        return False
+
+
+def usual_step(blocks: Blocks) -> float:
+    """The median, over the blocks, of the time between samples; 0 if there are under two samples."""
+    intervals = blocks["rows"] - 1.0
+    if not intervals.any():
+        return float(np.median(np.diff(blocks["start"]))) if len(blocks) > 1 else 0.0
+    spans = blocks["end"] - blocks["start"]
+    return float(np.median(spans[intervals > 0] / intervals[intervals > 0]))
+
+
+def pick(blocks: Blocks, wanted: NDArray[np.bool_]) -> Blocks:
+    """`blocks[wanted]`, without a copy where they adjoin: an hour's records take 30 MB."""
+    at = np.flatnonzero(wanted)
+    return blocks[at[0] : at[-1] + 1] if len(at) and at[-1] - at[0] + 1 == len(at) else blocks[at]
+
+
 def load(path: Path, columns: int, skip: int = 0) -> Blocks:
     """The records of an index after the first `skip`, up to the first that is torn or damaged."""
     record = block_type(columns)
     try:
-        raw = np.fromfile(path, np.uint8, offset=skip * record.itemsize)
-    except (OSError, ValueError):
+        with path.open("rb", buffering=0) as file:
+            file.seek(skip * record.itemsize)
+            raw = np.frombuffer(file.read(), np.uint8)
+    except OSError:
         return no_blocks(columns)
     raw = raw[: len(raw) - len(raw) % record.itemsize]
     blocks = raw.view(record)

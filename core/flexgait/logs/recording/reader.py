@@ -12,7 +12,7 @@ from flexgait.errors import LogError
 from flexgait.logs.files import PathLike
 from flexgait.logs.recording.compacted import ParquetStore
 from flexgait.logs.recording.envelope import Buckets, Envelope
-from flexgait.logs.recording.index import Blocks
+from flexgait.logs.recording.index import Blocks, pick, usual_step
 from flexgait.logs.recording.layout import Header
 from flexgait.logs.recording.stream import StreamStore
 from flexgait.logs.timing import hole_threshold
@@ -64,6 +64,11 @@ class Recording:
         return float(blocks["end"].max()) if len(blocks) else 0.0
 
     @property
+    def step_s(self) -> float:
+        """The usual time between samples; 0 if there are under two."""
+        return usual_step(self._store().blocks)
+
+    @property
     def finished(self) -> bool:
         """Whether it has been compacted. If not, it is running or waits for `recover`."""
         return isinstance(self._store(), ParquetStore)
@@ -93,9 +98,8 @@ class Recording:
         shape, store = self._shape(names), self._store()
         start, end = -math.inf if start is None else start, math.inf if end is None else end
         blocks = store.blocks
-        return _read(
-            store.read, blocks[(blocks["end"] >= start) & (blocks["start"] <= end)], shape, start, end
-        )
+        touched = (blocks["end"] >= start) & (blocks["start"] <= end)
+        return _read(store.read, pick(blocks, touched), shape, start, end)
 
     def read(
         self, names: Sequence[str] | None = None, start: float | None = None, end: float | None = None
@@ -121,7 +125,7 @@ class Recording:
         if not touched.any() or end < start:
             return Envelope(tuple(names), np.empty(0), np.empty((0, len(names))), np.empty((0, len(names))))
         start, end = max(start, first.min()), min(end, last.max())
-        hole_s = hole_threshold(_usual_step(blocks))
+        hole_s = hole_threshold(usual_step(blocks))
         gathered = Buckets(start, end, buckets, len(names), hole_s)
         summarized = (first >= start) & (last <= end) & (last - first <= gathered.width)
         if summarized.sum() * 2 < touched.sum():  # the samples must be read anyway
@@ -131,17 +135,10 @@ class Recording:
         gathered.add_spans(first[summarized], last[summarized], low, high, broken)
         gathered.mark_holes(first[touched], last[touched])
         fetch = store.skim if isinstance(store, StreamStore) else store.read
-        for chunk in _read(fetch, blocks[touched & ~summarized], self._shape(["time", *names]), start, end):
+        rest = pick(blocks, touched & ~summarized)
+        for chunk in _read(fetch, rest, self._shape(["time", *names]), start, end):
             gathered.add_samples(chunk.values[:, 0], chunk.values[:, 1:])
         return gathered.envelope(tuple(names))
-
-
-def _usual_step(blocks: Blocks) -> float:
-    intervals = blocks["rows"] - 1.0
-    if not intervals.any():
-        return float(np.median(np.diff(blocks["start"]))) if len(blocks) > 1 else 0.0
-    spans = blocks["end"] - blocks["start"]
-    return float(np.median(spans[intervals > 0] / intervals[intervals > 0]))
 
 
 def _read(
