@@ -42,6 +42,7 @@ def create_app(settings: Settings, store: Store) -> FastAPI:
     app.state.settings = settings
     problems.install(app)
     modules_of("flexgait_server.handlers")
+    pages.install_assets(app)
     for module in modules_of("flexgait_server.routes"):
         app.include_router(module.router)
     pages.install(app)

@@ -1,6 +1,7 @@
 """Listen, and run the application."""
 
 import errno
+import gc
 import signal
 import socket
 from collections.abc import Callable, Iterator
@@ -8,6 +9,7 @@ from contextlib import contextmanager
 
 import uvicorn
 from fastapi import FastAPI
+from fastapi.routing import iter_route_contexts
 
 from flexgait.errors import SettingError
 from flexgait_server.errors import StoreError
@@ -67,7 +69,7 @@ class Server(uvicorn.Server):
             ws_ping_timeout=settings.stalled_viewer_s,
         )
         super().__init__(config)
-        self._ready = ready
+        self._app, self._ready = app, ready
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup(sockets)
@@ -78,6 +80,9 @@ class Server(uvicorn.Server):
         """Return after Ctrl-C or SIGTERM, once every session has been closed."""
         for number in (signal.SIGINT, signal.SIGTERM):  # uvicorn raises them again when it has shut down
             signal.signal(number, lambda *_: setattr(self, "should_exit", True))
+        # Either would else hold up the first pages, and every live stream, by some 0.2 s.
+        list(iter_route_contexts(self._app.routes))  # FastAPI prepares a route when it is first looked at
+        gc.freeze()  # a full collection walks all that the imports made
         self.run([listener])
         if not self.started:
             raise StoreError("The server could not start. The log above has the details.")

@@ -9,7 +9,7 @@ from sqlalchemy import insert
 
 from flexgait_server.pages._assets import assets_url, modules
 from flexgait_server.pages._declare import site
-from flexgait_server.pages._plotly import plotly_folder, scatter_only
+from flexgait_server.pages._plotly import COMPILE_HINT, plotly_folder, scatter_only
 from flexgait_server.resources import WEB
 from flexgait_server.store.tables.patients import PatientRow
 from flexgait_server.store.tables.sessions import SessionRow
@@ -120,7 +120,7 @@ def test_scripts_are_kept_by_browsers_and_plotly_is_cut_down_with_its_licence(sh
     reply = shared_server.client(None).get(f"{assets_url()}/plotly.js")
     assert "immutable" in reply.headers["Cache-Control"]
     assert len(reply.content) < len(whole) / 3
-    assert (reply.content[:200], reply.content[-200:]) == (whole[:200], whole[-200:])
+    assert reply.content.startswith(COMPILE_HINT + whole[:200]) and reply.content.endswith(whole[-200:])
     other = whole.replace(b".register([", b".register( [")
     assert scatter_only(other) is other
     assert shared_server.client(None).get(f"{assets_url()}/js/absent.js").status_code == 404

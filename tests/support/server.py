@@ -183,9 +183,10 @@ _api_routes = []
 def _app(settings, store):
     """FastAPI takes a quarter of a second to prepare the API's routes, which hold no state: do it once."""
     app = create_app(settings, store)
+    after_the_assets = slice(1, 1 + len(modules_of("flexgait_server.routes")))
     if not _api_routes:
-        _api_routes.extend(app.routes[: len(modules_of("flexgait_server.routes"))])
-    app.routes[: len(_api_routes)] = _api_routes
+        _api_routes.extend(app.routes[after_the_assets])
+    app.routes[after_the_assets] = _api_routes
     return app
 
 

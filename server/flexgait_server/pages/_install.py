@@ -60,10 +60,14 @@ def _open_default(menu: Menu) -> Callable[..., Response]:
     return open_default
 
 
+def install_assets(app: FastAPI) -> None:
+    """Before any other route: a page asks for dozens, and to pass all routes takes longer than to answer."""
+    app.add_api_route(assets_url() + "/{name:path}", send_asset, include_in_schema=False)
+
+
 def install(app: FastAPI) -> None:
-    """Serve every declared page, the static files and Plotly's script."""
+    """Serve every declared page, and the static files at their fixed addresses."""
     router = APIRouter()
-    router.add_api_route(assets_url() + "/{name:path}", send_asset)
     # Fixed paths go first, so that /sessions/new is not read as a session's number.
     for page in sorted(site().pages, key=lambda page: page.path.count("{")):
         router.add_api_route(page.path, _show(page), name=page.name)

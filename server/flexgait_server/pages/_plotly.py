@@ -15,6 +15,8 @@ _INDEX = re.compile(
     rb"[\w$]+\.exports=[\w$]+\}\);return [\w$]+\(\);"
 )
 _LICENCES_AT_MOST = 50_000  # bytes after the last module
+# Chromium then compiles it on another thread as it arrives, and not bit by bit during the first plot.
+COMPILE_HINT = b"//# allFunctionsCalledOnLoad\n"
 
 
 def plotly_folder() -> Path:
@@ -31,4 +33,5 @@ def scatter_only(bundle: bytes) -> bytes:
     after = core and re.compile(rb"\}\);var [\w$]+=%s\(\(" % re.escape(core[1])).search(bundle, core.end())
     if not (index and after):
         return bundle
-    return b"%s});return %s();%s" % (bundle[: after.start()], index["core"], bundle[index.end() :])
+    trimmed = b"%s});return %s();%s" % (bundle[: after.start()], index["core"], bundle[index.end() :])
+    return COMPILE_HINT + trimmed
