@@ -7,9 +7,10 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -71,26 +72,42 @@ class Server:
 
 
 PASSWORD = "only for this benchmark"
+Start = Callable[..., AbstractContextManager[Server]]  # it takes further options of `serve`
 
 
 @contextmanager
-def serve(database_url: str | None = None, max_sessions: int = 8, role: str = "engineer") -> Iterator[Server]:
-    """Its client is signed in as the user `bench`. A PostgreSQL database must be empty."""
+def clinic(database_url: str | None = None, role: str = "engineer") -> Iterator[Start]:
+    """A data directory with the user `bench`, and a way to start its server, again and again.
+
+    A PostgreSQL database must be empty.
+    """
     with tempfile.TemporaryDirectory() as data:
         where = ["--data", data, *(["--database-url", database_url] if database_url else [])]
         add = [*FLEXGAIT, "user", "add", "bench", "--role", role, *where]
         subprocess.run(add, input=PASSWORD, text=True, check=True, stdout=subprocess.DEVNULL)
         token = subprocess.check_output([*FLEXGAIT, "token", "bench", *where], text=True).strip()
-        line = [*FLEXGAIT, "serve", "--port", "0", "--max-sessions", str(max_sessions), *where]
-        with subprocess.Popen(line, stdout=subprocess.PIPE, text=True) as process:
-            try:
-                assert process.stdout is not None
-                url = re.findall(r"http://[\d.:]+", process.stdout.readline())[0]
-                headers = {"Authorization": f"Bearer {token}"}
-                with httpx2.Client(base_url=url, headers=headers, timeout=600, trust_env=False) as client:
-                    yield Server(url, psutil.Process(process.pid), client, Path(data))
-            finally:
-                process.terminate()
+        yield partial(_started, Path(data), token, *where)
+
+
+@contextmanager
+def _started(data: Path, token: str, *options: str) -> Iterator[Server]:
+    line = [*FLEXGAIT, "serve", "--port", "0", *options]
+    with subprocess.Popen(line, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            assert process.stdout is not None
+            url = re.findall(r"http://[\d.:]+", process.stdout.readline())[0]
+            headers = {"Authorization": f"Bearer {token}"}
+            with httpx2.Client(base_url=url, headers=headers, timeout=600, trust_env=False) as client:
+                yield Server(url, psutil.Process(process.pid), client, data)
+        finally:
+            process.terminate()
+
+
+@contextmanager
+def serve(database_url: str | None = None, max_sessions: int = 8, role: str = "engineer") -> Iterator[Server]:
+    """A new clinic's server. Its client is signed in as `bench`."""
+    with clinic(database_url, role) as start, start("--max-sessions", str(max_sessions)) as server:
+        yield server
 
 
 @dataclass

@@ -3,8 +3,8 @@
 The session repeats ten steps of a simulated walk, with their rows and events in the database. It has every
 column, but those that the page does not read hold zeros. An hour needs 4 GB of temporary disk.
 Times run in the page, from the navigation or the mouse's release to the frame that shows the new samples.
-The first opening is by a new browser, from the list of sessions, on a server that has not yet read the
-recording. A direct link is then opened by another new browser, which has seen no page at all.
+The first opening is from the list of sessions; a link is followed with no page before it. Each of these has a
+new browser, and a new server that has not yet read the recording. The slowest of all rounds is judged.
 """
 
 import argparse
@@ -13,6 +13,10 @@ import re
 import shutil
 import statistics
 import sys
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -20,8 +24,8 @@ from playwright.sync_api import Page, Playwright, sync_playwright
 from sqlalchemy import delete
 from sqlalchemy.orm import Session
 
-from benchmarks.harness import PASSWORD, Server, serve
-from benchmarks.tables import verdict
+from benchmarks.harness import PASSWORD, Server, Start, clinic
+from benchmarks.tables import markdown, verdict
 from flexgait.logs import Recorder, Recording
 from flexgait.table import Table
 from flexgait_server.jsonable import Json
@@ -31,11 +35,12 @@ from flexgait_server.store.tables.gait import StepRow
 from flexgait_server.store.tables.sessions import EventRow, SessionRow
 
 OPEN_MS, ZOOM_MS = 1000, 300
-BROWSER_START_MS = 3000  # a browser goes on setting up its own window after it has launched
+START_MS = 8000  # after they start, a browser goes on setting up its window, and a server its workers
 RATE_HZ = 1000
 READ = re.compile(r"stance$|(deform|toe_error|q|stance_tilt|odometry|swing|cop|dcm|plan)\.")
 SPIKED, SPIKE_RAD = "deform.left_hip.x", math.radians(20)
 SPIKE_SHARE = 0.4567  # of the session
+WITH_GAPS = f"plot={SPIKED}&plot=plan.phase+plan.swing_foot&plot=toe_error.x+toe_error.y+toe_error.z"
 TIMERS = """{
   const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
   window.drawn = (since) => new Promise((done, fail) => {
@@ -114,8 +119,8 @@ def zoom_in(page: Page, spike_s: float) -> tuple[list[float], bool]:
         in_place = abs(top["time_s"] - spike_s) <= 2 * span_s / box["width"]
         shows = top["in_sight"] and in_place and abs(top["degrees"] - math.degrees(SPIKE_RAD)) < 0.05
         always &= shows
-        took = f"{times_ms[-1]:6.0f} ms" if times_ms else " " * 9
-        print(f"{span_s:9.3f} s shown {took}  the spike {'shows' if shows else 'IS MISSING'}")
+        if not shows:
+            print(f"The spike is missing with {span_s:.3f} s shown.")
         if span_s < 0.02:
             return times_ms, always
         x, y = box["x"] + box["width"] * (spike_s - start_s) / span_s, box["y"] + box["height"] / 2
@@ -127,45 +132,86 @@ def zoom_in(page: Page, spike_s: float) -> tuple[list[float], bool]:
         page.wait_for_timeout(400)  # as a user looks before the next drag
 
 
-def new_browser(playwright: Playwright, server: Server) -> Page:
-    browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-    page = browser.new_page(base_url=server.url, viewport={"width": 1440, "height": 900})
-    page.request.post("/api/auth/sign-in", data={"name": "bench", "password": PASSWORD})
-    page.add_init_script(TIMERS)
-    page.wait_for_timeout(BROWSER_START_MS)
-    return page
+@contextmanager
+def cold_visit(playwright: Playwright, start: Start) -> Iterator[Page]:
+    """A new browser, signed in to a new server."""
+    with start() as server, playwright.chromium.launch(executable_path=shutil.which("chromium")) as browser:
+        page = browser.new_page(base_url=server.url, viewport={"width": 1440, "height": 900})
+        page.request.post("/api/auth/sign-in", data={"name": "bench", "password": PASSWORD})
+        page.add_init_script(TIMERS)
+        page.wait_for_timeout(START_MS)
+        yield page
+
+
+def opening_ms(page: Page, path: str, *, from_list: bool) -> float:
+    if from_list:
+        page.goto("/sessions", wait_until="networkidle")
+    page.goto(path)
+    return float(page.evaluate("took"))
+
+
+@dataclass
+class Timings:
+    """In ms, by what was done."""
+
+    opens: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
+    zooms: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
+    spike_always_shows: bool = True
+
+    def measure(self, playwright: Playwright, start: Start, path: str, spike_s: float) -> None:
+        with cold_visit(playwright, start) as page:
+            self.opens["first opening"].append(opening_ms(page, path, from_list=True))
+            self._zoom("zoom", page, spike_s)
+            self.opens["later opening"] += [opening_ms(page, path, from_list=True) for _ in range(2)]
+            self.opens["opening, with gaps in every step"].append(
+                opening_ms(page, f"{path}?{WITH_GAPS}", from_list=True)
+            )
+            self._zoom("zoom, with gaps in every step", page, spike_s)
+        links = {"link to the whole": "", "link to a minute": f"?from={spike_s - 30}&to={spike_s + 30}"}
+        for what, query in links.items():
+            with cold_visit(playwright, start) as page:
+                self.opens[what].append(opening_ms(page, path + query, from_list=False))
+
+    def _zoom(self, what: str, page: Page, spike_s: float) -> None:
+        times_ms, always = zoom_in(page, spike_s)
+        self.zooms[what] += times_ms
+        self.spike_always_shows &= always
+
+    def report(self) -> bool:
+        """Print them, and tell whether every one meets its target."""
+        judged = [
+            (what, times, target, max(times) <= target)
+            for kind, target in ((self.opens, OPEN_MS), (self.zooms, ZOOM_MS))
+            for what, times in kind.items()
+        ]
+        rows = [
+            (what, len(times), round(statistics.median(times)), round(max(times)), target, verdict(met))
+            for what, times, target, met in judged
+        ]
+        print(markdown(("", "times", "median, ms", "slowest, ms", "target, ms", ""), rows))
+        print(f"The spike shows at every zoom: {verdict(self.spike_always_shows)}")
+        return self.spike_always_shows and all(met for *_, met in judged)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--minutes", type=float, default=60, help="the session's length")
+    parser.add_argument("--rounds", type=int, default=5, help="how often everything is measured")
     parser.add_argument("--screenshot", type=Path, help="where to save a picture of the whole session")
     options = parser.parse_args()
     rows = round(options.minutes * 60 * RATE_HZ)
-    spike_row = round(SPIKE_SHARE * rows)
-    with serve() as server, sync_playwright() as playwright:
-        path = f"/sessions/{long_session(server, rows, spike_row)}/review"
-        page = new_browser(playwright, server)
-        opens_ms = []
-        for _ in range(6):
-            page.goto("/sessions", wait_until="networkidle")
-            page.goto(path)
-            opens_ms.append(page.evaluate("took"))
+    spike_row, timings = round(SPIKE_SHARE * rows), Timings()
+    with clinic() as start, sync_playwright() as playwright:
+        with start() as server:
+            path = f"/sessions/{long_session(server, rows, spike_row)}/review"
+        for _ in range(options.rounds):
+            timings.measure(playwright, start, path, spike_row / RATE_HZ)
         if options.screenshot:
-            page.screenshot(path=options.screenshot)
-        zooms_ms, always = zoom_in(page, spike_row / RATE_HZ)
-        page.close()
-        page = new_browser(playwright, server)
-        page.goto(path)
-        direct_ms = page.evaluate("took")
-    first_ms, later_ms, zoom_ms = opens_ms[0], statistics.median(opens_ms[1:]), max(zooms_ms)
-    for what, took_ms in (("First opening", first_ms), ("A direct link, with no cache", direct_ms)):
-        print(f"{what}: {took_ms:.0f} ms (target {OPEN_MS}): {verdict(took_ms <= OPEN_MS)}")
-    print(f"Later openings, median: {later_ms:.0f} ms (target {OPEN_MS}): {verdict(later_ms <= OPEN_MS)}")
-    print(f"Zooms, median: {statistics.median(zooms_ms):.0f} ms")
-    print(f"Slowest zoom: {zoom_ms:.0f} ms (target {ZOOM_MS}): {verdict(zoom_ms <= ZOOM_MS)}")
-    print(f"The spike shows at every zoom: {verdict(always)}")
-    return int(max(first_ms, direct_ms, later_ms) > OPEN_MS or zoom_ms > ZOOM_MS or not always)
+            with cold_visit(playwright, start) as page:
+                opening_ms(page, path, from_list=False)
+                page.wait_for_load_state("networkidle")
+                page.screenshot(path=options.screenshot)
+    return int(not timings.report())
 
 
 if __name__ == "__main__":

@@ -1,9 +1,11 @@
 import re
 
+import numpy as np
 import pyarrow.parquet as pq
 import pytest
 from playwright.sync_api import expect
 
+from flexgait.table import Table
 from tests.browser.probes import pixels
 from tests.support import review
 from tests.support.review import HOLE_S, SPIKE_M, SPIKE_S
@@ -17,6 +19,13 @@ _DRAWN = """graph => {
   return [...graph.querySelectorAll(".xy2 .js-line")].map((path) =>
     path.getAttribute("d").split(/[ML]/).slice(1).map((point) => point.split(",").map(Number))
       .map(([x, y]) => [xaxis.p2d(x), yaxis2.p2d(y)]));
+}"""
+_DRAWN_AS_SHAPE = """graph => {
+  const { xaxis, yaxis2 } = graph._fullLayout;
+  const path = graph.querySelector(".layer-above .shapelayer path").getAttribute("d");
+  return path.split("M").slice(1).map((piece) =>
+    piece.split("L").map((point) => point.split(",").map(Number))
+      .map(([x, y]) => [xaxis.p2d(x - xaxis._offset), yaxis2.p2d(y - yaxis2._offset)]));
 }"""
 
 
@@ -146,6 +155,33 @@ def test_a_spike_and_the_gaps_show_at_every_zoom_and_the_table_finds_the_worst_s
     expect(page.locator("#to")).to_have_value(f"{review.SECONDS}.000")
     expect(page.locator("#events")).to_contain_text("Version 2 took effect.")
     expect(page.locator("#plots .xy .point")).to_have_count(2)
+
+
+def test_a_line_with_a_gap_in_every_step_keeps_its_gaps_and_its_spike_in_one_element(open_page, server):
+    time = np.arange(100_000) / 1000
+    share = np.where(time % 1 < 0.6, 0.5, np.nan)
+    share[41_237] = 9
+    session = server.stored_session(Table.from_columns({"time": time, "share": share}))
+    plots = settled(open_page("engineer", f"/sessions/{session}/review")).locator("#plots")
+    pieces = plots.evaluate(_DRAWN_AS_SHAPE)
+    starts, ends = np.array([(piece[0][0], piece[-1][0]) for piece in pieces]).T
+    is_gap = starts[1:] - ends[:-1] > 0.3  # a line also breaks, by a pixel, where a bucket holds a gap's end
+    assert starts[1:][is_gap] == pytest.approx(np.arange(1, 100), abs=0.15)
+    assert ends[:-1][is_gap] == pytest.approx(np.arange(99) + 0.6, abs=0.15)
+    highest = max((point for piece in pieces for point in piece), key=lambda point: point[1])
+    assert highest == pytest.approx([41.237, 9], abs=0.15)
+    expect(plots.locator(".js-line")).to_have_count(0)
+    expect(plots.locator(".y2tick").last).to_have_text("8")
+
+
+def test_a_swing_names_its_step_under_the_pointer(open_page, known):
+    page = open_page("engineer", f"/sessions/{known}/review?from=9.1&to=11.1")
+    box = settled(page).locator(".xy .js-fill").first.bounding_box()
+    lanes = page.locator("#lanes").bounding_box()
+    ends = [9.1 + 2 * (x - lanes["x"]) / lanes["width"] for x in (box["x"], box["x"] + box["width"])]
+    assert ends == pytest.approx([9.3, 10], abs=0.01)
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=2)
+    expect(page.locator("#plots .hovertext")).to_contain_text("Step 10, left: 200")
 
 
 def test_a_finger_zooms_and_places_the_cursor(open_page, known):

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel
-from sqlalchemy import Text, cast, select
+from sqlalchemy import Text, cast, func, select
 
 from flexgait.analysis.cycles import gait_cycle
 from flexgait.analysis.cycloid import CYCLOID_COLUMNS, Cycloid, fit_cycloids
@@ -62,9 +62,12 @@ def list_timeline(_: SignedIn, session: SessionById, db: Db) -> list[EventView]:
 
 @router.get("/stored-steps", include_in_schema=False)
 def list_stored_steps(_: SignedIn, session: AnalysedSession, db: Db) -> Response:
-    """For the review page: `/steps` as they are stored. Parsing an hour's would delay the plots."""
-    query = select(cast(StepRow.data, Text)).where(StepRow.session_id == session.id).order_by(StepRow.number)
-    return Response(f"[{','.join(db.scalars(query))}]", media_type="application/json")
+    """For the review page: `/steps` as they are stored, in any order.
+
+    The database joins them: to parse an hour's, or even to fetch them row by row, would delay the plots.
+    """
+    query = select(func.aggregate_strings(cast(StepRow.data, Text), ",")).filter_by(session_id=session.id)
+    return Response(f"[{db.scalar(query) or ''}]", media_type="application/json")
 
 
 def _cycles(channels: dict[Side, str], steps: list[Step], table: Table) -> CyclesView:

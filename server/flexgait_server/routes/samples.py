@@ -3,15 +3,15 @@
 from typing import Annotated
 
 import numpy as np
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, BackgroundTasks, Query
 from pydantic import BaseModel, Field
 
-from flexgait.logs.timing import usual_step
+from flexgait.logs.recording.index import BLOCK_S
 from flexgait.table import Floats
 from flexgait_server.access import SignedIn
 from flexgait_server.deps import App, SessionById
 from flexgait_server.errors import Refusal
-from flexgait_server.review.recordings import RecordedPart, recording_of
+from flexgait_server.review.recordings import RecordedPart, read_ahead, recording_of
 from flexgait_server.review.units import unit_of
 
 router = APIRouter(prefix="/api/sessions/{session_id}", tags=["review"])
@@ -33,6 +33,7 @@ class ChannelsView(BaseModel):
     start_s: float | None = None
     end_s: float | None = None
     step_s: float | None = Field(default=None, description="The usual time between samples.")
+    indexed_s: float | None = Field(default=None, description="An envelope of wider buckets is quick.")
     has_robot: bool = False
     channels: list[Channel] = []
 
@@ -63,7 +64,7 @@ def _by_name(names: list[str], values: Floats) -> dict[str, Numbers]:
 def list_channels(_: SignedIn, session: SessionById, services: App) -> ChannelsView:
     """What is recorded so far. A session without samples has no channels."""
     recording = recording_of(services, session)
-    if recording is None or (first := next(recording.chunks(["time"]), None)) is None:
+    if recording is None or not recording.rows:
         return ChannelsView()
     feed = services.sessions.feed(session.id)
     skeleton = (feed and feed.skeleton) or session.skeleton or {}
@@ -71,7 +72,8 @@ def list_channels(_: SignedIn, session: SessionById, services: App) -> ChannelsV
     return ChannelsView(
         start_s=recording.start_s,
         end_s=recording.end_s,
-        step_s=usual_step(first["time"]),
+        step_s=recording.step_s,
+        indexed_s=BLOCK_S + recording.step_s,
         has_robot=bool(skeleton),
         channels=[
             Channel(name=name, unit=unit_of(name, sliding), labels=recording.labels.get(name))
@@ -83,10 +85,15 @@ def list_channels(_: SignedIn, session: SessionById, services: App) -> ChannelsV
 
 @router.get("/envelope")
 def get_envelope(
-    _: SignedIn, part: RecordedPart, names: Channels, buckets: Annotated[int, Query(ge=1, le=4000)] = 1000
+    _: SignedIn,
+    part: RecordedPart,
+    names: Channels,
+    later: BackgroundTasks,
+    buckets: Annotated[int, Query(ge=1, le=4000)] = 1000,
 ) -> EnvelopeView:
     """The minimum and maximum in each bucket of time that holds samples. A null breaks the line."""
     envelope = part.recording.envelope(names, part.start_s, part.end_s, buckets)
+    later.add_task(read_ahead, part.recording)
     return EnvelopeView(
         time_s=envelope.time.tolist(),
         low=_by_name(names, envelope.low),

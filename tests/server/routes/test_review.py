@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from flexgait.logs import open_log
+from flexgait.table import Table
 from flexgait_server.review.units import unit_of
 from flexgait_server.store.tables.sessions import SessionRow
 from tests.support import review
@@ -119,3 +120,12 @@ def test_a_session_without_samples_has_no_channels(shared_server):
     client, path = shared_server.client(), f"/api/sessions/{session.id}"
     assert ok(client.get(f"{path}/channels"))["channels"] == []
     assert client.get(f"{path}/envelope?channel=com.z").status_code == 409
+
+
+def test_the_page_gets_every_stored_step_from_either_database(make_server, database_url):
+    server = make_server(database_url=database_url)
+    client, path = server.client("engineer"), f"/api/sessions/{review.known_session(server)}"
+    stepless = server.stored_session(Table.from_columns({"time": np.arange(9.0), "x": np.zeros(9)}))
+    stored = sorted(ok(client.get(f"{path}/stored-steps")), key=lambda step: step["number"])
+    assert len(stored) == review.SECONDS - 1 and stored == ok(client.get(f"{path}/steps"))
+    assert ok(client.get(f"/api/sessions/{stepless}/stored-steps")) == []

@@ -3,7 +3,6 @@ import { empty } from "../lib/components.js";
 import { fill, find } from "../lib/dom.js";
 import { messageOf, showError } from "../lib/notify.js";
 import { mountPanels, page } from "../lib/page.js";
-import { loadPlotly } from "../lib/plot.js";
 import { hasEnded } from "../lib/sessions.js";
 import { Catalogue } from "../review/catalogue.js";
 import { showControls } from "../review/controls.js";
@@ -15,8 +14,6 @@ import { showSharing } from "../review/sharing.js";
 import { showSteps } from "../review/step-table.js";
 import { showTimeline } from "../review/timeline.js";
 import { View } from "../review/view.js";
-
-const PROMPT_MS = 60;
 
 /** @param {Catalogue} catalogue */
 async function open(catalogue) {
@@ -48,10 +45,7 @@ function refuse(reason) {
 }
 
 try {
-  // Plotly holds the thread as it sets up, which should be while the server works: on the samples, or on a slow answer here.
-  const waiting = setTimeout(() => loadPlotly().catch(showError), PROMPT_MS);
   const [catalogue, { session }] = await Promise.all([Catalogue.load(page.params.session_id), import("../lib/session-header.js")]);
-  clearTimeout(waiting);
   find("#running").hidden = hasEnded(session) || !catalogue.names.length;
   if (!catalogue.names.length) refuse(hasEnded(session) ? "This session has no samples." : "This session has no samples yet. Reload in a moment.");
   else await open(catalogue);

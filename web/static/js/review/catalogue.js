@@ -50,13 +50,15 @@ export class Catalogue {
 
   /**
    * @param {string} path The session's, in the API.
-   * @param {Range & { step_s: number, has_robot: boolean, channels: Channel[] }} reply
+   * @param {Range & { step_s: number, indexed_s: number, has_robot: boolean, channels: Channel[] }} reply
    */
-  constructor(path, { start_s, end_s, step_s, has_robot, channels }) {
+  constructor(path, { start_s, end_s, step_s, indexed_s, has_robot, channels }) {
     this.path = path;
     /** @type {Range} */
     this.whole = { start_s, end_s };
     this.step_s = step_s || 0.001;
+    /** Buckets this wide come from the recording's index, and narrower ones from every sample. */
+    this.indexed_s = indexed_s;
     this.hasRobot = has_robot;
     this.channels = new Map(channels.map((channel) => [channel.name, channel]));
     this.names = [...this.channels.keys()];

@@ -75,7 +75,7 @@ export class Findings {
   async load() {
     const lists = ["stored-steps", "alerts", "timeline", "notes"].map((name) => api.get(`${this.path}/${name}`));
     const [steps, alerts, events, notes] = await Promise.all(lists);
-    this.steps = steps;
+    this.steps = /** @type {Step[]} */ (steps).sort((a, b) => a.number - b.number);
     this.#recorded = [...alerts.map(alertMark), ...events.map(eventMark)];
     this.#merge(notes);
   }

@@ -8,6 +8,7 @@ import { colour } from "../lib/theme.js";
 /** @typedef {import("./view.js").View} View */
 
 const HEIGHTS = { mark: 2, left: 1, right: 0 };
+const BAR_HEIGHT = 0.55;
 /** @type {Record<import("./findings.js").Kind, { symbol: string, colour: import("../lib/theme.js").Colour }>} */
 const LOOKS = {
   event: { symbol: "circle", colour: "muted" },
@@ -20,15 +21,16 @@ const FINEST = 1 / 500;
 const MOST_SHAPES = 40;
 const LONGEST_LABEL = 90;
 
+/** The page leaves room for the labels, so Plotly need not measure them. */
+export const VALUE_AXIS = { fixedrange: true, automargin: false, ticklabelstandoff: 4, ticklabeloverflow: "allow" };
+
 export const LANE_AXIS = {
+  ...VALUE_AXIS,
   range: [-0.6, 2.7],
   tickvals: Object.values(HEIGHTS),
   ticktext: ["Events", "Left", "Right"],
   showgrid: true,
   zeroline: false,
-  fixedrange: true,
-  automargin: false,
-  ticklabelstandoff: 4,
 };
 
 /** @type {(findings: Findings, view: View) => Mark[]} */
@@ -50,13 +52,18 @@ function swings({ steps }, { range, span_s, catalogue }, side) {
     if (last && from_s - last.to_s < FINEST * span_s) Object.assign(last, { to_s, label: "Many steps: zoom in" });
     else bars.push({ from_s, to_s, label: `Step ${step.number}, ${side}: ${millimetres(step.length_m)}` });
   }
+  // One filled outline for all the bars: Plotly makes and styles an element for each piece of a broken line.
+  const [bottom, top] = [HEIGHTS[side] - BAR_HEIGHT / 2, HEIGHTS[side] + BAR_HEIGHT / 2];
   return {
-    x: bars.flatMap(({ from_s, to_s }) => [from_s, (from_s + to_s) / 2, to_s, NaN].map((time_s) => time_s - catalogue.origin_s)),
-    y: Array(4 * bars.length).fill(HEIGHTS[side]),
-    text: bars.flatMap(({ label }) => [label, label, label, ""]),
+    x: bars.flatMap(({ from_s, to_s }) => [from_s, from_s, (from_s + to_s) / 2, to_s, to_s].map((time_s) => time_s - catalogue.origin_s)),
+    y: bars.flatMap(() => [bottom, top, top, top, bottom]),
+    text: bars.flatMap(({ label }) => Array(5).fill(label)),
     name: `${side} swings`,
     mode: "lines",
-    line: { color: colour(side), width: 9 },
+    line: { color: colour(side), width: 0, simplify: false },
+    fill: "toself",
+    fillcolor: colour(side),
+    hoveron: "points",
     hoverinfo: "text",
   };
 }

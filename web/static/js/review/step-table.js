@@ -1,4 +1,5 @@
 /** Every step of the session, in a table that sorts and that jumps to a step. */
+import { coalesced } from "../lib/coalesced.js";
 import { empty } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { DEGREES, MILLIMETRES, number, words } from "../lib/format.js";
@@ -122,7 +123,7 @@ export function showSteps(view, findings) {
     if (!findings.stepAt(view.cursor)) showPage(0);
     follow();
   });
-  view.on("cursor", follow);
+  view.on("cursor", coalesced(async () => follow())); // after the plots have asked for their samples
   previous.addEventListener("click", () => offset > 0 && showPage(offset - PAGE));
   next.addEventListener("click", () => offset + PAGE < sorted.length && showPage(offset + PAGE));
 }

@@ -8,58 +8,24 @@ import { find } from "../lib/dom.js";
 import { loadPlotly, plot, plotText } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
 import { lineColours } from "./headings.js";
-import { LANE_AXIS, laneTraces, markShapes } from "./lanes.js";
+import { LANE_AXIS, VALUE_AXIS, laneTraces, markShapes } from "./lanes.js";
+import { extremes, pathIfOftenBroken, valueRange } from "./lines.js";
 import { clamp } from "./view.js";
 
-/** @typedef {Record<string, (number | null)[]>} Columns */
-/** @typedef {{ time_s: number[], low: Columns, high: Columns, damage: string[] }} Envelope */
+/** @typedef {import("./lines.js").Envelope} Envelope */
 /** @typedef {import("./view.js").View} View */
 
 /** With more rows than this, lines are one pixel wide, which browsers paint several times faster. */
 const DENSE_ROWS = 300;
-/** Buckets this wide come from the recording's index, and narrower ones from every sample. */
-const INDEXED_S = 0.251;
 
 /**
  * One for each pixel, or for up to two where that spares reading minutes of samples.
- * @param {number} span_s
+ * @param {View} view
  * @param {number} pixels
  */
-function bucketsFor(span_s, pixels) {
-  const indexed = Math.floor(span_s / INDEXED_S);
+function bucketsFor({ span_s, catalogue }, pixels) {
+  const indexed = Math.floor(span_s / catalogue.indexed_s);
   return clamp(indexed >= pixels / 2 ? Math.min(indexed, pixels) : pixels, 100, 4000);
-}
-
-/**
- * One line through each bucket's minimum and maximum, entering each at the end that is nearer.
- * @param {Envelope} envelope
- * @param {string} name
- * @param {number} scale
- */
-function extremes({ low, high }, name, scale) {
-  const line = new Float64Array(2 * low[name].length);
-  let last = 0;
-  low[name].forEach((least, row) => {
-    const [bottom, top] = [(least ?? NaN) * scale, (high[name][row] ?? NaN) * scale];
-    const rising = Math.abs(last - bottom) <= Math.abs(last - top);
-    line[2 * row] = rising ? bottom : top;
-    line[2 * row + 1] = last = rising ? top : bottom;
-  });
-  return line;
-}
-
-/** A range that holds every value with room to spare, and is finite whatever they are. @param {Float64Array[]} lines */
-function valueRange(lines) {
-  let [low, high] = [Infinity, -Infinity];
-  for (const line of lines) {
-    for (const value of line) {
-      if (value < low) low = value;
-      if (value > high) high = value;
-    }
-  }
-  if (low > high) return [-1, 1];
-  const room = 0.07 * (high - low) || 1;
-  return [low - room, high + room];
 }
 
 /**
@@ -81,7 +47,7 @@ function figure(view, findings, envelope) {
     margin: { l: first.left - frame.left, r: frame.right - first.right, t: first.top - frame.top, b: frame.bottom - last.bottom, autoexpand: false },
     xaxis: {
       range: [range.start_s - catalogue.origin_s, range.end_s - catalogue.origin_s],
-      ...{ anchor: `y${boxes.length}`, ticksuffix: " s", tickformat: "~f", zeroline: false, showline: true, automargin: false, fixedrange: true },
+      ...{ anchor: `y${boxes.length}`, ticksuffix: " s", tickformat: "~f", zeroline: false, showline: true, tickangle: 0, automargin: false, fixedrange: true },
     },
     yaxis: { ...LANE_AXIS, domain: domain(first) },
     shapes: markShapes(findings, view),
@@ -95,11 +61,15 @@ function figure(view, findings, envelope) {
     const lines = names.map((name) => (name in envelope.low ? extremes(envelope, name, catalogue.unit(name).scale) : new Float64Array()));
     const labels = names.length === 1 && catalogue.channels.get(names[0])?.labels;
     const ticks = labels ? { tickvals: labels.map((_, index) => index), ticktext: labels.map(plotText) } : { nticks: 5, exponentformat: "SI" };
-    layout[`yaxis${row + 2}`] = { domain: domain(boxes[row + 1]), range: valueRange(lines), fixedrange: true, automargin: false, ticklabelstandoff: 4, ...ticks };
+    layout[`yaxis${row + 2}`] = { domain: domain(boxes[row + 1]), range: valueRange(lines), ...VALUE_AXIS, ...ticks };
     const colours = lineColours(catalogue, names);
     return lines.map((y, index) => {
-      const line = { color: colour(colours[index]), width: envelope.time_s.length > DENSE_ROWS ? 1 : 1.5, simplify: false };
-      return { x, y, yaxis: `y${row + 2}`, name: plotText(names[index]), mode: "lines", line, hoverinfo: "skip" };
+      const line = { color: colour(colours[index]), width: envelope.time_s.length > DENSE_ROWS ? 1 : 1.5 };
+      const [yaxis, path] = [`y${row + 2}`, pathIfOftenBroken(x, y)];
+      if (path) layout.shapes.push({ type: "path", path, xref: "x", yref: yaxis, line });
+      // Its trace stays, without points, for the axis to be drawn.
+      const points = path ? { x: [NaN], y: [NaN] } : { x, y };
+      return { ...points, yaxis, name: plotText(names[index]), mode: "lines", line: { ...line, simplify: false }, hoverinfo: "skip" };
     });
   });
   return { data: [...laneTraces(findings, view), ...traces], layout, config: { responsive: false } };
@@ -123,7 +93,7 @@ export function showTimeline(view, findings, found) {
   const sizeNow = () => `${element.clientWidth} ${element.clientHeight}`;
 
   const draw = coalesced(async () => {
-    const [query, buckets] = [wanted(), bucketsFor(view.span_s, find("#lanes").clientWidth)];
+    const [query, buckets] = [wanted(), bucketsFor(view, find("#lanes").clientWidth)];
     const asked = JSON.stringify([query, buckets]);
     const fetched = held?.asked === asked ? held.envelope : api.get(`${path}/envelope`, { ...query, buckets });
     const [envelope] = await Promise.all([fetched, loadPlotly(), found]);
