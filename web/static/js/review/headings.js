@@ -10,6 +10,8 @@ import { pickChannels } from "./picker.js";
 
 /** @type {Colour[]} */
 const SERIES = ["series-1", "series-2", "series-3", "series-4", "series-5", "series-6"];
+/** For a plot of channels from several families. */
+const SHARED_TITLES = { Balance: /^(plan\.)?(cop|dcm|com)\./, "Swing toe": /^toe(_rigid)?\./ };
 
 /**
  * A channel and its twin take the colours of their sides.
@@ -29,8 +31,8 @@ export function lineColours(catalogue, names) {
  */
 function titleOf(catalogue, names) {
   const [kinds, { symbol }] = [new Set(names.map(familyOf)), catalogue.unit(names[0])];
-  const isBalance = names.every((name) => /^(plan\.)?(cop|dcm|com)\./.test(name));
-  const title = kinds.size === 1 ? [...kinds][0] : isBalance ? "Balance" : "Channels";
+  const shared = Object.entries(SHARED_TITLES).find(([, pattern]) => names.every((name) => pattern.test(name)));
+  const title = kinds.size === 1 ? [...kinds][0] : (shared?.[0] ?? "Channels");
   return symbol ? `${title}, ${symbol}` : title;
 }
 

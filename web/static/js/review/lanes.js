@@ -26,6 +26,7 @@ export const VALUE_AXIS = { fixedrange: true, automargin: false, ticklabelstando
 
 export const LANE_AXIS = {
   ...VALUE_AXIS,
+  ticklabelstandoff: 8, // clear of a mark at the very start
   range: [-0.6, 2.7],
   tickvals: Object.values(HEIGHTS),
   ticktext: ["Events", "Left", "Right"],
