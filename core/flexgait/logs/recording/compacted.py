@@ -23,7 +23,6 @@ from flexgait.table import Floats
 _GROUP_S = 10.0
 _FEWEST_GROUP_ROWS = 4096
 _MOST_GROUP_ROWS = 32768
-_parsing = threading.Lock()  # a page's requests come together, and need only one parse
 
 
 def compact(folder: Path) -> None:
@@ -122,6 +121,8 @@ class ParquetStore:
 
     def __init__(self, folder: Path, header: Header, damage: dict[str, None]) -> None:
         self._path, self._header, self._damage = folder / SAMPLES, header, damage
+        self._parsed: pq.FileMetaData | None = None
+        self._parsing = threading.Lock()  # a page's requests come together, and need only one parse
         self.blocks = index.load(folder / SAMPLES_INDEX, len(header.names))
         is_sealed = index.is_sealed(folder / SAMPLES_INDEX, len(self.blocks), self._path)
         if not is_sealed and self.blocks["rows"].sum() != self._footer().num_rows:
@@ -135,9 +136,12 @@ class ParquetStore:
 
     def _footer(self) -> pq.FileMetaData:
         try:
-            status = self._path.stat()
-            with _parsing:
-                return _parsed_footer(self._path, (status.st_ino, status.st_size, status.st_mtime_ns))
+            with self._parsing:
+                if self._parsed is None:
+                    status = self._path.stat()
+                    identity = (status.st_ino, status.st_size, status.st_mtime_ns)
+                    self._parsed = _parsed_footer(self._path, identity)
+                return self._parsed
         except (OSError, ValueError, pa.ArrowException) as error:
             folder = self._path.parent
             raise LogError(f"The samples of {folder.name} cannot be read: {cause(error)}.") from error
