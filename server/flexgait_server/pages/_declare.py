@@ -1,11 +1,11 @@
 """What a page module can declare, and the site that those declarations add up to."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cache
 from typing import Literal
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Request
 
 from flexgait_server.discovery import modules_of
 from flexgait_server.roles import Role
@@ -26,6 +26,7 @@ class Page:
         order: Lower comes first. A session or a patient opens on its first tab.
         roles: Who sees and may open it.
         default_for: The roles for which this tab opens first, whatever its order.
+        prepare: Runs in a thread once the page is sent, to ready what its script will ask for.
     """
 
     path: str
@@ -35,6 +36,7 @@ class Page:
     order: int = 50
     roles: Collection[str] = EVERYONE
     default_for: Collection[str] = ()
+    prepare: Callable[[Request], None] | None = None
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import mimetypes
 import re
 from collections.abc import Callable
 
-from fastapi import APIRouter, FastAPI, HTTPException, Request, Response
+from fastapi import APIRouter, BackgroundTasks, FastAPI, HTTPException, Request, Response
 from fastapi.responses import RedirectResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.types import Scope
@@ -13,7 +13,7 @@ from flexgait_server.access import SignedIn
 from flexgait_server.pages._assets import assets_url, modules, send_asset
 from flexgait_server.pages._declare import Menu, Page, site
 from flexgait_server.pages._plotly import plotly_folder
-from flexgait_server.pages._render import error_page, render
+from flexgait_server.pages._render import compile_frame, error_page, render
 from flexgait_server.resources import WEB
 
 _OPENS_ON_A_DEFAULT: dict[str, Menu] = {
@@ -40,10 +40,12 @@ def _check_ids(request: Request) -> None:
 
 
 def _show(page: Page) -> Callable[..., Response]:
-    def show(request: Request, user: SignedIn) -> Response:
+    def show(request: Request, user: SignedIn, later: BackgroundTasks) -> Response:
         _check_ids(request)
         if user.role not in page.roles:
             raise HTTPException(403, f"This page is for: {', '.join(page.roles)}.")
+        if page.prepare:
+            later.add_task(page.prepare, request)
         return render(request, user, page, static=assets_url(), modules=modules)
 
     return show
@@ -79,3 +81,4 @@ def install(app: FastAPI) -> None:
     app.mount("/static", _CheckedFiles(directory=WEB / "static"))
     app.mount("/vendor", _CheckedFiles(directory=plotly_folder()))
     app.state.error_page = error_page
+    compile_frame()

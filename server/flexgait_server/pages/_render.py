@@ -26,6 +26,11 @@ def _templates() -> Environment:
     )
 
 
+def compile_frame() -> None:
+    """Every page extends it, and the first need not wait for that."""
+    _templates().get_template("base.html")
+
+
 def _static(path: str) -> str | None:
     return f"/static/{path}" if (WEB / "static" / path).is_file() else None
 

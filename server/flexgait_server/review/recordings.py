@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -11,7 +10,6 @@ from typing import Annotated, TypeVar
 from fastapi import Depends
 from pydantic import FiniteFloat
 
-from flexgait.errors import LogError
 from flexgait.logs import Recording
 from flexgait.table import Table
 from flexgait_server.deps import App, SessionById
@@ -24,10 +22,9 @@ from flexgait_server.workers.task import Report, in_worker
 T = TypeVar("T")
 
 _LONGEST_IN_THREAD_S = 120.0
-_KEPT_OPEN = 4
 
 
-@lru_cache(maxsize=_KEPT_OPEN)
+@lru_cache(maxsize=4)
 def _opened(folder: Path) -> Recording:
     """An hour's index takes longer to load than a zoom takes to answer, so the latest stay open."""
     return Recording(folder)
@@ -39,13 +36,6 @@ def recording_of(services: Services, session: SessionRow) -> Recording | None:
     if session.start_s is None and (status is None or status.start_s is None):
         return None
     return _opened(services.sessions.folder(session).recording)
-
-
-@lru_cache(maxsize=_KEPT_OPEN)
-def read_ahead(recording: Recording) -> None:
-    """The first read of a long recording is slow, and can be made while the browser draws its overview."""
-    with suppress(LogError):  # the reads that follow report it
-        recording.read(["time"], recording.start_s, recording.start_s)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 import numpy as np
-from fastapi import APIRouter, BackgroundTasks, Query
+from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
 from flexgait.logs.recording.index import BLOCK_S
@@ -11,7 +11,7 @@ from flexgait.table import Floats
 from flexgait_server.access import SignedIn
 from flexgait_server.deps import App, SessionById
 from flexgait_server.errors import Refusal
-from flexgait_server.review.recordings import RecordedPart, read_ahead, recording_of
+from flexgait_server.review.recordings import RecordedPart, recording_of
 from flexgait_server.review.units import unit_of
 
 router = APIRouter(prefix="/api/sessions/{session_id}", tags=["review"])
@@ -85,15 +85,10 @@ def list_channels(_: SignedIn, session: SessionById, services: App) -> ChannelsV
 
 @router.get("/envelope")
 def get_envelope(
-    _: SignedIn,
-    part: RecordedPart,
-    names: Channels,
-    later: BackgroundTasks,
-    buckets: Annotated[int, Query(ge=1, le=4000)] = 1000,
+    _: SignedIn, part: RecordedPart, names: Channels, buckets: Annotated[int, Query(ge=1, le=4000)] = 1000
 ) -> EnvelopeView:
     """The minimum and maximum in each bucket of time that holds samples. A null breaks the line."""
     envelope = part.recording.envelope(names, part.start_s, part.end_s, buckets)
-    later.add_task(read_ahead, part.recording)
     return EnvelopeView(
         time_s=envelope.time.tolist(),
         low=_by_name(names, envelope.low),

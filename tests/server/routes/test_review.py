@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
 
-from flexgait.logs import open_log
+from flexgait.logs import Recording, open_log
 from flexgait.table import Table
 from flexgait_server.review.units import unit_of
 from flexgait_server.store.tables.sessions import SessionRow
 from tests.support import review
 from tests.support.review import HOLE_S, RETUNED_S, SPIKE_M, SPIKE_S
 from tests.support.server import ok
+from tests.support.waiting import wait_for
 
 
 @pytest.fixture(scope="module")
@@ -129,3 +130,14 @@ def test_the_page_gets_every_stored_step_from_either_database(make_server, datab
     stored = sorted(ok(client.get(f"{path}/stored-steps")), key=lambda step: step["number"])
     assert len(stored) == review.SECONDS - 1 and stored == ok(client.get(f"{path}/steps"))
     assert ok(client.get(f"/api/sessions/{stepless}/stored-steps")) == []
+
+
+def test_the_page_opens_its_recording_ahead_and_minds_no_missing_session(shared_server, monkeypatch, caplog):
+    reads = []
+    monkeypatch.setattr(Recording, "read", lambda _, *what: reads.append(what))
+    client, session_id = shared_server.client("engineer"), review.known_session(shared_server, 5.0)
+    for each in (987654, 10**30, 0, session_id):
+        assert client.get(f"/sessions/{each}/review?from=1&to=2").status_code == 200
+    wait_for(lambda: reads, "the recording to be read")
+    assert reads == [(["time"], 5.0, 5.0)]
+    assert [record for record in caplog.records if record.exc_info] == []

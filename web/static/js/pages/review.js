@@ -1,4 +1,5 @@
 /** A session to the millisecond: linked plots with one cursor, its steps and events, and analyses of the range shown. */
+import { api } from "../lib/api.js";
 import { empty } from "../lib/components.js";
 import { fill, find } from "../lib/dom.js";
 import { messageOf, showError } from "../lib/notify.js";
@@ -29,6 +30,8 @@ async function open(catalogue) {
   showSharing(view);
   find("#reload").addEventListener("click", () => location.assign(view.link));
   await drawn;
+  // The server's first read of a long recording is slow, and a zoom would wait for it. Later reads report any fault.
+  api.get(`${catalogue.path}/samples`, { channel: "time", start_s: view.cursor, end_s: view.cursor }).catch(() => {});
   // The plots are painted before the rest is even loaded.
   await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
   await Promise.all([
