@@ -174,6 +174,18 @@ def test_a_line_with_a_gap_in_every_step_keeps_its_gaps_and_its_spike_in_one_ele
     expect(plots.locator(".y2tick").last).to_have_text("8")
 
 
+def test_a_typed_range_shows_the_samples_at_both_its_ends(open_page, server):
+    ticks = np.arange(1_644_000, 1_644_300)
+    session = server.stored_session(
+        Table.from_columns({"time": np.r_[0, ticks / 1000], "tick": np.r_[0, ticks % 1000]})
+    )
+    page = open_page("engineer", f"/sessions/{session}/review?from=1644.113&to=1644.127")
+    for first, last in ((113, 127), (113, 131), (113, 202)):
+        type_in(page.locator("#to"), f"1644.{last}")
+        (line,) = drawn(page)
+        assert (line[0][1], line[-1][1]) == pytest.approx((first, last), abs=0.1)
+
+
 def test_a_swing_names_its_step_under_the_pointer(open_page, known):
     page = open_page("engineer", f"/sessions/{known}/review?from=9.1&to=11.1")
     box = settled(page).locator(".xy .js-fill").first.bounding_box()

@@ -92,7 +92,9 @@ def usual_step(blocks: Blocks) -> float:
     intervals = blocks["rows"] - 1.0
     if not intervals.any():
         return float(np.median(np.diff(blocks["start"]))) if len(blocks) > 1 else 0.0
-    spans = blocks["end"] - blocks["start"]
+    # Each block's longest step may be a hole, and is left out unless it is the only one.
+    spans = blocks["end"] - blocks["start"] - np.where(intervals > 1, blocks["longest_step"], 0.0)
+    intervals -= intervals > 1
     return float(np.median(spans[intervals > 0] / intervals[intervals > 0]))
 
 

@@ -57,3 +57,14 @@ def test_samples_that_are_lost_or_cut_are_reported_at_once(folder, spoil):
     spoil(folder / "samples.parquet")
     with pytest.raises(LogError, match=r"The samples of .* cannot be read"):
         overview(Recording(folder))
+
+
+@pytest.mark.parametrize(
+    ("time", "step_s"),
+    [([5.0], 0), ([5.0, 5.5], 0.5), (np.r_[0, 1644 + np.arange(300) / 1000], 0.001)],
+    ids=["one sample", "two", "a hole"],
+)
+def test_the_usual_step_of_a_short_recording(tmp_path, time, step_s):
+    with Recorder(tmp_path, ["time"]) as recorder:
+        recorder.append(Table.from_columns({"time": np.asarray(time)}))
+    assert Recording(tmp_path).step_s == pytest.approx(step_s)

@@ -6,10 +6,9 @@ import { Samples } from "../lib/samples.js";
 import { FIGURE_CHANNELS, Figure } from "../views/figure.js";
 import { FOOTPRINT_CHANNELS, FOOTPRINT_HISTORY_S, Footprints } from "../views/footprints.js";
 import { showReadings } from "./headings.js";
+import { ROUNDING_S } from "./view.js";
 
 const TRAIL_STEP_S = 0.02;
-/** A link rounds the cursor's time, which must still find its sample. */
-const ROUNDING_S = 6e-5;
 
 /** @param {import("./view.js").View} view */
 export async function showMoment(view) {

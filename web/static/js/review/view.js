@@ -6,6 +6,8 @@ import { MOST_PLOTS } from "./catalogue.js";
 /** @typedef {"range" | "cursor" | "plots" | "cycle" | "spectrum"} Change */
 
 const FEWEST_SAMPLES = 10;
+/** Links and arithmetic round a time, which must still find its sample. */
+export const ROUNDING_S = 6e-5;
 /** Browsers refuse an address that is rewritten too often. */
 const ADDRESS_MS = 350;
 
