@@ -69,11 +69,12 @@ def list_channels(_: SignedIn, session: SessionById, services: App) -> ChannelsV
     feed = services.sessions.feed(session.id)
     skeleton = (feed and feed.skeleton) or session.skeleton or {}
     sliding = {body["joint"] for body in skeleton.get("bodies", ()) if body["sliding"]}
+    step_s = recording.step_s
     return ChannelsView(
         start_s=recording.start_s,
         end_s=recording.end_s,
-        step_s=recording.step_s,
-        indexed_s=BLOCK_S + recording.step_s,
+        step_s=step_s,
+        indexed_s=BLOCK_S + step_s,
         has_robot=bool(skeleton),
         channels=[
             Channel(name=name, unit=unit_of(name, sliding), labels=recording.labels.get(name))
