@@ -94,7 +94,7 @@ class Clinic:
     def rows_lost(self, session_id: int) -> int:
         session = self.server.wait(session_id, "ended_at")
         with Store(Settings(self.server.data, self.database_url)) as store, store.transaction() as db:
-            folder = self.server.data / "sessions" / db.get_one(SessionRow, session_id).key / "recording"
+            folder = self.server.recording_of(db.get_one(SessionRow, session_id))
         rows = sum(map(len, Recording(folder).chunks(["time"])))
         return int(round(1000 * session["duration_s"]) + 1 - rows)
 

@@ -20,6 +20,9 @@ import psutil
 from websockets.asyncio.client import ClientConnection, connect
 
 from flexgait.table import Floats
+from flexgait_server.runner.folder import SessionFolder
+from flexgait_server.settings import Settings
+from flexgait_server.store.tables.sessions import SessionRow
 
 FLEXGAIT = [sys.executable, "-m", "flexgait_server"]
 
@@ -62,6 +65,9 @@ class Server:
         """Start a simulated session, and wait for its first samples."""
         session = self.call("POST", "/api/sessions", json={"source": "simulator", "patient_id": patient_id})
         return int(self.wait(session["id"], "duration_s")["id"])
+
+    def recording_of(self, session: SessionRow) -> Path:
+        return SessionFolder(Settings(self.data).sessions / session.key).recording
 
     def stream(self, session_id: int, **options: Any) -> connect:
         url = f"{self.url.replace('http', 'ws', 1)}/api/sessions/{session_id}/stream"

@@ -99,7 +99,7 @@ def long_session(server: Server, rows: int, spike_row: int) -> int:
     from_s, to_s = (steps[index]["contact_time_s"] + 0.1 for index in (2, 12))
     with Store(Settings(server.data)) as store, store.transaction() as db:
         session = db.get_one(SessionRow, session_id)
-        folder = server.data / "sessions" / session.key / "recording"
+        folder = server.recording_of(session)
         recording = Recording(folder)
         walk = recording.read(None, from_s, to_s)
         repeat_samples(folder, walk, recording.metadata, rows, spike_row)
