@@ -64,6 +64,13 @@ def drawn(page):
     return settled(page).locator("#plots").evaluate(_DRAWN)
 
 
+def exported(page, name):
+    press(page, "Export…")
+    with page.expect_download() as download:
+        press(page, "Download")
+    return pq.read_table(download.value.path(), columns=[name])[name].to_pylist()
+
+
 @pytest.mark.parametrize("size", ["desktop", "portrait"])
 def test_an_engineer_reviews_a_walk_by_keyboard(open_page, check_accessibility, server, walk, size):
     ok(server.client().post(f"/api/sessions/{walk}/notes", json={"text": "In pain", "time_s": 1}))
@@ -101,10 +108,7 @@ def test_an_engineer_reviews_a_walk_by_keyboard(open_page, check_accessibility, 
     note = max(ok(server.client().get(f"/api/sessions/{walk}/notes")), key=lambda note: note["id"])
     assert (note["time_s"], note["end_s"]) == pytest.approx((start_s, end_s), abs=1e-3)
 
-    press(page, "Export…")
-    with page.expect_download() as download:
-        press(page, "Download")
-    times = pq.read_table(download.value.path(), columns=["time"])["time"].to_pylist()
+    times = exported(page, "time")
     assert (times[0], times[-1]) == pytest.approx((start_s, end_s), abs=2e-3)
 
     def linked_start_s():
@@ -174,7 +178,7 @@ def test_a_line_with_a_gap_in_every_step_keeps_its_gaps_and_its_spike_in_one_ele
     expect(plots.locator(".y2tick").last).to_have_text("8")
 
 
-def test_a_typed_range_shows_the_samples_at_both_its_ends(open_page, server):
+def test_a_typed_range_shows_and_exports_the_samples_at_both_its_ends(open_page, server):
     ticks = np.arange(1_644_000, 1_644_300)
     session = server.stored_session(
         Table.from_columns({"time": np.r_[0, ticks / 1000], "tick": np.r_[0, ticks % 1000]})
@@ -184,6 +188,7 @@ def test_a_typed_range_shows_the_samples_at_both_its_ends(open_page, server):
         type_in(page.locator("#to"), f"1644.{last}")
         (line,) = drawn(page)
         assert (line[0][1], line[-1][1]) == pytest.approx((first, last), abs=0.1)
+        assert exported(page, "tick") == list(range(first, last + 1))
 
 
 def test_a_swing_names_its_step_under_the_pointer(open_page, known):
@@ -226,3 +231,9 @@ def test_two_ranges_and_two_sessions_are_compared(open_page, check_accessibility
     expect(steps).to_have_text(["Steps", "10", "6", "\N{MINUS SIGN}4"])
     page.reload()
     expect(steps).to_have_text(["Steps", "10", "6", "\N{MINUS SIGN}4"])
+
+
+def test_a_compared_range_keeps_the_steps_that_its_rounded_ends_just_miss(open_page, known):
+    page = open_page("engineer", f"/sessions/{known}/compare?a_from=80.00004&a_to=89.99996&b_from=80&b_to=90")
+    steps = page.get_by_role("row", name=re.compile("^Steps")).get_by_role("cell")
+    expect(steps).to_have_text(["Steps", "11", "11", "0"])

@@ -2,7 +2,7 @@
 import { url } from "../lib/api.js";
 import { el, fill, find } from "../lib/dom.js";
 import { clock, dateTime, parseNumber } from "../lib/format.js";
-import { Catalogue } from "../review/catalogue.js";
+import { Catalogue, withEnds } from "../review/catalogue.js";
 
 /** @typedef {import("../lib/sessions.js").Session} Session */
 /** @typedef {{ catalogue: Catalogue, range: Partial<import("../review/catalogue.js").Range> }} Chosen */
@@ -57,6 +57,6 @@ export class Part {
     if (Math.max(start_s ?? -Infinity, whole.start_s) >= Math.min(end_s ?? Infinity, whole.end_s)) {
       throw new Error(`${name}: the range must end after it starts, and lie within the session, from ${catalogue.span(whole)}.`);
     }
-    return { catalogue, range: { start_s, end_s } };
+    return { catalogue, range: withEnds({ start_s, end_s }) };
   }
 }

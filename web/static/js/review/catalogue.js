@@ -9,6 +9,18 @@ import { DEGREES, MILLIMETRES, number, words } from "../lib/format.js";
 
 export const MOST_PLOTS = 8;
 export const MOST_IN_A_PLOT = 6;
+/** Links and arithmetic round a time, which must still find its sample. */
+export const ROUNDING_S = 6e-5;
+
+/**
+ * A range as the server is asked for it, so that it holds the samples and the steps at its very ends.
+ * @param {Partial<Range>} range An end that is left out stays open.
+ * @returns {Partial<Range>}
+ */
+export const withEnds = ({ start_s, end_s }) => ({
+  start_s: start_s === undefined ? undefined : start_s - ROUNDING_S,
+  end_s: end_s === undefined ? undefined : end_s + ROUNDING_S,
+});
 
 /** @type {Record<string, Unit>} */
 const UNITS = {

@@ -5,8 +5,8 @@ import { find } from "../lib/dom.js";
 import { Samples } from "../lib/samples.js";
 import { FIGURE_CHANNELS, Figure } from "../views/figure.js";
 import { FOOTPRINT_CHANNELS, FOOTPRINT_HISTORY_S, Footprints } from "../views/footprints.js";
+import { ROUNDING_S } from "./catalogue.js";
 import { showReadings } from "./headings.js";
-import { ROUNDING_S } from "./view.js";
 
 const TRAIL_STEP_S = 0.02;
 

@@ -26,7 +26,7 @@ function exportFile(view) {
     confirm: "Download",
     action: () => {
       const [route, format] = FILES[file.selectedIndex];
-      el("a", { download: "", href: url(`${path}/${route}`, { format, ...(extent.value === "shown" ? view.range : {}) }) }).click();
+      el("a", { download: "", href: url(`${path}/${route}`, { format, ...(extent.value === "shown" ? view.query : {}) }) }).click();
       toast("The download starts once the file is written.");
     },
   });

@@ -10,7 +10,7 @@ import { colour } from "../lib/theme.js";
 import { lineColours } from "./headings.js";
 import { LANE_AXIS, VALUE_AXIS, laneTraces, markShapes } from "./lanes.js";
 import { extremes, pathIfOftenBroken, valueRange } from "./lines.js";
-import { ROUNDING_S, clamp } from "./view.js";
+import { clamp } from "./view.js";
 
 /** @typedef {import("./lines.js").Envelope} Envelope */
 /** @typedef {import("./view.js").View} View */
@@ -84,7 +84,7 @@ function figure(view, findings, envelope) {
 export function showTimeline(view, findings, found) {
   const [timeline, element] = [find("#timeline"), find("#plots")];
   const { path } = view.catalogue;
-  const wanted = () => ({ channel: [...new Set(view.plots.flat())], start_s: view.range.start_s - ROUNDING_S, end_s: view.range.end_s + ROUNDING_S });
+  const wanted = () => ({ channel: [...new Set(view.plots.flat())], ...view.query });
   /** @type {{ asked: string, envelope: Envelope } | undefined} */
   let held;
   /** What the figure was last made from. @type {unknown[]} */

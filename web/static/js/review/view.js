@@ -1,13 +1,11 @@
 /** What the review shows: the range, the cursor and the chosen channels. The page's address follows it. */
 import { parseNumber } from "../lib/format.js";
-import { MOST_PLOTS } from "./catalogue.js";
+import { MOST_PLOTS, withEnds } from "./catalogue.js";
 
 /** @typedef {import("./catalogue.js").Range} Range */
 /** @typedef {"range" | "cursor" | "plots" | "cycle" | "spectrum"} Change */
 
 const FEWEST_SAMPLES = 10;
-/** Links and arithmetic round a time, which must still find its sample. */
-export const ROUNDING_S = 6e-5;
 /** Browsers refuse an address that is rewritten too often. */
 const ADDRESS_MS = 350;
 
@@ -51,9 +49,9 @@ export class View {
     return this.range.start_s <= start_s && this.range.end_s >= end_s;
   }
 
-  /** The range as a query. The whole session is asked for by naming none. @returns {Partial<Range>} */
+  /** The range as a query. It is never left open, as a session that still runs outgrows what is shown. */
   get query() {
-    return this.isWhole ? {} : this.range;
+    return withEnds(this.range);
   }
 
   /** The address that restores this view. */
