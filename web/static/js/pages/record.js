@@ -22,6 +22,7 @@ async function show(current) {
   const figures = stats([
     ["Steps", metrics.steps],
     ["Walking", clock(metrics.walking_s)],
+    ["Upright", clock(metrics.upright_s)],
     ["Distance", number(metrics.distance_m, 1, "m")],
     ["Speed", number(metrics.speed_m_s, 2, "m/s")],
     ["Cadence", number(metrics.cadence_per_min, 0, "/min")],
