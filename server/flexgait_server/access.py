@@ -109,7 +109,10 @@ class Public(Gate):
 
 
 class Requires(Gate):
-    """Lets these roles in. A browser must also prove, to change anything, that the page is ours."""
+    """Lets these roles in, and audits what they look at.
+
+    A browser must also prove, to change anything, that the page is ours.
+    """
 
     def __init__(self, *roles: Role) -> None:
         self.roles = roles
@@ -118,12 +121,16 @@ class Requires(Gate):
         user = visitor(connection)
         if user is None:
             raise NotSignedIn("Sign in, or send an API token.")
-        if user.csrf_token and connection.scope.get("method", "GET") not in SAFE_METHODS:
+        only_reads = connection.scope.get("method", "GET") in SAFE_METHODS
+        if user.csrf_token and not only_reads:
             sent = connection.headers.get("x-csrf-token", "")
             if not hmac.compare_digest(sent.encode(), user.csrf_token.encode()):
                 raise Forbidden("This page is out of date: its CSRF token is wrong. Reload it.")
         if user.role not in self.roles:
             raise Forbidden(f"This needs the role of {' or '.join(self.roles)}.")
+        if only_reads and connection.scope["path"].startswith("/api/"):
+            services: Services = connection.app.state.services
+            services.viewings.note_path(user, connection.path_params)
         return user
 
 

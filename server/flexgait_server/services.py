@@ -12,6 +12,7 @@ from flexgait_server.live.supervisor import Supervisor
 from flexgait_server.security.rates import SignInThrottle
 from flexgait_server.settings import Settings
 from flexgait_server.store.database import Store
+from flexgait_server.viewings import Viewings
 from flexgait_server.workers.jobs import Jobs
 from flexgait_server.workers.process import Worker
 
@@ -23,6 +24,7 @@ class Services:
     hub: Hub
     sessions: Supervisor
     jobs: Jobs
+    viewings: Viewings
     throttle: SignInThrottle = field(default_factory=SignInThrottle)
 
 
@@ -37,7 +39,7 @@ async def running(settings: Settings, store: Store) -> AsyncIterator[Services]:
     for folder in (settings.scratch, settings.sessions):
         folder.mkdir(exist_ok=True)
     hub = Hub()
-    services = Services(settings, store, hub, Supervisor(settings, store, hub), Jobs(store))
+    services = Services(settings, store, hub, Supervisor(settings, store, hub), Jobs(store), Viewings(store))
     store.info["services"] = services
     async with AsyncExitStack() as stack:
         if settings.warm_up:

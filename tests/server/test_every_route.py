@@ -12,7 +12,7 @@ from flexgait.model import exoskeleton
 from flexgait_server.access import Gate
 from flexgait_server.roles import Role
 from tests.support.samples import ramp
-from tests.support.server import PATIENT_NAME
+from tests.support.server import PATIENT_NAME, ok
 
 OPEN_TO_ALL = {
     "/api/health",
@@ -62,14 +62,14 @@ def ids(shared_server):
     return {"patient_id": str(patient_id), "session_id": str(session_id)}
 
 
-def call(server, role, method, path, ids):
+def call(server, role, method, path, ids, name=None):
     """Reads go to a patient and a session that exist.
 
     Changes go to none, so that each call finds the same.
     """
     known = ids if method in ("GET", "WS") else {}
     url = re.sub(r"\{(\w+)[^}]*\}", lambda name: known.get(name[1], ABSENT), path)
-    client = server.client(role)
+    client = server.client(role, name)
     if method != "WS":
         response = client.request(method, url, json=None if method == "GET" else {})
         sent_to_sign_in = response.headers.get("location", "").startswith("/sign-in")
@@ -119,3 +119,20 @@ def test_each_route_admits_its_roles_alone_and_shows_names_to_clinicians_alone(
         }
     else:
         assert showing_the_name == []
+
+
+def test_each_route_that_reads_of_a_patient_or_shows_their_name_is_audited(shared_server, routes, ids):
+    reads = [(method, path) for method, path, _ in routes if method in ("GET", "WS") and "/api/" in path]
+    personal = []
+    for number, (method, path) in enumerate(reads):
+        name = f"reader {number}"
+        _, text = call(shared_server, Role.ADMIN, method, path, ids, name)
+        if PATIENT_NAME in text or "{patient_id}" in path or "{session_id}" in path:
+            personal.append((name, path))
+    entries = ok(shared_server.client("admin").get("/api/audit?limit=1000"))
+    audited = {
+        entry["user_name"]
+        for entry in entries
+        if int(ids["patient_id"]) in entry["details"].get("patient_ids", [entry["patient_id"]])
+    }
+    assert len(personal) > 30 and [path for name, path in personal if name not in audited] == []

@@ -115,6 +115,7 @@ def list_sessions(
     newest_first = (SessionRow.created_at.desc(), SessionRow.id.desc())
     query = select(SessionRow).filter_by(**filters).order_by(*newest_first)
     rows = page_of(db, response, query, limit, offset)
+    services.viewings.note_sessions(user, rows)
     return [session_view(row, user, services.sessions.status(row.id)) for row in rows]
 
 

@@ -61,6 +61,8 @@ def test_each_reading_of_the_record_is_audited(server, record):
         *(f"{what}.read" for what in ("notes", "observations", "report", "patient", "scores", "progress")),
         "steps.export",
         "patient.export",
+        "patient.view",
+        "session.view",
     }
 
 
