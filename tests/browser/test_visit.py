@@ -135,7 +135,11 @@ def test_a_crowded_report_is_one_page_and_progress_marks_the_tuning_changes(open
             walk["com.z"][during(walk, 16, 99)] = 0.3
             walk = walk.rows(~during(walk, 5.2, 5.6))
         started = datetime.now(UTC) - timedelta(days=days_ago)
-        session = f"/api/sessions/{server.stored_session(walk, patient_id, robot, created_at=started)}"
+        fields = {
+            "created_at": started,
+            "options": {"controller": "compensated" if days_ago == 6 else "rigid"},
+        }
+        session = f"/api/sessions/{server.stored_session(walk, patient_id, robot, **fields)}"
         ok(client.get(f"{session}/steps"))
     words = "A long account of what happened next, and why. "
     for number in range(20):
@@ -154,7 +158,9 @@ def test_a_crowded_report_is_one_page_and_progress_marks_the_tuning_changes(open
     assert [pages_in(page.pdf(format=paper)) for paper in ("A4", "Letter")] == [1, 1]
 
     page = open_page("engineer", f"/patients/{patient_id}/progress")
-    expect(page.locator(".plot").first.locator(".annotation-text").first).to_have_text("v3")
+    marks = page.locator(".plot").first.locator(".annotation-text")
+    expect(marks).to_contain_text(["on", "v3, off"])
+    expect(page.locator(".changes li").first).to_contain_text("Compensation for the robot's bending is on.")
     expect(page.locator("main")).not_to_contain_text(re.compile(f"{PATIENT_NAME}|Pain|Adverse"))
 
 

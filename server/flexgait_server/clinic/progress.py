@@ -14,16 +14,18 @@ from flexgait_server.store.tables.clinical import ObservationsRow
 from flexgait_server.store.tables.gait import MetricsRow
 from flexgait_server.store.tables.sessions import UNFINISHED, SessionRow
 from flexgait_server.store.tables.tuning import VersionRow
+from flexgait_server.tuning.controllers import controllers_of
 
 
 class Visit(BaseModel):
-    """`observations` is null for an engineer."""
+    """`observations` is null for an engineer. `controllers` are in order of time."""
 
     session_id: int
     created_at: datetime
     simulated: bool
     state: str
     metrics: GaitMetrics
+    controllers: list[str]
     observations: ObservationsView | None
 
 
@@ -46,6 +48,8 @@ def visits_of(
         .order_by(SessionRow.created_at.desc(), SessionRow.id.desc())
         .limit(limit)
     )
+    rows = db.execute(query).all()
+    controllers = controllers_of(db, [session for session, *_ in rows])
     return [
         Visit(
             session_id=session.id,
@@ -53,9 +57,10 @@ def visits_of(
             simulated=session.simulated,
             state=session.state,
             metrics=as_metrics(metrics),
+            controllers=controllers[session.id],
             observations=observations_view(observations) if user.sees_names else None,
         )
-        for session, metrics, observations in reversed(db.execute(query).all())
+        for session, metrics, observations in reversed(rows)
     ]
 
 

@@ -20,6 +20,7 @@ from flexgait_server.jsonable import Json
 from flexgait_server.store.base import now
 from flexgait_server.store.tables.clinical import ObservationsRow
 from flexgait_server.store.tables.sessions import SessionRow
+from flexgait_server.tuning.controllers import controllers_of
 from flexgait_server.views import SessionView, patient_view
 
 _TREND_SESSIONS = 8
@@ -72,6 +73,12 @@ def _tunings(db: Session, session: SessionRow, steps: list[Step]) -> list[Entry]
             numbers = [step.number for step in group]
             text = f"Version {version}, steps {numbers[0]} to {numbers[-1]}{reasons.get(version, '')}"
             entries.append(Entry("", _shortened(text, 1)))
+    controllers = controllers_of(db, [session])[session.id]
+    if "rigid" in controllers:
+        share = "all" if len(controllers) == 1 else "part"
+        entries.insert(
+            0, Entry("", f"Compensation for the robot's bending was off for {share} of this session.")
+        )
     return _fit(entries, _MOST_TUNINGS, "changes")
 
 

@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 
 import pytest
 
+from flexgait_server.store.tables.sessions import EventRow
 from tests.support.server import ok
 
 SECRET = "Xylophonic"
@@ -120,6 +121,23 @@ def test_progress_lists_visits_by_date_and_counts_no_rerun(server, add_visit):
         (earlier, 4, [1]),
         (later, 5, [2]),
     ]
+
+
+@pytest.mark.parametrize(
+    ("controllers", "share"),
+    [(["compensated"], []), (["rigid"], ["all"]), (["compensated", "rigid", "compensated"], ["part"])],
+)
+def test_progress_and_the_report_tell_when_compensation_was_off(server, add_visit, controllers, share):
+    patient_id, (first, *later) = server.add_patient(), controllers
+    session_id = add_visit(server, patient_id, options={"controller": first})
+    with server.store.transaction() as db:
+        for number, name in enumerate(later, 1):
+            data = {"controller": name}
+            db.add(EventRow(session_id=session_id, id=number, kind="controller", time_s=number, data=data))
+    (visit,) = ok(server.client().get(f"/api/patients/{patient_id}/progress"))["sessions"]
+    assert visit["controllers"] == controllers
+    report = server.client().get(f"/api/sessions/{session_id}/report").text
+    assert re.findall(r"was off for (\w+) of this session", report) == share
 
 
 def test_a_session_keeps_the_measurements_that_it_ran_with(server, record):

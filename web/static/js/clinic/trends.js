@@ -4,7 +4,7 @@ import { plotText } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
 import { TESTS } from "./scores.js";
 
-/** @typedef {{ session_id: number, created_at: string, simulated: boolean, state: string, metrics: any, observations: any }} Visit */
+/** @typedef {{ session_id: number, created_at: string, simulated: boolean, state: string, metrics: any, controllers: string[], observations: any }} Visit */
 /** @typedef {{ name: string, colour: import("../lib/theme.js").Colour, value: (visit: Visit) => number | null }} Series */
 /** @typedef {{ title: string, unit: string, digits: number, series: Series[], goal?: number | null, range?: number[], note?: string }} Trend */
 
@@ -13,27 +13,43 @@ const MOST_LABELS = 8;
 const MARGIN = { l: 40, r: 12, t: 22, b: 30 };
 
 /**
- * Where each version of the tuning first governed a step: before a session, or on it if it came during it.
+ * Where each value took over from another: before a session, or on it if it came during it.
+ * @template T
  * @param {Visit[]} visits
+ * @param {(visit: Visit) => T[]} valuesOf In order of time.
  */
-export function tuningMarks(visits) {
-  /** @type {{ version: number, x: number, visit: Visit }[]} */
-  const marks = [];
+function changes(visits, valuesOf) {
+  /** @type {{ value: T, x: number, visit: Visit }[]} */
+  const found = [];
   let last = null;
   for (const [index, visit] of visits.entries()) {
-    for (const [order, version] of visit.metrics.tuning_versions.entries()) {
-      if (last !== null && version !== last) marks.push({ version, x: order ? index : index - 0.5, visit });
-      last = version;
+    for (const [order, value] of valuesOf(visit).entries()) {
+      if (last !== null && value !== last) found.push({ value, x: order ? index : index - 0.5, visit });
+      last = value;
     }
   }
-  return marks;
+  return found;
+}
+
+/**
+ * Each change of the tuning's version, and each switch of the compensation, which has no `version`.
+ * @param {Visit[]} visits
+ * @returns {{ label: string, version?: number, x: number, visit: Visit }[]}
+ */
+export function tuningMarks(visits) {
+  const versions = changes(visits, (visit) => /** @type {number[]} */ (visit.metrics.tuning_versions));
+  const switches = changes(visits, (visit) => visit.controllers);
+  return [
+    ...versions.map(({ value, ...place }) => ({ label: `v${value}`, version: value, ...place })),
+    ...switches.map(({ value, ...place }) => ({ label: value === "rigid" ? "off" : "on", ...place })),
+  ].sort((a, b) => a.x - b.x);
 }
 
 /** @param {Visit[]} visits */
 function markLayout(visits) {
   const marks = tuningMarks(visits);
   const places = [...new Set(marks.map(({ x }) => x))];
-  const text = (/** @type {number} */ x) => marks.filter((mark) => mark.x === x).map(({ version }) => `v${version}`).join(", ");
+  const text = (/** @type {number} */ x) => marks.filter((mark) => mark.x === x).map(({ label }) => label).join(", ");
   const line = { color: colour("info"), width: 1, dash: "dot" };
   return {
     shapes: places.map((x) => ({ type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line, layer: "below" })),

@@ -81,16 +81,17 @@ function scoreCharts(scores) {
  * @param {{ number: number, reason: string }[]} versions
  */
 function tuningCard(visits, versions) {
-  const items = tuningMarks(visits).map(({ version, visit }) => {
-    const reason = versions.find((each) => each.number === version)?.reason;
-    return el("li", {}, badge(`v${version}`, "info"), ` From ${date(visit.created_at)}. `, reason);
+  const items = tuningMarks(visits).map(({ label, version, visit }) => {
+    const reason =
+      version === undefined ? `Compensation for the robot's bending is ${label}.` : versions.find((each) => each.number === version)?.reason;
+    return el("li", {}, badge(label, "info"), ` From ${date(visit.created_at)}. `, reason);
   });
   const note = el("p", { class: "hint" }, "Dotted lines mark them. A change in the figures there may be the robot's, not the patient's.");
   return items.length > 0 && card("Tuning changes", note, el("ul", { class: "changes" }, items));
 }
 
 /** @param {Visit} visit */
-function remarks({ simulated, state, metrics, observations }) {
+function remarks({ simulated, state, metrics, controllers, observations }) {
   const skin = observations?.skin && observations.skin !== "clear" && SKIN.find(([key]) => key === observations.skin)?.[1];
   return el(
     "div",
@@ -100,6 +101,7 @@ function remarks({ simulated, state, metrics, observations }) {
     skin && badge(skin, "warn"),
     state === "interrupted" && badge("Interrupted", "warn"),
     metrics.coverage !== null && metrics.coverage < 0.99 && badge(`${percent(flooredShare(metrics.coverage))} of the data`, "warn"),
+    controllers.includes("rigid") && badge(controllers.length > 1 ? "Compensation partly off" : "Compensation off", "warn"),
     simulated && badge("Simulated", "info"),
   );
 }
