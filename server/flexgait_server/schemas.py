@@ -4,7 +4,15 @@ import unicodedata
 from typing import Annotated
 
 from fastapi import Path, Query
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    TypeAdapter,
+    ValidationError,
+)
 
 from flexgait_server.errors import Refusal
 from flexgait_server.store.base import MAX_ID
@@ -40,6 +48,7 @@ Paragraphs = Annotated[
 
 Id = Annotated[int, Field(ge=1, le=MAX_ID)]
 PathId = Annotated[int, Path(ge=1, le=MAX_ID)]
+_ID = TypeAdapter(Id)
 Limit = Annotated[int, Query(ge=1, le=1000)]
 Offset = Annotated[int, Query(ge=0, le=MAX_ID)]
 
@@ -47,3 +56,11 @@ Offset = Annotated[int, Query(ge=0, le=MAX_ID)]
 def check_range(start_s: float | None, end_s: float | None) -> None:
     if start_s is not None and end_s is not None and end_s < start_s:
         raise Refusal("The range ends before it starts.")
+
+
+def id_in(text: str) -> int | None:
+    """A path's parameter as a route reads it, or None if the route would refuse it."""
+    try:
+        return _ID.validate_python(text)
+    except ValidationError:
+        return None

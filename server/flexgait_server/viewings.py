@@ -7,13 +7,11 @@ an hour. Routes that give clinical text or a file also record each call themselv
 import logging
 import time
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
 
-from pydantic import TypeAdapter, ValidationError
 from sqlalchemy.orm import Session
 
 from flexgait_server import audit
-from flexgait_server.schemas import Id
+from flexgait_server.schemas import id_in
 from flexgait_server.security.rates import RateLimit
 from flexgait_server.store.database import AWAY, Store
 from flexgait_server.store.tables.gaits import GaitRow
@@ -24,7 +22,6 @@ from flexgait_server.store.tables.tuning import ProposalRow
 _log = logging.getLogger(__name__)
 
 _AGAIN_AFTER_S = 900.0
-_ID = TypeAdapter(Id)
 _TABLES: dict[str, type[PatientRow | SessionRow | GaitRow | ProposalRow]] = {
     "patient_id": PatientRow,
     "session_id": SessionRow,
@@ -40,8 +37,8 @@ class Viewings:
     def note_path(self, user: audit.Actor, parameters: Mapping[str, str]) -> None:
         """Of the patient, session, gait or proposal that a route's path names."""
         for name in _TABLES.keys() & parameters.keys():
-            with suppress(ValidationError):  # the route refuses it
-                self._note_row(user, name, _ID.validate_python(parameters[name]))
+            if row_id := id_in(parameters[name]):
+                self._note_row(user, name, row_id)
 
     def note_sessions(self, user: audit.Actor, sessions: Iterable[SessionRow]) -> None:
         """Of the patients whose sessions are listed."""

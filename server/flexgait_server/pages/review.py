@@ -3,25 +3,24 @@
 from contextlib import suppress
 
 from fastapi import Request
-from pydantic import TypeAdapter, ValidationError
 
 from flexgait.errors import LogError
 from flexgait_server.pages import Page
 from flexgait_server.review.recordings import recording_of
-from flexgait_server.schemas import Id
+from flexgait_server.schemas import id_in
 from flexgait_server.services import Services
 from flexgait_server.store.database import AWAY
 from flexgait_server.store.tables.sessions import SessionRow
-
-_ID = TypeAdapter(Id)
 
 
 def _open_recording(request: Request) -> None:
     """A long one is slow to open, which can be done while the browser loads the scripts."""
     services: Services = request.app.state.services
-    with suppress(ValidationError, LogError, *AWAY):  # the script's own requests report them
+    if (session_id := id_in(request.path_params["session_id"])) is None:
+        return
+    with suppress(LogError, *AWAY):  # the script's own requests report them
         with services.store.transaction() as db:
-            session = db.get(SessionRow, _ID.validate_python(request.path_params["session_id"]))
+            session = db.get(SessionRow, session_id)
         if session and (recording := recording_of(services, session)):
             start_s = recording.start_s  # this loads the index, which is all that an overview needs
             if "from" in request.query_params:
