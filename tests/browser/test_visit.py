@@ -159,7 +159,8 @@ def test_a_crowded_report_is_one_page_and_progress_marks_the_tuning_changes(open
 
     page = open_page("engineer", f"/patients/{patient_id}/progress")
     marks = page.locator(".plot").first.locator(".annotation-text")
-    expect(marks).to_contain_text(["on", "v3, off"])
+    expect(marks.nth(0)).to_have_text("on")
+    expect(marks.nth(1)).to_have_text("v3, off")
     expect(page.locator(".changes li").first).to_contain_text("Compensation for the robot's bending is on.")
     expect(page.locator("main")).not_to_contain_text(re.compile(f"{PATIENT_NAME}|Pain|Adverse"))
 

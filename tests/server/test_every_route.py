@@ -62,14 +62,14 @@ def ids(shared_server):
     return {"patient_id": str(patient_id), "session_id": str(session_id)}
 
 
-def call(server, role, method, path, ids, name=None):
+def call(server, role, method, path, ids, user=None):
     """Reads go to a patient and a session that exist.
 
     Changes go to none, so that each call finds the same.
     """
     known = ids if method in ("GET", "WS") else {}
     url = re.sub(r"\{(\w+)[^}]*\}", lambda name: known.get(name[1], ABSENT), path)
-    client = server.client(role, name)
+    client = server.client(role, user)
     if method != "WS":
         response = client.request(method, url, json=None if method == "GET" else {})
         sent_to_sign_in = response.headers.get("location", "").startswith("/sign-in")
