@@ -1,8 +1,8 @@
 """Adding, finding and editing patients."""
 
-import unicodedata
 import uuid
 
+from anyascii import anyascii
 from sqlalchemy import exists, select
 from sqlalchemy.orm import Session
 
@@ -42,22 +42,21 @@ def add_patient(db: Session, patient: PatientRow) -> PatientRow:
 
 
 def edit_patient(db: Session, patient: PatientRow, base_version: int, changes: Json) -> bool:
-    """False if someone else's edit came first. Past sessions keep the measurements that they ran with."""
+    """False if someone else's edit came first. Past sessions keep what they began with."""
     measurements = {name: changes.get(name, value) for name, value in patient.measurements.items()}
     _check(db, measurements, None if changes.get("code") == patient.code else changes.get("code"))
     return save_edit(db, patient, base_version, changes)
 
 
 def _folded(text: str) -> str:
-    letters = unicodedata.normalize("NFKD", text.casefold())
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return anyascii(text).lower().replace("'", "")
 
 
 def search_patients(db: Session, user: Principal, text: str, archived: bool) -> list[int]:
     """The ids, in the order of their codes, of those whose code or name holds every word of the text.
 
-    Case and accents are ignored, which SQLite cannot do. An engineer's search never looks at names, or its
-    results would reveal them.
+    Both are compared in plain Latin letters, which SQLite cannot do. An engineer's search never looks at
+    names, or its results would reveal them.
     """
     query = select(PatientRow.id, PatientRow.code, PatientRow.name).filter_by(archived=archived)
     words = _folded(text).split()

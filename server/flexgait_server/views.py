@@ -14,7 +14,6 @@ from flexgait_server.workers.link import Progress
 
 SessionState = Literal["starting", "running", "finished", "interrupted"]
 AffectedSide = Literal["left", "right", "both"]
-CLINICAL_FIELDS = ("affected_side", "goals", "goal_steps", "goal_walking_s")
 
 
 class PatientLabel(BaseModel):
@@ -25,17 +24,20 @@ class PatientLabel(BaseModel):
     name: str | None
 
 
-class PatientView(PatientLabel):
-    """The affected side and the goals are null for an engineer too."""
+class Treatment(BaseModel):
+    """The affected side and the goals. They are null for an engineer."""
 
-    height_m: float
-    mass_kg: float
-    thigh_m: float | None
-    shank_m: float | None
     affected_side: AffectedSide | None = None
     goals: str | None = None
     goal_steps: int | None = None
     goal_walking_s: float | None = None
+
+
+class PatientView(PatientLabel, Treatment):
+    height_m: float
+    mass_kg: float
+    thigh_m: float | None
+    shank_m: float | None
     archived: bool
     version: int
     created_at: datetime
@@ -50,6 +52,8 @@ class SessionView(BaseModel):
     log_name: str | None
     simulated: bool
     robot: str | None
+    stored_robot: str | None
+    started_by: str | None
     state: SessionState
     stopping: bool = False
     progress: Progress | None = None
@@ -62,6 +66,7 @@ class SessionView(BaseModel):
     end_s: float | None
     duration_s: float = 0.0
     measurements: Json | None
+    treatment: Treatment
     options: Json
     scores: Json | None
 
@@ -84,16 +89,23 @@ def patient_label(patient: PatientRow, user: Principal) -> PatientLabel:
     return PatientLabel(id=patient.id, code=patient.code, name=patient.name if user.sees_names else None)
 
 
+def treatment_view(row: PatientRow | SessionRow, user: Principal) -> Treatment:
+    """A patient's as it is now, or a session's as it was then."""
+    return Treatment(**row.treatment) if row.treatment and user.sees_names else Treatment()
+
+
 def patient_view(patient: PatientRow, user: Principal) -> PatientView:
-    shown = ("archived", "version", "created_at", *(CLINICAL_FIELDS if user.sees_names else ()))
-    others = {name: getattr(patient, name) for name in shown}
-    return PatientView(**dict(patient_label(patient, user)), **patient.measurements, **others)
+    others = {name: getattr(patient, name) for name in ("archived", "version", "created_at")}
+    named = dict(patient_label(patient, user)) | dict(treatment_view(patient, user))
+    return PatientView(**named, **patient.measurements, **others)
 
 
 def session_view(session: SessionRow, user: Principal, live: LiveStatus | None = None) -> SessionView:
     """`live` is `services.sessions.status(session.id)`; without it, a running session shows no progress."""
     fields = {name: getattr(session, name) for name in SessionView.model_fields if hasattr(SessionRow, name)}
     fields["patient"] = session.patient and patient_label(session.patient, user)
+    fields["treatment"] = treatment_view(session, user)
+    fields["started_by"] = session.user.name if session.user else None
     if not (user.sees_names or user.id == session.user_id):
         fields["log_name"] = None  # files are often named after the patient
     if live and session.state in UNFINISHED:

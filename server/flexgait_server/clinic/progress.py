@@ -15,6 +15,7 @@ from flexgait_server.store.tables.gait import MetricsRow
 from flexgait_server.store.tables.sessions import UNFINISHED, SessionRow
 from flexgait_server.store.tables.tuning import VersionRow
 from flexgait_server.tuning.controllers import controllers_of
+from flexgait_server.views import Treatment, treatment_view
 
 
 class Visit(BaseModel):
@@ -26,6 +27,7 @@ class Visit(BaseModel):
     state: str
     metrics: GaitMetrics
     controllers: list[str]
+    treatment: Treatment
     observations: ObservationsView | None
 
 
@@ -58,6 +60,7 @@ def visits_of(
             state=session.state,
             metrics=as_metrics(metrics),
             controllers=controllers[session.id],
+            treatment=treatment_view(session, user),
             observations=observations_view(observations) if user.sees_names else None,
         )
         for session, metrics, observations in reversed(rows)

@@ -21,7 +21,7 @@ from flexgait_server.store.base import now
 from flexgait_server.store.tables.clinical import ObservationsRow
 from flexgait_server.store.tables.sessions import SessionRow
 from flexgait_server.tuning.controllers import controllers_of
-from flexgait_server.views import SessionView, patient_view
+from flexgait_server.views import SessionView
 
 _TREND_SESSIONS = 8
 _LINES, _LINE_LETTERS = 17, 96  # that the page has for tunings, events and notes
@@ -151,7 +151,8 @@ def report_context(
     events = _fit(_events(alerts_of(db, row.id), notes, start_s), left - kept_for_notes, "kinds of event")
     return {
         "session": session,
-        "patient": row.patient and patient_view(row.patient, user),
+        "patient": session.patient,
+        "treatment": session.treatment,
         "started": _moment(row.created_at, zone),
         "printed": _moment(now(), zone),
         "metrics": metrics,

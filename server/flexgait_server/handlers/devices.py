@@ -28,6 +28,7 @@ def reserve_robot(db: Session, session: SessionRow, inputs: Json) -> None:
         raise Conflict(f"This robot is in session {busy[0].session_id}. Stop that first.")
     if robot.token_digest is None:
         raise Conflict("This robot has no token, so it cannot connect. An engineer issues one under Robots.")
+    session.stored_robot = robot.name
     db.add(RunRow(session_id=session.id, robot_id=robot.id, run=run))
     tuning, version = cores.enrol(db, session) if session.patient_id else (None, 0)
     inputs |= _inputs(session, robot, tuning, version)

@@ -23,6 +23,13 @@ def refuse_archived(_: Session, session: SessionRow, inputs: Json) -> None:
         raise Conflict(f"Patient {session.patient.code} is archived. Restore them to start a session.")
 
 
+@session_starting()
+def keep_treatment(_: Session, session: SessionRow, inputs: Json) -> None:
+    """A session that is run again has its original's."""
+    if session.patient and session.treatment is None:
+        session.treatment = session.patient.treatment
+
+
 @lifetime()
 @asynccontextmanager
 async def finish_erasures(services: Services) -> AsyncIterator[None]:

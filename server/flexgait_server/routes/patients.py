@@ -12,8 +12,8 @@ from flexgait_server.deps import Db, PatientById
 from flexgait_server.errors import Conflict, Forbidden, Refusal
 from flexgait_server.paging import TOTAL_HEADER
 from flexgait_server.schemas import Id, Input, Limit, Line, Offset, Paragraphs
-from flexgait_server.store.tables.patients import PatientRow
-from flexgait_server.views import CLINICAL_FIELDS, AffectedSide, PatientView, patient_view
+from flexgait_server.store.tables.patients import TREATMENT, PatientRow
+from flexgait_server.views import AffectedSide, PatientView, patient_view
 
 router = APIRouter(prefix="/api/patients", tags=["patients"])
 
@@ -50,7 +50,7 @@ class PatientEdit(_OptionalFields):
 
 @router.post("", status_code=201)
 def create_patient(user: SignedIn, body: NewPatient, db: Db) -> PatientView:
-    if not user.sees_names and any(getattr(body, name) is not None for name in CLINICAL_FIELDS):
+    if not user.sees_names and any(getattr(body, name) is not None for name in TREATMENT):
         raise Forbidden("Only a physiotherapist or an admin can give the affected side and the goals.")
     patient = patients.add_patient(db, PatientRow(**body.model_dump()))
     audit.record(db, user, "patient.add", patient_id=patient.id)

@@ -63,6 +63,9 @@ def _rerun(stored: SessionRow) -> SessionRow:
         source_session_id=stored.id,
         patient=stored.patient,
         measurements=stored.measurements,
+        treatment=stored.treatment,
+        clinical_files=stored.clinical_files,
+        stored_robot=stored.stored_robot,
         simulated=stored.simulated,
     )
 

@@ -54,7 +54,7 @@ async def _reading(
 
     def stored(db: Session, robot_id: int) -> Json:
         robot = fetch(db, RobotRow, robot_id, "robot")
-        return files_of(robot) | {"mapping": mapping or robot.mapping}
+        return files_of(robot) | {"mapping": mapping or robot.mapping, "stored_robot": robot.name}
 
     return await services.store.run(lambda db: stored(db, robot_id)) if robot_id else {"mapping": mapping}
 
@@ -119,7 +119,13 @@ async def upload_log(
     align: Annotated[bool, Form(description="Correct the IMUs' mounts by the log's motion capture.")] = False,
 ) -> SessionView:
     """Estimate a log at full speed, in the background. Stopping the session cancels the rest."""
-    session = SessionRow(source="log", user_id=user.id, options={"align": align})
+    session = SessionRow(
+        source="log",
+        user_id=user.id,
+        options={"align": align},
+        clinical_files=user.sees_names,
+        stored_robot=inputs.pop("stored_robot", None),
+    )
     if patient_id:
         patient = await services.store.run(lambda db: fetch(db, PatientRow, patient_id, "patient"))
         session.patient_id, session.measurements = patient.id, patient.measurements

@@ -79,3 +79,20 @@ def test_search_ignores_case_and_accents_and_tells_an_engineer_nothing_of_names(
     refused = server.client().post("/api/sessions", json={"source": "simulator", "patient_id": archived})
     assert refused.status_code == 409 and "archived" in refused.json()["detail"]
     assert ok(server.client().get("/api/sessions")) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "typed"),
+    [
+        ("Fictional Łux", "lux"),
+        ("Fictional Søx", "sox"),
+        ("Fictional Y\N{LATIN SMALL LETTER DOTLESS I}x", "yix"),
+        ("Fictional Bœx", "boex"),
+        ("Fictional D\N{RIGHT SINGLE QUOTATION MARK}Ax", "d'ax"),
+        ("Fictional D'Ux", "dux"),
+    ],
+)
+def test_plain_letters_find_any_spelling(shared_server, name, typed):
+    patient_id = shared_server.add_patient(name)
+    found = ok(shared_server.client().get("/api/patients", params={"search": typed}))
+    assert [patient["id"] for patient in found] == [patient_id]

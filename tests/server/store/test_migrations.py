@@ -2,6 +2,7 @@ import shutil
 from datetime import UTC, datetime, timedelta, timezone
 
 import pytest
+from alembic import command
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 from sqlalchemy import inspect, select, text
@@ -11,7 +12,7 @@ from flexgait_server import audit
 from flexgait_server.errors import StoreError
 from flexgait_server.settings import Settings
 from flexgait_server.store import migrations
-from flexgait_server.store.database import Store
+from flexgait_server.store.database import Store, _engine, _url
 from flexgait_server.store.tables.audit import AuditEntry
 from flexgait_server.store.tables.patients import PatientRow
 from flexgait_server.store.tables.sessions import SessionRow
@@ -95,3 +96,38 @@ def test_a_migration_is_atomic_and_rebuilding_a_table_keeps_the_rows_that_refer_
     with Store(settings) as migrated:
         assert "extra" in {column["name"] for column in inspect(migrated.engine).get_columns("patients")}
         assert migrated.call(lambda db: db.scalars(select(SessionRow.patient_id)).all()) == [1]
+
+
+def test_an_older_upload_is_a_clinicians_unless_it_came_from_one_who_was_always_an_engineer(settings):
+    settings.data.mkdir()
+    engine, when = _engine(_url(settings)), "'2026-01-05 09:30:00'"
+    with engine.begin() as db:
+        command.upgrade(migrations._config(db), "0005")
+        for number, role in enumerate(("physiotherapist", "engineer", "engineer"), 1):
+            names = "id, created_at, name, folded_name, role, disabled"
+            db.execute(
+                text(
+                    f"INSERT INTO users ({names}) VALUES ({number}, {when}, '', '{number}', '{role}', false)"
+                )
+            )
+        change = """'user.change', '{"user_id": 3, "role": "engineer"}'"""
+        db.execute(text(f"INSERT INTO audit (created_at, action, details) VALUES ({when}, {change})"))
+        sessions = [
+            "1, 'log', NULL",
+            "2, 'log', NULL",
+            "3, 'log', NULL",
+            "2, 'session', 1",
+            "1, 'session', 2",
+        ]
+        for number, values in enumerate(sessions, 1):
+            names = "id, key, created_at, user_id, source, source_session_id, simulated, options, state"
+            values = f"{number}, '{number}', {when}, {values}, false, '{{}}', 'finished', 0, false"
+            db.execute(
+                text(f"INSERT INTO sessions ({names}, journal_position, needs_compaction) VALUES ({values})")
+            )
+    engine.dispose()
+    with Store(settings) as store:
+        marked = store.call(
+            lambda db: db.scalars(select(SessionRow.clinical_files).order_by(SessionRow.id)).all()
+        )
+    assert marked == [True, False, True, True, False]

@@ -6,6 +6,8 @@ from sqlalchemy.orm import Mapped, mapped_column
 from flexgait_server.jsonable import Json
 from flexgait_server.store.base import Numbered
 
+TREATMENT = ("affected_side", "goals", "goal_steps", "goal_walking_s")
+
 
 class PatientRow(Numbered):
     """A patient. `code` is the pseudonym by which engineers know them. `version` counts the edits."""
@@ -29,3 +31,8 @@ class PatientRow(Numbered):
     def measurements(self) -> Json:
         """The arguments of `flexgait.model.Patient`."""
         return {name: getattr(self, name) for name in ("height_m", "mass_kg", "thigh_m", "shank_m")}
+
+    @property
+    def treatment(self) -> Json:
+        """What only clinicians see, beside the name."""
+        return {name: getattr(self, name) for name in TREATMENT}

@@ -12,7 +12,8 @@ from flexgait_server.store.base import Base, Numbered
 class RobotRow(Numbered):
     """With no `profile` and `urdf` it is the built-in exoskeleton, which is fitted to each patient.
 
-    `mapping` is the text of a mapping file. Only the SHA-256 of the token is kept.
+    `mapping` is the text of a mapping file. Only the SHA-256 of the token is kept. `version` counts the
+    edits of its files and its mapping.
     """
 
     __tablename__ = "robots"
@@ -25,6 +26,7 @@ class RobotRow(Numbered):
     mapping: Mapped[str | None]
     token_digest: Mapped[str | None] = mapped_column(unique=True)
     token_issued_at: Mapped[datetime | None]
+    version: Mapped[int] = mapped_column(default=1, server_default="1")
 
 
 class RunRow(Base):

@@ -3,11 +3,12 @@
 import uuid
 from datetime import datetime
 
-from sqlalchemy import ForeignKey, Index
+from sqlalchemy import ForeignKey, Index, false
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from flexgait_server.jsonable import Json
 from flexgait_server.store.base import Base, Numbered
+from flexgait_server.store.tables.accounts import User
 from flexgait_server.store.tables.patients import PatientRow
 
 UNFINISHED = ("starting", "running")
@@ -21,8 +22,12 @@ def new_key() -> str:
 class SessionRow(Numbered):
     """One run of the core. Its samples lie in the folder that `key` names.
 
-    `measurements` are the patient's as the session ran with them. `journal_position` is the id of the last
-    entry of the session's journal that the database holds.
+    Attributes:
+        measurements, treatment: the patient's as the session began. Later edits leave them as they are.
+        clinical_files: its samples come from files that a clinician uploaded, whose words engineers may not
+            read.
+        robot, stored_robot: the name in the profile; and, if it was a stored robot, that one's name then.
+        journal_position: the id of the last entry of the session's journal that the database holds.
     """
 
     __tablename__ = "sessions"
@@ -36,8 +41,11 @@ class SessionRow(Numbered):
     log_name: Mapped[str | None]
     simulated: Mapped[bool] = mapped_column(default=False)
     measurements: Mapped[Json | None]
+    treatment: Mapped[Json | None]
+    clinical_files: Mapped[bool] = mapped_column(default=False, server_default=false())
     options: Mapped[Json] = mapped_column(default=dict)
     robot: Mapped[str | None]
+    stored_robot: Mapped[str | None]
     skeleton: Mapped[Json | None] = mapped_column(deferred=True)
     state: Mapped[str] = mapped_column(default="starting", index=True)
     outcome: Mapped[str | None]
@@ -50,6 +58,7 @@ class SessionRow(Numbered):
     needs_compaction: Mapped[bool] = mapped_column(default=False)
 
     patient: Mapped[PatientRow | None] = relationship(lazy="joined")
+    user: Mapped[User | None] = relationship(lazy="joined")
 
 
 class EventRow(Base):

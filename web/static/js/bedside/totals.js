@@ -8,7 +8,6 @@ import { MILLIMETRES, clock, number, percent } from "../lib/format.js";
  * @typedef {{ steps: number, walking_s: number, length_symmetry: number | null, assistance: string | null,
  *   left: Side, right: Side }} Metrics
  */
-/** @typedef {{ goal_steps?: number | null, goal_walking_s?: number | null, affected_side?: string | null }} Goals */
 
 const ROWS = [
   { title: "Step length", key: "length_m", unit: "mm", factor: MILLIMETRES, digits: 0 },
@@ -37,7 +36,7 @@ function showDose(card, done, goal, format) {
 
 /**
  * @param {Metrics | undefined} metrics
- * @param {Goals} goals
+ * @param {import("../lib/sessions.js").Treatment} goals
  */
 function render(metrics, goals) {
   showDose(find("#steps"), metrics?.steps, goals.goal_steps, number);
@@ -57,19 +56,15 @@ function render(metrics, goals) {
 }
 
 /** @param {import("../live/stream.js").SessionStream} stream */
-export async function showTotals(stream) {
-  const { id, patient } = stream.session;
-  /** @type {Metrics | undefined} */
-  let metrics;
-  /** @type {Goals} */
-  let goals = {};
+export function showTotals(stream) {
+  const { id, treatment } = stream.session;
   let latest = 0;
 
   /** A reply is dropped if anything newer came while it was on its way. @param {number} [end_s] */
   async function load(end_s) {
     const turn = ++latest;
     const reply = await api.get(`/api/sessions/${id}/metrics`, { end_s });
-    if (turn === latest) render((metrics = reply), goals);
+    if (turn === latest) render(reply, treatment);
   }
 
   stream.on("hello", () => stream.mode === "live" && load());
@@ -77,9 +72,7 @@ export async function showTotals(stream) {
   stream.on("event", ({ kind, data }) => {
     if (kind !== "metrics") return;
     latest++;
-    render((metrics = data), goals);
+    render(data, treatment);
   });
-  render(metrics, goals);
-  if (patient) goals = await api.get(`/api/patients/${patient.id}`);
-  render(metrics, goals);
+  render(undefined, treatment);
 }

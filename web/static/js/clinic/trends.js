@@ -4,9 +4,10 @@ import { plotText } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
 import { TESTS } from "./scores.js";
 
-/** @typedef {{ session_id: number, created_at: string, simulated: boolean, state: string, metrics: any, controllers: string[], observations: any }} Visit */
+/** @typedef {{ session_id: number, created_at: string, simulated: boolean, state: string, metrics: any, controllers: string[], observations: any,
+ *   treatment: import("../lib/sessions.js").Treatment }} Visit */
 /** @typedef {{ name: string, colour: import("../lib/theme.js").Colour, value: (visit: Visit) => number | null }} Series */
-/** @typedef {{ title: string, unit: string, digits: number, series: Series[], goal?: number | null, range?: number[], note?: string }} Trend */
+/** @typedef {{ title: string, unit: string, digits: number, series: Series[], goal?: (visit: Visit) => number | null, range?: number[], note?: string }} Trend */
 
 const MOST_TICKS = 5;
 const MOST_LABELS = 8;
@@ -59,6 +60,20 @@ function markLayout(visits) {
   };
 }
 
+/** Each session lies under the goal that it had. @param {(number | null)[]} goals */
+function goalLayout(goals) {
+  const line = { color: colour("muted"), width: 1, dash: "dash" };
+  /** @type {{ type: string, x0: number, x1: number, y0: number, y1: number, line: object }[]} */
+  const shapes = [];
+  for (const [index, goal] of goals.entries()) {
+    if (goal === null) continue;
+    if (goal === goals[index - 1]) shapes[shapes.length - 1].x1 += 1;
+    else shapes.push({ type: "line", x0: index - 0.5, x1: index + 0.5, y0: goal, y1: goal, line });
+  }
+  const annotations = shapes.slice(-1).map(({ x0, y0 }) => ({ x: x0, xanchor: "left", y: y0, yanchor: "bottom", text: "Goal", showarrow: false }));
+  return { shapes, annotations, highest: Math.max(0, ...shapes.map(({ y0 }) => y0)) };
+}
+
 /**
  * Sessions stand evenly apart, so that two on one day can be told from each other.
  * @param {Trend} trend
@@ -81,18 +96,17 @@ export function trendFigure({ series, unit, digits, goal, range }, visits) {
     marker: { size: (x.length > 40 ? 4 : 8) * (order ? 1.4 : 1), symbol: order ? "diamond-open" : "circle", line: { width: order ? 2 : 0 } },
   }));
   const { shapes, annotations } = markLayout(visits);
-  const highest = Math.max(goal ?? 0, ...data.flatMap(({ y }) => y.map(Number))) || 1;
+  const goals = goalLayout(visits.map((visit) => goal?.(visit) ?? null));
+  const highest = Math.max(goals.highest, ...data.flatMap(({ y }) => y.map(Number))) || 1;
   const lowest = Math.min(0, ...data.flatMap(({ y }) => y.map(Number)));
-  const goalLine = { type: "line", xref: "paper", x0: 0, x1: 1, y0: goal, y1: goal, line: { color: colour("muted"), width: 1, dash: "dash" } };
-  const goalLabel = { xref: "paper", x: 0, xanchor: "left", y: goal, yanchor: "bottom", text: "Goal", showarrow: false };
   const ticktext = ticks.map((index) => date(visits[index]?.created_at).replace(/ \d+$/, ""));
   const layout = {
     margin: MARGIN,
     showlegend: false,
     xaxis: { ticklabelstandoff: 5, tickvals: ticks, ticktext, range: [-0.5, x.length - 0.5], fixedrange: true, showgrid: false, zeroline: false },
     yaxis: { range: range ?? [1.15 * lowest, 1.15 * highest], fixedrange: true },
-    shapes: goal ? [...shapes, goalLine] : shapes,
-    annotations: goal ? [...annotations, goalLabel] : annotations,
+    shapes: [...shapes, ...goals.shapes],
+    annotations: [...annotations, ...goals.annotations],
   };
   return { data, layout };
 }

@@ -2,9 +2,10 @@
 import { api } from "./api.js";
 import { badge, pagedTable } from "./components.js";
 import { el } from "./dom.js";
-import { clock, dateTime, words } from "./format.js";
+import { MISSING, clock, dateTime, words } from "./format.js";
 
 /** @typedef {{ id: number, code: string, name: string | null }} PatientName */
+/** @typedef {{ affected_side: string | null, goal_steps: number | null, goal_walking_s: number | null }} Treatment As the session began. */
 /**
  * @typedef {object} Session
  * @property {number} id
@@ -14,6 +15,9 @@ import { clock, dateTime, words } from "./format.js";
  * @property {string | null} log_name
  * @property {boolean} simulated
  * @property {string | null} robot
+ * @property {string | null} stored_robot
+ * @property {string | null} started_by
+ * @property {Treatment} treatment
  * @property {"starting" | "running" | "finished" | "interrupted"} state
  * @property {boolean} stopping
  * @property {{ stage: string, fraction: number | null } | null} progress
@@ -42,6 +46,9 @@ export function sourceLabel(session) {
   return words(session.source);
 }
 
+/** Empty while it is not known, and for a log of IMUs alone. @param {Session} session */
+export const robotLabel = ({ stored_robot, robot }) => stored_robot ?? robot ?? "";
+
 /** @param {Session} session */
 export function stateBadge(session) {
   if (session.outcome === "fall") return badge("Fall", "bad");
@@ -62,6 +69,8 @@ const COLUMNS = [
         ? badge("Simulated", "info")
         : [sourceLabel(session), " ", session.simulated && badge("Simulated", "info")],
   },
+  { title: "Robot", cell: (session) => robotLabel(session) || MISSING },
+  { title: "By", cell: (session) => session.started_by ?? MISSING },
   { title: "Duration", numeric: true, cell: (session) => clock(session.duration_s) },
   { title: "State", cell: stateBadge },
 ];

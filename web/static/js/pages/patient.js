@@ -44,7 +44,7 @@ async function edit() {
   show(await api.get(path));
   const saved = await patientDialog(patient);
   show(saved ?? (await api.get(path)));
-  if (saved) toast("Saved. Past sessions keep the measurements that they ran with.");
+  if (saved) toast("Saved. Past sessions keep the measurements, side and goals that they had.");
 }
 
 async function toggleArchive() {

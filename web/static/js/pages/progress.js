@@ -28,8 +28,8 @@ const observed = (name, key) => ({ name, colour: "series-1", value: (visit) => v
 
 /** @type {import("../clinic/trends.js").Trend[]} */
 const TRENDS = [
-  { title: "Steps", unit: "", digits: 0, series: [total("Steps", "steps")], goal: patient.goal_steps },
-  { title: "Walking time", unit: "min", digits: 1, series: [total("Walking", "walking_s", 1 / 60)], goal: scaled(patient.goal_walking_s, 1 / 60) },
+  { title: "Steps", unit: "", digits: 0, series: [total("Steps", "steps")], goal: ({ treatment }) => treatment.goal_steps },
+  { title: "Walking time", unit: "min", digits: 1, series: [total("Walking", "walking_s", 1 / 60)], goal: ({ treatment }) => scaled(treatment.goal_walking_s, 1 / 60) },
   { title: "Speed", unit: "m/s", digits: 2, series: [total("Speed", "speed_m_s")] },
   { title: "Step length", unit: "mm", digits: 0, series: sides("length_m", 1000) },
   { title: "Toe clearance", unit: "mm", digits: 0, series: sides("clearance_m", 1000) },
