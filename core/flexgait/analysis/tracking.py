@@ -18,7 +18,7 @@ class Tracking:
     """NaN where the walk was too short to tell.
 
     Attributes:
-        toe_rmse: the true swing toe against where `qref` puts it, x, y and z in the local frame, over
+        toe_rmse: the true swing toe against where the gait wants it, x, y and z in the local frame, over
             every planned swing, m.
         vibration: the rms of the worst motor's torque above 12 Hz, N.m.
         saturation: the share of the time that the worst motor was at its limit.

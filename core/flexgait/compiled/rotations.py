@@ -154,6 +154,13 @@ def heading_of(q: Quat) -> float:
 
 
 @inline
+def roll_and_pitch(q: Quat) -> Vec:
+    """As x and y: the angles in Rz(heading) Ry(pitch) Rx(roll)."""
+    up = tilt_of(q)
+    return Vec(angle_of(up.z, up.y), angle_of(math.sqrt(up.y**2 + up.z**2), -up.x), 0.0)
+
+
+@inline
 def wrap(angle: float) -> float:
     """The same angle within -pi to pi."""
     return angle - 2.0 * math.pi * math.floor(angle / (2.0 * math.pi) + 0.5)

@@ -7,6 +7,7 @@ import numpy as np
 
 from flexgait.compiled.jit import inline, kernel
 from flexgait.compiled.records import Records, fill, records
+from flexgait.compiled.rotations import roll_and_pitch
 from flexgait.compiled.vectors import write_xy
 from flexgait.control.active.rows import COLUMNS, ExerciseLayout, write_exercise
 from flexgait.control.stabilizer import to_local
@@ -85,13 +86,16 @@ def _write_signals(state: ControlState, at: ControlLayout, row: Floats) -> None:
 def control_and_log(state: ControlState, layout: RowLayout, row: Floats) -> None:
     """Run a tick and write its row.
 
-    `qref` and `tau` are those in force when the sample was taken. `qref` is rounded as a recording stores it,
-    so that a replay gives the same toe error.
+    `qref`, `tiltref` and `tau` are those in force when the sample was taken. The first two are rounded as a
+    recording stores them, so that a replay gives the same toe error.
     """
     at, sensors = layout.control[0], state.estimator.sensors
     for index, joint in enumerate(state.joints):
         sensors.qref[index] = np.float32(state.stack.angles[index])
         row[at.tau + index] = joint.torque
+    for index, foot in enumerate(state.stack.feet):
+        tilt = roll_and_pitch(state.stack.bodies[foot.body].rotation * foot.contact)
+        sensors.tiltref[2 * index], sensors.tiltref[2 * index + 1] = np.float32(tilt.x), np.float32(tilt.y)
     control(state)
     write_result(state.estimator, layout.results[0], state.sequence[0].usable, row[: at.sensors])
     for index in range(1, len(sensors.values)):

@@ -3,8 +3,19 @@
 import math
 
 from flexgait.compiled.jit import inline
-from flexgait.compiled.rotations import Quat, about, heading_of, inverse, log, rotate, tilt_of, unrotate, wrap
-from flexgait.compiled.vectors import GRAVITY, UP, ZERO, Vec, cross, dot, level
+from flexgait.compiled.rotations import (
+    Quat,
+    about,
+    heading_of,
+    inverse,
+    log,
+    roll_and_pitch,
+    rotate,
+    tilt_of,
+    unrotate,
+    wrap,
+)
+from flexgait.compiled.vectors import FORWARD, GRAVITY, LEFT, UP, ZERO, Vec, clamp, cross, dot, level
 from flexgait.estimation.projection import project
 from flexgait.estimation.state import EstimatorState, FootState, to_world, world_velocity
 from flexgait.model.kinematics import BodyState, point_of, pose_bodies, velocity_at
@@ -66,12 +77,33 @@ def locate_toe(state: EstimatorState) -> None:
 
 
 @inline
+def _presumed_pitch(state: EstimatorState) -> float:
+    """The stance foot's wanted pitch, where a log does not give it.
+
+    A foot that stands alone is taken as flat. On two feet, `qref` tells only how one is pitched against the
+    other. That is shared between them as the real feet share it.
+    """
+    estimate, wanted = state.estimate[0], state.wanted_bodies
+    stance, other = state.feet[estimate.stance], state.feet[1 - estimate.stance]
+    if other.load < _AIRBORNE * estimate.weight:
+        return 0.0
+    other_to_root = wanted[other.body].rotation * other.contact
+    whole = roll_and_pitch(inverse(other_to_root) * wanted[stance.body].rotation * stance.contact).y
+    return clamp(roll_and_pitch(stance.rotation).y, min(whole, 0.0), max(whole, 0.0))
+
+
+@inline
 def compare_toe(state: EstimatorState) -> None:
-    """The toe against where `qref` puts it."""
+    """The toe against where the gait wants it: the legs at `qref`, on a stance foot tilted by `tiltref`."""
     estimate, wanted = state.estimate[0], state.wanted_bodies
     stance, swing = state.feet[estimate.stance], state.feet[1 - estimate.stance]
     pose_bodies(wanted, state.sensors.qref)
-    estimate.toe_error = estimate.toe - _rigid_toe(stance, wanted[stance.body], swing, wanted[swing.body])
+    roll, pitch = state.sensors.tiltref[2 * estimate.stance], state.sensors.tiltref[2 * estimate.stance + 1]
+    tilt = about(LEFT, pitch if math.isfinite(pitch) else _presumed_pitch(state))
+    if math.isfinite(roll):
+        tilt = tilt * about(FORWARD, roll)
+    reach = _rigid_toe(stance, wanted[stance.body], swing, wanted[swing.body])
+    estimate.toe_error = estimate.toe - rotate(tilt, reach)
 
 
 @inline

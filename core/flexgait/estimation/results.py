@@ -4,7 +4,7 @@ import math
 
 from flexgait.compiled.jit import inline
 from flexgait.compiled.records import Records, fill, records
-from flexgait.compiled.rotations import angle_of, tilt_of
+from flexgait.compiled.rotations import roll_and_pitch
 from flexgait.compiled.vectors import Vec, write_vec, write_xy
 from flexgait.estimation.sensors import joint_columns
 from flexgait.estimation.state import EstimatorState
@@ -91,11 +91,10 @@ def _write_parts(state: EstimatorState, at: ResultLayout, row: Floats) -> None:
 @inline
 def _write_feet(state: EstimatorState, at: ResultLayout, row: Floats) -> None:
     estimate = state.estimate[0]
-    swing, up = state.feet[1 - estimate.stance], tilt_of(state.feet[estimate.stance].rotation)
+    swing = state.feet[1 - estimate.stance]
     row[at.stance] = estimate.stance
     row[at.load], row[at.load + 1] = state.feet[0].load, state.feet[1].load
-    roll, pitch = angle_of(up.z, up.y), angle_of(math.sqrt(up.y**2 + up.z**2), -up.x)
-    write_xy(row, at.stance_tilt, Vec(roll, pitch, 0.0))
+    write_xy(row, at.stance_tilt, roll_and_pitch(state.feet[estimate.stance].rotation))
     write_vec(row, at.swing, swing.position)
     row[at.swing_yaw] = swing.heading
     row[at.clearance] = estimate.clearance

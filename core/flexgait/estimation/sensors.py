@@ -7,9 +7,14 @@ import numpy as np
 from flexgait.model.robot import Robot
 from flexgait.table import Floats, axes
 
+_OPTIONAL = ("dq", "qref", "tiltref")
+
 
 class Sensors(NamedTuple):
-    """Views on `values`, whose order is that of `sensor_columns`. `gyro` and `accel` hold x, y, z by IMU."""
+    """Views on `values`, whose order is that of `sensor_columns`.
+
+    `gyro` and `accel` hold x, y, z by IMU, and `tiltref` the wanted roll and pitch by foot.
+    """
 
     values: Floats
     time: Floats
@@ -19,6 +24,7 @@ class Sensors(NamedTuple):
     force: Floats
     dq: Floats
     qref: Floats
+    tiltref: Floats
 
 
 def joint_columns(robot: Robot, prefix: str) -> list[str]:
@@ -34,18 +40,17 @@ def _column_groups(robot: Robot) -> dict[str, list[str]]:
         "force": [f"force.{sensor}" for foot in robot.feet for sensor in foot.sensors],
         "dq": joint_columns(robot, "dq"),
         "qref": joint_columns(robot, "qref"),
+        "tiltref": [name for foot in robot.feet for name in axes(f"tiltref.{foot.name}", "xy")],
     }
 
 
 def log_columns(robot: Robot) -> list[str]:
-    """The columns that a log of this robot must have. `dq.*` and `qref.*` are used if they are there."""
-    return [
-        name for kind, names in _column_groups(robot).items() if kind not in ("dq", "qref") for name in names
-    ]
+    """The columns that a log of this robot must have."""
+    return [name for kind, names in _column_groups(robot).items() if kind not in _OPTIONAL for name in names]
 
 
 def sensor_columns(robot: Robot) -> list[str]:
-    """The required columns, then `dq.*` and `qref.*`."""
+    """The required columns, then those that are used if they are there: `dq.*`, `qref.*`, `tiltref.*`."""
     return [name for names in _column_groups(robot).values() for name in names]
 
 

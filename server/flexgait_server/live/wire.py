@@ -21,7 +21,7 @@ Mode = Literal["waiting", "live", "replay"]
 
 _HEADER = struct.Struct("<II")
 _MAX_FRAME_BYTES = 2**19
-_ON_REQUEST = ("gyro", "accel", "force", "dq", "tau", "qref", "link", "deform_rate", "mocap")
+_ON_REQUEST = ("gyro", "accel", "force", "dq", "tau", "qref", "tiltref", "link", "deform_rate", "mocap")
 _MAX_DEFAULTS = 200
 
 

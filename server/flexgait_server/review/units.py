@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 _XYZ = r"\.[xyz]"
 _UNITS = {
-    "rad": rf"(q|qref|link)\..+|deform\..+{_XYZ}|stance_tilt{_XYZ}|(swing|odometry)\.yaw",
+    "rad": rf"(q|qref|link)\..+|deform\..+{_XYZ}|(stance_tilt|tiltref\..+){_XYZ}|(swing|odometry)\.yaw",
     "rad/s": rf"dq\..+|(gyro|deform_rate)\..+{_XYZ}|effort\.speed",
     "m": rf"((plan\.)?(cop|dcm|com)|toe|toe_rigid|toe_error|swing|odometry|mocap\..+){_XYZ}|clearance",
     "m/s": rf"com_velocity{_XYZ}",

@@ -101,7 +101,9 @@ def _trace(cascade: Cascade, piece: Table) -> Records[PartMotion]:
 
 def _reversed(robot: Robot, piece: Table) -> Table:
     """The sensors of the same motion played backwards: time and rates change sign, accelerations do not."""
-    names = [name for name in sensor_columns(robot) if name in piece and not name.startswith("qref.")]
+    names = [
+        name for name in sensor_columns(robot) if name in piece and not name.startswith(("qref.", "tiltref."))
+    ]
     signs = [-1.0 if name.partition(".")[0] in ("time", "gyro", "dq") else 1.0 for name in names]
     return Table(tuple(names), piece.select(names).values[::-1] * signs)
 

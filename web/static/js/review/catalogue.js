@@ -41,6 +41,7 @@ const FAMILIES = {
   qref: "Reference angles", dq: "Encoder speeds", tau: "Motor torques", gyro: "Gyroscopes", accel: "Accelerometers",
   force: "Force sensors", tilt: "Tilt of the IMUs", deform_rate: "Deformation rate", swing: "Swing foot",
   stance_tilt: "Tilt of the stance foot", pace: "Pace", effort: "Effort", mocap: "Motion capture",
+  tiltref: "Reference tilt of the feet",
 };
 
 const FIRST_PLOTS = [/^deform\..+\.x$/, /^toe_error\./, /^(cop|dcm|plan\.dcm)\.y$/, /^toe(_rigid)?\.z$/, /^tilt\./];
