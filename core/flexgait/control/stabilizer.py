@@ -115,9 +115,12 @@ def yield_foot(
 def learn_toe_height(
     correction: FootCorrection, estimate: Estimate, phase: float, gains: StabilizerGains, dt: float
 ) -> None:
-    """Slow and vertical only: it trusts the observer, and faster it shakes."""
+    """Slow and vertical only: it trusts the observer, and faster it shakes.
+
+    It makes up for bending alone. To undo the stance foot's yielding roll as well adds vibration.
+    """
     if correction.in_swing and _TOE_WINDOW[0] < phase < _TOE_WINDOW[1]:
-        lift = correction.lift - dt * gains.toe_height_gain * estimate.toe_error.z
+        lift = correction.lift - dt * gains.toe_height_gain * estimate.toe_excess
         correction.lift = clamp(lift, -_LARGEST_LIFT, _LARGEST_LIFT)
 
 

@@ -104,6 +104,7 @@ def compare_toe(state: EstimatorState) -> None:
         tilt = tilt * about(FORWARD, roll)
     reach = _rigid_toe(stance, wanted[stance.body], swing, wanted[swing.body])
     estimate.toe_error = estimate.toe - rotate(tilt, reach)
+    estimate.toe_excess = estimate.toe.z - reach.z
 
 
 @inline

@@ -125,6 +125,7 @@ class Estimate:
     toe: Vec
     toe_rigid: Vec
     toe_error: Vec
+    toe_excess: float  # its height above where `qref` puts it on a flat stance foot
     clearance: float
     supported: bool  # else `cop` is the last one known
     cop: Vec
