@@ -22,11 +22,6 @@ services:
       FORWARDED_ALLOW_IPS: "*"
     ports: ["127.0.0.1:${FLEXGAIT_PORT:-8000}:8000"]
     volumes: ["data:/data", "cache:/cache", "backups:/backups", "uploads:/tmp"]
-    healthcheck:
-      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/api/health', timeout=6)"]
-      interval: 10s
-      timeout: 8s
-      start_period: 60s
 
   database:
     image: postgres:17

@@ -1,6 +1,5 @@
 """The long-lived parts of one server, and the order in which they start and stop."""
 
-import asyncio
 import shutil
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
@@ -13,8 +12,8 @@ from flexgait_server.security.rates import SignInThrottle
 from flexgait_server.settings import Settings
 from flexgait_server.store.database import Store
 from flexgait_server.viewings import Viewings
+from flexgait_server.workers.core_check import CoreCheck
 from flexgait_server.workers.jobs import Jobs
-from flexgait_server.workers.process import Worker
 
 
 @dataclass(frozen=True)
@@ -26,10 +25,7 @@ class Services:
     jobs: Jobs
     viewings: Viewings
     throttle: SignInThrottle = field(default_factory=SignInThrottle)
-
-
-async def _warm_up() -> None:
-    (await Worker.start()).close()
+    core: CoreCheck = field(default_factory=CoreCheck)
 
 
 @asynccontextmanager
@@ -42,8 +38,9 @@ async def running(settings: Settings, store: Store) -> AsyncIterator[Services]:
     services = Services(settings, store, hub, Supervisor(settings, store, hub), Jobs(store), Viewings(store))
     store.info["services"] = services
     async with AsyncExitStack() as stack:
+        stack.callback(services.core.close)
         if settings.warm_up:
-            stack.callback(asyncio.create_task(_warm_up()).cancel)
+            services.core.start_loading()
         stack.push_async_callback(services.jobs.close)
         stack.push_async_callback(services.sessions.close)
         await services.sessions.recover()

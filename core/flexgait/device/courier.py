@@ -1,6 +1,7 @@
 """The thread that talks to the server, and connects again for as long as it takes."""
 
 import asyncio
+import ssl
 import threading
 import time
 import uuid
@@ -76,6 +77,21 @@ class Courier(threading.Thread):
             except ConnectionClosed as error:
                 self.problem = (error.rcvd and error.rcvd.reason) or "The connection was lost."
                 if error.rcvd and error.rcvd.code in _FINAL:
+                    return
+            except ssl.SSLCertVerificationError as error:
+                self.problem = (
+                    f"The server's certificate is not trusted: {error.verify_message.rstrip('.')}. "
+                    "Use the name that it was issued for. If the server has its own authority, "
+                    "set SSL_CERT_FILE to that authority's root certificate."
+                )
+                if self.welcome is None:
+                    return
+            except ssl.SSLError as error:
+                self.problem = (
+                    f"No secure connection could be made ({error.reason}). "
+                    "Check that the server speaks HTTPS under that name and port."
+                )
+                if self.welcome is None and not isinstance(error, ssl.SSLEOFError | ssl.SSLZeroReturnError):
                     return
             except (OSError, EOFError, WebSocketException) as error:
                 self.problem = f"The server cannot be reached: {str(error) or 'it does not answer'}."

@@ -1,9 +1,10 @@
 """Whether the server is well."""
 
+import asyncio
 from typing import Literal
 
 from fastapi import APIRouter, Request, Response
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from flexgait_server.access import Anyone
 from flexgait_server.deps import App
@@ -12,14 +13,19 @@ router = APIRouter(tags=["server"])
 
 
 class Health(BaseModel):
-    status: Literal["ok", "database unreachable"]
+    status: Literal["ok", "database unreachable", "core cannot load"]
     version: str
+    detail: str | None = Field(default=None, description="Why the core cannot load.")
 
 
-@router.get("/api/health", responses={503: {"model": Health}})
-def health(_: Anyone, services: App, request: Request, response: Response) -> Health:
+@router.get("/api/health", responses={503: {"model": Health}}, response_model_exclude_none=True)
+async def health(_: Anyone, services: App, request: Request, response: Response) -> Health:
     """Needs no sign-in."""
-    if services.store.reachable():
+    if fault := await services.core.fault():
+        found = Health(status="core cannot load", version=request.app.version, detail=fault)
+    elif await asyncio.to_thread(services.store.reachable):
         return Health(status="ok", version=request.app.version)
+    else:
+        found = Health(status="database unreachable", version=request.app.version)
     response.status_code = 503
-    return Health(status="database unreachable", version=request.app.version)
+    return found

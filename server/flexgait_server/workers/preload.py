@@ -12,6 +12,9 @@ from flexgait_server.logging_setup import log_to_stderr
 
 _PACKAGES = ("runner", "routes", "handlers")  # the last two lead to the functions of jobs
 
+faults: list[str] = []
+"""What sessions need and could not be loaded, in sentences that anyone may read."""
+
 
 def _load() -> None:
     packages = (importlib.import_module(f"flexgait_server.{name}") for name in _PACKAGES)
@@ -21,8 +24,11 @@ def _load() -> None:
         try:
             if warm_up := getattr(importlib.import_module(module.name), "warm_up", None):
                 warm_up()
-        except Exception:  # the session that needs it will report it
+        except Exception as error:  # the session that needs it will report it
             logging.getLogger(__name__).exception("%s could not be loaded ahead of its use.", module.name)
+            if module.name.startswith("flexgait_server.runner."):
+                cause = error if isinstance(error, ImportError) else type(error).__name__
+                faults.append(f"{module.name} cannot be loaded: {cause}")
 
 
 def _exit_with_server(server: int, loaded: threading.Event) -> None:

@@ -1,0 +1,64 @@
+"""Whether the core can load, which only other processes can tell: the server never loads it itself."""
+
+import asyncio
+import subprocess
+import sys
+
+from flexgait_server.errors import Refusal
+from flexgait_server.workers.task import Report, in_worker
+
+_LIBRARIES = ("pinocchio", "mujoco", "numba", "pyarrow.parquet", "scipy.linalg", "vqf")
+_IMPORT = """
+import importlib, os, sys
+os.environ.setdefault("MUJOCO_GL", "disable")
+for name in sys.argv[1:]:
+    try:
+        importlib.import_module(name)
+    except Exception as error:
+        print(f"{name} cannot be imported: {error}")
+        break
+"""
+
+
+def _import_fault() -> str | None:
+    done = subprocess.run([sys.executable, "-P", "-c", _IMPORT, *_LIBRARIES], capture_output=True, text=True)
+    crash = f"Importing its libraries ended with the status {done.returncode}." if done.returncode else None
+    return done.stdout.strip() or crash
+
+
+def _preload_fault(_: Report) -> str | None:
+    from flexgait_server.workers.preload import faults
+
+    return next(iter(faults), None)
+
+
+class CoreCheck:
+    """The core takes up to a minute to compile. A missing library shows in a second, so that is tried too."""
+
+    def __init__(self) -> None:
+        self._loading: asyncio.Task[str | None] | None = None
+        self._importing: asyncio.Task[str | None] | None = None
+
+    def start_loading(self) -> asyncio.Task[str | None]:
+        """Have the fork server load the core, if it has not begun."""
+        self._loading = self._loading or asyncio.create_task(self._load())
+        return self._loading
+
+    @staticmethod
+    async def _load() -> str | None:
+        try:
+            return await in_worker(_preload_fault)
+        except (Refusal, OSError, EOFError):
+            return "No worker process can be started. The server's log has the details."
+
+    async def fault(self) -> str | None:
+        """Why the core cannot load. None if it has loaded, or is compiling with all its libraries there."""
+        if not (loading := self.start_loading()).done():
+            self._importing = self._importing or asyncio.create_task(asyncio.to_thread(_import_fault))
+            await asyncio.wait([loading, self._importing], return_when=asyncio.FIRST_COMPLETED)
+        known = (task.result() for task in (self._importing, loading) if task and task.done())
+        return next(filter(None, known), None)
+
+    def close(self) -> None:
+        if self._loading:
+            self._loading.cancel()
