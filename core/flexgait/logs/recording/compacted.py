@@ -49,23 +49,20 @@ def compact(folder: Path) -> None:
 def _groups(folder: Path, header: Header, damage: list[str]) -> Iterator[list[stream.Batch]]:
     """The stream's whole batches, a row group's worth at a time. What is not whole goes in `damage`."""
     time_column = header.names.index("time")
-    expected, after = len(stream.preamble(header)), "at the start"
     group: list[stream.Batch] = []
-    rows = 0
+    rows, whole = 0, [index.no_blocks(1)]
     with (folder / STREAM).open("rb") as file:
         for batch in stream.scan(file, header):
             time = batch.values[:, time_column]
-            if batch.offset > expected:
-                damage.append(f"Damaged samples are left out {after}, up to {time[0]:.3f} s.")
-            expected, after = batch.offset + len(batch.content), f"after {time[-1]:.3f} s"
+            whole.append(index.summarize(time[:, None], 0, batch.offset, batch.content))
             group.append(batch)
             rows += len(time)
             span = time[-1] - group[0].values[0, time_column] + index.BLOCK_S / 2
             if rows >= _MOST_GROUP_ROWS or (span >= _GROUP_S and rows >= _FEWEST_GROUP_ROWS):
                 yield group
                 group, rows = [], 0
-    if (folder / STREAM).stat().st_size > expected:
-        damage.append(f"The recording was cut off {after}.")
+    listed = index.load(folder / STREAM_INDEX, len(header.names))
+    damage += stream.losses(header, np.concatenate(whole), listed, (folder / STREAM).stat().st_size)
     if group:
         yield group
 
@@ -113,6 +110,12 @@ def _parsed_footer(path: Path, _identity: tuple[int, int, int]) -> pq.FileMetaDa
     return pq.read_metadata(path)
 
 
+def _read_group(file: pq.ParquetFile, group: int, names: Sequence[str]) -> tuple[pa.Table, list[str]]:
+    if file.metadata.row_group(group).num_rows > 2 * _MOST_GROUP_ROWS:
+        raise LogError(f"{SAMPLES} has a row group beyond the limit of {2 * _MOST_GROUP_ROWS:,} rows.")
+    return read_group(file, group, names)
+
+
 class ParquetStore:
     """Reads a compacted recording. A damaged page costs one column of one row group.
 
@@ -153,7 +156,7 @@ class ParquetStore:
         time_column = self._header.names.index("time")
         with self._open() as file:
             for group in range(file.num_row_groups):
-                table, lost = read_group(file, group, self._header.names)
+                table, lost = _read_group(file, group, self._header.names)
                 if "time" in lost:
                     self._damage[f"Row group {group} is damaged and left out."] = None
                     continue
@@ -166,7 +169,7 @@ class ParquetStore:
             return
         with self._open() as file:
             for group in np.unique(blocks["place"]).tolist():
-                table, lost = read_group(file, group, names)
+                table, lost = _read_group(file, group, names)
                 if lost:
                     own = self.blocks["place"] == group
                     span = f"{self.blocks['start'][own].min():.3f} s to {self.blocks['end'][own].max():.3f} s"

@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -75,8 +76,12 @@ class Recording:
 
     @property
     def damage(self) -> tuple[str, ...]:
-        """What recovery, and the reads made so far, found damaged or cut off, in sentences."""
-        return tuple(self._damage)
+        """What is cut off or left out, and what the reads made so far found damaged, in sentences."""
+        losses = []
+        with suppress(LogError):  # each read raises it
+            store = self._store()
+            losses = store.losses() if isinstance(store, StreamStore) else []
+        return tuple(self._damage | dict.fromkeys(losses))
 
     def _store(self) -> StreamStore | ParquetStore:
         with self._lock:
@@ -85,6 +90,7 @@ class Recording:
                     self._opened = StreamStore(self._folder, self._header, self._damage)
                 except FileNotFoundError:
                     self._opened = ParquetStore(self._folder, self._header, self._damage)
+                    self._damage |= dict.fromkeys(Header.load(self._folder).damage)  # as compaction found it
             self._opened.refresh()
             return self._opened
 

@@ -1,6 +1,5 @@
 """Appending to a recording without ever waiting for the disk, and recovering one after a crash."""
 
-import fcntl
 import os
 import threading
 import time
@@ -16,25 +15,13 @@ from flexgait.logs.files import PathLike, cause, replacing, sync
 from flexgait.logs.recording import index, stream
 from flexgait.logs.recording.compacted import compact
 from flexgait.logs.recording.layout import HEADER, STREAM, STREAM_INDEX, Header
+from flexgait.logs.recording.ownership import own
 from flexgait.logs.recording.reader import Recording
 from flexgait.table import Floats, Table
 
 _SYNC_S = 1.0
 _WAKE_BYTES = 8 << 20
 _MOST_WAITING_BYTES = 64 << 20  # over half a minute of a 1 kHz session
-
-
-def _own(folder: Path) -> ExitStack:
-    """Become the folder's only writer. The system lets go when the process dies, however it dies."""
-    held = ExitStack()
-    descriptor = os.open(folder, os.O_RDONLY)
-    held.callback(os.close, descriptor)
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        held.close()
-        raise LogError(f"The recording {folder.name} is still being written.") from None
-    return held
 
 
 def recover(folder: PathLike) -> Recording:
@@ -46,7 +33,7 @@ def recover(folder: PathLike) -> Recording:
     """
     folder = Path(folder)
     Header.load(folder)
-    with _own(folder):
+    with own(folder):
         if (folder / STREAM).exists():
             compact(folder)
     return Recording(folder)
@@ -91,7 +78,7 @@ class Recorder:
         try:
             with ExitStack() as held:
                 folder.mkdir(parents=True, exist_ok=True)
-                held.enter_context(_own(folder))
+                held.enter_context(own(folder))
                 rows = _reopen(folder, header) if resuming else _create(folder, header)
                 self._stream = held.enter_context((folder / STREAM).open("ab", buffering=0))
                 self._index = held.enter_context((folder / STREAM_INDEX).open("ab", buffering=0))

@@ -17,12 +17,15 @@ from flexgait.logs.arrow import to_matrix
 from flexgait.logs.recording import index
 from flexgait.logs.recording.index import Blocks
 from flexgait.logs.recording.layout import STREAM, STREAM_INDEX, Header
+from flexgait.logs.recording.ownership import has_writer
 from flexgait.table import Floats
 
 _MESSAGE_MARK = b"\xff\xff\xff\xff"
 _MESSAGE_PREFIX_BYTES = 8
 _BUFFER_ALIGNMENT = 8
 _BLOCKS_PER_READ = 64
+
+CUT_OFF = "The recording was cut off"
 
 
 class Batch(NamedTuple):
@@ -100,6 +103,27 @@ def scan(file: io.BufferedReader, header: Header, offset: int = 0) -> Iterator[B
             offset += 1
 
 
+def losses(header: Header, whole: Blocks, listed: Blocks, size: int | None) -> list[str]:
+    """What a stream has lost, in sentences.
+
+    Args:
+        whole: its whole batches. Bytes between or after them are a loss.
+        listed: records of its index. One that names none of those batches is a loss too.
+        size: of the stream, in bytes; None while its end is being written.
+    """
+    ends = np.append(len(preamble(header)), whole["place"] + whole["size"])
+    lost = np.append(whole["place"] > ends[:-1], size not in (None, ends[-1]))
+    lost[np.searchsorted(whole["start"], np.setdiff1d(listed["start"], whole["start"]))] = True
+    sentences = []
+    for gap in np.flatnonzero(lost):
+        after = f"after {whole['end'][gap - 1]:.3f} s" if gap else "at the start"
+        if gap < len(whole):
+            sentences.append(f"Damaged samples are left out {after}, up to {whole['start'][gap]:.3f} s.")
+        else:
+            sentences.append(f"{CUT_OFF} {after}.")
+    return sentences
+
+
 def _runs(blocks: Blocks) -> list[Blocks]:
     """Adjoining blocks, some seconds at a time."""
     apart = blocks["place"][1:] != (blocks["place"] + blocks["size"])[:-1]
@@ -113,7 +137,8 @@ class StreamStore:
     def __init__(self, folder: Path, header: Header, damage: dict[str, None]) -> None:
         self._folder, self._header, self._damage = folder, header, damage
         self._file = (folder / STREAM).open("rb")
-        self._indexed = self.blocks = index.no_blocks(len(header.names))
+        self._size = 0
+        self._indexed = self._unmet = self.blocks = index.no_blocks(len(header.names))
 
     def __del__(self) -> None:
         if hasattr(self, "_file"):
@@ -124,9 +149,11 @@ class StreamStore:
 
     def refresh(self) -> None:
         """Take in what was appended: from the index, then from the stream where the index ends."""
-        added = index.load(self._folder / STREAM_INDEX, len(self._header.names), skip=len(self._indexed))
+        self._size = os.fstat(self._file.fileno()).st_size
+        added = listed = index.load(self._folder / STREAM_INDEX, len(self._header.names), len(self._indexed))
         while len(added) and self._content(added[-1]) is None:
             added = added[:-1]
+        self._unmet = listed[len(added) :]
         if len(added):
             self._indexed = np.concatenate([self._indexed, added]) if len(self._indexed) else added
         end = int(self._indexed["place"][-1] + self._indexed["size"][-1]) if len(self._indexed) else 0
@@ -136,6 +163,14 @@ class StreamStore:
             for batch in scan(self._file, self._header, end)
         ]
         self.blocks = np.concatenate([self._indexed, *tail]) if tail else self._indexed
+
+    def losses(self) -> list[str]:
+        """As of the last `refresh`."""
+        try:
+            is_at_rest = not has_writer(self._folder) and os.fstat(self._file.fileno()).st_size == self._size
+        except FileNotFoundError:  # erased since
+            return []
+        return losses(self._header, self.blocks, self._unmet, self._size if is_at_rest else None)
 
     def _content(self, block: np.void) -> bytes | None:
         content = os.pread(self._file.fileno(), int(block["size"]), int(block["place"]))
