@@ -20,6 +20,7 @@ GAITS = {"flat-foot": "gait", "foot-rolling": "rolling"}
 
 MODES, SIDES = ("passive", "active"), ("left", "right")
 DEFAULT_ASSISTANCE = 15.0  # N.m: with less, a leg that does nothing can stall
+MOST_STEPS = 100_000  # that a walk may be asked for
 _STRONGEST = 150.0  # N.m
 
 

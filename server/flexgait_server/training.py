@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 from sqlalchemy.orm import Session
 
-from flexgait.training import DEFAULT_ASSISTANCE
+from flexgait.training import DEFAULT_ASSISTANCE, MOST_STEPS
 from flexgait_server.schemas import Input
 from flexgait_server.tuning.versions import Values, current_version, todays_values
 
@@ -42,7 +42,7 @@ class SimulatorOptions(TrainingOptions):
     """The keyword arguments of `flexgait.simulation.Simulation`."""
 
     steps: int | None = Field(
-        default=None, ge=1, le=100_000, description="By default it walks until it is stopped."
+        default=None, ge=1, le=MOST_STEPS, description="By default it walks until it is stopped."
     )
     seed: int = Field(default=0, ge=0, lt=2**31, description="Of the sensors' noise.")
     controller: Literal["compensated", "rigid"] = "compensated"

@@ -15,13 +15,15 @@ from flexgait.device import protocol
 from flexgait.device.courier import Courier
 from flexgait.device.protocol import LinkError, Outcome, Welcome
 from flexgait.errors import FlexgaitError
-from flexgait.table import Table
+from flexgait.table import Floats, Table
 
 if TYPE_CHECKING:
     from flexgait.control import TuningStatus
     from flexgait.estimation import Calibration
 
 _TUNING_KEEPS_S = 10.0
+_DOUBTFUL_JUMP_S = 1.0
+_LAST_JUMP_S = 60.0  # a last sample that lies further from the rest is taken as wild
 
 
 class Tunable(Protocol):
@@ -56,6 +58,7 @@ class DeviceLink:
         self._buffer_bytes = buffer_bytes
         self._names: tuple[str, ...] = ()
         self._time_column, self._last_s = 0, -math.inf
+        self._doubtful: Floats | None = None
         self._reported: TuningStatus | None = None
         self._courier.start()
 
@@ -82,23 +85,41 @@ class DeviceLink:
     def send(self, samples: ArrayLike) -> bool:
         """Queue a copy of one row, or of several. It never waits.
 
+        A last row whose time jumps ahead by over 1 s is held until the next call shows whether the clock
+        goes on from there. If not, that row alone is dropped, and not all that follow it.
+
         Returns:
             False if it drops them: the buffer is full, or their time is not finite or goes back.
         """
-        rows, backlog = np.array(samples, dtype=np.float64, ndmin=2), self._courier.backlog
+        rows = np.array(samples, dtype=np.float64, ndmin=2)
         if not self._names or self._courier.end:
             raise LinkError("Samples are sent after `begin` and before `close`.")
         if rows.shape[1:] != (len(self._names),):
             raise LinkError(f"A sample needs {len(self._names)} values, not shape {np.shape(samples)}.")
+        if len(rows):
+            self._settle_doubt(rows[0, self._time_column])
         times = [self._last_s, *rows[:, self._time_column].tolist()]
         in_order = all(map(math.isfinite, times[1:])) and times == sorted(times)
         if not in_order or (self.unstored + len(rows)) * 8 * len(self._names) > self._buffer_bytes:
             self.dropped += len(rows)
             return False
-        if len(rows):
-            self._last_s = times[-1]
-            backlog.add(rows)
+        if len(rows) and times[-1] - times[-2] > _DOUBTFUL_JUMP_S:
+            rows, self._doubtful = rows[:-1], rows[-1:]
+        self._queue(rows)
         return True
+
+    def _queue(self, rows: Floats) -> None:
+        if len(rows):
+            self._last_s = float(rows[-1, self._time_column])
+            self._courier.backlog.add(rows)
+
+    def _settle_doubt(self, next_s: float) -> None:
+        if self._doubtful is not None and not math.isnan(next_s):
+            row, self._doubtful = self._doubtful, None
+            if row[0, self._time_column] <= next_s:
+                self._queue(row)
+            else:
+                self.dropped += 1
 
     def tune(self, controller: Tunable) -> None:
         """Give the controller a tuning that was approved, and report what it runs. It never waits.
@@ -151,6 +172,7 @@ class DeviceLink:
         courier = self._courier
         if courier.abandoned:
             return
+        self._settle_doubt(self._last_s + _LAST_JUMP_S if courier.backlog.count else math.inf)
         courier.end = protocol.End(count=courier.backlog.count, outcome=outcome)
         courier.join(timeout_s)
         courier.abandoned = True

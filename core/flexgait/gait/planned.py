@@ -4,7 +4,7 @@ import json
 import os
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,12 +18,17 @@ from flexgait.text_files import read_text
 
 FORMAT, VERSION = "flexgait-gait", 1
 LONGEST_S = 300.0
+_MOST_BYTES = 32 << 20  # the longest gait of twelve joints takes 8 MB
+_MOST_VALUES, _MOST_KEYS = 2_000_000, 10_000
 _SAME_SIZE = 0.005  # m
 _FASTEST = 5.0  # m/s or rad/s: a point that moves faster has jumped
 
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-1e6, le=1e6)]
 Point = tuple[Number, Number, Number]
 Wrench = tuple[Number, Number, Number, Number, Number, Number]
+T = TypeVar("T")
+Rows = Annotated[list[T], Field(fail_fast=True)]
+FEW = Field(max_length=1000, fail_fast=True)  # of swings, treads or phases
 
 
 class Entry(BaseModel):
@@ -67,14 +72,14 @@ class Wearer(Entry):
 class Samples(Entry):
     """One row every `period_s`. Pairs are in the order of the robot's feet."""
 
-    com: list[Point]
-    cop: list[Point]  # the contact points' mean, weighted by their vertical forces
-    root: list[Point]  # it stays upright
-    soles: list[tuple[Point, Point]]
-    pitches: list[tuple[Number, Number]]  # toe down is positive
-    wrenches: list[tuple[Wrench, Wrench]]  # the floor's force, then its moment about the sole's origin
-    angles: list[list[Number]]
-    torques: list[list[Number]]
+    com: Rows[Point]
+    cop: Rows[Point]  # the contact points' mean, weighted by their vertical forces
+    root: Rows[Point]  # it stays upright
+    soles: Rows[tuple[Point, Point]]
+    pitches: Rows[tuple[Number, Number]]  # toe down is positive
+    wrenches: Rows[tuple[Wrench, Wrench]]  # the floor's force, then its moment about the sole's origin
+    angles: Rows[Rows[Number]]
+    torques: Rows[Rows[Number]]
 
 
 class PlannedGait(Entry):
@@ -83,13 +88,13 @@ class PlannedGait(Entry):
     format: Literal["flexgait-gait"] = "flexgait-gait"
     version: Literal[1] = 1
     patient: Wearer | None = None  # if it is for the built-in exoskeleton
-    joints: tuple[str, ...]
+    joints: Annotated[tuple[str, ...], FEW]
     feet: tuple[str, str]
     leg_length: Number
     root_height: Number  # on straight legs
     demands: Demands
-    treads: tuple[Tread, ...]
-    swings: tuple[Swing, ...]
+    treads: Annotated[tuple[Tread, ...], FEW]
+    swings: Annotated[tuple[Swing, ...], FEW]
     period_s: Annotated[Number, Field(ge=0.001, le=0.1)]
     samples: Samples
 
@@ -173,7 +178,11 @@ def first_fault(error: ValidationError) -> str:
 
 def load_gait(path: str | os.PathLike[str]) -> PlannedGait:
     """Read a file that `flexgait plan` wrote."""
-    text = read_text(path, "gait file", GaitError)
+    text = read_text(path, "gait file", GaitError, _MOST_BYTES)
+    if text.count(",") + text.count("[") > _MOST_VALUES or text.count(":") > _MOST_KEYS:
+        raise GaitError(
+            f"{path} has over {_MOST_VALUES:,} values or {_MOST_KEYS:,} keys, a gait file's limits."
+        )
     try:
         document = json.loads(text)
     except (ValueError, RecursionError):

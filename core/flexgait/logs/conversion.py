@@ -1,6 +1,7 @@
 """From a file's own columns to seconds and SI values."""
 
 import math
+import statistics
 from collections.abc import Mapping
 from datetime import UTC, datetime
 
@@ -9,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from flexgait.logs.arrow import to_matrix
-from flexgait.logs.limits import MOST_WORDS, BeyondLimit
+from flexgait.logs.limits import MOST_DAYS, MOST_WORDS, BeyondLimit
 from flexgait.logs.mapping.clock import nanoseconds, states_its_unit
 from flexgait.logs.mapping.rules import Channel, TimeRule
 from flexgait.logs.mapping.units import ANY_FACTOR, TICKS_PER_SECOND
@@ -17,7 +18,15 @@ from flexgait.logs.sources.base import Piece, as_floats, is_text
 from flexgait.table import Floats
 
 _DATES_S = (1e8, 4e9)  # since 1970: no device runs for three years, so such a time is a date
+_FIRST_TIMES = 17
 _COUNTER_WRAPS = (2**16, 2**32)
+
+
+def _near_the_middle(ticks: list[float | None], reach: float) -> list[float]:
+    """The times that can serve as an origin: a wild first one would cost all others their digits."""
+    known = [each for each in ticks if each is not None and math.isfinite(each)]
+    middle = statistics.median_low(known[:_FIRST_TIMES]) if known else 0
+    return [each for each in known if abs(each - middle) <= reach]
 
 
 class Seconds:
@@ -33,12 +42,13 @@ class Seconds:
         self._per_second = rule.rate_hz or TICKS_PER_SECOND[rule.unit or "ns"]
         self._rows, self._previous, self._wrapped = 0, math.nan, 0.0
         known = [] if first is None else (nanoseconds(first) if states_its_unit(first) else first).to_pylist()
-        start = next((each for each in known if each and math.isfinite(each)), 0)
+        known = _near_the_middle(known, MOST_DAYS * 86400 * self._per_second)
+        start = next(filter(None, known), 0)
         is_date = (
             _DATES_S[0] < start / self._per_second < _DATES_S[1] and rule.unit != "s" and not rule.rate_hz
         )
         if self._is_counter:
-            start = next((each for each in known if each is not None and math.isfinite(each)), 0)
+            start = next(iter(known), 0)
         self._origin = int(start) if is_date or self._is_counter else 0
         self.zero_is = f"{datetime.fromtimestamp(start / self._per_second, UTC)}" if is_date else None
 

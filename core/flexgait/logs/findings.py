@@ -8,12 +8,22 @@ from typing import Literal
 from flexgait.logs.wording import counted
 
 Kind = Literal[
-    "bad_value", "no_time", "repeat", "step_back", "reset", "hole", "skipped", "damaged", "truncated"
+    "bad_value",
+    "no_time",
+    "wild_time",
+    "repeat",
+    "step_back",
+    "reset",
+    "hole",
+    "skipped",
+    "damaged",
+    "truncated",
 ]
 
 _NOUNS: dict[Kind, tuple[str, str]] = {
     "bad_value": ("row", " with a missing or infinite value"),
     "no_time": ("row", " without a time"),
+    "wild_time": ("row", " left out for a time far from that of the rows around it"),
     "repeat": ("repeated time", ""),
     "step_back": ("step", " back in time"),
     "reset": ("clock reset", ""),

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ from flexgait.logs.mapping.units import kind_of
 from flexgait.logs.one_clock import Samples, on_one_clock
 from flexgait.logs.sources.base import TABLE, Piece, Source, as_floats, is_text
 from flexgait.logs.timing import ClockCheck, usual_step
+from flexgait.logs.wild_times import WildTimes
 from flexgait.logs.wording import listed
 from flexgait.table import Floats, Table
 
@@ -97,7 +99,7 @@ class Reading:
             marker = self.leader if self._stream == TABLE else marker
             groups[self.leader] += [] if marker in groups[self.leader] else [marker]
         checks = {group: ClockCheck(findings, self._usual_step(group), self._steady) for group in groups}
-        parts = self._samples(groups, checks, findings, passed)
+        parts = self._sound_samples(self._samples(groups, findings, passed), checks, findings)
         if len(groups) > 1:
             stepwise = {
                 group: np.array([self._is_stepwise(n) for n in each]) for group, each in groups.items()
@@ -118,12 +120,19 @@ class Reading:
         """Words cannot be blended, nor quaternions, which may change sign from one sample to the next."""
         return name in self._words or (kind_of(name) == "mocap" and name[-2] == "q")
 
+    def _sound_samples(
+        self, parts: Iterator[Samples], checks: dict[str, ClockCheck], findings: Findings
+    ) -> Iterator[Samples]:
+        """Without wild times. The followers' clocks are checked here, and the leader's in `tables`."""
+        sieves = {group: WildTimes(findings, self._usual_step(group), self._where) for group in checks}
+        sifted = (samples for part in parts for samples in sieves[part.stream].sift(part))
+        for samples in chain(sifted, (samples for sieve in sieves.values() for samples in sieve.finish())):
+            if samples.stream != self.leader:
+                checks[samples.stream].follow(samples.time, partial(self._where, samples))
+            yield samples
+
     def _samples(
-        self,
-        groups: dict[str, list[str]],
-        checks: dict[str, ClockCheck],
-        findings: Findings,
-        passed: Callable[[], None],
+        self, groups: dict[str, list[str]], findings: Findings, passed: Callable[[], None]
     ) -> Iterator[Samples]:
         channels = {group: {name: self._channels[name] for name in each} for group, each in groups.items()}
         sources = {name: channel.source for each in channels.values() for name, channel in each.items()}
@@ -140,8 +149,6 @@ class Reading:
                     slow = [channel.interpolate for channel in channels[group].values()]
                     rows = ~np.isnan(samples.values[:, slow]).all(axis=1)
                     samples = Samples(group, time[rows], samples.values[rows], piece.places[rows])
-                if group != self.leader:
-                    checks[group].follow(samples.time, partial(self._where, samples))
                 yield samples
 
     def _note_bad_values(self, table: Table, part: Samples, findings: Findings) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flexgait.logs.findings import Findings, Kind, Place
+from flexgait.logs.limits import MOST_DAYS, MOST_RATE_HZ, MOST_TIME_S, BeyondLimit
 from flexgait.table import Floats
 
 _HOLE_STEPS = 5
@@ -21,8 +22,41 @@ def hole_threshold(usual_step_s: float) -> float:
 
 def usual_step(time: Floats) -> float:
     """The median of the forward steps; 0 if there is none."""
-    steps = np.diff(time[np.isfinite(time)])
+    with np.errstate(over="ignore"):
+        steps = np.diff(time[np.isfinite(time)])
     return float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
+
+
+class ClockLimits:
+    """Refuses a clock that runs for too long, or that too many samples share."""
+
+    def __init__(self) -> None:
+        self._previous, self._passed_s = math.nan, 0.0
+        self._excess = 0.0  # the samples that have come faster than the highest rate allows
+
+    def check(self, time: Floats, where: Callable[[int], str]) -> None:
+        """Take the next times: at least one, and all finite. `where` names a row of these."""
+        if (beyond := np.abs(time) > MOST_TIME_S).any():
+            raise BeyondLimit(
+                f"At {where(int(beyond.argmax()))} the time is beyond the limit of {MOST_TIME_S:.0e} s. "
+                "Check its unit and its clock."
+            )
+        steps = np.nan_to_num(np.diff(time, prepend=self._previous))
+        steps[steps < -RESET_S] = 0.0
+        passed_s = self._passed_s + np.cumsum(steps)
+        if (beyond := passed_s > MOST_DAYS * 86400).any():
+            raise BeyondLimit(
+                f"At {where(int(beyond.argmax()))} the time has run for over {MOST_DAYS} days, which is the "
+                "limit. Check its unit. If the clock jumped there, split the samples at that place."
+            )
+        excess = self._excess + np.cumsum(1 - MOST_RATE_HZ * steps)
+        excess -= np.minimum.accumulate(excess).clip(max=0)
+        if (beyond := excess > MOST_RATE_HZ).any():
+            raise BeyondLimit(
+                f"Up to {where(int(beyond.argmax()))} there are over {MOST_RATE_HZ:,} samples a second, "
+                "which is the limit. Check the time's unit, and that its clock runs."
+            )
+        self._previous, self._passed_s, self._excess = time[-1], passed_s[-1], excess[-1]
 
 
 class ClockCheck:
@@ -35,17 +69,16 @@ class ClockCheck:
 
     def __init__(self, findings: Findings, usual_step_s: float, steady: bool) -> None:
         self._findings, self._usual_step_s, self._steady = findings, usual_step_s, steady
-        self._previous = math.nan
+        self._previous, self._limits = math.nan, ClockLimits()
         self._offset, self._latest = 0.0, -math.inf
 
     def follow(self, time: Floats, where: Callable[[int], str]) -> Floats:
         """Check the next times, and return them as the log will give them. `where` names a row of these."""
         timed = np.flatnonzero(np.isfinite(time))
-        untimed = np.flatnonzero(~np.isfinite(time))
-        self._findings.add_many("no_time", len(untimed), (Place(where(int(row))) for row in untimed))
         given = np.full(len(time), np.nan)
         if not len(timed):
             return given
+        self._limits.check(time[timed], lambda row: where(int(timed[row])))
         steps = np.diff(time[timed], prepend=self._previous)
         self._previous = time[timed[-1]]
         self._usual_step_s = self._usual_step_s or usual_step(time)

@@ -1,14 +1,17 @@
 """The robot profile as it is written: a TOML file beside a URDF."""
 
-import tomllib
 from collections import Counter
 from typing import Annotated, Any
 
 import tomli_w
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, FailFast, Field, ValidationError
 
 from flexgait.errors import ProfileError
 from flexgait.model.patient import SegmentName
+from flexgait.text_files import parse_toml
+
+MOST_IMUS = MOST_SEGMENTS = 64
+MOST_FORCE_SENSORS = 512  # in one foot
 
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
@@ -63,11 +66,11 @@ class MotorEntry(_Entry):
 class Profile(_Entry):
     name: Name
     urdf: Annotated[str, Field(min_length=1)]
-    flexibility: tuple[FlexibilityEntry, ...] = ()
-    imu: tuple[ImuEntry, ...]
-    foot: tuple[FootEntry, ...]
-    segment: tuple[SegmentEntry, ...] = ()
-    motor: tuple[MotorEntry, ...] = ()
+    flexibility: Annotated[tuple[FlexibilityEntry, ...], FailFast()] = ()
+    imu: Annotated[tuple[ImuEntry, ...], FailFast()]
+    foot: Annotated[tuple[FootEntry, ...], FailFast()]
+    segment: Annotated[tuple[SegmentEntry, ...], FailFast()] = ()
+    motor: Annotated[tuple[MotorEntry, ...], FailFast()] = ()
 
     def to_toml(self) -> str:
         entries = {key: value for key, value in self.model_dump(exclude_none=True).items() if value}
@@ -76,10 +79,7 @@ class Profile(_Entry):
 
 def parse_profile(text: str) -> Profile:
     """Check all that can be checked without the URDF."""
-    try:
-        written = tomllib.loads(text.removeprefix("\ufeff"))
-    except (ValueError, RecursionError) as error:
-        raise ProfileError(f"The robot profile is not valid TOML: {error}.") from None
+    written = parse_toml(text, "robot profile", ProfileError)
     try:
         profile = Profile.model_validate(written)
     except ValidationError as error:
@@ -87,6 +87,17 @@ def parse_profile(text: str) -> Profile:
         raise ProfileError(f"The robot profile is wrong: {'; '.join(faults)}.") from None
     if len(profile.foot) != 2:
         raise ProfileError(f"The robot profile needs two [[foot]] entries, and has {len(profile.foot)}.")
+    for things, count, most in (
+        ("IMUs", len(profile.imu), MOST_IMUS),
+        (
+            "force sensors in a foot",
+            max(len(foot.force_sensors) for foot in profile.foot),
+            MOST_FORCE_SENSORS,
+        ),
+        ("segments", len(profile.segment), MOST_SEGMENTS),
+    ):
+        if count > most:
+            raise ProfileError(f"The robot profile has {count:,} {things}; the limit is {most}.")
     for kind, names in {
         "flexibilities are named": [entry.name for entry in profile.flexibility],
         "flexibilities lie at the joint": [entry.joint for entry in profile.flexibility],

@@ -15,7 +15,7 @@ from flexgait.errors import ProfileError
 from flexgait.model.parts import Body, Flexibility, Foot, Frame, Imu
 from flexgait.model.patient import Patient
 from flexgait.model.profile import FootEntry, ImuEntry, MotorEntry, Profile, parse_profile
-from flexgait.model.urdf import add_mass, build_model, parse_urdf, to_text
+from flexgait.model.urdf import add_mass, build_model, parse_urdf, read_urdf, to_text
 from flexgait.table import Floats
 from flexgait.text_files import read_text
 
@@ -92,7 +92,7 @@ def load_robot(path: str | os.PathLike[str], patient: Patient | None = None) -> 
     A patient's mass is added to the links that the profile's [[segment]] entries name, if it has any.
     """
     profile = read_text(path, "robot profile", ProfileError)
-    urdf = read_text(Path(path).parent / parse_profile(profile).urdf, "URDF", ProfileError)
+    urdf = read_urdf(Path(path).parent / parse_profile(profile).urdf)
     return Robot.from_text(profile, urdf, patient)
 
 

@@ -1,6 +1,8 @@
 """Reading a URDF with Pinocchio, and adding masses to one. No mesh or other file is ever opened."""
 
 import math
+import os
+import re
 import xml.etree.ElementTree as ET
 from collections import Counter
 from collections.abc import Iterable
@@ -11,17 +13,30 @@ import pinocchio as pin
 
 from flexgait.errors import ProfileError
 from flexgait.table import Floats
+from flexgait.text_files import read_text
 
+MOST_URDF_BYTES = 8 << 20
 MAX_LINKS = 1000
+_MOST_MOVING_JOINTS = 150  # Pinocchio's workspace grows by their cube, and takes 250 MB here
+_MOST_MARKS = 200_000  # tags and attributes
+_MOST_NESTING = 16
+_LONGEST_NAME = 200
+# The parser copies a namespace's address into every name that uses it.
+_LONG_NAMESPACE = re.compile(
+    rf"""\sxmlns[^=\s]*+\s*+=\s*+("[^"]{{{_LONGEST_NAME + 1}}}|'[^']{{{_LONGEST_NAME + 1}}})"""
+)
 _JOINT_TYPES = ("revolute", "continuous", "prismatic", "fixed")
 _INERTIA_KEYS = {"ixx": (0, 0), "ixy": (0, 1), "ixz": (0, 2), "iyy": (1, 1), "iyz": (1, 2), "izz": (2, 2)}
 _KEPT_CHILDREN = {"link": {"inertial"}, "joint": {"parent", "child", "origin", "axis", "limit"}}
 
 
+def read_urdf(path: str | os.PathLike[str]) -> str:
+    return read_text(path, "URDF", ProfileError, MOST_URDF_BYTES)
+
+
 def parse_urdf(text: str) -> ET.Element:
     """The links and joints of a URDF, checked. Pinocchio itself names no cause for a fault."""
-    if "<!ENTITY" in text:
-        raise ProfileError("The URDF declares XML entities, which are not read. Expand them first.")
+    _check_text(text)
     try:
         written = ET.fromstring(text.lstrip("\ufeff \t\r\n"))
     except (ET.ParseError, ValueError) as error:
@@ -33,9 +48,38 @@ def parse_urdf(text: str) -> ET.Element:
         if element.tag in _KEPT_CHILDREN:
             kept = ET.SubElement(robot, element.tag, element.attrib)
             kept.extend(child for child in element if child.tag in _KEPT_CHILDREN[element.tag])
+            _check_size(kept)
             _check_numbers(kept)
     _check_tree(robot)
     return robot
+
+
+def _check_text(text: str) -> None:
+    """Refuse what would grow in the XML parser."""
+    if len(text) > MOST_URDF_BYTES:
+        raise ProfileError(f"The URDF is larger than the limit of {MOST_URDF_BYTES >> 20} MB.")
+    if "<!ENTITY" in text or "<!ATTLIST" in text:
+        raise ProfileError(
+            "The URDF declares XML entities or attributes, which are not read. Expand them first."
+        )
+    if text.count("<") + text.count("=") > _MOST_MARKS:
+        raise ProfileError(f"The URDF has over {_MOST_MARKS:,} tags and attributes, which is the limit.")
+    if _LONG_NAMESPACE.search(text):
+        raise ProfileError(
+            f"The URDF has a namespace of over {_LONGEST_NAME} characters, which is the limit."
+        )
+
+
+def _check_size(element: ET.Element) -> None:
+    if len(element.get("name", "")) > _LONGEST_NAME:
+        raise ProfileError(f"The URDF has a name of over {_LONGEST_NAME} characters, which is the limit.")
+    level = [element]
+    for _ in range(_MOST_NESTING):
+        level = [child for parent in level for child in parent]
+    if level:
+        raise ProfileError(
+            f"The URDF has a {element.tag} nested over {_MOST_NESTING} deep, which is the limit."
+        )
 
 
 def _check_numbers(element: ET.Element) -> None:
@@ -68,6 +112,9 @@ def _check_tree(robot: ET.Element) -> None:
     links = {link.attrib["name"] for link in robot.findall("link")}
     if len(links) > MAX_LINKS:
         raise ProfileError(f"The URDF has {len(links)} links; the limit is {MAX_LINKS}.")
+    moving = sum(joint.get("type") != "fixed" for joint in robot.findall("joint"))
+    if moving > _MOST_MOVING_JOINTS:
+        raise ProfileError(f"The URDF has {moving} moving joints; the limit is {_MOST_MOVING_JOINTS}.")
     parents: dict[str, str] = {}
     for joint in robot.findall("joint"):
         where, kind = f"The URDF's joint {joint.get('name')!r}", joint.get("type")

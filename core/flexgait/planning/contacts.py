@@ -1,7 +1,6 @@
 """A contact sequence: which limb rests where, phase by phase. Feet point along x; contacts push up."""
 
 import os
-import tomllib
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Annotated, Literal, NamedTuple, Self
@@ -12,6 +11,7 @@ from pydantic import Field, ValidationError, model_validator
 
 from flexgait.errors import GaitError
 from flexgait.gait.planned import (
+    FEW,
     LONGEST_S,
     Entry,
     Number,
@@ -23,7 +23,7 @@ from flexgait.gait.planned import (
 )
 from flexgait.model.robot import Robot
 from flexgait.table import Floats
-from flexgait.text_files import read_text
+from flexgait.text_files import parse_toml, read_text
 
 
 class Phase(Entry):
@@ -47,10 +47,12 @@ class ContactSequence(Entry):
 
     version: Literal[1] = 1
     phases: Annotated[
-        tuple[Phase, ...], Field(validation_alias="phase", serialization_alias="phase", min_length=1)
+        tuple[Phase, ...], Field(validation_alias="phase", serialization_alias="phase", min_length=1), FEW
     ]
-    treads: Annotated[tuple[Tread, ...], Field(validation_alias="tread", serialization_alias="tread")] = ()
-    hands: dict[str, str] = Field(default_factory=dict)
+    treads: Annotated[
+        tuple[Tread, ...], Field(validation_alias="tread", serialization_alias="tread"), FEW
+    ] = ()
+    hands: dict[str, str] = Field(default_factory=dict, max_length=8)
     toe_off: Annotated[Number, Field(ge=0, le=1)] = 0.35
     stride: Point | None = None
 
@@ -113,11 +115,9 @@ class ContactSequence(Entry):
 def load_contacts(path: str | os.PathLike[str]) -> ContactSequence:
     text = read_text(path, "contact sequence", GaitError)
     try:
-        return ContactSequence.model_validate(tomllib.loads(text))
+        return ContactSequence.model_validate(parse_toml(text, "contact sequence", GaitError))
     except ValidationError as error:
         raise GaitError(f"The contact sequence {path} is wrong: {first_fault(error)}.") from None
-    except (ValueError, RecursionError) as error:
-        raise GaitError(f"The contact sequence {path} is not TOML: {error}.") from None
 
 
 class Sole(NamedTuple):

@@ -19,11 +19,11 @@ def init(
     """Draft a profile. Its comments say what was guessed and what must be measured."""
     from flexgait.analysis.draft import draft_profile
     from flexgait.model import Robot
-    from flexgait.text_files import read_text
+    from flexgait.model.urdf import read_urdf
 
     if out.exists():
         raise ProfileError(f"{out} exists. Give another name with --out.")
-    text = read_text(urdf, "URDF", ProfileError)
+    text = read_urdf(urdf)
     draft = draft_profile(text, os.path.relpath(urdf.resolve(), out.resolve().parent))
     robot = Robot.from_text(draft, text)
     out.write_text(draft, encoding="utf-8")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from flexgait.errors import SettingError
-from flexgait.training import DEFAULT_ASSISTANCE, PATIENTS, Training, find_effort
+from flexgait.training import DEFAULT_ASSISTANCE, MOST_STEPS, PATIENTS, Training, find_effort
 
 if TYPE_CHECKING:
     from flexgait.simulation import Simulation
@@ -21,7 +21,10 @@ _CHUNK_TICKS = 1000
 def command(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Gets log.parquet, robot.toml and robot.urdf.")],
     steps: Annotated[
-        int, typer.Option(min=0, metavar="N", help="The last closes the feet. A gait file has its own.")
+        int,
+        typer.Option(
+            min=0, max=MOST_STEPS, metavar="N", help="The last closes the feet. A gait file has its own."
+        ),
     ] = 22,
     patient_mass: Annotated[float | None, typer.Option(metavar="KG", help="65, or the gait file's.")] = None,
     patient_height: Annotated[

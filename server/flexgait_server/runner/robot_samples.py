@@ -11,6 +11,8 @@ from flexgait.errors import MissingColumns, SettingError
 from flexgait.estimation import Calibration, Estimator, calibrate, log_columns
 from flexgait.estimation.sensors import sensor_columns
 from flexgait.logs import Recording
+from flexgait.logs.limits import BeyondLimit
+from flexgait.logs.timing import ClockLimits
 from flexgait.model import Robot
 from flexgait.table import Table
 from flexgait_server.jsonable import Json
@@ -36,6 +38,7 @@ class RobotSamples:
         self._names: tuple[str, ...] = ()
         self._estimator: Estimator | None = None
         self._held: list[Table] = []
+        self._clock = ClockLimits()
         self._last_s, self._next_try_s = -math.inf, 2 * _REST_OVER_S
 
     def resume(self, recording: Recording) -> Iterator[Table]:
@@ -44,6 +47,8 @@ class RobotSamples:
         estimator = self._begin(Calibration.from_json(recording.metadata["calibration"]))
         for chunk in filter(len, recording.chunks()):
             estimator.process(chunk)
+            with suppress(BeyondLimit):  # what is recorded stays
+                self._clock.check(chunk["time"], str)
             self.count, self._last_s = self.count + len(chunk), chunk["time"][-1]
             yield chunk
 
@@ -69,6 +74,7 @@ class RobotSamples:
         if not (np.isfinite(rows["time"]).all() and (np.diff(rows["time"], prepend=self._last_s) >= 0).all()):
             raise LinkError(f"After sample {self.count}, the time is not finite or goes back.")
         if len(rows):
+            self._clock.check(rows["time"], lambda row: f"sample {self.count + row}")
             self._held.append(rows)
             self.count, self._last_s = self.count + len(rows), rows["time"][-1]
         return rows

@@ -39,3 +39,17 @@ def test_with_a_server_that_never_answers_samples_are_kept_up_to_the_limit_and_c
 def test_a_wrong_address_is_named(url):
     with pytest.raises(LinkError, match="not a server's address"):
         DeviceLink(url, "token")
+
+
+@pytest.mark.parametrize("wild_s", [1.8e19, 1000.0])
+@pytest.mark.parametrize("at", [0, 3, 6])
+def test_a_wild_stamp_costs_its_own_sample_and_a_hole_none(at, wild_s):
+    times = [0.0, 0.001, 0.002, 0.003, 30.0, 30.001]
+    with socket.create_server(("127.0.0.1", 0)) as mute:
+        link = DeviceLink(f"http://127.0.0.1:{mute.getsockname()[1]}", "token")
+        link.begin(["time"])
+        for time in np.insert(times, at, wild_s):
+            link.send([time])
+        with pytest.raises(LinkError, match="6 samples were not stored"):
+            link.close(timeout_s=0)
+    assert (link.leftover()["time"].tolist(), link.dropped) == (times, 1)

@@ -26,7 +26,7 @@ def test_wrong_parameters_are_named(robot, arguments, words):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("phase = [", "not TOML"),
+        ("phase = [", "not valid TOML"),
         ("version = 2\n" + STAND, "version"),
         (STAND.replace("duration = 1", "duration = 0"), "duration"),
         (STAND + STAND.replace("[0, 0.11", "[0.1, 0.11"), "moved without being lifted"),

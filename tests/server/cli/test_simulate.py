@@ -46,3 +46,8 @@ def test_a_fall_keeps_the_log_and_is_a_failure(tmp_path):
 def test_bad_input_gets_one_message(tmp_path, arguments, message):
     assert message in run("simulate", "--out", tmp_path, *arguments)
     assert not list(tmp_path.iterdir())
+
+
+def test_more_steps_than_the_api_allows_are_refused(tmp_path, capsys):
+    assert run("simulate", "--out", tmp_path, "--steps", 100_001) == 2
+    assert "100000" in capsys.readouterr().err

@@ -7,8 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexgait.analysis.gait_lab.trial import Plate, Trial, metres_per, named_markers
+from flexgait.analysis.gait_lab.trial import (
+    MOST_MARKERS,
+    MOST_PLATES,
+    Plate,
+    Trial,
+    metres_per,
+    named_markers,
+)
 from flexgait.errors import LogError
+from flexgait.logs.limits import check_columns, check_values
 from flexgait.logs.sources import numbers
 from flexgait.logs.wording import listed
 from flexgait.table import Floats
@@ -34,6 +42,8 @@ def read_trc(path: Path) -> Trial:
         raise LogError(f"{path.name} is not a TRC file: it needs a DataRate line, a Frame# line and frames.")
     header = dict(zip(map(str.lower, lines[at].cells), lines[at + 1].cells, strict=False))
     labels = [cell for cell in lines[at + 2].cells[2:] if cell]
+    if len(labels) > MOST_MARKERS:
+        raise LogError(f"{path.name} has {len(labels):,} markers; the limit is {MOST_MARKERS:,}.")
     rows = lines[at + 3 :] if lines[at + 3].cells[0].isdigit() else lines[at + 4 :]
     names = ["Frame#", "Time", *(f"{label} {axis}" for label in labels for axis in "XYZ")]
     values = _numbers(path, rows, names, fewest=2)  # a row ends early if its last markers were not seen
@@ -55,6 +65,8 @@ def read_mot(path: Path) -> tuple[Plate, ...]:
         if promised := re.fullmatch(r"(?:nrows|datarows)[= ]*(\d+)", "".join(line.cells).lower()):
             _check_count(path, promised[1], len(rows))
     time = _clock(path, rows, values[:, 0])
+    if sum(name.endswith("vx") for name in names) > MOST_PLATES:
+        raise LogError(f"{path.name} has over {MOST_PLATES} ground forces, which is the limit.")
     plates = []
     for index, name in enumerate(names):
         if name.endswith("vx"):
@@ -118,6 +130,8 @@ def _lines(path: Path, first_column: str) -> list[_Line]:
 
 
 def _numbers(path: Path, rows: list[_Line], names: list[str], fewest: int) -> Floats:
+    check_columns(len(names))
+    check_values(len(rows) * len(names), path.stat().st_size)
     values = np.full((len(rows), len(names)), np.nan)
     decimal = numbers.decimal_mark(cell for line in rows for cell in line.cells)
     if decimal is None:  # all are like 1,500 or 1.500, the times too, and so the mark is a decimal one

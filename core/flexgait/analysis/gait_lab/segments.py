@@ -1,7 +1,6 @@
 """From markers to body segments, and from those to the kinematic centre of mass (Winter 2009, table 4.1)."""
 
 import difflib
-import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,6 +13,9 @@ from flexgait.analysis.gait_lab.marker_sets import SIDES, find, mean_of, plain
 from flexgait.errors import SettingError
 from flexgait.logs.wording import listed
 from flexgait.table import Floats
+from flexgait.text_files import parse_toml, read_text
+
+_MOST_SEGMENTS = 100
 
 
 @dataclass(frozen=True)
@@ -103,10 +105,9 @@ def _recognise(markers: Mapping[str, Floats]) -> dict[str, Segment]:
 
 
 def _read_mapping(path: Path) -> dict[str, _Entry]:
-    try:
-        tables = tomllib.loads(path.read_text("utf-8-sig"))
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise SettingError(f"{path.name} is not TOML in UTF-8: {error}.") from None
+    tables = parse_toml(read_text(path, "mapping", SettingError), "mapping", SettingError)
+    if len(tables) > _MOST_SEGMENTS:
+        raise SettingError(f"{path.name} has {len(tables):,} segments; the limit is {_MOST_SEGMENTS}.")
     entries = {}
     for name, table in tables.items():
         try:

@@ -9,6 +9,8 @@ from scipy.interpolate import CubicSpline
 from flexgait.errors import LogError
 from flexgait.table import Floats
 
+MOST_MARKERS = 1000
+MOST_PLATES = 64
 _METRES = {"mm": 0.001, "cm": 0.01, "dm": 0.1, "m": 1.0, "in": 0.0254}
 _LONGEST_FILL = 0.1  # s
 

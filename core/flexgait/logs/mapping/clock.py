@@ -66,8 +66,7 @@ def _first_times(source: Source, name: str) -> Floats:
 
 
 def _rises(times: Floats) -> bool:
-    steps = np.diff(times)
-    return len(times) == 1 or bool((steps > 0).sum() > 2 * (steps < 0).sum())
+    return len(times) == 1 or bool((times[1:] > times[:-1]).sum() > 2 * (times[1:] < times[:-1]).sum())
 
 
 def _candidates(source: Source) -> list[str]:
@@ -107,12 +106,13 @@ def _unit(source: Source, name: str, has_imus: bool, remarks: Remarks) -> str | 
         return unit
     times = _first_times(source, name)
     step = usual_step(times)
-    in_own_terms = name == "time" and not has_imus and not (len(times) and times[0] > _EPOCH_MS[0])
+    middle = np.sort(times)[len(times) // 2] if len(times) else 0.0
+    in_own_terms = name == "time" and not has_imus and not middle > _EPOCH_MS[0]
     if source.is_si or step < _SLOWEST_STEP_S or in_own_terms:
         if name.lower() != "time" and not source.is_si:
             remarks.guesses.append(f"{name} is taken as s: it steps by {step:.3g}.")
         return "s"
-    if step == 1 and not _EPOCH_MS[0] < times[0] < _EPOCH_MS[1]:
+    if step == 1 and not _EPOCH_MS[0] < middle < _EPOCH_MS[1]:
         answers = {each: {"time": {"column": name, "unit": each}} for each in ("ms", "s")}
         question = f"The column {name} steps by 1. In which unit? If it counts samples, give the rate."
         remarks.ask("time.unit", question, answers)

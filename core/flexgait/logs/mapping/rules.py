@@ -1,17 +1,15 @@
 """The mapping file."""
 
-import tomllib
-from pathlib import Path
 from typing import Any, Literal, Self
 
 import tomli_w
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from flexgait.errors import LogError
-from flexgait.logs.files import PathLike, cause
-from flexgait.logs.limits import MOST_MAPPING_BYTES
+from flexgait.logs.files import PathLike
+from flexgait.logs.limits import MOST_COLUMNS
 from flexgait.logs.mapping.units import ANY_FACTOR, FACTORS, TICKS_PER_SECOND, kind_of, unit_named
-from flexgait.text_files import decode
+from flexgait.text_files import parse_toml, read_text
 
 FORMAT_VERSION = 1
 
@@ -130,7 +128,11 @@ class LogMapping(_Rule):
     @field_validator("columns", mode="before")
     @classmethod
     def _expand(cls, entries: Any) -> Any:
-        return _spelled_out(entries) if isinstance(entries, dict) else entries
+        if not isinstance(entries, dict):
+            return entries
+        if len(columns := _spelled_out(entries)) > MOST_COLUMNS:
+            raise ValueError(f"there are {len(columns):,}; the limit is {MOST_COLUMNS:,}")
+        return columns
 
     @field_validator("columns")
     @classmethod
@@ -156,23 +158,11 @@ class LogMapping(_Rule):
 
     @classmethod
     def from_text(cls, toml: str) -> Self:
-        try:
-            return cls.from_dict(tomllib.loads(toml.removeprefix("\ufeff")))
-        except (tomllib.TOMLDecodeError, RecursionError) as error:
-            raise LogError(f"The mapping is not valid TOML: {cause(error)}.") from None
+        return cls.from_dict(parse_toml(toml, "mapping", LogError))
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
-        try:
-            with Path(path).open("rb") as file:
-                content = file.read(MOST_MAPPING_BYTES + 1)
-            if len(content) > MOST_MAPPING_BYTES:
-                raise OSError(f"it is larger than the limit of {MOST_MAPPING_BYTES >> 20} MB")
-            text = decode(content)
-        except (OSError, UnicodeError) as error:
-            reason = "it is not UTF-8 text" if isinstance(error, UnicodeError) else cause(error)
-            raise LogError(f"Cannot read the mapping {path}: {reason}.") from None
-        return cls.from_text(text)
+        return cls.from_text(read_text(path, "mapping", LogError))
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values, fit for JSON. What is not set is left out."""

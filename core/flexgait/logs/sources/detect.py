@@ -37,7 +37,6 @@ _REFUSED = {
     b"rosbag2_bagfile_information": "It only describes a ROS 2 bag. Give the bag's folder.",
 }
 _BAG_PART = re.compile(r".*\.(mcap|db3)(\.zstd)?")
-_MOST_EXPANSION = 200
 
 
 def _head(path: Path) -> bytes:
@@ -55,7 +54,7 @@ def _unpacked(path: Path, held: ExitStack, notes: list[str]) -> Path:
     compression = next((name for magic, name in _COMPRESSIONS.items() if head.startswith(magic)), None)
     if compression is None:
         return path
-    most = min(limits.MOST_FILE_BYTES, max(_MOST_EXPANSION * path.stat().st_size, limits.MOST_RECORD_BYTES))
+    allowance = limits.Allowance(limits.most_unpacked(path.stat().st_size), "bytes")
     plain = Path(held.enter_context(TemporaryDirectory())) / path.name
     with pa.input_stream(str(path), compression) as packed, plain.open("wb") as file:
         while True:
@@ -66,8 +65,7 @@ def _unpacked(path: Path, held: ExitStack, notes: list[str]) -> Path:
                 return plain
             if not part:
                 return plain
-            if file.write(part) and file.tell() > most:
-                raise limits.BeyondLimit(f"It unpacks to over {most >> 20:,} MB, the limit for its size.")
+            allowance.spend(file.write(part))
 
 
 def _container(path: Path) -> Container | None:

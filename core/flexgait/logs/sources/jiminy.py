@@ -15,7 +15,7 @@ import pyarrow as pa
 from flexgait.errors import LogError
 from flexgait.logs.extras import require
 from flexgait.logs.findings import Findings
-from flexgait.logs.limits import MOST_LINE_CHARACTERS, check_columns, chunk_rows
+from flexgait.logs.limits import MOST_LINE_CHARACTERS, check_columns, check_values, chunk_rows
 from flexgait.logs.sources.base import Piece, Source, numbered
 
 BINARY_MARK = b"StartConstants\0"  # after the version, an int32
@@ -97,6 +97,7 @@ class JiminyHdf5Source(Source):
             variables = self._member(file, "variables")
             check_columns(len(variables) + 1)
             self.names = (TIME, *variables)
+            check_values(len(self._member(file, TIME)) * len(self.names), path.stat().st_size)
 
     def _member(self, group: Any, *path: str) -> Any:
         """A member that lies in this very file: HDF5 can point to others."""
@@ -104,8 +105,12 @@ class JiminyHdf5Source(Source):
             if not isinstance(group.get(name, getlink=True), self._h5py.HardLink):
                 raise LogError(f"{name} is missing from this Jiminy log, or points to another file.")
             group = group[name]
-        if isinstance(group, self._h5py.Dataset) and (group.is_virtual or group.external):
-            raise LogError(f"{group.name} points to another file.")
+        if isinstance(group, self._h5py.Dataset):
+            if group.is_virtual or group.external:
+                raise LogError(f"{group.name} points to another file.")
+            if group.ndim != 1 or group.dtype.kind not in "iufb":
+                raise LogError(f"{group.name} does not hold one number for each time.")
+            check_values(max(group.chunks or [0]), self._path.stat().st_size)  # a chunk is unpacked whole
         return group
 
     def read(self, names: Sequence[str], findings: Findings, vital: Collection[str] = ()) -> Iterator[Piece]:

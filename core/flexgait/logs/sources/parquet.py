@@ -1,6 +1,7 @@
 """Parquet files."""
 
 import json
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -11,9 +12,10 @@ import pyarrow.parquet as pq
 
 from flexgait.errors import LogError
 from flexgait.logs.findings import Findings
-from flexgait.logs.limits import MOST_RECORD_BYTES, check_columns, chunk_rows
+from flexgait.logs.limits import MOST_RECORD_BYTES, check_columns, check_values, chunk_rows
 from flexgait.logs.parquet_pages import LABELS_KEY, read_group
 from flexgait.logs.sources.base import Piece, Source, numbered
+from flexgait.logs.sources.parquet_text import TEXT_AT_ONCE_BYTES, TextGauge
 from flexgait.logs.wording import listed
 
 MAGIC = b"PAR1"
@@ -35,6 +37,13 @@ def _plain(kind: pa.DataType) -> pa.DataType | None:
     return pa.float64() if is_number else None
 
 
+def _paths(field: pa.Field) -> Iterator[str]:
+    """The names that select this column or a part of it."""
+    yield field.name
+    for inner in field.flatten() if pa.types.is_struct(field.type) else ():
+        yield from _paths(inner)
+
+
 class ParquetSource(Source):
     format = "Parquet"
 
@@ -50,10 +59,13 @@ class ParquetSource(Source):
         self._footer = pq.read_metadata(path)
         check_columns(self._footer.num_columns)
         schema = self._footer.schema.to_arrow_schema()
-        if repeated := sorted({name for name in schema.names if len(schema.get_all_field_indices(name)) > 1}):
+        every_name = Counter(name for field in schema for name in _paths(field))
+        if repeated := sorted({name for name in schema.names if every_name[name] > 1}):
             raise LogError(f"It has more than one column named {listed(repeated)}.")
         self._types = {field.name: kind for field in schema if (kind := _plain(field.type)) is not None}
         self.names = tuple(self._types)
+        groups = map(self._footer.row_group, range(self._footer.num_row_groups))
+        check_values(sum(abs(group.num_rows) for group in groups) * len(self.names), path.stat().st_size)
         if unread := [name for name in schema.names if name not in self._types]:
             self.notes.append(f"Nested and binary columns are not read: {listed(unread)}.")
         with suppress(KeyError, TypeError, ValueError, AttributeError):
@@ -67,6 +79,9 @@ class ParquetSource(Source):
         schema = pa.schema([(name, self._types[name]) for name in names])
         rows_before, groups = 0, map(self._footer.row_group, range(self._footer.num_row_groups))
         fits = all(group.total_byte_size <= _READ_AT_ONCE_BYTES for group in groups)
+        text = TextGauge(
+            self._path, self._footer, [name for name in names if self._types[name] == pa.string()]
+        )
         with pq.ParquetFile(
             self._path,
             metadata=self._footer,
@@ -76,7 +91,7 @@ class ParquetSource(Source):
         ) as file:
             for group in range(file.num_row_groups):
                 done = rows_before
-                for table in _whole_parts(file, group, names, findings, rows_before):
+                for table in _whole_parts(file, group, names, text.widest_row(group), findings, rows_before):
                     self.progress = (done + table.num_rows) / max(self._footer.num_rows, 1)
                     yield numbered(
                         table if table.schema.equals(schema) else table.cast(schema, safe=False), done
@@ -88,25 +103,33 @@ class ParquetSource(Source):
 def _gathered(pieces: Iterator[Piece], fewest_rows: int) -> Iterator[Piece]:
     """Join small row groups: whatever follows has a cost for each piece, beside that for each row."""
     for first in pieces:
-        some, rows = [first], len(first.places)
-        while rows < fewest_rows and (piece := next(pieces, None)):
+        some, rows, size = [first], len(first.places), first.columns.get_total_buffer_size()
+        while rows < fewest_rows and size < TEXT_AT_ONCE_BYTES and (piece := next(pieces, None)):
             some.append(piece)
-            rows += len(piece.places)
+            rows, size = rows + len(piece.places), size + piece.columns.get_total_buffer_size()
         columns = pa.concat_tables(each.columns for each in some)
         yield Piece(first.stream, columns, np.concatenate([each.places for each in some]))
 
 
 def _whole_parts(
-    file: pq.ParquetFile, group: int, names: Sequence[str], findings: Findings, rows_before: int
+    file: pq.ParquetFile,
+    group: int,
+    names: Sequence[str],
+    text_bytes: int,
+    findings: Findings,
+    rows_before: int,
 ) -> Iterator[pa.Table]:
+    """`text_bytes` is the most text that a row holds."""
     rows, done = file.metadata.row_group(group).num_rows, 0
+    at_once = min(chunk_rows(len(names)), max(TEXT_AT_ONCE_BYTES // max(text_bytes, 1), 1))
     with suppress(pa.ArrowException, OSError):
-        for batch in file.iter_batches(chunk_rows(len(names)), [group], list(names), use_threads=False):
-            done += batch.num_rows
+        for batch in file.iter_batches(at_once, [group], list(names), use_threads=False):
+            if (done := done + batch.num_rows) > rows:
+                raise LogError("It holds more rows than its footer says.")
             yield pa.Table.from_batches([batch]).select(list(names))
     if done < rows:
         where = f"rows {rows_before + done + 1} to {rows_before + rows}"
-        if 8 * rows * len(names) > MOST_RECORD_BYTES:
+        if rows * (8 * len(names) + text_bytes) > MOST_RECORD_BYTES:
             findings.add("damaged", where, "left out")
             return
         table, lost = read_group(file, group, names)

@@ -7,7 +7,9 @@ import pyarrow as pa
 
 from flexgait.logs.arrow import transposed
 from flexgait.logs.findings import Findings
+from flexgait.logs.limits import check_columns
 from flexgait.logs.recording.reader import Recording
+from flexgait.logs.recording.stream import CUT_OFF
 from flexgait.logs.sources.base import Piece, Source, numbered
 
 
@@ -19,6 +21,9 @@ class RecordedSource(Source):
         super().__init__()
         self._recording = Recording(folder)
         self.names, self.labels = self._recording.names, self._recording.labels
+        check_columns(len(self.names))
+        if not self._recording.finished:
+            self.notes.append("The recording has not been closed, so it may end before its session did.")
 
     def read(self, names: Sequence[str], findings: Findings, vital: Collection[str] = ()) -> Iterator[Piece]:
         rows, done = self._recording.rows, 0
@@ -27,4 +32,4 @@ class RecordedSource(Source):
             yield numbered(pa.table(list(transposed(chunk.values)), names=list(names)), done)
             done += len(chunk)
         for sentence in self._recording.damage:
-            findings.add("damaged", sentence.rstrip("."))
+            findings.add("truncated" if sentence.startswith(CUT_OFF) else "damaged", sentence.rstrip("."))

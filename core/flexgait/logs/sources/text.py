@@ -16,13 +16,14 @@ import pyarrow.csv
 
 from flexgait.errors import LogError
 from flexgait.logs.findings import Findings
-from flexgait.logs.limits import MOST_LINE_CHARACTERS, PREVIEW_ROWS, BeyondLimit
+from flexgait.logs.limits import MOST_FILLED_CELLS, MOST_LINE_CHARACTERS, PREVIEW_ROWS, BeyondLimit
 from flexgait.logs.mapping.rules import TextRule
 from flexgait.logs.sources import dialect, numbers
 from flexgait.logs.sources.base import TABLE, Piece, Source, numbered
 from flexgait.logs.sources.dialect import Row
 
 _BLOCK_CHARACTERS = 4 << 20
+_MOST_FILLED_AT_ONCE = 8_000_000
 _TYPED_ROWS = 40
 _ROWS_TO_JUDGE_A_CUT = 20
 _STATED_RATE = re.compile(r"(?:rate|frequency)\W{0,4}(?:hz\W{0,4})?(\d+(?:[.,]\d+)?)\s*(k?hz)?", re.I)
@@ -62,6 +63,7 @@ class TextSource(Source):
         self._first_rows = [row for row in rows if self._is_sample(row[1])]
         if not self._first_rows:
             raise LogError("It holds no rows of numbers.")
+        self._check_filling(self._first_rows)
         self._positions = {
             name or f"column {position + 1}": position
             for position, name in enumerate(layout.names)
@@ -76,6 +78,16 @@ class TextSource(Source):
 
     def _open(self) -> io.TextIOWrapper:
         return io.TextIOWrapper(self._path.open("rb"), self._encoding, errors="replace")
+
+    def _check_filling(self, rows: list[Row]) -> None:
+        """Short rows are filled up to the header's width, which must not make much of little."""
+        width = len(self._layout.names)
+        most = min(MOST_FILLED_CELLS * max(len(rows), PREVIEW_ROWS), _MOST_FILLED_AT_ONCE)
+        if sum(width - len(cells) for _, cells in rows) > most:
+            raise BeyondLimit(
+                f"Its rows from line {rows[0][0]} on are far shorter than the header's {width} cells: "
+                f"together they lack over {most:,}, which is the limit."
+            )
 
     def _first_cells(self, position: int) -> Iterator[str]:
         cells = (row[position] for _, row in self._first_rows if position < len(row))
@@ -201,6 +213,7 @@ class TextSource(Source):
         """The block's rows of samples, each as wide as the header."""
         width, kept = len(self._layout.names), []
         rows = list(dialect.rows_of(io.StringIO(block), self._layout.separator, lines_before))
+        self._check_filling(rows)
         for line, cells in rows:
             if not self._is_sample(cells):
                 if not cells[0].startswith(dialect.COMMENT_STARTS):

@@ -71,7 +71,7 @@ def test_a_mapping_names_markers_that_are_not_recognised(treadmill, tmp_path):
         ("[torso]\nmass = 0.5", "not a standard segment"),
         ("[trunk]\nmass = 0", "trunk"),
         ("trunk = 3", "not a table"),
-        ("[trunk", "not TOML"),
+        ("[trunk", "not valid TOML"),
     ],
 )
 def test_a_bad_mapping_is_refused_with_its_cause(treadmill, tmp_path, text, message):

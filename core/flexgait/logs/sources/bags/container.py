@@ -9,10 +9,13 @@ from typing import BinaryIO, NamedTuple, Protocol
 from flexgait.errors import LogError
 from flexgait.logs.extras import require
 from flexgait.logs.findings import Findings
-from flexgait.logs.limits import MOST_RECORD_BYTES, BeyondLimit
+from flexgait.logs.limits import MOST_RECORD_BYTES, Allowance, BeyondLimit
 
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
+MOST_HEADER_FIELDS = 64  # of a record's; any more are not read
 _INFLATE_BYTES = 1 << 16
+_MOST_CHUNK_GROWTH = 1000  # more than for other files: topics that are not read may hold blank images
+_ALWAYS_READ_RECORDS = 100_000
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class Message(NamedTuple):
 
 class Container(Protocol):
     format: str
+    size: int  # of the file, in bytes
     progress: float
 
     def topics(self) -> list[Topic] | None:
@@ -47,6 +51,14 @@ def ros2_spelling(type_name: str) -> str:
     return f"{package}/msg/{name}" if name and "/" not in name else type_name
 
 
+def allowances(file_bytes: int) -> tuple[Allowance, Allowance]:
+    """For one pass over a container: the bytes that its chunks may unpack to, and its records."""
+    return (
+        Allowance(max(_MOST_CHUNK_GROWTH * file_bytes, MOST_RECORD_BYTES), "bytes"),
+        Allowance(max(file_bytes, _ALWAYS_READ_RECORDS), "records"),
+    )
+
+
 def _too_large() -> BeyondLimit:
     return BeyondLimit(f"It has a chunk or message of over {MOST_RECORD_BYTES >> 20} MB, which is the limit.")
 
@@ -59,7 +71,7 @@ def read_record(file: BinaryIO, length: int, file_size: int) -> bytes:
     return file.read(min(length, left, MOST_RECORD_BYTES))
 
 
-def inflate(content: bytes, compression: str) -> bytes:
+def inflate(content: bytes, compression: str, allowance: Allowance) -> bytes:
     """As much of a chunk as can be decompressed."""
     if compression in ("", "none"):
         return content
@@ -73,12 +85,12 @@ def inflate(content: bytes, compression: str) -> bytes:
         reader, errors = zstandard.ZstdDecompressor().stream_reader(content), (zstandard.ZstdError,)
     else:
         raise LogError(f"Its compression, {compression[:20]!r}, is not known.")
-    plain = bytearray()
+    plain = io.BytesIO()
     try:
-        while len(plain) <= MOST_RECORD_BYTES and (part := reader.read1(_INFLATE_BYTES)):
-            plain += part
+        while plain.tell() <= MOST_RECORD_BYTES and (part := reader.read1(_INFLATE_BYTES)):
+            allowance.spend(plain.write(part))
     except (OSError, EOFError, RuntimeError, *errors):
-        return bytes(plain)
-    if len(plain) > MOST_RECORD_BYTES:
+        return plain.getvalue()
+    if plain.tell() > MOST_RECORD_BYTES:
         raise _too_large()
-    return bytes(plain)
+    return plain.getvalue()

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from flexgait.logs import mcap_samples
 from flexgait.logs.extras import require
-from flexgait.logs.limits import MOST_NESTING, BeyondLimit
-from flexgait.logs.sources.bags.container import ZSTD_MAGIC, Topic, inflate
+from flexgait.logs.limits import MOST_MESSAGE_BYTES, MOST_MESSAGE_VALUES, MOST_NESTING, BeyondLimit
+from flexgait.logs.sources.bags.container import Topic
 from flexgait.table import axes
 
 Fields = tuple[tuple[str, ...], list[float]]
@@ -76,8 +76,11 @@ def _ros_decoder(topic: Topic) -> Decoder:
     deserialize, fields_of = _deserializer(topic.encoding), ROS_TYPES[topic.type]
 
     def decode(content: bytes) -> Decoded:
-        is_compressed = topic.encoding == "cdr" and content.startswith(ZSTD_MAGIC)
-        message = deserialize(inflate(content, "zstd") if is_compressed else content, topic.type)
+        if len(content) > MOST_MESSAGE_BYTES:
+            raise BeyondLimit(
+                f"It has a {topic.type} of over {MOST_MESSAGE_BYTES >> 20} MB, which is the limit."
+            )
+        message = deserialize(content, topic.type)
         stamp = message.header.stamp
         return Decoded(stamp.sec * 10**9 + stamp.nanosec, *fields_of(message))
 
@@ -102,6 +105,8 @@ def _leaves(value: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[str, Any]]
 
 
 def _decode_json(content: bytes) -> Decoded:
+    if content.count(b",") > MOST_MESSAGE_VALUES:
+        raise BeyondLimit(f"It has a message of over {MOST_MESSAGE_VALUES:,} values, which is the limit.")
     leaves = dict(_leaves(json.loads(content)))
     stamp_ns = 0
     for stamp in ("timestamp", "header.stamp"):

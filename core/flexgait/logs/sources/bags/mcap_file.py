@@ -8,7 +8,16 @@ from pathlib import Path
 from typing import BinaryIO
 
 from flexgait.logs.findings import Findings
-from flexgait.logs.sources.bags.container import Message, Topic, inflate, read_record, ros2_spelling
+from flexgait.logs.limits import Allowance
+from flexgait.logs.sources.bags.container import (
+    MOST_HEADER_FIELDS,
+    Message,
+    Topic,
+    allowances,
+    inflate,
+    read_record,
+    ros2_spelling,
+)
 
 MAGIC = b"\x89MCAP0\r\n"
 
@@ -59,7 +68,9 @@ class _Catalogue:
             kind, name, encoding = self._types.get(_number(fields, 2), ""), _text(fields), _text(fields)
             end = min(_number(fields, 4) + fields.tell(), len(content))
             metadata = {}
-            while fields.tell() < end:
+            for _ in range(MOST_HEADER_FIELDS):
+                if fields.tell() >= end:
+                    break
                 key = _text(fields)
                 metadata[key] = _text(fields)
             self.channels[number] = Topic(name, kind, encoding, metadata)
@@ -69,18 +80,18 @@ class McapFile:
     format = "MCAP"
 
     def __init__(self, path: Path) -> None:
-        self._path, self._size = path, path.stat().st_size
+        self._path, self.size = path, path.stat().st_size
         self.progress = 0.0
 
     def _summary(self) -> tuple[_Catalogue, dict[int, int]]:
         """The channels that the end of the file lists, and their message counts."""
         catalogue, counts = _Catalogue(), {}
         with self._path.open("rb") as file:
-            file.seek(max(self._size - _FOOTER_RECORD.size, 0))
+            file.seek(max(self.size - _FOOTER_RECORD.size, 0))
             opcode, _, start, _, _, magic = _FOOTER_RECORD.unpack(file.read().ljust(_FOOTER_RECORD.size))
-            if opcode == _FOOTER and magic == MAGIC and 0 < start < self._size:
+            if opcode == _FOOTER and magic == MAGIC and 0 < start < self.size:
                 file.seek(start)
-                for opcode, content, _ in _records(file, self._size):
+                for opcode, content, _ in _records(file, self.size):
                     catalogue.learn(opcode, content)
                     if opcode == _STATISTICS and len(pairs := content[_STATISTICS_HEAD.size :]) % 10 == 0:
                         counts = dict(struct.iter_unpack("<HQ", pairs))
@@ -101,29 +112,32 @@ class McapFile:
                     yield Message(topic, received_ns, content[_MESSAGE_HEAD.size :])
 
     def _unchunked(self, findings: Findings) -> Iterator[tuple[int, bytes]]:
+        unpacked, records = allowances(self.size)
         with self._path.open("rb") as file:
             start = file.seek(len(MAGIC))
-            for opcode, content, whole in _records(file, self._size):
+            for opcode, content, whole in _records(file, self.size):
                 if opcode in (_DATA_END, _FOOTER):
                     return
-                self.progress = min(file.tell() / self._size, 1.0)
+                self.progress = min(file.tell() / self.size, 1.0)
                 if opcode == _CHUNK:
-                    if (plain := _chunk_content(content, whole)) is None:
+                    if (plain := _chunk_content(content, whole, unpacked)) is None:
                         findings.add("damaged", f"byte {start:,} of {self._path.name}", "a chunk is left out")
                     else:
-                        inner = _records(io.BytesIO(plain), len(plain))
-                        yield from ((code, record) for code, record, is_whole in inner if is_whole)
+                        for code, record, is_whole in _records(io.BytesIO(plain), len(plain)):
+                            records.spend(1)
+                            if is_whole:
+                                yield code, record
                 elif whole:
                     yield opcode, content
-                start = min(file.tell(), self._size)
+                start = min(file.tell(), self.size)
         findings.add("truncated", f"byte {start:,} of {self._path.name}")
 
 
-def _chunk_content(content: bytes, whole: bool) -> bytes | None:
+def _chunk_content(content: bytes, whole: bool, allowance: Allowance) -> bytes | None:
     """A chunk's records, as far as they go; None if it is whole and fails its checks."""
     fields = io.BytesIO(content)
     _, _, size, crc = _CHUNK_HEAD.unpack(fields.read(_CHUNK_HEAD.size).ljust(_CHUNK_HEAD.size))
     compression, length = _text(fields), _number(fields, 8)
     packed = fields.read(min(length, len(content)))
-    plain = inflate(packed, compression) if packed else b""
+    plain = inflate(packed, compression, allowance) if packed else b""
     return None if whole and (len(plain) != size or crc not in (0, zlib.crc32(plain))) else plain

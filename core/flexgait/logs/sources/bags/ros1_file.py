@@ -7,7 +7,15 @@ from typing import BinaryIO, NamedTuple
 
 from flexgait.errors import LogError
 from flexgait.logs.findings import Findings
-from flexgait.logs.sources.bags.container import Message, Topic, inflate, read_record, ros2_spelling
+from flexgait.logs.sources.bags.container import (
+    MOST_HEADER_FIELDS,
+    Message,
+    Topic,
+    allowances,
+    inflate,
+    read_record,
+    ros2_spelling,
+)
 
 MAGIC = b"#ROSBAG V2.0\n"
 
@@ -30,7 +38,9 @@ def _number(content: bytes) -> int:
 
 def _fields(content: bytes) -> dict[bytes, bytes]:
     fields, at = {}, 0
-    while length := _number(content[at : at + 4]):
+    for _ in range(MOST_HEADER_FIELDS):
+        if not (length := _number(content[at : at + 4])):
+            break
         name, _, value = content[at + 4 : at + 4 + length].partition(b"=")
         fields[name] = value
         at += 4 + length
@@ -53,22 +63,22 @@ class Ros1File:
     format = "ROS 1 bag"
 
     def __init__(self, path: Path) -> None:
-        self._path, self._size = path, path.stat().st_size
+        self._path, self.size = path, path.stat().st_size
         self.progress = 0.0
         with path.open("rb") as file:
             file.seek(len(MAGIC))
-            header = next(_records(file, self._size), _Record({}, b"", False)).header
+            header = next(_records(file, self.size), _Record({}, b"", False)).header
         if header.get(b"encryptor"):
             raise LogError("This bag is encrypted. Decrypt it with `rosbag decrypt`.")
         self._index_at = _number(header.get(b"index_pos", b""))
         self._connections = _number(header.get(b"conn_count", b""))
 
     def _indexed(self) -> dict[bytes | None, Topic]:
-        if not 0 < self._index_at < self._size:
+        if not 0 < self._index_at < self.size:
             return {}
         with self._path.open("rb") as file:
             file.seek(self._index_at)
-            records = _records(file, self._size)
+            records = _records(file, self.size)
             return {r.header.get(b"conn"): _topic(r) for r in records if r.kind == _CONNECTION and r.whole}
 
     def topics(self) -> list[Topic] | None:
@@ -85,18 +95,21 @@ class Ros1File:
                 yield Message(topic, _number(time[:4]) * 10**9 + _number(time[4:8]), record.content)
 
     def _unchunked(self, findings: Findings) -> Iterator[_Record]:
+        unpacked, records = allowances(self.size)
         with self._path.open("rb") as file:
             start = file.seek(len(MAGIC))
-            for record in _records(file, self._size):
-                self.progress = file.tell() / self._size
+            for record in _records(file, self.size):
+                self.progress = file.tell() / self.size
                 if record.kind == _CHUNK and record.content:
-                    plain = inflate(
-                        record.content, record.header.get(b"compression", b"").decode(errors="replace")
-                    )
+                    compression = record.header.get(b"compression", b"").decode(errors="replace")
+                    plain = inflate(record.content, compression, unpacked)
                     if record.whole and len(plain) != _number(record.header.get(b"size", b"")):
                         findings.add("damaged", f"byte {start:,} of {self._path.name}", "a chunk is left out")
                     else:
-                        yield from (inner for inner in _records(io.BytesIO(plain), len(plain)) if inner.whole)
+                        for inner in _records(io.BytesIO(plain), len(plain)):
+                            records.spend(1)
+                            if inner.whole:
+                                yield inner
                 elif record.whole:
                     yield record
                 start = file.tell()

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from flexgait.errors import LogError
 from flexgait.logs.findings import Findings
-from flexgait.logs.sources.bags.container import Message, Topic
+from flexgait.logs.sources.bags.container import Message, Topic, allowances
 
 MAGIC = b"SQLite format 3\0"
 
@@ -16,7 +16,8 @@ class Ros2Database:
     format = "ROS 2 bag (SQLite)"
 
     def __init__(self, path: Path) -> None:
-        self._path, self._size = path, path.stat().st_size
+        self._path, self._journal = path, path.with_name(f"{path.name}-wal")
+        self.size = sum(file.stat().st_size for file in (path, self._journal) if file.exists())
         self.progress = 0.0
         with closing(self._connect()) as database:
             tables = {
@@ -24,14 +25,17 @@ class Ros2Database:
             }
             if not {"topics", "messages"} <= tables:
                 raise LogError("This SQLite file is not a ROS 2 bag: it has no topics and messages.")
-            rows = database.execute("SELECT id, name, type, serialization_format FROM topics")
+            computed = "SELECT 1 FROM pragma_table_xinfo(?) WHERE hidden"
+            if any(database.execute(computed, [table]).fetchone() for table in ("topics", "messages")):
+                raise LogError("This SQLite file is not a ROS 2 bag: it has computed columns.")
+            rows = database.execute("SELECT id, name, type, serialization_format FROM topics LIMIT 65536")
             self._topics = {
                 number: Topic(str(name), str(kind), str(code)) for number, name, kind, code in rows
             }
 
     def _connect(self) -> sqlite3.Connection:
         # A recorder that crashed leaves its last messages in a journal, which `immutable` would ignore.
-        has_journal = self._path.with_name(f"{self._path.name}-wal").exists()
+        has_journal = self._journal.exists()
         uri = f"{self._path.resolve().as_uri()}?{'mode=ro' if has_journal else 'immutable=1'}"
         database = sqlite3.connect(uri, uri=True, check_same_thread=False)
         database.execute(
@@ -44,15 +48,18 @@ class Ros2Database:
 
     def messages(self, findings: Findings) -> Iterator[Message]:
         count = passed = 0
+        unpacked, records = allowances(self.size)
         with closing(self._connect()) as database:
             try:
                 for number, received_ns, content in database.execute(
                     "SELECT topic_id, timestamp, data FROM messages"
                 ):
                     count += 1
+                    records.spend(1)
                     if number in self._topics and isinstance(content, bytes) and isinstance(received_ns, int):
                         passed += len(content)
-                        self.progress = min(passed / self._size, 1.0)
+                        unpacked.spend(len(content))
+                        self.progress = min(passed / self.size, 1.0)
                         yield Message(self._topics[number], received_ns, content)
             except (sqlite3.DatabaseError, MemoryError):  # the second, for a damaged length
                 findings.add("truncated", f"message {count + 1} of {self._path.name}")

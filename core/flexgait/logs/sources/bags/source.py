@@ -14,8 +14,8 @@ from flexgait.errors import LogError
 from flexgait.logs import mcap_samples
 from flexgait.logs.arrow import transposed
 from flexgait.logs.findings import Findings
-from flexgait.logs.limits import check_columns, chunk_rows
-from flexgait.logs.sources.bags.container import Container, Message, Topic
+from flexgait.logs.limits import Allowance, check_columns, chunk_rows, most_unpacked, most_values
+from flexgait.logs.sources.bags.container import ZSTD_MAGIC, Container, Message, Topic, inflate
 from flexgait.logs.sources.bags.decoding import ROS_TYPES, Decoded, decoder_for
 from flexgait.logs.sources.base import Piece, Source, numbered
 from flexgait.logs.wording import listed
@@ -78,10 +78,16 @@ class BagSource(Source):
                 self.progress = (number + container.progress) / len(self._containers)
                 yield message
 
-    def _decode(self, message: Message) -> Decoded | None:
-        decode = self._decoder_for(message.topic)
+    def _allowance(self) -> Allowance:
+        return Allowance(most_unpacked(sum(each.size for each in self._containers)), "bytes of samples")
+
+    def _decode(self, message: Message, allowance: Allowance) -> Decoded | None:
+        if not (decode := self._decoder_for(message.topic)):
+            return None
+        allowance.spend(len(content := message.content))
+        is_compressed = message.topic.encoding == "cdr" and content.startswith(ZSTD_MAGIC)
         try:
-            return decode(message.content) if decode else None
+            return decode(inflate(content, "zstd", allowance) if is_compressed else content)
         except LogError:
             raise
         except Exception:  # the decoders raise many kinds of error on bad bytes
@@ -94,11 +100,13 @@ class BagSource(Source):
         unseen = {topic.name for topic in topics if self._decoder_for(topic)}
         seen: Counter[str] = Counter()
         self._surveyed: list[tuple[Message, Decoded, int]] = []
-        findings, is_listed = Findings(), None not in listings
+        findings, is_listed, allowance = Findings(), None not in listings, self._allowance()
         for count, message in enumerate(self._messages(findings)):
             topics.add(message.topic)
             seen[message.topic.name] += 1
-            if seen[message.topic.name] <= _SURVEYED_PER_TOPIC and (decoded := self._decode(message)):
+            if seen[message.topic.name] <= _SURVEYED_PER_TOPIC and (
+                decoded := self._decode(message, allowance)
+            ):
                 self._surveyed.append((message._replace(content=b""), decoded, seen[message.topic.name]))
                 self._learn(message.topic, decoded.names)
             unseen.discard(message.topic.name)
@@ -149,12 +157,13 @@ class BagSource(Source):
 
     def read(self, names: Sequence[str], findings: Findings, vital: Collection[str] = ()) -> Iterator[Piece]:
         numbers = {self._topics[self._streams[name]].name: 0 for name in names}
+        allowance = self._allowance()
 
         def decoded_messages() -> Iterator[tuple[Message, Decoded, int]]:
             for message in self._messages(findings):
                 if (topic := message.topic.name) in numbers:
                     numbers[topic] += 1
-                    if decoded := self._decode(message):
+                    if decoded := self._decode(message, allowance):
                         yield message, decoded, numbers[topic]
                     else:
                         findings.add("skipped", f"{topic} message {numbers[topic]}", "it cannot be decoded")
@@ -187,7 +196,9 @@ class ExportedSource(Source):
             if message.topic == self._topic and len(message.content) == row.itemsize
         )
         positions = [self.names.index(name) for name in names]
+        allowance = Allowance(most_values(self._container.size), "values")
         while batch := b"".join(islice(contents, chunk_rows(len(self.names)))):
+            allowance.spend(len(batch) // row.itemsize * len(self.names))
             values = np.frombuffer(batch, row)["values"][:, positions]
             self.progress = self._container.progress
             yield numbered(pa.table(list(transposed(values)), names=list(names)), done)
