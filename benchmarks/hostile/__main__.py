@@ -113,11 +113,13 @@ def _trials(server: Server, folder: Path) -> Iterator[tuple[str, Case, Path, lis
     for name, case in texts.TOML.items():
         yield f"mapping: {name}", case, toml, [partial(by_command, "analyze", log, "--mapping", toml)]
         yield f"contacts: {name}", case, toml, [partial(by_command, "plan", "--contacts", toml, "--out", out)]
-    gait, trc = folder / "gait.json", folder / "trial.trc"
+    gait = folder / "gait.json"
     for name, case in texts.GAITS.items():
         yield f"gait: {name}", case, gait, [partial(by_command, "simulate", "--gait", gait, "--out", folder)]
-    for name, case in texts.MARKER_FILES.items():
-        yield f"TRC: {name}", case, trc, [partial(by_command, "com", trc, "--out", out)]
+    for kind, cases in (("TRC", texts.TRC_FILES), ("C3D", texts.C3D_FILES)):
+        trial = folder / f"trial.{kind}"
+        for name, case in cases.items():
+            yield f"{kind}: {name}", case, trial, [partial(by_command, "com", trial, "--out", out)]
     steps = partial(by_command, "simulate", "--steps", "1000000000", "--out", folder)
     yield "simulate --steps 1000000000", Case(Path.touch, "100000"), log, [steps]
 

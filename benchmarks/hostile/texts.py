@@ -1,7 +1,9 @@
 """Hostile profiles, URDFs and other small files."""
 
 import json
+import struct
 from collections.abc import Callable
+from pathlib import Path
 
 from benchmarks.hostile import Case
 
@@ -41,6 +43,13 @@ def _trc(markers: int, rows: int, last_s: float | None = None) -> str:
     head = "DataRate\tUnits\n100\tmm\nFrame#\tTime\t" + "\t\t\t".join(f"m{n}" for n in range(markers)) + "\n"
     times = [*(row / 100 for row in range(rows)), *([last_s] if last_s else [])]
     return head + "".join(f"{row}\t{time}\n" for row, time in enumerate(times))
+
+
+def _vast_c3d(path: Path) -> None:
+    header = struct.pack("<BBHHHHHfH", 2, 0x50, 0, 0, 1, 1, 0, -1.0, 3)
+    group = struct.pack("<bb5sHB", 5, -1, b"POINT", 3, 0)
+    parameter = struct.pack("<bb5sHbB4B", 5, 1, b"SCALE", 0, 4, 4, 255, 255, 255, 255)
+    path.write_bytes(header.ljust(512, b"\0") + (b"\x01P\x01T" + group + parameter).ljust(512, b"\0"))
 
 
 # Each is hostile as a profile, a mapping and a contact sequence alike.
@@ -83,7 +92,8 @@ GAITS = {
     "900,000 empty rows": _case(lambda: _gait(samples={"com": [[]] * 900_000}), "is damaged"),
     "500,000 keys": _case(lambda: _gait(**{f"k{n}": 0 for n in range(500_000)}), "10,000 keys"),
 }
-MARKER_FILES = {
+C3D_FILES = {"a parameter of 4 billion values": Case(_vast_c3d, "limit of 1,000,000 values")}
+TRC_FILES = {
     "100,000 markers": _case(lambda: _trc(100_000, 10_000), "100,000 markers; the limit is 1,000"),
     "1000 markers never seen": _case(lambda: _trc(1000, 50_000), "limit for its size"),
     "a last time of 1.8e19": _case(lambda: _trc(2, 100, 1.8e19), "limits of 2 hours"),

@@ -62,7 +62,8 @@ def test_a_urdf_without_an_end(tmp_path):
             (LogMapping.load, "mapping.toml", LogError, texts.TOML),
             (load_contacts, "contacts.toml", GaitError, texts.TOML),
             (load_gait, "gait.json", GaitError, texts.GAITS),
-            (read_trial, "trial.trc", LogError, texts.MARKER_FILES),
+            (read_trial, "trial.trc", LogError, texts.TRC_FILES),
+            (read_trial, "trial.c3d", LogError, texts.C3D_FILES),
         )
         for name, case in cases.items()
     ],

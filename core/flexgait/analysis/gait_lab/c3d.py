@@ -1,5 +1,6 @@
 """C3D files, through ezc3d, which also turns the plates' analog channels into forces."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +12,13 @@ from flexgait.logs.files import cause
 
 _KEY = 0x50  # the second byte of every C3D file
 _BLOCK = 512
+_MOST_PARAMETER_VALUES = 1_000_000  # the format gives its parameters 255 blocks at most
 _INTEL, _MIPS = b"T", b"V"  # processor types: MIPS is big-endian, and only Intel puts a float's sign last
 
 
 def read_c3d(path: Path) -> Trial:
     _check_length(path)
+    _check_parameters(path)
     try:
         import ezc3d
     except ImportError:
@@ -51,6 +54,26 @@ def _check_length(path: Path) -> None:
     promised = (data_block - 1) * _BLOCK + (last - first + 1) * (4 * points + analogs) * value_size
     if path.stat().st_size < promised:
         raise LogError(f"{path.name} was cut short: it has {path.stat().st_size:,} of {promised:,} bytes.")
+
+
+def _check_parameters(path: Path) -> None:
+    """ezc3d reads as many values as a parameter's dimensions promise, also past the end of the file."""
+    values = 0
+    with path.open("rb") as file:
+        file.seek((file.read(1)[0] - 1) * _BLOCK)
+        is_big_endian = file.read(4)[3:] == _MIPS
+        while name_length := abs(int.from_bytes(file.read(1), signed=True)):
+            is_group = int.from_bytes(file.read(1), signed=True) < 0
+            at = file.seek(name_length, 1)
+            to_next, _, rank = file.read(2), file.read(1), int.from_bytes(file.read(1))
+            values += 1 if is_group else math.prod(max(size, 1) for size in file.read(rank))
+            if values > _MOST_PARAMETER_VALUES:
+                raise LogError(
+                    f"The parameters of {path.name} pass the limit of {_MOST_PARAMETER_VALUES:,} values."
+                )
+            if not (step := int.from_bytes(to_next, "big" if is_big_endian else "little")):
+                return
+            file.seek(at + step)
 
 
 def _plate(platform: Any, start: float, rate: float, scale: float, source: str) -> Plate:
