@@ -1,16 +1,14 @@
-"""The controllers and the check on tunings, in simulation, against the simulator's truth.
+"""The controllers and the return to a good tuning, in simulation, against the simulator's truth.
 
-    python -m benchmarks.control [tracking] [endurance] [push] [gate] [reversal]
+    python -m benchmarks.control [tracking] [endurance] [push] [reversal]
 
-Each part prints a Markdown table; docs/control.md quotes them. All five take about twenty minutes of CPU.
+Each part prints a Markdown table; docs/control.md quotes them. All four take about fifteen minutes of CPU.
 """
 
 import sys
-import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
@@ -19,13 +17,12 @@ import numpy as np
 from benchmarks.tables import markdown
 from flexgait.analysis.tracking import Tracking, score_tracking
 from flexgait.model import Patient
-from flexgait.simulation import PRESETS, Simulation, rehearse
+from flexgait.simulation import Simulation
 from flexgait.table import Floats
 from flexgait.tuning import SCHEMA
 
 MASSES, SEEDS = (55, 80, 100), range(5)
-GAIN_SETS, JUDGED_STEPS, SHAKING = 100, 40, 30.0
-JUDGING_PLANT = replace(PRESETS["harsh"], backlash=0.0, stiffness_error=0.2, sensor_delay=0.001)
+GAIN_SETS, SHAKING = 50, 30.0
 SETTLED_SHARE = 0.1  # of the peak speed
 _ONE_FOOT_S, _WATCHED_S = 40.0, 10.0
 _SCATTERED = [
@@ -163,39 +160,8 @@ def random_gains(seed: int) -> dict[str, float]:
     return {key: min(max(value, SCHEMA[key].low), SCHEMA[key].high) for key, value in scaled.items()}
 
 
-@dataclass(frozen=True)
-class Trial:
-    seed: int
-    passed: bool
-    verdict_s: float
-    outcome: str
-
-
 def _patient(seed: int) -> Patient:
     return Patient(1.72, MASSES[seed % len(MASSES)])
-
-
-def _judge(seed: int) -> Trial:
-    start = time.process_time()
-    verdict = rehearse(_patient(seed), random_gains(seed), {})
-    verdict_s = time.process_time() - start
-    simulation = Simulation(
-        _patient(seed), JUDGED_STEPS, 1000 + seed, tuning=random_gains(seed), imperfections=JUDGING_PLANT
-    )
-    shakes = score_tracking(simulation.robot, simulation.run()).vibration > SHAKING
-    return Trial(
-        seed, verdict.passed, verdict_s, "falls" if simulation.fell else "shakes" if shakes else "walks"
-    )
-
-
-def gate() -> None:
-    trials = _each(_judge, [(seed,) for seed in range(GAIN_SETS)])
-    counts = Counter((trial.outcome, trial.passed) for trial in trials)
-    rows = [
-        (outcome, counts[outcome, False], counts[outcome, True]) for outcome in ("falls", "shakes", "walks")
-    ]
-    _print_table(("on the long walk it", "refused", "passed"), rows)
-    print(f"The slowest verdict took {max(trial.verdict_s for trial in trials):.1f} s of CPU.\n")
 
 
 def _force(seed: int) -> tuple[str, str]:
@@ -217,7 +183,7 @@ def _force(seed: int) -> tuple[str, str]:
 
 def reversal() -> None:
     counts, ends = (
-        Counter(_each(_force, [(seed,) for seed in range(GAIN_SETS // 2)])),
+        Counter(_each(_force, [(seed,) for seed in range(GAIN_SETS)])),
         ("reverted", "kept", "fell"),
     )
     rows = [(outcome, *(counts[outcome, end] for end in ends)) for outcome in ("falls", "shakes", "walks")]
@@ -225,6 +191,6 @@ def reversal() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (tracking, endurance, push, gate, reversal)}
+    parts = {part.__name__: part for part in (tracking, endurance, push, reversal)}
     for name in sys.argv[1:] or parts:
         parts[name]()

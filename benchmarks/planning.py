@@ -19,7 +19,8 @@ from flexgait.model import Patient, Robot, exoskeleton
 from flexgait.planning.checks import lacking_wrench
 from flexgait.planning.cones import inner_cone
 from flexgait.planning.contacts import contact_points, soles_of
-from flexgait.simulation import Simulation, rehearse
+from flexgait.simulation import Simulation
+from flexgait.simulation.rehearsal import rehearse_gait
 
 Lines = Iterator[tuple[bool, str]]
 SOLVE_S = 1.2
@@ -105,7 +106,7 @@ def walks() -> Lines:
                     f"toe RMSE {(1000 * scores.toe_rmse).round(1)} mm, "
                     f"DCM error {1000 * scores.dcm_error:.0f} mm",
                 )
-            verdict = rehearse(patient, {}, options={"gait": gait})
+            verdict = rehearse_gait(patient, {}, {"gait": gait})
             yield verdict.passed, f"{title}: rehearsal {' '.join(verdict.reasons) or 'passed'}"
 
 

@@ -187,6 +187,15 @@ def complete_tuning(values: Mapping[str, float] | None = None) -> dict[str, floa
     return tuning
 
 
+def contradictions(tuning: Mapping[str, float]) -> list[str]:
+    """Sentences on the values of a complete tuning that disagree with each other."""
+    return [
+        f"With {feet}, the step length of {usual:g} m is above the longest step of {longest:g} m."
+        for group, feet in (("gait", "flat feet"), ("rolling", "rolling feet"))
+        if (usual := tuning[f"{group}.step_length"]) > (longest := tuning[f"{group}.longest_step"])
+    ]
+
+
 def group_values(tuning: Mapping[str, float], prefix: str) -> dict[str, float]:
     """The values directly under a prefix, by the last word of their key."""
     return {

@@ -5,7 +5,9 @@ from typing import Literal
 from pydantic import Field
 from sqlalchemy.orm import Session
 
-from flexgait.training import DEFAULT_ASSISTANCE, MOST_STEPS
+from flexgait.errors import SettingError
+from flexgait.training import DEFAULT_ASSISTANCE, MOST_STEPS, Training
+from flexgait_server.jsonable import Json
 from flexgait_server.schemas import Input
 from flexgait_server.tuning.versions import Values, current_version, todays_values
 
@@ -49,6 +51,16 @@ class SimulatorOptions(TrainingOptions):
     imperfections: Literal["none", "mismatched", "harsh"] = Field(
         default="none", description="How the simulated robot differs from what the controller believes."
     )
+
+
+def check_controller(controller: str, options: Json) -> None:
+    """Hold a session with these options to the walks in which its controller is rehearsed."""
+    gait, mode = options.get("gait", Training.gait), options.get("mode", Training.mode)
+    if controller == "rigid" and (options.get("gait_id") or (gait, mode) != ("flat-foot", "passive")):
+        raise SettingError(
+            "The rigid PID is only for passive walks on flat feet, since it can fall in the others. "
+            "Choose such a walk, or the compensated controller."
+        )
 
 
 def patient_limits(db: Session, patient_id: int) -> Values:

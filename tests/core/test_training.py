@@ -1,8 +1,7 @@
 import pytest
 
 from flexgait.errors import SettingError
-from flexgait.model import Patient
-from flexgait.simulation import Simulation, rehearse
+from flexgait.simulation import Simulation
 from flexgait.training import within_limits
 from flexgait.tuning import complete_tuning
 
@@ -12,9 +11,9 @@ from flexgait.tuning import complete_tuning
     [
         ({"gait": "hopping"}, "flat-foot"),
         ({"mode": "lazy"}, "passive or active"),
-        ({"step_length": 0.35}, "gait.longest_step"),
+        ({"step_length": 0.35}, "0 to 0.3 m, the tuning's longest step"),
         ({"step_length": float("nan")}, "finite"),
-        ({"mode": "active", "assistance": 41}, "training.most_assistance"),
+        ({"mode": "active", "assistance": 41}, "0 to 40 N.m, the tuning's most assistance"),
         ({"mode": "active", "assistance": {"middle": 5}}, "left or right"),
         ({"mode": "active", "assistance": "15"}, "finite number"),
         ({"patient_effort": "heroic"}, "strong"),
@@ -40,14 +39,3 @@ def test_lower_limits_cut_the_choices_that_are_rehearsed():
         "step_length": 0.3,
         "assistance": {"left": 10, "right": 5},
     }
-
-
-def test_a_rehearsal_walks_the_gait_that_a_change_is_about():
-    verdict = rehearse(Patient(), {"rolling.step_time": 0.8})
-    assert not verdict.passed
-    assert verdict.reasons[0].startswith("With the foot-rolling gait")
-
-
-def test_the_default_tuning_passes_for_an_active_patient_on_rolling_feet():
-    verdict = rehearse(Patient(), {}, options={"mode": "active", "gait": "foot-rolling"})
-    assert verdict.reasons == ()

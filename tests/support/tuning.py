@@ -71,3 +71,10 @@ def suggest_briefly(report, *arguments):
 
     suggestion._KNOBS["compensated"] = ("joints.frontal_hip.k*_link",)
     return suggest(report, *arguments)
+
+
+def fall(server, session_id):
+    """Push a simulated walk over."""
+    push = {"force_n": [2000, 2000, 0], "duration_s": 1}
+    ok(server.client().post(f"/api/sessions/{session_id}/push", json=push))
+    assert server.ended(session_id)["outcome"] == "fall"

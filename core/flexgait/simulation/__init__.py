@@ -1,7 +1,8 @@
 """A flexible exoskeleton in MuJoCo, walked by the controller on simulated sensors."""
 
+from flexgait.simulation.brief_walk import Rehearsal
 from flexgait.simulation.imperfections import PRESETS, Imperfections
-from flexgait.simulation.rehearsal import Rehearsal, Verdict, rehearse
+from flexgait.simulation.rehearsal import Verdict, rehearse
 from flexgait.simulation.simulation import Simulation
 from flexgait.simulation.suggestion import suggest_gains
 

@@ -5,16 +5,9 @@ from collections.abc import Mapping
 from fnmatch import fnmatch
 
 from flexgait.model.patient import Patient
-from flexgait.simulation.rehearsal import (
-    LIMITS,
-    Limits,
-    Options,
-    Progress,
-    Rehearsal,
-    rehearse,
-    walk_briefly,
-    widened,
-)
+from flexgait.simulation.allowed_walks import usual_walk
+from flexgait.simulation.brief_walk import Limits, Options, Rehearsal, Walk, walk_briefly
+from flexgait.simulation.rehearsal import Progress, rehearse
 from flexgait.tuning import SCHEMA, complete_tuning
 
 _FACTOR = 1.3
@@ -47,7 +40,7 @@ def suggest_gains(
     options: Options | None = None,
     progress: Progress | None = None,
 ) -> dict[str, float]:
-    """Improve a tuning, in some twenty rehearsals. The result is a proposal like any other, and no more.
+    """Improve a tuning, in some twenty short walks. The result is a proposal like any other, and no more.
 
     The cost is the toe error, with vibration and DCM error beside it. Of the improvements found, the last
     that passes `rehearse` is given; if none does, the start comes back.
@@ -59,13 +52,14 @@ def suggest_gains(
     """
     options, report = options or {}, progress or (lambda share: None)
     first = complete_tuning(start)
-    tuning, cost = _first_that_walks(patient, first, options)
+    walk = usual_walk(first, options)
+    tuning, cost = _first_that_walks(patient, first, walk)
     found, knobs = [tuning], _KNOBS[options.get("controller", "compensated")]
     for index, knob in enumerate(knobs):
         for turn, factor in enumerate((_FACTOR, 1 / _FACTOR)):
             report((2 * index + turn + 1) / (2 * len(knobs) + 3))
             trial = _scaled(found[-1], knob, factor)
-            trial_cost = _cost(walk_briefly(patient, trial, options), widened(LIMITS, options, trial))
+            trial_cost = _cost(walk_briefly(patient, trial, walk), walk.limits)
             if trial_cost < _WORTHWHILE * cost:
                 found, cost = [*found, trial], trial_cost
                 break
@@ -75,15 +69,15 @@ def suggest_gains(
 
 
 def _first_that_walks(
-    patient: Patient, tuning: dict[str, float], options: Options
+    patient: Patient, tuning: dict[str, float], walk: Walk
 ) -> tuple[dict[str, float], float]:
-    walked = walk_briefly(patient, tuning, options)
+    walked = walk_briefly(patient, tuning, walk)
     for _ in range(_RETREATS):
-        if walked.faults(widened(LIMITS, options, tuning)):
+        if walked.faults(walk.limits):
             halved = (key for key in tuning if not key.startswith(_THERAPISTS))
             tuning = tuning | {key: _rounded((tuning[key] + SCHEMA[key].default) / 2) for key in halved}
-            walked = walk_briefly(patient, tuning, options)
-    return tuning, _cost(walked, widened(LIMITS, options, tuning))
+            walked = walk_briefly(patient, tuning, walk)
+    return tuning, _cost(walked, walk.limits)
 
 
 def _scaled(tuning: dict[str, float], pattern: str, factor: float) -> dict[str, float]:

@@ -18,7 +18,7 @@ def plan_and_rehearse(report: Report, measurements: Json, parameters: Json, tuni
     report("Planning", 0.0)
     from flexgait import planning
     from flexgait.model import Patient, exoskeleton
-    from flexgait.simulation import rehearse
+    from flexgait.simulation.rehearsal import rehearse_gait
 
     patient = Patient(**measurements)
     robot = exoskeleton(patient)
@@ -36,8 +36,8 @@ def plan_and_rehearse(report: Report, measurements: Json, parameters: Json, tuni
     )
     findings = [{**vars(finding), "met": finding.met} for finding in planning.check_gait(robot, gait)]
     report("Rehearsing", 0.6)
-    verdict = rehearse(
-        patient, tuning, None, {"gait": gait}, lambda share: report("Rehearsing", 0.6 + 0.4 * share)
+    verdict = rehearse_gait(
+        patient, tuning, {"gait": gait}, lambda share: report("Rehearsing", 0.6 + 0.4 * share)
     )
     rehearsal = {name: value for name, value in vars(verdict.proposed).items() if name != "traces"}
     preview = {**_paths(robot, gait), "findings": findings, "rehearsal": rehearsal}

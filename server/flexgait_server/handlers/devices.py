@@ -11,7 +11,7 @@ from flexgait_server.jsonable import Json
 from flexgait_server.store.tables.robots import RobotRow, RunRow
 from flexgait_server.store.tables.sessions import SessionRow
 from flexgait_server.store.tables.tuning import CoreRow
-from flexgait_server.tuning import cores, versions
+from flexgait_server.tuning import checks, cores, versions
 
 
 def _inputs(session: SessionRow, robot: RobotRow, tuning: versions.Values | None, version: int) -> Json:
@@ -31,7 +31,7 @@ def reserve_robot(db: Session, session: SessionRow, inputs: Json) -> None:
     session.stored_robot = robot.name
     db.add(RunRow(session_id=session.id, robot_id=robot.id, run=run))
     tuning, version = cores.enrol(db, session) if session.patient_id else (None, 0)
-    inputs |= _inputs(session, robot, tuning, version)
+    inputs |= _inputs(session, robot, tuning, version) | {"rehearse": checks.owed_by(db, session, robot)}
 
 
 @session_resuming("device")

@@ -8,7 +8,7 @@ from flexgait_server.hooks import session_starting
 from flexgait_server.jsonable import Json
 from flexgait_server.store.tables.accounts import User
 from flexgait_server.store.tables.sessions import SessionRow
-from flexgait_server.training import CHOICES, patient_limits
+from flexgait_server.training import CHOICES, check_controller, patient_limits
 
 
 @session_starting("simulator")
@@ -18,6 +18,7 @@ def check_choices(db: Session, session: SessionRow, _: Json) -> None:
     if session.patient_id is None:
         return
     training.check(patient_limits(db, session.patient_id))
+    check_controller(session.options.get("controller", "compensated"), session.options)
     find_effort(session.options.get("patient_effort", 0.0))
     if training != Training():
         user = db.get(User, session.user_id) if session.user_id else None

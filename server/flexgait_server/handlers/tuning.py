@@ -15,8 +15,8 @@ from flexgait_server.services import Services
 from flexgait_server.store.base import now
 from flexgait_server.store.tables.jobs import JobRow
 from flexgait_server.store.tables.sessions import SessionRow
-from flexgait_server.store.tables.tuning import OPEN, CoreRow, ProposalRow
-from flexgait_server.tuning import cores, proposals, readback, versions
+from flexgait_server.store.tables.tuning import OPEN, CheckRow, CoreRow, ProposalRow
+from flexgait_server.tuning import checks, cores, proposals, readback, versions
 from flexgait_server.workers.jobs import INTERRUPTED
 
 logger = logging.getLogger(__name__)
@@ -28,6 +28,8 @@ _RESTARTED = "The server was restarted before it took effect."
 @session_starting("simulator")
 def start_on_current_version(db: Session, session: SessionRow, inputs: Json) -> None:
     inputs["options"]["tuning"], inputs["options"]["version"] = cores.enrol(db, session)
+    if inputs.get("real_time", True):  # a walk at full speed only makes up the demo's past
+        inputs["rehearse"] = checks.owed_by(db, session)
 
 
 @session_starting("session")
@@ -76,6 +78,28 @@ def take_verdict(db: Session, job: JobRow, verdict: Json) -> None:
         proposals.move(db, proposal, "refused", f"It could not be rehearsed. {job.message}")
 
 
+@session_event("tuning_rehearsed", ENDED)
+def hear_first_rehearsal(db: Session, session: SessionRow, event: Event) -> None:
+    if check := db.scalar(select(CheckRow).filter_by(session_id=session.id, state="checking")):
+        versions.lock(db, check.patient_id)
+        if event.kind == ENDED:
+            db.delete(check)
+        else:
+            checks.conclude(db, check, event.data)
+
+
+@job_ended(checks.RECHECK)
+def take_recheck(db: Session, job: JobRow, verdict: Json) -> None:
+    """One that gave no verdict leaves the version unproven, for its next session to rehearse."""
+    job.result = None
+    if check := db.scalar(select(CheckRow).filter_by(job_id=job.id)):
+        versions.lock(db, check.patient_id)
+        if job.state == "done":
+            checks.conclude(db, check, verdict)
+        else:
+            db.delete(check)
+
+
 def _locked_patients(db: Session, where: ColumnElement[bool]) -> list[int]:
     patients = sorted(
         set(db.scalars(select(ProposalRow.patient_id).where(ProposalRow.state.in_(OPEN), where)))
@@ -100,14 +124,15 @@ async def _sweep(services: Services) -> None:
         await asyncio.sleep(_SWEEP_S)
         try:
             await services.store.persist(_lapse_overdue)
+            await services.store.persist(checks.start_requested)
         except Exception:
-            logger.exception("Overdue proposals could not be expired.")
+            logger.exception("Overdue proposals could not be expired, or a rehearsal not begun.")
 
 
 @lifetime()
 @asynccontextmanager
 async def expire_proposals(services: Services) -> AsyncIterator[None]:
-    """No proposal stays open across a restart, or past its time."""
+    """No proposal stays open across a restart, or past its time. Requested rehearsals begin here too."""
     await services.store.run(_lapse_all)
     sweeping = asyncio.create_task(_sweep(services))
     try:

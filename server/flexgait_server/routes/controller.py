@@ -9,6 +9,7 @@ from flexgait_server.access import SignedIn
 from flexgait_server.deps import App, Db, SessionById
 from flexgait_server.errors import Conflict
 from flexgait_server.schemas import Input
+from flexgait_server.training import check_controller
 
 router = APIRouter(tags=["sessions"])
 
@@ -22,6 +23,7 @@ def switch_controller(user: SignedIn, session: SessionById, body: Switch, db: Db
     """Blend over to the other controller in 1 s. The event `controller` confirms it."""
     if session.source != "simulator":
         raise Conflict("Only the simulator's controller can be switched from here.")
+    check_controller(body.controller, session.options)
     services.sessions.send(session.id, "use_controller", controller=body.controller)
     where = {"patient_id": session.patient_id, "session_id": session.id}
     audit.record(db, user, "session.controller", **where, controller=body.controller)

@@ -20,6 +20,7 @@ from flexgait_server.store.tables.patients import PatientRow
 from flexgait_server.store.tables.sessions import SessionRow
 from flexgait_server.tuning import proposals, versions, work
 from flexgait_server.tuning.conditions import present_conditions, with_files
+from flexgait_server.tuning.cores import receiving_core
 from flexgait_server.workers.task import in_worker
 
 router = APIRouter(prefix="/api", tags=["tuning"])
@@ -61,6 +62,8 @@ def suggest(user: SignedIn, patient: PatientById, body: NewSuggestion, db: Db, s
         raise Conflict("You have a search for this patient under way already.")
     job = JobRow(kind=proposals.SUGGESTION, user_id=user.id, patient_id=patient.id)
     conditions = with_files(db, present_conditions(db, patient))
+    if (core := receiving_core(db, patient.id)) and core.controller == "rigid":
+        conditions["controller"] = core.controller
     services.jobs.submit(db, job, work.suggest, conditions, current, body.start, body.base_version)
     return job_view(job, services)
 

@@ -13,6 +13,7 @@ from flexgait_server.errors import Conflict, Forbidden, Refusal
 from flexgait_server.paging import TOTAL_HEADER
 from flexgait_server.schemas import Id, Input, Limit, Line, Offset, Paragraphs
 from flexgait_server.store.tables.patients import TREATMENT, PatientRow
+from flexgait_server.tuning import checks
 from flexgait_server.views import AffectedSide, PatientView, patient_view
 
 router = APIRouter(prefix="/api/patients", tags=["patients"])
@@ -92,4 +93,5 @@ def edit_patient(user: Clinician, patient: PatientById, body: PatientEdit, db: D
     if not patients.edit_patient(db, patient, body.base_version, changes):
         raise Conflict("Someone else has changed this patient.", current=patient_view(patient, user))
     audit.record(db, user, "patient.edit", patient_id=patient.id, fields=sorted(changes))
+    checks.request(db, patient.id)
     return patient_view(patient, user)

@@ -16,6 +16,7 @@ from flexgait_server.errors import Conflict, Refusal
 from flexgait_server.jsonable import Json, plain
 from flexgait_server.schemas import Input, Line, PathId
 from flexgait_server.store.tables.robots import RobotRow
+from flexgait_server.tuning import checks
 from flexgait_server.uploaded import MAX_ROBOT_FILE_BYTES, text_of
 from flexgait_server.workers.task import Report, in_worker
 
@@ -134,6 +135,7 @@ async def replace_robot_files(
         for name, value in files.items():
             setattr(robot, name, value)
         audit.record(db, user, "robot.change", robot_id=robot.id)
+        checks.request_for_wearers(db, robot.id)
         return _details(db, robot)
 
     return await services.store.run(replace)

@@ -8,12 +8,13 @@ from sqlalchemy import select
 
 from flexgait.tuning import SCHEMA
 from flexgait_server.access import SignedIn
-from flexgait_server.deps import Db, PatientById
+from flexgait_server.deps import Db, PatientById, SessionById
+from flexgait_server.errors import NotFound
 from flexgait_server.paging import page_of
 from flexgait_server.schemas import Id, Limit, Offset, PathId
-from flexgait_server.store.tables.tuning import VersionRow
+from flexgait_server.store.tables.tuning import CheckRow, CoreRow, VersionRow
 from flexgait_server.tuning import files, versions, views
-from flexgait_server.tuning.cores import running_cores
+from flexgait_server.tuning.standing import Standing
 
 router = APIRouter(prefix="/api", tags=["tuning"])
 
@@ -39,9 +40,26 @@ def read_file(_: SignedIn, file: UploadFile) -> FileValues:
 @router.get("/patients/{patient_id}/tuning")
 def get_tuning(_: SignedIn, patient: PatientById, db: Db) -> views.TuningView:
     """The current version, and what the cores of the patient's running sessions report."""
-    current = versions.current_version(db, patient.id)
-    cores = [views.core_view(db, core, current) for core in running_cores(db, patient.id)]
-    return views.TuningView(**dict(views.version_view(current)), sessions=cores)
+    return views.tuning_view(db, patient)
+
+
+@router.get("/sessions/{session_id}/tuning")
+def get_session_tuning(_: SignedIn, session: SessionById, db: Db) -> views.CoreView | None:
+    """What its core last reported, also once it has ended. Null for a session that runs on no tuning."""
+    if (core := db.get(CoreRow, session.id)) is None or session.patient_id is None:
+        return None
+    current = versions.current_version(db, session.patient_id)
+    return views.core_view(db, core, current, Standing(db, session.patient_id))
+
+
+@router.get("/patients/{patient_id}/tuning/suspensions/{suspension_id}")
+def get_suspension(
+    _: SignedIn, patient: PatientById, suspension_id: PathId, db: Db
+) -> views.SuspensionDetails:
+    check = db.scalar(select(CheckRow).filter_by(id=suspension_id, patient_id=patient.id, suspends=True))
+    if check is None:
+        raise NotFound(f"This patient's tuning has no suspension {suspension_id}.")
+    return views.SuspensionDetails.model_validate(check)
 
 
 @router.get("/patients/{patient_id}/tuning/versions")
@@ -51,13 +69,14 @@ def list_versions(
     """Newest first. The header X-Total-Count says how many there are in all."""
     versions.current_version(db, patient.id)
     query = select(VersionRow).filter_by(patient_id=patient.id).order_by(VersionRow.number.desc())
-    return [views.version_view(row) for row in page_of(db, response, query, limit, offset)]
+    standing = Standing(db, patient.id)
+    return [views.version_view(row, standing) for row in page_of(db, response, query, limit, offset)]
 
 
 @router.get("/patients/{patient_id}/tuning/versions/{version}")
 def get_version(_: SignedIn, patient: PatientById, version: PathId, db: Db) -> views.VersionView:
     """To roll back, or to copy to another patient, propose its `values`."""
-    return views.version_view(versions.find_version(db, patient.id, version))
+    return views.version_view(versions.find_version(db, patient.id, version), Standing(db, patient.id))
 
 
 @router.get("/patients/{patient_id}/tuning/versions/{version}/diff")

@@ -1,11 +1,12 @@
 """The sessions whose core runs on a patient's tuning."""
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from flexgait_server.errors import Conflict
+from flexgait_server.store.tables.gait import StepRow
 from flexgait_server.store.tables.sessions import UNFINISHED, SessionRow
-from flexgait_server.store.tables.tuning import CoreRow
+from flexgait_server.store.tables.tuning import CoreRow, ProposalRow
 from flexgait_server.tuning.versions import Values, current_version, lock, todays_values
 
 
@@ -29,6 +30,19 @@ def running_cores(db: Session, patient_id: int) -> list[CoreRow]:
         .order_by(SessionRow.simulated, SessionRow.created_at.desc(), SessionRow.id.desc())
     )
     return list(db.scalars(query.execution_options(populate_existing=True)))
+
+
+def first_step_after(db: Session, session_id: int, time_s: float) -> int | None:
+    """The number of the first step that landed from then on, once one has."""
+    later = select(func.min(StepRow.number)).filter_by(session_id=session_id)
+    return db.scalar(later.where(StepRow.contact_time_s >= time_s))
+
+
+def first_step_in_force(db: Session, core: CoreRow) -> int | None:
+    """Since the core last took or undid a change. None until that step has landed."""
+    changes = select(ProposalRow.applied_s, ProposalRow.reverted_s).filter_by(session_id=core.session_id)
+    times = [time_s for change in db.execute(changes) for time_s in change if time_s is not None]
+    return first_step_after(db, core.session_id, max(times)) if times else 1
 
 
 def receiving_core(db: Session, patient_id: int) -> CoreRow | None:

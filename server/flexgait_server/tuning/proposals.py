@@ -11,7 +11,7 @@ from functools import partial
 from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session
 
-from flexgait.tuning import complete_tuning
+from flexgait.tuning import complete_tuning, contradictions
 from flexgait_server import audit
 from flexgait_server.audit import Actor
 from flexgait_server.errors import Conflict, Forbidden, Refusal
@@ -20,10 +20,11 @@ from flexgait_server.jsonable import Json, plain
 from flexgait_server.store.base import now
 from flexgait_server.store.tables.jobs import JobRow
 from flexgait_server.store.tables.patients import PatientRow
-from flexgait_server.store.tables.tuning import OPEN, CoreRow, ProposalRow, VersionRow
+from flexgait_server.store.tables.tuning import OPEN, CheckRow, CoreRow, ProposalRow, VersionRow
 from flexgait_server.tuning import versions
-from flexgait_server.tuning.conditions import outdated, present_conditions, with_files
+from flexgait_server.tuning.conditions import outdated, present_conditions, wearer, with_files
 from flexgait_server.tuning.cores import receiving_core, running_cores
+from flexgait_server.tuning.standing import Standing
 from flexgait_server.tuning.work import rehearse_proposal
 
 REHEARSAL, SUGGESTION = "rehearsal", "suggestion"  # kinds of job
@@ -117,6 +118,20 @@ def mark_applied(db: Session, proposal: ProposalRow, message: str | None = None)
         tuning=proposal.tuning,
     )
     add_version(db, version)
+    passed = {"version": version.number, "conditions": wearer(proposal.conditions), "state": "passed"}
+    db.add(CheckRow(patient_id=proposal.patient_id, **passed))
+
+
+def return_to(db: Session, patient_id: int, number: int, cause: str) -> None:
+    """Add a version with the values of an earlier one."""
+    version = VersionRow(
+        patient_id=patient_id,
+        number=versions.next_number(db, patient_id),
+        parent=versions.current_version(db, patient_id).number,
+        reason=f"Automatic return to the values of version {number}. {cause}",
+        tuning=versions.values_by_number(db, patient_id)[number],
+    )
+    add_version(db, version)
 
 
 def require_current(db: Session, patient_id: int, base_version: int) -> VersionRow:
@@ -176,8 +191,10 @@ def propose(
 
 
 def start_rehearsal(db: Session, proposal: ProposalRow) -> None:
-    """Commit, and rehearse it beside its base, unless that has begun already."""
-    if proposal.job_id is None:
+    """Commit, and rehearse it beside its base, unless that has begun already, or its values disagree."""
+    if faults := contradictions(proposal.tuning):
+        move(db, proposal, "refused", " ".join(faults))
+    elif proposal.job_id is None:
         base = versions.todays_values(
             versions.find_version(db, proposal.patient_id, proposal.base_version).tuning
         )
@@ -190,8 +207,12 @@ def start_rehearsal(db: Session, proposal: ProposalRow) -> None:
 
 
 def judge(db: Session, proposal: ProposalRow, verdict: Json) -> None:
-    proposal.rehearsal = plain(verdict)
-    message = " ".join(filter(None, [*verdict["reasons"], verdict.get("caveat")]))
+    rehearsal = plain(verdict)
+    if verdict["passed"] and (before := Standing(db, proposal.patient_id).suspension(proposal.tuning)):
+        warning = f"These are the values of version {before.version}, which is suspended. {before.message}"
+        rehearsal["caveat"] = " ".join(filter(None, [warning, verdict.get("caveat")]))
+    proposal.rehearsal = rehearsal
+    message = " ".join(filter(None, [*verdict["reasons"], rehearsal.get("caveat")]))
     move(db, proposal, "pending" if verdict["passed"] else "refused", message or None)
 
 
@@ -220,6 +241,11 @@ def approve(db: Session, proposal: ProposalRow, user: Actor) -> None:
         raise Conflict("Another change is on its way to the robot. Wait until it is applied.")
 
     core = receiving_core(db, patient.id)
+    if core and core.session.measurements not in (None, patient.measurements):
+        raise Conflict(
+            f"Session {core.session_id} began with other measurements than this change was rehearsed for. "
+            "End it, and propose the change again."
+        )
     proposal.version = versions.next_number(db, patient.id)
     proposal.decider_id, proposal.decided_at = user.id, now()
     proposal.session_id = core.session_id if core else None

@@ -7,8 +7,8 @@ from sqlalchemy.orm import Session
 
 from flexgait_server import audit
 from flexgait_server.jsonable import Json
-from flexgait_server.store.tables.tuning import CoreRow, ProposalRow, VersionRow
-from flexgait_server.tuning import proposals, versions
+from flexgait_server.store.tables.tuning import CheckRow, CoreRow, ProposalRow
+from flexgait_server.tuning import checks, proposals, versions
 
 _FELL = "The robot fell while the change was on trial."
 _CUT_OFF = "The session was cut off while the change was on trial, so it is not known to be safe."
@@ -51,16 +51,18 @@ def note_reversal(
             proposal.reverted_s = time_s
             proposals.move(db, proposal, "reverted", reason)
             undone.append(proposal.version)
-    current = versions.current_version(db, patient_id)
-    if current.number in undone:
-        version = VersionRow(
-            patient_id=patient_id,
-            number=versions.next_number(db, patient_id),
-            parent=current.number,
-            reason=f"Automatic return to the values of version {good_version}. {reason}",
-            tuning=versions.find_version(db, patient_id, good_version).tuning,
-        )
-        proposals.add_version(db, version)
+    if versions.current_version(db, patient_id).number in undone:
+        proposals.return_to(db, patient_id, good_version, reason)
+
+
+def _note_fall(db: Session, core: CoreRow, patient_id: int) -> None:
+    """A robot that reports no version, or one that it was never sent, is taken to run on its first."""
+    sent = [proposal.version for proposal in _sent(db, core, patient_id)]
+    version = core.version if core.version in sent else core.first_version
+    robot = "simulated robot" if core.session.simulated else "robot"
+    message = f"The {robot} fell on it in session {core.session_id}."
+    where = {"patient_id": patient_id, "session_id": core.session_id}
+    checks.suspend(db, CheckRow(**where, version=version, state="fell", message=message))
 
 
 def note_end(db: Session, core: CoreRow, patient_id: int, time_s: float | None, core_heard: bool) -> None:
@@ -71,6 +73,7 @@ def note_end(db: Session, core: CoreRow, patient_id: int, time_s: float | None, 
     good_version = core.good_version or core.first_version
     if core.session.outcome == "fall":
         note_reversal(db, core, patient_id, good_version, _FELL, time_s)
+        _note_fall(db, core, patient_id)
     elif not core_heard:
         note_reversal(db, core, patient_id, good_version, _CUT_OFF, time_s)
     cause = "The session ended before it took effect."

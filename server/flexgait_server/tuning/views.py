@@ -9,13 +9,18 @@ from sqlalchemy.orm import Session
 from flexgait.tuning import SCHEMA
 from flexgait_server.hooks import services_of
 from flexgait_server.jsonable import Json
+from flexgait_server.store.tables.patients import PatientRow
 from flexgait_server.store.tables.tuning import CoreRow, ProposalRow, VersionRow
 from flexgait_server.tuning import versions, wording
+from flexgait_server.tuning.conditions import present_conditions
+from flexgait_server.tuning.cores import first_step_after, first_step_in_force, running_cores
+from flexgait_server.tuning.standing import Standing
 from flexgait_server.workers.link import Progress
 
 ProposalState = Literal[
     "checking", "refused", "pending", "approved", "applied", "reverted", "rejected", "expired"
 ]
+Safety = Literal["shown", "rehearsing", "unproven"]
 
 
 class TunableView(BaseModel):
@@ -49,6 +54,7 @@ class VersionView(BaseModel):
     reason: str
     created_at: datetime
     values: dict[str, float]
+    suspended: str | None = Field(description="Why no session may start on these values as they stand.")
 
 
 class CoreView(BaseModel, from_attributes=True):
@@ -59,6 +65,8 @@ class CoreView(BaseModel, from_attributes=True):
     controller: str
     first_version: int
     version: int | None = Field(description="The one that governs; null until the core has reported.")
+    first_step: int | None = Field(None, description="From which `version` governs; null until it lands.")
+    suspended: bool = Field(False, description="The values of `version` are suspended.")
     waiting: int | None = Field(description="A version that waits until both feet are down.")
     ramping: bool
     good_version: int | None = Field(description="Differs from `version` while that is on trial.")
@@ -66,7 +74,24 @@ class CoreView(BaseModel, from_attributes=True):
     current: bool = Field(False, description="`version` has the values of the patient's current version.")
 
 
+class SuspensionView(BaseModel, from_attributes=True):
+    id: int
+    version: int
+    created_at: datetime
+    message: str
+    session_id: int | None
+
+
+class SuspensionDetails(SuspensionView):
+    rehearsal: Json | None = Field(description="As a proposal's. Null after a fall.")
+
+
 class TuningView(VersionView):
+    safety: Safety = Field(
+        description="For the patient's present measurements and robot. Unless it is `shown`, a session "
+        "rehearses this version before it walks."
+    )
+    suspension: SuspensionView | None = Field(description="The latest, until a later change is approved.")
     sessions: list[CoreView] = Field(description="Those that run. An approved change goes to the first.")
 
 
@@ -89,13 +114,15 @@ class ProposalSummary(BaseModel, from_attributes=True):
     version: int | None = Field(description="Its number, from its approval on.")
     session_id: int | None
     applied_s: float | None
+    first_step: int | None = Field(None, description="The first that it governed, once that has landed.")
     reverted_s: float | None
 
 
 class ProposalView(ProposalSummary):
     conditions: Json
     rehearsal: Json | None = Field(
-        description="Simulated: `passed`, `reasons`, `proposed` and `current`. `robot` names the stored "
+        description="Simulated: `passed`, `reasons`, `proposed` and `current`, which are the figures of the "
+        "`walk` that failed, or else of the usual one. `robot` names the stored "
         "robot whose model walked, and is null for the built-in one. `caveat` says what that model lacks."
     )
 
@@ -113,29 +140,52 @@ def schema_view() -> list[TunableView]:
     ]
 
 
-def version_view(row: VersionRow) -> VersionView:
+def version_view(row: VersionRow, standing: Standing) -> VersionView:
+    values = versions.todays_values(row.tuning)
+    suspension = standing.suspension(values)
     return VersionView(
         version=row.number,
         parent=row.parent,
         author=Person.model_validate(row.author) if row.author else None,
         reason=row.reason,
         created_at=row.created_at,
-        values=versions.todays_values(row.tuning),
+        values=values,
+        suspended=suspension.message if suspension else None,
     )
 
 
-def core_view(db: Session, core: CoreRow, current: VersionRow) -> CoreView:
+def core_view(db: Session, core: CoreRow, current: VersionRow, standing: Standing) -> CoreView:
     view = CoreView.model_validate(core)
-    view.simulated = core.session.simulated
-    governing = db.query(VersionRow).filter_by(patient_id=current.patient_id, number=core.version).first()
-    view.current = governing is not None and not versions.difference(governing.tuning, current.tuning)
+    view.simulated, view.first_step = core.session.simulated, first_step_in_force(db, core)
+    if core.version is not None and (governing := standing.values.get(core.version)):
+        view.current = not versions.difference(governing, current.tuning)
+        view.suspended = standing.suspension(governing) is not None
     return view
+
+
+def tuning_view(db: Session, patient: PatientRow) -> TuningView:
+    current = versions.current_version(db, patient.id)
+    standing, conditions = Standing(db, patient.id), present_conditions(db, patient)
+    version = version_view(current, standing)
+    check = standing.latest(version.values, conditions)
+    unproven: Safety = "rehearsing" if check and check.state == "checking" else "unproven"
+    last = next((each for each in standing.checks if each.suspends), None)
+    lasting = last and standing.suspension(standing.values[last.version]) is last
+    moved_on = last and current.author_id is not None and current.created_at > last.created_at
+    return TuningView(
+        **dict(version),
+        safety="shown" if standing.shown_safe(version.values, conditions) else unproven,
+        suspension=SuspensionView.model_validate(last) if lasting and not moved_on else None,
+        sessions=[core_view(db, core, current, standing) for core in running_cores(db, patient.id)],
+    )
 
 
 def proposal_summary(db: Session, row: ProposalRow) -> ProposalSummary:
     view = ProposalSummary.model_validate(row)
     if row.state == "checking" and row.job_id:
         view.progress = services_of(db).jobs.progress(row.job_id)
+    if row.session_id and row.applied_s is not None:
+        view.first_step = first_step_after(db, row.session_id, row.applied_s)
     return view
 
 

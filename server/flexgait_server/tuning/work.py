@@ -1,13 +1,15 @@
 """The long work of tuning. Each function runs in a worker, and imports the core there.
 
-`conditions` are as `conditions.with_files` gives them.
+`conditions` are as `conditions.with_files` gives them. A search may add the `controller` to improve.
 """
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from flexgait.errors import LogError, ProfileError
+from flexgait.tuning import complete_tuning
 from flexgait_server.devices.robots import build_robot
 from flexgait_server.jsonable import Json
 from flexgait_server.tuning.versions import Values
@@ -22,7 +24,7 @@ def _walk_options(conditions: Json) -> Json:
     from flexgait.gait.planned import PlannedGait
     from flexgait.model import Robot
 
-    options = {name: value for name, value in conditions["options"].items() if name != "gait_id"}
+    options = {name: conditions[name] for name in ["controller"] if name in conditions}
     if conditions["robot"]:
         options["robot"] = Robot.from_text(conditions["profile"], conditions["urdf"])
     if "gait_file" in conditions:
@@ -34,7 +36,9 @@ def _worn_robot(conditions: Json) -> "Robot":
     return build_robot({**conditions, "built_in": not conditions["robot"]})
 
 
-def rehearse_proposal(report: Report, conditions: Json, proposed: Values, current: Values) -> Json:
+def rehearse_proposal(
+    report: Callable[[str, float], None], conditions: Json, proposed: Values, current: Values | None
+) -> Json:
     """The verdict, with the name of the stored `robot` that walked, and any `caveat` about that model."""
     from flexgait.model import Patient
     from flexgait.model.profile import parse_profile
@@ -58,9 +62,11 @@ def rehearse_proposal(report: Report, conditions: Json, proposed: Values, curren
     try:
         return verdict_under(conditions, None if parse_profile(conditions["profile"]).segment else unseated)
     except ProfileError as error:
+        if current is None and proposed == complete_tuning():  # the built-in robot has nothing to add on them
+            return {"passed": True, "reasons": [], "caveat": f"The robot {name!r} cannot be simulated."}
         return verdict_under(
             {**conditions, "robot": None},
-            f"This patient's robot, {name!r}, cannot be simulated. The change was rehearsed on the built-in "
+            f"This patient's robot, {name!r}, cannot be simulated. The tuning was rehearsed on the built-in "
             f"exoskeleton instead, which says little about that robot. {error}",
         )
 

@@ -4,9 +4,13 @@ from types import SimpleNamespace
 
 import pytest
 
+from flexgait.analysis.tracking import score_tracking
 from flexgait.errors import ProfileError
 from flexgait.model import Patient, Robot, exoskeleton
 from flexgait.simulation import Imperfections, Simulation, rehearse, suggest_gains, suggestion
+from flexgait.simulation.allowed_walks import allowed_walks
+from flexgait.training import MODES
+from flexgait.tuning import complete_tuning
 
 PATIENT = Patient(1.72, 80)
 
@@ -30,13 +34,42 @@ def test_a_set_that_cannot_even_stand_is_refused():
     json.dumps(verdict.to_dict(), allow_nan=False)
 
 
+def test_the_walks_reach_the_ends_of_what_a_tuning_allows_whatever_the_last_session_chose():
+    tuning = complete_tuning({"gait.longest_step": 0.25, "rolling.step_length": 0.3})
+    walks = [walk.options for walk in allowed_walks(tuning, {"step_length": 0.1, "controller": "rigid"})]
+    tried = {
+        (each.get("gait", "flat-foot"), each.get("mode", "passive"), each.get("step_length", 0.15))
+        for each in walks
+        if "controller" not in each
+    }
+    lengths = {"flat-foot": (0.15, 0.25), "foot-rolling": (0.3, 0.4)}
+    assert tried == {(gait, mode, each) for gait in lengths for mode in MODES for each in lengths[gait]}
+    assert {"controller": "rigid", "step_length": 0.25} in walks
+    assert all(any(each.get("assistance") == torque for each in walks) for torque in (0, 40))
+
+
 def test_gains_of_the_controller_that_is_not_in_use_are_rehearsed_too():
     verdict = rehearse(PATIENT, {"joints.henke_ankle.kd_motor": 4000}, options={"controller": "rigid"})
-    assert verdict.reasons[0].startswith("With the compensated controller")
+    assert not verdict.passed
+    assert verdict.walk == "passive steps of 0.15 m on flat feet"
+
+
+def test_a_step_length_above_the_longest_step_is_refused_though_it_walks():
+    verdict = rehearse(PATIENT, {"rolling.longest_step": 0.3})
+    assert verdict.reasons == (
+        "With rolling feet, the step length of 0.4 m is above the longest step of 0.3 m.",
+    )
+
+
+def test_a_leg_that_lags_on_rolling_feet_does_not_tip_the_robot():
+    options = {"gait": "foot-rolling", "mode": "active", "assistance": 0, "imperfections": "mismatched"}
+    simulation = Simulation(Patient(1.6, 55), 8, 11, stand_s=1, rest_s=1, **options)
+    assert score_tracking(simulation.robot, simulation.run()).dcm_error < 0.07
 
 
 def test_suggestion_mends_a_weak_gain(monkeypatch):
     monkeypatch.setitem(suggestion._KNOBS, "compensated", ("joints.frontal_hip.k*_link",))
+    monkeypatch.setattr(suggestion, "rehearse", lambda *_: SimpleNamespace(passed=True))
     shares = []
     better = suggest_gains(PATIENT, {"joints.frontal_hip.ki_link": 20000}, progress=shares.append)
     assert better["joints.frontal_hip.ki_link"] > 20000

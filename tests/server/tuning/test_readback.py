@@ -49,6 +49,10 @@ def test_a_change_is_read_back_from_the_walk_and_a_rerun_gives_the_stored_estima
     stored = server.export(session)
     time, version = stored["time"].to_numpy(), stored["tuning.version"].to_numpy()
     assert np.array_equal(version, np.where(time >= proposal["applied_s"], 3, 2))
+    taken = ok(server.client().get(f"/api/sessions/{session}/steps"))
+    first = next((step["number"] for step in taken if step["tuning_version"] == 3), None)
+    assert first == fetch(server, proposal)["first_step"]
+    assert first == ok(server.client().get(f"/api/sessions/{session}/tuning"))["first_step"]
 
     again = ok(server.client().post("/api/sessions", json={"source": "session", "session_id": session}))["id"]
     server.wait(again, lambda session: session["duration_s"] > proposal["applied_s"] + 0.5)
@@ -118,14 +122,12 @@ def test_an_approval_that_reaches_the_core_late_is_not_applied(make_server):
     assert tuning_of(server, patient)["version"] == core_of(server, patient)["version"] == 1
 
 
-def test_the_controller_is_chosen_switched_and_rehearsed(shared_server):
+def test_the_controller_is_chosen_and_switched(shared_server):
     server, patient = shared_server, shared_server.add_patient()
     session = server.walk(patient, controller="rigid", imperfections="harsh")
-    proposal = rehearsed(server, patient)
-    assert proposal["conditions"]["options"] == {"controller": "rigid"}
+    assert core_of(server, patient)["controller"] == "rigid"
     ok(server.client().post(f"/api/sessions/{session}/controller", json={"controller": "compensated"}))
     wait_for(lambda: core_of(server, patient)["controller"] == "compensated")
-    assert "another controller" in approve(server, proposal).json()["detail"]
     switched_s = server.session(session)["duration_s"]
     server.wait(session, lambda session: session["duration_s"] > switched_s + 0.3)
     server.cut_short(session)
@@ -152,6 +154,7 @@ def ended(outcome, **others):
 APPLIED = ("tuning_applied", {"version": 2})
 ON_TRIAL = [APPLIED, status(2, 1)]
 LAPSED, KEPT, UNDONE = ("expired", 1, 0.05), ("applied", 2, 0.06), ("reverted", 3, 0.05)
+SUSPENDED = ("applied", 3, 0.05)
 JOURNALS = {
     "never confirmed": ([], LAPSED),
     "cut off as it was applied": ([APPLIED], UNDONE),
@@ -160,7 +163,7 @@ JOURNALS = {
     "outlived the server on trial": ([*ON_TRIAL, ended("crash", core_heard=True)], KEPT),
     "a robot that went silent on trial": ([*ON_TRIAL, ended("stopped")], UNDONE),
     "fell on trial": ([*ON_TRIAL, ended("fall", core_heard=True)], UNDONE),
-    "fell after its trial": ([*ON_TRIAL, status(2, 2), ended("fall", core_heard=True)], KEPT),
+    "fell after its trial": ([*ON_TRIAL, status(2, 2), ended("fall", core_heard=True)], SUSPENDED),
     "undone by the core": ([*ON_TRIAL, undone(1), ended("stopped", core_heard=True)], UNDONE),
     "undone by a robot that began on no version": ([APPLIED, status(2, 0), undone(0)], UNDONE),
 }

@@ -17,6 +17,7 @@ from flexgait.model.robot import Robot
 from flexgait.training import Training
 
 _BOX_LENGTH, _BOX_WIDTH = 0.65, 0.77  # of the sole's: the rest is left to the stabiliser
+_ROLLING_WIDTH = 0.5  # of that: with more, a rolling foot that is slowed tips onto its edge
 
 
 class Exercise(NamedTuple):
@@ -34,7 +35,8 @@ def exercise_state(robot: Robot, stature: Stature, training: Training) -> Exerci
     pace, box = records(Pace), records(CopBox)
     fill(pace[0], active=training.mode == "active", replans=training.balance == "planner")
     fill(pace[0], imposed=math.nan, wanted=1, smooth=1, granted=1)
-    fill(box[0], ahead=stature.cop_ahead, half_width=_BOX_WIDTH * stature.sole_half_width)
+    width = _BOX_WIDTH * (_ROLLING_WIDTH if training.gait == "foot-rolling" else 1.0)
+    fill(box[0], ahead=stature.cop_ahead, half_width=width * stature.sole_half_width)
     fill(box[0], half_length=_BOX_LENGTH * (stature.toe - stature.heel) / 2)
     return Exercise(pace, box, planner_state(), records(LegGuide, 2), link_records(robot), records(Effort))
 

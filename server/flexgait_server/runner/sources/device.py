@@ -12,9 +12,11 @@ from flexgait.errors import FlexgaitError, LogError
 from flexgait.logs import Recording
 from flexgait.model import Robot
 from flexgait.table import Table
+from flexgait.tuning import complete_tuning
 from flexgait_server.devices.robots import build_robot
 from flexgait_server.errors import Conflict
 from flexgait_server.runner.messages import Reply
+from flexgait_server.runner.rehearsing import rehearse_if_owed
 from flexgait_server.runner.remote_core import RemoteCore, VersionTimes
 from flexgait_server.runner.robot_samples import RobotSamples
 from flexgait_server.runner.run import Run
@@ -29,7 +31,7 @@ _NOTHING = Table(("time",), np.empty((0, 1)))
 
 
 class Device(Source):
-    """Inputs: those of `build_robot`; `session_id`, `tuning` and `tuning_version`."""
+    """Inputs: those of `build_robot`; `session_id`, `tuning`, `tuning_version` and `rehearse`."""
 
     paced, remote = False, True
 
@@ -40,6 +42,10 @@ class Device(Source):
             self.robot = Robot.from_text(*(self._recording.metadata[key] for key in ("profile", "urdf")))
         else:
             self.robot = build_robot(run.inputs)
+        # Defaults that fail must not shut out a robot with a controller of its own, which reports no tuning.
+        self._unsafe = rehearse_if_owed(run)
+        if self._unsafe and run.inputs["tuning"] != complete_tuning():
+            raise self._unsafe
         self._samples = RobotSamples(self.robot, run.inputs["tuning"])
         self.metadata, self.exact = self._samples.metadata, self._samples.exact
         self._versions = VersionTimes()
@@ -101,6 +107,8 @@ class Device(Source):
             self._run.progress("The robot has connected. Waiting for its first samples")
 
     def _hear_status(self, status: protocol.Status) -> None:
+        if self._unsafe:
+            raise self._unsafe
         if not isinstance(self.core, RemoteCore):
             self.core = RemoteCore(self._run, status, self._deliver)
         self.core.hear(status, self._versions)

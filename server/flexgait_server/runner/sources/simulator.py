@@ -4,6 +4,7 @@ from flexgait.gait.planned import PlannedGait
 from flexgait.model import Patient
 from flexgait.simulation import Simulation
 from flexgait.table import Table
+from flexgait_server.runner.rehearsing import rehearse_if_owed
 from flexgait_server.runner.run import Run
 from flexgait_server.runner.source import BATCH_S, Source
 
@@ -13,10 +14,12 @@ _TICKS = round(BATCH_S * 1000)
 class Simulator(Source):
     """Inputs: `measurements` for `Patient`, and `options` for `Simulation`; `real_time`, unless false.
 
-    `gait_file` is the text of a planned gait, if one is walked.
+    `gait_file` is the text of a planned gait, if one is walked. `rehearse` is for `rehearse_if_owed`.
     """
 
     def __init__(self, run: Run) -> None:
+        if failure := rehearse_if_owed(run):
+            raise failure
         self._run = run
         self.paced = self.live = run.inputs.get("real_time", True)
         options = dict(run.inputs["options"])

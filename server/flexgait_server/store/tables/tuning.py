@@ -83,3 +83,23 @@ class CoreRow(Base):
     differs: Mapped[bool] = mapped_column(default=False)
 
     session: Mapped[SessionRow] = relationship(lazy="joined")
+
+
+class CheckRow(Numbered):
+    """What is known of a version's safety. It holds for every version of the patient with the same values.
+
+    A rehearsal under `conditions` is `checking`, in its job or as its session starts, and then `passed` or
+    `failed`. A walk that `fell` has no conditions. `rehearsal` is kept for one that failed.
+    """
+
+    __tablename__ = "tuning_checks"
+
+    patient_id: Mapped[int] = mapped_column(ForeignKey("patients.id", ondelete="CASCADE"), index=True)
+    version: Mapped[int]
+    conditions: Mapped[Json | None]
+    state: Mapped[str] = mapped_column(default="checking", index=True)
+    suspends: Mapped[bool] = mapped_column(default=False)
+    message: Mapped[str | None]
+    rehearsal: Mapped[Json | None] = mapped_column(deferred=True)
+    job_id: Mapped[int | None] = mapped_column(ForeignKey("jobs.id", ondelete="SET NULL"))
+    session_id: Mapped[int | None] = mapped_column(ForeignKey("sessions.id", ondelete="SET NULL"))

@@ -12,8 +12,9 @@ import { Draft } from "../tuning/draft.js";
 import { showForm } from "../tuning/form.js";
 import { proposalTable, versionTable } from "../tuning/history.js";
 import { proposalCard } from "../tuning/proposal.js";
+import { safetyNotice, suspensionEvidence, suspensionNotice } from "../tuning/safety.js";
 import { showStaged } from "../tuning/staged.js";
-import { CONTROLLERS, OPEN, coreSentence } from "../tuning/states.js";
+import { CONTROLLERS, OPEN, coreSentence, inForce } from "../tuning/states.js";
 import { offerSuggestions } from "../tuning/suggest.js";
 
 /** @typedef {import("../tuning/states.js").Proposal} Proposal */
@@ -37,6 +38,7 @@ const staged = showStaged(draft, path, { refresh, proposed: open });
 const showProposal = proposalCard(find("#proposal"), { refresh, stage });
 const lists = [versionTable(find("#versions"), patient.id, { current, stage }), proposalTable(find("#proposals"), patient.id, open)];
 const suggestions = offerSuggestions(path, { current, open });
+const showEvidence = suspensionEvidence(find("#evidence"), path);
 offerDesign(path, draft);
 
 /**
@@ -59,19 +61,22 @@ async function open({ id }) {
   find("#proposal").scrollIntoView();
 }
 
-/** @param {Tuning} current */
-function showCurrent({ version, author, created_at, reason, sessions }) {
+/** @param {Tuning} shown */
+function showCurrent(shown) {
+  const { version, author, created_at, reason, sessions, safety } = shown;
   const origin = [author?.name, dateTime(created_at), reason].filter(Boolean).join(" · ");
   const cores = sessions.map((core) => {
     const link = el("a", { href: `/sessions/${core.session_id}` }, `Session ${core.session_id}`);
     const about = [core.simulated && "simulated", core.controller === "rigid" && CONTROLLERS.rigid].filter(Boolean).join(", ");
-    const amiss = core.differs || (core.version !== null && !core.current);
-    return el("p", { class: amiss ? "notice warn" : "core" }, link, about && ` (${about})`, `: ${coreSentence(core)}`);
+    const amiss = core.differs || core.suspended || (core.version !== null && !core.current);
+    return el("p", { class: amiss ? "notice warn" : "core" }, link, about && ` (${about})`, `: ${coreSentence(core)}`, core.version !== null && el("span", { class: "muted" }, ` ${inForce(core)}.`));
   });
   fill(
     find("#current"),
     el("div", { class: "row" }, el("h2", {}, `Version ${version}`), badge("Current", "good"), el("p", { class: "muted grow reason" }, origin)),
-    cores.length ? cores : el("p", {}, "No session is running. The next one starts on this version."),
+    cores.length ? cores : el("p", {}, "No session is running.", safety === "shown" && " The next one starts on this version."),
+    safetyNotice(shown),
+    suspensionNotice(shown),
   );
 }
 
@@ -85,9 +90,10 @@ async function refresh() {
   if (shownTuning !== JSON.stringify(tuning)) showCurrent(tuning);
   shownTuning = JSON.stringify(tuning);
   staged.update(tuning, recent.filter(({ state }) => OPEN.includes(state)));
+  await showEvidence(tuning);
   const id = chosen ?? recent[0]?.id;
   if (id) await showProposal(id, recent.find((proposal) => proposal.id === id), tuning.sessions);
-  const states = JSON.stringify([tuning.version, recent.map((proposal) => [proposal.id, proposal.state])]);
+  const states = JSON.stringify([tuning.version, tuning.suspension, recent.map((proposal) => [proposal.id, proposal.state])]);
   if (states !== shownLists) await Promise.all(lists.map((list) => list.refresh()));
   shownLists = states;
 }

@@ -15,6 +15,7 @@ const SENTENCES = {
   push: ({ force_n, duration_s }) => `Pushed with ${number(Math.hypot(...force_n), 0, "N")} for ${number(duration_s, 2, "s")}.`,
   tuning_applied: ({ version }) => `Version ${version} took effect.`,
   tuning_reverted: ({ version, good_version, reason }) => `Version ${version} was reverted to version ${good_version}. ${reason ?? ""}`,
+  tuning_rehearsed: ({ version, passed }) => `Version ${version} ${passed ? "passed" : "failed"} its rehearsal before the walk.`,
   tuning_refused: ({ version, detail }) => `Version ${version} was refused. ${detail}`,
   controller: ({ controller }) => `The ${controller} controller took over.`,
   assistance: ({ left, right }) => `Assistance set to ${number(left, 1, "N·m")} on the left and ${number(right, 1, "N·m")} on the right.`,

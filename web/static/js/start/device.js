@@ -2,6 +2,7 @@ import { api } from "../lib/api.js";
 import { empty } from "../lib/components.js";
 import { el, fill } from "../lib/dom.js";
 import { field } from "../lib/forms.js";
+import { startNotice } from "../tuning/safety.js";
 import { startForm } from "./form.js";
 import { patientPicker } from "./patient-picker.js";
 
@@ -23,9 +24,11 @@ export async function mount(element, { offer }) {
   );
   const nothing = robots.length > 1 && el("option", { value: "" }, "Choose a robot");
   const hint = "Start the session first, and then the robot's program. The session waits for 15 minutes.";
+  const patient = await patientPicker({ required: true });
   const fields = [
     field("Robot", el("select", { name: "robot_id", required: true }, nothing, options), hint),
-    (await patientPicker({ required: true })).element,
+    patient.element,
+    startNotice(patient.select),
   ];
   startForm(element, fields, "Wait for the robot", (values) =>
     api.post("/api/sessions", {

@@ -22,6 +22,8 @@ function read(tunable, text) {
 export class Draft extends EventTarget {
   /** @type {Map<string, string>} */
   #typed = new Map();
+  /** The keys of a set that was staged as a whole, changed or not. @type {string[]} */
+  #pinned = [];
 
   /** @param {import("./schema.js").Version} base */
   constructor(base) {
@@ -71,15 +73,17 @@ export class Draft extends EventTarget {
     this.#loaded();
   }
 
-  /** Stage these values and no others. @param {Values} values */
+  /** Stage these values and no others. They all stay if the base moves on. @param {Values} values */
   replace(values) {
     this.#typed.clear();
+    this.#pinned = Object.keys(values);
     this.add(values);
   }
 
   /** Carry the edits over to a newer version. The other fields take its values. @param {import("./schema.js").Version} base */
   rebase(base) {
-    const edited = new Set([...this.changes, ...this.faults].map(({ key }) => key));
+    if (this.empty) this.#pinned = [];
+    const edited = new Set([...this.#pinned, ...[...this.changes, ...this.faults].map(({ key }) => key)]);
     this.#typed = new Map([...this.#typed].filter(([key]) => edited.has(key)));
     this.base = base;
     this.#loaded();

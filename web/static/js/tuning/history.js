@@ -78,9 +78,15 @@ export function versionTable(element, patientId, { current, stage }) {
       el("a", { class: "button quiet small", href, download: "", "aria-label": `Export: ${name}` }, "Export"),
     );
   }
+  /** @param {Version} row */
+  const versionCell = ({ version, suspended }) => [
+    `${version}\u00a0`,
+    version === current() && badge("Current", "good"),
+    suspended && el("span", { title: suspended }, badge("Suspended", "bad")),
+  ];
   /** @type {import("../lib/components.js").Column<Version>[]} */
   const columns = [
-    { title: "Version", cell: ({ version }) => [`${version}\u00a0`, version === current() && badge("Current", "good")] },
+    { title: "Version", cell: versionCell },
     ...SHARED,
     { title: "Actions", numeric: true, cell: actions },
   ];

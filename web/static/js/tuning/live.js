@@ -3,7 +3,7 @@ import { api } from "../lib/api.js";
 import { el, fill, setText } from "../lib/dom.js";
 import { onClick } from "../lib/forms.js";
 import { mayApprove, review } from "./review.js";
-import { CONTROLLERS, coreSentence, stateSentence } from "./states.js";
+import { CONTROLLERS, coreSentence, inForce, stateSentence } from "./states.js";
 
 /** @typedef {import("./states.js").Proposal} Proposal */
 /** @typedef {import("./states.js").Core} Core */
@@ -11,15 +11,19 @@ import { CONTROLLERS, coreSentence, stateSentence } from "./states.js";
 const RETRY_MS = 2000;
 
 /**
- * What to say, and in which tone. With no tone it is routine.
- * @param {Core | undefined} core Undefined once the session has ended.
+ * What to say beside the version in force, and in which tone. With no tone it is routine.
+ * @param {Core} core
+ * @param {boolean} running
  * @param {Proposal[]} open
  * @param {Proposal | undefined} decided The last that was approved for this session.
  * @returns {[string, "" | "info" | "warn"]}
  */
-function news(core, open, decided) {
+function news(core, running, open, decided) {
   const failed = decided && decided.state !== "applied" ? `${stateSentence(decided)} ` : "";
-  if (!core) return [decided ? stateSentence(decided) : "", failed ? "warn" : ""];
+  if (!running) {
+    const suspended = core.suspended ? "This version is suspended: the Tuning tab says why." : "";
+    return [`${failed}${suspended}` || "The session ended on it.", failed || suspended ? "warn" : ""];
+  }
   const [request] = open;
   if (request && decided?.state !== "approved") {
     const others = open.length > 1 ? ` (1 of ${open.length})` : "";
@@ -27,7 +31,7 @@ function news(core, open, decided) {
     return [`${failed}${request.author.name} asks to change the tuning${others}.${waits} “${request.reason}”`, "info"];
   }
   const onTrial = core.version !== core.good_version;
-  const amiss = failed || core.differs || (core.version !== null && !core.current);
+  const amiss = failed || core.differs || core.suspended || (core.version !== null && !core.current);
   return [`${failed}${coreSentence(core)}`, amiss ? "warn" : onTrial ? "info" : ""];
 }
 
@@ -58,17 +62,19 @@ export function mount(element, { stream }) {
   const path = `/api/patients/${patient.id}`;
   /** @type {Proposal | undefined} */
   let request;
-  let latest = 0;
+  let [latest, awaitsStep] = [0, false];
+  const version = el("strong", { class: "in-force" });
   const text = el("p", { role: "status" });
   const reviewButton = onClick(el("button", { class: "primary" }, "Review…"), () => request && review(request));
   const controller = source === "simulator" && !atBedside ? controllerSwitch(id) : null;
-  const bar = el("section", { "aria-label": "Tuning" }, text, reviewButton, controller?.element);
+  const bar = el("section", { "aria-label": "Tuning" }, version, text, reviewButton, controller?.element);
   if (!atBedside) bar.append(el("a", { class: "button quiet small", href: `/patients/${patient.id}/tuning` }, "Tuning"));
 
   async function refresh() {
     const turn = ++latest;
     const replies = await Promise.all([
       api.get(`${path}/tuning`),
+      api.get(`/api/sessions/${id}/tuning`),
       api.get(`${path}/proposals`, { state: "pending" }),
       api.get(`${path}/proposals`, { approved_for: id, limit: 1 }),
     ]).catch(() => null);
@@ -77,19 +83,23 @@ export function mount(element, { stream }) {
       setText(text, "The tuning cannot be read from the server just now.");
       return void (stream.failure || setTimeout(() => turn === latest && refresh(), RETRY_MS));
     }
-    /** @type {[import("./states.js").Tuning, Proposal[], Proposal[]]} */
-    const [tuning, pending, [decided]] = replies;
-    const core = tuning.sessions.find(({ session_id }) => session_id === id);
-    const open = core && core === tuning.sessions[0] ? pending.reverse() : [];
+    /** @type {[import("./states.js").Tuning, Core | null, Proposal[], Proposal[]]} */
+    const [tuning, core, pending, [decided]] = replies;
+    if (!core) return;
+    const running = tuning.sessions.some(({ session_id }) => session_id === id);
+    const open = tuning.sessions[0]?.session_id === id ? pending.reverse() : [];
     open.sort((a, b) => Number(mayApprove(b)) - Number(mayApprove(a)));
-    const [sentence, tone] = news(core, open, decided);
+    const [sentence, tone] = news(core, running, open, decided);
     request = decided?.state === "approved" ? undefined : open.find(mayApprove);
     reviewButton.hidden = !request;
-    controller?.show(core);
-    setText(text, sentence);
+    controller?.show(running ? core : undefined);
+    awaitsStep = running && core.first_step === null;
+    setText(version, running || core.first_step ? inForce(core) : `Tuning version ${core.version}`);
+    setText(text, atBedside && !tone ? "" : sentence);
     bar.className = `card tuning-bar ${tone}`;
-    if (!(atBedside ? tone : sentence)) fill(element);
+    if (!running && core.version === null) fill(element);
     else if (!bar.isConnected) fill(element, bar);
   }
   for (const type of ["hello", "tuning"]) stream.on(type, refresh);
+  stream.on("event", ({ kind }) => kind === "step" && awaitsStep && refresh());
 }

@@ -102,7 +102,7 @@ function build(element, id, actions) {
 
   /** @type {(summary: Proposal | undefined, cores: Core[]) => Promise<void>} */
   return async (summary, cores) => {
-    if (!proposal || (summary && summary.state !== proposal.state)) {
+    if (!proposal || (summary && (summary.state !== proposal.state || summary.first_step !== proposal.first_step))) {
       const loaded = await api.get(`/api/proposals/${id}`);
       if (!header.isConnected) return;
       draw((proposal = loaded));

@@ -7,16 +7,22 @@ import { colour } from "../lib/theme.js";
 
 /**
  * @typedef {Record<string, (number | null)[]>} Traces
- * @typedef {{ fell: boolean, vibration: number | null, saturation: number | null, clearance: number | null,
+ * @typedef {{ fell: boolean, finished: boolean, steps?: number, vibration: number | null, saturation: number | null, clearance: number | null,
  *   toe_rmse: number[] | null, dcm_error: number | null, traces: Traces }} Walk
  * @typedef {{ passed: boolean, reasons: string[], proposed: Walk | null, current: Walk | null,
- *   robot?: string | null, caveat?: string | null }} Verdict
+ *   walk?: string, robot?: string | null, caveat?: string | null }} Verdict
  * @typedef {[string, (walk: Walk) => string]} Figure
  */
 
+/** @param {Walk} walk */
+function falls({ fell, finished, steps }) {
+  if (finished && !fell) return "None";
+  return `${fell ? "Fell" : "Stalled"}${steps === undefined ? "" : ` after ${steps} ${steps === 1 ? "step" : "steps"}`}`;
+}
+
 /** @type {Figure[]} */
 const FIGURES = [
-  ["Falls", (walk) => (walk.fell ? "Fell" : "None")],
+  ["Falls", falls],
   ["Lowest toe clearance", (walk) => millimetres(walk.clearance)],
   ["Toe off its path, typically", (walk) => millimetres(walk.toe_rmse && Math.hypot(...walk.toe_rmse), 1)],
   ["Largest balance error", (walk) => millimetres(walk.dcm_error)],
@@ -37,11 +43,13 @@ const PLOTS = [
 ];
 
 /** @param {Verdict} verdict */
-export function rehearsalTable({ current, proposed }) {
+export function rehearsalTable({ passed, walk: shown, current, proposed }) {
   /** @type {(title: string, walk: Walk | null) => import("../lib/components.js").Column<Figure>} */
   const column = (title, walk) => ({ title, numeric: true, cell: ([, read]) => (walk ? read(walk) : MISSING) });
-  const columns = [column("Current", current), column("Proposed", proposed)];
-  return table("Simulated rehearsal", [{ title: "Simulated rehearsal", cell: ([name]) => name }, ...columns], FIGURES);
+  const columns = current ? [column("Current", current), column("Proposed", proposed)] : [column("This version", proposed)];
+  const figures = table("Simulated rehearsal", [{ title: "Simulated rehearsal", cell: ([name]) => name }, ...columns], FIGURES);
+  const caption = shown && el("p", {}, el("strong", {}, passed ? "The walk shown: " : "The walk that failed: "), `${shown}.`);
+  return el("div", { class: "stack tight" }, caption, figures);
 }
 
 /**

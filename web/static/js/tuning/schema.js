@@ -10,7 +10,7 @@ import { unitSymbol } from "../lib/format.js";
  * @typedef {{ key: string, before: number, after: number }} Change
  * @typedef {{ id: number, name: string }} Person
  * @typedef {{ version: number, parent: number | null, author: Person | null, reason: string, created_at: string,
- *   values: Values }} Version
+ *   values: Values, suspended: string | null }} Version
  */
 
 /** @type {Tunable[]} */

@@ -57,7 +57,7 @@ export function showStaged(draft, path, { refresh, proposed }) {
    */
   function stage(values, why) {
     draft.replace({}); // an empty draft moves to the current version
-    draft.add(values);
+    draft.replace(values);
     reason.value = draft.empty ? "" : why;
   }
 

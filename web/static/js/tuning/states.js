@@ -8,11 +8,14 @@ import { clock, timeOfDay } from "../lib/format.js";
  * @typedef {{ id: number, patient_id: number, state: State, message: string | null, author: Person, reason: string,
  *   progress: { fraction: number | null } | null, base_version: number, changes: import("./schema.js").Change[],
  *   created_at: string, expires_at: string | null, decider: Person | null, version: number | null,
- *   session_id: number | null, applied_s: number | null, reverted_s: number | null,
+ *   session_id: number | null, applied_s: number | null, first_step: number | null, reverted_s: number | null,
  *   rehearsal?: import("./rehearsal.js").Verdict | null }} Proposal
  * @typedef {{ session_id: number, simulated: boolean, controller: string, version: number | null,
- *   waiting: number | null, ramping: boolean, good_version: number | null, differs: boolean, current: boolean }} Core
- * @typedef {import("./schema.js").Version & { sessions: Core[] }} Tuning
+ *   waiting: number | null, ramping: boolean, good_version: number | null, differs: boolean, current: boolean,
+ *   first_step: number | null, suspended: boolean }} Core
+ * @typedef {{ id: number, version: number, created_at: string, message: string }} Suspension
+ * @typedef {import("./schema.js").Version & { sessions: Core[], safety: "shown" | "rehearsing" | "unproven",
+ *   suspension: Suspension | null }} Tuning
  */
 
 export const OPEN = ["checking", "pending", "approved"];
@@ -34,14 +37,14 @@ const BADGES = {
 export const stateBadge = ({ state }) => badge(...BADGES[state]);
 
 /** @param {Proposal} proposal */
-export function stateSentence({ state, message, author, decider, version, expires_at, applied_s, reverted_s }) {
+export function stateSentence({ state, message, author, decider, version, expires_at, applied_s, first_step, reverted_s }) {
   const rejection = decider?.id === author.id ? "Withdrawn" : "Declined";
   const sentences = {
     checking: ["It is being rehearsed on a model of this patient and their robot."],
-    refused: ["The rehearsal refused it, and nothing has changed.", message],
+    refused: ["It was refused, and nothing has changed.", message],
     pending: [`It passed its rehearsal. A physiotherapist has until ${timeOfDay(expires_at)} to approve it.`, message],
     approved: [`Approved by ${decider?.name}, and not yet applied: the robot has not confirmed it.`],
-    applied: [`Approved by ${decider?.name}, as version ${version}.`, message ?? `The robot took it at ${clock(applied_s)}.`],
+    applied: [`Approved by ${decider?.name}, as version ${version}.`, message ?? `The robot took it at ${clock(applied_s)}${first_step ? `, from step ${first_step}` : ""}.`],
     reverted: [`Version ${version} was undone at ${clock(reverted_s)}, and the last good tuning is back.`, message],
     rejected: [`${rejection} by ${decider?.name}.`, message],
     expired: ["It has expired, and was not applied.", message],
@@ -49,14 +52,19 @@ export function stateSentence({ state, message, author, decider, version, expire
   return sentences[state].filter(Boolean).join(" ");
 }
 
+/** The version in force, and since when. @param {Core} core */
+export const inForce = ({ version, first_step }) =>
+  version === null ? "" : `Tuning version ${version}, from ${first_step ? `step ${first_step}` : "the next step"}`;
+
 /** @param {Core} core */
-export function coreSentence({ version, waiting, ramping, good_version, differs, current }) {
+export function coreSentence({ version, waiting, ramping, good_version, differs, current, suspended }) {
   if (version === null) return "The robot has not reported its tuning yet.";
   const trial = version === good_version ? "" : `, on trial: if it misbehaves, version ${good_version} comes back`;
   const sentences = [
     `The robot ${ramping ? "is easing into" : "runs on"} tuning version ${version}${trial}.`,
     waiting !== null && `Version ${waiting} waits until both feet are down.`,
     differs && "The values that it reports are not those of that version.",
+    suspended && "That version is suspended: the Tuning tab says why.",
     !current && "The patient's current version has other values.",
   ];
   return sentences.filter(Boolean).join(" ");

@@ -1,0 +1,96 @@
+"""The walks that stand for all that a tuning allows, each with the limits that it is held to.
+
+A session chooses a gait, a mode, a step length up to the longest, assistance up to the most, and for a
+passive walk on flat feet the controller. The patient may then do nothing, push hard, or cramp. The walks
+take the ends of these ranges. Most are on a robot that is worse than its model, where a tuning that would
+fall once in a long walk shows large errors within a few steps.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from flexgait.gait.choice import find_gait
+from flexgait.simulation.brief_walk import EXACT, LIMITS, Limits, Options, Plant, Walk
+from flexgait.simulation.imperfections import PRESETS
+from flexgait.training import GAITS, Training, within_limits
+
+_MISMATCHED = PRESETS["mismatched"]
+_HEAVIER = Plant("with a heavier patient", _MISMATCHED, seed=3)
+_LIGHTER = Plant("with a lighter patient", _MISMATCHED, seed=11)
+_SOFTER = Plant(
+    "on a softer, slower robot", replace(_MISMATCHED, stiffness_error=0.15, sensor_delay=0.002), 2
+)
+_PUSHED = replace(_SOFTER, words=f"{_SOFTER.words} that is pushed", pushed=True)
+
+_SHORT_STEP = 0.2  # m: LIMITS are for passive steps on flat feet up to this long
+_WIDER = replace(LIMITS, saturation=0.05, dcm_error=0.081)
+_ADVERSE = Limits(vibration=30.0, saturation=0.125, clearance=-math.inf, toe_error=0.08, dcm_error=0.126)
+_MARGIN = Limits(vibration=45.0, saturation=0.2, clearance=-math.inf, toe_error=0.08, dcm_error=0.08)
+_ACTIVE = replace(_MARGIN, dcm_error=0.1)  # a change of pace takes the CoP to the planner's bounds
+
+_FEET = {"flat-foot": "flat feet", "foot-rolling": "rolling feet"}
+_SHORTEST = 0.05  # m
+
+
+def usual_walk(tuning: Mapping[str, float], options: Options) -> Walk:
+    """The walk that these options ask for, as modelled. It must be smooth as well as safe."""
+    chosen = within_limits(options, tuning)
+    gait, mode = chosen.get("gait", Training.gait), chosen.get("mode", Training.mode)
+    if not isinstance(gait := find_gait(gait), str):
+        return Walk("the planned gait", chosen, _WIDER)
+    if (length := chosen.get("step_length")) is None:
+        length = tuning[f"{GAITS[gait]}.step_length"]
+    gentle = (gait, mode) == (Training.gait, Training.mode) and length <= _SHORT_STEP
+    rigid = " with the rigid PID" if chosen.get("controller") == "rigid" else ""
+    return Walk(_steps(mode, length, gait) + rigid, chosen, LIMITS if gentle else _WIDER)
+
+
+def planned_walks(tuning: Mapping[str, float], options: Options) -> list[Walk]:
+    """A planned gait, whole: as modelled, and on a worse robot."""
+    walk = usual_walk(tuning, options)
+    return [walk, replace(walk, limits=_ADVERSE, plant=_PUSHED)]
+
+
+def allowed_walks(tuning: Mapping[str, float], options: Options) -> list[Walk]:
+    """The first is the one to show if none fails. Of the options, all but `robot` only add walks."""
+    robot = {name: value for name, value in options.items() if name == "robot"}
+    walks = [usual_walk(tuning, robot)]
+    for gait in reversed(GAITS):
+        walks += [replace(walk, options={**walk.options, **robot}) for walk in _built_in_walks(tuning, gait)]
+    if not isinstance(find_gait(options.get("gait", Training.gait)), str):
+        return planned_walks(tuning, options) + walks
+    if options.keys() - robot.keys():
+        return [replace(usual_walk(tuning, options), limits=_ACTIVE), *walks]
+    return walks
+
+
+def _steps(mode: str, length: float, gait: str) -> str:
+    return f"{mode} steps of {length:g} m on {_FEET[gait]}"
+
+
+def _built_in_walks(tuning: Mapping[str, float], gait: str) -> Iterator[Walk]:
+    most = tuning["training.most_assistance"]
+    usual, longest = (tuning[f"{GAITS[gait]}.{name}"] for name in ("step_length", "longest_step"))
+
+    def passive(length: float, plant: Plant, steps: int) -> Walk:
+        return Walk(
+            _steps("passive", length, gait), {"gait": gait, "step_length": length}, _MARGIN, plant, steps
+        )
+
+    def active(length: float, plant: Plant, steps: int, who: str, **choices: object) -> Walk:
+        options = {"gait": gait, "step_length": length, "mode": "active", **choices}
+        return Walk(f"{_steps('active', length, gait)}, {who}", options, _ACTIVE, plant, steps)
+
+    strong = {"assistance": most, "patient_effort": "strong"}
+    cramping = {"assistance": {"left": 0.0, "right": most}, "patient_effort": "spasms"}
+    rolling, pushing = gait != "flat-foot", f"pushing hard with {most:g} N.m of assistance"
+    yield passive(longest, _PUSHED, 12 if rolling else 8)
+    yield active(longest, _SOFTER if rolling else _HEAVIER, 8, pushing, **strong)
+    yield active(longest, _SOFTER, 8, "with no effort or assistance", assistance=0.0)
+    yield active(usual, _LIGHTER, 6, "with spasms and one leg assisted", **cramping)
+    if rolling:
+        yield passive(usual if usual < longest else min(usual, _SHORTEST), EXACT, 6)
+    else:
+        rigid = {"step_length": longest, "controller": "rigid"}
+        yield Walk(f"{_steps('passive', longest, gait)} with the rigid PID", rigid, _MARGIN, _SOFTER, 8)

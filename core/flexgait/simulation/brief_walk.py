@@ -1,0 +1,157 @@
+"""One short simulated walk of a rehearsal, and its figures."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from flexgait.analysis.tracking import score_tracking
+from flexgait.errors import ProfileError
+from flexgait.model.patient import Patient
+from flexgait.model.robot import Robot
+from flexgait.simulation.imperfections import Imperfections
+from flexgait.simulation.simulation import Simulation
+from flexgait.table import Table, axes
+from flexgait.training import within_limits
+
+Options = Mapping[str, Any]
+
+_STAND_S, _REST_S = 1.0, 1.5
+_PUSH_STEP, _PUSH_S = 2, 0.1
+_PUSH = np.array([0.25, 0.375, 0.0])  # N for each kg of robot and patient
+_LONGEST_STEP_S = 5.0  # besides the longest pause: a walk that takes longer has stalled
+_CHUNK_TICKS, _TRACE_TICKS = 250, 20
+
+
+@dataclass(frozen=True)
+class Limits:
+    vibration: float  # N.m rms above 12 Hz
+    saturation: float  # share of the time
+    clearance: float  # m
+    toe_error: float  # m rms, on any axis
+    dcm_error: float  # m
+
+
+LIMITS = Limits(vibration=20.0, saturation=0.02, clearance=0.005, toe_error=0.06, dcm_error=0.045)
+
+
+@dataclass(frozen=True)
+class Plant:
+    """How the robot that walks differs from its model. The seed draws the sign of each imperfection."""
+
+    words: str
+    imperfections: Imperfections
+    seed: int
+    pushed: bool = False
+
+
+EXACT = Plant("", Imperfections(), seed=2)
+
+
+@dataclass(frozen=True)
+class Walk:
+    """`options` are for `Simulation`, and `words` say what they are."""
+
+    words: str
+    options: Options
+    limits: Limits
+    plant: Plant = EXACT
+    steps: int = 6
+
+    @property
+    def title(self) -> str:
+        return ", ".join(filter(None, (self.words, self.plant.words)))
+
+
+@dataclass(frozen=True)
+class Rehearsal:
+    """One short simulated walk. Its figures are those of `Tracking`, and None if it fell too soon to tell.
+
+    `traces` has `time`, `toe_error.x/y/z`, `dcm_error`, `clearance` and `vibration` at 50 Hz, in SI units.
+    `steps` is how many it took.
+    """
+
+    fell: bool
+    finished: bool
+    vibration: float | None
+    saturation: float | None
+    clearance: float | None
+    toe_rmse: tuple[float, ...] | None
+    dcm_error: float | None
+    traces: dict[str, list[float | None]]
+    steps: int = 0
+
+    def faults(self, limits: Limits = LIMITS) -> list[str]:
+        """What is wrong with it, as clauses."""
+        if self.fell or not self.finished:
+            return ["the robot fell" if self.fell else "the walk stalled"]
+        vibration, saturation, clearance = self.vibration or 0, self.saturation or 0, self.clearance or 0
+        toe, dcm = max(self.toe_rmse or [0]), self.dcm_error or 0
+        checks = [
+            (vibration > limits.vibration, "a motor vibrated by", vibration, limits.vibration, 1, "N.m"),
+            (
+                saturation > limits.saturation,
+                "a motor saturated for",
+                saturation,
+                limits.saturation,
+                100,
+                "%",
+            ),
+            (clearance < limits.clearance, "the toe cleared only", clearance, limits.clearance, 1000, "mm"),
+            (toe > limits.toe_error, "the toe strayed by", toe, limits.toe_error, 1000, "mm"),
+            (dcm > limits.dcm_error, "balance strayed by", dcm, limits.dcm_error, 1000, "mm"),
+        ]
+        return [
+            f"{what} {scale * value:.1f} {unit} (the limit is {scale * limit:g})"
+            for failed, what, value, limit, scale, unit in checks
+            if failed
+        ]
+
+
+def walk_briefly(patient: Patient, tuning: Mapping[str, float], walk: Walk) -> Rehearsal:
+    """A step length or an assistance beyond this complete tuning's limits is cut to them."""
+    if robot := walk.options.get("robot"):
+        _require_motors(robot)
+    setting = {"steps": walk.steps, "stand_s": _STAND_S, "rest_s": _REST_S, "tuning": tuning}
+    plant = {"seed": walk.plant.seed, "imperfections": walk.plant.imperfections}
+    simulation = Simulation(patient, **{**within_limits(walk.options, tuning), **setting, **plant})
+    chunks, pushed = [simulation.advance(_CHUNK_TICKS)], not walk.plant.pushed
+    longest_s = walk.steps * (_LONGEST_STEP_S + tuning["training.longest_pause"])
+    longest_s += planned.duration_s if (planned := simulation.controller.planned) else 0.0
+    while not simulation.done and chunks[-1]["time"][-1] < longest_s:
+        if not pushed and simulation.controller.steps_done >= _PUSH_STEP:
+            simulation.push((simulation.robot.mass * _PUSH).tolist(), _PUSH_S)
+            pushed = True
+        chunks.append(simulation.advance(_CHUNK_TICKS))
+    log = Table.concatenate(chunks)
+    scores = score_tracking(simulation.robot, log)
+    return Rehearsal(
+        fell=simulation.fell,
+        finished=simulation.done,
+        vibration=_known(scores.vibration),
+        saturation=_known(scores.saturation),
+        clearance=_known(scores.clearance),
+        toe_rmse=tuple(scores.toe_rmse.tolist()) if np.isfinite(scores.toe_rmse).all() else None,
+        dcm_error=_known(scores.dcm_error),
+        traces=_traces(log.rows(slice(None, None, _TRACE_TICKS))),
+        steps=simulation.controller.steps_done,
+    )
+
+
+def _require_motors(robot: Robot) -> None:
+    """Without its rotors' inertia a model shakes under any gains, and so could only ever refuse."""
+    for body in robot.bodies[1:]:
+        if not body.armature > 0:
+            raise ProfileError(f"A rehearsal needs a [[motor]] armature for {body.joint!r}.")
+
+
+def _known(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _traces(log: Table) -> dict[str, list[float | None]]:
+    columns = {name: log[name] for name in ("time", *axes("toe_error"), "clearance", "vibration")}
+    columns["dcm_error"] = np.linalg.norm(log.vector("dcm", "xy") - log.vector("plan.dcm", "xy"), axis=1)
+    return {name: [_known(value) for value in values.round(5).tolist()] for name, values in columns.items()}

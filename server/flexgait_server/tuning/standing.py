@@ -1,0 +1,66 @@
+"""What is known of a version: whether it is shown safe or suspended, and whether it has walked."""
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from flexgait_server.jsonable import Json
+from flexgait_server.store.tables.gait import StepRow
+from flexgait_server.store.tables.sessions import SessionRow
+from flexgait_server.store.tables.tuning import CheckRow, CoreRow, ProposalRow
+from flexgait_server.tuning import versions
+from flexgait_server.tuning.conditions import wearer
+from flexgait_server.tuning.versions import Values
+
+
+class Standing:
+    """A patient's checks, as they are now. Values are as `versions.todays_values` gives them."""
+
+    def __init__(self, db: Session, patient_id: int) -> None:
+        newest_first = select(CheckRow).filter_by(patient_id=patient_id).order_by(CheckRow.id.desc())
+        self.checks = list(db.scalars(newest_first.execution_options(populate_existing=True)))
+        self.values = versions.values_by_number(db, patient_id)
+
+    def _about(self, values: Values) -> list[CheckRow]:
+        return [check for check in self.checks if self.values.get(check.version) == values]
+
+    def suspension(self, values: Values) -> CheckRow | None:
+        """It lasts until these values have passed a later rehearsal."""
+        last = next((each for each in self._about(values) if each.suspends or each.state == "passed"), None)
+        return last if last and last.suspends else None
+
+    def latest(self, values: Values, conditions: Json) -> CheckRow | None:
+        """The last word on these values for that patient and robot. A fall speaks for any."""
+        worn = wearer(conditions)
+        return next((each for each in self._about(values) if each.conditions in (worn, None)), None)
+
+    def shown_safe(self, values: Values, conditions: Json) -> bool:
+        if check := self.latest(values, conditions):
+            return check.state == "passed"
+        return needs_no_rehearsal(values, conditions)
+
+
+def needs_no_rehearsal(values: Values, conditions: Json) -> bool:
+    """The defaults in the built-in exoskeleton, which `benchmarks.rehearsal` rehearses for every size.
+
+    It does not try legs whose lengths were measured.
+    """
+    measured = any(conditions["measurements"].get(name) for name in ("thigh_m", "shank_m"))
+    return values == versions.todays_values({}) and conditions["robot"] is None and not measured
+
+
+def last_that_walked(db: Session, patient_id: int) -> int | None:
+    """The newest version on which the patient took a step, and that was neither undone nor is suspended."""
+    governing = func.coalesce(
+        StepRow.data["tuning_version"].as_integer(), CoreRow.good_version, CoreRow.first_version
+    )
+    stepped = (
+        select(governing)
+        .select_from(CoreRow)
+        .join(SessionRow)
+        .join(StepRow, StepRow.session_id == CoreRow.session_id)
+        .where(SessionRow.patient_id == patient_id)
+    )
+    undone = select(ProposalRow.version).filter_by(patient_id=patient_id, state="reverted")
+    standing = Standing(db, patient_id)
+    walked = set(db.scalars(stepped.distinct())).difference(db.scalars(undone)).intersection(standing.values)
+    return max((each for each in walked if not standing.suspension(standing.values[each])), default=None)
