@@ -7,13 +7,14 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from flexgait.analysis.resampling import resample
-from flexgait.errors import SettingError
+from flexgait.errors import LogError, SettingError
 from flexgait.logs.timing import hole_threshold, usual_step
 from flexgait.table import Floats, Table
 
 __all__ = ["Spectrum", "power_spectrum"]
 
 _FEWEST_SAMPLES = 16
+_MOST_POINTS_A_ROW = 10
 _SEGMENTS_AT_ONCE = 64
 
 
@@ -75,6 +76,8 @@ def _unbroken_runs(table: Table, name: str, step: float) -> list[Floats]:
     """The values at even steps. Each part between holes has its own grid, so a pause costs nothing."""
     time = table["time"]
     parts = np.split(time, np.flatnonzero(np.diff(time) > hole_threshold(step)) + 1)
+    if sum(np.ptp(part) for part in parts) > _MOST_POINTS_A_ROW * len(time) * step:
+        raise LogError("The samples come in bursts, too unevenly for a spectrum.")
     grids = [
         np.append(part.min() + step * np.arange(round(np.ptp(part) / step) + 1), np.nan) for part in parts
     ]

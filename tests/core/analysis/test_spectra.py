@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import welch
 
 from flexgait.analysis.spectra import power_spectrum
-from flexgait.errors import SettingError
+from flexgait.errors import LogError, SettingError
 from flexgait.table import Table
 
 TIME = np.arange(20_000) / 1000
@@ -46,3 +46,10 @@ def test_a_short_table_shortens_the_segment_and_a_tiny_one_has_no_spectrum():
     assert [power_spectrum(table.rows(slice(rows)), "x").segments for rows in (0, 1, 15, 16)] == [0, 0, 0, 1]
     with pytest.raises(SettingError, match="more than 0 s"):
         power_spectrum(table, "x", float("nan"))
+
+
+def test_stamps_a_nanosecond_apart_do_not_ask_for_a_grid_that_fine():
+    rows = np.arange(3000)
+    bursts = Table.from_columns({"time": rows // 3 * 0.015 + rows % 3 * 1e-9, "x": np.sin(rows)})
+    with pytest.raises(LogError, match="too unevenly"):
+        power_spectrum(bursts, "x")
