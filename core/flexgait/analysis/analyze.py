@@ -8,25 +8,23 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from flexgait.analysis.diagnosis import Diagnoser, Fault
-from flexgait.analysis.gait import Alert, Gait, GaitAnalyser, Step
-from flexgait.analysis.gait.analyser import gait_columns
-from flexgait.analysis.scoring import Scorer, Scores, truth_columns
+from flexgait.analysis.diagnosis import Check, Fault
+from flexgait.analysis.estimated_log import FILE_TIME, EstimatedLog
+from flexgait.analysis.gait import Gait
+from flexgait.analysis.pipeline import Found, Pipeline
+from flexgait.analysis.scoring import Scores
 from flexgait.analysis.summary import Coverage, Spread, Summary
-from flexgait.errors import LogError, MissingColumns
-from flexgait.estimation import Calibration, Estimator, TiltEstimator, calibrate, log_columns
+from flexgait.errors import LogError
+from flexgait.estimation import Calibration, Estimator
 from flexgait.estimation.observers.catalog import find_observer
-from flexgait.estimation.results import result_columns
-from flexgait.logs import Finding, Log, LogMapping, TableWriter, open_log
+from flexgait.logs import Finding, LogMapping, TableWriter, open_log
 from flexgait.logs.arrow import joined
 from flexgait.logs.files import PathLike, refuse_overwriting
-from flexgait.logs.wording import listed
 from flexgait.model import Robot
-from flexgait.table import Table, axes
+from flexgait.table import Table
 
 __all__ = ["Analysis", "analyze"]
 
-_CALIBRATION_S = 10.0
 _AHEAD = 3  # chunks: with one, each thread would wait for the slowest at every chunk
 
 T = TypeVar("T")
@@ -44,6 +42,7 @@ class Analysis:
         observer_notes: where the log breaks the observer's assumptions.
         gait: the steps, the alerts and the session's figures; None for a log that gets tilt alone.
         faults: what the diagnosis found wrong with the sensors.
+        checks: which of its checks ran, and why the others did not.
     """
 
     format: str
@@ -57,6 +56,7 @@ class Analysis:
     observer_notes: tuple[str, ...]
     gait: Gait | None
     faults: tuple[Fault, ...]
+    checks: tuple[Check, ...] = ()
 
 
 def analyze(
@@ -87,68 +87,57 @@ def analyze(
         open_log(log, robot=robot, mapping=mapping) as opened,
         TableWriter(out) if out else nullcontext() as writer,
     ):
-        if robot and has_joints(opened.names):
-            imus, names = [imu.name for imu in robot.imus], _robot_columns(opened, robot)
-            calibration = calibrate(robot, opened.read(names, seconds=_CALIBRATION_S), align)
-            estimator: Estimator | TiltEstimator = Estimator(robot, calibration, observer=observer)
-        else:
-            imus, names = imu_columns(opened, robot, align)
-            if observer not in ("cascade", "vqf"):
-                raise LogError(
-                    f"The observer {observer} needs a robot, and a log with its joints and force sensors."
-                )
-            calibration, estimator = None, TiltEstimator(imus)
-        is_scored = robot and all(imu.name in imus for imu in robot.imus)
-        scorer, summary = Scorer(robot) if robot and is_scored else None, Summary()
-        walk = GaitAnalyser(robot) if robot and calibration else None
-        found: list[Step | Alert] = []
-        diagnoser = Diagnoser(robot, names)
+        source = EstimatedLog(opened, robot, observer=observer, align=align)
+        estimator, summary = source.estimator, Summary()
+        pipeline: Pipeline | None = None
+        found: list[Found] = []
         # Three threads share the work: one reads, one estimates and writes, and this one analyses.
         with (
-            closing(_ahead(opened.chunks(names))) as chunks,
+            closing(_ahead(source.chunks)) as chunks,
             closing(_ahead(_written(estimator.stream(chunks), writer))) as results,
         ):
             for both, result in results:
                 summary.add(result)
-                diagnoser.add(both)
-                if scorer:
-                    scorer.add(both, result)
-                if walk:
-                    found += walk.add(both)
+                pipeline = pipeline or Pipeline(robot, both.names)
+                found += pipeline.add(both)
                 if on_progress:
                     on_progress(opened.progress)
         coverage = summary.coverage()
-        if not coverage.estimated_rows:
+        if pipeline is None or not coverage.estimated_rows:
             reason = " ".join(map(str, opened.findings)) or "It has no rows."
             raise LogError(f"No row of {Path(log).name} can be used. {reason}")
-    scores = scorer.scores() if scorer else None
-    diagnoser.finish()
+    found += pipeline.finish()
+    walk = [each for each in found if not isinstance(each, Fault)]
     return Analysis(
         opened.format,
         opened.notes,
         opened.findings,
         coverage,
-        tuple(imus),
-        calibration,
+        tuple(source.imus),
+        source.calibration,
         summary.spreads(),
-        scores,
+        pipeline.scores(),
         tuple(estimator.notes) if isinstance(estimator, Estimator) else (),
-        Gait.of(found + walk.finish(), walk.metrics()) if walk else None,
-        tuple(diagnoser.faults),
+        Gait.of(walk, pipeline.gait.metrics()) if pipeline.gait else None,
+        tuple(pipeline.diagnoser.faults),
+        pipeline.diagnoser.checks,
     )
 
 
 def _written(
     pairs: Iterable[tuple[Table, Table]], writer: TableWriter | None
 ) -> Iterator[tuple[Table, Table]]:
-    """Write each result. Give it beside its log, and alone, in contiguous columns for the analyses."""
+    """Write each result with the file's own times. Give it beside its log, and as it was written.
+
+    Both are views on one array of contiguous columns, which the analyses read fastest.
+    """
     for log, result in pairs:
-        own = log.names[1:]  # the result has the time too
-        values = joined(log.values[:, 1:], result.values, by_columns=True)
-        result = Table(result.names, values[:, len(own) :], result.labels)
+        assert log.names[-1] == FILE_TIME  # it comes to lie where the result's own time would
+        values = joined(log.values, result.values[:, 1:], by_columns=True)
+        written = Table(result.names, values[:, len(log.names) - 1 :], result.labels)
         if writer:
-            writer.write(result)
-        yield Table((*own, *result.names), values, {**log.labels, **result.labels}), result
+            writer.write(written)
+        yield Table((*log.names, *result.names[1:]), values, {**log.labels, **result.labels}), written
 
 
 def _ahead(items: Iterator[T]) -> Generator[T, None, None]:
@@ -160,43 +149,3 @@ def _ahead(items: Iterator[T]) -> Generator[T, None, None]:
             coming.append(thread.submit(next, items, None))
             yield item
             item = coming.popleft().result()
-
-
-def has_joints(names: Iterable[str]) -> bool:
-    """Whether a log has more of a robot than its IMUs. If not, it gets tilt only."""
-    return any(name.startswith(("q.", "force.")) for name in names)
-
-
-def _truth_columns(log: Log, robot: Robot | None) -> list[str]:
-    return [name for name in truth_columns(robot) if name in log.names] if robot else []
-
-
-def _robot_columns(log: Log, robot: Robot) -> list[str]:
-    """The columns to read: those that the estimator, the scores, the steps and the diagnosis use."""
-    needed = log_columns(robot)
-    if missing := [name for name in needed if name not in log.names]:
-        error = MissingColumns(missing, f"the robot {robot.name!r}")
-        if 2 * len(missing) > len(needed):
-            error.args = (f"{error} Is that the right profile? If so, give a mapping.",)
-        raise error
-    optional = [f"{kind}.{joint}" for kind in ("dq", "qref", "tau") for joint in robot.joints]
-    names = [*needed, *(name for name in optional if name in log.names), *_truth_columns(log, robot)]
-    stored = result_columns(robot, toe_error=True)  # an exported session has an earlier result
-    return list(dict.fromkeys([*names, *gait_columns(robot, [n for n in log.names if n not in stored])]))
-
-
-def imu_columns(log: Log, robot: Robot | None, align: bool) -> tuple[list[str], list[str]]:
-    """The IMUs of a log that gets tilt only, and the columns to read."""
-    prefixes = (name.rpartition(".")[0] for name in log.names if name.startswith(("gyro.", "accel.")))
-    imus = list(dict.fromkeys(prefix.partition(".")[2] for prefix in prefixes if "." in prefix))
-    if not imus:
-        raise LogError(
-            f"The log has no IMU columns, such as gyro.NAME.x and accel.NAME.x, among {listed(log.names)}. "
-            "If they have other names, give a mapping."
-        )
-    if align:
-        raise LogError("Alignment needs a robot, and a log with its joints and force sensors.")
-    names = [name for imu in imus for kind in ("gyro", "accel") for name in axes(f"{kind}.{imu}")]
-    if missing := [name for name in names if name not in log.names]:
-        raise MissingColumns(missing, "the tilt estimate")
-    return imus, [*names, *_truth_columns(log, robot)]

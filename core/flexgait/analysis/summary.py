@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from flexgait.logs.timing import hole_threshold, usual_step
 from flexgait.table import Floats, Table
@@ -34,6 +35,12 @@ class Spread:
     peak: float
 
 
+def estimated_rows(result: Table) -> NDArray[np.bool_]:
+    return result.complete(
+        [name for name in result.names if name.startswith("tilt.") and name.endswith(".z")]
+    )
+
+
 class Summary:
     def __init__(self) -> None:
         self._coverage = Coverage(0, 0, 0.0, 0.0)
@@ -49,8 +56,7 @@ class Summary:
                 self._add_squares(name, np.square(result[name]))
 
     def _add_coverage(self, result: Table) -> None:
-        tilts = [name for name in result.names if name.startswith("tilt.") and name.endswith(".z")]
-        estimated = result.complete(tilts)
+        estimated = estimated_rows(result)
         timed = np.isfinite(result["time"])
         time = result["time"][timed]
         steps = np.nan_to_num(np.diff(time, prepend=self._last_time)).clip(min=0)

@@ -1,5 +1,6 @@
 """One sample of every sensor, and where its values lie in a log."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +48,11 @@ def _column_groups(robot: Robot) -> dict[str, list[str]]:
 def log_columns(robot: Robot) -> list[str]:
     """The columns that a log of this robot must have."""
     return [name for kind, names in _column_groups(robot).items() if kind not in _OPTIONAL for name in names]
+
+
+def has_joints(names: Iterable[str]) -> bool:
+    """Whether a log has more of a robot than its IMUs. If not, it gets tilt only."""
+    return any(name.startswith(("q.", "force.")) for name in names)
 
 
 def sensor_columns(robot: Robot) -> list[str]:

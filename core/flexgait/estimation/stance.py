@@ -5,6 +5,7 @@ from flexgait.compiled.vectors import ZERO
 from flexgait.estimation.state import EstimatorState
 
 _MARGIN = 0.02  # of the weight: by how much the other foot must carry more
+_ROUNDING = 1e-5  # s: the delay is a whole number of steps, and where the clock began must not break the tie
 UNLOADED = 0.02  # of the weight: under it a foot has no centre of pressure
 
 
@@ -24,7 +25,7 @@ def choose_stance(state: EstimatorState, dt: float) -> None:
     estimate = state.estimate[0]
     lead = state.feet[1 - estimate.stance].load - state.feet[estimate.stance].load
     estimate.contested = estimate.contested + dt if lead > _MARGIN * estimate.weight else 0.0
-    if estimate.contested > state.gains[0].stance_delay:
+    if estimate.contested > state.gains[0].stance_delay + _ROUNDING:
         estimate.stance, estimate.contested = 1 - estimate.stance, 0.0
 
 

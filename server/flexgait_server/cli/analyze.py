@@ -95,10 +95,21 @@ def _print(analysis: "Analysis", log: Path) -> None:
         print(f"Warning: {finding}")
     for fault in analysis.faults:
         print(f"Diagnosis: {fault}")
-    if not analysis.faults:
-        print("Diagnosis: no sensor fault was found.")
+    for line in _checks(analysis):
+        print(line)
     for alert in analysis.gait.alerts if analysis.gait else ():
         print(f"Alert at {alert.time_s:.2f} s: {alert.message}")
+
+
+def _checks(analysis: "Analysis") -> Iterator[str]:
+    checks = analysis.checks
+    ran = sum(check.ran for check in checks)
+    if not analysis.faults and ran:
+        which = f"all {ran} checks" if ran == len(checks) else f"the {ran} of {len(checks)} checks that ran"
+        yield f"Diagnosis: no sensor fault was found by {which}."
+    for has_run, note in dict.fromkeys((check.ran, check.note) for check in checks if check.note):
+        kinds = ", ".join(check.kind for check in checks if (check.ran, check.note) == (has_run, note))
+        yield f"{'Checked in part' if has_run else 'Not checked'}: {kinds}. {note}"
 
 
 def _calibration(analysis: "Analysis") -> str:

@@ -40,6 +40,11 @@ class Source(ABC):
     fraction: float | None = None
     sampled_s: float | None = None
 
+    @property
+    def known_robot(self) -> Robot | None:
+        """What the samples were taken on, even if they hold only its IMUs."""
+        return self.robot
+
     @abstractmethod
     def read(self) -> Table | None:
         """The next batch, of about BATCH_S if live; None at the end.

@@ -10,6 +10,7 @@ from flexgait.logs import read_log
 from flexgait.model import Patient, load_robot
 from flexgait.simulation import Simulation
 from flexgait.table import Table
+from tests.support.logs import imu_table
 
 
 @pytest.fixture(scope="module")
@@ -169,3 +170,29 @@ def test_any_numbers_give_findings_and_no_error(walk):
         values[:, 1:][random.random(values[:, 1:].shape) < random.choice([1e-3, 1])] = filler
         assert isinstance(diagnose(robot, Table(log.names, values)), list)
     assert diagnose(None, log.rows(slice(0))) == []
+
+
+def test_a_check_that_cannot_run_says_why(data):
+    robot = load_robot(data / "reference-walk" / "robot.toml")
+    log = read_log(data / "reference-walk" / "walk.parquet")
+
+    def unrun(table):
+        diagnoser = Diagnoser(robot, table.names)
+        diagnoser.add(table), diagnoser.finish()
+        return {check.kind: check.note for check in diagnoser.checks if not check.ran}
+
+    assert unrun(log) == {}
+    standing = unrun(log.rows(log["time"] < 2.8))
+    assert set(standing) == {"swap", "delay"} and all("needs a walk" in note for note in standing.values())
+    assert "samples a second" in unrun(log.rows(slice(None, None, 40)))["vibration"]
+    assert len(unrun(log.rows(slice(10)))) == 12
+    log["q.left_knee"][:] = np.degrees(log["q.left_knee"])
+    assert "encoder" in unrun(log)["gyro_bias"]
+    log["force.left_back_in"][:] = np.nan
+    assert "gives no numbers" in unrun(log)["stuck"]
+
+
+def test_a_time_too_large_for_its_window_to_count_ends_the_window_all_the_same():
+    log = imu_table(100)
+    log["time"][50:] += 1e300
+    assert "dropout" in [fault.kind for fault in diagnose(None, log)]

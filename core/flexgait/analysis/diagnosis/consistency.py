@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
+from flexgait.analysis.diagnosis.checks import Checklist
 from flexgait.analysis.diagnosis.fault import Fault
 from flexgait.analysis.diagnosis.motion import PERIOD, ImuMotion, Motion, smooth, spin_of, turned
 from flexgait.model.robot import Robot
@@ -23,9 +24,10 @@ _FREE = 0.03  # of the load: under it a leg's last spring does not bend
 _LARGEST_DELAY, _RIGID_LARGEST_DELAY = 0.005, 0.02  # s
 _LONGEST_LAG, _FEWEST_TICKS = 20, 50  # ticks of the even clock
 _LIVELY_SPIN = 0.05  # rad/s rms
+_NO_WALK = "It needs a walk, and no steps were seen."
 
 
-def check_motion(motion: Motion, robot: Robot, suspect: set[str]) -> Iterator[Fault]:
+def check_motion(motion: Motion, robot: Robot, suspect: set[str], checklist: Checklist) -> Iterator[Fault]:
     """`suspect` names the IMUs already found faulty. One fault is not reported again as its consequences."""
     suspect = set(suspect)
     for imu, seen in zip(robot.imus, motion.imus, strict=True):
@@ -37,16 +39,39 @@ def check_motion(motion: Motion, robot: Robot, suspect: set[str]) -> Iterator[Fa
             yield Fault(
                 "units", f"gyro.{imu.name}", motion.start_s, what, "Give it the unit deg/s in the mapping."
             )
-    if swaps := list(_check_sides(motion, robot, suspect)):
+    checklist.ran("units")
+    stepping = bool(_rms(_varying(motion.lift)) > _STEPPING and np.ptp(motion.shares[:, 0]) > 0.9)
+    swaps = list(_check_sides(motion, robot, suspect, stepping))
+    if swaps or stepping:
+        checklist.ran("swap", but=_without(suspect))
+    else:
+        checklist.skipped(_NO_WALK, "swap")
+    if swaps:
+        checklist.skipped(
+            "Left and right are swapped. Put that right first.", "mounting", "gyro_bias", "delay"
+        )
         yield from swaps
         return
+    if len(suspect) < len(robot.imus):
+        standing = "" if stepping else "Not about the vertical, which needs a walk."
+        checklist.ran("mounting", but=f"{_without(suspect)} {standing}".strip())
     for imu, seen in zip(robot.imus, motion.imus, strict=True):
         if imu.name not in suspect:
             for fault in _check_mount(imu.name, seen, motion.start_s):
                 suspect.add(imu.name)
                 yield fault
+    if len(suspect) == len(robot.imus):
+        checklist.skipped(
+            "Every IMU has another fault. Put those right first.", "mounting", "gyro_bias", "delay"
+        )
+        return
+    checklist.ran("gyro_bias", but=_without(suspect))
     yield from _check_bias(motion, robot, suspect)
-    yield from _check_delay(motion, robot, suspect)
+    yield from _check_delay(motion, robot, suspect, checklist)
+
+
+def _without(suspect: set[str]) -> str:
+    return f"Not of {', '.join(sorted(suspect))}, where there is another fault." if suspect else ""
 
 
 def _rms(values: Floats) -> float:
@@ -81,13 +106,12 @@ def _liveliness(seen: ImuMotion) -> Floats:
     return smooth(3 * spin + jolt, 0.15)
 
 
-def _check_sides(motion: Motion, robot: Robot, suspect: set[str]) -> Iterator[Fault]:
+def _check_sides(motion: Motion, robot: Robot, suspect: set[str], stepping: bool) -> Iterator[Fault]:
     """Encoders, force sensors and IMUs each tell which leg swings. The odd one out is swapped."""
 
     def swap(where: str, what: str) -> Fault:
         return Fault("swap", where, motion.start_s, what, "Exchange them in the mapping, or their cables.")
 
-    stepping = _rms(_varying(motion.lift)) > _STEPPING and np.ptp(motion.shares[:, 0]) > 0.9
     feet_disagree = stepping and _correlation(motion.lift, motion.shares[:, 0]) < _CONTRARY
     against_encoders = []
     for first, second in _twins(robot):
@@ -169,7 +193,10 @@ class _Lag(NamedTuple):
 
 
 def _lag(measured: Floats, expected: Floats, usable: NDArray[np.bool_]) -> _Lag | None:
-    """By how much `measured` comes late, judged on the usable rows; None if no lag fits clearly better."""
+    """By how much `measured` comes late, on the usable rows: by nothing, unless a lag fits clearly better.
+
+    None if those rows hold too little motion to tell.
+    """
     rows = _LONGEST_LAG + np.flatnonzero(usable[_LONGEST_LAG:-_LONGEST_LAG])
     measured, expected = smooth(measured, 0.03)[rows], smooth(expected, 0.03)
     if len(rows) < _FEWEST_TICKS or _rms(_varying(expected[rows])) < _LIVELY_SPIN:
@@ -181,10 +208,10 @@ def _lag(measured: Floats, expected: Floats, usable: NDArray[np.bool_]) -> _Lag 
     shift = float(np.clip(-slope / (2 * curve), -1, 1)) if curve > 0 else 0.0
     misfit = level + shift * (slope + shift * curve)
     is_clear = misfit < misfits[_LONGEST_LAG] / 2 and _correlation(measured, shifted[best]) > _CLEAR
-    return _Lag(misfit, PERIOD * (best + shift - _LONGEST_LAG)) if is_clear else None
+    return _Lag(misfit, PERIOD * (best + shift - _LONGEST_LAG)) if is_clear else _Lag(math.inf, 0.0)
 
 
-def _check_delay(motion: Motion, robot: Robot, suspect: set[str]) -> Iterator[Fault]:
+def _check_delay(motion: Motion, robot: Robot, suspect: set[str], checklist: Checklist) -> Iterator[Fault]:
     """In swing the two IMUs around an ankle differ by the encoders alone. Without them, assume rigidity."""
     leading = {robot.bodies[imu.body].part: index for index, imu in reversed(list(enumerate(robot.imus)))}
     for foot, share in zip(robot.feet, motion.shares.T, strict=True):
@@ -202,6 +229,12 @@ def _check_delay(motion: Motion, robot: Robot, suspect: set[str]) -> Iterator[Fa
             pair, limit, root = (leading[0], leading[0]), _RIGID_LARGEST_DELAY, motion.imus[leading[0]]
             lag = _lag(root.gyro, root.expected_gyro, np.ones(len(share), bool))
         names = list(dict.fromkeys(robot.imus[index].name for index in pair))
+        if lag is None:
+            checklist.skipped("It needs a walk in which the IMUs turn briskly.", "delay")
+        elif not suspect.isdisjoint(names):
+            checklist.skipped("The IMUs that it compares have another fault.", "delay")
+        else:
+            checklist.ran("delay", but=_without(suspect))
         if lag is not None and abs(lag.seconds) > limit and suspect.isdisjoint(names):
             where, order = " or ".join(names), "behind" if lag.seconds > 0 else "ahead of"
             yield Fault(

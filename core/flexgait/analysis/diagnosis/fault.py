@@ -26,7 +26,7 @@ class Fault:
     Attributes:
         where: the column, sensor or joint.
         time_s: when it first shows, on the log's clock.
-        what, remedy: sentences.
+        what, remedy: sentences. A time in them counts from the log's first sample, as on a session's pages.
     """
 
     kind: Kind

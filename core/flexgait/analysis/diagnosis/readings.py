@@ -51,7 +51,9 @@ def _longest_hold(time: Floats, values: Floats) -> slice | None:
 def _stuck(window: Table, name: str, held: slice) -> Fault:
     start, end = window["time"][held][[0, -1]].tolist()
     value = window[name][held.start]
-    what = f"{name} is stuck at {value:.4g} from {start:.2f} s, for {end - start:.1f} s or more."
+    what = (
+        f"{name} is stuck at {value:.4g} from {start:.2f} s after the start, for {end - start:.1f} s or more."
+    )
     return Fault("stuck", name, start, what, "Check its cable, and restart it before the next walk.")
 
 
@@ -120,8 +122,9 @@ def check_clipping(window: Table, sensor: Sensor) -> Iterator[Fault]:
                 else len(rows)
             )
             if fresh >= _CLIPPED_SAMPLES and (np.diff(rows) > 1).any() and _piles_up(values, extreme):
-                what = f"{name} clips at {extreme:.4g} {_UNITS[kind]}, from {window['time'][rows[0]]:.2f} s."
-                yield Fault("clipped", name, float(window["time"][rows[0]]), what, "Set it to a wider range.")
+                time_s = float(window["time"][rows[0]])
+                what = f"{name} clips at {extreme:.4g} {_UNITS[kind]}, from {time_s:.2f} s after the start."
+                yield Fault("clipped", name, time_s, what, "Set it to a wider range.")
                 return
 
 

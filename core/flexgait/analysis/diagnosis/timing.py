@@ -7,6 +7,9 @@ import numpy as np
 from flexgait.analysis.diagnosis.fault import Fault
 from flexgait.table import Table, axes
 
+RESTART_S = 0.3137
+"""The hole that stands for a reset of the log's clock. It is no dropout, and no real one has this length."""
+
 _GAP_PERIODS = 2.5
 _UNEVEN_STEP, _UNEVEN_SHARE = 0.25, 0.02  # of the period; of the steps
 _REPEATED_SHARE = 0.02
@@ -16,6 +19,8 @@ _NOISY_SHARE = 0.5  # a gyro that changes less often is stuck or slow, and does 
 def check_clock(window: Table) -> Iterator[Fault]:
     time = window["time"]
     steps = np.diff(time)
+    own = np.abs(steps - RESTART_S) > 1e-6
+    time, steps = time[:-1][own], steps[own]
     if not (steps > 0).any():
         return
     period = float(np.median(steps[steps > 0]))
@@ -25,7 +30,7 @@ def check_clock(window: Table) -> Iterator[Fault]:
             "dropout",
             "time",
             float(time[gaps[0]]),
-            f"Samples drop out from {time[gaps[0]]:.3f} s: the longest gap near there is "
+            f"Samples drop out {time[gaps[0]]:.3f} s after the start: the longest gap near there is "
             f"{1000 * steps.max():.0f} ms, where {1000 * period:.3g} ms is usual.",
             "Look for a busy logger, a full buffer or a weak link.",
         )
@@ -50,7 +55,7 @@ def check_gaps(window: Table, columns: Sequence[str]) -> Iterator[Fault]:
         if missing.any():
             sensor = name.rpartition(".")[0] if name.startswith(("gyro.", "accel.")) else name
             time_s = float(window["time"][np.argmax(missing)])
-            what = f"{sensor} drops out at {time_s:.3f} s: it gives no number there."
+            what = f"{sensor} drops out {time_s:.3f} s after the start: it gives no number there."
             yield Fault("dropout", sensor, time_s, what, "Check its cable and its driver.")
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from flexgait.analysis.diagnosis.checks import Checklist
 from flexgait.analysis.diagnosis.fault import Fault
 from flexgait.analysis.diagnosis.timing import check_clock
 from flexgait.model.robot import Robot
@@ -35,11 +36,15 @@ def _peaks(values: NDArray[np.float32], period: float) -> tuple[Floats, Floats, 
     return np.sqrt(kept[rows, worst]), centres[rows, worst + 1], worst * length * period
 
 
-def check_vibration(window: Table, robot: Robot) -> Iterator[Fault]:
+def check_vibration(window: Table, robot: Robot, checklist: Checklist) -> Iterator[Fault]:
     """Names the worst joint by its torque or its encoder; failing those, the worst gyro."""
     period = float(np.median(np.diff(window["time"])))
-    if not 0 < period < 1 / (3 * _LOWEST_HZ) or len(window) * period < (_SEGMENTS + 1) * _SEGMENT_S:
+    if not 0 < period < 1 / (3 * _LOWEST_HZ):
+        checklist.skipped(f"It needs over {3 * _LOWEST_HZ:g} samples a second.", "vibration")
         return
+    if len(window) * period < (_SEGMENTS + 1) * _SEGMENT_S:
+        return
+    checklist.ran("vibration")
     limits = {f"tau.{b.joint}": _TORQUE_SHARE * b.effort for b in robot.bodies[1:] if 0 < b.effort < np.inf}
     if not any(check_clock(window)):  # on an uneven clock, any fast motion of a joint looks shaky
         limits |= {f"q.{joint}": _JOINT_SPEED for joint in robot.joints}
@@ -59,7 +64,7 @@ def check_vibration(window: Table, robot: Robot) -> Iterator[Fault]:
                 "vibration",
                 where,
                 time_s,
-                f"{where} vibrates at {frequencies[worst]:.0f} Hz near {time_s:.0f} s: "
+                f"{where} vibrates at {frequencies[worst]:.0f} Hz, {time_s:.0f} s after the start: "
                 f"{sizes[worst]:.3g} {unit} rms in {names[worst]}.",
                 "Lower that joint's kd_link or kd_motor, and look for delay or a loose IMU.",
             )

@@ -1,24 +1,24 @@
 """An uploaded log, processed at full speed."""
 
 from contextlib import ExitStack
-from itertools import chain
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
-from flexgait.analysis.analyze import has_joints, imu_columns
-from flexgait.errors import LogError, MissingColumns
-from flexgait.estimation import Estimator, TiltEstimator, calibrate, log_columns
-from flexgait.logs import Log, LogMapping, open_log, propose_mapping
+from flexgait.analysis.estimated_log import EstimatedLog, log_inputs
+from flexgait.analysis.summary import estimated_rows
+from flexgait.errors import LogError
+from flexgait.estimation import Estimator, log_columns
+from flexgait.estimation.sensors import has_joints
+from flexgait.logs import LogMapping, Place, open_log, propose_mapping
 from flexgait.model import Robot, exoskeleton
 from flexgait.table import Table
 from flexgait_server.devices.robots import build_robot
 from flexgait_server.jsonable import Json
 from flexgait_server.runner.run import Run
 from flexgait_server.runner.source import Source
-
-_CALIBRATION_S = 10.0
 
 
 def _robot(inputs: Json) -> Robot | None:
@@ -29,20 +29,11 @@ def _mapping(inputs: Json) -> LogMapping:
     return LogMapping.from_text(inputs.get("mapping") or "")
 
 
-def _tilted_imus(log: Log, robot: Robot | None, align: bool) -> list[str] | None:
-    """The IMUs of a log that gets tilt only; None if it has all that the robot's estimator needs."""
-    if not (robot and has_joints(log.names)):
-        return imu_columns(log, robot, align)[0]
-    if missing := [name for name in log_columns(robot) if name not in log.names]:
-        raise MissingColumns(missing, f"the robot {robot.name!r}")
-    return None
-
-
 def check(log_path: Path, inputs: Json) -> None:
     """Raise what would make this upload fail at its start."""
     robot = _robot(inputs)
     with open_log(log_path, robot=robot, mapping=_mapping(inputs)) as log:
-        _tilted_imus(log, robot, inputs["options"]["align"])
+        log_inputs(log, robot, inputs["options"]["align"])
 
 
 def propose(log_path: Path, inputs: Json) -> Json:
@@ -59,10 +50,16 @@ def propose(log_path: Path, inputs: Json) -> Json:
     if not proposal.questions:
         with open_log(log_path, robot=robot, mapping=proposal.mapping) as log:
             try:
-                verdict["tilt_only"] = _tilted_imus(log, robot, align=False) is not None
+                log_inputs(log, robot, align=False)
+                verdict["tilt_only"] = not (robot and has_joints(log.names))
             except LogError as error:
                 verdict["obstacle"] = str(error)
     return proposal.to_dict() | verdict
+
+
+def _from_start(place: Place, start_s: float | None) -> Place:
+    """With its time as the session's pages count it, or with none if that is not known."""
+    return replace(place, time_s=None if start_s is None or place.time_s is None else place.time_s - start_s)
 
 
 class UploadedLog(Source):
@@ -73,49 +70,59 @@ class UploadedLog(Source):
     paced = live = False
 
     def __init__(self, run: Run) -> None:
-        self._run, self.robot = run, _robot(run.inputs)
+        self._run, self._given_robot = run, _robot(run.inputs)
         self._held = ExitStack()
-        path = run.folder.upload / run.inputs["file"]
+        path, align = run.folder.upload / run.inputs["file"], run.inputs["options"]["align"]
         self._log = self._held.enter_context(
-            open_log(path, robot=self.robot, mapping=_mapping(run.inputs), steady_clock=True)
+            open_log(path, robot=self._given_robot, mapping=_mapping(run.inputs))
         )
-        chunks = iter(self._log)
-        first: list[Table] = []
-        for chunk in filter(len, chunks):
-            first.append(chunk)
-            if chunk["time"][-1] - first[0]["time"][0] >= _CALIBRATION_S:
-                break
-        if not first:
-            raise LogError("The log has no samples.")
-        start = Table.concatenate(first)
-        start = start.rows(start["time"] <= start["time"][0] + _CALIBRATION_S)
-        align = run.inputs["options"]["align"]
-        imus = _tilted_imus(self._log, self.robot, align)
+        source = EstimatedLog(self._log, self._given_robot, align=align, every_column=True)
+        self._chunks, self._estimator = source.chunks, source.estimator
         self.metadata = {"notes": self._log.notes}
-        self._estimator: Estimator | TiltEstimator
-        if self.robot and imus is None:
-            calibration = calibrate(self.robot, start, align=align)
-            self._estimator = Estimator(self.robot, calibration)
-            self.metadata["calibration"] = calibration.to_json()
-        else:
-            self.robot, self._estimator = None, TiltEstimator(imus or ())
-        self._chunks = filter(len, chain(first, chunks))
-        self._left_out = [] if run.inputs["keep_words"] else list(start.labels)
-        self._kept = [name for name in start.names if name not in self._left_out]
+        if source.calibration:
+            self.robot, self.metadata["calibration"] = self._given_robot, source.calibration.to_json()
+        self._left_out = [] if run.inputs["keep_words"] else list(self._log.labels)
+        self._kept = [name for name in self._log.names if name not in self._left_out]
         self.exact = [name for name in self._kept if name != "time" and name not in self._estimator.columns]
+        self._start_s: float | None = None
+        self._is_usable = False
+
+    @property
+    def known_robot(self) -> Robot | None:
+        return self._given_robot
 
     def read(self) -> Table | None:
-        chunk = next(self._chunks, None)
-        self.fraction = self._log.progress
-        if chunk is not None:
-            kept = chunk.select(self._kept) if self._left_out else chunk
-            return kept.beside(self._estimator.process(chunk))
+        for chunk in self._chunks:
+            self.fraction = self._log.progress
+            result, timed = self._estimator.process(chunk), np.isfinite(chunk["time"])
+            if timed.any():
+                self._start_s = float(chunk["time"][timed][0]) if self._start_s is None else self._start_s
+                self._is_usable = self._is_usable or bool(estimated_rows(result).any())
+                rows = chunk.select(self._kept).beside(result)
+                return rows if timed.all() else rows.rows(timed)
+        self._report_faults()
+        if not self._is_usable:
+            raise LogError(" ".join(["No row of the log can be used.", *map(str, self._log.findings)]))
+        return None
+
+    def _report_faults(self) -> None:
         if names := ", ".join(name for name in self._left_out if name not in self._estimator.columns):
             detail = f"Columns of words could name the patient to an engineer, and were left out: {names}."
             self._run.emit("log_fault", fault="words", detail=detail)
-        for finding in self._log.findings:
-            self._run.emit("log_fault", fault=finding.kind, detail=str(finding))
-        return None
+        findings = self._log.findings
+        is_one_clock = all(finding.kind != "reset" for finding in findings)
+        for finding in findings:
+            places = tuple(
+                _from_start(place, self._start_s if is_one_clock else None) for place in finding.places
+            )
+            first_s = finding.places[0].time_s if is_one_clock and finding.places else None
+            self._run.emit(
+                "log_fault",
+                first_s,
+                fault=finding.kind,
+                detail=str(finding),
+                what=str(replace(finding, places=places)),
+            )
 
     def close(self) -> None:
         self._held.close()

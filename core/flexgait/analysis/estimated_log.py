@@ -1,0 +1,131 @@
+"""A log on its way into the estimator. `analyze` and an upload to the server both read it so."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+import numpy as np
+
+from flexgait.analysis.diagnosis.timing import RESTART_S
+from flexgait.analysis.gait.analyser import gait_columns
+from flexgait.analysis.scoring import truth_columns
+from flexgait.errors import LogError, MissingColumns
+from flexgait.estimation import Calibration, Estimator, TiltEstimator, calibrate, log_columns
+from flexgait.estimation.results import result_columns
+from flexgait.estimation.sensors import has_joints
+from flexgait.logs import Log
+from flexgait.logs.arrow import joined
+from flexgait.logs.findings import Findings
+from flexgait.logs.mapping.units import kind_of
+from flexgait.logs.timing import ClockCheck
+from flexgait.logs.wording import listed
+from flexgait.model import Robot
+from flexgait.table import Table, axes
+
+FILE_TIME = "time in the file"
+_CALIBRATION_S, _MOST_CALIBRATION_ROWS = 10.0, 200_000
+
+
+class EstimatedLog:
+    """Chooses the estimator, and calibrates it on the log's start.
+
+    Args:
+        every_column: read those too that no analysis uses.
+
+    Attributes:
+        calibration: None for a log that gets tilt only.
+        chunks: the log, once. Its `time` never goes back, and FILE_TIME is as the file has it.
+    """
+
+    def __init__(
+        self,
+        log: Log,
+        robot: Robot | None,
+        *,
+        observer: str = "cascade",
+        align: bool = False,
+        every_column: bool = False,
+    ) -> None:
+        self.imus, names = log_inputs(log, robot, align)
+        # A fault of any sensor's column is told, and not only by a reader that wants every column.
+        names = [name for name in log.names if kind_of(name) or name in names]
+        chunks = _steadied(log.chunks(None if every_column else names))
+        start = _start(chunks)
+        if not start:
+            raise LogError("The log has no samples.")
+        self.chunks: Iterator[Table] = chain(start, chunks)
+        self.calibration: Calibration | None = None
+        self.estimator: Estimator | TiltEstimator
+        if robot and has_joints(log.names):
+            self.calibration = calibrate(robot, Table.concatenate(start), align)
+            self.estimator = Estimator(robot, self.calibration, observer=observer)
+        elif observer in ("cascade", "vqf"):
+            self.estimator = TiltEstimator(self.imus)
+        else:
+            raise LogError(
+                f"The observer {observer} needs a robot, and a log with its joints and force sensors."
+            )
+
+
+def _steadied(chunks: Iterable[Table]) -> Iterator[Table]:
+    """A late sample takes the time of the one before. A reset becomes a hole, so all starts again."""
+    clock = ClockCheck(Findings(), RESTART_S, steady=True)
+    for chunk in filter(len, chunks):
+        values = joined(chunk.values, chunk["time"][:, None])
+        values[:, 0] = clock.follow(chunk["time"], str)
+        yield Table((*chunk.names, FILE_TIME), values, chunk.labels)
+
+
+def _start(chunks: Iterator[Table]) -> list[Table]:
+    taken: list[Table] = []
+    first_s = np.nan
+    for chunk in chunks:
+        taken.append(chunk)
+        first_s = np.fmin(first_s, np.fmin.reduce(chunk["time"]))
+        if (chunk["time"] > first_s + _CALIBRATION_S).any() or sum(map(len, taken)) > _MOST_CALIBRATION_ROWS:
+            break
+    return taken
+
+
+def log_inputs(log: Log, robot: Robot | None, align: bool) -> tuple[list[str], list[str]]:
+    """The IMUs that get an estimate, and the columns to read.
+
+    Raises:
+        LogError: the log lacks what the estimate needs.
+    """
+    if robot and has_joints(log.names):
+        return [imu.name for imu in robot.imus], _robot_columns(log, robot)
+    return _imu_columns(log, robot, align)
+
+
+def _truth_columns(log: Log, robot: Robot | None) -> list[str]:
+    return [name for name in truth_columns(robot) if name in log.names] if robot else []
+
+
+def _robot_columns(log: Log, robot: Robot) -> list[str]:
+    """The columns to read: those that the estimator, the scores, the steps and the diagnosis use."""
+    needed = log_columns(robot)
+    if missing := [name for name in needed if name not in log.names]:
+        error = MissingColumns(missing, f"the robot {robot.name!r}")
+        if 2 * len(missing) > len(needed):
+            error.args = (f"{error} Is that the right profile? If so, give a mapping.",)
+        raise error
+    optional = [f"{kind}.{joint}" for kind in ("dq", "qref", "tau") for joint in robot.joints]
+    names = [*needed, *(name for name in optional if name in log.names), *_truth_columns(log, robot)]
+    stored = result_columns(robot, toe_error=True)  # an exported session has an earlier result
+    return list(dict.fromkeys([*names, *gait_columns(robot, [n for n in log.names if n not in stored])]))
+
+
+def _imu_columns(log: Log, robot: Robot | None, align: bool) -> tuple[list[str], list[str]]:
+    prefixes = (name.rpartition(".")[0] for name in log.names if name.startswith(("gyro.", "accel.")))
+    imus = list(dict.fromkeys(prefix.partition(".")[2] for prefix in prefixes if "." in prefix))
+    if not imus:
+        raise LogError(
+            f"The log has no IMU columns, such as gyro.NAME.x and accel.NAME.x, among {listed(log.names)}. "
+            "If they have other names, give a mapping."
+        )
+    if align:
+        raise LogError("Alignment needs a robot, and a log with its joints and force sensors.")
+    names = [name for imu in imus for kind in ("gyro", "accel") for name in axes(f"{kind}.{imu}")]
+    if missing := [name for name in names if name not in log.names]:
+        raise MissingColumns(missing, "the tilt estimate")
+    return imus, [*names, *_truth_columns(log, robot)]
