@@ -21,6 +21,9 @@ if TYPE_CHECKING:
     from flexgait_server.services import Services
 
 SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
+UNATTENDED_HEADER = "Flexgait-Unattended"
+"""On what a page asks by itself, which must not keep its user signed in."""
+
 _NOTE_USE_EVERY = timedelta(minutes=1)
 
 
@@ -85,7 +88,8 @@ def visitor(connection: HTTPConnection) -> Principal | None:
         if token is None and idle > services.settings.sign_in_idles:
             return None
         found = principal(credential, secret)
-        _note_use(db, credential)
+        if UNATTENDED_HEADER not in connection.headers:
+            _note_use(db, credential)
         return found
 
 

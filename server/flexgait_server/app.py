@@ -7,6 +7,7 @@ from fastapi import FastAPI
 from starlette.types import ASGIApp
 
 from flexgait_server import pages, problems, services
+from flexgait_server.actions.middleware import Once
 from flexgait_server.discovery import modules_of
 from flexgait_server.security.guard import MAX_BODY_BYTES, Guard
 from flexgait_server.settings import Settings
@@ -41,6 +42,7 @@ def create_app(settings: Settings, store: Store) -> FastAPI:
     )
     app.state.settings = settings
     problems.install(app)
+    app.add_middleware(Once)
     modules_of("flexgait_server.handlers")
     pages.install_assets(app)
     for module in modules_of("flexgait_server.routes"):

@@ -10,12 +10,15 @@ from fastapi import Depends
 from sqlalchemy.orm import Session
 from starlette.requests import HTTPConnection
 
+from flexgait_server.access import Principal, SignedIn
 from flexgait_server.errors import NotFound
+from flexgait_server.privacy.screen import Screen
 from flexgait_server.schemas import PathId
 from flexgait_server.services import Services
 from flexgait_server.store.base import Numbered
 from flexgait_server.store.tables.patients import PatientRow
 from flexgait_server.store.tables.sessions import SessionRow
+from flexgait_server.views import screen_for
 
 R = TypeVar("R", bound=Numbered)
 
@@ -54,3 +57,17 @@ def _session(session_id: PathId, db: Db) -> SessionRow:
 
 PatientById = Annotated[PatientRow, Depends(_patient)]
 SessionById = Annotated[SessionRow, Depends(_session)]
+
+
+def session_screen(services: Services, session: SessionRow, user: Principal) -> Screen:
+    """It reads the row's `skeleton`, which is loaded on first use."""
+    screen, feed = screen_for(session, user), services.sessions.feed(session.id)
+    return screen.knowing((feed and feed.skeleton) or session.skeleton) if screen.salt else screen
+
+
+def _screen(user: SignedIn, session: SessionById, services: App) -> Screen:
+    return session_screen(services, session, user)
+
+
+SessionScreen = Annotated[Screen, Depends(_screen)]
+"""A session's channels, events and robot reach a reply only through this."""

@@ -13,6 +13,16 @@ class Refusal(FlexgaitError):
         self.extra = extra
 
 
+class OutOfBounds(Refusal):
+    """For a limit that is known only once the request is read. A form words it in its own label and unit.
+
+    `bounds` are named as Pydantic's: `ge`, `gt`, `le` and `lt`.
+    """
+
+    def __init__(self, message: str, field: str, bounds: dict[str, float], **extra: object) -> None:
+        super().__init__(message, fields={field: message}, bounds={field: bounds}, **extra)
+
+
 class NotSignedIn(Refusal):
     status = 401
 
@@ -27,6 +37,10 @@ class NotFound(Refusal, LookupError):
 
 class Conflict(Refusal):
     status = 409
+
+
+class TooLate(Conflict):
+    """It was meant for an earlier moment, and has not been done."""
 
 
 class TooLarge(Refusal):

@@ -2,10 +2,11 @@
 
 import errno
 import logging
+from contextlib import suppress
 from typing import Any
 from urllib.parse import quote
 
-from fastapi import FastAPI, Request, WebSocket
+from fastapi import FastAPI, Request, WebSocket, WebSocketDisconnect
 from fastapi.exceptions import RequestValidationError, WebSocketRequestValidationError
 from pydantic import BaseModel
 from sqlalchemy.exc import IntegrityError
@@ -19,21 +20,34 @@ from flexgait_server.store.database import AWAY
 
 logger = logging.getLogger(__name__)
 
+_BOUNDS = ("ge", "gt", "le", "lt")
+_PLAINER = {
+    "missing": "must be given",
+    "string_too_short": "must not be empty",
+    "int_type": "must be a whole number",
+    "int_from_float": "must be a whole number",
+    "float_type": "must be a number",
+}
+
 
 class Problem(BaseModel):
     """Why a request was refused."""
 
     detail: str
     fields: dict[str, str] | None = None
+    bounds: dict[str, dict[str, float]] | None = None
 
 
 def _malformed(error: RequestValidationError | WebSocketRequestValidationError) -> Json:
-    fields = {}
+    faults, bounds = {}, {}
     for fault in error.errors()[:20]:
         where = fault["loc"][1:] if fault["type"] != "json_invalid" else ()
         name = ".".join(map(str, where)) or "request"
-        fields[name] = fault["msg"].removeprefix("Value error, ").rstrip(".")
-    return {"detail": "; ".join(f"{name}: {fault}" for name, fault in fields.items()) + ".", "fields": fields}
+        faults[name] = _PLAINER.get(fault["type"]) or fault["msg"].removeprefix("Value error, ").rstrip(".")
+        if limits := {key: limit for key, limit in fault.get("ctx", {}).items() if key in _BOUNDS}:
+            bounds[name] = limits
+    detail = "; ".join(f"{name}: {fault}" for name, fault in faults.items()) + "."
+    return {"detail": detail, "fields": faults, "bounds": bounds}
 
 
 def _explain(error: BaseException) -> tuple[int, Json]:
@@ -71,12 +85,15 @@ def reply_to(error: BaseException) -> tuple[int, Json, dict[str, str]]:
 
 async def _handle(request: Request | WebSocket, error: Exception) -> Any:
     status, body, headers = reply_to(error)
+    if isinstance(request, WebSocket) and isinstance(error, OSError) and error.errno is None:
+        return None  # how an ASGI server says that the client has gone
     if status > 500:
         logger.warning("A request failed: %s", body["detail"])
     elif status == 500 and isinstance(error, OSError):  # uvicorn logs the others
         logger.error("A request failed.", exc_info=error)
     if isinstance(request, WebSocket):
-        await request.close(1008)
+        with suppress(WebSocketDisconnect):
+            await request.close(1008)
         return None  # a closed websocket takes no response
     path = request.scope["path"]
     if not path.startswith("/api/"):

@@ -2,11 +2,13 @@
 
 from pathlib import Path
 
+from flexgait_server.privacy.recording import ScreenedRecording
+from flexgait_server.privacy.screen import Screen
 from flexgait_server.workers.task import Report
 
 
 def write_samples(
-    _: Report, folder: Path, path: Path, start_s: float | None, end_s: float | None
+    _: Report, folder: Path, screen: Screen, path: Path, start_s: float | None, end_s: float | None
 ) -> tuple[str, ...]:
     """Returns what was found damaged, and so left out."""
     import numpy as np
@@ -14,9 +16,9 @@ def write_samples(
     from flexgait.logs import Recording, TableWriter
     from flexgait.table import Table
 
-    recording = Recording(folder)
+    recording = ScreenedRecording(Recording(folder), screen)
     with TableWriter(path) as writer:
         writer.write(Table(recording.names, np.empty((0, len(recording.names))), recording.labels))
-        for chunk in recording.chunks(None, start_s, end_s):
+        for chunk in recording.chunks(recording.names, start_s, end_s):
             writer.write(chunk)
     return recording.damage

@@ -5,6 +5,7 @@ from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass, field
 
+from flexgait_server.actions.attempts import Attempts
 from flexgait_server.hooks import lifetime
 from flexgait_server.live.hub import Hub
 from flexgait_server.live.supervisor import Supervisor
@@ -24,6 +25,7 @@ class Services:
     sessions: Supervisor
     jobs: Jobs
     viewings: Viewings
+    attempts: Attempts
     throttle: SignInThrottle = field(default_factory=SignInThrottle)
     core: CoreCheck = field(default_factory=CoreCheck)
 
@@ -35,7 +37,9 @@ async def running(settings: Settings, store: Store) -> AsyncIterator[Services]:
     for folder in (settings.scratch, settings.sessions):
         folder.mkdir(exist_ok=True)
     hub = Hub()
-    services = Services(settings, store, hub, Supervisor(settings, store, hub), Jobs(store), Viewings(store))
+    services = Services(
+        settings, store, hub, Supervisor(settings, store, hub), Jobs(store), Viewings(store), Attempts(store)
+    )
     store.info["services"] = services
     async with AsyncExitStack() as stack:
         stack.callback(services.core.close)

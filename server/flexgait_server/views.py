@@ -1,15 +1,17 @@
 """Patients and sessions as a given user may see them. Nothing else may put a patient's name in a reply."""
 
+import time
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from flexgait_server.access import Principal
 from flexgait_server.jsonable import Json
+from flexgait_server.privacy.screen import Screen
 from flexgait_server.store.tables.patients import PatientRow
-from flexgait_server.store.tables.sessions import UNFINISHED, SessionRow
+from flexgait_server.store.tables.sessions import INTERRUPTIONS, UNFINISHED, SessionRow
 from flexgait_server.workers.link import Progress
 
 SessionState = Literal["starting", "running", "finished", "interrupted"]
@@ -65,6 +67,7 @@ class SessionView(BaseModel):
     start_s: float | None
     end_s: float | None
     duration_s: float = 0.0
+    age_s: float | None = Field(None, description="While it streams: how long ago its newest sample came.")
     measurements: Json | None
     treatment: Treatment
     options: Json
@@ -83,6 +86,11 @@ class LiveStatus:
     robot: str | None = None
     start_s: float | None = None
     end_s: float | None = None
+    received_at: float | None = None
+
+    @property
+    def age_s(self) -> float | None:
+        return None if self.received_at is None else round(time.monotonic() - self.received_at, 3)
 
 
 def patient_label(patient: PatientRow, user: Principal) -> PatientLabel:
@@ -100,6 +108,11 @@ def patient_view(patient: PatientRow, user: Principal) -> PatientView:
     return PatientView(**named, **patient.measurements, **others)
 
 
+def screen_for(session: SessionRow, user: Principal) -> Screen:
+    """Tell it the robot, with `knowing`, before it screens channels or events."""
+    return Screen(session.key if session.clinical_files and not user.sees_names else None)
+
+
 def session_view(session: SessionRow, user: Principal, live: LiveStatus | None = None) -> SessionView:
     """`live` is `services.sessions.status(session.id)`; without it, a running session shows no progress."""
     fields = {name: getattr(session, name) for name in SessionView.model_fields if hasattr(SessionRow, name)}
@@ -109,7 +122,12 @@ def session_view(session: SessionRow, user: Principal, live: LiveStatus | None =
     if not (user.sees_names or user.id == session.user_id):
         fields["log_name"] = None  # files are often named after the patient
     if live and session.state in UNFINISHED:
-        fields |= vars(live) | {"warning": live.warning or live.server_warning}
+        fields |= vars(live) | {"warning": live.warning or live.server_warning, "age_s": live.age_s}
+    if (screen := screen_for(session, user)).salt:
+        fields |= {"robot": fields["robot"] and "uploaded", "scores": screen.scores(session.scores)}
+        if session.message and session.message not in INTERRUPTIONS.values():
+            gist = "The log could not be processed" if session.outcome == "error" else "Samples are missing"
+            fields["message"] = screen.quoting(session.message, gist)
     if fields["start_s"] is not None and fields["end_s"] is not None:
         fields["duration_s"] = round(fields["end_s"] - fields["start_s"], 6)
     return SessionView(**fields)

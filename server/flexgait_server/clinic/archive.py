@@ -5,6 +5,7 @@ from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 from flexgait.errors import LogError
+from flexgait_server.privacy.screen import Screen
 from flexgait_server.runner.folder import SessionFolder
 from flexgait_server.samples_file import write_samples
 from flexgait_server.workers.task import Report
@@ -33,7 +34,7 @@ def _pack_recording(
     from flexgait.logs import Recording
 
     try:
-        damage = write_samples(report, session.folder.recording, scratch, None, None)
+        damage = write_samples(report, session.folder.recording, Screen(), scratch, None, None)
         archive.write(scratch, f"sessions/{session.id}/samples.parquet", ZIP_STORED)
         metadata = Recording(session.folder.recording).metadata
     except LogError as error:

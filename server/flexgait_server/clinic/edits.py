@@ -7,10 +7,14 @@ from sqlalchemy.orm import Session, class_mapper
 
 from flexgait_server.store.tables.clinical import NoteRow, ObservationsRow
 from flexgait_server.store.tables.patients import PatientRow
+from flexgait_server.store.tables.robots import RobotRow
 
 
 def save_edit(
-    db: Session, row: PatientRow | NoteRow | ObservationsRow, base_version: int, changes: Mapping[str, Any]
+    db: Session,
+    row: PatientRow | NoteRow | ObservationsRow | RobotRow,
+    base_version: int,
+    changes: Mapping[str, Any],
 ) -> bool:
     """Change the row if it is still at `base_version`. Either way, it then holds what is stored.
 

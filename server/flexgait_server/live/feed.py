@@ -27,7 +27,6 @@ class Feed:
     skeleton: Json | None = None
     replies: asyncio.Queue[Reply | Event | None] | None = None
     """To the robot's connection: what the process says, and its `ended` event; None if another takes over."""
-    _received_at: float | None = None
     _history: deque[Batch] = field(default_factory=lambda: deque(maxlen=_MAX_HISTORY_BATCHES))
     _subscribers: dict[Outbox, tuple[int, ...]] = field(default_factory=dict)
 
@@ -36,11 +35,11 @@ class Feed:
             self.replies.put_nowait(reply)
 
     def heartbeat(self) -> wire.Heartbeat:
-        if self._received_at is None:
+        if self.status.received_at is None:
             return wire.Heartbeat()
         return wire.Heartbeat(
             time_s=self.status.end_s,
-            age_s=round(time.monotonic() - self._received_at, 3),
+            age_s=self.status.age_s,
             sampled_s=self._history[-1].sampled_s,
         )
 
@@ -74,7 +73,7 @@ class Feed:
                 encoded[columns] = [Samples(frame, from_s, to_s, wire.rows_in(frame)) for frame in frames]
             for samples in encoded[columns]:
                 outbox.put_live(samples)
-        self.status.end_s, self._received_at = to_s, time.monotonic()
+        self.status.end_s, self.status.received_at = to_s, time.monotonic()
         self._history.append(batch)
         while self._history[0].time[-1] < to_s - wire.MAX_HISTORY_S:
             self._history.popleft()

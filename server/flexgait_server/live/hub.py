@@ -7,13 +7,12 @@ from contextlib import contextmanager
 from typing import Protocol
 
 from flexgait_server.errors import TooMany
-from flexgait_server.live.outbox import Outbox
 
 MAX_VIEWERS = 200
 
 
 class Watcher(Protocol):
-    outbox: Outbox
+    def tell(self, message: object) -> None: ...
 
     def session_changed(self) -> None: ...
 
@@ -47,9 +46,9 @@ class Hub:
     def publish(self, session_id: int, message: object) -> None:
         """Send a JSON message with a `type` to the session's viewers, from any thread. It is never dropped.
 
-        Engineers get it too, so it must hold no patient's name and no clinical note.
+        Engineers get it too, so it must hold no patient's name and no clinical note. An event is screened.
         """
-        self._each(session_id, lambda watcher: watcher.outbox.put(message))
+        self._each(session_id, lambda watcher: watcher.tell(message))
 
     def changed(self, session_id: int) -> None:
         """Tell the viewers that the session's row or status has changed, from any thread."""

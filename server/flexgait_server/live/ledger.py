@@ -14,15 +14,9 @@ from flexgait_server.runner.folder import SessionFolder
 from flexgait_server.runner.journal import ENDED, STARTED, Event
 from flexgait_server.store.base import now
 from flexgait_server.store.database import AWAY
-from flexgait_server.store.tables.sessions import UNFINISHED, EventRow, SessionRow
+from flexgait_server.store.tables.sessions import INTERRUPTIONS, UNFINISHED, EventRow, SessionRow
 
 logger = logging.getLogger(__name__)
-
-_INTERRUPTIONS = {
-    "error": "The session failed.",
-    "crash": "The server, or the session's process, ended without warning.",
-    "shutdown": "The server was shut down during this session.",
-}
 
 
 def _notify(db: Session, session: SessionRow, event: Event) -> None:
@@ -99,9 +93,9 @@ def settle(db: Session, session_id: int, folder: SessionFolder, ended: Event | N
     ended = ended or Event(0, ENDED, None, {"outcome": "crash"})
     damage = _measure(session, folder)
     session.outcome, session.scores = ended.data["outcome"], ended.data.get("scores")
-    cause = ended.data.get("message") or _INTERRUPTIONS.get(session.outcome or "")
+    cause = ended.data.get("message") or INTERRUPTIONS.get(session.outcome or "")
     session.message = " ".join(filter(None, (cause, damage))) or None
-    session.state = "interrupted" if session.outcome in _INTERRUPTIONS else "finished"
+    session.state = "interrupted" if session.outcome in INTERRUPTIONS else "finished"
     session.ended_at = now() if heard_the_end else max(folder.last_written() or now(), session.created_at)
     db.flush()
     _notify(db, session, replace(ended, time_s=session.end_s))

@@ -5,15 +5,12 @@ import math
 import time
 from bisect import bisect_right
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from flexgait.errors import LogError
 from flexgait.table import Table
 from flexgait_server.live import wire
 from flexgait_server.live.outbox import Outbox
-
-if TYPE_CHECKING:
-    from flexgait.logs import Recording
+from flexgait_server.privacy.recording import ScreenedRecording
 
 TICK_S = 0.05
 _READ_AHEAD_S = 10.0
@@ -27,11 +24,11 @@ class Replay:
     """
 
     def __init__(
-        self, recording: "Recording", events: Sequence[wire.EventView], outbox: Outbox, *, at_end: bool
+        self, recording: ScreenedRecording, events: Sequence[wire.EventView], outbox: Outbox, *, at_end: bool
     ) -> None:
         """It reads the recording's index, so make it in a thread."""
         self.recording, self._outbox = recording, outbox
-        self._start_s, self._end_s = recording.start_s, recording.end_s
+        self._start_s, self._end_s = recording.whole.start_s, recording.whole.end_s
         self._events = sorted(events, key=self._time_of)
         self._playing, self._speed = not at_end, 1.0
         self._sent_to = self._end_s if at_end else math.nextafter(self._start_s, -math.inf)

@@ -3,15 +3,18 @@
 import asyncio
 import logging
 import signal
+import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+from itertools import count
 
 from flexgait_server.live import ledger, wire
 from flexgait_server.live.feed import Feed
 from flexgait_server.live.hub import Hub
 from flexgait_server.runner.entry import enter
 from flexgait_server.runner.journal import ENDED, STARTED, Event
-from flexgait_server.runner.messages import Batch, Command, Layout, Order, Reply, Trouble
+from flexgait_server.runner.messages import Answer, Batch, Command, Layout, Order, Reply, Trouble
 from flexgait_server.store.database import Store
 from flexgait_server.workers.link import Progress
 from flexgait_server.workers.process import Worker
@@ -19,6 +22,8 @@ from flexgait_server.workers.process import Worker
 logger = logging.getLogger(__name__)
 
 STOP_WITHIN_S = 60.0
+_ANSWER_S = 3.0  # after a command's deadline
+_UNANSWERED = "The robot has not answered. Look at what it reports before you try again."
 _LOADING = "Loading the estimator (the first time, it is compiled: up to a minute)"
 
 
@@ -32,6 +37,8 @@ class RunningSession:
         self._worker: Worker | None = None
         self._forking: asyncio.Task[Worker] | None = None
         self._early: list[Command] = []
+        self._numbers = count(1)
+        self._asked: dict[int, asyncio.Future[str | None]] = {}
         self._unstored: asyncio.Queue[Event | None] = asyncio.Queue()
         self._ended: Event | None = None
         self._deadline: asyncio.TimerHandle | None = None
@@ -46,6 +53,24 @@ class RunningSession:
             self._worker.send(command)
         else:
             self._early.append(command)
+
+    async def ask(self, command: Command) -> str | None:
+        """Why it was not obeyed, if it was not."""
+        number = next(self._numbers)
+        self._asked[number] = asyncio.get_running_loop().create_future()
+        self.send(replace(command, number=number))
+        try:
+            return await asyncio.wait_for(
+                self._asked[number], command.deadline_s + _ANSWER_S - time.monotonic()
+            )
+        except TimeoutError:
+            return _UNANSWERED
+        finally:
+            del self._asked[number]
+
+    def _answer(self, number: int, refusal: str | None) -> None:
+        if (asked := self._asked.get(number)) and not asked.done():
+            asked.set_result(refusal)
 
     def stop(self) -> None:
         """Ask it to end. A process that hangs is killed, and keeps what it recorded."""
@@ -78,6 +103,8 @@ class RunningSession:
             await self._follow()
         finally:
             on_exit()
+            for number in self._asked:
+                self._answer(number, "This session has ended.")
         if not self._paused:
             settle = partial(ledger.settle, session_id=self.id, folder=self._order.folder, ended=self._ended)
             await self._store.persist(settle)
@@ -118,11 +145,13 @@ class RunningSession:
             for command in self._early:
                 self._worker.send(command)
 
-    def _hear(self, message: Batch | Event | Layout | Progress | Reply | Trouble) -> None:
+    def _hear(self, message: Answer | Batch | Event | Layout | Progress | Reply | Trouble) -> None:
         status = self.feed.status
         match message:
             case Batch():
                 return self.feed.relay(message)
+            case Answer():
+                return self._answer(message.number, message.refusal)
             case Reply():
                 return self.feed.tell_robot(message)
             case Event(kind=kind) if kind == ENDED:

@@ -121,6 +121,14 @@ class Supervisor:
             raise Conflict("This session is not running.")
         self._loop.call_soon_threadsafe(running.send, Command(kind, data))
 
+    def command(self, session_id: int, kind: str, deadline_s: float, /, **data: object) -> None:
+        """Have the session obey by the deadline, or raise why not. It waits: keep it off the event loop."""
+        if (running := self._running.get(session_id)) is None:
+            raise Conflict("This session is not running.")
+        asking = running.ask(Command(kind, data, deadline_s=deadline_s))
+        if refusal := asyncio.run_coroutine_threadsafe(asking, self._loop).result():
+            raise Conflict(refusal)
+
     def stop(self, session_id: int) -> None:
         if running := self._running.get(session_id):
             running.feed.status.stopping = True

@@ -6,16 +6,19 @@ from contextlib import suppress
 
 from pydantic import ValidationError
 from sqlalchemy import select
-from sqlalchemy.orm import Session
+from sqlalchemy.orm import Session, undefer
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from flexgait.errors import LogError
 from flexgait_server.access import Principal, visitor
+from flexgait_server.deps import session_screen
 from flexgait_server.errors import Conflict, Refusal, TooMany
 from flexgait_server.live import wire
 from flexgait_server.live.feed import Feed
 from flexgait_server.live.outbox import Outbox, Overflow
 from flexgait_server.live.replay import TICK_S, Replay
+from flexgait_server.privacy.recording import ScreenedRecording
+from flexgait_server.privacy.screen import Screen
 from flexgait_server.runner.messages import Layout
 from flexgait_server.security.rates import RateLimit
 from flexgait_server.services import Services
@@ -34,9 +37,13 @@ class _Close(Exception):
 
 
 class Viewer:
-    def __init__(self, socket: WebSocket, user: Principal, session_id: int, services: Services) -> None:
+    def __init__(
+        self, socket: WebSocket, user: Principal, session_id: int, services: Services, *, play: bool
+    ) -> None:
+        """With `play`, a session that has ended before the viewer comes is replayed from its start."""
         self._user, self.outbox = user, Outbox()
         self._socket, self._session_id, self._services = socket, session_id, services
+        self._play_at_once = play
         self._session: SessionRow | None = None
         self._mode: wire.Mode | None = None
         self._layout = _NO_CHANNELS
@@ -51,9 +58,19 @@ class Viewer:
     def session_changed(self) -> None:
         self._changed.set()
 
+    def tell(self, message: object) -> None:
+        is_event = isinstance(message, wire.EventView)
+        self.outbox.put(wire.EventView.of(message, self._screen) if is_event else message)
+
+    @property
+    def _screen(self) -> Screen:
+        assert self._session is not None
+        return session_screen(self._services, self._session, self._user)
+
     async def serve(self) -> None:
         close: _Close | None = None
         try:
+            await self._reload()
             with self._services.hub.watching(self._session_id, self):
                 async with self._tasks:
                     for duty in (self._follow, self._write, self._read, self._beat, self._recheck):
@@ -107,16 +124,20 @@ class Viewer:
                 await self._catch_up()
             await self._changed.wait()
 
-    def _load(self, db: Session) -> SessionRow | None:
-        return db.get(SessionRow, self._session_id)
+    async def _reload(self) -> None:
+        session = await self._services.store.persist(
+            lambda db: db.get(SessionRow, self._session_id, options=[undefer(SessionRow.skeleton)])
+        )
+        if session is None:
+            raise _Close(wire.NO_SESSION, "There is no such session.")
+        self._session = session
 
     async def _catch_up(self) -> None:
         """Tell the viewer how the session stands, and move on to the next mode if it is time."""
         feed = self._services.sessions.feed(self._session_id)
-        if feed is None or self._session is None:
-            self._session = await self._services.store.persist(self._load)
-        if self._session is None:
-            raise _Close(wire.NO_SESSION, "There is no such session.")
+        if feed is None:
+            await self._reload()
+        assert self._session is not None
         if feed is None and self._replay is None and self._session.state not in UNFINISHED:
             self._replay = await self._open_replay(self._session)
         mode: wire.Mode = "replay" if self._replay else "live" if feed and feed.layout else "waiting"
@@ -139,16 +160,19 @@ class Viewer:
         if self._replay:
             recording = self._replay.recording
             return Layout(tuple(name for name in recording.names if name != "time"), recording.labels)
-        return (feed and feed.layout) or _NO_CHANNELS
+        live = (feed and feed.layout) or _NO_CHANNELS
+        return Layout(tuple(self._screen.channels(live.names, live.labels)), self._screen.labels(live.labels))
 
     async def _open_replay(self, session: SessionRow) -> Replay | None:
+        screen, at_end = self._screen, self._mode == "live" or not self._play_at_once
+
         def open_it(db: Session) -> Replay:
             from flexgait.logs import Recording
 
             stored = db.scalars(select(EventRow).filter_by(session_id=session.id).order_by(EventRow.id))
-            events = [wire.EventView.model_validate(row) for row in stored]
+            events = [wire.EventView.of(row, screen) for row in stored]
             recording = Recording(self._services.sessions.folder(session).recording)
-            return Replay(recording, events, self.outbox, at_end=self._mode == "live")
+            return Replay(ScreenedRecording(recording, screen), events, self.outbox, at_end=at_end)
 
         try:
             return None if session.end_s is None else await self._services.store.persist(open_it)
@@ -171,8 +195,9 @@ class Viewer:
     async def _subscribe(self, channels: Sequence[str]) -> None:
         if self._replay:
             await self._replay.subscribe(channels, self._wish.history_s)
-        elif self._feed and self._mode == "live":
-            self._feed.subscribe(self.outbox, channels, self._wish.history_s)
+        elif self._feed and self._feed.layout and self._mode == "live":
+            stored = self._screen.channels(self._feed.layout.names, self._feed.layout.labels)
+            self._feed.subscribe(self.outbox, [stored[name] for name in channels], self._wish.history_s)
 
     async def _read(self) -> None:
         rate = RateLimit(per_s=100, burst=500)

@@ -3,13 +3,14 @@
 import struct
 from collections.abc import Iterator, Sequence
 from time import monotonic
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, Field, TypeAdapter
 
 from flexgait_server.jsonable import Json
+from flexgait_server.privacy.screen import Screen
 from flexgait_server.schemas import Input
 from flexgait_server.views import SessionView
 
@@ -87,6 +88,11 @@ class EventView(BaseModel, from_attributes=True):
     kind: str
     time_s: float | None
     data: Json
+
+    @classmethod
+    def of(cls, event: object, screen: Screen) -> Self:
+        view = cls.model_validate(event)
+        return view.model_copy(update={"data": screen.event(view.data)})
 
 
 class Playback(BaseModel):

@@ -22,7 +22,7 @@ class Governing(BaseModel):
 
 def governing(db: Session, session: SessionRow, part: Part) -> Governing:
     """The samples say which version governed, and the recording holds the values that it began with."""
-    recording, versions = part.recording, _versions(part)
+    recording, versions = part.recording.whole, _versions(part)
     began_with = recording.metadata.get("tuning")
     values = None if began_with is None else todays_values(began_with)
     if versions:

@@ -12,8 +12,10 @@ from pydantic import FiniteFloat
 
 from flexgait.logs import Recording
 from flexgait.table import Table
-from flexgait_server.deps import App, SessionById
+from flexgait_server.deps import App, SessionById, SessionScreen
 from flexgait_server.errors import Conflict
+from flexgait_server.privacy.recording import ScreenedRecording
+from flexgait_server.privacy.screen import Screen
 from flexgait_server.schemas import check_range
 from flexgait_server.services import Services
 from flexgait_server.store.tables.sessions import SessionRow
@@ -42,8 +44,9 @@ def recording_of(services: Services, session: SessionRow) -> Recording | None:
 class Part:
     """A range of a recording, on its clock, cut to what is recorded."""
 
-    recording: Recording
+    recording: ScreenedRecording
     folder: Path
+    screen: Screen
     start_s: float
     end_s: float
 
@@ -51,25 +54,36 @@ class Part:
         """Give `time` and these columns to `work`, which a worker does if the range is long."""
         names = list(dict.fromkeys(["time", *names]))
         if self.end_s - self.start_s > _LONGEST_IN_THREAD_S:
-            return await in_worker(_compute, self.folder, names, self.start_s, self.end_s, work)
+            return await in_worker(_compute, self.folder, self.screen, names, self.start_s, self.end_s, work)
         return await asyncio.to_thread(lambda: work(self.recording.read(names, self.start_s, self.end_s)))
 
 
 def _compute(
-    _: Report, folder: Path, names: list[str], start_s: float, end_s: float, work: Callable[[Table], T]
+    _: Report,
+    folder: Path,
+    screen: Screen,
+    names: list[str],
+    start_s: float,
+    end_s: float,
+    work: Callable[[Table], T],
 ) -> T:
-    return work(Recording(folder).read(names, start_s, end_s))
+    return work(ScreenedRecording(Recording(folder), screen).read(names, start_s, end_s))
 
 
 def _part(
-    session: SessionById, services: App, start_s: FiniteFloat | None = None, end_s: FiniteFloat | None = None
+    session: SessionById,
+    screen: SessionScreen,
+    services: App,
+    start_s: FiniteFloat | None = None,
+    end_s: FiniteFloat | None = None,
 ) -> Part:
     check_range(start_s, end_s)
     if (recording := recording_of(services, session)) is None:
         raise Conflict("This session has no samples.")
     return Part(
-        recording,
+        ScreenedRecording(recording, screen),
         services.sessions.folder(session).recording,
+        screen,
         recording.start_s if start_s is None else max(start_s, recording.start_s),
         recording.end_s if end_s is None else min(end_s, recording.end_s),
     )

@@ -6,6 +6,7 @@ from fastapi import APIRouter
 
 from flexgait_server import audit
 from flexgait_server.access import SignedIn
+from flexgait_server.actions.expiry import CommandDeadline
 from flexgait_server.deps import App, Db, SessionById
 from flexgait_server.errors import Conflict
 from flexgait_server.schemas import Input
@@ -19,11 +20,13 @@ class Switch(Input):
 
 
 @router.post("/api/sessions/{session_id}/controller", status_code=204)
-def switch_controller(user: SignedIn, session: SessionById, body: Switch, db: Db, services: App) -> None:
+def switch_controller(
+    user: SignedIn, session: SessionById, body: Switch, deadline_s: CommandDeadline, db: Db, services: App
+) -> None:
     """Blend over to the other controller in 1 s. The event `controller` confirms it."""
     if session.source != "simulator":
         raise Conflict("Only the simulator's controller can be switched from here.")
     check_controller(body.controller, session.options)
-    services.sessions.send(session.id, "use_controller", controller=body.controller)
+    services.sessions.command(session.id, "use_controller", deadline_s, controller=body.controller)
     where = {"patient_id": session.patient_id, "session_id": session.id}
     audit.record(db, user, "session.controller", **where, controller=body.controller)

@@ -9,9 +9,10 @@ from sqlalchemy.orm import Session
 
 from flexgait_server import audit
 from flexgait_server.access import SignedIn
-from flexgait_server.deps import App, fetch
+from flexgait_server.deps import App, fetch, session_screen
 from flexgait_server.downloads import Download, scratch_file
 from flexgait_server.errors import Conflict
+from flexgait_server.privacy.screen import Screen
 from flexgait_server.samples_file import write_samples
 from flexgait_server.schemas import PathId, check_range
 from flexgait_server.store.tables.sessions import SessionRow
@@ -45,17 +46,18 @@ async def export_session(
     X-Flexgait-Damage then says which.
     """
 
-    def find(db: Session) -> Path:
+    def find(db: Session) -> tuple[Path, Screen]:
         session = fetch(db, SessionRow, session_id, "session")
         status = services.sessions.status(session_id)
         if session.start_s is None and (status is None or status.start_s is None):
             raise Conflict("This session has no samples.")
         audit.record(db, user, "session.export", patient_id=session.patient_id, session_id=session_id)
-        return services.sessions.folder(session).recording
+        return services.sessions.folder(session).recording, session_screen(services, session, user)
 
     check_range(start_s, end_s)
+    folder, screen = await services.store.run(find)
     path = scratch_file(services.settings, f".{file_format}")
-    damage = await in_worker(write_samples, await services.store.run(find), path, start_s, end_s)
+    damage = await in_worker(write_samples, folder, screen, path, start_s, end_s)
     headers = (
         {"X-Flexgait-Damage": " ".join(damage[:10]).encode("ascii", "replace").decode()} if damage else {}
     )

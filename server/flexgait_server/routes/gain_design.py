@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from flexgait.tuning import complete_tuning
 from flexgait_server.access import SignedIn
-from flexgait_server.deps import App, Db, PatientById, fetch
+from flexgait_server.deps import App, Db, PatientById, SessionById, SessionScreen, fetch
 from flexgait_server.errors import Conflict
 from flexgait_server.jsonable import Json, plain
 from flexgait_server.routes.jobs import JobView, job_view
@@ -17,7 +17,6 @@ from flexgait_server.routes.proposals import BaseVersion, Changes
 from flexgait_server.schemas import Input, PathId
 from flexgait_server.store.tables.jobs import JobRow
 from flexgait_server.store.tables.patients import PatientRow
-from flexgait_server.store.tables.sessions import SessionRow
 from flexgait_server.tuning import proposals, versions, work
 from flexgait_server.tuning.conditions import present_conditions, with_files
 from flexgait_server.tuning.cores import receiving_core
@@ -89,14 +88,17 @@ async def design(_: SignedIn, patient_id: PathId, body: Draft, services: App) ->
 
 @router.get("/sessions/{session_id}/identification")
 async def identify(
-    _: SignedIn, session_id: PathId, services: App, start_s: FiniteFloat | None = None
+    _: SignedIn,
+    session: SessionById,
+    screen: SessionScreen,
+    services: App,
+    start_s: FiniteFloat | None = None,
 ) -> Identification:
     """Each spring's stiffness and damping, fitted on the minute from `start_s`, by default the first."""
-    session = await services.store.run(lambda db: fetch(db, SessionRow, session_id, "session"))
     if session.start_s is None:
         raise Conflict("This session has no samples.")
     start_s = session.start_s if start_s is None else max(start_s, session.start_s)
     folder = services.sessions.folder(session).recording
-    return Identification(
-        **plain(await in_worker(work.identify_springs, folder, start_s, start_s + _IDENTIFIED_S))
-    )
+    with screen.refusals():
+        fitted = await in_worker(work.identify_springs, folder, start_s, start_s + _IDENTIFIED_S)
+    return Identification(**screen.aliased(plain(fitted)))

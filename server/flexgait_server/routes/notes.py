@@ -1,7 +1,7 @@
 """Marks and notes on a session's timeline."""
 
 from fastapi import APIRouter
-from pydantic import Field
+from pydantic import Field, field_validator
 from sqlalchemy.orm import Session
 
 from flexgait_server import audit
@@ -9,28 +9,41 @@ from flexgait_server.access import Principal, SignedIn
 from flexgait_server.clinic.edits import save_edit
 from flexgait_server.clinic.notes import NoteView, note_view, notes_of
 from flexgait_server.deps import App, Db, SessionById
-from flexgait_server.errors import Conflict, Forbidden, NotFound, Refusal
+from flexgait_server.errors import Conflict, Forbidden, NotFound, OutOfBounds
 from flexgait_server.hooks import after_commit, services_of
 from flexgait_server.roles import Role
 from flexgait_server.schemas import Id, Input, Paragraphs, PathId, check_range
 from flexgait_server.store.tables.clinical import NoteRow
-from flexgait_server.store.tables.sessions import SessionRow
-from flexgait_server.views import session_view
+from flexgait_server.store.tables.sessions import UNFINISHED, SessionRow
+from flexgait_server.views import SessionView, session_view
 
 router = APIRouter(prefix="/api/sessions/{session_id}/notes", tags=["notes"])
 
 _SLACK_S = 1.0  # a viewer may hold samples that are newer than the session's status
+_LONGEST_BACKLOG_S = 900.0  # of a robot whose link is down
 
 
 class NewNote(Input):
     text: Paragraphs = Field("", description="With none, it is a mark.")
     time_s: float | None = Field(None, description="By default, the newest sample's.")
     end_s: float | None = Field(None, description="For a note on a range.")
+    live: bool = Field(
+        False,
+        description="`time_s` is a tap's, reckoned while no samples came. It may lie past the newest one; "
+        "if the session has ended before it, the mark goes at the end.",
+    )
+
+    @field_validator("text", mode="before")
+    @classmethod
+    def _not_blank(cls, text: object) -> object:
+        if isinstance(text, str) and text.isspace():
+            raise ValueError("must not be blank")
+        return text
 
 
 class NoteEdit(Input):
     base_version: Id
-    text: Paragraphs
+    text: Paragraphs = Field(min_length=1)
 
 
 def _changed(db: Session, user: Principal, action: str, session: SessionRow, note: NoteRow) -> None:
@@ -47,6 +60,21 @@ def _find(db: Session, session: SessionRow, note_id: int) -> NoteRow:
     return note
 
 
+def _place(note: NewNote, session: SessionView) -> float:
+    first_s = session.start_s or 0.0
+    last_s = first_s if session.end_s is None else session.end_s
+    time_s = last_s if note.time_s is None else note.time_s
+    if note.live:
+        last_s += _LONGEST_BACKLOG_S if session.state in UNFINISHED else 0.0
+        time_s = min(time_s, last_s)
+    check_range(time_s, note.end_s)
+    for field, at_s in (("time_s", time_s), ("end_s", note.end_s)):
+        if at_s is not None and not first_s - _SLACK_S <= at_s <= last_s + _SLACK_S:
+            message = f"A note must lie within the session, from {first_s:.3f} to {last_s:.3f} s."
+            raise OutOfBounds(message, field, {"ge": first_s, "le": last_s})
+    return time_s
+
+
 @router.get("")
 def list_notes(user: SignedIn, session: SessionById, db: Db) -> list[NoteView]:
     notes = notes_of(db, session.id, user)
@@ -58,13 +86,7 @@ def list_notes(user: SignedIn, session: SessionById, db: Db) -> list[NoteView]:
 @router.post("", status_code=201)
 def add_note(user: SignedIn, session: SessionById, body: NewNote, db: Db, services: App) -> NoteView:
     """What a physiotherapist or an admin writes is clinical. An engineer's note is for all to read."""
-    span = session_view(session, user, services.sessions.status(session.id))
-    first_s = span.start_s or 0.0
-    last_s = first_s if span.end_s is None else span.end_s
-    time_s = last_s if body.time_s is None else body.time_s
-    check_range(time_s, body.end_s)
-    if time_s < first_s - _SLACK_S or (time_s if body.end_s is None else body.end_s) > last_s + _SLACK_S:
-        raise Refusal(f"A note must lie within the session, from {first_s:.3f} to {last_s:.3f} s.")
+    time_s = _place(body, session_view(session, user, services.sessions.status(session.id)))
     note = NoteRow(
         session_id=session.id,
         author_id=user.id,

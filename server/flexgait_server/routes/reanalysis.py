@@ -12,10 +12,11 @@ from pydantic import BaseModel, Field, StrictFloat
 from sqlalchemy.orm import Session
 
 from flexgait_server import audit
-from flexgait_server.access import Engineer
-from flexgait_server.deps import App, fetch
+from flexgait_server.access import Engineer, Principal
+from flexgait_server.deps import App, fetch, session_screen
 from flexgait_server.errors import Conflict, Refusal
-from flexgait_server.jsonable import Json
+from flexgait_server.jsonable import Json, plain
+from flexgait_server.privacy.screen import Screen
 from flexgait_server.routes.jobs import JobView, job_view
 from flexgait_server.schemas import Input, Line, PathId
 from flexgait_server.services import Services
@@ -67,19 +68,22 @@ class NewReanalysis(Input):
     end_s: float | None = None
 
 
-def _stored(db: Session, session_id: int, services: Services) -> tuple[Path, int | None]:
+def _stored(
+    db: Session, session_id: int, services: Services, user: Principal
+) -> tuple[Path, Screen, int | None]:
     session = fetch(db, SessionRow, session_id, "session")
     if session.ended_at is None:
         raise Conflict("This session is still running. It can be re-analysed once it has ended.")
     if session.start_s is None:
         raise Conflict("This session has no samples.")
-    return services.sessions.folder(session).recording, session.patient_id
+    folder = services.sessions.folder(session).recording
+    return folder, session_screen(services, session, user), session.patient_id
 
 
 @router.get("/api/sessions/{session_id}/observers")
 async def list_observers(user: Engineer, session_id: PathId, services: App) -> list[ObserverView]:
     """The observers that can re-analyse this session, with their gains."""
-    folder, _ = await services.store.run(lambda db: _stored(db, session_id, services))
+    folder, *_ = await services.store.run(lambda db: _stored(db, session_id, services, user))
     return await in_worker(_observers, folder)
 
 
@@ -91,13 +95,13 @@ async def reanalyse(user: Engineer, session_id: PathId, body: NewReanalysis, ser
     first. Each has `label`, `observer`, `gains`, `notes`, `scores` (null without motion capture) and
     `curves`: lists of `time` and of signals, which keep every minimum and maximum.
     """
-    folder, patient_id = await services.store.run(lambda db: _stored(db, session_id, services))
+    folder, screen, patient_id = await services.store.run(lambda db: _stored(db, session_id, services, user))
     span = await in_worker(_check, folder, body)
 
     def submit(db: Session) -> JobView:
         audit.record(db, user, "session.reanalyse", patient_id=patient_id, session_id=session_id)
         job = JobRow(kind="reanalysis", user_id=user.id, patient_id=patient_id)
-        return job_view(services.jobs.submit(db, job, _reanalyse, folder, body, span), services)
+        return job_view(services.jobs.submit(db, job, _reanalyse, folder, screen, body, span), services)
 
     return await services.store.run(submit)
 
@@ -143,7 +147,16 @@ def _check(_: Report, folder: Path, body: NewReanalysis) -> tuple[float, float]:
     return start, end
 
 
-def _reanalyse(report: Report, folder: Path, body: NewReanalysis, span: tuple[float, float]) -> Json:
+def _reanalyse(
+    report: Report, folder: Path, screen: Screen, body: NewReanalysis, span: tuple[float, float]
+) -> Json:
+    with screen.refusals():
+        compared = _compare(report, folder, body, span)
+    shown: Json = screen.aliased(plain(compared))
+    return shown | {"damage": screen.damage(compared["damage"])}
+
+
+def _compare(report: Report, folder: Path, body: NewReanalysis, span: tuple[float, float]) -> Json:
     from flexgait.analysis.comparison import Trial, compare
     from flexgait.estimation import Calibration
     from flexgait.model import Robot

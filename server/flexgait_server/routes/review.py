@@ -15,7 +15,7 @@ from flexgait.analysis.spectra import power_spectrum
 from flexgait.table import Table
 from flexgait_server.access import SignedIn
 from flexgait_server.clinic.gait import AnalysedSession, steps_of
-from flexgait_server.deps import App, Db, SessionById
+from flexgait_server.deps import App, Db, SessionById, SessionScreen
 from flexgait_server.errors import NotFound
 from flexgait_server.jsonable import plain
 from flexgait_server.live.wire import EventView
@@ -27,7 +27,7 @@ from flexgait_server.store.tables.sessions import EventRow
 
 router = APIRouter(prefix="/api/sessions/{session_id}", tags=["review"])
 
-_ROUTINE = ("started", "ended", "step", "alert", "metrics", "tuning_status")
+_ROUTINE = ("started", "ended", "step", "alert", "metrics", "tuning_status", "checks")
 _AROUND_A_STEP_S = 7.0  # it holds the step and its neighbours, which give the direction of the walk
 
 
@@ -54,10 +54,10 @@ class SpectrumView(BaseModel):
 
 
 @router.get("/timeline")
-def list_timeline(_: SignedIn, session: SessionById, db: Db) -> list[EventView]:
+def list_timeline(_: SignedIn, session: SessionById, screen: SessionScreen, db: Db) -> list[EventView]:
     """The events that stand out: all but the start, the end, steps, alerts and running reports."""
     query = select(EventRow).filter_by(session_id=session.id).where(EventRow.kind.not_in(_ROUTINE))
-    return [EventView.model_validate(row) for row in db.scalars(query.order_by(EventRow.id))]
+    return [EventView.of(row, screen) for row in db.scalars(query.order_by(EventRow.id))]
 
 
 @router.get("/stored-steps", include_in_schema=False)

@@ -10,11 +10,12 @@ from sqlalchemy.orm import Session
 
 from flexgait_server import audit
 from flexgait_server.access import Engineer, SignedIn
+from flexgait_server.clinic.edits import save_edit
 from flexgait_server.deps import App, Db, fetch
 from flexgait_server.devices import robots
 from flexgait_server.errors import Conflict, Refusal
 from flexgait_server.jsonable import Json, plain
-from flexgait_server.schemas import Input, Line, PathId
+from flexgait_server.schemas import Id, Input, Line, PathId
 from flexgait_server.store.tables.robots import RobotRow
 from flexgait_server.tuning import checks
 from flexgait_server.uploaded import MAX_ROBOT_FILE_BYTES, text_of
@@ -23,6 +24,7 @@ from flexgait_server.workers.task import Report, in_worker
 router = APIRouter(prefix="/api/robots", tags=["robots"])
 
 _MAX_BODY_BYTES = 3 * MAX_ROBOT_FILE_BYTES
+_BASE = "The `version` that you saw. If another edit came since, nothing changes."
 
 
 class RobotView(BaseModel):
@@ -30,6 +32,7 @@ class RobotView(BaseModel):
     name: str
     built_in: bool
     created_at: datetime
+    version: int = Field(description="It counts the edits of its files and its mapping.")
     token_issued_at: datetime | None
     session_id: int | None = Field(description="The session that it is in, or that waits for it.")
 
@@ -42,6 +45,7 @@ class RobotDetails(RobotView):
 
 class NewMapping(Input):
     mapping: str | None = Field(description="The text of a mapping file, or null to forget it.")
+    base_version: Id | None = Field(None, description=_BASE)
 
 
 class RobotToken(BaseModel):
@@ -64,6 +68,13 @@ def _view(db: Session, robot: RobotRow) -> RobotView:
 def _details(db: Session, robot: RobotRow) -> RobotDetails:
     others = {"profile": robot.profile, "mapping": robot.mapping, "skeleton": robot.skeleton}
     return RobotDetails.model_validate(dict(_view(db, robot)) | others)
+
+
+def _edit(db: Session, robot_id: int, base_version: int | None, changes: Json) -> RobotRow:
+    robot = _robot(robot_id, db)
+    if not save_edit(db, robot, base_version or robot.version, changes):
+        raise Conflict("Someone else has changed this robot. Look at their change, then try again.")
+    return robot
 
 
 def _skeleton(_: Report, files: Json) -> Json:
@@ -119,7 +130,12 @@ def get_robot(_: SignedIn, robot: RobotById, db: Db) -> RobotDetails:
 
 @router.put("/{robot_id}/files", max_body_size=_MAX_BODY_BYTES)
 async def replace_robot_files(
-    user: Engineer, robot_id: PathId, services: App, profile: UploadFile, urdf: UploadFile | None = None
+    user: Engineer,
+    robot_id: PathId,
+    services: App,
+    profile: UploadFile,
+    urdf: UploadFile | None = None,
+    base_version: Annotated[Id | None, Form(description=_BASE)] = None,
 ) -> RobotDetails:
     """For the sessions to come. Each past one keeps the files that it ran with."""
     files = await services.store.run(lambda db: robots.files_of(_robot(robot_id, db)))
@@ -131,9 +147,7 @@ async def replace_robot_files(
     files["skeleton"] = await in_worker(_skeleton, files)
 
     def replace(db: Session) -> RobotDetails:
-        robot = _robot(robot_id, db)
-        for name, value in files.items():
-            setattr(robot, name, value)
+        robot = _edit(db, robot_id, base_version, files)
         audit.record(db, user, "robot.change", robot_id=robot.id)
         checks.request_for_wearers(db, robot.id)
         return _details(db, robot)
@@ -147,7 +161,7 @@ async def store_robot_mapping(user: Engineer, robot_id: PathId, body: NewMapping
     text = await in_worker(_checked_mapping, body.mapping) if body.mapping else None
 
     def store(db: Session) -> None:
-        _robot(robot_id, db).mapping = text
+        _edit(db, robot_id, body.base_version, {"mapping": text})
         audit.record(db, user, "robot.mapping", robot_id=robot_id)
 
     await services.store.run(store)

@@ -9,8 +9,9 @@ from pydantic import BaseModel, Field
 from flexgait.logs.recording.index import BLOCK_S
 from flexgait.table import Floats
 from flexgait_server.access import SignedIn
-from flexgait_server.deps import App, SessionById
+from flexgait_server.deps import App, SessionById, SessionScreen
 from flexgait_server.errors import Refusal
+from flexgait_server.privacy.recording import ScreenedRecording
 from flexgait_server.review.recordings import RecordedPart, recording_of
 from flexgait_server.review.units import unit_of
 
@@ -61,15 +62,15 @@ def _by_name(names: list[str], values: Floats) -> dict[str, Numbers]:
 
 
 @router.get("/channels")
-def list_channels(_: SignedIn, session: SessionById, services: App) -> ChannelsView:
+def list_channels(_: SignedIn, session: SessionById, screen: SessionScreen, services: App) -> ChannelsView:
     """What is recorded so far. A session without samples has no channels."""
     recording = recording_of(services, session)
     if recording is None or not recording.rows:
         return ChannelsView()
     feed = services.sessions.feed(session.id)
     skeleton = (feed and feed.skeleton) or session.skeleton or {}
-    sliding = {body["joint"] for body in skeleton.get("bodies", ()) if body["sliding"]}
-    step_s = recording.step_s
+    sliding = {screen.name(body["joint"]) for body in skeleton.get("bodies", ()) if body["sliding"]}
+    step_s, shown = recording.step_s, ScreenedRecording(recording, screen)
     return ChannelsView(
         start_s=recording.start_s,
         end_s=recording.end_s,
@@ -77,8 +78,8 @@ def list_channels(_: SignedIn, session: SessionById, services: App) -> ChannelsV
         indexed_s=BLOCK_S + step_s,
         has_robot=bool(skeleton),
         channels=[
-            Channel(name=name, unit=unit_of(name, sliding), labels=recording.labels.get(name))
-            for name in recording.names
+            Channel(name=name, unit=unit_of(name, sliding), labels=shown.labels.get(name))
+            for name in shown.names
             if name != "time"
         ],
     )

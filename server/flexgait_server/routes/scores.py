@@ -11,7 +11,7 @@ from sqlalchemy import select
 from flexgait_server import audit
 from flexgait_server.access import Clinician
 from flexgait_server.deps import App, Db, PatientById
-from flexgait_server.errors import NotFound, Refusal
+from flexgait_server.errors import NotFound, OutOfBounds, Refusal
 from flexgait_server.schemas import Input, Paragraphs, PathId
 from flexgait_server.store.tables.clinical import ScoreRow
 
@@ -47,9 +47,12 @@ def _view(score: ScoreRow) -> ScoreView:
 
 def _check(score: NewScore, today: date) -> None:
     top, unit = _SCALES[score.test]
-    if not 0 <= score.value <= top or not (unit or score.value.is_integer()):
-        scale = f"from 0 to {top} {unit}" if unit else f"a whole number from 0 to {top}"
-        raise Refusal(f"A {score.test} score is {scale}, not {score.value:g}.")
+    scale = f"from 0 to {top} {unit}" if unit else f"a whole number from 0 to {top}"
+    message = f"A {score.test} score is {scale}, not {score.value:g}."
+    if not 0 <= score.value <= top:
+        raise OutOfBounds(message, "value", {"le": top} if score.value > top else {"ge": 0})
+    if not (unit or score.value.is_integer()):
+        raise Refusal(message)
     if score.measured_on and not _EARLIEST <= score.measured_on <= today:
         raise Refusal(f"A test's date must lie between {_EARLIEST} and today, {today}.")
 

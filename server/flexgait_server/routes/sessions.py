@@ -9,7 +9,8 @@ from sqlalchemy import select
 from flexgait.errors import SettingError
 from flexgait_server import audit
 from flexgait_server.access import SignedIn
-from flexgait_server.deps import App, Db, SessionById, fetch
+from flexgait_server.actions.expiry import CommandDeadline
+from flexgait_server.deps import App, Db, SessionById, SessionScreen, fetch
 from flexgait_server.errors import Conflict
 from flexgait_server.jsonable import Json
 from flexgait_server.live.wire import EventView
@@ -138,30 +139,35 @@ def stop_session(user: SignedIn, session: SessionById, db: Db, services: App) ->
 
 
 @router.post("/{session_id}/push", status_code=204)
-def push(user: SignedIn, session: SessionById, body: Push, db: Db, services: App) -> None:
+def push(
+    user: SignedIn, session: SessionById, body: Push, deadline_s: CommandDeadline, db: Db, services: App
+) -> None:
     """Push the simulated robot's pelvis."""
     if session.source != "simulator":
         raise Conflict("Only the simulator can be pushed.")
-    services.sessions.send(session.id, "push", **body.model_dump())
+    services.sessions.command(session.id, "push", deadline_s, **body.model_dump())
     audit.record(db, user, "session.push", patient_id=session.patient_id, session_id=session.id)
 
 
 @router.get("/{session_id}/robot")
-def get_skeleton(_: SignedIn, session: SessionById, services: App) -> Json:
+def get_skeleton(_: SignedIn, session: SessionById, screen: SessionScreen, services: App) -> Json:
     """The bodies, flexibilities, IMUs and feet, from which to draw the robot."""
     feed = services.sessions.feed(session.id)
     if skeleton := (feed and feed.skeleton) or session.skeleton:
-        return skeleton
+        return screen.skeleton(skeleton)
     raise Conflict("This session has no robot yet." if feed else "This session has no robot.")
 
 
 @router.get("/{session_id}/events")
 def list_events(
-    _: SignedIn, session: SessionById, db: Db, kind: Line | None = None, after_id: Offset = 0
+    _: SignedIn,
+    session: SessionById,
+    screen: SessionScreen,
+    db: Db,
+    kind: Line | None = None,
+    after_id: Offset = 0,
 ) -> list[EventView]:
     query = (
         select(EventRow).filter_by(session_id=session.id).where(EventRow.id > after_id).order_by(EventRow.id)
     )
-    return [
-        EventView.model_validate(row) for row in db.scalars(query.filter_by(kind=kind) if kind else query)
-    ]
+    return [EventView.of(row, screen) for row in db.scalars(query.filter_by(kind=kind) if kind else query)]

@@ -11,6 +11,8 @@ router = APIRouter()
 
 
 @router.websocket("/api/sessions/{session_id}/stream")
-async def stream(user: SignedIn, session_id: PathId, services: App, socket: WebSocket) -> None:
+async def stream(
+    user: SignedIn, session_id: PathId, services: App, socket: WebSocket, play: bool = True
+) -> None:
     await socket.accept()
-    await Viewer(socket, user, session_id, services).serve()
+    await Viewer(socket, user, session_id, services, play=play).serve()

@@ -3,13 +3,14 @@
 from datetime import datetime
 
 from fastapi import APIRouter
-from pydantic import BaseModel
-from sqlalchemy import select
+from pydantic import BaseModel, Field
+from sqlalchemy import func, select, update
+from sqlalchemy.orm import Session
 
 from flexgait_server import audit
 from flexgait_server.access import Admin
 from flexgait_server.deps import Db, fetch
-from flexgait_server.errors import Conflict
+from flexgait_server.errors import Conflict, Forbidden
 from flexgait_server.roles import Role
 from flexgait_server.schemas import Input, Line, PathId
 from flexgait_server.security import credentials, users
@@ -24,12 +25,16 @@ class NewUser(Input):
     password: str
 
 
-class UserChange(Input):
-    """Only what is given changes. A new password, or disabling, signs the user out of every browser."""
-
+class Access(Input):
     role: Role | None = None
     disabled: bool | None = None
+
+
+class UserChange(Access):
+    """Only what is given changes. A new password, or disabling, signs the user out of every browser."""
+
     password: str | None = None
+    base: Access = Field(Access(), description="What you saw. If it is no longer so, nothing changes.")
 
 
 class UserView(BaseModel, from_attributes=True):
@@ -38,6 +43,15 @@ class UserView(BaseModel, from_attributes=True):
     role: Role
     disabled: bool
     created_at: datetime
+
+
+def _take_turn(db: Session, admin_id: int) -> None:
+    """Changes of users wait for each other, so that two admins cannot each remove the other."""
+    first = select(func.min(User.id)).scalar_subquery()
+    db.execute(update(User).where(User.id == first).values(role=User.role))
+    admin = db.get_one(User, admin_id, populate_existing=True)
+    if admin.disabled or admin.role != Role.ADMIN:
+        raise Forbidden("Another admin has just taken away your access.")
 
 
 @router.get("")
@@ -55,7 +69,10 @@ def add_user(admin: Admin, body: NewUser, db: Db) -> UserView:
 @router.patch("/{user_id}")
 def change_user(admin: Admin, user_id: PathId, body: UserChange, db: Db) -> UserView:
     """A disabled user's tokens stop working, and their streams close."""
+    _take_turn(db, admin.id)
     user = fetch(db, User, user_id, "user")
+    if any(getattr(user, name) != seen for name, seen in body.base.model_dump(exclude_none=True).items()):
+        raise Conflict("Someone else has changed this user.", current=UserView.model_validate(user))
     if user.id == admin.id and (body.disabled or body.role not in (None, Role.ADMIN)):
         raise Conflict("You cannot take away your own access. Ask another admin.")
     if body.password is not None:
@@ -64,6 +81,6 @@ def change_user(admin: Admin, user_id: PathId, body: UserChange, db: Db) -> User
     user.disabled = user.disabled if body.disabled is None else body.disabled
     if body.password is not None or body.disabled:
         credentials.sign_out_everywhere(db, user, but=admin.credential_id)
-    changes = body.model_dump(exclude_none=True, exclude={"password"})
+    changes = body.model_dump(exclude_none=True, exclude={"password", "base"})
     audit.record(db, admin, "user.change", user_id=user.id, new_password=body.password is not None, **changes)
     return UserView.model_validate(user)

@@ -14,7 +14,7 @@ from flexgait.logs import Recorder, recover
 from flexgait.table import Table
 from flexgait_server.discovery import modules_of
 from flexgait_server.runner import commands, journal
-from flexgait_server.runner.messages import Batch, Layout, Order
+from flexgait_server.runner.messages import Answer, Batch, Layout, Order
 from flexgait_server.runner.run import Run
 from flexgait_server.runner.skeleton import skeleton
 from flexgait_server.runner.source import BATCH_S
@@ -155,10 +155,14 @@ class _Session:
             if self._link.server_gone.is_set():
                 self._run.outcome = self._run.outcome or "crash"
             return False
+        refusal = None
         try:
             commands.obey(self._run, command)
         except Exception as error:
-            self._run.emit("command_refused", command=command.kind, detail=describe(error))
+            refusal = describe(error)
+            self._run.emit("command_refused", command=command.kind, detail=refusal)
+        if command.number is not None:
+            self._link.send(Answer(command.number, refusal))
         return True
 
     def _relay(self, table: Table, due: float) -> None:

@@ -1,5 +1,6 @@
 """What the server and a session's process say to each other, beside events and progress."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -25,8 +26,20 @@ class Order:
 
 @dataclass(frozen=True)
 class Command:
+    """One with a `number` is answered. It is refused after `deadline_s`, on the machine's monotonic clock."""
+
     kind: str
     data: Json = field(default_factory=dict)
+    number: int | None = None
+    deadline_s: float = math.inf
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The command of this number was obeyed, unless there is a `refusal`."""
+
+    number: int
+    refusal: str | None
 
 
 @dataclass(frozen=True)

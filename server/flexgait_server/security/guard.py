@@ -116,10 +116,10 @@ class Guard:
         if origin is not None and origin.lower() not in (f"http://{host}", f"https://{host}"):
             raise Forbidden("This request comes from another site's page.")
         # A body is read before the route's own check of the role, so a stranger could else fill the disk.
-        if _may_be_large(connection) and await run_in_threadpool(visitor, connection) is None:
+        if may_be_large(connection) and await run_in_threadpool(visitor, connection) is None:
             raise NotSignedIn("Sign in, or send an API token.")
 
 
-def _may_be_large(connection: HTTPConnection) -> bool:
+def may_be_large(connection: HTTPConnection) -> bool:
     length = connection.headers.get("content-length", "0")
     return "transfer-encoding" in connection.headers or not length.isdecimal() or int(length) > MAX_BODY_BYTES

@@ -7,13 +7,14 @@ from contextlib import contextmanager
 from typing import Self, TypeVar
 
 from sqlalchemy import URL, Engine, create_engine, event, exc, make_url, text
-from sqlalchemy.orm import Session
+from sqlalchemy.orm import Session, sessionmaker
 
 from flexgait_server.errors import StoreError
 from flexgait_server.jsonable import dumps
 from flexgait_server.locks import locked
 from flexgait_server.settings import Settings
 from flexgait_server.store.migrations import upgrade
+from flexgait_server.store.revisions import Revisions
 
 T = TypeVar("T")
 
@@ -69,6 +70,8 @@ class Store:
         settings.data.mkdir(mode=0o700, parents=True, exist_ok=True)
         self.engine = _engine(url)
         self.info: dict[str, object] = {}
+        self._sessions, self.revisions = sessionmaker(self.engine, expire_on_commit=False), Revisions()
+        self.revisions.follow(self._sessions)
         try:
             with locked(settings.data / "migration.lock", "Another process is migrating the database.", 120):
                 upgrade(self.engine)
@@ -79,7 +82,7 @@ class Store:
     @contextmanager
     def transaction(self) -> Iterator[Session]:
         """Commit when the block ends, or roll back if it raises. Rows stay readable afterwards."""
-        with Session(self.engine, expire_on_commit=False, info=self.info) as db:
+        with self._sessions(info=self.info) as db:
             yield db
             db.commit()
 

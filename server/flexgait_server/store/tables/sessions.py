@@ -12,6 +12,11 @@ from flexgait_server.store.tables.accounts import User
 from flexgait_server.store.tables.patients import PatientRow
 
 UNFINISHED = ("starting", "running")
+INTERRUPTIONS = {
+    "error": "The session failed.",
+    "crash": "The server, or the session's process, ended without warning.",
+    "shutdown": "The server was shut down during this session.",
+}
 
 
 def new_key() -> str:
