@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.browser.relay import Relay
 from tests.conftest import skip_or_fail
 
 AXE = Path(__file__).parents[2] / "node_modules" / "axe-core" / "axe.min.js"
@@ -50,6 +51,14 @@ def browser():
 def server(shared_server):
     """The tests of a file share one server. Override this with `make_server()` for a fresh one each."""
     return shared_server
+
+
+@pytest.fixture
+def relay(server):
+    """Give its `url` to `open_page`."""
+    relay = Relay(server.url)
+    yield relay
+    relay.close()
 
 
 @pytest.fixture

@@ -64,23 +64,20 @@ def test_a_list_that_stays_empty_gives_its_present_reason(open_page):
     expect(patients).to_contain_text("Nobody matches")
 
 
-@pytest.mark.parametrize("refused", [False, True])
-def test_a_dialog_closed_while_it_saves_still_tells_the_outcome(open_page, refused):
+def test_a_dialog_that_is_cancelled_while_it_saves_calls_its_request_back(open_page):
     page, held = open_page("admin", "/tokens", allow=["ERR_FAILED"]), []
     expect(page.locator("#tokens")).to_contain_text("No tokens")
-    page.route("**/api/tokens", lambda route: held.append(route), times=1)
+    page.route("**/api/tokens", lambda route: held.append(route.request), times=1)
     page.get_by_role("button", name="Issue a token…").click()
     page.get_by_label("What it is for").fill("Nightly export")
     page.keyboard.press("Enter")
     wait_for(lambda: page.title() and held, "the request to be held")  # a call lets routes run
-    page.get_by_role("button", name="Cancel").click()
+    with page.expect_response("**/api/actions/*/cancel"):
+        page.get_by_role("button", name="Cancel").click()
     expect(page.get_by_role("dialog")).to_have_count(0)
-    if refused:
-        held[0].abort()
-        expect(page.locator("#toasts")).to_contain_text("The server did not answer")
-    else:
-        held[0].continue_()
-        expect(page.get_by_role("dialog", name="Copy the token now")).to_be_visible()
+    late = page.request.post("/api/tokens", data=held[0].post_data, headers=held[0].headers)
+    assert late.status == 409 and "cancelled" in late.json()["detail"]
+    expect(page.locator("#toasts")).to_be_empty()
 
 
 def test_the_theme_is_kept_and_plots_follow_it(open_page):

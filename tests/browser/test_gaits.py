@@ -12,6 +12,8 @@ from tests.support.server import ok
 def test_a_gait_is_planned_rehearsed_approved_and_walked(server, open_page, check_accessibility):
     patient, client = server.add_patient(), server.client()
     page = open_page("engineer", f"/patients/{patient}/gaits")
+    colleague = open_page("physiotherapist", f"/patients/{patient}/gaits")
+    expect(colleague.get_by_text("No planned gaits")).to_be_visible()
     page.get_by_label("Steps, or stairs").fill("1")
     page.get_by_label("Rise of a stair").fill("10")
     page.get_by_role("button", name="Plan and rehearse").click()
@@ -22,9 +24,14 @@ def test_a_gait_is_planned_rehearsed_approved_and_walked(server, open_page, chec
     assert client.post("/api/sessions", json=walk).status_code == 409
     assert client.get("/api/gaits/1/file").status_code == 409
 
-    page = open_page("physiotherapist", f"/patients/{patient}/gaits")
-    page.get_by_role("button", name="Approve").click()
-    expect(page.get_by_role("link", name="Download")).to_be_visible()
+    planner, page = page, colleague
+    box = page.get_by_role("button", name="Approve").bounding_box()
+    for _ in range(2):
+        page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+        expect(page.get_by_role("link", name="Download")).to_be_visible()
+    expect(planner.get_by_text("Approved by physiotherapist.")).to_be_visible()
+    planner.close()
+    assert ok(client.get("/api/sessions")) == [] and ok(client.get("/api/gaits/1"))["state"] == "approved"
     expect(page.locator(".main-svg").first).to_be_visible()
     check_accessibility(page)
     assert ok(client.get("/api/gaits/1/file"))["treads"][0]["height"] == 0.1
@@ -40,6 +47,7 @@ def test_a_gait_is_planned_rehearsed_approved_and_walked(server, open_page, chec
     assert "flexgait-gait" in conditions["gait_file"]  # a change of tuning is now rehearsed on the stair
     client.post("/api/sessions/1/stop")  # on a slow machine, the one stair is climbed already
     assert server.ended(1)["outcome"] in ("stopped", "completed")
+    assert ok(client.get("/api/sessions/1/events?kind=sensor_fault")) == []
 
     record = ok(client.get(f"/api/patients/{patient}"))
     ok(client.patch(f"/api/patients/{patient}", json={"mass_kg": 90, "base_version": record["version"]}))

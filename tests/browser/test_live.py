@@ -8,7 +8,6 @@ import pytest
 from playwright.sync_api import Error, expect
 
 from tests.browser.probes import pixels, play_slowly, set_hidden, stream, until_stream
-from tests.browser.relay import Relay
 from tests.support.server import ok
 from tests.support.waiting import wait_for
 
@@ -27,13 +26,6 @@ def walk(server):
     session_id = server.walk()
     yield session_id
     server.client().post(f"/api/sessions/{session_id}/stop")
-
-
-@pytest.fixture
-def relay(server):
-    relay = Relay(server.url)
-    yield relay
-    relay.close()
 
 
 @pytest.fixture

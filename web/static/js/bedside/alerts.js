@@ -4,6 +4,7 @@ import { find, setText } from "../lib/dom.js";
 import { clock } from "../lib/format.js";
 import { onClick } from "../lib/forms.js";
 import { page } from "../lib/page.js";
+import { sinceStart } from "../lib/session-clock.js";
 
 /** A tap this soon after the alert changed was meant for the one before. */
 const READING_MS = 600;
@@ -33,7 +34,7 @@ export function showAlerts(stream) {
     else delete band.dataset.level;
     const quiet = alerts.size ? "No new alerts" : "No alerts";
     setText(message, first?.message ?? (loaded && inTouch ? quiet : "Alerts are not known at the moment"));
-    setText(detail, first ? `At ${clock(first.time_s - (stream.session.start_s ?? 0))}${open.length > 1 ? `\n${open.length - 1} more` : ""}` : "");
+    setText(detail, first ? `At ${clock(sinceStart(first.time_s))}${open.length > 1 ? `\n${open.length - 1} more` : ""}` : "");
     acknowledge.hidden = !first || page.user?.role === "engineer";
   }
 
@@ -56,7 +57,7 @@ export function showAlerts(stream) {
 
   stream.on("hello", async () => {
     loaded = false;
-    const stored = await api.get(path);
+    const stored = await api.get(path, {}, { slow: true });
     loaded = true;
     learn(stored);
   });

@@ -3,10 +3,13 @@ import { editNote } from "../clinic/notes.js";
 import { api } from "../lib/api.js";
 import { el, fill, find } from "../lib/dom.js";
 import { clock } from "../lib/format.js";
-import { onClick } from "../lib/forms.js";
-import { messageOf } from "../lib/notify.js";
+import { isUnanswered } from "../lib/http.js";
+import * as outbox from "../lib/outbox.js";
+import { sinceStart } from "../lib/session-clock.js";
 
 const SHOWN = 3;
+/** Two taps within this time are one. */
+const BOUNCE_MS = 500;
 
 /** @typedef {import("../clinic/notes.js").Note} Note */
 
@@ -14,18 +17,29 @@ const SHOWN = 3;
 export function showMarks(stream) {
   const path = `/api/sessions/${stream.session.id}`;
   const [button, list] = [find("#mark", HTMLButtonElement), find("#marks")];
-  let [latest, shown] = [0, ""];
-  const when = (/** @type {Note} */ note) => clock(note.time_s - (stream.session.start_s ?? 0));
+  let [latest, shown, tappedAt] = [0, "", -Infinity];
+  /** @type {Note[]} */
+  let notes = [];
+  const when = (/** @type {{ time_s?: number }} */ { time_s = NaN }) => clock(sinceStart(time_s));
 
   async function refresh() {
     const turn = ++latest;
-    /** @type {Note[]} */
-    const notes = await api.get(`${path}/notes`);
+    // A fetch that is lost is made again when the stream comes back.
+    const stored = await api.get(`${path}/notes`).catch((error) => (isUnanswered(error) ? notes : Promise.reject(error)));
+    if (turn !== latest) return;
+    notes = stored;
+    render();
+  }
+
+  function render() {
+    const posted = outbox.waiting().flatMap(([, letter]) => (letter.path === `${path}/notes` ? [letter.body] : []));
+    const unsent = posted.filter(({ time_s }) => !notes.some((note) => note.time_s === time_s)).reverse();
     const newest = notes.toSorted((a, b) => b.id - a.id).slice(0, SHOWN);
-    if (turn !== latest || JSON.stringify(newest) === shown) return;
-    shown = JSON.stringify(newest);
+    if (JSON.stringify([unsent, newest]) === shown) return;
+    shown = JSON.stringify([unsent, newest]);
+    const waiting = unsent.map((mark) => el("li", {}, el("strong", { class: "number" }, when(mark)), el("span", { class: "muted" }, "Waiting to be sent")));
     const focused = list.contains(document.activeElement) && document.activeElement?.id;
-    fill(list, newest.map(item));
+    fill(list, [...waiting, ...newest.map(item)].slice(0, SHOWN));
     if (focused) document.getElementById(focused)?.focus();
   }
 
@@ -37,12 +51,14 @@ export function showMarks(stream) {
     return el("li", {}, el("strong", { class: "number" }, when(note)), el("span", {}, note.text || "Marked"), note.mine && edit);
   }
 
-  onClick(button, async () => {
-    // Live, the server's newest sample is nearer to now than the page's.
-    const time_s = stream.mode === "replay" ? stream.time : undefined;
-    await api.post(`${path}/notes`, { time_s }).catch((error) => Promise.reject(new Error(`The event was not marked. ${messageOf(error)}`)));
-    await refresh();
+  button.addEventListener("click", () => {
+    if (performance.now() - tappedAt < BOUNCE_MS) return;
+    tappedAt = performance.now();
+    const body = stream.mode === "replay" ? { time_s: stream.time } : { time_s: stream.now, live: true };
+    void outbox.post({ path: `${path}/notes`, body, what: `The mark at ${when(body)} of session ${stream.session.id}` });
+    render();
   });
+  outbox.onSent(refresh);
   stream.on("hello", () => (button.disabled = stream.mode === "waiting"));
   for (const type of ["hello", "notes"]) stream.on(type, refresh);
 }

@@ -1,6 +1,7 @@
 /** Editing a record that someone else may be editing too. Only changed fields travel, with their base version. */
 import { ApiError } from "../lib/api.js";
 import { el } from "../lib/dom.js";
+import { plainNumber, standsFor } from "../lib/field-errors.js";
 import { parseNumber } from "../lib/format.js";
 import { field } from "../lib/forms.js";
 
@@ -30,7 +31,8 @@ export function textEntry(name, label, { hint, required, rows, blank = null } = 
 /** `scale` is the size of the typed unit in the API's. @type {(name: string, label: string, options?: Options & { scale?: number }) => Entry} */
 export function numberEntry(name, label, { hint, required, scale = 1 } = {}) {
   const control = el("input", { name, required, inputmode: "decimal", autocomplete: "off" });
-  const shown = (/** @type {number | null} */ value) => (value === null ? "" : String(Number((value / scale).toPrecision(10))));
+  const shown = (/** @type {number | null} */ value) => (value === null ? "" : plainNumber(value / scale));
+  standsFor(control, { name, typed: shown });
   function read() {
     const [text, value] = [control.value.trim(), parseNumber(control.value)];
     if (text && value === null) throw new Error(`${label}: “${text}” is not a clear number. Write it like 1.75.`);

@@ -2,6 +2,7 @@
 import { api } from "../lib/api.js";
 import { empty, pagedTable, wholeList } from "../lib/components.js";
 import { el, fill } from "../lib/dom.js";
+import { standsFor } from "../lib/field-errors.js";
 import { number } from "../lib/format.js";
 import { ask, enable, field, numberFrom, select } from "../lib/forms.js";
 import { page } from "../lib/page.js";
@@ -26,10 +27,16 @@ function addScore(path) {
   const test = select({ name: "test" }, Object.entries(TESTS).map(([name, { title }]) => [name, `${title} (${name})`]));
   const chosen = () => TESTS[/** @type {keyof typeof TESTS} */ (test.value)];
   const measured = el("div", { class: "fields" });
+  /** The server takes the 10-metre walk as a speed. */
+  function amount() {
+    const input = el("input", { name: "value", required: true, inputmode: "decimal", autocomplete: "off" });
+    const seconds = (/** @type {number} */ speed) => number(Number(new FormData(input.form ?? undefined).get("metres")) / speed, 1);
+    return test.value === "10MWT" ? standsFor(input, { name: "value", typed: seconds, inverse: true }) : input;
+  }
   const showFields = () =>
     fill(
       measured,
-      field(chosen().asks, el("input", { name: "value", required: true, inputmode: "decimal", autocomplete: "off" })),
+      field(chosen().asks, amount()),
       test.value === "10MWT" && field("Timed over", select({ name: "metres" }, [[10, "10 m"], [6, "The middle 6 m"]])),
     );
   test.addEventListener("change", showFields);
@@ -93,5 +100,5 @@ export function scoreTable(container, addButton, patientId) {
     whenEmpty: () => empty("No scores yet", "Add a 10-metre walk, a 6-minute walk, a FAC or a Berg score."),
   });
   enable(addButton, () => addScore(path).then(scores.restart));
-  return scores.restart();
+  return scores.follow(["outcome_scores"]);
 }

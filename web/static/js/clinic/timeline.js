@@ -2,9 +2,12 @@
 import { api } from "../lib/api.js";
 import { badge, empty } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
+import { standsFor } from "../lib/field-errors.js";
+import { follow } from "../lib/follow.js";
 import { clock } from "../lib/format.js";
 import { ask, button, enable, field } from "../lib/forms.js";
 import { page } from "../lib/page.js";
+import { onLogClock, sinceStart } from "../lib/session-clock.js";
 import { READERS, deleteNote, editNote, mayDelete } from "./notes.js";
 
 const isClinician = page.user?.role !== "engineer";
@@ -20,26 +23,25 @@ function parseClock(text) {
  * @param {HTMLElement} container
  * @param {string} addButton Its selector.
  * @param {import("../lib/sessions.js").Session} session
- * @returns A function that fetches the list again, given the session as it now is.
  */
 export function timeline(container, addButton, session) {
   const path = `/api/sessions/${session.id}`;
-  let [start, shown] = [session.start_s ?? 0, ""];
-  const since = (/** @type {number} */ time) => clock(time - start);
+  let shown = "";
+  const since = (/** @type {number} */ time) => clock(sinceStart(time));
   /** @type {(text: string, name: string, action: () => Promise<unknown>) => HTMLElement} */
   const change = (text, name, action) => button(text, () => action().then(refresh), { class: "small quiet", "aria-label": name });
 
   function add() {
-    const time = (/** @type {string} */ name) => el("input", { name, placeholder: "0:00", autocomplete: "off" });
+    const time = (/** @type {string} */ name) => standsFor(el("input", { name, placeholder: "0:00", autocomplete: "off" }), { name, typed: since });
     return ask({
       title: "Add a note",
       body: [
         field("Note", el("textarea", { name: "text", rows: 3, required: true }), READERS),
-        el("div", { class: "fields" }, field("At", time("from"), "If empty, at the end."), field("Until", time("to"), "For a stretch of the walk.")),
+        el("div", { class: "fields" }, field("At", time("time_s"), "If empty, at the end."), field("Until", time("end_s"), "For a stretch of the walk.")),
       ],
       confirm: "Add note",
       action: (values) => {
-        const [time_s, end_s] = ["from", "to"].map((name) => parseClock(String(values.get(name)))).map((s) => (s === null ? null : start + s));
+        const [time_s, end_s] = ["time_s", "end_s"].map((name) => parseClock(String(values.get(name)))).map((s) => (s === null ? null : onLogClock(s)));
         return api.post(`${path}/notes`, { text: values.get("text"), time_s, end_s });
       },
     });
@@ -67,8 +69,8 @@ export function timeline(container, addButton, session) {
   }
 
   async function refresh() {
-    const entries = (await Promise.all([api.get(`${path}/alerts`), api.get(`${path}/notes`)])).flat();
-    const fetched = JSON.stringify([start, entries]);
+    const entries = (await Promise.all([api.get(`${path}/alerts`, {}, { slow: true }), api.get(`${path}/notes`)])).flat();
+    const fetched = JSON.stringify([sinceStart(0), entries]);
     if (fetched === shown) return;
     shown = fetched;
     const hadFocus = container.contains(document.activeElement);
@@ -83,8 +85,5 @@ export function timeline(container, addButton, session) {
   }
 
   enable(addButton, () => add().then(refresh));
-  return (/** @type {import("../lib/sessions.js").Session} */ current) => {
-    start = current.start_s ?? 0;
-    return refresh();
-  };
+  return follow({ tables: ["alerts", "notes"], refresh });
 }

@@ -1,38 +1,17 @@
 /** Calls to the JSON API. Every failure throws an ApiError whose message can be shown as it is. */
+import { SLOW_MS, act } from "./actions.js";
 import { el } from "./dom.js";
 import { ask, field } from "./forms.js";
+import { ApiError, CSRF_HEADER, send, url } from "./http.js";
 import { page } from "./page.js";
 
-const CSRF_HEADER = "X-CSRF-Token";
-const SIGN_IN = "/api/auth/sign-in";
-const UNREACHABLE = "The server did not answer. Check the connection, then try again.";
+export { ApiError, url };
 
-export class ApiError extends Error {
-  /**
-   * @param {number} status The HTTP status, or 0 when no reply came.
-   * @param {any} body The reply's JSON, if it had any.
-   */
-  constructor(status, body) {
-    super(status === 0 ? UNREACHABLE : body?.detail || `The server answered with error ${status}.`);
-    this.status = status;
-    this.body = body;
-  }
-}
+/** @typedef {import("./http.js").Query} Query */
 
-/** @typedef {Record<string, string | number | boolean | null | undefined | (string | number)[]>} Query */
-
-/**
- * A path with a query string. Empty values are left out, and a list repeats its key.
- * @param {string} path
- * @param {Query} [query]
- */
-export function url(path, query = {}) {
-  const search = new URLSearchParams();
-  for (const [key, values] of Object.entries(query)) {
-    for (const value of [values].flat()) if ((value ?? "") !== "") search.append(key, String(value));
-  }
-  return search.size ? `${path}?${search}` : path;
-}
+const READ_MS = 30_000;
+/** An upload that makes no progress for so long has stalled. The server may need as long to put it on its disk. */
+const UPLOAD_STALL_MS = 120_000;
 
 let signingIn = false;
 
@@ -45,65 +24,53 @@ async function signInAgain(name) {
     title: "You were signed out",
     body: [field(`Password of ${name}`, password), el("a", { href: "/sign-in" }, "Sign in as someone else")],
     confirm: "Sign in",
-    action: async () => (page.csrf = (await api.post(SIGN_IN, { name, password: password.value })).csrf_token),
+    action: async () => (page.csrf = (await api.query("/api/auth/sign-in", { name, password: password.value })).csrf_token),
   });
   signingIn = false;
 }
 
 /**
  * @param {string} path
- * @param {number} status
- * @param {any} body
+ * @returns {(error: unknown) => Promise<never>}
  */
-function refusal(path, status, body) {
-  if (status !== 401 || !page.user || path.startsWith("/api/auth/sign-")) return new ApiError(status, body);
+const refusal = (path) => (error) => {
+  if (!(error instanceof ApiError) || error.status !== 401 || !page.user || path.startsWith("/api/auth/sign-")) return Promise.reject(error);
   signInAgain(page.user.name);
-  return new ApiError(status, { detail: "You were signed out. Sign in, then try again." });
-}
-
-/**
- * Send a request and give the raw reply, for bodies that are not JSON.
- * @param {string} method
- * @param {string} path
- * @param {unknown} [body] Sent as JSON, unless it is FormData.
- * @param {RequestInit} [init]
- */
-export async function request(method, path, body, init = {}) {
-  const headers = new Headers(init.headers);
-  if (method !== "GET") headers.set(CSRF_HEADER, page.csrf);
-  const plain = body === undefined || body instanceof FormData;
-  if (!plain) headers.set("Content-Type", "application/json");
-  const reply = await fetch(path, { ...init, method, headers, body: plain ? body : JSON.stringify(body) }).catch(
-    (error) => Promise.reject(init.signal?.aborted ? error : new ApiError(0, null)),
-  );
-  if (!reply.ok) throw refusal(path, reply.status, await reply.json().catch(() => null));
-  return reply;
-}
-
-/**
- * @param {string} method
- * @returns {(path: string, body?: unknown, init?: RequestInit) => Promise<any>}
- */
-const json = (method) => async (path, body, init) => {
-  const text = await (await request(method, path, body, init)).text();
-  return text ? JSON.parse(text) : null;
+  return Promise.reject(new ApiError(401, { detail: "You were signed out. Sign in, then try again." }));
 };
 
+/** `slow` is for a reply that may take the server minutes. @typedef {{ slow?: boolean, signal?: AbortSignal }} Reading */
+
+/** @type {(method: string, path: string, body: unknown, reading?: Reading) => ReturnType<typeof send>} */
+const read = (method, path, body, { slow, signal } = {}) =>
+  send(method, path, { body, signal, timeoutMs: slow ? SLOW_MS : READ_MS }).catch(refusal(path));
+
+/**
+ * @param {string} method
+ * @returns {(path: string, body?: unknown, acting?: import("./actions.js").Acting) => Promise<any>}
+ */
+const action = (method) => (path, body, acting) => act(method, path, body, acting).catch(refusal(path));
+
 export const api = {
-  /** @type {(path: string, query?: Query, init?: RequestInit) => Promise<any>} */
-  get: (path, query, init) => json("GET")(url(path, query), undefined, init),
+  /** @type {(path: string, query?: Query, reading?: Reading) => Promise<any>} */
+  get: async (path, query, reading) => (await read("GET", url(path, query), undefined, reading)).data,
   /**
    * One page of a list whose route counts its rows in `X-Total-Count`, as `pagedTable` takes it.
    * @type {(path: string, query?: Query) => Promise<{ items: any[], total: number }>}
    */
   page: async (path, query) => {
-    const reply = await request("GET", url(path, query));
-    return { items: await reply.json(), total: Number(reply.headers.get("X-Total-Count")) };
+    const { data, headers } = await read("GET", url(path, query), undefined);
+    return { items: data, total: Number(headers.get("X-Total-Count")) };
   },
-  post: json("POST"),
-  put: json("PUT"),
-  patch: json("PATCH"),
-  delete: json("DELETE"),
+  /**
+   * A POST that does no harm if it comes late or twice, such as a question with a body.
+   * @type {(path: string, body?: unknown, reading?: Reading) => Promise<any>}
+   */
+  query: async (path, body, reading) => (await read("POST", path, body, reading)).data,
+  post: action("POST"),
+  put: action("PUT"),
+  patch: action("PATCH"),
+  delete: action("DELETE"),
 };
 
 /**
@@ -115,17 +82,29 @@ export const api = {
  * @returns {Promise<any>}
  */
 export function upload(path, form, onProgress, signal) {
-  return new Promise((resolve, reject) => {
-    const sender = new XMLHttpRequest();
+  const sender = new XMLHttpRequest();
+  let stall = 0;
+  const sending = new Promise((resolve, reject) => {
+    function awaitProgress() {
+      clearTimeout(stall);
+      stall = setTimeout(() => {
+        reject(new ApiError(0, null));
+        sender.abort();
+      }, UPLOAD_STALL_MS);
+    }
     sender.open("POST", path);
     sender.responseType = "json";
     sender.setRequestHeader(CSRF_HEADER, page.csrf);
-    sender.upload.onprogress = (event) => onProgress(event.loaded / Math.max(event.total, 1));
-    sender.onload = () =>
-      sender.status < 400 ? resolve(sender.response) : reject(refusal(path, sender.status, sender.response));
+    sender.upload.onprogress = (event) => {
+      awaitProgress();
+      onProgress(event.loaded / Math.max(event.total, 1));
+    };
+    sender.onload = () => (sender.status < 400 ? resolve(sender.response) : reject(new ApiError(sender.status, sender.response)));
     sender.onerror = () => reject(new ApiError(0, null));
     sender.onabort = () => reject(new DOMException("The upload was cancelled.", "AbortError"));
     signal?.addEventListener("abort", () => sender.abort());
+    awaitProgress();
     sender.send(form);
   });
+  return sending.catch(refusal(path)).finally(() => clearTimeout(stall));
 }

@@ -1,5 +1,6 @@
 /** Builders for the parts in components.css. */
 import { el, fill } from "./dom.js";
+import { follow } from "./follow.js";
 import { showError } from "./notify.js";
 import { colourOf } from "./theme.js";
 
@@ -53,6 +54,22 @@ export function table(label, columns, rows) {
 }
 
 /**
+ * Replace only the cells that differ, so that a link is not taken from under a finger. A button is bound to its row's data.
+ * @param {Element} shown
+ * @param {Element} fresh A table of as many rows.
+ * @param {(index: number) => boolean} hasChanged
+ */
+function renewCells(shown, fresh, hasChanged) {
+  const rowsOf = (/** @type {Element} */ element) => [...element.querySelectorAll("tbody tr")].map((row) => [...row.children]);
+  const before = rowsOf(shown);
+  for (const [index, cells] of rowsOf(fresh).entries()) {
+    for (const [at, cell] of cells.entries()) {
+      if (!cell.isEqualNode(before[index][at]) || (hasChanged(index) && cell.querySelector("button"))) before[index][at].replaceWith(cell);
+    }
+  }
+}
+
+/**
  * A table that fetches one page at a time, however long the list is.
  * @template Row
  * @param {HTMLElement} container
@@ -62,10 +79,13 @@ export function table(label, columns, rows) {
  * @param {(range: { limit: number, offset: number }) => Promise<{ items: Row[], total: number }>} options.load
  * @param {() => HTMLElement} options.whenEmpty
  * @param {number} [options.limit]
- * @returns {{ refresh: () => Promise<void>, restart: () => Promise<void> }} Fetch this page again, or the first.
+ * @returns {{ refresh: () => Promise<void>, restart: () => Promise<void>, follow: (tables: string[], isRunning?: (row: Row) => boolean) => Promise<void> }}
+ *   Fetch this page again; or the first; or this one, now and whenever one of the server's tables changes or a row runs.
  */
 export function pagedTable(container, { label, columns, load, whenEmpty, limit = 25 }) {
-  let [offset, latest, shown] = [0, 0, ""];
+  let [offset, wanted, latest, shown] = [0, 0, 0, ""];
+  /** @type {Row[]} */
+  let rows = [];
   const turn = (/** @type {number} */ pages) => show(offset + pages * limit).catch(showError);
   const previous = el("button", { class: "small", onclick: () => turn(-1) }, "Previous");
   const next = el("button", { class: "small", onclick: () => turn(1) }, "Next");
@@ -76,6 +96,7 @@ export function pagedTable(container, { label, columns, load, whenEmpty, limit =
   /** @param {number} from */
   async function show(from) {
     const turnTaken = ++latest;
+    wanted = from;
     const { items, total } = await load({ limit, offset: from });
     const nothing = items.length ? null : whenEmpty(); // its words can change while the list stays empty
     const reply = JSON.stringify([from, items, total, nothing?.textContent]);
@@ -84,14 +105,18 @@ export function pagedTable(container, { label, columns, load, whenEmpty, limit =
     [offset, shown] = [from, reply];
     const focusable = () => [...content.querySelectorAll("a, button, select, [tabindex]")];
     const focused = focusable().findIndex((element) => element === document.activeElement);
-    fill(content, nothing ?? table(label, columns, items));
+    const fresh = nothing ?? table(label, columns, items);
+    if (nothing || items.length !== rows.length) fill(content, fresh);
+    else renewCells(content, fresh, (index) => JSON.stringify(items[index]) !== JSON.stringify(rows[index]));
+    rows = items;
     /** @type {HTMLElement | undefined} */ (focusable()[focused])?.focus({ preventScroll: true });
     count.textContent = `${offset + 1}–${offset + items.length} of ${total}`;
     previous.disabled = offset === 0;
     next.disabled = offset + items.length >= total;
     footer.hidden = total <= limit;
   }
-  return { refresh: () => show(offset), restart: () => show(0) };
+  const refresh = () => show(wanted);
+  return { refresh, restart: () => show(0), follow: (tables, isRunning) => follow({ tables, refresh, running: () => Boolean(isRunning && rows.some(isRunning)) }) };
 }
 
 /**

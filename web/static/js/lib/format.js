@@ -40,6 +40,9 @@ export function clock(seconds) {
   return `${hours ? `${hours}:${pad(minutes)}` : minutes}:${pad(whole % 60)}`;
 }
 
+/** An age, in whole seconds or in minutes. @param {number} seconds */
+export const timeSpan = (seconds) => (seconds < 60 ? `${Math.max(Math.round(seconds), 1)} s` : `${clock(seconds)} min`);
+
 /**
  * @param {Intl.DateTimeFormatOptions} options
  * @returns {(iso: string | null | undefined) => string}

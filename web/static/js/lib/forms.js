@@ -1,7 +1,12 @@
 /** Forms, buttons and dialogs that act once, and keep what was typed when the action fails. */
+import { Scope } from "./actions.js";
 import { el } from "./dom.js";
+import { explain } from "./field-errors.js";
 import { parseNumber } from "./format.js";
-import { messageOf, showError } from "./notify.js";
+import { showError } from "./notify.js";
+
+/** @type {WeakSet<Element>} */
+const busy = new WeakSet();
 
 /**
  * Run an action, unless the control's last one is still running. The control keeps the focus.
@@ -10,13 +15,15 @@ import { messageOf, showError } from "./notify.js";
  * @param {(error: unknown) => void} onError
  */
 async function once(control, action, onError) {
-  if (control.ariaDisabled === "true") return;
+  if (busy.has(control)) return;
+  busy.add(control);
   control.ariaDisabled = "true";
   try {
     await action();
   } catch (error) {
     onError(error);
   } finally {
+    busy.delete(control);
     control.ariaDisabled = null;
   }
 }
@@ -59,7 +66,7 @@ export function onSubmit(form, action) {
   form.insertBefore(problem, form.lastElementChild);
   const submit = form.querySelector("button[type=submit]");
   /** A dialog may have been closed meanwhile. @param {unknown} error */
-  const report = (error) => (form.isConnected ? (problem.textContent = messageOf(error)) : showError(error));
+  const report = (error) => (form.isConnected ? (problem.textContent = explain(form, error)) : showError(error));
   form.addEventListener("submit", (event) => {
     event.preventDefault();
     problem.textContent = "";
@@ -109,16 +116,18 @@ export const select = (attributes, choices) =>
  * @param {boolean} [options.danger] The action cannot be undone.
  * @param {boolean} [options.wide]
  * @param {(values: FormData) => unknown} [options.action]
- * @returns {Promise<boolean>} Whether it was confirmed. Cancelling cannot call back an action that is under way, so this waits for it.
+ * @returns {Promise<boolean>} Whether it was done. Cancelling calls back an action that is under way, unless the server has done it already.
  */
 export function ask({ title, body = [], confirm, cancel = "Cancel", danger = false, wide = false, action }) {
   return new Promise((resolve) => {
     const dialog = el("dialog", { "aria-label": title, class: wide ? "wide" : null, onclose: close });
+    const scope = new Scope();
     let succeeded = Promise.resolve(false);
     function close() {
+      if (!dialog.isConnected) return;
       dialog.close();
       dialog.remove();
-      resolve(succeeded);
+      resolve(scope.close(confirm, succeeded).then((wasDone) => wasDone || succeeded));
     }
     const buttons = el(
       "div",

@@ -13,6 +13,12 @@ export function toast(text) {
   setTimeout(() => notice.remove(), TOAST_MS);
 }
 
+/**
+ * Say that something is under way. Remove the element when it is over.
+ * @param {string} text
+ */
+export const stand = (text) => find("#toasts").appendChild(el("div", { class: "notice warn", role: "status" }, text));
+
 /** @param {unknown} error */
 export const messageOf = (error) => (error instanceof Error ? error.message : String(error));
 

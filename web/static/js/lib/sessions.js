@@ -2,7 +2,10 @@
 import { api } from "./api.js";
 import { badge, pagedTable } from "./components.js";
 import { el } from "./dom.js";
-import { MISSING, clock, dateTime, words } from "./format.js";
+import { MISSING, clock, dateTime, timeSpan, words } from "./format.js";
+
+/** A running session whose source has sent nothing for so long is not shown as running well. */
+const SILENT_S = 1.2;
 
 /** @typedef {{ id: number, code: string, name: string | null }} PatientName */
 /** @typedef {{ affected_side: string | null, goal_steps: number | null, goal_walking_s: number | null }} Treatment As the session began. */
@@ -28,6 +31,7 @@ import { MISSING, clock, dateTime, words } from "./format.js";
  * @property {number | null} start_s
  * @property {number | null} end_s
  * @property {number | null} duration_s
+ * @property {number | null} age_s
  * @property {Record<string, any>} options
  * @property {Record<string, any> | null} scores
  */
@@ -54,6 +58,8 @@ export function stateBadge(session) {
   if (session.outcome === "fall") return badge("Fall", "bad");
   if (session.outcome === "error") return badge("Failed", "bad");
   if (session.state === "interrupted") return badge("Interrupted", "warn");
+  const silentS = session.progress ? 0 : (session.age_s ?? 0);
+  if (silentS > SILENT_S) return badge(`Stale: no data for ${timeSpan(silentS)}`, "warn");
   return badge(words(session.state), hasEnded(session) ? "" : "good");
 }
 
@@ -88,3 +94,6 @@ export const sessionTable = (container, filter, whenEmpty) =>
     load: (range) => api.page("/api/sessions", { ...filter(), ...range }),
     whenEmpty,
   });
+
+/** @param {ReturnType<typeof sessionTable>} list */
+export const followSessions = (list) => list.follow(["sessions", "patients"], (session) => !hasEnded(session));

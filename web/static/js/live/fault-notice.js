@@ -18,5 +18,5 @@ export function mount(element, { stream }) {
     fill(element, el("p", { class: "notice warn", role: "status" }, `${first} `, el("a", { href: `${path}/diagnosis` }, link)));
   }
   stream.on("event", learn);
-  void api.get(`/api${path}/events`, { kind: "sensor_fault" }).then((events) => events.forEach(learn));
+  stream.on("hello", async () => (await api.get(`/api${path}/events`, { kind: "sensor_fault" })).forEach(learn));
 }

@@ -1,14 +1,11 @@
 /** The label that says what the page is showing, and the warning when that is old. */
-import { find, setText } from "../lib/dom.js";
-import { clock } from "../lib/format.js";
+import { find } from "../lib/dom.js";
 import { hasEnded } from "../lib/sessions.js";
+import { howOld, showStale } from "../lib/stale.js";
 
 /** With the check's period, the page owns up well within a second. */
 const STALE_S = 0.7;
 const CHECK_MS = 100;
-
-/** @param {number} seconds */
-const span = (seconds) => (seconds < 60 ? `${Math.max(Math.round(seconds), 1)} s` : `${clock(seconds)} min`);
 
 /**
  * @param {import("./stream.js").SessionStream} stream
@@ -19,8 +16,8 @@ function describe(stream) {
   if (stream.failure) return ["STALE", stream.failure];
   if (mode === null) return stream.lost ? ["STALE", "No connection to the server. Trying again…"] : ["CONNECTING"];
   if (stream.lost || stream.silenceS > STALE_S) {
-    const age = span(mode === "live" ? stream.ageS : stream.silenceS);
-    return ["STALE", `No connection. What you see is ${age} old. Reconnecting…`];
+    const age = howOld(mode === "live" ? stream.ageS : stream.silenceS);
+    return ["STALE", `No connection. ${age} Reconnecting…`];
   }
   if (mode === "replay") return ["REPLAY"];
   if (hasEnded(session)) return ["ENDED"];
@@ -28,7 +25,7 @@ function describe(stream) {
   if (mode === "waiting") return ["STARTING"];
   if (stream.ageS > STALE_S) {
     const cause = stream.delayS > STALE_S / 2 ? "The connection is slow" : "No new data";
-    return session.progress ? ["SAVING"] : ["STALE", `${cause}. What you see is ${span(stream.ageS)} old.`];
+    return session.progress ? ["SAVING"] : ["STALE", `${cause}. ${howOld(stream.ageS)}`];
   }
   if (session.source === "session") return ["REPLAY"];
   return [session.simulated ? "SIMULATED" : "LIVE"];
@@ -36,10 +33,10 @@ function describe(stream) {
 
 /** @param {import("./stream.js").SessionStream} stream */
 export function showFeed(stream) {
-  const [main, feed, notice, simulated] = ["main", "#feed", "#stale", "#simulated"].map((selector) => find(selector));
+  const [main, feed, simulated] = ["main", "#feed", "#simulated"].map((selector) => find(selector));
   const update = () => {
     const [label, warning = ""] = describe(stream);
-    setText(notice, warning);
+    showStale("stream", warning);
     if (feed.dataset.feed === label) return;
     feed.textContent = feed.dataset.feed = main.dataset.feed = label;
     simulated.hidden = !stream.session.simulated || label === "SIMULATED";

@@ -1,6 +1,7 @@
 /** Pushing the simulated patient, to see how the controller recovers. */
 import { api } from "../lib/api.js";
 import { el, find } from "../lib/dom.js";
+import { standsFor } from "../lib/field-errors.js";
 import { ask, field, numberFrom } from "../lib/forms.js";
 
 /** @type {Record<string, [number, number]>} */
@@ -14,13 +15,13 @@ export function showPushControl(stream) {
     el("input", { name, value, inputmode: "decimal", required: true, autocomplete: "off" });
   const body = [
     field("Direction", direction),
-    el("div", { class: "fields" }, field("Force (N)", amount("force", 60)), field("Duration (s)", amount("duration", 0.1))),
+    el("div", { class: "fields" }, field("Force (N)", standsFor(amount("force", 60), { name: "force_n" })), field("Duration (s)", amount("duration_s", 0.1))),
   ];
   /** @param {FormData} values */
   function push(values) {
     const force = numberFrom(values, "force", "Force") ?? NaN;
     const force_n = [...DIRECTIONS[direction.value].map((part) => part * force), 0];
-    const duration_s = numberFrom(values, "duration", "Duration");
+    const duration_s = numberFrom(values, "duration_s", "Duration");
     return api.post(`/api/sessions/${stream.session.id}/push`, { force_n, duration_s });
   }
   button.addEventListener("click", () => ask({ title: "Push the simulated patient", body, confirm: "Push", action: push }));

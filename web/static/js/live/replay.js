@@ -1,6 +1,7 @@
 /** Pause, seek and speed. The controls show what the server reports. */
 import { find, setText } from "../lib/dom.js";
 import { number } from "../lib/format.js";
+import { sinceStart } from "../lib/session-clock.js";
 
 /** While the slider is dragged, at most one seek goes out in this time. */
 const SEEK_MS = 200;
@@ -21,7 +22,7 @@ export function showReplayControls(stream) {
     const { playback } = stream;
     if (!playback) return;
     if (!dragging && !pending && Number.isFinite(stream.time)) seek.valueAsNumber = stream.time;
-    const text = `${number(seek.valueAsNumber, 1)} / ${number(playback.end_s, 1, "s")}`;
+    const text = `${number(sinceStart(seek.valueAsNumber), 1)} / ${number(sinceStart(playback.end_s), 1, "s")}`;
     setText(position, text);
     seek.ariaValueText = text;
   }

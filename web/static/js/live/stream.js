@@ -51,6 +51,7 @@ export class SessionStream {
   #keepSamples = false;
   #heardAt = performance.now();
   #sampledAt = performance.now();
+  #newestS = 0;
   #openedAt = 0;
   #checkedAt = 0;
   #patienceMs = SILENCE_MS;
@@ -111,6 +112,11 @@ export class SessionStream {
     return this.samples.length ? this.samples.end : (this.playback?.time_s ?? NaN);
   }
 
+  /** The time on the log's clock that it is now in a live session, even while no samples come. */
+  get now() {
+    return this.#newestS + this.ageS;
+  }
+
   /** Seconds since the server was last heard. */
   get silenceS() {
     return (performance.now() - this.#heardAt) / 1000;
@@ -136,7 +142,7 @@ export class SessionStream {
   #connect() {
     if (this.failure) return;
     const path = `/api/sessions/${this.session.id}`;
-    const socket = new WebSocket(`${location.origin.replace(/^http/, "ws")}${path}/stream`);
+    const socket = new WebSocket(`${location.origin.replace(/^http/, "ws")}${path}/stream?play=false`);
     socket.binaryType = "arraybuffer";
     let opened = false;
     socket.onopen = () => (opened = true);
@@ -197,13 +203,14 @@ export class SessionStream {
       return this.#disconnect();
     }
     const resumed = mode === "replay" && this.playback && { ...this.playback, time_s: this.time };
-    if (mode !== this.mode) this.#sampledAt = performance.now();
+    if (mode !== this.mode) [this.#sampledAt, this.#newestS] = [performance.now(), session.end_s ?? 0];
     this.#keepSamples &&= mode === "live";
     Object.assign(this, { mode, session, available, labels, lost: false, playback: null });
     if (resumed) {
-      if (!resumed.playing) this.send({ type: "pause" });
       this.send({ type: "speed", speed: resumed.speed });
       this.send({ type: "seek", time_s: resumed.time_s });
+      // At its end, a replay that is told to play would start again.
+      if (resumed.playing && resumed.time_s < resumed.end_s) this.send({ type: "play" });
     }
     this.#subscribe();
   }
@@ -239,7 +246,7 @@ export class SessionStream {
       if (time[row] - previous > GAP_S) this.#addGap(previous, time[row]);
     }
     this.samples.append(time, new Float32Array(frame, 8 + 8 * rows, rows * width));
-    this.#sampledAt = performance.now();
+    [this.#sampledAt, this.#newestS] = [performance.now(), this.samples.end];
     this.emit("samples", null);
   }
 

@@ -44,9 +44,12 @@ function showProgress(progress) {
 
 /** @param {Session} current */
 function confirmEnd({ id, source }) {
+  const waiting = el("p", { class: "notice warn", role: "status" });
+  const onWait = () => setText(waiting, "The server does not answer. The session ends as soon as it does, unless you choose to keep going.");
+  const action = () => api.post(`/api/sessions/${id}/stop`, undefined, { onWait });
   if (source === "log") {
-    const body = [el("p", {}, "The part of the log that has been processed is kept.")];
-    return ask({ title: "Cancel this import?", body, cancel: "Keep going", confirm: "Cancel import", action: () => api.post(`/api/sessions/${id}/stop`) });
+    const body = [el("p", {}, "The part of the log that has been processed is kept."), waiting];
+    return ask({ title: "Cancel this import?", body, cancel: "Keep going", confirm: "Cancel import", action });
   }
   const first = FIRST[source] ?? "";
   return ask({
@@ -54,10 +57,11 @@ function confirmEnd({ id, source }) {
     body: [
       el("p", {}, `${first}The recording is kept, and can be replayed.`),
       el("p", { class: "muted" }, "This does not stop a real exoskeleton. Use the device's own controls for that."),
+      waiting,
     ],
     cancel: "Keep going",
     confirm: "End session",
-    action: () => api.post(`/api/sessions/${id}/stop`),
+    action,
   });
 }
 
@@ -97,7 +101,7 @@ export function watch(build) {
 
   function showSession() {
     const current = stream.session;
-    showState(current);
+    showState({ ...current, age_s: null }); // the stream's label gives the age
     showOutcome(current);
     showProgress(hasEnded(current) ? null : current.progress);
     end.hidden = hasEnded(current);

@@ -45,4 +45,4 @@ const entries = pagedTable(find("#entries"), {
 });
 filter.addEventListener("input", entries.restart);
 filter.addEventListener("submit", (event) => event.preventDefault());
-await entries.restart();
+await entries.follow(["audit"]);

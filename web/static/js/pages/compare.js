@@ -64,7 +64,7 @@ async function open() {
       : Promise.reject(new Error("These sessions have no channel in common."));
     cycles.catch(() => {}); // the cards say so
     for (const redraw of redraws) redraw();
-    const both = (/** @type {string} */ route) => Promise.all(chosen.map(({ catalogue, range }) => api.get(`${catalogue.path}/${route}`, range)));
+    const both = (/** @type {string} */ route) => Promise.all(chosen.map(({ catalogue, range }) => api.get(`${catalogue.path}/${route}`, range, { slow: true })));
     const [metrics, governing] = await Promise.all([both("metrics"), both("governing")]);
     fill(find("#metrics"), metricDifferences(metrics));
     fill(find("#tuning"), tuningDifferences(governing, schema));

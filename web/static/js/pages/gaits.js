@@ -2,6 +2,8 @@ import { previewOf } from "../gaits/preview.js";
 import { api } from "../lib/api.js";
 import { badge, empty, pagedTable } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
+import { plainNumber, standsFor } from "../lib/field-errors.js";
+import { follow } from "../lib/follow.js";
 import { dateTime } from "../lib/format.js";
 import { button, field, numberFrom, onSubmit } from "../lib/forms.js";
 import { showError } from "../lib/notify.js";
@@ -41,7 +43,6 @@ const FIELDS = /** @type {const} */ ([
   ["clearance_m", "Foot clearance (cm)", "Usually 3.5.", 100],
   ["cop_margin_m", "Pressure margin (cm)", "How far the weight stays from the sole's edge. Usually 2.", 100],
 ]);
-const POLL_MS = 1000;
 const GAITS = `/api/patients/${patient.id}/gaits`;
 
 const detail = find("#gait");
@@ -63,22 +64,28 @@ const stateOf = ({ state, outdated }) => (outdated ? badge("Outdated") : badge(S
 /** @param {Record<string, number | null>} parameters */
 const plan = async (parameters) => choose((await api.post(GAITS, parameters)).id);
 
-/** @param {Gait} gait */
-function actions(gait) {
+/** Reject stays where it is, and what walks the gait has a row of its own: nothing takes the place of Approve. @param {Gait} gait */
+function decisions(gait) {
   const [own, physiotherapist] = [gait.author_id === page.user?.id, page.user?.role === "physiotherapist"];
   const decide = (/** @type {string} */ verb) => () => api.post(`/api/gaits/${gait.id}/${verb}`).finally(refresh);
-  const walk = async () => {
-    const session = await api.post("/api/sessions", { source: "simulator", patient_id: patient.id, gait_id: gait.id });
-    location.assign(`/sessions/${session.id}`);
-  };
-  if (gait.outdated) return [button("Plan again", () => plan(gait.parameters), { class: "primary" })];
+  if (gait.outdated) return [];
   const [pending, approved] = [gait.state === "pending", gait.state === "approved"];
   return [
-    (own || physiotherapist) && (pending || approved || gait.state === "checking") && button(own ? "Withdraw" : "Reject", decide("reject")),
     pending && physiotherapist && !own && button("Approve", decide("approve"), { class: "primary" }),
-    approved && el("a", { class: "button", href: `/api/gaits/${gait.id}/file` }, "Download"),
-    approved && button("Walk it in the simulator", walk, { class: "primary" }),
+    (own || physiotherapist) && (pending || approved || gait.state === "checking") && button(own ? "Withdraw" : "Reject", decide("reject")),
   ];
+}
+
+/** @param {Gait} gait */
+function uses(gait) {
+  async function walk() {
+    const session = await api.post("/api/sessions", { source: "simulator", patient_id: patient.id, gait_id: gait.id });
+    location.assign(`/sessions/${session.id}`);
+    await new Promise(() => {}); // The button stays locked while the next page loads.
+  }
+  if (gait.outdated) return el("div", { class: "row" }, button("Plan again", () => plan(gait.parameters), { class: "primary" }));
+  const download = el("a", { class: "button", href: `/api/gaits/${gait.id}/file` }, "Download");
+  return gait.state === "approved" && el("div", { class: "row" }, button("Walk it in the simulator", walk, { class: "primary" }), download);
 }
 
 /** @param {Gait} gait */
@@ -107,8 +114,9 @@ async function refresh() {
   drawn = subject;
   fill(
     heading,
-    el("div", { class: "row" }, el("h2", {}, `Gait ${gait.id}: ${describe(gait)}`), stateOf(gait), el("span", { class: "grow" }), actions(gait)),
+    el("div", { class: "row" }, el("h2", {}, `Gait ${gait.id}: ${describe(gait)}`), stateOf(gait), el("span", { class: "grow" }), decisions(gait)),
     gait.state === "checking" ? el("div", { class: "stack tight" }, stage, bar) : notice(gait),
+    uses(gait),
   );
 }
 
@@ -142,7 +150,10 @@ const list = pagedTable(find("#gaits"), {
   whenEmpty: () => empty("No planned gaits", "Until one is approved, this patient walks with the built-in gaits."),
 });
 
-fill(find("#fields"), FIELDS.map(([name, label, hint]) => field(label, el("input", { name, inputmode: "decimal" }), hint)));
+fill(find("#fields"), FIELDS.map(([name, label, hint, scale]) => {
+  const input = standsFor(el("input", { name, inputmode: "decimal" }), { name, typed: (value) => plainNumber(value * scale) });
+  return field(label, input, hint);
+}));
 onSubmit(find("#parameters", HTMLFormElement), (values) => {
   const given = FIELDS.flatMap(([name, label, , scale]) => {
     const value = numberFrom(values, name, label);
@@ -151,10 +162,4 @@ onSubmit(find("#parameters", HTMLFormElement), (values) => {
   return plan(Object.fromEntries(given));
 });
 
-async function poll() {
-  if (working) await refresh().catch(() => (stage.textContent = "The server does not answer. Trying again…"));
-  setTimeout(poll, POLL_MS);
-}
-
-await refresh();
-poll();
+await follow({ tables: ["gaits", "patients", "tuning_versions"], refresh, running: () => working });

@@ -3,12 +3,13 @@ import { scoreTable } from "../clinic/scores.js";
 import { api, url } from "../lib/api.js";
 import { badge, empty, facts, pagedTable } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
+import { follow } from "../lib/follow.js";
 import { MISSING, clock, dateTime, number, words } from "../lib/format.js";
 import { ask, enable, field } from "../lib/forms.js";
 import { toast } from "../lib/notify.js";
 import { page } from "../lib/page.js";
 import { patient as opened, showPatient } from "../lib/patient-header.js";
-import { sourceLabel, stateBadge } from "../lib/sessions.js";
+import { followSessions, sourceLabel, stateBadge } from "../lib/sessions.js";
 
 /** @typedef {import("../clinic/patient-form.js").Patient} Patient */
 
@@ -48,8 +49,7 @@ async function edit() {
 }
 
 async function toggleArchive() {
-  const [archived, { version }] = [!patient.archived, await api.get(path)];
-  show(await api.patch(path, { base_version: version, archived }));
+  show(await api.patch(path, { base_version: patient.version, archived: !patient.archived }));
 }
 
 async function erase() {
@@ -86,4 +86,4 @@ show(patient);
 enable("#edit", edit);
 enable("#archive", toggleArchive);
 enable("#erase", erase);
-await Promise.all([sessions.restart(), isClinician && scoreTable(find("#scores"), "#add-score", patient.id)]);
+await Promise.all([followSessions(sessions), follow({ tables: ["patients"], refresh: async () => show(await api.get(path)) }), isClinician && scoreTable(find("#scores"), "#add-score", patient.id)]);

@@ -48,4 +48,4 @@ enable("#add", async () => {
   const added = await patientDialog();
   if (added) location.assign(`/patients/${added.id}`);
 });
-await restart();
+await patients.follow(["patients"]);

@@ -5,10 +5,12 @@ import { WORN, scoreFigure, trendFigure, tuningMarks } from "../clinic/trends.js
 import { api } from "../lib/api.js";
 import { badge, card, empty, legend, pagedTable, wholeList } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
+import { follow } from "../lib/follow.js";
 import { MISSING, clock, date, dateTime, number, percent } from "../lib/format.js";
 import { page } from "../lib/page.js";
 import { patient } from "../lib/patient-header.js";
 import { plot } from "../lib/plot.js";
+import { hasEnded } from "../lib/sessions.js";
 
 /** @typedef {import("../clinic/trends.js").Visit} Visit */
 /** @typedef {import("../clinic/trends.js").Series} Series */
@@ -125,19 +127,36 @@ function visitTable(visits) {
 }
 
 const path = `/api/patients/${patient.id}`;
-const [progress, scores] = await Promise.all([api.get(`${path}/progress`), isClinician ? api.get(`${path}/scores`) : []]);
-/** @type {Visit[]} */
-const visits = progress.sessions;
-// A simulated walk, such as the trial of a tuning, is no part of a real patient's progress.
-const real = visits.filter((visit) => !visit.simulated);
-const charted = real.length ? real : visits;
-const simulatedNote = real.length ? "Simulated sessions are left out of the charts." : "These sessions are simulated.";
-fill(
-  find("#progress"),
-  el("div", { class: "row" }, el("h2", {}, "Sessions"), real.length < visits.length && el("span", { class: "muted" }, simulatedNote)),
-  visits.length
-    ? [el("div", { class: "charts" }, trendCharts(charted)), tuningCard(charted, progress.tuning_versions), visitTable(visits)]
-    : el("div", { class: "card" }, empty("No finished sessions yet", "Trends appear here after the first walk.")),
-  scores.length > 0 && [el("h2", {}, "Outcome scores"), el("div", { class: "charts" }, scoreCharts(scores))],
-);
-await Promise.all(drawings.map((draw) => draw()));
+let [shown, ended] = ["", ""];
+
+async function show() {
+  const [progress, scores] = await Promise.all([api.get(`${path}/progress`), isClinician ? api.get(`${path}/scores`) : []]);
+  if (JSON.stringify([progress, scores]) === shown) return;
+  shown = JSON.stringify([progress, scores]);
+  /** @type {Visit[]} */
+  const visits = progress.sessions;
+  // A simulated walk, such as the trial of a tuning, is no part of a real patient's progress.
+  const real = visits.filter((visit) => !visit.simulated);
+  const charted = real.length ? real : visits;
+  const simulatedNote = real.length ? "Simulated sessions are left out of the charts." : "These sessions are simulated.";
+  fill(
+    find("#progress"),
+    el("div", { class: "row" }, el("h2", {}, "Sessions"), real.length < visits.length && el("span", { class: "muted" }, simulatedNote)),
+    visits.length
+      ? [el("div", { class: "charts" }, trendCharts(charted)), tuningCard(charted, progress.tuning_versions), visitTable(visits)]
+      : el("div", { class: "card" }, empty("No finished sessions yet", "Trends appear here after the first walk.")),
+    scores.length > 0 && [el("h2", {}, "Outcome scores"), el("div", { class: "charts" }, scoreCharts(scores))],
+  );
+  await Promise.all(drawings.splice(0).map((draw) => draw()));
+}
+
+/** The sessions' table changes with every step of any walk, and each reading of the progress is audited. */
+async function showIfOneHasEnded() {
+  const { items } = await api.page("/api/sessions", { patient_id: patient.id, limit: 10 });
+  const [before, now] = [ended, JSON.stringify(items.filter(hasEnded).map(({ id }) => id))];
+  if (before && before !== now) await show();
+  ended = now;
+}
+
+await follow({ tables: ["sessions"], refresh: showIfOneHasEnded });
+await follow({ tables: ["observations", "outcome_scores", "tuning_versions"], refresh: show });

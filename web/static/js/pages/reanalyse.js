@@ -2,9 +2,11 @@
 import { ApiError, api } from "../lib/api.js";
 import { empty } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
+import { follow } from "../lib/follow.js";
 import { onClick, onSubmit } from "../lib/forms.js";
 import { showError } from "../lib/notify.js";
 import { loadPlotly, plot } from "../lib/plot.js";
+import { onLogClock } from "../lib/session-clock.js";
 import { session } from "../lib/session-header.js";
 import { overlay } from "../reanalyse/overlay.js";
 import { showScores } from "../reanalyse/scores.js";
@@ -12,7 +14,6 @@ import { trialList } from "../reanalyse/trials.js";
 
 /** @typedef {{ start_s?: number, end_s?: number }} Range */
 
-const POLL_MS = 150;
 const group = find("#group", HTMLSelectElement);
 const [closer, whole] = [find("#closer", HTMLButtonElement), find("#whole", HTMLButtonElement)];
 
@@ -34,16 +35,20 @@ let busy = false;
  */
 async function runJob(body) {
   const bar = find("#progress progress", HTMLProgressElement);
-  let job = await api.post(`/api/sessions/${session.id}/reanalyses`, body);
+  let job = await api.post(`/api/sessions/${session.id}/reanalyses`, body, { slow: true });
   jobId = job.id;
   find("#progress").hidden = false;
-  while (job.state === "queued" || job.state === "running") {
+  const isOver = () => job.state !== "queued" && job.state !== "running";
+  async function refresh() {
+    job = await api.get(`/api/jobs/${jobId}`);
     find("#stage").textContent = job.progress?.stage ?? (job.state === "queued" ? "Waiting for its turn" : "Starting");
     if (typeof job.progress?.fraction === "number") bar.value = job.progress.fraction;
     else bar.removeAttribute("value");
-    await new Promise((resolve) => setTimeout(resolve, POLL_MS));
-    job = await api.get(`/api/jobs/${jobId}`);
   }
+  await new Promise((resolve) => {
+    const look = () => refresh().then(() => isOver() && resolve(null));
+    follow({ tables: [], refresh: look, running: () => true, until: isOver }).catch(showError);
+  });
   if (job.state === "failed") throw new Error(job.message);
   return job.result;
 }
@@ -77,7 +82,7 @@ async function draw() {
   element.removeAllListeners("plotly_relayout");
   element.on("plotly_relayout", () => {
     const { autorange, range: [start_s, end_s] } = element.layout.xaxis;
-    zoom = autorange ? undefined : { start_s, end_s };
+    zoom = autorange ? undefined : { start_s: onLogClock(start_s), end_s: onLogClock(end_s) };
     showRange();
   });
   showRange();
@@ -102,7 +107,7 @@ function open() {
 }
 
 try {
-  observers = await api.get(`/api/sessions/${session.id}/observers`);
+  observers = await api.get(`/api/sessions/${session.id}/observers`, {}, { slow: true });
   await open();
 } catch (error) {
   if (error instanceof ApiError && error.status === 409) {

@@ -4,20 +4,16 @@ import { timeline } from "../clinic/timeline.js";
 import { api } from "../lib/api.js";
 import { stats } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
+import { follow } from "../lib/follow.js";
 import { clock, number, percent } from "../lib/format.js";
-import { showError } from "../lib/notify.js";
-import { session, showState } from "../lib/session-header.js";
+import { refreshSession, session } from "../lib/session-header.js";
 import { hasEnded } from "../lib/sessions.js";
 
-const REFRESH_MS = 2000;
+let isFinal = false;
 
-const showTimeline = timeline(find("#timeline"), "#add-note", session);
-
-/** @param {import("../lib/sessions.js").Session} current */
-async function show(current) {
-  if (!hasEnded(current)) setTimeout(() => api.get(`/api/sessions/${session.id}`).catch(() => current).then(show).catch(showError), REFRESH_MS);
-  showState(current);
-  const metrics = await api.get(`/api/sessions/${session.id}/metrics`);
+async function show() {
+  const current = await refreshSession();
+  const metrics = await api.get(`/api/sessions/${session.id}/metrics`, {}, { slow: hasEnded(current) });
   const symmetry = el("span", {}, percent(metrics.length_symmetry), el("small", {}, assistanceLabel(metrics.assistance)));
   const figures = stats([
     ["Steps", metrics.steps],
@@ -30,8 +26,12 @@ async function show(current) {
     ["Data coverage", percent(flooredShare(metrics.coverage))],
   ]);
   fill(find("#dose"), figures);
-  await showTimeline(current);
+  isFinal = hasEnded(current);
 }
 
 const form = document.querySelector("#observations");
-await Promise.all([show(session), form instanceof HTMLFormElement && observationsForm(form, session.id)]);
+await Promise.all([
+  follow({ tables: ["sessions", "session_metrics"], refresh: show, until: () => isFinal }),
+  timeline(find("#timeline"), "#add-note", session),
+  form instanceof HTMLFormElement && observationsForm(form, session.id),
+]);

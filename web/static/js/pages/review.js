@@ -2,6 +2,7 @@
 import { api } from "../lib/api.js";
 import { empty } from "../lib/components.js";
 import { fill, find } from "../lib/dom.js";
+import { follow } from "../lib/follow.js";
 import { messageOf, showError } from "../lib/notify.js";
 import { mountPanels, page } from "../lib/page.js";
 import { hasEnded } from "../lib/sessions.js";
@@ -38,6 +39,7 @@ async function open(catalogue) {
     import("../review/moment.js").then(({ showMoment }) => showMoment(view)),
     import("../review/analyses.js").then(({ showAnalyses }) => showAnalyses(view, findings)),
     mountPanels("review", { view, path: catalogue.path }),
+    follow({ tables: ["notes"], refresh: () => findings.loadNotes() }),
   ]).catch(showError);
 }
 

@@ -1,6 +1,7 @@
 import { api } from "../lib/api.js";
 import { card, legend, table } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
+import { follow } from "../lib/follow.js";
 import { dateTime } from "../lib/format.js";
 import { ask, button, enable, offerToCopy } from "../lib/forms.js";
 import { page } from "../lib/page.js";
@@ -41,8 +42,9 @@ function linkCard() {
 }
 
 function mappingCard() {
+  const { version } = robot;
   const forget = () =>
-    warn("Forget the mapping?", "The next upload guesses the columns afresh.", "Forget", () => api.put(`${path}/mapping`, { mapping: null }));
+    warn("Forget the mapping?", "The next upload guesses the columns afresh.", "Forget", () => api.put(`${path}/mapping`, { mapping: null, base_version: version }));
   return card(
     "Log mapping",
     robot.mapping
@@ -73,7 +75,9 @@ function figureCard() {
 }
 
 async function show() {
-  robot = await api.get(path);
+  const current = await api.get(path);
+  if (JSON.stringify(current) === JSON.stringify(robot)) return;
+  robot = current;
   find("#heading").textContent = robot.name;
   const model = robot.built_in ? "The built-in exoskeleton, fitted to each patient" : `Profile “${robot.skeleton.name}”`;
   find("#summary").textContent = `${model} · ${robot.skeleton.bodies.length - 1} joints`;
@@ -81,13 +85,13 @@ async function show() {
   fill(find("#settings"), linkCard(), mappingCard());
 }
 
-await show();
+await follow({ tables: ["robots", "sessions"], refresh: show });
 enable("#replace", () =>
   ask({
     title: "Replace the robot's files",
-    body: [el("p", {}, "Past sessions keep the files that they ran with."), fileFields(robot.built_in)],
+    body: [el("p", {}, "Past sessions keep the files that they ran with."), fileFields(robot.built_in), el("input", { type: "hidden", name: "base_version", value: robot.version })],
     confirm: "Replace files",
-    action: async (values) => api.put(`${path}/files`, await filled(values)),
+    action: async (values) => api.put(`${path}/files`, await filled(values), { slow: true }),
   }).then(show),
 );
 enable("#remove", () =>

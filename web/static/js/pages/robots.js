@@ -18,7 +18,7 @@ function add() {
       el("label", { class: "check" }, builtIn, "It is the built-in exoskeleton, fitted to each patient"),
     ],
     confirm: "Add robot",
-    action: async (values) => location.assign(`/robots/${(await api.post("/api/robots", await filled(values))).id}`),
+    action: async (values) => location.assign(`/robots/${(await api.post("/api/robots", await filled(values), { slow: true })).id}`),
   });
 }
 
@@ -36,4 +36,4 @@ await pagedTable(find("#robots"), {
   columns,
   load: wholeList(() => api.get("/api/robots")),
   whenEmpty: () => empty("No robots yet", "Add one with its URDF and profile."),
-}).restart();
+}).follow(["robots", "sessions"]);

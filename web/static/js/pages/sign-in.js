@@ -9,6 +9,6 @@ function destination() {
 }
 
 onSubmit(find("#sign-in", HTMLFormElement), async (values) => {
-  await api.post("/api/auth/sign-in", { name: values.get("name"), password: values.get("password") });
+  await api.query("/api/auth/sign-in", { name: values.get("name"), password: values.get("password") });
   location.assign(destination());
 });

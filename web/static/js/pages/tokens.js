@@ -82,4 +82,4 @@ const tokens = pagedTable(find("#tokens"), {
   whenEmpty: () => empty("No tokens", "Issue one to let a script read sessions or start them."),
 });
 find("#issue").addEventListener("click", issue);
-await tokens.restart();
+await tokens.follow(["credentials"]);

@@ -4,6 +4,7 @@ import { empty, legend, pagedTable, table, wholeList } from "../lib/components.j
 import { el, fill, find } from "../lib/dom.js";
 import { clock, number, percent, words } from "../lib/format.js";
 import { showError } from "../lib/notify.js";
+import { sinceStart } from "../lib/session-clock.js";
 import { watch } from "../live/watch.js";
 import { AssistanceLog, GAITS, MODES, SIDES, assistanceControl, optionsOf, setTorque, torque } from "../training/assistance.js";
 import { PACE_CHANNELS, PaceChart, paceLegend } from "../training/pace-chart.js";
@@ -56,7 +57,7 @@ const steps = pagedTable(find("#steps"), {
   label: "Steps, the latest first",
   columns: [
     { title: "Step", numeric: true, cell: (step) => String(step.number) },
-    { title: "Time", numeric: true, cell: (step) => clock(step.contact_time_s) },
+    { title: "Time", numeric: true, cell: (step) => clock(sinceStart(step.contact_time_s)) },
     LEG,
     { title: "Swing", numeric: true, cell: (step) => number(step.swing_time_s, 2, "s") },
     ...figures,
@@ -69,7 +70,7 @@ const steps = pagedTable(find("#steps"), {
 function showChanges() {
   /** @type {import("../lib/components.js").Column<import("../training/assistance.js").Change>[]} */
   const legs = SIDES.map((side) => ({ title: words(side), numeric: true, cell: ({ data }) => setTorque(data[side]) }));
-  fill(find("#changes div"), table("Changes of assistance", [{ title: "From", cell: ({ time_s }) => clock(time_s) }, ...legs], log.changes));
+  fill(find("#changes div"), table("Changes of assistance", [{ title: "From", cell: ({ time_s }) => clock(sinceStart(time_s)) }, ...legs], log.changes));
   control.update();
 }
 

@@ -37,6 +37,7 @@ function add() {
 /** Only what was changed is sent, so that another admin's change is not undone. @param {User} user */
 function edit(user) {
   const disabled = el("input", { type: "checkbox", checked: user.disabled });
+  let base = { role: user.role, disabled: user.disabled };
   return ask({
     title: `Edit ${user.name}`,
     body: [
@@ -50,6 +51,12 @@ function edit(user) {
         role: values.get("role") === user.role ? undefined : values.get("role"),
         password: values.get("password") || undefined,
         disabled: disabled.checked === user.disabled ? undefined : disabled.checked,
+        base,
+      }).catch((error) => {
+        const { role, disabled: isDisabled } = error.body?.current ?? {};
+        if (!role) throw error;
+        base = { role, disabled: isDisabled };
+        throw new Error(`${error.message} They are now ${isDisabled ? "a disabled" : "an active"} ${role}. Save again to make your change too.`);
       }),
   }).then(users.refresh);
 }
@@ -75,4 +82,4 @@ const users = pagedTable(find("#users"), {
   limit: 100,
 });
 find("#add").addEventListener("click", add);
-await users.restart();
+await users.follow(["users"]);

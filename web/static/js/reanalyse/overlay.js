@@ -1,6 +1,7 @@
 /** The plots of a re-analysis: each observer's lines over the stored estimate's. */
 import { DEGREES, MILLIMETRES } from "../lib/format.js";
 import { plotText } from "../lib/plot.js";
+import { sinceStart } from "../lib/session-clock.js";
 import { colour } from "../lib/theme.js";
 
 /** @typedef {{ name: string, group: string, title: string, unit: "rad" | "m" }} Signal */
@@ -47,7 +48,7 @@ export function overlay(result, group) {
       outcome.curves
         .filter((curve) => signal.name in curve)
         .map((curve) => ({
-          x: curve.time,
+          x: curve.time.map((time) => (time === null ? null : sinceStart(time))),
           y: curve[signal.name]?.map((value) => (value === null ? null : value * scale)),
           yaxis: `y${axis}`,
           name: plotText(outcome.label),

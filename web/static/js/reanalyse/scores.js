@@ -5,6 +5,7 @@ import { el, fill } from "../lib/dom.js";
 import { DEGREES, MILLIMETRES, number } from "../lib/format.js";
 import { ask, field, onClick } from "../lib/forms.js";
 import { toast } from "../lib/notify.js";
+import { sinceStart } from "../lib/session-clock.js";
 import { session } from "../lib/session-header.js";
 import { colourOf } from "../lib/theme.js";
 import { colourName } from "./overlay.js";
@@ -94,7 +95,7 @@ export function showScores(card, result, observers) {
   const sampled = result.score_every > 1 ? `, on one sample in ${result.score_every}` : "";
   const truth = session.simulated ? "the simulator's truth" : "motion capture";
   const about = measures.length
-    ? `Root-mean-square errors against ${truth}, from ${number(from, 1)} to ${number(result.end_s, 1, "s")}${sampled}.`
+    ? `Root-mean-square errors against ${truth}, from ${number(sinceStart(from), 1)} to ${number(sinceStart(result.end_s), 1, "s")}${sampled}.`
     : "This range has no motion capture to score against. The plots show how the observers differ.";
   const notes = new Set([...result.damage, ...result.outcomes.flatMap((outcome) => outcome.notes)]);
   fill(

@@ -34,7 +34,7 @@ async function cycle({ catalogue, cycle: name, query, range }) {
  */
 async function spectrum({ catalogue, spectrum: channel, query, range }) {
   /** @type {{ frequency_hz: number[], density: number[], segments: number, segment_s: number, coverage: number }} */
-  const { frequency_hz, density, segments, segment_s, coverage } = await api.get(`${catalogue.path}/spectrum`, { channel, ...query });
+  const { frequency_hz, density, segments, segment_s, coverage } = await api.get(`${catalogue.path}/spectrum`, { channel, ...query }, { slow: true });
   if (!segments) return { none: `This channel has too few samples in a row from ${catalogue.span(range)}.` };
   const { symbol, scale } = catalogue.unit(channel);
   const [x, y] = [frequency_hz.slice(1), density.slice(1).map((power) => Math.sqrt(power) * scale)];

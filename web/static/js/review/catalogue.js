@@ -75,8 +75,8 @@ export class Catalogue {
     this.hasRobot = has_robot;
     this.channels = new Map(channels.map((channel) => [channel.name, channel]));
     this.names = [...this.channels.keys()];
-    /** Times are shown on the log's clock if that starts near zero, and otherwise from the first sample. */
-    this.origin_s = Math.abs(start_s) < 1 ? 0 : start_s;
+    /** Times are shown from the first sample, as on a session's other pages. A comparison has two sessions. */
+    this.origin_s = start_s;
   }
 
   /** @type {(name: string) => Unit} */

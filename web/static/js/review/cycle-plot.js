@@ -27,7 +27,7 @@ export const strides = (count) => `${count} ${count === 1 ? "stride" : "strides"
  * @returns {Promise<{ left: Cycle, right: Cycle }>}
  */
 export const fetchCycles = (catalogue, name, range) =>
-  api.get(`${catalogue.path}/cycles`, { ...(catalogue.pair(name) ?? { left: name, right: name }), ...range });
+  api.get(`${catalogue.path}/cycles`, { ...(catalogue.pair(name) ?? { left: name, right: name }), ...range }, { slow: true });
 
 /**
  * The band's outlines: one closed shape for each stretch in which the deviation is known.

@@ -2,6 +2,7 @@
 import { READERS, deleteNote, editNote, mayDelete } from "../clinic/notes.js";
 import { api } from "../lib/api.js";
 import { el, fill, find } from "../lib/dom.js";
+import { standsFor } from "../lib/field-errors.js";
 import { words } from "../lib/format.js";
 import { ask, field, numberFrom } from "../lib/forms.js";
 import { showError, toast } from "../lib/notify.js";
@@ -16,7 +17,11 @@ import { jumpTo } from "./controls.js";
  */
 function addNote({ catalogue, range, cursor, isWhole }) {
   /** @type {(name: string, value: string) => HTMLElement} */
-  const input = (name, value) => el("input", { name, value, inputmode: "decimal", autocomplete: "off", required: name === "from" });
+  const input = (name, value) =>
+    standsFor(el("input", { name, value, inputmode: "decimal", autocomplete: "off", required: name === "from" }), {
+      name: name === "from" ? "time_s" : "end_s",
+      typed: catalogue.typed,
+    });
   const times = [
     field("From, s", input("from", catalogue.typed(isWhole ? cursor : range.start_s))),
     field("To, s", input("to", isWhole ? "" : catalogue.typed(range.end_s)), "Leave it empty for an instant."),

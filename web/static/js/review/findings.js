@@ -21,7 +21,10 @@ const SENTENCES = {
   assistance: ({ left, right }) => `Assistance set to ${number(left, 1, "N·m")} on the left and ${number(right, 1, "N·m")} on the right.`,
   link_lost: () => "The robot's samples stopped coming.",
   link_restored: () => "The robot's samples came again, with those that it had kept.",
-  log_fault: ({ detail }) => detail,
+  log_fault: ({ what, detail }) => what ?? detail,
+  sensor_fault: ({ what, remedy }) => `${what} ${remedy}`,
+  analyser_fault: ({ analyser, detail }) => `The analysis (${analyser}) stopped here. ${detail}`,
+  command_refused: ({ detail }) => `A command was not carried out. ${detail}`,
 };
 
 /** @type {(event: { kind: string, time_s: number | null, data: any }) => Mark} */
@@ -61,6 +64,7 @@ export class Findings {
   marks = [];
   /** @type {Mark[]} */
   #recorded = [];
+  #notes = "";
   #changes = new EventTarget();
 
   /** @param {string} path The session's, in the API. */
@@ -74,7 +78,7 @@ export class Findings {
   }
 
   async load() {
-    const lists = ["stored-steps", "alerts", "timeline", "notes"].map((name) => api.get(`${this.path}/${name}`));
+    const lists = ["stored-steps", "alerts", "timeline", "notes"].map((name) => api.get(`${this.path}/${name}`, {}, { slow: true }));
     const [steps, alerts, events, notes] = await Promise.all(lists);
     this.steps = /** @type {Step[]} */ (steps).sort((a, b) => a.number - b.number);
     this.#recorded = [...alerts.map(alertMark), ...events.map(eventMark)];
@@ -82,7 +86,8 @@ export class Findings {
   }
 
   async loadNotes() {
-    this.#merge(await api.get(`${this.path}/notes`));
+    const notes = await api.get(`${this.path}/notes`);
+    if (JSON.stringify(notes) !== this.#notes) this.#merge(notes);
   }
 
   /** The step that is under way, its contact included. @param {number} time_s */
@@ -93,6 +98,7 @@ export class Findings {
 
   /** @param {Note[]} notes */
   #merge(notes) {
+    this.#notes = JSON.stringify(notes);
     this.marks = [...this.#recorded, ...notes.map(noteMark)].sort((a, b) => (a.time_s ?? -1e300) - (b.time_s ?? -1e300));
     this.#changes.dispatchEvent(new Event("change"));
   }

@@ -7,6 +7,7 @@ import { field } from "../lib/forms.js";
  * @property {number} id
  * @property {string} name
  * @property {boolean} built_in
+ * @property {number} version
  * @property {string | null} token_issued_at
  * @property {number | null} session_id
  */

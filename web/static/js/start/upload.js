@@ -2,6 +2,7 @@
 import { api, upload } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { field, onSubmit } from "../lib/forms.js";
+import { send } from "../lib/http.js";
 import { page } from "../lib/page.js";
 import { fileFields, filled } from "../robots/stored.js";
 import { startForm } from "./form.js";
@@ -10,6 +11,7 @@ import { showProposal } from "./proposal.js";
 
 /** A mapping that says nothing, so that all is guessed. */
 const NO_MAPPING = "format_version = 1";
+const DISCARD_MS = 5000;
 
 /** @type {(input: HTMLInputElement, words: string) => HTMLElement} */
 const check = (input, words) => el("label", { class: "check" }, input, words);
@@ -26,7 +28,7 @@ class Sender {
 
   forget() {
     this.#sending?.abort();
-    if (this.key) api.delete(`/api/uploads/${this.key}`, undefined, { keepalive: true }).catch(() => {}); // It expires anyway.
+    if (this.key) send("DELETE", `/api/uploads/${this.key}`, { keepalive: true, timeoutMs: DISCARD_MS }).catch(() => {}); // It expires anyway.
     this.key = "";
   }
 
@@ -62,7 +64,8 @@ async function robotPicker() {
   };
   select.addEventListener("change", update);
   update();
-  return { fields: [field("Robot", select), files, ignoring], afresh };
+  const versionOf = (/** @type {number} */ id) => robots.find((each) => each.id === id)?.version;
+  return { fields: [field("Robot", select), files, ignoring], afresh, versionOf };
 }
 
 /**
@@ -86,7 +89,7 @@ export async function mount(element, { offer }) {
     const asked = edits;
     reading.set("answers", JSON.stringify(answers));
     /** @type {import("./proposal.js").Proposal} */
-    const proposal = await api.post(`/api/uploads/${sender.key}/mapping`, reading).catch((error) => {
+    const proposal = await api.query(`/api/uploads/${sender.key}/mapping`, reading, { slow: true }).catch((error) => {
       if (error.status === 404) sender.forget();
       throw error;
     });
@@ -100,11 +103,13 @@ export async function mount(element, { offer }) {
       robotId && check(keep, "Store this mapping with the robot, for its next logs"),
     ];
     startForm(review, [...shown, ...options], "Process the log", async (values) => {
-      if (robotId && keep.checked) await api.put(`/api/robots/${robotId}/mapping`, { mapping: proposal.mapping_text });
+      if (robotId && keep.checked) {
+        await api.put(`/api/robots/${robotId}/mapping`, { mapping: proposal.mapping_text, base_version: robot.versionOf(Number(robotId)) }, { slow: true });
+      }
       for (const [name, value] of reading) if (name !== "answers") values.set(name, value);
       values.set("mapping", proposal.mapping_text);
       values.set("upload", sender.key);
-      const session = await api.post("/api/sessions/upload", await filled(values));
+      const session = await api.post("/api/sessions/upload", await filled(values), { slow: true });
       sender.key = "";
       return session;
     });

@@ -68,17 +68,27 @@ export class AssistanceLog {
 
 /**
  * @param {SessionStream} stream
- * @param {Legs} now
+ * @param {AssistanceLog} log
  */
-async function askForChange({ session }, now) {
-  const { values } = await api.get(`/api/patients/${session.patient?.id}/tuning`);
-  const limit = `This patient's tuning allows 0 to ${setTorque(values["training.most_assistance"])}. The change takes about a second.`;
-  return ask({
-    title: "Change the assistance",
-    body: [assistanceFields(now), el("p", { class: "muted" }, limit)],
-    confirm: "Change assistance",
-    action: (typed) => api.post(`/api/sessions/${session.id}/assistance`, assistanceFrom(typed)),
-  });
+function askForChange({ session }, log) {
+  const opened = log.at(Infinity);
+  let base = opened;
+  const hint = el("p", { class: "muted" }, "The change takes about a second.");
+  /** The server holds the change to this limit in any case, so the dialog does not wait for it. @param {any} tuning */
+  const showLimit = ({ values }) => hint.prepend(`This patient's tuning allows 0 to ${setTorque(values["training.most_assistance"])}. `);
+  api.get(`/api/patients/${session.patient?.id}/tuning`).then(showLimit, () => {});
+
+  /** Only a leg whose field was changed travels, so that someone else's change of the other stays. @param {FormData} values */
+  async function action(values) {
+    const typed = assistanceFrom(values);
+    const changes = SIDES.filter((side) => typed[side] !== opened[side]).map((side) => [side, typed[side]]);
+    if (!changes.length) return;
+    await api.post(`/api/sessions/${session.id}/assistance`, { ...Object.fromEntries(changes), base }).catch((error) => {
+      if (error.status === 409) base = log.at(Infinity); // the refusal has said what it is now
+      throw error;
+    });
+  }
+  return ask({ title: "Change the assistance", body: [assistanceFields(opened), hint], confirm: "Change assistance", action });
 }
 
 /**
@@ -88,7 +98,7 @@ async function askForChange({ session }, now) {
  */
 export function assistanceControl(stream, log) {
   const figures = SIDES.map((side) => el("strong", { class: side, "data-assistance": side }));
-  const onclick = () => askForChange(stream, log.at(Infinity)).catch(showError);
+  const onclick = () => askForChange(stream, log).catch(showError);
   const button = el("button", { type: "button", hidden: true, onclick }, "Change assistance…");
   function update() {
     const legs = log.at(stream.mode === "live" ? Infinity : stream.time);

@@ -48,7 +48,7 @@ export class PaceChart {
       const [x, high] = [Math.round(box.x + step * bucket), yOf(fastest.high[bucket])];
       const width = Math.round(box.x + step * (bucket + 1)) - x;
       if (Number.isFinite(low)) sketch.box(x, high, width, yOf(low) - high, colour("line"));
-      if (override.high[bucket] > 0) sketch.box(x, box.y + box.height, width, 4, colour("warn"));
+      if (Number.isFinite(override.high[bucket]) && override.high[bucket] > 0) sketch.box(x, box.y + box.height, width, 4, colour("warn"));
     });
     for (const pace of [0, 1, TOP_PACE]) {
       sketch.box(box.x, Math.round(yOf(pace)), box.width, 1, colour(pace === 1 ? "line-strong" : "grid"));

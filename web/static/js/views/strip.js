@@ -1,6 +1,7 @@
 /** A scrolling chart of a few channels that share a unit. */
 import { el, setText } from "../lib/dom.js";
 import { number } from "../lib/format.js";
+import { onLogClock, sinceStart } from "../lib/session-clock.js";
 import { colour, colourOf } from "../lib/theme.js";
 import { Drawing } from "./drawing.js";
 import { Envelope } from "./envelope.js";
@@ -172,12 +173,13 @@ function valueAxis(sketch, box, { limit, unit }) {
  * @param {Scene} scene
  * @param {(time: number) => number} xOf
  */
-export function timeAxis(sketch, box, { time, windowS }, xOf) {
+export function timeAxis(sketch, box, { time: logTime, windowS }, xOf) {
+  const time = sinceStart(logTime);
   const step = [1, 2, 5, 10].find((seconds) => (seconds / windowS) * box.width > 60) ?? 15;
-  const first = Math.ceil((time < 0 ? time - windowS : Math.max(time - windowS, 0)) / step);
+  const first = Math.ceil(Math.max(time - windowS, 0) / step);
   for (let index = 0; index <= windowS / step && (first + index) * step <= time; index++) {
     const tick = (first + index) * step;
-    const x = Math.round(xOf(tick));
+    const x = Math.round(xOf(onLogClock(tick)));
     sketch.box(x, box.y, 1, box.height, colour("grid"));
     if (x > box.x + 8 && x < box.x + box.width - 14) sketch.text(number(tick, 0, "s"), x, box.y + box.height + 12);
   }
