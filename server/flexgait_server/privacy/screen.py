@@ -18,6 +18,7 @@ _MOST_PLACES = 3
 _LOG_FAULTS = {
     "bad_value": "Some values are missing or infinite",
     "no_time": "Some rows have no time",
+    "wild_time": "Rows with a wild time were left out",
     "repeat": "Some times repeat",
     "step_back": "The time steps back",
     "reset": "The clock restarts",
