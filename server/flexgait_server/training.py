@@ -7,6 +7,8 @@ from sqlalchemy.orm import Session
 
 from flexgait.errors import SettingError
 from flexgait.training import DEFAULT_ASSISTANCE, MOST_STEPS, Training
+from flexgait.tuning import SCHEMA
+from flexgait_server.errors import OutOfBounds
 from flexgait_server.jsonable import Json
 from flexgait_server.schemas import Input
 from flexgait_server.tuning.versions import Values, current_version, todays_values
@@ -61,6 +63,21 @@ def check_controller(controller: str, options: Json) -> None:
             "The rigid PID is only for passive walks on flat feet, since it can fall in the others. "
             "Choose such a walk, or the compensated controller."
         )
+
+
+def hold_to_limit(field: str, what: str, value: float | None, tuning: Values, key: str) -> None:
+    """As the library does, but so that a form can tell the limit beside its own label."""
+    if value is not None and not 0 <= value <= tuning[key]:
+        message = (
+            f"{what} is {value:g}; this patient's tuning allows 0 to {tuning[key]:g} {SCHEMA[key].unit}."
+        )
+        raise OutOfBounds(message, field, {"ge": 0, "le": tuning[key]}, limit=key)
+
+
+def hold_assistance(assistance: Json | float, tuning: Values) -> None:
+    by_side = assistance if isinstance(assistance, dict) else dict.fromkeys(("left", "right"), assistance)
+    for side, torque in by_side.items():
+        hold_to_limit(side, f"The {side} leg's assistance", torque, tuning, "training.most_assistance")
 
 
 def patient_limits(db: Session, patient_id: int) -> Values:

@@ -10,6 +10,7 @@ from pydantic import BaseModel, Field
 from flexgait_server.access import Principal
 from flexgait_server.jsonable import Json
 from flexgait_server.privacy.screen import Screen
+from flexgait_server.store.tables.accounts import User
 from flexgait_server.store.tables.patients import PatientRow
 from flexgait_server.store.tables.sessions import INTERRUPTIONS, UNFINISHED, SessionRow
 from flexgait_server.workers.link import Progress
@@ -91,6 +92,12 @@ class LiveStatus:
     @property
     def age_s(self) -> float | None:
         return None if self.received_at is None else round(time.monotonic() - self.received_at, 3)
+
+
+def reason_for(user: Principal, reason: str, author: User | None) -> str:
+    """What someone typed about a tuning, as this user may read it."""
+    is_open = user.sees_names or author is None or author.id == user.id or not author.was_clinician
+    return reason if is_open else "A clinician's words, which engineers do not see."
 
 
 def patient_label(patient: PatientRow, user: Principal) -> PatientLabel:

@@ -45,6 +45,13 @@ def ids(server):
             "Left leg's assistance (N·m): must be at least 0.",
         ),
         (
+            "/sessions/new?patient_id={patient}",
+            None,
+            {"Step length": "0.9"},
+            "Start walking",
+            "Step length (m): must be from 0 to 0.3.",
+        ),
+        (
             "/sessions/{session}/record",
             "Add a note…",
             {"Note": "Tired", "If empty, at the end": "1:30"},

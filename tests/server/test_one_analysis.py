@@ -7,11 +7,13 @@ import pytest
 
 from flexgait.analysis.analyze import analyze
 from flexgait.analysis.diagnosis import Diagnoser
+from flexgait.device import DeviceLink
 from flexgait.errors import FlexgaitError, MissingColumns
 from flexgait.estimation import log_columns
 from flexgait.logs import TableWriter, read_log
 from flexgait.model import exoskeleton, load_robot
-from tests.support.server import ok
+from tests.support.devices import robot_with_token
+from tests.support.server import COMPILE_S, ok
 
 NOT_LOGS = ("LICENSE", "NOTICE", "SOURCE", "robot.")
 
@@ -94,6 +96,21 @@ def test_a_spoilt_walk_gives_the_same_and_its_fault_is_named(shared_server, data
     assert [
         kind for kind, *_ in compare(shared_server, tmp_path / "spoilt.parquet", folder)["faults"]
     ] == kinds
+
+
+def test_a_robots_link_gives_the_same(shared_server, data, tmp_path):
+    folder = data / "faulty-sensors"
+    biased(log := read_log(folder / "0-clean.parquet"))
+    with TableWriter(tmp_path / "spoilt.parquet") as writer:
+        writer.write(log)
+    files = [(folder / name).read_text() for name in ("robot.toml", "robot.urdf")]
+    with DeviceLink(shared_server.url, robot_with_token(shared_server, "Linked", *files)[1]) as link:
+        session_id = link.wait(COMPILE_S).session_id
+        link.begin(log.names)
+        link.send(log.values)
+    expected = found_by_library(analyze(tmp_path / "spoilt.parquet", load_robot(folder / "robot.toml")))
+    assert found_by_server(shared_server, shared_server.ended(session_id)["id"]) == expected
+    assert expected["faults"] and expected["contacts"]
 
 
 def test_a_simulated_walk_gets_every_check(shared_server):

@@ -1,6 +1,7 @@
 """The thread that talks to the server, and connects again for as long as it takes."""
 
 import asyncio
+import math
 import ssl
 import threading
 import time
@@ -17,6 +18,7 @@ from flexgait.device.backlog import Backlog
 from flexgait.device.protocol import Columns, End, LinkError, Refused, Status, Tuning, Welcome
 
 _BEAT_S = 0.05
+_DRIFT_S = 1e-4  # the most by which the two clocks are believed to part between two messages
 _RETRY_S = 0.5
 _FINAL = (protocol.BAD_MESSAGE, protocol.REVOKED, protocol.REPLACED)
 _SCHEMES = {"http": "ws", "https": "wss", "ws": "ws", "wss": "wss"}
@@ -41,6 +43,7 @@ class Courier(threading.Thread):
         self._address, self._token, self._simulated = _address(url), token, simulated
         self._run = uuid.uuid4().hex
         self._position = 0
+        self._ahead_s = math.inf  # by how much our clock is ahead of the server's, by its promptest message
         self.backlog = Backlog()
         # Written by the control thread.
         self.columns: Columns | None = None
@@ -51,7 +54,7 @@ class Courier(threading.Thread):
         # Written by this one.
         self.welcome: Welcome | None = None
         self.answered = threading.Event()
-        self.tunings: deque[tuple[float, Tuning]] = deque(maxlen=1)  # with the time of arrival
+        self.tunings: deque[tuple[float, float, Tuning]] = deque(maxlen=1)  # when it came, and expires
         self.connected = self.stop_requested = self.ended = False
         self.problem: str | None = "The server has not answered yet."
 
@@ -130,12 +133,15 @@ class Courier(threading.Thread):
                         f"but had stored {self.backlog.stored} of {self.backlog.count}."
                     )
                 self.welcome, self._position = message, message.next
-                self.connected, self.problem = True, None
+                self.connected, self.problem, self._ahead_s = True, None, math.inf
                 self.answered.set()
             case protocol.Stored():
                 self.backlog.release(min(message.count, self._position))
+                if message.sent_s is not None:
+                    self._ahead_s = min(self._ahead_s + _DRIFT_S, time.monotonic() - message.sent_s)
             case Tuning():
-                self.tunings.append((time.monotonic(), message))
+                expires_s = math.inf if message.expires_s is None else message.expires_s + self._ahead_s
+                self.tunings.append((time.monotonic(), expires_s, message))
             case protocol.Stop():
                 self.stop_requested = True
             case protocol.Ended():

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from flexgait.control import TuningStatus
     from flexgait.estimation import Calibration
 
-_TUNING_KEEPS_S = 10.0
+_TUNING_KEEPS_S = 2.0
 _DOUBTFUL_JUMP_S = 1.0
 _LAST_JUMP_S = 60.0  # a last sample that lies further from the rest is taken as wild
 
@@ -128,9 +128,9 @@ class DeviceLink:
         """
         courier = self._courier
         if courier.tunings:
-            arrived_s, order = courier.tunings.popleft()
+            arrived_s, expires_s, order = courier.tunings.popleft()
             try:
-                if time.monotonic() - arrived_s > _TUNING_KEEPS_S:
+                if time.monotonic() > min(expires_s, arrived_s + _TUNING_KEEPS_S):
                     raise LinkError("The approval reached the controller too late.")
                 if (governing := controller.tuning_status.version) != order.replaces:
                     raise LinkError(f"The robot had gone from version {order.replaces} to {governing}.")

@@ -114,17 +114,21 @@ class Welcome(Message):
 
 
 class Stored(Message):
-    """The samples numbered below `count` are on the server's disk."""
+    """The samples numbered below `count` are on the server's disk. `sent_s` is the server's clock."""
 
     type: Literal["stored"] = "stored"
     count: Count
+    sent_s: float | None = None
 
 
 class Tuning(Message):
+    """It must not be applied after `expires_s`, on the clock of `Stored.sent_s`."""
+
     type: Literal["tuning"] = "tuning"
     version: Version
     replaces: Version
     values: Values
+    expires_s: float | None = None
 
 
 class Stop(Message):

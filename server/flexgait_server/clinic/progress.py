@@ -4,7 +4,7 @@ from datetime import datetime
 
 from pydantic import BaseModel
 from sqlalchemy import select
-from sqlalchemy.orm import Session
+from sqlalchemy.orm import Session, defer
 
 from flexgait.analysis.gait import GaitMetrics
 from flexgait_server.access import Principal
@@ -15,7 +15,7 @@ from flexgait_server.store.tables.gait import MetricsRow
 from flexgait_server.store.tables.sessions import UNFINISHED, SessionRow
 from flexgait_server.store.tables.tuning import VersionRow
 from flexgait_server.tuning.controllers import controllers_of
-from flexgait_server.views import Treatment, treatment_view
+from flexgait_server.views import Treatment, reason_for, treatment_view
 
 
 class Visit(BaseModel):
@@ -31,7 +31,7 @@ class Visit(BaseModel):
     observations: ObservationsView | None
 
 
-class TuningChange(BaseModel, from_attributes=True):
+class TuningChange(BaseModel):
     number: int
     created_at: datetime
     reason: str
@@ -67,8 +67,11 @@ def visits_of(
     ]
 
 
-def tuning_changes(db: Session, patient_id: int) -> list[TuningChange]:
-    query = select(VersionRow.number, VersionRow.created_at, VersionRow.reason).filter_by(
-        patient_id=patient_id
-    )
-    return [TuningChange.model_validate(row) for row in db.execute(query.order_by(VersionRow.number))]
+def tuning_changes(db: Session, patient_id: int, user: Principal) -> list[TuningChange]:
+    query = select(VersionRow).filter_by(patient_id=patient_id).options(defer(VersionRow.tuning))
+    return [
+        TuningChange(
+            number=row.number, created_at=row.created_at, reason=reason_for(user, row.reason, row.author)
+        )
+        for row in db.scalars(query.order_by(VersionRow.number))
+    ]

@@ -65,8 +65,10 @@ def _fit(entries: list[Entry], lines: int, noun: str) -> list[Entry]:
     return [*kept, Entry("", f"{len(entries) - len(kept)} more {noun}: see the session's record.")]
 
 
-def _tunings(db: Session, session: SessionRow, steps: list[Step]) -> list[Entry]:
-    changes = tuning_changes(db, session.patient_id) if session.patient_id and session.source != "log" else []
+def _tunings(db: Session, session: SessionRow, steps: list[Step], user: Principal) -> list[Entry]:
+    changes = (
+        tuning_changes(db, session.patient_id, user) if session.patient_id and session.source != "log" else []
+    )
     reasons, entries = {change.number: f": {change.reason}" for change in changes}, []
     for version, group in groupby(steps, lambda step: step.tuning_version):
         if version is not None:
@@ -140,7 +142,7 @@ def report_context(
     notes = notes_of(db, row.id, user)
     visits = visits_of(db, row.patient_id, user, _TREND_SESSIONS, row.created_at) if row.patient_id else []
     visits = [visit for visit in visits if row.simulated or not visit.simulated]
-    tunings = _tunings(db, row, steps_of(db, row.id))
+    tunings = _tunings(db, row, steps_of(db, row.id), user)
     adverse = [
         Entry("Adverse", f"{event.severity.capitalize()}: {' '.join(event.text.split())}")
         for event in (observations.adverse_events if observations else ())

@@ -1,6 +1,7 @@
 """One connection of a robot. It carries messages between the socket and the session's process."""
 
 import asyncio
+import time
 from contextlib import suppress
 from functools import partial
 from itertools import count
@@ -102,6 +103,8 @@ class Connection:
                 await self._pass_on(message)
 
     async def _say(self, message: Message) -> None:
+        if isinstance(message, Stored):
+            message = Stored(count=message.count, sent_s=time.monotonic())
         try:
             await self._socket.send_text(message.model_dump_json())
         except RuntimeError:  # the socket has closed meanwhile

@@ -5,14 +5,13 @@ from typing import Annotated
 from fastapi import APIRouter
 from pydantic import Field
 
-from flexgait.training import assistance_by_side
 from flexgait_server import audit
 from flexgait_server.access import Clinician
 from flexgait_server.actions.expiry import CommandDeadline
 from flexgait_server.deps import App, Db, SessionById
 from flexgait_server.errors import Conflict, Refusal
 from flexgait_server.schemas import Input
-from flexgait_server.training import patient_limits
+from flexgait_server.training import hold_assistance, patient_limits
 
 router = APIRouter(tags=["sessions"])
 
@@ -46,10 +45,10 @@ def change_assistance(
         raise Conflict("Only the simulator's assistance can be changed from here.")
     if session.options.get("mode") != "active":
         raise Conflict("This walk is passive: the robot does it all. Start an active one to set assistance.")
-    legs = body.model_dump(exclude={"base"}, exclude_none=True)
-    if len(legs) < (1 if body.base else 2):
+    chosen = body.model_dump(exclude={"base"}, exclude_none=True)
+    if len(chosen) < (1 if body.base else 2):
         raise Refusal("Give the assistance of both legs, or of those that change with its `base`.")
-    chosen = assistance_by_side(legs, patient_limits(db, session.patient_id))
+    hold_assistance(chosen, patient_limits(db, session.patient_id))
     base = body.base.model_dump(exclude_none=True) if body.base else {}
     services.sessions.command(session.id, "set_assistance", deadline_s, chosen=chosen, base=base)
     audit.record(

@@ -22,4 +22,4 @@ def get_progress(user: SignedIn, patient: PatientById, db: Db, limit: Limit = 20
     """The latest sessions that have ended, oldest first, without re-runs; and the versions of the tuning."""
     audit.record(db, user, "progress.read", patient_id=patient.id)
     visits = visits_of(db, patient.id, user, limit)
-    return ProgressView(sessions=visits, tuning_versions=tuning_changes(db, patient.id))
+    return ProgressView(sessions=visits, tuning_versions=tuning_changes(db, patient.id, user))

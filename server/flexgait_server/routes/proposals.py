@@ -7,6 +7,7 @@ from pydantic import Field
 from sqlalchemy import select
 
 from flexgait_server.access import Physiotherapist, SignedIn
+from flexgait_server.actions.expiry import CommandDeadline
 from flexgait_server.deps import Db, PatientById, fetch
 from flexgait_server.errors import Forbidden
 from flexgait_server.paging import page_of
@@ -16,6 +17,7 @@ from flexgait_server.store.base import MAX_ID
 from flexgait_server.store.tables.tuning import ProposalRow
 from flexgait_server.tuning import proposals
 from flexgait_server.tuning.views import (
+    Cause,
     ProposalState,
     ProposalSummary,
     ProposalView,
@@ -38,13 +40,12 @@ Changes = Annotated[
 class NewProposal(Input):
     base_version: BaseVersion
     changes: Changes
-    reason: Paragraphs = Field(
-        min_length=1, description="Engineers read it, so it must not name the patient."
-    )
+    reason: Paragraphs = Field(min_length=1, description="Engineers read it only if an engineer wrote it.")
 
 
 class Rejection(Input):
     reason: Paragraphs = ""
+    cause: Cause | None = None
 
 
 @router.post("/patients/{patient_id}/proposals", status_code=201)
@@ -55,12 +56,12 @@ def propose(user: SignedIn, patient: PatientById, body: NewProposal, db: Db) -> 
     """
     proposal = proposals.propose(db, patient, user, body.base_version, body.changes, body.reason)
     proposals.start_rehearsal(db, proposal)
-    return proposal_view(db, proposal)
+    return proposal_view(db, proposal, user)
 
 
 @router.get("/patients/{patient_id}/proposals")
 def list_proposals(
-    _: SignedIn,
+    user: SignedIn,
     patient: PatientById,
     db: Db,
     response: Response,
@@ -77,20 +78,20 @@ def list_proposals(
     if approved_for:
         where += [ProposalRow.session_id == approved_for, ProposalRow.version.is_not(None)]
     query = select(ProposalRow).where(*where).order_by(ProposalRow.id.desc())
-    return [proposal_summary(db, row) for row in page_of(db, response, query, limit, offset)]
+    return [proposal_summary(db, row, user) for row in page_of(db, response, query, limit, offset)]
 
 
 @router.get("/proposals/{proposal_id}")
-def get_proposal(_: SignedIn, proposal_id: PathId, db: Db) -> ProposalView:
-    return proposal_view(db, fetch(db, ProposalRow, proposal_id, "proposal"))
+def get_proposal(user: SignedIn, proposal_id: PathId, db: Db) -> ProposalView:
+    return proposal_view(db, fetch(db, ProposalRow, proposal_id, "proposal"), user)
 
 
 @router.post("/proposals/{proposal_id}/approve")
-def approve(user: Physiotherapist, proposal_id: PathId, db: Db) -> ProposalView:
+def approve(user: Physiotherapist, proposal_id: PathId, deadline_s: CommandDeadline, db: Db) -> ProposalView:
     """For a physiotherapist who is not the author. It is `applied` only once the core reports so."""
     proposal = fetch(db, ProposalRow, proposal_id, "proposal")
-    proposals.approve(db, proposal, user)
-    return proposal_view(db, proposal)
+    proposals.approve(db, proposal, user, deadline_s)
+    return proposal_view(db, proposal, user)
 
 
 @router.post("/proposals/{proposal_id}/reject")
@@ -99,5 +100,6 @@ def reject(user: SignedIn, proposal_id: PathId, db: Db, body: Rejection | None =
     proposal = fetch(db, ProposalRow, proposal_id, "proposal")
     if user.role != Role.PHYSIOTHERAPIST and user.id != proposal.author_id:
         raise Forbidden("Only a physiotherapist or its author can reject a proposal.")
-    proposals.reject(db, proposal, user, body.reason if body else "")
-    return proposal_view(db, proposal)
+    body = body or Rejection()
+    proposals.reject(db, proposal, user, body.reason, body.cause)
+    return proposal_view(db, proposal, user)

@@ -38,9 +38,9 @@ def read_file(_: SignedIn, file: UploadFile) -> FileValues:
 
 
 @router.get("/patients/{patient_id}/tuning")
-def get_tuning(_: SignedIn, patient: PatientById, db: Db) -> views.TuningView:
+def get_tuning(user: SignedIn, patient: PatientById, db: Db) -> views.TuningView:
     """The current version, and what the cores of the patient's running sessions report."""
-    return views.tuning_view(db, patient)
+    return views.tuning_view(db, patient, user)
 
 
 @router.get("/sessions/{session_id}/tuning")
@@ -64,19 +64,19 @@ def get_suspension(
 
 @router.get("/patients/{patient_id}/tuning/versions")
 def list_versions(
-    _: SignedIn, patient: PatientById, db: Db, response: Response, limit: Limit = 100, offset: Offset = 0
+    user: SignedIn, patient: PatientById, db: Db, response: Response, limit: Limit = 100, offset: Offset = 0
 ) -> list[views.VersionView]:
     """Newest first. The header X-Total-Count says how many there are in all."""
     versions.current_version(db, patient.id)
     query = select(VersionRow).filter_by(patient_id=patient.id).order_by(VersionRow.number.desc())
     standing = Standing(db, patient.id)
-    return [views.version_view(row, standing) for row in page_of(db, response, query, limit, offset)]
+    return [views.version_view(row, standing, user) for row in page_of(db, response, query, limit, offset)]
 
 
 @router.get("/patients/{patient_id}/tuning/versions/{version}")
-def get_version(_: SignedIn, patient: PatientById, version: PathId, db: Db) -> views.VersionView:
+def get_version(user: SignedIn, patient: PatientById, version: PathId, db: Db) -> views.VersionView:
     """To roll back, or to copy to another patient, propose its `values`."""
-    return views.version_view(versions.find_version(db, patient.id, version), Standing(db, patient.id))
+    return views.version_view(versions.find_version(db, patient.id, version), Standing(db, patient.id), user)
 
 
 @router.get("/patients/{patient_id}/tuning/versions/{version}/diff")

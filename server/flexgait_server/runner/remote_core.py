@@ -48,8 +48,11 @@ class RemoteCore:
         applied = [event.data["version"] for event in run.earlier.of("tuning_applied")]
         self._read_back = ReadBack(run, self, newest=max([run.inputs["tuning_version"], *applied]))
 
-    def apply_tuning(self, tuning: Mapping[str, float], version: int) -> None:
-        self._deliver(Tuning(version=version, replaces=self.tuning_status.version, values=dict(tuning)))
+    def apply_tuning(
+        self, tuning: Mapping[str, float], version: int, deadline_s: float | None = None
+    ) -> None:
+        replaces = self.tuning_status.version
+        self._deliver(Tuning(version=version, replaces=replaces, values=dict(tuning), expires_s=deadline_s))
 
     def hear(self, status: Status, times: VersionTimes) -> None:
         self.tuning, self.tuning_status = status.values, _tuning_status(status)

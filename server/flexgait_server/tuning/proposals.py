@@ -4,6 +4,7 @@ checking ─> pending ─> approved ─> applied ─> reverted
     └─> refused  └─> rejected   and from any of the first three: expired
 """
 
+import time
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
@@ -218,11 +219,12 @@ def judge(db: Session, proposal: ProposalRow, verdict: Json) -> None:
 
 def _too_late(db: Session, proposal: ProposalRow) -> Conflict:
     db.commit()  # it may have lapsed just now, which must outlast the refusal
-    sentences = (f"This proposal {_WHY_NOT[proposal.state]}.", proposal.message)
+    typed = proposal.state == "rejected"  # and so not for everyone to read
+    sentences = (f"This proposal {_WHY_NOT[proposal.state]}.", None if typed else proposal.message)
     return Conflict(" ".join(filter(None, sentences)), state=proposal.state)
 
 
-def approve(db: Session, proposal: ProposalRow, user: Actor) -> None:
+def approve(db: Session, proposal: ProposalRow, user: Actor, deadline_s: float) -> None:
     """Send it to the running session; with none, make it the current version. Asking twice is harmless."""
     if user.id == proposal.author_id:
         raise Forbidden("You wrote this proposal, so another physiotherapist must approve it.")
@@ -251,18 +253,20 @@ def approve(db: Session, proposal: ProposalRow, user: Actor) -> None:
     proposal.session_id = core.session_id if core else None
     move(db, proposal, "approved", user=user)
     if core:
-        _deliver(db, proposal, core)
+        _deliver(db, proposal, core, deadline_s)
     else:
         mark_applied(db, proposal, "No session was running: the next one starts with it.")
 
 
-def _deliver(db: Session, proposal: ProposalRow, core: CoreRow) -> None:
+def _deliver(db: Session, proposal: ProposalRow, core: CoreRow, deadline_s: float) -> None:
     """Once, and never again: if the command is lost, the approval expires."""
     order = {
         "values": proposal.tuning,
         "version": proposal.version,
         "replaces": core.version or core.first_version,
-        "expires_at": proposal.expires_at,
+        "deadline_s": min(
+            deadline_s, time.monotonic() + services_of(db).settings.approval_lasts.total_seconds()
+        ),
     }
 
     def send() -> None:
@@ -272,11 +276,12 @@ def _deliver(db: Session, proposal: ProposalRow, core: CoreRow) -> None:
     after_commit(db, send)
 
 
-def reject(db: Session, proposal: ProposalRow, user: Actor, reason: str) -> None:
+def reject(db: Session, proposal: ProposalRow, user: Actor, reason: str, cause: str | None) -> None:
     hold(db, proposal)
     if proposal.state == "rejected":
         return
     if proposal.state not in ("checking", "pending"):
         raise _too_late(db, proposal)
     proposal.decider_id, proposal.decided_at = user.id, now()
+    proposal.cause = cause
     move(db, proposal, "rejected", reason or None, user)

@@ -7,20 +7,24 @@ from pydantic import BaseModel, Field
 from sqlalchemy.orm import Session
 
 from flexgait.tuning import SCHEMA
+from flexgait_server.access import Principal
 from flexgait_server.hooks import services_of
 from flexgait_server.jsonable import Json
 from flexgait_server.store.tables.patients import PatientRow
+from flexgait_server.store.tables.sessions import SessionRow
 from flexgait_server.store.tables.tuning import CoreRow, ProposalRow, VersionRow
 from flexgait_server.tuning import versions, wording
 from flexgait_server.tuning.conditions import present_conditions
 from flexgait_server.tuning.cores import first_step_after, first_step_in_force, running_cores
 from flexgait_server.tuning.standing import Standing
+from flexgait_server.views import reason_for
 from flexgait_server.workers.link import Progress
 
 ProposalState = Literal[
     "checking", "refused", "pending", "approved", "applied", "reverted", "rejected", "expired"
 ]
 Safety = Literal["shown", "rehearsing", "unproven"]
+Cause = Literal["not_now", "not_needed", "too_large", "talk_first"]
 
 
 class TunableView(BaseModel):
@@ -102,6 +106,7 @@ class ProposalSummary(BaseModel, from_attributes=True):
     message: str | None = Field(
         description="Why it was refused, rejected or reverted, or has expired. If pending, the caveat."
     )
+    cause: Cause | None = Field(description="Of a rejection. Engineers read it, but not the `message`.")
     progress: Progress | None = None
     author: Person
     reason: str
@@ -113,6 +118,7 @@ class ProposalSummary(BaseModel, from_attributes=True):
     decided_at: datetime | None
     version: int | None = Field(description="Its number, from its approval on.")
     session_id: int | None
+    session_start_s: float | None = Field(None, description="On the clock of `applied_s` and `reverted_s`.")
     applied_s: float | None
     first_step: int | None = Field(None, description="The first that it governed, once that has landed.")
     reverted_s: float | None
@@ -140,14 +146,14 @@ def schema_view() -> list[TunableView]:
     ]
 
 
-def version_view(row: VersionRow, standing: Standing) -> VersionView:
+def version_view(row: VersionRow, standing: Standing, user: Principal) -> VersionView:
     values = versions.todays_values(row.tuning)
     suspension = standing.suspension(values)
     return VersionView(
         version=row.number,
         parent=row.parent,
         author=Person.model_validate(row.author) if row.author else None,
-        reason=row.reason,
+        reason=reason_for(user, row.reason, row.author),
         created_at=row.created_at,
         values=values,
         suspended=suspension.message if suspension else None,
@@ -163,10 +169,10 @@ def core_view(db: Session, core: CoreRow, current: VersionRow, standing: Standin
     return view
 
 
-def tuning_view(db: Session, patient: PatientRow) -> TuningView:
+def tuning_view(db: Session, patient: PatientRow, user: Principal) -> TuningView:
     current = versions.current_version(db, patient.id)
     standing, conditions = Standing(db, patient.id), present_conditions(db, patient)
-    version = version_view(current, standing)
+    version = version_view(current, standing, user)
     check = standing.latest(version.values, conditions)
     unproven: Safety = "rehearsing" if check and check.state == "checking" else "unproven"
     last = next((each for each in standing.checks if each.suspends), None)
@@ -180,16 +186,22 @@ def tuning_view(db: Session, patient: PatientRow) -> TuningView:
     )
 
 
-def proposal_summary(db: Session, row: ProposalRow) -> ProposalSummary:
+def proposal_summary(db: Session, row: ProposalRow, user: Principal) -> ProposalSummary:
     view = ProposalSummary.model_validate(row)
+    view.reason = reason_for(user, row.reason, row.author)
+    if row.state == "rejected" and row.message:
+        view.message = reason_for(user, row.message, row.decider)
     if row.state == "checking" and row.job_id:
         view.progress = services_of(db).jobs.progress(row.job_id)
     if row.session_id and row.applied_s is not None:
         view.first_step = first_step_after(db, row.session_id, row.applied_s)
+        view.session_start_s = db.get_one(SessionRow, row.session_id).start_s
     return view
 
 
-def proposal_view(db: Session, row: ProposalRow) -> ProposalView:
+def proposal_view(db: Session, row: ProposalRow, user: Principal) -> ProposalView:
     db.flush()
     db.refresh(row)
-    return ProposalView(**dict(proposal_summary(db, row)), conditions=row.conditions, rehearsal=row.rehearsal)
+    return ProposalView(
+        **dict(proposal_summary(db, row, user)), conditions=row.conditions, rehearsal=row.rehearsal
+    )

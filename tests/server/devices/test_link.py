@@ -1,6 +1,7 @@
 import runpy
 import signal
 import threading
+import time
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
@@ -99,6 +100,7 @@ def test_the_example_is_tuned_and_stopped_from_the_server(shared_server, monkeyp
     monkeypatch.setattr(DeviceLink, "tune", tune_when_allowed)
     monkeypatch.setattr(running, "enter", tasks.enter_and_trust_the_link)
     monkeypatch.setattr("flexgait.device.link._TUNING_KEEPS_S", COMPILE_S)
+    monkeypatch.setattr("flexgait_server.actions.expiry.COMMAND_S", COMPILE_S)
     listening.set()
     (robot_id, token), patient_id = robot_with_token(server, "Remote"), server.add_patient(mass_kg=80)
     session_id = await_robot(server, robot_id, patient_id)
@@ -154,6 +156,33 @@ def test_a_robots_refusal_and_its_reversal_reach_the_proposal(shared_server, wal
             ok(tuning.approve(server, proposal))
             wait_for(lambda p=proposal, s=state: tick() and tuning.fetch(server, p)["state"] == s, state)
             assert message in tuning.fetch(server, proposal)["message"]
+
+
+def test_a_tuning_that_a_stall_holds_for_two_seconds_is_not_applied(shared_server, walk, monkeypatch):
+    monkeypatch.setattr(proposals, "rehearse_proposal", tuning.pass_unrehearsed)
+    monkeypatch.setattr(running, "enter", tasks.enter_and_trust_the_link)
+    server, log, relay, orders = shared_server, walk[1], Relay(shared_server.url), []
+    (robot_id, token), patient_id = robot_with_token(server, "Stalled"), server.add_patient()
+    session_id, rows = await_robot(server, robot_id, patient_id), iter(log.values)
+
+    def tick():
+        link.send(next(rows))
+        link.tune(core)
+        return True
+
+    with DeviceLink(relay.url, token) as link:
+        status, take = TuningStatus(1, None, False, 1, None), lambda _, version: orders.append(version)
+        core = SimpleNamespace(tuning=link.wait().tuning, tuning_status=status, apply_tuning=take)
+        link.begin(log.names, walk[0].calibration)
+        proposal = tuning.rehearsed(server, patient_id)
+        wait_for(lambda: tick() and events(server, session_id, "tuning_status"), "the robot's report")
+        relay.stall()
+        ok(tuning.approve(server, proposal))
+        time.sleep(2.2)
+        relay.release()
+        wait_for(lambda: tick() and tuning.fetch(server, proposal)["state"] == "expired", "the refusal")
+    relay.close()
+    assert orders == [] and "too late" in tuning.fetch(server, proposal)["message"]
 
 
 def test_send_plays_a_file_and_gets_the_estimates_of_analyze(shared_server, walk, tmp_path, capsys):

@@ -35,7 +35,7 @@ def test_a_physiotherapist_changes_assistance_and_it_is_read_back_and_audited(se
 
 @pytest.mark.parametrize(
     ("options", "cause"),
-    [({"step_length": 0.35}, "longest step"), ({"mode": "active", "assistance": 60}, "most assistance")],
+    [({"step_length": 0.35}, "gait.longest_step"), ({"mode": "active", "assistance": 60}, "most_assistance")],
 )
 def test_a_walk_beyond_the_patients_limits_does_not_start(server, options, cause):
     patient_id, client = server.add_patient(), server.client()

@@ -2,14 +2,18 @@
 
 from datetime import datetime
 
-from sqlalchemy import ForeignKey
-from sqlalchemy.orm import Mapped, mapped_column, relationship
+from sqlalchemy import ForeignKey, false
+from sqlalchemy.orm import Mapped, mapped_column, relationship, validates
 
+from flexgait_server.roles import Role
 from flexgait_server.store.base import Numbered
 
 
 class User(Numbered):
-    """A person. Users are disabled, never deleted, so that what they did keeps its author."""
+    """A person. Users are disabled, never deleted, so that what they did keeps its author.
+
+    `was_clinician` stays set after a change of role, so that what they wrote before stays from engineers.
+    """
 
     __tablename__ = "users"
 
@@ -18,6 +22,12 @@ class User(Numbered):
     role: Mapped[str]
     password_hash: Mapped[str | None]
     disabled: Mapped[bool] = mapped_column(default=False)
+    was_clinician: Mapped[bool] = mapped_column(default=False, server_default=false())
+
+    @validates("role")
+    def _note_role(self, _: str, role: str) -> str:
+        self.was_clinician = bool(self.was_clinician) or role != Role.ENGINEER
+        return role
 
 
 class Credential(Numbered):

@@ -45,6 +45,7 @@ class ProposalRow(Numbered):
     patient_id: Mapped[int] = mapped_column(ForeignKey("patients.id", ondelete="CASCADE"))
     author_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
     reason: Mapped[str]
+    cause: Mapped[str | None]
     base_version: Mapped[int]
     tuning: Mapped[Json]
     changes: Mapped[list[Json]] = mapped_column(JSON)

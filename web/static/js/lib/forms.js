@@ -119,29 +119,41 @@ export const select = (attributes, choices) =>
  * @returns {Promise<boolean>} Whether it was done. Cancelling calls back an action that is under way, unless the server has done it already.
  */
 export function ask({ title, body = [], confirm, cancel = "Cancel", danger = false, wide = false, action }) {
+  const dialog = el("dialog", { "aria-label": title, class: wide ? "wide" : null });
+  const buttons = el(
+    "div",
+    { class: "row end" },
+    cancel && el("button", { type: "button", onclick: () => dialog.close() }, cancel),
+    el("button", { type: "submit", class: danger ? "danger" : "primary" }, confirm),
+  );
+  return showDialog(dialog, el("form", { class: "stack" }, el("h2", {}, title), body, buttons), confirm, action);
+}
+
+/**
+ * As `ask`, for a dialog with a layout of its own. To close it is to cancel.
+ * @param {HTMLDialogElement} dialog
+ * @param {HTMLFormElement} form
+ * @param {string} name The action's.
+ * @param {(values: FormData) => unknown} [action]
+ * @returns {Promise<boolean>}
+ */
+export function showDialog(dialog, form, name, action) {
   return new Promise((resolve) => {
-    const dialog = el("dialog", { "aria-label": title, class: wide ? "wide" : null, onclose: close });
     const scope = new Scope();
     let succeeded = Promise.resolve(false);
     function close() {
       if (!dialog.isConnected) return;
       dialog.close();
       dialog.remove();
-      resolve(scope.close(confirm, succeeded).then((wasDone) => wasDone || succeeded));
+      resolve(scope.close(name, succeeded).then((wasDone) => wasDone || succeeded));
     }
-    const buttons = el(
-      "div",
-      { class: "row end" },
-      cancel && el("button", { type: "button", onclick: close }, cancel),
-      el("button", { type: "submit", class: danger ? "danger" : "primary" }, confirm),
-    );
-    const form = el("form", { class: "stack" }, el("h2", {}, title), body, buttons);
     onSubmit(form, async (values) => {
       const acting = Promise.resolve(action?.(values));
       succeeded = acting.then(() => true, () => false);
       await acting;
       close();
     });
+    dialog.addEventListener("close", close);
     dialog.append(form);
     document.body.append(dialog);
     dialog.showModal();

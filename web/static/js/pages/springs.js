@@ -5,6 +5,7 @@ import { el, fill, find } from "../lib/dom.js";
 import { DEGREES, clock, number, percent, words } from "../lib/format.js";
 import { numberFrom, onSubmit } from "../lib/forms.js";
 import { plot } from "../lib/plot.js";
+import { onLogClock, sinceStart } from "../lib/session-clock.js";
 import { session } from "../lib/session-header.js";
 import { colour } from "../lib/theme.js";
 
@@ -45,13 +46,13 @@ function plotFit(parent, { joint, deformation, torque, fitted }) {
 
 const [form, result] = [find("#range", HTMLFormElement), find("#springs")];
 onSubmit(form, async (values) => {
-  const query = { start_s: numberFrom(values, "start", "The start") };
+  const query = { start_s: onLogClock(numberFrom(values, "start", "The start") ?? 0) };
   fill(result, el("progress", { "aria-label": "Fitting" }));
   /** @type {{ start_s: number, end_s: number, springs: Spring[] }} */
-  const { start_s, end_s, springs } = await api.get(`/api/sessions/${session.id}/identification`, query).finally(() => fill(result));
+  const { start_s, end_s, springs } = await api.get(`/api/sessions/${session.id}/identification`, query, { slow: true }).finally(() => fill(result));
   if (!springs.length) return fill(result, empty("This robot has no spring that can be identified"));
   const plots = el("div", { class: "columns" });
-  fill(result, card(`From ${clock(start_s)} to ${clock(end_s)}`, table("Springs", COLUMNS, springs)), plots);
+  fill(result, card(`From ${clock(sinceStart(start_s))} to ${clock(sinceStart(end_s))}`, table("Springs", COLUMNS, springs)), plots);
   // All the cards are laid out before any is drawn, so that each plot knows its width.
   return Promise.all(springs.map((spring) => plotFit(plots, spring)).map((draw) => draw()));
 });

@@ -1,7 +1,8 @@
-/** A patient's tuning. The page asks the server every second, and shows only what it answers. */
-import { api } from "../lib/api.js";
+/** A patient's tuning. The page keeps asking the server, and shows only what it answers. */
+import { ApiError, api } from "../lib/api.js";
 import { badge } from "../lib/components.js";
 import { el, fill, find, setText } from "../lib/dom.js";
+import { follow } from "../lib/follow.js";
 import { dateTime, timeOfDay } from "../lib/format.js";
 import { ask, field } from "../lib/forms.js";
 import { messageOf, showError, toast } from "../lib/notify.js";
@@ -20,7 +21,6 @@ import { offerSuggestions } from "../tuning/suggest.js";
 /** @typedef {import("../tuning/states.js").Proposal} Proposal */
 /** @typedef {import("../tuning/states.js").Tuning} Tuning */
 
-const POLL_MS = 1000;
 const PATIENCE_MS = 5000;
 const RECENT = 20;
 
@@ -100,15 +100,15 @@ async function refresh() {
 
 async function poll() {
   try {
-    if (!document.hidden) await Promise.all([refresh(), suggestions.then((follow) => follow(), showError)]);
+    await Promise.all([refresh(), suggestions.then((look) => look(), showError)]);
     setText(find("#offline"), "");
   } catch (error) {
     const cause = error instanceof DOMException ? "The server did not answer." : messageOf(error);
     setText(find("#offline"), `This page is as it was at ${timeOfDay(heardAt.toISOString())}, and may be out of date. ${cause}`);
     fill(find("#current"), "What the robot runs on is not known just now.");
     shownTuning = "";
+    throw error instanceof DOMException ? new ApiError(0, null) : error;
   }
-  setTimeout(poll, POLL_MS);
 }
 
 async function importFile() {
@@ -116,7 +116,7 @@ async function importFile() {
   const hint = "Its values are staged, to be rehearsed and approved. Those that it lacks stay as they are.";
   /** @type {{ values?: import("../tuning/schema.js").Values }} */
   let read = {};
-  const action = async (/** @type {FormData} */ form) => (read = await api.post("/api/tuning/read", form));
+  const action = async (/** @type {FormData} */ form) => (read = await api.query("/api/tuning/read", form));
   await ask({ title: "Import a tuning", body: [field("Tuning file", file, hint)], confirm: "Stage its values", action });
   if (read.values) await stage(read.values, "Imported from a file.");
 }
@@ -134,5 +134,5 @@ async function stageCopy() {
 const importButton = find("#import", HTMLButtonElement);
 importButton.addEventListener("click", importFile);
 importButton.disabled = false;
-poll();
+follow({ tables: [], refresh: poll, running: () => true }).catch(() => {}); // `poll` shows its own failure
 stageCopy().catch(showError);

@@ -75,7 +75,7 @@ export function offerDesign(path, draft) {
   const details = find("#design", HTMLDetailsElement);
   const [result, plots, subject] = [el("div"), el("div", { class: "stack tight" }), el("p", { class: "grow", role: "status" })];
   const draftKey = () => JSON.stringify([draft.base.version, draft.changes]);
-  const fetchDesign = () => api.post(`${path}/tuning/design`, { changes: { ...draft.base.values, ...valuesAfter(draft.changes) } });
+  const fetchDesign = () => api.query(`${path}/tuning/design`, { changes: { ...draft.base.values, ...valuesAfter(draft.changes) } }, { slow: true });
   let [analysed, chosen] = ["", 0];
 
   async function analyse() {

@@ -2,10 +2,11 @@
 import { api } from "../lib/api.js";
 import { el } from "../lib/dom.js";
 import { millimetres, timeOfDay, uncapitalised } from "../lib/format.js";
-import { ask, field, onSubmit } from "../lib/forms.js";
+import { ask, field, select, showDialog } from "../lib/forms.js";
 import { page } from "../lib/page.js";
 import { rehearsalTable } from "./rehearsal.js";
 import { labelOf, quantity, schema, scrollingList, sizeOf } from "./schema.js";
+import { CAUSES } from "./states.js";
 
 /** @typedef {import("./states.js").Proposal} Proposal */
 
@@ -44,9 +45,12 @@ export function reject({ id, author }) {
   const verb = author.id === page.user?.id ? "Withdraw" : "Decline";
   return ask({
     title: `${verb} this change?`,
-    body: [field("Why (optional)", el("textarea", { name: "reason", rows: 2 }), "Engineers read this. Do not name the patient.")],
+    body: [
+      verb === "Decline" && field("What to tell the engineer", select({ name: "cause" }, { "": "Nothing", ...CAUSES })),
+      field("Why (optional)", el("textarea", { name: "reason", rows: 2 }), page.user?.role === "engineer" ? "" : "Engineers do not see this."),
+    ],
     confirm: verb,
-    action: (values) => api.post(`/api/proposals/${id}/reject`, { reason: values.get("reason") }),
+    action: (values) => api.post(`/api/proposals/${id}/reject`, { reason: values.get("reason"), cause: values.get("cause") || null }),
   });
 }
 
@@ -78,13 +82,5 @@ export async function review({ id, patient_id }) {
       el("button", { type: "submit", class: "primary" }, "Approve"),
     ),
   );
-  onSubmit(form, async () => {
-    await api.post(`/api/proposals/${id}/approve`);
-    dialog.close();
-  });
-  dialog.append(form);
-  document.body.append(dialog);
-  dialog.showModal();
-  await new Promise((resolve) => dialog.addEventListener("close", resolve));
-  dialog.remove();
+  await showDialog(dialog, form, "Approve", () => api.post(`/api/proposals/${id}/approve`));
 }

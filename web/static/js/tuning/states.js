@@ -8,6 +8,7 @@ import { clock, timeOfDay } from "../lib/format.js";
  * @typedef {{ id: number, patient_id: number, state: State, message: string | null, author: Person, reason: string,
  *   progress: { fraction: number | null } | null, base_version: number, changes: import("./schema.js").Change[],
  *   created_at: string, expires_at: string | null, decider: Person | null, version: number | null,
+ *   cause: keyof typeof CAUSES | null, session_start_s: number | null,
  *   session_id: number | null, applied_s: number | null, first_step: number | null, reverted_s: number | null,
  *   rehearsal?: import("./rehearsal.js").Verdict | null }} Proposal
  * @typedef {{ session_id: number, simulated: boolean, controller: string, version: number | null,
@@ -20,6 +21,13 @@ import { clock, timeOfDay } from "../lib/format.js";
 
 export const OPEN = ["checking", "pending", "approved"];
 export const CONTROLLERS = { compensated: "Compensated", rigid: "Rigid PID" };
+/** Why a change was declined, in words that engineers may read. */
+export const CAUSES = {
+  not_now: "This is not a good moment.",
+  not_needed: "The patient walks well as it is.",
+  too_large: "The change is too large.",
+  talk_first: "Talk to me first.",
+};
 
 /** @type {Record<State, [string, import("../lib/components.js").Tone]>} */
 const BADGES = {
@@ -37,16 +45,17 @@ const BADGES = {
 export const stateBadge = ({ state }) => badge(...BADGES[state]);
 
 /** @param {Proposal} proposal */
-export function stateSentence({ state, message, author, decider, version, expires_at, applied_s, first_step, reverted_s }) {
+export function stateSentence({ state, message, author, decider, version, expires_at, applied_s, first_step, reverted_s, session_start_s, cause }) {
+  const at = (/** @type {number | null} */ time_s) => clock(time_s === null ? null : time_s - (session_start_s ?? 0));
   const rejection = decider?.id === author.id ? "Withdrawn" : "Declined";
   const sentences = {
     checking: ["It is being rehearsed on a model of this patient and their robot."],
     refused: ["It was refused, and nothing has changed.", message],
     pending: [`It passed its rehearsal. A physiotherapist has until ${timeOfDay(expires_at)} to approve it.`, message],
     approved: [`Approved by ${decider?.name}, and not yet applied: the robot has not confirmed it.`],
-    applied: [`Approved by ${decider?.name}, as version ${version}.`, message ?? `The robot took it at ${clock(applied_s)}${first_step ? `, from step ${first_step}` : ""}.`],
-    reverted: [`Version ${version} was undone at ${clock(reverted_s)}, and the last good tuning is back.`, message],
-    rejected: [`${rejection} by ${decider?.name}.`, message],
+    applied: [`Approved by ${decider?.name}, as version ${version}.`, message ?? `The robot took it at ${at(applied_s)}${first_step ? `, from step ${first_step}` : ""}.`],
+    reverted: [`Version ${version} was undone at ${at(reverted_s)}, and the last good tuning is back.`, message],
+    rejected: [`${rejection} by ${decider?.name}.`, cause && CAUSES[cause], message],
     expired: ["It has expired, and was not applied.", message],
   };
   return sentences[state].filter(Boolean).join(" ");

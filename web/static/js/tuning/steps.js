@@ -29,8 +29,8 @@ function mean(steps, field) {
  * @param {HTMLElement} element
  * @param {import("./states.js").Proposal} proposal
  */
-export function stepsAround(element, { session_id, applied_s, version }) {
-  const at = applied_s ?? 0;
+export function stepsAround(element, { session_id, applied_s, version, session_start_s }) {
+  const [at, origin] = [applied_s ?? 0, session_start_s ?? 0];
   const [figures, chart] = [el("div"), el("div", { class: "plot", role: "img", "aria-label": "Toe error of each step" })];
   let shown = -1;
   return async () => {
@@ -55,7 +55,7 @@ export function stepsAround(element, { session_id, applied_s, version }) {
     await plot(chart, () => ({
       data: sides.map(([name, taken, tone]) => ({
         name,
-        x: taken.map((step) => step.contact_time_s),
+        x: taken.map((step) => step.contact_time_s - origin),
         y: taken.map(({ toe_error_m }) => (toe_error_m === null ? null : toe_error_m * MILLIMETRES)),
         mode: "markers",
         marker: { color: colour(tone), size: 8 },
@@ -63,7 +63,7 @@ export function stepsAround(element, { session_id, applied_s, version }) {
       layout: {
         xaxis: { title: { text: "Session time (s)" } },
         yaxis: { title: { text: "Toe error (mm)" }, rangemode: "tozero" },
-        shapes: [{ type: "line", x0: at, x1: at, y0: 0, y1: 1, yref: "paper", line: { color: colour("muted"), dash: "dot", width: 1 } }],
+        shapes: [{ type: "line", x0: at - origin, x1: at - origin, y0: 0, y1: 1, yref: "paper", line: { color: colour("muted"), dash: "dot", width: 1 } }],
       },
     }));
   };
