@@ -29,7 +29,7 @@ def test_the_faults_of_a_real_log_are_told_with_their_remedy(server, open_page, 
 
     page = open_page("physiotherapist", "/sessions")
     row = page.get_by_role("row").filter(has_text=f"Session {session_id}")
-    expect(row).to_contain_text(re.compile("icub.*physiotherapist"))
+    expect(row).to_contain_text(re.compile("By physiotherapist.*Robot: icub"))
 
 
 def test_what_could_not_be_checked_is_said_to_be_so_with_the_reason(server, open_page, check_accessibility):

@@ -113,8 +113,11 @@ class Screen:
         """For a text that may quote the files. Of its words, only the numbers of lines and rows pass."""
         if self.salt is None:
             return text
-        places = ", ".join(place.lower() for place in _PLACE.findall(text)[:_MOST_PLACES])
-        return f"{gist}{f', at {places}' if places else ''}. {_WITHHELD}"
+        places = [place.lower() for place in _PLACE.findall(text)[:_MOST_PLACES]]
+        where = (
+            f", {'first at' if len(places) == _MOST_PLACES else 'at'} {', '.join(places)}" if places else ""
+        )
+        return f"{gist}{where}. {_WITHHELD}"
 
     def damage(self, sentences: Iterable[str]) -> tuple[str, ...]:
         gist = "Some samples are damaged or cut off, and are left out"

@@ -2,7 +2,7 @@
 import { api } from "./api.js";
 import { badge, pagedTable } from "./components.js";
 import { el } from "./dom.js";
-import { MISSING, clock, dateTime, timeSpan, words } from "./format.js";
+import { clock, dateTime, timeSpan, words } from "./format.js";
 
 /** A running session whose source has sent nothing for so long is not shown as running well. */
 const SILENT_S = 1.2;
@@ -51,7 +51,7 @@ export function sourceLabel(session) {
 }
 
 /** Empty while it is not known, and for a log of IMUs alone. @param {Session} session */
-export const robotLabel = ({ stored_robot, robot }) => stored_robot ?? robot ?? "";
+export const robotLabel = ({ stored_robot, robot }) => (robot || stored_robot ? `Robot: ${stored_robot ?? robot}` : "");
 
 /** @param {Session} session */
 export function stateBadge(session) {
@@ -63,20 +63,21 @@ export function stateBadge(session) {
   return badge(words(session.state), hasEnded(session) ? "" : "good");
 }
 
+/** A cell's second line. @param {string | null} text */
+const aside = (text) => text && el("div", { class: "muted small" }, text);
+
 /** @type {import("./components.js").Column<Session>[]} */
 const COLUMNS = [
   { title: "Session", cell: ({ id }) => el("a", { href: `/sessions/${id}` }, `Session ${id}`) },
   { title: "Patient", cell: ({ patient }) => (patient ? patientLabel(patient) : el("span", { class: "muted" }, "None")) },
-  { title: "Started", cell: (session) => dateTime(session.created_at) },
+  { title: "Started", cell: ({ created_at, started_by }) => [dateTime(created_at), aside(started_by && `By ${started_by}`)] },
   {
     title: "Source",
     cell: (session) =>
       session.source === "simulator"
         ? badge("Simulated", "info")
-        : [sourceLabel(session), " ", session.simulated && badge("Simulated", "info")],
+        : [sourceLabel(session), " ", session.simulated && badge("Simulated", "info"), aside(robotLabel(session))],
   },
-  { title: "Robot", cell: (session) => robotLabel(session) || MISSING },
-  { title: "By", cell: (session) => session.started_by ?? MISSING },
   { title: "Duration", numeric: true, cell: (session) => clock(session.duration_s) },
   { title: "State", cell: stateBadge },
 ];
