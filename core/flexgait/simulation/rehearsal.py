@@ -90,6 +90,7 @@ def _judge(
     reasons: list[str] = []
     with ThreadPoolExecutor(_AT_ONCE) as pool:
         results: Any = pool.map(partial(walk_briefly, patient, tuning), walks)
+        compared = None if beside is None else pool.submit(walk_briefly, patient, beside, walks[0])
         with closing(results):
             for walk, walked in zip(walks, results, strict=True):
                 which = f" of {walk.title}," if done else ""
@@ -97,7 +98,10 @@ def _judge(
                 if reasons := [f"In the rehearsal{which} {each}." for each in walked.faults(walk.limits)]:
                     break
                 report(len(done) / (len(walks) + 1))
-    shown = len(done) - 1 if reasons else 0
-    current = None if beside is None else walk_briefly(patient, beside, walks[shown])
+        shown = len(done) - 1 if reasons else 0
+        if compared and beside and shown:
+            compared.cancel()
+            compared = pool.submit(walk_briefly, patient, beside, walks[shown])
+        current = compared.result() if compared else None
     report(1.0)
     return Verdict(not reasons, tuple(reasons), done[shown], current, walks[shown].title)

@@ -18,6 +18,9 @@ from flexgait_server.tuning.work import rehearse_proposal
 
 RECHECK = "recheck"  # a kind of job
 
+_DEFAULTS = versions.todays_values({})
+_SHORTENED = _DEFAULTS | {"gait.longest_step": 0.2, "rolling.step_length": 0.3, "rolling.longest_step": 0.3}
+
 
 def _present(db: Session, patient_id: int) -> Json:
     return wearer(present_conditions(db, db.get_one(PatientRow, patient_id, populate_existing=True)))
@@ -68,7 +71,8 @@ def owed_by(db: Session, session: SessionRow, robot: RobotRow | None = None) -> 
         return None
     where = {"patient_id": session.patient_id, "session_id": session.id}
     db.add(CheckRow(**where, version=current.number, conditions=conditions))
-    return {"conditions": with_files(db, conditions), "values": values, "version": current.number}
+    owed = {"conditions": with_files(db, conditions), "values": values, "version": current.number}
+    return owed | {"untuned": values in (_DEFAULTS, _SHORTENED)}
 
 
 def conclude(db: Session, check: CheckRow, verdict: Json) -> None:
@@ -87,14 +91,26 @@ def conclude(db: Session, check: CheckRow, verdict: Json) -> None:
 
 
 def suspend(db: Session, check: CheckRow) -> None:
-    """If its values are current, go back to the last version that walked, or else to the defaults."""
+    """If its values are current, others take their place."""
     check.suspends, patient_id = True, check.patient_id
     db.add(check)
     db.flush()
     where = {"patient_id": patient_id, "session_id": check.session_id}
     audit.record(db, None, "tuning.suspended", **where, version=check.version, cause=check.message)
-    values = versions.values_by_number(db, patient_id)
-    current = values[versions.current_version(db, patient_id).number]
-    if current == values[check.version] and values[back := last_that_walked(db, patient_id) or 1] != current:
-        proposals.return_to(db, patient_id, back, f"Version {check.version} is suspended. {check.message}")
+    standing = Standing(db, patient_id)
+    if standing.values[check.version] == standing.values[versions.current_version(db, patient_id).number]:
+        _replace(db, standing, check)
     request(db, patient_id)
+
+
+def _replace(db: Session, standing: Standing, check: CheckRow) -> None:
+    """By the last version that walked, or else the defaults. If those have failed, by them with short steps."""
+    cause, values = f"Version {check.version} is suspended. {check.message}", standing.values[check.version]
+    back = last_that_walked(db, check.patient_id) or 1
+    if (barred := standing.suspension(standing.values[back])) and barred.state == "failed":
+        if values != _SHORTENED:
+            proposals.replace_current(
+                db, check.patient_id, _SHORTENED, f"The defaults, with shorter steps. {cause}"
+            )
+    elif values != standing.values[back]:
+        proposals.return_to(db, check.patient_id, back, cause)

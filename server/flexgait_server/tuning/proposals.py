@@ -123,16 +123,17 @@ def mark_applied(db: Session, proposal: ProposalRow, message: str | None = None)
     db.add(CheckRow(patient_id=proposal.patient_id, **passed))
 
 
-def return_to(db: Session, patient_id: int, number: int, cause: str) -> None:
-    """Add a version with the values of an earlier one."""
-    version = VersionRow(
-        patient_id=patient_id,
-        number=versions.next_number(db, patient_id),
-        parent=versions.current_version(db, patient_id).number,
-        reason=f"Automatic return to the values of version {number}. {cause}",
-        tuning=versions.values_by_number(db, patient_id)[number],
+def replace_current(db: Session, patient_id: int, values: versions.Values, reason: str) -> None:
+    """Add a version that has no author."""
+    number, parent = versions.next_number(db, patient_id), versions.current_version(db, patient_id).number
+    add_version(
+        db, VersionRow(patient_id=patient_id, number=number, parent=parent, reason=reason, tuning=values)
     )
-    add_version(db, version)
+
+
+def return_to(db: Session, patient_id: int, number: int, cause: str) -> None:
+    values = versions.values_by_number(db, patient_id)[number]
+    replace_current(db, patient_id, values, f"Automatic return to the values of version {number}. {cause}")
 
 
 def require_current(db: Session, patient_id: int, base_version: int) -> VersionRow:

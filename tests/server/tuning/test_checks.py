@@ -161,3 +161,4 @@ def test_defaults_that_fail_in_a_robot_end_its_session_only_if_it_runs_on_them(s
     link.tune(SimpleNamespace(tuning_status=status, tuning=complete_tuning()))
     assert "failed its rehearsal" in server.ended(session)["message"]
     wait_for(lambda: link.stop_requested, "the robot to be told")
+    assert tuning_of(server, patient)["values"]["rolling.longest_step"] == 0.3

@@ -12,7 +12,6 @@ from flexgait.errors import FlexgaitError, LogError
 from flexgait.logs import Recording
 from flexgait.model import Robot
 from flexgait.table import Table
-from flexgait.tuning import complete_tuning
 from flexgait_server.devices.robots import build_robot
 from flexgait_server.errors import Conflict
 from flexgait_server.runner.messages import Reply
@@ -44,7 +43,7 @@ class Device(Source):
             self.robot = build_robot(run.inputs)
         # Defaults that fail must not shut out a robot with a controller of its own, which reports no tuning.
         self._unsafe = rehearse_if_owed(run)
-        if self._unsafe and run.inputs["tuning"] != complete_tuning():
+        if self._unsafe and not run.inputs["rehearse"]["untuned"]:
             raise self._unsafe
         self._samples = RobotSamples(self.robot, run.inputs["tuning"])
         self.metadata, self.exact = self._samples.metadata, self._samples.exact

@@ -20,8 +20,8 @@ export function safetyNotice({ version, safety, suspended }) {
 export function suspensionNotice({ version, suspended, suspension }) {
   if (!suspension) return null;
   const next = suspended
-    ? `There is no other version to go back to. ${FIRST}`
-    : `The next session starts on version ${version}, which has the values of an earlier version. Check its step length and limits.`;
+    ? `There is no other version to go back to. ${FIRST} If it fails, propose a change.`
+    : `The next session starts on version ${version}, which took its place: check its step length and limits.`;
   const title = el("strong", {}, `Version ${suspension.version} is suspended`);
   return el("p", { class: "notice bad" }, title, ` since ${dateTime(suspension.created_at)}. ${suspension.message} ${next}`);
 }
