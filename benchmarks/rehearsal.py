@@ -46,7 +46,7 @@ _PLANTS = (
     replace(_MISMATCHED, sway=0.015, stiffness_error=0.1, gyro_drift=1e-4),
 )
 _LONGEST_STEP_S = 15.0  # the slowest step, with the longest pause
-_SPREADS = [(3, 4.0), (10, 2.0), (30, 1.5), (len(SCHEMA), 1.2), (len(SCHEMA), 1.5)]  # keys, and by how much
+_SPREADS = [(4, 4.0), (12, 3.0), (30, 2.0), (len(SCHEMA), 1.5), (len(SCHEMA), 2.0)]  # keys, and by how much
 
 
 def random_patient(random: np.random.Generator) -> Patient:

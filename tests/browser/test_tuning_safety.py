@@ -61,9 +61,12 @@ def test_both_live_screens_keep_the_version_and_its_first_step_and_a_fall_is_exp
     session = server.walk(patient)
     bedside = open_page("physiotherapist", f"/sessions/{session}", size="tablet")
     signals = open_page("engineer", f"/sessions/{session}")
-    bars = [page.get_by_role("region", name="Tuning") for page in (bedside, signals)]
-    for bar in bars:
-        expect(bar).to_contain_text("Tuning version 1, from step 1")
+
+    def both_say(words):
+        for page in (bedside, signals):
+            expect(page.get_by_text(words, exact=True)).to_be_visible()
+
+    both_say("Tuning version 1, from step 1")
 
     def steps():
         return ok(server.client().get(f"/api/sessions/{session}/steps"))
@@ -73,14 +76,13 @@ def test_both_live_screens_keep_the_version_and_its_first_step_and_a_fall_is_exp
     first = wait_for(lambda: [step["number"] for step in steps() if step["tuning_version"] == 2])[0]
     assert first > 1
     wait_for(lambda: ok(server.client().get(f"/api/sessions/{session}/tuning"))["good_version"] == 2)
-    for bar in bars:
-        expect(bar).not_to_contain_text("on trial")
-        expect(bar).to_contain_text(f"Tuning version 2, from step {first}")
+    expect(bedside.get_by_text("on trial")).to_have_count(0)
+    both_say(f"Tuning version 2, from step {first}")
 
     fall(server, session)
     bedside.reload()
-    for bar in bars:
-        expect(bar).to_contain_text(f"Tuning version 2, from step {first}This version is suspended")
+    both_say(f"Tuning version 2, from step {first}")
+    both_say("Version 2 is suspended: the Tuning tab says why.")
     signals.get_by_role("link", name="Tuning").click()
     expect(signals.locator("#current")).to_contain_text("Version 2 is suspended")
     expect(signals.locator("#current")).to_contain_text(f"robot fell on it in session {session}.")

@@ -104,8 +104,9 @@ def suspend(db: Session, check: CheckRow) -> None:
 
 
 def _replace(db: Session, standing: Standing, check: CheckRow) -> None:
-    """By the last version that walked, or else the defaults. If those have failed, by them with short steps."""
-    cause, values = f"Version {check.version} is suspended. {check.message}", standing.values[check.version]
+    """By the last version that walked, or else the defaults. If those failed, by them with short steps."""
+    why = check.message if check.state == "fell" else "It failed a rehearsal."
+    cause, values = f"Version {check.version} is suspended. {why}", standing.values[check.version]
     back = last_that_walked(db, check.patient_id) or 1
     if (barred := standing.suspension(standing.values[back])) and barred.state == "failed":
         if values != _SHORTENED:

@@ -256,7 +256,7 @@ def approve(db: Session, proposal: ProposalRow, user: Actor, deadline_s: float) 
     if core:
         _deliver(db, proposal, core, deadline_s)
     else:
-        mark_applied(db, proposal, "No session was running: the next one starts with it.")
+        mark_applied(db, proposal, "No session was running, so it became the current version at once.")
 
 
 def _deliver(db: Session, proposal: ProposalRow, core: CoreRow, deadline_s: float) -> None:

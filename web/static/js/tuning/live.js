@@ -1,6 +1,6 @@
-/** One line on the live pages: the tuning that the robot reports, and any request to change it. */
+/** On the live pages: the tuning that the robot reports, and any request to change it. */
 import { api } from "../lib/api.js";
-import { el, fill, setText } from "../lib/dom.js";
+import { el, fill, find, setText } from "../lib/dom.js";
 import { onClick } from "../lib/forms.js";
 import { mayApprove, review } from "./review.js";
 import { CONTROLLERS, coreSentence, inForce, stateSentence } from "./states.js";
@@ -21,8 +21,8 @@ const RETRY_MS = 2000;
 function news(core, running, open, decided) {
   const failed = decided && decided.state !== "applied" ? `${stateSentence(decided)} ` : "";
   if (!running) {
-    const suspended = core.suspended ? "This version is suspended: the Tuning tab says why." : "";
-    return [`${failed}${suspended}` || "The session ended on it.", failed || suspended ? "warn" : ""];
+    const suspended = core.suspended ? `Version ${core.version} is suspended: the Tuning tab says why.` : "";
+    return [`${failed}${suspended}`, failed || suspended ? "warn" : ""];
   }
   const [request] = open;
   if (request && decided?.state !== "approved") {
@@ -63,11 +63,11 @@ export function mount(element, { stream }) {
   /** @type {Proposal | undefined} */
   let request;
   let [latest, awaitsStep] = [0, false];
-  const version = el("strong", { class: "in-force" });
+  const version = find(".tabs").appendChild(el("strong", { id: "in-force" })); // beside the tabs it takes no room from the figures
   const text = el("p", { role: "status" });
   const reviewButton = onClick(el("button", { class: "primary" }, "Review…"), () => request && review(request));
   const controller = source === "simulator" && !atBedside ? controllerSwitch(id) : null;
-  const bar = el("section", { "aria-label": "Tuning" }, version, text, reviewButton, controller?.element);
+  const bar = el("section", { "aria-label": "Tuning" }, text, reviewButton, controller?.element);
   if (!atBedside) bar.append(el("a", { class: "button quiet small", href: `/patients/${patient.id}/tuning` }, "Tuning"));
 
   async function refresh() {
@@ -94,10 +94,10 @@ export function mount(element, { stream }) {
     reviewButton.hidden = !request;
     controller?.show(running ? core : undefined);
     awaitsStep = running && core.first_step === null;
-    setText(version, running || core.first_step ? inForce(core) : `Tuning version ${core.version}`);
-    setText(text, atBedside && !tone ? "" : sentence);
+    setText(version, inForce(core, running));
+    setText(text, sentence);
     bar.className = `card tuning-bar ${tone}`;
-    if (!running && core.version === null) fill(element);
+    if (!(atBedside ? tone : sentence)) fill(element);
     else if (!bar.isConnected) fill(element, bar);
   }
   for (const type of ["hello", "tuning"]) stream.on(type, refresh);

@@ -46,7 +46,7 @@ const PLOTS = [
 export function rehearsalTable({ passed, walk: shown, current, proposed }) {
   /** @type {(title: string, walk: Walk | null) => import("../lib/components.js").Column<Figure>} */
   const column = (title, walk) => ({ title, numeric: true, cell: ([, read]) => (walk ? read(walk) : MISSING) });
-  const columns = current ? [column("Current", current), column("Proposed", proposed)] : [column("This version", proposed)];
+  const columns = current ? [column("Current", current), column("Proposed", proposed)] : [column("As rehearsed", proposed)];
   const figures = table("Simulated rehearsal", [{ title: "Simulated rehearsal", cell: ([name]) => name }, ...columns], FIGURES);
   const caption = shown && el("p", {}, el("strong", {}, passed ? "The walk shown: " : "The walk that failed: "), `${shown}.`);
   return el("div", { class: "stack tight" }, caption, figures);

@@ -39,7 +39,7 @@ export function suspensionEvidence(element, path) {
     if (suspension?.id === shown) return;
     const { rehearsal, session_id } = suspension ? await api.get(`${path}/tuning/suspensions/${suspension.id}`) : { rehearsal: null, session_id: null };
     shown = suspension?.id;
-    const fall = session_id && el("a", { href: `/sessions/${session_id}/review` }, `Review session ${session_id}`);
+    const fall = session_id && el("a", { href: `/sessions/${session_id}/review` }, `Review the fall in session ${session_id}`);
     fill(element, rehearsal ? rehearsalTable(rehearsal) : fall || null);
     element.hidden = !element.childElementCount;
   };

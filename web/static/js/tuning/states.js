@@ -61,9 +61,12 @@ export function stateSentence({ state, message, author, decider, version, expire
   return sentences[state].filter(Boolean).join(" ");
 }
 
-/** The version in force, and since when. @param {Core} core */
-export const inForce = ({ version, first_step }) =>
-  version === null ? "" : `Tuning version ${version}, from ${first_step ? `step ${first_step}` : "the next step"}`;
+/** The version in force, and from which step. @param {Core} core */
+export function inForce({ version, first_step }, running = true) {
+  if (version === null) return "";
+  const since = first_step ? `, from step ${first_step}` : running ? ", from the next step" : "";
+  return `Tuning version ${version}${since}`;
+}
 
 /** @param {Core} core */
 export function coreSentence({ version, waiting, ramping, good_version, differs, current, suspended }) {
