@@ -11,7 +11,7 @@ from flexgait.analysis.scoring import truth_columns
 from flexgait.errors import LogError, MissingColumns
 from flexgait.estimation import Calibration, Estimator, TiltEstimator, calibrate, log_columns
 from flexgait.estimation.results import result_columns
-from flexgait.estimation.sensors import has_joints
+from flexgait.estimation.sensors import has_joints, joint_columns, sensor_columns
 from flexgait.logs import Log
 from flexgait.logs.arrow import joined
 from flexgait.logs.findings import Findings
@@ -109,7 +109,7 @@ def _robot_columns(log: Log, robot: Robot) -> list[str]:
         if 2 * len(missing) > len(needed):
             error.args = (f"{error} Is that the right profile? If so, give a mapping.",)
         raise error
-    optional = [f"{kind}.{joint}" for kind in ("dq", "qref", "tau") for joint in robot.joints]
+    optional = [*sensor_columns(robot)[1:], *joint_columns(robot, "tau")]
     names = [*needed, *(name for name in optional if name in log.names), *_truth_columns(log, robot)]
     stored = result_columns(robot, toe_error=True)  # an exported session has an earlier result
     return list(dict.fromkeys([*names, *gait_columns(robot, [n for n in log.names if n not in stored])]))

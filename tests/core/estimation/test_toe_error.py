@@ -4,8 +4,11 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from flexgait.analysis.analyze import analyze
 from flexgait.analysis.scoring import true_points
 from flexgait.estimation import Estimator
+from flexgait.estimation.sensors import sensor_columns
+from flexgait.logs import TableWriter, read_log
 from flexgait.model import exoskeleton
 from flexgait.planning import plan_gait, walking_contacts
 from flexgait.simulation import Simulation
@@ -59,6 +62,15 @@ def test_a_replay_gives_the_same_error(walked):
     simulation, log, *_ = walked
     result = Estimator(simulation.robot, simulation.calibration).process(log)
     assert np.abs(result.vector("toe_error") - log.vector("toe_error")).max() < 1e-9
+
+
+def test_analyze_reads_the_feets_tilts(walked, tmp_path):
+    simulation, log, rows, wanted = walked
+    with TableWriter(path := tmp_path / "log.parquet") as writer:
+        writer.write(log.select(sensor_columns(simulation.robot)))
+    analyze(path, simulation.robot, tmp_path / "result.parquet")
+    result = read_log(tmp_path / "result.parquet")
+    assert (result.vector("toe") - result.vector("toe_error"))[rows] == pytest.approx(wanted, abs=0.001)
 
 
 def test_a_log_that_lacks_the_feets_tilts_shows_no_false_peak(walked):
