@@ -47,8 +47,8 @@ class Training:
         """Raise a SettingError for a choice that is unknown, or beyond the limits of this complete tuning."""
         check_choice("gait", self.gait, GAITS)
         if self.step_length is not None:
-            longest = tuning[f"{GAITS[self.gait]}.longest_step"]
-            check_amount("The step length", self.step_length, 0, longest, "m, the tuning's longest step")
+            key = f"{GAITS[self.gait]}.longest_step"
+            check_amount("The step length", self.step_length, 0, tuning[key], f"m, the limit that {key} sets")
         check_choice("mode", self.mode, MODES)
         check_choice("balance", self.balance, ("planner", "rescaling"))
         if self.mode == "active":
@@ -71,12 +71,12 @@ def _by_side(assistance: Assistance) -> Mapping[str, float]:
 
 
 def assistance_by_side(assistance: Assistance, tuning: Mapping[str, float]) -> dict[str, float]:
-    given, most = _by_side(assistance), tuning["training.most_assistance"]
+    given, key = _by_side(assistance), "training.most_assistance"
     for side in given:
         check_choice("side", side, SIDES)
     return {
         side: check_amount(
-            f"The {side} leg's assistance", torque, 0, most, "N.m, the tuning's most assistance"
+            f"The {side} leg's assistance", torque, 0, tuning[key], f"N.m, the limit that {key} sets"
         )
         for side, torque in given.items()
     }

@@ -11,9 +11,9 @@ from flexgait.tuning import complete_tuning
     [
         ({"gait": "hopping"}, "flat-foot"),
         ({"mode": "lazy"}, "passive or active"),
-        ({"step_length": 0.35}, "0 to 0.3 m, the tuning's longest step"),
+        ({"step_length": 0.35}, "gait.longest_step"),
         ({"step_length": float("nan")}, "finite"),
-        ({"mode": "active", "assistance": 41}, "0 to 40 N.m, the tuning's most assistance"),
+        ({"mode": "active", "assistance": 41}, "training.most_assistance"),
         ({"mode": "active", "assistance": {"middle": 5}}, "left or right"),
         ({"mode": "active", "assistance": "15"}, "finite number"),
         ({"patient_effort": "heroic"}, "strong"),

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from flexgait.simulation import Simulation
     from flexgait.table import Table
 
+_SCORED_S = 600.0  # scoring holds its rows in memory, at 0.4 MB a second
 _CHUNK_TICKS = 1000
 
 
@@ -86,12 +87,12 @@ def command(
             assistance=training.assistance,
         )
     simulation.robot.save(out)
-    log = _walk(simulation, len(planned.swings) if planned else steps, out / "log.parquet")
+    log, end_s = _walk(simulation, len(planned.swings) if planned else steps, out / "log.parquet")
     print(f"Wrote {out / 'log.parquet'}, robot.toml and robot.urdf.")
     if simulation.fell:
-        when = f"at {log['time'][-1]:.2f} s" if len(log) else "while it stood to calibrate"
+        when = f"at {end_s:.2f} s" if len(log) else "while it stood to calibrate"
         sys.exit(f"Error: The simulated robot fell {when}, after {simulation.controller.steps_done} steps.")
-    _summarise(simulation, log)
+    _summarise(simulation, log, end_s)
 
 
 def _parse_setting(text: str) -> tuple[str, float]:
@@ -110,8 +111,8 @@ def _parse_effort(text: str) -> float | str:
     return effort
 
 
-def _walk(simulation: "Simulation", steps: int, path: Path) -> "Table":
-    """Write the log as it comes, without the estimates, and keep what scoring needs."""
+def _walk(simulation: "Simulation", steps: int, path: Path) -> tuple["Table", float]:
+    """Write the log as it comes, without the estimates. Give what scoring needs of its start, and its end."""
     from flexgait.analysis.tracking import tracking_columns
     from flexgait.estimation.results import result_columns
     from flexgait.logs import TableWriter
@@ -121,20 +122,25 @@ def _walk(simulation: "Simulation", steps: int, path: Path) -> "Table":
     estimates = result_columns(simulation.robot, toe_error=True)
     logged = [name for name in simulation.columns if name == "time" or name not in estimates]
     kept: list[Table] = []
+    end_s = 0.0
     with TableWriter(path) as writer, progress_bar("Walking") as report:
         while not (kept and simulation.done):
             chunk = simulation.advance(_CHUNK_TICKS)
             writer.write(chunk.select(logged))
-            kept.append(chunk.select(tracking_columns(simulation.robot, chunk)))
+            if end_s < _SCORED_S:
+                kept.append(chunk.select(tracking_columns(simulation.robot, chunk)))
+            end_s = chunk["time"].max(initial=end_s)
             report(simulation.controller.steps_done / max(steps, 1))
-    return Table.concatenate(kept)
+    return Table.concatenate(kept), end_s
 
 
-def _summarise(simulation: "Simulation", log: "Table") -> None:
+def _summarise(simulation: "Simulation", log: "Table", end_s: float) -> None:
     from flexgait.analysis.tracking import score_tracking
 
     scores = score_tracking(simulation.robot, log)
-    print(f"Simulated {simulation.controller.steps_done} steps in {log['time'][-1]:.1f} s, with no fall.")
+    print(f"Simulated {simulation.controller.steps_done} steps in {end_s:.1f} s, with no fall.")
+    if log["time"][-1] < end_s:
+        print(f"The figures are of the first {log['time'][-1]:.0f} s.")
     if math.isfinite(scores.clearance):
         toe = " / ".join(f"{1000 * error:.1f}" for error in scores.toe_rmse)
         print(f"  swing toe RMSE, x / y / z   {toe} mm")

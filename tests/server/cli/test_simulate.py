@@ -28,6 +28,13 @@ def test_a_simulated_walk_can_be_analysed_from_its_files(tmp_path, capsys):
     assert len(read_log(tmp_path / "result.parquet")) == len(log)
 
 
+def test_a_long_walk_is_logged_whole_and_scored_on_its_start(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("flexgait_server.cli.simulate._SCORED_S", 4.5)
+    assert run("simulate", "--out", tmp_path, "--steps", 4) == 0
+    printed, end_s = capsys.readouterr().out, read_log(tmp_path / "log.parquet")["time"][-1]
+    assert f"4 steps in {end_s:.1f} s" in printed and "of the first 5 s" in printed and end_s > 6
+
+
 def test_a_fall_keeps_the_log_and_is_a_failure(tmp_path):
     limp = ("--set", "joints.knee.k_motor=0", "--set", "joints.knee.ki_link=0")
     assert "fell at" in run("simulate", "--out", tmp_path, *limp)
