@@ -13,7 +13,7 @@ from dataclasses import replace
 from flexgait.gait.choice import find_gait
 from flexgait.simulation.brief_walk import EXACT, LIMITS, Limits, Options, Plant, Walk
 from flexgait.simulation.imperfections import PRESETS
-from flexgait.training import GAITS, Training, within_limits
+from flexgait.training import GAITS, Assistance, Effort, Training, within_limits
 
 _MISMATCHED = PRESETS["mismatched"]
 _HEAVIER = Plant("with a heavier patient", _MISMATCHED, seed=3)
@@ -28,7 +28,9 @@ _WIDER = replace(LIMITS, saturation=0.05, dcm_error=0.081)
 _ADVERSE = Limits(vibration=30.0, saturation=0.125, clearance=-math.inf, toe_error=0.08, dcm_error=0.126)
 _MARGIN = Limits(vibration=45.0, saturation=0.2, clearance=-math.inf, toe_error=0.08, dcm_error=0.08)
 _ACTIVE = replace(_MARGIN, dcm_error=0.1)  # a change of pace takes the CoP to the planner's bounds
+_ROLLING = replace(_MARGIN, dcm_error=0.06)  # from about here on, paced rolling feet stumble at random
 
+_HARDEST = 130.0  # N.m: about twice a strong patient's effort
 _FEET = {"flat-foot": "flat feet", "foot-rolling": "rolling feet"}
 _SHORTEST = 0.05  # m
 
@@ -74,23 +76,26 @@ def _built_in_walks(tuning: Mapping[str, float], gait: str) -> Iterator[Walk]:
     usual, longest = (tuning[f"{GAITS[gait]}.{name}"] for name in ("step_length", "longest_step"))
 
     def passive(length: float, plant: Plant, steps: int) -> Walk:
-        return Walk(
-            _steps("passive", length, gait), {"gait": gait, "step_length": length}, _MARGIN, plant, steps
-        )
+        options = {"gait": gait, "step_length": length}
+        return Walk(_steps("passive", length, gait), options, _MARGIN, plant, steps)
 
-    def active(length: float, plant: Plant, steps: int, who: str, **choices: object) -> Walk:
-        options = {"gait": gait, "step_length": length, "mode": "active", **choices}
-        return Walk(f"{_steps('active', length, gait)}, {who}", options, _ACTIVE, plant, steps)
+    def active(length: float, who: str, assistance: Assistance, effort: Effort) -> tuple[str, Options]:
+        patient = {"assistance": assistance, "patient_effort": effort}
+        options = {"gait": gait, "step_length": length, "mode": "active"} | patient
+        return f"{_steps('active', length, gait)}, {who}", options
 
-    strong = {"assistance": most, "patient_effort": "strong"}
-    cramping = {"assistance": {"left": 0.0, "right": most}, "patient_effort": "spasms"}
-    rolling, pushing = gait != "flat-foot", f"pushing hard with {most:g} N.m of assistance"
-    yield passive(longest, _PUSHED, 12 if rolling else 8)
-    yield active(longest, _SOFTER if rolling else _HEAVIER, 8, pushing, **strong)
-    yield active(longest, _SOFTER, 8, "with no effort or assistance", assistance=0.0)
-    yield active(usual, _LIGHTER, 6, "with spasms and one leg assisted", **cramping)
-    if rolling:
+    pushing = f"pushing hard with {most:g} N.m of assistance"
+    idle = active(longest, "with no effort or assistance", 0.0, 0.0)
+    if gait == "foot-rolling":
+        yield passive(longest, _PUSHED, 12)
+        yield Walk(*active(longest, pushing, most, _HARDEST), _ROLLING, _LIGHTER, 12)
+        yield Walk(*idle, _ROLLING, _SOFTER, 8)
         yield passive(usual if usual < longest else min(usual, _SHORTEST), EXACT, 6)
     else:
+        yield passive(longest, _PUSHED, 8)
+        yield Walk(*active(longest, pushing, most, "strong"), _ACTIVE, _HEAVIER, 8)
+        yield Walk(*idle, _ACTIVE, _SOFTER, 8)
         rigid = {"step_length": longest, "controller": "rigid"}
         yield Walk(f"{_steps('passive', longest, gait)} with the rigid PID", rigid, _MARGIN, _SOFTER, 8)
+    cramping = active(usual, "with spasms and one leg assisted", {"left": 0.0, "right": most}, "spasms")
+    yield Walk(*cramping, _ACTIVE, _LIGHTER, 6)
