@@ -26,6 +26,7 @@ from flexgait.model import Patient
 from flexgait.simulation import PRESETS, Simulation, rehearse
 from flexgait.training import GAITS, MODES, PATIENTS
 from flexgait.tuning import SCHEMA, complete_tuning
+from flexgait_server.training import LONGEST_RIGID_STEP
 
 SIZES = [
     (1.5, 40),
@@ -58,11 +59,12 @@ def random_patient(random: np.random.Generator) -> Patient:
 def random_session(random: np.random.Generator) -> dict[str, Any]:
     gait, mode = str(random.choice(list(GAITS))), str(random.choice(MODES))
     rigid = (gait, mode) == ("flat-foot", "passive") and random.random() < 0.5
+    longest = LONGEST_RIGID_STEP if rigid else 0.3
     return {
         "gait": gait,
         "mode": mode,
         "steps": 2,
-        "step_length": round(random.uniform(0.05, 0.3), 2) if random.random() < 0.5 else None,
+        "step_length": round(random.uniform(0.05, longest), 2) if random.random() < 0.5 else None,
         "assistance": round(random.uniform(0, 40)),
         "controller": "rigid" if rigid else "compensated",
     }
@@ -103,7 +105,7 @@ def judged_walks(tuning: Mapping[str, float], random: np.random.Generator) -> It
         lengths = random.permutation([usual, random.uniform(0, usual)]).tolist()
         walks = [(longest, active(2)), (longest, {}), (lengths[0], active(3)), (lengths[1], {})]
         yield from ({"gait": gait, "step_length": length} | mode for length, mode in walks)
-    yield {"controller": "rigid", "step_length": tuning["gait.longest_step"]}
+    yield {"controller": "rigid", "step_length": min(tuning["gait.longest_step"], LONGEST_RIGID_STEP)}
 
 
 def first_fall(patient: Patient, tuning: Mapping[str, float], random: np.random.Generator) -> str | None:

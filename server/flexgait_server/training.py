@@ -14,6 +14,7 @@ from flexgait_server.schemas import Input
 from flexgait_server.tuning.versions import Values, current_version, todays_values
 
 CHOICES = ("mode", "gait", "step_length", "assistance")
+LONGEST_RIGID_STEP = 0.2  # m: in longer ones a heavy patient's toe scuffs the floor
 
 
 class LegAssistance(Input):
@@ -55,12 +56,15 @@ class SimulatorOptions(TrainingOptions):
     )
 
 
-def check_controller(controller: str, options: Json) -> None:
-    """Hold a session with these options to the walks in which its controller is rehearsed."""
+def check_controller(controller: str, options: Json, tuning: Values) -> None:
+    """Hold a session with these options to the walks in which its controller is safe."""
     gait, mode = options.get("gait", Training.gait), options.get("mode", Training.mode)
-    if controller == "rigid" and (options.get("gait_id") or (gait, mode) != ("flat-foot", "passive")):
+    length = tuning["gait.step_length"] if options.get("step_length") is None else options["step_length"]
+    gentle = (gait, mode) == ("flat-foot", "passive") and length <= LONGEST_RIGID_STEP
+    if controller == "rigid" and (options.get("gait_id") or not gentle):
         raise SettingError(
-            "The rigid PID is only for passive walks on flat feet, since it can fall in the others. "
+            "The rigid PID is only for passive walks on flat feet, "
+            f"in steps of up to {LONGEST_RIGID_STEP} m, since it can fall in the others. "
             "Choose such a walk, or the compensated controller."
         )
 

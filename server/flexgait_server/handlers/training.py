@@ -22,7 +22,7 @@ def check_choices(db: Session, session: SessionRow, _: Json) -> None:
     if training.mode == "active":
         hold_assistance(choices.get("assistance", training.assistance), tuning)
     training.check(tuning)
-    check_controller(session.options.get("controller", "compensated"), session.options)
+    check_controller(session.options.get("controller", "compensated"), session.options, tuning)
     find_effort(session.options.get("patient_effort", 0.0))
     if training != Training():
         user = db.get(User, session.user_id) if session.user_id else None

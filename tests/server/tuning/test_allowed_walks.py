@@ -34,8 +34,8 @@ def test_the_step_length_typed_for_the_last_session_does_not_stand_in_for_the_pr
     assert agreeing["rehearsal"]["walk"] == "passive steps of 0.4 m on flat feet"
 
 
-@pytest.mark.parametrize("options", [{"gait": "foot-rolling"}, {"mode": "active"}])
-def test_the_rigid_pid_is_held_to_the_walks_that_it_is_rehearsed_in(server, options):
+@pytest.mark.parametrize("options", [{"gait": "foot-rolling"}, {"mode": "active"}, {"step_length": 0.3}])
+def test_the_rigid_pid_is_held_to_the_walks_that_it_is_safe_in(server, options):
     patient = server.add_patient()
     start = {"source": "simulator", "patient_id": patient, "options": {"controller": "rigid", **options}}
     session = server.walk(patient, **options)

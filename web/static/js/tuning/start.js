@@ -17,7 +17,7 @@ const IMPERFECTIONS = {
  */
 export function mount(element, { patient, addOptions }) {
   const fields = [
-    field("Controller", select({ name: "controller" }, CONTROLLERS), "The rigid PID ignores the bending, and is for passive walks on flat feet. You can switch during the walk."),
+    field("Controller", select({ name: "controller" }, CONTROLLERS), "The rigid PID ignores the bending, and is for passive steps of up to 0.2 m on flat feet. You can switch during the walk."),
     field("Imperfections", select({ name: "imperfections" }, IMPERFECTIONS), "How the simulated robot differs from the controller's model."),
   ];
   const open = page.user?.role !== "physiotherapist";
