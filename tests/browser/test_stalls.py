@@ -171,13 +171,17 @@ def test_a_page_of_a_running_walk_owns_up_within_two_seconds_that_it_is_stale(op
 def test_a_walk_that_fell_while_the_page_was_away_shows_its_end_and_waits(
     bedside, relay, server, walk, absence
 ):
+    bedside.locator("#play").evaluate(
+        """button => new MutationObserver(() => (window.played ||= button.textContent === "Pause"))
+             .observe(button, { childList: true })"""
+    )
     set_hidden(bedside, True) if absence == "hidden" else setattr(relay, "cut", True)
     ok(server.client().post(f"/api/sessions/{walk}/push", json={"force_n": [0, 1500, 0], "duration_s": 0.5}))
     end_s = server.ended(walk)["duration_s"]
     set_hidden(bedside, False) if absence == "hidden" else relay.mend()
     expect(bedside.locator("#position")).to_have_text(f"{end_s:.1f} / {end_s:.1f}\N{NO-BREAK SPACE}s")
-    assert bedside.locator("#play").text_content() == "Play"
     expect(bedside.locator("#activity")).to_have_text("Fall")
+    assert not bedside.evaluate("window.played")
 
 
 def test_the_pace_chart_shows_no_safety_filter_before_the_walk_began(open_page, server):
