@@ -22,6 +22,7 @@ from flexgait_server.store.base import now
 from flexgait_server.store.tables.jobs import JobRow
 from flexgait_server.store.tables.patients import PatientRow
 from flexgait_server.store.tables.tuning import OPEN, CheckRow, CoreRow, ProposalRow, VersionRow
+from flexgait_server.training import check_controller
 from flexgait_server.tuning import versions
 from flexgait_server.tuning.conditions import outdated, present_conditions, wearer, with_files
 from flexgait_server.tuning.cores import receiving_core, running_cores
@@ -100,12 +101,19 @@ def lapse_overdue(db: Session, patient_id: int) -> None:
 
 
 def add_version(db: Session, version: VersionRow) -> None:
-    """Store a version. Open proposals were rehearsed beside an older one, and so lapse."""
+    """Store a version. Open proposals were rehearsed beside an older one, and so lapse.
+
+    After an automatic return, one that is being rehearsed goes on to its verdict: a refusal is still news.
+    """
     db.add(version)
     db.flush()
-    newest = versions.current_version(db, version.patient_id).number
+    _lapse_outrun(db, version.patient_id, *([] if version.author_id else [ProposalRow.state != "checking"]))
+
+
+def _lapse_outrun(db: Session, patient_id: int, *where: ColumnElement[bool]) -> None:
+    newest = versions.current_version(db, patient_id).number
     cause = f"The patient's tuning has moved on to version {newest}."
-    lapse(db, version.patient_id, cause, ProposalRow.base_version != newest)
+    lapse(db, patient_id, cause, ProposalRow.base_version != newest, *where)
 
 
 def mark_applied(db: Session, proposal: ProposalRow, message: str | None = None) -> None:
@@ -216,6 +224,8 @@ def judge(db: Session, proposal: ProposalRow, verdict: Json) -> None:
     proposal.rehearsal = rehearsal
     message = " ".join(filter(None, [*verdict["reasons"], rehearsal.get("caveat")]))
     move(db, proposal, "pending" if verdict["passed"] else "refused", message or None)
+    db.flush()
+    _lapse_outrun(db, proposal.patient_id, ProposalRow.id == proposal.id)
 
 
 def _too_late(db: Session, proposal: ProposalRow) -> Conflict:
@@ -249,6 +259,8 @@ def approve(db: Session, proposal: ProposalRow, user: Actor, deadline_s: float) 
             f"Session {core.session_id} began with other measurements than this change was rehearsed for. "
             "End it, and propose the change again."
         )
+    if core and core.session.source == "simulator":  # the change may lengthen the steps
+        check_controller(core.controller, core.session.options, proposal.tuning)
     proposal.version = versions.next_number(db, patient.id)
     proposal.decider_id, proposal.decided_at = user.id, now()
     proposal.session_id = core.session_id if core else None

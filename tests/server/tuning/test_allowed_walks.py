@@ -1,10 +1,14 @@
 """A proposal is judged on every walk that it would allow, whatever the patient last walked."""
 
+from types import SimpleNamespace
+
 import pytest
 
-from flexgait_server.tuning import cores
+from flexgait_server.store.tables.patients import PatientRow
+from flexgait_server.tuning import cores, proposals
 from tests.support.server import ok
-from tests.support.tuning import approve, rehearsed
+from tests.support.tuning import GENTLE, approve, rehearsed
+from tests.support.waiting import wait_for
 
 LONG_AND_QUICK = {"gait.step_length": 0.4, "gait.step_time": 0.85}
 
@@ -57,3 +61,26 @@ def test_a_change_is_not_sent_to_a_session_that_began_with_other_measurements(se
         cores.enrol(db, session)
     ok(server.client().patch(f"/api/patients/{patient}", json={"base_version": 1, "mass_kg": 90}))
     assert "other measurements" in approve(server, rehearsed(server, patient)).json()["detail"]
+
+
+@pytest.mark.usefixtures("no_rehearsal")
+def test_a_change_that_would_lengthen_the_rigid_pids_steps_waits_for_the_other_controller(server):
+    patient = server.add_patient()
+    session = server.walk(patient, controller="rigid")
+    proposal = rehearsed(server, patient, {"gait.step_length": 0.25})
+    assert "rigid PID" in approve(server, proposal).json()["detail"]
+    ok(server.client().post(f"/api/sessions/{session}/controller", json={"controller": "compensated"}))
+    wait_for(lambda: approve(server, proposal).is_success, "the approval")
+    server.cut_short(session)
+
+
+@pytest.mark.parametrize(("passed", "state"), [(True, "expired"), (False, "refused")])
+def test_a_rehearsal_that_an_automatic_return_overtakes_can_refuse_but_not_pass(server, passed, state):
+    author = SimpleNamespace(**ok(server.client("engineer").get("/api/auth/me")))
+    patient_id = server.add_patient()
+    with server.store.transaction() as db:
+        proposal = proposals.propose(db, db.get(PatientRow, patient_id), author, 1, GENTLE, "Fictional")
+        proposals.return_to(db, patient_id, 1, "It fell.")
+        assert proposal.state == "checking"
+        proposals.judge(db, proposal, {"passed": passed, "reasons": []})
+    assert proposal.state == state
