@@ -117,7 +117,8 @@ def patient_view(patient: PatientRow, user: Principal) -> PatientView:
 
 def screen_for(session: SessionRow, user: Principal) -> Screen:
     """Tell it the robot, with `knowing`, before it screens channels or events."""
-    return Screen(session.key if session.clinical_files and not user.sees_names else None)
+    is_withheld = session.clinical_files and not user.sees_names
+    return Screen(session.key if is_withheld else None, robot_is_open=session.stored_robot is not None)
 
 
 def session_view(session: SessionRow, user: Principal, live: LiveStatus | None = None) -> SessionView:
@@ -131,7 +132,10 @@ def session_view(session: SessionRow, user: Principal, live: LiveStatus | None =
     if live and session.state in UNFINISHED:
         fields |= vars(live) | {"warning": live.warning or live.server_warning, "age_s": live.age_s}
     if (screen := screen_for(session, user)).salt:
-        fields |= {"robot": fields["robot"] and "uploaded", "scores": screen.scores(session.scores)}
+        fields |= {
+            "robot": fields["robot"] and screen.robot_name(fields["robot"]),
+            "scores": screen.scores(session.scores),
+        }
         if session.message and session.message not in INTERRUPTIONS.values():
             gist = "The log could not be processed" if session.outcome == "error" else "Samples are missing"
             fields["message"] = screen.quoting(session.message, gist)

@@ -17,6 +17,7 @@ from flexgait_server.privacy.screen import Screen
 from flexgait_server.runner.skeleton import skeleton
 from flexgait_server.tuning import proposals
 from tests.support import tuning
+from tests.support.devices import add_robot
 from tests.support.logs import csv_lines, imu_table
 from tests.support.releases import first_release
 from tests.support.server import ok
@@ -203,3 +204,24 @@ def test_a_clinician_who_becomes_an_engineer_leaves_their_reasons_closed(server,
     proposal = tuning.rehearsed(server, server.add_patient(), role="physiotherapist", reason=MARKER)
     ok(server.client("admin").patch(f"/api/users/{proposal['author']['id']}", json={"role": "engineer"}))
     assert MARKER not in tuning.fetch(server, proposal)["reason"]
+
+
+def test_a_stored_robot_keeps_its_names_in_a_clinicians_upload(server, walk, tmp_path):
+    robot, log = walk
+    robot_id = ok(
+        add_robot(
+            server, "Stored", robot.profile_text.replace('"pelvis"\nlink', '"gizmo"\nlink'), robot.urdf_text
+        )
+    )["id"]
+    log = log.select(log_columns(robot)).rows(slice(0, 2000, 10))
+    with TableWriter(tmp_path / "walk.parquet") as writer:
+        writer.write(Table(tuple(name.replace("pelvis", "gizmo") for name in log.names), log.values))
+    content = (tmp_path / "walk.parquet").read_bytes()
+    session_id = upload(server, "walk.parquet", content, server.add_patient(), robot_id=robot_id)["id"]
+    session = server.session(session_id, "engineer")
+    assert (session["robot"], session["stored_robot"]) == (robot.name, "Stored")
+    assert '"gyro.gizmo.x"' in server.client("engineer").get(f"/api/sessions/{session_id}/channels").text
+
+    imus_alone = "\n".join(list(text_logs())[-1]).replace(f"q.{MARKER}", "other") + "\n"
+    session_id = upload(server, "imus.csv", imus_alone, server.add_patient(), robot_id=robot_id)["id"]
+    assert showing_the_marker(readings(server, "engineer", {"session_id": [session_id]})) == set()

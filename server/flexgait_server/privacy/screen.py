@@ -35,10 +35,12 @@ class Screen:
 
     Attributes:
         salt: a secret of the session's, so that nobody can try names against an alias.
+        robot_is_open: the robot is a stored one, whose names engineers gave.
         parts: the names of the robot's parts, which a text may hold.
     """
 
     salt: str | None = None
+    robot_is_open: bool = False
     parts: frozenset[str] = frozenset()
 
     def knowing(self, skeleton: Json | None) -> "Screen":
@@ -53,7 +55,7 @@ class Screen:
     def name(self, name: str) -> str:
         """A part's name, or an alias that keeps its plain words: `left_shank_3fa2c1`."""
         words = words_of(name)
-        if self.salt is None or all(map(is_plain, words)):
+        if self.salt is None or (self.robot_is_open and name in self.parts) or all(map(is_plain, words)):
             return name
         tag = hashlib.sha256(f"{self.salt} {name}".encode()).hexdigest()[:6]
         return "_".join([*([word for word in words if is_plain(word)] or ["part"]), tag])
@@ -124,14 +126,15 @@ class Screen:
         return tuple(dict.fromkeys(self.quoting(sentence, gist) for sentence in sentences))
 
     def skeleton(self, skeleton: Json) -> Json:
-        if self.salt is None:
-            return skeleton
         shown: Json = self.knowing(skeleton).aliased(skeleton)
-        return shown | {"name": "uploaded"}
+        return shown | {"name": self.robot_name(skeleton["name"])}
+
+    def robot_name(self, name: str) -> str:
+        return name if self.salt is None or self.robot_is_open else "uploaded"
 
     def scores(self, scores: Json | None) -> Json | None:
-        if scores is None:
-            return None
+        if scores is None or self.robot_is_open:
+            return scores
         return scores | {"tilt_rmse": {self.name(imu): error for imu, error in scores["tilt_rmse"].items()}}
 
     def event(self, data: Json) -> Json:
@@ -139,7 +142,10 @@ class Screen:
         if self.salt is None:
             return data
         named = re.split(r"\.| or | and ", data.get("where", ""))  # force sensors, and IMUs with no robot
-        shown: Json = replace(self, parts=self.parts | {*filter(None, named)}).aliased(data)
+        is_open = self.robot_is_open and bool(self.parts)
+        shown: Json = replace(self, robot_is_open=is_open, parts=self.parts | {*filter(None, named)}).aliased(
+            data
+        )
         if not (detail := data.get("detail")):
             return shown
         if data.get("fault") == "words":
