@@ -1,6 +1,6 @@
 """Does a tuning that passes its rehearsal walk every walk that it allows? All simulated.
 
-    python -m benchmarks.rehearsal proposals [--count 100] [--first-seed 0]
+    python -m benchmarks.rehearsal proposals [--count 100] [--first-seed 0] [--passed-only]
     python -m benchmarks.rehearsal defaults
 
 `proposals` draws, for each seed, a patient, a session's options and a proposal, and takes them through a
@@ -135,7 +135,8 @@ def _verdict(server: Server, patient: Patient, session: dict[str, Any], tuning: 
     return proposal
 
 
-def proposals(seeds: range) -> None:
+def proposals(seeds: range, passed_only: bool) -> None:
+    """With `passed_only` a refused proposal takes no long walks, which halves the time."""
     counts: Counter[tuple[bool, bool]] = Counter()
     with serve() as server, ThreadPoolExecutor(1) as beside:
         for seed in seeds:
@@ -143,6 +144,8 @@ def proposals(seeds: range) -> None:
             patient, session = random_patient(random), random_session(random)
             tuning = random_proposal(random, *_SPREADS[seed % len(_SPREADS)])
             verdict = beside.submit(_verdict, server, patient, session, tuning)
+            if passed_only and verdict.result()["state"] != "pending":
+                continue
             fall, proposal = first_fall(patient, tuning, random), verdict.result()
             counts[fall is not None, proposal["state"] == "pending"] += 1
             facts = (
@@ -154,7 +157,10 @@ def proposals(seeds: range) -> None:
             )
             print(*facts, sep=" | ", file=sys.stderr, flush=True)
     outcomes = {"falls or stalls in one": True, "walks them all": False}
-    rows = [(words, counts[fell, False], counts[fell, True]) for words, fell in outcomes.items()]
+    rows = [
+        (words, "not walked" if passed_only else counts[fell, False], counts[fell, True])
+        for words, fell in outcomes.items()
+    ]
     print(markdown(("in the long walks it", "refused", "passed"), rows))
 
 
@@ -175,8 +181,9 @@ if __name__ == "__main__":
     parser.add_argument("part", choices=("proposals", "defaults"))
     parser.add_argument("--count", type=int, default=100)
     parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--passed-only", action="store_true")
     arguments = parser.parse_args()
     if arguments.part == "defaults":
         defaults()
     else:
-        proposals(range(arguments.first_seed, arguments.first_seed + arguments.count))
+        proposals(range(arguments.first_seed, arguments.first_seed + arguments.count), arguments.passed_only)

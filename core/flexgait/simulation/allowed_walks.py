@@ -93,6 +93,7 @@ def _built_in_walks(tuning: Mapping[str, float], gait: str) -> Iterator[Walk]:
         yield passive(usual if usual < longest else min(usual, _SHORTEST), EXACT, 6)
     else:
         yield passive(longest, _PUSHED, 8)
+        yield passive(longest, _LIGHTER, 8)
         yield Walk(*active(longest, pushing, most, "strong"), _ACTIVE, _HEAVIER, 8)
         yield Walk(*idle, _ACTIVE, _SOFTER, 8)
         rigid = {"step_length": longest, "controller": "rigid"}
