@@ -61,17 +61,17 @@ def within_limits(options: Mapping[str, Any], tuning: Mapping[str, float]) -> di
     if held.get("step_length") is not None and (group := GAITS.get(held.get("gait", Training.gait))):
         held["step_length"] = min(held["step_length"], tuning[f"{group}.longest_step"])
     if held.get("mode") == "active":
-        given = _by_side(held.get("assistance", DEFAULT_ASSISTANCE))
+        given = by_side(held.get("assistance", DEFAULT_ASSISTANCE))
         held["assistance"] = {side: min(torque, most) for side, torque in given.items()}
     return held
 
 
-def _by_side(assistance: Assistance) -> Mapping[str, float]:
+def by_side(assistance: Assistance) -> Mapping[str, float]:
     return assistance if isinstance(assistance, Mapping) else dict.fromkeys(SIDES, assistance)
 
 
 def assistance_by_side(assistance: Assistance, tuning: Mapping[str, float]) -> dict[str, float]:
-    given, key = _by_side(assistance), "training.most_assistance"
+    given, key = by_side(assistance), "training.most_assistance"
     for side in given:
         check_choice("side", side, SIDES)
     return {

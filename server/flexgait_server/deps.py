@@ -60,9 +60,8 @@ SessionById = Annotated[SessionRow, Depends(_session)]
 
 
 def session_screen(services: Services, session: SessionRow, user: Principal) -> Screen:
-    """It reads the row's `skeleton`, which is loaded on first use."""
-    screen, feed = screen_for(session, user), services.sessions.feed(session.id)
-    return screen.knowing((feed and feed.skeleton) or session.skeleton) if screen.salt else screen
+    screen = screen_for(session, user)
+    return screen.knowing(services.sessions.skeleton(session)) if screen.salt else screen
 
 
 def _screen(user: SignedIn, session: SessionById, services: App) -> Screen:

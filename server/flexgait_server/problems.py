@@ -71,7 +71,7 @@ def _explain(error: BaseException) -> tuple[int, Json]:
     return 500, {"detail": "The server failed to answer this request. Its log has the details."}
 
 
-def reply_to(error: BaseException) -> tuple[int, Json, dict[str, str]]:
+def _reply_to(error: BaseException) -> tuple[int, Json, dict[str, str]]:
     """The status, body and headers that answer an error."""
     status, body = _explain(error)
     headers = dict(getattr(error, "headers", None) or {})
@@ -83,8 +83,14 @@ def reply_to(error: BaseException) -> tuple[int, Json, dict[str, str]]:
     return status, plain(body), headers
 
 
+def error_response(error: BaseException) -> JSONResponse:
+    """For middleware, which the app's handlers do not cover."""
+    status, body, headers = _reply_to(error)
+    return JSONResponse(body, status, headers)
+
+
 async def _handle(request: Request | WebSocket, error: Exception) -> Any:
-    status, body, headers = reply_to(error)
+    status, body, headers = _reply_to(error)
     if isinstance(request, WebSocket) and isinstance(error, OSError) and error.errno is None:
         return None  # how an ASGI server says that the client has gone
     if status > 500:

@@ -1,12 +1,12 @@
 """The choices for a simulated walk, as requests carry them."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 from sqlalchemy.orm import Session
 
 from flexgait.errors import SettingError
-from flexgait.training import DEFAULT_ASSISTANCE, MOST_STEPS, Training
+from flexgait.training import DEFAULT_ASSISTANCE, MOST_STEPS, Assistance, Training, by_side
 from flexgait.tuning import SCHEMA
 from flexgait_server.errors import OutOfBounds
 from flexgait_server.jsonable import Json
@@ -16,12 +16,14 @@ from flexgait_server.tuning.versions import Values, current_version, todays_valu
 CHOICES = ("mode", "gait", "step_length", "assistance")
 LONGEST_RIGID_STEP = 0.2  # m: in longer ones a heavy patient's toe scuffs the floor
 
+Torque = Annotated[float, Field(ge=0, strict=True)]
+
 
 class LegAssistance(Input):
     """N.m along each leg's path, up to the tuning's `training.most_assistance`."""
 
-    left: float = Field(ge=0, strict=True)
-    right: float = Field(ge=0, strict=True)
+    left: Torque
+    right: Torque
 
 
 class TrainingOptions(Input):
@@ -78,9 +80,8 @@ def hold_to_limit(field: str, what: str, value: float | None, tuning: Values, ke
         raise OutOfBounds(message, field, {"ge": 0, "le": tuning[key]}, limit=key)
 
 
-def hold_assistance(assistance: Json | float, tuning: Values) -> None:
-    by_side = assistance if isinstance(assistance, dict) else dict.fromkeys(("left", "right"), assistance)
-    for side, torque in by_side.items():
+def hold_assistance(assistance: Assistance, tuning: Values) -> None:
+    for side, torque in by_side(assistance).items():
         hold_to_limit(side, f"The {side} leg's assistance", torque, tuning, "training.most_assistance")
 
 

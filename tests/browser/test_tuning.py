@@ -22,11 +22,6 @@ from tests.support.waiting import wait_for
 LIFT, LENGTH = "Gait · Foot lift", "Gait · Step length"
 
 
-@pytest.fixture
-def no_rehearsal(monkeypatch):
-    monkeypatch.setattr(proposals, "rehearse_proposal", pass_unrehearsed)
-
-
 def button(page, name):
     return page.get_by_role("button", name=name)
 

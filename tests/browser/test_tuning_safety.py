@@ -5,15 +5,10 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from flexgait_server.tuning import cores, proposals
+from flexgait_server.tuning import cores
 from tests.support.server import ok
-from tests.support.tuning import applied, fall, pass_unrehearsed, rehearsed
+from tests.support.tuning import applied, fall, rehearsed
 from tests.support.waiting import wait_for
-
-
-@pytest.fixture
-def no_rehearsal(monkeypatch):
-    monkeypatch.setattr(proposals, "rehearse_proposal", pass_unrehearsed)
 
 
 def test_a_refusal_after_a_session_on_stairs_shows_the_walk_that_fell(server, open_page):

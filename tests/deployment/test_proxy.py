@@ -12,6 +12,7 @@ import pytest
 
 from flexgait.device import DeviceLink, LinkError
 from flexgait_server.cli import main
+from tests.conftest import skip_or_fail
 from tests.support.devices import robot_with_token
 from tests.support.logs import csv_lines, imu_table, saved
 from tests.support.waiting import wait_for
@@ -28,7 +29,7 @@ def free_port():
 def start_proxy(shared_server, tmp_path):
     """Gives the port and the root certificate of a proxy for this domain."""
     if not shutil.which("caddy"):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Caddy is not installed.")
+        skip_or_fail("Caddy is not installed.")
     port, root, processes = free_port(), tmp_path / "caddy/pki/authorities/local/root.crt", []
     options = f"admin off\nskip_install_trust\ndefault_bind 127.0.0.1\nhttps_port {port}\n"
     options += f"auto_https disable_redirects\nhttp_port {free_port()}\n"

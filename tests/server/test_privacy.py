@@ -15,7 +15,6 @@ from flexgait.simulation import Simulation
 from flexgait.table import Table
 from flexgait_server.privacy.screen import Screen
 from flexgait_server.runner.skeleton import skeleton
-from flexgait_server.tuning import proposals
 from tests.support import tuning
 from tests.support.devices import add_robot
 from tests.support.logs import csv_lines, imu_table
@@ -142,10 +141,8 @@ def showing_the_marker(read):
     return {where for where, text in read if MARKER.lower() in text.lower()}
 
 
-def test_no_text_of_a_clinicians_reaches_an_engineer_or_the_log(
-    server, walk, tmp_path, monkeypatch, caplog, capfd
-):
-    monkeypatch.setattr(proposals, "rehearse_proposal", tuning.pass_unrehearsed)
+@pytest.mark.usefixtures("no_rehearsal")
+def test_no_text_of_a_clinicians_reaches_an_engineer_or_the_log(server, walk, tmp_path, caplog, capfd):
     caplog.set_level(logging.DEBUG, "flexgait_server")
     patient_id = server.add_patient(MARKER, goals=MARKER)
     sessions = [
@@ -199,8 +196,8 @@ def test_an_engineer_gets_every_channel_of_ours_under_its_own_name(walk):
     assert shown == {name: name for name in log.names}
 
 
-def test_a_clinician_who_becomes_an_engineer_leaves_their_reasons_closed(server, monkeypatch):
-    monkeypatch.setattr(proposals, "rehearse_proposal", tuning.pass_unrehearsed)
+@pytest.mark.usefixtures("no_rehearsal")
+def test_a_clinician_who_becomes_an_engineer_leaves_their_reasons_closed(server):
     proposal = tuning.rehearsed(server, server.add_patient(), role="physiotherapist", reason=MARKER)
     ok(server.client("admin").patch(f"/api/users/{proposal['author']['id']}", json={"role": "engineer"}))
     assert MARKER not in tuning.fetch(server, proposal)["reason"]

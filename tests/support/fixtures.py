@@ -32,6 +32,15 @@ def shared_server(tmp_path_factory):
         yield running
 
 
+@pytest.fixture
+def no_rehearsal(monkeypatch):
+    """Every proposal passes at once."""
+    from flexgait_server.tuning import proposals
+    from tests.support.tuning import pass_unrehearsed
+
+    monkeypatch.setattr(proposals, "rehearse_proposal", pass_unrehearsed)
+
+
 @pytest.fixture(scope="session")
 def postgres():
     from tests.support.postgres import temporary_postgres

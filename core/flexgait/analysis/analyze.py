@@ -118,7 +118,7 @@ def analyze(
         summary.spreads(),
         pipeline.scores(),
         tuple(estimator.notes) if isinstance(estimator, Estimator) else (),
-        Gait.of(walk, pipeline.gait.metrics()) if pipeline.gait else None,
+        Gait.of(walk, metrics) if (metrics := pipeline.metrics()) else None,
         tuple(pipeline.diagnoser.faults),
         pipeline.diagnoser.checks,
     )

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from flexgait.analysis.diagnosis import Diagnoser, Fault
-from flexgait.analysis.gait import Alert, GaitAnalyser, Step
+from flexgait.analysis.gait import Alert, GaitAnalyser, GaitMetrics, Step
 from flexgait.analysis.scoring import Scorer, Scores
 from flexgait.estimation.sensors import has_joints
 from flexgait.model import Robot
@@ -33,7 +33,6 @@ class Pipeline:
 
     Attributes:
         gait: None for a log that gets tilt only.
-        failed: the analyses that an error has ended.
 
     Raises:
         MissingColumns: the rows lack an input.
@@ -52,12 +51,12 @@ class Pipeline:
         self._scorer = Scorer(robot) if robot and is_scored and has_truth else None
         self._unscored: list[Table] = []
         self._on_failure = on_failure
-        self.failed: set[str] = set()
+        self._failed: set[str] = set()
 
     def add(self, rows: Table) -> list[Found]:
         """Take the next rows, and give what they complete."""
         found = self._attempt("gait", partial(self.gait.add, rows)) if self.gait else []
-        if self._scorer and "scores" not in self.failed:
+        if self._scorer and "scores" not in self._failed:
             self._unscored.append(rows)
             if sum(map(len, self._unscored)) >= _SCORED_ROWS:
                 self._attempt("scores", self._score)
@@ -69,9 +68,13 @@ class Pipeline:
         self._attempt("scores", self._score)
         return found + self._attempt("diagnosis", self.diagnoser.finish)
 
+    def metrics(self) -> GaitMetrics | None:
+        """The totals so far; None for a log that gets tilt only, or once their analysis has failed."""
+        return self.gait.metrics() if self.gait and "gait" not in self._failed else None
+
     def scores(self) -> Scores | None:
         """Against motion capture; None if the log has none."""
-        return self._scorer.scores() if self._scorer and "scores" not in self.failed else None
+        return self._scorer.scores() if self._scorer and "scores" not in self._failed else None
 
     def _score(self) -> list[Found]:
         waiting, self._unscored = self._unscored, []
@@ -81,11 +84,11 @@ class Pipeline:
         return []
 
     def _attempt(self, analysis: str, work: Callable[[], Sequence[Found]]) -> list[Found]:
-        if analysis in self.failed:
+        if analysis in self._failed:
             return []
         try:
             return list(work())
         except Exception as error:
-            self.failed.add(analysis)
+            self._failed.add(analysis)
             self._on_failure(analysis, error)
             return []

@@ -4,14 +4,13 @@ import hashlib
 
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from flexgait_server.access import SAFE_METHODS, visitor
 from flexgait_server.actions.attempts import Attempts, Reply
 from flexgait_server.actions.expiry import ACTION_S, MEANT_AT_HEADER, deadline
 from flexgait_server.errors import Refusal
-from flexgait_server.problems import reply_to
+from flexgait_server.problems import error_response
 from flexgait_server.security.guard import may_be_large
 from flexgait_server.store.database import AWAY
 
@@ -35,7 +34,7 @@ class Once:
         except ClientDisconnect:
             return None
         except (Refusal, *AWAY) as error:
-            reply = await _captured(_refusal(error), scope, receive)
+            reply = await _captured(error_response(error), scope, receive)
         for message in reply:
             await send(dict(message))  # the guard adds its headers to what it is given
         return None
@@ -53,7 +52,7 @@ class Once:
                 if not request.scope["path"].endswith("/stop"):
                     deadline(request, ACTION_S)
             except Refusal as error:
-                return await _captured(_refusal(error), request.scope, receive)
+                return await _captured(error_response(error), request.scope, receive)
             return await _captured(self._app, request.scope, receive)
 
         key = request.headers.get(KEY_HEADER)
@@ -64,11 +63,6 @@ class Once:
         asked = hashlib.sha256(f"{request.method} {request.url} {user.role} ".encode() + content).hexdigest()
         attempts: Attempts = request.app.state.services.attempts
         return await attempts.once(user.id, key, asked, perform)
-
-
-def _refusal(error: Exception) -> JSONResponse:
-    status, body, headers = reply_to(error)
-    return JSONResponse(body, status, headers)
 
 
 async def _captured(app: ASGIApp, scope: Scope, receive: Receive) -> Reply:

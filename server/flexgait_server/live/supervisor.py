@@ -61,6 +61,11 @@ class Supervisor:
         running = self._running.get(session_id)
         return running.feed if running else None
 
+    def skeleton(self, session: SessionRow) -> Json | None:
+        """A running session's feed has it before its row does. The row's is loaded on first use."""
+        feed = self.feed(session.id)
+        return (feed and feed.skeleton) or session.skeleton
+
     def status(self, session_id: int) -> LiveStatus | None:
         feed = self.feed(session_id)
         return feed.status if feed else None

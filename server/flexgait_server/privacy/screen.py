@@ -54,8 +54,10 @@ class Screen:
 
     def name(self, name: str) -> str:
         """A part's name, or an alias that keeps its plain words: `left_shank_3fa2c1`."""
+        if self.salt is None or (self.robot_is_open and name in self.parts):
+            return name
         words = words_of(name)
-        if self.salt is None or (self.robot_is_open and name in self.parts) or all(map(is_plain, words)):
+        if all(map(is_plain, words)):
             return name
         tag = hashlib.sha256(f"{self.salt} {name}".encode()).hexdigest()[:6]
         return "_".join([*([word for word in words if is_plain(word)] or ["part"]), tag])

@@ -1,7 +1,5 @@
 """Changing the assistance during an active walk."""
 
-from typing import Annotated
-
 from fastapi import APIRouter
 from pydantic import Field
 
@@ -11,11 +9,9 @@ from flexgait_server.actions.expiry import CommandDeadline
 from flexgait_server.deps import App, Db, SessionById
 from flexgait_server.errors import Conflict, Refusal
 from flexgait_server.schemas import Input
-from flexgait_server.training import hold_assistance, patient_limits
+from flexgait_server.training import Torque, hold_assistance, patient_limits
 
 router = APIRouter(tags=["sessions"])
-
-Torque = Annotated[float, Field(ge=0, strict=True)]
 
 
 class Legs(Input):

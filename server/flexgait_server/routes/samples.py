@@ -67,8 +67,7 @@ def list_channels(_: SignedIn, session: SessionById, screen: SessionScreen, serv
     recording = recording_of(services, session)
     if recording is None or not recording.rows:
         return ChannelsView()
-    feed = services.sessions.feed(session.id)
-    skeleton = (feed and feed.skeleton) or session.skeleton or {}
+    skeleton = services.sessions.skeleton(session) or {}
     sliding = {screen.name(body["joint"]) for body in skeleton.get("bodies", ()) if body["sliding"]}
     step_s, shown = recording.step_s, ScreenedRecording(recording, screen)
     return ChannelsView(

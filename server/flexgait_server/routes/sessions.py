@@ -152,9 +152,9 @@ def push(
 @router.get("/{session_id}/robot")
 def get_skeleton(_: SignedIn, session: SessionById, screen: SessionScreen, services: App) -> Json:
     """The bodies, flexibilities, IMUs and feet, from which to draw the robot."""
-    feed = services.sessions.feed(session.id)
-    if skeleton := (feed and feed.skeleton) or session.skeleton:
+    if skeleton := services.sessions.skeleton(session):
         return screen.skeleton(skeleton)
+    feed = services.sessions.feed(session.id)
     raise Conflict("This session has no robot yet." if feed else "This session has no robot.")
 
 

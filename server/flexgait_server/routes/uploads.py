@@ -137,7 +137,7 @@ async def upload_log(
         raise Refusal("Give a `log` file, or the key of an `upload`.")
     session.log_name = staged.name
     inputs |= {"file": staged.path.name, "measurements": session.measurements, "options": session.options}
-    inputs["keep_words"] = not user.sees_names  # engineers read every recording
+    inputs["keep_words"] = not session.clinical_files  # engineers read every recording
 
     def start(db: Session) -> SessionView:
         services.sessions.start(db, session, inputs, upload=staged.path.parent)

@@ -8,12 +8,11 @@ from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import MutableHeaders
 from starlette.middleware.body_limit import MAX_BODY_SIZE_SCOPE_KEY
 from starlette.requests import HTTPConnection
-from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from flexgait_server.access import SAFE_METHODS, address_of, visitor
 from flexgait_server.errors import Forbidden, NotSignedIn, Refusal, TooLarge, TooMany
-from flexgait_server.problems import reply_to
+from flexgait_server.problems import error_response
 from flexgait_server.security.rates import RateLimit
 from flexgait_server.settings import Settings
 from flexgait_server.store.database import AWAY
@@ -70,8 +69,7 @@ class _Reply:
         if self._scope["type"] == "websocket":
             await self._send({"type": "websocket.close", "code": 1008})
         else:
-            status, body, headers = reply_to(error)
-            await JSONResponse(body, status, headers)(self._scope, self._receive, self._send_with_headers)
+            await error_response(error)(self._scope, self._receive, self._send_with_headers)
 
     async def _send_with_headers(self, message: Message) -> None:
         if message["type"] == "http.response.start":

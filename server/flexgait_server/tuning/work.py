@@ -24,7 +24,7 @@ def _walk_options(conditions: Json) -> Json:
     from flexgait.gait.planned import PlannedGait
     from flexgait.model import Robot
 
-    options = {name: conditions[name] for name in ["controller"] if name in conditions}
+    options = {"controller": conditions["controller"]} if "controller" in conditions else {}
     if conditions["robot"]:
         options["robot"] = Robot.from_text(conditions["profile"], conditions["urdf"])
     if "gait_file" in conditions:

@@ -22,7 +22,6 @@ from flexgait.model import Patient
 from flexgait.simulation import Simulation
 from flexgait_server.cli import main
 from flexgait_server.live import running
-from flexgait_server.tuning import proposals
 from tests.browser.relay import Relay
 from tests.support import tasks, tuning
 from tests.support.devices import await_robot, events, robot_with_token
@@ -88,8 +87,8 @@ def test_a_cut_of_ten_seconds_a_crash_and_a_restart_in_mid_walk_lose_no_sample(t
         assert told == pytest.approx([step.contact_time_s for step in steps])
 
 
+@pytest.mark.usefixtures("no_rehearsal")
 def test_the_example_is_tuned_and_stopped_from_the_server(shared_server, monkeypatch):
-    monkeypatch.setattr(proposals, "rehearse_proposal", tuning.pass_unrehearsed)
     server, listening = shared_server, threading.Event()
     tune = DeviceLink.tune
 
@@ -127,8 +126,8 @@ def test_the_example_is_tuned_and_stopped_from_the_server(shared_server, monkeyp
     assert len(EXAMPLE.read_text().splitlines()) < 60
 
 
+@pytest.mark.usefixtures("no_rehearsal")
 def test_a_robots_refusal_and_its_reversal_reach_the_proposal(shared_server, walk, monkeypatch):
-    monkeypatch.setattr(proposals, "rehearse_proposal", tuning.pass_unrehearsed)
     monkeypatch.setattr(running, "enter", tasks.enter_and_trust_the_link)
     server, log, orders = shared_server, walk[1], []
     (robot_id, token), patient_id = robot_with_token(server, "Own controller"), server.add_patient()
@@ -158,8 +157,8 @@ def test_a_robots_refusal_and_its_reversal_reach_the_proposal(shared_server, wal
             assert message in tuning.fetch(server, proposal)["message"]
 
 
+@pytest.mark.usefixtures("no_rehearsal")
 def test_a_tuning_that_a_stall_holds_for_two_seconds_is_not_applied(shared_server, walk, monkeypatch):
-    monkeypatch.setattr(proposals, "rehearse_proposal", tuning.pass_unrehearsed)
     monkeypatch.setattr(running, "enter", tasks.enter_and_trust_the_link)
     server, log, relay, orders = shared_server, walk[1], Relay(shared_server.url), []
     (robot_id, token), patient_id = robot_with_token(server, "Stalled"), server.add_patient()

@@ -231,11 +231,12 @@ def _check_delay(motion: Motion, robot: Robot, suspect: set[str], checklist: Che
         names = list(dict.fromkeys(robot.imus[index].name for index in pair))
         if lag is None:
             checklist.skipped("It needs a walk in which the IMUs turn briskly.", "delay")
-        elif not suspect.isdisjoint(names):
+            continue
+        if not suspect.isdisjoint(names):
             checklist.skipped("The IMUs that it compares have another fault.", "delay")
-        else:
-            checklist.ran("delay", but=_without(suspect))
-        if lag is not None and abs(lag.seconds) > limit and suspect.isdisjoint(names):
+            continue
+        checklist.ran("delay", but=_without(suspect))
+        if abs(lag.seconds) > limit:
             where, order = " or ".join(names), "behind" if lag.seconds > 0 else "ahead of"
             yield Fault(
                 "delay",

@@ -36,8 +36,8 @@ class Reporter:
         run, pipeline = self._run, self._pipeline
         self._report(pipeline.finish(fell=run.source.outcome == "fall"))
         self._report_totals(None)
-        if pipeline.gait and "gait" not in pipeline.failed:
-            run.summary["gait"] = pipeline.gait.metrics()
+        if metrics := pipeline.metrics():
+            run.summary["gait"] = metrics
         run.summary["scores"] = pipeline.scores()
 
     def _report(self, found: list[Found]) -> None:
@@ -54,8 +54,8 @@ class Reporter:
             self._run.emit("checks", checks=checks)
 
     def _report_totals(self, time_s: float | None) -> None:
-        if self._pipeline.gait and "gait" not in self._pipeline.failed:
-            self._run.emit("metrics", time_s, **vars(self._pipeline.gait.metrics()))
+        if metrics := self._pipeline.metrics():
+            self._run.emit("metrics", time_s, **vars(metrics))
 
     def _report_failure(self, analysis: str, error: Exception) -> None:
         self._run.emit("analyser_fault", analyser=analysis, detail=describe(error))
