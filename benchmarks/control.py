@@ -2,7 +2,8 @@
 
     python -m benchmarks.control [tracking] [endurance] [push] [reversal]
 
-Each part prints a Markdown table; docs/control.md quotes them. All four take about fifteen minutes of CPU.
+Each part prints a Markdown table; docs/methods/control.md quotes them.
+All four take about fifteen minutes of CPU.
 """
 
 import sys

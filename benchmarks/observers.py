@@ -1,4 +1,4 @@
-"""Run the observers' experiments, and write their tables into docs/observers.md.
+"""Run the observers' experiments, and write their tables into docs/methods/observers.md.
 
     FLEXGAIT_DATA=DIR python -m benchmarks.observers [--only TABLE]...
 
@@ -26,7 +26,7 @@ from flexgait.logs import read_log
 from flexgait.model import Robot, exoskeleton, load_robot
 from flexgait.table import Table
 
-PAGE = DOCS / "observers.md"
+PAGE = DOCS / "methods" / "observers.md"
 Rows = list[list[str]]
 
 _THESIS_TOE = {"rigid": "15 / 32 / 21", "static": "16 / 11 / 9", "cascade": "9 / 9 / 7"}

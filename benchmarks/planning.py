@@ -1,4 +1,4 @@
-"""The figures of docs/planning.md. The script fails if one misses its target.
+"""The figures of docs/methods/planning.md. The script fails if one misses its target.
 
     python -m benchmarks.planning [speed] [cones] [reach] [talos] [walks]
 

@@ -6,7 +6,7 @@
 `proposals` draws, for each seed, a patient, a session's options and a proposal, and takes them through a
 server. Whatever the verdict, the proposal is then judged by long walks that share no seed with the
 rehearsal's. `defaults` does the same with the default tuning for each size of patient, and times the verdict.
-docs/control.md quotes both. They take about half an hour and five minutes of CPU.
+docs/methods/control.md quotes both. They take about half an hour and five minutes of CPU.
 """
 
 import argparse

@@ -1,1 +1,1 @@
-"""The figures of docs/centre-of-mass.md: `python -m benchmarks.centre_of_mass` rewrites them."""
+"""The figures of docs/methods/centre-of-mass.md: `python -m benchmarks.centre_of_mass` rewrites them."""

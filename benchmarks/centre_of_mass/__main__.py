@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks.centre_of_mass import closed_loop, laboratory, wrong_masses
 from benchmarks.tables import DOCS, markdown, write_table
 
-PAGE = DOCS / "centre-of-mass.md"
+PAGE = DOCS / "methods" / "centre-of-mass.md"
 
 
 def main() -> None:

@@ -1,1 +1,1 @@
-"""The experiments behind docs/observers.md. The tests run short versions of them."""
+"""The experiments behind docs/methods/observers.md. The tests run short versions of them."""

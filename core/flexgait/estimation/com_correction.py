@@ -1,7 +1,7 @@
 """Correct the centre of mass and the DCM of a patient whose model is wrong, from the soles' normal forces.
 
 The soles measure no horizontal force, so its lean comes from the model's own acceleration. Only the slow,
-horizontal part of the model's error can be seen that way. See docs/centre-of-mass.md.
+horizontal part of the model's error can be seen that way. See docs/methods/centre-of-mass.md.
 """
 
 from flexgait.compiled.jit import inline

@@ -1,4 +1,4 @@
-"""The centre of mass from a gait laboratory's markers and force plates. See docs/centre-of-mass.md."""
+"""The centre of mass from a gait laboratory's markers and force plates (docs/methods/centre-of-mass.md)."""
 
 from flexgait.analysis.gait_lab.files import read_trial
 from flexgait.analysis.gait_lab.study import ComStudy, study_com

@@ -68,7 +68,7 @@ def map_segments(markers: Mapping[str, Floats], mapping: Path | None) -> tuple[d
     ):
         raise SettingError(
             f"No markers were recognised for {listed(lost, 9)}. Name them in a mapping file "
-            f"(see docs/centre-of-mass.md). The trial has {listed(list(markers), 60) or 'none'}."
+            f"(see docs/methods/centre-of-mass.md). The trial has {listed(list(markers), 60) or 'none'}."
         )
     for name in bare:
         segments[name] = replace(segments["trunk"], mass=segments[name].mass, com=_ON_TRUNK[_kind(name)])

@@ -1,4 +1,7 @@
-"""The centre of mass from kinematics and ground forces (Carpentier 2017). See docs/centre-of-mass.md."""
+"""The centre of mass from kinematics and ground forces (Carpentier 2017).
+
+See docs/methods/centre-of-mass.md.
+"""
 
 from flexgait.estimation.com.kalman import kalman_com
 from flexgait.estimation.com.offline import smooth_com

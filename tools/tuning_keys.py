@@ -1,4 +1,4 @@
-"""The tables of keys in docs/tuning.md. `python -m flexgait_server.tuning.guide FILE` writes them there."""
+"""Every tuning key. `python -m tools.tuning_keys FILE` writes the page."""
 
 import sys
 from collections.abc import Iterable, Iterator
@@ -7,7 +7,11 @@ from pathlib import Path
 
 from flexgait_server.tuning.views import TunableView, schema_view
 
-_MARK = "<!-- What follows is written by: python -m flexgait_server.tuning.guide docs/tuning.md -->\n"
+_HEAD = """# Tuning keys
+
+`GET /api/tuning/schema` and `flexgait.tuning.SCHEMA` give the same.
+Values are in SI units, and both legs share them.
+"""
 
 
 def _table(head: list[str], rows: Iterable[list[str]]) -> str:
@@ -45,10 +49,9 @@ def _sections() -> Iterator[str]:
             yield _key_table(others)
 
 
-def with_todays_keys(guide: str) -> str:
-    return "\n".join([guide.partition(_MARK)[0] + _MARK, *_sections()])
+def page() -> str:
+    return "\n".join([_HEAD, *_sections()])
 
 
 if __name__ == "__main__":
-    path = Path(sys.argv[1])
-    path.write_text(with_todays_keys(path.read_text()))
+    Path(sys.argv[1]).write_text(page())

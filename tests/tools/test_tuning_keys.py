@@ -1,13 +1,13 @@
 from pathlib import Path
 
 from flexgait.tuning import SCHEMA
-from flexgait_server.tuning.guide import with_todays_keys
+from tools.tuning_keys import page
 
-GUIDE = (Path(__file__).parents[3] / "docs" / "tuning.md").read_text()
+GUIDE = (Path(__file__).parents[2] / "docs" / "reference" / "tuning-keys.md").read_text()
 
 
 def test_the_guide_lists_todays_keys():
-    assert with_todays_keys(GUIDE) == GUIDE, "Run: python -m flexgait_server.tuning.guide docs/tuning.md"
+    assert page() == GUIDE, "Run: python -m tools.tuning_keys docs/reference/tuning-keys.md"
     for key, tunable in SCHEMA.items():
         assert tunable.effect in GUIDE
         assert f"`{key}`" in GUIDE or f"`{key.rpartition('.')[0]}`" in GUIDE
