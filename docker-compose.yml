@@ -1,4 +1,4 @@
-# Flexgait with PostgreSQL, and with `--profile tls` behind HTTPS. See docs/deployment.md.
+# Flexgait with PostgreSQL, and with `--profile tls` behind HTTPS. See docs/operator/deployment.md.
 name: flexgait
 
 services:
@@ -15,7 +15,7 @@ services:
         condition: service_healthy
     environment:
       FLEXGAIT_DATABASE_URL: postgresql://flexgait@database/flexgait
-      PGPASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env, as docs/deployment.md shows}
+      PGPASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env, as docs/operator/deployment.md shows}
       FLEXGAIT_ALLOWED_HOSTS: ${FLEXGAIT_DOMAIN:-localhost}
       FLEXGAIT_TIME_ZONE: ${FLEXGAIT_TIME_ZONE:-UTC}
       # Only the proxy and this machine reach the port, so their word on a client's address is taken.
@@ -29,7 +29,7 @@ services:
     environment:
       POSTGRES_USER: flexgait
       POSTGRES_DB: flexgait
-      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env, as docs/deployment.md shows}
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env, as docs/operator/deployment.md shows}
     volumes: ["database:/var/lib/postgresql/data"]
     healthcheck:
       test: [CMD, pg_isready, --host=127.0.0.1, --username=flexgait, --dbname=flexgait]

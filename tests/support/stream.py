@@ -1,4 +1,4 @@
-"""A client of the stream, written from docs/api.md."""
+"""A client of the stream, written from docs/engineer/stream.md."""
 
 import json
 import struct

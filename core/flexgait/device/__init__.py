@@ -1,4 +1,4 @@
-"""A robot's link to a Flexgait server. See docs/robots.md."""
+"""A robot's link to a Flexgait server. See docs/engineer/live-robot.md."""
 
 from flexgait.device.link import DeviceLink
 from flexgait.device.protocol import LinkError, Welcome

@@ -1,4 +1,4 @@
-"""Samples in files: reading logs, writing tables, and recording sessions. See docs/logs.md."""
+"""Samples in files: reading logs, writing tables, and recording sessions. See docs/engineer/logs.md."""
 
 from flexgait.logs.findings import Finding, Place
 from flexgait.logs.mapping.questions import AmbiguousLog, Choice, Question

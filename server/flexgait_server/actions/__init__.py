@@ -1,1 +1,1 @@
-"""An action happens once, when it was meant, or not at all. docs/api.md gives the headers."""
+"""An action happens once, when it was meant, or not at all. docs/engineer/api.md gives the headers."""

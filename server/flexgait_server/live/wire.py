@@ -1,4 +1,4 @@
-"""The messages of the stream, as docs/api.md describes them."""
+"""The messages of the stream, as docs/engineer/stream.md describes them."""
 
 import struct
 from collections.abc import Iterator, Sequence

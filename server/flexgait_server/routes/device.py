@@ -1,4 +1,4 @@
-"""A robot's link, as docs/robots.md describes it."""
+"""A robot's link, as docs/engineer/robot-protocol.md describes it."""
 
 from fastapi import APIRouter, WebSocket
 

@@ -1,4 +1,4 @@
-"""The stream of a session's samples, as docs/api.md describes it."""
+"""The stream of a session's samples, as docs/engineer/stream.md describes it."""
 
 from fastapi import APIRouter, WebSocket
 

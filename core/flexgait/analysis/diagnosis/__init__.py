@@ -1,4 +1,4 @@
-"""Automatic diagnosis of a robot's sensors, from its log alone. See docs/diagnosis.md."""
+"""Automatic diagnosis of a robot's sensors, from its log alone. See docs/engineer/diagnosis.md."""
 
 from flexgait.analysis.diagnosis.checks import Check
 from flexgait.analysis.diagnosis.diagnoser import Diagnoser, diagnose

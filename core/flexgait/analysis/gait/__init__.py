@@ -1,4 +1,4 @@
-"""Steps, a session's metrics and alerts, from a log beside its result. docs/metrics.md has the formulas."""
+"""Steps, a session's metrics and alerts, from a log beside its result. See docs/engineer/metrics.md."""
 
 from flexgait.analysis.gait.analyser import Gait, GaitAnalyser, analyze_gait
 from flexgait.analysis.gait.findings import Alert, GaitMetrics, SideMetrics, Step

@@ -102,7 +102,7 @@ def _spelled_out(entries: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 class LogMapping(_Rule):
-    """How a file's columns become Flexgait's. It need only say what cannot be guessed; see docs/logs.md."""
+    """How a file's columns become Flexgait's, where that cannot be guessed. See docs/engineer/logs.md."""
 
     format_version: int = FORMAT_VERSION
     text: TextRule = TextRule()

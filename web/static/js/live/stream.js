@@ -1,4 +1,4 @@
-/** A session's stream: the socket, its recent samples, and how fresh they are. docs/api.md gives the messages. */
+/** A session's stream: the socket, its recent samples, and how fresh they are. docs/engineer/stream.md gives the messages. */
 import { ApiError, api } from "../lib/api.js";
 import { Samples } from "../lib/samples.js";
 
