@@ -15,7 +15,7 @@ from scipy.spatial.transform import Rotation
 
 from benchmarks.tables import DOCS, verdict
 from flexgait.analysis.gait import analyze_gait
-from flexgait.analysis.tracking import score_tracking
+from flexgait.analysis.scoring.tracking import score_tracking
 from flexgait.compiled.jit import kernel
 from flexgait.control import Controller
 from flexgait.control.active.replanning import replan

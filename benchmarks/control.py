@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.tables import markdown
-from flexgait.analysis.tracking import Tracking, score_tracking
+from flexgait.analysis.scoring.tracking import Tracking, score_tracking
 from flexgait.model import Patient
 from flexgait.simulation import Simulation
 from flexgait.table import Floats

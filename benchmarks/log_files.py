@@ -89,7 +89,7 @@ def recover_only(folder: Path) -> None:
 
 def write_walk(path: Path, seconds: int) -> None:
     """As Parquet, all that `flexgait simulate` logs. As CSV, the sensors alone, to seven decimals."""
-    from flexgait.estimation.results import result_columns
+    from flexgait.estimation.kernel.results import result_columns
     from flexgait.simulation import Simulation
 
     simulation = Simulation(steps=22)

@@ -19,7 +19,7 @@ from benchmarks.observer_trials import broad, carriage, faults, hand, one_leg
 from benchmarks.observer_trials.clicking import click_to_plot_s
 from benchmarks.tables import DOCS, markdown, verdict, write_table
 from flexgait.analysis.comparison import Trial, compare
-from flexgait.analysis.scoring import Scorer, Scores, true_tilts
+from flexgait.analysis.scoring.truth import Scorer, Scores, true_tilts
 from flexgait.compiled.vectors import GRAVITY
 from flexgait.estimation import OBSERVERS, Estimator, calibrate, estimate
 from flexgait.logs import read_log

@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from flexgait import planning
-from flexgait.analysis.tracking import score_tracking
+from flexgait.analysis.scoring.tracking import score_tracking
 from flexgait.model import Patient, Robot, exoskeleton
 from flexgait.planning.checks import lacking_wrench
 from flexgait.planning.cones import inner_cone

@@ -22,7 +22,7 @@ from scipy.spatial.transform import Rotation
 from benchmarks.tables import markdown
 from flexgait.analysis.gait import Step, analyze_gait
 from flexgait.analysis.gait.runs import runs
-from flexgait.analysis.scoring import true_foot
+from flexgait.analysis.scoring.truth import true_foot
 from flexgait.model import Patient, Robot
 from flexgait.model.parts import Foot
 from flexgait.simulation import PRESETS, Simulation

@@ -4,8 +4,8 @@ from itertools import product
 
 import numpy as np
 
-from flexgait.analysis.scoring import true_points
-from flexgait.analysis.tracking import score_tracking
+from flexgait.analysis.scoring.tracking import score_tracking
+from flexgait.analysis.scoring.truth import true_points
 from flexgait.model import Patient
 from flexgait.simulation import PRESETS, Imperfections, Simulation
 from flexgait.table import Floats

@@ -4,12 +4,12 @@ import pytest
 
 from benchmarks.hostile import texts
 from benchmarks.hostile.logs import LOGS, ROWS
-from flexgait.analysis.draft import draft_profile
 from flexgait.analysis.gait_lab import read_trial
 from flexgait.errors import GaitError, LogError, ProfileError
 from flexgait.gait.planned import load_gait
 from flexgait.logs import LogMapping, read_log
 from flexgait.model import load_robot
+from flexgait.model.draft import draft_profile
 from flexgait.planning import load_contacts
 
 # Seconds each to make or to read, and others here meet the same limits.

@@ -45,7 +45,7 @@ def enter_and_die_before(kind, link, order):
 
 def enter_and_die_compacting(link, order):
     """It is killed with its Parquet file half written."""
-    from flexgait.logs import files
+    from flexgait.logs.base import files
 
     def die_at_parquet(path):
         if path.is_file() and path.read_bytes().startswith(b"PAR1"):

@@ -9,17 +9,17 @@ from pathlib import Path
 from typing import TypeVar
 
 from flexgait.analysis.diagnosis import Check, Fault
-from flexgait.analysis.estimated_log import FILE_TIME, EstimatedLog
 from flexgait.analysis.gait import Gait
-from flexgait.analysis.pipeline import Found, Pipeline
-from flexgait.analysis.scoring import Scores
-from flexgait.analysis.summary import Coverage, Spread, Summary
+from flexgait.analysis.pipeline.estimated_log import FILE_TIME, EstimatedLog
+from flexgait.analysis.pipeline.stages import Found, Pipeline
+from flexgait.analysis.pipeline.summary import Coverage, Spread, Summary
+from flexgait.analysis.scoring.truth import Scores
 from flexgait.errors import LogError
 from flexgait.estimation import Calibration, Estimator
 from flexgait.estimation.observers.catalog import find_observer
 from flexgait.logs import Finding, LogMapping, TableWriter, open_log
-from flexgait.logs.arrow import joined
-from flexgait.logs.files import PathLike, refuse_overwriting
+from flexgait.logs.base.arrow import joined
+from flexgait.logs.base.files import PathLike, refuse_overwriting
 from flexgait.model import Robot
 from flexgait.table import Table
 

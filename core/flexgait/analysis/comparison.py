@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from flexgait.analysis.curves import Signal, Sketch, plotted_signals
-from flexgait.analysis.scoring import Scorer, Scores
+from flexgait.analysis.scoring.truth import Scorer, Scores
 from flexgait.errors import LogError, ProfileError, SettingError
 from flexgait.estimation import OBSERVERS, Calibration, Estimator, calibrate
 from flexgait.estimation.observers.catalog import find_observer

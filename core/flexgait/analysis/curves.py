@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flexgait.analysis.scoring import tilt_errors, true_points
-from flexgait.estimation.tick import LONGEST_STEP
+from flexgait.analysis.scoring.truth import tilt_errors, true_points
+from flexgait.estimation.kernel.tick import LONGEST_STEP
 from flexgait.logs.recording.envelope import Buckets
 from flexgait.model.robot import Robot
 from flexgait.table import Floats, Table, axes

@@ -3,7 +3,7 @@
 import numpy as np
 
 from flexgait.errors import LogError
-from flexgait.logs.timing import hole_threshold, usual_step
+from flexgait.logs.base.timing import hole_threshold, usual_step
 from flexgait.table import Floats, Table
 
 _SAME_TIME_S = 1e-6

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from flexgait.analysis.resampling import resample
 from flexgait.errors import LogError, SettingError
-from flexgait.logs.timing import hole_threshold, usual_step
+from flexgait.logs.base.timing import hole_threshold, usual_step
 from flexgait.table import Floats, Table
 
 __all__ = ["Spectrum", "power_spectrum"]

@@ -10,14 +10,13 @@ from numpy.typing import ArrayLike
 from flexgait.compiled.jit import unchecked
 from flexgait.compiled.records import fill, records
 from flexgait.control.active.exercise import exercise_state
-from flexgait.control.alignment import align_standing
+from flexgait.control.gain_trial import TuningStatus, supervisor_state, tuning_status
 from flexgait.control.gains import KEYS, Gains, flatten, gain_records
 from flexgait.control.joints import Blend, joint_records
 from flexgait.control.landing import Landing
 from flexgait.control.monitor import Health, HighPass
 from flexgait.control.rows import control_and_log, row_layout
 from flexgait.control.stabilizer import Balance, FootCorrection
-from flexgait.control.supervisor import TuningStatus, supervisor_state, tuning_status
 from flexgait.control.tasks import task_stack
 from flexgait.control.tick import (
     CALIBRATE_S,
@@ -28,8 +27,9 @@ from flexgait.control.tick import (
 )
 from flexgait.errors import LogError, SettingError
 from flexgait.estimation.calibration import Calibration, load_calibration
+from flexgait.estimation.kernel.state import EstimatorState, estimator_state
 from flexgait.estimation.sensors import empty_sensors, joint_columns, log_columns
-from flexgait.estimation.state import EstimatorState, estimator_state
+from flexgait.estimation.standing import align_standing
 from flexgait.gait.choice import GaitChoice, find_gait
 from flexgait.gait.generator import gait_state, stop_walking
 from flexgait.gait.planned import PlannedGait

@@ -7,7 +7,7 @@ import numpy as np
 
 from flexgait.compiled.records import Records, records_over
 from flexgait.control.active.state import TrainingGains
-from flexgait.estimation.state import ObserverGains
+from flexgait.estimation.kernel.state import ObserverGains
 from flexgait.gait.footsteps import GaitSettings
 from flexgait.table import Floats
 from flexgait.tuning import ROLES

@@ -3,8 +3,8 @@
 from flexgait.compiled.jit import inline
 from flexgait.compiled.rotations import rotate
 from flexgait.compiled.vectors import ZERO, cross
-from flexgait.estimation.projection import VIRTUAL, add_to_joints, coordinates, group_axes
-from flexgait.estimation.state import EstimatorState
+from flexgait.estimation.kernel.projection import VIRTUAL, add_to_joints, coordinates, group_axes
+from flexgait.estimation.kernel.state import EstimatorState
 from flexgait.table import Floats
 
 

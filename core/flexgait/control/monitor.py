@@ -9,7 +9,7 @@ from flexgait.compiled.vectors import GRAVITY, dot, norm
 from flexgait.control.joints import Joint
 from flexgait.control.stabilizer import Balance
 from flexgait.control.tasks import TaskStack
-from flexgait.estimation.state import EstimatorState
+from flexgait.estimation.kernel.state import EstimatorState
 
 VIBRATION_HZ = 12.0
 _WINDOW = 0.25  # s: the time constant of both running means

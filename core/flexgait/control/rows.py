@@ -12,7 +12,7 @@ from flexgait.compiled.vectors import write_xy
 from flexgait.control.active.rows import COLUMNS, ExerciseLayout, write_exercise
 from flexgait.control.stabilizer import to_local
 from flexgait.control.tick import ControlState, control
-from flexgait.estimation.results import ResultLayout, result_columns, result_layout, write_result
+from flexgait.estimation.kernel.results import ResultLayout, result_columns, result_layout, write_result
 from flexgait.estimation.sensors import joint_columns, sensor_columns
 from flexgait.gait.reference import NO_FOOT
 from flexgait.model.robot import Robot

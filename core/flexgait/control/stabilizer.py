@@ -10,7 +10,7 @@ from flexgait.compiled.rotations import Quat, about, rotate, unrotate
 from flexgait.compiled.vectors import FORWARD, UP, Vec, clamp, level, mix
 from flexgait.control.gains import StabilizerGains
 from flexgait.control.tasks import BodyTask, FootTask
-from flexgait.estimation.state import Estimate, FootState
+from flexgait.estimation.kernel.state import Estimate, FootState
 from flexgait.gait.reference import FootReference, Reference, planned_support
 
 _COP_REACH = 0.12  # m: the most that DCM feedback moves the wanted CoP

@@ -16,6 +16,7 @@ from flexgait.control.active.guide import (
 )
 from flexgait.control.active.pace import adapt_to_pace, choose_pace
 from flexgait.control.active.state import TOUCHING, TrainingGains
+from flexgait.control.gain_trial import Supervisor, supervise
 from flexgait.control.gains import Gains
 from flexgait.control.joints import Blend, Joint, drive_joint
 from flexgait.control.landing import Landing, adapt_to_landings, watch_landing
@@ -33,10 +34,9 @@ from flexgait.control.stabilizer import (
     yield_com,
     yield_foot,
 )
-from flexgait.control.supervisor import Supervisor, supervise
 from flexgait.control.tasks import FootTask, TaskStack, moment_about_joint, pose_stack, solve_tasks
-from flexgait.estimation.state import EstimatorState
-from flexgait.estimation.tick import update
+from flexgait.estimation.kernel.state import EstimatorState
+from flexgait.estimation.kernel.tick import update
 from flexgait.gait.generator import GaitState, advance_gait
 from flexgait.gait.reference import NO_FOOT, FootReference, Reference, planned_support
 from flexgait.table import Floats

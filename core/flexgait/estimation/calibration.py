@@ -1,30 +1,20 @@
-"""Gyro bias and IMU alignment, from the time that a robot stands still at the start of a log."""
+"""What is known of each IMU's gyro bias and alignment, and how the estimator takes it in."""
 
 import json
 from dataclasses import asdict, dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.spatial.transform import Rotation
 
 from flexgait.compiled.records import fill
-from flexgait.compiled.rotations import IDENTITY, Quat, between, rotate
-from flexgait.compiled.vectors import GRAVITY, Vec
+from flexgait.compiled.rotations import IDENTITY, Quat, rotate
+from flexgait.compiled.vectors import Vec
 from flexgait.errors import LogError
-from flexgait.estimation.sensors import log_columns
-from flexgait.estimation.state import EstimatorState
-from flexgait.model.parts import Imu
+from flexgait.estimation.kernel.state import EstimatorState
 from flexgait.model.robot import Robot
-from flexgait.table import Floats, Table
+from flexgait.table import Floats
 
 _FORMAT = 1
-_LONGEST_REST, _SHORTEST_REST = 10.0, 0.75  # s
-_BLOCK = 0.125  # s: stillness is judged on means over this time
-_LONGEST_HOLE = 0.5  # s
-_JOINT_TRAVEL = 0.005  # rad
-_GYRO_CHANGE, _LARGEST_BIAS = 0.02, 0.2  # rad/s
-_GRAVITY_TOLERANCE = 0.2  # of g
 
 
 @dataclass(frozen=True)
@@ -63,33 +53,6 @@ class Calibration:
             raise LogError(f"Cannot read the calibration: {error}.") from None
 
 
-def calibrate(robot: Robot, log: Table, align: bool = False) -> Calibration:
-    """Average the IMUs for as long as the robot stands still from the log's start, up to 10 s.
-
-    Args:
-        robot: what the log was recorded on.
-        log: the log, or its first 10 s.
-        align: also turn each IMU so that at rest it agrees with motion capture (Vigne 2021, 3.59).
-            That takes out mounting error and accelerometer bias together. If the robot moves from the
-            start, the cascade's tilt stands in for the accelerometer's. Nothing else reads `mocap.*`.
-    """
-    rest = _initial_rest(robot, log)
-    if len(rest) == 0:
-        if align:
-            from flexgait.estimation.alignment import align_in_motion  # it runs the estimator
-
-            return align_in_motion(robot, _opening(robot, log))
-        return Calibration({}, 0.0)
-    weights = hann_weights(rest["time"])
-    imus = {}
-    for imu in robot.imus:
-        tilt = direction(weights @ rest.vector(f"accel.{imu.name}"))
-        alignment = between(tilt, _captured_tilt(robot, imu, rest)) if align else IDENTITY
-        bias = Vec(*(weights @ rest.vector(f"gyro.{imu.name}")).tolist())
-        imus[imu.name] = ImuCalibration(bias, tilt, alignment)
-    return Calibration(imus, float(np.ptp(rest["time"])))
-
-
 def load_calibration(state: EstimatorState, robot: Robot, calibration: Calibration) -> None:
     if not calibration.imus:
         return
@@ -111,71 +74,5 @@ def load_calibration(state: EstimatorState, robot: Robot, calibration: Calibrati
         )
 
 
-def hann_weights(time: Floats) -> Floats:
-    """Weights that sum to 1 and fade at both ends, so that sway leaves little in a mean."""
-    weights = np.sin(np.pi * (time - time[0]) / np.ptp(time)) ** 2
-    return np.asarray(weights / weights.sum())
-
-
 def direction(vector: Floats) -> Vec:
     return Vec(*(vector / np.linalg.norm(vector)).tolist())
-
-
-def captured_attitudes(robot: Robot, imu: Imu, log: Table) -> tuple[NDArray[np.bool_], Rotation]:
-    """The rows in which motion capture sees the IMU's link, and there the rotation from IMU to world."""
-    names = [f"mocap.{imu.link}.{letter}" for letter in ("qw", "qx", "qy", "qz")]
-    quat_wxyz = log.values[:, log.positions(names, needed_by="alignment")]
-    seen = np.isfinite(quat_wxyz).all(axis=1) & (np.linalg.norm(quat_wxyz, axis=1) > 0.5)
-    if seen.sum() < 3:
-        raise LogError(f"Alignment needs mocap.{imu.link}, which is empty at the log's start.")
-    link, body_link, body_imu = (
-        Rotation.from_quat(each, scalar_first=True)
-        for each in (quat_wxyz[seen], robot.links[imu.link].quat_wxyz, imu.quat_wxyz)
-    )
-    return seen, link * body_link.inv() * body_imu
-
-
-def _opening(robot: Robot, log: Table) -> Table:
-    """The complete rows of the first 10 s, up to a hole or a step back in time."""
-    log.positions(log_columns(robot), needed_by=f"the robot {robot.name!r}")
-    known = log["time"][np.isfinite(log["time"])]
-    late = np.flatnonzero(log["time"] > (known[0] if len(known) else 0.0) + _LONGEST_REST)
-    log = log.rows(slice(late[0] if len(late) else None))
-    log = log.rows(log.complete(log_columns(robot)))
-    steps = np.diff(log["time"])
-    broken = np.flatnonzero((steps < 0) | (steps > _LONGEST_HOLE))
-    return log.rows(slice(broken[0] + 1 if len(broken) else None))
-
-
-def _initial_rest(robot: Robot, log: Table) -> Table:
-    """The rows until a leg joint travels or a gyro changes, less a margin. No rows if that is too brief."""
-    log = _opening(robot, log)
-    if len(log) < 3:
-        return log.rows(slice(0))
-
-    time = log["time"] - log["time"][0]
-    starts = np.unique(np.floor(time / _BLOCK), return_index=True)[1]
-    sums = np.add.reduceat(log.values, starts)
-    still = _still(robot, Table(log.names, sums / np.diff(starts, append=len(log))[:, None]))
-    end = time[-1] if still.all() else time[starts[np.argmin(still)]] - 2 * _BLOCK
-    rest = log.rows(time <= end)
-    return rest if len(rest) >= 3 and np.ptp(rest["time"]) >= _SHORTEST_REST else log.rows(slice(0))
-
-
-def _still(robot: Robot, means: Table) -> Floats:
-    legs = [f"q.{robot.bodies[body].joint}" for foot in robot.feet for body in foot.leg]
-    angles = means.select(legs).values
-    still = np.abs(angles - angles[0]).max(axis=1) < _JOINT_TRAVEL
-    for imu in robot.imus:
-        gyro, accel = means.vector(f"gyro.{imu.name}"), means.vector(f"accel.{imu.name}")
-        usual = np.median(gyro[: round(1.0 / _BLOCK)], axis=0)
-        still &= np.linalg.norm(gyro - usual, axis=1) < _GYRO_CHANGE
-        still &= np.linalg.norm(gyro, axis=1) < _LARGEST_BIAS
-        still &= np.abs(np.linalg.norm(accel, axis=1) / GRAVITY - 1) < _GRAVITY_TOLERANCE
-    return np.asarray(still)
-
-
-def _captured_tilt(robot: Robot, imu: Imu, rest: Table) -> Vec:
-    """The mean up-vector in the IMU's frame, by motion capture of its link."""
-    seen, attitudes = captured_attitudes(robot, imu, rest)
-    return direction(hann_weights(rest["time"][seen]) @ attitudes.inv().apply([0, 0, 1]))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from flexgait.estimation.calibration import Calibration, calibrate
+from flexgait.estimation.calibration import Calibration
 from flexgait.estimation.observers.catalog import find_observer
 from flexgait.model.robot import Robot
 from flexgait.table import Table
@@ -65,8 +65,3 @@ class Estimator:
     def stream(self, chunks: Iterable[Table]) -> Iterator[tuple[Table, Table]]:
         """A whole log in bounded memory: each piece of it with its result. The pieces may be cut anew."""
         return self._observer.stream(chunks)
-
-
-def estimate(robot: Robot, log: Table, align: bool = False, *, observer: str = "cascade") -> Table:
-    """Calibrate on the start of a log, then run an observer over all of it."""
-    return Estimator(robot, calibrate(robot, log, align), observer=observer).process(log)

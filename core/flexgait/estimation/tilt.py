@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from vqf import VQF
 
-from flexgait.estimation.tick import LONGEST_STEP
+from flexgait.estimation.kernel.tick import LONGEST_STEP
 from flexgait.table import Floats, Table, axes
 
 _USUAL_PERIOD = 0.01  # s, until a log shows its own

@@ -1,6 +1,6 @@
 """Samples in files: reading logs, writing tables, and recording sessions. See docs/engineer/logs.md."""
 
-from flexgait.logs.findings import Finding, Place
+from flexgait.logs.base.findings import Finding, Place
 from flexgait.logs.mapping.questions import AmbiguousLog, Choice, Question
 from flexgait.logs.mapping.rules import LogMapping
 from flexgait.logs.proposal import ColumnPreview, Proposal, propose_mapping

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from flexgait.logs.files import PathLike
+from flexgait.logs.base.files import PathLike
 from flexgait.logs.mapping.questions import Question
 from flexgait.logs.mapping.rules import Channel, LogMapping
 from flexgait.logs.mapping.units import ANY_FACTOR, FACTORS, kind_of

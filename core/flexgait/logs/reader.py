@@ -11,15 +11,15 @@ import numpy as np
 import pyarrow as pa
 
 from flexgait.errors import FlexgaitError, LogError
-from flexgait.logs.files import PathLike, cause
-from flexgait.logs.findings import Finding, Findings
+from flexgait.logs.base.files import PathLike, cause
+from flexgait.logs.base.findings import Finding, Findings
+from flexgait.logs.base.wording import listed
 from flexgait.logs.mapping.plan import Plan, make_plan
 from flexgait.logs.mapping.questions import AmbiguousLog
 from flexgait.logs.mapping.rules import LogMapping
-from flexgait.logs.reading import Reading
+from flexgait.logs.pipeline.reading import Reading
 from flexgait.logs.sources.base import Source
 from flexgait.logs.sources.detect import open_source
-from flexgait.logs.wording import listed
 from flexgait.table import Table
 
 if TYPE_CHECKING:

@@ -15,10 +15,10 @@ import pyarrow.csv
 import pyarrow.parquet as pq
 
 from flexgait.errors import LogError
-from flexgait.logs.arrow import transposed
-from flexgait.logs.files import PathLike, cause, replacing
-from flexgait.logs.mcap_samples import McapSink
-from flexgait.logs.parquet_pages import LABELS_KEY
+from flexgait.logs.base.arrow import transposed
+from flexgait.logs.base.files import PathLike, cause, replacing
+from flexgait.logs.base.mcap_samples import McapSink
+from flexgait.logs.base.parquet_pages import LABELS_KEY
 from flexgait.table import Floats, Table
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")

@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from flexgait.errors import GaitError, InfeasibleGait
 from flexgait.gait.planned import Demands, PlannedGait, Wearer, first_fault, floor_under
 from flexgait.gait.stature import measure_stature
-from flexgait.logs.files import replacing
+from flexgait.logs.base.files import replacing
 from flexgait.model.patient import Patient
 from flexgait.model.robot import Robot
 from flexgait.planning.centroidal import CentroidalPlan, plan_centroidal

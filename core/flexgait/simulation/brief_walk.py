@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from flexgait.analysis.tracking import score_tracking
+from flexgait.analysis.scoring.tracking import score_tracking
 from flexgait.errors import ProfileError
 from flexgait.model.patient import Patient
 from flexgait.model.robot import Robot

@@ -21,7 +21,7 @@ from flexgait_server.cli._progress import compiling, progress_bar
 
 if TYPE_CHECKING:
     from flexgait.analysis.analyze import Analysis
-    from flexgait.analysis.scoring import Scores
+    from flexgait.analysis.scoring.truth import Scores
 
 Row = tuple[str, str, str]
 

@@ -30,9 +30,9 @@ def command(
     Writes the table, NAME-steps with one row for each step beside it, and a page of plots.
     """
     from flexgait.analysis.gait_lab import read_trial, study_com
-    from flexgait.analysis.gait_lab.page import write_page
-    from flexgait.analysis.gait_lab.summary import STEP_HEADINGS, findings, step_rows, step_table
     from flexgait.logs import TableWriter
+    from flexgait_server.cli._com_page import write_page
+    from flexgait_server.cli._com_summary import STEP_HEADINGS, findings, step_rows, step_table
 
     if out.suffix.lower() not in (".csv", ".parquet"):
         raise SettingError(f"--out must end in .csv or .parquet, and {out.name!r} does not.")

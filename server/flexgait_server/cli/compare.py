@@ -38,7 +38,7 @@ def command(
     from flexgait.analysis.comparison import Trial, compare
     from flexgait.errors import SettingError
     from flexgait.logs import open_log
-    from flexgait.logs.files import replacing
+    from flexgait.logs.base.files import replacing
     from flexgait.model import load_robot
     from flexgait_server.cli._compare_page import page
     from flexgait_server.cli._progress import progress_bar

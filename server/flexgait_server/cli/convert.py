@@ -21,7 +21,7 @@ def command(
 ) -> None:
     """Write a log or a recording's folder, or a range of it, in Flexgait's names and SI units."""
     from flexgait.logs import TableWriter, open_log
-    from flexgait.logs.files import refuse_overwriting
+    from flexgait.logs.base.files import refuse_overwriting
 
     refuse_overwriting(out, log)
     first, last, rows = -math.inf if start is None else start, math.inf if end is None else end, 0

@@ -36,7 +36,7 @@ def _print(proposal: "Proposal", log: Path) -> None:
     from rich import box
     from rich.table import Column, Table
 
-    from flexgait.logs.wording import listed
+    from flexgait.logs.base.wording import listed
 
     titles = ("In the log", "Unit", "Becomes", "First values, in SI")
     table = Table(*(Column(title, overflow="fold") for title in titles), box=box.SIMPLE_HEAD)

@@ -48,7 +48,7 @@ def command(
 ) -> None:
     """Plan a gait by optimal control, and check it. Walk it with `flexgait simulate --gait FILE`."""
     from flexgait import planning
-    from flexgait.logs.files import refuse_overwriting
+    from flexgait.logs.base.files import refuse_overwriting
     from flexgait.model import Patient, exoskeleton, load_robot
     from flexgait.planning.checks import require_met
     from flexgait_server.cli._progress import progress_bar

@@ -17,8 +17,8 @@ def init(
     out: Annotated[Path, typer.Option(metavar="FILE", help="The profile to write.")] = Path("robot.toml"),
 ) -> None:
     """Draft a profile. Its comments say what was guessed and what must be measured."""
-    from flexgait.analysis.draft import draft_profile
     from flexgait.model import Robot
+    from flexgait.model.draft import draft_profile
     from flexgait.model.urdf import read_urdf
 
     if out.exists():

@@ -113,8 +113,8 @@ def _parse_effort(text: str) -> float | str:
 
 def _walk(simulation: "Simulation", steps: int, path: Path) -> tuple["Table", float]:
     """Write the log as it comes, without the estimates. Give what scoring needs of its start, and its end."""
-    from flexgait.analysis.tracking import tracking_columns
-    from flexgait.estimation.results import result_columns
+    from flexgait.analysis.scoring.tracking import tracking_columns
+    from flexgait.estimation.kernel.results import result_columns
     from flexgait.logs import TableWriter
     from flexgait.table import Table
     from flexgait_server.cli._progress import progress_bar
@@ -135,7 +135,7 @@ def _walk(simulation: "Simulation", steps: int, path: Path) -> tuple["Table", fl
 
 
 def _summarise(simulation: "Simulation", log: "Table", end_s: float) -> None:
-    from flexgait.analysis.tracking import score_tracking
+    from flexgait.analysis.scoring.tracking import score_tracking
 
     scores = score_tracking(simulation.robot, log)
     print(f"Simulated {simulation.controller.steps_done} steps in {end_s:.1f} s, with no fall.")

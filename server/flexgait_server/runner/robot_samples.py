@@ -11,8 +11,8 @@ from flexgait.errors import MissingColumns, SettingError
 from flexgait.estimation import Calibration, Estimator, calibrate, log_columns
 from flexgait.estimation.sensors import sensor_columns
 from flexgait.logs import Recording
-from flexgait.logs.limits import BeyondLimit
-from flexgait.logs.timing import ClockLimits
+from flexgait.logs.base.limits import BeyondLimit
+from flexgait.logs.base.timing import ClockLimits
 from flexgait.model import Robot
 from flexgait.table import Table
 from flexgait_server.jsonable import Json

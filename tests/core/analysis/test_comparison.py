@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from flexgait.analysis.comparison import Trial, compare
-from flexgait.analysis.scoring import Scorer
+from flexgait.analysis.scoring.truth import Scorer
 from flexgait.errors import LogError, SettingError
 from flexgait.estimation import OBSERVERS, Estimator, calibrate, estimate
 from flexgait.logs import read_log

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from benchmarks.control import push_on_one_foot
-from flexgait.analysis.scoring import Scorer
-from flexgait.analysis.tracking import score_tracking, vibration
+from flexgait.analysis.scoring.tracking import score_tracking, vibration
+from flexgait.analysis.scoring.truth import Scorer
 from flexgait.control import Controller
 from flexgait.errors import LogError, ProfileError
 from flexgait.model import Patient, exoskeleton

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from flexgait.analysis.scoring import Scorer
+from flexgait.analysis.scoring.truth import Scorer
 from flexgait.errors import LogError
 from flexgait.estimation import Calibration, Estimator, TiltEstimator, calibrate, estimate
 from flexgait.logs import read_log

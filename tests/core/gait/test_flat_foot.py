@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from flexgait.analysis.tracking import score_tracking
+from flexgait.analysis.scoring.tracking import score_tracking
 from flexgait.gait.curves import anticipated_smoothstep, smoothstep
 from flexgait.model import Patient
 from flexgait.simulation import Simulation

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from flexgait.analysis.tracking import score_tracking
+from flexgait.analysis.scoring.tracking import score_tracking
 from flexgait.control import Controller
 from flexgait.gait.generator import advance_gait
 from flexgait.model import Patient, exoskeleton

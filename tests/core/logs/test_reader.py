@@ -8,7 +8,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from flexgait.errors import LogError
-from flexgait.logs import TableWriter, limits, open_log, propose_mapping, read_log
+from flexgait.logs import TableWriter, open_log, propose_mapping, read_log
+from flexgait.logs.base import limits
 from flexgait.logs.sources import text
 from tests.support.logs import csv_lines, imu_table, read, saved, write_bag
 

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from flexgait.analysis.tracking import score_tracking
+from flexgait.analysis.scoring.tracking import score_tracking
 from flexgait.errors import ProfileError
 from flexgait.model import Patient, Robot, exoskeleton
 from flexgait.simulation import Imperfections, Simulation, rehearse, suggest_gains, suggestion

@@ -3,7 +3,7 @@ import numpy as np
 import pinocchio as pin
 import pytest
 
-from flexgait.analysis.tracking import score_tracking
+from flexgait.analysis.scoring.tracking import score_tracking
 from flexgait.errors import SettingError
 from flexgait.estimation import Estimator, calibrate
 from flexgait.model import Patient, Robot, exoskeleton

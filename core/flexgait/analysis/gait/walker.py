@@ -39,7 +39,7 @@ class Walker:
     @classmethod
     def of(cls, robot: "Robot", first: Table) -> Self:
         """`first` has usable rows only. A foot's side is told by where it stands, not by its name."""
-        from flexgait.logs.timing import hole_threshold, usual_step  # that package is slow to import
+        from flexgait.logs.base.timing import hole_threshold, usual_step  # that package is slow to import
 
         second_is_left = np.median(np.where(first["stance"] == 0, 1, -1) * first["swing.y"]) > 0
         upright = np.median(first.vector(trunk_tilt(robot)), axis=0)

@@ -8,7 +8,7 @@ import numpy as np
 
 from flexgait.analysis.gait_lab.trial import Plate, Trial, metres_per, named_markers
 from flexgait.errors import LogError
-from flexgait.logs.files import cause
+from flexgait.logs.base.files import cause
 
 _KEY = 0x50  # the second byte of every C3D file
 _BLOCK = 512

@@ -6,7 +6,7 @@ from flexgait.analysis.gait_lab.c3d import read_c3d
 from flexgait.analysis.gait_lab.opensim import read_mot, read_trc
 from flexgait.analysis.gait_lab.trial import Trial
 from flexgait.errors import LogError
-from flexgait.logs.files import PathLike
+from flexgait.logs.base.files import PathLike
 from flexgait.table import Floats
 
 _MOST_BYTES = 256 << 20

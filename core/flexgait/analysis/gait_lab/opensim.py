@@ -16,9 +16,9 @@ from flexgait.analysis.gait_lab.trial import (
     named_markers,
 )
 from flexgait.errors import LogError
-from flexgait.logs.limits import check_columns, check_values
+from flexgait.logs.base.limits import check_columns, check_values
+from flexgait.logs.base.wording import listed
 from flexgait.logs.sources import numbers
-from flexgait.logs.wording import listed
 from flexgait.table import Floats
 from flexgait.text_files import decode
 

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from flexgait.analysis.gait_lab.marker_sets import SIDES, find, mean_of, plain
 from flexgait.errors import SettingError
-from flexgait.logs.wording import listed
+from flexgait.logs.base.wording import listed
 from flexgait.table import Floats
 from flexgait.text_files import parse_toml, read_text
 

@@ -16,8 +16,8 @@ from flexgait.compiled.vectors import GRAVITY
 from flexgait.errors import LogError, SettingError
 from flexgait.estimation.com import ComFilter, kalman_com, smooth_com
 from flexgait.estimation.com.signals import FORCE_HZ, com_table, require_positive
-from flexgait.logs.files import PathLike
-from flexgait.logs.wording import listed
+from flexgait.logs.base.files import PathLike
+from flexgait.logs.base.wording import listed
 from flexgait.table import Floats, Table, axes
 
 _HEIGHT_RANGE = (0.2, 1.6)  # m from the feet to the centre of mass

@@ -10,7 +10,7 @@ from flexgait.compiled.records import Records, fill, records
 from flexgait.compiled.rotations import rotate, unrotate
 from flexgait.compiled.vectors import GRAVITY, UP, Vec, cross, dot
 from flexgait.control.joints import Joint
-from flexgait.estimation.state import PartState, to_world, world_velocity
+from flexgait.estimation.kernel.state import PartState, to_world, world_velocity
 from flexgait.model.kinematics import BodyState, point_of, velocity_at
 from flexgait.model.robot import Robot
 from flexgait.table import Floats

@@ -8,7 +8,7 @@ import pinocchio as pin
 
 from flexgait.compiled.vectors import GRAVITY
 from flexgait.errors import ProfileError
-from flexgait.estimation.projection import joint_groups
+from flexgait.estimation.kernel.projection import joint_groups
 from flexgait.gait.stature import measure_stature
 from flexgait.model.parts import Flexibility
 from flexgait.model.robot import Robot

@@ -22,7 +22,7 @@ from flexgait.estimation.com.signals import (
     read_signals,
     require_positive,
 )
-from flexgait.estimation.com_offset import ComOffset, follow_offset, pendulum_lean
+from flexgait.estimation.kernel.com_offset import ComOffset, follow_offset, pendulum_lean
 from flexgait.table import Floats, Table
 
 _LONGEST_STEP = 0.25  # s: after a longer hole, or a step back in time, the integrators start again

@@ -8,10 +8,10 @@ import numpy as np
 from flexgait.compiled.records import Records, fill, records
 from flexgait.errors import LogError
 from flexgait.estimation.calibration import Calibration, load_calibration
+from flexgait.estimation.kernel.results import result_columns, result_layout
+from flexgait.estimation.kernel.state import estimator_state
 from flexgait.estimation.observers.batch import ABSENT, Batch, PartMotion, run_cascade
-from flexgait.estimation.results import result_columns, result_layout
 from flexgait.estimation.sensors import log_columns, sensor_columns
-from flexgait.estimation.state import estimator_state
 from flexgait.model.robot import Robot
 from flexgait.table import Table
 from flexgait.tuning import complete_tuning, group_values
@@ -73,7 +73,7 @@ class Observer(ABC):
 
 
 class Cascade(Observer):
-    """See `flexgait.estimation.cascade`."""
+    """See `flexgait.estimation.kernel.cascade`."""
 
     def tune(self, gains: Mapping[str, float]) -> None:
         super().tune(gains)

@@ -10,9 +10,9 @@ from flexgait.compiled.jit import inline, kernel
 from flexgait.compiled.records import Records
 from flexgait.compiled.rotations import Quat
 from flexgait.compiled.vectors import Vec
-from flexgait.estimation.results import ResultLayout, write_result
-from flexgait.estimation.state import EstimatorState
-from flexgait.estimation.tick import update
+from flexgait.estimation.kernel.results import ResultLayout, write_result
+from flexgait.estimation.kernel.state import EstimatorState
+from flexgait.estimation.kernel.tick import update
 from flexgait.table import Floats
 
 ABSENT = -1  # in place of a column's position

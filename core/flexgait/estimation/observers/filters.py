@@ -7,11 +7,11 @@ from scipy.spatial.transform import Rotation
 
 from flexgait.compiled.records import fill, records
 from flexgait.estimation.calibration import Calibration
+from flexgait.estimation.kernel.tick import ABSURD
 from flexgait.estimation.observers.base import Observer
 from flexgait.estimation.observers.loop import GIVEN_TILTS, RIGID, STATIC, TWO_STAGE, Method, run_method
 from flexgait.estimation.observers.static import StaticGains
 from flexgait.estimation.observers.two_stage import FirstStage, TwoStageGains
-from flexgait.estimation.tick import ABSURD
 from flexgait.estimation.tilt import TiltEstimator
 from flexgait.model.robot import Robot
 from flexgait.table import Floats, Table, axes

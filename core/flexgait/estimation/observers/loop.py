@@ -9,13 +9,13 @@ from flexgait.compiled.jit import inline, kernel
 from flexgait.compiled.records import Records, records
 from flexgait.compiled.rotations import between, exp, inverse, rotate, tilt_of
 from flexgait.compiled.vectors import UP, read_vec
-from flexgait.estimation.cascade import orient_parts, place_parts, predict_attitudes, twist_of
+from flexgait.estimation.kernel.cascade import orient_parts, place_parts, predict_attitudes, twist_of
+from flexgait.estimation.kernel.results import write_result
+from flexgait.estimation.kernel.state import EstimatorState
+from flexgait.estimation.kernel.tick import LONGEST_STEP, begin_step, finish_step, usable
 from flexgait.estimation.observers.batch import Batch, PartMotion, read_row
 from flexgait.estimation.observers.static import StaticGains, correct_static
 from flexgait.estimation.observers.two_stage import FirstStage, TwoStageGains, correct_two_stage, move_anchor
-from flexgait.estimation.results import write_result
-from flexgait.estimation.state import EstimatorState
-from flexgait.estimation.tick import LONGEST_STEP, begin_step, finish_step, usable
 from flexgait.table import Floats
 
 RIGID, GIVEN_MOTIONS, GIVEN_TILTS, STATIC, TWO_STAGE = range(5)

@@ -12,13 +12,13 @@ from scipy.spatial.transform import Rotation
 
 from flexgait.compiled.records import Records, records
 from flexgait.estimation.calibration import Calibration
+from flexgait.estimation.kernel.tick import LONGEST_STEP
 from flexgait.estimation.observers.base import Cascade, Observer
 from flexgait.estimation.observers.batch import PartMotion
 from flexgait.estimation.observers.filters import calibrated_imu, run
 from flexgait.estimation.observers.kalman import Diverged
 from flexgait.estimation.observers.loop import GIVEN_MOTIONS, Method
 from flexgait.estimation.sensors import joint_columns
-from flexgait.estimation.tick import LONGEST_STEP
 from flexgait.model.robot import Robot
 from flexgait.table import Floats, Table
 

@@ -8,7 +8,7 @@ That is (3.26) and (3.27), with the sign of e corrected.
 from flexgait.compiled.jit import inline
 from flexgait.compiled.rotations import exp
 from flexgait.compiled.vectors import GRAVITY, cross
-from flexgait.estimation.state import EstimatorState
+from flexgait.estimation.kernel.state import EstimatorState
 
 
 class StaticGains:

@@ -14,9 +14,9 @@ from flexgait.compiled.jit import inline
 from flexgait.compiled.records import Records
 from flexgait.compiled.rotations import exp, rotate, unrotate
 from flexgait.compiled.vectors import GRAVITY, UP, Vec, cross
-from flexgait.estimation.cascade import kinematic_velocity, twist_of
-from flexgait.estimation.stance import UNLOADED
-from flexgait.estimation.state import EstimatorState, ImuState, world_velocity
+from flexgait.estimation.kernel.cascade import kinematic_velocity, twist_of
+from flexgait.estimation.kernel.stance import UNLOADED
+from flexgait.estimation.kernel.state import EstimatorState, ImuState, world_velocity
 from flexgait.model.kinematics import point_of, velocity_at
 
 

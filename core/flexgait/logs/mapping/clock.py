@@ -7,13 +7,13 @@ import numpy as np
 import pyarrow as pa
 
 from flexgait.errors import LogError
+from flexgait.logs.base.timing import usual_step
 from flexgait.logs.mapping.names import words_of
 from flexgait.logs.mapping.questions import Remarks
 from flexgait.logs.mapping.rules import TimeRule
 from flexgait.logs.mapping.units import TICKS_PER_SECOND, split_unit, unit_named
 from flexgait.logs.sources.bags.source import HEADER, RECEIVED
 from flexgait.logs.sources.base import Source, as_floats, is_text
-from flexgait.logs.timing import usual_step
 from flexgait.table import Floats
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)

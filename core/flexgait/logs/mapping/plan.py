@@ -6,6 +6,8 @@ from difflib import get_close_matches
 from typing import TYPE_CHECKING
 
 from flexgait.errors import LogError
+from flexgait.logs.base.timing import usual_step
+from flexgait.logs.base.wording import listed
 from flexgait.logs.mapping import clock, scales
 from flexgait.logs.mapping.questions import Question, Remarks
 from flexgait.logs.mapping.rules import Channel, LogMapping, TimeRule
@@ -15,8 +17,6 @@ from flexgait.logs.sources.bags.source import RECEIVED, BagSource
 from flexgait.logs.sources.base import Source, as_floats, is_text
 from flexgait.logs.sources.numbers import is_number
 from flexgait.logs.sources.text import TextSource
-from flexgait.logs.timing import usual_step
-from flexgait.logs.wording import listed
 
 if TYPE_CHECKING:
     from flexgait.model import Robot

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from flexgait.errors import LogError
+from flexgait.logs.base.wording import counted, listed
 from flexgait.logs.mapping.rules import LogMapping
-from flexgait.logs.wording import counted, listed
 
 
 @dataclass(frozen=True)

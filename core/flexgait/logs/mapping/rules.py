@@ -6,8 +6,8 @@ import tomli_w
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from flexgait.errors import LogError
-from flexgait.logs.files import PathLike
-from flexgait.logs.limits import MOST_COLUMNS
+from flexgait.logs.base.files import PathLike
+from flexgait.logs.base.limits import MOST_COLUMNS
 from flexgait.logs.mapping.units import ANY_FACTOR, FACTORS, TICKS_PER_SECOND, kind_of, unit_named
 from flexgait.text_files import parse_toml, read_text
 

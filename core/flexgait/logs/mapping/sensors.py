@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from flexgait.errors import LogError
+from flexgait.logs.base.wording import listed
 from flexgait.logs.mapping.names import BARE, Meaning, meaning_of, telling_words
 from flexgait.logs.mapping.questions import Remarks
 from flexgait.logs.mapping.rules import LogMapping
 from flexgait.logs.sources.base import TABLE, Source, is_text
-from flexgait.logs.wording import listed
 from flexgait.table import axes
 
 if TYPE_CHECKING:

@@ -11,13 +11,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from flexgait.errors import LogError
-from flexgait.logs.arrow import to_matrix
-from flexgait.logs.files import DRAFT_PATTERN, cause, replacing, sync
-from flexgait.logs.parquet_pages import read_group
+from flexgait.logs.base.arrow import to_matrix
+from flexgait.logs.base.files import DRAFT_PATTERN, cause, replacing, sync
+from flexgait.logs.base.parquet_pages import read_group
+from flexgait.logs.base.wording import listed
 from flexgait.logs.recording import index, stream
 from flexgait.logs.recording.index import Blocks
 from flexgait.logs.recording.layout import SAMPLES, SAMPLES_INDEX, STREAM, STREAM_INDEX, Header
-from flexgait.logs.wording import listed
 from flexgait.table import Floats
 
 _GROUP_S = 10.0

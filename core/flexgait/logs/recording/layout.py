@@ -9,7 +9,7 @@ from typing import Any, Self
 import pyarrow as pa
 
 from flexgait.errors import LogError
-from flexgait.logs.files import cause, replacing
+from flexgait.logs.base.files import cause, replacing
 
 FORMAT_VERSION = 1
 

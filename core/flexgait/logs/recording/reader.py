@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from flexgait.errors import LogError
-from flexgait.logs.files import PathLike
+from flexgait.logs.base.files import PathLike
+from flexgait.logs.base.timing import hole_threshold
 from flexgait.logs.recording.compacted import ParquetStore
 from flexgait.logs.recording.envelope import Buckets, Envelope
 from flexgait.logs.recording.index import Blocks, pick, usual_step
 from flexgait.logs.recording.layout import Header
 from flexgait.logs.recording.stream import StreamStore
-from flexgait.logs.timing import hole_threshold
 from flexgait.table import Floats, Table
 
 _MOST_BUCKETS = 100_000

@@ -11,7 +11,7 @@ from typing import Any, BinaryIO, Self
 import numpy as np
 
 from flexgait.errors import LogError, MissingColumns
-from flexgait.logs.files import PathLike, cause, replacing, sync
+from flexgait.logs.base.files import PathLike, cause, replacing, sync
 from flexgait.logs.recording import index, stream
 from flexgait.logs.recording.compacted import compact
 from flexgait.logs.recording.layout import HEADER, STREAM, STREAM_INDEX, Header

@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from flexgait.logs.arrow import to_matrix
+from flexgait.logs.base.arrow import to_matrix
 from flexgait.logs.recording import index
 from flexgait.logs.recording.index import Blocks
 from flexgait.logs.recording.layout import STREAM, STREAM_INDEX, Header

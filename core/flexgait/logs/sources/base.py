@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from flexgait.logs.findings import Findings
-from flexgait.logs.limits import PREVIEW_ROWS
+from flexgait.logs.base.findings import Findings
+from flexgait.logs.base.limits import PREVIEW_ROWS
 
 TABLE = ""  # the one stream of a file that is a table
 

@@ -10,8 +10,8 @@ from tempfile import TemporaryDirectory
 import pyarrow as pa
 
 from flexgait.errors import LogError
-from flexgait.logs import limits
-from flexgait.logs.findings import Findings
+from flexgait.logs.base import limits
+from flexgait.logs.base.findings import Findings
 from flexgait.logs.mapping.rules import TextRule
 from flexgait.logs.recording.layout import HEADER
 from flexgait.logs.sources import jiminy, parquet

@@ -13,9 +13,9 @@ import numpy as np
 import pyarrow as pa
 
 from flexgait.errors import LogError
-from flexgait.logs.extras import require
-from flexgait.logs.findings import Findings
-from flexgait.logs.limits import MOST_LINE_CHARACTERS, check_columns, check_values, chunk_rows
+from flexgait.logs.base.extras import require
+from flexgait.logs.base.findings import Findings
+from flexgait.logs.base.limits import MOST_LINE_CHARACTERS, check_columns, check_values, chunk_rows
 from flexgait.logs.sources.base import Piece, Source, numbered
 
 BINARY_MARK = b"StartConstants\0"  # after the version, an int32

@@ -11,12 +11,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from flexgait.errors import LogError
-from flexgait.logs.findings import Findings
-from flexgait.logs.limits import MOST_RECORD_BYTES, check_columns, check_values, chunk_rows
-from flexgait.logs.parquet_pages import LABELS_KEY, read_group
+from flexgait.logs.base.findings import Findings
+from flexgait.logs.base.limits import MOST_RECORD_BYTES, check_columns, check_values, chunk_rows
+from flexgait.logs.base.parquet_pages import LABELS_KEY, read_group
+from flexgait.logs.base.wording import listed
 from flexgait.logs.sources.base import Piece, Source, numbered
 from flexgait.logs.sources.parquet_text import TEXT_AT_ONCE_BYTES, TextGauge
-from flexgait.logs.wording import listed
 
 MAGIC = b"PAR1"
 _READ_AT_ONCE_BYTES = 64 << 20  # a larger row group is read page by page, which is slower

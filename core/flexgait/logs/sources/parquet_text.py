@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from flexgait.logs.limits import MOST_LINE_CHARACTERS, Allowance, BeyondLimit, most_unpacked
+from flexgait.logs.base.limits import MOST_LINE_CHARACTERS, Allowance, BeyondLimit, most_unpacked
 
 TEXT_AT_ONCE_BYTES = 32 << 20
 _MEASURED_ROWS = 1 << 16

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from flexgait.logs.arrow import transposed
-from flexgait.logs.findings import Findings
-from flexgait.logs.limits import check_columns
+from flexgait.logs.base.arrow import transposed
+from flexgait.logs.base.findings import Findings
+from flexgait.logs.base.limits import check_columns
 from flexgait.logs.recording.reader import Recording
 from flexgait.logs.recording.stream import CUT_OFF
 from flexgait.logs.sources.base import Piece, Source, numbered

@@ -15,8 +15,8 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from flexgait.errors import LogError
-from flexgait.logs.findings import Findings
-from flexgait.logs.limits import MOST_FILLED_CELLS, MOST_LINE_CHARACTERS, PREVIEW_ROWS, BeyondLimit
+from flexgait.logs.base.findings import Findings
+from flexgait.logs.base.limits import MOST_FILLED_CELLS, MOST_LINE_CHARACTERS, PREVIEW_ROWS, BeyondLimit
 from flexgait.logs.mapping.rules import TextRule
 from flexgait.logs.sources import dialect, numbers
 from flexgait.logs.sources.base import TABLE, Piece, Source, numbered

@@ -4,7 +4,7 @@ import math
 
 from flexgait.analysis.diagnosis import Check, Fault, diagnose
 from flexgait.analysis.gait import Step
-from flexgait.analysis.pipeline import Found, Pipeline
+from flexgait.analysis.pipeline.stages import Found, Pipeline
 from flexgait.simulation import Simulation
 from flexgait.table import Table
 from flexgait_server.runner.analysers import Gathered

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
-from flexgait.analysis.estimated_log import EstimatedLog, log_inputs
-from flexgait.analysis.summary import estimated_rows
+from flexgait.analysis.pipeline.estimated_log import EstimatedLog, log_inputs
+from flexgait.analysis.pipeline.summary import estimated_rows
 from flexgait.errors import LogError
 from flexgait.estimation import Estimator, log_columns
 from flexgait.estimation.sensors import has_joints

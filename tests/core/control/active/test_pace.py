@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from flexgait.analysis.gait import analyze_gait
-from flexgait.analysis.tracking import score_tracking
+from flexgait.analysis.scoring.tracking import score_tracking
 from flexgait.errors import SettingError
 from flexgait.simulation import Simulation
 from tests.support.walks import swing_times, walk

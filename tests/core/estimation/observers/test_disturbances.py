@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from benchmarks.observer_trials import carriage, faults
-from flexgait.analysis.scoring import Scorer
+from flexgait.analysis.scoring.truth import Scorer
 from flexgait.compiled.vectors import GRAVITY
 from flexgait.errors import LogError
 from flexgait.estimation import Calibration, Estimator, calibrate, estimate

@@ -5,7 +5,7 @@ import pinocchio as pin
 import pytest
 
 from benchmarks.observer_trials.one_leg import pushed_on_one_leg
-from flexgait.analysis.scoring import Scorer
+from flexgait.analysis.scoring.truth import Scorer
 from flexgait.estimation import Estimator, calibrate
 from flexgait.estimation.observers.chain import Chain
 from flexgait.estimation.observers.dynamic import measure

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from flexgait.analysis.scoring import Scorer
+from flexgait.analysis.scoring.truth import Scorer
 from flexgait.errors import MissingColumns, ProfileError, SettingError
 from flexgait.estimation import OBSERVERS, Estimator, calibrate, estimate
 from flexgait.table import Table

@@ -42,7 +42,7 @@ def test_three_rates_come_to_the_imus_header_stamps(tmp_path, kind, compression)
 
 def test_topics_may_lie_one_after_another_and_joints_may_take_turns(tmp_path, monkeypatch):
     monkeypatch.setattr("flexgait.logs.sources.bags.source._PIECE_ROWS", 7)
-    monkeypatch.setattr("flexgait.logs.one_clock._SPOOL_MEMORY_BYTES", 100)
+    monkeypatch.setattr("flexgait.logs.pipeline.one_clock._SPOOL_MEMORY_BYTES", 100)
     turns = [(topic, t, {joint: angle}) for topic, t, both in JOINTS for joint, angle in both.items()]
     check(read_log(write_bag(tmp_path, "ros1", FORCES + IMU_MESSAGES + turns)))
 

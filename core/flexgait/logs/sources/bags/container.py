@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from typing import BinaryIO, NamedTuple, Protocol
 
 from flexgait.errors import LogError
-from flexgait.logs.extras import require
-from flexgait.logs.findings import Findings
-from flexgait.logs.limits import MOST_RECORD_BYTES, Allowance, BeyondLimit
+from flexgait.logs.base.extras import require
+from flexgait.logs.base.findings import Findings
+from flexgait.logs.base.limits import MOST_RECORD_BYTES, Allowance, BeyondLimit
 
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 MOST_HEADER_FIELDS = 64  # of a record's; any more are not read

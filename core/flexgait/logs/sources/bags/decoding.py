@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any, NamedTuple
 
-from flexgait.logs import mcap_samples
-from flexgait.logs.extras import require
-from flexgait.logs.limits import MOST_MESSAGE_BYTES, MOST_MESSAGE_VALUES, MOST_NESTING, BeyondLimit
+from flexgait.logs.base import mcap_samples
+from flexgait.logs.base.extras import require
+from flexgait.logs.base.limits import MOST_MESSAGE_BYTES, MOST_MESSAGE_VALUES, MOST_NESTING, BeyondLimit
 from flexgait.logs.sources.bags.container import Topic
 from flexgait.table import axes
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from flexgait.logs.findings import Findings
-from flexgait.logs.limits import Allowance
+from flexgait.logs.base.findings import Findings
+from flexgait.logs.base.limits import Allowance
 from flexgait.logs.sources.bags.container import (
     MOST_HEADER_FIELDS,
     Message,

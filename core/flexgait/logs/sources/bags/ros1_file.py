@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from flexgait.errors import LogError
-from flexgait.logs.findings import Findings
+from flexgait.logs.base.findings import Findings
 from flexgait.logs.sources.bags.container import (
     MOST_HEADER_FIELDS,
     Message,

@@ -6,7 +6,7 @@ from contextlib import closing
 from pathlib import Path
 
 from flexgait.errors import LogError
-from flexgait.logs.findings import Findings
+from flexgait.logs.base.findings import Findings
 from flexgait.logs.sources.bags.container import Message, Topic, allowances
 
 MAGIC = b"SQLite format 3\0"

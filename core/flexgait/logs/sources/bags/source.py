@@ -11,14 +11,14 @@ import numpy as np
 import pyarrow as pa
 
 from flexgait.errors import LogError
-from flexgait.logs import mcap_samples
-from flexgait.logs.arrow import transposed
-from flexgait.logs.findings import Findings
-from flexgait.logs.limits import Allowance, check_columns, chunk_rows, most_unpacked, most_values
+from flexgait.logs.base import mcap_samples
+from flexgait.logs.base.arrow import transposed
+from flexgait.logs.base.findings import Findings
+from flexgait.logs.base.limits import Allowance, check_columns, chunk_rows, most_unpacked, most_values
+from flexgait.logs.base.wording import listed
 from flexgait.logs.sources.bags.container import ZSTD_MAGIC, Container, Message, Topic, inflate
 from flexgait.logs.sources.bags.decoding import ROS_TYPES, Decoded, decoder_for
 from flexgait.logs.sources.base import Piece, Source, numbered
-from flexgait.logs.wording import listed
 
 # Every piece of a bag has these two columns, in ns.
 HEADER, RECEIVED = "header", "received"

@@ -7,17 +7,17 @@ import numpy as np
 
 from flexgait.analysis.diagnosis.timing import RESTART_S
 from flexgait.analysis.gait.analyser import gait_columns
-from flexgait.analysis.scoring import truth_columns
+from flexgait.analysis.scoring.truth import truth_columns
 from flexgait.errors import LogError, MissingColumns
 from flexgait.estimation import Calibration, Estimator, TiltEstimator, calibrate, log_columns
-from flexgait.estimation.results import result_columns
+from flexgait.estimation.kernel.results import result_columns
 from flexgait.estimation.sensors import has_joints, joint_columns, sensor_columns
 from flexgait.logs import Log
-from flexgait.logs.arrow import joined
-from flexgait.logs.findings import Findings
+from flexgait.logs.base.arrow import joined
+from flexgait.logs.base.findings import Findings
+from flexgait.logs.base.timing import ClockCheck
+from flexgait.logs.base.wording import listed
 from flexgait.logs.mapping.units import kind_of
-from flexgait.logs.timing import ClockCheck
-from flexgait.logs.wording import listed
 from flexgait.model import Robot
 from flexgait.table import Table, axes
 

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from flexgait.logs.findings import Findings, Place
-from flexgait.logs.one_clock import Samples
-from flexgait.logs.timing import RESET_S
+from flexgait.logs.base.findings import Findings, Place
+from flexgait.logs.base.timing import RESET_S
+from flexgait.logs.pipeline.one_clock import Samples
 from flexgait.table import Floats
 
 _LONGEST_RUN = 8  # of wild stamps in a row. A longer run is a jump of the clock

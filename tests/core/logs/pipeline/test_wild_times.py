@@ -4,11 +4,11 @@ import pyarrow.parquet as pq
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from flexgait.logs.findings import Findings
-from flexgait.logs.limits import BeyondLimit
-from flexgait.logs.one_clock import Samples
-from flexgait.logs.timing import ClockLimits
-from flexgait.logs.wild_times import WildTimes
+from flexgait.logs.base.findings import Findings
+from flexgait.logs.base.limits import BeyondLimit
+from flexgait.logs.base.timing import ClockLimits
+from flexgait.logs.pipeline.one_clock import Samples
+from flexgait.logs.pipeline.wild_times import WildTimes
 from tests.support.logs import EPOCH_NS, csv_lines, imu_table, read, saved, write_bag
 
 pytestmark = pytest.mark.filterwarnings("error")

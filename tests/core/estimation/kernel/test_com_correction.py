@@ -2,7 +2,7 @@ import numpy as np
 import pyarrow.parquet as pq
 import pytest
 
-from flexgait.analysis.scoring import true_points
+from flexgait.analysis.scoring.truth import true_points
 from flexgait.estimation import Estimator, calibrate
 from flexgait.model import Robot, load_robot
 from flexgait.table import Table

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from flexgait.control.supervisor import TRIAL_STEPS
+from flexgait.control.gain_trial import TRIAL_STEPS
 from flexgait.errors import SettingError
 from flexgait.simulation import Simulation
 

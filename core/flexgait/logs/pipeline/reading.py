@@ -9,16 +9,16 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from flexgait.logs.arrow import joined
-from flexgait.logs.conversion import Seconds, numbered_words, si_values
-from flexgait.logs.findings import Findings, Place
+from flexgait.logs.base.arrow import joined
+from flexgait.logs.base.findings import Findings, Place
+from flexgait.logs.base.timing import ClockCheck, usual_step
+from flexgait.logs.base.wording import listed
 from flexgait.logs.mapping.plan import Plan
 from flexgait.logs.mapping.units import kind_of
-from flexgait.logs.one_clock import Samples, on_one_clock
+from flexgait.logs.pipeline.conversion import Seconds, numbered_words, si_values
+from flexgait.logs.pipeline.one_clock import Samples, on_one_clock
+from flexgait.logs.pipeline.wild_times import WildTimes
 from flexgait.logs.sources.base import TABLE, Piece, Source, as_floats, is_text
-from flexgait.logs.timing import ClockCheck, usual_step
-from flexgait.logs.wild_times import WildTimes
-from flexgait.logs.wording import listed
 from flexgait.table import Floats, Table
 
 _MEASURED = ("q", "gyro", "accel", "force")

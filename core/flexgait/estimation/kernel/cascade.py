@@ -17,8 +17,8 @@ import math
 from flexgait.compiled.jit import inline
 from flexgait.compiled.rotations import between, exp, inverse, normalized, rotate, tilt_of, unrotate
 from flexgait.compiled.vectors import GRAVITY, UP, ZERO, Vec, cross, read_vec
-from flexgait.estimation.disturbances import distrust_velocity, judge_slip, trusted_error, watch_range
-from flexgait.estimation.state import EstimatorState, ImuState, PartState, to_world, world_velocity
+from flexgait.estimation.kernel.disturbances import distrust_velocity, judge_slip, trusted_error, watch_range
+from flexgait.estimation.kernel.state import EstimatorState, ImuState, PartState, to_world, world_velocity
 from flexgait.model.kinematics import BodyState, point_of, velocity_at
 
 _HASTE, _HASTE_TIME = 3.0, 1.5  # a start from a guess runs up to 1 + 3 times as fast, fading over 1.5 s

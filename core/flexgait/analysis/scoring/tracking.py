@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal
 
-from flexgait.analysis.scoring import true_foot, true_points
+from flexgait.analysis.scoring.truth import true_foot, true_points
 from flexgait.control.monitor import VIBRATION_HZ
 from flexgait.model.robot import Robot
 from flexgait.table import Floats, Table

@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from flexgait.analysis.analyze import analyze
-from flexgait.analysis.scoring import true_points
+from flexgait.analysis.scoring.truth import true_points
 from flexgait.estimation import Estimator
 from flexgait.estimation.sensors import sensor_columns
 from flexgait.logs import TableWriter, read_log

@@ -13,8 +13,8 @@ from flexgait.compiled.jit import inline
 from flexgait.compiled.records import Records, fill, records
 from flexgait.compiled.rotations import Quat, rotate
 from flexgait.compiled.vectors import GRAVITY, Vec, cross
-from flexgait.estimation.com_offset import ComOffset
-from flexgait.estimation.projection import JointGroup, joint_groups
+from flexgait.estimation.kernel.com_offset import ComOffset
+from flexgait.estimation.kernel.projection import JointGroup, joint_groups
 from flexgait.estimation.sensors import Sensors, empty_sensors
 from flexgait.model.kinematics import BodyState, body_states
 from flexgait.model.robot import Robot

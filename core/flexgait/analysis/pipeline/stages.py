@@ -8,7 +8,7 @@ from functools import partial
 
 from flexgait.analysis.diagnosis import Diagnoser, Fault
 from flexgait.analysis.gait import Alert, GaitAnalyser, GaitMetrics, Step
-from flexgait.analysis.scoring import Scorer, Scores
+from flexgait.analysis.scoring.truth import Scorer, Scores
 from flexgait.estimation.sensors import has_joints
 from flexgait.model import Robot
 from flexgait.table import Table

@@ -7,7 +7,7 @@ so the stance foot's IMU sets them right; a robot with no IMU of its own on the 
 
 from flexgait.compiled.jit import inline
 from flexgait.compiled.vectors import GRAVITY, Vec, clamp, dot, level, mix
-from flexgait.estimation.state import Estimate, ImuState
+from flexgait.estimation.kernel.state import Estimate, ImuState
 
 _SMALLEST_RANGE, _LARGEST_RANGE = 1.2 * GRAVITY, 33.0 * GRAVITY  # m/s^2
 _NEAR_PEAK = 0.005  # of the peak

@@ -7,8 +7,8 @@ horizontal part of the model's error can be seen that way. See docs/methods/cent
 from flexgait.compiled.jit import inline
 from flexgait.compiled.rotations import rotate, unrotate
 from flexgait.compiled.vectors import ZERO, level, norm
-from flexgait.estimation.com_offset import follow_offset, pendulum_lean
-from flexgait.estimation.state import EstimatorState
+from flexgait.estimation.kernel.com_offset import follow_offset, pendulum_lean
+from flexgait.estimation.kernel.state import EstimatorState
 
 _LARGEST = 0.05  # m: a steady push looks like an offset too, and must not move the estimate far
 _LEAST_LOAD = 0.5  # of the weight: under it something else carries the robot, and the offset is held

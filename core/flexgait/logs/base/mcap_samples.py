@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from flexgait.errors import LogError
-from flexgait.logs.extras import require
+from flexgait.logs.base.extras import require
 from flexgait.table import Table
 
 FORMAT_VERSION = 1

@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from flexgait.logs.arrow import to_matrix
-from flexgait.logs.limits import MOST_DAYS, MOST_WORDS, BeyondLimit
+from flexgait.logs.base.arrow import to_matrix
+from flexgait.logs.base.limits import MOST_DAYS, MOST_WORDS, BeyondLimit
 from flexgait.logs.mapping.clock import nanoseconds, states_its_unit
 from flexgait.logs.mapping.rules import Channel, TimeRule
 from flexgait.logs.mapping.units import ANY_FACTOR, TICKS_PER_SECOND

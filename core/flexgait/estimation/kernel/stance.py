@@ -2,7 +2,7 @@
 
 from flexgait.compiled.jit import inline
 from flexgait.compiled.vectors import ZERO
-from flexgait.estimation.state import EstimatorState
+from flexgait.estimation.kernel.state import EstimatorState
 
 _MARGIN = 0.02  # of the weight: by how much the other foot must carry more
 _ROUNDING = 1e-5  # s: the delay is a whole number of steps, and where the clock began must not break the tie

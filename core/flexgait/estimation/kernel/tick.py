@@ -6,7 +6,7 @@ from typing import NamedTuple
 from flexgait.compiled.jit import inline, kernel
 from flexgait.compiled.rotations import wrap
 from flexgait.compiled.vectors import dot
-from flexgait.estimation.cascade import (
+from flexgait.estimation.kernel.cascade import (
     correct_attitudes,
     orient_parts,
     place_parts,
@@ -14,8 +14,8 @@ from flexgait.estimation.cascade import (
     start_attitudes,
     start_velocities,
 )
-from flexgait.estimation.com_correction import correct_com
-from flexgait.estimation.reconstruct import (
+from flexgait.estimation.kernel.com_correction import correct_com
+from flexgait.estimation.kernel.reconstruct import (
     advance_odometry,
     compare_toe,
     locate_com,
@@ -24,8 +24,8 @@ from flexgait.estimation.reconstruct import (
     locate_toe,
     measure_deformations,
 )
-from flexgait.estimation.stance import choose_stance, find_anchor, weigh_feet
-from flexgait.estimation.state import EstimatorState
+from flexgait.estimation.kernel.stance import choose_stance, find_anchor, weigh_feet
+from flexgait.estimation.kernel.state import EstimatorState
 from flexgait.model.kinematics import move_bodies, place_bodies
 from flexgait.table import Floats
 

@@ -16,8 +16,8 @@ from flexgait.compiled.rotations import (
     wrap,
 )
 from flexgait.compiled.vectors import FORWARD, GRAVITY, LEFT, UP, ZERO, Vec, clamp, cross, dot, level
-from flexgait.estimation.projection import project
-from flexgait.estimation.state import EstimatorState, FootState, to_world, world_velocity
+from flexgait.estimation.kernel.projection import project
+from flexgait.estimation.kernel.state import EstimatorState, FootState, to_world, world_velocity
 from flexgait.model.kinematics import BodyState, point_of, pose_bodies, velocity_at
 
 _AIRBORNE = 0.05  # of the weight: under it there is no centre of pressure

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from flexgait.logs.timing import hole_threshold, usual_step
+from flexgait.logs.base.timing import hole_threshold, usual_step
 from flexgait.table import Floats, Table
 
 

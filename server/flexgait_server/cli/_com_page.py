@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from flexgait.analysis.gait_lab.study import ComStudy
-from flexgait.analysis.gait_lab.summary import STEP_HEADINGS, findings, step_rows
-from flexgait.logs.files import replacing
+from flexgait.logs.base.files import replacing
+from flexgait_server.cli._com_summary import STEP_HEADINGS, findings, step_rows
 
 _METHODS = {  # column: name, colour, dash
     "com_kinematic": ("Markers only", "#6b7280", "dot"),

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from flexgait.logs.timing import RESET_S, hole_threshold, usual_step
+from flexgait.logs.base.timing import RESET_S, hole_threshold, usual_step
 from flexgait.table import Floats
 
 _SPOOL_MEMORY_BYTES = 8 << 20

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Literal
 
-from flexgait.logs.wording import counted
+from flexgait.logs.base.wording import counted
 
 Kind = Literal[
     "bad_value",

@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from flexgait.logs.findings import Findings, Kind, Place
-from flexgait.logs.limits import MOST_DAYS, MOST_RATE_HZ, MOST_TIME_S, BeyondLimit
+from flexgait.logs.base.findings import Findings, Kind, Place
+from flexgait.logs.base.limits import MOST_DAYS, MOST_RATE_HZ, MOST_TIME_S, BeyondLimit
 from flexgait.table import Floats
 
 _HOLE_STEPS = 5

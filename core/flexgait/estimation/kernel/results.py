@@ -6,8 +6,8 @@ from flexgait.compiled.jit import inline
 from flexgait.compiled.records import Records, fill, records
 from flexgait.compiled.rotations import roll_and_pitch
 from flexgait.compiled.vectors import Vec, write_vec, write_xy
+from flexgait.estimation.kernel.state import EstimatorState
 from flexgait.estimation.sensors import joint_columns
-from flexgait.estimation.state import EstimatorState
 from flexgait.model.robot import Robot
 from flexgait.table import Floats, axes
 

@@ -1,0 +1,1 @@
+"""Estimates and walks judged against motion capture, or against a simulator's truth."""

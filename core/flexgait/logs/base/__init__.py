@@ -1,0 +1,1 @@
+"""What the readers, the writers and the recordings all stand on."""

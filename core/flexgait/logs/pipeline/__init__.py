@@ -1,0 +1,1 @@
+"""From the rows of a source to a table: SI values on one clock, with the faults noted."""
