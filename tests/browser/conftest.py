@@ -17,7 +17,7 @@ PATIENCE_MS = 180_000  # only a failure waits so long, and the first session may
 # Leaving a page cuts its requests short. A request that really fails is also logged with its cause.
 CUT_SHORT = ("The server did not answer", "Failed to fetch")
 # `load("lib/dom.js")` gives the page's own instance of a module.
-LOAD = "window.load = (name) => import(new URL(name, document.querySelector('script').src));"
+LOAD = "window.load = (name) => import(new URL('../' + name, document.querySelector('script').src));"
 # Chromium's address bar is itself a web page, which costs each new window over a second. Naming features
 # replaces Playwright's own list, so the last two lines repeat what matters of that.
 UNWANTED = """

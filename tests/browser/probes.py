@@ -29,7 +29,7 @@ def pixels(canvas, colour, top=1.0):
 
 def stream(page, expression):
     """The value of a JavaScript expression of the signals page's `stream`."""
-    return page.evaluate(f"load('pages/signals.js').then(({{ stream }}) => {expression})")
+    return page.evaluate(f"load('sessions/live/signals.js').then(({{ stream }}) => {expression})")
 
 
 def until_stream(page, expression):

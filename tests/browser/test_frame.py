@@ -5,11 +5,11 @@ from datetime import UTC, datetime
 
 import pytest
 from playwright.sync_api import expect
+from plotly.offline import get_plotlyjs
 from sqlalchemy import insert
 
 from flexgait_server.pages._assets import assets_url, modules
 from flexgait_server.pages._declare import site
-from flexgait_server.pages._plotly import COMPILE_HINT, plotly_folder, scatter_only
 from flexgait_server.resources import WEB
 from flexgait_server.store.tables.patients import PatientRow
 from flexgait_server.store.tables.sessions import SessionRow
@@ -112,21 +112,21 @@ def test_the_theme_is_kept_and_plots_follow_it(open_page):
     assert page.evaluate(parse, list(typed)) == list(typed.values())
 
 
-def test_scripts_are_kept_by_browsers_and_plotly_is_cut_down_with_its_licence(shared_server):
-    whole = (plotly_folder() / "plotly.min.js").read_bytes()
-    reply = shared_server.client(None).get(f"{assets_url()}/plotly.js")
+def test_scripts_are_kept_by_browsers_and_plotly_comes_whole_and_compressed(shared_server):
+    client, whole = shared_server.client(None), get_plotlyjs().encode()
+    reply = client.get(f"{assets_url()}/plotly.js")
     assert "immutable" in reply.headers["Cache-Control"]
-    assert len(reply.content) < len(whole) / 3
-    assert reply.content.startswith(COMPILE_HINT + whole[:200]) and reply.content.endswith(whole[-200:])
-    other = whole.replace(b".register([", b".register( [")
-    assert scatter_only(other) is other
-    assert shared_server.client(None).get(f"{assets_url()}/js/absent.js").status_code == 404
-    assert {"js/clinic/draft.js", "js/lib/dom.js"} < set(modules("js/pages/review.js"))
+    assert reply.content == whole and int(reply.headers["Content-Length"]) < len(whole) / 2
+    plain = client.get(f"{assets_url()}/plotly.js", headers={"Accept-Encoding": "identity"})
+    assert plain.content == whole and "Content-Encoding" not in plain.headers
+    for name in ("lib/absent.js", "site/base.html"):
+        assert client.get(f"{assets_url()}/{name}").status_code == 404
+    assert {"lib/edits.js", "lib/dom.js"} < set(modules("review/review.js"))
 
 
 def test_every_declared_file_exists_and_nothing_is_inline_or_parsed_as_html():
-    files = [f"templates/{page.name}.html" for page in site().pages]
-    files += [f"static/js/{panel.script}" for panel in site().panels]
+    files = [page.template for page in site().pages]
+    files += [name for part in (*site().pages, *site().panels) for name in (part.script, part.style) if name]
     assert [name for name in files if not (WEB / name).is_file()] == []
     forbidden = {
         "*.html": r"<script(?![^>]* src=)|\son[a-z]+=|\sstyle=|(src|href)=\"(https?:)?//",

@@ -12,8 +12,8 @@ from tests.browser.probes import pixels, seek, set_hidden, stream, until_stream
 from tests.support.waiting import wait_for
 
 SWING_TOE = """async ([id, bending]) => {
-  const { stream } = await load("pages/signals.js");
-  const { place, poses } = await load("views/skeleton.js");
+  const { stream } = await load("sessions/live/signals.js");
+  const { place, poses } = await load("draw/skeleton.js");
   const robot = await (await fetch(`/api/sessions/${id}/robot`)).json();
   const read = (name) => stream.samples.value(name, stream.samples.length - 1);
   const [stance, swing] = [robot.feet[read("stance")], robot.feet[1 - read("stance")]];

@@ -25,7 +25,7 @@ OPEN_TO_ALL = {
     "/link/{secret}",
     "/sign-in",
 }
-FILES = ("/static", "/vendor", "/favicon")
+FILES = ("/static", "/favicon")
 FOR_ADMINS = ("/api/users", "/api/audit")
 ABSENT = "987654"
 

@@ -51,8 +51,8 @@ def score_table(comparison: Comparison) -> list[list[str]]:
 def page(comparison: Comparison, title: str) -> str:
     config = {"displaylogo": False, "showSendToCloud": False, "responsive": True}
     plots = to_html(_figure(comparison), config, include_plotlyjs=True, full_html=False, validate=False)
-    template = Environment(loader=FileSystemLoader(WEB / "templates"), autoescape=True).get_template(
-        "compare-file.html"
+    template = Environment(loader=FileSystemLoader(WEB), autoescape=True).get_template(
+        "review/compare/compare-file.html"
     )
     return template.render(
         title=title,

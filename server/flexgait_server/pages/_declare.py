@@ -21,7 +21,7 @@ class Page:
     Attributes:
         path: The route. A session tab's holds `{session_id}`, a patient tab's `{patient_id}`.
         title: Its name in the menu and in the browser's tab.
-        name: Finds templates/NAME.html and, where they exist, js/pages/NAME.js and css/pages/NAME.css.
+        template: Its path below web/, as `script` and `style` are.
         menu: Where it is listed, if anywhere.
         order: Lower comes first. A session or a patient opens on its first tab.
         roles: Who sees and may open it.
@@ -31,7 +31,9 @@ class Page:
 
     path: str
     title: str
-    name: str
+    template: str
+    script: str | None = None
+    style: str | None = None
     menu: Menu | None = None
     order: int = 50
     roles: Collection[str] = EVERYONE
@@ -41,7 +43,7 @@ class Page:
 
 @dataclass(frozen=True)
 class Panel:
-    """A script, below web/static/js, that adds to a slot of another module's page."""
+    """A script, below web/, that adds to a slot of another module's page."""
 
     slot: str
     script: str

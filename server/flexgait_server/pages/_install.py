@@ -1,35 +1,21 @@
 """Add the pages and their static files to the application."""
 
-import mimetypes
 import re
 from collections.abc import Callable
 
 from fastapi import APIRouter, BackgroundTasks, FastAPI, HTTPException, Request, Response
 from fastapi.responses import RedirectResponse
-from fastapi.staticfiles import StaticFiles
-from starlette.types import Scope
 
 from flexgait_server.access import SignedIn
-from flexgait_server.pages._assets import assets_url, modules, send_asset
+from flexgait_server.pages._assets import assets_url, send_asset
 from flexgait_server.pages._declare import Menu, Page, site
-from flexgait_server.pages._plotly import plotly_folder
 from flexgait_server.pages._render import compile_frame, error_page, render
-from flexgait_server.resources import WEB
 
 _OPENS_ON_A_DEFAULT: dict[str, Menu] = {
     "/": "main",
     "/sessions/{session_id}": "session",
     "/patients/{patient_id}": "patient",
 }
-
-
-class _CheckedFiles(StaticFiles):
-    """Files under a fixed address, which browsers must therefore revalidate."""
-
-    async def get_response(self, path: str, scope: Scope) -> Response:
-        response = await super().get_response(path, scope)
-        response.headers["Cache-Control"] = "no-cache"
-        return response
 
 
 def _check_ids(request: Request) -> None:
@@ -46,7 +32,7 @@ def _show(page: Page) -> Callable[..., Response]:
             raise HTTPException(403, f"This page is for: {', '.join(page.roles)}.")
         if page.prepare:
             later.add_task(page.prepare, request)
-        return render(request, user, page, static=assets_url(), modules=modules)
+        return render(request, user, page)
 
     return show
 
@@ -68,17 +54,14 @@ def install_assets(app: FastAPI) -> None:
 
 
 def install(app: FastAPI) -> None:
-    """Serve every declared page, and the static files at their fixed addresses."""
+    """Serve every declared page."""
     router = APIRouter()
     # Fixed paths go first, so that /sessions/new is not read as a session's number.
     for page in sorted(site().pages, key=lambda page: page.path.count("{")):
-        router.add_api_route(page.path, _show(page), name=page.name)
+        router.add_api_route(page.path, _show(page))
     for path, menu in _OPENS_ON_A_DEFAULT.items():
         router.add_api_route(path, _open_default(menu))
     for each in [*site().routers, router]:
         app.include_router(each, include_in_schema=False)
-    mimetypes.add_type("text/javascript", ".js")
-    app.mount("/static", _CheckedFiles(directory=WEB / "static"))
-    app.mount("/vendor", _CheckedFiles(directory=plotly_folder()))
     app.state.error_page = error_page
     compile_frame()

@@ -9,6 +9,7 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from flexgait_server.access import Principal, visitor
+from flexgait_server.pages._assets import assets_url, modules
 from flexgait_server.pages._declare import Menu, Page, site
 from flexgait_server.resources import WEB
 
@@ -18,7 +19,7 @@ THEMES = ("auto", "light", "dark")
 @cache
 def _templates() -> Environment:
     return Environment(
-        loader=FileSystemLoader(WEB / "templates"),
+        loader=FileSystemLoader(WEB),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -28,11 +29,7 @@ def _templates() -> Environment:
 
 def compile_frame() -> None:
     """Every page extends it, and the first need not wait for that."""
-    _templates().get_template("base.html")
-
-
-def _static(path: str) -> str | None:
-    return f"/static/{path}" if (WEB / "static" / path).is_file() else None
+    _templates().get_template("site/base.html")
 
 
 def render(
@@ -52,8 +49,8 @@ def render(
         "path": request.url.path,
         "themes": THEMES,
         "theme": theme if theme in THEMES else "auto",
-        "script": _static(f"js/pages/{page.name}.js"),
-        "style": _static(f"css/pages/{page.name}.css"),
+        "static": assets_url(),
+        "modules": modules,
         "links": links,
         "panels": lambda slot: site().slot(slot, role),
         "facts": {
@@ -64,7 +61,7 @@ def render(
             "opensPatients": bool(site().menu("patient", role)),
         },
     }
-    html = _templates().get_template(f"{page.name}.html").render(frame | context)
+    html = _templates().get_template(page.template).render(frame | context)
     return HTMLResponse(html, status, headers={"Cache-Control": "no-store"})
 
 
@@ -73,5 +70,5 @@ def error_page(request: Request, status: int, detail: str) -> HTMLResponse:
     # A failing server may be unable to look the visitor up.
     user = visitor(request) if status < HTTPStatus.INTERNAL_SERVER_ERROR else None
     titles = {403: "You cannot open this page", 404: "There is no such page"}
-    page = Page(request.url.path, titles.get(status, "That did not work"), "error")
+    page = Page(request.url.path, titles.get(status, "That did not work"), "site/error.html")
     return render(request, user, page, status, detail="" if detail == "Not Found" else detail)

@@ -2,5 +2,15 @@
 
 from flexgait_server.pages import Page, Panel
 
-PAGES = [Page("/sessions/{session_id}/diagnosis", "Diagnosis", "diagnosis", menu="session", order=60)]
-PANELS = [Panel("signals", "live/fault-notice.js")]
+PAGES = [
+    Page(
+        "/sessions/{session_id}/diagnosis",
+        "Diagnosis",
+        "review/diagnosis.html",
+        "review/diagnosis.js",
+        "review/diagnosis.css",
+        menu="session",
+        order=60,
+    )
+]
+PANELS = [Panel("signals", "sessions/live/fault-notice.js")]

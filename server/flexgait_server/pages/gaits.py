@@ -2,4 +2,13 @@
 
 from flexgait_server.pages import Page
 
-PAGES = [Page("/patients/{patient_id}/gaits", "Gaits", "gaits", menu="patient", order=40)]
+PAGES = [
+    Page(
+        "/patients/{patient_id}/gaits",
+        "Gaits",
+        "gaits/gaits.html",
+        "gaits/gaits.js",
+        menu="patient",
+        order=40,
+    )
+]

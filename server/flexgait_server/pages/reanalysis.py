@@ -6,7 +6,9 @@ PAGES = [
     Page(
         "/sessions/{session_id}/reanalyse",
         "Re-analyse",
-        "reanalyse",
+        "review/reanalyse/reanalyse.html",
+        "review/reanalyse/reanalyse.js",
+        "review/reanalyse/reanalyse.css",
         menu="session",
         order=70,
         roles=["engineer", "admin"],

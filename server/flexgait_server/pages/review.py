@@ -29,7 +29,22 @@ def _open_recording(request: Request) -> None:
 
 PAGES = [
     Page(
-        "/sessions/{session_id}/review", "Review", "review", menu="session", order=30, prepare=_open_recording
+        "/sessions/{session_id}/review",
+        "Review",
+        "review/review.html",
+        "review/review.js",
+        "review/review.css",
+        menu="session",
+        order=30,
+        prepare=_open_recording,
     ),
-    Page("/sessions/{session_id}/compare", "Compare", "compare", menu="session", order=35),
+    Page(
+        "/sessions/{session_id}/compare",
+        "Compare",
+        "review/compare/compare.html",
+        "review/compare/compare.js",
+        "review/compare/compare.css",
+        menu="session",
+        order=35,
+    ),
 ]

@@ -5,7 +5,14 @@ from flexgait_server.pages import Page, Panel
 _ROLES = ["engineer", "admin"]
 
 PAGES = [
-    Page("/robots", "Robots", "robots", menu="main", order=30, roles=_ROLES),
-    Page("/robots/{robot_id}", "Robot", "robot", roles=_ROLES),
+    Page("/robots", "Robots", "robots/robots.html", "robots/robots.js", menu="main", order=30, roles=_ROLES),
+    Page(
+        "/robots/{robot_id}",
+        "Robot",
+        "robots/robot.html",
+        "robots/robot.js",
+        "robots/robot.css",
+        roles=_ROLES,
+    ),
 ]
-PANELS = [Panel("start", "start/device.js", order=15)]
+PANELS = [Panel("start", "robots/start.js", order=15)]

@@ -10,4 +10,4 @@ router = APIRouter()
 
 @router.get("/sign-in")
 def sign_in(request: Request, user: Visitor) -> Response:
-    return render(request, user, Page("/sign-in", "Sign in", "sign-in"))
+    return render(request, user, Page("/sign-in", "Sign in", "accounts/sign-in.html", "accounts/sign-in.js"))

@@ -2,8 +2,18 @@
 
 from flexgait_server.pages import Page, Panel
 
-PAGES = [Page("/sessions/{session_id}/training", "Training", "training", menu="session", order=22)]
+PAGES = [
+    Page(
+        "/sessions/{session_id}/training",
+        "Training",
+        "simulator/training/training.html",
+        "simulator/training/training.js",
+        "simulator/training/training.css",
+        menu="session",
+        order=22,
+    )
+]
 PANELS = [
-    Panel("start-simulator", "training/choices.js", order=5),
-    Panel("bedside", "training/bedside.js", order=60),
+    Panel("start-simulator", "simulator/training/choices.js", order=5),
+    Panel("bedside", "simulator/training/bedside.js", order=60),
 ]

@@ -6,7 +6,9 @@ PAGES = [
     Page(
         "/patients/{patient_id}/tuning",
         "Tuning",
-        "tuning",
+        "tuning/tuning.html",
+        "tuning/tuning.js",
+        "tuning/tuning.css",
         menu="patient",
         order=30,
         default_for=["engineer"],
@@ -14,7 +16,8 @@ PAGES = [
     Page(
         "/sessions/{session_id}/springs",
         "Springs",
-        "springs",
+        "tuning/springs.html",
+        "tuning/springs.js",
         menu="session",
         order=70,
         roles=["engineer", "admin"],
@@ -22,7 +25,7 @@ PAGES = [
 ]
 
 PANELS = [
-    Panel("bedside", "tuning/live.js", order=10, style="tuning.css"),
-    Panel("signals", "tuning/live.js", order=10, style="tuning.css"),
+    Panel("bedside", "tuning/live.js", order=10, style="tuning/proposal.css"),
+    Panel("signals", "tuning/live.js", order=10, style="tuning/proposal.css"),
     Panel("start-simulator", "tuning/start.js", order=10),
 ]

@@ -15,7 +15,9 @@ from flexgait_server.views import session_view
 
 router = APIRouter(tags=["steps"])
 
-_REPORT = Page("/api/sessions/{session_id}/report", "Session report", "report")
+_REPORT = Page(
+    "/api/sessions/{session_id}/report", "Session report", "clinic/report.html", "clinic/report.js"
+)
 
 
 @router.get(_REPORT.path, response_class=HTMLResponse)

@@ -1,0 +1,72 @@
+/** One alert at a time: an urgent one first, else the newest that nobody has acknowledged. */
+import { api } from "../../lib/api.js";
+import { find, setText } from "../../lib/dom.js";
+import { clock } from "../../lib/format.js";
+import { onClick } from "../../lib/forms.js";
+import { page } from "../../lib/page.js";
+import { sinceStart } from "../../lib/session-clock.js";
+
+/** A tap this soon after the alert changed was meant for the one before. */
+const READING_MS = 600;
+
+/** @typedef {{ number: number, time_s: number, urgent: boolean, message: string, acknowledged_at: string | null }} Alert */
+
+/**
+ * @param {import("../../sessions/live/stream.js").SessionStream} stream
+ * @returns {(current: boolean) => void} Tells it whether the page is in touch. If not, it cannot say that all is well.
+ */
+export function showAlerts(stream) {
+  const path = `/api/sessions/${stream.session.id}/alerts`;
+  const [band, message, detail] = ["#alert", "#alert-message", "#alert-detail"].map((selector) => find(selector));
+  const acknowledge = find("#acknowledge", HTMLButtonElement);
+  /** @type {Map<number, Alert>} */
+  const alerts = new Map();
+  /** @type {Alert | undefined} */
+  let shown;
+  let [loaded, inTouch] = [false, false];
+
+  function render() {
+    const open = [...alerts.values()].filter((alert) => !alert.acknowledged_at);
+    const [first] = open.sort((a, b) => Number(b.urgent) - Number(a.urgent) || b.number - a.number);
+    if (first?.number !== shown?.number) hold();
+    shown = first;
+    if (first) band.dataset.level = first.urgent ? "urgent" : "plain";
+    else delete band.dataset.level;
+    const quiet = alerts.size ? "No new alerts" : "No alerts";
+    setText(message, first?.message ?? (loaded && inTouch ? quiet : "Alerts are not known at the moment"));
+    setText(detail, first ? `At ${clock(sinceStart(first.time_s))}${open.length > 1 ? `\n${open.length - 1} more` : ""}` : "");
+    acknowledge.hidden = !first || page.user?.role === "engineer";
+  }
+
+  let holding = 0;
+  function hold() {
+    clearTimeout(holding);
+    acknowledge.disabled = true;
+    const focused = document.activeElement === acknowledge;
+    holding = setTimeout(() => {
+      acknowledge.disabled = false;
+      if (focused) acknowledge.focus();
+    }, READING_MS);
+  }
+
+  /** A replay sends alerts as they were raised, which must not undo an acknowledgement. @param {Alert[]} news */
+  function learn(news) {
+    for (const alert of news) if (!alerts.get(alert.number)?.acknowledged_at) alerts.set(alert.number, alert);
+    render();
+  }
+
+  stream.on("hello", async () => {
+    loaded = false;
+    const stored = await api.get(path, {}, { slow: true });
+    loaded = true;
+    learn(stored);
+  });
+  stream.on("event", ({ kind, data }) => kind === "alert" && learn([data]));
+  stream.on("acknowledged", ({ alert }) => learn([alert]));
+  onClick(acknowledge, async () => shown && learn([await api.post(`${path}/${shown.number}/acknowledge`)]));
+  return (current) => {
+    if (current === inTouch) return;
+    inTouch = current;
+    render();
+  };
+}

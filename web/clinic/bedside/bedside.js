@@ -1,0 +1,70 @@
+/** The physiotherapist's view of a running or replayed session. */
+import { showAlerts } from "./alerts.js";
+import { showMarks } from "./marks.js";
+import { showTotals } from "./totals.js";
+import { empty } from "../../lib/components.js";
+import { find, setText } from "../../lib/dom.js";
+import { words } from "../../lib/format.js";
+import { mountPanels, page } from "../../lib/page.js";
+import { hasEnded } from "../../sessions/session.js";
+import { watch } from "../../sessions/live/watch.js";
+import { FOOTPRINT_CHANNELS, Footprints } from "../../draw/footprints.js";
+import { stances } from "../../draw/stances.js";
+
+/** Where no controller says so, the robot is walking if its weight changed feet within this time. */
+const SLOWEST_STEP_S = 3;
+
+const stream = watch((robot) => {
+  if (!robot) {
+    find("#footprints").append(empty("No footprints", "This log holds IMUs alone. Their tilt is on the Signals tab."));
+    return showActivity;
+  }
+  const footprints = new Footprints(find("#footprints"), robot, { trails: false });
+  return (withNumbers) => {
+    footprints.draw(stream.samples, stream.time);
+    if (withNumbers) showActivity();
+  };
+});
+const setInTouch = showAlerts(stream);
+let stale = false;
+
+function activity() {
+  const { session, samples, playback, time } = stream;
+  const over = hasEnded(session) && (!playback || (!playback.playing && playback.time_s >= playback.end_s));
+  if (over) return session.outcome === "fall" ? "Fall" : words(session.state);
+  if (stale) return "No data";
+  if (!samples.length) return stream.mode === "replay" ? "Replay" : "Starting";
+  const recent = stances(samples, time, SLOWEST_STEP_S);
+  if (!recent.length) return "No data";
+  const walking = samples.columns.has("plan.walking") ? samples.value("plan.walking", samples.length - 1) > 0 : recent.length > 1;
+  return walking ? "Walking" : "Standing";
+}
+
+function showActivity() {
+  const element = find("#activity");
+  setText(element, (element.dataset.activity = activity()));
+  find("#record").hidden = !hasEnded(stream.session) || !stream.session.patient || page.user?.role === "engineer";
+}
+
+/** @type {WakeLockSentinel | undefined} */
+let awake;
+
+/** Nobody touches the tablet during a walk, so it would lock. Browsers allow this over HTTPS only, and may refuse. */
+async function keepScreenOn() {
+  await awake?.release();
+  if (stream.mode === "live") awake = await navigator.wakeLock?.request("screen").catch(() => undefined);
+}
+
+stream.on("hello", keepScreenOn);
+stream.on("feed", (label) => {
+  stale = label === "STALE";
+  setInTouch(!stale);
+  showActivity();
+});
+stream.on("state", showActivity);
+stream.want(FOOTPRINT_CHANNELS);
+stream.want(/^plan\.walking$/);
+showMarks(stream);
+showTotals(stream);
+await mountPanels("bedside", { stream });
+stream.start();

@@ -1,0 +1,89 @@
+import { patientDialog } from "../patients/form.js";
+import { scoreTable } from "../record/scores.js";
+import { api, url } from "../lib/api.js";
+import { badge, empty, facts, pagedTable } from "../lib/components.js";
+import { el, fill, find } from "../lib/dom.js";
+import { follow } from "../lib/follow.js";
+import { MISSING, clock, dateTime, number, words } from "../lib/format.js";
+import { ask, enable, field } from "../lib/forms.js";
+import { toast } from "../lib/notify.js";
+import { page } from "../lib/page.js";
+import { patient as opened, showPatient } from "../patients/header.js";
+import { followSessions, sourceLabel, stateBadge } from "../sessions/session.js";
+
+/** @typedef {import("../patients/form.js").Patient} Patient */
+
+/** @type {Patient} */
+let patient = opened;
+const path = `/api/patients/${patient.id}`;
+const isClinician = page.user?.role !== "engineer";
+
+/** @param {Patient} current */
+function show(current) {
+  patient = current;
+  showPatient(patient);
+  const segment = (/** @type {number | null} */ metres) => (metres === null ? "From the height" : number(metres, 3, "m"));
+  /** @type {[string, string][]} */
+  const rows = [
+    ["Code", patient.code],
+    ["Height", number(patient.height_m, 2, "m")],
+    ["Mass", number(patient.mass_kg, 1, "kg")],
+    ["Thigh", segment(patient.thigh_m)],
+    ["Shank", segment(patient.shank_m)],
+  ];
+  if (isClinician) {
+    const goal = [patient.goal_steps && `${patient.goal_steps} steps`, patient.goal_walking_s && `${clock(patient.goal_walking_s)} of walking`];
+    rows.push(["Affected side", words(patient.affected_side ?? MISSING)], ["Each session", goal.filter(Boolean).join(", ") || "No goal set"]);
+    rows.push(["Goals", patient.goals || MISSING]);
+    find("#archive").textContent = patient.archived ? "Restore from the archive" : "Archive";
+  }
+  fill(find("#details"), facts(rows));
+  [find("#archived").hidden, find("#start").hidden] = [!patient.archived, patient.archived];
+}
+
+async function edit() {
+  show(await api.get(path));
+  const saved = await patientDialog(patient);
+  show(saved ?? (await api.get(path)));
+  if (saved) toast("Saved. Past sessions keep the measurements, side and goals that they had.");
+}
+
+async function toggleArchive() {
+  show(await api.patch(path, { base_version: patient.version, archived: !patient.archived }));
+}
+
+async function erase() {
+  const erased = await ask({
+    title: `Erase ${patient.code} for good?`,
+    body: [
+      el("p", {}, "This deletes the patient with every session, recording, note, score and tuning. It cannot be undone. Backups made earlier are not changed."),
+      field(`Type ${patient.code} to confirm`, el("input", { name: "code", required: true, autocomplete: "off" })),
+    ],
+    confirm: "Erase everything",
+    danger: true,
+    action: (values) => api.delete(url(path, { confirm: String(values.get("code")).trim() })),
+  });
+  if (erased) location.replace("/patients");
+}
+
+/** @type {import("../lib/components.js").Column<import("../sessions/session.js").Session>[]} */
+const columns = [
+  { title: "Started", cell: (session) => el("a", { href: `/sessions/${session.id}` }, dateTime(session.created_at)) },
+  { title: "Source", cell: (session) => (session.source === "simulator" ? badge("Simulated", "info") : sourceLabel(session)) },
+  { title: "Duration", numeric: true, cell: (session) => clock(session.duration_s) },
+  { title: "State", cell: stateBadge },
+  { title: "Report", cell: ({ id }) => el("a", { href: `/api/sessions/${id}/report`, "aria-label": `Report of session ${id}` }, "Report") },
+];
+const sessions = pagedTable(find("#sessions"), {
+  label: "Sessions",
+  columns,
+  limit: 8,
+  load: (range) => api.page("/api/sessions", { patient_id: patient.id, ...range }),
+  whenEmpty: () => empty("No sessions yet"),
+});
+
+show(patient);
+enable("#edit", edit);
+enable("#archive", toggleArchive);
+enable("#erase", erase);
+await Promise.all([followSessions(sessions), follow({ tables: ["patients"], refresh: async () => show(await api.get(path)) }), isClinician && scoreTable(find("#scores"), "#add-score", patient.id)]);

@@ -1,0 +1,142 @@
+/** Charts of a patient's sessions, and of their outcome scores. */
+import { date } from "../lib/format.js";
+import { plotText } from "../lib/plot.js";
+import { colour } from "../lib/theme.js";
+import { TESTS } from "../record/scores.js";
+
+/** @typedef {{ session_id: number, created_at: string, simulated: boolean, state: string, metrics: any, controllers: string[], observations: any,
+ *   treatment: import("../sessions/session.js").Treatment }} Visit */
+/** @typedef {{ name: string, colour: import("../lib/theme.js").Colour, value: (visit: Visit) => number | null }} Series */
+/** @typedef {{ title: string, unit: string, digits: number, series: Series[], goal?: (visit: Visit) => number | null, range?: number[], note?: string }} Trend */
+
+const MOST_TICKS = 5;
+const MOST_LABELS = 8;
+const MARGIN = { l: 40, r: 12, t: 22, b: 30 };
+
+/**
+ * Where each value took over from another: before a session, or on it if it came during it.
+ * @template T
+ * @param {Visit[]} visits
+ * @param {(visit: Visit) => T[]} valuesOf In order of time.
+ */
+function changes(visits, valuesOf) {
+  /** @type {{ value: T, x: number, visit: Visit }[]} */
+  const found = [];
+  let last = null;
+  for (const [index, visit] of visits.entries()) {
+    for (const [order, value] of valuesOf(visit).entries()) {
+      if (last !== null && value !== last) found.push({ value, x: order ? index : index - 0.5, visit });
+      last = value;
+    }
+  }
+  return found;
+}
+
+/**
+ * Each change of the tuning's version, and each switch of the compensation, which has no `version`.
+ * @param {Visit[]} visits
+ * @returns {{ label: string, version?: number, x: number, visit: Visit }[]}
+ */
+export function tuningMarks(visits) {
+  const versions = changes(visits, (visit) => /** @type {number[]} */ (visit.metrics.tuning_versions));
+  const switches = changes(visits, (visit) => visit.controllers);
+  return [
+    ...versions.map(({ value, ...place }) => ({ label: `v${value}`, version: value, ...place })),
+    ...switches.map(({ value, ...place }) => ({ label: value === "rigid" ? "off" : "on", ...place })),
+  ].sort((a, b) => a.x - b.x);
+}
+
+/** @param {Visit[]} visits */
+function markLayout(visits) {
+  const marks = tuningMarks(visits);
+  const places = [...new Set(marks.map(({ x }) => x))];
+  const text = (/** @type {number} */ x) => marks.filter((mark) => mark.x === x).map(({ label }) => label).join(", ");
+  const line = { color: colour("info"), width: 1, dash: "dot" };
+  return {
+    shapes: places.map((x) => ({ type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line, layer: "below" })),
+    annotations: places
+      .slice(-MOST_LABELS)
+      .map((x) => ({ x, yref: "paper", y: 1, yanchor: "bottom", text: text(x), showarrow: false, font: { color: colour("info") } })),
+  };
+}
+
+/** Each session lies under the goal that it had. @param {(number | null)[]} goals */
+function goalLayout(goals) {
+  const line = { color: colour("muted"), width: 1, dash: "dash" };
+  /** @type {{ type: string, x0: number, x1: number, y0: number, y1: number, line: object }[]} */
+  const shapes = [];
+  for (const [index, goal] of goals.entries()) {
+    if (goal === null) continue;
+    if (goal === goals[index - 1]) shapes[shapes.length - 1].x1 += 1;
+    else shapes.push({ type: "line", x0: index - 0.5, x1: index + 0.5, y0: goal, y1: goal, line });
+  }
+  const annotations = shapes.slice(-1).map(({ x0, y0 }) => ({ x: x0, xanchor: "left", y: y0, yanchor: "bottom", text: "Goal", showarrow: false }));
+  return { shapes, annotations, highest: Math.max(0, ...shapes.map(({ y0 }) => y0)) };
+}
+
+/**
+ * Sessions stand evenly apart, so that two on one day can be told from each other.
+ * @param {Trend} trend
+ * @param {Visit[]} visits
+ * @returns {import("../lib/plot.js").Figure}
+ */
+export function trendFigure({ series, unit, digits, goal, range }, visits) {
+  const x = visits.map((_, index) => index);
+  const ticks = x.filter((index) => (x.length - 1 - index) % Math.ceil(x.length / MOST_TICKS) === 0);
+  const data = series.map(({ name, colour: key, value }, order) => ({
+    name,
+    x,
+    y: visits.map(value),
+    text: visits.map((visit) => plotText(`Session ${visit.session_id}, ${date(visit.created_at)}`)),
+    hovertemplate: `%{text}<br>${name}: %{y:.${digits}f} ${unit}<extra></extra>`,
+    mode: "lines+markers",
+    cliponaxis: false,
+    // Two series often coincide, so the second lets the first show through.
+    line: { color: colour(key), width: 2, dash: order ? "dash" : "solid" },
+    marker: { size: (x.length > 40 ? 4 : 8) * (order ? 1.4 : 1), symbol: order ? "diamond-open" : "circle", line: { width: order ? 2 : 0 } },
+  }));
+  const { shapes, annotations } = markLayout(visits);
+  const goals = goalLayout(visits.map((visit) => goal?.(visit) ?? null));
+  const highest = Math.max(goals.highest, ...data.flatMap(({ y }) => y.map(Number))) || 1;
+  const lowest = Math.min(0, ...data.flatMap(({ y }) => y.map(Number)));
+  const ticktext = ticks.map((index) => date(visits[index]?.created_at).replace(/ \d+$/, ""));
+  const layout = {
+    margin: MARGIN,
+    showlegend: false,
+    xaxis: { ticklabelstandoff: 5, tickvals: ticks, ticktext, range: [-0.5, x.length - 0.5], fixedrange: true, showgrid: false, zeroline: false },
+    yaxis: { range: range ?? [1.15 * lowest, 1.15 * highest], fixedrange: true },
+    shapes: [...shapes, ...goals.shapes],
+    annotations: [...annotations, ...goals.annotations],
+  };
+  return { data, layout };
+}
+
+/** @type {{ worn: boolean, name: string, colour: import("../lib/theme.js").Colour }[]} */
+export const WORN = [
+  { worn: true, name: "In the exoskeleton", colour: "series-1" },
+  { worn: false, name: "Out of the exoskeleton", colour: "series-2" },
+];
+
+/**
+ * @param {import("../record/scores.js").Score[]} scores Of one test, oldest first.
+ * @param {keyof typeof TESTS} test
+ * @returns {import("../lib/plot.js").Figure}
+ */
+export function scoreFigure(scores, test) {
+  const data = WORN.map(({ worn, name, colour: key }) => {
+    const own = scores.filter((score) => score.in_device === worn);
+    return {
+      x: own.map((score) => score.measured_on),
+      y: own.map((score) => score.value),
+      hovertemplate: `%{x|%-d %b %Y}<br>${name}: %{y:.${TESTS[test].digits}f} ${TESTS[test].unit}<extra></extra>`,
+      mode: "lines+markers",
+      cliponaxis: false,
+      line: { color: colour(key), width: 2 },
+      marker: { size: 8, symbol: worn ? "circle" : "diamond" },
+    };
+  });
+  const days = [...new Set(scores.map((score) => score.measured_on))];
+  const xaxis = { ticklabelstandoff: 5, type: "date", tickformat: "%-d %b", fixedrange: true, showgrid: false, ...(days.length <= 3 ? { tickvals: days } : { nticks: MOST_TICKS }) };
+  const top = { FAC: 5, Berg: 56, "10MWT": null, "6MWT": null }[test] ?? (1.15 * Math.max(...scores.map((score) => score.value)) || 1);
+  return { data, layout: { margin: MARGIN, showlegend: false, xaxis, yaxis: { range: [0, top], fixedrange: true } } };
+}

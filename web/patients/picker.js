@@ -1,0 +1,75 @@
+/** Choosing the patient of a new session, or adding one on the spot. */
+import { api } from "../lib/api.js";
+import { el, fill } from "../lib/dom.js";
+import { number } from "../lib/format.js";
+import { ask, field, numberFrom } from "../lib/forms.js";
+import { patientLabel } from "../sessions/session.js";
+
+const LISTED = 50;
+
+/** @param {any} patient */
+const option = (patient) =>
+  el(
+    "option",
+    { value: patient.id },
+    [patientLabel(patient), number(patient.height_m, 2, "m"), number(patient.mass_kg, 0, "kg")].join(" · "),
+  );
+
+/** @param {HTMLSelectElement} select */
+function addPatient(select) {
+  const measure = (/** @type {string} */ name) => el("input", { name, inputmode: "decimal", required: true, autocomplete: "off" });
+  return ask({
+    title: "Add a patient",
+    body: [
+      field("Name", el("input", { name: "name", required: true, autocomplete: "off" })),
+      el("div", { class: "fields" }, field("Height (m)", measure("height_m")), field("Mass (kg)", measure("mass_kg"))),
+    ],
+    confirm: "Add patient",
+    action: async (values) => {
+      const patient = await api.post("/api/patients", {
+        name: values.get("name"),
+        height_m: numberFrom(values, "height_m", "Height"),
+        mass_kg: numberFrom(values, "mass_kg", "Mass"),
+      });
+      select.append(option(patient));
+      select.value = String(patient.id);
+      select.dispatchEvent(new Event("change"));
+    },
+  });
+}
+
+/**
+ * A field named `patient_id`. Nobody is chosen at first, unless the address says `?patient_id=`.
+ * @param {{ required: boolean }} options
+ */
+export async function patientPicker({ required }) {
+  const wanted = Number(new URLSearchParams(location.search).get("patient_id"));
+  const { items, total } = await api.page("/api/patients", { limit: LISTED });
+  if (wanted && !items.some(({ id }) => id === wanted)) items.unshift(await api.get(`/api/patients/${wanted}`));
+  const nobody = el("option", { value: "" }, required ? "Choose a patient" : "None");
+  const select = el("select", { name: "patient_id", required }, nobody, items.map(option));
+  select.value = wanted ? String(wanted) : "";
+  const add = el("button", { type: "button", onclick: () => addPatient(select) }, "Add a patient…");
+  const search = total > LISTED && field(`Search the ${total} patients`, searchBox(select, nobody));
+  const element = el("div", { class: "row bottom" }, search, el("div", { class: "grow" }, field("Patient", select)), add);
+  return { element, select };
+}
+
+/**
+ * Narrows a list that is too long to show whole. It never chooses a patient by itself.
+ * @param {HTMLSelectElement} select
+ * @param {HTMLOptionElement} nobody
+ */
+function searchBox(select, nobody) {
+  const box = el("input", { type: "search", autocomplete: "off" });
+  box.addEventListener("keydown", (event) => event.key === "Enter" && event.preventDefault());
+  box.addEventListener("input", async () => {
+    const search = box.value;
+    const found = await api.get("/api/patients", { search, limit: LISTED });
+    if (search !== box.value) return;
+    fill(select, nobody, found.map(option));
+    select.value = "";
+    select.dispatchEvent(new Event("change"));
+  });
+  return box;
+}

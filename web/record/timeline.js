@@ -1,0 +1,89 @@
+/** A session's alerts, marks and notes as one list, in order of time. */
+import { api } from "../lib/api.js";
+import { badge, empty } from "../lib/components.js";
+import { el, fill, find } from "../lib/dom.js";
+import { standsFor } from "../lib/field-errors.js";
+import { follow } from "../lib/follow.js";
+import { clock } from "../lib/format.js";
+import { ask, button, enable, field } from "../lib/forms.js";
+import { page } from "../lib/page.js";
+import { onLogClock, sinceStart } from "../lib/session-clock.js";
+import { READERS, deleteNote, editNote, mayDelete } from "./notes.js";
+
+const isClinician = page.user?.role !== "engineer";
+
+/** Seconds from "4:05", "1:04:05" or "245"; null for nothing. @param {string} text */
+function parseClock(text) {
+  if (!text.trim()) return null;
+  if (!/^\d+(:[0-5]\d){0,2}$/.test(text.trim())) throw new Error(`“${text}” is not a time. Write it like 4:05.`);
+  return text.split(":").reduce((seconds, part) => 60 * seconds + Number(part), 0);
+}
+
+/**
+ * @param {HTMLElement} container
+ * @param {string} addButton Its selector.
+ * @param {import("../sessions/session.js").Session} session
+ */
+export function timeline(container, addButton, session) {
+  const path = `/api/sessions/${session.id}`;
+  let shown = "";
+  const since = (/** @type {number} */ time) => clock(sinceStart(time));
+  /** @type {(text: string, name: string, action: () => Promise<unknown>) => HTMLElement} */
+  const change = (text, name, action) => button(text, () => action().then(refresh), { class: "small quiet", "aria-label": name });
+
+  function add() {
+    const time = (/** @type {string} */ name) => standsFor(el("input", { name, placeholder: "0:00", autocomplete: "off" }), { name, typed: since });
+    return ask({
+      title: "Add a note",
+      body: [
+        field("Note", el("textarea", { name: "text", rows: 3, required: true }), READERS),
+        el("div", { class: "fields" }, field("At", time("time_s"), "If empty, at the end."), field("Until", time("end_s"), "For a stretch of the walk.")),
+      ],
+      confirm: "Add note",
+      action: (values) => {
+        const [time_s, end_s] = ["time_s", "end_s"].map((name) => parseClock(String(values.get(name)))).map((s) => (s === null ? null : onLogClock(s)));
+        return api.post(`${path}/notes`, { text: values.get("text"), time_s, end_s });
+      },
+    });
+  }
+
+  /** @param {import("./notes.js").Note} note */
+  function noteParts(note) {
+    const text = note.text ? el("p", {}, note.text) : el("p", { class: "muted" }, note.text === null ? "A clinical mark or note" : "Marked");
+    const when = since(note.time_s);
+    const actions = [
+      note.mine && change(note.text ? "Edit…" : "Write…", `${note.text ? "Edit" : "Write"} the note at ${when}`, () => editNote(path, note, when)),
+      mayDelete(note) && change("Delete…", `Delete the note at ${when}`, () => deleteNote(path, note, when)),
+    ];
+    return [el("div", {}, text, el("span", { class: "muted small" }, note.author)), el("div", {}, actions)];
+  }
+
+  /** @param {any} alert */
+  function alertParts(alert) {
+    const seen = alert.acknowledged_by ? `Acknowledged by ${alert.acknowledged_by}` : "Not acknowledged";
+    const acknowledge = () => api.post(`${path}/alerts/${alert.number}/acknowledge`);
+    return [
+      el("div", {}, el("p", {}, badge("Alert", alert.urgent ? "bad" : "warn"), " ", alert.message), el("span", { class: "muted small" }, seen)),
+      el("div", {}, isClinician && !alert.acknowledged_by && change("Acknowledge", `Acknowledge: ${alert.message}`, acknowledge)),
+    ];
+  }
+
+  async function refresh() {
+    const entries = (await Promise.all([api.get(`${path}/alerts`, {}, { slow: true }), api.get(`${path}/notes`)])).flat();
+    const fetched = JSON.stringify([sinceStart(0), entries]);
+    if (fetched === shown) return;
+    shown = fetched;
+    const hadFocus = container.contains(document.activeElement);
+    const items = entries
+      .sort((one, other) => one.time_s - other.time_s)
+      .map((entry) => {
+        const when = [entry.time_s, entry.end_s].filter((time) => typeof time === "number").map(since).join("–");
+        return el("li", {}, el("span", { class: "number muted" }, when), entry.kind ? alertParts(entry) : noteParts(entry));
+      });
+    fill(container, items.length ? el("ol", { class: "timeline" }, items) : empty("Nothing to report", "No alert was raised, and nothing was marked."));
+    if (hadFocus) find(addButton).focus({ preventScroll: true });
+  }
+
+  enable(addButton, () => add().then(refresh));
+  return follow({ tables: ["alerts", "notes"], refresh });
+}

@@ -1,0 +1,80 @@
+/** The list of alerts, notes and other events, and the writing of notes. */
+import { READERS, deleteNote, editNote, mayDelete } from "../record/notes.js";
+import { api } from "../lib/api.js";
+import { el, fill, find } from "../lib/dom.js";
+import { standsFor } from "../lib/field-errors.js";
+import { words } from "../lib/format.js";
+import { ask, field, numberFrom } from "../lib/forms.js";
+import { showError, toast } from "../lib/notify.js";
+import { jumpTo } from "./controls.js";
+
+/** @typedef {import("./findings.js").Findings} Findings */
+/** @typedef {import("./view.js").View} View */
+
+/**
+ * On the range that is shown or, while the whole session is, at the cursor.
+ * @param {View} view
+ */
+function addNote({ catalogue, range, cursor, isWhole }) {
+  /** @type {(name: string, value: string) => HTMLElement} */
+  const input = (name, value) =>
+    standsFor(el("input", { name, value, inputmode: "decimal", autocomplete: "off", required: name === "from" }), {
+      name: name === "from" ? "time_s" : "end_s",
+      typed: catalogue.typed,
+    });
+  const times = [
+    field("From, s", input("from", catalogue.typed(isWhole ? cursor : range.start_s))),
+    field("To, s", input("to", isWhole ? "" : catalogue.typed(range.end_s)), "Leave it empty for an instant."),
+  ];
+  return ask({
+    title: "Add a note",
+    body: [field("Note", el("textarea", { name: "text", rows: 4, required: true }), READERS), el("div", { class: "fields" }, times)],
+    confirm: "Save note",
+    action: (values) => {
+      const typed = [numberFrom(values, "from", "From"), numberFrom(values, "to", "To")];
+      const [time_s, end_s] = typed.map((time) => (time === null ? null : time + catalogue.origin_s));
+      if (time_s === null) throw new Error("Say when the note begins.");
+      return api.post(`${catalogue.path}/notes`, { text: values.get("text"), time_s, end_s });
+    },
+  });
+}
+
+/**
+ * @param {View} view
+ * @param {Findings} findings
+ */
+export function showEvents(view, findings) {
+  const { path, seconds, span } = view.catalogue;
+  const list = find("#events");
+
+  /**
+   * @param {Promise<boolean>} dialog
+   * @param {string} confirmation
+   */
+  async function change(dialog, confirmation) {
+    if (!(await dialog)) return;
+    toast(confirmation);
+    await findings.loadNotes().catch(showError);
+    if (document.activeElement === document.body) list.focus({ preventScroll: true });
+  }
+
+  /** @param {import("./findings.js").Mark} mark */
+  function item({ kind, time_s, end_s, text, by, note }) {
+    const when = time_s === null ? "" : typeof end_s === "number" ? span({ start_s: time_s, end_s }) : seconds(time_s, 2);
+    /** @type {(label: string, onclick: () => unknown) => HTMLElement} */
+    const button = (label, onclick) => el("button", { class: "quiet small", "aria-label": `${label} the note at ${when}`, onclick }, label);
+    const actions = note && [
+      note.mine && button("Edit", () => change(editNote(path, note, when), "The note is saved.")),
+      mayDelete(note) && button("Delete", () => change(deleteNote(path, note, when), "The note is deleted.")),
+    ];
+    const jump = time_s !== null && el("button", { class: "jump", "aria-label": `Go to ${when}`, onclick: () => jumpTo(view, time_s, end_s ?? time_s, time_s) }, when);
+    const about = el("div", { class: "row" }, el("strong", { class: `mark ${kind}` }, words(kind)), jump, el("span", { class: "muted grow" }, by), actions);
+    return el("li", {}, about, el("p", {}, text));
+  }
+
+  findings.onChange(() => {
+    const none = el("p", { class: "muted" }, "No alerts, notes or changes of tuning.");
+    fill(list, findings.marks.length ? el("ul", {}, findings.marks.map(item)) : none);
+  });
+  find("#add-note").addEventListener("click", () => change(addNote(view), "The note is saved."));
+}

@@ -1,0 +1,105 @@
+/** What lies on a session's timeline: its steps, and marks for its alerts, notes, tuning changes and other events. */
+import { api } from "../lib/api.js";
+import { number, words } from "../lib/format.js";
+
+/**
+ * @typedef {{ number: number, side: "left" | "right", contact_time_s: number, lift_off_time_s: number | null,
+ *   step_time_s: number | null } & Record<string, any>} Step
+ */
+/** @typedef {import("../record/notes.js").Note} Note */
+/** @typedef {"alert" | "note" | "tuning" | "event"} Kind */
+/** @typedef {{ kind: Kind, time_s: number | null, end_s?: number | null, text: string, by?: string, urgent?: boolean, note?: Note }} Mark */
+
+/** @type {Record<string, (data: any) => string>} */
+const SENTENCES = {
+  push: ({ force_n, duration_s }) => `Pushed with ${number(Math.hypot(...force_n), 0, "N")} for ${number(duration_s, 2, "s")}.`,
+  tuning_applied: ({ version }) => `Version ${version} took effect.`,
+  tuning_reverted: ({ version, good_version, reason }) => `Version ${version} was reverted to version ${good_version}. ${reason ?? ""}`,
+  tuning_rehearsed: ({ version, passed }) => `Version ${version} ${passed ? "passed" : "failed"} its rehearsal before the walk.`,
+  tuning_refused: ({ version, detail }) => `Version ${version} was refused. ${detail}`,
+  controller: ({ controller }) => `The ${controller} controller took over.`,
+  assistance: ({ left, right }) => `Assistance set to ${number(left, 1, "N·m")} on the left and ${number(right, 1, "N·m")} on the right.`,
+  link_lost: () => "The robot's samples stopped coming.",
+  link_restored: () => "The robot's samples came again, with those that it had kept.",
+  log_fault: ({ what, detail }) => what ?? detail,
+  sensor_fault: ({ what, remedy }) => `${what} ${remedy}`,
+  analyser_fault: ({ analyser, detail }) => `The analysis (${analyser}) stopped here. ${detail}`,
+  command_refused: ({ detail }) => `A command was not carried out. ${detail}`,
+};
+
+/** @type {(event: { kind: string, time_s: number | null, data: any }) => Mark} */
+const eventMark = ({ kind, time_s, data }) => ({
+  kind: /^(tuning_|controller$|assistance$)/.test(kind) ? "tuning" : "event",
+  time_s,
+  text: SENTENCES[kind]?.(data) ?? `${words(kind)}. ${data.detail ?? ""}`,
+});
+
+/** @type {(alert: any) => Mark} */
+const alertMark = ({ time_s, message, urgent, acknowledged_by }) => ({
+  kind: "alert",
+  time_s,
+  text: message,
+  urgent,
+  by: acknowledged_by ? `Acknowledged by ${acknowledged_by}` : "Not acknowledged",
+});
+
+/** @type {(note: Note) => Mark} */
+const noteMark = (note) => ({
+  kind: "note",
+  time_s: note.time_s,
+  end_s: note.end_s,
+  text: note.text === null ? "A clinical note, which engineers do not see." : note.text || "Marked.",
+  by: note.author,
+  note,
+});
+
+/** When a step begins: at the contact before, or else as its foot lifts. @param {Step} step */
+export const startOf = (step) =>
+  step.step_time_s === null ? (step.lift_off_time_s ?? step.contact_time_s) : step.contact_time_s - step.step_time_s;
+
+export class Findings {
+  /** @type {Step[]} */
+  steps = [];
+  /** In order of time. @type {Mark[]} */
+  marks = [];
+  /** @type {Mark[]} */
+  #recorded = [];
+  #notes = "";
+  #changes = new EventTarget();
+
+  /** @param {string} path The session's, in the API. */
+  constructor(path) {
+    this.path = path;
+  }
+
+  /** @param {() => unknown} listener */
+  onChange(listener) {
+    this.#changes.addEventListener("change", () => listener());
+  }
+
+  async load() {
+    const lists = ["stored-steps", "alerts", "timeline", "notes"].map((name) => api.get(`${this.path}/${name}`, {}, { slow: true }));
+    const [steps, alerts, events, notes] = await Promise.all(lists);
+    this.steps = /** @type {Step[]} */ (steps).sort((a, b) => a.number - b.number);
+    this.#recorded = [...alerts.map(alertMark), ...events.map(eventMark)];
+    this.#merge(notes);
+  }
+
+  async loadNotes() {
+    const notes = await api.get(`${this.path}/notes`);
+    if (JSON.stringify(notes) !== this.#notes) this.#merge(notes);
+  }
+
+  /** The step that is under way, its contact included. @param {number} time_s */
+  stepAt(time_s) {
+    const step = this.steps.find(({ contact_time_s }) => contact_time_s >= time_s - 1e-4);
+    return step && startOf(step) <= time_s + 1e-4 ? step : undefined;
+  }
+
+  /** @param {Note[]} notes */
+  #merge(notes) {
+    this.#notes = JSON.stringify(notes);
+    this.marks = [...this.#recorded, ...notes.map(noteMark)].sort((a, b) => (a.time_s ?? -1e300) - (b.time_s ?? -1e300));
+    this.#changes.dispatchEvent(new Event("change"));
+  }
+}

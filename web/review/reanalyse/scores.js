@@ -1,0 +1,107 @@
+/** The table of a re-analysis, and the way from its gains to a proposal. */
+import { api } from "../../lib/api.js";
+import { table } from "../../lib/components.js";
+import { el, fill } from "../../lib/dom.js";
+import { DEGREES, MILLIMETRES, number } from "../../lib/format.js";
+import { ask, field, onClick } from "../../lib/forms.js";
+import { toast } from "../../lib/notify.js";
+import { sinceStart } from "../../lib/session-clock.js";
+import { session } from "../../sessions/header.js";
+import { colourOf } from "../../lib/theme.js";
+import { colourName } from "./overlay.js";
+
+/** @typedef {import("./overlay.js").Outcome} Outcome */
+/** @typedef {import("./overlay.js").Result} Result */
+/** @typedef {import("./trials.js").Observer} Observer */
+
+/** @param {Outcome} outcome */
+function meanTilt({ scores }) {
+  const errors = Object.values(scores?.tilt_rmse ?? {});
+  return errors.length ? errors.reduce((sum, error) => sum + error) / errors.length : undefined;
+}
+
+/** @type {{ title: string, value: (outcome: Outcome) => number | undefined, digits: number, scale: number }[]} */
+const MEASURES = [
+  { title: "Tilt, °", value: meanTilt, digits: 3, scale: DEGREES },
+  ...[..."xyz"].map((axis, at) => ({ title: `Toe ${axis}, mm`, value: (/** @type {Outcome} */ { scores }) => scores?.toe_rmse?.[at], digits: 2, scale: MILLIMETRES })),
+  ...[..."xy"].map((axis, at) => ({ title: `CoM ${axis}, mm`, value: (/** @type {Outcome} */ { scores }) => scores?.com_rmse?.[at], digits: 2, scale: MILLIMETRES })),
+];
+
+/**
+ * Offer all the gains that this outcome ran with, wherever they differ from the patient's present tuning.
+ * @param {Outcome} outcome
+ * @param {Observer} observer
+ * @param {number} patientId
+ */
+async function propose(outcome, observer, patientId) {
+  const tuning = await api.get(`/api/patients/${patientId}/tuning`);
+  const rows = observer.gains
+    .map(({ key, unit, default: usual }) => ({ key: `observer.${key}`, unit, value: outcome.gains[key] ?? usual }))
+    .filter(({ key, value }) => tuning.values[key] !== value);
+  if (!rows.length) return toast("The patient's tuning already has these gains.");
+  const changes = table(
+    "Changes",
+    [
+      { title: "Gain", cell: ({ key, unit }) => (unit ? `${key}, ${unit}` : key) },
+      { title: `Now (version ${tuning.version})`, cell: ({ key }) => String(tuning.values[key]), numeric: true },
+      { title: "Proposed", cell: ({ value }) => String(value), numeric: true },
+    ],
+    rows,
+  );
+  const reason = el("textarea", { name: "reason", rows: 3, required: true }, `Found by re-analysing session ${session.id}.`);
+  const sent = await ask({
+    title: "Propose these gains",
+    body: [changes, field("Reason", reason, "Nothing changes until the proposal has passed its checks and a physiotherapist approves it.")],
+    confirm: "Send proposal",
+    action: () =>
+      api.post(`/api/patients/${patientId}/proposals`, {
+        base_version: tuning.version,
+        changes: Object.fromEntries(rows.map(({ key, value }) => [key, value])),
+        reason: reason.value,
+      }),
+  });
+  if (sent) toast("The proposal was sent. Follow it on the patient's Tuning tab.");
+}
+
+/**
+ * @param {HTMLElement} card
+ * @param {Result} result
+ * @param {Observer[]} observers
+ */
+export function showScores(card, result, observers) {
+  /** @param {Outcome} outcome */
+  function name(outcome) {
+    const element = el("span", { class: "trial-name" }, outcome.label);
+    element.style.setProperty("--key", colourOf(colourName(result, outcome)));
+    return element;
+  }
+  /** Only the cascade runs on the robot, so only its results speak for a tuning. @param {Outcome} outcome */
+  function proposal(outcome) {
+    const observer = observers.find((each) => each.name === "cascade" && each.name === outcome.observer);
+    const { patient } = session;
+    if (!observer || !patient || !Object.keys(outcome.gains).length) return null;
+    return onClick(el("button", { class: "small" }, "Propose…"), () => propose(outcome, observer, patient.id));
+  }
+
+  const measures = MEASURES.filter(({ value }) => result.outcomes.some((outcome) => value(outcome) !== undefined));
+  /** @type {import("../../lib/components.js").Column<Outcome>[]} */
+  const columns = [{ title: "Observer", cell: name }];
+  for (const { title, value, digits, scale } of measures) {
+    columns.push({ title, cell: (outcome) => number(value(outcome), digits, "", scale), numeric: true });
+  }
+  if (result.outcomes.some(proposal)) columns.push({ title: "Tuning", cell: proposal, numeric: true });
+
+  const from = result.start_s + (result.outcomes.find((each) => each.scores)?.scores?.from_s ?? 0);
+  const sampled = result.score_every > 1 ? `, on one sample in ${result.score_every}` : "";
+  const truth = session.simulated ? "the simulator's truth" : "motion capture";
+  const about = measures.length
+    ? `Root-mean-square errors against ${truth}, from ${number(sinceStart(from), 1)} to ${number(sinceStart(result.end_s), 1, "s")}${sampled}.`
+    : "This range has no motion capture to score against. The plots show how the observers differ.";
+  const notes = new Set([...result.damage, ...result.outcomes.flatMap((outcome) => outcome.notes)]);
+  fill(
+    card,
+    el("div", { class: "card-header" }, el("h2", {}, "Scores"), el("span", { class: "hint" }, about)),
+    table("Scores", columns, result.outcomes),
+    [...notes].map((note) => el("p", { class: "notice warn" }, note)),
+  );
+}

@@ -1,0 +1,39 @@
+import { api } from "../lib/api.js";
+import { badge, empty, pagedTable, wholeList } from "../lib/components.js";
+import { el, find } from "../lib/dom.js";
+import { date } from "../lib/format.js";
+import { ask, field } from "../lib/forms.js";
+import { fileFields, filled } from "./stored.js";
+
+function add() {
+  const files = fileFields(true);
+  const builtIn = el("input", { type: "checkbox", name: "built_in", value: "true" });
+  builtIn.addEventListener("change", () => (files.hidden = files.disabled = builtIn.checked));
+  return ask({
+    title: "Add a robot",
+    body: [
+      field("Name", el("input", { name: "name", required: true, autocomplete: "off" })),
+      files,
+      el("p", { class: "hint" }, "To draft a profile, run ", el("code", {}, "flexgait robot init URDF"), "."),
+      el("label", { class: "check" }, builtIn, "It is the built-in exoskeleton, fitted to each patient"),
+    ],
+    confirm: "Add robot",
+    action: async (values) => location.assign(`/robots/${(await api.post("/api/robots", await filled(values), { slow: true })).id}`),
+  });
+}
+
+/** @type {import("../lib/components.js").Column<import("./stored.js").StoredRobot>[]} */
+const columns = [
+  { title: "Robot", cell: ({ id, name }) => el("a", { href: `/robots/${id}` }, name) },
+  { title: "Model", cell: ({ built_in }) => (built_in ? "Built-in exoskeleton" : "Own profile") },
+  { title: "Token", cell: ({ token_issued_at }) => (token_issued_at ? `Issued ${date(token_issued_at)}` : badge("None")) },
+  { title: "Now", cell: ({ session_id: id }) => (id ? el("a", { href: `/sessions/${id}` }, `Session ${id}`) : "Idle") },
+];
+
+find("#add").addEventListener("click", add);
+await pagedTable(find("#robots"), {
+  label: "Robots",
+  columns,
+  load: wholeList(() => api.get("/api/robots")),
+  whenEmpty: () => empty("No robots yet", "Add one with its URDF and profile."),
+}).follow(["robots", "sessions"]);

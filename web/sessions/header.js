@@ -1,0 +1,46 @@
+/** The heading of every session tab. Import `session` to use the record without fetching it again. */
+import { api } from "../lib/api.js";
+import { el, fill, find } from "../lib/dom.js";
+import { follow } from "../lib/follow.js";
+import { dateTime } from "../lib/format.js";
+import { showError } from "../lib/notify.js";
+import { page } from "../lib/page.js";
+import { loadRecord } from "../lib/record-header.js";
+import { setOrigin } from "../lib/session-clock.js";
+import { hasEnded, patientLabel, robotLabel, sourceLabel, stateBadge } from "./session.js";
+
+/** @typedef {import("./session.js").Session} Session */
+
+const path = `/api/sessions/${page.params.session_id}`;
+
+/** The session as it was when the page opened. @type {Session} */
+export const session = await loadRecord(path);
+
+const [state, about] = [el("span"), el("span")];
+let latest = session;
+
+/** An answer that was long on its way must not bring a session that has ended back to life. @param {Session} current */
+export function showState(current) {
+  if (hasEnded(latest) && !hasEnded(current)) return latest;
+  latest = current;
+  setOrigin(current);
+  fill(state, stateBadge(current));
+  const { id, patient, simulated, source, started_by } = current;
+  const robot = source !== "simulator" && robotLabel(current);
+  const parts = [patient && `Session ${id}`, dateTime(current.created_at), sourceLabel(current), simulated && source !== "simulator" && "Simulated"];
+  fill(about, [...parts, robot, started_by && `By ${started_by}`].filter(Boolean).join(" · "));
+  return current;
+}
+
+/** Fetch the session, and bring the heading up to date. @returns {Promise<Session>} */
+export const refreshSession = async () => (hasEnded(latest) ? latest : showState(await api.get(path)));
+
+const { id, patient } = session;
+find("#heading").textContent = patient ? patientLabel(patient) : `Session ${id}`;
+const record = patient && page.opensPatients && [" · ", el("a", { href: `/patients/${patient.id}` }, "Patient record")];
+fill(find("#summary"), state, " ", about, record);
+showState(session);
+// A page that has the session's stream learns its state, and its age, from that.
+if (!document.querySelector("#feed")) {
+  follow({ tables: [], refresh: refreshSession, running: () => true, until: () => hasEnded(latest) }).catch(showError);
+}

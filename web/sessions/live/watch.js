@@ -1,0 +1,131 @@
+/** What the pages built on watch.html share: the stream, its label, replay, progress and ending the session. */
+import { api } from "../../lib/api.js";
+import { el, find, setText } from "../../lib/dom.js";
+import { clock } from "../../lib/format.js";
+import { ask } from "../../lib/forms.js";
+import { showError } from "../../lib/notify.js";
+import { session, showState } from "../header.js";
+import { hasEnded } from "../session.js";
+import { showFeed } from "./feed.js";
+import { showReplayControls } from "./replay.js";
+import { SessionStream } from "./stream.js";
+
+/** Numbers that change faster cannot be read. */
+const NUMBERS_MS = 330;
+
+/** What happens before a session ends, by its source. @type {Record<string, string>} */
+const FIRST = {
+  simulator: "The simulated patient finishes the step and stands. ",
+  device: "The robot has 30 s to send its last samples. ",
+};
+
+/** @typedef {import("../session.js").Session} Session */
+/** What a panel of the slots "signals" and "bedside" is given. @typedef {{ stream: SessionStream }} WatchContext */
+
+/** @param {Session} current */
+function showOutcome({ outcome, state, message, warning, duration_s }) {
+  const kept = duration_s ? `The first ${clock(duration_s)} is kept.` : "Nothing was recorded.";
+  const notice = find("#outcome");
+  const broken = state === "interrupted" || outcome === "error";
+  notice.className = `notice ${outcome === "fall" || outcome === "error" ? "bad" : "warn"}`;
+  if (outcome === "fall") setText(notice, message ?? "The session ended in a fall.");
+  else setText(notice, broken ? `${message ?? "The session was interrupted."} ${kept}` : (warning ?? ""));
+}
+
+/** @param {Session["progress"]} progress */
+function showProgress(progress) {
+  find("#progress").hidden = !progress;
+  if (!progress) return;
+  setText(find("#progress span"), `${progress.stage}…`);
+  const bar = find("#progress progress", HTMLProgressElement);
+  if (progress.fraction === null) bar.removeAttribute("value");
+  else bar.value = progress.fraction;
+}
+
+/** @param {Session} current */
+function confirmEnd({ id, source }) {
+  const waiting = el("p", { class: "notice warn", role: "status" });
+  const onWait = () => setText(waiting, "The server does not answer. The session ends as soon as it does, unless you choose to keep going.");
+  const action = () => api.post(`/api/sessions/${id}/stop`, undefined, { onWait });
+  if (source === "log") {
+    const body = [el("p", {}, "The part of the log that has been processed is kept."), waiting];
+    return ask({ title: "Cancel this import?", body, cancel: "Keep going", confirm: "Cancel import", action });
+  }
+  const first = FIRST[source] ?? "";
+  return ask({
+    title: "End this session?",
+    body: [
+      el("p", {}, `${first}The recording is kept, and can be replayed.`),
+      el("p", { class: "muted" }, "This does not stop a real exoskeleton. Use the device's own controls for that."),
+      waiting,
+    ],
+    cancel: "Keep going",
+    confirm: "End session",
+    action,
+  });
+}
+
+/**
+ * Follow the page's session. Ask the stream for channels and mount panels, then call its `start`.
+ * @param {(robot: import("../../draw/skeleton.js").Robot | null, stream: SessionStream) => (withNumbers: boolean) => void} build
+ *   Called once the robot is known, with null for a log of IMUs alone. It returns the function that draws, which
+ *   runs at most once a frame, and is told when it is time to write numbers too.
+ */
+export function watch(build) {
+  const stream = new SessionStream(session);
+  const end = find("#end", HTMLButtonElement);
+  const showPosition = showReplayControls(stream);
+  /** @type {(withNumbers: boolean) => void} */
+  let draw = () => {};
+  let [scheduled, requested, numbersDue, numbersTimer] = [false, false, true, 0];
+
+  function drawSoon() {
+    if (scheduled) return;
+    scheduled = true;
+    requestAnimationFrame(() => {
+      const withNumbers = numbersDue;
+      scheduled = numbersDue = false;
+      draw(withNumbers);
+      if (withNumbers) showPosition();
+    });
+  }
+
+  /** The timer also makes sure that the numbers catch up with the last samples before a pause. */
+  function redraw() {
+    drawSoon();
+    numbersTimer ||= setTimeout(() => {
+      [numbersDue, numbersTimer] = [true, 0];
+      drawSoon();
+    }, NUMBERS_MS);
+  }
+
+  function showSession() {
+    const current = stream.session;
+    showState({ ...current, age_s: null }); // the stream's label gives the age
+    showOutcome(current);
+    showProgress(hasEnded(current) ? null : current.progress);
+    end.hidden = hasEnded(current);
+    end.disabled = current.stopping;
+    setText(end, current.stopping ? "Ending…" : current.source === "log" ? "Cancel import…" : "End session…");
+  }
+
+  async function loadRobot() {
+    if (requested || !stream.available.length) return;
+    requested = true;
+    const robot = !stream.available.includes("stance")
+      ? null
+      : await api.get(`/api/sessions/${session.id}/robot`).catch(showError);
+    if (robot === undefined) requested = false;
+    else draw = build(robot, stream);
+    redraw();
+  }
+
+  for (const type of ["hello", "state"]) stream.on(type, showSession);
+  stream.on("hello", loadRobot);
+  for (const type of ["samples", "playback"]) stream.on(type, redraw);
+  stream.on("error", ({ detail }) => showError(detail));
+  end.addEventListener("click", () => confirmEnd(stream.session));
+  showFeed(stream);
+  showSession();
+  return stream;
+}

@@ -1,0 +1,29 @@
+/** Choosing a source. Each source is a panel of the slot "start" that calls `offer`. */
+import { el, fill, find } from "../../lib/dom.js";
+import { mountPanels } from "../../lib/page.js";
+
+/**
+ * @typedef {object} StartContext
+ * @property {(element: HTMLElement, source: { name: string, title: string, hint: string }) => void} offer
+ *   List a source. Its panel shows while it is chosen, and `?source=NAME` chooses it.
+ */
+
+const panels = /** @type {HTMLElement[]} */ ([...document.querySelectorAll('[data-slot="start"]')]);
+/** @type {Map<HTMLElement, HTMLLabelElement>} */
+const offers = new Map();
+
+/** @param {HTMLElement | undefined} chosen */
+const show = (chosen) => panels.forEach((panel) => (panel.hidden = panel !== chosen));
+
+/** @type {StartContext["offer"]} */
+function offer(element, { name, title, hint }) {
+  const wanted = new URLSearchParams(location.search).get("source");
+  const checked = wanted ? wanted === name : element === panels[0];
+  const radio = el("input", { type: "radio", name: "source", value: name, checked, onchange: () => show(element) });
+  offers.set(element, el("label", { class: "choice" }, radio, title, el("span", { class: "hint" }, hint)));
+  fill(find("#sources"), panels.map((panel) => offers.get(panel)));
+  if (checked) show(element);
+}
+
+show(undefined);
+await mountPanels("start", { offer });

@@ -1,0 +1,39 @@
+import { api } from "../../lib/api.js";
+import { empty } from "../../lib/components.js";
+import { el, fill } from "../../lib/dom.js";
+import { clock, dateTime } from "../../lib/format.js";
+import { field } from "../../lib/forms.js";
+import { hasEnded, patientLabel, sourceLabel } from "../session.js";
+import { startForm } from "./form.js";
+
+const LISTED = 100;
+
+/** @param {import("../session.js").Session} session */
+function option(session) {
+  const who = session.patient ? patientLabel(session.patient) : sourceLabel(session);
+  const parts = [`Session ${session.id}`, who, dateTime(session.created_at), clock(session.duration_s)];
+  return el("option", { value: session.id }, parts.join(" · "));
+}
+
+/**
+ * @param {HTMLElement} element
+ * @param {import("./start.js").StartContext} context
+ */
+export async function mount(element, { offer }) {
+  offer(element, { name: "session", title: "Stored session", hint: "Run its sensors through the estimator again." });
+  const wanted = Number(new URLSearchParams(location.search).get("session_id"));
+  /** @type {import("../session.js").Session[]} */
+  const recent = await api.get("/api/sessions", { limit: LISTED });
+  if (wanted && !recent.some(({ id }) => id === wanted)) recent.unshift(await api.get(`/api/sessions/${wanted}`));
+  const stored = recent.filter((session) => hasEnded(session) && session.duration_s);
+  if (!stored.length) {
+    fill(element, el("div", { class: "card" }, empty("No stored sessions yet", "A session is listed here once it has ended.")));
+    return;
+  }
+  const select = el("select", { name: "session_id" }, stored.map(option));
+  if (stored.some(({ id }) => id === wanted)) select.value = String(wanted);
+  const hint = "This makes a new session, in real time. For an older one, choose “Run again” on its Signals tab.";
+  startForm(element, [field("Session", select, hint)], "Run again", (values) =>
+    api.post("/api/sessions", { source: "session", session_id: Number(values.get("session_id")) }),
+  );
+}

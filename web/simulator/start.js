@@ -1,0 +1,36 @@
+import { api } from "../lib/api.js";
+import { el, find } from "../lib/dom.js";
+import { field, numberFrom } from "../lib/forms.js";
+import { mountPanels } from "../lib/page.js";
+import { startForm } from "../sessions/start/form.js";
+import { patientPicker } from "../patients/picker.js";
+
+/**
+ * What a panel of the slot "start-simulator" is given. Its fields become part of the form.
+ * @typedef {object} SimulatorContext
+ * @property {HTMLSelectElement} patient
+ * @property {(read: (values: FormData) => Record<string, unknown>) => void} addOptions
+ */
+
+/**
+ * @param {HTMLElement} element
+ * @param {import("../sessions/start/start.js").StartContext} context
+ */
+export async function mount(element, { offer }) {
+  offer(element, { name: "simulator", title: "Simulator", hint: "A model of the patient walks in real time." });
+  const patient = await patientPicker({ required: true });
+  const steps = el("input", { name: "steps", inputmode: "numeric", autocomplete: "off", placeholder: "No limit" });
+  /** @type {((values: FormData) => Record<string, unknown>)[]} */
+  const readers = [(values) => ({ steps: numberFrom(values, "steps", "Steps") })];
+  await mountPanels("start-simulator", { patient: patient.select, addOptions: readers.push.bind(readers) });
+  const extras = find("#simulator-extras");
+  extras.hidden = extras.childElementCount === 0;
+  const fields = [patient.element, field("Steps", steps, "With no limit, the walk goes on until you end it."), extras];
+  startForm(element, fields, "Start walking", (values) =>
+    api.post("/api/sessions", {
+      source: "simulator",
+      patient_id: Number(values.get("patient_id")),
+      options: Object.assign({}, ...readers.map((read) => read(values))),
+    }),
+  );
+}

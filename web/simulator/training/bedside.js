@@ -1,0 +1,40 @@
+/** At the bedside of an active walk: the pace, the assistance, and each leg's last step. */
+import { el, fill, setText } from "../../lib/dom.js";
+import { percent, words } from "../../lib/format.js";
+import { AssistanceLog, SIDES, assistanceControl, optionsOf } from "./assistance.js";
+import { PACE_CHANNELS, PaceChart, paceLegend } from "./pace-chart.js";
+
+const WINDOW_S = 8;
+
+/**
+ * @param {HTMLElement} element
+ * @param {import("../../sessions/live/watch.js").WatchContext} context
+ */
+export function mount(element, { stream }) {
+  element.hidden = optionsOf(stream).mode !== "active";
+  if (element.hidden) return;
+  const log = new AssistanceLog(stream, draw);
+  const [chart, control] = [new PaceChart(), assistanceControl(stream, log)];
+  const shares = SIDES.map((side) => el("strong", { class: side }, `${words(side)} ${percent(null)}`));
+  /** @type {(side: "left" | "right", share: number | null) => void} */
+  const showShare = (side, share) => setText(shares[SIDES.indexOf(side)], `${words(side)} ${percent(share)}`);
+  let scheduled = false;
+
+  function draw() {
+    if (scheduled) return;
+    scheduled = true;
+    requestAnimationFrame(() => {
+      scheduled = false;
+      chart.draw({ samples: stream.samples, time: stream.time, gaps: stream.gaps, marks: log.marks, windowS: WINDOW_S });
+      control.update();
+    });
+  }
+
+  chart.element.style.minHeight = "84px";
+  const header = el("div", { class: "row spread" }, el("h2", {}, "Pace"), el("div", { class: "row" }, "Patient's share", shares), control.element);
+  fill(element, el("section", { class: "card stack tight pace", "aria-label": "Active training" }, header, el("div", { class: "streamed" }, chart.element), paceLegend()));
+  stream.want(PACE_CHANNELS);
+  for (const type of ["samples", "playback"]) stream.on(type, draw);
+  stream.on("playback", ({ jumped }) => jumped && SIDES.forEach((side) => showShare(side, null)));
+  stream.on("event", ({ kind, data }) => kind === "step" && showShare(data.side, data.patient_share));
+}

@@ -1,0 +1,63 @@
+/** The physiotherapist's choices for a new walk, with the limits that the patient's tuning sets. */
+import { api } from "../../lib/api.js";
+import { el, fill, setText } from "../../lib/dom.js";
+import { number } from "../../lib/format.js";
+import { field, numberFrom, select } from "../../lib/forms.js";
+import { showError } from "../../lib/notify.js";
+import { GAITS, MODES, assistanceFields, assistanceFrom } from "./assistance.js";
+
+const USUAL_ASSISTANCE = 15;
+const PATIENTS = {
+  "": "Does nothing",
+  weak: "Weak",
+  strong: "Strong",
+  "one-sided": "Pushes with the right leg only",
+  tiring: "Strong, but tires",
+  spasms: "Has spasms",
+};
+
+/**
+ * @param {HTMLElement} element
+ * @param {import("../start.js").SimulatorContext} context
+ */
+export function mount(element, { patient, addOptions }) {
+  const [mode, gait] = [select({ name: "mode" }, MODES), select({ name: "gait" }, GAITS)];
+  const length = el("input", { name: "step_length", inputmode: "decimal", autocomplete: "off" });
+  const [lengthHint, assistanceHint] = [el("p", { class: "muted small" }), el("p", { class: "muted small" })];
+  const legs = assistanceFields({ left: USUAL_ASSISTANCE, right: USUAL_ASSISTANCE });
+  const active = el("div", { class: "stack tight" }, legs, assistanceHint);
+  /** @type {Record<string, number> | null} */
+  let tuning = null;
+
+  function show() {
+    const group = gait.value === "foot-rolling" ? "rolling" : "gait";
+    const [usual, longest] = ["step_length", "longest_step"].map((key) => number(tuning?.[`${group}.${key}`], 2, "m"));
+    length.placeholder = tuning ? usual : "As tuned";
+    setText(lengthHint, tuning ? `This patient's tuning allows steps of up to ${longest} with this gait.` : "");
+    setText(assistanceHint, tuning ? `It allows up to ${number(tuning["training.most_assistance"], 0, "N·m")} of assistance.` : "");
+    active.hidden = mode.value !== "active";
+    for (const input of legs.querySelectorAll("input")) input.disabled = active.hidden;
+  }
+
+  async function loadLimits() {
+    const chosen = patient.value;
+    tuning = null;
+    show();
+    const reply = chosen ? await api.get(`/api/patients/${chosen}/tuning`) : null;
+    if (chosen === patient.value) tuning = reply?.values ?? null;
+    show();
+  }
+
+  const choices = el("div", { class: "fields" }, field("Mode", mode), field("Gait", gait), field("Step length (m)", length));
+  fill(element, el("div", { class: "stack tight" }, choices, lengthHint, active, field("The simulated patient", select({ name: "patient_effort" }, PATIENTS))));
+  for (const control of [mode, gait]) control.addEventListener("change", show);
+  patient.addEventListener("change", () => loadLimits().catch(showError));
+  addOptions((values) => ({
+    mode: mode.value,
+    gait: gait.value,
+    step_length: numberFrom(values, "step_length", "Step length"),
+    patient_effort: values.get("patient_effort") || 0,
+    ...(mode.value === "active" && { assistance: assistanceFrom(values) }),
+  }));
+  return loadLimits();
+}
