@@ -8,7 +8,7 @@ install = $(BIN)/uv pip install --quiet --python $(BIN)/python --editable $(1) |
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test lint docs bench clean
 
 demo: .venv/.product
 	$(BIN)/flexgait demo
@@ -24,6 +24,9 @@ lint: .venv/.development node_modules
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	npx tsc
+
+docs: .venv/.development
+	$(BIN)/python -m tools.references
 
 bench: .venv/.product
 	$(BIN)/flexgait bench

@@ -55,15 +55,6 @@ def toe(scores: Scores | None) -> str:
     return " / ".join(f"{1e3 * each:.1f}" for each in scores.toe_rmse)
 
 
-def gains() -> Rows:
-    return [["observer", "gain", "default", "unit", "raising it"]] + [
-        [f"`{kind.name}`", f"`{gain.key}`", f"{gain.default:g}", gain.unit, gain.effect]
-        for kind in OBSERVERS.values()
-        if not kind.tuned
-        for gain in kind.gains
-    ]
-
-
 def walk() -> Rows:
     robot, log = recording("reference-walk", "walk")
     plain, aligned = (compare(robot, log, align=align, from_s=5).outcomes for align in (False, True))
@@ -225,7 +216,6 @@ def reanalysis() -> Rows:
 TABLES: dict[str, Callable[[], Rows]] = {
     each.__name__: each
     for each in (
-        gains,
         walk,
         push,
         pendulum,

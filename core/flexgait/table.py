@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from flexgait.errors import LogError, MissingColumns
 
 Floats = NDArray[np.float64]
+"""An array of 64-bit floating-point numbers."""
 
 
 def axes(prefix: str, letters: Iterable[str] = "xyz") -> list[str]:

@@ -130,6 +130,7 @@ PATIENTS: Mapping[str, PatientEffort] = MappingProxyType(
         "spasms": PatientEffort(15, 15, spasm=50),
     }
 )
+"""The kinds of simulated patient that can be chosen by name, each as a `PatientEffort`."""
 
 
 @dataclass(frozen=True)

@@ -168,8 +168,8 @@ SCHEMA: Mapping[str, Tunable] = MappingProxyType(
         )
     }
 )
-"""By key. `joints` holds the walking gains, `swing` those of an unloaded ankle, `rigid` the rigid PID.
-`gait` shapes the flat-foot gait, and `rolling` the foot-rolling one."""
+"""Every `Tunable`, by key. `joints` holds the walking gains, `swing` those of an unloaded ankle, `rigid` the
+rigid PID. `gait` shapes the flat-foot gait, and `rolling` the foot-rolling one."""
 
 
 def complete_tuning(values: Mapping[str, float] | None = None) -> dict[str, float]:

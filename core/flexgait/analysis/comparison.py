@@ -75,7 +75,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Comparison:
-    """`signals` describes the columns of the outcomes' curves."""
+    """What `compare` found: an outcome for each trial. `signals` describes the columns of their curves."""
 
     outcomes: list[Outcome]
     signals: list[Signal]

@@ -20,7 +20,7 @@ _SEGMENTS_AT_ONCE = 64
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """Both arrays are empty if the channel never has 16 samples in a row.
+    """A channel's power spectral density. Both arrays are empty if it never has 16 samples in a row.
 
     Attributes:
         frequency_hz: from 0 to half the sample rate.

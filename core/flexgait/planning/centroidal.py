@@ -38,7 +38,9 @@ _ACCELERATION, _TURNING, _MOMENTUM, _OFF_CENTRE, _EFFORT, _RETIMING, _REACH = 10
 
 @dataclass(frozen=True, eq=False)
 class CentroidalPlan:
-    """States have a row for each of `times`; `wrenches` and `phases`, one for each interval between them.
+    """The planned motion of the centre of mass, and the contact wrenches that make it.
+
+    States have a row for each of `times`; `wrenches` and `phases`, one for each interval between them.
 
     Attributes:
         sequence: with the durations that were found, if they were free.

@@ -35,7 +35,7 @@ class Phase(Entry):
 
 
 class ContactSequence(Entry):
-    """From `walking_contacts`, or from a TOML file with these keys.
+    """Where the feet and hands touch in each phase. From `walking_contacts`, or a TOML file with these keys.
 
     Attributes:
         hands: for each contact that is not a foot, the link whose origin touches.
@@ -113,6 +113,7 @@ class ContactSequence(Entry):
 
 
 def load_contacts(path: str | os.PathLike[str]) -> ContactSequence:
+    """Read a contact sequence from a TOML file."""
     text = read_text(path, "contact sequence", GaitError)
     try:
         return ContactSequence.model_validate(parse_toml(text, "contact sequence", GaitError))

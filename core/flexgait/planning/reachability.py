@@ -42,7 +42,10 @@ class Mixture:
 
 
 def learn_reachability(robot: Robot, hands: Mapping[str, str] | None = None) -> dict[str, Mixture]:
-    """A mixture for each foot and hand. A limb's joints are drawn evenly, and the others stay at zero."""
+    """Where the CoM can be, seen from each foot and hand, as a mixture of Gaussians.
+
+    A limb's joints are drawn evenly, and the others stay at zero.
+    """
     upright, random = upright_rotation(robot), np.random.default_rng(0)
     limbs = {foot.name: (foot.body, sole_placement(robot, index)) for index, foot in enumerate(robot.feet)}
     for name, link in (hands or {}).items():

@@ -67,7 +67,7 @@ class Walk:
 
 @dataclass(frozen=True)
 class Rehearsal:
-    """One short simulated walk. Its figures are those of `Tracking`, and None if it fell too soon to tell.
+    """One short simulated walk. Its figures are in SI units, and None if it fell too soon to tell.
 
     `traces` has `time`, `toe_error.x/y/z`, `dcm_error`, `clearance` and `vibration` at 50 Hz, in SI units.
     `steps` is how many it took.

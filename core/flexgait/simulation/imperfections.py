@@ -22,7 +22,9 @@ _LARGEST = {
 
 @dataclass(frozen=True)
 class Imperfections:
-    """Sizes only: the seed draws each sign and direction. Sensor noise and bias are always there.
+    """How a simulated robot and patient differ from the controller's model of them.
+
+    These are sizes only: the seed draws each sign and direction. Sensor noise and bias are always there.
 
     Attributes:
         mounting_error: each IMU is turned by this angle, rad.
@@ -71,6 +73,7 @@ PRESETS: Mapping[str, Imperfections] = MappingProxyType(
         ),
     }
 )
+"""The `Imperfections` that can be chosen by name: `none`, `mismatched` and `harsh`."""
 
 
 def find_preset(name: str) -> Imperfections:

@@ -24,7 +24,7 @@ _AT_ONCE = 2  # walks: the closed loop lets go of Python's lock
 
 @dataclass(frozen=True)
 class Verdict:
-    """`reasons` are sentences, and there are none if it passed.
+    """What `rehearse` made of a tuning. `reasons` are sentences, and there are none if it passed.
 
     `proposed` and `current` are one walk under each tuning: the one that failed, or else the usual one.
     `walk` says in words which that is.

@@ -21,7 +21,7 @@ Kind = Literal[
 
 @dataclass(frozen=True)
 class Fault:
-    """One finding.
+    """Something that is wrong with a sensor, and what to do about it.
 
     Attributes:
         where: the column, sensor or joint.

@@ -82,7 +82,7 @@ class JointAnalysis:
 
 
 def analyse_joints(robot: Robot, tuning: Mapping[str, float] | None = None) -> list[JointAnalysis]:
-    """Every role, in stance and then in swing."""
+    """Analyse each of a leg's joints on its linear model, in stance and then in swing."""
     values = complete_tuning(tuning)
     return [
         _analyse(model, Feedback(**group_values(values, gain_prefix(model)))) for model in joint_models(robot)

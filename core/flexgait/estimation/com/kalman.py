@@ -31,7 +31,7 @@ def kalman_com(
     axis_std_m: float = 0.015,
     jerk_std: float = 1.0,
 ) -> Table:
-    """`time` and `com.x/y/z` for each row of a table that `ComFilter.process` would take.
+    """A Kalman filter's `time` and `com.x/y/z`, for each row of a table that `ComFilter.process` takes.
 
     It takes all errors for white noise, so it averages the model and the central axis, and keeps a share of
     the model's offset. It is a baseline. The jerk, in m/s^3, is drawn anew at each sample.

@@ -22,7 +22,7 @@ from flexgait.table import Floats, Table
 
 
 def smooth_com(table: Table, mass_kg: float, force_hz: float = FORCE_HZ, axis_hz: float = AXIS_HZ) -> Table:
-    """`time` and `com.x/y/z` for each row. The arguments are those of `ComFilter` and its `process`.
+    """`ComFilter` and its `process` over a whole table at once, using the later samples too.
 
     At a frequency f the axis has the weight 1 / (1 + (f / axis_hz)^2)^2, the force has the weight
     1 / (1 + (force_hz / f)^4), and the kinematics have the rest.

@@ -124,7 +124,7 @@ OBSERVERS: Mapping[str, ObserverKind] = MappingProxyType(
         )
     }
 )
-"""By name. The first is the default."""
+"""Every observer, by name, with its summary and its gains. The first is the default."""
 
 
 def find_observer(name: str) -> ObserverKind:

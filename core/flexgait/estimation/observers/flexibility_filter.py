@@ -51,7 +51,7 @@ class Contact(NamedTuple):
 
 
 class FlexibilityFilter:
-    """Feed it every sample with `step`. `compensate` then says where to put an end effector.
+    """Estimates how a standing robot rocks, from one IMU, so that it can hold an end effector still.
 
     Args:
         gains: any of those of the observer `single-imu-ekf`. Here the defaults trust the gyro and the

@@ -10,7 +10,7 @@ from flexgait.logs.mapping.rules import LogMapping
 
 @dataclass(frozen=True)
 class Choice:
-    """One answer. To give it, merge `mapping` into the mapping in use."""
+    """One answer to a `Question`. To give it, merge `mapping` into the mapping in use."""
 
     label: str
     mapping: LogMapping

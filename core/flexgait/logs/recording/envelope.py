@@ -10,7 +10,7 @@ from flexgait.table import Floats
 
 @dataclass(frozen=True, eq=False)
 class Envelope:
-    """Rows to draw as they are, at most two for each bucket.
+    """A recording's minima and maxima over buckets of time, as rows to draw: at most two for each bucket.
 
     A bucket that holds samples gives one row. Where it holds or precedes a hole, or a value that is
     not finite, a second row follows with NaN in the columns concerned, so that their line breaks.
