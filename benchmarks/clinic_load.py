@@ -27,9 +27,9 @@ from benchmarks.harness import Server, Watch, cpu_s, serve
 from benchmarks.tables import verdict
 from flexgait.logs import Recording
 from flexgait.model import Patient, exoskeleton
-from flexgait_server.settings import Settings
+from flexgait_server.kit.settings import Settings
+from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.store.database import Store
-from flexgait_server.store.tables.sessions import SessionRow
 
 STALL_S = 60.0
 PAUSE_S = 10.0  # between two reviews, two imports or two rehearsals

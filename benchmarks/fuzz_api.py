@@ -19,12 +19,12 @@ from pathlib import Path
 from sqlalchemy import select
 
 from benchmarks.harness import Server, serve
-from flexgait_server.jsonable import Json
-from flexgait_server.roles import Role
-from flexgait_server.security import credentials, users
-from flexgait_server.settings import Settings
+from flexgait_server.auth import credentials, users
+from flexgait_server.auth.roles import Role
+from flexgait_server.kit.jsonable import Json
+from flexgait_server.kit.settings import Settings
 from flexgait_server.store.database import Store
-from flexgait_server.store.tables.jobs import JobRow
+from flexgait_server.workers.tables import JobRow
 
 CHANNELS = {"query.channel": "toe.z", "query.left": "q.left_knee", "query.right": "q.right_knee"}
 IMU_LOG = "time,gx,gy,gz,ax,ay,az\n" + "".join(f"{row / 100},0,0,0,0,0,9.81\n" for row in range(50))

@@ -20,9 +20,9 @@ import psutil
 from websockets.asyncio.client import ClientConnection, connect
 
 from flexgait.table import Floats
+from flexgait_server.kit.settings import Settings
 from flexgait_server.runner.folder import SessionFolder
-from flexgait_server.settings import Settings
-from flexgait_server.store.tables.sessions import SessionRow
+from flexgait_server.sessions.tables import SessionRow
 
 FLEXGAIT = [sys.executable, "-m", "flexgait_server"]
 

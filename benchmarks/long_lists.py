@@ -18,16 +18,16 @@ from sqlalchemy.orm import Session
 from benchmarks.harness import Server, cpu_s, serve
 from benchmarks.tables import verdict
 from flexgait.analysis.gait import GaitMetrics
-from flexgait_server.jsonable import plain
-from flexgait_server.settings import Settings
+from flexgait_server.audit.tables import AuditEntry
+from flexgait_server.kit.jsonable import plain
+from flexgait_server.kit.settings import Settings
+from flexgait_server.patients.tables import PatientRow
+from flexgait_server.record.tables import ObservationsRow
+from flexgait_server.sessions.tables import SessionRow
+from flexgait_server.steps.tables import MetricsRow
 from flexgait_server.store.base import now
 from flexgait_server.store.database import Store
-from flexgait_server.store.tables.audit import AuditEntry
-from flexgait_server.store.tables.clinical import ObservationsRow
-from flexgait_server.store.tables.gait import MetricsRow
-from flexgait_server.store.tables.patients import PatientRow
-from flexgait_server.store.tables.sessions import SessionRow
-from flexgait_server.store.tables.tuning import CoreRow
+from flexgait_server.tuning.tables import CoreRow
 
 QUICK_MS = 300
 TURNS = 7

@@ -28,11 +28,11 @@ from benchmarks.harness import PASSWORD, Server, Start, clinic
 from benchmarks.tables import markdown, verdict
 from flexgait.logs import Recorder, Recording
 from flexgait.table import Table
-from flexgait_server.jsonable import Json
-from flexgait_server.settings import Settings
+from flexgait_server.kit.jsonable import Json
+from flexgait_server.kit.settings import Settings
+from flexgait_server.sessions.tables import EventRow, SessionRow
+from flexgait_server.steps.tables import StepRow
 from flexgait_server.store.database import Store
-from flexgait_server.store.tables.gait import StepRow
-from flexgait_server.store.tables.sessions import EventRow, SessionRow
 
 OPEN_MS, ZOOM_MS = 1000, 300
 START_MS = 8000  # after they start, a browser goes on setting up its window, and a server its workers

@@ -12,9 +12,9 @@ from fastapi import FastAPI
 from fastapi.routing import iter_route_contexts
 
 from flexgait.errors import SettingError
-from flexgait_server.errors import StoreError
-from flexgait_server.locks import locked
-from flexgait_server.settings import Settings
+from flexgait_server.kit.errors import StoreError
+from flexgait_server.kit.locks import locked
+from flexgait_server.kit.settings import Settings
 from flexgait_server.store.database import Store
 
 _SEND_BUFFER_BYTES = 2**18  # what the system holds for a stalled viewer is old by the time it is read

@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from flexgait_server.store.tables.patients import PatientRow
+from flexgait_server.patients.tables import PatientRow
 from tests.browser.probes import play_slowly, seek
 from tests.support.server import PATIENT_NAME, ok
 

@@ -8,11 +8,11 @@ from playwright.sync_api import expect
 from plotly.offline import get_plotlyjs
 from sqlalchemy import insert
 
-from flexgait_server.pages._assets import assets_url, modules
-from flexgait_server.pages._declare import site
-from flexgait_server.resources import WEB
-from flexgait_server.store.tables.patients import PatientRow
-from flexgait_server.store.tables.sessions import SessionRow
+from flexgait_server.app import PAGES, PANELS
+from flexgait_server.kit.resources import WEB
+from flexgait_server.patients.tables import PatientRow
+from flexgait_server.sessions.tables import SessionRow
+from flexgait_server.site.assets import assets_url, modules
 from tests.support.waiting import wait_for
 
 
@@ -125,8 +125,8 @@ def test_scripts_are_kept_by_browsers_and_plotly_comes_whole_and_compressed(shar
 
 
 def test_every_declared_file_exists_and_nothing_is_inline_or_parsed_as_html():
-    files = [page.template for page in site().pages]
-    files += [name for part in (*site().pages, *site().panels) for name in (part.script, part.style) if name]
+    files = [page.template for page in PAGES]
+    files += [name for part in (*PAGES, *PANELS) for name in (part.script, part.style) if name]
     assert [name for name in files if not (WEB / name).is_file()] == []
     forbidden = {
         "*.html": r"<script(?![^>]* src=)|\son[a-z]+=|\sstyle=|(src|href)=\"(https?:)?//",

@@ -4,8 +4,8 @@ import re
 
 from playwright.sync_api import expect
 
-from flexgait_server.store.tables.patients import PatientRow
-from flexgait_server.tuning.conditions import present_conditions, with_files
+from flexgait_server.patients.tables import PatientRow
+from flexgait_server.proposals.conditions import present_conditions, with_files
 from tests.support.server import ok
 
 

@@ -6,7 +6,8 @@ import signal
 import pytest
 from playwright.sync_api import expect
 
-from flexgait_server.tuning import proposals, work
+from flexgait_server.design import work
+from flexgait_server.proposals import service as proposals
 from tests.support.server import PATIENT_NAME, ok
 from tests.support.tuning import (
     SHAKY,

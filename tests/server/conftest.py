@@ -1,20 +1,22 @@
+from dataclasses import replace
+
 import pytest
 
-from flexgait_server import hooks
-from flexgait_server.live import outbox
+from flexgait_server.sessions import outbox
+from flexgait_server.simulator import service
 
 
 @pytest.fixture
 def short_walks(monkeypatch):
     """Simulated patients stand for 1 s before they walk, and for 0.2 s after."""
 
-    def shorten(db, session, inputs):
-        inputs["options"] |= {"stand_s": 1.0, "rest_s": 0.2}
+    usual = service._prepare
 
-    usual = hooks.session_starting.handlers
-    monkeypatch.setattr(
-        hooks.session_starting, "handlers", lambda source: usual(source) + [shorten] * (source == "simulator")
-    )
+    def shortened(*arguments):
+        inputs = usual(*arguments)
+        return replace(inputs, options=inputs.options | {"stand_s": 1.0, "rest_s": 0.2})
+
+    monkeypatch.setattr(service, "_prepare", shortened)
 
 
 @pytest.fixture

@@ -9,8 +9,8 @@ from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 from flexgait.model import exoskeleton
-from flexgait_server.access import Gate
-from flexgait_server.roles import Role
+from flexgait_server.auth.access import Gate
+from flexgait_server.auth.roles import Role
 from tests.support.samples import ramp
 from tests.support.server import PATIENT_NAME, ok
 
@@ -44,7 +44,7 @@ def routes(shared_server):
             continue
         assert not isinstance(route.original_route, Mount), f"{route.path} is mounted, and so checks no role."
         gates = gates_of(route.dependant)
-        assert gates, f"{route.path} names no role: see flexgait_server.access."
+        assert gates, f"{route.path} names no role: see flexgait_server.auth.access."
         closed = [set(gate.roles) for gate in gates if not gate.public]
         found += [
             (method, route.path, set.intersection(*closed) if closed else None)

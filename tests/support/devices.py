@@ -2,8 +2,8 @@
 
 from itertools import count
 
-from flexgait_server.store.tables.robots import RunRow
-from flexgait_server.store.tables.sessions import SessionRow
+from flexgait_server.robots.tables import RunRow
+from flexgait_server.sessions.tables import SessionRow
 from tests.support.server import ok
 
 _NUMBERS = count(1)

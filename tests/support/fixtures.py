@@ -35,7 +35,7 @@ def shared_server(tmp_path_factory):
 @pytest.fixture
 def no_rehearsal(monkeypatch):
     """Every proposal passes at once."""
-    from flexgait_server.tuning import proposals
+    from flexgait_server.proposals import service as proposals
     from tests.support.tuning import pass_unrehearsed
 
     monkeypatch.setattr(proposals, "rehearse_proposal", pass_unrehearsed)

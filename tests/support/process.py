@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 
 import psutil
 
-from flexgait_server.settings import Settings
+from flexgait_server.kit.settings import Settings
 from flexgait_server.store.database import Store
 from tests.support.server import Api
 from tests.support.waiting import wait_for

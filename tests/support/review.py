@@ -4,10 +4,10 @@ import numpy as np
 
 from flexgait.analysis.gait import GaitMetrics, Step
 from flexgait.table import Table
-from flexgait_server.jsonable import plain
-from flexgait_server.store.tables.gait import MetricsRow, StepRow
-from flexgait_server.store.tables.sessions import EventRow
-from flexgait_server.store.tables.tuning import VersionRow
+from flexgait_server.kit.jsonable import plain
+from flexgait_server.sessions.tables import EventRow
+from flexgait_server.steps.tables import MetricsRow, StepRow
+from flexgait_server.tuning.tables import VersionRow
 from flexgait_server.tuning.versions import current_version
 
 SECONDS = 130

@@ -13,16 +13,16 @@ from websockets.sync.client import connect
 
 from flexgait.logs import Recorder
 from flexgait_server import serving
-from flexgait_server.app import create_app
-from flexgait_server.discovery import modules_of
-from flexgait_server.jsonable import plain
-from flexgait_server.roles import Role
-from flexgait_server.runner.skeleton import skeleton
-from flexgait_server.security import credentials, users
-from flexgait_server.settings import Settings
+from flexgait_server.app import ROUTERS, create_app
+from flexgait_server.auth import credentials, users
+from flexgait_server.auth.roles import Role
+from flexgait_server.kit.jsonable import plain
+from flexgait_server.kit.settings import Settings
+from flexgait_server.patients.tables import PatientRow
+from flexgait_server.runner.robot import skeleton
+from flexgait_server.sessions.tables import SessionRow, new_key
+from flexgait_server.simulator.service import start_walk
 from flexgait_server.store.base import now
-from flexgait_server.store.tables.patients import PatientRow
-from flexgait_server.store.tables.sessions import SessionRow, new_key
 from flexgait_server.workers import process
 from tests.support.replies import ok
 from tests.support.stream import Stream
@@ -133,7 +133,7 @@ class InProcess(Api):
 
     def __init__(self, url, store, app):
         super().__init__(url, store)
-        self.app, self.services, self.settings = app, app.state.services, app.state.settings
+        self.app, self.services, self.settings = app, app.state, app.state.settings
 
     def folder(self, session_id):
         return self.store.call(lambda db: self.services.sessions.folder(db.get(SessionRow, session_id)))
@@ -153,8 +153,8 @@ class InProcess(Api):
         """The id of a short simulated walk, run through a real session's process at full speed."""
         patient_id = patient_id or self.add_patient()
         with self.store.transaction() as db:
-            session = self.simulated(db, patient_id, options={"steps": steps, **options})
-            self.services.sessions.start(db, session, {"real_time": False})
+            patient, options = db.get(PatientRow, patient_id), {"steps": steps, **options}
+            session = start_walk(db, self.services.sessions, patient, options, real_time=False)
         ended = self.ended(session.id)
         assert ended["state"] == "finished", ended["message"]
         return session.id
@@ -183,7 +183,7 @@ _api_routes = []
 def _app(settings, store):
     """FastAPI takes a quarter of a second to prepare the API's routes, which hold no state: do it once."""
     app = create_app(settings, store)
-    after_the_assets = slice(1, 1 + len(modules_of("flexgait_server.routes")))
+    after_the_assets = slice(1, 1 + len(ROUTERS))
     if not _api_routes:
         _api_routes.extend(app.routes[after_the_assets])
     app.routes[after_the_assets] = _api_routes

@@ -31,7 +31,7 @@ def vanish(report):
     os._exit(3)
 
 
-# What follows stands in for `live.running.enter`: a real session, with one thing changed in its process.
+# What follows stands in for `sessions.running.enter`: a real session, with one thing changed in its process.
 
 
 def enter_and_die_before(kind, link, order):

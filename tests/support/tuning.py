@@ -1,6 +1,6 @@
 """Short ways through the tuning routes. Workers import it for the stand-ins, so its imports stay light."""
 
-from flexgait_server.tuning.work import suggest
+from flexgait_server.design.work import suggest
 from tests.support.replies import ok
 from tests.support.waiting import COMPILE_S, wait_for
 

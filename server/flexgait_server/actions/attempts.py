@@ -7,16 +7,18 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import timedelta
 from functools import partial
+from typing import Annotated
 
 from sqlalchemy import delete
 from sqlalchemy.orm import Session
 from starlette.types import Message
 
-from flexgait_server.errors import Conflict
-from flexgait_server.security.credentials import digest
+from flexgait_server.actions.tables import ActionRow
+from flexgait_server.api.deps import provided
+from flexgait_server.auth.credentials import digest
+from flexgait_server.kit.errors import Conflict
 from flexgait_server.store.base import now
 from flexgait_server.store.database import AWAY, Store
-from flexgait_server.store.tables.actions import ActionRow
 
 Reply = list[Message]
 
@@ -108,3 +110,6 @@ class Attempts:
 
 def _is_refusal(reply: Reply) -> bool:
     return bool(reply[0]["status"] >= 400)
+
+
+AttemptsDep = Annotated[Attempts, provided("attempts")]

@@ -7,7 +7,7 @@ from typing import Annotated
 from fastapi import Depends
 from starlette.requests import HTTPConnection
 
-from flexgait_server.errors import Refusal, TooLate
+from flexgait_server.kit.errors import Refusal, TooLate
 
 MEANT_AT_HEADER = "Flexgait-Meant-At"
 ACTION_S, COMMAND_S = 10.0, 2.0

@@ -6,12 +6,12 @@ from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect, Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from flexgait_server.access import SAFE_METHODS, visitor
 from flexgait_server.actions.attempts import Attempts, Reply
 from flexgait_server.actions.expiry import ACTION_S, MEANT_AT_HEADER, deadline
-from flexgait_server.errors import Refusal
-from flexgait_server.problems import error_response
-from flexgait_server.security.guard import may_be_large
+from flexgait_server.api.problems import error_response
+from flexgait_server.auth.access import SAFE_METHODS, visitor
+from flexgait_server.auth.guard import may_be_large
+from flexgait_server.kit.errors import Refusal
 from flexgait_server.store.database import AWAY
 
 KEY_HEADER = "Idempotency-Key"
@@ -61,7 +61,7 @@ class Once:
         # Each encoding of a form has its own boundary, so only JSON can be told from its retry.
         content = body if body and "json" in request.headers.get("content-type", "") else b""
         asked = hashlib.sha256(f"{request.method} {request.url} {user.role} ".encode() + content).hexdigest()
-        attempts: Attempts = request.app.state.services.attempts
+        attempts: Attempts = request.app.state.attempts
         return await attempts.once(user.id, key, asked, perform)
 
 

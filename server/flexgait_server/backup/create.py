@@ -13,11 +13,11 @@ from sqlalchemy import select
 
 from flexgait_server.backup.manifest import MANIFEST, Manifest
 from flexgait_server.backup.rows import copy_rows
-from flexgait_server.errors import StoreError
-from flexgait_server.settings import Settings
+from flexgait_server.kit.errors import StoreError
+from flexgait_server.kit.settings import Settings
+from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.store.base import now
 from flexgait_server.store.database import SQLITE_FILE, Store
-from flexgait_server.store.tables.sessions import SessionRow
 
 _ATTEMPTS = 20
 

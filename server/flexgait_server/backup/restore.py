@@ -14,12 +14,12 @@ from flexgait.errors import LogError
 from flexgait.logs import Recording
 from flexgait_server.backup.manifest import MANIFEST, VERSION, Manifest
 from flexgait_server.backup.rows import copy_rows, count_rows
-from flexgait_server.errors import StoreError
-from flexgait_server.locks import locked
+from flexgait_server.kit.errors import StoreError
+from flexgait_server.kit.locks import locked
+from flexgait_server.kit.settings import Settings
 from flexgait_server.runner.folder import SessionFolder
-from flexgait_server.settings import Settings
+from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.store.database import SQLITE_FILE, Store
-from flexgait_server.store.tables.sessions import SessionRow
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, RuntimeError)
 

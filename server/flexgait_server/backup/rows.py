@@ -2,22 +2,18 @@
 
 from collections.abc import Iterator
 
-from sqlalchemy import Connection, Table, func, select, text
+from sqlalchemy import Connection, func, select, text
 
 from flexgait_server.store.database import Store
-from flexgait_server.store.migrations import all_tables
+from flexgait_server.tables import METADATA
 
 _ROWS_AT_ONCE = 2000
-
-
-def _tables() -> list[Table]:
-    return all_tables().sorted_tables
 
 
 def _count(connection: Connection) -> dict[str, int]:
     return {
         table.name: connection.execute(select(func.count()).select_from(table)).scalar_one()
-        for table in _tables()
+        for table in METADATA.sorted_tables
     }
 
 
@@ -35,7 +31,7 @@ def _last_ids(connection: Connection) -> Iterator[tuple[str, int]]:
         yield from connection.execute(text("SELECT name, seq FROM sqlite_sequence"))
         return
     query = text("SELECT pg_sequence_last_value(CAST(pg_get_serial_sequence(:name, 'id') AS regclass))")
-    for table in _tables():
+    for table in METADATA.sorted_tables:
         if "id" in table.columns and (last := connection.scalar(query, {"name": table.name})):
             yield table.name, last
 
@@ -58,11 +54,11 @@ def copy_rows(source: Store, target: Store) -> dict[str, int]:
             "BEGIN" if reading.dialect.name == "sqlite" else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
         )
         reading.exec_driver_sql(snapshot)
-        for table in _tables():
+        for table in METADATA.sorted_tables:
             query = select(table).order_by(*table.primary_key).execution_options(yield_per=_ROWS_AT_ONCE)
             for rows in reading.execute(query).mappings().partitions():
                 writing.execute(table.insert(), [dict(row) for row in rows])
         for name, last in list(_last_ids(reading)):
-            if name in all_tables().tables:
+            if name in METADATA.tables:
                 _set_last_id(writing, name, max(last, 1))
         return _count(reading)

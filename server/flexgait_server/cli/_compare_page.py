@@ -13,7 +13,7 @@ from plotly.io import to_html
 from flexgait.analysis.comparison import Comparison
 from flexgait.analysis.curves import TILT_ERROR, Signal
 from flexgait.estimation import OBSERVERS
-from flexgait_server.resources import WEB
+from flexgait_server.kit.resources import WEB
 
 _COLOURS = ("#0a8a7a", "#6a2c91", "#c2477f", "#7a7a00", "#16242c", "#ad2a2a", "#5ccbc4", "#8a949b")
 _SHOWN_AS = {"rad": ("°", math.degrees(1)), "m": ("mm", 1000.0)}

@@ -31,7 +31,7 @@ Port = Annotated[
 
 def _print_version(asked: bool) -> None:
     if asked:
-        from flexgait_server.version import version
+        from flexgait_server.kit.version import version
 
         print(f"flexgait {version()}")
         raise typer.Exit

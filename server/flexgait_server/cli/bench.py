@@ -15,7 +15,7 @@ def command(
     from rich.table import Table
 
     from flexgait_server.cli._progress import compiling, progress_bar
-    from flexgait_server.speed import MEASURES, sample_walk
+    from flexgait_server.cli._speed import MEASURES, sample_walk
 
     with compiling():
         walk = sample_walk()

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
+from flexgait_server.auth.roles import Role
 from flexgait_server.cli._options import Host
-from flexgait_server.roles import Role
-from flexgait_server.settings import default_data, settings_for
+from flexgait_server.kit.settings import default_data, settings_for
 
 
 def command(
@@ -26,9 +26,10 @@ def command(
     """Watch a simulated patient walk, with no set-up."""
     import logging
 
-    from flexgait_server import demo, serving
+    from flexgait_server import serving
     from flexgait_server.app import create_app
-    from flexgait_server.logging_setup import log_to_stderr
+    from flexgait_server.demo import setup as demo
+    from flexgait_server.kit.log import log_to_stderr
 
     settings = settings_for(data or default_data("flexgait-demo"))
     demo.mark_as_demo(settings.data)
@@ -38,7 +39,7 @@ def command(
         app = create_app(settings, store)
 
         def ready() -> None:
-            url, links = serving.url_of(listener), demo.start(app.state.services)
+            url, links = serving.url_of(listener), demo.start(store, app.state.sessions, app.state.chores)
             # Two names for this machine give one browser two sets of cookies: both roles can be open at once.
             other_url = url.replace("//127.0.0.1:", "//localhost:")
             print(

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from flexgait_server.cli._options import Data, DatabaseUrl
-from flexgait_server.settings import settings_for
+from flexgait_server.kit.settings import settings_for
 
 
 def command(

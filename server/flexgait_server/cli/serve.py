@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from flexgait_server.cli._options import Data, DatabaseUrl, Host, Port
-from flexgait_server.settings import MAX_SESSIONS, settings_for
+from flexgait_server.kit.settings import MAX_SESSIONS, settings_for
 
 
 def command(
@@ -41,8 +41,8 @@ def command(
 
     from flexgait_server import serving
     from flexgait_server.app import create_app
-    from flexgait_server.logging_setup import log_to_stderr
-    from flexgait_server.store.tables.accounts import User
+    from flexgait_server.auth.tables import User
+    from flexgait_server.kit.log import log_to_stderr
 
     settings = settings_for(
         data, database_url, time_zone, allowed_hosts=tuple(allowed_host or ()), max_sessions=max_sessions

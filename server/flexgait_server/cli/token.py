@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from flexgait_server.cli._options import Data, DatabaseUrl
-from flexgait_server.settings import settings_for
+from flexgait_server.kit.settings import settings_for
 
 
 def command(
@@ -17,9 +17,9 @@ def command(
     ] = "command line",
 ) -> None:
     """Print a new API token. It cannot be shown again."""
-    from flexgait_server import audit
-    from flexgait_server.errors import Conflict
-    from flexgait_server.security import credentials, users
+    from flexgait_server.audit import service as audit
+    from flexgait_server.auth import credentials, users
+    from flexgait_server.kit.errors import Conflict
     from flexgait_server.store.database import Store
 
     with Store(settings_for(data, database_url)) as store, store.transaction() as db:

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
+from flexgait_server.auth.roles import Role
 from flexgait_server.cli._options import Data, DatabaseUrl
-from flexgait_server.roles import Role
-from flexgait_server.settings import settings_for
+from flexgait_server.kit.settings import settings_for
 
 command = typer.Typer(help="Add a user, or set a password.")
 
@@ -28,8 +28,8 @@ def add(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Add a user. The password is asked for, or read from standard input."""
-    from flexgait_server import audit
-    from flexgait_server.security.users import add_user
+    from flexgait_server.audit import service as audit
+    from flexgait_server.auth.users import add_user
     from flexgait_server.store.database import Store
 
     password = _read_password()
@@ -42,8 +42,8 @@ def add(
 @command.command()
 def password(name: Name, data: Data = None, database_url: DatabaseUrl = None) -> None:
     """Set a forgotten password, and sign that user out of every browser."""
-    from flexgait_server import audit
-    from flexgait_server.security import credentials, users
+    from flexgait_server.audit import service as audit
+    from flexgait_server.auth import credentials, users
     from flexgait_server.store.database import Store
 
     with Store(settings_for(data, database_url)) as store, store.transaction() as db:

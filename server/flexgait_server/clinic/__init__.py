@@ -1,1 +1,1 @@
-"""The clinical side of the server: steps, notes, progress, reports, and a patient's data as a whole."""
+"""A patient's record as a whole: progress, the report, export and erasure."""

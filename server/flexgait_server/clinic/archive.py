@@ -7,7 +7,7 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 from flexgait.errors import LogError
 from flexgait_server.privacy.screen import Screen
 from flexgait_server.runner.folder import SessionFolder
-from flexgait_server.samples_file import write_samples
+from flexgait_server.sessions.samples_file import write_samples
 from flexgait_server.workers.task import Report
 
 FORMAT_VERSION = 1

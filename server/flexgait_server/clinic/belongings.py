@@ -7,15 +7,15 @@ change here.
 from sqlalchemy import ColumnElement, Table, or_, select
 from sqlalchemy.orm import Session
 
-from flexgait_server.jsonable import Json
-from flexgait_server.store.migrations import all_tables
+from flexgait_server.kit.jsonable import Json
+from flexgait_server.tables import METADATA
 
 
 def ownership(patient_id: int) -> dict[Table, ColumnElement[bool]]:
     """Each table that can hold this patient's rows, with the condition that picks them."""
-    tables = all_tables().tables
+    tables = METADATA.tables
     owned = {tables["patients"]: tables["patients"].c.id == patient_id}
-    for table in all_tables().sorted_tables:  # those that are referred to come first
+    for table in METADATA.sorted_tables:  # those that are referred to come first
         conditions = [
             key.parent.in_(select(key.column).where(owned[key.column.table]))
             for key in table.foreign_keys
@@ -28,7 +28,7 @@ def ownership(patient_id: int) -> dict[Table, ColumnElement[bool]]:
 
 def rows_of(db: Session, patient_id: int) -> dict[str, list[Json]]:
     """By table. `users` has the id and the name of those to whom the other rows refer."""
-    users, user_ids, found = all_tables().tables["users"], set[int | None](), {}
+    users, user_ids, found = METADATA.tables["users"], set[int | None](), {}
     for table, condition in ownership(patient_id).items():
         rows = db.execute(select(table).where(condition).order_by(*table.primary_key)).mappings().all()
         found[table.name] = [dict(row) for row in rows]

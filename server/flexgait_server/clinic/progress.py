@@ -7,15 +7,16 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session, defer
 
 from flexgait.analysis.gait import GaitMetrics
-from flexgait_server.access import Principal
-from flexgait_server.clinic.gait import as_metrics
-from flexgait_server.clinic.observations import ObservationsView, observations_view
-from flexgait_server.store.tables.clinical import ObservationsRow
-from flexgait_server.store.tables.gait import MetricsRow
-from flexgait_server.store.tables.sessions import UNFINISHED, SessionRow
-from flexgait_server.store.tables.tuning import VersionRow
+from flexgait_server.auth.access import Principal
+from flexgait_server.patients.schemas import Treatment, treatment_view
+from flexgait_server.record.observations import ObservationsView, observations_view
+from flexgait_server.record.tables import ObservationsRow
+from flexgait_server.sessions.tables import UNFINISHED, SessionRow
+from flexgait_server.steps.service import as_metrics
+from flexgait_server.steps.tables import MetricsRow
 from flexgait_server.tuning.controllers import controllers_of
-from flexgait_server.views import Treatment, reason_for, treatment_view
+from flexgait_server.tuning.tables import VersionRow
+from flexgait_server.tuning.views import reason_for
 
 
 class Visit(BaseModel):
@@ -75,3 +76,8 @@ def tuning_changes(db: Session, patient_id: int, user: Principal) -> list[Tuning
         )
         for row in db.scalars(query.order_by(VersionRow.number))
     ]
+
+
+class ProgressView(BaseModel):
+    sessions: list[Visit]
+    tuning_versions: list[TuningChange]

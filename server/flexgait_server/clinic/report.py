@@ -9,19 +9,20 @@ from zoneinfo import ZoneInfo
 from sqlalchemy.orm import Session
 
 from flexgait.analysis.gait import Step
-from flexgait_server.access import Principal
+from flexgait_server.auth.access import Principal
 from flexgait_server.clinic import figures
 from flexgait_server.clinic.figures import Figure, clock
-from flexgait_server.clinic.gait import AlertView, alerts_of, metrics_of, steps_of
-from flexgait_server.clinic.notes import NoteView, notes_of
-from flexgait_server.clinic.observations import observations_view
 from flexgait_server.clinic.progress import Visit, tuning_changes, visits_of
-from flexgait_server.jsonable import Json
+from flexgait_server.kit.jsonable import Json
+from flexgait_server.record.notes import NoteView, notes_of
+from flexgait_server.record.observations import observations_view
+from flexgait_server.record.tables import ObservationsRow
+from flexgait_server.sessions.schemas import SessionView
+from flexgait_server.sessions.tables import SessionRow
+from flexgait_server.steps.schemas import AlertView
+from flexgait_server.steps.service import alerts_of, metrics_of, steps_of
 from flexgait_server.store.base import now
-from flexgait_server.store.tables.clinical import ObservationsRow
-from flexgait_server.store.tables.sessions import SessionRow
 from flexgait_server.tuning.controllers import controllers_of
-from flexgait_server.views import SessionView
 
 _TREND_SESSIONS = 8
 _LINES, _LINE_LETTERS = 17, 96  # that the page has for tunings, events and notes

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from flexgait_server.jsonable import Json
-from flexgait_server.tuning.versions import Values
+from flexgait_server.kit.jsonable import Json
+from flexgait_server.runner.inputs import Values
 from flexgait_server.workers.task import Report
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from typing import Any
 
 from flexgait.errors import FlexgaitError
 from flexgait.logs.mapping.names import words_of
-from flexgait_server.jsonable import Json
+from flexgait_server.kit.jsonable import Json
 from flexgait_server.privacy.vocabulary import KINDS, is_plain
 
 _WITHHELD = "The details may quote a clinician's file, so engineers do not see them."

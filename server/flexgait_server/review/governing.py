@@ -7,9 +7,10 @@ from pydantic import BaseModel, Field
 from sqlalchemy.orm import Session
 
 from flexgait_server.review.recordings import Part
-from flexgait_server.store.tables.sessions import SessionRow
+from flexgait_server.runner.inputs import Values
+from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.tuning.controllers import controllers_of
-from flexgait_server.tuning.versions import Values, todays_values, values_by_number
+from flexgait_server.tuning.versions import todays_values, values_by_number
 
 _VERSION = "tuning.version"
 

@@ -12,13 +12,13 @@ from pydantic import FiniteFloat
 
 from flexgait.logs import Recording
 from flexgait.table import Table
-from flexgait_server.deps import App, SessionById, SessionScreen
-from flexgait_server.errors import Conflict
+from flexgait_server.api.schemas import check_range
+from flexgait_server.kit.errors import Conflict
 from flexgait_server.privacy.recording import ScreenedRecording
 from flexgait_server.privacy.screen import Screen
-from flexgait_server.schemas import check_range
-from flexgait_server.services import Services
-from flexgait_server.store.tables.sessions import SessionRow
+from flexgait_server.sessions.deps import SessionById, SessionScreen
+from flexgait_server.sessions.supervisor import Supervisor, SupervisorDep
+from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.workers.task import Report, in_worker
 
 T = TypeVar("T")
@@ -32,12 +32,9 @@ def _opened(folder: Path) -> Recording:
     return Recording(folder)
 
 
-def recording_of(services: Services, session: SessionRow) -> Recording | None:
+def recording_of(sessions: Supervisor, session: SessionRow) -> Recording | None:
     """None while the session has no samples."""
-    status = services.sessions.status(session.id)
-    if session.start_s is None and (status is None or status.start_s is None):
-        return None
-    return _opened(services.sessions.folder(session).recording)
+    return _opened(sessions.folder(session).recording) if sessions.has_samples(session) else None
 
 
 @dataclass(frozen=True)
@@ -73,16 +70,16 @@ def _compute(
 def _part(
     session: SessionById,
     screen: SessionScreen,
-    services: App,
+    sessions: SupervisorDep,
     start_s: FiniteFloat | None = None,
     end_s: FiniteFloat | None = None,
 ) -> Part:
     check_range(start_s, end_s)
-    if (recording := recording_of(services, session)) is None:
+    if (recording := recording_of(sessions, session)) is None:
         raise Conflict("This session has no samples.")
     return Part(
         ScreenedRecording(recording, screen),
-        services.sessions.folder(session).recording,
+        sessions.folder(session).recording,
         screen,
         recording.start_s if start_s is None else max(start_s, recording.start_s),
         recording.end_s if end_s is None else min(end_s, recording.end_s),

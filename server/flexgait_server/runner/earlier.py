@@ -2,28 +2,35 @@
 
 from collections.abc import Hashable
 
-from flexgait_server.jsonable import Json
-from flexgait_server.runner.journal import Event
+from flexgait.analysis.gait import GaitMetrics
+from flexgait_server.runner.events import Event
+from flexgait_server.runner.journal import Entry
 
 
-def _identity(kind: str, time_s: float | None, data: Json) -> Hashable:
-    return kind, data.get("number", time_s), data.get("fault"), data.get("where"), data.get("version")
+def _identity(entry: Entry) -> Hashable:
+    data = entry.data
+    return (
+        entry.kind,
+        data.get("number", entry.time_s),
+        data.get("fault"),
+        data.get("where"),
+        data.get("version"),
+    )
 
 
 class Earlier:
     """A resumed session's analysers see its samples again, and so find again what they had found."""
 
-    def __init__(self, events: list[Event]) -> None:
-        self._events = events
-        self._known = {_identity(event.kind, event.time_s, event.data) for event in events}
-        self._totals_s = max((e.time_s for e in self.of("metrics") if e.time_s is not None), default=None)
-        self.last_id = max((event.id for event in events), default=0)
+    def __init__(self, entries: list[Entry]) -> None:
+        self._entries, self._known = entries, set(map(_identity, entries))
+        self._totals_s = max((e.time_s for e in self.of(GaitMetrics) if e.time_s is not None), default=None)
+        self.last_id = max((entry.id for entry in entries), default=0)
 
-    def of(self, kind: str) -> list[Event]:
-        return [event for event in self._events if event.kind == kind]
+    def of(self, kind: type[Event]) -> list[Entry]:
+        return [entry for entry in self._entries if entry.holds(kind)]
 
-    def has(self, kind: str, time_s: float, data: Json) -> bool:
+    def has(self, entry: Entry) -> bool:
         """Running totals come at times that depend on the batches, so any up to the last are known."""
-        if kind == "metrics":
-            return self._totals_s is not None and time_s <= self._totals_s
-        return _identity(kind, time_s, data) in self._known
+        if entry.holds(GaitMetrics) and entry.time_s is not None:
+            return self._totals_s is not None and entry.time_s <= self._totals_s
+        return _identity(entry) in self._known

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
-from flexgait_server.locks import locked
+from flexgait_server.kit.locks import locked
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,6 @@ class SessionFolder:
             return datetime.fromtimestamp(max(file.stat().st_mtime for file in files), UTC)
         return None
 
-    def owned(self, wait_s: float = 0.0) -> AbstractContextManager[None]:
+    def owned(self, wait_s: float = 0.0) -> AbstractContextManager[object]:
         """The lock that the session's process holds for as long as it lives."""
         return locked(self.path / "process.lock", "The session's process is still running.", wait_s)

@@ -9,18 +9,19 @@ import os
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Self
 
-from flexgait_server.jsonable import Json, dumps
+from flexgait_server.kit.jsonable import Json, dumps, plain
+from flexgait_server.runner import events
 
 VERSION = 1
-STARTED, ENDED = "started", "ended"
 
 
 @dataclass(frozen=True)
-class Event:
-    """`id` counts up from 1 within a session.
+class Entry:
+    """An event as it is stored and sent.
 
-    `time_s` is on the log's clock; None before the first sample.
+    `id` counts up from 1 within a session. `time_s` is on the log's clock; None before the first sample.
     """
 
     id: int
@@ -28,24 +29,33 @@ class Event:
     time_s: float | None
     data: Json
 
+    @classmethod
+    def of(cls, event: events.Event, number: int, time_s: float | None) -> Self:
+        return cls(number, events.KINDS[type(event)], plain(time_s), events.to_data(event))
 
-def append(path: Path, event: Event) -> None:
+    def holds(self, kind: type[events.Event]) -> bool:
+        return self.kind == events.KINDS[kind]
+
+    @property
+    def event(self) -> events.Event:
+        return events.from_data(self.kind, self.data)
+
+
+def append(path: Path, entry: Entry) -> None:
     """Add a line. On a full disk the event still reaches the server, so a failure is let pass."""
     with suppress(OSError), path.open("ab", buffering=0) as file:
         # The line break comes first, so that a line which was cut short cannot spoil this one.
-        file.write(f"\n{dumps({'version': VERSION, **asdict(event)})}".encode())
-        if event.kind == ENDED:
+        file.write(f"\n{dumps({'version': VERSION, **asdict(entry)})}".encode())
+        if entry.holds(events.Ended):
             os.fsync(file.fileno())
 
 
-def read(path: Path) -> list[Event]:
+def read(path: Path) -> list[Entry]:
     """Every whole entry."""
-    events = []
+    entries = []
     with suppress(OSError):
         for line in path.read_bytes().splitlines():
             with suppress(ValueError, KeyError, TypeError):
-                entry = json.loads(line)
-                events.append(
-                    Event(int(entry["id"]), str(entry["kind"]), entry["time_s"], dict(entry["data"]))
-                )
-    return events
+                read = json.loads(line)
+                entries.append(Entry(int(read["id"]), str(read["kind"]), read["time_s"], dict(read["data"])))
+    return entries

@@ -1,6 +1,5 @@
 """The life of a session's process."""
 
-import importlib
 import signal
 import time
 from collections.abc import Callable
@@ -12,12 +11,18 @@ import numpy as np
 from flexgait.errors import LogError
 from flexgait.logs import Recorder, recover
 from flexgait.table import Table
-from flexgait_server.discovery import modules_of
-from flexgait_server.runner import commands, journal
+from flexgait_server.runner import events, findings, read_back
+from flexgait_server.runner.analyser import Analyser
+from flexgait_server.runner.inputs import DeviceInputs, Inputs, LogInputs, SimulatorInputs, StoredInputs
 from flexgait_server.runner.messages import Answer, Batch, Layout, Order
+from flexgait_server.runner.obey import obey
+from flexgait_server.runner.robot import skeleton
 from flexgait_server.runner.run import Run
-from flexgait_server.runner.skeleton import skeleton
-from flexgait_server.runner.source import BATCH_S
+from flexgait_server.runner.source import BATCH_S, Source
+from flexgait_server.runner.sources.device import Device
+from flexgait_server.runner.sources.log import UploadedLog
+from flexgait_server.runner.sources.session import StoredSession
+from flexgait_server.runner.sources.simulator import Simulator
 from flexgait_server.runner.tape import Tape
 from flexgait_server.workers.link import Link
 from flexgait_server.workers.task import describe
@@ -29,11 +34,32 @@ _PROGRESS_S = 0.2
 _HURRIED = ("shutdown", "crash")
 
 
+ANALYSERS: dict[str, Callable[[Run], Analyser | None]] = {
+    "assistance": read_back.of_assistance,
+    "findings": findings.create,
+    "tuning": read_back.of_tuning,
+}
+"""In the order in which they run. One that has nothing to look at in a session gives None."""
+
+
+def _open_source(run: Run, inputs: Inputs) -> Source:
+    match inputs:
+        case SimulatorInputs():
+            return Simulator(run, inputs)
+        case DeviceInputs():
+            return Device(run, inputs)
+        case LogInputs():
+            return UploadedLog(run, inputs)
+        case StoredInputs():
+            return StoredSession(inputs)
+
+
 class _Session:
     def __init__(self, link: Link, order: Order) -> None:
         self._link, self._order = link, order
         self._run = Run(link, order)
         self._tape: Tape | None = None
+        self._analysers: dict[str, Analyser] = {}
         self._clock_offset: float | None = None
         self._missed = 0
         self._progress_due = 0.0
@@ -49,7 +75,8 @@ class _Session:
                 message = message or describe(error).replace(f"{run.folder.upload}/", "")
         if self._is_paused:
             return
-        run.emit(journal.ENDED, outcome=run.outcome, message=message, **run.summary)
+        assert run.outcome is not None
+        run.emit(events.Ended(outcome=run.outcome, message=message, **run.summary))
         if self._tape and run.outcome not in _HURRIED:
             self._compact()
 
@@ -60,9 +87,7 @@ class _Session:
     def _stream(self) -> None:
         run = self._run
         run.progress("Preparing the robot")
-        run.source = importlib.import_module(f"flexgait_server.runner.sources.{self._order.source}").create(
-            run
-        )
+        run.source = _open_source(run, self._order.inputs)
         if not run.source.live:
             self._link.give_way()
         try:
@@ -112,7 +137,7 @@ class _Session:
         self._analyse_all(table)
 
     def _analyse_all(self, table: Table) -> None:
-        for name, analyser in list(self._run.analysers.items()):
+        for name, analyser in list(self._analysers.items()):
             self._analyse(name, analyser.add, table)
 
     def _begin(self, first: Table) -> Tape:
@@ -125,16 +150,15 @@ class _Session:
             recorder = Recorder(run.folder.recording, first.names, first.labels, metadata, run.source.exact)
         tape = Tape(run, recorder)
         run.layout = Layout(tuple(name for name in first.names if name != "time"), dict(first.labels))
-        if started := run.earlier.of(journal.STARTED):
+        if started := run.earlier.of(events.Started):
             self._link.send(started[0])
         else:
-            run.emit(journal.STARTED, first["time"][0], skeleton=skeleton(robot) if robot else None)
+            run.emit(events.Started(skeleton=skeleton(robot) if robot else None), first["time"][0])
         if run.source.live:
             self._link.send(run.layout)
-        for module in modules_of("flexgait_server.runner.analysers"):
-            name = module.__name__.rpartition(".")[2]
-            if analyser := self._analyse(name, module.create, run):
-                run.analysers[name] = analyser
+        for name, create in ANALYSERS.items():
+            if analyser := self._analyse(name, create, run):
+                self._analysers[name] = analyser
         return tape
 
     def _due(self, table: Table) -> float:
@@ -151,18 +175,18 @@ class _Session:
                 return
 
     def _obey_one(self, wait_s: float) -> bool:
-        if (command := self._link.receive(wait_s)) is None:
+        if (request := self._link.receive(wait_s)) is None:
             if self._link.server_gone.is_set():
                 self._run.outcome = self._run.outcome or "crash"
             return False
         refusal = None
         try:
-            commands.obey(self._run, command)
+            obey(self._run, request)
         except Exception as error:
             refusal = describe(error)
-            self._run.emit("command_refused", command=command.kind, detail=refusal)
-        if command.number is not None:
-            self._link.send(Answer(command.number, refusal))
+            self._run.emit(events.CommandRefused(command=request.command.name, detail=refusal))
+        if request.number is not None:
+            self._link.send(Answer(request.number, refusal))
         return True
 
     def _relay(self, table: Table, due: float) -> None:
@@ -179,14 +203,14 @@ class _Session:
         try:
             return step(*arguments)
         except Exception as error:
-            self._run.analysers.pop(name, None)
-            self._run.emit("analyser_fault", analyser=name, detail=describe(error))
+            self._analysers.pop(name, None)
+            self._run.emit(events.AnalyserFault(analyser=name, detail=describe(error)))
             return None
 
     def _finish(self) -> None:
         if self._tape:
             self._run.progress("Saving the session")
-            for name, analyser in [] if self._is_paused else list(self._run.analysers.items()):
+            for name, analyser in [] if self._is_paused else list(self._analysers.items()):
                 self._analyse(name, analyser.finish)
             self._tape.close()
             self._acknowledge()

@@ -1,42 +1,42 @@
 """What the server and a session's process say to each other, beside events and progress."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from flexgait.device.protocol import Message
-from flexgait_server.jsonable import Json
+from flexgait_server.runner.commands import Command
 from flexgait_server.runner.folder import SessionFolder
+from flexgait_server.runner.inputs import DeviceInputs, Inputs
 
 
 @dataclass(frozen=True)
 class Order:
-    """What to run. `source` names a module of `runner.sources`, which reads `inputs`.
-
-    A `resumable` session is left open when the server goes, and goes on when it is back.
-    """
+    """What to run, and where to record it."""
 
     folder: SessionFolder
-    source: str
-    inputs: Json
-    resumable: bool = False
+    inputs: Inputs
+
+    @property
+    def resumable(self) -> bool:
+        """A robot's session is left open when the server goes, and goes on when it is back."""
+        return isinstance(self.inputs, DeviceInputs)
 
 
 @dataclass(frozen=True)
-class Command:
+class Request:
     """One with a `number` is answered. It is refused after `deadline_s`, on the machine's monotonic clock."""
 
-    kind: str
-    data: Json = field(default_factory=dict)
+    command: Command
     number: int | None = None
     deadline_s: float = math.inf
 
 
 @dataclass(frozen=True)
 class Answer:
-    """The command of this number was obeyed, unless there is a `refusal`."""
+    """The request of this number was obeyed, unless there is a `refusal`."""
 
     number: int
     refusal: str | None

@@ -8,7 +8,8 @@ import numpy as np
 from flexgait.control import Reversal, TuningStatus
 from flexgait.device.protocol import Status, Tuning
 from flexgait.table import Table
-from flexgait_server.runner.analysers.tuning import ReadBack
+from flexgait_server.runner import events
+from flexgait_server.runner.read_back import TuningReadBack
 from flexgait_server.runner.run import Run
 
 _VERSION = "tuning.version"
@@ -42,11 +43,11 @@ class VersionTimes:
 class RemoteCore:
     """It knows nothing but what the robot has reported: sending a tuning changes none of its attributes."""
 
-    def __init__(self, run: Run, first: Status, deliver: Callable[[Tuning], None]) -> None:
+    def __init__(self, run: Run, began_on: int, first: Status, deliver: Callable[[Tuning], None]) -> None:
         self.tuning, self.tuning_status = first.values, _tuning_status(first)
         self._deliver = deliver
-        applied = [event.data["version"] for event in run.earlier.of("tuning_applied")]
-        self._read_back = ReadBack(run, self, newest=max([run.inputs["tuning_version"], *applied]))
+        applied = [entry.data["version"] for entry in run.earlier.of(events.TuningApplied)]
+        self._read_back = TuningReadBack(run, self, newest=max([began_on, *applied]))
 
     def apply_tuning(
         self, tuning: Mapping[str, float], version: int, deadline_s: float | None = None

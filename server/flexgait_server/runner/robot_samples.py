@@ -15,7 +15,7 @@ from flexgait.logs.base.limits import BeyondLimit
 from flexgait.logs.base.timing import ClockLimits
 from flexgait.model import Robot
 from flexgait.table import Table
-from flexgait_server.jsonable import Json
+from flexgait_server.kit.jsonable import Json
 
 _CALIBRATION_S = 10.0
 _REST_OVER_S = 1.0  # of motion, after which more samples would not change the calibration

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from flexgait.device.link import Tunable
 from flexgait.model import Robot
 from flexgait.table import Table
-from flexgait_server.jsonable import Json
+from flexgait_server.kit.jsonable import Json
 
 BATCH_S = 0.05
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from flexgait.errors import LogError
 from flexgait.logs import Recorder, Recording
 from flexgait.table import Table
+from flexgait_server.runner import events
 from flexgait_server.runner.run import Run
 
 _KEPT_BATCHES = 600  # half a minute
@@ -67,7 +68,7 @@ class Tape:
                 self._recorder.close(finish=False)
         self._recorder, self._fault = None, str(error)
         self._retry_at = time.monotonic() + _RETRY_S
-        self._run.emit("recording_fault", detail=self._fault)
+        self._run.emit(events.RecordingFault(detail=self._fault))
         self._run.warn(f"This session is not being recorded. {self._fault}")
 
     def _try_again(self, table: Table) -> None:
@@ -89,7 +90,7 @@ class Tape:
             self._recorder = retry.result()
             for table in self._since_retry:
                 self._recorder.append(table)
-            self._run.emit("recording_resumed")
+            self._run.emit(events.RecordingResumed())
             self._run.warn(None)
 
     def close(self) -> None:

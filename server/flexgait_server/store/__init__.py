@@ -1,1 +1,1 @@
-"""The database: everything but the samples."""
+"""The database: everything but the samples. Each feature declares its own tables."""

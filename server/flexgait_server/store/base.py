@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 from sqlalchemy import JSON, DateTime, Dialect, Double, MetaData, Text, TypeDecorator
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
-from flexgait_server.jsonable import Json
+from flexgait_server.kit.jsonable import Json
 
 MAX_ID = 2**31 - 1
 

@@ -9,10 +9,10 @@ from typing import Self, TypeVar
 from sqlalchemy import URL, Engine, create_engine, event, exc, make_url, text
 from sqlalchemy.orm import Session, sessionmaker
 
-from flexgait_server.errors import StoreError
-from flexgait_server.jsonable import dumps
-from flexgait_server.locks import locked
-from flexgait_server.settings import Settings
+from flexgait_server.kit.errors import StoreError
+from flexgait_server.kit.jsonable import dumps
+from flexgait_server.kit.locks import locked
+from flexgait_server.kit.settings import Settings
 from flexgait_server.store.migrations import upgrade
 from flexgait_server.store.revisions import Revisions
 
@@ -69,7 +69,6 @@ class Store:
         url = _url(settings)
         settings.data.mkdir(mode=0o700, parents=True, exist_ok=True)
         self.engine = _engine(url)
-        self.info: dict[str, object] = {}
         self._sessions, self.revisions = sessionmaker(self.engine, expire_on_commit=False), Revisions()
         self.revisions.follow(self._sessions)
         try:
@@ -82,7 +81,7 @@ class Store:
     @contextmanager
     def transaction(self) -> Iterator[Session]:
         """Commit when the block ends, or roll back if it raises. Rows stay readable afterwards."""
-        with self._sessions(info=self.info) as db:
+        with self._sessions() as db:
             yield db
             db.commit()
 

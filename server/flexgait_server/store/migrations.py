@@ -1,9 +1,5 @@
-"""Bring a database up to date.
+"""Bring a database up to date."""
 
-`python -m flexgait_server.store.migrations MESSAGE` drafts a new migration.
-"""
-
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -11,22 +7,15 @@ from alembic import command
 from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import Connection, Engine, MetaData, create_engine
+from sqlalchemy import Connection, Engine, create_engine
 
-from flexgait_server.discovery import modules_of
-from flexgait_server.errors import StoreError
-from flexgait_server.resources import MIGRATIONS
+from flexgait_server.kit.errors import StoreError
+from flexgait_server.kit.resources import MIGRATIONS
 from flexgait_server.store.base import Base
 
 
-def all_tables() -> MetaData:
-    """The tables as the code declares them."""
-    modules_of("flexgait_server.store.tables")
-    return Base.metadata
-
-
 def _config(connection: Connection) -> Config:
-    config = Config(attributes={"connection": connection, "metadata": all_tables()})
+    config = Config(attributes={"connection": connection, "metadata": Base.metadata})
     config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
     return config
 
@@ -63,12 +52,8 @@ def upgrade(engine: Engine) -> None:
 
 
 def draft(message: str) -> None:
-    """Write a migration from what the existing ones build to what the tables declare."""
+    """Write a migration from what the existing ones build to the tables that have been imported."""
     with create_engine("sqlite://").connect() as connection:
         config = _config(connection)
         command.upgrade(config, "heads")
         command.revision(config, message, autogenerate=True, head="heads")
-
-
-if __name__ == "__main__":
-    draft(" ".join(sys.argv[1:]))

@@ -1,5 +1,1 @@
-"""How a tuning gets from an engineer to a patient. docs/engineer/tuning.md tells the way.
-
-Whatever changes a patient's versions or proposals calls `versions.lock` first, and does all its work in one
-transaction with its audit entry.
-"""
+"""Each patient's versions of the tuning, what is known of their safety, and which sessions run on them."""

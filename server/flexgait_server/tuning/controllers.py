@@ -6,8 +6,8 @@ from itertools import groupby
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from flexgait_server.store.tables.sessions import EventRow, SessionRow
-from flexgait_server.store.tables.tuning import CoreRow
+from flexgait_server.sessions.tables import EventRow, SessionRow
+from flexgait_server.tuning.tables import CoreRow
 
 
 def controllers_of(

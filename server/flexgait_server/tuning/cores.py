@@ -3,11 +3,12 @@
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from flexgait_server.errors import Conflict
-from flexgait_server.store.tables.gait import StepRow
-from flexgait_server.store.tables.sessions import UNFINISHED, SessionRow
-from flexgait_server.store.tables.tuning import CoreRow, ProposalRow
-from flexgait_server.tuning.versions import Values, current_version, lock, todays_values
+from flexgait_server.kit.errors import Conflict
+from flexgait_server.runner.inputs import Values
+from flexgait_server.sessions.tables import UNFINISHED, SessionRow
+from flexgait_server.steps.tables import StepRow
+from flexgait_server.tuning.tables import CoreRow, ProposalRow
+from flexgait_server.tuning.versions import current_version, lock, todays_values
 
 
 def enrol(db: Session, session: SessionRow) -> tuple[Values, int]:

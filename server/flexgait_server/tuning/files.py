@@ -6,7 +6,7 @@ from typing import Any
 
 from flexgait.errors import SettingError
 from flexgait.tuning import complete_tuning
-from flexgait_server.tuning.versions import Values
+from flexgait_server.runner.inputs import Values
 
 FORMAT, FORMAT_VERSION = "flexgait-tuning", 1
 

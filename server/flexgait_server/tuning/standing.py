@@ -3,13 +3,17 @@
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from flexgait_server.jsonable import Json
-from flexgait_server.store.tables.gait import StepRow
-from flexgait_server.store.tables.sessions import SessionRow
-from flexgait_server.store.tables.tuning import CheckRow, CoreRow, ProposalRow
+from flexgait_server.kit.jsonable import Json
+from flexgait_server.robots.tables import RobotRow
+from flexgait_server.runner.inputs import OwedRehearsal, Values
+from flexgait_server.sessions.tables import SessionRow
+from flexgait_server.steps.tables import StepRow
 from flexgait_server.tuning import versions
-from flexgait_server.tuning.conditions import wearer
-from flexgait_server.tuning.versions import Values
+from flexgait_server.tuning.tables import CheckRow, CoreRow, ProposalRow
+from flexgait_server.tuning.wearer import robot_facts, wearer, with_robot_files
+
+_DEFAULTS = versions.todays_values({})
+SHORTENED = _DEFAULTS | {"gait.longest_step": 0.2, "rolling.step_length": 0.3, "rolling.longest_step": 0.3}
 
 
 class Standing:
@@ -45,7 +49,7 @@ def needs_no_rehearsal(values: Values, conditions: Json) -> bool:
     It does not try legs whose lengths were measured.
     """
     measured = any(conditions["measurements"].get(name) for name in ("thigh_m", "shank_m"))
-    return values == versions.todays_values({}) and conditions["robot"] is None and not measured
+    return values == _DEFAULTS and conditions["robot"] is None and not measured
 
 
 def last_that_walked(db: Session, patient_id: int) -> int | None:
@@ -64,3 +68,18 @@ def last_that_walked(db: Session, patient_id: int) -> int | None:
     standing = Standing(db, patient_id)
     walked = set(db.scalars(stepped.distinct())).difference(db.scalars(undone)).intersection(standing.values)
     return max((each for each in walked if not standing.suspension(standing.values[each])), default=None)
+
+
+def owed_by(db: Session, session: SessionRow, robot: RobotRow | None = None) -> OwedRehearsal | None:
+    """The rehearsal that a starting session must make before anything moves, if its version needs one."""
+    if session.patient_id is None:
+        return None
+    current = versions.current_version(db, session.patient_id)
+    values = versions.todays_values(current.tuning)
+    conditions = {"measurements": session.measurements, "robot": robot_facts(robot)}
+    if Standing(db, session.patient_id).shown_safe(values, conditions):
+        return None
+    where = {"patient_id": session.patient_id, "session_id": session.id}
+    db.add(CheckRow(**where, version=current.number, conditions=conditions))
+    untuned = values in (_DEFAULTS, SHORTENED)
+    return OwedRehearsal(with_robot_files(db, conditions), values, current.number, untuned)

@@ -6,13 +6,12 @@ from sqlalchemy import func, select, update
 from sqlalchemy.orm import Session
 
 from flexgait.tuning import SCHEMA
-from flexgait_server.errors import NotFound
-from flexgait_server.jsonable import Json
-from flexgait_server.store.tables.patients import PatientRow
-from flexgait_server.store.tables.tuning import ProposalRow, VersionRow
+from flexgait_server.kit.errors import Conflict, NotFound
+from flexgait_server.kit.jsonable import Json
+from flexgait_server.patients.tables import PatientRow
+from flexgait_server.runner.inputs import Values
+from flexgait_server.tuning.tables import ProposalRow, VersionRow
 from flexgait_server.tuning.wording import group_order
-
-Values = dict[str, float]
 
 
 def lock(db: Session, patient_id: int) -> None:
@@ -67,3 +66,16 @@ def values_by_number(db: Session, patient_id: int) -> dict[int, Values]:
     stored = {row.version: row.tuning for row in sent if row.version}
     stored |= {row.number: row.tuning for row in versions}
     return {number: todays_values(tuning) for number, tuning in stored.items()}
+
+
+def require_current(db: Session, patient_id: int, base_version: int) -> VersionRow:
+    """The current version, or a conflict that holds what has changed since `base_version`."""
+    current = current_version(db, patient_id)
+    if base_version == current.number:
+        return current
+    base = db.scalar(select(VersionRow).filter_by(patient_id=patient_id, number=base_version))
+    raise Conflict(
+        f"This change is based on version {base_version}, but the patient is on version {current.number}.",
+        version=current.number,
+        changes=difference(base.tuning, current.tuning) if base else [],
+    )

@@ -1,1 +1,1 @@
-"""Processes that run the core, so that the server's own process never does."""
+"""Processes that do the heavy work, so that the server's own never does; and jobs, which track it."""

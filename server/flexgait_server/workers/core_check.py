@@ -1,35 +1,33 @@
 """Whether the core can load, which only other processes can tell: the server never loads it itself."""
 
 import asyncio
+import os
 import subprocess
 import sys
+from typing import Annotated
 
-from flexgait_server.errors import Refusal
+from flexgait_server.api.deps import provided
+from flexgait_server.kit.errors import Refusal
 from flexgait_server.workers.task import Report, in_worker
 
-_LIBRARIES = ("pinocchio", "mujoco", "numba", "pyarrow.parquet", "scipy.linalg", "vqf")
-_IMPORT = """
-import importlib, os, sys
-os.environ.setdefault("MUJOCO_GL", "disable")
-for name in sys.argv[1:]:
-    try:
-        importlib.import_module(name)
-    except Exception as error:
-        print(f"{name} cannot be imported: {error}")
-        break
-"""
+_IMPORTS = "import pinocchio, mujoco, numba, pyarrow.parquet, scipy.linalg, vqf"
+
+load_faults: list[str] = []
+"""In a worker: what `preload` could not load for sessions, in sentences that anyone may read."""
 
 
 def _import_fault() -> str | None:
-    done = subprocess.run([sys.executable, "-P", "-c", _IMPORT, *_LIBRARIES], capture_output=True, text=True)
+    program = f"try: {_IMPORTS}\nexcept Exception as error: print('A library cannot be imported:', error)"
+    environment = {"MUJOCO_GL": "disable", **os.environ}
+    done = subprocess.run(
+        [sys.executable, "-P", "-c", program], capture_output=True, text=True, env=environment
+    )
     crash = f"Importing its libraries ended with the status {done.returncode}." if done.returncode else None
     return done.stdout.strip() or crash
 
 
 def _preload_fault(_: Report) -> str | None:
-    from flexgait_server.workers.preload import faults
-
-    return next(iter(faults), None)
+    return next(iter(load_faults), None)
 
 
 class CoreCheck:
@@ -62,3 +60,6 @@ class CoreCheck:
     def close(self) -> None:
         if self._loading:
             self._loading.cancel()
+
+
+CoreCheckDep = Annotated[CoreCheck, provided("core_check")]

@@ -2,25 +2,30 @@
 
 import asyncio
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from flexgait_server.hooks import job_ended
-from flexgait_server.jsonable import plain
+from flexgait_server.api.deps import provided
+from flexgait_server.kit.jsonable import plain
+from flexgait_server.kit.tasks import Tasks
 from flexgait_server.store.base import now
 from flexgait_server.store.database import Store
-from flexgait_server.store.tables.jobs import JobRow
 from flexgait_server.workers.link import Progress
+from flexgait_server.workers.tables import JobRow
 from flexgait_server.workers.task import describe, perform
 
 AT_ONCE = 2
 """Of each kind, so that long plans never keep a short rehearsal waiting."""
 
 INTERRUPTED = "The server stopped before this was done."
+
+
+Taker = Callable[[Session, JobRow, Any], None]
+"""Takes what a job returned, or None, in the transaction that stores its final state, whichever that is."""
 
 
 @dataclass(frozen=True)
@@ -38,13 +43,14 @@ class Jobs:
         self._loop = asyncio.get_running_loop()
         self._turns: defaultdict[str, asyncio.Semaphore] = defaultdict(lambda: asyncio.Semaphore(AT_ONCE))
         self._working: dict[int, asyncio.Task[Any]] = {}
-        self._watchers: set[asyncio.Task[None]] = set()
+        self._watchers = Tasks()
+        self._takers: Mapping[str, Taker] = {}
         self._progress: dict[int, Progress] = {}
 
     def submit(self, db: Session, job: JobRow, function: Callable[..., object], *arguments: object) -> JobRow:
         """Commit the caller's transaction with this job, then run `function(report, *arguments)` in a worker.
 
-        A dict that it returns becomes the job's `result`. `hooks.job_ended` can store anything else.
+        A dict that it returns becomes the job's `result`. The taker of its kind can store anything else.
         """
         db.add(job)
         db.commit()
@@ -61,24 +67,23 @@ class Jobs:
 
         self._loop.call_soon_threadsafe(now_on_loop)
 
-    async def recover(self) -> None:
-        """Fail the jobs that an earlier run of the server left unfinished."""
+    async def open(self, takers: Mapping[str, Taker]) -> None:
+        """Fail the jobs that an earlier run of the server left unfinished. `takers` are by kind of job."""
+        self._takers = takers
         unfinished = select(JobRow.id).where(JobRow.state.in_(("queued", "running")))
         for job_id in await self._store.run(lambda db: db.scalars(unfinished).all()):
             await self._end(job_id, _Ending("failed", message=INTERRUPTED))
 
     async def close(self) -> None:
         """Kill what runs. The next start-up marks it as failed."""
-        tasks = [*self._watchers, *self._working.values()]
-        for task in tasks:
-            task.cancel()
-        await asyncio.gather(*tasks, return_exceptions=True)
+        await self._watchers.close()
+        for working in self._working.values():
+            working.cancel()
+        await asyncio.gather(*self._working.values(), return_exceptions=True)
 
     def _begin(self, job_id: int, kind: str, function: Callable[..., object], arguments: object) -> None:
         self._working[job_id] = asyncio.create_task(self._work(job_id, kind, function, arguments))
-        watcher = asyncio.create_task(self._watch(job_id))
-        self._watchers.add(watcher)
-        watcher.add_done_callback(self._watchers.discard)
+        self._watchers.start(self._watch(job_id))
 
     async def _work(
         self, job_id: int, kind: str, function: Callable[..., object], arguments: object
@@ -108,11 +113,14 @@ class Jobs:
                 return
             job.state, job.message, job.ended_at = ending.state, ending.message, now()
             job.result = plain(ending.value) if isinstance(ending.value, dict) else None
-            for handler in job_ended.handlers(job.kind):
-                handler(db, job, ending.value)
+            if take := self._takers.get(job.kind):
+                take(db, job, ending.value)
 
         try:
             await self._store.persist(store)
         except Exception as error:
             failure: dict[Any, Any] = {"state": "failed", "message": describe(error), "ended_at": now()}
             await self._store.persist(lambda db: db.query(JobRow).filter_by(id=job_id).update(failure))
+
+
+JobsDep = Annotated[Jobs, provided("jobs")]

@@ -18,7 +18,7 @@ NICENESS = 10
 """Of a worker that gives way to live sessions."""
 
 _context = multiprocessing.get_context("forkserver")
-_context.set_forkserver_preload(["flexgait_server.workers.preload"])
+_context.set_forkserver_preload(["flexgait_server.preload"])
 
 
 def _main(connection: socket.socket) -> None:

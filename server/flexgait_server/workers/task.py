@@ -11,7 +11,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 from weakref import WeakKeyDictionary
 
 from flexgait.errors import FlexgaitError
-from flexgait_server.errors import DiskFull, Refusal
+from flexgait_server.kit.errors import DiskFull, Refusal
 from flexgait_server.workers.link import Link, Progress
 from flexgait_server.workers.process import Worker
 

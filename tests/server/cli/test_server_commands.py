@@ -1,11 +1,12 @@
 import io
+import pkgutil
 import subprocess
 import sys
 
 import pytest
 
+from flexgait_server import cli
 from flexgait_server.cli import main
-from flexgait_server.discovery import modules_of
 from tests.support.server import ok
 
 
@@ -35,7 +36,7 @@ def test_help_imports_nothing_heavy():
 def test_the_overview_lists_every_command_file(run):
     status, output = run("--help")
     listed = [line.split()[0] for line in output.partition("Commands:\n")[2].splitlines()]
-    files = [module.__name__.rpartition(".")[2] for module in modules_of("flexgait_server.cli")]
+    files = [module.name for module in pkgutil.iter_modules(cli.__path__) if not module.name.startswith("_")]
     assert (status, sorted(listed)) == (0, files)
 
 

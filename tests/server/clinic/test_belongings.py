@@ -9,8 +9,8 @@ import pytest
 from sqlalchemy import Column, ForeignKey, Integer, Table, Text, select
 
 from flexgait_server.clinic.belongings import ownership
-from flexgait_server.store.migrations import all_tables
-from flexgait_server.store.tables.sessions import SessionRow
+from flexgait_server.sessions.tables import SessionRow
+from flexgait_server.tables import METADATA
 from tests.support.server import ok
 
 GONE, KEPT = "Xylophonic", "Quizzical"
@@ -18,7 +18,7 @@ GONE, KEPT = "Xylophonic", "Quizzical"
 
 def test_every_table_that_names_a_patient_or_a_session_goes_with_them():
     owned = ownership(1)
-    for table in all_tables().sorted_tables:
+    for table in METADATA.sorted_tables:
         if "patient_id" in table.c and table.name != "audit":
             assert [key.ondelete for key in table.c.patient_id.foreign_keys] == ["CASCADE"], table.name
         if "session_id" in table.c and table.name != "audit":
@@ -31,9 +31,9 @@ def test_every_table_that_names_a_patient_or_a_session_goes_with_them():
 def later_table():
     """As a later feature would add: it hangs from the notes, three keys away from the patient."""
     key = Column("note_id", Integer, ForeignKey("notes.id", ondelete="CASCADE"), primary_key=True)
-    table = Table("replies", all_tables(), key, Column("text", Text))
+    table = Table("replies", METADATA, key, Column("text", Text))
     yield table
-    all_tables().remove(table)
+    METADATA.remove(table)
 
 
 def test_export_and_erasure_cover_all_of_one_patient_and_nothing_of_another(
@@ -61,7 +61,7 @@ def test_export_and_erasure_cover_all_of_one_patient_and_nothing_of_another(
     assert admin.delete(gone.patient, params={"confirm": "another"}).status_code == 422
     ok(admin.delete(gone.patient, params={"confirm": code}))
     everything = str(
-        server.store.call(lambda db: [db.execute(select(t)).all() for t in all_tables().sorted_tables])
+        server.store.call(lambda db: [db.execute(select(t)).all() for t in METADATA.sorted_tables])
     )
     assert GONE not in everything and f"{KEPT} reply" in everything and "patient.erase" in everything
     assert not folder.exists() and len(ok(admin.get(f"{kept.session}/steps"))) == 4

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from flexgait_server.store.tables.sessions import EventRow
+from flexgait_server.sessions.tables import EventRow
 from tests.support.server import ok
 
 SECRET = "Xylophonic"

@@ -1,9 +1,7 @@
-"""A session's loop, run in this process with a made-up source, command and analysers."""
+"""A session's loop, run in this process with a made-up source and analysers."""
 
 import signal
-import sys
 import threading
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,9 +9,10 @@ import pytest
 from flexgait.errors import LogError
 from flexgait.logs import Recording
 from flexgait_server.runner import journal, loop
-from flexgait_server.runner.analysers import Gathered
+from flexgait_server.runner.analyser import Gathered
+from flexgait_server.runner.commands import PushPelvis
 from flexgait_server.runner.folder import SessionFolder
-from flexgait_server.runner.messages import Batch, Command, Order
+from flexgait_server.runner.messages import Batch, Order, Request
 from flexgait_server.runner.source import Source
 from tests.support.samples import ramp
 
@@ -23,8 +22,8 @@ TABLE = ramp(2)
 class Ramp(Source):
     paced = False
 
-    def __init__(self, run):
-        self.metadata, self._row, self._fails_at = {}, 0, run.inputs.get("fails_at")
+    def __init__(self, fails_at):
+        self.metadata, self._row, self._fails_at = {}, 0, fails_at
 
     def read(self):
         if self._row == self._fails_at:
@@ -62,23 +61,20 @@ class FakeLink:
 
 @pytest.fixture
 def perform(tmp_path, monkeypatch):
-    def perform(link, analysers=(), **inputs):
-        modules = [
-            SimpleNamespace(__name__=str(n), create=lambda run, each=each: each)
-            for n, each in enumerate(analysers)
-        ]
-        monkeypatch.setattr(loop, "modules_of", lambda package: modules)
+    def perform(link, analysers=(), fails_at=None):
+        makers = {str(n): lambda run, each=each: each for n, each in enumerate(analysers)}
+        monkeypatch.setattr(loop, "ANALYSERS", makers)
+        monkeypatch.setattr(loop, "_open_source", lambda run, inputs: Ramp(fails_at))
         monkeypatch.setattr(signal, "signal", lambda *_: None)
-        monkeypatch.setitem(sys.modules, "flexgait_server.runner.sources.ramp", SimpleNamespace(create=Ramp))
         folder = SessionFolder(tmp_path)
-        loop.run_session(link, Order(folder, "ramp", inputs))
+        loop.run_session(link, Order(folder, None))
         return {event.kind: event.data for event in journal.read(folder.journal)}, Recording(folder.recording)
 
     return perform
 
 
 def test_a_failing_analyser_or_command_is_reported_and_disturbs_nothing_else(perform):
-    gathered, push = Collector(), Command("push", {"force_n": (0, 0, 0), "duration_s": 1})
+    gathered, push = Collector(), Request(PushPelvis((0, 0, 0), 1))
     events, recording = perform(FakeLink([push]), [Collector(fails=True), Gathered(gathered, 0.3)])
     assert events["analyser_fault"]["analyser"] == "0" and "simulator" in events["command_refused"]["detail"]
     assert (events["ended"]["outcome"], recording.rows, recording.finished) == ("completed", len(TABLE), True)

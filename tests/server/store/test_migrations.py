@@ -8,14 +8,15 @@ from alembic.runtime.migration import MigrationContext
 from sqlalchemy import inspect, select, text
 from sqlalchemy.exc import DBAPIError, IntegrityError
 
-from flexgait_server import audit
-from flexgait_server.errors import StoreError
-from flexgait_server.settings import Settings
+from flexgait_server.audit import service as audit
+from flexgait_server.audit.tables import AuditEntry
+from flexgait_server.kit.errors import StoreError
+from flexgait_server.kit.settings import Settings
+from flexgait_server.patients.tables import PatientRow
+from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.store import migrations
 from flexgait_server.store.database import Store, _engine, _url
-from flexgait_server.store.tables.audit import AuditEntry
-from flexgait_server.store.tables.patients import PatientRow
-from flexgait_server.store.tables.sessions import SessionRow
+from flexgait_server.tables import METADATA
 
 
 @pytest.fixture
@@ -35,12 +36,12 @@ def patient(**fields):
 
 def test_the_migrations_build_what_the_tables_declare(store):
     with store.engine.connect() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), migrations.all_tables()) == []
+        assert compare_metadata(MigrationContext.configure(connection), METADATA) == []
         if connection.dialect.name == "sqlite":  # Alembic neither compares this nor keeps it in a rebuild
             built = connection.scalars(
                 text("SELECT name FROM sqlite_master WHERE sql LIKE '%AUTOINCREMENT%'")
             )
-            tables = migrations.all_tables().tables.values()
+            tables = METADATA.tables.values()
             assert set(built) == {table.name for table in tables if table.kwargs.get("sqlite_autoincrement")}
 
 

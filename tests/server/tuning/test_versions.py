@@ -2,8 +2,8 @@ import pytest
 from sqlalchemy import delete, exc, func, select, update
 
 from flexgait.tuning import SCHEMA, complete_tuning
-from flexgait_server.store.tables.patients import PatientRow
-from flexgait_server.store.tables.tuning import VersionRow
+from flexgait_server.patients.tables import PatientRow
+from flexgait_server.tuning.tables import VersionRow
 from tests.support.server import ok
 from tests.support.tuning import GENTLE, applied, tuning_of
 

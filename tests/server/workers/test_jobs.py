@@ -3,9 +3,8 @@ import os
 import psutil
 import pytest
 
-from flexgait_server import hooks
-from flexgait_server.store.tables.jobs import JobRow
 from flexgait_server.workers import process
+from flexgait_server.workers.tables import JobRow
 from tests.support import tasks
 from tests.support.process import alive
 from tests.support.server import COMPILE_S, ok, running_server
@@ -32,7 +31,9 @@ def test_a_job_runs_in_another_process_of_low_priority_and_its_handler_gets_the_
     seen = []
     monkeypatch.setattr(process, "NICENESS", 1)
     monkeypatch.setitem(
-        hooks.job_ended._handlers, "sum", [lambda db, job, value: seen.append((job.state, value["sum"]))]
+        shared_server.services.jobs._takers,
+        "sum",
+        lambda db, job, value: seen.append((job.state, value["sum"])),
     )
     job = once(shared_server, submit(shared_server, tasks.add, 2, 3, kind="sum"), "ended_at")
     assert (job["state"], job["result"]["sum"], seen) == ("done", 5, [("done", 5)])

@@ -1,4 +1,1 @@
-"""The sources of sessions. Each module is named as a session's `source`, and defines `create(run)`.
-
-A module here, in `commands` or in `analysers` may define `warm_up()`, to load its kernels before any session.
-"""
+"""The sources of sessions. `runner.loop` opens the one that a session's inputs are for."""

@@ -12,14 +12,15 @@ from flexgait.errors import FlexgaitError, LogError
 from flexgait.logs import Recording
 from flexgait.model import Robot
 from flexgait.table import Table
-from flexgait_server.devices.robots import build_robot
-from flexgait_server.errors import Conflict
+from flexgait_server.kit.errors import Conflict
+from flexgait_server.runner import events
+from flexgait_server.runner.inputs import DeviceInputs
 from flexgait_server.runner.messages import Reply
-from flexgait_server.runner.rehearsing import rehearse_if_owed
 from flexgait_server.runner.remote_core import RemoteCore, VersionTimes
 from flexgait_server.runner.robot_samples import RobotSamples
 from flexgait_server.runner.run import Run
 from flexgait_server.runner.source import Source
+from flexgait_server.runner.sources.owed_rehearsal import rehearse_if_owed
 
 _GIVE_UP_S = 15 * 60.0
 _WIND_DOWN_S = 30.0  # for the robot to stand and deliver what it holds
@@ -30,22 +31,20 @@ _NOTHING = Table(("time",), np.empty((0, 1)))
 
 
 class Device(Source):
-    """Inputs: those of `build_robot`; `session_id`, `tuning`, `tuning_version` and `rehearse`."""
-
     paced, remote = False, True
 
-    def __init__(self, run: Run) -> None:
-        self._run = run
+    def __init__(self, run: Run, inputs: DeviceInputs) -> None:
+        self._run, self._inputs = run, inputs
         self._recording = Recording(run.folder.recording) if run.folder.has_recording else None
         if self._recording:  # the stored robot may have been edited since
             self.robot = Robot.from_text(*(self._recording.metadata[key] for key in ("profile", "urdf")))
         else:
-            self.robot = build_robot(run.inputs)
+            self.robot = inputs.robot.build(inputs.measurements)
         # Defaults that fail must not shut out a robot with a controller of its own, which reports no tuning.
-        self._unsafe = rehearse_if_owed(run)
-        if self._unsafe and not run.inputs["rehearse"]["untuned"]:
+        self._unsafe = rehearse_if_owed(run, inputs.owed)
+        if self._unsafe and not (inputs.owed and inputs.owed.untuned):
             raise self._unsafe
-        self._samples = RobotSamples(self.robot, run.inputs["tuning"])
+        self._samples = RobotSamples(self.robot, inputs.tuning)
         self.metadata, self.exact = self._samples.metadata, self._samples.exact
         self._versions = VersionTimes()
         self._connection = self._taken = self._stored = 0
@@ -86,7 +85,7 @@ class Device(Source):
             case protocol.Status():
                 self._hear_status(message)
             case protocol.Refused():
-                self._run.emit("tuning_refused", version=message.version, detail=message.detail)
+                self._run.emit(events.TuningRefused(version=message.version, detail=message.detail))
             case protocol.End():
                 if message.count != self._samples.count:
                     raise LinkError(
@@ -98,7 +97,9 @@ class Device(Source):
 
     def _welcome(self) -> None:
         known = ("session_id", "measurements", "tuning", "tuning_version")
-        self._say(protocol.Welcome(next=self._samples.count, **{key: self._run.inputs[key] for key in known}))
+        self._say(
+            protocol.Welcome(next=self._samples.count, **{key: getattr(self._inputs, key) for key in known})
+        )
         self._say(protocol.Stored(count=self._stored))
         if self._stop_at is not None:
             self._say(protocol.Stop())
@@ -109,7 +110,7 @@ class Device(Source):
         if self._unsafe:
             raise self._unsafe
         if not isinstance(self.core, RemoteCore):
-            self.core = RemoteCore(self._run, status, self._deliver)
+            self.core = RemoteCore(self._run, self._inputs.tuning_version, status, self._deliver)
         self.core.hear(status, self._versions)
         if not status.ramping:
             self._samples.tune(status.values)
@@ -133,7 +134,7 @@ class Device(Source):
         if self._failure:
             raise self._failure
         if self._over and self.outcome == "fall":
-            self._run.emit("fall")
+            self._run.emit(events.Fall())
         return None if self._over else _NOTHING
 
     def _date(self, rows: Table) -> None:
@@ -155,7 +156,7 @@ class Device(Source):
         if silent != self._silent:
             self._silent = silent
             self._run.warn(_SILENT if silent else None)
-            self._run.emit("link_lost" if silent else "link_restored")
+            self._run.emit(events.LinkLost() if silent else events.LinkRestored())
 
     def note_stored(self, rows: int) -> None:
         if rows > self._stored:
@@ -167,7 +168,3 @@ class Device(Source):
         self._stop_at = time.monotonic() + _WIND_DOWN_S
         self._say(protocol.Stop())
         return bool(self._connection or self._samples.count)
-
-
-def create(run: Run) -> Device:
-    return Device(run)

@@ -15,35 +15,36 @@ from flexgait.estimation.sensors import has_joints
 from flexgait.logs import LogMapping, Place, open_log, propose_mapping
 from flexgait.model import Robot, exoskeleton
 from flexgait.table import Table
-from flexgait_server.devices.robots import build_robot
-from flexgait_server.jsonable import Json
+from flexgait_server.kit.jsonable import Json
+from flexgait_server.runner import events
+from flexgait_server.runner.inputs import LogInputs
 from flexgait_server.runner.run import Run
 from flexgait_server.runner.source import Source
 
 
-def _robot(inputs: Json) -> Robot | None:
-    return build_robot(inputs) if inputs.get("built_in") or inputs.get("profile") is not None else None
+def _robot(inputs: LogInputs) -> Robot | None:
+    return inputs.robot.build(inputs.measurements) if inputs.robot else None
 
 
-def _mapping(inputs: Json) -> LogMapping:
-    return LogMapping.from_text(inputs.get("mapping") or "")
+def _mapping(inputs: LogInputs) -> LogMapping:
+    return LogMapping.from_text(inputs.mapping or "")
 
 
-def check(log_path: Path, inputs: Json) -> None:
+def check(log_path: Path, inputs: LogInputs) -> None:
     """Raise what would make this upload fail at its start."""
     robot = _robot(inputs)
     with open_log(log_path, robot=robot, mapping=_mapping(inputs)) as log:
-        log_inputs(log, robot, inputs["options"]["align"])
+        log_inputs(log, robot, inputs.align)
 
 
-def propose(log_path: Path, inputs: Json) -> Json:
+def propose(log_path: Path, inputs: LogInputs, answers: str) -> Json:
     """The proposal after `answers`, with its mapping as text, and what would keep it from being processed."""
     robot, mapping = _robot(inputs), _mapping(inputs)
     try:
-        answers = TypeAdapter(list[Json]).validate_json(inputs["answers"])
+        chosen = TypeAdapter(list[Json]).validate_json(answers)
     except ValidationError:
         raise LogError("The answers must be a JSON list of mappings.") from None
-    for answer in answers:
+    for answer in chosen:
         mapping = mapping.merged(LogMapping.from_dict(answer))
     proposal = propose_mapping(log_path, robot=robot, mapping=mapping)
     verdict: Json = {"mapping_text": proposal.mapping.to_toml(), "tilt_only": False, "obstacle": None}
@@ -63,25 +64,21 @@ def _from_start(place: Place, start_s: float | None) -> Place:
 
 
 class UploadedLog(Source):
-    """Inputs: `file`, its name in the upload folder; those of `build_robot`, if it has a robot;
-    the text `mapping`; `options`; `keep_words`, whether columns of words are recorded.
-    """
-
     paced = live = False
 
-    def __init__(self, run: Run) -> None:
-        self._run, self._given_robot = run, _robot(run.inputs)
+    def __init__(self, run: Run, inputs: LogInputs) -> None:
+        self._run, self._given_robot = run, _robot(inputs)
         self._held = ExitStack()
-        path, align = run.folder.upload / run.inputs["file"], run.inputs["options"]["align"]
+        path = run.folder.upload / inputs.file
         self._log = self._held.enter_context(
-            open_log(path, robot=self._given_robot, mapping=_mapping(run.inputs))
+            open_log(path, robot=self._given_robot, mapping=_mapping(inputs))
         )
-        source = EstimatedLog(self._log, self._given_robot, align=align, every_column=True)
+        source = EstimatedLog(self._log, self._given_robot, align=inputs.align, every_column=True)
         self._chunks, self._estimator = source.chunks, source.estimator
         self.metadata = {"notes": self._log.notes}
         if source.calibration:
             self.robot, self.metadata["calibration"] = self._given_robot, source.calibration.to_json()
-        self._left_out = [] if run.inputs["keep_words"] else list(self._log.labels)
+        self._left_out = [] if inputs.keep_words else list(self._log.labels)
         self._kept = [name for name in self._log.names if name not in self._left_out]
         self.exact = [name for name in self._kept if name != "time" and name not in self._estimator.columns]
         self._start_s: float | None = None
@@ -108,7 +105,7 @@ class UploadedLog(Source):
     def _report_faults(self) -> None:
         if names := ", ".join(name for name in self._left_out if name not in self._estimator.columns):
             detail = f"Columns of words could name the patient to an engineer, and were left out: {names}."
-            self._run.emit("log_fault", fault="words", detail=detail)
+            self._run.emit(events.LogFault(fault="words", detail=detail))
         findings = self._log.findings
         is_one_clock = all(finding.kind != "reset" for finding in findings)
         for finding in findings:
@@ -116,20 +113,11 @@ class UploadedLog(Source):
                 _from_start(place, self._start_s if is_one_clock else None) for place in finding.places
             )
             first_s = finding.places[0].time_s if is_one_clock and finding.places else None
-            self._run.emit(
-                "log_fault",
-                first_s,
-                fault=finding.kind,
-                detail=str(finding),
-                what=str(replace(finding, places=places)),
-            )
+            what = str(replace(finding, places=places))
+            self._run.emit(events.LogFault(fault=finding.kind, detail=str(finding), what=what), first_s)
 
     def close(self) -> None:
         self._held.close()
-
-
-def create(run: Run) -> UploadedLog:
-    return UploadedLog(run)
 
 
 def warm_up() -> None:

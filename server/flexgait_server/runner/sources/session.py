@@ -10,7 +10,7 @@ from flexgait.estimation import Calibration, Estimator
 from flexgait.logs import Recording
 from flexgait.model import Robot
 from flexgait.table import Table
-from flexgait_server.runner.run import Run
+from flexgait_server.runner.inputs import StoredInputs
 from flexgait_server.runner.source import BATCH_S, Source
 
 _VERSION = "tuning.version"
@@ -29,10 +29,8 @@ def _batches(recording: Recording) -> Iterator[Table]:
 
 
 class StoredSession(Source):
-    """Inputs: `recording`, the folder of the stored one; `tunings`, the values of each version."""
-
-    def __init__(self, run: Run) -> None:
-        recording = Recording(run.inputs["recording"])
+    def __init__(self, inputs: StoredInputs) -> None:
+        recording = Recording(inputs.recording)
         self.metadata = recording.metadata
         if "profile" not in self.metadata:
             raise LogError("That session has no robot, so it cannot be run again.")
@@ -40,7 +38,7 @@ class StoredSession(Source):
         self.exact = self.metadata["exact"]
         self._estimator = Estimator(self.robot, Calibration.from_json(self.metadata["calibration"]))
         self._batches = _batches(recording)
-        self._tunings = run.inputs.get("tunings", {})
+        self._tunings = inputs.tunings
         self._version: float | None = None
 
     def read(self) -> Table | None:
@@ -55,7 +53,3 @@ class StoredSession(Source):
         first = self.metadata["tuning"]
         self._estimator.tune(first if self._version is None else self._tunings.get(version, first))
         self._version = version
-
-
-def create(run: Run) -> StoredSession:
-    return StoredSession(run)

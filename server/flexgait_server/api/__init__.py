@@ -1,0 +1,1 @@
+"""What all routes share: their dependencies, bodies, paging, files and errors."""

@@ -1,0 +1,16 @@
+"""The audit log's page."""
+
+from flexgait_server.site.page import Page
+
+PAGES = [
+    Page(
+        "/audit",
+        "Audit log",
+        "audit/audit.html",
+        "audit/audit.js",
+        "audit/audit.css",
+        menu="main",
+        order=90,
+        roles=["admin"],
+    )
+]

@@ -1,0 +1,1 @@
+"""Users, their credentials and roles, and the checks that every request passes."""

@@ -1,0 +1,1 @@
+"""What `flexgait demo` sets up."""

@@ -1,0 +1,1 @@
+"""What helps an engineer to choose gains: suggestions, linear models, and springs identified from a walk."""

@@ -1,0 +1,14 @@
+"""Planning a gait for a patient."""
+
+from flexgait_server.site.page import Page
+
+PAGES = [
+    Page(
+        "/patients/{patient_id}/gaits",
+        "Gaits",
+        "gaits/gaits.html",
+        "gaits/gaits.js",
+        menu="patient",
+        order=40,
+    )
+]

@@ -1,0 +1,83 @@
+"""Patients in requests and replies. Nothing else may put a patient's name in a reply."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from flexgait_server.api.schemas import Id, Input, Line, Paragraphs
+from flexgait_server.auth.access import Principal
+from flexgait_server.patients.tables import PatientRow
+from flexgait_server.sessions.tables import SessionRow
+
+AffectedSide = Literal["left", "right", "both"]
+
+
+class PatientLabel(BaseModel):
+    """`name` is null for an engineer."""
+
+    id: int
+    code: str
+    name: str | None
+
+
+class Treatment(BaseModel):
+    """The affected side and the goals. They are null for an engineer."""
+
+    affected_side: AffectedSide | None = None
+    goals: str | None = None
+    goal_steps: int | None = None
+    goal_walking_s: float | None = None
+
+
+class PatientView(PatientLabel, Treatment):
+    height_m: float
+    mass_kg: float
+    thigh_m: float | None
+    shank_m: float | None
+    archived: bool
+    version: int
+    created_at: datetime
+
+
+class _OptionalFields(Input):
+    code: Line | None = Field(
+        None, description="The pseudonym that engineers see. One is made if none is given."
+    )
+    thigh_m: float | None = Field(None, description="Hip to knee; by default it follows from the height.")
+    shank_m: float | None = Field(None, description="Knee to ankle; by default it follows from the height.")
+    affected_side: AffectedSide | None = None
+    goals: Paragraphs | None = None
+    goal_steps: int | None = Field(None, ge=1, le=100_000, description="In each session.")
+    goal_walking_s: float | None = Field(None, gt=0, le=86_400, description="In each session.")
+
+
+class NewPatient(_OptionalFields):
+    name: Line
+    height_m: float = Field(examples=[1.75])
+    mass_kg: float = Field(examples=[70])
+
+
+class PatientEdit(_OptionalFields):
+    """Only the fields that are sent change."""
+
+    base_version: Id
+    name: Line | None = None
+    height_m: float | None = None
+    mass_kg: float | None = None
+    archived: bool | None = None
+
+
+def patient_label(patient: PatientRow, user: Principal) -> PatientLabel:
+    return PatientLabel(id=patient.id, code=patient.code, name=patient.name if user.sees_names else None)
+
+
+def treatment_view(row: PatientRow | SessionRow, user: Principal) -> Treatment:
+    """A patient's as it is now, or a session's as it was then."""
+    return Treatment(**row.treatment) if row.treatment and user.sees_names else Treatment()
+
+
+def patient_view(patient: PatientRow, user: Principal) -> PatientView:
+    others = {name: getattr(patient, name) for name in ("archived", "version", "created_at")}
+    named = dict(patient_label(patient, user)) | dict(treatment_view(patient, user))
+    return PatientView(**named, **patient.measurements, **others)

@@ -1,0 +1,210 @@
+"""A proposal's life, from its author through its rehearsal to its approval."""
+
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Annotated
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from flexgait.tuning import complete_tuning, contradictions
+from flexgait_server.api.deps import provided
+from flexgait_server.audit import service as audit
+from flexgait_server.audit.service import Actor
+from flexgait_server.kit.errors import Conflict, Forbidden, Refusal
+from flexgait_server.kit.jsonable import Json, plain
+from flexgait_server.kit.settings import Settings
+from flexgait_server.patients.tables import PatientRow
+from flexgait_server.proposals.conditions import outdated, present_conditions, with_files
+from flexgait_server.proposals.transitions import Transitions, find_proposals, hold
+from flexgait_server.runner.commands import ApplyTuning
+from flexgait_server.runner.inputs import Values
+from flexgait_server.runner.rehearsal import rehearse_proposal
+from flexgait_server.sessions.supervisor import Supervisor
+from flexgait_server.simulator.choices import check_controller
+from flexgait_server.store.base import now
+from flexgait_server.store.transactions import after_commit
+from flexgait_server.tuning import versions
+from flexgait_server.tuning.cores import receiving_core
+from flexgait_server.tuning.standing import Standing
+from flexgait_server.tuning.tables import OPEN, CoreRow, ProposalRow
+from flexgait_server.workers.jobs import INTERRUPTED, Jobs
+from flexgait_server.workers.tables import JobRow
+
+REHEARSAL = "rehearsal"  # a kind of job
+RESTARTED = "The server was restarted before it took effect."
+
+_WHY_NOT = {
+    "checking": "is still being rehearsed",
+    "refused": "was refused by its rehearsal",
+    "approved": "has been approved already",
+    "applied": "has been applied already",
+    "reverted": "was applied, and then undone",
+    "rejected": "has been rejected",
+    "expired": "has expired",
+}
+
+
+def _too_late(db: Session, proposal: ProposalRow) -> Conflict:
+    db.commit()  # it may have lapsed just now, which must outlast the refusal
+    typed = proposal.state == "rejected"  # and so not for everyone to read
+    sentences = (f"This proposal {_WHY_NOT[proposal.state]}.", None if typed else proposal.message)
+    return Conflict(" ".join(filter(None, sentences)), state=proposal.state)
+
+
+class Proposals:
+    def __init__(
+        self, settings: Settings, transitions: Transitions, jobs: Jobs, sessions: Supervisor
+    ) -> None:
+        self._settings, self._transitions, self._jobs, self._sessions = settings, transitions, jobs, sessions
+
+    def propose(
+        self,
+        db: Session,
+        patient: PatientRow,
+        author: Actor,
+        base_version: int,
+        changes: Mapping[str, float],
+        reason: str,
+    ) -> ProposalRow:
+        """Commit it, and have it rehearsed. Asking again for an open proposal gives that one."""
+        complete_tuning(changes)
+        versions.lock(db, patient.id)
+        current = versions.todays_values(versions.require_current(db, patient.id, base_version).tuning)
+        proposed = complete_tuning({**current, **changes})
+        if not (changed := versions.difference(current, proposed)):
+            raise Refusal(f"This changes nothing: version {base_version} has these values already.")
+        conditions = present_conditions(db, patient)
+        self._transitions.lapse_overdue(db, patient.id)
+        for twin in find_proposals(
+            db, patient.id, ProposalRow.state.in_(OPEN), ProposalRow.author_id == author.id
+        ):
+            if (twin.tuning, twin.reason, twin.conditions) == (proposed, reason, conditions):
+                return twin
+
+        core = receiving_core(db, patient.id)
+        proposal = ProposalRow(
+            patient_id=patient.id,
+            author_id=author.id,
+            reason=reason,
+            base_version=base_version,
+            tuning=proposed,
+            changes=changed,
+            conditions=conditions,
+            session_id=core and core.session_id,
+        )
+        db.add(proposal)
+        db.flush()
+        facts: Json = {"proposal_id": proposal.id, "base_version": base_version}
+        facts["changes"] = {change["key"]: [change["before"], change["after"]] for change in changed}
+        audit.record(
+            db, author, "tuning.proposed", patient_id=patient.id, session_id=proposal.session_id, **facts
+        )
+        self._transitions.announce(db, patient.id)
+        self._rehearse(db, proposal, current)
+        return proposal
+
+    def _rehearse(self, db: Session, proposal: ProposalRow, base: Values) -> None:
+        if faults := contradictions(proposal.tuning):
+            self._transitions.move(db, proposal, "refused", " ".join(faults))
+            return
+        job = JobRow(kind=REHEARSAL, user_id=proposal.author_id, patient_id=proposal.patient_id)
+        db.add(job)
+        db.flush()
+        proposal.job_id = job.id
+        self._jobs.submit(
+            db, job, rehearse_proposal, with_files(db, proposal.conditions), proposal.tuning, base
+        )
+
+    def take_verdict(self, db: Session, job: JobRow, verdict: Json) -> None:
+        job.result = None  # the proposal keeps it
+        if (proposal := db.scalar(select(ProposalRow).filter_by(job_id=job.id))) is None:
+            return
+        hold(db, proposal)
+        if proposal.state != "checking":
+            return
+        if job.state == "done":
+            self._judge(db, proposal, verdict)
+        elif job.state == "cancelled":
+            self._transitions.move(db, proposal, "expired", "Its rehearsal was cancelled.")
+        elif job.message == INTERRUPTED:
+            self._transitions.move(db, proposal, "expired", RESTARTED)
+        else:
+            self._transitions.move(db, proposal, "refused", f"It could not be rehearsed. {job.message}")
+
+    def _judge(self, db: Session, proposal: ProposalRow, verdict: Json) -> None:
+        rehearsal = plain(verdict)
+        if verdict["passed"] and (before := Standing(db, proposal.patient_id).suspension(proposal.tuning)):
+            warning = (
+                f"These are the values of version {before.version}, which is suspended. {before.message}"
+            )
+            rehearsal["caveat"] = " ".join(filter(None, [warning, verdict.get("caveat")]))
+        proposal.rehearsal = rehearsal
+        message = " ".join(filter(None, [*verdict["reasons"], rehearsal.get("caveat")]))
+        self._transitions.move(db, proposal, "pending" if verdict["passed"] else "refused", message or None)
+        db.flush()
+        self._transitions.lapse_outrun(db, proposal.patient_id, ProposalRow.id == proposal.id)
+
+    def approve(self, db: Session, proposal: ProposalRow, user: Actor, deadline_s: float) -> None:
+        """Send it to the running session; with none, make it current. Asking twice is harmless."""
+        if user.id == proposal.author_id:
+            raise Forbidden("You wrote this proposal, so another physiotherapist must approve it.")
+        hold(db, proposal)
+        self._transitions.lapse_overdue(db, proposal.patient_id)
+        if proposal.state in ("approved", "applied"):
+            return
+        patient = db.get_one(PatientRow, proposal.patient_id, populate_existing=True)
+        if proposal.state == "pending" and (
+            cause := outdated(proposal.conditions, present_conditions(db, patient))
+        ):
+            self._transitions.move(db, proposal, "expired", cause)
+        if proposal.state != "pending":
+            raise _too_late(db, proposal)
+        if find_proposals(db, patient.id, ProposalRow.state == "approved"):
+            raise Conflict("Another change is on its way to the robot. Wait until it is applied.")
+
+        core = receiving_core(db, patient.id)
+        if core and core.session.measurements not in (None, patient.measurements):
+            raise Conflict(
+                f"Session {core.session_id} began with other measurements than this change was rehearsed "
+                "for. End it, and propose the change again."
+            )
+        if core and core.session.source == "simulator":  # the change may lengthen the steps
+            check_controller(core.controller, core.session.options, proposal.tuning)
+        proposal.version = versions.next_number(db, patient.id)
+        proposal.decider_id, proposal.decided_at = user.id, now()
+        proposal.session_id = core.session_id if core else None
+        self._transitions.move(db, proposal, "approved", user=user)
+        if core:
+            self._deliver(db, proposal, proposal.version, core, deadline_s)
+        else:
+            self._transitions.mark_applied(
+                db, proposal, "No session was running, so it became the current version at once."
+            )
+
+    def _deliver(
+        self, db: Session, proposal: ProposalRow, version: int, core: CoreRow, deadline_s: float
+    ) -> None:
+        """Once, and never again: if the command is lost, the approval expires."""
+        deadline_s = min(deadline_s, time.monotonic() + self._settings.approval_lasts.total_seconds())
+        change = ApplyTuning(proposal.tuning, version, core.version or core.first_version, deadline_s)
+
+        def send() -> None:
+            with suppress(Conflict):  # the session has just ended, which expires the proposal
+                self._sessions.send(core.session_id, change)
+
+        after_commit(db, send)
+
+    def reject(self, db: Session, proposal: ProposalRow, user: Actor, reason: str, cause: str | None) -> None:
+        hold(db, proposal)
+        if proposal.state == "rejected":
+            return
+        if proposal.state not in ("checking", "pending"):
+            raise _too_late(db, proposal)
+        proposal.decider_id, proposal.decided_at = user.id, now()
+        proposal.cause = cause
+        self._transitions.move(db, proposal, "rejected", reason or None, user)
+
+
+ProposalsDep = Annotated[Proposals, provided("proposals")]

@@ -1,0 +1,1 @@
+"""A stored session, seen again through other observers or other gains. The session is only read."""

@@ -1,0 +1,16 @@
+"""Other observers and gains on a stored session."""
+
+from flexgait_server.site.page import Page
+
+PAGES = [
+    Page(
+        "/sessions/{session_id}/reanalyse",
+        "Re-analyse",
+        "review/reanalyse/reanalyse.html",
+        "review/reanalyse/reanalyse.js",
+        "review/reanalyse/reanalyse.css",
+        menu="session",
+        order=70,
+        roles=["engineer", "admin"],
+    )
+]

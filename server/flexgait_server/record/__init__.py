@@ -1,0 +1,1 @@
+"""What people write down: notes, observations and outcome scores."""

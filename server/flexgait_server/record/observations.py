@@ -1,0 +1,37 @@
+"""How a patient fared in a session, as the physiotherapist recorded it."""
+
+from typing import Literal
+
+from pydantic import ConfigDict, Field
+
+from flexgait_server.api.schemas import Input, Paragraphs
+from flexgait_server.record.tables import ObservationsRow
+
+
+class AdverseEvent(Input):
+    severity: Literal["mild", "moderate", "severe"]
+    text: Paragraphs = Field(min_length=1, max_length=1000)
+
+
+class Observations(Input):
+    """Null means not asked, or not checked."""
+
+    exertion: int | None = Field(
+        default=None, ge=6, le=20, description="Borg's rating of perceived exertion."
+    )
+    pain: int | None = Field(default=None, ge=0, le=10, description="From none to the worst imaginable.")
+    skin: Literal["clear", "redness", "lasting_redness", "broken"] | None = None
+    comment: Paragraphs = ""
+    adverse_events: list[AdverseEvent] = Field(default=[], max_length=20)
+
+
+class ObservationsView(Observations):
+    """`version` is 0 until something is saved."""
+
+    model_config = ConfigDict(from_attributes=True)
+
+    version: int = 0
+
+
+def observations_view(row: ObservationsRow | None) -> ObservationsView:
+    return ObservationsView.model_validate(row) if row else ObservationsView()

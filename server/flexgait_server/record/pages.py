@@ -1,0 +1,15 @@
+"""The clinical record of a session."""
+
+from flexgait_server.site.page import Page
+
+PAGES = [
+    Page(
+        "/sessions/{session_id}/record",
+        "Record",
+        "record/record.html",
+        "record/record.js",
+        "record/record.css",
+        menu="session",
+        order=25,
+    )
+]

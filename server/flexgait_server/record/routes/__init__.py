@@ -1,0 +1,1 @@
+"""The routes of notes, of observations and of scores."""

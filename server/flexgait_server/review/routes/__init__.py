@@ -1,0 +1,1 @@
+"""The routes of a review: samples, analyses and exports."""

@@ -1,1 +1,0 @@
-"""The API. Every module here defines a `router`, and is found by itself."""

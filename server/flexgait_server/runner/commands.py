@@ -1,0 +1,58 @@
+"""Everything that the server can ask of a running session. `runner.obey` does it, between two batches."""
+
+from dataclasses import dataclass
+
+from flexgait.device import protocol
+
+
+@dataclass(frozen=True)
+class Stop:
+    """End the session, as gently as its source can."""
+
+    name = "stop"
+
+
+@dataclass(frozen=True)
+class ApplyTuning:
+    """`replaces` is the version that the server believed to govern when the change was approved."""
+
+    name = "apply_tuning"
+    values: dict[str, float]
+    version: int
+    replaces: int
+    deadline_s: float
+
+
+@dataclass(frozen=True)
+class PushPelvis:
+    name = "push"
+    force_n: tuple[float, float, float]
+    duration_s: float
+
+
+@dataclass(frozen=True)
+class SetAssistance:
+    """N.m by side. It is refused if a leg that changes has another value than its `base`."""
+
+    name = "set_assistance"
+    chosen: dict[str, float]
+    base: dict[str, float]
+
+
+@dataclass(frozen=True)
+class UseController:
+    name = "use_controller"
+    controller: str
+
+
+@dataclass(frozen=True)
+class FromRobot:
+    """A message, or a frame of samples, that came over this connection of the session's robot."""
+
+    name = "from_robot"
+    connection: int
+    message: protocol.FromRobot | bytes
+
+
+Command = Stop | ApplyTuning | PushPelvis | SetAssistance | UseController | FromRobot
+"""`name` is what the event `CommandRefused` calls each."""

@@ -1,0 +1,64 @@
+"""Read the tuning and the assistance back from the controller, and report each change."""
+
+from flexgait.control import Controller, TuningStatus
+from flexgait.device.link import Tunable
+from flexgait.table import Table
+from flexgait_server.runner import events
+from flexgait_server.runner.run import Run
+
+
+class TuningReadBack:
+    def __init__(self, run: Run, core: Tunable, newest: int | None = None) -> None:
+        """`newest` is the last version that is known to have been applied."""
+        self._run, self._core = run, core
+        self._last: TuningStatus | None = None
+        self._newest = core.tuning_status.good_version if newest is None else newest
+
+    def add(self, batch: Table) -> None:
+        status, last = self._core.tuning_status, self._last
+        if status == last:
+            return
+        self._last = status
+        if (reversal := status.reversal) and reversal != (last and last.reversal):
+            self._report_applied(reversal.version, batch)  # it may have come and gone within this batch
+            self._run.emit(
+                events.TuningReverted(good_version=status.good_version, **vars(reversal)), reversal.time_s
+            )
+        self._report_applied(status.version, batch)
+        settled = not status.ramping and (last is None or last.ramping or last.version != status.version)
+        self._run.emit(events.TuningState(**vars(status), values=self._core.tuning if settled else None))
+
+    def finish(self) -> None:
+        """A session that fails in mid-batch may have run ticks that were never given to `add`."""
+        self._run.summary["core_heard"] = self._core.tuning_status == self._last
+
+    def _report_applied(self, version: int, batch: Table) -> None:
+        if version > self._newest:
+            self._newest = version
+            times = batch["time"][batch["tuning.version"] == version] if "tuning.version" in batch else []
+            self._run.emit(events.TuningApplied(version=version), times[0] if len(times) else None)
+
+
+class AssistanceReadBack:
+    def __init__(self, run: Run, controller: Controller) -> None:
+        self._run, self._controller = run, controller
+        self._last: dict[str, float] = {}
+
+    def add(self, batch: Table) -> None:
+        """A new tuning can lower it too. That is reported once its ramp has ended."""
+        given = self._controller.assistance
+        if given != self._last and not self._controller.tuning_status.ramping:
+            self._last = given
+            self._run.emit(events.AssistanceGiven(**given), batch["time"][0])
+
+    def finish(self) -> None:
+        pass
+
+
+def of_tuning(run: Run) -> TuningReadBack | None:
+    return TuningReadBack(run, run.source.core) if run.source.core and not run.source.remote else None
+
+
+def of_assistance(run: Run) -> AssistanceReadBack | None:
+    core = run.source.core
+    return AssistanceReadBack(run, core) if isinstance(core, Controller) and core.assistance else None

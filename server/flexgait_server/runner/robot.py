@@ -1,0 +1,42 @@
+"""Build a robot from its files, and say what a browser needs in order to draw it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from flexgait_server.kit.jsonable import Json
+
+if TYPE_CHECKING:
+    from flexgait.model import Robot
+
+
+@dataclass(frozen=True)
+class RobotFiles:
+    """The texts of a profile and a URDF. With neither, it is the built-in exoskeleton."""
+
+    profile: str | None = None
+    urdf: str | None = None
+
+    def build(self, measurements: Json | None = None) -> "Robot":
+        """In a worker. It reads the texts alone: neither the profile's `urdf` nor a mesh is opened."""
+        from flexgait.model import Patient, Robot
+        from flexgait.model.exoskeleton import fitted_exoskeleton
+
+        patient = Patient(**measurements) if measurements else None
+        if self.profile is None or self.urdf is None:
+            return fitted_exoskeleton(patient or Patient())
+        return Robot.from_text(self.profile, self.urdf, patient)
+
+
+def _fields(parts: Iterable[object], *names: str) -> list[Json]:
+    return [{name: getattr(part, name) for name in names} for part in parts]
+
+
+def skeleton(robot: "Robot") -> Json:
+    return {
+        "name": robot.name,
+        "bodies": _fields(robot.bodies, "joint", "parent", "xyz", "quat_wxyz", "axis", "sliding"),
+        "flexibilities": _fields(robot.flexibilities, "name", "body"),
+        "imus": _fields(robot.imus, "name", "link", "body", "xyz", "quat_wxyz"),
+        "feet": _fields(robot.feet, "name", "link", "body", "sole", "toe", "quat_wxyz", "outline", "leg"),
+    }

@@ -1,1 +1,0 @@
-"""Accounts, credentials, and the checks that every request passes."""

@@ -1,0 +1,1 @@
+"""The server's side of a session: its process, its row, and the stream to its viewers."""

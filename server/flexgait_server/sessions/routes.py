@@ -1,0 +1,96 @@
+"""Listing, watching and stopping sessions."""
+
+from fastapi import APIRouter, Response, WebSocket
+from sqlalchemy import select
+
+from flexgait_server.api.deps import Db, SettingsDep, StoreDep
+from flexgait_server.api.paging import page_of
+from flexgait_server.api.schemas import Id, Limit, Line, Offset, PathId
+from flexgait_server.audit.viewings import ViewingsDep
+from flexgait_server.auth.access import SignedIn
+from flexgait_server.kit.errors import Conflict
+from flexgait_server.kit.jsonable import Json
+from flexgait_server.sessions.deps import SessionById, SessionScreen
+from flexgait_server.sessions.hub import HubDep
+from flexgait_server.sessions.schemas import EventView, SessionState, SessionView, session_view
+from flexgait_server.sessions.supervisor import SupervisorDep
+from flexgait_server.sessions.tables import UNFINISHED, EventRow, SessionRow
+from flexgait_server.sessions.viewer import Viewer
+
+router = APIRouter(prefix="/api/sessions", tags=["sessions"])
+
+
+@router.get("")
+def list_sessions(
+    user: SignedIn,
+    db: Db,
+    sessions: SupervisorDep,
+    viewings: ViewingsDep,
+    response: Response,
+    patient_id: Id | None = None,
+    state: SessionState | None = None,
+    limit: Limit = 100,
+    offset: Offset = 0,
+) -> list[SessionView]:
+    """Newest first. The header X-Total-Count says how many there are in all."""
+    filters = {name: value for name, value in (("patient_id", patient_id), ("state", state)) if value}
+    newest_first = (SessionRow.created_at.desc(), SessionRow.id.desc())
+    query = select(SessionRow).filter_by(**filters).order_by(*newest_first)
+    rows = page_of(db, response, query, limit, offset)
+    viewings.note_sessions(user, (row.patient_id for row in rows))
+    return [sessions.view(row, user) for row in rows]
+
+
+@router.get("/{session_id}")
+def get_session(user: SignedIn, session: SessionById, db: Db, sessions: SupervisorDep) -> SessionView:
+    status = sessions.status(session.id)
+    if status is None and session.state in UNFINISHED:  # it has just ended
+        db.refresh(session)
+    return session_view(session, user, status)
+
+
+@router.post("/{session_id}/stop")
+def stop_session(user: SignedIn, session: SessionById, db: Db, sessions: SupervisorDep) -> SessionView:
+    """A simulated patient finishes the step and stands first. This is no emergency stop."""
+    sessions.stop(session.id)
+    return get_session(user, session, db, sessions)
+
+
+@router.get("/{session_id}/robot")
+def get_skeleton(_: SignedIn, session: SessionById, screen: SessionScreen, sessions: SupervisorDep) -> Json:
+    """The bodies, flexibilities, IMUs and feet, from which to draw the robot."""
+    if skeleton := sessions.skeleton(session):
+        return screen.skeleton(skeleton)
+    feed = sessions.feed(session.id)
+    raise Conflict("This session has no robot yet." if feed else "This session has no robot.")
+
+
+@router.get("/{session_id}/events")
+def list_events(
+    _: SignedIn,
+    session: SessionById,
+    screen: SessionScreen,
+    db: Db,
+    kind: Line | None = None,
+    after_id: Offset = 0,
+) -> list[EventView]:
+    query = (
+        select(EventRow).filter_by(session_id=session.id).where(EventRow.id > after_id).order_by(EventRow.id)
+    )
+    return [EventView.of(row, screen) for row in db.scalars(query.filter_by(kind=kind) if kind else query)]
+
+
+@router.websocket("/{session_id}/stream")
+async def stream(
+    user: SignedIn,
+    session_id: PathId,
+    settings: SettingsDep,
+    store: StoreDep,
+    sessions: SupervisorDep,
+    hub: HubDep,
+    socket: WebSocket,
+    play: bool = True,
+) -> None:
+    """A session's samples and events, as docs/engineer/stream.md describes them."""
+    await socket.accept()
+    await Viewer(socket, user, session_id, settings, store, sessions, hub, play=play).serve()

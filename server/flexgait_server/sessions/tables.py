@@ -1,0 +1,78 @@
+"""Sessions, and what happened in them."""
+
+import uuid
+from datetime import datetime
+
+from sqlalchemy import ForeignKey, Index, false
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from flexgait_server.auth.tables import User
+from flexgait_server.kit.jsonable import Json
+from flexgait_server.patients.tables import PatientRow
+from flexgait_server.store.base import Base, Numbered
+
+UNFINISHED = ("starting", "running")
+INTERRUPTIONS = {
+    "error": "The session failed.",
+    "crash": "The server, or the session's process, ended without warning.",
+    "shutdown": "The server was shut down during this session.",
+}
+
+
+def new_key() -> str:
+    """A name for a session's folder that no other database will ever choose."""
+    return uuid.uuid4().hex
+
+
+class SessionRow(Numbered):
+    """One run of the core. Its samples lie in the folder that `key` names.
+
+    Attributes:
+        measurements, treatment: the patient's as the session began. Later edits leave them as they are.
+        clinical_files: its samples come from files that a clinician uploaded, whose words engineers may not
+            read.
+        robot, stored_robot: the name in the profile; and, if it was a stored robot, that one's name then.
+        journal_position: the id of the last entry of the session's journal that the database holds.
+    """
+
+    __tablename__ = "sessions"
+    __table_args__ = (Index(None, "created_at", "id"), Numbered.__table_args__)
+
+    key: Mapped[str] = mapped_column(unique=True, default=new_key)
+    patient_id: Mapped[int | None] = mapped_column(ForeignKey("patients.id", ondelete="CASCADE"), index=True)
+    user_id: Mapped[int | None] = mapped_column(ForeignKey("users.id"))
+    source: Mapped[str]
+    source_session_id: Mapped[int | None] = mapped_column(ForeignKey("sessions.id", ondelete="SET NULL"))
+    log_name: Mapped[str | None]
+    simulated: Mapped[bool] = mapped_column(default=False)
+    measurements: Mapped[Json | None]
+    treatment: Mapped[Json | None]
+    clinical_files: Mapped[bool] = mapped_column(default=False, server_default=false())
+    options: Mapped[Json] = mapped_column(default=dict)
+    robot: Mapped[str | None]
+    stored_robot: Mapped[str | None]
+    skeleton: Mapped[Json | None] = mapped_column(deferred=True)
+    state: Mapped[str] = mapped_column(default="starting", index=True)
+    outcome: Mapped[str | None]
+    message: Mapped[str | None]
+    ended_at: Mapped[datetime | None]
+    start_s: Mapped[float | None]
+    end_s: Mapped[float | None]
+    scores: Mapped[Json | None]
+    journal_position: Mapped[int] = mapped_column(default=0)
+    needs_compaction: Mapped[bool] = mapped_column(default=False)
+
+    patient: Mapped[PatientRow | None] = relationship(lazy="joined")
+    user: Mapped[User | None] = relationship(lazy="joined")
+
+
+class EventRow(Base):
+    """Something that a session's process reported. `id` counts up within the session."""
+
+    __tablename__ = "session_events"
+
+    session_id: Mapped[int] = mapped_column(ForeignKey("sessions.id", ondelete="CASCADE"), primary_key=True)
+    id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    kind: Mapped[str]
+    time_s: Mapped[float | None]
+    data: Mapped[Json]

@@ -1,0 +1,75 @@
+"""Commanding a simulated walk: its assistance, its joint controller, and a push."""
+
+from fastapi import APIRouter
+
+from flexgait_server.actions.expiry import CommandDeadline
+from flexgait_server.api.deps import Db
+from flexgait_server.audit import service as audit
+from flexgait_server.auth.access import Clinician, SignedIn
+from flexgait_server.kit.errors import Conflict, Refusal
+from flexgait_server.runner import commands
+from flexgait_server.sessions.deps import SessionById
+from flexgait_server.sessions.supervisor import SupervisorDep
+from flexgait_server.simulator.choices import check_controller, hold_assistance, patient_limits
+from flexgait_server.simulator.schemas import AssistanceChange, Push, Switch
+
+router = APIRouter(prefix="/api/sessions/{session_id}", tags=["sessions"])
+
+
+@router.post("/assistance", status_code=204)
+def change_assistance(
+    user: Clinician,
+    session: SessionById,
+    body: AssistanceChange,
+    deadline_s: CommandDeadline,
+    db: Db,
+    sessions: SupervisorDep,
+) -> None:
+    """Ramp to it within a second. The event `assistance` says what the core then gives."""
+    if session.source != "simulator" or session.patient_id is None:
+        raise Conflict("Only the simulator's assistance can be changed from here.")
+    if session.options.get("mode") != "active":
+        raise Conflict("This walk is passive: the robot does it all. Start an active one to set assistance.")
+    chosen = body.model_dump(exclude={"base"}, exclude_none=True)
+    if len(chosen) < (1 if body.base else 2):
+        raise Refusal("Give the assistance of both legs, or of those that change with its `base`.")
+    hold_assistance(chosen, patient_limits(db, session.patient_id))
+    base = body.base.model_dump(exclude_none=True) if body.base else {}
+    sessions.ask(session.id, commands.SetAssistance(chosen, base), deadline_s)
+    audit.record(
+        db, user, "session.assistance", patient_id=session.patient_id, session_id=session.id, **chosen
+    )
+
+
+@router.post("/controller", status_code=204)
+def switch_controller(
+    user: SignedIn,
+    session: SessionById,
+    body: Switch,
+    deadline_s: CommandDeadline,
+    db: Db,
+    sessions: SupervisorDep,
+) -> None:
+    """Blend over to the other controller in 1 s. The event `controller` confirms it."""
+    if session.source != "simulator" or session.patient_id is None:
+        raise Conflict("Only the simulator's controller can be switched from here.")
+    check_controller(body.controller, session.options, patient_limits(db, session.patient_id))
+    sessions.ask(session.id, commands.UseController(body.controller), deadline_s)
+    where = {"patient_id": session.patient_id, "session_id": session.id}
+    audit.record(db, user, "session.controller", **where, controller=body.controller)
+
+
+@router.post("/push", status_code=204)
+def push(
+    user: SignedIn,
+    session: SessionById,
+    body: Push,
+    deadline_s: CommandDeadline,
+    db: Db,
+    sessions: SupervisorDep,
+) -> None:
+    """Push the simulated robot's pelvis."""
+    if session.source != "simulator":
+        raise Conflict("Only the simulator can be pushed.")
+    sessions.ask(session.id, commands.PushPelvis(body.force_n, body.duration_s), deadline_s)
+    audit.record(db, user, "session.push", patient_id=session.patient_id, session_id=session.id)

@@ -1,0 +1,74 @@
+"""The choices for a simulated walk and its commands, as requests carry them."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from flexgait.training import DEFAULT_ASSISTANCE, MOST_STEPS
+from flexgait_server.api.schemas import Input
+
+Torque = Annotated[float, Field(ge=0, strict=True)]
+
+
+class LegAssistance(Input):
+    """N.m along each leg's path, up to the tuning's `training.most_assistance`."""
+
+    left: Torque
+    right: Torque
+
+
+class TrainingOptions(Input):
+    mode: Literal["passive", "active"] = Field(
+        default="passive", description="In the active mode the patient sets the pace."
+    )
+    gait: Literal["flat-foot", "foot-rolling"] = "flat-foot"
+    step_length: float | None = Field(
+        default=None,
+        ge=0,
+        strict=True,
+        description="m, up to the gait's `longest_step`. By default the tuning's.",
+    )
+    assistance: LegAssistance | float = Field(
+        default=DEFAULT_ASSISTANCE, description="N.m, in the active mode. A number is for both legs."
+    )
+    patient_effort: Literal["strong", "weak", "one-sided", "tiring", "spasms"] | float = Field(
+        default=0.0, description="What the simulated patient does: N.m with each leg, or a kind of patient."
+    )
+
+
+class SimulatorOptions(TrainingOptions):
+    """The keyword arguments of `flexgait.simulation.Simulation`."""
+
+    steps: int | None = Field(
+        default=None, ge=1, le=MOST_STEPS, description="By default it walks until it is stopped."
+    )
+    seed: int = Field(default=0, ge=0, lt=2**31, description="Of the sensors' noise.")
+    controller: Literal["compensated", "rigid"] = "compensated"
+    imperfections: Literal["none", "mismatched", "harsh"] = Field(
+        default="none", description="How the simulated robot differs from what the controller believes."
+    )
+
+
+class Legs(Input):
+    """N.m along each leg's path, up to the tuning's `training.most_assistance`."""
+
+    left: Torque | None = None
+    right: Torque | None = None
+
+
+class AssistanceChange(Legs):
+    base: Legs | None = Field(
+        default=None, description="What you saw. If a leg that you change has another value, it is refused."
+    )
+
+
+class Switch(Input):
+    controller: Literal["compensated", "rigid"]
+
+
+Newtons = Annotated[float, Field(ge=-2000, le=2000)]
+
+
+class Push(Input):
+    force_n: tuple[Newtons, Newtons, Newtons] = Field(description="Forward, left and up.")
+    duration_s: float = Field(0.1, ge=0.001, le=5)

@@ -1,0 +1,72 @@
+"""Start a simulated walk."""
+
+from sqlalchemy.orm import Session
+
+from flexgait.training import GAITS, Training, find_effort
+from flexgait_server.audit import service as audit
+from flexgait_server.gaits.service import approved_file
+from flexgait_server.kit.jsonable import Json
+from flexgait_server.patients.tables import PatientRow
+from flexgait_server.runner.inputs import SimulatorInputs
+from flexgait_server.sessions.supervisor import Supervisor
+from flexgait_server.sessions.tables import SessionRow
+from flexgait_server.simulator.choices import (
+    CHOICES,
+    check_controller,
+    hold_assistance,
+    hold_to_limit,
+    patient_limits,
+)
+from flexgait_server.tuning.cores import enrol
+from flexgait_server.tuning.standing import owed_by
+
+
+def _check_choices(db: Session, session: SessionRow, patient_id: int) -> None:
+    """Hold them to the patient's tuning, and audit them."""
+    choices = {name: session.options[name] for name in CHOICES if name in session.options}
+    training = Training(**choices)
+    tuning, longest = patient_limits(db, patient_id), f"{GAITS[training.gait]}.longest_step"
+    hold_to_limit("step_length", "The step length", training.step_length, tuning, longest)
+    if training.mode == "active":
+        hold_assistance(choices.get("assistance", training.assistance), tuning)
+    training.check(tuning)
+    check_controller(session.options.get("controller", "compensated"), session.options, tuning)
+    find_effort(session.options.get("patient_effort", 0.0))
+    if training != Training():
+        audit.record(
+            db, session.user, "session.training", patient_id=patient_id, session_id=session.id, **choices
+        )
+
+
+def _prepare(db: Session, session: SessionRow, patient: PatientRow, real_time: bool) -> SimulatorInputs:
+    options = dict(session.options)
+    gait_id = options.pop("gait_id", None)
+    gait_file = approved_file(db, patient.id, gait_id) if gait_id else None
+    _check_choices(db, session, patient.id)
+    options["tuning"], options["version"] = enrol(db, session)
+    owed = owed_by(db, session) if real_time else None
+    return SimulatorInputs(patient.measurements, options, gait_file, owed, real_time)
+
+
+def start_walk(
+    db: Session,
+    sessions: Supervisor,
+    patient: PatientRow,
+    options: Json,
+    real_time: bool = True,
+    **columns: object,
+) -> SessionRow:
+    """Commit, and start it on the patient's current tuning.
+
+    Without `real_time` it walks at full speed, and unrehearsed: that only makes up the demo's past.
+    """
+    session = SessionRow(
+        source="simulator",
+        simulated=True,
+        patient=patient,
+        measurements=patient.measurements,
+        options=options,
+        **columns,
+    )
+    sessions.start(db, session, lambda: _prepare(db, session, patient, real_time))
+    return session

@@ -1,0 +1,1 @@
+"""Starting a session on the simulator, on a robot or on a stored session."""

@@ -1,0 +1,32 @@
+"""What a session can be started from."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from flexgait_server.api.schemas import Id, Input
+from flexgait_server.simulator.schemas import SimulatorOptions
+
+
+class FromSimulator(Input):
+    """A simulated patient walks in real time."""
+
+    source: Literal["simulator"]
+    patient_id: Id
+    options: SimulatorOptions = SimulatorOptions()
+    gait_id: Id | None = Field(default=None, description="An approved gait, in place of a built-in one.")
+
+
+class FromSession(Input):
+    """A stored session's sensors run through the core again, in real time."""
+
+    source: Literal["session"]
+    session_id: Id
+
+
+class FromDevice(Input):
+    """The session waits for a stored robot to connect, and records what it streams."""
+
+    source: Literal["device"]
+    robot_id: Id
+    patient_id: Id

@@ -1,0 +1,84 @@
+"""What each kind of session is given when it starts, and a robot's when it goes on after a restart."""
+
+from sqlalchemy.orm import Session
+
+from flexgait.errors import SettingError
+from flexgait_server.api.deps import fetch
+from flexgait_server.kit.errors import Conflict
+from flexgait_server.patients.tables import PatientRow
+from flexgait_server.robots.runs import reserve
+from flexgait_server.robots.service import files_of
+from flexgait_server.robots.tables import RobotRow, RunRow
+from flexgait_server.runner.inputs import DeviceInputs, StoredInputs
+from flexgait_server.sessions.supervisor import Supervisor
+from flexgait_server.sessions.tables import UNFINISHED, SessionRow
+from flexgait_server.simulator.choices import CHOICES
+from flexgait_server.simulator.service import start_walk
+from flexgait_server.start.schemas import FromDevice, FromSession, FromSimulator
+from flexgait_server.tuning import cores, versions
+from flexgait_server.tuning.standing import owed_by
+from flexgait_server.tuning.tables import CoreRow
+
+
+def on_simulator(db: Session, sessions: Supervisor, body: FromSimulator, user_id: int) -> SessionRow:
+    patient = fetch(db, PatientRow, body.patient_id, "patient")
+    options = body.options.model_dump(mode="json")
+    if body.gait_id:
+        if chosen := body.options.model_dump(include={*CHOICES, "steps"}, exclude_defaults=True):
+            raise SettingError(
+                f"A planned gait is walked passively, as planned. Leave out: {', '.join(chosen)}."
+            )
+        options["gait_id"] = body.gait_id
+    return start_walk(db, sessions, patient, options, user_id=user_id)
+
+
+def on_robot(db: Session, sessions: Supervisor, body: FromDevice, user_id: int) -> SessionRow:
+    patient = fetch(db, PatientRow, body.patient_id, "patient")
+    session = SessionRow(
+        source="device", user_id=user_id, patient=patient, measurements=patient.measurements, options={}
+    )
+
+    def prepare() -> DeviceInputs:
+        robot = reserve(db, session, body.robot_id)
+        tuning, version = cores.enrol(db, session)
+        owed = owed_by(db, session, robot)
+        return DeviceInputs(session.id, files_of(robot), session.measurements, tuning, version, owed)
+
+    sessions.start(db, session, prepare)
+    return session
+
+
+def resume_on_robot(db: Session, session: SessionRow) -> DeviceInputs | None:
+    """A session that no robot has joined is closed: by now someone else may be wearing it."""
+    run, core = db.get(RunRow, session.id), db.get(CoreRow, session.id)
+    if run is None or run.run is None:
+        return None
+    robot = files_of(db.get_one(RobotRow, run.robot_id))
+    if core is None or session.patient_id is None:
+        return DeviceInputs(session.id, robot, session.measurements)
+    first = versions.find_version(db, session.patient_id, core.first_version)
+    return DeviceInputs(
+        session.id, robot, session.measurements, versions.todays_values(first.tuning), first.number
+    )
+
+
+def on_stored_session(db: Session, sessions: Supervisor, body: FromSession, user_id: int) -> SessionRow:
+    stored = fetch(db, SessionRow, body.session_id, "session")
+    if stored.state in UNFINISHED:
+        raise Conflict(f"Session {stored.id} is still running. Stop it first.")
+    if stored.end_s is None:
+        raise Conflict(f"Session {stored.id} has no samples.")
+    tunings = versions.values_by_number(db, stored.patient_id) if stored.patient_id else {}
+    session = SessionRow(
+        source="session",
+        user_id=user_id,
+        source_session_id=stored.id,
+        patient=stored.patient,
+        measurements=stored.measurements,
+        treatment=stored.treatment,
+        clinical_files=stored.clinical_files,
+        stored_robot=stored.stored_robot,
+        simulated=stored.simulated,
+    )
+    sessions.start(db, session, lambda: StoredInputs(sessions.folder(stored).recording, tunings))
+    return session

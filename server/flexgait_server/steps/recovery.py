@@ -1,0 +1,83 @@
+"""Give a session that ended abruptly its steps, from what was recorded."""
+
+import asyncio
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+from weakref import WeakValueDictionary
+
+from fastapi import Depends
+from sqlalchemy import delete
+from sqlalchemy.orm import Session
+
+from flexgait.analysis.gait import Gait, analyze_gait
+from flexgait.analysis.gait.analyser import gait_columns
+from flexgait.errors import LogError
+from flexgait_server.api.deps import StoreDep, fetch
+from flexgait_server.api.schemas import PathId
+from flexgait_server.kit.jsonable import plain
+from flexgait_server.sessions.supervisor import Supervisor, SupervisorDep
+from flexgait_server.sessions.tables import UNFINISHED, SessionRow
+from flexgait_server.steps.service import add_finding, alerts_of, metrics_of
+from flexgait_server.steps.tables import MetricsRow, StepRow
+from flexgait_server.store.database import Store
+from flexgait_server.workers.task import Report, in_worker
+
+_analysing: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
+
+
+def _analyse(_: Report, folder: Path, fell: bool) -> Gait | None:
+    """None if the recording holds no estimates, or cannot be read."""
+    from flexgait.logs import Recording
+    from flexgait.model import Robot
+
+    try:
+        recording = Recording(folder)
+        if "stance" not in recording.names or "profile" not in recording.metadata:
+            return None
+        robot = Robot.from_text(recording.metadata["profile"], recording.metadata["urdf"])
+        return analyze_gait(robot, recording.chunks(gait_columns(robot, recording.names)), fell)
+    except LogError:
+        return None
+
+
+def _store(db: Session, session_id: int, gait: Gait | None) -> None:
+    """The same samples give the same alerts, so those that are stored stay, with their acknowledgements."""
+    fetch(db, SessionRow, session_id, "session")
+    metrics = gait.metrics if gait else metrics_of(db, session_id)
+    db.merge(MetricsRow(session_id=session_id, data=plain(metrics), final=True))
+    if gait is None:
+        return
+    db.execute(delete(StepRow).filter_by(session_id=session_id))
+    known = {alert.number for alert in alerts_of(db, session_id)}
+    for step in gait.steps:
+        add_finding(db, session_id, step)
+    for alert in gait.alerts:
+        if alert.number not in known:
+            add_finding(db, session_id, alert)
+
+
+def _if_incomplete(db: Session, session_id: int) -> SessionRow | None:
+    session, metrics = fetch(db, SessionRow, session_id, "session"), db.get(MetricsRow, session_id)
+    is_due = session.state not in UNFINISHED and session.end_s is not None and not (metrics and metrics.final)
+    return session if is_due else None
+
+
+async def complete_analysis(store: Store, sessions: Supervisor, session_id: int) -> None:
+    """It does nothing for a session that runs, or whose totals are final."""
+    look = partial(_if_incomplete, session_id=session_id)
+    if (session := await store.run(look)) is None:
+        return
+    async with _analysing.setdefault(session.key, asyncio.Lock()):
+        if await store.run(look):
+            gait = await in_worker(_analyse, sessions.folder(session).recording, session.outcome == "fall")
+            await store.run(partial(_store, session_id=session_id, gait=gait))
+
+
+async def _analysed(session_id: PathId, store: StoreDep, sessions: SupervisorDep) -> SessionRow:
+    await complete_analysis(store, sessions, session_id)
+    return await store.run(lambda db: fetch(db, SessionRow, session_id, "session"))
+
+
+AnalysedSession = Annotated[SessionRow, Depends(_analysed)]
+"""As `SessionById`, for a route that reads its steps, metrics or alerts."""

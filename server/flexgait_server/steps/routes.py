@@ -1,0 +1,87 @@
+"""A session's steps, metrics and alerts."""
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query, Response
+from pydantic import FiniteFloat
+
+from flexgait.analysis.gait import GaitMetrics, Step
+from flexgait_server.api.deps import Db
+from flexgait_server.api.schemas import PathId, check_range
+from flexgait_server.audit import service as audit
+from flexgait_server.auth.access import Clinician, SignedIn
+from flexgait_server.kit.errors import NotFound
+from flexgait_server.record.notes import notes_of
+from flexgait_server.sessions.deps import SessionById
+from flexgait_server.sessions.hub import HubDep
+from flexgait_server.steps.recovery import AnalysedSession
+from flexgait_server.steps.schemas import Acknowledged, AlertView, alert_view
+from flexgait_server.steps.service import alerts_of, metrics_between, metrics_of, steps_of
+from flexgait_server.steps.spreadsheet import steps_csv
+from flexgait_server.steps.tables import AlertRow
+from flexgait_server.store.base import now
+from flexgait_server.store.transactions import after_commit
+
+router = APIRouter(prefix="/api/sessions/{session_id}", tags=["steps"])
+
+
+@router.get("/steps", response_model=list[Step], responses={200: {"content": {"text/csv": {}}}})
+def list_steps(
+    user: SignedIn,
+    session: AnalysedSession,
+    db: Db,
+    start_s: FiniteFloat | None = None,
+    end_s: FiniteFloat | None = None,
+    file_format: Annotated[Literal["json", "csv"], Query(alias="format")] = "json",
+) -> list[Step] | Response:
+    """Those whose contact lies in the range. The CSV adds the patient's code and the notes you may read."""
+    check_range(start_s, end_s)
+    steps = steps_of(db, session.id, start_s, end_s)
+    if file_format == "json":
+        return steps
+    audit.record(db, user, "steps.export", patient_id=session.patient_id, session_id=session.id)
+    notes = [
+        note
+        for note in notes_of(db, session.id, user)
+        if (start_s is None or note.time_s >= start_s) and (end_s is None or note.time_s <= end_s)
+    ]
+    headers = {"Content-Disposition": f'attachment; filename="session-{session.id}-steps.csv"'}
+    code = session.patient.code if session.patient else ""
+    return Response(steps_csv(steps, code, notes), media_type="text/csv", headers=headers)
+
+
+@router.get("/metrics")
+def get_metrics(
+    _: SignedIn,
+    session: AnalysedSession,
+    db: Db,
+    start_s: FiniteFloat | None = None,
+    end_s: FiniteFloat | None = None,
+) -> GaitMetrics:
+    """For a range, `upright_s` and `coverage` are null."""
+    check_range(start_s, end_s)
+    if start_s is None and end_s is None:
+        return metrics_of(db, session.id)
+    return metrics_between(db, session, start_s, end_s)
+
+
+@router.get("/alerts")
+def list_alerts(_: SignedIn, session: AnalysedSession, db: Db) -> list[AlertView]:
+    return alerts_of(db, session.id)
+
+
+@router.post("/alerts/{number}/acknowledge")
+def acknowledge_alert(
+    user: Clinician, session: SessionById, number: PathId, db: Db, hub: HubDep
+) -> AlertView:
+    """The first acknowledgement is the one that is kept."""
+    waiting = db.query(AlertRow).filter_by(session_id=session.id, number=number, acknowledged_at=None)
+    is_first = waiting.update({"acknowledged_at": now(), "acknowledged_by": user.name})
+    if (row := db.get(AlertRow, (session.id, number))) is None:
+        raise NotFound(f"Session {session.id} has no alert {number}.")
+    alert = alert_view(row)
+    if is_first:
+        where = {"patient_id": session.patient_id, "session_id": session.id}
+        audit.record(db, user, "alert.acknowledge", **where, number=number, kind=alert.kind)
+        after_commit(db, lambda: hub.publish(session.id, Acknowledged(alert=alert)))
+    return alert

@@ -1,0 +1,78 @@
+"""A session's stored steps, metrics and alerts."""
+
+from dataclasses import replace
+
+from pydantic import TypeAdapter
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from flexgait.analysis.gait import Alert, GaitMetrics, Step
+from flexgait.analysis.gait.totals import Totals
+from flexgait_server.kit.jsonable import Json, plain
+from flexgait_server.runner import events
+from flexgait_server.sessions.tables import SessionRow
+from flexgait_server.steps.schemas import AlertView, alert_view
+from flexgait_server.steps.tables import AlertRow, MetricsRow, StepRow
+
+_STEPS, _METRICS = TypeAdapter(list[Step]), TypeAdapter(GaitMetrics)
+
+
+def alerts_of(db: Session, session_id: int) -> list[AlertView]:
+    query = select(AlertRow).filter_by(session_id=session_id).order_by(AlertRow.number)
+    return [alert_view(row) for row in db.scalars(query)]
+
+
+def steps_of(
+    db: Session, session_id: int, start_s: float | None = None, end_s: float | None = None
+) -> list[Step]:
+    """Those whose contact lies in the range."""
+    query = select(StepRow.data).where(StepRow.session_id == session_id).order_by(StepRow.number)
+    if start_s is not None:
+        query = query.where(StepRow.contact_time_s >= start_s)
+    if end_s is not None:
+        query = query.where(StepRow.contact_time_s <= end_s)
+    return _STEPS.validate_python(db.scalars(query).all())
+
+
+def as_metrics(row: MetricsRow | None) -> GaitMetrics:
+    return _METRICS.validate_python(row.data) if row else GaitMetrics()
+
+
+def metrics_of(db: Session, session_id: int) -> GaitMetrics:
+    return as_metrics(db.get(MetricsRow, session_id))
+
+
+def metrics_between(
+    db: Session, session: SessionRow, start_s: float | None, end_s: float | None
+) -> GaitMetrics:
+    """From the steps in a range. It leaves out the time upright and the coverage, which need the samples."""
+    whole, first_s = metrics_of(db, session.id), session.start_s or 0.0
+    last_s = first_s + whole.duration_s
+    from_s = first_s if start_s is None else max(start_s, first_s)
+    to_s = last_s if end_s is None else min(end_s, last_s)
+    falls = [alert.time_s for alert in alerts_of(db, session.id) if alert.kind == "fall"]
+    return replace(
+        Totals(steps_of(db, session.id, start_s, end_s)).metrics(),
+        duration_s=max(to_s - from_s, 0.0),
+        fell=any(from_s <= time_s <= to_s + 1e-6 for time_s in falls),
+        assistance=whole.assistance,
+    )
+
+
+def add_finding(db: Session, session_id: int, found: Step | Alert) -> None:
+    row: Json = {"session_id": session_id, "number": found.number, "data": plain(found)}
+    db.add(
+        StepRow(**row, contact_time_s=found.contact_time_s) if isinstance(found, Step) else AlertRow(**row)
+    )
+
+
+def store_findings(db: Session, session: SessionRow, event: events.Event, _: float | None) -> None:
+    """A session that does not end with its totals, or lacks a step, is analysed again when next read."""
+    match event:
+        case Step() | Alert():
+            add_finding(db, session.id, event)
+        case GaitMetrics():
+            db.merge(MetricsRow(session_id=session.id, data=plain(event)))
+        case events.Ended(gait=totals) if totals:
+            stored = db.scalar(select(func.count(StepRow.number)).filter_by(session_id=session.id))
+            db.merge(MetricsRow(session_id=session.id, data=totals, final=stored == totals["steps"]))

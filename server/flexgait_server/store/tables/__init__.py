@@ -1,1 +1,0 @@
-"""The tables. Every module here is found by itself; a change needs a migration (docs/architecture.md)."""

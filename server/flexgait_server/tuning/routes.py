@@ -1,0 +1,101 @@
+"""The schema, and each patient's versions. Nothing here changes a tuning: only a proposal can."""
+
+from fastapi import APIRouter, Response, UploadFile
+from sqlalchemy import select
+
+from flexgait.tuning import SCHEMA
+from flexgait_server.api.deps import Db
+from flexgait_server.api.paging import page_of
+from flexgait_server.api.schemas import Id, Limit, Offset, PathId
+from flexgait_server.auth.access import SignedIn
+from flexgait_server.kit.errors import NotFound
+from flexgait_server.patients.deps import PatientById
+from flexgait_server.sessions.deps import SessionById
+from flexgait_server.tuning import files, versions, views
+from flexgait_server.tuning.schemas import (
+    Change,
+    CoreView,
+    FileValues,
+    SuspensionDetails,
+    TunableView,
+    TuningView,
+    VersionView,
+)
+from flexgait_server.tuning.standing import Standing
+from flexgait_server.tuning.tables import CheckRow, CoreRow, VersionRow
+
+router = APIRouter(prefix="/api", tags=["tuning"])
+
+
+@router.get("/tuning/schema")
+def get_schema(_: SignedIn) -> list[TunableView]:
+    """Every value that can be tuned."""
+    return views.schema_view()
+
+
+@router.post("/tuning/read")
+def read_file(_: SignedIn, file: UploadFile) -> FileValues:
+    """Check a tuning file. To import it, propose the values that this gives."""
+    values = files.read_tuning(file.file.read())
+    return FileValues(values=values, missing=[key for key in SCHEMA if key not in values])
+
+
+@router.get("/patients/{patient_id}/tuning")
+def get_tuning(user: SignedIn, patient: PatientById, db: Db) -> TuningView:
+    """The current version, and what the cores of the patient's running sessions report."""
+    return views.tuning_view(db, patient, user)
+
+
+@router.get("/sessions/{session_id}/tuning")
+def get_session_tuning(_: SignedIn, session: SessionById, db: Db) -> CoreView | None:
+    """What its core last reported, also once it has ended. Null for a session that runs on no tuning."""
+    if (core := db.get(CoreRow, session.id)) is None or session.patient_id is None:
+        return None
+    current = versions.current_version(db, session.patient_id)
+    return views.core_view(db, core, current, Standing(db, session.patient_id))
+
+
+@router.get("/patients/{patient_id}/tuning/suspensions/{suspension_id}")
+def get_suspension(_: SignedIn, patient: PatientById, suspension_id: PathId, db: Db) -> SuspensionDetails:
+    check = db.scalar(select(CheckRow).filter_by(id=suspension_id, patient_id=patient.id, suspends=True))
+    if check is None:
+        raise NotFound(f"This patient's tuning has no suspension {suspension_id}.")
+    return SuspensionDetails.model_validate(check)
+
+
+@router.get("/patients/{patient_id}/tuning/versions")
+def list_versions(
+    user: SignedIn, patient: PatientById, db: Db, response: Response, limit: Limit = 100, offset: Offset = 0
+) -> list[VersionView]:
+    """Newest first. The header X-Total-Count says how many there are in all."""
+    versions.current_version(db, patient.id)
+    query = select(VersionRow).filter_by(patient_id=patient.id).order_by(VersionRow.number.desc())
+    standing = Standing(db, patient.id)
+    return [views.version_view(row, standing, user) for row in page_of(db, response, query, limit, offset)]
+
+
+@router.get("/patients/{patient_id}/tuning/versions/{version}")
+def get_version(user: SignedIn, patient: PatientById, version: PathId, db: Db) -> VersionView:
+    """To roll back, or to copy to another patient, propose its `values`."""
+    return views.version_view(versions.find_version(db, patient.id, version), Standing(db, patient.id), user)
+
+
+@router.get("/patients/{patient_id}/tuning/versions/{version}/diff")
+def diff_version(
+    _: SignedIn, patient: PatientById, version: PathId, db: Db, against: Id | None = None
+) -> list[Change]:
+    """What it changes from the version `against`, by default its parent."""
+    after = versions.find_version(db, patient.id, version)
+    before = versions.find_version(db, patient.id, against or after.parent or version)
+    return [Change(**change) for change in versions.difference(before.tuning, after.tuning)]
+
+
+@router.get("/patients/{patient_id}/tuning/versions/{version}/export")
+def export_version(_: SignedIn, patient: PatientById, version: PathId, db: Db) -> Response:
+    values = versions.todays_values(versions.find_version(db, patient.id, version).tuning)
+    disposition = f'attachment; filename="tuning-patient-{patient.id}-version-{version}.json"'
+    return Response(
+        files.write_tuning(values),
+        media_type="application/json",
+        headers={"Content-Disposition": disposition},
+    )

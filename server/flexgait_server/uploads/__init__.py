@@ -1,0 +1,1 @@
+"""Sessions from uploaded logs."""
