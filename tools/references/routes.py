@@ -11,7 +11,7 @@ from fastapi.routing import iter_route_contexts
 
 from benchmarks.tables import markdown
 from flexgait_server.app import create_app
-from flexgait_server.settings import Settings
+from flexgait_server.kit.settings import Settings
 from flexgait_server.store.database import Store
 
 _INTRODUCTION = """

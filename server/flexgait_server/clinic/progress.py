@@ -61,7 +61,7 @@ def visits_of(
             state=session.state,
             metrics=as_metrics(metrics),
             controllers=controllers[session.id],
-            treatment=treatment_view(session, user),
+            treatment=treatment_view(session.treatment, user),
             observations=observations_view(observations) if user.sees_names else None,
         )
         for session, metrics, observations in reversed(rows)

@@ -7,8 +7,8 @@ from pydantic import BaseModel, Field
 
 from flexgait_server.api.schemas import Id, Input, Line, Paragraphs
 from flexgait_server.auth.access import Principal
+from flexgait_server.kit.jsonable import Json
 from flexgait_server.patients.tables import PatientRow
-from flexgait_server.sessions.tables import SessionRow
 
 AffectedSide = Literal["left", "right", "both"]
 
@@ -72,12 +72,12 @@ def patient_label(patient: PatientRow, user: Principal) -> PatientLabel:
     return PatientLabel(id=patient.id, code=patient.code, name=patient.name if user.sees_names else None)
 
 
-def treatment_view(row: PatientRow | SessionRow, user: Principal) -> Treatment:
+def treatment_view(treatment: Json | None, user: Principal) -> Treatment:
     """A patient's as it is now, or a session's as it was then."""
-    return Treatment(**row.treatment) if row.treatment and user.sees_names else Treatment()
+    return Treatment(**treatment) if treatment and user.sees_names else Treatment()
 
 
 def patient_view(patient: PatientRow, user: Principal) -> PatientView:
     others = {name: getattr(patient, name) for name in ("archived", "version", "created_at")}
-    named = dict(patient_label(patient, user)) | dict(treatment_view(patient, user))
+    named = dict(patient_label(patient, user)) | dict(treatment_view(patient.treatment, user))
     return PatientView(**named, **patient.measurements, **others)

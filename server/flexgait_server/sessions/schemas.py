@@ -75,7 +75,7 @@ def session_view(session: SessionRow, user: Principal, live: LiveStatus | None =
     """Without `live`, a running session shows no progress. `Supervisor.view` gives it."""
     fields = {name: getattr(session, name) for name in SessionView.model_fields if hasattr(SessionRow, name)}
     fields["patient"] = session.patient and patient_label(session.patient, user)
-    fields["treatment"] = treatment_view(session, user)
+    fields["treatment"] = treatment_view(session.treatment, user)
     fields["started_by"] = session.user.name if session.user else None
     if not (user.sees_names or user.id == session.user_id):
         fields["log_name"] = None  # files are often named after the patient
