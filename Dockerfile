@@ -1,12 +1,13 @@
-FROM python:3.11-slim AS build
-COPY pyproject.toml README.md /source/
+FROM python:3.11.16-slim-trixie AS build
+COPY pyproject.toml constraints.txt README.md /source/
 COPY core /source/core
 COPY server /source/server
 COPY web /source/web
 COPY alembic /source/alembic
+ENV PIP_CONSTRAINT=/source/constraints.txt PIP_BUILD_CONSTRAINT=/source/constraints.txt
 RUN python -m venv /opt/flexgait && /opt/flexgait/bin/pip install --no-cache-dir '/source[all]'
 
-FROM python:3.11-slim
+FROM python:3.11.16-slim-trixie
 # Pinocchio's wheel needs OpenMP's library, and does not bring it.
 RUN apt-get update && apt-get install --yes --no-install-recommends libgomp1 && rm -rf /var/lib/apt/lists/*
 COPY --from=build /opt/flexgait /opt/flexgait

@@ -4,11 +4,14 @@ BIN := .venv/bin
 
 # uv installs in seconds what takes pip minutes; pip stands in where uv cannot reach the index.
 # Neither compiles every module, so Python must be allowed to keep those that it uses.
-install = $(BIN)/uv pip install --quiet --python $(BIN)/python --editable $(1) || $(PIP) --no-compile --editable $(1)
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# Both take the pinned versions, also to build Flexgait. An older pip ignores the second variable, and needs only the first.
+PINS := constraints.txt
+install = $(UV) --editable $(1) || $(PIP) --no-compile --editable $(1)
+UV := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraints $(PINS) --build-constraints $(PINS)
+PIP := PIP_CONSTRAINT=$(PINS) PIP_BUILD_CONSTRAINT=$(PINS) $(BIN)/python -m pip install --quiet --disable-pip-version-check
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint docs bench clean
+.PHONY: demo test lint docs pins bench clean
 
 demo: .venv/.product
 	$(BIN)/flexgait demo
@@ -28,6 +31,11 @@ lint: .venv/.development node_modules
 docs: .venv/.development
 	$(BIN)/python -m tools.references
 
+# Keeps each pin that still fits pyproject.toml. `make pins UPGRADE=--upgrade` takes the newest of everything.
+pins: | $(BIN)/python
+	$(BIN)/uv pip compile pyproject.toml --all-extras --group installers --universal --python-version 3.11 \
+		--quiet --no-annotate --custom-compile-command 'make pins' --output-file $(PINS) $(UPGRADE)
+
 bench: .venv/.product
 	$(BIN)/flexgait bench
 
@@ -39,11 +47,11 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 	-$(PIP) uv
 
-.venv/.product: pyproject.toml | $(BIN)/python
+.venv/.product: pyproject.toml $(PINS) | $(BIN)/python
 	$(call install,'.[all]')
 	touch $@
 
-.venv/.development: pyproject.toml | $(BIN)/python
+.venv/.development: pyproject.toml $(PINS) | $(BIN)/python
 	$(call install,'.[dev]')
 	touch $@ .venv/.product
 

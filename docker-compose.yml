@@ -24,7 +24,7 @@ services:
     volumes: ["data:/data", "cache:/cache", "backups:/backups", "uploads:/tmp"]
 
   database:
-    image: postgres:17
+    image: postgres:17.11
     restart: unless-stopped
     environment:
       POSTGRES_USER: flexgait
@@ -39,7 +39,7 @@ services:
 
   proxy:
     profiles: [tls]
-    image: caddy:2
+    image: caddy:2.11.4
     restart: unless-stopped
     depends_on: [app]
     environment:
