@@ -1,15 +1,20 @@
-"""Small text files, as editors on any system save them."""
+"""Bytes into text, and small text files as editors on any system save them."""
 
-import codecs
 import os
 import re
 import tomllib
 from pathlib import Path
 from typing import Any
 
+import chardet
+
 from flexgait.errors import FlexgaitError
 
+PADDING = "\0\x1a"  # what a power cut, or DOS, leaves at a file's end
 MOST_TOML_BYTES = 1 << 20
+_UNICODE = ("ascii", "utf-8-sig", "utf-16", "utf-32", "utf-8")
+# A table of numbers has too few letters to tell one code page from another, so there is only one.
+_OF_TABLES = (*_UNICODE, "utf-16-le", "utf-16-be", "cp1252")
 _MOST_KEY_PARTS = 16
 # tomllib takes time and memory by the square of a key's parts, so a long one must not reach it.
 _LONG_KEY = re.compile(
@@ -17,10 +22,22 @@ _LONG_KEY = re.compile(
 )
 
 
+def encoding_of(data: bytes, among: tuple[str, ...] = _OF_TABLES) -> str:
+    """The encoding of a file, or of the file that starts so; UTF-8 unless these bytes show another."""
+    data = data.replace(bytes(4), b"")  # the holes that a power cut leaves
+    found = chardet.detect(
+        data,
+        max_bytes=max(len(data.rstrip(PADDING.encode())) - 1, 4),  # told of more, it allows a cut character
+        include_encodings=among,
+        no_match_encoding=among[-1],
+        compat_names=False,
+    )["encoding"]
+    return found if found and found != "ascii" else "utf-8"
+
+
 def decode(data: bytes) -> str:
-    """UTF-8, or UTF-16 with its byte order mark. Raises ValueError if it is neither."""
-    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    return data.decode("utf-16" if is_wide else "utf-8-sig")
+    """For TOML, JSON and URDF, which are Unicode. Raises ValueError if these bytes are not."""
+    return data.decode(encoding_of(data, _UNICODE))
 
 
 def read_text(

@@ -20,9 +20,9 @@ from flexgait.logs.base.limits import check_columns, check_values
 from flexgait.logs.base.wording import listed
 from flexgait.logs.sources import numbers
 from flexgait.table import Floats
-from flexgait.text_files import decode
+from flexgait.text_files import PADDING, encoding_of
 
-_STRAY = str.maketrans({"\0": "", "\x1a": ""})
+_STRAY = str.maketrans("", "", PADDING)
 _FURTHEST_COP = 50.0  # m from the origin: beyond it the file is in mm
 _ROUNDING = 0.0011  # s: times are often written to the millisecond
 
@@ -108,10 +108,7 @@ def _torque(path: Path, values: Floats, names: list[str], stem: str, repeat: int
 def _lines(path: Path, first_column: str) -> list[_Line]:
     """The lines that hold anything, split as the line of column names is, without their empty ends."""
     raw = path.read_bytes()
-    try:
-        text = decode(raw)
-    except UnicodeDecodeError:
-        text = raw.decode("cp1252", errors="replace")
+    text = raw.decode(encoding_of(raw), errors="replace")
     texts = re.split(r"\r*\n|\r", text.translate(_STRAY))
     heading = next((each for each in texts if each.lower().lstrip(' "').startswith(first_column)), "\t")
     separator = next((mark for mark in "\t;," if mark in heading), None)

@@ -1,6 +1,5 @@
-"""Working out how a text table is laid out: its encoding, separator, header and title lines."""
+"""Working out how a text table is laid out: its separator, header and title lines."""
 
-import codecs
 import csv
 import re
 from collections import Counter
@@ -19,13 +18,6 @@ COMMENT_STARTS = ("#", "//", "%")
 _HEADER_SEARCH_LINES = 500
 _SCORED_LINES = 8
 _WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")  # as East Asian keyboards type them
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 Row = tuple[int, list[str]]  # the number of its last line, and its cells
 
@@ -44,21 +36,6 @@ class Layout:
     names: tuple[str, ...]
     skipped_lines: int
     title: str
-
-
-def encoding_of(head: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    start = head[:200]
-    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if high_bytes.count(0) > 0.9 * len(high_bytes) and start.count(0) < 0.6 * len(start):
-            return encoding
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
 
 
 def rows_of(lines: Iterable[str], separator: str, lines_before: int = 0) -> Iterator[Row]:

@@ -21,7 +21,9 @@ from flexgait.logs.mapping.rules import TextRule
 from flexgait.logs.sources import dialect, numbers
 from flexgait.logs.sources.base import TABLE, Piece, Source, numbered
 from flexgait.logs.sources.dialect import Row
+from flexgait.text_files import PADDING, encoding_of
 
+_GARBLED_MARK = "ï»¿"  # UTF-8's byte order mark, in a file that went on in Windows-1252
 _BLOCK_CHARACTERS = 4 << 20
 _MOST_FILLED_AT_ONCE = 8_000_000
 _TYPED_ROWS = 40
@@ -45,15 +47,15 @@ class TextSource(Source):
         super().__init__()
         self._path, self._skip_bad_lines = path, bool(rule.skip_bad_lines)
         with path.open("rb") as file:
-            self._encoding = rule.encoding or dialect.encoding_of(file.read(1 << 16))
+            self._encoding = rule.encoding or encoding_of(file.read(1 << 16))
             file.seek(max(file.seek(0, os.SEEK_END) - 4, 0))
-            if not file.read().rstrip(b"\0\x1a").endswith((b"\n", b"\r")):
+            if not file.read().rstrip(PADDING.encode()).endswith((b"\n", b"\r")):
                 self.notes.append(
                     "The last line has no end: if the file was cut, its last number may be too."
                 )
         with self._open() as file:
-            head = self._next_block(file)
-        lines = list(islice(io.StringIO(head.rstrip("\0\x1a")), PREVIEW_ROWS))
+            head = self._next_block(file).removeprefix(_GARBLED_MARK)
+        lines = list(islice(io.StringIO(head.rstrip(PADDING)), PREVIEW_ROWS))
         if not head.strip():
             raise LogError("The file is empty.")
         if len(re.findall(r"[\x00-\x08\x0e-\x19]", "".join(lines)[:2000])) > 2:
@@ -161,7 +163,7 @@ class TextSource(Source):
     def _without_a_cut_line(self, block: str, lines_before: int, findings: Findings) -> str:
         """A file's last line may lack its line end. It stays unless it shows signs of a cut."""
         whole, end, last = block.rpartition("\n")
-        separator, bare = self._layout.separator, last.rstrip("\0\x1a")
+        separator, bare = self._layout.separator, last.rstrip(PADDING)
         if not last.strip(" \t\x1a"):
             return whole + end
         rows = [cells for _, cells in dialect.rows_of([bare], separator)]
