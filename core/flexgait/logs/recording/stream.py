@@ -166,11 +166,12 @@ class StreamStore:
 
     def losses(self) -> list[str]:
         """As of the last `refresh`."""
+        growing, at_rest = (losses(self._header, self.blocks, self._unmet, end) for end in (None, self._size))
         try:
-            is_at_rest = not has_writer(self._folder) and os.fstat(self._file.fileno()).st_size == self._size
+            is_cut = at_rest != growing and not has_writer(self._folder)
         except FileNotFoundError:  # erased since
             return []
-        return losses(self._header, self.blocks, self._unmet, self._size if is_at_rest else None)
+        return at_rest if is_cut and os.fstat(self._file.fileno()).st_size == self._size else growing
 
     def _content(self, block: np.void) -> bytes | None:
         content = os.pread(self._file.fileno(), int(block["size"]), int(block["place"]))
