@@ -120,17 +120,6 @@ def tilt_of(q: Quat) -> Vec:
 
 
 @inline
-def from_tilt(tilt: Vec) -> Quat:
-    """The smallest rotation R with R^T ez = `tilt`, a unit vector (Vigne 2021, 3.17).
-
-    Its axis is tilt x ez; the thesis prints the opposite.
-    """
-    if tilt.z < -1.0 + 1e-12:
-        return Quat(0.0, 1.0, 0.0, 0.0)
-    return normalized(Quat(1.0 + tilt.z, tilt.y, -tilt.x, 0.0))
-
-
-@inline
 def between(a: Vec, b: Vec) -> Quat:
     """The smallest rotation that turns the direction `a` into `b`, which must not be its opposite."""
     axis = cross(a, b)

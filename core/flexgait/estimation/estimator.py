@@ -3,9 +3,25 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 from flexgait.estimation.calibration import Calibration
+from flexgait.estimation.observers.base import Cascade, Observer
 from flexgait.estimation.observers.catalog import find_observer
+from flexgait.estimation.observers.dynamic import Dynamic
+from flexgait.estimation.observers.filters import Rigid, Static, TwoStage, Vqf
+from flexgait.estimation.observers.single_imu import SingleImu
+from flexgait.estimation.observers.smoothed import Smoothed
 from flexgait.model.robot import Robot
 from flexgait.table import Table
+
+_CLASSES: dict[str, type[Observer]] = {  # for each name in the catalog
+    "cascade": Cascade,
+    "smoothed": Smoothed,
+    "two-stage": TwoStage,
+    "static": Static,
+    "vqf": Vqf,
+    "dynamic": Dynamic,
+    "single-imu-ekf": SingleImu,
+    "rigid": Rigid,
+}
 
 
 class Estimator:
@@ -37,7 +53,7 @@ class Estimator:
     ) -> None:
         self.robot = robot
         self._kind = find_observer(observer)
-        self._observer = self._kind.load()(robot, calibration or Calibration({}, 0.0))
+        self._observer = _CLASSES[observer](robot, calibration or Calibration({}, 0.0))
         self.tune(tuning or {}, gains)
 
     @property

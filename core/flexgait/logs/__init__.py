@@ -2,12 +2,12 @@
 
 from flexgait.logs.base.findings import Finding, Place
 from flexgait.logs.mapping.questions import AmbiguousLog, Choice, Question
-from flexgait.logs.mapping.rules import LogMapping
 from flexgait.logs.proposal import ColumnPreview, Proposal, propose_mapping
 from flexgait.logs.reader import Log, open_log, read_log
 from flexgait.logs.recording.envelope import Envelope
 from flexgait.logs.recording.reader import Recording
 from flexgait.logs.recording.recorder import Recorder, recover
+from flexgait.logs.rules import LogMapping
 from flexgait.logs.writer import TableWriter
 
 __all__ = [

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from flexgait.logs.base.files import PathLike
+from flexgait.logs.base.units import ANY_FACTOR, FACTORS, kind_of
 from flexgait.logs.mapping.questions import Question
-from flexgait.logs.mapping.rules import Channel, LogMapping
-from flexgait.logs.mapping.units import ANY_FACTOR, FACTORS, kind_of
 from flexgait.logs.reader import MappingLike, clock_sentence, explaining, planned
+from flexgait.logs.rules import Channel, LogMapping
 from flexgait.logs.sources.base import Source, as_floats, is_text
 
 if TYPE_CHECKING:

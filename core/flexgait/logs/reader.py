@@ -16,8 +16,8 @@ from flexgait.logs.base.findings import Finding, Findings
 from flexgait.logs.base.wording import listed
 from flexgait.logs.mapping.plan import Plan, make_plan
 from flexgait.logs.mapping.questions import AmbiguousLog
-from flexgait.logs.mapping.rules import LogMapping
 from flexgait.logs.pipeline.reading import Reading
+from flexgait.logs.rules import LogMapping
 from flexgait.logs.sources.base import Source
 from flexgait.logs.sources.detect import open_source
 from flexgait.table import Table

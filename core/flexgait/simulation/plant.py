@@ -7,11 +7,9 @@ from typing import Any, NamedTuple
 
 import mujoco
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from flexgait.compiled.foreign import call_at
 from flexgait.compiled.jit import inline
 from flexgait.compiled.records import Records, fill, records
 from flexgait.compiled.rotations import Quat
@@ -71,31 +69,18 @@ def view_plant(robot: Robot, model: Any, data: Any) -> Plant:
     )
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def _call(typing_context: Any, function: Any, model: Any, data: Any) -> Any:
-    """function(model, data), all three given as addresses."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        pointer = context.get_value_type(types.voidptr)
-        callee = builder.inttoptr(arguments[0], ir.FunctionType(ir.VoidType(), [pointer] * 2).as_pointer())
-        builder.call(callee, [builder.inttoptr(address, pointer) for address in arguments[1:]])
-        return context.get_dummy_value()
-
-    return types.void(types.int64, types.int64, types.int64), generate
-
-
 @inline
 def place_plant(plant: Plant) -> None:
     """The first half of a step. Poses are then those of the present state; forces are one tick old."""
     engine = plant.engine[0]
-    _call(engine.step1, engine.model, engine.data)
+    call_at(engine.step1, engine.model, engine.data)
 
 
 @inline
 def move_plant(plant: Plant) -> None:
     """The second half: apply the torques for one tick."""
     engine = plant.engine[0]
-    _call(engine.step2, engine.model, engine.data)
+    call_at(engine.step2, engine.model, engine.data)
 
 
 @inline

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from flexgait.compiled.rotations import Quat, between, exp, from_tilt, heading_of, log, rotate, tilt_of, wrap
-from flexgait.compiled.vectors import Vec
+from flexgait.compiled.rotations import Quat, between, exp, heading_of, log, rotate, tilt_of, wrap
+from flexgait.compiled.vectors import UP, Vec
 
 
 @pytest.mark.parametrize("size", [1e-9, 0.01, 0.099, 0.101, 1.0, 3.1])
@@ -24,9 +24,9 @@ def test_rotations_agree_with_scipy(size):
 
 
 def test_the_rotation_from_a_tilt_has_that_tilt_and_no_twist():
-    tilts = [*Rotation.random(50, rng=1).apply([0, 0, 1]), (0.0, 0.0, 1.0), (0.0, 0.0, -1.0)]
+    tilts = [*Rotation.random(50, rng=1).apply([0, 0, 1]), (0.0, 0.0, 1.0)]
     for tilt in tilts:
-        rotation = from_tilt(Vec(*tilt))
+        rotation = between(Vec(*tilt), UP)
         assert tilt_of(rotation) == pytest.approx(tilt, abs=1e-12)
         assert rotation.z == 0
 

@@ -16,8 +16,8 @@ from flexgait.logs import Log
 from flexgait.logs.base.arrow import joined
 from flexgait.logs.base.findings import Findings
 from flexgait.logs.base.timing import ClockCheck
+from flexgait.logs.base.units import kind_of
 from flexgait.logs.base.wording import listed
-from flexgait.logs.mapping.units import kind_of
 from flexgait.model import Robot
 from flexgait.table import Table, axes
 

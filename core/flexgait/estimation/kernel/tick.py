@@ -33,7 +33,7 @@ LONGEST_STEP = 0.25  # s: after a longer hole, or a step back in time, the obser
 ABSURD = 1e6  # no sensor reads this much in SI units
 
 
-class Step(NamedTuple):
+class TimeStep(NamedTuple):
     """From the last usable sample to this one."""
 
     dt: float
@@ -80,11 +80,13 @@ def _start(state: EstimatorState) -> None:
 
 
 @inline
-def begin_step(state: EstimatorState) -> Step:
+def begin_step(state: EstimatorState) -> TimeStep:
     """What every observer does first: place the rigid robot, and find the stance foot and its anchor."""
     estimate = state.estimate[0]
     dt = state.sensors.time[0] - estimate.time
-    step = Step(dt, estimate.started and 0.0 <= dt <= LONGEST_STEP, estimate.stance, estimate.world_heading)
+    step = TimeStep(
+        dt, estimate.started and 0.0 <= dt <= LONGEST_STEP, estimate.stance, estimate.world_heading
+    )
     estimate.time = state.sensors.time[0]
 
     _read_speeds(state, dt, step.continues)
@@ -101,7 +103,7 @@ def begin_step(state: EstimatorState) -> Step:
 
 
 @inline
-def finish_step(state: EstimatorState, step: Step) -> None:
+def finish_step(state: EstimatorState, step: TimeStep) -> None:
     """What every observer does once it has placed the parts."""
     measure_deformations(state)
     locate_feet(state)

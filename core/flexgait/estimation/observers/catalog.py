@@ -1,16 +1,11 @@
 """Every observer's name and gains, declared once. The commands, the routes and the page derive from this."""
 
-import pkgutil
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from types import MappingProxyType
-from typing import TYPE_CHECKING, cast
 
 from flexgait.errors import SettingError
 from flexgait.tuning import SCHEMA, Tunable, complete_tuning, group_values
-
-if TYPE_CHECKING:
-    from flexgait.estimation.observers.base import Observer
 
 
 @dataclass(frozen=True)
@@ -24,12 +19,8 @@ class ObserverKind:
 
     name: str
     summary: str
-    _class: str
     gains: tuple[Tunable, ...] = ()
     tuned: bool = False
-
-    def load(self) -> "type[Observer]":
-        return cast("type[Observer]", pkgutil.resolve_name(f"{__package__}.{self._class}"))
 
     def complete_gains(
         self, gains: Mapping[str, float] | None = None, tuning: Mapping[str, float] | None = None
@@ -84,43 +75,37 @@ OBSERVERS: Mapping[str, ObserverKind] = MappingProxyType(
             ObserverKind(
                 "cascade",
                 "Each IMU is aided by its velocity, worked out from the stance foot (Vigne 2021).",
-                "base:Cascade",
                 _CASCADE,
                 tuned=True,
             ),
             ObserverKind(
                 "smoothed",
                 "The cascade, run forwards and backwards. For review only: it looks ahead.",
-                "smoothed:Smoothed",
                 _CASCADE,
                 tuned=True,
             ),
             ObserverKind(
                 "two-stage",
                 "Two stages on each IMU, with an anchor that moves between the feet (Benallegue 2020).",
-                "filters:TwoStage",
                 _TWO_STAGE,
             ),
             ObserverKind(
                 "static",
                 "Mahony's filter on each IMU, which takes all acceleration for gravity (Vigne 2021).",
-                "filters:Static",
                 _STATIC,
             ),
-            ObserverKind("vqf", "VQF on each IMU, as a peer (Laidig and Seel 2023).", "filters:Vqf"),
+            ObserverKind("vqf", "VQF on each IMU, as a peer (Laidig and Seel 2023)."),
             ObserverKind(
                 "dynamic",
                 "A Kalman filter on the springs' dynamics, for single support on a flat foot (Vigne 2021).",
-                "dynamic:Dynamic",
                 _DYNAMIC,
             ),
             ObserverKind(
                 "single-imu-ekf",
                 "A Kalman filter on one IMU and the contacts; the robot tilts as one (Benallegue 2014).",
-                "single_imu:SingleImu",
                 _SINGLE_IMU,
             ),
-            ObserverKind("rigid", "The encoders and a flat foot: no deformation.", "filters:Rigid"),
+            ObserverKind("rigid", "The encoders and a flat foot: no deformation."),
         )
     }
 )

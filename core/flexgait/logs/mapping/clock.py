@@ -8,10 +8,10 @@ import pyarrow as pa
 
 from flexgait.errors import LogError
 from flexgait.logs.base.timing import usual_step
+from flexgait.logs.base.units import TICKS_PER_SECOND, split_unit, unit_named
 from flexgait.logs.mapping.names import words_of
 from flexgait.logs.mapping.questions import Remarks
-from flexgait.logs.mapping.rules import TimeRule
-from flexgait.logs.mapping.units import TICKS_PER_SECOND, split_unit, unit_named
+from flexgait.logs.rules import TimeRule
 from flexgait.logs.sources.bags.source import HEADER, RECEIVED
 from flexgait.logs.sources.base import Source, as_floats, is_text
 from flexgait.table import Floats

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from flexgait.logs.mapping.units import FACTORS, split_unit
+from flexgait.logs.base.units import FACTORS, split_unit
 
 BARE = "bare"  # the kind of a name that could only be a joint's or a force sensor's own
 

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 from flexgait.errors import LogError
 from flexgait.logs.base.timing import usual_step
+from flexgait.logs.base.units import ANY_FACTOR, kind_of
 from flexgait.logs.base.wording import listed
 from flexgait.logs.mapping import clock, scales
 from flexgait.logs.mapping.questions import Question, Remarks
-from flexgait.logs.mapping.rules import Channel, LogMapping, TimeRule
 from flexgait.logs.mapping.sensors import OPTIONAL_KINDS, match_sensors, needed_columns
-from flexgait.logs.mapping.units import ANY_FACTOR, kind_of
+from flexgait.logs.rules import Channel, LogMapping, TimeRule
 from flexgait.logs.sources.bags.source import RECEIVED, BagSource
 from flexgait.logs.sources.base import Source, as_floats, is_text
 from flexgait.logs.sources.numbers import is_number

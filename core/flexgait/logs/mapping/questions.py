@@ -5,7 +5,7 @@ from typing import Any
 
 from flexgait.errors import LogError
 from flexgait.logs.base.wording import counted, listed
-from flexgait.logs.mapping.rules import LogMapping
+from flexgait.logs.rules import LogMapping
 
 
 @dataclass(frozen=True)

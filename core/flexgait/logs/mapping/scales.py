@@ -7,11 +7,11 @@ from collections import defaultdict
 import numpy as np
 
 from flexgait.errors import LogError
+from flexgait.logs.base.units import FACTORS, STANDARD_GRAVITY, kind_of, split_unit
 from flexgait.logs.mapping.names import meaning_of
 from flexgait.logs.mapping.questions import Remarks
-from flexgait.logs.mapping.rules import Channel, LogMapping
 from flexgait.logs.mapping.sensors import topic_and_field
-from flexgait.logs.mapping.units import FACTORS, STANDARD_GRAVITY, kind_of, split_unit
+from flexgait.logs.rules import Channel, LogMapping
 from flexgait.logs.sources.base import TABLE, Source, as_floats
 from flexgait.table import Floats
 

@@ -9,7 +9,7 @@ from flexgait.errors import LogError
 from flexgait.logs.base.wording import listed
 from flexgait.logs.mapping.names import BARE, Meaning, meaning_of, telling_words
 from flexgait.logs.mapping.questions import Remarks
-from flexgait.logs.mapping.rules import LogMapping
+from flexgait.logs.rules import LogMapping
 from flexgait.logs.sources.base import TABLE, Source, is_text
 from flexgait.table import axes
 

@@ -11,9 +11,9 @@ import pyarrow.compute as pc
 
 from flexgait.logs.base.arrow import to_matrix
 from flexgait.logs.base.limits import MOST_DAYS, MOST_WORDS, BeyondLimit
+from flexgait.logs.base.units import ANY_FACTOR, TICKS_PER_SECOND
 from flexgait.logs.mapping.clock import nanoseconds, states_its_unit
-from flexgait.logs.mapping.rules import Channel, TimeRule
-from flexgait.logs.mapping.units import ANY_FACTOR, TICKS_PER_SECOND
+from flexgait.logs.rules import Channel, TimeRule
 from flexgait.logs.sources.base import Piece, as_floats, is_text
 from flexgait.table import Floats
 

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from flexgait.logs.base.arrow import joined
 from flexgait.logs.base.findings import Findings, Place
 from flexgait.logs.base.timing import ClockCheck, usual_step
+from flexgait.logs.base.units import kind_of
 from flexgait.logs.base.wording import listed
 from flexgait.logs.mapping.plan import Plan
-from flexgait.logs.mapping.units import kind_of
 from flexgait.logs.pipeline.conversion import Seconds, numbered_words, si_values
 from flexgait.logs.pipeline.one_clock import Samples, on_one_clock
 from flexgait.logs.pipeline.wild_times import WildTimes

@@ -46,10 +46,10 @@ def compact(folder: Path) -> None:
         ) from error
 
 
-def _groups(folder: Path, header: Header, damage: list[str]) -> Iterator[list[stream.Batch]]:
+def _groups(folder: Path, header: Header, damage: list[str]) -> Iterator[list[stream.CheckedBatch]]:
     """The stream's whole batches, a row group's worth at a time. What is not whole goes in `damage`."""
     time_column = header.names.index("time")
-    group: list[stream.Batch] = []
+    group: list[stream.CheckedBatch] = []
     rows, whole = 0, [index.no_blocks(1)]
     with (folder / STREAM).open("rb") as file:
         for batch in stream.scan(file, header):
@@ -68,7 +68,7 @@ def _groups(folder: Path, header: Header, damage: list[str]) -> Iterator[list[st
 
 
 def _write(
-    groups: Iterator[list[stream.Batch]], header: Header, samples: Path, index_path: Path
+    groups: Iterator[list[stream.CheckedBatch]], header: Header, samples: Path, index_path: Path
 ) -> list[int]:
     time_column = header.names.index("time")
     schema = header.schema.with_metadata({"flexgait.recording": header.to_json()})

@@ -28,7 +28,7 @@ _BLOCKS_PER_READ = 64
 CUT_OFF = "The recording was cut off"
 
 
-class Batch(NamedTuple):
+class CheckedBatch(NamedTuple):
     """A batch that passed its check, with its bytes and their offset in the stream."""
 
     arrow: pa.RecordBatch
@@ -64,7 +64,7 @@ def encode(header: Header, values: Floats) -> tuple[bytes, Floats]:
         return sink.getvalue()[len(preamble(header)) :], stored
 
 
-def _decode(data: mmap.mmap, offset: int, start: bytes) -> Batch | None:
+def _decode(data: mmap.mmap, offset: int, start: bytes) -> CheckedBatch | None:
     try:
         message = pa.ipc.read_message(pa.py_buffer(data).slice(offset))
         if message.type != "record batch":
@@ -85,10 +85,10 @@ def _decode(data: mmap.mmap, offset: int, start: bytes) -> Batch | None:
         ValueError,
     ):
         return None
-    return Batch(batch, values, offset, content) if whole else None
+    return CheckedBatch(batch, values, offset, content) if whole else None
 
 
-def scan(file: io.BufferedReader, header: Header, offset: int = 0) -> Iterator[Batch]:
+def scan(file: io.BufferedReader, header: Header, offset: int = 0) -> Iterator[CheckedBatch]:
     """Every whole batch from `offset` on, stepping over whatever is damaged."""
     if os.fstat(file.fileno()).st_size <= offset:
         return

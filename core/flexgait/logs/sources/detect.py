@@ -12,8 +12,8 @@ import pyarrow as pa
 from flexgait.errors import LogError
 from flexgait.logs.base import limits
 from flexgait.logs.base.findings import Findings
-from flexgait.logs.mapping.rules import TextRule
 from flexgait.logs.recording.layout import HEADER
+from flexgait.logs.rules import TextRule
 from flexgait.logs.sources import jiminy, parquet
 from flexgait.logs.sources.bags import mcap_file, ros1_file, ros2_database
 from flexgait.logs.sources.bags.container import ZSTD_MAGIC, Container

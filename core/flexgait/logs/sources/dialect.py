@@ -9,7 +9,7 @@ from functools import lru_cache
 
 from flexgait.errors import LogError
 from flexgait.logs.base.limits import check_columns
-from flexgait.logs.mapping.units import is_unit, split_unit
+from flexgait.logs.base.units import is_unit, split_unit
 from flexgait.logs.sources import numbers
 
 SEPARATORS = {",": "commas", "\t": "tabs", ";": "semicolons", "|": "bars", " ": "spaces"}

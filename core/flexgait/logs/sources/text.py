@@ -17,7 +17,7 @@ import pyarrow.csv
 from flexgait.errors import LogError
 from flexgait.logs.base.findings import Findings
 from flexgait.logs.base.limits import MOST_FILLED_CELLS, MOST_LINE_CHARACTERS, PREVIEW_ROWS, BeyondLimit
-from flexgait.logs.mapping.rules import TextRule
+from flexgait.logs.rules import TextRule
 from flexgait.logs.sources import dialect, numbers
 from flexgait.logs.sources.base import TABLE, Piece, Source, numbered
 from flexgait.logs.sources.dialect import Row

@@ -1,4 +1,8 @@
-"""The MCAP container (https://mcap.dev/spec)."""
+"""The MCAP container (https://mcap.dev/spec).
+
+Of a file that was cut short, `rosbags` reads nothing. `mcap` loses the whole chunk that holds the cut, which
+may be all of a short log, and it sets no limit on what a chunk unpacks to.
+"""
 
 import io
 import struct

@@ -1,4 +1,7 @@
-"""The ROS 1 bag container, format 2.0 (http://wiki.ros.org/Bags/Format/2.0)."""
+"""The ROS 1 bag container, format 2.0 (http://wiki.ros.org/Bags/Format/2.0).
+
+`rosbags` needs the index at the file's end, so it reads nothing of a bag that was cut short.
+"""
 
 import io
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""The SQLite container of ROS 2 bags."""
+"""The SQLite container of ROS 2 bags. `rosbags` cannot open one that was cut short; SQLite itself can."""
 
 import sqlite3
 from collections.abc import Iterator

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 from flexgait.errors import LogError
 from flexgait.logs.base.files import PathLike
 from flexgait.logs.base.limits import MOST_COLUMNS
-from flexgait.logs.mapping.units import ANY_FACTOR, FACTORS, TICKS_PER_SECOND, kind_of, unit_named
+from flexgait.logs.base.units import ANY_FACTOR, FACTORS, TICKS_PER_SECOND, kind_of, unit_named
 from flexgait.text_files import parse_toml, read_text
 
 FORMAT_VERSION = 1
