@@ -1,6 +1,6 @@
 """What the live page costs a browser: main-thread time for each update, and memory over a long watch.
 
-    python -m benchmarks.live_page [--seconds 120] [--screenshot docs/images/live.png]
+    python -m benchmarks.live_page [--seconds 120]
 
 It starts `flexgait demo` and follows the engineer's link in headless Chromium. The time is the main thread's
 CPU time in all its tasks (messages, scripts, layout, drawing), divided by the updates drawn. Memory is the
@@ -8,17 +8,13 @@ JavaScript heap and its array buffers, after a collection.
 """
 
 import argparse
-import re
 import shutil
-import subprocess
 import sys
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 
 from playwright.sync_api import CDPSession, Page, sync_playwright
+
+from benchmarks.demo import running_demo
 
 BUDGET_MS = 8.0
 GROWTH_BUDGET_MB = 1.0
@@ -35,18 +31,6 @@ class Reading:
     task_s: float
     updates: int
     memory_mb: float
-
-
-@contextmanager
-def demo_link() -> Iterator[str]:
-    with tempfile.TemporaryDirectory() as data:
-        command = [sys.executable, "-m", "flexgait_server", "demo", "--port", "0", "--data", data]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as demo:
-            try:
-                links = (re.search(r"engineer\s+(http\S+)", line) for line in demo.stdout or ())
-                yield next(link[1] for link in links if link)
-            finally:
-                demo.terminate()
 
 
 def task_seconds(tools: CDPSession) -> float:
@@ -67,21 +51,18 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--seconds", type=float, default=120, help="how long to watch")
     parser.add_argument("--pixel-ratio", type=float, default=1, help="2 for a tablet's screen")
-    parser.add_argument("--screenshot", type=Path, help="where to save a picture of the page")
     options = parser.parse_args()
-    with demo_link() as link, sync_playwright() as playwright:
+    with running_demo() as demo, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(
             viewport={"width": 1440, "height": 960}, device_scale_factor=options.pixel_ratio
         )
         page.add_init_script(COUNT_UPDATES)
-        page.goto(link)
+        page.goto(demo.engineer)
         page.locator("#deformation canvas").first.wait_for(timeout=300_000)
         tools = page.context.new_cdp_session(page)
         tools.send("Performance.enable", {"timeDomain": "threadTicks"})
         warm = watch_for(page, tools, WARM_UP_S)
-        if options.screenshot:
-            page.screenshot(path=options.screenshot)
         readings = [watch_for(page, tools, options.seconds / 4) for _ in range(4)]
         browser.close()
     updates = sum(reading.updates for reading in readings)
