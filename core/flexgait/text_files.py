@@ -23,7 +23,7 @@ _LONG_KEY = re.compile(
 
 
 def encoding_of(data: bytes, among: tuple[str, ...] = _OF_TABLES) -> str:
-    """The encoding of a file, or of the file that starts so; UTF-8 unless these bytes show another."""
+    """The encoding of a file, or of the file that starts so. If none of `among` fits, the last."""
     data = data.replace(bytes(4), b"")  # the holes that a power cut leaves
     found = chardet.detect(
         data,
@@ -32,7 +32,7 @@ def encoding_of(data: bytes, among: tuple[str, ...] = _OF_TABLES) -> str:
         no_match_encoding=among[-1],
         compat_names=False,
     )["encoding"]
-    return found if found and found != "ascii" else "utf-8"
+    return "utf-8" if found == "ascii" else found or among[-1]
 
 
 def decode(data: bytes) -> str:

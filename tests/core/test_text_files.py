@@ -30,6 +30,13 @@ def test_what_dos_or_a_power_cut_leaves_does_not_hide_the_encoding(mark, encodin
         assert data.decode(encoding_of(data)) == text
 
 
+@pytest.mark.parametrize(("mark", "encoding"), SAVINGS)
+def test_a_terminals_colour_codes_do_not_hide_the_encoding(mark, encoding):
+    for text in TEXTS:
+        data = f"{mark}\x1b[1m\x1b[0m{text}".encode(encoding)
+        assert data.decode(encoding_of(data)).endswith(text)
+
+
 @pytest.mark.parametrize(("mark", "encoding"), UNICODE)
 def test_a_start_that_ends_within_a_character_tells_the_encoding(mark, encoding):
     text = f"{ROWS}€\n"
