@@ -3,22 +3,22 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, tee
+from itertools import tee
 from typing import Self
 
 import numpy as np
 
 from flexgait.analysis.curves import Signal, Sketch, plotted_signals
 from flexgait.analysis.scoring.truth import Scorer, Scores
-from flexgait.errors import LogError, ProfileError, SettingError
+from flexgait.errors import ProfileError, SettingError
 from flexgait.estimation import OBSERVERS, Calibration, Estimator, calibrate
+from flexgait.estimation.calibrating import peek_start
 from flexgait.estimation.observers.catalog import find_observer
 from flexgait.model.robot import Robot
 from flexgait.table import Table
 
 __all__ = ["Comparison", "Outcome", "Trial", "compare"]
 
-_CALIBRATION_S = 10.0
 _SCORED_AT_ONCE = 4000  # rows: scoring a few costs nearly as much
 
 
@@ -111,7 +111,9 @@ def compare(
     """
     if buckets < 1 or score_every < 1:
         raise SettingError("buckets and score_every must be 1 or more.")
-    opening, chunks = _opening([log] if isinstance(log, Table) else log)
+    given = [log] if isinstance(log, Table) else log
+    timed = (chunk if (known := np.isfinite(chunk["time"])).all() else chunk.rows(known) for chunk in given)
+    opening, chunks = peek_start(filter(len, timed))
     calibration = calibration or calibrate(robot, opening, align)
     start, end = span or (-math.inf, math.inf)
     from_s = max(from_s - max(start - float(opening["time"][0]), 0.0), 0.0)
@@ -131,19 +133,6 @@ def compare(
     outcomes = [run.outcome() for run in runs]
     drawn = {name for outcome in outcomes for curve in outcome.curves for name in curve.names}
     return Comparison(outcomes, [each for each in plotted_signals(robot) if each.name in drawn], calibration)
-
-
-def _opening(chunks: Iterable[Table]) -> tuple[Table, Iterator[Table]]:
-    """The log's first seconds, and then all of it, less the rows that have no time."""
-    timed = (chunk if (known := np.isfinite(chunk["time"])).all() else chunk.rows(known) for chunk in chunks)
-    rest, first = filter(len, timed), []
-    for chunk in rest:
-        first.append(chunk)
-        if not 0 <= chunk["time"][-1] - first[0]["time"][0] < _CALIBRATION_S:
-            break
-    if not first:
-        raise LogError("The log has no samples.")
-    return first[0] if len(first) == 1 else Table.concatenate(first), chain(first, rest)
 
 
 class _Run:

@@ -1,6 +1,8 @@
 """Finding gyro bias and IMU alignment at the start of a log: at rest, or in motion by motion capture."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +19,7 @@ from flexgait.model.robot import Robot
 from flexgait.table import Floats, Table
 
 _LONGEST_REST, _SHORTEST_REST = 10.0, 0.75  # s
+_MOST_OPENING_ROWS = 200_000
 _BLOCK = 0.125  # s: stillness is judged on means over this time
 _LONGEST_HOLE = 0.5  # s
 _JOINT_TRAVEL = 0.005  # rad
@@ -55,6 +58,20 @@ def calibrate(robot: Robot, log: Table, align: bool = False) -> Calibration:
         bias = Vec(*(weights @ rest.vector(f"gyro.{imu.name}")).tolist())
         imus[imu.name] = ImuCalibration(bias, tilt, alignment)
     return Calibration(imus, float(np.ptp(rest["time"])))
+
+
+def peek_start(chunks: Iterator[Table]) -> tuple[Table, Iterator[Table]]:
+    """As much of a log in chunks as `calibrate` can use, and then the whole log again."""
+    taken: list[Table] = []
+    first_s = np.nan
+    for chunk in chunks:
+        taken.append(chunk)
+        first_s = np.fmin(first_s, np.fmin.reduce(chunk["time"]))
+        if (chunk["time"] > first_s + _LONGEST_REST).any() or sum(map(len, taken)) > _MOST_OPENING_ROWS:
+            break
+    if not taken:
+        raise LogError("The log has no samples.")
+    return taken[0] if len(taken) == 1 else Table.concatenate(taken), chain(taken, chunks)
 
 
 def captured_attitudes(robot: Robot, imu: Imu, log: Table) -> tuple[NDArray[np.bool_], Rotation]:

@@ -64,10 +64,8 @@ def pose_bodies(bodies: Records[BodyState], angles: Floats) -> None:
         frame = parent.rotation * body.placement if body.turned else parent.rotation
         body.position = point_of(parent, body.offset)
         if body.sliding:
-            body.position, body.rotation = (
-                body.position + rotate(frame, angles[index - 1] * body.local_axis),
-                frame,
-            )
+            body.rotation = frame
+            body.position += rotate(frame, angles[index - 1] * body.local_axis)
         else:
             body.rotation = frame * about(body.local_axis, angles[index - 1])
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from flexgait.analysis.gait_lab.trial import Plate, Trial, metres_per, named_markers
 from flexgait.errors import LogError
+from flexgait.logs.base.extras import require
 from flexgait.logs.base.files import cause
 
 _KEY = 0x50  # the second byte of every C3D file
@@ -19,10 +20,7 @@ _INTEL, _MIPS = b"T", b"V"  # processor types: MIPS is big-endian, and only Inte
 def read_c3d(path: Path) -> Trial:
     _check_length(path)
     _check_parameters(path)
-    try:
-        import ezc3d
-    except ImportError:
-        raise LogError("Reading C3D files needs ezc3d: pip install 'flexgait[c3d]'.") from None
+    ezc3d = require("ezc3d", "c3d", "Reading a C3D file")
     try:
         file = ezc3d.c3d(str(path), extract_forceplat_data=True)
     except (OSError, ValueError, RuntimeError, IndexError, MemoryError) as error:

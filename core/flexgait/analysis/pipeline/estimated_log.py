@@ -1,15 +1,13 @@
 """A log on its way into the estimator. `analyze` and an upload to the server both read it so."""
 
 from collections.abc import Iterable, Iterator
-from itertools import chain
-
-import numpy as np
 
 from flexgait.analysis.diagnosis.timing import RESTART_S
 from flexgait.analysis.gait.analyser import gait_columns
 from flexgait.analysis.scoring.truth import truth_columns
 from flexgait.errors import LogError, MissingColumns
 from flexgait.estimation import Calibration, Estimator, TiltEstimator, calibrate, log_columns
+from flexgait.estimation.calibrating import peek_start
 from flexgait.estimation.kernel.results import result_columns
 from flexgait.estimation.sensors import has_joints, joint_columns, sensor_columns
 from flexgait.logs import Log
@@ -22,7 +20,6 @@ from flexgait.model import Robot
 from flexgait.table import Table, axes
 
 FILE_TIME = "time in the file"
-_CALIBRATION_S, _MOST_CALIBRATION_ROWS = 10.0, 200_000
 
 
 class EstimatedLog:
@@ -48,15 +45,11 @@ class EstimatedLog:
         self.imus, names = log_inputs(log, robot, align)
         # A fault of any sensor's column is told, and not only by a reader that wants every column.
         names = [name for name in log.names if kind_of(name) or name in names]
-        chunks = _steadied(log.chunks(None if every_column else names))
-        start = _start(chunks)
-        if not start:
-            raise LogError("The log has no samples.")
-        self.chunks: Iterator[Table] = chain(start, chunks)
+        start, self.chunks = peek_start(_steadied(log.chunks(None if every_column else names)))
         self.calibration: Calibration | None = None
         self.estimator: Estimator | TiltEstimator
         if robot and has_joints(log.names):
-            self.calibration = calibrate(robot, Table.concatenate(start), align)
+            self.calibration = calibrate(robot, start, align)
             self.estimator = Estimator(robot, self.calibration, observer=observer)
         elif observer in ("cascade", "vqf"):
             self.estimator = TiltEstimator(self.imus)
@@ -73,17 +66,6 @@ def _steadied(chunks: Iterable[Table]) -> Iterator[Table]:
         values = joined(chunk.values, chunk["time"][:, None])
         values[:, 0] = clock.follow(chunk["time"], str)
         yield Table((*chunk.names, FILE_TIME), values, chunk.labels)
-
-
-def _start(chunks: Iterator[Table]) -> list[Table]:
-    taken: list[Table] = []
-    first_s = np.nan
-    for chunk in chunks:
-        taken.append(chunk)
-        first_s = np.fmin(first_s, np.fmin.reduce(chunk["time"]))
-        if (chunk["time"] > first_s + _CALIBRATION_S).any() or sum(map(len, taken)) > _MOST_CALIBRATION_ROWS:
-            break
-    return taken
 
 
 def log_inputs(log: Log, robot: Robot | None, align: bool) -> tuple[list[str], list[str]]:

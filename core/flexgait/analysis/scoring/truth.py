@@ -89,17 +89,9 @@ def _matrices(quat_wxyz: Floats) -> Floats:
     w, x, y, z = quat_wxyz
     with np.errstate(all="ignore"):
         x2, y2, z2 = quat_wxyz[1:] * (2 / np.square(quat_wxyz).sum(axis=0))
-        xx, yy, zz, xy, xz, yz, wx, wy, wz = (
-            x * x2,
-            y * y2,
-            z * z2,
-            x * y2,
-            x * z2,
-            y * z2,
-            w * x2,
-            w * y2,
-            w * z2,
-        )
+        xx, yy, zz = x * x2, y * y2, z * z2
+        xy, xz, yz = x * y2, x * z2, y * z2
+        wx, wy, wz = w * x2, w * y2, w * z2
     return np.array(
         [[1 - yy - zz, xy - wz, xz + wy], [xy + wz, 1 - xx - zz, yz - wx], [xz - wy, yz + wx, 1 - xx - yy]]
     )

@@ -23,8 +23,8 @@ class Piece(NamedTuple):
     places: NDArray[np.int64]
 
 
-def numbered(columns: pa.Table, rows_before: int, stream: str = TABLE) -> Piece:
-    return Piece(stream, columns, np.arange(columns.num_rows) + rows_before + 1)
+def numbered(columns: pa.Table, rows_before: int) -> Piece:
+    return Piece(TABLE, columns, np.arange(columns.num_rows) + rows_before + 1)
 
 
 class Source(ABC):
