@@ -1,29 +1,28 @@
 """The two decorators of compiled code, and its disk cache.
 
 numba's own cache misses an edit to a callee in another file, and raises where it cannot write. Here a
-kernel's cache folder is named after the sources of its module and of all that the module imports, and
-a machine with nowhere to write compiles afresh.
+kernel's cache folder is named after all of the package's sources, since any of them may give it a callee or
+a constant, and a machine with nowhere to write compiles afresh.
 """
 
-import fcntl
 import hashlib
 import os
-import re
 import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from functools import cache, wraps
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
+from filelock import FileLock
 from numba.core import caching, codegen, compiler
+from platformdirs import user_cache_path
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parents[1]
-_IMPORT = re.compile(r"^from flexgait\.([\w.]+) import", re.MULTILINE)
 
 # Without numba's runtime (_nrt) compiled code cannot allocate, and counts no references.
 # With NumPy's error model a division by zero gives inf or NaN and does not raise.
@@ -38,31 +37,19 @@ _OPTIONS: dict[str, Any] = {
 
 
 @cache
-def _imported(source: Path) -> list[Path]:
-    modules = (_PACKAGE.joinpath(*name.split(".")) for name in _IMPORT.findall(source.read_text("utf-8")))
-    return [path for module in modules if (path := module.with_suffix(".py")).is_file()]
-
-
-@cache
-def fingerprint(source: Path) -> str:
-    """A hash of a module and of the package's modules that it imports by name, directly or not."""
-    found, waiting = set(), [source]
-    while waiting:
-        if (path := waiting.pop()) not in found:
-            found.add(path)
-            waiting += _imported(path)
+def _package_hash() -> bytes:
     digest = hashlib.sha256(numba.__version__.encode())
-    for text in sorted(path.read_bytes() for path in found):
-        digest.update(text)
-    return digest.hexdigest()[:20]
+    for path in sorted(_PACKAGE.rglob("[!.]*.py")):
+        digest.update(f"{path.relative_to(_PACKAGE)}\0".encode() + path.read_bytes())
+    return digest.digest()
 
 
 @cache
-def cache_folder() -> Path | None:
-    """Where compiled code is kept: FLEXGAIT_CACHE, else the user's cache folder. None if not writable."""
+def _cache_folder(source: str) -> Path | None:
+    """For the kernels of a file, which may lie outside the package. None if it cannot be written."""
     try:
-        home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-        folder = Path(os.environ.get("FLEXGAIT_CACHE") or home / "flexgait") / "kernels"
+        name = hashlib.sha256(_package_hash() + Path(source).read_bytes()).hexdigest()[:20]
+        folder = Path(os.environ.get("FLEXGAIT_CACHE") or user_cache_path("flexgait")) / "kernels" / name
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except (OSError, RuntimeError):
@@ -85,8 +72,7 @@ class _Locator(caching._CacheLocator):  # type: ignore[misc]
 
     @classmethod
     def from_function(cls, function: Any, source: str) -> "_Locator | None":
-        folder = cache_folder()
-        return cls(folder / fingerprint(Path(source)), source) if folder else None
+        return cls(folder, source) if (folder := _cache_folder(source)) else None
 
 
 class _CacheImpl(caching.CompileResultCacheImpl):  # type: ignore[misc]
@@ -136,22 +122,13 @@ def _link_into_kernels(target: Any, function: Callable[..., Any], **options: Any
     vars(target).update(_linked=dispatcher, _numba_type_=numba.types.Dispatcher(dispatcher))
 
 
-@contextmanager
-def _turn_to_compile(function: Callable[..., Any]) -> Iterator[None]:
-    """Processes that start together compile a kernel once: the others wait, and read it from the cache."""
-    with ExitStack() as stack:
-        if folder := cache_folder():
-            folder /= fingerprint(Path(function.__code__.co_filename))
-            with suppress(OSError):
-                folder.mkdir(exist_ok=True)
-                fcntl.flock(
-                    stack.enter_context((folder / f"{function.__name__}.lock").open("a")), fcntl.LOCK_EX
-                )
-        yield
-
-
 def _compile(dispatcher: Any, arguments: tuple[Any, ...]) -> Any:
-    with _turn_to_compile(dispatcher.py_func):
+    """Processes that start together compile a kernel once: the others wait, and read it from the cache."""
+    code = dispatcher.py_func.__code__
+    with ExitStack() as turn:
+        if folder := _cache_folder(code.co_filename):
+            with suppress(OSError):
+                turn.enter_context(FileLock(folder / f"{code.co_name}.lock"))
         return dispatcher.compile(tuple(map(numba.typeof, arguments)))
 
 
@@ -161,7 +138,7 @@ def kernel(function: F) -> F:
     Kernels can call it too; it then stays a function of its own inside them. So use it for large stages.
     """
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
-    if cache_folder():
+    if _cache_folder(function.__code__.co_filename):
         dispatcher._cache = _Cache(function)
 
     @wraps(function)
