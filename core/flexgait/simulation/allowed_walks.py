@@ -11,14 +11,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from flexgait.gait.choice import find_gait
-from flexgait.simulation.brief_walk import EXACT, LIMITS, Limits, Options, Plant, Walk
+from flexgait.simulation.brief_walk import EXACT, LIMITS, BriefWalk, Limits, Mismatch, Options
 from flexgait.simulation.imperfections import PRESETS
 from flexgait.training import GAITS, Assistance, Effort, Training, within_limits
 
 _MISMATCHED = PRESETS["mismatched"]
-_HEAVIER = Plant("with a heavier patient", _MISMATCHED, seed=3)
-_LIGHTER = Plant("with a lighter patient", _MISMATCHED, seed=11)
-_SOFTER = Plant(
+_HEAVIER = Mismatch("with a heavier patient", _MISMATCHED, seed=3)
+_LIGHTER = Mismatch("with a lighter patient", _MISMATCHED, seed=11)
+_SOFTER = Mismatch(
     "on a softer, slower robot", replace(_MISMATCHED, stiffness_error=0.15, sensor_delay=0.002), 2
 )
 _PUSHED = replace(_SOFTER, words=f"{_SOFTER.words} that is pushed", pushed=True)
@@ -35,26 +35,26 @@ _FEET = {"flat-foot": "flat feet", "foot-rolling": "rolling feet"}
 _SHORTEST = 0.05  # m
 
 
-def usual_walk(tuning: Mapping[str, float], options: Options) -> Walk:
+def usual_walk(tuning: Mapping[str, float], options: Options) -> BriefWalk:
     """The walk that these options ask for, as modelled. It must be smooth as well as safe."""
     chosen = within_limits(options, tuning)
     gait, mode = chosen.get("gait", Training.gait), chosen.get("mode", Training.mode)
     if not isinstance(gait := find_gait(gait), str):
-        return Walk("the planned gait", chosen, _WIDER)
+        return BriefWalk("the planned gait", chosen, _WIDER)
     if (length := chosen.get("step_length")) is None:
         length = tuning[f"{GAITS[gait]}.step_length"]
     gentle = (gait, mode) == (Training.gait, Training.mode) and length <= _SHORT_STEP
     rigid = " with the rigid PID" if chosen.get("controller") == "rigid" else ""
-    return Walk(_steps(mode, length, gait) + rigid, chosen, LIMITS if gentle else _WIDER)
+    return BriefWalk(_steps(mode, length, gait) + rigid, chosen, LIMITS if gentle else _WIDER)
 
 
-def planned_walks(tuning: Mapping[str, float], options: Options) -> list[Walk]:
+def planned_walks(tuning: Mapping[str, float], options: Options) -> list[BriefWalk]:
     """A planned gait, whole: as modelled, and on a worse robot."""
     walk = usual_walk(tuning, options)
-    return [walk, replace(walk, limits=_ADVERSE, plant=_PUSHED)]
+    return [walk, replace(walk, limits=_ADVERSE, mismatch=_PUSHED)]
 
 
-def allowed_walks(tuning: Mapping[str, float], options: Options) -> list[Walk]:
+def allowed_walks(tuning: Mapping[str, float], options: Options) -> list[BriefWalk]:
     """The first is the one to show if none fails. Of the options, all but `robot` only add walks."""
     robot = {name: value for name, value in options.items() if name == "robot"}
     walks = [usual_walk(tuning, robot)]
@@ -71,13 +71,13 @@ def _steps(mode: str, length: float, gait: str) -> str:
     return f"{mode} steps of {length:g} m on {_FEET[gait]}"
 
 
-def _built_in_walks(tuning: Mapping[str, float], gait: str) -> Iterator[Walk]:
+def _built_in_walks(tuning: Mapping[str, float], gait: str) -> Iterator[BriefWalk]:
     most = tuning["training.most_assistance"]
     usual, longest = (tuning[f"{GAITS[gait]}.{name}"] for name in ("step_length", "longest_step"))
 
-    def passive(length: float, plant: Plant, steps: int) -> Walk:
+    def passive(length: float, mismatch: Mismatch, steps: int) -> BriefWalk:
         options = {"gait": gait, "step_length": length}
-        return Walk(_steps("passive", length, gait), options, _MARGIN, plant, steps)
+        return BriefWalk(_steps("passive", length, gait), options, _MARGIN, mismatch, steps)
 
     def active(length: float, who: str, assistance: Assistance, effort: Effort) -> tuple[str, Options]:
         patient = {"assistance": assistance, "patient_effort": effort}
@@ -88,15 +88,15 @@ def _built_in_walks(tuning: Mapping[str, float], gait: str) -> Iterator[Walk]:
     idle = active(longest, "with no effort or assistance", 0.0, 0.0)
     if gait == "foot-rolling":
         yield passive(longest, _PUSHED, 12)
-        yield Walk(*active(longest, pushing, most, _HARDEST), _ROLLING, _LIGHTER, 12)
-        yield Walk(*idle, _ROLLING, _SOFTER, 8)
+        yield BriefWalk(*active(longest, pushing, most, _HARDEST), _ROLLING, _LIGHTER, 12)
+        yield BriefWalk(*idle, _ROLLING, _SOFTER, 8)
         yield passive(usual if usual < longest else min(usual, _SHORTEST), EXACT, 6)
     else:
         yield passive(longest, _PUSHED, 8)
         yield passive(longest, _LIGHTER, 8)
-        yield Walk(*active(longest, pushing, most, "strong"), _ACTIVE, _HEAVIER, 8)
-        yield Walk(*idle, _ACTIVE, _SOFTER, 8)
+        yield BriefWalk(*active(longest, pushing, most, "strong"), _ACTIVE, _HEAVIER, 8)
+        yield BriefWalk(*idle, _ACTIVE, _SOFTER, 8)
         rigid = {"step_length": longest, "controller": "rigid"}
-        yield Walk(f"{_steps('passive', longest, gait)} with the rigid PID", rigid, _MARGIN, _SOFTER, 8)
+        yield BriefWalk(f"{_steps('passive', longest, gait)} with the rigid PID", rigid, _MARGIN, _SOFTER, 8)
     cramping = active(usual, "with spasms and one leg assisted", {"left": 0.0, "right": most}, "spasms")
-    yield Walk(*cramping, _ACTIVE, _LIGHTER, 6)
+    yield BriefWalk(*cramping, _ACTIVE, _LIGHTER, 6)

@@ -38,7 +38,7 @@ LIMITS = Limits(vibration=20.0, saturation=0.02, clearance=0.005, toe_error=0.06
 
 
 @dataclass(frozen=True)
-class Plant:
+class Mismatch:
     """How the robot that walks differs from its model. The seed draws the sign of each imperfection."""
 
     words: str
@@ -47,22 +47,22 @@ class Plant:
     pushed: bool = False
 
 
-EXACT = Plant("", Imperfections(), seed=2)
+EXACT = Mismatch("", Imperfections(), seed=2)
 
 
 @dataclass(frozen=True)
-class Walk:
+class BriefWalk:
     """`options` are for `Simulation`, and `words` say what they are."""
 
     words: str
     options: Options
     limits: Limits
-    plant: Plant = EXACT
+    mismatch: Mismatch = EXACT
     steps: int = 6
 
     @property
     def title(self) -> str:
-        return ", ".join(filter(None, (self.words, self.plant.words)))
+        return ", ".join(filter(None, (self.words, self.mismatch.words)))
 
 
 @dataclass(frozen=True)
@@ -110,14 +110,14 @@ class Rehearsal:
         ]
 
 
-def walk_briefly(patient: Patient, tuning: Mapping[str, float], walk: Walk) -> Rehearsal:
+def walk_briefly(patient: Patient, tuning: Mapping[str, float], walk: BriefWalk) -> Rehearsal:
     """A step length or an assistance beyond this complete tuning's limits is cut to them."""
     if robot := walk.options.get("robot"):
         _require_motors(robot)
     setting = {"steps": walk.steps, "stand_s": _STAND_S, "rest_s": _REST_S, "tuning": tuning}
-    plant = {"seed": walk.plant.seed, "imperfections": walk.plant.imperfections}
-    simulation = Simulation(patient, **{**within_limits(walk.options, tuning), **setting, **plant})
-    chunks, pushed = [simulation.advance(_CHUNK_TICKS)], not walk.plant.pushed
+    mismatch = {"seed": walk.mismatch.seed, "imperfections": walk.mismatch.imperfections}
+    simulation = Simulation(patient, **{**within_limits(walk.options, tuning), **setting, **mismatch})
+    chunks, pushed = [simulation.advance(_CHUNK_TICKS)], not walk.mismatch.pushed
     longest_s = walk.steps * (_LONGEST_STEP_S + tuning["training.longest_pause"])
     longest_s += planned.duration_s if (planned := simulation.controller.planned) else 0.0
     while not simulation.done and chunks[-1]["time"][-1] < longest_s:

@@ -14,7 +14,7 @@ from typing import Any
 
 from flexgait.model.patient import Patient
 from flexgait.simulation.allowed_walks import allowed_walks, planned_walks
-from flexgait.simulation.brief_walk import Options, Rehearsal, Walk, walk_briefly
+from flexgait.simulation.brief_walk import BriefWalk, Options, Rehearsal, walk_briefly
 from flexgait.tuning import complete_tuning, contradictions
 
 Progress = Callable[[float], object]
@@ -81,7 +81,7 @@ def _judge(
     patient: Patient,
     tuning: Mapping[str, float],
     beside: Mapping[str, float] | None,
-    walks: Sequence[Walk],
+    walks: Sequence[BriefWalk],
     progress: Progress | None,
 ) -> Verdict:
     """The first walk that fails, in their order, decides. Those that have not begun by then are dropped."""

@@ -6,7 +6,7 @@ from fnmatch import fnmatch
 
 from flexgait.model.patient import Patient
 from flexgait.simulation.allowed_walks import usual_walk
-from flexgait.simulation.brief_walk import Limits, Options, Rehearsal, Walk, walk_briefly
+from flexgait.simulation.brief_walk import BriefWalk, Limits, Options, Rehearsal, walk_briefly
 from flexgait.simulation.rehearsal import Progress, rehearse
 from flexgait.tuning import SCHEMA, complete_tuning
 
@@ -69,7 +69,7 @@ def suggest_gains(
 
 
 def _first_that_walks(
-    patient: Patient, tuning: dict[str, float], walk: Walk
+    patient: Patient, tuning: dict[str, float], walk: BriefWalk
 ) -> tuple[dict[str, float], float]:
     walked = walk_briefly(patient, tuning, walk)
     for _ in range(_RETREATS):
