@@ -30,6 +30,7 @@ def encoding_of(data: bytes, among: tuple[str, ...] = _OF_TABLES) -> str:
         max_bytes=max(len(data.rstrip(PADDING.encode())) - 1, 4),  # told of more, it allows a cut character
         include_encodings=among,
         no_match_encoding=among[-1],
+        prefer_superset=False,
         compat_names=False,
     )["encoding"]
     return "utf-8" if found == "ascii" else found or among[-1]
