@@ -230,9 +230,9 @@ def speed() -> None:
         controller.step([tick * PERIOD_S - 5.0, *samples[tick % _QUIET_ROWS, 1:]])
         tick += 1
     # Replayed sensors do not answer the guide, so the pace that was wanted is replayed with them.
-    pace, times = controller._state.exercise.pace[0], []
+    requests, times = controller._requests, []
     for sample, wanted in zip(samples, np.nan_to_num(log["pace.wanted"], nan=1.0), strict=True):
-        pace.imposed = wanted
+        requests.pace = wanted
         start = time.thread_time()
         controller.step(sample)
         times.append(1e6 * (time.thread_time() - start))

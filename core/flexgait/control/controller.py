@@ -10,28 +10,24 @@ from numpy.typing import ArrayLike
 from flexgait.compiled.jit import unchecked
 from flexgait.compiled.records import fill, records
 from flexgait.control.active.exercise import exercise_state
-from flexgait.control.gain_trial import TuningStatus, supervisor_state, tuning_status
+from flexgait.control.command import blank_command
+from flexgait.control.gain_trial import TuningStatus, gain_trial, tuning_status
 from flexgait.control.gains import KEYS, Gains, flatten, gain_records
 from flexgait.control.joints import Blend, joint_records
 from flexgait.control.landing import Landing
+from flexgait.control.mode import CALIBRATE_S
 from flexgait.control.monitor import Health, HighPass
 from flexgait.control.rows import control_and_log, row_layout
 from flexgait.control.stabilizer import Balance, FootCorrection
 from flexgait.control.tasks import task_stack
-from flexgait.control.tick import (
-    CALIBRATE_S,
-    ControlState,
-    Sequence,
-    awaits_calibration,
-    take_first_pose,
-)
+from flexgait.control.tick import ControlState, Sequence, awaits_calibration, take_first_pose
 from flexgait.errors import LogError, SettingError
 from flexgait.estimation.calibration import Calibration, load_calibration
 from flexgait.estimation.kernel.state import EstimatorState, estimator_state
 from flexgait.estimation.sensors import empty_sensors, joint_columns, log_columns
 from flexgait.estimation.standing import align_standing
 from flexgait.gait.choice import GaitChoice, find_gait
-from flexgait.gait.generator import gait_state, stop_walking
+from flexgait.gait.generator import gait_state
 from flexgait.gait.planned import PlannedGait
 from flexgait.gait.playback import script_of
 from flexgait.gait.reference import FootReference, Reference
@@ -101,7 +97,8 @@ class Controller:
             self.planned.require_fit(robot)
         gains = gain_records(values)
         self._state = _control_state(robot, gains, training, self.planned, version, steps, stand_s)
-        self._state.sequence[0].compensate = compensate
+        self._command, self._requests = self._state.command, self._state.command.requests[0]
+        self.use_compensation(compensate)
         self.sides = ("left", "right") if self._state.gait.walk[0].first_foot else ("right", "left")
         if mode == "active":
             self.set_assistance(assistance)
@@ -129,26 +126,24 @@ class Controller:
 
         A planned gait stops after its next touchdown, with the feet where they then are.
         """
-        stop_walking(self._state.gait)
-        self._state.exercise.pace[0].finishing = True
+        self._requests.stop = True
 
     def set_assistance(self, assistance: Assistance) -> None:
         """Ramp in a second to this many N.m on both legs, or on those of {"left": ..., "right": ...}."""
         if not self._state.exercise.pace[0].active:
             raise SettingError("Assistance belongs to the active mode. In this walk the robot does it all.")
         for side, torque in assistance_by_side(assistance, self.tuning).items():
-            self._state.exercise.guides[self.sides.index(side)].chosen_assistance = torque
+            self._command.assistance[self.sides.index(side)] = torque
 
     @property
     def assistance(self) -> dict[str, float]:
         """N.m by side, as chosen and within the tuning's present limit. Empty in a passive walk."""
-        exercise, most = self._state.exercise, self._state.gains.training[0].most_assistance
-        chosen = zip(self.sides, exercise.guides, strict=True) if exercise.pace[0].active else ()
-        return {side: float(min(guide.chosen_assistance, most)) for side, guide in chosen}
+        given = np.minimum(self._command.assistance, self._state.gains.training[0].most_assistance).tolist()
+        return dict(zip(self.sides, given, strict=True)) if self._state.exercise.pace[0].active else {}
 
     def use_compensation(self, on: bool) -> None:
         """Blend over to flexibility compensation, or to the rigid PID, in 1 s."""
-        self._state.sequence[0].compensate = on
+        self._requests.compensate = on
 
     def apply_tuning(self, tuning: Mapping[str, float], version: int) -> None:
         """Ramp to a whole new tuning once both feet are down; keys that are not given take their defaults.
@@ -158,8 +153,8 @@ class Controller:
         values, status = flatten(complete_tuning(tuning)), self.tuning_status
         if version < 0 or version in (status.version, status.good_version):
             raise SettingError(f"A new tuning needs a version of its own, 0 or more; {version} is not one.")
-        self._state.supervisor.waiting[:] = values
-        self._state.supervisor.change[0].waiting_version = version
+        self._command.tuning[:] = values
+        self._requests.version = version
 
     @property
     def tuning(self) -> dict[str, float]:
@@ -168,7 +163,7 @@ class Controller:
 
     @property
     def tuning_status(self) -> TuningStatus:
-        return tuning_status(self._state.supervisor)
+        return tuning_status(self._state.trial.change[0], self._requests)
 
     @property
     def steps_done(self) -> int:
@@ -197,7 +192,7 @@ class Controller:
         estimator = _estimator(self.robot, state.gains)
         load_calibration(estimator, self.robot, self.calibration)
         self._state = state._replace(estimator=estimator)
-        state.sequence[0].calibrated = True
+        self._requests.calibrated = True
 
 
 def _estimator(robot: Robot, gains: Gains) -> EstimatorState:
@@ -217,10 +212,11 @@ def _control_state(
     settings = gains.rolling if training.gait == "foot-rolling" else gains.gait
     script = script_of(planned, PERIOD_S) if planned else None
     state = ControlState(
+        command=blank_command(),
         sequence=records(Sequence),
         estimator=estimator,
         gains=gains,
-        supervisor=supervisor_state(gains.values, version),
+        trial=gain_trial(gains.values, version),
         gait=gait_state(stature, settings, steps, stand_s, training.gait, training.step_length, script),
         reference=records(Reference),
         feet=records(FootReference, 2),

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 from flexgait.compiled.jit import inline
 from flexgait.compiled.records import Records, fill, records
+from flexgait.control.command import NO_VERSION, Command, Requests
 from flexgait.control.gains import FIRST_RAMPED
 from flexgait.control.monitor import Health
 from flexgait.gait.reference import NO_FOOT, Reference
 from flexgait.table import Floats
 
-NO_VERSION = -1
 RAMP_S, RETURN_S = 2.0, 0.05
 TRIAL_STEPS = 12
 
@@ -28,7 +28,6 @@ _PEAK_MEMORY = 20.0  # s
 class Change:
     version: int  # governs now
     good_version: int
-    waiting_version: int
     progress: float  # of the ramp, 0 to 1
     ramp_time: float
     trial_end: int  # in steps done
@@ -44,17 +43,16 @@ class Change:
     limit: float
 
 
-class Supervisor(NamedTuple):
+class GainTrial(NamedTuple):
     change: Records[Change]
     start: Floats  # of the ramp
     target: Floats
     good: Floats
-    waiting: Floats
 
 
 @dataclass(frozen=True)
 class Reversal:
-    """The core gave up `version` at `time_s`, on the log's clock, because `measure` passed its limit."""
+    """`version` was given up at `time_s`, on the log's clock, because `measure` passed its limit."""
 
     version: int
     time_s: float
@@ -66,7 +64,7 @@ class Reversal:
 
 @dataclass(frozen=True)
 class TuningStatus:
-    """What the core itself reports of its tuning.
+    """What the controller itself reports of its tuning.
 
     Attributes:
         version: the one that governs.
@@ -83,16 +81,14 @@ class TuningStatus:
     reversal: Reversal | None
 
 
-def supervisor_state(values: Floats, version: int) -> Supervisor:
+def gain_trial(values: Floats, version: int) -> GainTrial:
     change = records(Change)
-    fill(change[0], version=version, good_version=version, progress=1.0)
-    fill(change[0], waiting_version=NO_VERSION, reverted_version=NO_VERSION)
-    return Supervisor(change, values.copy(), values.copy(), values.copy(), values.copy())
+    fill(change[0], version=version, good_version=version, reverted_version=NO_VERSION, progress=1.0)
+    return GainTrial(change, values.copy(), values.copy(), values.copy())
 
 
-def tuning_status(supervisor: Supervisor) -> TuningStatus:
-    change = supervisor.change[0]
-    waiting = None if change.waiting_version == NO_VERSION else int(change.waiting_version)
+def tuning_status(change: Change, requests: Requests) -> TuningStatus:
+    waiting = None if requests.version == NO_VERSION else int(requests.version)
     reversal = None if change.reverted_version == NO_VERSION else _reversal(change)
     return TuningStatus(
         int(change.version), waiting, bool(change.progress < 1), int(change.good_version), reversal
@@ -116,22 +112,20 @@ def _copy(to: Floats, values: Floats) -> None:
 
 
 @inline
-def _begin_ramp(
-    supervisor: Supervisor, values: Floats, target: Floats, version: int, duration: float
-) -> None:
-    change = supervisor.change[0]
-    _copy(supervisor.start, values)
-    _copy(supervisor.target, target)
+def _begin_ramp(trial: GainTrial, values: Floats, target: Floats, version: int, duration: float) -> None:
+    change = trial.change[0]
+    _copy(trial.start, values)
+    _copy(trial.target, target)
     change.version, change.progress, change.ramp_time = version, 0.0, duration
 
 
 @inline
-def _ramp(supervisor: Supervisor, values: Floats, dt: float) -> None:
-    change = supervisor.change[0]
+def _ramp(trial: GainTrial, values: Floats, dt: float) -> None:
+    change = trial.change[0]
     change.progress = min(change.progress + dt / change.ramp_time, 1.0)
-    for index, target in enumerate(supervisor.target):
+    for index, target in enumerate(trial.target):
         left = 1.0 - change.progress if index >= FIRST_RAMPED else 0.0
-        values[index] = target + left * (supervisor.start[index] - target)
+        values[index] = target + left * (trial.start[index] - target)
 
 
 @inline
@@ -157,23 +151,23 @@ def _remember_peaks(change: Change, health: Health, dt: float) -> None:
 
 
 @inline
-def supervise(
-    supervisor: Supervisor, values: Floats, health: Health, reference: Reference, time: float, dt: float
+def try_gains(
+    trial: GainTrial, command: Command, values: Floats, health: Health, gait: Reference, now: float, dt: float
 ) -> None:
     """Bring `values`, the gains in use, one tick further."""
-    change = supervisor.change[0]
+    change, requests = trial.change[0], command.requests[0]
     if change.version == change.good_version:
         _remember_peaks(change, health, dt)
     elif _misbehaves(change, health):
-        change.reverted_version, change.reverted_at = change.version, time
-        change.waiting_version = NO_VERSION  # it was built on the tuning that failed
-        _begin_ramp(supervisor, values, supervisor.good, change.good_version, RETURN_S)
-    elif reference.steps_done >= change.trial_end:
-        _copy(supervisor.good, supervisor.target)
+        change.reverted_version, change.reverted_at = change.version, now
+        requests.version = NO_VERSION  # it was built on the tuning that failed
+        _begin_ramp(trial, values, trial.good, change.good_version, RETURN_S)
+    elif gait.steps_done >= change.trial_end:
+        _copy(trial.good, trial.target)
         change.good_version = change.version
 
-    if change.progress >= 1.0 and change.waiting_version != NO_VERSION and reference.swing_foot == NO_FOOT:
-        _begin_ramp(supervisor, values, supervisor.waiting, change.waiting_version, RAMP_S)
-        change.waiting_version, change.trial_end = NO_VERSION, reference.steps_done + TRIAL_STEPS
+    if change.progress >= 1.0 and requests.version != NO_VERSION and gait.swing_foot == NO_FOOT:
+        _begin_ramp(trial, values, command.tuning, requests.version, RAMP_S)
+        requests.version, change.trial_end = NO_VERSION, gait.steps_done + TRIAL_STEPS
     if change.progress < 1.0:
-        _ramp(supervisor, values, dt)
+        _ramp(trial, values, dt)

@@ -277,8 +277,5 @@ def guide_leg(stack: TaskStack, path: TaskStack, foot: int) -> None:
     stack.body[0].guided_foot = foot
     for index, angle in enumerate(path.angles):
         joint = stack.joints[index + 1]
-        joint.path_angle, joint.path_offset, joint.path_tangent = (
-            angle,
-            path.offsets[index],
-            path.tangents[index],
-        )
+        joint.path_angle, joint.path_offset = angle, path.offsets[index]
+        joint.path_tangent = path.tangents[index]

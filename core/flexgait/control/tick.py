@@ -8,19 +8,16 @@ from flexgait.compiled.records import Records
 from flexgait.compiled.vectors import GRAVITY, UP, clamp, cross, dot
 from flexgait.control.active.effort import forget_effort, needed_power, weigh_effort
 from flexgait.control.active.exercise import Exercise, lay_path
-from flexgait.control.active.guide import (
-    feel_wish,
-    find_direction,
-    ramp_help,
-    trace_path,
-)
+from flexgait.control.active.guide import feel_wish, find_direction, ramp_help, trace_path
 from flexgait.control.active.pace import adapt_to_pace, choose_pace
-from flexgait.control.active.state import TOUCHING, TrainingGains
-from flexgait.control.gain_trial import Supervisor, supervise
+from flexgait.control.active.state import TOUCHING
+from flexgait.control.command import Command
+from flexgait.control.gain_trial import GainTrial, try_gains
 from flexgait.control.gains import Gains
 from flexgait.control.joints import Blend, Joint, drive_joint
 from flexgait.control.landing import Landing, adapt_to_landings, watch_landing
 from flexgait.control.link_rates import measure_link_rates
+from flexgait.control.mode import CALIBRATE_S, SETTLE_S, Mode, mode_on_request, mode_reached
 from flexgait.control.monitor import Health, HighPass, watch_balance, watch_motors
 from flexgait.control.stabilizer import (
     Balance,
@@ -34,14 +31,12 @@ from flexgait.control.stabilizer import (
     yield_com,
     yield_foot,
 )
-from flexgait.control.tasks import FootTask, TaskStack, moment_about_joint, pose_stack, solve_tasks
+from flexgait.control.tasks import TaskStack, moment_about_joint, pose_stack, solve_tasks
 from flexgait.estimation.kernel.state import EstimatorState
 from flexgait.estimation.kernel.tick import update
-from flexgait.gait.generator import GaitState, advance_gait
+from flexgait.gait.generator import GaitState, advance_gait, stop_walking
 from flexgait.gait.reference import NO_FOOT, FootReference, Reference, planned_support
 from flexgait.table import Floats
-
-SETTLE_S, CALIBRATE_S = 2.0, 3.0
 
 _ENGAGE_S = 1.0  # the ramp of the stabiliser, and that between the two joint controllers
 _TO_WALKING_S, _TO_STANDING_S = 1.0, 0.6
@@ -51,23 +46,21 @@ _FIRST_POSE_ITERATIONS = 30
 
 
 class Sequence:
-    """Where the controller is: it settles, averages its sensors, is calibrated, engages, and walks."""
-
+    mode: int  # a Mode
     period: float
     ticks: int
     rest_weight: float  # of the averages so far
-    calibrated: bool
     engage_time: float  # on the gait's clock, which starts once calibrated
     compensate: bool
-    usable: bool  # the last sample was
     rested: float  # since the walk ended
 
 
 class ControlState(NamedTuple):
+    command: Command
     sequence: Records[Sequence]
     estimator: EstimatorState
     gains: Gains
-    supervisor: Supervisor
+    trial: GainTrial
     gait: GaitState
     reference: Records[Reference]  # the gait's, as control adapts it; so is the next
     feet: Records[FootReference]
@@ -87,8 +80,24 @@ class ControlState(NamedTuple):
 
 @inline
 def awaits_calibration(state: ControlState) -> bool:
-    sequence = state.sequence[0]
-    return not sequence.calibrated and sequence.ticks * sequence.period >= SETTLE_S + CALIBRATE_S
+    return state.sequence[0].mode == Mode.CALIBRATING and not state.command.requests[0].calibrated
+
+
+@inline
+def _take_command(state: ControlState, dt: float) -> None:
+    """Nothing else in a tick reads the command. What comes before the calibration waits for it."""
+    sequence, command, requests = state.sequence[0], state.command, state.command.requests[0]
+    sequence.mode = mode_on_request(sequence.mode, requests)
+    if sequence.mode < Mode.STANDING:
+        return
+    if requests.stop:
+        stop_walking(state.gait)
+    requests.calibrated = requests.stop = False
+    sequence.compensate, state.exercise.pace[0].imposed = requests.compensate, requests.pace
+    for index, guide in enumerate(state.exercise.guides):
+        guide.chosen_assistance = command.assistance[index]
+    time = state.estimator.sensors.time[0]
+    try_gains(state.trial, command, state.gains.values, state.health[0], state.gait.reference[0], time, dt)
 
 
 @inline
@@ -96,7 +105,7 @@ def _average_sensors(state: ControlState) -> None:
     """Under a Hann window, so that what is left of the sway leaves little in the gyro bias."""
     sequence = state.sequence[0]
     share = (sequence.ticks * sequence.period - SETTLE_S) / CALIBRATE_S
-    if sequence.usable and 0.0 < share < 1.0:
+    if share < 1.0:
         weight = math.sin(math.pi * share) ** 2
         sequence.rest_weight += weight
         for index, value in enumerate(state.estimator.sensors.values):
@@ -120,26 +129,24 @@ def _ramp_blends(state: ControlState, dt: float) -> None:
         threshold = _STANCE_ABOVE if correction.in_swing else _SWING_BELOW
         correction.in_swing = state.estimator.feet[index].load < threshold * weight
         correction.swing_blend = _ramped(correction.swing_blend, correction.in_swing, dt / _SWING_BLEND_S)
-    sequence.rested = sequence.rested + dt if state.gait.reference[0].finished else 0.0
 
 
 @inline
-def _advance(
-    gait: GaitState, exercise: Exercise, gains: TrainingGains, feet: Records[FootTask], dt: float
-) -> None:
+def _advance(state: ControlState, dt: float) -> None:
     """Move the gait on, at the pace that is granted."""
-    pace, nominal, box, outlook = exercise.pace[0], gait.reference[0], exercise.box[0], gait.outlook[0]
+    gait, exercise, pace = state.gait, state.exercise, state.exercise.pace[0]
     if pace.active:
-        choose_pace(pace, gains, exercise.planner, box, nominal, gait.feet, outlook, gait.waypoints, dt)
+        choose_pace(exercise, state.gains.training[0], gait, state.sequence[0].mode == Mode.STOPPING, dt)
     advance_gait(gait, pace.granted * dt)
     for index, guide in enumerate(exercise.guides):
-        trace_path(guide, feet[index], gait.feet[index], index == nominal.swing_foot, pace.granted * dt)
+        swinging = index == gait.reference[0].swing_foot
+        trace_path(guide, state.stack.feet[index], gait.feet[index], swinging, pace.granted * dt)
 
 
 @inline
 def _adapt_gait(state: ControlState, dt: float) -> None:
     """Copy the gait's reference, and adapt the copy to the pace and to early landings."""
-    nominal, exercise, pace = state.gait.reference[0], state.exercise, state.exercise.pace[0]
+    nominal, pace = state.gait.reference[0], state.exercise.pace[0]
     state.reference[0], pace.touching = nominal, True  # type: ignore[index]
     for index, foot in enumerate(state.gait.feet):
         state.feet[index] = foot  # type: ignore[index]
@@ -150,7 +157,7 @@ def _adapt_gait(state: ControlState, dt: float) -> None:
         if index == nominal.swing_foot:
             pace.touching = load > TOUCHING
     if pace.active:
-        adapt_to_pace(pace, exercise.planner, exercise.box[0], state.reference[0], dt)
+        adapt_to_pace(state.exercise, state.reference[0], dt)
     adapt_to_landings(state.landings, state.reference[0], state.feet)
 
 
@@ -170,17 +177,10 @@ def _stabilize(state: ControlState, dt: float) -> None:
 
 
 @inline
-def _aim(
-    stack: TaskStack,
-    reference: Reference,
-    feet: Records[FootReference],
-    balance: Balance,
-    corrections: Records[FootCorrection],
-    compensation: float,
-) -> None:
-    aim_body(stack.body[0], reference, feet, balance)
-    for index, correction in enumerate(corrections):
-        aim_foot(stack.feet[index], feet[index], correction, compensation)
+def _aim(state: ControlState, stack: TaskStack, reference: Reference, feet: Records[FootReference]) -> None:
+    aim_body(stack.body[0], reference, feet, state.balance[0])
+    for index, correction in enumerate(state.corrections):
+        aim_foot(stack.feet[index], feet[index], correction, state.blend[0].compensation)
 
 
 @inline
@@ -228,53 +228,43 @@ def _drive_joints(state: ControlState, dt: float) -> None:
         drive_joint(joint, state.gains, blend, state.corrections[joint.foot].swing_blend, dt)
 
 
+@kernel
 def take_first_pose(state: ControlState) -> None:
     """Solve both stacks for the gait's first reference, and make that the joints' target."""
     for stack in (state.path, state.stack):
-        _settle(stack, state.gait.reference, state.gait.feet, state.balance, state.corrections)
-    for joint, angle in zip(state.joints, state.stack.angles, strict=True):
-        joint.target = angle
+        pose_stack(stack)
+        _aim(state, stack, state.gait.reference[0], state.gait.feet)
+        for _ in range(_FIRST_POSE_ITERATIONS):
+            solve_tasks(stack)
+    for index, joint in enumerate(state.joints):
+        joint.target = state.stack.angles[index]
 
 
 @kernel
-def _settle(
-    stack: TaskStack,
-    reference: Records[Reference],
-    feet: Records[FootReference],
-    balance: Records[Balance],
-    corrections: Records[FootCorrection],
-) -> None:
-    pose_stack(stack)
-    _aim(stack, reference[0], feet, balance[0], corrections, 0.0)
-    for _ in range(_FIRST_POSE_ITERATIONS):
-        solve_tasks(stack)
-
-
-@kernel
-def control(state: ControlState) -> None:
-    """From `state.estimator.sensors` to each joint's torque. An unusable sample keeps the last estimate."""
+def control(state: ControlState) -> bool:
+    """From `state.estimator.sensors` to the torques. False if the sample is unusable: the estimate stays."""
     sequence, health, reference = state.sequence[0], state.health[0], state.gait.reference[0]
-    dt, time = sequence.period, state.estimator.sensors.time[0]
-    pace, training = state.exercise.pace[0], state.gains.training[0]
+    dt, pace, training = sequence.period, state.exercise.pace[0], state.gains.training[0]
     sequence.ticks += 1
-    if sequence.calibrated:
-        supervise(state.supervisor, state.gains.values, health, reference, time, dt)
-    sequence.usable = update(state.estimator)
-    if sequence.calibrated:
-        _advance(state.gait, state.exercise, training, state.stack.feet, dt)
+    _take_command(state, dt)
+    usable = update(state.estimator)
+    if sequence.mode >= Mode.STANDING:
+        _advance(state, dt)
         _adapt_gait(state, dt)
         _ramp_blends(state, dt)
         _stabilize(state, dt)
-        compensation = state.blend[0].compensation
-        _aim(state.stack, state.reference[0], state.feet, state.balance[0], state.corrections, compensation)
+        _aim(state, state.stack, state.reference[0], state.feet)
         if pace.active:
             lay_path(state.path, state.stack, training, reference)
         solve_tasks(state.stack)
         _follow_swing(state, dt)
-    else:
+    elif sequence.mode == Mode.AVERAGING and usable:
         _average_sensors(state)
     if state.estimator.estimate[0].started:
         _drive_joints(state, dt)
         feel_wish(pace, training, state.joints, dt)
         watch_motors(health, state.filters, state.joints, dt)
         watch_balance(health, state.balance[0], state.estimator, state.stack, reference.omega)
+    sequence.mode = mode_reached(sequence.mode, sequence.ticks * dt, reference)
+    sequence.rested = sequence.rested + dt if sequence.mode == Mode.RESTING else 0.0
+    return usable

@@ -22,7 +22,7 @@ _PELVIS_LAG = 0.3  # s, twice over, when the step length changes
 
 
 class GaitState(NamedTuple):
-    """Control reads the last four, and nothing else."""
+    """It gives the last four. Control also reads `walk.time`, and sets `walk.turn`."""
 
     settings: Records[GaitSettings]
     style: Records[Style]
@@ -40,9 +40,9 @@ def gait_state(
     settings: Records[GaitSettings],
     steps: int | None,
     start_s: float,
-    style: str = "flat-foot",
-    length: float | None = None,
-    script: Script | None = None,
+    style: str,
+    length: float | None,
+    script: Script | None,
 ) -> GaitState:
     """A robot that stands about the origin, to shift its weight at `start_s` and lift its right foot.
 
@@ -85,7 +85,7 @@ def _begin(gait: GaitState) -> None:
     advance_gait(gait, 0.0)
 
 
-@kernel
+@inline
 def stop_walking(gait: GaitState) -> None:
     """Close the feet with the first step that can still be changed. A script stops at its next touchdown."""
     gait.script.playhead[0].stopping = True

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from operator import gt, lt
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ _PUSH_STEP, _PUSH_S = 2, 0.1
 _PUSH = np.array([0.25, 0.375, 0.0])  # N for each kg of robot and patient
 _LONGEST_STEP_S = 5.0  # besides the longest pause: a walk that takes longer has stalled
 _CHUNK_TICKS, _TRACE_TICKS = 250, 20
+_SCALES = {"N.m": 1, "%": 100, "mm": 1000}
 
 
 @dataclass(frozen=True)
@@ -87,26 +89,17 @@ class Rehearsal:
         """What is wrong with it, as clauses."""
         if self.fell or not self.finished:
             return ["the robot fell" if self.fell else "the walk stalled"]
-        vibration, saturation, clearance = self.vibration or 0, self.saturation or 0, self.clearance or 0
-        toe, dcm = max(self.toe_rmse or [0]), self.dcm_error or 0
         checks = [
-            (vibration > limits.vibration, "a motor vibrated by", vibration, limits.vibration, 1, "N.m"),
-            (
-                saturation > limits.saturation,
-                "a motor saturated for",
-                saturation,
-                limits.saturation,
-                100,
-                "%",
-            ),
-            (clearance < limits.clearance, "the toe cleared only", clearance, limits.clearance, 1000, "mm"),
-            (toe > limits.toe_error, "the toe strayed by", toe, limits.toe_error, 1000, "mm"),
-            (dcm > limits.dcm_error, "balance strayed by", dcm, limits.dcm_error, 1000, "mm"),
+            ("a motor vibrated by", self.vibration or 0, gt, limits.vibration, "N.m"),
+            ("a motor saturated for", self.saturation or 0, gt, limits.saturation, "%"),
+            ("the toe cleared only", self.clearance or 0, lt, limits.clearance, "mm"),
+            ("the toe strayed by", max(self.toe_rmse or [0]), gt, limits.toe_error, "mm"),
+            ("balance strayed by", self.dcm_error or 0, gt, limits.dcm_error, "mm"),
         ]
         return [
-            f"{what} {scale * value:.1f} {unit} (the limit is {scale * limit:g})"
-            for failed, what, value, limit, scale, unit in checks
-            if failed
+            f"{what} {_SCALES[unit] * value:.1f} {unit} (the limit is {_SCALES[unit] * limit:g})"
+            for what, value, beyond, limit, unit in checks
+            if beyond(value, limit)
         ]
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from types import MappingProxyType
 
 from flexgait.errors import SettingError
@@ -49,11 +49,9 @@ class Imperfections:
     sensor_delay: float = 0.0
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            if not 0 <= (value := getattr(self, field.name)) <= _LARGEST[field.name]:
-                raise SettingError(
-                    f"{field.name} is {value}; it must lie within 0 to {_LARGEST[field.name]}."
-                )
+        for name, value in vars(self).items():
+            if not 0 <= value <= _LARGEST[name]:
+                raise SettingError(f"{name} is {value}; it must lie within 0 to {_LARGEST[name]}.")
 
 
 _MISMATCHED = Imperfections(mounting_error=math.radians(1), mass_error=0.1, lean=0.02)

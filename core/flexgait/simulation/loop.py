@@ -62,7 +62,7 @@ def run_loop(world: World, state: ControlState, layout: RowLayout, draws: Floats
         place_plant(plant)
         sensors.time[0] = time
         sense(world.rig, plant, draws[index], run.tick, dt, sensors)
-        state.exercise.pace[0].imposed = scripted_pace(world.patient.will[0], state.gait.reference[0], dt)
+        state.command.requests[0].pace = scripted_pace(world.patient.will[0], state.gait.reference[0], dt)
         control_and_log(state, layout, rows[index])
         capture_plant(world.capture, plant, rows[index])
         run.fell = state.health[0].fell or _has_fallen(world)

@@ -9,7 +9,7 @@ import numpy as np
 from flexgait.compiled.records import fill, records
 from flexgait.compiled.rotations import Quat, tilt_of
 from flexgait.control.controller import PERIOD_S, Controller
-from flexgait.control.tick import CALIBRATE_S, SETTLE_S
+from flexgait.control.mode import CALIBRATE_S, SETTLE_S
 from flexgait.errors import SettingError
 from flexgait.estimation.calibration import Calibration
 from flexgait.gait.choice import GaitChoice
@@ -88,10 +88,8 @@ class Simulation:
             raise SettingError(f"The seed is {seed}; it must be 0 or more.")
         if pace_profile is not None and mode != "active":
             raise SettingError("A pace profile needs the active mode.")
-        effort, profile = (
-            find_effort(patient_effort),
-            None if pace_profile is None else from_fields(PaceProfile, pace_profile),
-        )
+        effort = find_effort(patient_effort)
+        profile = None if pace_profile is None else from_fields(PaceProfile, pace_profile)
         flaws = find_preset(imperfections) if isinstance(imperfections, str) else imperfections
         self._random = np.random.default_rng(seed)
         mass_sign, stiffness_sign = self._random.choice([-1.0, 1.0], 2)

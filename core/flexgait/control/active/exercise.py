@@ -1,6 +1,5 @@
 """Active training as one state, and the places where it joins the tick."""
 
-import math
 from typing import NamedTuple
 
 from flexgait.compiled.jit import kernel
@@ -34,7 +33,7 @@ class Exercise(NamedTuple):
 def exercise_state(robot: Robot, stature: Stature, training: Training) -> Exercise:
     pace, box = records(Pace), records(CopBox)
     fill(pace[0], active=training.mode == "active", replans=training.balance == "planner")
-    fill(pace[0], imposed=math.nan, wanted=1, smooth=1, granted=1)
+    fill(pace[0], wanted=1, smooth=1, granted=1)
     width = _BOX_WIDTH * (_ROLLING_WIDTH if training.gait == "foot-rolling" else 1.0)
     fill(box[0], ahead=stature.cop_ahead, half_width=width * stature.sole_half_width)
     fill(box[0], half_length=_BOX_LENGTH * (stature.toe - stature.heel) / 2)

@@ -2,14 +2,14 @@
 
 import math
 
-from flexgait.compiled.jit import inline, kernel
-from flexgait.compiled.records import Records
+from flexgait.compiled.jit import inline
 from flexgait.compiled.vectors import clamp, mix
-from flexgait.control.active.planner import Planner
+from flexgait.control.active.exercise import Exercise
 from flexgait.control.active.replanning import measure_offsets, replan, start_plan
 from flexgait.control.active.rescaling import rescale, saturate_transfer
-from flexgait.control.active.state import CLOSES, NOMINAL, OPENS, SWING, TRANSFER, CopBox, Pace, TrainingGains
-from flexgait.gait.reference import NO_FOOT, FootReference, Outlook, Reference, Waypoint
+from flexgait.control.active.state import CLOSES, NOMINAL, OPENS, SWING, TRANSFER, Pace, TrainingGains
+from flexgait.gait.generator import GaitState
+from flexgait.gait.reference import NO_FOOT, Outlook, Reference
 
 _STOPPED = 0.002  # the least pace: the path's direction is still known
 _FINISHING = 0.5  # the least pace at which the robot ends a step by itself
@@ -45,37 +45,28 @@ def _hear_wish(pace: Pace, gains: TrainingGains, phase: float, left: float, dt: 
         pace.smooth += dt / (lag + dt) * (min(pace.wanted, pace.fastest) - pace.smooth)
     else:
         pace.delay = 0.0
-    finishing = pace.finishing or pace.delay > gains.longest_pause or not pace.listening
-    pace.slowest, pace.fastest = _FINISHING if finishing else _STOPPED, gains.fastest_pace
 
 
-@kernel
-def choose_pace(
-    pace: Pace,
-    gains: TrainingGains,
-    planner: Planner,
-    box: CopBox,
-    reference: Reference,
-    feet: Records[FootReference],
-    outlook: Outlook,
-    waypoints: Records[Waypoint],
-    dt: float,
-) -> None:
+@inline
+def choose_pace(exercise: Exercise, gains: TrainingGains, gait: GaitState, stopping: bool, dt: float) -> None:
     """Set the pace of the coming tick."""
+    pace, planner, box = exercise.pace[0], exercise.planner, exercise.box[0]
+    reference, outlook = gait.reference[0], gait.outlook[0]
     stage = _stage(pace, reference, outlook)
     if stage != pace.stage and pace.replans:
         pace.granted = 1.0
         if stage == SWING:
-            start_plan(planner, box, feet[1 - reference.swing_foot], reference, outlook)
+            start_plan(planner, box, gait.feet[1 - reference.swing_foot], reference, outlook)
     pace.stage, last = stage, pace.granted
     _hear_wish(pace, gains, reference.phase, outlook.left, dt)
+    finishing = stopping or pace.delay > gains.longest_pause or not pace.listening
+    pace.slowest, pace.fastest = _FINISHING if finishing else _STOPPED, gains.fastest_pace
     most = dt * gains.quickest_change
     if not pace.replans:
-        pace.granted += clamp(
-            dt / _LAG * (clamp(pace.wanted, pace.slowest, pace.fastest) - last), -most, most
-        )
+        wanted = clamp(pace.wanted, pace.slowest, pace.fastest)
+        pace.granted += clamp(dt / _LAG * (wanted - last), -most, most)
     elif stage == SWING:
-        replan(pace, gains, planner, box, outlook, waypoints, reference.omega, dt)
+        replan(pace, gains, planner, box, outlook, gait.waypoints, reference.omega, dt)
         granted = clamp(clamp(pace.wanted, last - most, last + most), pace.slowest, pace.fastest)
         pace.granted = max(clamp(granted, last - _FORCED * most, last + _FORCED * most), _STOPPED)
     elif stage == TRANSFER:
@@ -85,10 +76,11 @@ def choose_pace(
 
 
 @inline
-def adapt_to_pace(pace: Pace, planner: Planner, box: CopBox, reference: Reference, dt: float) -> None:
+def adapt_to_pace(exercise: Exercise, reference: Reference, dt: float) -> None:
     """Turn a copy of the gait's reference into the balance of the granted pace."""
+    pace, box = exercise.pace[0], exercise.box[0]
     if pace.stage == SWING and pace.replans:
-        measure_offsets(pace, planner, box, reference)
+        measure_offsets(pace, exercise.planner, box, reference)
     else:
         rescale(pace, box, reference)
         pace.com_offset = mix(pace.com_offset, pace.dcm_offset, dt * reference.omega)

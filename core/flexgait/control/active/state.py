@@ -28,7 +28,6 @@ class Pace:
     active: bool
     replans: bool  # else time is only rescaled
     imposed: float  # stands in for the patient's wish, unless NaN
-    finishing: bool  # a stop was requested
 
     stage: int
     touching: bool  # the swing foot is on the floor, or there is none

@@ -1,0 +1,34 @@
+"""All that Python may ask of a running tick. It writes here between ticks, and in no other record."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from flexgait.compiled.records import Records, fill, records
+from flexgait.control.gains import KEYS
+from flexgait.table import Floats
+
+NO_VERSION = -1
+
+
+class Requests:
+    """The tick clears each of the first three as it takes it up. The others hold until they are changed."""
+
+    calibrated: bool
+    stop: bool
+    version: int  # of a tuning that waits, or NO_VERSION
+    compensate: bool
+    pace: float  # stands in for the patient's wish, unless NaN
+
+
+class Command(NamedTuple):
+    requests: Records[Requests]
+    tuning: Floats  # in the order of KEYS
+    assistance: Floats  # N.m by foot
+
+
+def blank_command() -> Command:
+    requests = records(Requests)
+    fill(requests[0], version=NO_VERSION, pace=math.nan)
+    return Command(requests, np.zeros(len(KEYS)), np.zeros(2))

@@ -1,0 +1,92 @@
+from itertools import groupby
+
+import numpy as np
+import pytest
+
+from flexgait.control import Controller
+from flexgait.control.mode import Mode
+from flexgait.simulation import Simulation
+
+
+def mode_of(controller):
+    return Mode(controller._state.sequence[0].mode)
+
+
+def modes_until_done(simulation):
+    seen = []
+    while not simulation.done:
+        simulation.advance(10)
+        seen.append(mode_of(simulation.controller))
+    return [mode for mode, _ in groupby(seen)]
+
+
+@pytest.fixture(scope="module")
+def still():
+    """A robot, and a sample of it standing."""
+    simulation = Simulation()
+    return simulation.robot, simulation.advance(1).select(simulation.controller.sample_columns).values[0]
+
+
+def modes_on(controller, sample, ticks):
+    for tick in range(ticks):
+        controller.step([tick / 1000, *sample[1:]])
+        yield mode_of(controller)
+
+
+def test_it_settles_averages_and_calibrates_before_it_stands(still):
+    robot, sample = still
+    runs = [(mode, len(list(run))) for mode, run in groupby(modes_on(Controller(robot), sample, 5010))]
+    assert runs == [(Mode.SETTLING, 1999), (Mode.AVERAGING, 3000), (Mode.CALIBRATING, 1), (Mode.STANDING, 10)]
+
+
+def test_a_walk_of_so_many_steps_ends_at_rest():
+    assert modes_until_done(Simulation(steps=2, stand_s=1)) == [Mode.STANDING, Mode.WALKING, Mode.RESTING]
+
+
+@pytest.mark.parametrize(
+    ("ticks", "modes", "steps"),
+    [
+        (100, [Mode.RESTING], 0),
+        (900, [Mode.RESTING, Mode.STOPPING, Mode.RESTING], 2),  # too late to call off the first step
+        (3300, [Mode.STOPPING, Mode.RESTING], 3),
+    ],
+)
+def test_a_stop_ends_at_rest(ticks, modes, steps):
+    simulation = Simulation(stand_s=1, rest_s=0.5)
+    simulation.advance(ticks)
+    simulation.request_stop()
+    assert (modes_until_done(simulation), simulation.controller.steps_done) == (modes, steps)
+
+
+def test_commands_wait_for_the_calibration(still):
+    robot, sample = still
+    controller = Controller(robot)
+    controller.request_stop()
+    controller.apply_tuning({}, 1)
+    for mode in modes_on(controller, sample, 5001):
+        assert controller.tuning_status.waiting == (None if mode == Mode.RESTING else 1)
+    assert (mode_of(controller), controller.tuning_status.version) == (Mode.RESTING, 1)
+
+
+def snapshot(state):
+    return np.asarray(state).tobytes() if isinstance(state, np.ndarray) else list(map(snapshot, state))
+
+
+def test_python_writes_only_the_command_and_the_tick_takes_it_up_once():
+    simulation = Simulation(mode="active", stand_s=1)
+    controller = simulation.controller
+    simulation.advance(1200)
+    state = controller._state
+    before = snapshot(state._replace(command=()))
+    controller.request_stop()
+    controller.apply_tuning({}, 1)
+    controller.set_assistance({"left": 5})
+    controller.use_compensation(False)
+    assert snapshot(state._replace(command=())) == before
+
+    simulation.advance(1)
+    assert (mode_of(controller), state.command.requests[0].stop) == (Mode.STOPPING, False)
+    assert (controller.tuning_status.version, controller.tuning_status.waiting) == (1, None)
+    log = simulation.run()
+    assert not controller.tuning_status.ramping
+    assert (log["compensation"][-1], controller.assistance) == (0, {"left": 5, "right": 15})
