@@ -1,4 +1,4 @@
-"""All that Python may ask of a running tick. It writes here between ticks, and in no other record."""
+"""All that Python may ask of a running tick. It is written between ticks."""
 
 import math
 from typing import NamedTuple

@@ -186,11 +186,11 @@ def _aim(state: ControlState, stack: TaskStack, reference: Reference, feet: Reco
 @inline
 def _follow_swing(state: ControlState, dt: float) -> None:
     """Find the swing leg's path, the patient's effort along it, and the help that it gets."""
-    exercise, seen, joints, nominal = state.exercise, state.estimator, state.joints, state.gait.reference[0]
+    exercise, joints, nominal = state.exercise, state.joints, state.gait.reference[0]
     pace, foot = exercise.pace[0], nominal.swing_foot
     find_direction(exercise.guides, joints, state.stack.tangents, foot)
     if foot != NO_FOOT:
-        needed = needed_power(exercise.links, seen.bodies, seen.parts, seen.speeds, joints, foot, dt)
+        needed = needed_power(exercise.links, state.estimator, joints, foot, dt)
         weigh_effort(exercise.effort[0], joints, needed, exercise.guides[foot].speed, dt)
     if pace.touching:
         forget_effort(exercise.effort[0])

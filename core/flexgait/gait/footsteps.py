@@ -82,11 +82,9 @@ def foothold(step: Step, foot: int) -> tuple[Vec, float]:
 
 @inline
 def step_length(walk: Walk, settings: GaitSettings) -> float:
-    return (
-        settings.step_length
-        if math.isnan(walk.chosen_length)
-        else min(walk.chosen_length, settings.longest_step)
-    )
+    if math.isnan(walk.chosen_length):
+        return settings.step_length
+    return min(walk.chosen_length, settings.longest_step)
 
 
 @inline

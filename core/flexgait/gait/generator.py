@@ -81,7 +81,7 @@ def _begin(gait: GaitState) -> None:
         gait.steps[index].transfer_start = math.inf
     replan(walk, settings, gait.style[0], gait.steps)
     reference.com = gait.steps[0].cop
-    walk.pelvis_target = reference.pelvis_height = _pelvis_height(walk, settings, gait.style[0])
+    walk.pelvis_target = reference.pelvis_height = _pelvis_height(gait)
     advance_gait(gait, 0.0)
 
 
@@ -94,8 +94,9 @@ def stop_walking(gait: GaitState) -> None:
 
 
 @inline
-def _pelvis_height(walk: Walk, settings: GaitSettings, style: Style) -> float:
-    reach = style.reach_share * step_length(walk, settings)
+def _pelvis_height(gait: GaitState) -> float:
+    walk = gait.walk[0]
+    reach = gait.style[0].reach_share * step_length(walk, gait.settings[0])
     lost = walk.leg_length - math.sqrt(walk.leg_length**2 - reach**2)
     return walk.hip_height - _KNEE_BEND * walk.leg_length - lost
 
@@ -116,8 +117,7 @@ def _move_body(gait: GaitState, dt: float) -> None:
     reference.cop, reference.dcm, share = weight_at(gait.steps, reference.omega, walk.time)
     gait.feet[0].share, gait.feet[1].share = 1.0 - share, share
     reference.com = follow_dcm(reference.com, reference.dcm, reference.omega, dt)
-    height = _pelvis_height(walk, gait.settings[0], gait.style[0])
-    walk.pelvis_target += dt / _PELVIS_LAG * (height - walk.pelvis_target)
+    walk.pelvis_target += dt / _PELVIS_LAG * (_pelvis_height(gait) - walk.pelvis_target)
     reference.pelvis_height += dt / _PELVIS_LAG * (walk.pelvis_target - reference.pelvis_height)
     reference.pelvis_rotation = about(UP, 0.5 * (gait.feet[0].heading + gait.feet[1].heading))
 

@@ -66,12 +66,10 @@ def simulated_patient(
     robot: Robot, sides: tuple[str, str], effort: PatientEffort, profile: PaceProfile | None, seed: int
 ) -> SimulatedPatient:
     patient = SimulatedPatient(records(Will), records(Muscle, len(robot.joints)), records(Spasm, _SPASMS))
-    fill(patient.will[0], vigour=1, tiring=math.log(2) / effort.tires_in_s if effort.tires_in_s else 0)
-    fill(patient.will[0], pace=math.nan, step_clock=math.inf)
+    will, tiring = patient.will[0], math.log(2) / effort.tires_in_s if effort.tires_in_s else 0
+    fill(will, vigour=1, tiring=tiring, pace=math.nan, step_clock=math.inf)
     if profile:
-        fill(
-            patient.will[0], pace=profile.factor, pace_start=profile.start_s, pace_duration=profile.duration_s
-        )
+        fill(will, pace=profile.factor, pace_start=profile.start_s, pace_duration=profile.duration_s)
     for foot, side in zip(robot.feet, sides, strict=True):
         flexion = math.copysign(1, (knee := robot.bodies[foot.leg[ROLES.index("knee")]]).lower + knee.upper)
         for role, index in zip(ROLES, foot.leg, strict=True):

@@ -5,15 +5,14 @@ the path is divided by the hip and knee's speed, so that effort and assistance a
 is not modelled, and counts against the patient.
 """
 
-from flexgait.compiled.jit import inline, kernel
+from flexgait.compiled.jit import inline
 from flexgait.compiled.records import Records, fill, records
 from flexgait.compiled.rotations import rotate, unrotate
 from flexgait.compiled.vectors import GRAVITY, UP, Vec, cross, dot
 from flexgait.control.joints import Joint
-from flexgait.estimation.kernel.state import PartState, to_world, world_velocity
+from flexgait.estimation.kernel.state import EstimatorState, PartState, to_world, world_velocity
 from flexgait.model.kinematics import BodyState, point_of, velocity_at
 from flexgait.model.robot import Robot
-from flexgait.table import Floats
 
 _FILTER = 0.06  # s
 _SETTLED = 0.4  # of the filter's final weight
@@ -65,17 +64,12 @@ def _accelerate(link: Link, body: BodyState, part: PartState, dt: float) -> None
     link.velocity, link.momentum = velocity, momentum
 
 
-@kernel
+@inline
 def needed_power(
-    links: Records[Link],
-    bodies: Records[BodyState],
-    parts: Records[PartState],
-    speeds: Floats,
-    joints: Records[Joint],
-    foot: int,
-    dt: float,
+    links: Records[Link], seen: EstimatorState, joints: Records[Joint], foot: int, dt: float
 ) -> float:
     """Tangent . torque, for the motion that a free leg made since the last tick."""
+    bodies, parts, speeds = seen.bodies, seen.parts, seen.speeds
     for index, joint in enumerate(joints):
         if joint.foot == foot:
             _accelerate(links[index + 1], bodies[index + 1], parts[bodies[index + 1].part], dt)

@@ -71,28 +71,19 @@ def replan(
 
     The leg follows the wish itself. The CoP is planned for the smoothed wish, or the two would oscillate.
     """
-    left, schedule = outlook.left, planner.schedule[0]
+    left, schedule, intervals = outlook.left, planner.schedule[0], planner.intervals
     duration = max(schedule.duration - schedule.elapsed, dt)
     count = 0
     if duration > _LAST_PLAN:
         count = find_feasible_times(
-            planner.axes,
-            omega,
-            gains.cop_reach,
-            left / pace.fastest,
-            _HORIZON,
-            planner.edges,
-            planner.intervals,
+            planner.axes, omega, gains.cop_reach, left / pace.fastest, _HORIZON, planner.edges, intervals
         )
     if count:
-        duration = nearest_time(planner.intervals, count, left / max(pace.smooth, pace.slowest))[0]
-        band = planner.intervals[
-            nearest_time(planner.intervals, count, left / max(pace.wanted, pace.slowest))[1]
-        ]
+        duration = nearest_time(intervals, count, left / max(pace.smooth, pace.slowest))[0]
+        band = intervals[nearest_time(intervals, count, left / max(pace.wanted, pace.slowest))[1]]
         pace.fastest = left / band.shortest
-        pace.slowest = clamp(
-            pace.slowest, left / band.longest if band.longest < _HORIZON else 0.0, pace.fastest
-        )
+        slowest = left / band.longest if band.longest < _HORIZON else 0.0
+        pace.slowest = clamp(pace.slowest, slowest, pace.fastest)
     else:
         pace.slowest = pace.fastest = min(left / duration, pace.fastest)
     if duration > _LAST_PLAN:

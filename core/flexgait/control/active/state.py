@@ -27,7 +27,7 @@ class TrainingGains:
 class Pace:
     active: bool
     replans: bool  # else time is only rescaled
-    imposed: float  # stands in for the patient's wish, unless NaN
+    imposed: float  # the command's pace
 
     stage: int
     touching: bool  # the swing foot is on the floor, or there is none
