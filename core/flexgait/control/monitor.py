@@ -49,7 +49,7 @@ def watch_motors(health: Health, filters: Records[HighPass], joints: Records[Joi
     for index, joint in enumerate(joints):
         state = filters[index]
         state.mean_square += dt / _WINDOW * (_high_pass(state, joint.demand, dt) ** 2 - state.mean_square)
-        state.saturated += dt / _WINDOW * ((1.0 if joint.demand != joint.torque else 0.0) - state.saturated)
+        state.saturated += dt / _WINDOW * ((joint.demand != joint.torque) - state.saturated)
         worst_square = max(worst_square, state.mean_square)
         health.saturation = max(health.saturation, state.saturated)
     health.vibration = math.sqrt(worst_square)

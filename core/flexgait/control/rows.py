@@ -69,7 +69,7 @@ def control_and_log(state: ControlState, at: RowLayout, row: Floats) -> None:
         sensors.tiltref[2 * index], sensors.tiltref[2 * index + 1] = np.float32(tilt.x), np.float32(tilt.y)
     usable = control(state)
     write_result(state.estimator, at.results[0], usable, row[: at.sensors])
-    for index in range(1, len(sensors.values)):
-        row[at.sensors + index - 1] = sensors.values[index]
+    for index, value in enumerate(sensors.values[1:]):
+        row[at.sensors + index] = value
     for index, value in enumerate(_signals(state)):
         row[at.signals + index] = value

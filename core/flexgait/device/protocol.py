@@ -1,6 +1,7 @@
 """What a robot and a server say to each other: samples in binary frames, and all else in JSON."""
 
 import struct
+from functools import partial
 from typing import Annotated, Literal, TypeVar
 
 import numpy as np
@@ -154,6 +155,7 @@ def explain(error: ValidationError) -> LinkError:
 
 
 def _parse(adapter: TypeAdapter[T], text: str | bytes) -> T | None:
+    """None for a type that only a later release knows."""
     try:
         return adapter.validate_json(text)
     except ValidationError as error:
@@ -162,14 +164,7 @@ def _parse(adapter: TypeAdapter[T], text: str | bytes) -> T | None:
         raise explain(error) from None
 
 
-def from_robot(text: str | bytes) -> FromRobot | None:
-    """None for a type that only a later release knows."""
-    return _parse(_FROM_ROBOT, text)
-
-
-def from_server(text: str | bytes) -> FromServer | None:
-    """None for a type that only a later release knows."""
-    return _parse(_FROM_SERVER, text)
+from_robot, from_server = partial(_parse, _FROM_ROBOT), partial(_parse, _FROM_SERVER)
 
 
 def rows_per_frame(columns: int) -> int:

@@ -68,8 +68,8 @@ def run_loop(world: World, state: ControlState, layout: RowLayout, draws: Floats
         run.fell = state.health[0].fell or _has_fallen(world)
         run.done = run.fell or state.sequence[0].rested > run.rest_s
         if not run.fell:
-            for joint in range(len(state.joints)):
-                plant.torques[joint] = state.joints[joint].torque
+            for motor, joint in enumerate(state.joints):
+                plant.torques[motor] = joint.torque
             exert(world.patient, plant, state.gait.reference[0], state.joints, dt)
             move_plant(plant)
         run.tick += 1

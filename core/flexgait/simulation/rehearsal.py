@@ -8,7 +8,7 @@ in each of `allowed_walks`. It shares its physics with the simulator: expect les
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -65,7 +65,7 @@ def rehearse(
     walks = allowed_walks(tuning, options or {})
     if reasons := contradictions(tuning):
         shown = _judge(patient, tuning, beside, walks[:1], progress)
-        return Verdict(False, (*reasons, *shown.reasons), shown.proposed, shown.current, shown.walk)
+        return replace(shown, passed=False, reasons=(*reasons, *shown.reasons))
     return _judge(patient, tuning, beside, walks, progress)
 
 

@@ -27,9 +27,16 @@ from flexgait.simulation.plant import view_plant
 from flexgait.simulation.sensing import draws_per_tick, sensor_rig
 from flexgait.simulation.truth import motion_capture
 from flexgait.table import Floats, Table
-from flexgait.training import DEFAULT_ASSISTANCE, Assistance, Effort, PaceProfile, find_effort, from_fields
+from flexgait.training import (
+    DEFAULT_ASSISTANCE,
+    Assistance,
+    Effort,
+    PaceProfile,
+    check_choice,
+    find_effort,
+    from_fields,
+)
 
-_CONTROLLERS = ("compensated", "rigid")
 _PRELUDE_TICKS = round((SETTLE_S + CALIBRATE_S) / PERIOD_S)
 _CHUNK = 5000
 _LOWEST_ROOT = 0.6  # of its height at the start
@@ -82,8 +89,7 @@ class Simulation:
         patient_effort: Effort = 0.0,
         pace_profile: Mapping[str, float] | None = None,
     ) -> None:
-        if controller not in _CONTROLLERS:
-            raise SettingError(f"There is no controller {controller!r}. Choose {' or '.join(_CONTROLLERS)}.")
+        check_choice("controller", controller, ("compensated", "rigid"))
         if seed < 0:
             raise SettingError(f"The seed is {seed}; it must be 0 or more.")
         if pace_profile is not None and mode != "active":
