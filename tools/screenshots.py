@@ -22,6 +22,11 @@ IMAGES = Path(__file__).parents[1] / "docs" / "images"
 WIDTH = 1180
 PATIENCE_MS = 600_000  # rehearsals and the history of the demo yield to all other work on the machine
 DRAWING_MS = 1500
+ALL_PAINTED = """() => [...document.querySelectorAll("canvas")].every((canvas) => {
+  const copy = new OffscreenCanvas(200, 200).getContext("2d");
+  if (canvas.width && canvas.height) copy.drawImage(canvas, 0, 0, 200, 200);
+  return copy.getImageData(0, 0, 200, 200).data.some(Boolean);
+})"""
 PASSWORD = "only for the pictures"
 
 
@@ -37,14 +42,16 @@ def press(within: Page | Locator, name: str, role: str = "button") -> None:
 
 
 def save(page: Page, name: str, height: int = 820, part: str | None = None) -> None:
-    """The top of the page, or the `part` that a selector finds. A page that has gone stale is waited for."""
+    """The top of the page, or the `part` that a selector finds, once it is drawn and not stale."""
     page.set_viewport_size({"width": WIDTH, "height": height})
     page.evaluate("scrollTo(0, 0); document.activeElement.blur()")
     page.mouse.move(0, 0)
     page.wait_for_timeout(DRAWING_MS)
+    page.wait_for_function(ALL_PAINTED)
     expect(page.get_by_text("What you see is").filter(visible=True)).to_have_count(0)
     picture = Image.open(BytesIO((page.locator(part) if part else page).screenshot()))
-    picture.quantize(method=Image.Quantize.FASTOCTREE).save(IMAGES / f"{name}.png", optimize=True)
+    with_palette = picture.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=500)
+    with_palette.save(IMAGES / f"{name}.png", optimize=True)
     print(f"{name}.png", flush=True)
 
 
@@ -68,7 +75,7 @@ def start_walk(bedside: Page) -> None:
     press(bedside.locator("#marks"), "Add a note, at " + bedside.locator("#marks .number").inner_text())
     bedside.get_by_role("dialog").get_by_label("Note").fill("Fictional: the left toe is close to the floor.")
     press(bedside, "Save note")
-    save(bedside, "bedside", 836)
+    save(bedside, "bedside")
 
 
 def change_tuning(desk: Page, bedside: Page) -> None:
