@@ -154,11 +154,9 @@ async def _serve(app: FastAPI) -> AsyncIterator[None]:
     for folder in (settings.scratch, settings.sessions):
         folder.mkdir(exist_ok=True)
 
-    state.viewings, state.attempts, state.throttle = (
-        Viewings(store, PATIENT_OF),
-        Attempts(store),
-        SignInThrottle(),
-    )
+    state.viewings = Viewings(store, PATIENT_OF)
+    state.attempts = Attempts(store)
+    state.throttle = SignInThrottle()
     state.core_check = core_check = CoreCheck()
     state.chores = chores = Tasks()
     state.hub = hub = Hub()

@@ -2,13 +2,12 @@
 
 from datetime import datetime
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter
 from pydantic import BaseModel
 from sqlalchemy import select
 
-from flexgait_server.api.deps import Db
-from flexgait_server.api.paging import page_of
-from flexgait_server.api.schemas import Id, Limit, Line, Offset
+from flexgait_server.api.paging import Paging
+from flexgait_server.api.schemas import Id, Line
 from flexgait_server.audit.tables import AuditEntry
 from flexgait_server.auth.access import Admin
 from flexgait_server.kit.jsonable import Json
@@ -30,13 +29,10 @@ class AuditView(BaseModel, from_attributes=True):
 @router.get("/api/audit")
 def list_audit(
     _: Admin,
-    db: Db,
-    response: Response,
+    page: Paging,
     patient_id: Id | None = None,
     user_id: Id | None = None,
     action: Line | None = None,
-    limit: Limit = 100,
-    offset: Offset = 0,
 ) -> list[AuditView]:
     """Newest first. `action` matches by its beginning: `user.` gives all that concerns users."""
     filters = {name: value for name, value in (("patient_id", patient_id), ("user_id", user_id)) if value}
@@ -45,5 +41,5 @@ def list_audit(
         .filter_by(**filters)
         .where(AuditEntry.action.startswith(action or "", autoescape=True))
     )
-    entries = page_of(db, response, query.order_by(AuditEntry.id.desc()), limit, offset)
+    entries = page.of(query.order_by(AuditEntry.id.desc()))
     return [AuditView.model_validate(entry) for entry in entries]

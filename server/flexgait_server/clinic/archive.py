@@ -5,6 +5,7 @@ from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 from flexgait.errors import LogError
+from flexgait.logs import Recording
 from flexgait_server.privacy.screen import Screen
 from flexgait_server.runner.folder import SessionFolder
 from flexgait_server.sessions.samples_file import write_samples
@@ -31,8 +32,6 @@ def _pack_recording(
     report: Report, archive: ZipFile, session: PackedSession, scratch: Path
 ) -> tuple[str, ...]:
     """Returns what was found damaged, and so left out."""
-    from flexgait.logs import Recording
-
     try:
         damage = write_samples(report, session.folder.recording, Screen(), scratch, None, None)
         archive.write(scratch, f"sessions/{session.id}/samples.parquet", ZIP_STORED)

@@ -115,5 +115,5 @@ def get_report(
     """One page, for A4 or Letter, that needs no other file. An engineer's has no name or clinical note."""
     view = sessions.view(session, user)
     context = report_context(db, session, view, user, ZoneInfo(settings.time_zone))
-    audit.record(db, user, "report.read", patient_id=session.patient_id, session_id=session.id)
+    audit.record(db, user, "report.read", **session.ids)
     return render(request, user, _REPORT, **context)

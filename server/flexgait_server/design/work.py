@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from flexgait.errors import LogError
+from flexgait.logs import Recording
 from flexgait_server.kit.jsonable import Json
 from flexgait_server.runner.inputs import Values
 from flexgait_server.runner.rehearsal import walk_options
-from flexgait_server.runner.robot import RobotFiles
+from flexgait_server.runner.robot import RobotFiles, recorded_robot
 from flexgait_server.workers.task import Report
 
 if TYPE_CHECKING:
@@ -47,13 +48,10 @@ def design(_: Report, conditions: Json, values: Values) -> Json:
 
 def identify_springs(_: Report, folder: Path, start_s: float, end_s: float) -> Json:
     from flexgait.control.design.identification import identification_columns, identify
-    from flexgait.logs import Recording
-    from flexgait.model import Robot
 
     recording = Recording(folder)
-    if "profile" not in recording.metadata:
+    if (robot := recorded_robot(recording)) is None:
         raise LogError("This session has no robot, so it has no springs to identify.")
-    robot = Robot.from_text(recording.metadata["profile"], recording.metadata["urdf"])
     columns = identification_columns(robot)
     if any(name.startswith("tau.") and name not in recording.names for name in columns):
         raise LogError("This session lacks the motors' torques, tau.*, which identification needs.")

@@ -7,8 +7,8 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from flexgait_server.api.deps import Db, fetch
-from flexgait_server.api.paging import page_of
-from flexgait_server.api.schemas import Limit, Offset, PathId
+from flexgait_server.api.paging import Paging
+from flexgait_server.api.schemas import PathId
 from flexgait_server.audit import service as audit
 from flexgait_server.auth.access import Physiotherapist, SignedIn
 from flexgait_server.auth.roles import Role
@@ -47,37 +47,27 @@ def plan_gait(user: SignedIn, patient: PatientById, body: GaitParameters, db: Db
     """Plan it, and rehearse it with the current tuning. A refusal names what cannot be met."""
     version = versions.current_version(db, patient.id)
     job = JobRow(kind=gaits.PLANNING, user_id=user.id, patient_id=patient.id)
-    db.add(job)
-    db.flush()
+    parameters, tuning = body.model_dump(), versions.todays_values(version.tuning)
+    jobs.submit(db, job, plan_and_rehearse, patient.measurements, parameters, tuning)
     gait = GaitRow(
         patient_id=patient.id,
         author_id=user.id,
-        parameters=body.model_dump(),
+        parameters=parameters,
         measurements=patient.measurements,
         tuning_version=version.number,
         job_id=job.id,
     )
     db.add(gait)
     db.flush()
-    audit.record(db, user, "gait.plan", patient_id=patient.id, gait_id=gait.id, **gait.parameters)
-    tuning = versions.todays_values(version.tuning)
-    jobs.submit(db, job, plan_and_rehearse, gait.measurements, gait.parameters, tuning)
+    audit.record(db, user, "gait.plan", patient_id=patient.id, gait_id=gait.id, **parameters)
     return _view(db, jobs, gait)
 
 
 @router.get("/patients/{patient_id}/gaits")
-def list_gaits(
-    _: SignedIn,
-    patient: PatientById,
-    db: Db,
-    jobs: JobsDep,
-    response: Response,
-    limit: Limit = 100,
-    offset: Offset = 0,
-) -> list[GaitSummary]:
+def list_gaits(_: SignedIn, patient: PatientById, db: Db, jobs: JobsDep, page: Paging) -> list[GaitSummary]:
     """Newest first. The header X-Total-Count says how many there are in all."""
     query = select(GaitRow).filter_by(patient_id=patient.id).order_by(GaitRow.id.desc())
-    return [_summary(db, jobs, gait) for gait in page_of(db, response, query, limit, offset)]
+    return [_summary(db, jobs, gait) for gait in page.of(query)]
 
 
 @router.get("/gaits/{gait_id}")

@@ -2,14 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from flexgait.errors import MissingColumns
+from flexgait.logs import Envelope, Recording
 from flexgait.table import Table
 from flexgait_server.privacy.screen import Screen
-
-if TYPE_CHECKING:
-    from flexgait.logs import Envelope, Recording
 
 
 class ScreenedRecording:
@@ -19,7 +16,7 @@ class ScreenedRecording:
         whole: for its times, and for our own use of its metadata.
     """
 
-    def __init__(self, recording: "Recording", screen: Screen) -> None:
+    def __init__(self, recording: Recording, screen: Screen) -> None:
         self.whole, self._screen = recording, screen
         self._stored = screen.channels(recording.names, recording.labels)
         self.names, self.labels = tuple(self._stored), screen.labels(recording.labels)
@@ -46,5 +43,5 @@ class ScreenedRecording:
     def read(self, names: Sequence[str], start: float | None = None, end: float | None = None) -> Table:
         return self._as_shown(names, self.whole.read(self._as_stored(names), start, end))
 
-    def envelope(self, names: Sequence[str], start: float, end: float, buckets: int = 1000) -> "Envelope":
+    def envelope(self, names: Sequence[str], start: float, end: float, buckets: int = 1000) -> Envelope:
         return replace(self.whole.envelope(self._as_stored(names), start, end, buckets), names=tuple(names))

@@ -51,14 +51,12 @@ class Checks:
             versions.lock(db, check.patient_id)
             if check.conditions != (conditions := _present(db, check.patient_id)):
                 db.delete(check)
-                db.commit()
-                continue
-            job = JobRow(kind=RECHECK, patient_id=check.patient_id)
-            db.add(job)
-            db.flush()
-            check.job_id = job.id
-            values = versions.values_by_number(db, check.patient_id)[check.version]
-            self._jobs.submit(db, job, rehearse_proposal, with_robot_files(db, conditions), values, None)
+            else:
+                job = JobRow(kind=RECHECK, patient_id=check.patient_id)
+                values = versions.values_by_number(db, check.patient_id)[check.version]
+                self._jobs.submit(db, job, rehearse_proposal, with_robot_files(db, conditions), values, None)
+                check.job_id = job.id
+            db.commit()  # which frees this patient before the next is locked
 
     def take_recheck(self, db: Session, job: JobRow, verdict: Json) -> None:
         """One that gave no verdict leaves the version unproven, for its next session to rehearse."""

@@ -2,13 +2,13 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Query
 from sqlalchemy import select
 
 from flexgait_server.actions.expiry import CommandDeadline
 from flexgait_server.api.deps import Db, fetch
-from flexgait_server.api.paging import page_of
-from flexgait_server.api.schemas import Id, Limit, Offset, PathId
+from flexgait_server.api.paging import Paging
+from flexgait_server.api.schemas import Id, PathId
 from flexgait_server.auth.access import Physiotherapist, SignedIn
 from flexgait_server.auth.roles import Role
 from flexgait_server.kit.errors import Forbidden
@@ -47,11 +47,9 @@ def list_proposals(
     patient: PatientById,
     db: Db,
     jobs: JobsDep,
-    response: Response,
+    page: Paging,
     state: Annotated[list[ProposalState] | None, Query()] = None,
     approved_for: Id | None = None,
-    limit: Limit = 100,
-    offset: Offset = 0,
 ) -> list[ProposalSummary]:
     """Newest first. The header X-Total-Count says how many there are in all.
 
@@ -61,7 +59,7 @@ def list_proposals(
     if approved_for:
         where += [ProposalRow.session_id == approved_for, ProposalRow.version.is_not(None)]
     query = select(ProposalRow).where(*where).order_by(ProposalRow.id.desc())
-    return [proposal_summary(db, jobs, row, user) for row in page_of(db, response, query, limit, offset)]
+    return [proposal_summary(db, jobs, row, user) for row in page.of(query)]
 
 
 @router.get("/proposals/{proposal_id}")

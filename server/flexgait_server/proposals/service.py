@@ -68,7 +68,7 @@ class Proposals:
         changes: Mapping[str, float],
         reason: str,
     ) -> ProposalRow:
-        """Commit it, and have it rehearsed. Asking again for an open proposal gives that one."""
+        """Check its bounds, and have it rehearsed. Asking again for an open proposal gives that one."""
         complete_tuning(changes)
         versions.lock(db, patient.id)
         current = versions.todays_values(versions.require_current(db, patient.id, base_version).tuning)
@@ -110,12 +110,8 @@ class Proposals:
             self._transitions.move(db, proposal, "refused", " ".join(faults))
             return
         job = JobRow(kind=REHEARSAL, user_id=proposal.author_id, patient_id=proposal.patient_id)
-        db.add(job)
-        db.flush()
-        proposal.job_id = job.id
-        self._jobs.submit(
-            db, job, rehearse_proposal, with_files(db, proposal.conditions), proposal.tuning, base
-        )
+        conditions = with_files(db, proposal.conditions)
+        proposal.job_id = self._jobs.submit(db, job, rehearse_proposal, conditions, proposal.tuning, base).id
 
     def take_verdict(self, db: Session, job: JobRow, verdict: Json) -> None:
         job.result = None  # the proposal keeps it

@@ -7,6 +7,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from flexgait.logs import Recording
+from flexgait.table import Table
 from flexgait_server.kit.errors import Conflict, Refusal
 from flexgait_server.kit.jsonable import Json, plain
 from flexgait_server.privacy.screen import Screen
@@ -15,8 +17,6 @@ from flexgait_server.workers.task import Report
 
 if TYPE_CHECKING:
     from flexgait.analysis.comparison import Outcome
-    from flexgait.logs import Recording
-    from flexgait.table import Table
 
 
 _BUCKETS = 400
@@ -26,16 +26,14 @@ _READ = ("time", "q", "dq", "gyro", "accel", "force", "mocap")
 _READ_RESULTS = ("stance", "tilt", "deform", "toe", "toe_rigid", "com", "stance_tilt")
 
 
-def _open(folder: Path) -> "Recording":
-    from flexgait.logs import Recording
-
+def _open(folder: Path) -> Recording:
     recording = Recording(folder)
     if "profile" not in recording.metadata:
         raise Conflict("This session has no robot, so it cannot be re-analysed.")
     return recording
 
 
-def _observer_tuning(recording: "Recording") -> dict[str, float]:
+def _observer_tuning(recording: Recording) -> dict[str, float]:
     tuning = recording.metadata.get("tuning") or {}
     return {key: value for key, value in tuning.items() if key.startswith("observer.")}
 
@@ -107,7 +105,7 @@ def _compare(report: Report, folder: Path, body: NewReanalysis, span: tuple[floa
     }
 
 
-def _chunks(report: Report, recording: "Recording", end_s: float) -> Iterator["Table"]:
+def _chunks(report: Report, recording: Recording, end_s: float) -> Iterator[Table]:
     """The columns that are needed. Another thread reads each chunk while the last is worked on."""
     names = [name for name in recording.names if name.partition(".")[0] in _READ + _READ_RESULTS]
     chunks, start_s = recording.chunks(names, end=end_s), recording.start_s

@@ -6,6 +6,7 @@ from contextlib import suppress
 from functools import partial
 from itertools import count
 
+from starlette.exceptions import WebSocketException
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from flexgait.device import protocol
@@ -25,11 +26,6 @@ _MOST_REASON_BYTES = 123  # RFC 6455
 _numbers = count(1)
 
 
-class _Closing(Exception):
-    def __init__(self, code: int, reason: str = "") -> None:
-        self.code, self.reason = code, reason
-
-
 class Connection:
     def __init__(self, socket: WebSocket, caller: Caller, store: Store, sessions: Supervisor) -> None:
         self._socket, self._caller, self._store, self._sessions = socket, caller, store, sessions
@@ -44,7 +40,7 @@ class Connection:
             await self._converse()
         except WebSocketDisconnect:
             pass
-        except _Closing as closing:
+        except WebSocketException as closing:
             await self._close(closing.code, closing.reason)
         except LinkError as error:
             await self._close(protocol.BAD_MESSAGE, str(error))
@@ -109,7 +105,7 @@ class Connection:
             raise WebSocketDisconnect from None
         if isinstance(message, Ended):
             await asyncio.sleep(_BEAT_S)  # closing on unread frames could destroy this message on its way
-            raise _Closing(1000)
+            raise WebSocketException(1000)
 
     async def _answer(self) -> None:
         while (reply := await self._replies.get()) is not None:
@@ -122,7 +118,7 @@ class Connection:
                     self._stored = reply.message.count
                 if reply.message:
                     await self._say(reply.message)
-        raise _Closing(protocol.REPLACED, "Another connection has taken over this run.")
+        raise WebSocketException(protocol.REPLACED, "Another connection has taken over this run.")
 
     async def _watch(self) -> None:
         """Show signs of life, also while the database is away."""
@@ -139,9 +135,9 @@ class Connection:
             await asyncio.sleep(_BEAT_S)
             with suppress(*AWAY):
                 if not await self._store.run(partial(holder_of, token_digest=self._caller.token_digest)):
-                    raise _Closing(protocol.REVOKED, "The robot's token has been revoked.")
+                    raise WebSocketException(protocol.REVOKED, "The robot's token has been revoked.")
         if ended := await self._store.run(
             partial(runs.ending, sessions=self._sessions, session_id=self._session_id)
         ):
             await self._say(ended)
-        raise _Closing(_TRY_AGAIN, "The server is restarting.")
+        raise WebSocketException(_TRY_AGAIN, "The server is restarting.")

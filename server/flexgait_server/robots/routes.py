@@ -8,6 +8,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from flexgait.device.protocol import PATH
+from flexgait.logs import LogMapping
 from flexgait_server.api.deps import Db, StoreDep, fetch, provided
 from flexgait_server.api.schemas import Id, Line, PathId
 from flexgait_server.audit import service as audit
@@ -65,8 +66,6 @@ def _skeleton(_: Report, files: RobotFiles) -> Json:
 
 
 def _checked_mapping(_: Report, text: str) -> str:
-    from flexgait.logs import LogMapping
-
     return LogMapping.from_text(text).to_toml()
 
 

@@ -5,6 +5,7 @@ from sqlalchemy.orm import Session
 
 from flexgait.device.protocol import Ended, Hello
 from flexgait.errors import LogError
+from flexgait.logs import Recording
 from flexgait_server.api.deps import fetch
 from flexgait_server.kit.errors import Conflict
 from flexgait_server.robots.service import files_of, open_runs, require_idle
@@ -52,8 +53,6 @@ def join(db: Session, sessions: Supervisor, robot_id: int, hello: Hello) -> int 
 
 def ending(db: Session, sessions: Supervisor, session_id: int | None) -> Ended | None:
     """What to tell a robot whose session has no process. None if the session is to go on after a restart."""
-    from flexgait.logs import Recording
-
     if session_id is None or (session := db.get(SessionRow, session_id)) is None:
         return Ended(count=0, detail="This run's session no longer exists.")
     if session.state in UNFINISHED:

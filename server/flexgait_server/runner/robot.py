@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from flexgait.logs import Recording
 from flexgait_server.kit.jsonable import Json
 
 if TYPE_CHECKING:
@@ -40,3 +41,11 @@ def skeleton(robot: "Robot") -> Json:
         "imus": _fields(robot.imus, "name", "link", "body", "xyz", "quat_wxyz"),
         "feet": _fields(robot.feet, "name", "link", "body", "sole", "toe", "quat_wxyz", "outline", "leg"),
     }
+
+
+def recorded_robot(recording: Recording) -> "Robot | None":
+    """In a worker: the robot as it ran, patient included. None for a log of IMUs alone."""
+    from flexgait.model import Robot
+
+    files = recording.metadata
+    return Robot.from_text(files["profile"], files["urdf"]) if "profile" in files else None

@@ -7,6 +7,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from flexgait.errors import LogError
+from flexgait.logs import Recording
 from flexgait_server.runner import events, journal
 from flexgait_server.runner.folder import SessionFolder
 from flexgait_server.runner.journal import Entry
@@ -22,7 +23,6 @@ Listener = Callable[[Session, SessionRow, events.Event, float | None], None]
 
 def _measure(session: SessionRow, folder: SessionFolder) -> str | None:
     """Take the session's times from its recording, and say what is wrong with that, if anything."""
-    from flexgait.logs import Recording
 
     session.start_s = session.end_s = None
     if not folder.recording.exists():

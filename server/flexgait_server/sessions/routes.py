@@ -1,11 +1,11 @@
 """Listing, watching and stopping sessions."""
 
-from fastapi import APIRouter, Response, WebSocket
+from fastapi import APIRouter, WebSocket
 from sqlalchemy import select
 
 from flexgait_server.api.deps import Db, SettingsDep, StoreDep
-from flexgait_server.api.paging import page_of
-from flexgait_server.api.schemas import Id, Limit, Line, Offset, PathId
+from flexgait_server.api.paging import Paging
+from flexgait_server.api.schemas import Id, Line, Offset, PathId
 from flexgait_server.audit.viewings import ViewingsDep
 from flexgait_server.auth.access import SignedIn
 from flexgait_server.kit.errors import Conflict
@@ -23,20 +23,17 @@ router = APIRouter(prefix="/api/sessions", tags=["sessions"])
 @router.get("")
 def list_sessions(
     user: SignedIn,
-    db: Db,
     sessions: SupervisorDep,
     viewings: ViewingsDep,
-    response: Response,
+    page: Paging,
     patient_id: Id | None = None,
     state: SessionState | None = None,
-    limit: Limit = 100,
-    offset: Offset = 0,
 ) -> list[SessionView]:
     """Newest first. The header X-Total-Count says how many there are in all."""
     filters = {name: value for name, value in (("patient_id", patient_id), ("state", state)) if value}
     newest_first = (SessionRow.created_at.desc(), SessionRow.id.desc())
     query = select(SessionRow).filter_by(**filters).order_by(*newest_first)
-    rows = page_of(db, response, query, limit, offset)
+    rows = page.of(query)
     viewings.note_sessions(user, (row.patient_id for row in rows))
     return [sessions.view(row, user) for row in rows]
 

@@ -2,6 +2,10 @@
 
 from pathlib import Path
 
+import numpy as np
+
+from flexgait.logs import Recording, TableWriter
+from flexgait.table import Table
 from flexgait_server.privacy.recording import ScreenedRecording
 from flexgait_server.privacy.screen import Screen
 from flexgait_server.workers.task import Report
@@ -11,11 +15,6 @@ def write_samples(
     _: Report, folder: Path, screen: Screen, path: Path, start_s: float | None, end_s: float | None
 ) -> tuple[str, ...]:
     """Returns what was found damaged, and so left out."""
-    import numpy as np
-
-    from flexgait.logs import Recording, TableWriter
-    from flexgait.table import Table
-
     recording = ScreenedRecording(Recording(folder), screen)
     with TableWriter(path) as writer:
         writer.write(Table(recording.names, np.empty((0, len(recording.names))), recording.labels))

@@ -13,6 +13,7 @@ from typing import Annotated
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from flexgait.logs import recover
 from flexgait_server.api.deps import provided
 from flexgait_server.audit import service as audit
 from flexgait_server.auth.access import Principal
@@ -46,8 +47,6 @@ _DISK_NEARLY_FULL = "The server's disk is nearly full. Make room, or this sessio
 
 
 def _compact(_: Report, recording: Path) -> None:
-    from flexgait.logs import recover
-
     recover(recording)
 
 
@@ -60,14 +59,7 @@ def _admit(db: Session, session: SessionRow) -> None:
         raise Conflict(f"Patient {session.patient.code} is archived. Restore them to start a session.")
     if session.patient and session.treatment is None:
         session.treatment = session.patient.treatment
-    audit.record(
-        db,
-        session.user,
-        "session.start",
-        patient_id=session.patient_id,
-        session_id=session.id,
-        source=session.source,
-    )
+    audit.record(db, session.user, "session.start", **session.ids, source=session.source)
 
 
 class Supervisor:

@@ -65,6 +65,11 @@ class SessionRow(Numbered):
     patient: Mapped[PatientRow | None] = relationship(lazy="joined")
     user: Mapped[User | None] = relationship(lazy="joined")
 
+    @property
+    def ids(self) -> Json:
+        """The keywords that tie an entry of the audit log to it."""
+        return {"patient_id": self.patient_id, "session_id": self.id}
+
 
 class EventRow(Base):
     """Something that a session's process reported. `id` counts up within the session."""

@@ -7,9 +7,11 @@ from contextlib import suppress
 from pydantic import BaseModel, ValidationError
 from sqlalchemy import select
 from sqlalchemy.orm import Session, undefer
+from starlette.exceptions import WebSocketException
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from flexgait.errors import LogError
+from flexgait.logs import Recording
 from flexgait_server.auth.access import Principal, visitor
 from flexgait_server.auth.rates import RateLimit
 from flexgait_server.kit.errors import Conflict, Refusal, TooMany
@@ -30,11 +32,6 @@ from flexgait_server.store.database import AWAY, Store
 HEARTBEAT_S = 0.25
 RECHECK_S = 2.0
 _NO_CHANNELS = Layout((), {})
-
-
-class _Close(Exception):
-    def __init__(self, code: int, reason: str) -> None:
-        self.code, self.reason = code, reason
 
 
 class Viewer:
@@ -79,17 +76,17 @@ class Viewer:
         return self._sessions.screen(self._session, self._user)
 
     async def serve(self) -> None:
-        close: _Close | None = None
+        close: WebSocketException | None = None
         try:
             await self._reload()
             with self._hub.watching(self._session_id, self):
                 async with self._tasks:
                     for duty in (self._follow, self._write, self._read, self._beat, self._recheck):
                         self._tasks.create_task(duty())
-        except* _Close as group:
-            close = next(error for error in group.exceptions if isinstance(error, _Close))
+        except* WebSocketException as group:
+            close = next(error for error in group.exceptions if isinstance(error, WebSocketException))
         except* TooMany as group:
-            close = _Close(wire.FLOODING, str(group.exceptions[0]))
+            close = WebSocketException(wire.FLOODING, str(group.exceptions[0]))
         except* WebSocketDisconnect:
             pass
         finally:
@@ -109,7 +106,7 @@ class Viewer:
                         {"type": "websocket.send", "bytes" if isinstance(item, bytes) else "text": item}
                     )
         except (TimeoutError, Overflow):
-            raise _Close(wire.STALLED, "This viewer stopped reading.") from None
+            raise WebSocketException(wire.STALLED, "This viewer stopped reading.") from None
         except RuntimeError:  # the socket was closed between two messages
             raise WebSocketDisconnect from None
 
@@ -126,7 +123,7 @@ class Viewer:
             await asyncio.sleep(RECHECK_S)
             with suppress(*AWAY):
                 if await asyncio.to_thread(visitor, self._socket) != self._user:
-                    raise _Close(wire.SIGNED_OUT, "The sign-in has ended.")
+                    raise WebSocketException(wire.SIGNED_OUT, "The sign-in has ended.")
 
     async def _follow(self) -> None:
         while True:
@@ -140,7 +137,7 @@ class Viewer:
             lambda db: db.get(SessionRow, self._session_id, options=[undefer(SessionRow.skeleton)])
         )
         if session is None:
-            raise _Close(wire.NO_SESSION, "There is no such session.")
+            raise WebSocketException(wire.NO_SESSION, "There is no such session.")
         self._session = session
 
     async def _catch_up(self) -> None:
@@ -178,8 +175,6 @@ class Viewer:
         screen, at_end = self._screen, self._mode == "live" or not self._play_at_once
 
         def open_it(db: Session) -> Replay:
-            from flexgait.logs import Recording
-
             stored = db.scalars(select(EventRow).filter_by(session_id=session.id).order_by(EventRow.id))
             events = [EventView.of(row, screen) for row in stored]
             recording = Recording(self._sessions.folder(session).recording)
@@ -214,7 +209,7 @@ class Viewer:
         rate = RateLimit(per_s=100, burst=500)
         while (message := await self._socket.receive())["type"] != "websocket.disconnect":
             if rate.take():
-                raise _Close(wire.FLOODING, "Too many requests.")
+                raise WebSocketException(wire.FLOODING, "Too many requests.")
             await self._greeted.wait()
             try:
                 request = wire.REQUEST.validate_json(message.get("text") or message.get("bytes") or "")

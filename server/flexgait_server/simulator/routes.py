@@ -36,9 +36,7 @@ def change_assistance(
     hold_assistance(chosen, patient_limits(db, session.patient_id))
     base = body.base.model_dump(exclude_none=True) if body.base else {}
     sessions.ask(session.id, commands.SetAssistance(chosen, base), deadline_s)
-    audit.record(
-        db, user, "session.assistance", patient_id=session.patient_id, session_id=session.id, **chosen
-    )
+    audit.record(db, user, "session.assistance", **session.ids, **chosen)
 
 
 @router.post("/controller", status_code=204)
@@ -55,8 +53,7 @@ def switch_controller(
         raise Conflict("Only the simulator's controller can be switched from here.")
     check_controller(body.controller, session.options, patient_limits(db, session.patient_id))
     sessions.ask(session.id, commands.UseController(body.controller), deadline_s)
-    where = {"patient_id": session.patient_id, "session_id": session.id}
-    audit.record(db, user, "session.controller", **where, controller=body.controller)
+    audit.record(db, user, "session.controller", **session.ids, controller=body.controller)
 
 
 @router.post("/push", status_code=204)
@@ -72,4 +69,4 @@ def push(
     if session.source != "simulator":
         raise Conflict("Only the simulator can be pushed.")
     sessions.ask(session.id, commands.PushPelvis(body.force_n, body.duration_s), deadline_s)
-    audit.record(db, user, "session.push", patient_id=session.patient_id, session_id=session.id)
+    audit.record(db, user, "session.push", **session.ids)

@@ -33,9 +33,7 @@ def _check_choices(db: Session, session: SessionRow, patient_id: int) -> None:
     check_controller(session.options.get("controller", "compensated"), session.options, tuning)
     find_effort(session.options.get("patient_effort", 0.0))
     if training != Training():
-        audit.record(
-            db, session.user, "session.training", patient_id=patient_id, session_id=session.id, **choices
-        )
+        audit.record(db, session.user, "session.training", **session.ids, **choices)
 
 
 def _prepare(db: Session, session: SessionRow, patient: PatientRow, real_time: bool) -> SimulatorInputs:

@@ -13,9 +13,11 @@ from sqlalchemy.orm import Session
 from flexgait.analysis.gait import Gait, analyze_gait
 from flexgait.analysis.gait.analyser import gait_columns
 from flexgait.errors import LogError
+from flexgait.logs import Recording
 from flexgait_server.api.deps import StoreDep, fetch
 from flexgait_server.api.schemas import PathId
 from flexgait_server.kit.jsonable import plain
+from flexgait_server.runner.robot import recorded_robot
 from flexgait_server.sessions.supervisor import Supervisor, SupervisorDep
 from flexgait_server.sessions.tables import UNFINISHED, SessionRow
 from flexgait_server.steps.service import add_finding, alerts_of, metrics_of
@@ -28,14 +30,10 @@ _analysing: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
 
 def _analyse(_: Report, folder: Path, fell: bool) -> Gait | None:
     """None if the recording holds no estimates, or cannot be read."""
-    from flexgait.logs import Recording
-    from flexgait.model import Robot
-
     try:
         recording = Recording(folder)
-        if "stance" not in recording.names or "profile" not in recording.metadata:
+        if "stance" not in recording.names or (robot := recorded_robot(recording)) is None:
             return None
-        robot = Robot.from_text(recording.metadata["profile"], recording.metadata["urdf"])
         return analyze_gait(robot, recording.chunks(gait_columns(robot, recording.names)), fell)
     except LogError:
         return None

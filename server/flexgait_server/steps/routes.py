@@ -39,7 +39,7 @@ def list_steps(
     steps = steps_of(db, session.id, start_s, end_s)
     if file_format == "json":
         return steps
-    audit.record(db, user, "steps.export", patient_id=session.patient_id, session_id=session.id)
+    audit.record(db, user, "steps.export", **session.ids)
     notes = [
         note
         for note in notes_of(db, session.id, user)
@@ -81,7 +81,6 @@ def acknowledge_alert(
         raise NotFound(f"Session {session.id} has no alert {number}.")
     alert = alert_view(row)
     if is_first:
-        where = {"patient_id": session.patient_id, "session_id": session.id}
-        audit.record(db, user, "alert.acknowledge", **where, number=number, kind=alert.kind)
+        audit.record(db, user, "alert.acknowledge", **session.ids, number=number, kind=alert.kind)
         after_commit(db, lambda: hub.publish(session.id, Acknowledged(alert=alert)))
     return alert

@@ -5,8 +5,8 @@ from sqlalchemy import select
 
 from flexgait.tuning import SCHEMA
 from flexgait_server.api.deps import Db
-from flexgait_server.api.paging import page_of
-from flexgait_server.api.schemas import Id, Limit, Offset, PathId
+from flexgait_server.api.paging import Paging
+from flexgait_server.api.schemas import Id, PathId
 from flexgait_server.auth.access import SignedIn
 from flexgait_server.kit.errors import NotFound
 from flexgait_server.patients.deps import PatientById
@@ -64,14 +64,12 @@ def get_suspension(_: SignedIn, patient: PatientById, suspension_id: PathId, db:
 
 
 @router.get("/patients/{patient_id}/tuning/versions")
-def list_versions(
-    user: SignedIn, patient: PatientById, db: Db, response: Response, limit: Limit = 100, offset: Offset = 0
-) -> list[VersionView]:
+def list_versions(user: SignedIn, patient: PatientById, db: Db, page: Paging) -> list[VersionView]:
     """Newest first. The header X-Total-Count says how many there are in all."""
     versions.current_version(db, patient.id)
     query = select(VersionRow).filter_by(patient_id=patient.id).order_by(VersionRow.number.desc())
     standing = Standing(db, patient.id)
-    return [views.version_view(row, standing, user) for row in page_of(db, response, query, limit, offset)]
+    return [views.version_view(row, standing, user) for row in page.of(query)]
 
 
 @router.get("/patients/{patient_id}/tuning/versions/{version}")

@@ -79,7 +79,6 @@ def owed_by(db: Session, session: SessionRow, robot: RobotRow | None = None) -> 
     conditions = {"measurements": session.measurements, "robot": robot_facts(robot)}
     if Standing(db, session.patient_id).shown_safe(values, conditions):
         return None
-    where = {"patient_id": session.patient_id, "session_id": session.id}
-    db.add(CheckRow(**where, version=current.number, conditions=conditions))
+    db.add(CheckRow(**session.ids, version=current.number, conditions=conditions))
     untuned = values in (_DEFAULTS, SHORTENED)
     return OwedRehearsal(with_robot_files(db, conditions), values, current.number, untuned)

@@ -4,6 +4,7 @@ import asyncio
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, Any
 
 from sqlalchemy import select
@@ -14,6 +15,7 @@ from flexgait_server.kit.jsonable import plain
 from flexgait_server.kit.tasks import Tasks
 from flexgait_server.store.base import now
 from flexgait_server.store.database import Store
+from flexgait_server.store.transactions import after_commit
 from flexgait_server.workers.link import Progress
 from flexgait_server.workers.tables import JobRow
 from flexgait_server.workers.task import describe, perform
@@ -48,13 +50,15 @@ class Jobs:
         self._progress: dict[int, Progress] = {}
 
     def submit(self, db: Session, job: JobRow, function: Callable[..., object], *arguments: object) -> JobRow:
-        """Commit the caller's transaction with this job, then run `function(report, *arguments)` in a worker.
+        """Add this job. Once the transaction commits, `function(report, *arguments)` runs in a worker.
 
         A dict that it returns becomes the job's `result`. The taker of its kind can store anything else.
         """
         db.add(job)
-        db.commit()
-        self._loop.call_soon_threadsafe(self._begin, job.id, job.kind, function, arguments)
+        db.flush()
+        after_commit(
+            db, partial(self._loop.call_soon_threadsafe, self._begin, job.id, job.kind, function, arguments)
+        )
         return job
 
     def progress(self, job_id: int) -> Progress | None:

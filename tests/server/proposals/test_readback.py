@@ -148,7 +148,7 @@ def undone(good_version):
 
 
 def ended(outcome, **others):
-    return journal.ENDED, {"outcome": outcome, **others}
+    return "ended", {"outcome": outcome, **others}
 
 
 APPLIED = ("tuning_applied", {"version": 2})

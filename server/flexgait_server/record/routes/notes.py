@@ -51,7 +51,7 @@ class NoteEdit(Input):
 
 
 def _changed(db: Session, hub: Hub, user: Principal, action: str, session: SessionRow, note: NoteRow) -> None:
-    audit.record(db, user, action, patient_id=session.patient_id, session_id=session.id, note_id=note.id)
+    audit.record(db, user, action, **session.ids, note_id=note.id)
     after_commit(db, lambda: hub.publish(session.id, Refetch(type="notes")))
 
 
@@ -81,7 +81,7 @@ def _place(note: NewNote, session: SessionView) -> float:
 def list_notes(user: SignedIn, session: SessionById, db: Db) -> list[NoteView]:
     notes = notes_of(db, session.id, user)
     if any(note.clinical and note.text for note in notes):
-        audit.record(db, user, "notes.read", patient_id=session.patient_id, session_id=session.id)
+        audit.record(db, user, "notes.read", **session.ids)
     return notes
 
 

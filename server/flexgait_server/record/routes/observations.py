@@ -24,7 +24,7 @@ class ObservationsEdit(Observations):
 
 @router.get("")
 def get_observations(user: Clinician, session: SessionById, db: Db) -> ObservationsView:
-    audit.record(db, user, "observations.read", patient_id=session.patient_id, session_id=session.id)
+    audit.record(db, user, "observations.read", **session.ids)
     return observations_view(db.get(ObservationsRow, session.id))
 
 
@@ -40,6 +40,5 @@ def edit_observations(
     changes = body.model_dump(exclude_unset=True, exclude={"base_version"})
     if not save_edit(db, row, body.base_version, changes):
         raise Conflict("Someone else has changed this record.", current=observations_view(row))
-    where = {"patient_id": session.patient_id, "session_id": session.id}
-    audit.record(db, user, "observations.edit", **where, fields=sorted(changes))
+    audit.record(db, user, "observations.edit", **session.ids, fields=sorted(changes))
     return observations_view(row)

@@ -53,7 +53,7 @@ async def export_session(
         session = fetch(db, SessionRow, session_id, "session")
         if not sessions.has_samples(session):
             raise Conflict("This session has no samples.")
-        audit.record(db, user, "session.export", patient_id=session.patient_id, session_id=session_id)
+        audit.record(db, user, "session.export", **session.ids)
         return sessions.folder(session).recording, sessions.screen(session, user)
 
     check_range(start_s, end_s)

@@ -10,13 +10,13 @@ from flexgait.device import protocol
 from flexgait.device.protocol import LinkError, Message
 from flexgait.errors import FlexgaitError, LogError
 from flexgait.logs import Recording
-from flexgait.model import Robot
 from flexgait.table import Table
 from flexgait_server.kit.errors import Conflict
 from flexgait_server.runner import events
 from flexgait_server.runner.inputs import DeviceInputs
 from flexgait_server.runner.messages import Reply
 from flexgait_server.runner.remote_core import RemoteCore, VersionTimes
+from flexgait_server.runner.robot import recorded_robot
 from flexgait_server.runner.robot_samples import RobotSamples
 from flexgait_server.runner.run import Run
 from flexgait_server.runner.source import Source
@@ -36,10 +36,8 @@ class Device(Source):
     def __init__(self, run: Run, inputs: DeviceInputs) -> None:
         self._run, self._inputs = run, inputs
         self._recording = Recording(run.folder.recording) if run.folder.has_recording else None
-        if self._recording:  # the stored robot may have been edited since
-            self.robot = Robot.from_text(*(self._recording.metadata[key] for key in ("profile", "urdf")))
-        else:
-            self.robot = inputs.robot.build(inputs.measurements)
+        began_on = self._recording and recorded_robot(self._recording)  # the stored one may have changed
+        self.robot = began_on or inputs.robot.build(inputs.measurements)
         # Defaults that fail must not shut out a robot with a controller of its own, which reports no tuning.
         self._unsafe = rehearse_if_owed(run, inputs.owed)
         if self._unsafe and not (inputs.owed and inputs.owed.untuned):

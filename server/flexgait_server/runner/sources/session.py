@@ -8,9 +8,9 @@ import numpy as np
 from flexgait.errors import LogError
 from flexgait.estimation import Calibration, Estimator
 from flexgait.logs import Recording
-from flexgait.model import Robot
 from flexgait.table import Table
 from flexgait_server.runner.inputs import StoredInputs
+from flexgait_server.runner.robot import recorded_robot
 from flexgait_server.runner.source import BATCH_S, Source
 
 _VERSION = "tuning.version"
@@ -32,9 +32,9 @@ class StoredSession(Source):
     def __init__(self, inputs: StoredInputs) -> None:
         recording = Recording(inputs.recording)
         self.metadata = recording.metadata
-        if "profile" not in self.metadata:
+        if (robot := recorded_robot(recording)) is None:
             raise LogError("That session has no robot, so it cannot be run again.")
-        self.robot = Robot.from_text(self.metadata["profile"], self.metadata["urdf"])
+        self.robot = robot
         self.exact = self.metadata["exact"]
         self._estimator = Estimator(self.robot, Calibration.from_json(self.metadata["calibration"]))
         self._batches = _batches(recording)
