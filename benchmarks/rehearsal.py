@@ -26,7 +26,7 @@ from flexgait.model import Patient
 from flexgait.simulation import PRESETS, Simulation, rehearse
 from flexgait.training import GAITS, MODES, PATIENTS
 from flexgait.tuning import SCHEMA, complete_tuning
-from flexgait_server.simulator.choices import LONGEST_RIGID_STEP
+from flexgait_server.tuning.controllers import LONGEST_RIGID_STEP
 
 SIZES = [
     (1.5, 40),

@@ -1,10 +1,12 @@
 """What is listed by hand is listed whole."""
 
 import pkgutil
+import re
 from importlib import import_module
 from pathlib import Path
 
 import grimp
+import pytest
 from fastapi import APIRouter
 
 import flexgait_server
@@ -38,3 +40,13 @@ def test_backups_and_exports_know_every_table():
 def test_a_new_module_goes_into_a_feature():
     loose = {path.stem for path in Path(flexgait_server.__file__).parent.glob("*.py")}
     assert loose == {"__init__", "__main__", "app", "preload", "serving", "tables"}
+
+
+@pytest.mark.parametrize("page", ["architecture.md", "contributor/server.md"])
+def test_every_file_that_the_manual_follows_exists(page):
+    server = Path(flexgait_server.__file__).parent
+    named = re.findall(r"`(\w+/[\w/-]+\.(?:py|js))`", (server.parents[1] / "docs" / page).read_text())
+    assert named
+    assert [
+        name for name in named if not (server / name).exists() and not (server.parents[1] / name).exists()
+    ] == []

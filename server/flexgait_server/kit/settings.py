@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
-from zoneinfo import available_timezones
+from zoneinfo import ZoneInfoNotFoundError, available_timezones
 
 from platformdirs.unix import Unix
 from tzlocal import get_localzone_name
@@ -67,7 +67,12 @@ class Settings:
 def _time_zone(asked: str | None) -> str:
     if asked and asked not in available_timezones():
         raise SettingError(f"There is no time zone {asked!r}. Give one such as Europe/Paris.")
-    return asked or get_localzone_name() or "UTC"
+    try:
+        return asked or get_localzone_name() or "UTC"
+    except ZoneInfoNotFoundError:
+        raise SettingError(
+            "This machine's time zone settings disagree. Set TZ, as in TZ=Europe/Paris."
+        ) from None
 
 
 def settings_for(

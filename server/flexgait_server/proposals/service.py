@@ -22,10 +22,10 @@ from flexgait_server.runner.commands import ApplyTuning
 from flexgait_server.runner.inputs import Values
 from flexgait_server.runner.rehearsal import rehearse_proposal
 from flexgait_server.sessions.supervisor import Supervisor
-from flexgait_server.simulator.choices import check_controller
 from flexgait_server.store.base import now
 from flexgait_server.store.transactions import after_commit
 from flexgait_server.tuning import versions
+from flexgait_server.tuning.controllers import check_controller
 from flexgait_server.tuning.cores import receiving_core
 from flexgait_server.tuning.standing import Standing
 from flexgait_server.tuning.tables import OPEN, CoreRow, ProposalRow

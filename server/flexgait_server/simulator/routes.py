@@ -10,8 +10,9 @@ from flexgait_server.kit.errors import Conflict, Refusal
 from flexgait_server.runner import commands
 from flexgait_server.sessions.deps import SessionById
 from flexgait_server.sessions.supervisor import SupervisorDep
-from flexgait_server.simulator.choices import check_controller, hold_assistance, patient_limits
+from flexgait_server.simulator.choices import hold_assistance, patient_limits
 from flexgait_server.simulator.schemas import AssistanceChange, Push, Switch
+from flexgait_server.tuning.controllers import check_controller
 
 router = APIRouter(prefix="/api/sessions/{session_id}", tags=["sessions"])
 

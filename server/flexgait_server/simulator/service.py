@@ -10,13 +10,8 @@ from flexgait_server.patients.tables import PatientRow
 from flexgait_server.runner.inputs import SimulatorInputs
 from flexgait_server.sessions.supervisor import Supervisor
 from flexgait_server.sessions.tables import SessionRow
-from flexgait_server.simulator.choices import (
-    CHOICES,
-    check_controller,
-    hold_assistance,
-    hold_to_limit,
-    patient_limits,
-)
+from flexgait_server.simulator.choices import CHOICES, hold_assistance, hold_to_limit, patient_limits
+from flexgait_server.tuning.controllers import check_controller
 from flexgait_server.tuning.cores import enrol
 from flexgait_server.tuning.standing import owed_by
 

@@ -18,9 +18,9 @@ def save_edit(db: Session, row: Versioned, base_version: int, changes: Mapping[s
 
     An edit that is sent again after a lost reply finds its changes made, and succeeds too.
     """
-    table = type(row)
-    key = {column.name: getattr(row, column.name) for column in class_mapper(table).primary_key}
-    values: dict[Any, Any] = {**changes, "version": base_version + 1}
+    table = class_mapper(type(row))
+    key = {column.name: getattr(row, column.name) for column in table.primary_key}
+    values: dict[Any, Any] = {**changes, "version": table.c.version + 1}
     saved = db.query(table).filter_by(**key, version=base_version).update(values, synchronize_session=False)
     db.refresh(row)
     return bool(saved) or all(getattr(row, name) == value for name, value in changes.items())

@@ -3,6 +3,7 @@
 import pytest
 from sqlalchemy import exc
 
+from flexgait_server.app import PATIENT_OF
 from flexgait_server.audit import service as audit
 from flexgait_server.audit.viewings import Viewings
 from flexgait_server.auth.tables import User
@@ -41,7 +42,7 @@ def test_a_page_that_asks_again_and_again_leaves_one_entry_for_each_user(server,
 
 def test_a_later_look_is_a_new_entry(server, patient_id):
     times_s = (0, 899, 901, 902, 5000)
-    viewings, counts = Viewings(server.store, iter(times_s).__next__), []
+    viewings, counts = Viewings(server.store, PATIENT_OF, iter(times_s).__next__), []
     for _ in times_s:
         viewings.note_path(User(id=99, name="reader"), {"patient_id": str(patient_id)})
         counts.append(len(viewings_of(server, patient_id)))

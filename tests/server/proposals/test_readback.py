@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 
 from flexgait_server.runner import journal
-from flexgait_server.runner.events import Event
 from flexgait_server.sessions import running
 from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.tuning import cores
@@ -180,7 +179,7 @@ def approve_unheard(server, events):
     assert proposal["state"] == "approved"
     folder.path.mkdir()
     for number, (kind, data) in enumerate(events, 1):
-        journal.append(folder.journal, Event(number, kind, float(number), data))
+        journal.append(folder.journal, journal.Entry(number, kind, float(number), data))
     return proposal
 
 

@@ -16,7 +16,7 @@ from websockets.exceptions import ConnectionClosed
 
 from flexgait.logs import Recording
 from flexgait_server.runner.commands import PushPelvis
-from flexgait_server.sessions import ledger, running
+from flexgait_server.sessions import running, supervisor
 from tests.support import tasks
 from tests.support.process import alive, server_process
 from tests.support.samples import ramp
@@ -63,9 +63,11 @@ def test_killing_a_session_loses_at_most_a_second_of_it_and_nothing_of_another(s
 def test_killing_a_session_while_it_compacts_loses_nothing(shared_server, monkeypatch, short_walks):
     monkeypatch.setattr(running, "enter", tasks.enter_and_die_compacting)
     compacted = []
-    note = ledger.note_compacted
+    note = supervisor.note_compacted
     monkeypatch.setattr(
-        ledger, "note_compacted", lambda db, session_id: compacted.append(session_id) or note(db, session_id)
+        supervisor,
+        "note_compacted",
+        lambda db, session_id: compacted.append(session_id) or note(db, session_id),
     )
     session_id = shared_server.finished_session(steps=1)
     assert shared_server.session(session_id)["outcome"] == "completed"
