@@ -11,7 +11,7 @@ import chardet
 from flexgait.errors import FlexgaitError
 
 PADDING = "\0\x1a"  # what a power cut, or DOS, leaves at a file's end
-MOST_TOML_BYTES = 1 << 20
+MOST_TOML_BYTES, MOST_URDF_BYTES = 1 << 20, 8 << 20
 _UNICODE = ("ascii", "utf-8-sig", "utf-16", "utf-32", "utf-8")
 # A table of numbers has too few letters to tell one code page from another, so there is only one.
 _OF_TABLES = (*_UNICODE, "utf-16-le", "utf-16-be", "cp1252")

@@ -1,4 +1,4 @@
-"""Imported once by the fork server, so that every worker is born with the core loaded and compiled."""
+"""Imported once by the fork server, so that every worker is born with the kernels loaded and compiled."""
 
 import gc
 import logging

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple, get_type_hints
 import numpy as np
 
 from flexgait.compiled.records import Records, records_over
-from flexgait.control.active.state import TrainingGains
 from flexgait.estimation.kernel.state import ObserverGains
 from flexgait.gait.footsteps import GaitSettings
 from flexgait.table import Floats
@@ -32,6 +31,20 @@ class RigidGains:
 class StandingGains:
     leak: float
     feedforward: float
+
+
+class TrainingGains:
+    """The `training.*` tuning keys."""
+
+    most_assistance: float
+    fastest_pace: float
+    quickest_change: float
+    overspeed_damping: float
+    cop_reach: float
+    longest_pause: float
+    pace_filter: float
+    transfer_freedom: float
+    path_hold: float
 
 
 class StabilizerGains:

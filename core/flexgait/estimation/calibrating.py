@@ -18,7 +18,7 @@ from flexgait.model.parts import Imu
 from flexgait.model.robot import Robot
 from flexgait.table import Floats, Table
 
-_LONGEST_REST, _SHORTEST_REST = 10.0, 0.75  # s
+LONGEST_REST_S, _SHORTEST_REST = 10.0, 0.75  # s
 _MOST_OPENING_ROWS = 200_000
 _BLOCK = 0.125  # s: stillness is judged on means over this time
 _LONGEST_HOLE = 0.5  # s
@@ -67,7 +67,7 @@ def peek_start(chunks: Iterator[Table]) -> tuple[Table, Iterator[Table]]:
     for chunk in chunks:
         taken.append(chunk)
         first_s = np.fmin(first_s, np.fmin.reduce(chunk["time"]))
-        if (chunk["time"] > first_s + _LONGEST_REST).any() or sum(map(len, taken)) > _MOST_OPENING_ROWS:
+        if (chunk["time"] > first_s + LONGEST_REST_S).any() or sum(map(len, taken)) > _MOST_OPENING_ROWS:
             break
     if not taken:
         raise LogError("The log has no samples.")
@@ -92,7 +92,7 @@ def _opening(robot: Robot, log: Table) -> Table:
     """The complete rows of the first 10 s, up to a hole or a step back in time."""
     log.positions(log_columns(robot), needed_by=f"the robot {robot.name!r}")
     known = log["time"][np.isfinite(log["time"])]
-    late = np.flatnonzero(log["time"] > (known[0] if len(known) else 0.0) + _LONGEST_REST)
+    late = np.flatnonzero(log["time"] > (known[0] if len(known) else 0.0) + LONGEST_REST_S)
     log = log.rows(slice(late[0] if len(late) else None))
     log = log.rows(log.complete(log_columns(robot)))
     steps = np.diff(log["time"])

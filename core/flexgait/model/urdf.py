@@ -13,9 +13,8 @@ import pinocchio as pin
 
 from flexgait.errors import ProfileError
 from flexgait.table import Floats
-from flexgait.text_files import read_text
+from flexgait.text_files import MOST_URDF_BYTES, read_text
 
-MOST_URDF_BYTES = 8 << 20
 MAX_LINKS = 1000
 _MOST_MOVING_JOINTS = 150  # Pinocchio's workspace grows by their cube, and takes 250 MB here
 _MOST_MARKS = 200_000  # tags and attributes

@@ -27,7 +27,7 @@ COMMANDS = {
     "com": "Find the centre of mass in a gait laboratory's trial.",
     "simulate": "Walk a simulated patient in the built-in exoskeleton.",
     "plan": "Plan a gait by optimal control, and check it.",
-    "bench": "Time the core on this machine, against its targets.",
+    "bench": "Time the estimator, the controller and the simulator.",
     "serve": "Run the server.",
     "user": "Add a user, or set a password.",
     "token": "Print a new API token.",

@@ -1,4 +1,4 @@
-"""`flexgait bench`: the core's speed on this machine."""
+"""`flexgait bench`: the library's speed on this machine."""
 
 import json
 from dataclasses import asdict

@@ -1,4 +1,4 @@
-"""The long work of planning. It runs in a worker, and imports the core there."""
+"""The long work of planning. It runs in a worker, and imports the library there."""
 
 from typing import TYPE_CHECKING
 

@@ -36,7 +36,7 @@ class Settings:
         stalled_viewer_s: a viewer who reads nothing for this long is disconnected.
         proposal_lasts: a rehearsed tuning expires if nobody approves it within this time.
         approval_lasts: an approved one expires if the core does not report it within this time.
-        warm_up: load the core at start-up, so that the first session starts as quickly as the next.
+        warm_up: load the kernels at start-up, so that the first session starts as quickly as the next.
     """
 
     data: Path

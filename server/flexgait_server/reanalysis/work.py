@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 
 _BUCKETS = 400
 _MOST_SCORED_ROWS = 20_000
-_LOOK_AHEAD_S = 20.0  # read this far beyond the range, for the observer that looks ahead
 _READ = ("time", "q", "dq", "gyro", "accel", "force", "mocap")
 _READ_RESULTS = ("stance", "tilt", "deform", "toe", "toe_rigid", "com", "stance_tilt")
 
@@ -77,6 +76,7 @@ def run_trials(
 def _compare(report: Report, folder: Path, body: NewReanalysis, span: tuple[float, float]) -> Json:
     from flexgait.analysis.comparison import Trial, compare
     from flexgait.estimation import Calibration
+    from flexgait.estimation.observers.smoothed import LOOK_AHEAD_S
     from flexgait.model import Robot
 
     report("Loading the observers")
@@ -86,7 +86,7 @@ def _compare(report: Report, folder: Path, body: NewReanalysis, span: tuple[floa
     score_every = math.ceil(rows / _MOST_SCORED_ROWS)
     comparison = compare(
         Robot.from_text(metadata["profile"], metadata["urdf"]),
-        _chunks(report, recording, min(span[1] + _LOOK_AHEAD_S, recording.end_s)),
+        _chunks(report, recording, min(span[1] + LOOK_AHEAD_S, recording.end_s)),
         [Trial(trial.observer, trial.gains) for trial in body.trials],
         Calibration.from_json(metadata["calibration"]) if "calibration" in metadata else None,
         tuning=_observer_tuning(recording),

@@ -2,17 +2,15 @@
 
 from fastapi import UploadFile
 
-from flexgait.text_files import decode
+from flexgait.text_files import MOST_URDF_BYTES, decode
 from flexgait_server.kit.errors import Refusal
 from flexgait_server.runner.robot import RobotFiles
 
-MAX_ROBOT_FILE_BYTES = 8 * 2**20
-
 
 async def _text_of(file: UploadFile, what: str) -> str:
-    data = await file.read(MAX_ROBOT_FILE_BYTES + 1)
-    if len(data) > MAX_ROBOT_FILE_BYTES:
-        raise Refusal(f"The {what} is larger than {MAX_ROBOT_FILE_BYTES // 2**20} MB.")
+    data = await file.read(MOST_URDF_BYTES + 1)
+    if len(data) > MOST_URDF_BYTES:
+        raise Refusal(f"The {what} is larger than {MOST_URDF_BYTES // 2**20} MB.")
     try:
         return decode(data)
     except ValueError:

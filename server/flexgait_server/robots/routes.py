@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from flexgait.device.protocol import PATH
 from flexgait.logs import LogMapping
+from flexgait.text_files import MOST_URDF_BYTES
 from flexgait_server.api.deps import Db, StoreDep, fetch, provided
 from flexgait_server.api.schemas import Id, Line, PathId
 from flexgait_server.audit import service as audit
@@ -17,7 +18,7 @@ from flexgait_server.kit.errors import Conflict, Refusal
 from flexgait_server.kit.jsonable import Json, plain
 from flexgait_server.robots import service as robots
 from flexgait_server.robots.connection import Connection
-from flexgait_server.robots.files import MAX_ROBOT_FILE_BYTES, robot_files
+from flexgait_server.robots.files import robot_files
 from flexgait_server.robots.schemas import BASE_VERSION, NewMapping, RobotDetails, RobotToken, RobotView
 from flexgait_server.robots.service import CallingRobot
 from flexgait_server.robots.tables import RobotRow
@@ -32,7 +33,7 @@ link_router = APIRouter()
 RecheckWearers = Annotated[Callable[[Session, int], None], provided("recheck_wearers")]
 """Call it with the id of a robot that has new files: its patients' tunings may have to be rehearsed again."""
 
-_MAX_BODY_BYTES = 3 * MAX_ROBOT_FILE_BYTES
+_MAX_BODY_BYTES = 3 * MOST_URDF_BYTES
 
 
 def _robot(robot_id: PathId, db: Db) -> RobotRow:

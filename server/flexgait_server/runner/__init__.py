@@ -1,1 +1,1 @@
-"""What runs inside a session's own process: source, core, analysers and recorder. It sees no database."""
+"""What runs in a session's own process, and what the server and it say to each other. It sees no database."""

@@ -9,6 +9,7 @@ import numpy as np
 from flexgait.device.protocol import Columns, LinkError, decode_frame
 from flexgait.errors import MissingColumns, SettingError
 from flexgait.estimation import Calibration, Estimator, calibrate, log_columns
+from flexgait.estimation.calibrating import LONGEST_REST_S
 from flexgait.estimation.sensors import sensor_columns
 from flexgait.logs import Recording
 from flexgait.logs.base.limits import BeyondLimit
@@ -17,7 +18,6 @@ from flexgait.model import Robot
 from flexgait.table import Table
 from flexgait_server.kit.jsonable import Json
 
-_CALIBRATION_S = 10.0
 _REST_OVER_S = 1.0  # of motion, after which more samples would not change the calibration
 _MOST_HELD_VALUES = 2**24
 
@@ -95,12 +95,12 @@ class RobotSamples:
     def _calibrated(self, last: bool) -> Estimator | None:
         start_s = self._held[0]["time"][0]
         span_s = self._last_s - start_s
-        last = last or span_s >= _CALIBRATION_S or self.count * len(self._names) > _MOST_HELD_VALUES
+        last = last or span_s >= LONGEST_REST_S or self.count * len(self._names) > _MOST_HELD_VALUES
         if span_s < self._next_try_s and not last:
             return None
         self._next_try_s = span_s + _REST_OVER_S
         rows = Table.concatenate(self._held)
-        calibration = calibrate(self._robot, rows.rows(rows["time"] <= start_s + _CALIBRATION_S))
+        calibration = calibrate(self._robot, rows.rows(rows["time"] <= start_s + LONGEST_REST_S))
         return self._begin(calibration) if last or calibration.at_rest_s < span_s - _REST_OVER_S else None
 
     def _begin(self, calibration: Calibration) -> Estimator:

@@ -25,7 +25,7 @@ def new_key() -> str:
 
 
 class SessionRow(Numbered):
-    """One run of the core. Its samples lie in the folder that `key` names.
+    """One walk, or one log. Its samples lie in the folder that `key` names.
 
     Attributes:
         measurements, treatment: the patient's as the session began. Later edits leave them as they are.

@@ -1,4 +1,4 @@
-"""The sessions whose core runs on a patient's tuning."""
+"""The sessions that run on a patient's tuning. A session's running controller is called its core."""
 
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session

@@ -12,13 +12,14 @@ from fastapi import Path as InPath
 from pydantic import BaseModel
 from sqlalchemy.orm import Session
 
+from flexgait.text_files import MOST_URDF_BYTES
 from flexgait_server.api.deps import SettingsDep, StoreDep, fetch
 from flexgait_server.api.schemas import Id
 from flexgait_server.auth.access import SignedIn
 from flexgait_server.kit.errors import Refusal
 from flexgait_server.kit.jsonable import Json
 from flexgait_server.patients.tables import PatientRow
-from flexgait_server.robots.files import MAX_ROBOT_FILE_BYTES, robot_files
+from flexgait_server.robots.files import robot_files
 from flexgait_server.robots.service import files_of
 from flexgait_server.robots.tables import RobotRow
 from flexgait_server.runner.inputs import LogInputs
@@ -92,7 +93,7 @@ def stage_log(user: SignedIn, settings: SettingsDep, log: UploadFile) -> UploadV
     return UploadView(key=staging.stage(settings, user.id, log).key)
 
 
-@router.post("/api/uploads/{key}/mapping", max_body_size=3 * MAX_ROBOT_FILE_BYTES)
+@router.post("/api/uploads/{key}/mapping", max_body_size=3 * MOST_URDF_BYTES)
 async def propose_log_mapping(
     user: SignedIn,
     key: Key,

@@ -1,4 +1,4 @@
-"""Whether the core can load, which only other processes can tell: the server never loads it itself."""
+"""Whether the kernels can load, which only other processes can tell: the server never loads them."""
 
 import asyncio
 import os
@@ -31,14 +31,14 @@ def _preload_fault(_: Report) -> str | None:
 
 
 class CoreCheck:
-    """The core takes up to a minute to compile. A missing library shows in a second, so that is tried too."""
+    """They take up to a minute to compile. A missing library shows in a second, so that is tried too."""
 
     def __init__(self) -> None:
         self._loading: asyncio.Task[str | None] | None = None
         self._importing: asyncio.Task[str | None] | None = None
 
     def start_loading(self) -> asyncio.Task[str | None]:
-        """Have the fork server load the core, if it has not begun."""
+        """Have the fork server load the kernels, if it has not begun."""
         self._loading = self._loading or asyncio.create_task(self._load())
         return self._loading
 
@@ -50,7 +50,7 @@ class CoreCheck:
             return "No worker process can be started. The server's log has the details."
 
     async def fault(self) -> str | None:
-        """Why the core cannot load. None if it has loaded, or is compiling with all its libraries there."""
+        """Why they cannot load. None if they have, or are compiling with all their libraries there."""
         if not (loading := self.start_loading()).done():
             self._importing = self._importing or asyncio.create_task(asyncio.to_thread(_import_fault))
             await asyncio.wait([loading, self._importing], return_when=asyncio.FIRST_COMPLETED)

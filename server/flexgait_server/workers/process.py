@@ -48,7 +48,7 @@ class Worker:
 
     @classmethod
     async def start(cls) -> Self:
-        """Fork an idle worker. The first waits for the core to load, and to compile after an install."""
+        """Fork an idle worker. The first waits for the kernels to load, and to compile after an install."""
         ours, theirs = socket.socketpair()
         forked: Future[BaseProcess] = Future()
         forked.set_running_or_notify_cancel()

@@ -8,7 +8,8 @@ from flexgait.compiled.vectors import level, mix
 from flexgait.control.active.effort import Effort, Link, link_records
 from flexgait.control.active.guide import LegGuide, path_hold
 from flexgait.control.active.planner import Planner, planner_state
-from flexgait.control.active.state import CopBox, Pace, TrainingGains
+from flexgait.control.active.state import CopBox, Pace
+from flexgait.control.gains import TrainingGains
 from flexgait.control.tasks import TaskStack, guide_leg, solve_tasks
 from flexgait.gait.reference import NO_FOOT, Reference
 from flexgait.gait.stature import Stature

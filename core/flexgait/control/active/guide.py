@@ -15,7 +15,8 @@ from flexgait.compiled.jit import inline
 from flexgait.compiled.records import Records
 from flexgait.compiled.rotations import Quat, inverse, log
 from flexgait.compiled.vectors import ZERO, Vec, clamp
-from flexgait.control.active.state import CLOSES, OPENS, SWING, Pace, TrainingGains
+from flexgait.control.active.state import CLOSES, OPENS, SWING, Pace
+from flexgait.control.gains import TrainingGains
 from flexgait.control.joints import Joint
 from flexgait.control.tasks import FootTask
 from flexgait.gait.curves import smoothstep

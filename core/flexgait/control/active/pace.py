@@ -7,7 +7,8 @@ from flexgait.compiled.vectors import clamp, mix
 from flexgait.control.active.exercise import Exercise
 from flexgait.control.active.replanning import measure_offsets, replan, start_plan
 from flexgait.control.active.rescaling import rescale, saturate_transfer
-from flexgait.control.active.state import CLOSES, NOMINAL, OPENS, SWING, TRANSFER, Pace, TrainingGains
+from flexgait.control.active.state import CLOSES, NOMINAL, OPENS, SWING, TRANSFER, Pace
+from flexgait.control.gains import TrainingGains
 from flexgait.gait.generator import GaitState
 from flexgait.gait.reference import NO_FOOT, Outlook, Reference
 

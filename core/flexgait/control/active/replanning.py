@@ -9,7 +9,8 @@ from flexgait.compiled.rotations import about, rotate, unrotate
 from flexgait.compiled.vectors import UP, Vec, clamp, level, mix
 from flexgait.control.active.feasible import find_feasible_times, nearest_time
 from flexgait.control.active.planner import Planner, follow_plan, plan_cop
-from flexgait.control.active.state import CopBox, Pace, TrainingGains
+from flexgait.control.active.state import CopBox, Pace
+from flexgait.control.gains import TrainingGains
 from flexgait.gait.reference import FootReference, Outlook, Reference, Waypoint
 
 _HORIZON = 3.0  # s: a plan this long stands still in its middle, so any slower pace is feasible too

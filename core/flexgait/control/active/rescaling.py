@@ -4,7 +4,8 @@ import math
 
 from flexgait.compiled.jit import inline
 from flexgait.compiled.vectors import clamp, dot, level, norm
-from flexgait.control.active.state import CopBox, Pace, TrainingGains
+from flexgait.control.active.state import CopBox, Pace
+from flexgait.control.gains import TrainingGains
 from flexgait.gait.reference import Outlook, Reference
 
 _SLOWEST_TRANSFER = 0.3

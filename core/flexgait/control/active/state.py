@@ -10,20 +10,6 @@ CLOSES = 0.89  # later the path is too flat to tell the patient's wish from nois
 TOUCHING = 0.04  # of the weight: a swing foot that carries more is pushed by the floor, not by the patient
 
 
-class TrainingGains:
-    """The `training.*` tuning keys."""
-
-    most_assistance: float
-    fastest_pace: float
-    quickest_change: float
-    overspeed_damping: float
-    cop_reach: float
-    longest_pause: float
-    pace_filter: float
-    transfer_freedom: float
-    path_hold: float
-
-
 class Pace:
     active: bool
     replans: bool  # else time is only rescaled

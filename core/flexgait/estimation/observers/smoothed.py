@@ -23,7 +23,7 @@ from flexgait.model.robot import Robot
 from flexgait.table import Table
 
 _PIECE = 4096  # rows: the log is cut anew, so that the result does not depend on how it came
-_LOOK_AHEAD, _WINDOW = 20.0, 80.0  # s
+LOOK_AHEAD_S, _WINDOW = 20.0, 80.0  # s
 _MOST_PIECES = 100  # in a window, whatever its clock says
 _SETTLING = {True: 6.0, False: 15.0}  # s from a guessed start, by whether the gyro bias is known
 
@@ -48,7 +48,7 @@ class Smoothed(Observer):
             waiting.append(_Piece(piece, _trace(forward, piece), _duration(piece)))
             ahead = np.cumsum([each.duration for each in waiting[::-1]])
             if ahead[-1] >= _WINDOW or len(waiting) >= _MOST_PIECES:
-                kept = min(int(np.searchsorted(ahead, _LOOK_AHEAD)) + 1, len(waiting) // 2)
+                kept = min(int(np.searchsorted(ahead, LOOK_AHEAD_S)) + 1, len(waiting) // 2)
                 self._run_backwards(forward, waiting, len(waiting) - kept)
                 while len(waiting) > kept:
                     yield self._reconstruct(output, waiting.pop(0))

@@ -1,4 +1,4 @@
-"""A stored session's sensors, run through the core again in real time."""
+"""A stored session's sensors, run through the estimator again in real time."""
 
 from collections.abc import Iterator
 from itertools import pairwise
