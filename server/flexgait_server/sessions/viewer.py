@@ -143,9 +143,10 @@ class Viewer:
     async def _catch_up(self) -> None:
         """Tell the viewer how the session stands, and move on to the next mode if it is time."""
         feed = self._sessions.feed(self._session_id)
-        if feed is None:
-            await self._reload()
         assert self._session is not None
+        # A robot says whether it is simulated only as it joins the session that waits for it.
+        if feed is None or (self._session.source == "device" and self._mode != "live"):
+            await self._reload()
         if feed is None and self._replay is None and self._session.state not in UNFINISHED:
             self._replay = await self._open_replay(self._session)
         mode: wire.Mode = "replay" if self._replay else "live" if feed and feed.layout else "waiting"

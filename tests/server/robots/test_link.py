@@ -234,3 +234,14 @@ def test_repeated_samples_are_stored_once_and_a_fault_is_named(shared_server, wa
     assert ended.count == 150 and "sample 150 has not come" in ended.detail
     assert shared_server.ended(session_id)["state"] == "interrupted"
     np.testing.assert_array_equal(shared_server.export(session_id)["time"], log["time"][:150])
+
+
+@pytest.mark.parametrize("simulated", [True, False])
+def test_a_viewer_who_waits_for_the_robot_is_told_whether_it_is_simulated(server, walk, simulated):
+    (simulation, log), (robot_id, token) = walk, robot_with_token(server)
+    stream = server.stream(await_robot(server, robot_id, server.add_patient()))
+    stream.until("hello", mode="waiting")
+    with DeviceLink(server.url, token, simulated=simulated) as link:
+        link.begin(log.names, simulation.calibration)
+        link.send(between(log, 0, 0.5))
+        assert stream.until("hello", mode="live")["session"]["simulated"] is simulated
