@@ -182,8 +182,8 @@ async def _serve(app: FastAPI) -> AsyncIterator[None]:
             core_check.start_loading()
         await sessions.open(listeners, resume_on_robot)
         await jobs.open(takers)
-        await store.run(partial(finish_erasures, settings=settings))
-        await store.run(partial(lapse_all, transitions=transitions))
+        await store.run(finish_erasures, settings)
+        await store.run(lapse_all, transitions)
         chores.start(sweep(store, transitions, checks))
         chores.start(sweep_uploads(settings))
         yield

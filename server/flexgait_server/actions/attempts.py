@@ -6,7 +6,6 @@ from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import timedelta
-from functools import partial
 from typing import Annotated
 
 from sqlalchemy import delete
@@ -85,7 +84,7 @@ class Attempts:
 
     async def _first(self, name: str, perform: Callable[[], Awaitable[Reply]]) -> Reply:
         with suppress(*AWAY):  # a full disk must not keep a walk from being stopped
-            if not await self._store.run(partial(_claim, name=name)):
+            if not await self._store.run(_claim, name):
                 raise Conflict("Your earlier try reached the server. Look whether it was done.", done=True)
         reply = await perform()
         if _is_refusal(reply):

@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-from functools import partial
 from pathlib import Path
 
 from sqlalchemy import select
@@ -69,7 +68,7 @@ async def _make_past(store: Store, sessions: Supervisor) -> None:
             await asyncio.sleep(_LOOK_EVERY_S)
         await asyncio.sleep(_HEAD_START_S)
         for past in HISTORY:
-            session_id = await store.run(partial(start_past_session, sessions=sessions, past=past))
+            session_id = await store.run(start_past_session, sessions, past)
             if session_id and not await _finishes(store, sessions, session_id):
                 return
     except FlexgaitError as error:

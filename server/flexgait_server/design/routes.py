@@ -41,7 +41,7 @@ def _unfinished(db: Session, patient_id: int, user_id: int) -> list[JobRow]:
 def suggest(user: SignedIn, patient: PatientById, body: NewSuggestion, db: Db, jobs: JobsDep) -> JobView:
     """Search for better gains. The job's `result` has a `proposal_id`, or its `message` says why not."""
     versions.lock(db, patient.id)
-    current = versions.todays_values(versions.require_current(db, patient.id, body.base_version).tuning)
+    current = versions.require_current(db, patient.id, body.base_version).values
     if _unfinished(db, patient.id, user.id):
         raise Conflict("You have a search for this patient under way already.")
     job = JobRow(kind=SUGGESTION, user_id=user.id, patient_id=patient.id)
@@ -64,7 +64,7 @@ async def design(_: SignedIn, patient_id: PathId, body: Draft, store: StoreDep) 
 
     def look_up(db: Session) -> tuple[Json, Values]:
         conditions = with_files(db, present_conditions(db, fetch(db, PatientRow, patient_id, "patient")))
-        return conditions, versions.todays_values(versions.current_version(db, patient_id).tuning)
+        return conditions, versions.current_version(db, patient_id).values
 
     conditions, current = await store.run(look_up)
     values = complete_tuning({**current, **body.changes})

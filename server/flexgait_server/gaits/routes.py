@@ -47,7 +47,7 @@ def plan_gait(user: SignedIn, patient: PatientById, body: GaitParameters, db: Db
     """Plan it, and rehearse it with the current tuning. A refusal names what cannot be met."""
     version = versions.current_version(db, patient.id)
     job = JobRow(kind=gaits.PLANNING, user_id=user.id, patient_id=patient.id)
-    parameters, tuning = body.model_dump(), versions.todays_values(version.tuning)
+    parameters, tuning = body.model_dump(), version.values
     jobs.submit(db, job, plan_and_rehearse, patient.measurements, parameters, tuning)
     gait = GaitRow(
         patient_id=patient.id,

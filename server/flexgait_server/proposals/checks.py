@@ -33,7 +33,7 @@ class Checks:
         """Have the current version rehearsed for the present measurements and robot, unless it has been."""
         versions.lock(db, patient_id)
         current, conditions = versions.current_version(db, patient_id), _present(db, patient_id)
-        standing, values = Standing(db, patient_id), versions.todays_values(current.tuning)
+        standing, values = Standing(db, patient_id), current.values
         if not standing.latest(values, conditions) and not standing.shown_safe(values, conditions):
             db.add(CheckRow(patient_id=patient_id, version=current.number, conditions=conditions))
             self._transitions.announce(db, patient_id)

@@ -71,7 +71,7 @@ class Proposals:
         """Check its bounds, and have it rehearsed. Asking again for an open proposal gives that one."""
         complete_tuning(changes)
         versions.lock(db, patient.id)
-        current = versions.todays_values(versions.require_current(db, patient.id, base_version).tuning)
+        current = versions.require_current(db, patient.id, base_version).values
         proposed = complete_tuning({**current, **changes})
         if not (changed := versions.difference(current, proposed)):
             raise Refusal(f"This changes nothing: version {base_version} has these values already.")

@@ -40,7 +40,7 @@ async def list_observers(
     user: Engineer, session_id: PathId, store: StoreDep, sessions: SupervisorDep
 ) -> list[ObserverView]:
     """The observers that can re-analyse this session, with their gains."""
-    folder, *_ = await store.run(lambda db: _stored(db, session_id, sessions, user))
+    folder, *_ = await store.run(_stored, session_id, sessions, user)
     return await in_worker(observers_of, folder)
 
 
@@ -59,7 +59,7 @@ async def reanalyse(
     first. Each has `label`, `observer`, `gains`, `notes`, `scores` (null without motion capture) and
     `curves`: lists of `time` and of signals, which keep every minimum and maximum.
     """
-    folder, screen, patient_id = await store.run(lambda db: _stored(db, session_id, sessions, user))
+    folder, screen, patient_id = await store.run(_stored, session_id, sessions, user)
     span = await in_worker(check_trials, folder, body)
 
     def submit(db: Session) -> JobView:

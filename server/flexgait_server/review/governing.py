@@ -10,7 +10,8 @@ from flexgait_server.review.recordings import Part
 from flexgait_server.runner.inputs import Values
 from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.tuning.controllers import controllers_of
-from flexgait_server.tuning.versions import todays_values, values_by_number
+from flexgait_server.tuning.tables import todays_values
+from flexgait_server.tuning.versions import values_by_number
 
 _VERSION = "tuning.version"
 

@@ -3,7 +3,6 @@
 import asyncio
 import time
 from contextlib import suppress
-from functools import partial
 from itertools import count
 
 from starlette.exceptions import WebSocketException
@@ -62,8 +61,7 @@ class Connection:
             raise LinkError(
                 f"This server speaks version {protocol.VERSION} of the link, not {hello.version}."
             )
-        join = partial(runs.join, sessions=self._sessions, robot_id=self._caller.robot_id, hello=hello)
-        self._session_id = await self._store.run(join)
+        self._session_id = await self._store.run(runs.join, self._sessions, self._caller.robot_id, hello)
         if feed := self._session_id and self._sessions.feed(self._session_id):
             if feed.replies:
                 feed.replies.put_nowait(None)
@@ -134,10 +132,8 @@ class Connection:
         while self._session_id and self._sessions.feed(self._session_id):
             await asyncio.sleep(_BEAT_S)
             with suppress(*AWAY):
-                if not await self._store.run(partial(holder_of, token_digest=self._caller.token_digest)):
+                if not await self._store.run(holder_of, self._caller.token_digest):
                     raise WebSocketException(protocol.REVOKED, "The robot's token has been revoked.")
-        if ended := await self._store.run(
-            partial(runs.ending, sessions=self._sessions, session_id=self._session_id)
-        ):
+        if ended := await self._store.run(runs.ending, self._sessions, self._session_id):
             await self._say(ended)
         raise WebSocketException(_TRY_AGAIN, "The server is restarting.")

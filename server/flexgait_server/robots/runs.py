@@ -42,7 +42,7 @@ def join(db: Session, sessions: Supervisor, robot_id: int, hello: Hello) -> int 
             db.get_one(SessionRow, other.session_id).simulated = hello.simulated
             return other.session_id
         sessions.stop(other.session_id)  # the robot has started afresh
-    session = SessionRow(source="device", simulated=hello.simulated, options={})
+    session = SessionRow(source="device", simulated=hello.simulated)
     sessions.start(
         db,
         session,

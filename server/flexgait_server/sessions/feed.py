@@ -38,9 +38,7 @@ class Feed:
         if self.status.received_at is None:
             return wire.Heartbeat()
         return wire.Heartbeat(
-            time_s=self.status.end_s,
-            age_s=self.status.age_s,
-            sampled_s=self._history[-1].sampled_s,
+            time_s=self.status.end_s, age_s=self.status.age_s, sampled_s=self._history[-1].sampled_s
         )
 
     def subscribe(self, outbox: Outbox, channels: Sequence[str], history_s: float) -> None:

@@ -5,7 +5,6 @@ import logging
 import signal
 import time
 from collections.abc import Callable
-from functools import partial
 from itertools import count
 
 from flexgait_server.runner import commands, events
@@ -105,10 +104,7 @@ class RunningSession:
             for number in self._asked:
                 self._answer(number, "This session has ended.")
         if not self._paused:
-            settle = partial(
-                self._ledger.settle, session_id=self.id, folder=self._order.folder, heard=self._ended
-            )
-            await self._store.persist(settle)
+            await self._store.persist(self._ledger.settle, self.id, self._order.folder, self._ended)
 
     async def _follow(self) -> None:
         storing = asyncio.create_task(self._store_events())
@@ -184,6 +180,6 @@ class RunningSession:
             ]
             entries, more = [entry for entry in taken if entry], None not in taken
             try:
-                await self._store.persist(partial(self._ledger.store, session_id=self.id, entries=entries))
+                await self._store.persist(self._ledger.store, self.id, entries)
             except Exception:
                 logger.exception("Session %d: %d events could not be stored.", self.id, len(entries))

@@ -6,7 +6,6 @@ import shutil
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -197,11 +196,11 @@ class Supervisor:
         with suppress(StoreError, OSError), folder.owned(wait_s=10):
             pass  # its process, if it outlived the server, has now written its last
         if not any(entry.holds(events.Ended) for entry in journal.read(folder.journal)):
-            inputs = self._store.call(lambda db: resume(db, session))
+            inputs = self._store.call(resume, session)
             if inputs is not None and self._places.acquire(blocking=False):
-                self._store.call(partial(self._ledger.reconcile, session_id=session.id, folder=folder))
+                self._store.call(self._ledger.reconcile, session.id, folder)
                 return inputs
-        self._store.call(partial(self._ledger.settle, session_id=session.id, folder=folder))
+        self._store.call(self._ledger.settle, session.id, folder)
         logger.warning("Session %d was left open, and has been recovered.", session.id)
         return None
 
@@ -216,7 +215,7 @@ class Supervisor:
                 except (Refusal, OSError, EOFError) as error:
                     logger.warning("Session %d could not be compacted: %s", session.id, error)
                 else:
-                    await self._store.persist(partial(note_compacted, session_id=session.id))
+                    await self._store.persist(note_compacted, session.id)
 
     def _store_warning(self) -> str | None:
         if not self._store.reachable():

@@ -1,12 +1,9 @@
 """Hold the choices for a simulated walk to what is safe for the patient."""
 
-from sqlalchemy.orm import Session
-
 from flexgait.training import Assistance, by_side
 from flexgait.tuning import SCHEMA
 from flexgait_server.kit.errors import OutOfBounds
 from flexgait_server.runner.inputs import Values
-from flexgait_server.tuning.versions import current_version, todays_values
 
 CHOICES = ("mode", "gait", "step_length", "assistance")
 
@@ -23,7 +20,3 @@ def hold_to_limit(field: str, what: str, value: float | None, tuning: Values, ke
 def hold_assistance(assistance: Assistance, tuning: Values) -> None:
     for side, torque in by_side(assistance).items():
         hold_to_limit(side, f"The {side} leg's assistance", torque, tuning, "training.most_assistance")
-
-
-def patient_limits(db: Session, patient_id: int) -> Values:
-    return todays_values(current_version(db, patient_id).tuning)

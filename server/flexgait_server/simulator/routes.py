@@ -10,9 +10,10 @@ from flexgait_server.kit.errors import Conflict, Refusal
 from flexgait_server.runner import commands
 from flexgait_server.sessions.deps import SessionById
 from flexgait_server.sessions.supervisor import SupervisorDep
-from flexgait_server.simulator.choices import hold_assistance, patient_limits
+from flexgait_server.simulator.choices import hold_assistance
 from flexgait_server.simulator.schemas import AssistanceChange, Push, Switch
 from flexgait_server.tuning.controllers import check_controller
+from flexgait_server.tuning.versions import current_version
 
 router = APIRouter(prefix="/api/sessions/{session_id}", tags=["sessions"])
 
@@ -34,7 +35,7 @@ def change_assistance(
     chosen = body.model_dump(exclude={"base"}, exclude_none=True)
     if len(chosen) < (1 if body.base else 2):
         raise Refusal("Give the assistance of both legs, or of those that change with its `base`.")
-    hold_assistance(chosen, patient_limits(db, session.patient_id))
+    hold_assistance(chosen, current_version(db, session.patient_id).values)
     base = body.base.model_dump(exclude_none=True) if body.base else {}
     sessions.ask(session.id, commands.SetAssistance(chosen, base), deadline_s)
     audit.record(db, user, "session.assistance", **session.ids, **chosen)
@@ -52,7 +53,7 @@ def switch_controller(
     """Blend over to the other controller in 1 s. The event `controller` confirms it."""
     if session.source != "simulator" or session.patient_id is None:
         raise Conflict("Only the simulator's controller can be switched from here.")
-    check_controller(body.controller, session.options, patient_limits(db, session.patient_id))
+    check_controller(body.controller, session.options, current_version(db, session.patient_id).values)
     sessions.ask(session.id, commands.UseController(body.controller), deadline_s)
     audit.record(db, user, "session.controller", **session.ids, controller=body.controller)
 

@@ -10,17 +10,18 @@ from flexgait_server.patients.tables import PatientRow
 from flexgait_server.runner.inputs import SimulatorInputs
 from flexgait_server.sessions.supervisor import Supervisor
 from flexgait_server.sessions.tables import SessionRow
-from flexgait_server.simulator.choices import CHOICES, hold_assistance, hold_to_limit, patient_limits
+from flexgait_server.simulator.choices import CHOICES, hold_assistance, hold_to_limit
 from flexgait_server.tuning.controllers import check_controller
 from flexgait_server.tuning.cores import enrol
 from flexgait_server.tuning.standing import owed_by
+from flexgait_server.tuning.versions import current_version
 
 
 def _check_choices(db: Session, session: SessionRow, patient_id: int) -> None:
     """Hold them to the patient's tuning, and audit them."""
     choices = {name: session.options[name] for name in CHOICES if name in session.options}
     training = Training(**choices)
-    tuning, longest = patient_limits(db, patient_id), f"{GAITS[training.gait]}.longest_step"
+    tuning, longest = current_version(db, patient_id).values, f"{GAITS[training.gait]}.longest_step"
     hold_to_limit("step_length", "The step length", training.step_length, tuning, longest)
     if training.mode == "active":
         hold_assistance(choices.get("assistance", training.assistance), tuning)

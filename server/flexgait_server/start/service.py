@@ -34,9 +34,7 @@ def on_simulator(db: Session, sessions: Supervisor, body: FromSimulator, user_id
 
 def on_robot(db: Session, sessions: Supervisor, body: FromDevice, user_id: int) -> SessionRow:
     patient = fetch(db, PatientRow, body.patient_id, "patient")
-    session = SessionRow(
-        source="device", user_id=user_id, patient=patient, measurements=patient.measurements, options={}
-    )
+    session = SessionRow(source="device", user_id=user_id, patient=patient, measurements=patient.measurements)
 
     def prepare() -> DeviceInputs:
         robot = reserve(db, session, body.robot_id)
@@ -57,9 +55,7 @@ def resume_on_robot(db: Session, session: SessionRow) -> DeviceInputs | None:
     if core is None or session.patient_id is None:
         return DeviceInputs(session.id, robot, session.measurements)
     first = versions.find_version(db, session.patient_id, core.first_version)
-    return DeviceInputs(
-        session.id, robot, session.measurements, versions.todays_values(first.tuning), first.number
-    )
+    return DeviceInputs(session.id, robot, session.measurements, first.values, first.number)
 
 
 def on_stored_session(db: Session, sessions: Supervisor, body: FromSession, user_id: int) -> SessionRow:

@@ -1,7 +1,6 @@
 """Give a session that ended abruptly its steps, from what was recorded."""
 
 import asyncio
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 from weakref import WeakValueDictionary
@@ -63,18 +62,17 @@ def _if_incomplete(db: Session, session_id: int) -> SessionRow | None:
 
 async def complete_analysis(store: Store, sessions: Supervisor, session_id: int) -> None:
     """It does nothing for a session that runs, or whose totals are final."""
-    look = partial(_if_incomplete, session_id=session_id)
-    if (session := await store.run(look)) is None:
+    if (session := await store.run(_if_incomplete, session_id)) is None:
         return
     async with _analysing.setdefault(session.key, asyncio.Lock()):
-        if await store.run(look):
+        if await store.run(_if_incomplete, session_id):
             gait = await in_worker(_analyse, sessions.folder(session).recording, session.outcome == "fall")
-            await store.run(partial(_store, session_id=session_id, gait=gait))
+            await store.run(_store, session_id, gait)
 
 
 async def _analysed(session_id: PathId, store: StoreDep, sessions: SupervisorDep) -> SessionRow:
     await complete_analysis(store, sessions, session_id)
-    return await store.run(lambda db: fetch(db, SessionRow, session_id, "session"))
+    return await store.run(fetch, SessionRow, session_id, "session")
 
 
 AnalysedSession = Annotated[SessionRow, Depends(_analysed)]

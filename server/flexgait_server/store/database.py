@@ -4,7 +4,8 @@ import asyncio
 import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Self, TypeVar
+from functools import partial
+from typing import Concatenate, ParamSpec, Self, TypeVar
 
 from sqlalchemy import URL, Engine, create_engine, event, exc, make_url, text
 from sqlalchemy.orm import Session, sessionmaker
@@ -16,7 +17,9 @@ from flexgait_server.kit.settings import Settings
 from flexgait_server.store.migrations import upgrade
 from flexgait_server.store.revisions import Revisions
 
+P = ParamSpec("P")
 T = TypeVar("T")
+Work = Callable[Concatenate[Session, P], T]
 
 AWAY = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
 """The errors of a database that is unreachable, busy or out of disk: trying again later may work."""
@@ -85,20 +88,20 @@ class Store:
             yield db
             db.commit()
 
-    def call(self, work: Callable[[Session], T]) -> T:
-        """Do `work` in a transaction."""
+    def call(self, work: Work[P, T], *arguments: P.args, **keywords: P.kwargs) -> T:
+        """Call `work(db, ...)` in a transaction."""
         with self.transaction() as db:
-            return work(db)
+            return work(db, *arguments, **keywords)
 
-    async def run(self, work: Callable[[Session], T]) -> T:
-        """Do `work` in a transaction, off the event loop."""
-        return await asyncio.to_thread(self.call, work)
+    async def run(self, work: Work[P, T], *arguments: P.args, **keywords: P.kwargs) -> T:
+        """As `call`, but off the event loop."""
+        return await asyncio.to_thread(partial(self.call, work, *arguments, **keywords))
 
-    async def persist(self, work: Callable[[Session], T]) -> T:
+    async def persist(self, work: Work[P, T], *arguments: P.args, **keywords: P.kwargs) -> T:
         """As `run`, but wait for a database that is away, however long it takes."""
         while True:
             try:
-                return await self.run(work)
+                return await self.run(work, *arguments, **keywords)
             except AWAY:
                 await asyncio.sleep(0.5)
 

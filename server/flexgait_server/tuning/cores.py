@@ -8,7 +8,7 @@ from flexgait_server.runner.inputs import Values
 from flexgait_server.sessions.tables import UNFINISHED, SessionRow
 from flexgait_server.steps.tables import StepRow
 from flexgait_server.tuning.tables import CoreRow, ProposalRow
-from flexgait_server.tuning.versions import current_version, lock, todays_values
+from flexgait_server.tuning.versions import current_version, lock
 
 
 def enrol(db: Session, session: SessionRow) -> tuple[Values, int]:
@@ -19,7 +19,7 @@ def enrol(db: Session, session: SessionRow) -> tuple[Values, int]:
     version = current_version(db, session.patient_id)
     controller = session.options.get("controller", "compensated")
     db.add(CoreRow(session_id=session.id, first_version=version.number, controller=controller))
-    return todays_values(version.tuning), version.number
+    return version.values, version.number
 
 
 def running_cores(db: Session, patient_id: int) -> list[CoreRow]:

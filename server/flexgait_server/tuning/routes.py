@@ -90,7 +90,7 @@ def diff_version(
 
 @router.get("/patients/{patient_id}/tuning/versions/{version}/export")
 def export_version(_: SignedIn, patient: PatientById, version: PathId, db: Db) -> Response:
-    values = versions.todays_values(versions.find_version(db, patient.id, version).tuning)
+    values = versions.find_version(db, patient.id, version).values
     disposition = f'attachment; filename="tuning-patient-{patient.id}-version-{version}.json"'
     return Response(
         files.write_tuning(values),

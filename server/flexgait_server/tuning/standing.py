@@ -3,6 +3,7 @@
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
+from flexgait.tuning import complete_tuning
 from flexgait_server.kit.jsonable import Json
 from flexgait_server.robots.tables import RobotRow
 from flexgait_server.runner.inputs import OwedRehearsal, Values
@@ -12,12 +13,12 @@ from flexgait_server.tuning import versions
 from flexgait_server.tuning.tables import CheckRow, CoreRow, ProposalRow
 from flexgait_server.tuning.wearer import robot_facts, wearer, with_robot_files
 
-_DEFAULTS = versions.todays_values({})
+_DEFAULTS = complete_tuning()
 SHORTENED = _DEFAULTS | {"gait.longest_step": 0.2, "rolling.step_length": 0.3, "rolling.longest_step": 0.3}
 
 
 class Standing:
-    """A patient's checks, as they are now. Values are as `versions.todays_values` gives them."""
+    """A patient's checks, as they are now. Values are as `todays_values` gives them."""
 
     def __init__(self, db: Session, patient_id: int) -> None:
         newest_first = select(CheckRow).filter_by(patient_id=patient_id).order_by(CheckRow.id.desc())
@@ -75,7 +76,7 @@ def owed_by(db: Session, session: SessionRow, robot: RobotRow | None = None) -> 
     if session.patient_id is None:
         return None
     current = versions.current_version(db, session.patient_id)
-    values = versions.todays_values(current.tuning)
+    values = current.values
     conditions = {"measurements": session.measurements, "robot": robot_facts(robot)}
     if Standing(db, session.patient_id).shown_safe(values, conditions):
         return None

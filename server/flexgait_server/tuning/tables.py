@@ -1,16 +1,24 @@
 """Each patient's tuning: its versions, the proposals that lead to them, and what sessions report of it."""
 
+from collections.abc import Mapping
 from datetime import datetime
 
 from sqlalchemy import JSON, ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
+from flexgait.tuning import SCHEMA
 from flexgait_server.auth.tables import User
 from flexgait_server.kit.jsonable import Json
+from flexgait_server.runner.inputs import Values
 from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.store.base import Base, Numbered
 
 OPEN = ("checking", "pending", "approved")
+
+
+def todays_values(stored: Mapping[str, float]) -> Values:
+    """Stored values under today's schema: a key that was added since has its default."""
+    return {key: stored.get(key, tunable.default) for key, tunable in SCHEMA.items()}
 
 
 class VersionRow(Numbered):
@@ -30,6 +38,10 @@ class VersionRow(Numbered):
     tuning: Mapped[Json]
 
     author: Mapped[User | None] = relationship(lazy="joined")
+
+    @property
+    def values(self) -> Values:
+        return todays_values(self.tuning)
 
 
 class ProposalRow(Numbered):

@@ -5,23 +5,18 @@ from collections.abc import Mapping
 from sqlalchemy import func, select, update
 from sqlalchemy.orm import Session
 
-from flexgait.tuning import SCHEMA
+from flexgait.tuning import SCHEMA, complete_tuning
 from flexgait_server.kit.errors import Conflict, NotFound
 from flexgait_server.kit.jsonable import Json
 from flexgait_server.patients.tables import PatientRow
 from flexgait_server.runner.inputs import Values
-from flexgait_server.tuning.tables import ProposalRow, VersionRow
+from flexgait_server.tuning.tables import ProposalRow, VersionRow, todays_values
 from flexgait_server.tuning.wording import group_order
 
 
 def lock(db: Session, patient_id: int) -> None:
     """Keep others from this patient's tuning until the transaction ends. Read what you rely on after it."""
     db.execute(update(PatientRow).filter_by(id=patient_id).values(height_m=PatientRow.height_m))
-
-
-def todays_values(stored: Mapping[str, float]) -> Values:
-    """Stored values under today's schema: a key that was added since has its default."""
-    return {key: stored.get(key, tunable.default) for key, tunable in SCHEMA.items()}
 
 
 def difference(before: Mapping[str, float], after: Mapping[str, float]) -> list[Json]:
@@ -40,7 +35,7 @@ def current_version(db: Session, patient_id: int) -> VersionRow:
         return version
     lock(db, patient_id)
     if (version := db.scalar(newest)) is None:
-        version = VersionRow(patient_id=patient_id, number=1, reason="The defaults", tuning=todays_values({}))
+        version = VersionRow(patient_id=patient_id, number=1, reason="The defaults", tuning=complete_tuning())
         db.add(version)
         db.flush()
     return version

@@ -42,7 +42,7 @@ def schema_view() -> list[TunableView]:
 
 
 def version_view(row: VersionRow, standing: Standing, user: Principal) -> VersionView:
-    values = versions.todays_values(row.tuning)
+    values = row.values
     suspension = standing.suspension(values)
     return VersionView(
         version=row.number,

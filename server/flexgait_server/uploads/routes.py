@@ -135,7 +135,7 @@ async def upload_log(
         stored_robot=stored_robot,
     )
     if patient_id:
-        patient = await store.run(lambda db: fetch(db, PatientRow, patient_id, "patient"))
+        patient = await store.run(fetch, PatientRow, patient_id, "patient")
         session.patient_id, session.measurements = patient.id, patient.measurements
     if log and not upload:
         staged = await asyncio.to_thread(staging.stage, settings, user.id, log)

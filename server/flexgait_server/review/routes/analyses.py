@@ -64,7 +64,7 @@ async def get_cycles(
     _: SignedIn, session: AnalysedSession, part: RecordedPart, store: StoreDep, left: str, right: str
 ) -> CyclesView:
     """The channel `left` over the left strides of the range, and `right` over the right ones."""
-    steps = await store.run(lambda db: steps_of(db, session.id, part.start_s, part.end_s))
+    steps = await store.run(steps_of, session.id, part.start_s, part.end_s)
     return await part.compute([left, right], partial(_cycles, {"left": left, "right": right}, steps))
 
 
