@@ -42,6 +42,4 @@ def mode_reached(mode: int, time: float, gait: Reference) -> int:
         return Mode.RESTING
     if mode == Mode.STANDING and gait.walking:
         return Mode.WALKING
-    if mode == Mode.RESTING:  # the stop came too late to call off the first step
-        return Mode.STOPPING
     return mode

@@ -108,7 +108,7 @@ def _mark_progress(reference: Reference, walk: Walk, last: Step, step: Step) -> 
     reference.phase = (walk.time - step.lift_off) / (step.end - step.lift_off) if swinging else 0.0
     reference.steps_done = last.number
     reference.walking = last.foot != NO_FOOT or (step.foot != NO_FOOT and walk.time >= step.transfer_start)
-    reference.finished = not reference.walking and last.number >= walk.steps_wanted
+    reference.finished = last.foot == step.foot == NO_FOOT and last.number >= walk.steps_wanted
 
 
 @inline

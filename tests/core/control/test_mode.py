@@ -47,7 +47,7 @@ def test_a_walk_of_so_many_steps_ends_at_rest():
     ("ticks", "modes", "steps"),
     [
         (100, [Mode.RESTING], 0),
-        (900, [Mode.RESTING, Mode.STOPPING, Mode.RESTING], 2),  # too late to call off the first step
+        (900, [Mode.STOPPING, Mode.RESTING], 2),  # too late to call off the first step
         (3300, [Mode.STOPPING, Mode.RESTING], 3),
     ],
 )
@@ -56,6 +56,14 @@ def test_a_stop_ends_at_rest(ticks, modes, steps):
     simulation.advance(ticks)
     simulation.request_stop()
     assert (modes_until_done(simulation), simulation.controller.steps_done) == (modes, steps)
+
+
+def test_a_robot_that_is_about_to_step_is_not_said_to_rest():
+    simulation = Simulation(stand_s=1, rest_s=0.05)
+    simulation.advance(750)
+    simulation.request_stop()
+    simulation.run()
+    assert simulation.controller.steps_done == 2
 
 
 def test_commands_wait_for_the_calibration(still):
