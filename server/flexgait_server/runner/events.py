@@ -105,7 +105,7 @@ class TuningState(_Event):
     waiting: int | None
     ramping: bool
     good_version: int
-    values: Mapping[str, float] | None
+    values: Mapping[str, float] | None = None
 
 
 class TuningApplied(_Event):
@@ -117,9 +117,9 @@ class TuningReverted(_Event):
 
     good_version: int
     version: int
-    measure: str
-    value: float | None
-    limit: float | None
+    measure: str | None = None
+    value: float | None = None
+    limit: float | None = None
     reason: str
 
 
