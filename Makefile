@@ -26,6 +26,8 @@ lint: .venv/.development node_modules
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npx biome ci --error-on-warnings
+	$(BIN)/python -m tools.api_types.describe | npm run --silent --workspace tools/api_types generate
 	npx tsc
 
 docs: .venv/.development

@@ -57,3 +57,19 @@ def test_a_therapist_follows_a_walk_to_a_fall_and_replays_it(open_page, server, 
     lengths = [f"{1000 * metrics[side]['length_m']:.0f} mm" for side in ("left", "right")]
     expect(page.locator("#sides tr").first.get_by_role("cell")).to_have_text(lengths)
     expect(page.locator("#alert-message")).to_have_text("No new alerts")
+
+
+def test_a_long_walking_time_and_its_goal_fit_a_tablet_beside_the_pace(open_page, server):
+    walk = server.walk(mode="active")
+    page = open_page("physiotherapist", f"/sessions/{walk}/bedside", size="tablet")
+    expect(page.locator("#symmetry")).to_contain_text("Step length symmetry")
+    overflow = page.evaluate(
+        """() => {
+          document.querySelector("#walking strong").textContent = "22:34";
+          document.querySelector("#walking .goal").textContent = "of 20:00 ✓";
+          document.querySelector("#walking").classList.add("reached");
+          return document.documentElement.scrollHeight - innerHeight;
+        }"""
+    )
+    server.cut_short(walk)
+    assert overflow <= 0

@@ -205,3 +205,26 @@ def test_a_viewer_who_reconnects_leaves_the_servers_log_quiet(bedside, relay, se
         expect(bedside.locator("#feed")).to_have_text("SIMULATED")
     let_pass(server, walk, 0.5)
     assert [record for record in caplog.records if record.levelno >= logging.WARNING] == []
+
+
+WATCH_STALE = """
+  window.notices = [];
+  setInterval(() => notices.push(...(document.querySelector("#stale")?.textContent.match(/.+/) ?? [])), 20);
+"""
+
+
+def test_a_slow_first_fetch_and_a_busy_page_are_not_called_stale(open_page, server):
+    page, held = open_page("physiotherapist", "/tokens", script=WATCH_STALE), []
+    page.route("**/api/tokens", lambda route: held.append(route), times=1)
+    page.reload()
+    wait_for(lambda: page.title() and held, "the list to be asked for")  # a call lets routes run
+    page.wait_for_timeout(2500)
+    held[0].continue_()
+    expect(page.locator("#tokens")).to_contain_text(re.compile("No tokens|Revoke"))
+    assert page.evaluate("notices") == []
+
+    with page.expect_response("**/api/pulse*"):
+        page.evaluate("for (const end = performance.now() + 2500; performance.now() < end; );")
+    assert page.evaluate("notices") == []
+    page.route("**/api/pulse*", lambda route: None)
+    expect(page.locator("#stale")).to_contain_text("Stale")

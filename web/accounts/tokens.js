@@ -2,35 +2,26 @@ import { api } from "../lib/api.js";
 import { badge, empty, pagedTable, wholeList } from "../lib/components.js";
 import { el, find } from "../lib/dom.js";
 import { date, dateTime } from "../lib/format.js";
-import { ask, field, offerToCopy } from "../lib/forms.js";
+import { ask, askToDestroy, field, offerToCopy, select, textInput } from "../lib/forms.js";
 import { page } from "../lib/page.js";
 
-/**
- * @typedef {{ id: number, label: string, user_name: string, created_at: string, expires_at: string | null,
- *   last_used_at: string | null }} Token
- */
-
-const LIFETIMES = [["30", "In 30 days"], ["90", "In 90 days"], ["365", "In a year"], ["", "Never"]];
+const LIFETIMES = { 30: "In 30 days", 90: "In 90 days", 365: "In a year", "": "Never" };
 
 async function ownerField() {
   if (page.user?.role !== "admin") return null;
-  /** @type {{ id: number, name: string, disabled: boolean }[]} */
   const users = await api.get("/api/users");
-  const options = users
-    .filter((user) => !user.disabled)
-    .map(({ id, name }) => el("option", { value: id, selected: id === page.user?.id }, name));
-  return field("User", el("select", { name: "user_id" }, options));
+  const owners = users.filter((user) => !user.disabled).map(({ id, name }) => [id, name]);
+  return field("User", select({ name: "user_id" }, owners, page.user.id));
 }
 
 async function issue() {
   let secret = "";
-  const lifetimes = LIFETIMES.map(([value, text]) => el("option", { value, selected: value === "90" }, text));
   await ask({
     title: "Issue a token",
     body: [
-      field("What it is for", el("input", { name: "label", required: true, autocomplete: "off" })),
+      field("What it is for", textInput({ name: "label", required: true })),
       await ownerField(),
-      field("Expires", el("select", { name: "days" }, lifetimes)),
+      field("Expires", select({ name: "days" }, LIFETIMES, "90")),
     ],
     confirm: "Issue token",
     action: async (values) => {
@@ -43,24 +34,19 @@ async function issue() {
   await Promise.all([offerToCopy("Copy the token now", "Token", secret, hint), tokens.restart()]);
 }
 
-/** @param {Token} token */
-function revoke(token) {
-  return ask({
-    title: `Revoke “${token.label}”?`,
-    body: [el("p", {}, "Programs that use it lose their access at once. This cannot be undone.")],
-    confirm: "Revoke",
-    danger: true,
-    action: () => api.delete(`/api/tokens/${token.id}`),
-  }).then(tokens.refresh);
+/** @param {Api.TokenView} token */
+function revoke({ id, label }) {
+  const warning = "Programs that use it lose their access at once. This cannot be undone.";
+  return askToDestroy(`Revoke “${label}”?`, warning, "Revoke", () => api.delete(`/api/tokens/${id}`)).then(tokens.refresh);
 }
 
-/** @param {Token} token */
+/** @param {Api.TokenView} token */
 function expiry({ expires_at }) {
   if (!expires_at) return "Never";
   return new Date(expires_at) < new Date() ? badge("Expired", "warn") : date(expires_at);
 }
 
-/** @type {import("../lib/components.js").Column<Token>[]} */
+/** @type {import("../lib/components.js").Column<Api.TokenView>[]} */
 const columns = [
   { title: "For", cell: (token) => el("strong", {}, token.label) },
   { title: "User", cell: (token) => token.user_name },
@@ -70,8 +56,7 @@ const columns = [
   {
     title: "Action",
     numeric: true,
-    cell: (token) =>
-      el("button", { class: "small", "aria-label": `Revoke ${token.label}`, onclick: () => void revoke(token) }, "Revoke…"),
+    cell: (token) => el("button", { class: "small", "aria-label": `Revoke ${token.label}`, onclick: () => void revoke(token) }, "Revoke…"),
   },
 ];
 

@@ -3,13 +3,7 @@ import { empty, pagedTable } from "../lib/components.js";
 import { el, find } from "../lib/dom.js";
 import { date, timeOfDay, words } from "../lib/format.js";
 
-/**
- * @typedef {{ created_at: string, user_name: string | null, action: string, patient_id: number | null,
- *   session_id: number | null, details: Record<string, unknown> }} Entry
- */
-
 const filter = find("#filter", HTMLFormElement);
-/** @type {[{ id: number, name: string }[], ...{ id: number, code: string }[][]]} */
 const [users, ...lists] = await Promise.all([api.get("/api/users"), api.get("/api/patients"), api.get("/api/patients", { archived: true })]);
 const patients = lists.flat();
 const codes = new Map(patients.map(({ id, code }) => [id, code]));
@@ -23,7 +17,7 @@ function describe([key, value]) {
   return `${words(key)}: ${typeof value === "string" ? value : JSON.stringify(value)}`;
 }
 
-/** @type {import("../lib/components.js").Column<Entry>[]} */
+/** @type {import("../lib/components.js").Column<Api.AuditView>[]} */
 const columns = [
   { title: "When", cell: ({ created_at }) => el("time", { datetime: created_at }, `${date(created_at)}, ${timeOfDay(created_at)}`) },
   { title: "Who", cell: (entry) => entry.user_name ?? el("span", { class: "muted" }, "The system") },

@@ -1,24 +1,21 @@
-import { patientDialog } from "../patients/form.js";
-import { scoreTable } from "../record/scores.js";
-import { api, url } from "../lib/api.js";
+import { api, patientPath } from "../lib/api.js";
 import { badge, empty, facts, pagedTable } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { follow } from "../lib/follow.js";
-import { MISSING, clock, dateTime, number, words } from "../lib/format.js";
-import { ask, enable, field } from "../lib/forms.js";
+import { clock, dateTime, MISSING, number, words } from "../lib/format.js";
+import { ask, enable, field, textInput } from "../lib/forms.js";
 import { toast } from "../lib/notify.js";
 import { page } from "../lib/page.js";
+import { patientDialog } from "../patients/form.js";
 import { patient as opened, showPatient } from "../patients/header.js";
+import { scoreTable } from "../record/scores.js";
 import { followSessions, sourceLabel, stateBadge } from "../sessions/session.js";
 
-/** @typedef {import("../patients/form.js").Patient} Patient */
-
-/** @type {Patient} */
 let patient = opened;
-const path = `/api/patients/${patient.id}`;
+const path = patientPath(patient.id);
 const isClinician = page.user?.role !== "engineer";
 
-/** @param {Patient} current */
+/** @param {Api.PatientView} current */
 function show(current) {
   patient = current;
   showPatient(patient);
@@ -57,16 +54,16 @@ async function erase() {
     title: `Erase ${patient.code} for good?`,
     body: [
       el("p", {}, "This deletes the patient with every session, recording, note, score and tuning. It cannot be undone. Backups made earlier are not changed."),
-      field(`Type ${patient.code} to confirm`, el("input", { name: "code", required: true, autocomplete: "off" })),
+      field(`Type ${patient.code} to confirm`, textInput({ name: "code", required: true })),
     ],
     confirm: "Erase everything",
     danger: true,
-    action: (values) => api.delete(url(path, { confirm: String(values.get("code")).trim() })),
+    action: (values) => api.delete(path, { confirm: values.get("code").trim() }),
   });
   if (erased) location.replace("/patients");
 }
 
-/** @type {import("../lib/components.js").Column<import("../sessions/session.js").Session>[]} */
+/** @type {import("../lib/components.js").Column<Api.SessionView>[]} */
 const columns = [
   { title: "Started", cell: (session) => el("a", { href: `/sessions/${session.id}` }, dateTime(session.created_at)) },
   { title: "Source", cell: (session) => (session.source === "simulator" ? badge("Simulated", "info") : sourceLabel(session)) },
@@ -86,4 +83,8 @@ show(patient);
 enable("#edit", edit);
 enable("#archive", toggleArchive);
 enable("#erase", erase);
-await Promise.all([followSessions(sessions), follow({ tables: ["patients"], refresh: async () => show(await api.get(path)) }), isClinician && scoreTable(find("#scores"), "#add-score", patient.id)]);
+await Promise.all([
+  followSessions(sessions),
+  follow({ tables: ["patients"], refresh: async () => show(await api.get(path)) }),
+  isClinician && scoreTable(find("#scores"), "#add-score", patient.id),
+]);

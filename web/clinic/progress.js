@@ -1,37 +1,40 @@
-import { ABOUT_SYMMETRY, assistanceLabel, flooredShare } from "../record/metrics.js";
-import { SKIN } from "../record/observations.js";
-import { TESTS } from "../record/scores.js";
-import { WORN, scoreFigure, trendFigure, tuningMarks } from "./trends.js";
-import { api } from "../lib/api.js";
+import { api, patientPath } from "../lib/api.js";
 import { badge, card, empty, legend, pagedTable, wholeList } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { follow } from "../lib/follow.js";
-import { MISSING, clock, date, dateTime, number, percent } from "../lib/format.js";
+import { clock, date, dateTime, MISSING, number, percent, scaled } from "../lib/format.js";
 import { page } from "../lib/page.js";
-import { patient } from "../patients/header.js";
 import { plot } from "../lib/plot.js";
+import { patient } from "../patients/header.js";
+import { ABOUT_SYMMETRY, assistanceLabel, flooredShare } from "../record/metrics.js";
+import { SKIN } from "../record/observations.js";
+import { TESTS } from "../record/scores.js";
 import { hasEnded } from "../sessions/session.js";
+import { scoreFigure, trendFigure, tuningMarks, WORN } from "./trends.js";
 
-/** @typedef {import("./trends.js").Visit} Visit */
-/** @typedef {import("./trends.js").Series} Series */
+/** @import { Series } from "./trends.js" */
 
 const isClinician = page.user?.role !== "engineer";
-/** @type {(value: number | null, scale: number) => number | null} */
-const scaled = (value, scale) => (value === null ? null : value * scale);
-/** @type {(name: string, key: string, scale?: number, colour?: Series["colour"]) => Series} */
+/** @type {(name: string, key: Api.Figure<Api.GaitMetrics>, scale?: number, colour?: Series["colour"]) => Series} */
 const total = (name, key, scale = 1, colour = "series-1") => ({ name, colour, value: (visit) => scaled(visit.metrics[key], scale) });
-/** @type {(key: string, scale: number) => Series[]} */
+/** @type {(key: Api.Figure<Api.SideMetrics>, scale: number) => Series[]} */
 const sides = (key, scale) => [
   { name: "Left", colour: "left", value: (visit) => scaled(visit.metrics.left[key], scale) },
   { name: "Right", colour: "right", value: (visit) => scaled(visit.metrics.right[key], scale) },
 ];
-/** @type {(name: string, key: string) => Series} */
+/** @type {(name: string, key: Api.Figure<Api.ObservationsView>) => Series} */
 const observed = (name, key) => ({ name, colour: "series-1", value: (visit) => visit.observations?.[key] ?? null });
 
 /** @type {import("./trends.js").Trend[]} */
 const TRENDS = [
   { title: "Steps", unit: "", digits: 0, series: [total("Steps", "steps")], goal: ({ treatment }) => treatment.goal_steps },
-  { title: "Walking time", unit: "min", digits: 1, series: [total("Walking", "walking_s", 1 / 60)], goal: ({ treatment }) => scaled(treatment.goal_walking_s, 1 / 60) },
+  {
+    title: "Walking time",
+    unit: "min",
+    digits: 1,
+    series: [total("Walking", "walking_s", 1 / 60)],
+    goal: ({ treatment }) => scaled(treatment.goal_walking_s, 1 / 60),
+  },
   { title: "Speed", unit: "m/s", digits: 2, series: [total("Speed", "speed_m_s")] },
   { title: "Step length", unit: "mm", digits: 0, series: sides("length_m", 1000) },
   { title: "Toe clearance", unit: "mm", digits: 0, series: sides("clearance_m", 1000) },
@@ -63,13 +66,13 @@ function chart({ title, unit, note }, keys, build) {
   return el("div", { class: "card" }, header, area, note && el("p", { class: "hint" }, note));
 }
 
-/** @param {Visit[]} visits */
+/** @param {Api.Visit[]} visits */
 function trendCharts(visits) {
   const known = TRENDS.filter(({ series }) => series.some(({ value }) => visits.some((visit) => value(visit) !== null)));
   return known.map((trend) => chart(trend, trend.series.length > 1 ? trend.series : [], () => trendFigure(trend, visits)));
 }
 
-/** @param {import("../record/scores.js").Score[]} scores */
+/** @param {Api.ScoreView[]} scores */
 function scoreCharts(scores) {
   return /** @type {(keyof typeof TESTS)[]} */ (Object.keys(TESTS)).flatMap((test) => {
     const own = scores.filter((score) => score.test === test);
@@ -79,27 +82,26 @@ function scoreCharts(scores) {
 }
 
 /**
- * @param {Visit[]} visits
- * @param {{ number: number, reason: string }[]} versions
+ * @param {Api.Visit[]} visits
+ * @param {Api.TuningChange[]} versions
  */
 function tuningCard(visits, versions) {
   const items = tuningMarks(visits).map(({ label, version, visit }) => {
-    const reason =
-      version === undefined ? `Compensation for the robot's bending is ${label}.` : versions.find((each) => each.number === version)?.reason;
+    const reason = version === undefined ? `Compensation for the robot's bending is ${label}.` : versions.find((each) => each.number === version)?.reason;
     return el("li", {}, badge(label, "info"), ` From ${date(visit.created_at)}. `, reason);
   });
   const note = el("p", { class: "hint" }, "Dotted lines mark them. A change in the figures there may be the robot's, not the patient's.");
   return items.length > 0 && card("Tuning changes", note, el("ul", { class: "changes" }, items));
 }
 
-/** @param {Visit} visit */
+/** @param {Api.Visit} visit */
 function remarks({ simulated, state, metrics, controllers, observations }) {
   const skin = observations?.skin && observations.skin !== "clear" && SKIN.find(([key]) => key === observations.skin)?.[1];
   return el(
     "div",
     { class: "row" },
     metrics.fell && badge("Fall", "bad"),
-    observations?.adverse_events.length > 0 && badge("Adverse event", "bad"),
+    Boolean(observations?.adverse_events.length) && badge("Adverse event", "bad"),
     skin && badge(skin, "warn"),
     state === "interrupted" && badge("Interrupted", "warn"),
     metrics.coverage !== null && metrics.coverage < 0.99 && badge(`${percent(flooredShare(metrics.coverage))} of the data`, "warn"),
@@ -108,16 +110,19 @@ function remarks({ simulated, state, metrics, controllers, observations }) {
   );
 }
 
-/** @param {Visit[]} visits */
+/** @param {Api.Visit[]} visits */
 function visitTable(visits) {
-  /** @type {import("../lib/components.js").Column<Visit>[]} */
+  /** @type {import("../lib/components.js").Column<Api.Visit>[]} */
   const columns = [
     { title: "Session", cell: (visit) => el("a", { href: `/sessions/${visit.session_id}/record` }, el("time", {}, dateTime(visit.created_at))) },
     { title: "Steps", numeric: true, cell: ({ metrics }) => metrics.steps },
     { title: "Walking", numeric: true, cell: ({ metrics }) => clock(metrics.walking_s) },
     { title: "Speed", numeric: true, cell: ({ metrics }) => number(metrics.speed_m_s, 2, "m/s") },
-    { title: "Length symmetry", cell: ({ metrics }) => [percent(metrics.length_symmetry), " ", el("span", { class: "muted small" }, assistanceLabel(metrics.assistance))] },
-    { title: "Tuning", cell: ({ metrics }) => metrics.tuning_versions.map((/** @type {number} */ each) => `v${each}`).join(", ") || MISSING },
+    {
+      title: "Length symmetry",
+      cell: ({ metrics }) => [percent(metrics.length_symmetry), " ", el("span", { class: "muted small" }, assistanceLabel(metrics.assistance))],
+    },
+    { title: "Tuning", cell: ({ metrics }) => metrics.tuning_versions.map((each) => `v${each}`).join(", ") || MISSING },
     { title: "Remarks", cell: remarks },
   ];
   const element = el("div", { class: "card flush" });
@@ -126,14 +131,14 @@ function visitTable(visits) {
   return element;
 }
 
-const path = `/api/patients/${patient.id}`;
+const path = patientPath(patient.id);
 let [shown, ended] = ["", ""];
 
 async function show() {
   const [progress, scores] = await Promise.all([api.get(`${path}/progress`), isClinician ? api.get(`${path}/scores`) : []]);
   if (JSON.stringify([progress, scores]) === shown) return;
   shown = JSON.stringify([progress, scores]);
-  /** @type {Visit[]} */
+  /** @type {Api.Visit[]} */
   const visits = progress.sessions;
   // A simulated walk, such as the trial of a tuning, is no part of a real patient's progress.
   const real = visits.filter((visit) => !visit.simulated);

@@ -4,10 +4,8 @@ import { plotText } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
 import { TESTS } from "../record/scores.js";
 
-/** @typedef {{ session_id: number, created_at: string, simulated: boolean, state: string, metrics: any, controllers: string[], observations: any,
- *   treatment: import("../sessions/session.js").Treatment }} Visit */
-/** @typedef {{ name: string, colour: import("../lib/theme.js").Colour, value: (visit: Visit) => number | null }} Series */
-/** @typedef {{ title: string, unit: string, digits: number, series: Series[], goal?: (visit: Visit) => number | null, range?: number[], note?: string }} Trend */
+/** @typedef {{ name: string, colour: import("../lib/theme.js").Colour, value: (visit: Api.Visit) => number | null }} Series */
+/** @typedef {{ title: string, unit: string, digits: number, series: Series[], goal?: (visit: Api.Visit) => number | null, range?: number[], note?: string }} Trend */
 
 const MOST_TICKS = 5;
 const MOST_LABELS = 8;
@@ -16,11 +14,11 @@ const MARGIN = { l: 40, r: 12, t: 22, b: 30 };
 /**
  * Where each value took over from another: before a session, or on it if it came during it.
  * @template T
- * @param {Visit[]} visits
- * @param {(visit: Visit) => T[]} valuesOf In order of time.
+ * @param {Api.Visit[]} visits
+ * @param {(visit: Api.Visit) => T[]} valuesOf In order of time.
  */
 function changes(visits, valuesOf) {
-  /** @type {{ value: T, x: number, visit: Visit }[]} */
+  /** @type {{ value: T, x: number, visit: Api.Visit }[]} */
   const found = [];
   let last = null;
   for (const [index, visit] of visits.entries()) {
@@ -34,11 +32,11 @@ function changes(visits, valuesOf) {
 
 /**
  * Each change of the tuning's version, and each switch of the compensation, which has no `version`.
- * @param {Visit[]} visits
- * @returns {{ label: string, version?: number, x: number, visit: Visit }[]}
+ * @param {Api.Visit[]} visits
+ * @returns {{ label: string, version?: number, x: number, visit: Api.Visit }[]}
  */
 export function tuningMarks(visits) {
-  const versions = changes(visits, (visit) => /** @type {number[]} */ (visit.metrics.tuning_versions));
+  const versions = changes(visits, (visit) => visit.metrics.tuning_versions);
   const switches = changes(visits, (visit) => visit.controllers);
   return [
     ...versions.map(({ value, ...place }) => ({ label: `v${value}`, version: value, ...place })),
@@ -46,11 +44,15 @@ export function tuningMarks(visits) {
   ].sort((a, b) => a.x - b.x);
 }
 
-/** @param {Visit[]} visits */
+/** @param {Api.Visit[]} visits */
 function markLayout(visits) {
   const marks = tuningMarks(visits);
   const places = [...new Set(marks.map(({ x }) => x))];
-  const text = (/** @type {number} */ x) => marks.filter((mark) => mark.x === x).map(({ label }) => label).join(", ");
+  const text = (/** @type {number} */ x) =>
+    marks
+      .filter((mark) => mark.x === x)
+      .map(({ label }) => label)
+      .join(", ");
   const line = { color: colour("info"), width: 1, dash: "dot" };
   return {
     shapes: places.map((x) => ({ type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line, layer: "below" })),
@@ -77,7 +79,7 @@ function goalLayout(goals) {
 /**
  * Sessions stand evenly apart, so that two on one day can be told from each other.
  * @param {Trend} trend
- * @param {Visit[]} visits
+ * @param {Api.Visit[]} visits
  * @returns {import("../lib/plot.js").Figure}
  */
 export function trendFigure({ series, unit, digits, goal, range }, visits) {
@@ -118,7 +120,7 @@ export const WORN = [
 ];
 
 /**
- * @param {import("../record/scores.js").Score[]} scores Of one test, oldest first.
+ * @param {Api.ScoreView[]} scores Of one test, oldest first.
  * @param {keyof typeof TESTS} test
  * @returns {import("../lib/plot.js").Figure}
  */
@@ -136,7 +138,14 @@ export function scoreFigure(scores, test) {
     };
   });
   const days = [...new Set(scores.map((score) => score.measured_on))];
-  const xaxis = { ticklabelstandoff: 5, type: "date", tickformat: "%-d %b", fixedrange: true, showgrid: false, ...(days.length <= 3 ? { tickvals: days } : { nticks: MOST_TICKS }) };
+  const xaxis = {
+    ticklabelstandoff: 5,
+    type: "date",
+    tickformat: "%-d %b",
+    fixedrange: true,
+    showgrid: false,
+    ...(days.length <= 3 ? { tickvals: days } : { nticks: MOST_TICKS }),
+  };
   const top = { FAC: 5, Berg: 56, "10MWT": null, "6MWT": null }[test] ?? (1.15 * Math.max(...scores.map((score) => score.value)) || 1);
   return { data, layout: { margin: MARGIN, showlegend: false, xaxis, yaxis: { range: [0, top], fixedrange: true } } };
 }

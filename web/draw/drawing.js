@@ -1,7 +1,7 @@
 /** A canvas that stays sharp, and is drawn again when its size or the theme changes. painter.js fills its pixels. */
 import { el } from "../lib/dom.js";
 import { showError } from "../lib/notify.js";
-import { FONT, colour, onThemeChange } from "../lib/theme.js";
+import { colour, FONT, onThemeChange } from "../lib/theme.js";
 
 /** Finer than this costs more than the eye gains. */
 const MAX_PIXEL_RATIO = 2;

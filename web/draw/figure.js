@@ -1,16 +1,19 @@
 /** The legs from the side and from behind: where the encoders put them, and where they are estimated to be. */
-import { legend } from "../lib/components.js";
+
+import { cardHeader, legend, SIDE_KEYS } from "../lib/components.js";
 import { el } from "../lib/dom.js";
+import { SIDES } from "../lib/format.js";
 import { colour } from "../lib/theme.js";
 import { Drawing } from "./drawing.js";
 import { add, inverse, rotate } from "./geometry.js";
-import { place, poses, restPoses, sidesOfFeet, soleOutline } from "./skeleton.js";
+import { poses, restPoses, sidesOfFeet, soleCorners } from "./skeleton.js";
+
+/** @import { Vector } from "./geometry.js" */
+/** @import { Sketch } from "./drawing.js" */
 
 /** The channels that the figure reads. */
 export const FIGURE_CHANNELS = /^(stance$|q\.|deform\.|stance_tilt\.)/;
 
-/** @typedef {import("./skeleton.js").Vector} Vector */
-/** @typedef {import("./drawing.js").Sketch} Sketch */
 /** @typedef {{ legs: Vector[][], soles: Vector[][], shoes: Vector[][], trunk: Vector[], flexibilities: Vector[] }} Shape */
 
 /** The trunk is a stub of this share of the legs' length: enough to show how the pelvis leans. */
@@ -50,16 +53,8 @@ export class Figure {
       factor.textContent = `${this.#magnifier.value}×`;
       this.#drawing.repaint();
     });
-    const keys = legend([
-      { label: "Left", colour: "left" },
-      { label: "Right", colour: "right" },
-      { label: "Encoders only", colour: "ink", shape: "dashed" },
-    ]);
-    container.append(
-      el("div", { class: "card-header" }, el("h2", {}, "Legs"), keys),
-      this.#drawing.element,
-      el("label", { class: "field inline" }, "Magnify bending", this.#magnifier, factor),
-    );
+    const keys = legend([...SIDE_KEYS, { label: "Encoders only", colour: "ink", shape: "dashed" }]);
+    container.append(cardHeader("Legs", keys), this.#drawing.element, el("label", { class: "field inline" }, "Magnify bending", this.#magnifier, factor));
   }
 
   /**
@@ -80,9 +75,7 @@ export class Figure {
   #shape(bodies) {
     const { feet, flexibilities } = this.#robot;
     const legs = this.#limbs.map((limb) => limb.map((body) => bodies[body].position));
-    const soles = feet.map((foot) =>
-      soleOutline(foot).map(([x, y]) => place(bodies[foot.body], add(foot.sole, rotate(foot.quat_wxyz, [x, y, 0])))),
-    );
+    const soles = feet.map((foot) => soleCorners(foot, bodies[foot.body]));
     const waist = add(legs[0][0], add(legs[1][0], legs[0][0], -1), 0.5);
     const top = add(waist, rotate(bodies[0].rotation, this.#upInRoot), TRUNK * this.#legLength);
     return {
@@ -123,7 +116,7 @@ export class Figure {
    */
   #view(sketch, bent, rigid, project) {
     sketch.path(bent.trunk.map(project), { stroke: colour("line-strong"), width: 8 });
-    for (const side of /** @type {const} */ (["left", "right"])) {
+    for (const side of SIDES) {
       const index = this.#sides.indexOf(side);
       sketch.path(hull(bent.shoes[index].map(project)), { fill: colour(side, 0.3), stroke: colour(side), width: 1.5 });
       sketch.path(bent.legs[index].map(project), { stroke: colour(side), width: 6 });

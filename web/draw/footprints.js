@@ -1,10 +1,12 @@
 /** The walk from above: where the feet landed, with the trails of the CoP and the DCM. */
-import { legend } from "../lib/components.js";
-import { el } from "../lib/dom.js";
+import { cardHeader, legend } from "../lib/components.js";
 import { colour } from "../lib/theme.js";
 import { Drawing } from "./drawing.js";
 import { sidesOfFeet, soleOutline } from "./skeleton.js";
 import { stances } from "./stances.js";
+
+/** @import { Samples } from "../lib/samples.js" */
+/** @import { Sketch } from "./drawing.js" */
 
 /** The channels that the footprints read; without trails, `cop` and `dcm` are not needed. */
 export const FOOTPRINT_CHANNELS = /^(stance$|odometry\.|swing\.|cop\.|dcm\.)/;
@@ -21,8 +23,6 @@ const TRAILS = /** @type {const} */ ([
   { name: "dcm", label: "DCM", colour: "series-2" },
 ]);
 
-/** @typedef {import("../lib/samples.js").Samples} Samples */
-/** @typedef {import("./drawing.js").Sketch} Sketch */
 /** @typedef {{ x: number, y: number, yaw: number }} Place A frame on the ground. */
 /** @typedef {(point: number[]) => number[]} Projection From the floor to the drawing. */
 
@@ -62,12 +62,8 @@ export class Footprints {
     this.#trails = trails ? TRAILS : [];
     const description = `Footprints from above, walking up the page${trails ? ", with the CoP and DCM trails" : ""}`;
     this.#drawing = new Drawing(description, (sketch) => this.#compose(sketch));
-    const keys = legend([
-      { label: "Left", colour: "left", shape: "block" },
-      { label: "Right", colour: "right", shape: "block" },
-      ...this.#trails,
-    ]);
-    container.append(el("div", { class: "card-header" }, el("h2", {}, "Footprints"), keys), this.#drawing.element);
+    const keys = legend([{ label: "Left", colour: "left", shape: "block" }, { label: "Right", colour: "right", shape: "block" }, ...this.#trails]);
+    container.append(cardHeader("Footprints", keys), this.#drawing.element);
   }
 
   /**

@@ -1,22 +1,30 @@
-/** A robot's skeleton, as `GET /api/sessions/{id}/robot` gives it, and its forward kinematics. */
-import { IDENTITY, add, exp, inverse, multiply, rotate } from "./geometry.js";
+/** A robot's skeleton, and its forward kinematics. */
+import { api } from "../lib/api.js";
+import { add, exp, IDENTITY, inverse, multiply, rotate } from "./geometry.js";
 
-/** @typedef {import("./geometry.js").Vector} Vector */
-/** @typedef {import("./geometry.js").Quaternion} Quaternion */
+/** @import { Quaternion, Vector } from "./geometry.js" */
 /** @typedef {{ joint: string, parent: number, xyz: Vector, quat_wxyz: Quaternion, axis: Vector, sliding: boolean }} Body */
-/** @typedef {{ name: string, body: number, sole: Vector, toe: Vector, quat_wxyz: Quaternion, outline: number[][], leg: number[] }} Foot */
+/** @typedef {{ name: string, link: string, body: number, sole: Vector, toe: Vector, quat_wxyz: Quaternion, outline: number[][], leg: number[] }} Foot */
 /**
  * @typedef {object} Robot
  * @property {string} name
  * @property {Body[]} bodies
  * @property {{ name: string, body: number }[]} flexibilities
- * @property {{ name: string, body: number, xyz: Vector }[]} imus
+ * @property {{ name: string, link: string, body: number, xyz: Vector }[]} imus
  * @property {Foot[]} feet
  */
 /** @typedef {{ position: Vector, rotation: Quaternion }} Pose */
 
+/** @param {Api.SessionPath} path */
+export const fetchRobot = async (path) => /** @type {Robot} */ (await api.get(`${path}/robot`));
+
 /** In units of the distance from the sole's origin to the toe. */
-const PLAIN_SOLE = [[1, 0.3], [1, -0.3], [-0.5, -0.3], [-0.5, 0.3]];
+const PLAIN_SOLE = [
+  [1, 0.3],
+  [1, -0.3],
+  [-0.5, -0.3],
+  [-0.5, 0.3],
+];
 
 /** @type {(pose: Pose, point: Vector) => Vector} */
 export const place = (pose, point) => add(pose.position, rotate(pose.rotation, point));
@@ -37,7 +45,8 @@ export function poses(robot, stance, read, bending) {
     let rotation = multiply(parent.rotation, body.quat_wxyz);
     const flexibility = robot.flexibilities.find((each) => each.body === offset + 1);
     if (flexibility && bending) {
-      rotation = multiply(rotation, exp(["x", "y", "z"].map((axis) => read(`deform.${flexibility.name}.${axis}`)), bending));
+      const deformation = ["x", "y", "z"].map((axis) => read(`deform.${flexibility.name}.${axis}`));
+      rotation = multiply(rotation, exp(deformation, bending));
     }
     const motion = read(`q.${body.joint}`);
     if (body.sliding) position = add(position, rotate(rotation, body.axis), motion);
@@ -47,10 +56,7 @@ export function poses(robot, stance, read, bending) {
   const tilt = multiply(exp([0, 1, 0], bending * (read("stance_tilt.y") || 0)), exp([1, 0, 0], bending * (read("stance_tilt.x") || 0)));
   const rootToLocal = multiply(tilt, inverse(multiply(inRoot[stance.body].rotation, stance.quat_wxyz)));
   const sole = place(inRoot[stance.body], stance.sole);
-  return inRoot.map(({ position, rotation }) => ({
-    position: rotate(rootToLocal, add(position, sole, -1)),
-    rotation: multiply(rootToLocal, rotation),
-  }));
+  return inRoot.map(({ position, rotation }) => ({ position: rotate(rootToLocal, add(position, sole, -1)), rotation: multiply(rootToLocal, rotation) }));
 }
 
 /** The poses with every joint at zero, standing on the first foot. @param {Robot} robot */
@@ -65,6 +71,9 @@ export function sidesOfFeet(robot) {
   const other = robot.feet[1];
   return place(restPoses(robot)[other.body], other.sole)[1] > 0 ? ["right", "left"] : ["left", "right"];
 }
+
+/** The corners of a sole, where its foot's pose puts them. @type {(foot: Foot, pose: Pose) => Vector[]} */
+export const soleCorners = (foot, pose) => soleOutline(foot).map(([x, y]) => place(pose, add(foot.sole, rotate(foot.quat_wxyz, [x, y, 0]))));
 
 /**
  * The corners of a sole in its contact frame, in order around it. A sole whose sensors span no area

@@ -1,16 +1,19 @@
 /** A scrolling chart of a few channels that share a unit. */
 import { el, setText } from "../lib/dom.js";
-import { number } from "../lib/format.js";
+import { clamp, number } from "../lib/format.js";
 import { onLogClock, sinceStart } from "../lib/session-clock.js";
-import { colour, colourOf } from "../lib/theme.js";
+import { colour, keyed } from "../lib/theme.js";
 import { Drawing } from "./drawing.js";
 import { Envelope } from "./envelope.js";
 
-export const MARGIN = { left: 54, right: 4, top: 7, bottom: 18 };
+/** @import { Samples } from "../lib/samples.js" */
+/** @import { Colour } from "../lib/theme.js" */
+/** @import { Sketch } from "./drawing.js" */
+
+/** The margins, in pixels. */
+const [LEFT, RIGHT, TOP, BOTTOM] = [54, 4, 7, 18];
 const BUCKET_PX = 2;
 
-/** @typedef {import("../lib/samples.js").Samples} Samples */
-/** @typedef {import("../lib/theme.js").Colour} Colour */
 /**
  * @typedef {object} Trace
  * @property {string} channel
@@ -69,14 +72,13 @@ export class Strip {
   constructor(title, traces, scale, tone) {
     this.#scale = scale;
     this.#lines = traces.map((trace) => {
-      const readout = trace.dashed ? null : el("span", { title: trace.label, "data-channel": trace.channel });
-      readout?.style.setProperty("--key", colourOf(trace.colour));
+      const readout = trace.dashed ? null : keyed(el("span", { title: trace.label, "data-channel": trace.channel }), trace.colour);
       return { ...trace, readout, envelope: new Envelope(trace) };
     });
     const description = `${title}: ${traces.map((trace) => trace.label).join(", ")}, in ${scale.unit} against time`;
     this.#drawing = new Drawing(description, (sketch) => this.#compose(sketch));
-    const readouts = el("div", { class: "readouts" }, this.#lines.map((line) => line.readout));
-    const header = el("div", { class: "row spread" }, el("h3", { class: tone }, title), readouts);
+    const readouts = this.#lines.map((line) => line.readout);
+    const header = el("div", { class: "row spread" }, el("h3", { class: tone }, title), el("div", { class: "readouts" }, readouts));
     this.element = el("div", { class: "strip" }, header, this.#drawing.element);
   }
 
@@ -86,8 +88,7 @@ export class Strip {
    */
   measure(scene) {
     this.#scene = scene;
-    const buckets = Math.max(Math.floor((this.#drawing.width - MARGIN.left - MARGIN.right) / BUCKET_PX), 200);
-    for (const { envelope } of this.#lines) envelope.update(scene.samples, scene.time, scene.windowS, buckets);
+    for (const { envelope } of this.#lines) envelope.update(scene.samples, scene.time, scene.windowS, bucketsIn(this.#drawing));
     return Math.max(...this.#lines.map(({ envelope }) => envelope.peak));
   }
 
@@ -106,11 +107,10 @@ export class Strip {
   /** @param {Sketch} sketch */
   #compose(sketch) {
     const scene = this.#scene;
-    const { left, right, top, bottom } = MARGIN;
-    const box = { x: left, y: top, width: sketch.width - left - right, height: sketch.height - top - bottom };
+    const box = plotArea(sketch);
     valueAxis(sketch, box, this.#scale);
     if (!scene || !Number.isFinite(scene.time)) return;
-    const xOf = (/** @type {number} */ time) => box.x + box.width * Math.min(Math.max(1 + (time - scene.time) / scene.windowS, 0), 1);
+    const xOf = timeScale(box, scene);
     timeAxis(sketch, box, scene, xOf);
     const gain = (-box.height / 2) * (this.#scale.factor / this.#scale.limit);
     for (const line of this.#lines.toReversed()) {
@@ -122,7 +122,13 @@ export class Strip {
 }
 
 /** @typedef {{ x: number, y: number, width: number, height: number }} Box */
-/** @typedef {import("./drawing.js").Sketch} Sketch */
+
+/** @type {(drawing: { width: number, height: number }) => Box} */
+export const plotArea = ({ width, height }) => ({ x: LEFT, y: TOP, width: width - LEFT - RIGHT, height: height - TOP - BOTTOM });
+/** @param {Drawing} drawing */
+export const bucketsIn = (drawing) => Math.max(Math.floor(plotArea(drawing).width / BUCKET_PX), 200);
+/** From a time to its place across the box. @type {(box: Box, scene: Scene) => (time: number) => number} */
+export const timeScale = (box, scene) => (time) => box.x + box.width * clamp(1 + (time - scene.time) / scene.windowS, 0, 1);
 
 /**
  * A line that passes through both extremes of each bucket.

@@ -1,29 +1,15 @@
-import { previewOf } from "./preview.js";
-import { api } from "../lib/api.js";
+import { api, patientPath } from "../lib/api.js";
 import { badge, empty, pagedTable } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { plainNumber, standsFor } from "../lib/field-errors.js";
 import { follow } from "../lib/follow.js";
-import { dateTime } from "../lib/format.js";
+import { counted, dateTime } from "../lib/format.js";
 import { button, field, numberFrom, onSubmit } from "../lib/forms.js";
 import { showError } from "../lib/notify.js";
 import { page } from "../lib/page.js";
 import { patient } from "../patients/header.js";
-
-/**
- * @typedef {object} Gait
- * @property {number} id
- * @property {string} created_at
- * @property {number} author_id
- * @property {string} author_name
- * @property {Record<string, number | null>} parameters
- * @property {keyof typeof STATES} state
- * @property {string | null} message
- * @property {string | null} outdated
- * @property {{ stage: string, fraction: number | null } | null} progress
- * @property {string | null} decider_name
- * @property {import("./preview.js").Preview | null} [preview]
- */
+import { openSession } from "../sessions/session.js";
+import { previewOf } from "./preview.js";
 
 const STATES = /** @type {const} */ ({
   checking: ["Being planned", "info"],
@@ -43,31 +29,32 @@ const FIELDS = /** @type {const} */ ([
   ["clearance_m", "Foot clearance (cm)", "Usually 3.5.", 100],
   ["cop_margin_m", "Pressure margin (cm)", "How far the weight stays from the sole's edge. Usually 2.", 100],
 ]);
-const GAITS = `/api/patients/${patient.id}/gaits`;
+const path = patientPath(patient.id);
 
 const detail = find("#gait");
 const [heading, preview] = [el("div", { class: "stack" }), el("div", { class: "stack" })];
 fill(detail, heading, preview);
 let [chosen, shown, drawn] = [0, "", ""];
 
-/** @param {Gait} gait */
-function describe({ parameters: { steps, step_length_m, step_height_m } }) {
+/** @param {Api.GaitSummary} gait */
+function describe({ parameters }) {
+  const { steps, step_length_m, step_height_m } = /** @type {Api.GaitParameters} */ (parameters);
   const centimetres = (/** @type {number} */ metres) => `${Number((100 * metres).toFixed(1))} cm`;
-  const count = `${steps} ${step_height_m ? "stair" : "level step"}${steps === 1 ? "" : "s"}`;
+  const count = counted(steps, step_height_m ? "stair" : "level step");
   const rise = step_height_m ? ` ${step_height_m > 0 ? "up" : "down"}, of ${centimetres(Math.abs(step_height_m))}` : "";
   return count + rise + (step_length_m == null ? "" : `, ${centimetres(step_length_m)} long`);
 }
 
-/** @type {(gait: Gait) => HTMLElement} */
+/** @type {(gait: Api.GaitSummary) => HTMLElement} */
 const stateOf = ({ state, outdated }) => (outdated ? badge("Outdated") : badge(STATES[state][0], STATES[state][1]));
 
-/** @param {Record<string, number | null>} parameters */
-const plan = async (parameters) => choose((await api.post(GAITS, parameters)).id);
+/** @param {Api.GaitParameters} parameters */
+const plan = async (parameters) => choose((await api.post(`${path}/gaits`, parameters)).id);
 
-/** Reject stays where it is, and what walks the gait has a row of its own: nothing takes the place of Approve. @param {Gait} gait */
+/** Reject stays where it is, and what walks the gait has a row of its own: nothing takes the place of Approve. @param {Api.GaitSummary} gait */
 function decisions(gait) {
   const [own, physiotherapist] = [gait.author_id === page.user?.id, page.user?.role === "physiotherapist"];
-  const decide = (/** @type {string} */ verb) => () => api.post(`/api/gaits/${gait.id}/${verb}`).finally(refresh);
+  const decide = (/** @type {"approve" | "reject"} */ verb) => () => api.post(`/api/gaits/${gait.id}/${verb}`).finally(refresh);
   if (gait.outdated) return [];
   const [pending, approved] = [gait.state === "pending", gait.state === "approved"];
   return [
@@ -76,23 +63,21 @@ function decisions(gait) {
   ];
 }
 
-/** @param {Gait} gait */
+/** @param {Api.GaitSummary} gait */
 function uses(gait) {
-  async function walk() {
-    const session = await api.post("/api/sessions", { source: "simulator", patient_id: patient.id, gait_id: gait.id });
-    location.assign(`/sessions/${session.id}`);
-    await new Promise(() => {}); // The button stays locked while the next page loads.
-  }
-  if (gait.outdated) return el("div", { class: "row" }, button("Plan again", () => plan(gait.parameters), { class: "primary" }));
+  const walk = () => api.post("/api/sessions", { source: "simulator", patient_id: patient.id, gait_id: gait.id }).then(openSession);
+  const planAgain = () => plan(gait.parameters);
+  if (gait.outdated) return el("div", { class: "row" }, button("Plan again", planAgain, { class: "primary" }));
   const download = el("a", { class: "button", href: `/api/gaits/${gait.id}/file` }, "Download");
   return gait.state === "approved" && el("div", { class: "row" }, button("Walk it in the simulator", walk, { class: "primary" }), download);
 }
 
-/** @param {Gait} gait */
+/** @param {Api.GaitSummary} gait */
 function notice({ state, message, outdated, author_name, decider_name }) {
   if (outdated) return el("p", { class: "notice warn" }, outdated);
   if (state === "refused") return el("p", { class: "notice bad", role: "alert" }, message);
-  if (state === "pending") return el("p", { class: "notice" }, `It passed its rehearsal. A physiotherapist must approve it, and not its author (${author_name}).`);
+  if (state === "pending")
+    return el("p", { class: "notice" }, `It passed its rehearsal. A physiotherapist must approve it, and not its author (${author_name}).`);
   return decider_name && el("p", { class: "muted" }, `${STATES[state][0]} by ${decider_name}.`);
 }
 
@@ -101,7 +86,6 @@ const [stage, bar] = [el("span", { role: "status" }), el("progress", { max: 1, "
 async function refresh() {
   await list.refresh();
   if (!chosen) return;
-  /** @type {Gait} */
   const gait = await api.get(`/api/gaits/${chosen}`);
   if (gait.id !== chosen) return;
   stage.textContent = gait.progress?.stage ?? "Waiting for its turn";
@@ -110,7 +94,7 @@ async function refresh() {
   if (key === shown) return;
   [shown, detail.hidden] = [key, false];
   const subject = JSON.stringify([gait.id, Boolean(gait.preview)]);
-  if (subject !== drawn) fill(preview, gait.preview ? previewOf(gait.preview) : null);
+  if (subject !== drawn) fill(preview, gait.preview ? previewOf(/** @type {import("./preview.js").Preview} */ (gait.preview)) : null);
   drawn = subject;
   fill(
     heading,
@@ -130,7 +114,7 @@ let working = false;
 
 const list = pagedTable(find("#gaits"), {
   label: "Planned gaits",
-  /** @type {import("../lib/components.js").Column<Gait>[]} */
+  /** @type {import("../lib/components.js").Column<Api.GaitSummary>[]} */
   columns: [
     { title: "Gait", cell: (gait) => `${gait.id}: ${describe(gait)}` },
     { title: "State", cell: stateOf },
@@ -142,7 +126,7 @@ const list = pagedTable(find("#gaits"), {
     },
   ],
   load: async (range) => {
-    const found = await api.page(GAITS, range);
+    const found = await api.page(`${path}/gaits`, range);
     chosen ||= found.items[0]?.id ?? 0;
     working = found.items.some((gait) => gait.state === "checking");
     return found;
@@ -150,10 +134,10 @@ const list = pagedTable(find("#gaits"), {
   whenEmpty: () => empty("No planned gaits", "Until one is approved, this patient walks with the built-in gaits."),
 });
 
-fill(find("#fields"), FIELDS.map(([name, label, hint, scale]) => {
+for (const [name, label, hint, scale] of FIELDS) {
   const input = standsFor(el("input", { name, inputmode: "decimal" }), { name, typed: (value) => plainNumber(value * scale) });
-  return field(label, input, hint);
-}));
+  find("#fields").append(field(label, input, hint));
+}
 onSubmit(find("#parameters", HTMLFormElement), (values) => {
   const given = FIELDS.flatMap(([name, label, , scale]) => {
     const value = numberFrom(values, name, label);

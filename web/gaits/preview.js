@@ -1,7 +1,7 @@
 /** A planned gait from above and from the side, with its margins and its rehearsal. */
 import { stats, table } from "../lib/components.js";
 import { el } from "../lib/dom.js";
-import { MILLIMETRES, millimetres, number, unitSymbol, words } from "../lib/format.js";
+import { MILLIMETRES, millimetres, number, scaled, unitSymbol, words } from "../lib/format.js";
 import { showError } from "../lib/notify.js";
 import { plot } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
@@ -32,7 +32,7 @@ const MARGINS = {
 };
 
 /** @type {(path: (number | null)[][], axis: number) => (number | null)[]} */
-const along = (path, axis) => path.map(({ [axis]: metres }) => (metres === null ? null : metres * MILLIMETRES));
+const along = (path, axis) => path.map(({ [axis]: metres }) => scaled(metres, MILLIMETRES));
 /** @type {(name: string, path: (number | null)[][], axis: number, line: object) => object} */
 const trace = (name, path, axis, line) => ({ name, x: along(path, X), y: along(path, axis), mode: "lines", line });
 
@@ -41,9 +41,8 @@ const layout = (title) => ({ height: 300, xaxis: { title: { text: "Forward (mm)"
 
 /** @param {Preview} preview */
 function fromAbove({ com, cop, feet }) {
-  const prints = feet.map(({ name, prints }) =>
-    trace(`${words(name)} foot`, prints.flatMap((outline) => [...outline, [null, null]]), Y, { color: colour(name), width: 1 }),
-  );
+  const apart = (/** @type {Path[]} */ outlines) => outlines.flatMap((outline) => [...outline, [null, null]]);
+  const prints = feet.map(({ name, prints }) => trace(`${words(name)} foot`, apart(prints), Y, { color: colour(name), width: 1 }));
   const weight = [trace("Pressure", cop, Y, { color: colour("accent"), dash: "dot" }), trace("Centre of mass", com, Y, { color: colour("ink") })];
   return { data: [...prints, ...weight], layout: layout("Left (mm)") };
 }
@@ -70,15 +69,16 @@ const COLUMNS = [
 
 /** @param {Preview} preview */
 export function previewOf(preview) {
-  const figures = /** @type {const} */ ([["From above", fromAbove], ["From the side", fromTheSide]]).map(([title, build]) => {
+  const figures = Object.entries({ "From above": fromAbove, "From the side": fromTheSide }).map(([title, build]) => {
     const area = el("div", { role: "img", "aria-label": `The planned gait: ${title.toLowerCase()}` });
     requestAnimationFrame(() => plot(area, () => build(preview)).catch(showError));
     return el("div", {}, el("h3", {}, title), area);
   });
+  const margins = preview.findings.filter(({ constraint }) => constraint in MARGINS);
   const { toe_rmse, dcm_error, vibration } = preview.rehearsal;
   return [
     el("div", { class: "columns" }, figures),
-    table("Margins of the plan", COLUMNS, preview.findings.filter(({ constraint }) => constraint in MARGINS)),
+    table("Margins of the plan", COLUMNS, margins),
     el("h3", {}, "Simulated rehearsal"),
     stats([
       ["Duration", number(preview.duration_s, 1, "s")],

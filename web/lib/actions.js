@@ -61,7 +61,7 @@ export class Scope {
  * @param {() => Promise<T>} attempt
  * @param {() => unknown} [onWait]
  */
-export async function insist(attempt, onWait) {
+async function insist(attempt, onWait) {
   for (;;) {
     try {
       return await attempt();

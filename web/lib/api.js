@@ -1,5 +1,5 @@
 /** Calls to the JSON API. Every failure throws an ApiError whose message can be shown as it is. */
-import { SLOW_MS, act } from "./actions.js";
+import { act, SLOW_MS } from "./actions.js";
 import { el } from "./dom.js";
 import { ask, field } from "./forms.js";
 import { ApiError, CSRF_HEADER, send, url } from "./http.js";
@@ -7,7 +7,10 @@ import { page } from "./page.js";
 
 export { ApiError, url };
 
-/** @typedef {import("./http.js").Query} Query */
+/** @type {(id: number | `${number}`) => Api.SessionPath} */
+export const sessionPath = (id) => `/api/sessions/${id}`;
+/** @type {(id: number | `${number}`) => Api.PatientPath} */
+export const patientPath = (id) => `/api/patients/${id}`;
 
 const READ_MS = 30_000;
 /** An upload that makes no progress for so long has stalled. The server may need as long to put it on its disk. */
@@ -42,44 +45,39 @@ const refusal = (path) => (error) => {
 /** `slow` is for a reply that may take the server minutes. @typedef {{ slow?: boolean, signal?: AbortSignal }} Reading */
 
 /** @type {(method: string, path: string, body: unknown, reading?: Reading) => ReturnType<typeof send>} */
-const read = (method, path, body, { slow, signal } = {}) =>
-  send(method, path, { body, signal, timeoutMs: slow ? SLOW_MS : READ_MS }).catch(refusal(path));
+const read = (method, path, body, { slow, signal } = {}) => send(method, path, { body, signal, timeoutMs: slow ? SLOW_MS : READ_MS }).catch(refusal(path));
 
-/**
- * @param {string} method
- * @returns {(path: string, body?: unknown, acting?: import("./actions.js").Acting) => Promise<any>}
- */
-const action = (method) => (path, body, acting) => act(method, path, body, acting).catch(refusal(path));
+/** @type {<M extends "post" | "put" | "patch">(method: M) => Api.Send<M, import("./actions.js").Acting>} */
+const action =
+  (method) =>
+  (path, ...[body, acting]) =>
+    act(method.toUpperCase(), path, body, acting).catch(refusal(path));
 
 export const api = {
-  /** @type {(path: string, query?: Query, reading?: Reading) => Promise<any>} */
-  get: async (path, query, reading) => (await read("GET", url(path, query), undefined, reading)).data,
-  /**
-   * One page of a list whose route counts its rows in `X-Total-Count`, as `pagedTable` takes it.
-   * @type {(path: string, query?: Query) => Promise<{ items: any[], total: number }>}
-   */
+  /** @type {Api.Get<Reading>} */
+  get: async (path, ...[query, reading]) => (await read("GET", url(path, query), undefined, reading)).data,
+  /** One page of a list whose route counts its rows in `X-Total-Count`, as `pagedTable` takes it. @type {Api.GetPage} */
   page: async (path, query) => {
     const { data, headers } = await read("GET", url(path, query), undefined);
     return { items: data, total: Number(headers.get("X-Total-Count")) };
   },
-  /**
-   * A POST that does no harm if it comes late or twice, such as a question with a body.
-   * @type {(path: string, body?: unknown, reading?: Reading) => Promise<any>}
-   */
-  query: async (path, body, reading) => (await read("POST", path, body, reading)).data,
-  post: action("POST"),
-  put: action("PUT"),
-  patch: action("PATCH"),
-  delete: action("DELETE"),
+  /** A POST that does no harm if it comes late or twice, such as a question with a body. @type {Api.Send<"post", Reading>} */
+  query: async (path, ...[body, reading]) => (await read("POST", path, body, reading)).data,
+  post: action("post"),
+  put: action("put"),
+  patch: action("patch"),
+  /** @type {Api.Delete} */
+  delete: (path, ...[query]) => act("DELETE", url(path, query), undefined).catch(refusal(path)),
 };
 
 /**
  * Post files, reporting progress, which `fetch` cannot do.
- * @param {string} path
+ * @template {Api.Path<"post">} Path
+ * @param {Path} path
  * @param {FormData} form
  * @param {(share: number) => void} onProgress The share sent, 0 to 1.
  * @param {AbortSignal} [signal]
- * @returns {Promise<any>}
+ * @returns {Promise<Api.Reply<"post", Path>>}
  */
 export function upload(path, form, onProgress, signal) {
   const sender = new XMLHttpRequest();

@@ -1,10 +1,12 @@
 /** Builders for the parts in components.css. */
+
 import { el, fill } from "./dom.js";
 import { follow } from "./follow.js";
+import { SIDES, words } from "./format.js";
 import { showError } from "./notify.js";
-import { colourOf } from "./theme.js";
+import { keyed } from "./theme.js";
 
-/** @typedef {import("./dom.js").Child} Child */
+/** @import { Child } from "./dom.js" */
 /** @typedef {"" | "good" | "warn" | "bad" | "info"} Tone */
 
 /** @type {(text: string, tone?: Tone) => HTMLElement} */
@@ -16,21 +18,25 @@ export const empty = (title, ...advice) => el("div", { class: "empty" }, el("str
 /** @type {(title: string, ...content: (Child | Child[])[]) => HTMLElement} */
 export const card = (title, ...content) => el("section", { class: "card stack" }, el("h2", {}, title), ...content);
 
+/** @type {(title: string, ...beside: Child[]) => HTMLElement} */
+export const cardHeader = (title, ...beside) => el("div", { class: "card-header" }, el("h2", {}, title), beside);
+
+/** @type {(entry: [string, Child]) => HTMLElement[]} */
+const entry = ([name, value]) => [el("dt", {}, name), el("dd", {}, value)];
+/** @type {(each: [string, Child]) => HTMLElement} */
+const boxedEntry = (each) => el("div", {}, entry(each));
+
 /** Large figures side by side. @type {(entries: [string, Child][]) => HTMLElement} */
-export const stats = (entries) =>
-  el("dl", { class: "stats" }, entries.map(([name, value]) => el("div", {}, el("dt", {}, name), el("dd", {}, value))));
+export const stats = (entries) => el("dl", { class: "stats" }, entries.map(boxedEntry));
 
 /** Names and values, one pair a line. @type {(entries: [string, Child][]) => HTMLElement} */
-export const facts = (entries) =>
-  el("dl", { class: "facts" }, entries.flatMap(([name, value]) => [el("dt", {}, name), el("dd", {}, value)]));
+export const facts = (entries) => el("dl", { class: "facts" }, entries.flatMap(entry));
+
+export const SIDE_KEYS = SIDES.map((side) => ({ label: words(side), colour: side }));
 
 /** @param {{ label: string, colour: import("./theme.js").Colour, shape?: "dashed" | "block" }[]} keys */
 export function legend(keys) {
-  const items = keys.map(({ label, colour, shape }) => {
-    const item = el("li", { class: shape }, label);
-    item.style.setProperty("--key", colourOf(colour));
-    return item;
-  });
+  const items = keys.map(({ label, colour, shape }) => keyed(el("li", { class: shape }, label), colour));
   return el("ul", { class: "legend" }, items);
 }
 
@@ -44,12 +50,14 @@ export function legend(keys) {
  * @param {string} label What the table lists, for screen readers.
  * @param {Column<Row>[]} columns
  * @param {Row[]} rows
+ * @param {"compact"} [look]
  */
-export function table(label, columns, rows) {
+export function table(label, columns, rows, look) {
   const align = (/** @type {Column<Row>} */ column) => (column.numeric ? "number" : null);
-  const head = el("tr", {}, columns.map((column) => el("th", { scope: "col", class: align(column) }, column.title)));
-  const body = rows.map((row) => el("tr", {}, columns.map((column) => el("td", { class: align(column) }, column.cell(row)))));
-  const element = el("table", {}, el("thead", {}, head), el("tbody", {}, body));
+  const heads = columns.map((column) => el("th", { scope: "col", class: align(column) }, column.title));
+  const cells = (/** @type {Row} */ row) => columns.map((column) => el("td", { class: align(column) }, column.cell(row)));
+  const body = rows.map((row) => el("tr", {}, cells(row)));
+  const element = el("table", { class: look }, el("thead", {}, el("tr", {}, heads)), el("tbody", {}, body));
   return el("div", { class: "table-scroll", role: "region", "aria-label": label, tabindex: 0 }, element);
 }
 
@@ -104,7 +112,7 @@ export function pagedTable(container, { label, columns, load, whenEmpty, limit =
     if (!items.length && from > 0) return show(0);
     [offset, shown] = [from, reply];
     const focusable = () => [...content.querySelectorAll("a, button, select, [tabindex]")];
-    const focused = focusable().findIndex((element) => element === document.activeElement);
+    const focused = focusable().indexOf(document.activeElement ?? document.body);
     const fresh = nothing ?? table(label, columns, items);
     if (nothing || items.length !== rows.length) fill(content, fresh);
     else renewCells(content, fresh, (index) => JSON.stringify(items[index]) !== JSON.stringify(rows[index]));
@@ -116,7 +124,11 @@ export function pagedTable(container, { label, columns, load, whenEmpty, limit =
     footer.hidden = total <= limit;
   }
   const refresh = () => show(wanted);
-  return { refresh, restart: () => show(0), follow: (tables, isRunning) => follow({ tables, refresh, running: () => Boolean(isRunning && rows.some(isRunning)) }) };
+  return {
+    refresh,
+    restart: () => show(0),
+    follow: (tables, isRunning) => follow({ tables, refresh, running: () => Boolean(isRunning && rows.some(isRunning)) }),
+  };
 }
 
 /**
@@ -125,7 +137,9 @@ export function pagedTable(container, { label, columns, load, whenEmpty, limit =
  * @param {() => Promise<Row[]>} fetchAll
  * @returns {(range: { limit: number, offset: number }) => Promise<{ items: Row[], total: number }>}
  */
-export const wholeList = (fetchAll) => async ({ limit, offset }) => {
-  const rows = await fetchAll();
-  return { items: rows.slice(offset, offset + limit), total: rows.length };
-};
+export const wholeList =
+  (fetchAll) =>
+  async ({ limit, offset }) => {
+    const rows = await fetchAll();
+    return { items: rows.slice(offset, offset + limit), total: rows.length };
+  };

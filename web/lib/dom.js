@@ -47,6 +47,9 @@ export function find(selector, type, root = document) {
   return /** @type {T} */ (element);
 }
 
+/** A bar with no share shows that something is under way. @type {(bar: HTMLProgressElement, share: number | null | undefined) => void} */
+export const setProgress = (bar, share) => (typeof share === "number" ? bar.setAttribute("value", String(share)) : bar.removeAttribute("value"));
+
 /**
  * Set text only if it differs, which spares layout and screen readers on pages that update often.
  * @param {Element} element

@@ -2,8 +2,8 @@
 import { ApiError } from "./api.js";
 import { el } from "./dom.js";
 import { plainNumber, standsFor } from "./field-errors.js";
-import { parseNumber } from "./format.js";
-import { field } from "./forms.js";
+import { scaled } from "./format.js";
+import { field, numberInput, textInput, typedNumber } from "./forms.js";
 
 /**
  * @typedef {object} Entry One field of the record, with its control.
@@ -23,38 +23,38 @@ export const same = (one, other) => JSON.stringify(one) === JSON.stringify(other
 
 /** @type {(name: string, label: string, options?: Options & { rows?: number, blank?: "" | null }) => Entry} */
 export function textEntry(name, label, { hint, required, rows, blank = null } = {}) {
-  const control = rows ? el("textarea", { name, rows }) : el("input", { name, required, maxlength: 200, autocomplete: "off" });
-  const write = (/** @type {string | null} */ value) => void (control.value = value ?? "");
+  const control = rows ? el("textarea", { name, rows }) : textInput({ name, required, maxlength: 200 });
+  const write = (/** @type {string | null} */ value) => (control.value = value ?? "");
   return { name, label, element: field(label, control, hint), read: () => control.value.trim() || blank, write, describe: quoted };
 }
 
 /** `scale` is the size of the typed unit in the API's. @type {(name: string, label: string, options?: Options & { scale?: number }) => Entry} */
 export function numberEntry(name, label, { hint, required, scale = 1 } = {}) {
-  const control = el("input", { name, required, inputmode: "decimal", autocomplete: "off" });
+  const control = numberInput({ name, required });
   const shown = (/** @type {number | null} */ value) => (value === null ? "" : plainNumber(value / scale));
   standsFor(control, { name, typed: shown });
-  function read() {
-    const [text, value] = [control.value.trim(), parseNumber(control.value)];
-    if (text && value === null) throw new Error(`${label}: “${text}” is not a clear number. Write it like 1.75.`);
-    return value === null ? null : value * scale;
-  }
-  const write = (/** @type {number | null} */ value) => void (control.value = shown(value ?? null));
+  const read = () => scaled(typedNumber(control.value, label), scale);
+  const write = (/** @type {number | null} */ value) => (control.value = shown(value ?? null));
   return { name, label, element: field(label, control, hint), read, write, describe: (value) => quoted(shown(value)) };
 }
 
 /** @type {(name: string, label: string, choices: [unknown, string][]) => Entry} */
 export function choiceEntry(name, label, choices) {
-  const control = el("select", { name }, choices.map(([, text]) => el("option", {}, text)));
+  const options = choices.map(([, text]) => el("option", {}, text));
+  const control = el("select", { name }, options);
   const indexOf = (/** @type {unknown} */ value) => choices.findIndex(([choice]) => choice === (value ?? null));
   return {
     name,
     label,
     element: field(label, control),
     read: () => choices[control.selectedIndex]?.[0] ?? null,
-    write: (value) => void (control.selectedIndex = indexOf(value)),
+    write: (value) => (control.selectedIndex = indexOf(value)),
     describe: (value) => quoted(choices[indexOf(value)]?.[1]),
   };
 }
+
+/** Entries side by side. @param {Entry[]} entries */
+export const entryRow = (entries) => el("div", { class: "fields" }, ...entries.map((entry) => entry.element));
 
 export class Draft {
   /** @type {Record<string, any>} The record that the edits apply to. */
@@ -80,7 +80,8 @@ export class Draft {
 
   /**
    * Send the changes. After a conflict the form holds the other edit and this one, and the error says what differs.
-   * @param {(edit: Record<string, any>) => Promise<any>} send
+   * @template {{ version: number }} Saved
+   * @param {(edit: { base_version: number }) => Promise<Saved>} send
    */
   async save(send) {
     const sent = this.changes();

@@ -8,6 +8,8 @@ const PATIENCE_MS = 3000;
 /** With the check's period, the page owns up within 2 s. */
 const STALE_MS = 1700;
 const CHECK_MS = 100;
+/** A page that is busy, as while Plotly loads, cannot hear the server. No more than this of the gap between two checks counts as waiting. */
+const LONGEST_GAP_MS = 300;
 
 /**
  * @typedef {object} Following
@@ -17,15 +19,22 @@ const CHECK_MS = 100;
  * @property {() => boolean} [until] Once this holds, it cannot change any more.
  */
 
-/** When each part was last known to be right, and why it no longer is. @type {Set<{ rightAt: number, cause: string }>} */
+/** @typedef {{ at: number, waitedMs: number }} Moment */
+
+/** When each part was last known to be right, and why it no longer is. @type {Set<{ right: Moment, cause: string }>} */
 const parts = new Set();
-let checking = 0;
+/** @type {Moment} */
+let checked = { at: performance.now(), waitedMs: 0 };
 
 function check() {
-  const [oldest] = [...parts].sort((one, other) => one.rightAt - other.rightAt);
-  const ageMs = oldest ? performance.now() - oldest.rightAt : 0;
-  showStale("pulse", ageMs > STALE_MS ? `Stale. ${howOld(ageMs / 1000)} ${oldest.cause || "Waiting for the server…"}` : "");
+  const gapMs = performance.now() - checked.at;
+  checked = { at: checked.at + gapMs, waitedMs: checked.waitedMs + (document.hidden ? gapMs : Math.min(gapMs, LONGEST_GAP_MS)) };
+  const [oldest] = [...parts].sort((one, other) => one.right.at - other.right.at);
+  const isStale = oldest && checked.waitedMs - oldest.right.waitedMs > STALE_MS;
+  showStale("pulse", isStale ? `Stale. ${howOld((checked.at - oldest.right.at) / 1000)} ${oldest.cause || "Waiting for the server…"}` : "");
 }
+
+setInterval(check, CHECK_MS);
 
 /**
  * Fetch it now, and from then on when it is due. A hidden page asks for nothing.
@@ -33,15 +42,15 @@ function check() {
  * @returns {Promise<void>} Settles with the first fetch, whose failure is the caller's to show.
  */
 export async function follow({ tables, refresh, running, until }) {
-  const part = { rightAt: performance.now(), cause: "" };
+  const part = { right: checked, cause: "" };
   const pulse = async () => (await send("GET", url("/api/pulse", { table: tables }), { timeoutMs: PATIENCE_MS })).data.revision;
   let known = "";
 
   /** @param {Promise<string>} asked */
   async function catchUp(asked) {
-    const [askedAt, revision] = [performance.now(), await asked];
+    const [asking, revision] = [checked, await asked];
     if (revision !== known || running?.()) await refresh();
-    [known, part.rightAt, part.cause] = [revision, askedAt, ""];
+    [known, part.right, part.cause] = [revision, asking, ""];
   }
 
   /** @param {unknown} error */
@@ -52,6 +61,7 @@ export async function follow({ tables, refresh, running, until }) {
   }
 
   async function keepUp() {
+    if (!parts.has(part)) parts.add(Object.assign(part, { right: checked }));
     while (!until?.()) {
       await pause(PULSE_MS);
       if (!document.hidden) await catchUp(pulse()).catch(blame);
@@ -60,8 +70,7 @@ export async function follow({ tables, refresh, running, until }) {
   }
 
   if (until?.()) return void (await refresh());
-  parts.add(part);
-  checking ||= setInterval(check, CHECK_MS);
+  if (running?.()) parts.add(part); // Any other has nothing to show, and so nothing old, until its first fetch.
   // The revision is read first, so that no change can slip between it and the fetch.
   await catchUp(pulse().catch(() => "unknown")).finally(() => void keepUp());
 }

@@ -4,8 +4,17 @@ import { page } from "./page.js";
 export const DEGREES = 180 / Math.PI;
 export const MILLIMETRES = 1000;
 export const MISSING = "–";
+export const SIDES = /** @type {const} */ (["left", "right"]);
 
 /** @typedef {number | null | undefined} Value */
+/** @template Key @typedef {{ key: Key, title: string, unit?: string, scale?: number, digits?: number }} Measure A field, and how it is shown. */
+
+/** @type {(value: number | null, scale: number) => number | null} */
+export const scaled = (value, scale) => (value === null ? null : value * scale);
+/** @type {(value: number, low: number, high: number) => number} */
+export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+/** "1 step", "2 steps". @type {(count: number | undefined, noun: string) => string} */
+export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 /**
  * A number with its unit, or a dash when there is none. Never shows "-0".

@@ -5,6 +5,10 @@ import { explain } from "./field-errors.js";
 import { parseNumber } from "./format.js";
 import { showError } from "./notify.js";
 
+/** @import { Attributes, Child } from "./dom.js" */
+
+/** What a form holds. Whether a typed value suits the API is for the server to say. @typedef {{ get(name: string): any } & FormData} Fields */
+
 /** @type {WeakSet<Element>} */
 const busy = new WeakSet();
 
@@ -42,7 +46,7 @@ export function onClick(element, action) {
  * A button that acts as `onClick` describes.
  * @param {string} label
  * @param {() => unknown} action
- * @param {import("./dom.js").Attributes} [attributes]
+ * @param {Attributes} [attributes]
  */
 export const button = (label, action, attributes) => onClick(el("button", { type: "button", ...attributes }, label), action);
 
@@ -59,14 +63,17 @@ export function enable(selector, action) {
 /**
  * Handle a form. A failure shows inside it, above its last child, which holds the buttons.
  * @param {HTMLFormElement} form
- * @param {(values: FormData) => unknown} action
+ * @param {(values: Fields) => unknown} action
  */
 export function onSubmit(form, action) {
   const problem = el("p", { class: "notice bad", role: "alert" });
   form.insertBefore(problem, form.lastElementChild);
   const submit = form.querySelector("button[type=submit]");
   /** A dialog may have been closed meanwhile. @param {unknown} error */
-  const report = (error) => (form.isConnected ? (problem.textContent = explain(form, error)) : showError(error));
+  function report(error) {
+    if (form.isConnected) problem.textContent = explain(form, error);
+    else showError(error);
+  }
   form.addEventListener("submit", (event) => {
     event.preventDefault();
     problem.textContent = "";
@@ -77,17 +84,25 @@ export function onSubmit(form, action) {
 }
 
 /**
- * A typed number from a form: null if the field is empty, an error if it is not a plain number.
- * @param {FormData} values
- * @param {string} name
+ * A typed number: null if nothing was typed, an error if it is not a plain number.
+ * @param {string} text
  * @param {string} label
  */
-export function numberFrom(values, name, label) {
-  const text = String(values.get(name) ?? "").trim();
+export function typedNumber(text, label) {
   const value = parseNumber(text);
-  if (text && value === null) throw new Error(`${label}: “${text}” is not a clear number. Write it like 1.75.`);
+  if (text.trim() && value === null) throw new Error(`${label}: “${text.trim()}” is not a clear number. Write it like 1.75.`);
   return value;
 }
+
+/** @type {(values: Fields, name: string, label: string) => number | null} */
+export const numberFrom = (values, name, label) => typedNumber(values.get(name) ?? "", label);
+
+/** A browser offers nothing that was typed for another record. @param {Attributes} [attributes] */
+export const textInput = (attributes) => el("input", { autocomplete: "off", ...attributes });
+/** It is text, which neither the wheel nor a key can step. @param {Attributes} [attributes] */
+export const numberInput = (attributes) => textInput({ inputmode: "decimal", ...attributes });
+/** @type {(box: HTMLInputElement, label: string) => HTMLElement} */
+export const checkField = (box, label) => el("label", { class: "check" }, box, label);
 
 /**
  * A labelled control.
@@ -95,27 +110,30 @@ export function numberFrom(values, name, label) {
  * @param {HTMLElement} control
  * @param {string} [hint]
  */
-export const field = (label, control, hint) =>
-  el("label", { class: "field" }, label, control, hint && el("span", { class: "hint" }, hint));
+export const field = (label, control, hint) => el("label", { class: "field" }, label, control, hint && el("span", { class: "hint" }, hint));
 
 /**
  * A list to choose from.
- * @param {import("./dom.js").Attributes} attributes
- * @param {Record<string, string> | [string | number, string][]} choices Each value, and its words.
+ * @param {Attributes} attributes
+ * @param {Record<string, string> | (string | number)[][]} choices Each value, and its words.
+ * @param {unknown} [chosen]
  */
-export const select = (attributes, choices) =>
-  el("select", attributes, (Array.isArray(choices) ? choices : Object.entries(choices)).map(([value, label]) => el("option", { value }, label)));
+export function select(attributes, choices, chosen) {
+  const pairs = Array.isArray(choices) ? choices : Object.entries(choices);
+  const options = pairs.map(([value, label]) => el("option", { value, selected: value === chosen }, label));
+  return el("select", attributes, options);
+}
 
 /**
  * Ask in a dialog. It closes when `action` succeeds; a failure shows inside it.
  * @param {object} options
  * @param {string} options.title
- * @param {import("./dom.js").Child[]} [options.body] Paragraphs and fields.
+ * @param {Child[]} [options.body] Paragraphs and fields.
  * @param {string} options.confirm The button's words: name the action.
  * @param {string | null} [options.cancel] Null for a dialog that only informs.
  * @param {boolean} [options.danger] The action cannot be undone.
  * @param {boolean} [options.wide]
- * @param {(values: FormData) => unknown} [options.action]
+ * @param {(values: Fields) => unknown} [options.action]
  * @returns {Promise<boolean>} Whether it was done. Cancelling calls back an action that is under way, unless the server has done it already.
  */
 export function ask({ title, body = [], confirm, cancel = "Cancel", danger = false, wide = false, action }) {
@@ -129,12 +147,15 @@ export function ask({ title, body = [], confirm, cancel = "Cancel", danger = fal
   return showDialog(dialog, el("form", { class: "stack" }, el("h2", {}, title), body, buttons), confirm, action);
 }
 
+/** Ask before what cannot be undone. @type {(title: string, warning: string | null, confirm: string, action?: () => unknown) => Promise<boolean>} */
+export const askToDestroy = (title, warning, confirm, action) => ask({ title, body: [warning && el("p", {}, warning)], confirm, danger: true, action });
+
 /**
  * As `ask`, for a dialog with a layout of its own. To close it is to cancel.
  * @param {HTMLDialogElement} dialog
  * @param {HTMLFormElement} form
  * @param {string} name The action's.
- * @param {(values: FormData) => unknown} [action]
+ * @param {(values: Fields) => unknown} [action]
  * @returns {Promise<boolean>}
  */
 export function showDialog(dialog, form, name, action) {
@@ -149,7 +170,7 @@ export function showDialog(dialog, form, name, action) {
     }
     onSubmit(form, async (values) => {
       const acting = Promise.resolve(action?.(values));
-      succeeded = acting.then(() => true, () => false);
+      succeeded = acting.then(() => true).catch(() => false);
       await acting;
       close();
     });

@@ -21,16 +21,14 @@ export class ApiError extends Error {
 /** Whether a request may or may not have reached the server. A proxy answers 502 or 504 in its place. @param {unknown} error */
 export const isUnanswered = (error) => error instanceof ApiError && [0, 502, 504].includes(error.status);
 
-/** @typedef {Record<string, string | number | boolean | null | undefined | (string | number)[]>} Query */
-
 /**
  * A path with a query string. Empty values are left out, and a list repeats its key.
  * @param {string} path
- * @param {Query} [query]
+ * @param {unknown} [query] An object of plain values, and of lists of them.
  */
-export function url(path, query = {}) {
+export function url(path, query) {
   const search = new URLSearchParams();
-  for (const [key, values] of Object.entries(query)) {
+  for (const [key, values] of Object.entries(query ?? {})) {
     for (const value of [values].flat()) if ((value ?? "") !== "") search.append(key, String(value));
   }
   return search.size ? `${path}?${search}` : path;

@@ -37,7 +37,8 @@ export async function sendWaiting() {
   sending = true;
   for (let [next] = waiting(); next; [next] = waiting()) {
     const [key, { path, body, what }] = next;
-    const failure = await send("POST", path, { body, headers: { "Idempotency-Key": key }, timeoutMs: PATIENCE_MS }).then(() => null, (error) => error);
+    const reply = send("POST", path, { body, headers: { "Idempotency-Key": key }, timeoutMs: PATIENCE_MS });
+    const failure = await reply.then(() => null).catch((error) => error);
     if (isPassing(failure)) {
       await pause(RETRY_MS);
       continue;

@@ -1,11 +1,10 @@
 /** What the server told this page about itself and its user, and the panels that extend it. */
 import { showError } from "./notify.js";
 
-/** @typedef {"physiotherapist" | "engineer" | "admin"} Role */
 /**
  * @typedef {object} PageFacts
- * @property {{ id: number, name: string, role: Role } | null} user
- * @property {Record<string, string>} params The path's parameters, such as `session_id`.
+ * @property {Omit<Api.Me, "csrf_token"> | null} user
+ * @property {Record<string, `${number}`>} params The path's parameters, such as `session_id`.
  * @property {string} csrf
  * @property {string} timeZone The clinic's zone, in which every date is shown.
  * @property {boolean} opensPatients Whether this user has any page about a patient.

@@ -1,6 +1,6 @@
 /** Plotly in the product's theme. The library loads on first use, from this server. */
 import { el } from "./dom.js";
-import { FONT, colour, onThemeChange } from "./theme.js";
+import { colour, FONT, onThemeChange } from "./theme.js";
 
 /** @typedef {{ data: any[], layout?: Record<string, any>, config?: Record<string, any> }} Figure */
 
@@ -63,4 +63,6 @@ export async function plot(element, build) {
   return Plotly.react(element, data, { template: template(), ...layout }, options);
 }
 
-onThemeChange(() => drawn.forEach((build, element) => element.isConnected && plot(element, build)));
+onThemeChange(() => {
+  for (const [element, build] of drawn) if (element.isConnected) plot(element, build);
+});

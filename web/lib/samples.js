@@ -23,9 +23,8 @@ export class Samples {
     const samples = new Samples([], time.length);
     samples.time.set(time);
     samples.length = time.length;
-    for (const [name, values] of Object.entries(columns)) {
-      samples.columns.set(name, Float32Array.from(values, (value) => value ?? NaN));
-    }
+    const orNaN = (/** @type {number | null} */ value) => value ?? NaN;
+    for (const [name, values] of Object.entries(columns)) samples.columns.set(name, Float32Array.from(values, orNaN));
     return samples;
   }
 

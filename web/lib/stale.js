@@ -15,6 +15,8 @@ export const howOld = (seconds) => `What you see is ${timeSpan(seconds)} old.`;
 export function showStale(source, warning) {
   warnings[source] = warning;
   const shown = warnings.stream || warnings.pulse;
-  setText(find("#stale"), shown);
-  if (Boolean(shown) !== find("main").hasAttribute("data-stale")) find("main").toggleAttribute("data-stale");
+  const notice = document.querySelector("#stale");
+  if (!notice) return; // the page has given way to an error
+  setText(notice, shown);
+  find("main").toggleAttribute("data-stale", Boolean(shown));
 }

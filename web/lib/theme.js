@@ -12,8 +12,11 @@ const changes = new EventTarget();
 
 export const FONT = getComputedStyle(document.body).fontFamily;
 
-/** The colour as a CSS value, which follows the theme by itself. @param {Colour} name */
-export const colourOf = (name) => `var(--${name})`;
+/** Give an element the colour of its key in a legend, which follows the theme. @type {(element: HTMLElement, name: Colour) => HTMLElement} */
+export function keyed(element, name) {
+  element.style.setProperty("--key", `var(--${name})`);
+  return element;
+}
 
 /**
  * The colour in the current theme, as `rgb(…)` or `rgba(…)`.
@@ -24,7 +27,7 @@ export function colour(name, opacity = 1) {
   let value = resolved.get(name);
   if (!value) {
     const probe = document.body.appendChild(document.createElement("span"));
-    probe.style.color = colourOf(name);
+    probe.style.color = `var(--${name})`;
     value = getComputedStyle(probe).color;
     probe.remove();
     resolved.set(name, value);
@@ -46,6 +49,7 @@ function announce() {
  */
 export function setTheme(theme) {
   document.documentElement.dataset.theme = theme;
+  // biome-ignore lint/suspicious/noDocumentCookie: browsers give `cookieStore` to secure pages only.
   document.cookie = `flexgait_theme=${theme}; path=/; max-age=${YEAR_S}; samesite=strict`;
   announce();
 }

@@ -1,29 +1,11 @@
 /** The dialog that adds or edits a patient. */
 import { api } from "../lib/api.js";
-import { el } from "../lib/dom.js";
+import { choiceEntry, Draft, entryRow, numberEntry, textEntry } from "../lib/edits.js";
 import { ask } from "../lib/forms.js";
-import { Draft, choiceEntry, numberEntry, textEntry } from "../lib/edits.js";
 
 /**
- * @typedef {object} Patient The name, the side and the goals are null for an engineer.
- * @property {number} id
- * @property {string} code
- * @property {string | null} name
- * @property {number} height_m
- * @property {number} mass_kg
- * @property {number | null} thigh_m
- * @property {number | null} shank_m
- * @property {string | null} affected_side
- * @property {string | null} goals
- * @property {number | null} goal_steps
- * @property {number | null} goal_walking_s
- * @property {boolean} archived
- * @property {number} version
- */
-
-/**
- * @param {Patient} [patient] Without one, a patient is added.
- * @returns {Promise<Patient | null>} As saved; null if the dialog was cancelled.
+ * @param {Api.PatientView} [patient] Without one, a patient is added.
+ * @returns {Promise<Api.PatientView | null>} As saved; null if the dialog was cancelled.
  */
 export async function patientDialog(patient) {
   const codeHint = `Engineers see it, so keep the name out of it.${patient ? "" : " Leave it empty to have one made."}`;
@@ -32,7 +14,7 @@ export async function patientDialog(patient) {
     [
       numberEntry("height_m", "Height (m)", { required: true }),
       numberEntry("mass_kg", "Mass (kg)", { required: true }),
-      choiceEntry("affected_side", "Affected side", [[null, "Not given"], ["left", "Left"], ["right", "Right"], ["both", "Both"]]),
+      choiceEntry("affected_side", "Affected side", [[null, "Not given"], ...Object.entries({ left: "Left", right: "Right", both: "Both" })]),
     ],
     [
       numberEntry("thigh_m", "Thigh (m)", { hint: "Hip to knee. If empty, it follows from the height." }),
@@ -45,7 +27,7 @@ export async function patientDialog(patient) {
   let saved = null;
   await ask({
     title: patient ? `Edit ${patient.code}` : "Add a patient",
-    body: rows.map((entries) => el("div", { class: "fields" }, entries.map((entry) => entry.element))),
+    body: rows.map(entryRow),
     confirm: patient ? "Save" : "Add patient",
     wide: true,
     action: async () => {

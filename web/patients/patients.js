@@ -1,4 +1,3 @@
-import { patientDialog } from "./form.js";
 import { api } from "../lib/api.js";
 import { empty, pagedTable } from "../lib/components.js";
 import { el, find } from "../lib/dom.js";
@@ -6,9 +5,9 @@ import { MISSING, number, words } from "../lib/format.js";
 import { enable } from "../lib/forms.js";
 import { showError } from "../lib/notify.js";
 import { page } from "../lib/page.js";
+import { patientDialog } from "./form.js";
 
-/** @typedef {import("./form.js").Patient} Patient */
-/** @typedef {import("../lib/components.js").Column<Patient>} Column */
+/** @typedef {import("../lib/components.js").Column<Api.PatientView>} Column */
 
 const TYPING_PAUSE_MS = 200;
 
@@ -33,7 +32,7 @@ function whenEmpty() {
 const patients = pagedTable(find("#patients"), {
   label: "Patients",
   columns: columns.filter((column) => column !== false),
-  load: (range) => api.page("/api/patients", { search: search.value, archived: archived.value, ...range }),
+  load: (range) => api.page("/api/patients", { search: search.value, archived: archived.value === "true", ...range }),
   whenEmpty,
 });
 const restart = () => patients.restart().catch(showError);

@@ -1,35 +1,32 @@
 /** Choosing the patient of a new session, or adding one on the spot. */
+
 import { api } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { number } from "../lib/format.js";
-import { ask, field, numberFrom } from "../lib/forms.js";
-import { patientLabel } from "../sessions/session.js";
+import { ask, field, numberFrom, numberInput, textInput } from "../lib/forms.js";
+import { patientLabel } from "./label.js";
 
 const LISTED = 50;
 
-/** @param {any} patient */
+/** @param {Api.PatientView} patient */
 const option = (patient) =>
-  el(
-    "option",
-    { value: patient.id },
-    [patientLabel(patient), number(patient.height_m, 2, "m"), number(patient.mass_kg, 0, "kg")].join(" · "),
-  );
+  el("option", { value: patient.id }, [patientLabel(patient), number(patient.height_m, 2, "m"), number(patient.mass_kg, 0, "kg")].join(" · "));
 
 /** @param {HTMLSelectElement} select */
 function addPatient(select) {
-  const measure = (/** @type {string} */ name) => el("input", { name, inputmode: "decimal", required: true, autocomplete: "off" });
+  const measure = (/** @type {string} */ name) => numberInput({ name, required: true });
   return ask({
     title: "Add a patient",
     body: [
-      field("Name", el("input", { name: "name", required: true, autocomplete: "off" })),
+      field("Name", textInput({ name: "name", required: true })),
       el("div", { class: "fields" }, field("Height (m)", measure("height_m")), field("Mass (kg)", measure("mass_kg"))),
     ],
     confirm: "Add patient",
     action: async (values) => {
       const patient = await api.post("/api/patients", {
         name: values.get("name"),
-        height_m: numberFrom(values, "height_m", "Height"),
-        mass_kg: numberFrom(values, "mass_kg", "Mass"),
+        height_m: numberFrom(values, "height_m", "Height") ?? NaN,
+        mass_kg: numberFrom(values, "mass_kg", "Mass") ?? NaN,
       });
       select.append(option(patient));
       select.value = String(patient.id);
@@ -61,7 +58,7 @@ export async function patientPicker({ required }) {
  * @param {HTMLOptionElement} nobody
  */
 function searchBox(select, nobody) {
-  const box = el("input", { type: "search", autocomplete: "off" });
+  const box = textInput({ type: "search" });
   box.addEventListener("keydown", (event) => event.key === "Enter" && event.preventDefault());
   box.addEventListener("input", async () => {
     const search = box.value;

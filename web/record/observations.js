@@ -1,12 +1,11 @@
 /** The form for exertion, pain, the skin check and adverse events. */
-import { api } from "../lib/api.js";
+import { api, sessionPath } from "../lib/api.js";
 import { el, fill, find } from "../lib/dom.js";
-import { field, onSubmit } from "../lib/forms.js";
-import { Draft, choiceEntry, same, textEntry } from "../lib/edits.js";
-
-/** @typedef {{ severity: string, text: string }} AdverseEvent */
+import { choiceEntry, Draft, entryRow, same, textEntry } from "../lib/edits.js";
+import { field, onSubmit, select, textInput } from "../lib/forms.js";
 
 const EFFORT = { 6: "None", 9: "Very light", 11: "Light", 13: "Somewhat hard", 15: "Hard", 17: "Very hard", 20: "Maximal" };
+const SEVERITIES = { mild: "Mild", moderate: "Moderate", severe: "Severe" };
 const PAIN = { 0: "None", 10: "Worst imaginable" };
 /** @type {[string | null, string][]} */
 export const SKIN = [
@@ -28,12 +27,9 @@ function scale(from, to, anchors) {
 /** @returns {import("../lib/edits.js").Entry} */
 function adverseEvents() {
   const list = el("div", { class: "stack tight" });
-  /** @param {AdverseEvent} event */
+  /** @param {Api.AdverseEvent} event */
   function row({ severity, text }) {
-    const grades = ["Mild", "Moderate", "Severe"].map((grade) =>
-      el("option", { value: grade.toLowerCase(), selected: grade.toLowerCase() === severity }, grade),
-    );
-    const what = el("input", { value: text, required: true, maxlength: 1000, autocomplete: "off" });
+    const what = textInput({ value: text, required: true, maxlength: 1000 });
     function remove() {
       element.remove();
       add.focus();
@@ -43,26 +39,23 @@ function adverseEvents() {
       "div",
       { class: "row bottom" },
       el("div", { class: "grow" }, field("What happened", what)),
-      field("Severity", el("select", {}, grades)),
+      field("Severity", select({}, SEVERITIES, severity)),
       el("button", { type: "button", class: "quiet", onclick: remove }, "Remove"),
     );
     return element;
   }
   const append = () => find("input", HTMLInputElement, list.appendChild(row({ severity: "mild", text: "" }))).focus();
   const add = el("button", { type: "button", class: "small", onclick: append }, "Add an adverse event");
-  /** @type {(events: AdverseEvent[], others: AdverseEvent[]) => AdverseEvent[]} */
+  /** @type {(events: Api.AdverseEvent[], others: Api.AdverseEvent[]) => Api.AdverseEvent[]} */
   const without = (events, others) => events.filter((event) => !others.some((other) => same(event, other)));
   return {
     name: "adverse_events",
     label: "The list of adverse events",
     element: el("fieldset", { class: "stack tight" }, el("legend", {}, "Adverse events"), list, el("div", {}, add)),
     read: () =>
-      [...list.children].map((each) => ({
-        severity: find("select", HTMLSelectElement, each).value,
-        text: find("input", HTMLInputElement, each).value.trim(),
-      })),
-    write: (/** @type {AdverseEvent[]} */ events) => fill(list, events.map(row)),
-    describe: (/** @type {AdverseEvent[]} */ events) => events.map(({ text }) => `“${text}”`).join(", ") || "empty",
+      [...list.children].map((each) => ({ severity: find("select", HTMLSelectElement, each).value, text: find("input", HTMLInputElement, each).value.trim() })),
+    write: (/** @type {Api.AdverseEvent[]} */ events) => fill(list, events.map(row)),
+    describe: (/** @type {Api.AdverseEvent[]} */ events) => events.map(({ text }) => `“${text}”`).join(", ") || "empty",
     merge: (base, mine, theirs) => [...without(theirs, without(base, mine)), ...without(mine, [...base, ...theirs])],
   };
 }
@@ -72,22 +65,21 @@ function adverseEvents() {
  * @param {number} sessionId
  */
 export async function observationsForm(form, sessionId) {
-  const path = `/api/sessions/${sessionId}/observations`;
+  const path = sessionPath(sessionId);
   const choices = [
     choiceEntry("exertion", "Exertion (Borg)", scale(6, 20, EFFORT)),
     choiceEntry("pain", "Pain", scale(0, 10, PAIN)),
     choiceEntry("skin", "Skin check", SKIN),
   ];
   const others = [textEntry("comment", "Summary", { rows: 3, blank: "" }), adverseEvents()];
-  const draft = new Draft([...choices, ...others], await api.get(path));
-  const elements = (/** @type {typeof choices} */ entries) => entries.map((entry) => entry.element);
-  fill(find("#observed"), el("div", { class: "fields" }, elements(choices)), elements(others));
+  const draft = new Draft([...choices, ...others], await api.get(`${path}/observations`));
+  fill(find("#observed"), entryRow(choices), ...others.map((entry) => entry.element));
   const isUnsaved = () => Object.keys(draft.changes()).length > 0;
   const tell = (/** @type {string} */ otherwise) => (find("#saved").textContent = isUnsaved() ? "Not saved yet" : otherwise);
   form.addEventListener("input", () => tell(""));
   addEventListener("beforeunload", (event) => isUnsaved() && event.preventDefault());
   onSubmit(form, async () => {
-    await draft.save((edit) => api.patch(path, edit));
+    await draft.save((edit) => api.patch(`${path}/observations`, edit));
     tell("Saved");
   });
 }

@@ -1,6 +1,3 @@
-import { assistanceLabel, flooredShare } from "./metrics.js";
-import { observationsForm } from "./observations.js";
-import { timeline } from "./timeline.js";
 import { api } from "../lib/api.js";
 import { stats } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
@@ -8,6 +5,9 @@ import { follow } from "../lib/follow.js";
 import { clock, number, percent } from "../lib/format.js";
 import { refreshSession, session } from "../sessions/header.js";
 import { hasEnded } from "../sessions/session.js";
+import { assistanceLabel, flooredShare } from "./metrics.js";
+import { observationsForm } from "./observations.js";
+import { timeline } from "./timeline.js";
 
 let isFinal = false;
 

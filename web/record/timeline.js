@@ -1,14 +1,14 @@
 /** A session's alerts, marks and notes as one list, in order of time. */
-import { api } from "../lib/api.js";
+import { api, sessionPath } from "../lib/api.js";
 import { badge, empty } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { standsFor } from "../lib/field-errors.js";
 import { follow } from "../lib/follow.js";
 import { clock } from "../lib/format.js";
-import { ask, button, enable, field } from "../lib/forms.js";
+import { ask, button, enable, field, textInput } from "../lib/forms.js";
 import { page } from "../lib/page.js";
 import { onLogClock, sinceStart } from "../lib/session-clock.js";
-import { READERS, deleteNote, editNote, mayDelete } from "./notes.js";
+import { deleteNote, editNote, mayDelete, READERS } from "./notes.js";
 
 const isClinician = page.user?.role !== "engineer";
 
@@ -22,17 +22,17 @@ function parseClock(text) {
 /**
  * @param {HTMLElement} container
  * @param {string} addButton Its selector.
- * @param {import("../sessions/session.js").Session} session
+ * @param {Api.SessionView} session
  */
 export function timeline(container, addButton, session) {
-  const path = `/api/sessions/${session.id}`;
+  const path = sessionPath(session.id);
   let shown = "";
   const since = (/** @type {number} */ time) => clock(sinceStart(time));
   /** @type {(text: string, name: string, action: () => Promise<unknown>) => HTMLElement} */
   const change = (text, name, action) => button(text, () => action().then(refresh), { class: "small quiet", "aria-label": name });
 
   function add() {
-    const time = (/** @type {string} */ name) => standsFor(el("input", { name, placeholder: "0:00", autocomplete: "off" }), { name, typed: since });
+    const time = (/** @type {string} */ name) => standsFor(textInput({ name, placeholder: "0:00" }), { name, typed: since });
     return ask({
       title: "Add a note",
       body: [
@@ -47,7 +47,7 @@ export function timeline(container, addButton, session) {
     });
   }
 
-  /** @param {import("./notes.js").Note} note */
+  /** @param {Api.NoteView} note */
   function noteParts(note) {
     const text = note.text ? el("p", {}, note.text) : el("p", { class: "muted" }, note.text === null ? "A clinical mark or note" : "Marked");
     const when = since(note.time_s);
@@ -58,7 +58,7 @@ export function timeline(container, addButton, session) {
     return [el("div", {}, text, el("span", { class: "muted small" }, note.author)), el("div", {}, actions)];
   }
 
-  /** @param {any} alert */
+  /** @param {Api.AlertView} alert */
   function alertParts(alert) {
     const seen = alert.acknowledged_by ? `Acknowledged by ${alert.acknowledged_by}` : "Not acknowledged";
     const acknowledge = () => api.post(`${path}/alerts/${alert.number}/acknowledge`);
@@ -69,7 +69,7 @@ export function timeline(container, addButton, session) {
   }
 
   async function refresh() {
-    const entries = (await Promise.all([api.get(`${path}/alerts`, {}, { slow: true }), api.get(`${path}/notes`)])).flat();
+    const entries = (await Promise.all([api.get(`${path}/alerts`, undefined, { slow: true }), api.get(`${path}/notes`)])).flat();
     const fetched = JSON.stringify([sinceStart(0), entries]);
     if (fetched === shown) return;
     shown = fetched;
@@ -77,8 +77,11 @@ export function timeline(container, addButton, session) {
     const items = entries
       .sort((one, other) => one.time_s - other.time_s)
       .map((entry) => {
-        const when = [entry.time_s, entry.end_s].filter((time) => typeof time === "number").map(since).join("–");
-        return el("li", {}, el("span", { class: "number muted" }, when), entry.kind ? alertParts(entry) : noteParts(entry));
+        const when = [entry.time_s, "end_s" in entry && entry.end_s]
+          .filter((time) => typeof time === "number")
+          .map(since)
+          .join("–");
+        return el("li", {}, el("span", { class: "number muted" }, when), "kind" in entry ? alertParts(entry) : noteParts(entry));
       });
     fill(container, items.length ? el("ol", { class: "timeline" }, items) : empty("Nothing to report", "No alert was raised, and nothing was marked."));
     if (hadFocus) find(addButton).focus({ preventScroll: true });

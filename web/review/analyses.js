@@ -1,14 +1,14 @@
 /** The gait cycle and the spectrum of the range that is shown, and the cycloid of the cursor's step. */
 import { api } from "../lib/api.js";
 import { el, fill, find } from "../lib/dom.js";
-import { DEGREES, MILLIMETRES, millimetres, number, percent, words } from "../lib/format.js";
+import { counted, DEGREES, MILLIMETRES, millimetres, number, percent, SIDES, words } from "../lib/format.js";
 import { colour } from "../lib/theme.js";
 import { analysisCard } from "./analysis-card.js";
 import { channelOptions } from "./catalogue.js";
-import { NO_STRIDES, SIDES, cycleFigure, fetchCycles } from "./cycle-plot.js";
+import { cycleFigure, fetchCycles, NO_STRIDES } from "./cycle-plot.js";
 
-/** @typedef {import("./view.js").View} View */
-/** @typedef {import("./analysis-card.js").Result} Result */
+/** @import { View } from "./view.js" */
+/** @import { Result } from "./analysis-card.js" */
 
 /** A fit whose residual is above this share of a level line's explains little. */
 const POOR_FIT = 0.5;
@@ -33,11 +33,10 @@ async function cycle({ catalogue, cycle: name, query, range }) {
  * @returns {Promise<Result>}
  */
 async function spectrum({ catalogue, spectrum: channel, query, range }) {
-  /** @type {{ frequency_hz: number[], density: number[], segments: number, segment_s: number, coverage: number }} */
   const { frequency_hz, density, segments, segment_s, coverage } = await api.get(`${catalogue.path}/spectrum`, { channel, ...query }, { slow: true });
   if (!segments) return { none: `This channel has too few samples in a row from ${catalogue.span(range)}.` };
   const { symbol, scale } = catalogue.unit(channel);
-  const [x, y] = [frequency_hz.slice(1), density.slice(1).map((power) => Math.sqrt(power) * scale)];
+  const [x, y] = [frequency_hz.slice(1), density.slice(1).map((power) => Math.sqrt(power ?? 0) * scale)];
   const peak = y.reduce((best, value, at) => (value > y[best] ? at : best), 0);
   if (!y[peak]) return { none: `This channel is constant from ${catalogue.span(range)}.` };
   const layout = {
@@ -45,16 +44,23 @@ async function spectrum({ catalogue, spectrum: channel, query, range }) {
     yaxis: { type: "log", title: { text: `Amplitude, ${symbol || "1"} per √Hz` }, exponentformat: "power", hoverformat: ".3g", fixedrange: true },
     hovermode: "x",
   };
-  const method = `${segments} ${segments === 1 ? "segment" : "segments"} of ${number(segment_s, 2, "s")}`;
+  const method = `${counted(segments, "segment")} of ${number(segment_s, 2, "s")}`;
   return {
-    figure: () => ({ data: [{ x, y, mode: "lines", line: { color: colour("series-1"), width: 1.3 } }], layout: structuredClone(layout), config: { showTips: false } }),
-    caption: [el("strong", {}, `Highest at ${number(x[peak], 2, "Hz")}.`), ` From ${catalogue.span(range)}: ${method}, which cover ${percent(coverage)} of it.`],
+    figure: () => ({
+      data: [{ x, y, mode: "lines", line: { color: colour("series-1"), width: 1.3 } }],
+      layout: structuredClone(layout),
+      config: { showTips: false },
+    }),
+    caption: [
+      el("strong", {}, `Highest at ${number(x[peak], 2, "Hz")}.`),
+      ` From ${catalogue.span(range)}: ${method}, which cover ${percent(coverage)} of it.`,
+    ],
   };
 }
 
 /**
  * @param {View} view
- * @param {import("./findings.js").Step | undefined} step
+ * @param {Api.Step | undefined} step
  * @returns {Promise<Result>}
  */
 async function cycloid({ catalogue }, step) {
@@ -62,10 +68,11 @@ async function cycloid({ catalogue }, step) {
   const fit = await api.get(`${catalogue.path}/steps/${step.number}/cycloid`);
   if (!fit) return { none: `Step ${step.number} has no fit: it opens a walk, lacks samples or does not advance.` };
   const mm = (/** @type {number[]} */ metres) => metres.map((value) => value * MILLIMETRES);
+  const x = mm(fit.forward_m);
   const figure = () => ({
     data: [
-      { x: mm(fit.forward_m), y: mm(fit.height_m), name: `Centre of mass, step ${step.number}`, mode: "markers", marker: { color: colour(step.side), size: 5 } },
-      { x: mm(fit.forward_m), y: mm(fit.fitted_height_m), name: "Cycloid", mode: "lines", line: { color: colour("ink"), width: 1.5 } },
+      { x, y: mm(fit.height_m), name: `Centre of mass, step ${step.number}`, mode: "markers", marker: { color: colour(step.side), size: 5 } },
+      { x, y: mm(fit.fitted_height_m), name: "Cycloid", mode: "lines", line: { color: colour("ink"), width: 1.5 } },
     ],
     layout: {
       xaxis: { title: { text: "Forward, mm" }, hoverformat: ".1f", fixedrange: true, zeroline: false },
@@ -90,13 +97,14 @@ async function cycloid({ catalogue }, step) {
  * @param {import("./findings.js").Findings} findings
  */
 export function showAnalyses(view, findings) {
-  for (const [key, compute] of /** @type {const} */ ([["cycle", cycle], ["spectrum", spectrum]])) {
+  for (const key of /** @type {const} */ (["cycle", "spectrum"])) {
     const select = find(`#${key} select`, HTMLSelectElement);
     fill(select, channelOptions(view.catalogue.names, view[key]));
     select.addEventListener("change", () => view.choose(key, select.value));
-    view.on(["range", key], analysisCard(find(`#${key}`), () => compute(view)));
+    const recompute = analysisCard(find(`#${key}`), () => ({ cycle, spectrum })[key](view));
+    view.on(["range", key], recompute);
   }
-  /** @type {import("./findings.js").Step | undefined} */
+  /** @type {Api.Step | undefined} */
   let step;
   const refit = analysisCard(find("#cycloid"), () => cycloid(view, step));
   const follow = () => {

@@ -1,14 +1,13 @@
 /** A session's channels, the units that people read them in, and its clock. */
-import { api } from "../lib/api.js";
+import { api, sessionPath } from "../lib/api.js";
 import { el } from "../lib/dom.js";
 import { DEGREES, MILLIMETRES, number, words } from "../lib/format.js";
 
-/** @typedef {{ name: string, unit: string, labels: string[] | null }} Channel */
 /** @typedef {{ start_s: number, end_s: number }} Range On the log's clock. */
 /** @typedef {{ symbol: string, scale: number, digits: number }} Unit */
 
 export const MOST_PLOTS = 8;
-export const MOST_IN_A_PLOT = 6;
+const MOST_IN_A_PLOT = 6;
 /** Links and arithmetic round a time, which must still find its sample. */
 export const ROUNDING_S = 6e-5;
 
@@ -35,12 +34,31 @@ const UNITS = {
 
 /** By the first part of a channel's name. @type {Record<string, string>} */
 const FAMILIES = {
-  deform: "Deformation", toe_error: "Toe error", toe: "Swing toe", toe_rigid: "Swing toe, from encoders only",
-  clearance: "Toe clearance", cop: "Centre of pressure", dcm: "Divergent component of motion", com: "Centre of mass",
-  com_velocity: "Velocity of the centre of mass", load: "Load on each foot", link: "Link angles", q: "Encoders",
-  qref: "Reference angles", dq: "Encoder speeds", tau: "Motor torques", gyro: "Gyroscopes", accel: "Accelerometers",
-  force: "Force sensors", tilt: "Tilt of the IMUs", deform_rate: "Deformation rate", swing: "Swing foot",
-  stance_tilt: "Tilt of the stance foot", pace: "Pace", effort: "Effort", mocap: "Motion capture",
+  deform: "Deformation",
+  toe_error: "Toe error",
+  toe: "Swing toe",
+  toe_rigid: "Swing toe, from encoders only",
+  clearance: "Toe clearance",
+  cop: "Centre of pressure",
+  dcm: "Divergent component of motion",
+  com: "Centre of mass",
+  com_velocity: "Velocity of the centre of mass",
+  load: "Load on each foot",
+  link: "Link angles",
+  q: "Encoders",
+  qref: "Reference angles",
+  dq: "Encoder speeds",
+  tau: "Motor torques",
+  gyro: "Gyroscopes",
+  accel: "Accelerometers",
+  force: "Force sensors",
+  tilt: "Tilt of the IMUs",
+  deform_rate: "Deformation rate",
+  swing: "Swing foot",
+  stance_tilt: "Tilt of the stance foot",
+  pace: "Pace",
+  effort: "Effort",
+  mocap: "Motion capture",
   tiltref: "Reference tilt of the feet",
 };
 
@@ -55,28 +73,28 @@ export function familyOf(name) {
 }
 
 export class Catalogue {
-  /** @param {number | string} sessionId */
+  /** @param {number | `${number}`} sessionId */
   static async load(sessionId) {
-    const path = `/api/sessions/${sessionId}`;
+    const path = sessionPath(sessionId);
     return new Catalogue(path, await api.get(`${path}/channels`));
   }
 
   /**
-   * @param {string} path The session's, in the API.
-   * @param {Range & { step_s: number, indexed_s: number, has_robot: boolean, channels: Channel[] }} reply
+   * @param {Api.SessionPath} path
+   * @param {Api.ChannelsView} reply With no samples, it has no times.
    */
   constructor(path, { start_s, end_s, step_s, indexed_s, has_robot, channels }) {
     this.path = path;
     /** @type {Range} */
-    this.whole = { start_s, end_s };
+    this.whole = { start_s: start_s ?? 0, end_s: end_s ?? 0 };
     this.step_s = step_s || 0.001;
     /** Buckets this wide come from the recording's index, and narrower ones from every sample. */
-    this.indexed_s = indexed_s;
+    this.indexed_s = indexed_s ?? 0;
     this.hasRobot = has_robot;
     this.channels = new Map(channels.map((channel) => [channel.name, channel]));
     this.names = [...this.channels.keys()];
     /** Times are shown from the first sample, as on a session's other pages. A comparison has two sessions. */
-    this.origin_s = start_s;
+    this.origin_s = this.whole.start_s;
   }
 
   /** @type {(name: string) => Unit} */
@@ -149,7 +167,7 @@ export function families(names) {
 }
 
 /** The options of a `select`. @type {(names: string[], chosen: string) => HTMLElement[]} */
-export const channelOptions = (names, chosen) =>
-  families(names).map(([label, members]) =>
-    el("optgroup", { label }, members.map((name) => el("option", { value: name, selected: name === chosen }, name))),
-  );
+export function channelOptions(names, chosen) {
+  const option = (/** @type {string} */ name) => el("option", { value: name, selected: name === chosen }, name);
+  return families(names).map(([label, members]) => el("optgroup", { label }, members.map(option)));
+}

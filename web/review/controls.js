@@ -3,16 +3,15 @@ import { find } from "../lib/dom.js";
 import { parseNumber } from "../lib/format.js";
 import { showError } from "../lib/notify.js";
 
-/** @typedef {import("./view.js").View} View */
+/** @import { View } from "./view.js" */
 
 /**
  * A field for a time. It acts on Enter or on leaving, and refuses what is not a clear number.
  * @param {View} view
  * @param {string} selector
- * @param {() => number} get
- * @param {(time_s: number) => void} set
+ * @param {{ get: () => number, set: (time_s: number) => void }} time
  */
-function timeField(view, selector, get, set) {
+function timeField(view, selector, { get, set }) {
   const input = find(selector, HTMLInputElement);
   const show = () => {
     input.value = (get() - view.catalogue.origin_s).toFixed(3);
@@ -55,7 +54,7 @@ function cursorSlider(view) {
  */
 export function showControls(view, findings) {
   const { whole } = view.catalogue;
-  /** @param {import("./findings.js").Step | undefined} step */
+  /** @param {Api.Step | undefined} step */
   const goTo = (step) => step && view.setCursor(step.contact_time_s);
   /** By the button's id. @type {Record<string, () => unknown>} */
   const actions = {
@@ -77,11 +76,15 @@ export function showControls(view, findings) {
     button.click();
   });
   // An end that is typed past the other takes the range along.
-  timeField(view, "#from", () => view.range.start_s, (time_s) =>
-    view.setRange(Math.max(time_s, whole.start_s), time_s < view.range.end_s ? view.range.end_s : time_s + view.span_s));
-  timeField(view, "#to", () => view.range.end_s, (time_s) =>
-    view.setRange(time_s > view.range.start_s ? view.range.start_s : time_s - view.span_s, Math.min(time_s, whole.end_s)));
-  timeField(view, "#at", () => view.cursor, (time_s) => view.setCursor(time_s));
+  timeField(view, "#from", {
+    get: () => view.range.start_s,
+    set: (time_s) => view.setRange(Math.max(time_s, whole.start_s), time_s < view.range.end_s ? view.range.end_s : time_s + view.span_s),
+  });
+  timeField(view, "#to", {
+    get: () => view.range.end_s,
+    set: (time_s) => view.setRange(time_s > view.range.start_s ? view.range.start_s : time_s - view.span_s, Math.min(time_s, whole.end_s)),
+  });
+  timeField(view, "#at", { get: () => view.cursor, set: (time_s) => view.setCursor(time_s) });
   cursorSlider(view);
 }
 

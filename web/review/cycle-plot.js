@@ -1,43 +1,34 @@
 /** Gait cycles as Plotly traces: a line for the mean, in a band of one standard deviation. */
+
 import { api } from "../lib/api.js";
+import { counted, scaled } from "../lib/format.js";
 import { colour } from "../lib/theme.js";
 
-/**
- * @typedef {object} Cycle
- * @property {string} channel
- * @property {number} strides
- * @property {number[]} share
- * @property {(number | null)[]} mean
- * @property {(number | null)[]} deviation
- * @property {number | null} lift_off_share
- */
-/** @typedef {{ cycle: Cycle, name: string, colour: import("../lib/theme.js").Colour, dash?: string }} Curve */
+/** @typedef {{ cycle: Api.CycleView, name: string, colour: import("../lib/theme.js").Colour, dash?: string }} Curve */
 
-export const SIDES = /** @type {const} */ (["left", "right"]);
 export const NO_STRIDES = "A cycle needs four steps in a row, with this channel known.";
-
-/** @param {number} count */
-export const strides = (count) => `${count} ${count === 1 ? "stride" : "strides"}`;
 
 /**
  * Each leg's own channel over its own strides, if the channel has a twin.
  * @param {import("./catalogue.js").Catalogue} catalogue
  * @param {string} name
  * @param {Partial<import("./catalogue.js").Range>} range
- * @returns {Promise<{ left: Cycle, right: Cycle }>}
  */
 export const fetchCycles = (catalogue, name, range) =>
   api.get(`${catalogue.path}/cycles`, { ...(catalogue.pair(name) ?? { left: name, right: name }), ...range }, { slow: true });
 
 /**
  * The band's outlines: one closed shape for each stretch in which the deviation is known.
- * @param {Cycle} cycle
+ * @param {Api.CycleView} cycle
  * @param {number} scale
  */
 function band({ share, mean, deviation }, scale) {
   /** @type {number[][]} */
   const stretches = [[]];
-  share.forEach((_, at) => (deviation[at] === null ? stretches.push([]) : stretches[stretches.length - 1].push(at)));
+  for (const at of share.keys()) {
+    if (deviation[at] === null) stretches.push([]);
+    else stretches[stretches.length - 1].push(at);
+  }
   /** @type {(sign: number) => (at: number) => (number | null)[]} */
   const edge = (sign) => (at) => [100 * share[at], scale * (Number(mean[at]) + sign * Number(deviation[at]))];
   const points = stretches.filter(({ length }) => length).flatMap((rows) => [...rows.map(edge(1)), ...rows.toReversed().map(edge(-1)), [null, null]]);
@@ -57,8 +48,8 @@ export function cycleFigure(curves, { symbol, scale, digits }) {
   }));
   const means = shown.map(({ cycle, name, dash, colour: hue }) => ({
     x: cycle.share.map((share) => 100 * share),
-    y: cycle.mean.map((value) => (value === null ? null : value * scale)),
-    ...{ name: `${name}, ${strides(cycle.strides)}`, legendgroup: name, mode: "lines", hoverlabel: { namelength: -1 } },
+    y: cycle.mean.map((value) => scaled(value, scale)),
+    ...{ name: `${name}, ${counted(cycle.strides, "stride")}`, legendgroup: name, mode: "lines", hoverlabel: { namelength: -1 } },
     line: { color: colour(hue), width: 2, dash },
   }));
   const liftOffs = shown.flatMap(({ cycle: { lift_off_share: share }, colour: hue }) =>

@@ -1,5 +1,5 @@
 /** What is wrong with a session's sensors or its log file, and which checks could look. */
-import { api } from "../lib/api.js";
+import { api, sessionPath } from "../lib/api.js";
 import { badge, card, empty, table } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { follow } from "../lib/follow.js";
@@ -8,11 +8,10 @@ import { sinceStart } from "../lib/session-clock.js";
 import { refreshSession, session } from "../sessions/header.js";
 import { hasEnded } from "../sessions/session.js";
 
-/** @typedef {import("../sessions/session.js").Session} Session */
 /** @typedef {{ time_s: number, data: { fault: string, where: string, what: string, remedy: string } }} Fault */
 /** @typedef {{ kind: string, title: string, ran: boolean, note: string }} Check */
 
-const path = `/api/sessions/${session.id}`;
+const path = sessionPath(session.id);
 
 /** @type {import("../lib/components.js").Column<Fault>[]} */
 const FAULT_COLUMNS = [
@@ -40,12 +39,10 @@ function checkTable(checks, faults, running) {
     { title: "Result", cell: result },
     { title: "Remark", cell: (/** @type {Check} */ check) => check.note },
   ];
-  const element = table("Checks", columns, checks);
-  element.querySelector("table")?.classList.add("compact");
-  return element;
+  return table("Checks", columns, checks, "compact");
 }
 
-/** Why a session has no record of its checks. @param {Session} current */
+/** Why a session has no record of its checks. @param {Api.SessionView} current */
 function whyUnchecked(current) {
   if (!hasEnded(current)) return "The checks begin with the first samples.";
   if (current.end_s === null || current.state === "interrupted") return `No check is known to have run. ${current.message ?? "The session has no samples."}`;
@@ -55,7 +52,7 @@ function whyUnchecked(current) {
 
 /**
  * @param {Check[]} checks
- * @param {Session} current
+ * @param {Api.SessionView} current
  * @param {boolean} isWhole Whether the checks have seen, or will see, all of it.
  */
 function noFault(checks, current, isWhole) {
@@ -76,16 +73,17 @@ async function show() {
   isFinal = hasEnded(current);
   if (fetched === shown) return;
   shown = fetched;
-  /** @type {[Fault[], ...{ data: Record<string, any> }[][]]} */
-  const [faults, inFile, lists, failures] = /** @type {any} */ (events);
+  const [faults, inFile, lists, failures] = /** @type {[Api.EventView[] & Fault[], ...{ data: Record<string, any> }[][]]} */ (events);
   const checks = lists.at(-1)?.data.checks ?? [];
   const failure = failures.find(({ data }) => ["diagnosis", "findings"].includes(data.analyser));
   const cut = checks.length > 0 && current.state === "interrupted" && "The session was interrupted, so its last seconds may not be checked.";
   const caveat = failure ? `The diagnosis stopped, and the rest is not checked. ${failure.data.detail}` : cut;
+  const found = faults.length ? table("Sensor faults", FAULT_COLUMNS, faults) : noFault(checks, current, !caveat);
+  const flaws = inFile.map(({ data }) => el("li", {}, data.what ?? data.detail));
   fill(
     find("#findings"),
-    card("Sensors", caveat && el("p", { class: "notice warn" }, caveat), faults.length ? table("Sensor faults", FAULT_COLUMNS, faults) : noFault(checks, current, !caveat)),
-    inFile.length > 0 && card("The log file", el("ul", {}, inFile.map(({ data }) => el("li", {}, data.what ?? data.detail)))),
+    card("Sensors", caveat && el("p", { class: "notice warn" }, caveat), found),
+    flaws.length > 0 && card("The log file", el("ul", {}, flaws)),
     checks.length > 0 ? card("Checks", checkTable(checks, faults, !isFinal)) : faults.length > 0 && card("Checks", el("p", {}, whyUnchecked(current))),
   );
 }

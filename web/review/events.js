@@ -1,15 +1,16 @@
 /** The list of alerts, notes and other events, and the writing of notes. */
-import { READERS, deleteNote, editNote, mayDelete } from "../record/notes.js";
+
 import { api } from "../lib/api.js";
 import { el, fill, find } from "../lib/dom.js";
 import { standsFor } from "../lib/field-errors.js";
 import { words } from "../lib/format.js";
-import { ask, field, numberFrom } from "../lib/forms.js";
+import { ask, field, numberFrom, numberInput } from "../lib/forms.js";
 import { showError, toast } from "../lib/notify.js";
+import { deleteNote, editNote, mayDelete, READERS } from "../record/notes.js";
 import { jumpTo } from "./controls.js";
 
-/** @typedef {import("./findings.js").Findings} Findings */
-/** @typedef {import("./view.js").View} View */
+/** @import { Findings } from "./findings.js" */
+/** @import { View } from "./view.js" */
 
 /**
  * On the range that is shown or, while the whole session is, at the cursor.
@@ -18,10 +19,7 @@ import { jumpTo } from "./controls.js";
 function addNote({ catalogue, range, cursor, isWhole }) {
   /** @type {(name: string, value: string) => HTMLElement} */
   const input = (name, value) =>
-    standsFor(el("input", { name, value, inputmode: "decimal", autocomplete: "off", required: name === "from" }), {
-      name: name === "from" ? "time_s" : "end_s",
-      typed: catalogue.typed,
-    });
+    standsFor(numberInput({ name, value, required: name === "from" }), { name: name === "from" ? "time_s" : "end_s", typed: catalogue.typed });
   const times = [
     field("From, s", input("from", catalogue.typed(isWhole ? cursor : range.start_s))),
     field("To, s", input("to", isWhole ? "" : catalogue.typed(range.end_s)), "Leave it empty for an instant."),
@@ -67,7 +65,8 @@ export function showEvents(view, findings) {
       note.mine && button("Edit", () => change(editNote(path, note, when), "The note is saved.")),
       mayDelete(note) && button("Delete", () => change(deleteNote(path, note, when), "The note is deleted.")),
     ];
-    const jump = time_s !== null && el("button", { class: "jump", "aria-label": `Go to ${when}`, onclick: () => jumpTo(view, time_s, end_s ?? time_s, time_s) }, when);
+    const jump =
+      time_s !== null && el("button", { class: "jump", "aria-label": `Go to ${when}`, onclick: () => jumpTo(view, time_s, end_s ?? time_s, time_s) }, when);
     const about = el("div", { class: "row" }, el("strong", { class: `mark ${kind}` }, words(kind)), jump, el("span", { class: "muted grow" }, by), actions);
     return el("li", {}, about, el("p", {}, text));
   }

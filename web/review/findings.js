@@ -2,13 +2,8 @@
 import { api } from "../lib/api.js";
 import { number, words } from "../lib/format.js";
 
-/**
- * @typedef {{ number: number, side: "left" | "right", contact_time_s: number, lift_off_time_s: number | null,
- *   step_time_s: number | null } & Record<string, any>} Step
- */
-/** @typedef {import("../record/notes.js").Note} Note */
 /** @typedef {"alert" | "note" | "tuning" | "event"} Kind */
-/** @typedef {{ kind: Kind, time_s: number | null, end_s?: number | null, text: string, by?: string, urgent?: boolean, note?: Note }} Mark */
+/** @typedef {{ kind: Kind, time_s: number | null, end_s?: number | null, text: string, by?: string, urgent?: boolean, note?: Api.NoteView }} Mark */
 
 /** @type {Record<string, (data: any) => string>} */
 const SENTENCES = {
@@ -27,14 +22,14 @@ const SENTENCES = {
   command_refused: ({ detail }) => `A command was not carried out. ${detail}`,
 };
 
-/** @type {(event: { kind: string, time_s: number | null, data: any }) => Mark} */
+/** @type {(event: Api.EventView) => Mark} */
 const eventMark = ({ kind, time_s, data }) => ({
   kind: /^(tuning_|controller$|assistance$)/.test(kind) ? "tuning" : "event",
   time_s,
   text: SENTENCES[kind]?.(data) ?? `${words(kind)}. ${data.detail ?? ""}`,
 });
 
-/** @type {(alert: any) => Mark} */
+/** @type {(alert: Api.AlertView) => Mark} */
 const alertMark = ({ time_s, message, urgent, acknowledged_by }) => ({
   kind: "alert",
   time_s,
@@ -43,7 +38,7 @@ const alertMark = ({ time_s, message, urgent, acknowledged_by }) => ({
   by: acknowledged_by ? `Acknowledged by ${acknowledged_by}` : "Not acknowledged",
 });
 
-/** @type {(note: Note) => Mark} */
+/** @type {(note: Api.NoteView) => Mark} */
 const noteMark = (note) => ({
   kind: "note",
   time_s: note.time_s,
@@ -53,12 +48,11 @@ const noteMark = (note) => ({
   note,
 });
 
-/** When a step begins: at the contact before, or else as its foot lifts. @param {Step} step */
-export const startOf = (step) =>
-  step.step_time_s === null ? (step.lift_off_time_s ?? step.contact_time_s) : step.contact_time_s - step.step_time_s;
+/** When a step begins: at the contact before, or else as its foot lifts. @param {Api.Step} step */
+export const startOf = (step) => (step.step_time_s === null ? (step.lift_off_time_s ?? step.contact_time_s) : step.contact_time_s - step.step_time_s);
 
 export class Findings {
-  /** @type {Step[]} */
+  /** @type {Api.Step[]} */
   steps = [];
   /** In order of time. @type {Mark[]} */
   marks = [];
@@ -67,7 +61,7 @@ export class Findings {
   #notes = "";
   #changes = new EventTarget();
 
-  /** @param {string} path The session's, in the API. */
+  /** @param {Api.SessionPath} path */
   constructor(path) {
     this.path = path;
   }
@@ -78,9 +72,14 @@ export class Findings {
   }
 
   async load() {
-    const lists = ["stored-steps", "alerts", "timeline", "notes"].map((name) => api.get(`${this.path}/${name}`, {}, { slow: true }));
-    const [steps, alerts, events, notes] = await Promise.all(lists);
-    this.steps = /** @type {Step[]} */ (steps).sort((a, b) => a.number - b.number);
+    const { path } = this;
+    const [steps, alerts, events, notes] = await Promise.all([
+      api.get(`${path}/stored-steps`, {}, { slow: true }),
+      api.get(`${path}/alerts`, undefined, { slow: true }),
+      api.get(`${path}/timeline`, undefined, { slow: true }),
+      api.get(`${path}/notes`, undefined, { slow: true }),
+    ]);
+    this.steps = steps.sort((a, b) => a.number - b.number);
     this.#recorded = [...alerts.map(alertMark), ...events.map(eventMark)];
     this.#merge(notes);
   }
@@ -96,7 +95,7 @@ export class Findings {
     return step && startOf(step) <= time_s + 1e-4 ? step : undefined;
   }
 
-  /** @param {Note[]} notes */
+  /** @param {Api.NoteView[]} notes */
   #merge(notes) {
     this.#notes = JSON.stringify(notes);
     this.marks = [...this.#recorded, ...notes.map(noteMark)].sort((a, b) => (a.time_s ?? -1e300) - (b.time_s ?? -1e300));

@@ -2,8 +2,9 @@
  * On the plots, a drag zooms, a click moves the cursor, and a double click shows all. Plotly's own zoom would draw the
  * old samples again before the new ones come, and would keep a finger from scrolling the page.
  */
+
 import { find } from "../lib/dom.js";
-import { clamp } from "./view.js";
+import { clamp } from "../lib/format.js";
 
 const CLICK_PX = 8;
 

@@ -1,12 +1,12 @@
 /** Above each plot: its title, each line's value at the cursor, and the buttons that change it. */
 import { el, fill, find, setText } from "../lib/dom.js";
 import { MISSING } from "../lib/format.js";
-import { colourOf } from "../lib/theme.js";
-import { MOST_PLOTS, familyOf } from "./catalogue.js";
+import { keyed } from "../lib/theme.js";
+import { familyOf, MOST_PLOTS } from "./catalogue.js";
 import { pickChannels } from "./picker.js";
 
-/** @typedef {import("./catalogue.js").Catalogue} Catalogue */
-/** @typedef {import("../lib/theme.js").Colour} Colour */
+/** @import { Catalogue } from "./catalogue.js" */
+/** @import { Colour } from "../lib/theme.js" */
 
 /** @type {Colour[]} */
 const SERIES = ["series-1", "series-2", "series-3", "series-4", "series-5", "series-6"];
@@ -62,9 +62,8 @@ export function showHeadings(view) {
     const family = `${names[0].split(".")[0]}.`;
     const cut = names.length > 1 && names.every((name) => name.startsWith(family)) ? family.length : 0;
     const keys = names.map((name, line) => {
-      const key = el("li", { title: name }, name.slice(cut), el("strong", { class: catalogue.unit(name).symbol === "°" ? "number angle" : "number", "data-channel": name }, MISSING));
-      key.style.setProperty("--key", colourOf(colours[line]));
-      return key;
+      const reading = el("strong", { class: catalogue.unit(name).symbol === "°" ? "number angle" : "number", "data-channel": name }, MISSING);
+      return keyed(el("li", { title: name }, name.slice(cut), reading), colours[line]);
     });
     const buttons = [
       el("button", { class: "quiet small", id: `edit-${index}`, "aria-label": `Edit ${title}`, onclick: () => edit(index) }, "Edit"),

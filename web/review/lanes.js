@@ -3,9 +3,9 @@ import { millimetres } from "../lib/format.js";
 import { plotText } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
 
-/** @typedef {import("./findings.js").Findings} Findings */
+/** @import { Findings } from "./findings.js" */
+/** @import { View } from "./view.js" */
 /** @typedef {import("./findings.js").Mark & { time_s: number }} Mark */
-/** @typedef {import("./view.js").View} View */
 
 const HEIGHTS = { mark: 2, left: 1, right: 0 };
 const BAR_HEIGHT = 0.55;

@@ -1,14 +1,11 @@
 /** From an envelope of minima and maxima to the lines that show it. */
 
-/** @typedef {Record<string, (number | null)[]>} Columns */
-/** @typedef {{ time_s: number[], low: Columns, high: Columns, damage: string[] }} Envelope */
-
 /** Plotly makes and styles an element for each piece of a broken trace, and hundreds of them slow a zoom. */
 const MOST_PIECES = 40;
 
 /**
  * One line through each bucket's minimum and maximum, entering each at the end that is nearer.
- * @param {Envelope} envelope
+ * @param {Api.EnvelopeView} envelope
  * @param {string} name
  * @param {number} scale
  */

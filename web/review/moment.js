@@ -1,10 +1,12 @@
 /** What the cursor drives: the readings, the figure and the footprints. */
+
+import { FIGURE_CHANNELS, Figure } from "../draw/figure.js";
+import { FOOTPRINT_CHANNELS, FOOTPRINT_HISTORY_S, Footprints } from "../draw/footprints.js";
+import { fetchRobot } from "../draw/skeleton.js";
 import { api } from "../lib/api.js";
 import { coalesced } from "../lib/coalesced.js";
 import { find } from "../lib/dom.js";
 import { Samples } from "../lib/samples.js";
-import { FIGURE_CHANNELS, Figure } from "../draw/figure.js";
-import { FOOTPRINT_CHANNELS, FOOTPRINT_HISTORY_S, Footprints } from "../draw/footprints.js";
 import { ROUNDING_S } from "./catalogue.js";
 import { showReadings } from "./headings.js";
 
@@ -14,7 +16,7 @@ const TRAIL_STEP_S = 0.02;
 export async function showMoment(view) {
   const { catalogue } = view;
   const { path, names, step_s, hasRobot } = catalogue;
-  const robot = hasRobot && names.includes("stance") ? await api.get(`${path}/robot`) : null;
+  const robot = hasRobot && names.includes("stance") ? await fetchRobot(path) : null;
   const pictures = robot && { figure: new Figure(find("#figure"), robot), footprints: new Footprints(find("#footprints"), robot) };
   const [ofFigure, ofFootprints] = [FIGURE_CHANNELS, FOOTPRINT_CHANNELS].map((pattern) => names.filter((name) => robot && pattern.test(name)));
   /** An older sample lies before a hole, and says nothing of this moment. */
@@ -30,7 +32,7 @@ export async function showMoment(view) {
     showReadings(catalogue, now.values);
     const samples = Samples.from(now.time_s, now.values);
     pictures?.figure.draw(samples, end_s);
-    pictures?.footprints.draw(samples.length ? Samples.from(past.time_s, past.values) : samples, end_s);
+    pictures?.footprints.draw(past && samples.length ? Samples.from(past.time_s, past.values) : samples, end_s);
   });
   view.on(["cursor", "plots"], show);
   show();

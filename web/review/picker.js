@@ -1,6 +1,6 @@
 /** The dialog in which a plot's channels are chosen. */
 import { el } from "../lib/dom.js";
-import { ask, field } from "../lib/forms.js";
+import { ask, checkField, field, textInput } from "../lib/forms.js";
 import { families } from "./catalogue.js";
 
 /**
@@ -10,15 +10,14 @@ import { families } from "./catalogue.js";
  */
 export function pickChannels(catalogue, chosen, accept) {
   const groups = families(catalogue.names).map(([title, names]) => {
-    const choices = names.map((name) =>
-      el("label", { class: "check" }, el("input", { type: "checkbox", name: "channel", value: name, checked: chosen.includes(name) }), name),
-    );
+    const choices = names.map((name) => checkField(el("input", { type: "checkbox", name: "channel", value: name, checked: chosen.includes(name) }), name));
     const isOpen = names.some((name) => chosen.includes(name));
     return { title, choices, isOpen, details: el("details", { open: isOpen }, el("summary", {}, title), choices) };
   });
-  const list = el("div", { class: "channel-list" }, groups.map(({ details }) => details));
+  const list = el("div", { class: "channel-list" });
+  for (const { details } of groups) list.append(details);
   const summary = el("p", { class: "hint", role: "status" });
-  const search = el("input", { type: "search", placeholder: "knee, deform left, gyro…", autocomplete: "off" });
+  const search = textInput({ type: "search", placeholder: "knee, deform left, gyro…" });
 
   function summarise() {
     const names = [...list.querySelectorAll("input")].filter((box) => box.checked).map((box) => box.value);

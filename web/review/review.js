@@ -32,7 +32,7 @@ async function open(catalogue) {
   find("#reload").addEventListener("click", () => location.assign(view.link));
   await drawn;
   // The server's first read of a long recording is slow, and a zoom would wait for it. Later reads report any fault.
-  api.get(`${catalogue.path}/samples`, { channel: "time", start_s: view.cursor, end_s: view.cursor }).catch(() => {});
+  api.get(`${catalogue.path}/samples`, { channel: ["time"], start_s: view.cursor, end_s: view.cursor }).catch(() => {});
   // The plots are painted before the rest is even loaded.
   await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
   await Promise.all([

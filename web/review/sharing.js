@@ -1,23 +1,23 @@
 /** Taking the view elsewhere: its link, an export, a comparison. */
 import { url } from "../lib/api.js";
 import { el, find } from "../lib/dom.js";
-import { ask, field, offerToCopy, onClick } from "../lib/forms.js";
+import { ask, field, offerToCopy, onClick, select } from "../lib/forms.js";
 import { toast } from "../lib/notify.js";
 
-/** @typedef {import("./view.js").View} View */
+/** @import { View } from "./view.js" */
 
-/** Each as the route, its format, and its name. */
-const FILES = [
-  ["export", "parquet", "Every channel, as Parquet"],
-  ["export", "csv", "Every channel, as CSV"],
-  ["export", "mcap", "Every channel, as MCAP"],
-  ["steps", "csv", "The steps, as CSV"],
-];
+/** By route and format. */
+const FILES = {
+  "export parquet": "Every channel, as Parquet",
+  "export csv": "Every channel, as CSV",
+  "export mcap": "Every channel, as MCAP",
+  "steps csv": "The steps, as CSV",
+};
 
 /** @param {View} view */
 function exportFile(view) {
   const { path, span } = view.catalogue;
-  const file = el("select", {}, FILES.map(([, , title]) => el("option", {}, title)));
+  const file = select({}, FILES);
   const shown = el("option", { value: "shown" }, `The range shown, ${span(view.range)}`);
   const extent = el("select", {}, !view.isWhole && shown, el("option", { value: "whole" }, "The whole session"));
   return ask({
@@ -25,7 +25,7 @@ function exportFile(view) {
     body: [field("Contents", file, "Files hold SI units, on the log's clock. They name no patient."), field("Time", extent)],
     confirm: "Download",
     action: () => {
-      const [route, format] = FILES[file.selectedIndex];
+      const [route, format] = file.value.split(" ");
       el("a", { download: "", href: url(`${path}/${route}`, { format, ...(extent.value === "shown" ? view.query : {}) }) }).click();
       toast("The download starts once the file is written.");
     },

@@ -6,11 +6,11 @@ import { DEGREES, MILLIMETRES, number, words } from "../lib/format.js";
 import { jumpTo } from "./controls.js";
 import { startOf } from "./findings.js";
 
-/** @typedef {import("./findings.js").Step} Step */
-/** @typedef {{ key: string, title: string, unit?: string, scale?: number, digits?: number }} Column */
+/** @typedef {import("../lib/format.js").Measure<keyof Api.Step>} Column */
 
 const PAGE = 25;
-const [MM, SHARE] = [{ unit: "mm", scale: MILLIMETRES }, { unit: "%", scale: 100 }];
+const MM = { unit: "mm", scale: MILLIMETRES };
+const SHARE = { unit: "%", scale: 100 };
 
 /** @type {Column[]} */
 const COLUMNS = [
@@ -37,12 +37,14 @@ const COLUMNS = [
 
 /**
  * What is not known comes last, whichever the direction.
- * @param {Step[]} steps
- * @param {string} key
+ * @param {Api.Step[]} steps
+ * @param {keyof Api.Step} key
  * @param {number} direction
  */
 const sortedBy = (steps, key, direction) =>
-  steps.toSorted((a, b) => Number(a[key] == null) - Number(b[key] == null) || direction * (Number(a[key] > b[key]) - Number(a[key] < b[key])));
+  steps.toSorted(({ [key]: a }, { [key]: b }) =>
+    a == null || b == null ? Number(a == null) - Number(b == null) : direction * (Number(a > b) - Number(a < b)),
+  );
 
 /**
  * @param {import("./view.js").View} view
@@ -51,23 +53,24 @@ const sortedBy = (steps, key, direction) =>
 export function showSteps(view, findings) {
   const [region, body] = [find("#step-table"), el("tbody")];
   const [previous, next] = ["#steps-previous", "#steps-next"].map((id) => find(id, HTMLButtonElement));
-  let [sortKey, direction, offset] = ["number", 1, 0];
+  let [sortKey, direction, offset] = [COLUMNS[0].key, 1, 0];
   /** @type {Column[]} */
   let columns = [];
-  /** @type {Step[]} */
+  /** @type {Api.Step[]} */
   let sorted = [];
 
-  /** @type {(step: Step, column: Column) => HTMLElement} */
+  /** @type {(step: Api.Step, column: Column) => HTMLElement} */
   const cell = (step, { key, digits, scale }) => {
     if (key === "number") return el("th", { scope: "row" }, el("button", { class: "jump", "aria-label": `Go to step ${step.number}` }, step.number));
     if (key === "side") return el("td", { class: step.side }, words(step.side));
     return el("td", { class: "number" }, number(key === "contact_time_s" ? step[key] - view.catalogue.origin_s : step[key], digits, "", scale));
   };
 
-  /** @param {Step} step */
+  /** @param {Api.Step} step */
   const row = (step) => {
     const onclick = () => jumpTo(view, startOf(step), step.contact_time_s, step.contact_time_s);
-    return el("tr", { "data-step": step.number, onclick }, columns.map((column) => cell(step, column)));
+    const cells = columns.map((column) => cell(step, column));
+    return el("tr", { "data-step": step.number, onclick }, cells);
   };
 
   /** @param {number} from */
@@ -98,7 +101,7 @@ export function showSteps(view, findings) {
     if (top < body.offsetTop || top > region.clientHeight - 30) region.scrollTop += top - region.clientHeight / 2;
   }
 
-  /** @param {string} key */
+  /** @param {keyof Api.Step} key */
   function sort(key) {
     [sortKey, direction] = [key, key === sortKey ? -direction : 1];
     sorted = sortedBy(findings.steps, sortKey, direction);
@@ -123,7 +126,8 @@ export function showSteps(view, findings) {
     if (!findings.stepAt(view.cursor)) showPage(0);
     follow();
   });
-  view.on("cursor", coalesced(async () => follow())); // after the plots have asked for their samples
+  const followSoon = coalesced(async () => follow()); // after the plots have asked for their samples
+  view.on("cursor", followSoon);
   previous.addEventListener("click", () => offset > 0 && showPage(offset - PAGE));
   next.addEventListener("click", () => offset + PAGE < sorted.length && showPage(offset + PAGE));
 }

@@ -2,18 +2,18 @@
  * The linked plots: one Plotly figure, behind the headings. The page lays out an empty box for each plot, and the
  * figure's axes are put where the boxes are.
  */
+
 import { api } from "../lib/api.js";
 import { coalesced } from "../lib/coalesced.js";
 import { find } from "../lib/dom.js";
+import { clamp } from "../lib/format.js";
 import { loadPlotly, plot, plotText } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
 import { lineColours } from "./headings.js";
-import { LANE_AXIS, VALUE_AXIS, laneTraces, markShapes } from "./lanes.js";
+import { LANE_AXIS, laneTraces, markShapes, VALUE_AXIS } from "./lanes.js";
 import { extremes, pathIfOftenBroken, valueRange } from "./lines.js";
-import { clamp } from "./view.js";
 
-/** @typedef {import("./lines.js").Envelope} Envelope */
-/** @typedef {import("./view.js").View} View */
+/** @import { View } from "./view.js" */
 
 /** With more rows than this, lines are one pixel wide, which browsers paint several times faster. */
 const DENSE_ROWS = 300;
@@ -31,7 +31,7 @@ function bucketsFor({ span_s, catalogue }, pixels) {
 /**
  * @param {View} view
  * @param {import("./findings.js").Findings} findings
- * @param {Envelope} envelope
+ * @param {Api.EnvelopeView} envelope
  * @returns {import("../lib/plot.js").Figure}
  */
 function figure(view, findings, envelope) {
@@ -85,7 +85,7 @@ export function showTimeline(view, findings, found) {
   const [timeline, element] = [find("#timeline"), find("#plots")];
   const { path } = view.catalogue;
   const wanted = () => ({ channel: [...new Set(view.plots.flat())], ...view.query });
-  /** @type {{ asked: string, envelope: Envelope } | undefined} */
+  /** @type {{ asked: string, envelope: Api.EnvelopeView } | undefined} */
   let held;
   /** What the figure was last made from. @type {unknown[]} */
   let drawn = [];

@@ -1,16 +1,13 @@
 /** What the review shows: the range, the cursor and the chosen channels. The page's address follows it. */
-import { parseNumber } from "../lib/format.js";
+import { clamp, parseNumber } from "../lib/format.js";
 import { MOST_PLOTS, withEnds } from "./catalogue.js";
 
-/** @typedef {import("./catalogue.js").Range} Range */
+/** @import { Range } from "./catalogue.js" */
 /** @typedef {"range" | "cursor" | "plots" | "cycle" | "spectrum"} Change */
 
 const FEWEST_SAMPLES = 10;
 /** Browsers refuse an address that is rewritten too often. */
 const ADDRESS_MS = 350;
-
-/** @type {(value: number, low: number, high: number) => number} */
-export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
 /** Spaces part the names in a link, so one in a name is escaped, as a JSON pointer escapes its slashes. @param {string[]} names */
 const joinNames = (names) => names.map((name) => name.replaceAll("~", "~0").replaceAll(" ", "~1")).join(" ");

@@ -1,35 +1,33 @@
 import { api } from "../lib/api.js";
-import { card, legend, table } from "../lib/components.js";
+import { card, legend, SIDE_KEYS, table } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { follow } from "../lib/follow.js";
 import { dateTime } from "../lib/format.js";
-import { ask, button, enable, offerToCopy } from "../lib/forms.js";
+import { ask, askToDestroy, button, enable, offerToCopy } from "../lib/forms.js";
 import { page } from "../lib/page.js";
 import { sketch } from "./sketch.js";
 import { fileFields, filled } from "./stored.js";
 
-const path = `/api/robots/${page.params.robot_id}`;
-/** @type {import("./stored.js").StoredRobot & { profile: string | null, mapping: string | null, skeleton: any }} */
+const path = /** @type {const} */ (`/api/robots/${page.params.robot_id}`);
+/** @type {Api.RobotDetails & { skeleton: import("../draw/skeleton.js").Robot }} */
 let robot;
 
 /** @type {(words: string, action: () => Promise<unknown>, style?: string) => HTMLElement} */
 const change = (words, action, style) => button(words, () => action().then(show), { class: style });
 /** @type {(label: string, text: string) => HTMLElement} */
 const listing = (label, text) => el("pre", { tabindex: 0, role: "region", "aria-label": label }, text);
-/** @type {(title: string, warning: string, confirm: string, action: () => unknown) => Promise<boolean>} */
-const warn = (title, warning, confirm, action) => ask({ title, body: [el("p", {}, warning)], confirm, danger: true, action });
 
 const LOSES_LINK = "The robot loses its link at once. What it has not yet sent stays on the robot.";
 
 async function issue() {
-  if (robot.token_issued_at && !(await warn("Replace the token?", LOSES_LINK, "Replace", () => {}))) return;
+  if (robot.token_issued_at && !(await askToDestroy("Replace the token?", LOSES_LINK, "Replace", () => {}))) return;
   const { token } = await api.post(`${path}/token`);
   await offerToCopy("Copy the token now", "Token", token, "It is shown this once. If it is lost, issue another.");
 }
 
 function linkCard() {
   const { token_issued_at: issued, session_id: session } = robot;
-  const revoke = () => warn("Revoke the token?", LOSES_LINK, "Revoke", () => api.delete(`${path}/token`));
+  const revoke = () => askToDestroy("Revoke the token?", LOSES_LINK, "Revoke", () => api.delete(`${path}/token`));
   return card(
     "Device link",
     el("p", {}, issued ? `Token issued ${dateTime(issued)}.` : "No token: this robot cannot connect."),
@@ -44,7 +42,9 @@ function linkCard() {
 function mappingCard() {
   const { version } = robot;
   const forget = () =>
-    warn("Forget the mapping?", "The next upload guesses the columns afresh.", "Forget", () => api.put(`${path}/mapping`, { mapping: null, base_version: version }));
+    askToDestroy("Forget the mapping?", "The next upload guesses the columns afresh.", "Forget", () =>
+      api.put(`${path}/mapping`, { mapping: null, base_version: version }),
+    );
   return card(
     "Log mapping",
     robot.mapping
@@ -55,7 +55,6 @@ function mappingCard() {
 }
 
 function figureCard() {
-  /** @type {{ flexibilities: any[], imus: any[], feet: any[], bodies: any[] }} */
   const { flexibilities, imus, feet, bodies } = robot.skeleton;
   const rows = [
     ...flexibilities.map(({ name, body }, index) => [`F${index + 1}`, "Flexibility", name, `joint ${bodies[body].joint}`]),
@@ -63,21 +62,15 @@ function figureCard() {
     ...feet.map(({ name, link }) => ["", "Foot", name, `link ${link}`]),
   ];
   const columns = ["Tag", "Entry", "Name", "Where"].map((title, at) => ({ title, cell: (/** @type {string[]} */ row) => row[at] }));
-  const entries = table("Entries of the profile", columns, rows);
-  entries.querySelector("table")?.classList.add("compact");
-  const keys = legend([
-    { label: "Left", colour: "left" },
-    { label: "Right", colour: "right" },
-    { label: "Flexibility", colour: "series-4", shape: "block" },
-    { label: "IMU", colour: "series-1", shape: "block" },
-  ]);
+  const entries = table("Entries of the profile", columns, rows, "compact");
+  const keys = legend([...SIDE_KEYS, { label: "Flexibility", colour: "series-4", shape: "block" }, { label: "IMU", colour: "series-1", shape: "block" }]);
   return card("With every joint at zero", sketch(robot.skeleton), keys, entries);
 }
 
 async function show() {
   const current = await api.get(path);
   if (JSON.stringify(current) === JSON.stringify(robot)) return;
-  robot = current;
+  robot = /** @type {typeof robot} */ (current);
   find("#heading").textContent = robot.name;
   const model = robot.built_in ? "The built-in exoskeleton, fitted to each patient" : `Profile “${robot.skeleton.name}”`;
   find("#summary").textContent = `${model} · ${robot.skeleton.bodies.length - 1} joints`;
@@ -89,13 +82,17 @@ await follow({ tables: ["robots", "sessions"], refresh: show });
 enable("#replace", () =>
   ask({
     title: "Replace the robot's files",
-    body: [el("p", {}, "Past sessions keep the files that they ran with."), fileFields(robot.built_in), el("input", { type: "hidden", name: "base_version", value: robot.version })],
+    body: [
+      el("p", {}, "Past sessions keep the files that they ran with."),
+      fileFields(robot.built_in),
+      el("input", { type: "hidden", name: "base_version", value: robot.version }),
+    ],
     confirm: "Replace files",
     action: async (values) => api.put(`${path}/files`, await filled(values), { slow: true }),
   }).then(show),
 );
 enable("#remove", () =>
-  warn(`Remove “${robot.name}”?`, "Its token stops working. Its sessions are kept.", "Remove", async () => {
+  askToDestroy(`Remove “${robot.name}”?`, "Its token stops working. Its sessions are kept.", "Remove", async () => {
     await api.delete(path);
     location.assign("/robots");
   }),

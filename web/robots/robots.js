@@ -2,7 +2,7 @@ import { api } from "../lib/api.js";
 import { badge, empty, pagedTable, wholeList } from "../lib/components.js";
 import { el, find } from "../lib/dom.js";
 import { date } from "../lib/format.js";
-import { ask, field } from "../lib/forms.js";
+import { ask, checkField, field, textInput } from "../lib/forms.js";
 import { fileFields, filled } from "./stored.js";
 
 function add() {
@@ -12,17 +12,17 @@ function add() {
   return ask({
     title: "Add a robot",
     body: [
-      field("Name", el("input", { name: "name", required: true, autocomplete: "off" })),
+      field("Name", textInput({ name: "name", required: true })),
       files,
       el("p", { class: "hint" }, "To draft a profile, run ", el("code", {}, "flexgait robot init URDF"), "."),
-      el("label", { class: "check" }, builtIn, "It is the built-in exoskeleton, fitted to each patient"),
+      checkField(builtIn, "It is the built-in exoskeleton, fitted to each patient"),
     ],
     confirm: "Add robot",
     action: async (values) => location.assign(`/robots/${(await api.post("/api/robots", await filled(values), { slow: true })).id}`),
   });
 }
 
-/** @type {import("../lib/components.js").Column<import("./stored.js").StoredRobot>[]} */
+/** @type {import("../lib/components.js").Column<Api.RobotView>[]} */
 const columns = [
   { title: "Robot", cell: ({ id, name }) => el("a", { href: `/robots/${id}` }, name) },
   { title: "Model", cell: ({ built_in }) => (built_in ? "Built-in exoskeleton" : "Own profile") },

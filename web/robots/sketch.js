@@ -1,9 +1,10 @@
 /** A robot at rest, from the front and from the side, with its flexibilities and IMUs. */
-import { el } from "../lib/dom.js";
-import { add, rotate } from "../draw/geometry.js";
-import { place, restPoses, sidesOfFeet, soleOutline } from "../draw/skeleton.js";
 
-/** @typedef {import("../draw/geometry.js").Vector} Vector */
+import { add } from "../draw/geometry.js";
+import { place, restPoses, sidesOfFeet, soleCorners } from "../draw/skeleton.js";
+import { el } from "../lib/dom.js";
+
+/** @import { Vector } from "../draw/geometry.js" */
 
 const [HEIGHT, MARGIN] = [380, 24];
 
@@ -27,13 +28,10 @@ function shapes(robot) {
     const legs = robot.feet.map(({ leg }) => leg.includes(body));
     return legs[0] === legs[1] ? "" : sides[legs.indexOf(true)];
   };
-  const bones = robot.bodies.slice(1).map((body, offset) => ({
-    side: sideOf(offset + 1),
-    points: [poses[body.parent].position, poses[offset + 1].position],
-  }));
+  const bones = robot.bodies.slice(1).map((body, offset) => ({ side: sideOf(offset + 1), points: [poses[body.parent].position, poses[offset + 1].position] }));
   robot.feet.forEach((foot, index) => {
     const pose = poses[foot.body];
-    const corners = soleOutline(foot).map(([x, y]) => place(pose, add(foot.sole, rotate(foot.quat_wxyz, [x, y, 0]))));
+    const corners = soleCorners(foot, pose);
     bones.push({ side: sides[index], points: [pose.position, place(pose, foot.sole)] });
     bones.push({ side: sides[index], points: [...corners, corners[0]] });
   });

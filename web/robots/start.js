@@ -2,9 +2,9 @@ import { api } from "../lib/api.js";
 import { empty } from "../lib/components.js";
 import { el, fill } from "../lib/dom.js";
 import { field } from "../lib/forms.js";
-import { startNotice } from "../tuning/safety.js";
-import { startForm } from "../sessions/start/form.js";
 import { patientPicker } from "../patients/picker.js";
+import { startForm } from "../sessions/start/form.js";
+import { startNotice } from "../tuning/safety.js";
 
 /**
  * @param {HTMLElement} element
@@ -12,8 +12,7 @@ import { patientPicker } from "../patients/picker.js";
  */
 export async function mount(element, { offer }) {
   offer(element, { name: "device", title: "Robot", hint: "Record what a connected robot streams." });
-  /** @type {import("./stored.js").StoredRobot[]} */
-  const robots = (await api.get("/api/robots")).filter((/** @type {any} */ robot) => robot.token_issued_at);
+  const robots = (await api.get("/api/robots")).filter((robot) => robot.token_issued_at);
   if (!robots.length) {
     fill(element, el("div", { class: "card" }, empty("No robot can connect yet", "An engineer adds one, and issues its token, under Robots.")));
     return;
@@ -25,16 +24,8 @@ export async function mount(element, { offer }) {
   const nothing = robots.length > 1 && el("option", { value: "" }, "Choose a robot");
   const hint = "Start the session first, and then the robot's program. The session waits for 15 minutes.";
   const patient = await patientPicker({ required: true });
-  const fields = [
-    field("Robot", el("select", { name: "robot_id", required: true }, nothing, options), hint),
-    patient.element,
-    startNotice(patient.select),
-  ];
+  const fields = [field("Robot", el("select", { name: "robot_id", required: true }, nothing, options), hint), patient.element, startNotice(patient.select)];
   startForm(element, fields, "Wait for the robot", (values) =>
-    api.post("/api/sessions", {
-      source: "device",
-      robot_id: Number(values.get("robot_id")),
-      patient_id: Number(values.get("patient_id")),
-    }),
+    api.post("/api/sessions", { source: "device", robot_id: Number(values.get("robot_id")), patient_id: Number(values.get("patient_id")) }),
   );
 }

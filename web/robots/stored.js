@@ -1,16 +1,6 @@
-/** Stored robots as the API gives them, and the fields for their files. */
+/** The fields for a robot's files. */
 import { el } from "../lib/dom.js";
 import { field } from "../lib/forms.js";
-
-/**
- * @typedef {object} StoredRobot
- * @property {number} id
- * @property {string} name
- * @property {boolean} built_in
- * @property {number} version
- * @property {string | null} token_issued_at
- * @property {number | null} session_id
- */
 
 /** The fields `profile` and `urdf`. Hide and disable it together. @param {boolean} needsUrdf */
 export const fileFields = (needsUrdf) =>

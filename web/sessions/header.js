@@ -1,5 +1,6 @@
 /** The heading of every session tab. Import `session` to use the record without fetching it again. */
-import { api } from "../lib/api.js";
+
+import { api, sessionPath } from "../lib/api.js";
 import { el, fill, find } from "../lib/dom.js";
 import { follow } from "../lib/follow.js";
 import { dateTime } from "../lib/format.js";
@@ -7,19 +8,18 @@ import { showError } from "../lib/notify.js";
 import { page } from "../lib/page.js";
 import { loadRecord } from "../lib/record-header.js";
 import { setOrigin } from "../lib/session-clock.js";
-import { hasEnded, patientLabel, robotLabel, sourceLabel, stateBadge } from "./session.js";
+import { patientLabel } from "../patients/label.js";
+import { hasEnded, robotLabel, sourceLabel, stateBadge } from "./session.js";
 
-/** @typedef {import("./session.js").Session} Session */
+const path = sessionPath(page.params.session_id);
 
-const path = `/api/sessions/${page.params.session_id}`;
-
-/** The session as it was when the page opened. @type {Session} */
-export const session = await loadRecord(path);
+/** The session as it was when the page opened. */
+export const session = await loadRecord(api.get(path));
 
 const [state, about] = [el("span"), el("span")];
 let latest = session;
 
-/** An answer that was long on its way must not bring a session that has ended back to life. @param {Session} current */
+/** An answer that was long on its way must not bring a session that has ended back to life. @param {Api.SessionView} current */
 export function showState(current) {
   if (hasEnded(latest) && !hasEnded(current)) return latest;
   latest = current;
@@ -32,7 +32,7 @@ export function showState(current) {
   return current;
 }
 
-/** Fetch the session, and bring the heading up to date. @returns {Promise<Session>} */
+/** Fetch the session, and bring the heading up to date. */
 export const refreshSession = async () => (hasEnded(latest) ? latest : showState(await api.get(path)));
 
 const { id, patient } = session;

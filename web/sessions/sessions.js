@@ -1,15 +1,35 @@
-import { empty } from "../lib/components.js";
-import { find } from "../lib/dom.js";
-import { followSessions, sessionTable } from "./session.js";
+import { api } from "../lib/api.js";
+import { badge, empty, pagedTable } from "../lib/components.js";
+import { el, find } from "../lib/dom.js";
+import { clock, dateTime } from "../lib/format.js";
+import { patientLabel } from "../patients/label.js";
+import { followSessions, robotLabel, sourceLabel, stateBadge } from "./session.js";
+
+/** A cell's second line. @param {string | null} text */
+const aside = (text) => text && el("div", { class: "muted small" }, text);
+
+/** @type {import("../lib/components.js").Column<Api.SessionView>[]} */
+const COLUMNS = [
+  { title: "Session", cell: ({ id }) => el("a", { href: `/sessions/${id}` }, `Session ${id}`) },
+  { title: "Patient", cell: ({ patient }) => (patient ? patientLabel(patient) : el("span", { class: "muted" }, "None")) },
+  { title: "Started", cell: ({ created_at, started_by }) => [dateTime(created_at), aside(started_by && `By ${started_by}`)] },
+  {
+    title: "Source",
+    cell: (session) =>
+      session.source === "simulator"
+        ? badge("Simulated", "info")
+        : [sourceLabel(session), " ", session.simulated && badge("Simulated", "info"), aside(robotLabel(session))],
+  },
+  { title: "Duration", numeric: true, cell: (session) => clock(session.duration_s) },
+  { title: "State", cell: stateBadge },
+];
 
 const state = find("#state", HTMLSelectElement);
-const sessions = sessionTable(
-  find("#sessions"),
-  () => ({ state: state.value }),
-  () =>
-    state.value
-      ? empty(`No ${state.value} sessions`)
-      : empty("No sessions yet", "Start one with the simulator, or upload a robot's log."),
-);
+const sessions = pagedTable(find("#sessions"), {
+  label: "Sessions",
+  columns: COLUMNS,
+  load: (range) => api.page("/api/sessions", { state: /** @type {Api.SessionView["state"]} */ (state.value), ...range }),
+  whenEmpty: () => (state.value ? empty(`No ${state.value} sessions`) : empty("No sessions yet", "Start one with the simulator, or upload a robot's log.")),
+});
 state.addEventListener("change", sessions.restart);
 await followSessions(sessions);

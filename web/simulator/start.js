@@ -1,16 +1,9 @@
 import { api } from "../lib/api.js";
-import { el, find } from "../lib/dom.js";
-import { field, numberFrom } from "../lib/forms.js";
+import { find } from "../lib/dom.js";
+import { field, numberFrom, textInput } from "../lib/forms.js";
 import { mountPanels } from "../lib/page.js";
-import { startForm } from "../sessions/start/form.js";
 import { patientPicker } from "../patients/picker.js";
-
-/**
- * What a panel of the slot "start-simulator" is given. Its fields become part of the form.
- * @typedef {object} SimulatorContext
- * @property {HTMLSelectElement} patient
- * @property {(read: (values: FormData) => Record<string, unknown>) => void} addOptions
- */
+import { startForm } from "../sessions/start/form.js";
 
 /**
  * @param {HTMLElement} element
@@ -19,8 +12,8 @@ import { patientPicker } from "../patients/picker.js";
 export async function mount(element, { offer }) {
   offer(element, { name: "simulator", title: "Simulator", hint: "A model of the patient walks in real time." });
   const patient = await patientPicker({ required: true });
-  const steps = el("input", { name: "steps", inputmode: "numeric", autocomplete: "off", placeholder: "No limit" });
-  /** @type {((values: FormData) => Record<string, unknown>)[]} */
+  const steps = textInput({ name: "steps", inputmode: "numeric", placeholder: "No limit" });
+  /** @type {((values: FormData) => Api.SimulatorOptions)[]} */
   const readers = [(values) => ({ steps: numberFrom(values, "steps", "Steps") })];
   await mountPanels("start-simulator", { patient: patient.select, addOptions: readers.push.bind(readers) });
   const extras = find("#simulator-extras");

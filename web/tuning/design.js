@@ -2,7 +2,7 @@
 import { api } from "../lib/api.js";
 import { badge, table } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
-import { MISSING, number, percent, words } from "../lib/format.js";
+import { number, percent, words } from "../lib/format.js";
 import { button } from "../lib/forms.js";
 import { showError, toast } from "../lib/notify.js";
 import { plot } from "../lib/plot.js";
@@ -28,7 +28,7 @@ const COLUMNS = [
   { title: "Inertia", numeric: true, cell: ({ inertia }) => number(inertia, 2, "kg·m²") },
   { title: "Spring", numeric: true, cell: ({ stiffness }) => number(stiffness, 0, "N·m/rad") },
   { title: "Delay margin", numeric: true, cell: ({ delay_margin_s }) => number(delay_margin_s, 1, "ms", 1000) },
-  { title: "Link damping it can take", numeric: true, cell: ({ gyro_gain_share: share }) => (share === null ? MISSING : percent(share)) },
+  { title: "Link damping it can take", numeric: true, cell: ({ gyro_gain_share: share }) => percent(share) },
 ];
 
 /**
@@ -39,15 +39,33 @@ function plotJoint(element, joint) {
   const [bode, poles] = ["Bode plot", "Poles"].map((label) => el("div", { class: "plot", role: "img", "aria-label": label }));
   fill(element, el("h3", {}, nameOf(joint)), el("div", { class: "plots" }, bode, poles));
   /** @type {[string, Bode | null][]} */
-  const curves = [["Open loop", joint.loop], ["Target to link", joint.tracking], ["Open loop, two deformations", joint.two_deformations]];
-  const shown = joint.poles.filter((pole) => Math.hypot(...pole) < FASTEST_SHOWN).flatMap(([x, y]) => (y ? [[x, y], [x, -y]] : [[x, y]]));
+  const curves = [
+    ["Open loop", joint.loop],
+    ["Target to link", joint.tracking],
+    ["Open loop, two deformations", joint.two_deformations],
+  ];
+  const shown = joint.poles
+    .filter((pole) => Math.hypot(...pole) < FASTEST_SHOWN)
+    .flatMap(([x, y]) =>
+      y
+        ? [
+            [x, y],
+            [x, -y],
+          ]
+        : [[x, y]],
+    );
   const axis = (/** @type {string} */ text, more = {}) => ({ title: { text }, ...more });
   return Promise.all([
     plot(bode, () => ({
       data: curves.flatMap(([name, curve], index) => {
         const line = { color: colour(/** @type {"series-1"} */ (`series-${index + 1}`)), width: 1.5 };
         const trace = { name, legendgroup: name, x: curve?.frequency_hz, mode: "lines", line };
-        return curve ? [{ ...trace, y: curve.gain_db }, { ...trace, y: curve.phase_deg, yaxis: "y2", showlegend: false }] : [];
+        return curve
+          ? [
+              { ...trace, y: curve.gain_db },
+              { ...trace, y: curve.phase_deg, yaxis: "y2", showlegend: false },
+            ]
+          : [];
       }),
       layout: {
         height: 380,
@@ -68,7 +86,7 @@ function plotJoint(element, joint) {
 }
 
 /**
- * @param {string} path The patient's, in the API.
+ * @param {Api.PatientPath} path
  * @param {import("./draft.js").Draft} draft
  */
 export function offerDesign(path, draft) {
@@ -81,9 +99,11 @@ export function offerDesign(path, draft) {
   async function analyse() {
     const [key, count] = [draftKey(), draft.changes.length];
     fill(subject, "Analysing…");
-    /** @type {{ joints: Joint[] }} */
-    const { joints } = await fetchDesign().finally(() => fill(subject));
-    const choose = (/** @type {Joint} */ joint) => plotJoint(plots, joints[(chosen = joints.indexOf(joint))]);
+    const joints = /** @type {Joint[]} */ ((await fetchDesign().finally(() => fill(subject))).joints);
+    const choose = (/** @type {Joint} */ joint) => {
+      chosen = joints.indexOf(joint);
+      return plotJoint(plots, joint);
+    };
     /** @type {(joint: Joint) => HTMLElement} */
     const name = (joint) => button(nameOf(joint), () => choose(joint), { class: "quiet small" });
     fill(result, table("Joints", [{ title: "Joint", cell: name }, ...COLUMNS], joints));

@@ -2,11 +2,11 @@
 import { parseNumber } from "../lib/format.js";
 import { bounds, difference, quantity, schema } from "./schema.js";
 
-/** @typedef {import("./schema.js").Values} Values */
+/** @import { Values } from "./schema.js" */
 
 /**
  * The value that a text stands for, or why it stands for none.
- * @param {import("./schema.js").Tunable} tunable
+ * @param {Api.TunableView} tunable
  * @param {string} text
  * @returns {number | string}
  */
@@ -25,7 +25,7 @@ export class Draft extends EventTarget {
   /** The keys of a set that was staged as a whole, changed or not. @type {string[]} */
   #pinned = [];
 
-  /** @param {import("./schema.js").Version} base */
+  /** @param {Api.VersionView} base */
   constructor(base) {
     super();
     this.base = base;
@@ -36,7 +36,7 @@ export class Draft extends EventTarget {
     return this.#typed.get(key) ?? String(this.base.values[key]);
   }
 
-  /** @param {import("./schema.js").Tunable} tunable */
+  /** @param {Api.TunableView} tunable */
   reading(tunable) {
     return this.#typed.has(tunable.key) ? read(tunable, this.text(tunable.key)) : this.base.values[tunable.key];
   }
@@ -80,7 +80,7 @@ export class Draft extends EventTarget {
     this.add(values);
   }
 
-  /** Carry the edits over to a newer version. The other fields take its values. @param {import("./schema.js").Version} base */
+  /** Carry the edits over to a newer version. The other fields take its values. @param {Api.VersionView} base */
   rebase(base) {
     if (this.empty) this.#pinned = [];
     const edited = new Set([...this.#pinned, ...[...this.changes, ...this.faults].map(({ key }) => key)]);

@@ -1,23 +1,24 @@
 /** The grouped form, built from the schema. Its fields are plain text, which neither the wheel nor a key can step. */
+
 import { badge, facts } from "../lib/components.js";
 import { el, fill, setText } from "../lib/dom.js";
 import { uncapitalised } from "../lib/format.js";
+import { numberInput } from "../lib/forms.js";
 import { bounds, labelOf, quantity, schema } from "./schema.js";
 
-/** @typedef {import("./schema.js").Tunable} Tunable */
-/** @typedef {import("./draft.js").Draft} Draft */
+/** @import { Draft } from "./draft.js" */
 
 /** @type {<T>(items: T[]) => T[]} */
 const distinct = (items) => [...new Set(items)];
 
 /**
  * @param {Draft} draft
- * @param {Tunable} tunable
+ * @param {Api.TunableView} tunable
  * @param {HTMLElement} [echo] Shows how the text was read.
  */
 function input(draft, tunable, echo) {
   const { key } = tunable;
-  const element = el("input", { id: key, name: key, title: key, inputmode: "decimal", autocomplete: "off", "aria-label": labelOf(key) });
+  const element = numberInput({ id: key, name: key, title: key, "aria-label": labelOf(key) });
   element.addEventListener("input", () => draft.type(key, element.value));
   draft.addEventListener("load", () => (element.value = draft.text(key)));
   draft.addEventListener("change", () => {
@@ -32,7 +33,7 @@ function input(draft, tunable, echo) {
 
 /**
  * @param {Draft} draft
- * @param {Tunable} tunable
+ * @param {Api.TunableView} tunable
  */
 function row(draft, tunable) {
   const echo = el("span", { class: "hint" });
@@ -43,7 +44,7 @@ function row(draft, tunable) {
 /**
  * A row for each joint, and a column for each gain.
  * @param {Draft} draft
- * @param {Tunable[]} tunables
+ * @param {Api.TunableView[]} tunables
  */
 function matrix(draft, tunables) {
   const gains = tunables.filter(({ joint }) => joint === tunables[0].joint);
@@ -68,8 +69,8 @@ export function showForm(element, draft) {
   const groups = distinct(all.map(({ group }) => group)).map((group, index) => {
     const tunables = all.filter((tunable) => tunable.group === group);
     const [ofJoints, others] = [tunables.filter(({ joint }) => joint), tunables.filter(({ joint }) => !joint)];
-    const rows = el("div", {}, others.map((tunable) => row(draft, tunable)));
-    const pane = el("div", { class: "stack" }, ofJoints.length ? matrix(draft, ofJoints) : [], others.length > 0 && rows);
+    const rows = others.map((tunable) => row(draft, tunable));
+    const pane = el("div", { class: "stack" }, ofJoints.length ? matrix(draft, ofJoints) : [], rows.length > 0 && el("div", {}, rows));
     const button = el("button", { type: "button", class: "small", onclick: () => choose(index) });
     draft.addEventListener("change", () => {
       const staged = tunables.filter((tunable) => draft.reading(tunable) !== draft.base.values[tunable.key]).length;
@@ -84,8 +85,8 @@ export function showForm(element, draft) {
       pane.hidden = index !== chosen;
     });
   }
-  const buttons = el("div", { class: "row groups", role: "group", "aria-label": "Groups" }, groups.map(({ button }) => button));
-  element.append(buttons, ...groups.map(({ pane }) => pane));
+  const buttons = groups.map(({ button }) => button);
+  element.append(el("div", { class: "row groups", role: "group", "aria-label": "Groups" }, buttons), ...groups.map(({ pane }) => pane));
   choose(0);
   draft.replace({});
   element.disabled = false;

@@ -1,21 +1,19 @@
 /** A patient's versions and proposals, and the ways in which old values are staged again. */
-import { api, url } from "../lib/api.js";
+
+import { api, patientPath, url } from "../lib/api.js";
 import { badge, empty, pagedTable } from "../lib/components.js";
 import { el, fill } from "../lib/dom.js";
 import { dateTime } from "../lib/format.js";
-import { ask, button, field } from "../lib/forms.js";
+import { ask, button, field, select } from "../lib/forms.js";
 import { showError } from "../lib/notify.js";
-import { patientLabel } from "../sessions/session.js";
+import { patientLabel } from "../patients/label.js";
 import { changeList } from "./schema.js";
 import { stateBadge } from "./states.js";
-
-/** @typedef {import("./schema.js").Version} Version */
-/** @typedef {import("./states.js").Proposal} Proposal */
 
 /** @type {(label: string, about: string, action: () => unknown) => HTMLElement} */
 const action = (label, about, act) => button(label, act, { class: "quiet small", "aria-label": `${label.replace("…", "")}: ${about}` });
 
-/** @type {import("../lib/components.js").Column<Version | Proposal>[]} */
+/** @type {import("../lib/components.js").Column<Api.VersionView | Api.ProposalSummary>[]} */
 const SHARED = [
   { title: "When", cell: ({ created_at }) => el("time", { datetime: created_at }, dateTime(created_at)) },
   { title: "Author", cell: ({ author }) => author?.name ?? el("span", { class: "muted" }, "The system") },
@@ -23,18 +21,17 @@ const SHARED = [
 ];
 
 /**
- * @param {string} path
- * @param {Version} row
+ * @param {Api.PatientPath} path
+ * @param {Api.VersionView} row
  */
 async function compare(path, { version, parent }) {
-  /** @type {Version[]} */
   const all = await api.get(`${path}/tuning/versions`, { limit: 1000 });
   const options = all.map((other) => el("option", { value: other.version }, `Version ${other.version}`));
   const [against, result] = [el("select", { onchange: () => load().catch(showError) }, options), el("div")];
   against.value = String(parent ?? all[0].version);
   async function load() {
     const asked = against.value;
-    const changes = await api.get(`${path}/tuning/versions/${version}/diff`, { against: asked });
+    const changes = await api.get(`${path}/tuning/versions/${version}/diff`, { against: Number(asked) });
     if (asked === against.value) fill(result, changes.length ? changeList(changes) : "They have the same values.");
   }
   await load();
@@ -46,15 +43,15 @@ async function compare(path, { version, parent }) {
  * @param {number} version
  */
 async function copy(patientId, version) {
-  /** @type {(import("../sessions/session.js").PatientName & { id: number })[]} */
-  const others = (await api.get("/api/patients")).filter((/** @type {{ id: number }} */ { id }) => id !== patientId);
+  const others = (await api.get("/api/patients")).filter(({ id }) => id !== patientId);
   if (!others.length) throw new Error("There is no other patient to copy it to.");
-  const select = el("select", {}, others.map((other) => el("option", { value: other.id }, patientLabel(other))));
+  const choices = others.map((other) => [other.id, patientLabel(other)]);
+  const target = select({}, choices);
   return ask({
     title: `Copy version ${version} to another patient`,
-    body: [field("Patient", select, "It is staged on their tuning page, to be rehearsed on their model and approved.")],
+    body: [field("Patient", target, "It is staged on their tuning page, to be rehearsed on their model and approved.")],
     confirm: "Open their tuning",
-    action: () => location.assign(url(`/patients/${select.value}/tuning`, { from_patient: patientId, version })),
+    action: () => location.assign(url(`/patients/${target.value}/tuning`, { from_patient: patientId, version })),
   });
 }
 
@@ -64,8 +61,8 @@ async function copy(patientId, version) {
  * @param {{ current: () => number, stage: (values: import("./schema.js").Values, why: string) => unknown }} page
  */
 export function versionTable(element, patientId, { current, stage }) {
-  const path = `/api/patients/${patientId}`;
-  /** @param {Version} row */
+  const path = patientPath(patientId);
+  /** @param {Api.VersionView} row */
   function actions(row) {
     const name = `version ${row.version}`;
     const href = `${path}/tuning/versions/${row.version}/export`;
@@ -78,34 +75,35 @@ export function versionTable(element, patientId, { current, stage }) {
       el("a", { class: "button quiet small", href, download: "", "aria-label": `Export: ${name}` }, "Export"),
     );
   }
-  /** @param {Version} row */
+  /** @param {Api.VersionView} row */
   const versionCell = ({ version, suspended }) => [
     `${version}\u00a0`,
     version === current() && badge("Current", "good"),
     suspended && el("span", { title: suspended }, badge("Suspended", "bad")),
   ];
-  /** @type {import("../lib/components.js").Column<Version>[]} */
-  const columns = [
-    { title: "Version", cell: versionCell },
-    ...SHARED,
-    { title: "Actions", numeric: true, cell: actions },
-  ];
-  const load = (/** @type {import("../lib/api.js").Query} */ range) => api.page(`${path}/tuning/versions`, range);
-  return pagedTable(element, { label: "Versions", columns, load, limit: 10, whenEmpty: () => empty("No versions") });
+  /** @type {import("../lib/components.js").Column<Api.VersionView>[]} */
+  const columns = [{ title: "Version", cell: versionCell }, ...SHARED, { title: "Actions", numeric: true, cell: actions }];
+  return pagedTable(element, {
+    label: "Versions",
+    columns,
+    load: (range) => api.page(`${path}/tuning/versions`, range),
+    limit: 10,
+    whenEmpty: () => empty("No versions"),
+  });
 }
 
 /**
  * @param {HTMLElement} element
  * @param {number} patientId
- * @param {(proposal: Proposal) => unknown} open
+ * @param {(proposal: Api.ProposalSummary) => unknown} open
  */
 export function proposalTable(element, patientId, open) {
-  /** @type {import("../lib/components.js").Column<Proposal>[]} */
+  /** @type {import("../lib/components.js").Column<Api.ProposalSummary>[]} */
   const columns = [
     { title: "Proposal", cell: (row) => [`${row.id}\u00a0`, stateBadge(row)] },
     ...SHARED,
     { title: "Actions", numeric: true, cell: (row) => action("Show", `proposal ${row.id}`, () => open(row)) },
   ];
-  const load = (/** @type {import("../lib/api.js").Query} */ range) => api.page(`/api/patients/${patientId}/proposals`, range);
+  const load = (/** @type {{ limit: number, offset: number }} */ range) => api.page(`/api/patients/${patientId}/proposals`, range);
   return pagedTable(element, { label: "Proposals", columns, load, limit: 10, whenEmpty: () => empty("No change has been proposed yet") });
 }

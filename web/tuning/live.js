@@ -1,21 +1,18 @@
 /** On the live pages: the tuning that the robot reports, and any request to change it. */
-import { api } from "../lib/api.js";
+import { api, patientPath } from "../lib/api.js";
 import { el, fill, find, setText } from "../lib/dom.js";
 import { onClick } from "../lib/forms.js";
 import { mayApprove, review } from "./review.js";
-import { CONTROLLERS, coreSentence, inForce, stateSentence } from "./states.js";
-
-/** @typedef {import("./states.js").Proposal} Proposal */
-/** @typedef {import("./states.js").Core} Core */
+import { CONTROLLERS, coreSentence, inForce, isAmiss, stateSentence } from "./states.js";
 
 const RETRY_MS = 2000;
 
 /**
  * What to say beside the version in force, and in which tone. With no tone it is routine.
- * @param {Core} core
+ * @param {Api.CoreView} core
  * @param {boolean} running
- * @param {Proposal[]} open
- * @param {Proposal | undefined} decided The last that was approved for this session.
+ * @param {Api.ProposalSummary[]} open
+ * @param {Api.ProposalSummary | undefined} decided The last that was approved for this session.
  * @returns {[string, "" | "info" | "warn"]}
  */
 function news(core, running, open, decided) {
@@ -31,19 +28,18 @@ function news(core, running, open, decided) {
     return [`${failed}${request.author.name} asks to change the tuning${others}.${waits} “${request.reason}”`, "info"];
   }
   const onTrial = core.version !== core.good_version;
-  const amiss = failed || core.differs || core.suspended || (core.version !== null && !core.current);
-  return [`${failed}${coreSentence(core)}`, amiss ? "warn" : onTrial ? "info" : ""];
+  return [`${failed}${coreSentence(core)}`, failed || isAmiss(core) ? "warn" : onTrial ? "info" : ""];
 }
 
 /** A button shows as pressed only once the core confirms it. @param {number} sessionId */
 function controllerSwitch(sessionId) {
-  const buttons = Object.entries(CONTROLLERS).map(([controller, name]) =>
-    onClick(el("button", { class: "small", value: controller }, name), () =>
+  const buttons = /** @type {Api.Switch["controller"][]} */ (Object.keys(CONTROLLERS)).map((controller) =>
+    onClick(el("button", { class: "small", value: controller }, CONTROLLERS[controller]), () =>
       api.post(`/api/sessions/${sessionId}/controller`, { controller }),
     ),
   );
   const element = el("div", { class: "row", role: "group", "aria-label": "Controller" }, buttons);
-  /** @param {Core | undefined} core */
+  /** @param {Api.CoreView | undefined} core */
   function show(core) {
     element.hidden = !core;
     for (const button of buttons) button.ariaPressed = String(button.value === core?.controller);
@@ -59,8 +55,8 @@ export function mount(element, { stream }) {
   const { id, patient, source } = stream.session;
   if (!patient) return;
   const atBedside = element.dataset.slot === "bedside";
-  const path = `/api/patients/${patient.id}`;
-  /** @type {Proposal | undefined} */
+  const path = patientPath(patient.id);
+  /** @type {Api.ProposalSummary | undefined} */
   let request;
   let [latest, awaitsStep] = [0, false];
   const version = find(".tabs").appendChild(el("strong", { id: "in-force" })); // beside the tabs it takes no room from the figures
@@ -75,7 +71,7 @@ export function mount(element, { stream }) {
     const replies = await Promise.all([
       api.get(`${path}/tuning`),
       api.get(`/api/sessions/${id}/tuning`),
-      api.get(`${path}/proposals`, { state: "pending" }),
+      api.get(`${path}/proposals`, { state: ["pending"] }),
       api.get(`${path}/proposals`, { approved_for: id, limit: 1 }),
     ]).catch(() => null);
     if (turn !== latest) return;
@@ -83,7 +79,6 @@ export function mount(element, { stream }) {
       setText(text, "The tuning cannot be read from the server just now.");
       return void (stream.failure || setTimeout(() => turn === latest && refresh(), RETRY_MS));
     }
-    /** @type {[import("./states.js").Tuning, Core | null, Proposal[], Proposal[]]} */
     const [tuning, core, pending, [decided]] = replies;
     if (!core) return;
     const running = tuning.sessions.some(({ session_id }) => session_id === id);

@@ -1,18 +1,16 @@
 /** One proposal on the tuning page: where it stands, its rehearsal, and the steps around it. */
-import { api } from "../lib/api.js";
 import { el, fill, setText } from "../lib/dom.js";
 import { dateTime } from "../lib/format.js";
 import { button } from "../lib/forms.js";
 import { showError } from "../lib/notify.js";
 import { page } from "../lib/page.js";
-import { plotRehearsal, rehearsalTable } from "./rehearsal.js";
+import { fetchProposal, plotRehearsal, rehearsalTable } from "./rehearsal.js";
 import { mayApprove, reject, review } from "./review.js";
 import { changeList, valuesAfter } from "./schema.js";
 import { stateBadge, stateSentence } from "./states.js";
 import { stepsAround } from "./steps.js";
 
-/** @typedef {import("./states.js").Proposal} Proposal */
-/** @typedef {import("./states.js").Core} Core */
+/** @import { Proposal } from "./rehearsal.js" */
 /** @typedef {{ refresh: () => Promise<void>, stage: (values: import("./schema.js").Values, why: string) => unknown }} Actions */
 
 const STAGES = ["Within bounds", "Rehearsal", "Approval", "Applied", "Trial on the robot"];
@@ -20,7 +18,7 @@ const ENDED_BADLY = ["refused", "rejected", "expired", "reverted"];
 
 /**
  * @param {Proposal} proposal
- * @param {Core | undefined} core That of its session, while it runs.
+ * @param {Api.CoreView | undefined} core That of its session, while it runs.
  */
 function stages({ state, version, rehearsal, applied_s }, core) {
   const onTrial = core && (core.good_version ?? 0) < (version ?? 0);
@@ -35,7 +33,7 @@ function stages({ state, version, rehearsal, applied_s }, core) {
 }
 
 /**
- * @param {Proposal} proposal
+ * @param {Api.ProposalSummary} proposal
  * @param {Actions} actions
  */
 function buttons(proposal, { refresh, stage }) {
@@ -54,12 +52,12 @@ function buttons(proposal, { refresh, stage }) {
  * @param {Actions} actions
  */
 export function proposalCard(element, actions) {
-  /** @type {{ id: number, update: (summary: Proposal | undefined, cores: Core[]) => Promise<void> } | undefined} */
+  /** @type {{ id: number, update: (summary: Api.ProposalSummary | undefined, cores: Api.CoreView[]) => Promise<void> } | undefined} */
   let card;
   /**
    * @param {number} id
-   * @param {Proposal | undefined} summary As it is now, if the page has just read it.
-   * @param {Core[]} cores
+   * @param {Api.ProposalSummary | undefined} summary As it is now, if the page has just read it.
+   * @param {Api.CoreView[]} cores
    */
   return (id, summary, cores) => {
     if (card?.id !== id) card = { id, update: build(element, id, actions) };
@@ -100,12 +98,13 @@ function build(element, id, actions) {
     if (loaded.applied_s !== null && loaded.session_id) showSteps ??= stepsAround(steps, loaded);
   }
 
-  /** @type {(summary: Proposal | undefined, cores: Core[]) => Promise<void>} */
+  /** @type {(summary: Api.ProposalSummary | undefined, cores: Api.CoreView[]) => Promise<void>} */
   return async (summary, cores) => {
     if (!proposal || (summary && (summary.state !== proposal.state || summary.first_step !== proposal.first_step))) {
-      const loaded = await api.get(`/api/proposals/${id}`);
+      const loaded = await fetchProposal(id);
       if (!header.isConnected) return;
-      draw((proposal = loaded));
+      proposal = loaded;
+      draw(loaded);
     }
     if (!proposal) return;
     const core = cores.find(({ session_id }) => session_id === proposal?.session_id);

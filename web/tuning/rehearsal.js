@@ -1,7 +1,8 @@
 /** A rehearsal's figures and plots, current against proposed. */
+import { api } from "../lib/api.js";
 import { table } from "../lib/components.js";
 import { el } from "../lib/dom.js";
-import { MILLIMETRES, MISSING, millimetres, number, percent } from "../lib/format.js";
+import { counted, MILLIMETRES, MISSING, millimetres, number, percent, scaled } from "../lib/format.js";
 import { plot } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
 
@@ -11,13 +12,17 @@ import { colour } from "../lib/theme.js";
  *   toe_rmse: number[] | null, dcm_error: number | null, traces: Traces }} Walk
  * @typedef {{ passed: boolean, reasons: string[], proposed: Walk | null, current: Walk | null,
  *   walk?: string, robot?: string | null, caveat?: string | null }} Verdict
+ * @typedef {Api.ProposalView & { rehearsal: Verdict | null }} Proposal
  * @typedef {[string, (walk: Walk) => string]} Figure
  */
+
+/** @param {number} id */
+export const fetchProposal = async (id) => /** @type {Proposal} */ (await api.get(`/api/proposals/${id}`));
 
 /** @param {Walk} walk */
 function falls({ fell, finished, steps }) {
   if (finished && !fell) return "None";
-  return `${fell ? "Fell" : "Stalled"}${steps === undefined ? "" : ` after ${steps} ${steps === 1 ? "step" : "steps"}`}`;
+  return `${fell ? "Fell" : "Stalled"}${steps === undefined ? "" : ` after ${counted(steps, "step")}`}`;
 }
 
 /** @type {Figure[]} */
@@ -31,8 +36,7 @@ const FIGURES = [
 ];
 
 /** @param {Traces} traces */
-const toeError = (traces) =>
-  traces.time.map((_, row) => Math.hypot(...[..."xyz"].map((axis) => traces[`toe_error.${axis}`][row] ?? NaN)));
+const toeError = (traces) => traces.time.map((_, row) => Math.hypot(...[..."xyz"].map((axis) => traces[`toe_error.${axis}`][row] ?? NaN)));
 
 /** @type {[string, (traces: Traces) => (number | null)[], number][]} */
 const PLOTS = [
@@ -57,12 +61,15 @@ export function rehearsalTable({ passed, walk: shown, current, proposed }) {
  * @param {Verdict} verdict
  */
 export function plotRehearsal(element, { current, proposed }) {
-  const walks = /** @type {const} */ ([["Current", current, "series-3"], ["Proposed", proposed, "series-2"]]);
+  const walks = /** @type {const} */ ([
+    ["Current", current, "series-3"],
+    ["Proposed", proposed, "series-2"],
+  ]);
   const drawn = PLOTS.map(([title, read, scale]) => {
     const box = element.appendChild(el("div", { class: "plot", role: "img", "aria-label": `${title}, current and proposed` }));
     return plot(box, () => ({
       data: walks.flatMap(([name, walk, tone]) => {
-        const y = walk && read(walk.traces).map((value) => (value === null ? null : value * scale));
+        const y = walk && read(walk.traces).map((value) => scaled(value, scale));
         return walk ? [{ name, x: walk.traces.time, y, mode: "lines", line: { color: colour(tone), width: 1.5 } }] : [];
       }),
       layout: { xaxis: { title: { text: "Simulated time (s)" } }, yaxis: { title: { text: title }, rangemode: "tozero" } },

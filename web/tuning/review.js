@@ -4,17 +4,14 @@ import { el } from "../lib/dom.js";
 import { millimetres, timeOfDay, uncapitalised } from "../lib/format.js";
 import { ask, field, select, showDialog } from "../lib/forms.js";
 import { page } from "../lib/page.js";
-import { rehearsalTable } from "./rehearsal.js";
+import { fetchProposal, rehearsalTable } from "./rehearsal.js";
 import { labelOf, quantity, schema, scrollingList, sizeOf } from "./schema.js";
 import { CAUSES } from "./states.js";
 
-/** @typedef {import("./states.js").Proposal} Proposal */
+/** @type {(proposal: Api.ProposalSummary) => boolean} */
+export const mayApprove = ({ state, author }) => state === "pending" && page.user?.role === "physiotherapist" && page.user.id !== author.id;
 
-/** @type {(proposal: Proposal) => boolean} */
-export const mayApprove = ({ state, author }) =>
-  state === "pending" && page.user?.role === "physiotherapist" && page.user.id !== author.id;
-
-/** @param {import("./schema.js").Change} change */
+/** @param {Api.Change} change */
 function inPlainWords(change) {
   const { unit = "", effect = "" } = schema.get(change.key) ?? {};
   const written = (/** @type {number} */ value) => (unit === "m" ? millimetres(value) : quantity(value, unit));
@@ -23,14 +20,14 @@ function inPlainWords(change) {
   return el("li", {}, el("span", {}, `${labelOf(change.key)}: `, el("strong", {}, size)), el("span", { class: "hint" }, outcome));
 }
 
-/** @param {Proposal} proposal */
+/** @param {import("./rehearsal.js").Proposal} proposal */
 function rehearsedOn({ rehearsal }) {
   if (rehearsal?.caveat) return el("p", { class: "notice warn" }, rehearsal.caveat);
   const robot = rehearsal?.robot ? `the robot “${rehearsal.robot}”` : "the built-in exoskeleton";
   return el("p", {}, `It passed a rehearsal of both gaits and both modes, on a model of this patient in ${robot}. The real walk can differ.`);
 }
 
-/** @param {import("./states.js").Tuning} tuning */
+/** @param {Api.TuningView} tuning */
 function whatFollows({ sessions: [receiver] }) {
   if (!receiver) return "No session is running. If you approve, the next one starts with this tuning.";
   const where = `${receiver.simulated ? "the simulated robot" : "the robot"} of session ${receiver.session_id}`;
@@ -39,7 +36,7 @@ function whatFollows({ sessions: [receiver] }) {
 
 /**
  * Decline a proposal, or withdraw one's own.
- * @param {Proposal} proposal
+ * @param {Api.ProposalSummary} proposal
  */
 export function reject({ id, author }) {
   const verb = author.id === page.user?.id ? "Withdraw" : "Decline";
@@ -56,12 +53,11 @@ export function reject({ id, author }) {
 
 /**
  * The dialog stays with this one proposal, whatever comes in meanwhile.
- * @param {Proposal} summary
+ * @param {Api.ProposalSummary} summary
  * @returns {Promise<void>} Settles when it closes.
  */
 export async function review({ id, patient_id }) {
-  /** @type {[Proposal, import("./states.js").Tuning]} */
-  const [proposal, tuning] = await Promise.all([api.get(`/api/proposals/${id}`), api.get(`/api/patients/${patient_id}/tuning`)]);
+  const [proposal, tuning] = await Promise.all([fetchProposal(id), api.get(`/api/patients/${patient_id}/tuning`)]);
   const title = `${proposal.author.name} asks to change the tuning`;
   const dialog = el("dialog", { class: "review", "aria-label": title });
   const decline = async () => (await reject(proposal)) && dialog.close();

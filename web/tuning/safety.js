@@ -5,18 +5,16 @@ import { dateTime } from "../lib/format.js";
 import { showError } from "../lib/notify.js";
 import { rehearsalTable } from "./rehearsal.js";
 
-/** @typedef {import("./states.js").Tuning} Tuning */
-
 const FIRST = "A session rehearses it first, which takes some seconds, and walks only if it passes.";
 
-/** @param {Tuning} tuning */
+/** @param {Api.TuningView} tuning */
 export function safetyNotice({ version, safety, suspended }) {
   if (safety === "shown" || suspended) return null;
   const state = safety === "rehearsing" ? "is being rehearsed" : "has not been rehearsed";
   return el("p", { class: "notice" }, `Version ${version} ${state} for the patient's present measurements and robot. ${FIRST}`);
 }
 
-/** @param {Tuning} tuning */
+/** @param {Api.TuningView} tuning */
 export function suspensionNotice({ version, suspended, suspension }) {
   if (!suspension) return null;
   const next = suspended
@@ -29,18 +27,18 @@ export function suspensionNotice({ version, suspended, suspension }) {
 /**
  * Keep an element showing the walk whose failure suspended a version. A fall has its session instead.
  * @param {HTMLElement} element
- * @param {string} path The patient's, in the API.
+ * @param {Api.PatientPath} path
  */
 export function suspensionEvidence(element, path) {
   /** @type {number | undefined} */
   let shown;
-  /** @param {Tuning} tuning */
+  /** @param {Api.TuningView} tuning */
   return async ({ suspension }) => {
     if (suspension?.id === shown) return;
     const { rehearsal, session_id } = suspension ? await api.get(`${path}/tuning/suspensions/${suspension.id}`) : { rehearsal: null, session_id: null };
     shown = suspension?.id;
     const fall = session_id && el("a", { href: `/sessions/${session_id}/review` }, `Review the fall in session ${session_id}`);
-    fill(element, rehearsal ? rehearsalTable(rehearsal) : fall || null);
+    fill(element, rehearsal ? rehearsalTable(/** @type {import("./rehearsal.js").Verdict} */ (rehearsal)) : fall || null);
     element.hidden = !element.childElementCount;
   };
 }
@@ -52,11 +50,11 @@ export function suspensionEvidence(element, path) {
 export function startNotice(patient) {
   const element = el("div", { class: "stack tight", role: "status", hidden: true });
   async function load() {
-    const chosen = patient.value;
+    const chosen = Number(patient.value);
     element.hidden = true;
     if (!chosen) return;
     const tuning = await api.get(`/api/patients/${chosen}/tuning`);
-    if (chosen !== patient.value) return;
+    if (chosen !== Number(patient.value)) return;
     fill(element, suspensionNotice(tuning), safetyNotice(tuning));
     element.hidden = !element.childElementCount;
   }

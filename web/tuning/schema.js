@@ -3,24 +3,15 @@ import { api } from "../lib/api.js";
 import { el } from "../lib/dom.js";
 import { unitSymbol } from "../lib/format.js";
 
-/**
- * @typedef {{ key: string, group: string, group_title: string, joint: string | null, name: string, unit: string,
- *   low: number, high: number, default: number, effect: string }} Tunable
- * @typedef {Record<string, number>} Values
- * @typedef {{ key: string, before: number, after: number }} Change
- * @typedef {{ id: number, name: string }} Person
- * @typedef {{ version: number, parent: number | null, author: Person | null, reason: string, created_at: string,
- *   values: Values, suspended: string | null }} Version
- */
+/** @typedef {Api.VersionView["values"]} Values */
 
-/** @type {Tunable[]} */
 const declared = await api.get("/api/tuning/schema");
 export const schema = new Map(declared.map((tunable) => [tunable.key, { ...tunable, unit: unitSymbol(tunable.unit) }]));
 
 /** @type {(value: number, unit?: string) => string} Every digit shows: this is what the core will get. */
 export const quantity = (value, unit = "") => `${value}${unit && "\u00a0"}${unit}`;
 
-/** @type {(tunable: Tunable) => string} */
+/** @type {(tunable: Api.TunableView) => string} */
 export const bounds = ({ low, high, unit }) => `${low} to ${quantity(high, unit)}`;
 
 /** @param {string} key */
@@ -29,14 +20,14 @@ export function labelOf(key) {
   return tunable ? [tunable.group_title, tunable.joint, tunable.name].filter(Boolean).join(" · ") : key;
 }
 
-/** @type {(before: Values, after: Values) => Change[]} */
+/** @type {(before: Values, after: Values) => Api.Change[]} */
 export const difference = (before, after) =>
   [...schema.keys()].filter((key) => before[key] !== after[key]).map((key) => ({ key, before: before[key], after: after[key] }));
 
-/** @type {(changes: Change[]) => Values} */
+/** @type {(changes: Api.Change[]) => Values} */
 export const valuesAfter = (changes) => Object.fromEntries(changes.map(({ key, after }) => [key, after]));
 
-/** "20 % higher", "3.5 times as high". @param {Change} change */
+/** "20 % higher", "3.5 times as high". @param {Api.Change} change */
 export function sizeOf({ before, after }) {
   if (!before || !after) return after ? "turned on" : "turned off";
   const ratio = after / before;
@@ -50,7 +41,7 @@ export function sizeOf({ before, after }) {
  */
 export const scrollingList = (label, items) => el("ul", { class: "changes", "aria-label": label, tabindex: 0 }, items);
 
-/** @param {Change[]} changes */
+/** @param {Api.Change[]} changes */
 export function changeList(changes) {
   const items = changes.map((change) => {
     const after = el("strong", {}, quantity(change.after, schema.get(change.key)?.unit));

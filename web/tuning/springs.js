@@ -2,12 +2,12 @@
 import { api } from "../lib/api.js";
 import { badge, card, empty, table } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
-import { DEGREES, clock, number, percent, words } from "../lib/format.js";
+import { clock, DEGREES, number, percent, words } from "../lib/format.js";
 import { numberFrom, onSubmit } from "../lib/forms.js";
 import { plot } from "../lib/plot.js";
 import { onLogClock, sinceStart } from "../lib/session-clock.js";
-import { session } from "../sessions/header.js";
 import { colour } from "../lib/theme.js";
+import { session } from "../sessions/header.js";
 
 /**
  * @typedef {{ joint: string, stiffness: number, damping: number, explained: number, reliable: boolean,
@@ -48,8 +48,8 @@ const [form, result] = [find("#range", HTMLFormElement), find("#springs")];
 onSubmit(form, async (values) => {
   const query = { start_s: onLogClock(numberFrom(values, "start", "The start") ?? 0) };
   fill(result, el("progress", { "aria-label": "Fitting" }));
-  /** @type {{ start_s: number, end_s: number, springs: Spring[] }} */
-  const { start_s, end_s, springs } = await api.get(`/api/sessions/${session.id}/identification`, query, { slow: true }).finally(() => fill(result));
+  const reply = await api.get(`/api/sessions/${session.id}/identification`, query, { slow: true }).finally(() => fill(result));
+  const { start_s, end_s, springs } = /** @type {Omit<Api.Identification, "springs"> & { springs: Spring[] }} */ (reply);
   if (!springs.length) return fill(result, empty("This robot has no spring that can be identified"));
   const plots = el("div", { class: "columns" });
   fill(result, card(`From ${clock(sinceStart(start_s))} to ${clock(sinceStart(end_s))}`, table("Springs", COLUMNS, springs)), plots);

@@ -4,19 +4,17 @@ import { el, fill, find, setText } from "../lib/dom.js";
 import { onSubmit } from "../lib/forms.js";
 import { changeList, difference, labelOf, valuesAfter } from "./schema.js";
 
-/** @typedef {import("./states.js").Proposal} Proposal */
-
 /**
  * @param {import("./draft.js").Draft} draft
- * @param {string} path The patient's, in the API.
- * @param {{ refresh: () => Promise<void>, proposed: (proposal: Proposal) => unknown }} page
+ * @param {Api.PatientPath} path
+ * @param {{ refresh: () => Promise<void>, proposed: (proposal: Api.ProposalSummary) => unknown }} page
  */
 export function showStaged(draft, path, { refresh, proposed }) {
   const form = find("#staged", HTMLFormElement);
   const reason = find("textarea", HTMLTextAreaElement, form);
   const [submit, discard] = [find("[type=submit]", HTMLButtonElement, form), find("#discard", HTMLButtonElement)];
   let current = draft.base;
-  /** @type {Proposal[]} */
+  /** @type {Api.ProposalSummary[]} */
   let open = [];
   let shown = "";
 
@@ -82,8 +80,8 @@ export function showStaged(draft, path, { refresh, proposed }) {
   show();
 
   /**
-   * @param {import("./schema.js").Version} version The current one.
-   * @param {Proposal[]} proposals Those that are open.
+   * @param {Api.VersionView} version The current one.
+   * @param {Api.ProposalSummary[]} proposals Those that are open.
    */
   function update(version, proposals) {
     [current, open] = [version, proposals];

@@ -5,19 +5,16 @@ import { page } from "../lib/page.js";
 import { startNotice } from "./safety.js";
 import { CONTROLLERS } from "./states.js";
 
-const IMPERFECTIONS = {
-  none: "None: sensor noise only",
-  mismatched: "Mismatched: tilted IMUs, wrong mass",
-  harsh: "Harsh: also friction, play, drift, delay",
-};
+const ABOUT_RIGID = "The rigid PID ignores the bending, and is for passive steps of up to 0.2 m on flat feet. You can switch during the walk.";
+const IMPERFECTIONS = { none: "None: sensor noise only", mismatched: "Mismatched: tilted IMUs, wrong mass", harsh: "Harsh: also friction, play, drift, delay" };
 
 /**
  * @param {HTMLElement} element
- * @param {import("../simulator/start.js").SimulatorContext} context
+ * @param {import("../sessions/start/start.js").SimulatorContext} context
  */
 export function mount(element, { patient, addOptions }) {
   const fields = [
-    field("Controller", select({ name: "controller" }, CONTROLLERS), "The rigid PID ignores the bending, and is for passive steps of up to 0.2 m on flat feet. You can switch during the walk."),
+    field("Controller", select({ name: "controller" }, CONTROLLERS), ABOUT_RIGID),
     field("Imperfections", select({ name: "imperfections" }, IMPERFECTIONS), "How the simulated robot differs from the controller's model."),
   ];
   const open = page.user?.role !== "physiotherapist";

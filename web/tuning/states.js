@@ -2,23 +2,6 @@
 import { badge } from "../lib/components.js";
 import { clock, timeOfDay } from "../lib/format.js";
 
-/**
- * @typedef {"checking" | "refused" | "pending" | "approved" | "applied" | "reverted" | "rejected" | "expired"} State
- * @typedef {import("./schema.js").Person} Person
- * @typedef {{ id: number, patient_id: number, state: State, message: string | null, author: Person, reason: string,
- *   progress: { fraction: number | null } | null, base_version: number, changes: import("./schema.js").Change[],
- *   created_at: string, expires_at: string | null, decider: Person | null, version: number | null,
- *   cause: keyof typeof CAUSES | null, session_start_s: number | null,
- *   session_id: number | null, applied_s: number | null, first_step: number | null, reverted_s: number | null,
- *   rehearsal?: import("./rehearsal.js").Verdict | null }} Proposal
- * @typedef {{ session_id: number, simulated: boolean, controller: string, version: number | null,
- *   waiting: number | null, ramping: boolean, good_version: number | null, differs: boolean, current: boolean,
- *   first_step: number | null, suspended: boolean }} Core
- * @typedef {{ id: number, version: number, created_at: string, message: string }} Suspension
- * @typedef {import("./schema.js").Version & { sessions: Core[], safety: "shown" | "rehearsing" | "unproven",
- *   suspension: Suspension | null }} Tuning
- */
-
 export const OPEN = ["checking", "pending", "approved"];
 export const CONTROLLERS = { compensated: "Compensated", rigid: "Rigid PID" };
 /** Why a change was declined, in words that engineers may read. */
@@ -29,7 +12,7 @@ export const CAUSES = {
   talk_first: "Talk to me first.",
 };
 
-/** @type {Record<State, [string, import("../lib/components.js").Tone]>} */
+/** @type {Record<Api.ProposalSummary["state"], [string, import("../lib/components.js").Tone]>} */
 const BADGES = {
   checking: ["Rehearsing", "info"],
   refused: ["Refused", "bad"],
@@ -41,10 +24,10 @@ const BADGES = {
   expired: ["Expired", ""],
 };
 
-/** @type {(proposal: Proposal) => HTMLElement} */
+/** @type {(proposal: Api.ProposalSummary) => HTMLElement} */
 export const stateBadge = ({ state }) => badge(...BADGES[state]);
 
-/** @param {Proposal} proposal */
+/** @param {Api.ProposalSummary} proposal */
 export function stateSentence({ state, message, author, decider, version, expires_at, applied_s, first_step, reverted_s, session_start_s, cause }) {
   const at = (/** @type {number | null} */ time_s) => clock(time_s === null ? null : time_s - (session_start_s ?? 0));
   const rejection = decider?.id === author.id ? "Withdrawn" : "Declined";
@@ -53,7 +36,10 @@ export function stateSentence({ state, message, author, decider, version, expire
     refused: ["It was refused, and nothing has changed.", message],
     pending: [`It passed its rehearsal. A physiotherapist has until ${timeOfDay(expires_at)} to approve it.`, message],
     approved: [`Approved by ${decider?.name}, and not yet applied: the robot has not confirmed it.`],
-    applied: [`Approved by ${decider?.name}, as version ${version}.`, message ?? `The robot took it at ${at(applied_s)}${first_step ? `, from step ${first_step}` : ""}.`],
+    applied: [
+      `Approved by ${decider?.name}, as version ${version}.`,
+      message ?? `The robot took it at ${at(applied_s)}${first_step ? `, from step ${first_step}` : ""}.`,
+    ],
     reverted: [`Version ${version} was undone at ${at(reverted_s)}, and the last good tuning is back.`, message],
     rejected: [`${rejection} by ${decider?.name}.`, cause && CAUSES[cause], message],
     expired: ["It has expired, and was not applied.", message],
@@ -61,14 +47,17 @@ export function stateSentence({ state, message, author, decider, version, expire
   return sentences[state].filter(Boolean).join(" ");
 }
 
-/** The version in force, and from which step. @param {Core} core */
+/** Whether the robot runs on something other than it should. @param {Api.CoreView} core */
+export const isAmiss = ({ differs, suspended, version, current }) => differs || suspended || (version !== null && !current);
+
+/** The version in force, and from which step. @param {Api.CoreView} core */
 export function inForce({ version, first_step }, running = true) {
   if (version === null) return "";
   const since = first_step ? `, from step ${first_step}` : running ? ", from the next step" : "";
   return `Tuning version ${version}${since}`;
 }
 
-/** @param {Core} core */
+/** @param {Api.CoreView} core */
 export function coreSentence({ version, waiting, ramping, good_version, differs, current, suspended }) {
   if (version === null) return "The robot has not reported its tuning yet.";
   const trial = version === good_version ? "" : `, on trial: if it misbehaves, version ${good_version} comes back`;

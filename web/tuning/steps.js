@@ -2,12 +2,11 @@
 import { api } from "../lib/api.js";
 import { table } from "../lib/components.js";
 import { el, fill } from "../lib/dom.js";
-import { MILLIMETRES, millimetres } from "../lib/format.js";
+import { counted, MILLIMETRES, millimetres, scaled } from "../lib/format.js";
 import { plot } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
 
-/** @typedef {{ contact_time_s: number, tuning_version: number | null } & Record<string, number | null>} Step */
-/** @typedef {[string, string]} Measure */
+/** @typedef {[string, Api.Figure<Api.Step>]} Measure */
 
 const SPAN_S = 30;
 /** @type {Measure[]} */
@@ -18,7 +17,7 @@ const MEASURES = [
   ["Step length", "length_m"],
 ];
 
-/** @type {(steps: Step[], field: string) => number} */
+/** @type {(steps: Api.Step[], field: Measure[1]) => number} */
 function mean(steps, field) {
   const known = steps.flatMap((step) => step[field] ?? []);
   return known.reduce((sum, value) => sum + value, 0) / known.length;
@@ -27,24 +26,27 @@ function mean(steps, field) {
 /**
  * Gives the function that fetches the steps around an applied proposal, and draws them if they are new.
  * @param {HTMLElement} element
- * @param {import("./states.js").Proposal} proposal
+ * @param {Api.ProposalSummary} proposal
  */
 export function stepsAround(element, { session_id, applied_s, version, session_start_s }) {
   const [at, origin] = [applied_s ?? 0, session_start_s ?? 0];
   const [figures, chart] = [el("div"), el("div", { class: "plot", role: "img", "aria-label": "Toe error of each step" })];
   let shown = -1;
   return async () => {
-    /** @type {Step[]} */
+    if (session_id === null) return;
     const steps = await api.get(`/api/sessions/${session_id}/steps`, { start_s: at - SPAN_S, end_s: at + SPAN_S });
     if (steps.length === shown) return;
     shown = steps.length;
     const earlier = steps.filter((step) => step.contact_time_s < at);
     const before = earlier.filter((step) => step.tuning_version === earlier.at(-1)?.tuning_version);
     const after = steps.filter((step) => step.tuning_version === version);
-    const sides = /** @type {const} */ ([["Before", before, "series-3"], ["After", after, "series-2"]]);
+    const sides = /** @type {const} */ ([
+      ["Before", before, "series-3"],
+      ["After", after, "series-2"],
+    ]);
     /** @type {import("../lib/components.js").Column<Measure>[]} */
     const columns = sides.map(([name, taken]) => ({
-      title: `${name}, ${taken.length} ${taken.length === 1 ? "step" : "steps"}`,
+      title: `${name}, ${counted(taken.length, "step")}`,
       numeric: true,
       cell: ([, field]) => millimetres(mean(taken, field), 1),
     }));
@@ -56,7 +58,7 @@ export function stepsAround(element, { session_id, applied_s, version, session_s
       data: sides.map(([name, taken, tone]) => ({
         name,
         x: taken.map((step) => step.contact_time_s - origin),
-        y: taken.map(({ toe_error_m }) => (toe_error_m === null ? null : toe_error_m * MILLIMETRES)),
+        y: taken.map(({ toe_error_m }) => scaled(toe_error_m, MILLIMETRES)),
         mode: "markers",
         marker: { color: colour(tone), size: 8 },
       })),

@@ -1,13 +1,8 @@
 /** "Suggest gains": a search on the server, which ends in an ordinary proposal. */
 import { api } from "../lib/api.js";
-import { el, fill, find, setText } from "../lib/dom.js";
+import { el, fill, find, setProgress, setText } from "../lib/dom.js";
 import { percent } from "../lib/format.js";
 import { ask, onClick } from "../lib/forms.js";
-
-/**
- * @typedef {{ id: number, state: string, progress: { stage: string, fraction: number | null } | null,
- *   message: string | null, result: { proposal_id: number | null } | null }} Job
- */
 
 const STARTS = [
   ["current", "The current gains", "Small steps from what this patient walks with."],
@@ -16,7 +11,7 @@ const STARTS = [
 
 /**
  * Gives the function that follows the search. Call it regularly.
- * @param {string} path The patient's, in the API.
+ * @param {Api.PatientPath} path
  * @param {{ current: () => number, open: (proposal: { id: number }) => unknown }} page
  */
 export async function offerSuggestions(path, { current, open }) {
@@ -24,10 +19,10 @@ export async function offerSuggestions(path, { current, open }) {
   const [text, bar] = [el("p", { class: "grow" }), el("progress", { "aria-label": "Search" })];
   const cancel = onClick(el("button", { class: "small" }, "Cancel"), () => job && api.post(`/api/jobs/${job.id}/cancel`));
   fill(element, el("div", { class: "row" }, text, cancel), bar);
-  /** @type {Job | undefined} */
+  /** @type {Api.JobView | undefined} */
   let job;
 
-  /** @param {Job | undefined} latest */
+  /** @param {Api.JobView | undefined} latest */
   function show(latest) {
     job = latest && ["queued", "running"].includes(latest.state) ? latest : undefined;
     const share = job?.progress?.fraction;
@@ -35,9 +30,8 @@ export async function offerSuggestions(path, { current, open }) {
     cancel.hidden = bar.hidden = !job;
     button.disabled = Boolean(job);
     setText(text, job ? `Searching for better gains by rehearsals… ${share ? percent(share) : ""}` : (latest?.message ?? ""));
-    if (share) bar.value = share;
-    else bar.removeAttribute("value");
-    if (latest?.result?.proposal_id) open({ id: latest.result.proposal_id });
+    setProgress(bar, share || null);
+    if (latest?.result?.proposal_id) open({ id: Number(latest.result.proposal_id) });
   }
 
   const choices = STARTS.map(([value, name, hint], index) => {
@@ -48,7 +42,7 @@ export async function offerSuggestions(path, { current, open }) {
     el("p", {}, "Some twenty rehearsals look for a smaller toe error. What they find becomes a proposal in your name, which still needs approval."),
     el("fieldset", {}, el("legend", {}, "Start from"), el("div", { class: "choices" }, choices)),
   ];
-  /** @param {FormData} values */
+  /** @param {import("../lib/forms.js").Fields} values */
   const action = async (values) => show(await api.post(`${path}/tuning/suggestions`, { base_version: current(), start: values.get("start") }));
   button.addEventListener("click", () => ask({ title: "Suggest gains", body, confirm: "Search", action }));
   show((await api.get(`${path}/tuning/suggestions`))[0]);

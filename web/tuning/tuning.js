@@ -1,13 +1,13 @@
 /** A patient's tuning. The page keeps asking the server, and shows only what it answers. */
-import { ApiError, api } from "../lib/api.js";
+import { ApiError, api, patientPath } from "../lib/api.js";
 import { badge } from "../lib/components.js";
 import { el, fill, find, setText } from "../lib/dom.js";
 import { follow } from "../lib/follow.js";
 import { dateTime, timeOfDay } from "../lib/format.js";
 import { ask, field } from "../lib/forms.js";
 import { messageOf, showError, toast } from "../lib/notify.js";
-import { patient } from "../patients/header.js";
 import { loadRecord } from "../lib/record-header.js";
+import { patient } from "../patients/header.js";
 import { offerDesign } from "./design.js";
 import { Draft } from "./draft.js";
 import { showForm } from "./form.js";
@@ -15,18 +15,14 @@ import { proposalTable, versionTable } from "./history.js";
 import { proposalCard } from "./proposal.js";
 import { safetyNotice, suspensionEvidence, suspensionNotice } from "./safety.js";
 import { showStaged } from "./staged.js";
-import { CONTROLLERS, OPEN, coreSentence, inForce } from "./states.js";
+import { CONTROLLERS, coreSentence, inForce, isAmiss, OPEN } from "./states.js";
 import { offerSuggestions } from "./suggest.js";
-
-/** @typedef {import("./states.js").Proposal} Proposal */
-/** @typedef {import("./states.js").Tuning} Tuning */
 
 const PATIENCE_MS = 5000;
 const RECENT = 20;
 
-const path = `/api/patients/${patient.id}`;
-/** @type {Tuning} */
-let tuning = await loadRecord(`${path}/tuning`);
+const path = patientPath(patient.id);
+let tuning = await loadRecord(api.get(`${path}/tuning`));
 /** The proposal that the user opened. Until they open one, the newest shows. @type {number | undefined} */
 let chosen;
 let [latest, shownTuning, shownLists, heardAt] = [0, "", "", new Date()];
@@ -61,15 +57,15 @@ async function open({ id }) {
   find("#proposal").scrollIntoView();
 }
 
-/** @param {Tuning} shown */
+/** @param {Api.TuningView} shown */
 function showCurrent(shown) {
   const { version, author, created_at, reason, sessions, safety } = shown;
   const origin = [author?.name, dateTime(created_at), reason].filter(Boolean).join(" · ");
   const cores = sessions.map((core) => {
     const link = el("a", { href: `/sessions/${core.session_id}` }, `Session ${core.session_id}`);
     const about = [core.simulated && "simulated", core.controller === "rigid" && CONTROLLERS.rigid].filter(Boolean).join(", ");
-    const amiss = core.differs || core.suspended || (core.version !== null && !core.current);
-    return el("p", { class: amiss ? "notice warn" : "core" }, link, about && ` (${about})`, `: ${coreSentence(core)}`, core.version !== null && el("span", { class: "muted" }, ` ${inForce(core)}.`));
+    const since = core.version !== null && el("span", { class: "muted" }, ` ${inForce(core)}.`);
+    return el("p", { class: isAmiss(core) ? "notice warn" : "core" }, link, about && ` (${about})`, `: ${coreSentence(core)}`, since);
   });
   fill(
     find("#current"),
@@ -82,17 +78,18 @@ function showCurrent(shown) {
 
 async function refresh() {
   const [turn, patience] = [++latest, { signal: AbortSignal.timeout(PATIENCE_MS) }];
-  /** @type {Proposal[]} */
   const recent = await api.get(`${path}/proposals`, { limit: RECENT }, patience);
-  const answer = await api.get(`${path}/tuning`, {}, patience); // second, so that it holds what they report as applied
+  const answer = await api.get(`${path}/tuning`, undefined, patience); // second, so that it holds what they report as applied
   if (turn !== latest) return;
   [tuning, heardAt] = [answer, new Date()];
   if (shownTuning !== JSON.stringify(tuning)) showCurrent(tuning);
   shownTuning = JSON.stringify(tuning);
-  staged.update(tuning, recent.filter(({ state }) => OPEN.includes(state)));
+  const undecided = recent.filter(({ state }) => OPEN.includes(state));
+  staged.update(tuning, undecided);
   await showEvidence(tuning);
   const id = chosen ?? recent[0]?.id;
-  if (id) await showProposal(id, recent.find((proposal) => proposal.id === id), tuning.sessions);
+  const summary = recent.find((proposal) => proposal.id === id);
+  if (id) await showProposal(id, summary, tuning.sessions);
   const states = JSON.stringify([tuning.version, tuning.suspension, recent.map((proposal) => [proposal.id, proposal.state])]);
   if (states !== shownLists) await Promise.all(lists.map((list) => list.refresh()));
   shownLists = states;

@@ -1,11 +1,11 @@
 /** How a log would be read: the server's guesses, its questions, and the first values. */
 import { table } from "../lib/components.js";
 import { el } from "../lib/dom.js";
-import { parseNumber } from "../lib/format.js";
-import { button, field } from "../lib/forms.js";
+import { MISSING, parseNumber } from "../lib/format.js";
+import { button, field, numberInput } from "../lib/forms.js";
 
 /** @typedef {{ subject: string, text: string, choices: { label: string, mapping: object }[] }} Question */
-/** @typedef {{ source: string, target: string | null, unit: string | null, si_unit: string | null, first: any[], first_si: any[] }} Column */
+/** @typedef {{ source: string, target: string | null, unit: string | null, si_unit: string | null, first: unknown[], first_si: unknown[] }} Column */
 /**
  * @typedef {object} Proposal
  * @property {string} format
@@ -19,9 +19,10 @@ import { button, field } from "../lib/forms.js";
 
 const [SHOWN_VALUES, SHOWN_NAMES, MOST_BUTTONS] = [3, 12, 5];
 
-/** @param {any[]} values */
-const firstOf = (values) =>
-  values.slice(0, SHOWN_VALUES).map((value) => (typeof value === "number" ? Number(value.toPrecision(4)) : (value ?? "–"))).join(", ");
+/** @param {unknown} value */
+const brief = (value) => (typeof value === "number" ? Number(value.toPrecision(4)) : (value ?? MISSING));
+/** @param {unknown[]} values */
+const firstOf = (values) => values.slice(0, SHOWN_VALUES).map(brief).join(", ");
 
 /** @type {import("../lib/components.js").Column<Column>[]} */
 const COLUMNS = [
@@ -37,11 +38,12 @@ const COLUMNS = [
  */
 function controls({ choices }, answer) {
   if (choices.length > MOST_BUTTONS) {
-    const select = el("select", {}, el("option", { value: "" }, "Choose"), choices.map(({ label }, value) => el("option", { value }, label)));
+    const options = choices.map(({ label }, value) => el("option", { value }, label));
+    const select = el("select", {}, el("option", { value: "" }, "Choose"), options);
     return [field("Answer", select), button("Use this", () => select.value && answer(choices[Number(select.value)].mapping))];
   }
   if (choices.length) return choices.map(({ label, mapping }) => button(label, () => answer(mapping)));
-  const rate = el("input", { inputmode: "decimal", autocomplete: "off" });
+  const rate = numberInput();
   const useRate = () => {
     const rate_hz = parseNumber(rate.value);
     if (rate_hz === null) throw new Error("Give the rate as a number, such as 100.");
@@ -57,17 +59,21 @@ function controls({ choices }, answer) {
 export function showProposal({ format, notes, questions, columns, tilt_only, obstacle }, answer) {
   const unused = columns.filter((column) => !column.target).map((column) => column.source);
   const more = unused.length > SHOWN_NAMES ? `, and ${unused.length - SHOWN_NAMES} more` : "";
-  const preview = table("The log's columns", COLUMNS, columns.filter((column) => column.target));
-  preview.querySelector("table")?.classList.add("compact");
+  const used = columns.filter((column) => column.target);
+  const preview = table("The log's columns", COLUMNS, used, "compact");
   preview.style.maxHeight = "340px";
+  const guesses = notes.map((note) => el("li", {}, note));
+  /** @param {Question} question */
+  function asked(question) {
+    const answers = el("div", { class: "row bottom" }, controls(question, answer));
+    return el("div", { class: "notice warn stack tight", role: "group", "aria-label": question.text }, question.text, answers);
+  }
   return [
     el("h2", {}, `Read as ${format}`),
-    ...questions.map((question) =>
-      el("div", { class: "notice warn stack tight", role: "group", "aria-label": question.text }, question.text, el("div", { class: "row bottom" }, controls(question, answer))),
-    ),
+    ...questions.map(asked),
     obstacle && el("p", { class: "notice bad" }, obstacle),
     tilt_only && el("p", { class: "notice info" }, "Without a robot's joints and force sensors, this log gets each IMU's tilt only."),
-    notes.length > 0 && el("ul", { "aria-label": "What was guessed" }, notes.map((note) => el("li", {}, note))),
+    notes.length > 0 && el("ul", { "aria-label": "What was guessed" }, guesses),
     preview,
     unused.length > 0 && el("p", { class: "hint" }, `Not read as sensors: ${unused.slice(0, SHOWN_NAMES).join(", ")}${more}.`),
   ];

@@ -1,20 +1,17 @@
 /** A log is sent once. Its mapping is then shown, and settled, before it is processed. */
 import { api, upload } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
-import { field, onSubmit } from "../lib/forms.js";
+import { checkField, field, onSubmit } from "../lib/forms.js";
 import { send } from "../lib/http.js";
 import { page } from "../lib/page.js";
+import { patientPicker } from "../patients/picker.js";
 import { fileFields, filled } from "../robots/stored.js";
 import { startForm } from "../sessions/start/form.js";
-import { patientPicker } from "../patients/picker.js";
 import { showProposal } from "./mapping.js";
 
 /** A mapping that says nothing, so that all is guessed. */
 const NO_MAPPING = "format_version = 1";
 const DISCARD_MS = 5000;
-
-/** @type {(input: HTMLInputElement, words: string) => HTMLElement} */
-const check = (input, words) => el("label", { class: "check" }, input, words);
 
 /** Sends the chosen file, unless the server holds it already. */
 class Sender {
@@ -44,7 +41,6 @@ class Sender {
 
 /** The fields `robot_id`, or `profile` and `urdf`, or none of them. */
 async function robotPicker() {
-  /** @type {import("../robots/stored.js").StoredRobot[]} */
   const robots = await api.get("/api/robots");
   const wanted = Number(new URLSearchParams(location.search).get("robot_id"));
   const select = el(
@@ -56,7 +52,7 @@ async function robotPicker() {
     el("option", { value: "none" }, "No robot: IMU columns only"),
   );
   const [files, afresh] = [fileFields(true), el("input", { type: "checkbox" })];
-  const ignoring = check(afresh, "Ignore the robot's stored mapping");
+  const ignoring = checkField(afresh, "Ignore the robot's stored mapping");
   const update = () => {
     files.hidden = files.disabled = select.value !== "files";
     select.name = Number(select.value) ? "robot_id" : "";
@@ -88,23 +84,23 @@ export async function mount(element, { offer }) {
   async function propose(reading, answers) {
     const asked = edits;
     reading.set("answers", JSON.stringify(answers));
-    /** @type {import("./mapping.js").Proposal} */
-    const proposal = await api.query(`/api/uploads/${sender.key}/mapping`, reading, { slow: true }).catch((error) => {
+    const reply = await api.query(`/api/uploads/${sender.key}/mapping`, reading, { slow: true }).catch((error) => {
       if (error.status === 404) sender.forget();
       throw error;
     });
     if (asked !== edits) return;
+    const proposal = /** @type {import("./mapping.js").Proposal} */ (reply);
     const shown = showProposal(proposal, (answer) => propose(reading, [...answers, answer]));
     if (proposal.questions.length || proposal.obstacle) return fill(review, el("div", { class: "card stack" }, shown));
-    const robotId = page.user?.role !== "physiotherapist" && reading.get("robot_id");
+    const robotId = page.user?.role !== "physiotherapist" && Number(reading.get("robot_id"));
     const options = [
       patient.element,
-      !proposal.tilt_only && check(align, "Align the IMUs with the log's motion capture"),
-      robotId && check(keep, "Store this mapping with the robot, for its next logs"),
+      !proposal.tilt_only && checkField(align, "Align the IMUs with the log's motion capture"),
+      Boolean(robotId) && checkField(keep, "Store this mapping with the robot, for its next logs"),
     ];
     startForm(review, [...shown, ...options], "Process the log", async (values) => {
       if (robotId && keep.checked) {
-        await api.put(`/api/robots/${robotId}/mapping`, { mapping: proposal.mapping_text, base_version: robot.versionOf(Number(robotId)) }, { slow: true });
+        await api.put(`/api/robots/${robotId}/mapping`, { mapping: proposal.mapping_text, base_version: robot.versionOf(robotId) }, { slow: true });
       }
       for (const [name, value] of reading) if (name !== "answers") values.set(name, value);
       values.set("mapping", proposal.mapping_text);
@@ -115,9 +111,14 @@ export async function mount(element, { offer }) {
     });
   }
 
+  function withdrawPreview() {
+    edits++;
+    fill(review);
+  }
+
   const form = el(
     "form",
-    { class: "card stack", onchange: () => (edits++, fill(review)) },
+    { class: "card stack", onchange: withdrawPreview },
     field("Log", sender.input, "CSV, TSV, Parquet, MCAP, a ROS bag (for ROS 2, its .mcap or .db3) or a Jiminy log."),
     robot.fields,
     field("Mapping file (optional)", mappingFile, "For columns, units and signs that cannot be guessed."),

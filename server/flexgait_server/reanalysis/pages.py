@@ -6,9 +6,9 @@ PAGES = [
     Page(
         "/sessions/{session_id}/reanalyse",
         "Re-analyse",
-        "review/reanalyse/reanalyse.html",
-        "review/reanalyse/reanalyse.js",
-        "review/reanalyse/reanalyse.css",
+        "reanalysis/reanalyse.html",
+        "reanalysis/reanalyse.js",
+        "reanalysis/reanalyse.css",
         menu="session",
         order=70,
         roles=["engineer", "admin"],

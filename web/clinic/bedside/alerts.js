@@ -1,5 +1,5 @@
 /** One alert at a time: an urgent one first, else the newest that nobody has acknowledged. */
-import { api } from "../../lib/api.js";
+import { api, sessionPath } from "../../lib/api.js";
 import { find, setText } from "../../lib/dom.js";
 import { clock } from "../../lib/format.js";
 import { onClick } from "../../lib/forms.js";
@@ -9,19 +9,17 @@ import { sinceStart } from "../../lib/session-clock.js";
 /** A tap this soon after the alert changed was meant for the one before. */
 const READING_MS = 600;
 
-/** @typedef {{ number: number, time_s: number, urgent: boolean, message: string, acknowledged_at: string | null }} Alert */
-
 /**
  * @param {import("../../sessions/live/stream.js").SessionStream} stream
  * @returns {(current: boolean) => void} Tells it whether the page is in touch. If not, it cannot say that all is well.
  */
 export function showAlerts(stream) {
-  const path = `/api/sessions/${stream.session.id}/alerts`;
+  const path = sessionPath(stream.session.id);
   const [band, message, detail] = ["#alert", "#alert-message", "#alert-detail"].map((selector) => find(selector));
   const acknowledge = find("#acknowledge", HTMLButtonElement);
-  /** @type {Map<number, Alert>} */
+  /** @type {Map<number, Api.AlertView>} */
   const alerts = new Map();
-  /** @type {Alert | undefined} */
+  /** @type {Api.AlertView | undefined} */
   let shown;
   let [loaded, inTouch] = [false, false];
 
@@ -49,7 +47,7 @@ export function showAlerts(stream) {
     }, READING_MS);
   }
 
-  /** A replay sends alerts as they were raised, which must not undo an acknowledgement. @param {Alert[]} news */
+  /** A replay sends alerts as they were raised, which must not undo an acknowledgement. @param {Api.AlertView[]} news */
   function learn(news) {
     for (const alert of news) if (!alerts.get(alert.number)?.acknowledged_at) alerts.set(alert.number, alert);
     render();
@@ -57,13 +55,13 @@ export function showAlerts(stream) {
 
   stream.on("hello", async () => {
     loaded = false;
-    const stored = await api.get(path, {}, { slow: true });
+    const stored = await api.get(`${path}/alerts`, undefined, { slow: true });
     loaded = true;
     learn(stored);
   });
   stream.on("event", ({ kind, data }) => kind === "alert" && learn([data]));
   stream.on("acknowledged", ({ alert }) => learn([alert]));
-  onClick(acknowledge, async () => shown && learn([await api.post(`${path}/${shown.number}/acknowledge`)]));
+  onClick(acknowledge, async () => shown && learn([await api.post(`${path}/alerts/${shown.number}/acknowledge`)]));
   return (current) => {
     if (current === inTouch) return;
     inTouch = current;

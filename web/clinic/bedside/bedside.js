@@ -1,15 +1,16 @@
 /** The physiotherapist's view of a running or replayed session. */
-import { showAlerts } from "./alerts.js";
-import { showMarks } from "./marks.js";
-import { showTotals } from "./totals.js";
+
+import { FOOTPRINT_CHANNELS, Footprints } from "../../draw/footprints.js";
+import { stances } from "../../draw/stances.js";
 import { empty } from "../../lib/components.js";
 import { find, setText } from "../../lib/dom.js";
 import { words } from "../../lib/format.js";
 import { mountPanels, page } from "../../lib/page.js";
-import { hasEnded } from "../../sessions/session.js";
 import { watch } from "../../sessions/live/watch.js";
-import { FOOTPRINT_CHANNELS, Footprints } from "../../draw/footprints.js";
-import { stances } from "../../draw/stances.js";
+import { hasEnded } from "../../sessions/session.js";
+import { showAlerts } from "./alerts.js";
+import { showMarks } from "./marks.js";
+import { showTotals } from "./totals.js";
 
 /** Where no controller says so, the robot is walking if its weight changed feet within this time. */
 const SLOWEST_STEP_S = 3;
@@ -42,7 +43,8 @@ function activity() {
 
 function showActivity() {
   const element = find("#activity");
-  setText(element, (element.dataset.activity = activity()));
+  element.dataset.activity = activity();
+  setText(element, element.dataset.activity);
   find("#record").hidden = !hasEnded(stream.session) || !stream.session.patient || page.user?.role === "engineer";
 }
 

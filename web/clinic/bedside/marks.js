@@ -1,24 +1,23 @@
 /** One tap marks an event; a note can follow. */
-import { editNote } from "../../record/notes.js";
-import { api } from "../../lib/api.js";
+
+import { api, sessionPath } from "../../lib/api.js";
 import { el, fill, find } from "../../lib/dom.js";
 import { clock } from "../../lib/format.js";
 import { isUnanswered } from "../../lib/http.js";
 import * as outbox from "../../lib/outbox.js";
 import { sinceStart } from "../../lib/session-clock.js";
+import { editNote } from "../../record/notes.js";
 
 const SHOWN = 3;
 /** Two taps within this time are one. */
 const BOUNCE_MS = 500;
 
-/** @typedef {import("../../record/notes.js").Note} Note */
-
 /** @param {import("../../sessions/live/stream.js").SessionStream} stream */
 export function showMarks(stream) {
-  const path = `/api/sessions/${stream.session.id}`;
+  const path = sessionPath(stream.session.id);
   const [button, list] = [find("#mark", HTMLButtonElement), find("#marks")];
   let [latest, shown, tappedAt] = [0, "", -Infinity];
-  /** @type {Note[]} */
+  /** @type {Api.NoteView[]} */
   let notes = [];
   const when = (/** @type {{ time_s?: number }} */ { time_s = NaN }) => clock(sinceStart(time_s));
 
@@ -43,7 +42,7 @@ export function showMarks(stream) {
     if (focused) document.getElementById(focused)?.focus();
   }
 
-  /** @param {Note} note */
+  /** @param {Api.NoteView} note */
   function item(note) {
     const action = note.text ? "Edit" : "Add a note";
     const onclick = () => editNote(path, note, when(note)).then(refresh);

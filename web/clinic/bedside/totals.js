@@ -1,24 +1,15 @@
 /** Steps and walking time against their goals, and left beside right. In a replay they are those up to the position. */
 import { api } from "../../lib/api.js";
 import { el, fill, find, setText } from "../../lib/dom.js";
-import { MILLIMETRES, clock, number, percent } from "../../lib/format.js";
+import { clock, MILLIMETRES, number, percent, SIDES } from "../../lib/format.js";
 
-/** @typedef {Record<string, number | null>} Side */
-/**
- * @typedef {{ steps: number, walking_s: number, length_symmetry: number | null, assistance: string | null,
- *   left: Side, right: Side }} Metrics
- */
-
-const ROWS = [
+const ROWS = /** @type {const} */ ([
   { title: "Step length", key: "length_m", unit: "mm", factor: MILLIMETRES, digits: 0 },
   { title: "Foot clearance", key: "clearance_m", unit: "mm", factor: MILLIMETRES, digits: 0 },
   { title: "Step time", key: "step_time_s", unit: "s", factor: 1, digits: 2 },
-];
+]);
 /** @type {Record<string, string>} */
-const ASSISTANCE = {
-  full: "Full assistance: this describes the robot, not the patient.",
-  partial: "Partial assistance: the patient contributes.",
-};
+const ASSISTANCE = { full: "Full assistance: this describes the robot, not the patient.", partial: "Partial assistance: the patient contributes." };
 
 /**
  * @param {HTMLElement} card
@@ -30,26 +21,26 @@ function showDose(card, done, goal, format) {
   const reached = Boolean(goal && done && done >= goal);
   setText(find("strong", HTMLElement, card), format(done));
   setText(find(".goal", HTMLElement, card), goal ? `of ${format(goal)}${reached ? " ✓" : ""}` : "");
-  Object.assign(find("progress", HTMLElement, card), { hidden: !goal, value: goal ? (done ?? 0) / goal : 0 });
+  find("progress", HTMLProgressElement, card).value = goal ? (done ?? 0) / goal : 0;
   card.classList.toggle("reached", reached);
 }
 
 /**
- * @param {Metrics | undefined} metrics
- * @param {import("../../sessions/session.js").Treatment} goals
+ * @param {Api.GaitMetrics | undefined} metrics
+ * @param {Api.Treatment} goals
  */
 function render(metrics, goals) {
   showDose(find("#steps"), metrics?.steps, goals.goal_steps, number);
   showDose(find("#walking"), metrics?.walking_s, goals.goal_walking_s, clock);
   const rows = ROWS.map(({ title, key, unit, factor, digits }) => {
-    const [left, right] = /** @type {const} */ (["left", "right"]).map((side) => {
+    const [left, right] = SIDES.map((side) => {
       const value = metrics?.[side]?.[key];
       return el("td", { class: side }, number(value, digits, "", factor), typeof value === "number" && el("small", {}, ` ${unit}`));
     });
     return el("tr", {}, left, el("th", { scope: "row" }, title), right);
   });
   fill(find("#sides"), rows);
-  for (const side of ["left", "right"]) find(`#affected-${side}`).hidden = ![side, "both"].includes(goals.affected_side ?? "");
+  for (const side of SIDES) find(`#affected-${side}`).hidden = ![side, "both"].includes(goals.affected_side ?? "");
   const assistance = ASSISTANCE[metrics?.assistance ?? ""] ?? "The assistance is not known.";
   const symmetry = metrics?.length_symmetry;
   setText(find("#symmetry"), typeof symmetry === "number" ? `Step length symmetry ${percent(symmetry)}. ${assistance}` : "");

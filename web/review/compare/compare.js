@@ -1,35 +1,41 @@
 /** Two sessions, or two ranges of one, side by side. */
-import { Part } from "./part.js";
-import { metricDifferences, tuningDifferences } from "./tables.js";
+
 import { api, url } from "../../lib/api.js";
 import { coalesced } from "../../lib/coalesced.js";
 import { fill, find } from "../../lib/dom.js";
+import { SIDES } from "../../lib/format.js";
 import { messageOf, showError } from "../../lib/notify.js";
 import { session } from "../../sessions/header.js";
 import { analysisCard } from "../analysis-card.js";
 import { channelOptions } from "../catalogue.js";
-import { NO_STRIDES, SIDES, cycleFigure, fetchCycles } from "../cycle-plot.js";
+import { cycleFigure, fetchCycles, NO_STRIDES } from "../cycle-plot.js";
+import { Part } from "./part.js";
+import { metricDifferences, tuningDifferences } from "./tables.js";
 
-/** @typedef {import("../../sessions/session.js").Session} Session */
-
-const LOOKS = /** @type {const} */ ([{ name: "A", colour: "series-1" }, { name: "B", colour: "series-2", dash: "6,3" }]);
+const LOOKS = /** @type {const} */ ([
+  { name: "A", colour: "series-1" },
+  { name: "B", colour: "series-2", dash: "6,3" },
+]);
 const link = new URLSearchParams(location.search);
 const [channel, results] = [find("#channel", HTMLSelectElement), find("#results")];
 
 /** A is this session. B is the patient's session before it, or failing that the nearest other. */
 async function offerSessions() {
   const linked = ["a", "b"].map((letter) => (/^\d+$/.test(link.get(letter) ?? "") ? Number(link.get(letter)) : undefined));
-  /** @type {(Session[] | null)[]} */
   const lists = await Promise.all([
     session.patient && api.get("/api/sessions", { patient_id: session.patient.id, limit: 500 }),
     api.get("/api/sessions", { limit: 100 }),
-    ...linked.map((id) => (id ? api.get(`/api/sessions/${id}`).then((one) => [one], (error) => (showError(error), [])) : [])),
+    ...linked.map((id) => (id ? api.get(`/api/sessions/${id}`).then((one) => [one], showError) : [])),
   ]);
   const known = new Map([...lists.flatMap((list) => list ?? []).filter((each) => each.duration_s), session].map((each) => [each.id, each]));
   const others = [...known.values()].filter(({ id }) => id !== session.id).sort((a, b) => b.id - a.id);
   const own = others.filter(({ patient }) => patient && patient.id === session.patient?.id);
-  /** @type {[string, Session[]][]} */
-  const groups = [["This session", [session]], ["This patient", own], ["Other recent sessions", others.filter((each) => !own.includes(each))]];
+  /** @type {[string, Api.SessionView[]][]} */
+  const groups = [
+    ["This session", [session]],
+    ["This patient", own],
+    ["Other recent sessions", others.filter((each) => !own.includes(each))],
+  ];
   const usual = link.has("a_from") ? session : (own.find(({ id }) => id < session.id) ?? own.at(-1) ?? session);
   const [a, b] = [session, usual].map((otherwise, index) => (known.get(linked[index] ?? 0) ?? otherwise).id);
   return [new Part("a", groups, a, link), new Part("b", groups, b, link)];
@@ -64,8 +70,10 @@ async function open() {
       : Promise.reject(new Error("These sessions have no channel in common."));
     cycles.catch(() => {}); // the cards say so
     for (const redraw of redraws) redraw();
-    const both = (/** @type {string} */ route) => Promise.all(chosen.map(({ catalogue, range }) => api.get(`${catalogue.path}/${route}`, range, { slow: true })));
-    const [metrics, governing] = await Promise.all([both("metrics"), both("governing")]);
+    const [metrics, governing] = await Promise.all([
+      Promise.all(chosen.map(({ catalogue, range }) => api.get(`${catalogue.path}/metrics`, range, { slow: true }))),
+      Promise.all(chosen.map(({ catalogue, range }) => api.get(`${catalogue.path}/governing`, range, { slow: true }))),
+    ]);
     fill(find("#metrics"), metricDifferences(metrics));
     fill(find("#tuning"), tuningDifferences(governing, schema));
   }

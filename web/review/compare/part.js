@@ -1,13 +1,12 @@
 /** One side of a comparison: the fields that choose a session and a range of it. */
 import { url } from "../../lib/api.js";
-import { el, fill, find } from "../../lib/dom.js";
+import { el, find } from "../../lib/dom.js";
 import { clock, dateTime, parseNumber } from "../../lib/format.js";
 import { Catalogue, withEnds } from "../catalogue.js";
 
-/** @typedef {import("../../sessions/session.js").Session} Session */
 /** @typedef {{ catalogue: Catalogue, range: Partial<import("../catalogue.js").Range> }} Chosen */
 
-/** @param {Session} session */
+/** @param {Api.SessionView} session */
 const label = ({ id, patient, created_at, duration_s, simulated }) =>
   [`Session ${id}`, patient?.code, dateTime(created_at), clock(duration_s), simulated && "simulated"].filter(Boolean).join(" · ");
 
@@ -18,7 +17,7 @@ export class Part {
 
   /**
    * @param {"a" | "b"} letter
-   * @param {[string, Session[]][]} groups The sessions on offer, under headings.
+   * @param {[string, Api.SessionView[]][]} groups The sessions on offer, under headings.
    * @param {number} id The one that is chosen at first.
    * @param {URLSearchParams} link
    */
@@ -26,11 +25,13 @@ export class Part {
     this.letter = letter;
     this.#root = find(`#${letter}`);
     this.#session = find("select", HTMLSelectElement, this.#root);
-    const option = (/** @type {Session} */ each) => el("option", { value: each.id, selected: each.id === id }, label(each));
-    fill(this.#session, groups.map(([title, sessions]) => sessions.length > 0 && el("optgroup", { label: title }, sessions.map(option))));
+    const option = (/** @type {Api.SessionView} */ each) => el("option", { value: each.id, selected: each.id === id }, label(each));
+    for (const [label, sessions] of groups) if (sessions.length) this.#session.append(el("optgroup", { label }, sessions.map(option)));
     this.#ends = ["from", "to"].map((name) => find(`[name=${name}]`, HTMLInputElement, this.#root));
     for (const input of this.#ends) input.value = link.get(`${letter}_${input.name}`) ?? "";
-    this.#session.addEventListener("change", () => this.#ends.forEach((input) => (input.value = "")));
+    this.#session.addEventListener("change", () => {
+      for (const input of this.#ends) input.value = "";
+    });
   }
 
   /** Its share of the page's address. */
@@ -41,7 +42,7 @@ export class Part {
 
   /** @returns {Promise<Chosen>} */
   async load() {
-    const [id, name] = [this.#session.value, this.letter.toUpperCase()];
+    const [id, name] = [Number(this.#session.value), this.letter.toUpperCase()];
     const [from, to] = this.#ends.map((input) => {
       const typed = parseNumber(input.value);
       input.ariaInvalid = typed === null && input.value.trim() ? "true" : null;

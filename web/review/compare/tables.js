@@ -1,15 +1,17 @@
 /** The differences between two parts: in their metrics, and in their tuning. */
+
 import { table } from "../../lib/components.js";
 import { el } from "../../lib/dom.js";
-import { MILLIMETRES, MISSING, number, unitSymbol, words } from "../../lib/format.js";
+import { plainNumber } from "../../lib/field-errors.js";
+import { MILLIMETRES, MISSING, number, SIDES, unitSymbol, words } from "../../lib/format.js";
 
-/** @typedef {{ key: string, title: string, unit?: string, scale?: number, digits?: number }} Metric */
-/** @typedef {{ versions: number[], values: Record<string, number> | null, controllers: string[] }} Governing */
+/** @import { Measure } from "../../lib/format.js" */
 /** @typedef {{ title: import("../../lib/dom.js").Child[], a: string, b: string, change: string }} Row */
 
-const [MM, SHARE] = [{ unit: "mm", scale: MILLIMETRES, digits: 1 }, { unit: "%", scale: 100, digits: 1 }];
+const MM = { unit: "mm", scale: MILLIMETRES, digits: 1 };
+const SHARE = { unit: "%", scale: 100, digits: 1 };
 
-/** @type {Metric[]} */
+/** @type {Measure<Api.Figure<Api.GaitMetrics>>[]} */
 const OF_THE_WALK = [
   { key: "steps", title: "Steps" },
   { key: "walking_s", title: "Time walking", unit: "s", digits: 1 },
@@ -20,7 +22,7 @@ const OF_THE_WALK = [
   { key: "length_symmetry", title: "Length symmetry", ...SHARE },
   { key: "time_symmetry", title: "Time symmetry", ...SHARE },
 ];
-/** @type {Metric[]} */
+/** @type {Measure<Api.Figure<Api.SideMetrics>>[]} */
 const OF_A_SIDE = [
   { key: "length_m", title: "step length", ...MM },
   { key: "width_m", title: "step width", ...MM },
@@ -51,8 +53,9 @@ const inUnit = (unit) => unit && el("span", { class: "muted" }, `, ${unit}`);
 
 /**
  * No row if neither part has the figure. The difference is that of the figures as they are shown.
- * @param {Metric} metric
- * @param {Record<string, any>[]} pair
+ * @template {string} Key
+ * @param {Measure<Key>} measure
+ * @param {Record<Key, number | null>[]} pair
  * @param {string} [side]
  * @returns {Row[]}
  */
@@ -63,36 +66,36 @@ function metricRows({ key, title, unit, scale = 1, digits = 0 }, pair, side) {
   return [{ title: name, a: number(a, digits), b: number(b, digits), change: signed(number(b - a, digits)) }];
 }
 
-/** @type {(title: string, pair: string[]) => Row} */
-const textRow = (title, [a, b]) => ({ title: [title], a: a || MISSING, b: b || MISSING, change: "" });
+/** @type {<Part>(title: string, pair: Part[], text: (part: Part) => string) => Row} */
+const textRow = (title, [a, b], text) => ({ title: [title], a: text(a) || MISSING, b: text(b) || MISSING, change: "" });
 
-/** @param {Record<string, any>[]} pair The metrics of A and of B. */
+/** @param {Api.GaitMetrics[]} pair The metrics of A and of B. */
 export function metricDifferences(pair) {
   const rows = [
     ...OF_THE_WALK.flatMap((metric) => metricRows(metric, pair)),
-    textRow("Assistance", pair.map(({ assistance }) => words(assistance ?? ""))),
-    ...(pair.some(({ fell }) => fell) ? [textRow("Fell", pair.map(({ fell }) => (fell ? "Yes" : "No")))] : []),
-    ...OF_A_SIDE.flatMap((metric) => ["left", "right"].flatMap((side) => metricRows(metric, pair.map((each) => each[side]), side))),
+    textRow("Assistance", pair, ({ assistance }) => words(assistance ?? "")),
+    ...(pair.some(({ fell }) => fell) ? [textRow("Fell", pair, ({ fell }) => (fell ? "Yes" : "No"))] : []),
+    ...OF_A_SIDE.flatMap((metric) => SIDES.flatMap((side) => metricRows(metric, [pair[0][side], pair[1][side]], side))),
   ];
   const isImposed = pair.some(({ assistance }) => assistance === "full");
   return [table("Metrics of A and B", columns("Metric"), rows), isImposed && remark("Under full assistance, symmetry describes the robot, not the patient.")];
 }
 
 /**
- * @param {Governing[]} pair
- * @param {{ key: string, group_title: string, joint: string | null, name: string, unit: string }[]} schema
+ * @param {Api.Governing[]} pair
+ * @param {Api.TunableView[]} schema
  */
 export function tuningDifferences(pair, schema) {
   const [a, b] = pair.map(({ values }) => values);
-  const plain = (/** @type {number} */ value) => String(Number(value.toPrecision(10))).replace("-", "−");
+  const plain = (/** @type {number} */ value) => plainNumber(value).replace("-", "−");
   const changed = schema.flatMap(({ key, group_title, joint, name, unit }) => {
     if (!a || !b || a[key] === b[key]) return [];
     const title = [`${joint ? words(joint) : group_title}: ${name}`, inUnit(unitSymbol(unit)), el("div", { class: "muted small" }, key)];
     return { title, a: plain(a[key]), b: plain(b[key]), change: signed(plain(b[key] - a[key])) };
   });
   const rows = [
-    textRow("Controller", pair.map(({ controllers }) => words(controllers.join(", then ")))),
-    textRow("Version", pair.map(({ versions }) => versions.join(", "))),
+    textRow("Controller", pair, ({ controllers }) => words(controllers.join(", then "))),
+    textRow("Version", pair, ({ versions }) => versions.join(", ")),
     ...changed,
   ];
   const remarks = pair.flatMap(({ versions, values }, index) => {

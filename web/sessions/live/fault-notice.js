@@ -7,16 +7,16 @@ import { el, fill } from "../../lib/dom.js";
  * @param {{ stream: import("./stream.js").SessionStream }} context
  */
 export function mount(element, { stream }) {
-  const path = `/sessions/${stream.session.id}`;
+  const { id } = stream.session;
   /** @type {Set<string>} */
   const faults = new Set();
-  /** @param {{ kind: string, data: { what: string } }} event */
+  /** @param {Api.EventView} event */
   function learn({ kind, data }) {
     if (kind !== "sensor_fault") return;
-    const [first] = faults.add(data.what);
+    const [first] = faults.add(String(data.what));
     const link = faults.size > 1 ? `See all ${faults.size} findings` : "See what to do";
-    fill(element, el("p", { class: "notice warn", role: "status" }, `${first} `, el("a", { href: `${path}/diagnosis` }, link)));
+    fill(element, el("p", { class: "notice warn", role: "status" }, `${first} `, el("a", { href: `/sessions/${id}/diagnosis` }, link)));
   }
   stream.on("event", learn);
-  stream.on("hello", async () => (await api.get(`/api${path}/events`, { kind: "sensor_fault" })).forEach(learn));
+  stream.on("hello", async () => (await api.get(`/api/sessions/${id}/events`, { kind: "sensor_fault" })).forEach(learn));
 }

@@ -1,7 +1,7 @@
 /** The label that says what the page is showing, and the warning when that is old. */
 import { find } from "../../lib/dom.js";
-import { hasEnded } from "../session.js";
 import { howOld, showStale } from "../../lib/stale.js";
+import { hasEnded } from "../session.js";
 
 /** With the check's period, the page owns up well within a second. */
 const STALE_S = 0.7;

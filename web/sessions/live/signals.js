@@ -1,14 +1,15 @@
 /** The engineer's view of a running or replayed session. */
+
+import { FIGURE_CHANNELS, Figure } from "../../draw/figure.js";
+import { FOOTPRINT_CHANNELS, FOOTPRINT_HISTORY_S, Footprints } from "../../draw/footprints.js";
 import { api } from "../../lib/api.js";
 import { el, find, setText } from "../../lib/dom.js";
 import { degrees, number, words } from "../../lib/format.js";
 import { mountPanels } from "../../lib/page.js";
 import { hasEnded } from "../session.js";
 import { showPushControl } from "./push.js";
-import { STRIP_CHANNELS, balanceStrips, deformationStrips, tiltStrips, toeStrip } from "./strip-groups.js";
+import { balanceStrips, deformationStrips, STRIP_CHANNELS, tiltStrips, toeStrip } from "./strip-groups.js";
 import { watch } from "./watch.js";
-import { FIGURE_CHANNELS, Figure } from "../../draw/figure.js";
-import { FOOTPRINT_CHANNELS, FOOTPRINT_HISTORY_S, Footprints } from "../../draw/footprints.js";
 
 /** The kinds of event that are marked on the strips. */
 const MARKED = ["push", "fall", "assistance"];
@@ -18,9 +19,9 @@ const windowChoice = find("#window", HTMLSelectElement);
 /** @type {Map<number, { time_s: number, label: string }>} */
 const marks = new Map();
 
-/** @param {{ id: number, kind: string, time_s: number }} event */
+/** @param {Api.EventView} event */
 function mark({ id, kind, time_s }) {
-  if (MARKED.includes(kind)) marks.set(id, { time_s, label: words(kind) });
+  if (MARKED.includes(kind) && time_s !== null) marks.set(id, { time_s, label: words(kind) });
   if (marks.size > MARKS_KEPT) marks.delete(Math.min(...marks.keys()));
 }
 
@@ -43,7 +44,8 @@ const runAgain = el("a", { class: "button", hidden: true, href: `/sessions/new?s
 find("#actions").append(runAgain);
 
 function showResults() {
-  const { scores, duration_s, simulated } = stream.session;
+  const { duration_s, simulated } = stream.session;
+  const scores = /** @type {{ tilt_rmse?: Record<string, number | null>, toe_rmse?: number[], toe_rigid_rmse?: number[] } | null} */ (stream.session.scores);
   runAgain.hidden = !hasEnded(stream.session) || !duration_s;
   const tilts = Object.values(scores?.tilt_rmse ?? {}).filter((value) => value !== null);
   /** @type {(rmse: number[]) => string} */

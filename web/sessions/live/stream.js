@@ -1,5 +1,5 @@
 /** A session's stream: the socket, its recent samples, and how fresh they are. docs/engineer/stream.md gives the messages. */
-import { ApiError, api } from "../../lib/api.js";
+import { api, sessionPath } from "../../lib/api.js";
 import { Samples } from "../../lib/samples.js";
 
 const PROTOCOL = 1;
@@ -17,7 +17,6 @@ const GONE = "This session no longer exists.";
 /** @type {Record<number, string>} */
 const FINAL = { 401: SIGNED_OUT, 404: GONE, 4401: SIGNED_OUT, 4404: GONE };
 
-/** @typedef {import("../session.js").Session} Session */
 /** @typedef {{ playing: boolean, speed: number, time_s: number, start_s: number, end_s: number }} Playback */
 /** @typedef {{ from_s: number, to_s: number }} Gap */
 
@@ -57,7 +56,7 @@ export class SessionStream {
   #patienceMs = SILENCE_MS;
   #quickestTripS = Infinity;
 
-  /** @param {Session} session */
+  /** @param {Api.SessionView} session */
   constructor(session) {
     this.session = session;
   }
@@ -141,7 +140,7 @@ export class SessionStream {
 
   #connect() {
     if (this.failure) return;
-    const path = `/api/sessions/${this.session.id}`;
+    const path = sessionPath(this.session.id);
     const socket = new WebSocket(`${location.origin.replace(/^http/, "ws")}${path}/stream?play=false`);
     socket.binaryType = "arraybuffer";
     let opened = false;
@@ -155,7 +154,7 @@ export class SessionStream {
       this.#lose();
       this.failure = FINAL[code] ?? "";
       // A browser hides why a handshake was refused; an ordinary request tells.
-      if (!opened) api.get("/api/auth/me").catch((error) => error instanceof ApiError && (this.failure ||= FINAL[error.status] ?? ""));
+      if (!opened) api.get("/api/auth/me").catch((error) => (this.failure ||= FINAL[error.status] ?? ""));
     };
     this.#socket = socket;
     this.#openedAt = performance.now();

@@ -1,19 +1,21 @@
 /** The cards of strips, built for whatever the robot and its log provide. */
-import { legend } from "../../lib/components.js";
-import { el, fill } from "../../lib/dom.js";
-import { DEGREES, MILLIMETRES, words } from "../../lib/format.js";
+
 import { rotate } from "../../draw/geometry.js";
 import { restPoses, sidesOfFeet } from "../../draw/skeleton.js";
 import { stances } from "../../draw/stances.js";
 import { Scale, Strip } from "../../draw/strip.js";
+import { cardHeader, legend } from "../../lib/components.js";
+import { el, fill } from "../../lib/dom.js";
+import { DEGREES, MILLIMETRES, words } from "../../lib/format.js";
+
+/** @import { Robot } from "../../draw/skeleton.js" */
+/** @import { Trace } from "../../draw/strip.js" */
 
 export const STRIP_CHANNELS = /^(stance$|deform\.|toe(_error|_rigid)?\.|(plan\.)?(cop|dcm)\.)/;
 
 const AXES = ["x", "y", "z"];
 const COLOURS = /** @type {const} */ (["series-1", "series-2", "series-3"]);
 
-/** @typedef {import("../../draw/skeleton.js").Robot} Robot */
-/** @typedef {import("../../draw/strip.js").Trace} Trace */
 /** @typedef {(scene: import("../../draw/strip.js").Scene, withNumbers: boolean) => void} DrawGroup */
 
 /**
@@ -25,8 +27,8 @@ const COLOURS = /** @type {const} */ (["series-1", "series-2", "series-3"]);
  * @returns {DrawGroup}
  */
 function group(card, title, keys, strips, scale) {
-  const header = el("div", { class: "card-header" }, el("h2", {}, title), legend(keys));
-  fill(card, header, el("div", { class: "strips" }, strips.map((strip) => strip.element)));
+  const elements = strips.map((strip) => strip.element);
+  fill(card, cardHeader(title, legend(keys)), el("div", { class: "strips" }, elements));
   return (scene, withNumbers) => {
     scale.fit(Math.max(...strips.map((strip) => strip.measure(scene))));
     for (const strip of strips) strip.draw(withNumbers);
@@ -42,13 +44,16 @@ function group(card, title, keys, strips, scale) {
 export function deformationStrips(card, robot) {
   if (!robot.flexibilities.length) {
     const note = el("p", { class: "muted" }, "This robot's profile has no flexibilities, so it is taken as rigid.");
-    fill(card, el("div", { class: "card-header" }, el("h2", {}, "Deformation"), note));
+    fill(card, cardHeader("Deformation", note));
     return () => {};
   }
   const [sides, rest] = [sidesOfFeet(robot), restPoses(robot)];
   // The axes are the joints' own. They are roll, pitch and yaw only where those frames stand upright.
   const upright = robot.flexibilities.every(({ body }) =>
-    [[1, 0, 0], [0, 1, 0]].every((axis, index) => rotate(rest[body].rotation, axis)[index] > 0.95),
+    [
+      [1, 0, 0],
+      [0, 1, 0],
+    ].every((axis, index) => rotate(rest[body].rotation, axis)[index] > 0.95),
   );
   const names = upright ? ["Roll (x)", "Pitch (y)", "Yaw (z)"] : AXES.map((axis) => `About the joint's ${axis}`);
   const keys = names.map((label, index) => ({ label, colour: COLOURS[index] }));
@@ -60,7 +65,8 @@ export function deformationStrips(card, robot) {
     const traces = keys.map((key, index) => ({ ...key, channel: `deform.${name}.${AXES[index]}` }));
     return { strip: new Strip(words(name), traces, scale, side), rank: side ? 2 * above.length + Number(side === "right") : Infinity };
   });
-  return group(card, "Deformation", keys, placed.toSorted((a, b) => a.rank - b.rank).map(({ strip }) => strip), scale);
+  const strips = placed.toSorted((a, b) => a.rank - b.rank).map(({ strip }) => strip);
+  return group(card, "Deformation", keys, strips, scale);
 }
 
 /**
@@ -73,9 +79,9 @@ export function tiltStrips(card, available) {
   const keys = AXES.map((axis, index) => ({ label: `${axis} above the horizontal`, colour: COLOURS[index] }));
   const convert = (/** @type {number} */ up) => Math.asin(Math.min(Math.max(up, -1), 1));
   const scale = new Scale("°", DEGREES, 10);
-  const strips = available
-    .flatMap((name) => /^tilt\.(.+)\.x$/.exec(name)?.[1] ?? [])
-    .map((imu) => new Strip(words(imu), keys.map((key, index) => ({ ...key, convert, channel: `tilt.${imu}.${AXES[index]}` })), scale));
+  const traces = (/** @type {string} */ imu) => keys.map((key, index) => ({ ...key, convert, channel: `tilt.${imu}.${AXES[index]}` }));
+  const imus = available.flatMap((name) => /^tilt\.(.+)\.x$/.exec(name)?.[1] ?? []);
+  const strips = imus.map((imu) => new Strip(words(imu), traces(imu), scale));
   return group(card, "Tilt", keys, strips, scale);
 }
 

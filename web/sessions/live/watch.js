@@ -1,6 +1,9 @@
 /** What the pages built on watch.html share: the stream, its label, replay, progress and ending the session. */
-import { api } from "../../lib/api.js";
-import { el, find, setText } from "../../lib/dom.js";
+
+import { fetchRobot } from "../../draw/skeleton.js";
+import { api, sessionPath } from "../../lib/api.js";
+import { oncePerFrame } from "../../lib/coalesced.js";
+import { el, find, setProgress, setText } from "../../lib/dom.js";
 import { clock } from "../../lib/format.js";
 import { ask } from "../../lib/forms.js";
 import { showError } from "../../lib/notify.js";
@@ -14,15 +17,11 @@ import { SessionStream } from "./stream.js";
 const NUMBERS_MS = 330;
 
 /** What happens before a session ends, by its source. @type {Record<string, string>} */
-const FIRST = {
-  simulator: "The simulated patient finishes the step and stands. ",
-  device: "The robot has 30 s to send its last samples. ",
-};
+const FIRST = { simulator: "The simulated patient finishes the step and stands. ", device: "The robot has 30 s to send its last samples. " };
 
-/** @typedef {import("../session.js").Session} Session */
 /** What a panel of the slots "signals" and "bedside" is given. @typedef {{ stream: SessionStream }} WatchContext */
 
-/** @param {Session} current */
+/** @param {Api.SessionView} current */
 function showOutcome({ outcome, state, message, warning, duration_s }) {
   const kept = duration_s ? `The first ${clock(duration_s)} is kept.` : "Nothing was recorded.";
   const notice = find("#outcome");
@@ -32,17 +31,15 @@ function showOutcome({ outcome, state, message, warning, duration_s }) {
   else setText(notice, broken ? `${message ?? "The session was interrupted."} ${kept}` : (warning ?? ""));
 }
 
-/** @param {Session["progress"]} progress */
+/** @param {Api.SessionView["progress"]} progress */
 function showProgress(progress) {
   find("#progress").hidden = !progress;
   if (!progress) return;
   setText(find("#progress span"), `${progress.stage}…`);
-  const bar = find("#progress progress", HTMLProgressElement);
-  if (progress.fraction === null) bar.removeAttribute("value");
-  else bar.value = progress.fraction;
+  setProgress(find("#progress progress", HTMLProgressElement), progress.fraction);
 }
 
-/** @param {Session} current */
+/** @param {Api.SessionView} current */
 function confirmEnd({ id, source }) {
   const waiting = el("p", { class: "notice warn", role: "status" });
   const onWait = () => setText(waiting, "The server does not answer. The session ends as soon as it does, unless you choose to keep going.");
@@ -77,23 +74,20 @@ export function watch(build) {
   const showPosition = showReplayControls(stream);
   /** @type {(withNumbers: boolean) => void} */
   let draw = () => {};
-  let [scheduled, requested, numbersDue, numbersTimer] = [false, false, true, 0];
+  let [requested, numbersDue, numbersTimer] = [false, true, 0];
 
-  function drawSoon() {
-    if (scheduled) return;
-    scheduled = true;
-    requestAnimationFrame(() => {
-      const withNumbers = numbersDue;
-      scheduled = numbersDue = false;
-      draw(withNumbers);
-      if (withNumbers) showPosition();
-    });
-  }
+  const drawSoon = oncePerFrame(() => {
+    const withNumbers = numbersDue;
+    numbersDue = false;
+    draw(withNumbers);
+    if (withNumbers) showPosition();
+  });
 
   /** The timer also makes sure that the numbers catch up with the last samples before a pause. */
   function redraw() {
     drawSoon();
-    numbersTimer ||= setTimeout(() => {
+    if (numbersTimer) return;
+    numbersTimer = setTimeout(() => {
       [numbersDue, numbersTimer] = [true, 0];
       drawSoon();
     }, NUMBERS_MS);
@@ -112,9 +106,7 @@ export function watch(build) {
   async function loadRobot() {
     if (requested || !stream.available.length) return;
     requested = true;
-    const robot = !stream.available.includes("stance")
-      ? null
-      : await api.get(`/api/sessions/${session.id}/robot`).catch(showError);
+    const robot = stream.available.includes("stance") ? await fetchRobot(sessionPath(session.id)).catch(showError) : null;
     if (robot === undefined) requested = false;
     else draw = build(robot, stream);
     redraw();

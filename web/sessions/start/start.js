@@ -7,13 +7,21 @@ import { mountPanels } from "../../lib/page.js";
  * @property {(element: HTMLElement, source: { name: string, title: string, hint: string }) => void} offer
  *   List a source. Its panel shows while it is chosen, and `?source=NAME` chooses it.
  */
+/**
+ * What a panel of the slot "start-simulator" is given. Its fields become part of the form.
+ * @typedef {object} SimulatorContext
+ * @property {HTMLSelectElement} patient
+ * @property {(read: (values: import("../../lib/forms.js").Fields) => Api.SimulatorOptions) => void} addOptions
+ */
 
 const panels = /** @type {HTMLElement[]} */ ([...document.querySelectorAll('[data-slot="start"]')]);
 /** @type {Map<HTMLElement, HTMLLabelElement>} */
 const offers = new Map();
 
 /** @param {HTMLElement | undefined} chosen */
-const show = (chosen) => panels.forEach((panel) => (panel.hidden = panel !== chosen));
+function show(chosen) {
+  for (const panel of panels) panel.hidden = panel !== chosen;
+}
 
 /** @type {StartContext["offer"]} */
 function offer(element, { name, title, hint }) {
@@ -21,7 +29,8 @@ function offer(element, { name, title, hint }) {
   const checked = wanted ? wanted === name : element === panels[0];
   const radio = el("input", { type: "radio", name: "source", value: name, checked, onchange: () => show(element) });
   offers.set(element, el("label", { class: "choice" }, radio, title, el("span", { class: "hint" }, hint)));
-  fill(find("#sources"), panels.map((panel) => offers.get(panel)));
+  const inOrder = panels.map((panel) => offers.get(panel));
+  fill(find("#sources"), inOrder);
   if (checked) show(element);
 }
 

@@ -3,12 +3,13 @@ import { empty } from "../../lib/components.js";
 import { el, fill } from "../../lib/dom.js";
 import { clock, dateTime } from "../../lib/format.js";
 import { field } from "../../lib/forms.js";
-import { hasEnded, patientLabel, sourceLabel } from "../session.js";
+import { patientLabel } from "../../patients/label.js";
+import { hasEnded, sourceLabel } from "../session.js";
 import { startForm } from "./form.js";
 
 const LISTED = 100;
 
-/** @param {import("../session.js").Session} session */
+/** @param {Api.SessionView} session */
 function option(session) {
   const who = session.patient ? patientLabel(session.patient) : sourceLabel(session);
   const parts = [`Session ${session.id}`, who, dateTime(session.created_at), clock(session.duration_s)];
@@ -22,7 +23,6 @@ function option(session) {
 export async function mount(element, { offer }) {
   offer(element, { name: "session", title: "Stored session", hint: "Run its sensors through the estimator again." });
   const wanted = Number(new URLSearchParams(location.search).get("session_id"));
-  /** @type {import("../session.js").Session[]} */
   const recent = await api.get("/api/sessions", { limit: LISTED });
   if (wanted && !recent.some(({ id }) => id === wanted)) recent.unshift(await api.get(`/api/sessions/${wanted}`));
   const stored = recent.filter((session) => hasEnded(session) && session.duration_s);

@@ -1,18 +1,17 @@
 /** Each leg's assistance: what the core reports of it, and changing it. */
 import { api } from "../../lib/api.js";
 import { el, setText } from "../../lib/dom.js";
-import { number, words } from "../../lib/format.js";
-import { ask, field, numberFrom } from "../../lib/forms.js";
+import { number, SIDES, words } from "../../lib/format.js";
+import { ask, field, numberFrom, numberInput } from "../../lib/forms.js";
 import { showError } from "../../lib/notify.js";
 import { page } from "../../lib/page.js";
 
-export const SIDES = /** @type {const} */ (["left", "right"]);
+/** @import { SessionStream } from "../../sessions/live/stream.js" */
+
 export const MODES = { passive: "Passive: the robot leads", active: "Active: the patient leads" };
 export const GAITS = { "flat-foot": "Flat feet", "foot-rolling": "Rolling feet" };
 
-/** @typedef {{ left: number, right: number }} Legs */
-/** @typedef {{ id: number, kind: string, time_s: number, data: Legs }} Change */
-/** @typedef {import("../../sessions/live/stream.js").SessionStream} SessionStream */
+/** @typedef {Api.EventView & { time_s: number, data: Api.LegAssistance }} Change */
 
 /** @type {(value: number | null | undefined) => string} */
 export const torque = (value) => number(value, 0, "N·m");
@@ -20,21 +19,17 @@ export const torque = (value) => number(value, 0, "N·m");
 /** A value that someone set, with its decimal if it has one. @type {(value: number | undefined) => string} */
 export const setTorque = (value) => number(value, Number.isInteger(value) ? 0 : 1, "N·m");
 
-/** @type {(stream: SessionStream) => Record<string, any>} */
-export const optionsOf = (stream) => /** @type {any} */ (stream.session).options ?? {};
+/** @type {(stream: SessionStream) => Api.SimulatorOptions} */
+export const optionsOf = (stream) => stream.session.options;
 
-/** @param {Legs} legs */
+/** @param {Api.LegAssistance} legs */
 export function assistanceFields(legs) {
-  const input = (/** @type {"left" | "right"} */ side) =>
-    el("input", { name: side, value: legs[side], inputmode: "decimal", required: true, autocomplete: "off" });
-  return el("div", { class: "fields" }, SIDES.map((side) => field(`${words(side)} leg's assistance (N·m)`, input(side))));
+  const fields = SIDES.map((side) => field(`${words(side)} leg's assistance (N·m)`, numberInput({ name: side, value: legs[side], required: true })));
+  return el("div", { class: "fields" }, fields);
 }
 
 /** @param {FormData} values */
-export const assistanceFrom = (values) => ({
-  left: numberFrom(values, "left", "Left leg"),
-  right: numberFrom(values, "right", "Right leg"),
-});
+export const assistanceFrom = (values) => ({ left: numberFrom(values, "left", "Left leg") ?? NaN, right: numberFrom(values, "right", "Right leg") ?? NaN });
 
 /** The core's reports over a session. Nothing here is what a user typed. */
 export class AssistanceLog {
@@ -46,10 +41,10 @@ export class AssistanceLog {
    * @param {() => void} onChange
    */
   constructor(stream, onChange) {
-    const take = (/** @type {Change[]} */ events) => {
+    const take = (/** @type {Api.EventView[]} */ events) => {
       const fresh = events.filter(({ id, kind }) => kind === "assistance" && !this.changes.some((known) => known.id === id));
       if (!fresh.length) return;
-      this.changes = [...this.changes, ...fresh].sort((a, b) => a.time_s - b.time_s);
+      this.changes = [...this.changes, .../** @type {Change[]} */ (fresh)].sort((a, b) => a.time_s - b.time_s);
       onChange();
     };
     stream.on("event", (event) => take([event]));
@@ -74,9 +69,9 @@ function askForChange({ session }, log) {
   const opened = log.at(Infinity);
   let base = opened;
   const hint = el("p", { class: "muted" }, "The change takes about a second.");
-  /** The server holds the change to this limit in any case, so the dialog does not wait for it. @param {any} tuning */
+  /** The server holds the change to this limit in any case, so the dialog does not wait for it. @param {Api.TuningView} tuning */
   const showLimit = ({ values }) => hint.prepend(`This patient's tuning allows 0 to ${setTorque(values["training.most_assistance"])}. `);
-  api.get(`/api/patients/${session.patient?.id}/tuning`).then(showLimit, () => {});
+  if (session.patient) api.get(`/api/patients/${session.patient.id}/tuning`).then(showLimit, () => {});
 
   /** Only a leg whose field was changed travels, so that someone else's change of the other stays. @param {FormData} values */
   async function action(values) {
@@ -102,7 +97,7 @@ export function assistanceControl(stream, log) {
   const button = el("button", { type: "button", hidden: true, onclick }, "Change assistance…");
   function update() {
     const legs = log.at(stream.mode === "live" ? Infinity : stream.time);
-    SIDES.forEach((side, index) => setText(figures[index], `${words(side)} ${setTorque(legs?.[side])}`));
+    for (const [index, side] of SIDES.entries()) setText(figures[index], `${words(side)} ${setTorque(legs?.[side])}`);
     button.hidden = !legs || page.user?.role === "engineer" || stream.session.state !== "running";
   }
   stream.on("state", update);

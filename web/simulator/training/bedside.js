@@ -1,7 +1,8 @@
 /** At the bedside of an active walk: the pace, the assistance, and each leg's last step. */
+import { oncePerFrame } from "../../lib/coalesced.js";
 import { el, fill, setText } from "../../lib/dom.js";
-import { percent, words } from "../../lib/format.js";
-import { AssistanceLog, SIDES, assistanceControl, optionsOf } from "./assistance.js";
+import { percent, SIDES, words } from "../../lib/format.js";
+import { AssistanceLog, assistanceControl, optionsOf } from "./assistance.js";
 import { PACE_CHANNELS, PaceChart, paceLegend } from "./pace-chart.js";
 
 const WINDOW_S = 8;
@@ -13,28 +14,24 @@ const WINDOW_S = 8;
 export function mount(element, { stream }) {
   element.hidden = optionsOf(stream).mode !== "active";
   if (element.hidden) return;
+  const draw = oncePerFrame(() => {
+    chart.draw({ samples: stream.samples, time: stream.time, gaps: stream.gaps, marks: log.marks, windowS: WINDOW_S });
+    control.update();
+  });
   const log = new AssistanceLog(stream, draw);
   const [chart, control] = [new PaceChart(), assistanceControl(stream, log)];
   const shares = SIDES.map((side) => el("strong", { class: side }, `${words(side)} ${percent(null)}`));
   /** @type {(side: "left" | "right", share: number | null) => void} */
   const showShare = (side, share) => setText(shares[SIDES.indexOf(side)], `${words(side)} ${percent(share)}`);
-  let scheduled = false;
-
-  function draw() {
-    if (scheduled) return;
-    scheduled = true;
-    requestAnimationFrame(() => {
-      scheduled = false;
-      chart.draw({ samples: stream.samples, time: stream.time, gaps: stream.gaps, marks: log.marks, windowS: WINDOW_S });
-      control.update();
-    });
-  }
 
   chart.element.style.minHeight = "84px";
+  const plot = el("div", { class: "streamed" }, chart.element);
   const header = el("div", { class: "row spread" }, el("h2", {}, "Pace"), el("div", { class: "row" }, "Patient's share", shares), control.element);
-  fill(element, el("section", { class: "card stack tight pace", "aria-label": "Active training" }, header, el("div", { class: "streamed" }, chart.element), paceLegend()));
+  fill(element, el("section", { class: "card stack tight pace", "aria-label": "Active training" }, header, plot, paceLegend()));
   stream.want(PACE_CHANNELS);
   for (const type of ["samples", "playback"]) stream.on(type, draw);
-  stream.on("playback", ({ jumped }) => jumped && SIDES.forEach((side) => showShare(side, null)));
+  stream.on("playback", ({ jumped }) => {
+    if (jumped) for (const side of SIDES) showShare(side, null);
+  });
   stream.on("event", ({ kind, data }) => kind === "step" && showShare(data.side, data.patient_share));
 }

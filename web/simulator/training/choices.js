@@ -2,9 +2,9 @@
 import { api } from "../../lib/api.js";
 import { el, fill, setText } from "../../lib/dom.js";
 import { number } from "../../lib/format.js";
-import { field, numberFrom, select } from "../../lib/forms.js";
+import { field, numberFrom, numberInput, select } from "../../lib/forms.js";
 import { showError } from "../../lib/notify.js";
-import { GAITS, MODES, assistanceFields, assistanceFrom } from "./assistance.js";
+import { assistanceFields, assistanceFrom, GAITS, MODES } from "./assistance.js";
 
 const USUAL_ASSISTANCE = 15;
 const PATIENTS = {
@@ -18,11 +18,11 @@ const PATIENTS = {
 
 /**
  * @param {HTMLElement} element
- * @param {import("../start.js").SimulatorContext} context
+ * @param {import("../../sessions/start/start.js").SimulatorContext} context
  */
 export function mount(element, { patient, addOptions }) {
   const [mode, gait] = [select({ name: "mode" }, MODES), select({ name: "gait" }, GAITS)];
-  const length = el("input", { name: "step_length", inputmode: "decimal", autocomplete: "off" });
+  const length = numberInput({ name: "step_length" });
   const [lengthHint, assistanceHint] = [el("p", { class: "muted small" }), el("p", { class: "muted small" })];
   const legs = assistanceFields({ left: USUAL_ASSISTANCE, right: USUAL_ASSISTANCE });
   const active = el("div", { class: "stack tight" }, legs, assistanceHint);
@@ -40,11 +40,11 @@ export function mount(element, { patient, addOptions }) {
   }
 
   async function loadLimits() {
-    const chosen = patient.value;
+    const chosen = Number(patient.value);
     tuning = null;
     show();
     const reply = chosen ? await api.get(`/api/patients/${chosen}/tuning`) : null;
-    if (chosen === patient.value) tuning = reply?.values ?? null;
+    if (chosen === Number(patient.value)) tuning = reply?.values ?? null;
     show();
   }
 
@@ -53,8 +53,8 @@ export function mount(element, { patient, addOptions }) {
   for (const control of [mode, gait]) control.addEventListener("change", show);
   patient.addEventListener("change", () => loadLimits().catch(showError));
   addOptions((values) => ({
-    mode: mode.value,
-    gait: gait.value,
+    mode: values.get("mode"),
+    gait: values.get("gait"),
     step_length: numberFrom(values, "step_length", "Step length"),
     patient_effort: values.get("patient_effort") || 0,
     ...(mode.value === "active" && { assistance: assistanceFrom(values) }),

@@ -1,15 +1,15 @@
 /** The pace that the patient wants and the one that is granted, inside the band that balance allows. */
+
+import { Drawing } from "../../draw/drawing.js";
+import { Envelope } from "../../draw/envelope.js";
+import { bucketsIn, overlays, plotArea, timeAxis, timeScale } from "../../draw/strip.js";
 import { legend } from "../../lib/components.js";
 import { number } from "../../lib/format.js";
 import { colour } from "../../lib/theme.js";
-import { Drawing } from "../../draw/drawing.js";
-import { Envelope } from "../../draw/envelope.js";
-import { MARGIN, overlays, timeAxis } from "../../draw/strip.js";
 
 export const PACE_CHANNELS = /^pace\./;
 
 const TOP_PACE = 2;
-const BUCKET_PX = 2;
 
 export const paceLegend = () =>
   legend([
@@ -29,20 +29,18 @@ export class PaceChart {
   /** @param {import("../../draw/strip.js").Scene} scene */
   draw(scene) {
     this.#scene = scene;
-    const buckets = Math.max(Math.floor((this.#drawing.width - MARGIN.left - MARGIN.right) / BUCKET_PX), 200);
-    for (const envelope of Object.values(this.#envelopes)) envelope.update(scene.samples, scene.time, scene.windowS, buckets);
+    for (const envelope of Object.values(this.#envelopes)) envelope.update(scene.samples, scene.time, scene.windowS, bucketsIn(this.#drawing));
     this.#drawing.repaint();
   }
 
   /** @param {import("../../draw/drawing.js").Sketch} sketch */
   #compose(sketch) {
-    const [scene, { left, right, top, bottom }] = [this.#scene, MARGIN];
-    const box = { x: left, y: top, width: sketch.width - left - right, height: sketch.height - top - bottom };
+    const [scene, box] = [this.#scene, plotArea(sketch)];
     if (!scene || !Number.isFinite(scene.time)) return;
     const { wanted, granted, slowest, fastest, override } = this.#envelopes;
     const step = box.width / granted.low.length;
     const yOf = (/** @type {number} */ pace) => box.y + box.height * (1 - Math.min(pace / TOP_PACE, 1));
-    const xOf = (/** @type {number} */ time) => box.x + box.width * Math.min(Math.max(1 + (time - scene.time) / scene.windowS, 0), 1);
+    const xOf = timeScale(box, scene);
     timeAxis(sketch, box, scene, xOf);
     slowest.low.forEach((low, bucket) => {
       const [x, high] = [Math.round(box.x + step * bucket), yOf(fastest.high[bucket])];

@@ -1,14 +1,17 @@
 /** The patient's part in a walk, live or replayed. */
-import { api } from "../../lib/api.js";
-import { empty, legend, pagedTable, table, wholeList } from "../../lib/components.js";
+
+import { Scale, Strip } from "../../draw/strip.js";
+import { api, sessionPath } from "../../lib/api.js";
+import { cardHeader, empty, legend, pagedTable, table, wholeList } from "../../lib/components.js";
 import { el, fill, find } from "../../lib/dom.js";
-import { clock, number, percent, words } from "../../lib/format.js";
+import { clock, number, percent, SIDES, words } from "../../lib/format.js";
 import { showError } from "../../lib/notify.js";
 import { sinceStart } from "../../lib/session-clock.js";
 import { watch } from "../../sessions/live/watch.js";
-import { AssistanceLog, GAITS, MODES, SIDES, assistanceControl, optionsOf, setTorque, torque } from "./assistance.js";
+import { AssistanceLog, assistanceControl, GAITS, MODES, optionsOf, setTorque, torque } from "./assistance.js";
 import { PACE_CHANNELS, PaceChart, paceLegend } from "./pace-chart.js";
-import { Scale, Strip } from "../../draw/strip.js";
+
+/** @typedef {Api.Step | (Api.SideMetrics & { side: string })} Leg One step of a leg, or its means. */
 
 const WINDOW_S = 10;
 /** @type {import("../../draw/strip.js").Trace[]} */
@@ -16,21 +19,18 @@ const EFFORTS = [
   { channel: "effort.patient", label: "Patient", colour: "series-1" },
   { channel: "effort.assistance", label: "Assistance", colour: "series-2", dashed: true },
 ];
-/** @type {import("../../lib/components.js").Column<any>[]} */
+/** @type {import("../../lib/components.js").Column<Leg>[]} */
 const FIGURES = [
   { title: "Patient's share", numeric: true, cell: (row) => percent(row.patient_share) },
   { title: "Effort", numeric: true, cell: (row) => torque(row.patient_effort_nm) },
 ];
-/** @type {import("../../lib/components.js").Column<any>[]} */
+/** @type {import("../../lib/components.js").Column<Leg>[]} */
 const ACTIVE_FIGURES = [
   { title: "Assistance", numeric: true, cell: (row) => torque(row.assistance_nm) },
   { title: "Safety filter", numeric: true, cell: (row) => percent(row.override_share) },
 ];
-/** @type {import("../../lib/components.js").Column<any>} */
+/** @type {import("../../lib/components.js").Column<Leg>} */
 const LEG = { title: "Leg", cell: ({ side }) => el("strong", { class: side }, words(side)) };
-
-/** @type {(title: string, keys: HTMLElement) => HTMLElement} */
-const header = (title, keys) => el("div", { class: "card-header" }, el("h2", {}, title), keys);
 
 const stream = watch((_, { available }) => {
   const measured = available.includes("effort.patient");
@@ -38,8 +38,8 @@ const stream = watch((_, { available }) => {
   find("#pace").hidden = find("#changes").hidden = control.element.hidden = !active;
   const [pace, scale] = [new PaceChart(), new Scale("N·m", 1, 20)];
   const effort = new Strip("Hip and knee torque along the swing leg's path, estimated", EFFORTS, scale);
-  fill(find("#pace"), header("Pace, against the nominal walk", paceLegend()), pace.element);
-  fill(find("#effort"), header("Effort", legend(EFFORTS.map((trace) => ({ ...trace, shape: trace.dashed ? "dashed" : undefined })))), effort.element);
+  fill(find("#pace"), cardHeader("Pace, against the nominal walk", paceLegend()), pace.element);
+  fill(find("#effort"), cardHeader("Effort", legend(EFFORTS.map((trace) => ({ ...trace, shape: trace.dashed ? "dashed" : undefined })))), effort.element);
   return () => {
     const scene = { samples: stream.samples, time: stream.time, gaps: stream.gaps, marks: log.marks, windowS: WINDOW_S };
     pace.draw(scene);
@@ -48,13 +48,14 @@ const stream = watch((_, { available }) => {
     control.update();
   };
 });
-const path = `/api/sessions/${stream.session.id}`;
+const path = sessionPath(stream.session.id);
 const active = optionsOf(stream).mode === "active";
 const figures = active ? [...FIGURES, ...ACTIVE_FIGURES] : FIGURES;
 const log = new AssistanceLog(stream, showChanges);
 const control = assistanceControl(stream, log);
 const steps = pagedTable(find("#steps"), {
   label: "Steps, the latest first",
+  /** @type {import("../../lib/components.js").Column<Api.Step>[]} */
   columns: [
     { title: "Step", numeric: true, cell: (step) => String(step.number) },
     { title: "Time", numeric: true, cell: (step) => clock(sinceStart(step.contact_time_s)) },
@@ -74,7 +75,7 @@ function showChanges() {
   control.update();
 }
 
-/** @param {any} metrics */
+/** @param {Api.GaitMetrics} metrics */
 function showSides(metrics) {
   const note =
     "Means over the walk. The share is the patient's part of the work that drove the swing. " +
@@ -83,7 +84,6 @@ function showSides(metrics) {
   fill(find("#sides"), table("Means by leg", [LEG, ...figures], rows), el("p", { class: "muted small" }, note));
 }
 
-/** @type {{ mode?: keyof typeof MODES, gait?: keyof typeof GAITS, step_length?: number }} */
 const { mode, gait, step_length } = optionsOf(stream);
 const choices = [mode && MODES[mode], gait && GAITS[gait], step_length && `Steps of ${number(step_length, 2, "m")}`].filter(Boolean);
 fill(find("#exercise"), el("div", { class: "row spread" }, el("h2", {}, choices.join(" · ")), control.element));

@@ -1,18 +1,16 @@
 /** The table of a re-analysis, and the way from its gains to a proposal. */
-import { api } from "../../lib/api.js";
-import { table } from "../../lib/components.js";
-import { el, fill } from "../../lib/dom.js";
-import { DEGREES, MILLIMETRES, number } from "../../lib/format.js";
-import { ask, field, onClick } from "../../lib/forms.js";
-import { toast } from "../../lib/notify.js";
-import { sinceStart } from "../../lib/session-clock.js";
-import { session } from "../../sessions/header.js";
-import { colourOf } from "../../lib/theme.js";
+import { api } from "../lib/api.js";
+import { cardHeader, table } from "../lib/components.js";
+import { el, fill } from "../lib/dom.js";
+import { DEGREES, MILLIMETRES, number } from "../lib/format.js";
+import { ask, button, field } from "../lib/forms.js";
+import { toast } from "../lib/notify.js";
+import { sinceStart } from "../lib/session-clock.js";
+import { keyed } from "../lib/theme.js";
+import { session } from "../sessions/header.js";
 import { colourName } from "./overlay.js";
 
-/** @typedef {import("./overlay.js").Outcome} Outcome */
-/** @typedef {import("./overlay.js").Result} Result */
-/** @typedef {import("./trials.js").Observer} Observer */
+/** @import { Outcome, Result } from "./overlay.js" */
 
 /** @param {Outcome} outcome */
 function meanTilt({ scores }) {
@@ -20,17 +18,23 @@ function meanTilt({ scores }) {
   return errors.length ? errors.reduce((sum, error) => sum + error) / errors.length : undefined;
 }
 
-/** @type {{ title: string, value: (outcome: Outcome) => number | undefined, digits: number, scale: number }[]} */
+/** @typedef {{ title: string, value: (outcome: Outcome) => number | undefined, digits: number, scale: number }} Measure */
+
+/** @type {(name: string, key: "toe_rmse" | "com_rmse", axes: string) => Measure[]} */
+const errorsOf = (name, key, axes) =>
+  [...axes].map((axis, at) => ({ title: `${name} ${axis}, mm`, value: ({ scores }) => scores?.[key]?.[at], digits: 2, scale: MILLIMETRES }));
+
+/** @type {Measure[]} */
 const MEASURES = [
   { title: "Tilt, °", value: meanTilt, digits: 3, scale: DEGREES },
-  ...[..."xyz"].map((axis, at) => ({ title: `Toe ${axis}, mm`, value: (/** @type {Outcome} */ { scores }) => scores?.toe_rmse?.[at], digits: 2, scale: MILLIMETRES })),
-  ...[..."xy"].map((axis, at) => ({ title: `CoM ${axis}, mm`, value: (/** @type {Outcome} */ { scores }) => scores?.com_rmse?.[at], digits: 2, scale: MILLIMETRES })),
+  ...errorsOf("Toe", "toe_rmse", "xyz"),
+  ...errorsOf("CoM", "com_rmse", "xy"),
 ];
 
 /**
  * Offer all the gains that this outcome ran with, wherever they differ from the patient's present tuning.
  * @param {Outcome} outcome
- * @param {Observer} observer
+ * @param {Api.ObserverView} observer
  * @param {number} patientId
  */
 async function propose(outcome, observer, patientId) {
@@ -66,25 +70,21 @@ async function propose(outcome, observer, patientId) {
 /**
  * @param {HTMLElement} card
  * @param {Result} result
- * @param {Observer[]} observers
+ * @param {Api.ObserverView[]} observers
  */
 export function showScores(card, result, observers) {
   /** @param {Outcome} outcome */
-  function name(outcome) {
-    const element = el("span", { class: "trial-name" }, outcome.label);
-    element.style.setProperty("--key", colourOf(colourName(result, outcome)));
-    return element;
-  }
+  const name = (outcome) => keyed(el("span", { class: "trial-name" }, outcome.label), colourName(result, outcome));
   /** Only the cascade runs on the robot, so only its results speak for a tuning. @param {Outcome} outcome */
   function proposal(outcome) {
     const observer = observers.find((each) => each.name === "cascade" && each.name === outcome.observer);
     const { patient } = session;
     if (!observer || !patient || !Object.keys(outcome.gains).length) return null;
-    return onClick(el("button", { class: "small" }, "Propose…"), () => propose(outcome, observer, patient.id));
+    return button("Propose…", () => propose(outcome, observer, patient.id), { class: "small" });
   }
 
   const measures = MEASURES.filter(({ value }) => result.outcomes.some((outcome) => value(outcome) !== undefined));
-  /** @type {import("../../lib/components.js").Column<Outcome>[]} */
+  /** @type {import("../lib/components.js").Column<Outcome>[]} */
   const columns = [{ title: "Observer", cell: name }];
   for (const { title, value, digits, scale } of measures) {
     columns.push({ title, cell: (outcome) => number(value(outcome), digits, "", scale), numeric: true });
@@ -98,10 +98,6 @@ export function showScores(card, result, observers) {
     ? `Root-mean-square errors against ${truth}, from ${number(sinceStart(from), 1)} to ${number(sinceStart(result.end_s), 1, "s")}${sampled}.`
     : "This range has no motion capture to score against. The plots show how the observers differ.";
   const notes = new Set([...result.damage, ...result.outcomes.flatMap((outcome) => outcome.notes)]);
-  fill(
-    card,
-    el("div", { class: "card-header" }, el("h2", {}, "Scores"), el("span", { class: "hint" }, about)),
-    table("Scores", columns, result.outcomes),
-    [...notes].map((note) => el("p", { class: "notice warn" }, note)),
-  );
+  const notices = [...notes].map((note) => el("p", { class: "notice warn" }, note));
+  fill(card, cardHeader("Scores", el("span", { class: "hint" }, about)), table("Scores", columns, result.outcomes), notices);
 }

@@ -1,8 +1,8 @@
 /** The plots of a re-analysis: each observer's lines over the stored estimate's. */
-import { DEGREES, MILLIMETRES } from "../../lib/format.js";
-import { plotText } from "../../lib/plot.js";
-import { sinceStart } from "../../lib/session-clock.js";
-import { colour } from "../../lib/theme.js";
+import { DEGREES, MILLIMETRES, scaled } from "../lib/format.js";
+import { plotText } from "../lib/plot.js";
+import { sinceStart } from "../lib/session-clock.js";
+import { colour } from "../lib/theme.js";
 
 /** @typedef {{ name: string, group: string, title: string, unit: "rad" | "m" }} Signal */
 /** @typedef {{ tilt_rmse: Record<string, number>, toe_rmse: number[] | null, com_rmse: number[] | null, from_s: number }} Scores */
@@ -17,19 +17,18 @@ import { colour } from "../../lib/theme.js";
  */
 /** @typedef {{ start_s: number, end_s: number, score_every: number, damage: string[], signals: Signal[], outcomes: Outcome[] }} Result */
 
-/** @type {import("../../lib/theme.js").Colour[]} */
+/** @type {import("../lib/theme.js").Colour[]} */
 const TRIAL_COLOURS = ["series-1", "series-2", "series-4", "series-5", "series-6"];
 const SHOWN_AS = { rad: { unit: "°", scale: DEGREES }, m: { unit: "mm", scale: MILLIMETRES } };
 
-/** The stored estimate is grey. @type {(result: Result, outcome: Outcome) => import("../../lib/theme.js").Colour} */
-export const colourName = (result, outcome) =>
-  TRIAL_COLOURS[result.outcomes.filter((each) => each.observer).indexOf(outcome)] ?? "series-3";
+/** The stored estimate is grey. @type {(result: Result, outcome: Outcome) => import("../lib/theme.js").Colour} */
+export const colourName = (result, outcome) => TRIAL_COLOURS[result.outcomes.filter((each) => each.observer).indexOf(outcome)] ?? "series-3";
 
 /**
  * One plot above another for each signal of a group, on one time axis.
  * @param {Result} result
  * @param {string} group
- * @returns {import("../../lib/plot.js").Figure}
+ * @returns {import("../lib/plot.js").Figure}
  */
 export function overlay(result, group) {
   const signals = result.signals.filter((signal) => signal.group === group);
@@ -49,7 +48,7 @@ export function overlay(result, group) {
         .filter((curve) => signal.name in curve)
         .map((curve) => ({
           x: curve.time.map((time) => (time === null ? null : sinceStart(time))),
-          y: curve[signal.name]?.map((value) => (value === null ? null : value * scale)),
+          y: curve[signal.name]?.map((value) => scaled(value, scale)),
           yaxis: `y${axis}`,
           name: plotText(outcome.label),
           mode: "lines",

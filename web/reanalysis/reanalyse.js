@@ -1,37 +1,36 @@
 /** What other observers, or other gains, would have seen in a stored session. */
-import { ApiError, api } from "../../lib/api.js";
-import { empty } from "../../lib/components.js";
-import { el, fill, find } from "../../lib/dom.js";
-import { follow } from "../../lib/follow.js";
-import { onClick, onSubmit } from "../../lib/forms.js";
-import { showError } from "../../lib/notify.js";
-import { loadPlotly, plot } from "../../lib/plot.js";
-import { onLogClock } from "../../lib/session-clock.js";
-import { session } from "../../sessions/header.js";
+import { ApiError, api } from "../lib/api.js";
+import { empty } from "../lib/components.js";
+import { el, fill, find, setProgress } from "../lib/dom.js";
+import { follow } from "../lib/follow.js";
+import { onClick, onSubmit } from "../lib/forms.js";
+import { showError } from "../lib/notify.js";
+import { loadPlotly, plot } from "../lib/plot.js";
+import { onLogClock } from "../lib/session-clock.js";
+import { session } from "../sessions/header.js";
 import { overlay } from "./overlay.js";
 import { showScores } from "./scores.js";
 import { trialList } from "./trials.js";
 
+/** @import { Result } from "./overlay.js" */
 /** @typedef {{ start_s?: number, end_s?: number }} Range */
 
 const group = find("#group", HTMLSelectElement);
 const [closer, whole] = [find("#closer", HTMLButtonElement), find("#whole", HTMLButtonElement)];
 
-/** @type {import("./trials.js").Observer[]} */
+/** @type {Api.ObserverView[]} */
 let observers = [];
-/** @type {import("./overlay.js").Result | undefined} */
+/** @type {Result | undefined} */
 let result;
 /** The range that was analysed, and the one that the plots are zoomed to. @type {Range} */
 let range = {};
 /** @type {Range | undefined} */
 let zoom;
-/** @type {number | undefined} */
-let jobId;
-let busy = false;
+let [jobId, busy] = [0, false];
 
 /**
  * Start a job and show its progress until it ends.
- * @param {unknown} body
+ * @param {Api.NewReanalysis} body
  */
 async function runJob(body) {
   const bar = find("#progress progress", HTMLProgressElement);
@@ -42,19 +41,18 @@ async function runJob(body) {
   async function refresh() {
     job = await api.get(`/api/jobs/${jobId}`);
     find("#stage").textContent = job.progress?.stage ?? (job.state === "queued" ? "Waiting for its turn" : "Starting");
-    if (typeof job.progress?.fraction === "number") bar.value = job.progress.fraction;
-    else bar.removeAttribute("value");
+    setProgress(bar, job.progress?.fraction);
   }
   await new Promise((resolve) => {
     const look = () => refresh().then(() => isOver() && resolve(null));
     follow({ tables: [], refresh: look, running: () => true, until: isOver }).catch(showError);
   });
-  if (job.state === "failed") throw new Error(job.message);
-  return job.result;
+  if (job.state === "failed") throw new Error(job.message ?? "The re-analysis failed.");
+  return /** @type {Result | null} */ (job.result);
 }
 
 /**
- * @param {import("./trials.js").Trial[]} trials
+ * @param {Api.NewTrial[]} trials
  * @param {Range} wanted
  */
 async function reanalyse(trials, wanted) {
@@ -70,7 +68,7 @@ async function reanalyse(trials, wanted) {
   showScores(find("#scores"), done, observers);
   const chosen = group.value;
   const names = new Set(result?.signals.map((signal) => signal.group));
-  fill(group, [...names].map((name) => el("option", { selected: name === chosen }, name)));
+  group.replaceChildren(...[...names].map((name) => el("option", { selected: name === chosen }, name)));
   find("#plots").hidden = !names.size;
   await draw();
 }
@@ -81,8 +79,8 @@ async function draw() {
   const element = await plot(find("#plot"), () => overlay(shown, group.value));
   element.removeAllListeners("plotly_relayout");
   element.on("plotly_relayout", () => {
-    const { autorange, range: [start_s, end_s] } = element.layout.xaxis;
-    zoom = autorange ? undefined : { start_s: onLogClock(start_s), end_s: onLogClock(end_s) };
+    const { autorange, range: ends } = element.layout.xaxis;
+    zoom = autorange ? undefined : { start_s: onLogClock(ends[0]), end_s: onLogClock(ends[1]) };
     showRange();
   });
   showRange();
@@ -107,7 +105,7 @@ function open() {
 }
 
 try {
-  observers = await api.get(`/api/sessions/${session.id}/observers`, {}, { slow: true });
+  observers = await api.get(`/api/sessions/${session.id}/observers`, undefined, { slow: true });
   await open();
 } catch (error) {
   if (error instanceof ApiError && error.status === 409) {

@@ -1,17 +1,13 @@
 /** The list of observers to try, each with the fields of its gains. */
-import { el, fill } from "../../lib/dom.js";
-import { parseNumber, uncapitalised } from "../../lib/format.js";
-import { field } from "../../lib/forms.js";
-
-/** @typedef {{ key: string, unit: string, low: number, high: number, default: number, effect: string }} Gain */
-/** @typedef {{ name: string, summary: string, gains: Gain[], tuned: boolean }} Observer */
-/** @typedef {{ observer: string, gains: Record<string, number> }} Trial */
+import { el } from "../lib/dom.js";
+import { parseNumber, uncapitalised } from "../lib/format.js";
+import { field, numberInput } from "../lib/forms.js";
 
 const MOST = 5;
 
-/** @param {Gain} gain */
+/** @param {Api.GainView} gain */
 function gainField(gain) {
-  const input = el("input", { inputmode: "decimal", autocomplete: "off", value: String(gain.default) });
+  const input = numberInput({ value: String(gain.default) });
   input.addEventListener("input", () => {
     input.ariaInvalid = null;
     input.classList.toggle("changed", parseNumber(input.value) !== gain.default);
@@ -21,7 +17,7 @@ function gainField(gain) {
 }
 
 /**
- * @param {Observer[]} observers
+ * @param {Api.ObserverView[]} observers
  * @param {string} name The one that is chosen at first.
  * @param {() => void} onRemove
  */
@@ -35,14 +31,14 @@ function trialForm(observers, name, onRemove) {
   let fields = [];
 
   function show() {
-    const observer = /** @type {Observer} */ (observers[select.selectedIndex]);
+    const observer = /** @type {Api.ObserverView} */ (observers[select.selectedIndex]);
     fields = observer.gains.map(gainField);
     summary.textContent = observer.summary;
     details.hidden = !fields.length;
-    fill(gains, fields.map((each) => each.element));
+    gains.replaceChildren(...fields.map((each) => each.element));
   }
 
-  /** Only the gains that were changed. @returns {Trial} */
+  /** Only the gains that were changed. @returns {Api.NewTrial} */
   function read() {
     /** @type {Record<string, number>} */
     const changed = {};
@@ -65,8 +61,8 @@ function trialForm(observers, name, onRemove) {
 /**
  * @param {HTMLElement} list
  * @param {HTMLButtonElement} addButton
- * @param {Observer[]} observers
- * @returns {() => Trial[]} Reads the forms, and throws if a gain is not a number within its bounds.
+ * @param {Api.ObserverView[]} observers
+ * @returns {() => Api.NewTrial[]} Reads the forms, and throws if a gain is not a number within its bounds.
  */
 export function trialList(list, addButton, observers) {
   /** @type {ReturnType<typeof trialForm>[]} */
