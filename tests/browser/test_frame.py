@@ -126,7 +126,9 @@ def test_scripts_are_kept_by_browsers_and_plotly_comes_whole_and_compressed(shar
 
 def test_every_declared_file_exists_and_nothing_is_inline_or_parsed_as_html():
     files = [page.template for page in PAGES]
-    files += [name for part in (*PAGES, *PANELS) for name in (part.script, part.style) if name]
+    files += [name for panel in PANELS for name in (panel.script, panel.style) if name]
+    for template in WEB.rglob("*.html"):
+        files += re.findall(r"[\w-]+/[\w/-]+\.(?:js|css)\b", template.read_text())
     assert [name for name in files if not (WEB / name).is_file()] == []
     forbidden = {
         "*.html": r"<script(?![^>]* src=)|\son[a-z]+=|\sstyle=|(src|href)=\"(https?:)?//",

@@ -3,16 +3,7 @@
 from flexgait_server.site.page import Page
 
 PAGES = [
-    Page(
-        "/users", "Users", "accounts/users.html", "accounts/users.js", menu="main", order=80, roles=["admin"]
-    ),
-    Page(
-        "/password",
-        "Change password",
-        "accounts/password.html",
-        "accounts/password.js",
-        menu="account",
-        order=10,
-    ),
-    Page("/tokens", "API tokens", "accounts/tokens.html", "accounts/tokens.js", menu="account", order=20),
+    Page("/users", "Users", "accounts/users.html", menu="main", order=80, roles=["admin"]),
+    Page("/password", "Change password", "accounts/password.html", menu="account", order=10),
+    Page("/tokens", "API tokens", "accounts/tokens.html", menu="account", order=20),
 ]

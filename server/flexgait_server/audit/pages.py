@@ -2,15 +2,4 @@
 
 from flexgait_server.site.page import Page
 
-PAGES = [
-    Page(
-        "/audit",
-        "Audit log",
-        "audit/audit.html",
-        "audit/audit.js",
-        "audit/audit.css",
-        menu="main",
-        order=90,
-        roles=["admin"],
-    )
-]
+PAGES = [Page("/audit", "Audit log", "audit/audit.html", menu="main", order=90, roles=["admin"])]

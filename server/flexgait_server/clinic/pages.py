@@ -4,30 +4,8 @@ from flexgait_server.site.page import Page
 
 PAGES = [
     Page(
-        "/sessions/{session_id}/bedside",
-        "Bedside",
-        "clinic/bedside/bedside.html",
-        "clinic/bedside/bedside.js",
-        "clinic/bedside/bedside.css",
-        menu="session",
-        order=10,
+        "/sessions/{session_id}/bedside", "Bedside", "clinic/bedside/bedside.html", menu="session", order=10
     ),
-    Page(
-        "/patients/{patient_id}/overview",
-        "Overview",
-        "clinic/patient.html",
-        "clinic/patient.js",
-        "clinic/patient.css",
-        menu="patient",
-        order=10,
-    ),
-    Page(
-        "/patients/{patient_id}/progress",
-        "Progress",
-        "clinic/progress.html",
-        "clinic/progress.js",
-        "clinic/progress.css",
-        menu="patient",
-        order=20,
-    ),
+    Page("/patients/{patient_id}/overview", "Overview", "clinic/patient.html", menu="patient", order=10),
+    Page("/patients/{patient_id}/progress", "Progress", "clinic/progress.html", menu="patient", order=20),
 ]

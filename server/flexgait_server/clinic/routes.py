@@ -98,9 +98,7 @@ def get_progress(user: SignedIn, patient: PatientById, db: Db, limit: Limit = 20
     return ProgressView(sessions=visits, tuning_versions=tuning_changes(db, patient.id, user))
 
 
-_REPORT = Page(
-    "/api/sessions/{session_id}/report", "Session report", "clinic/report.html", "clinic/report.js"
-)
+_REPORT = Page("/api/sessions/{session_id}/report", "Session report", "clinic/report.html")
 
 
 @report_router.get(_REPORT.path, response_class=HTMLResponse)

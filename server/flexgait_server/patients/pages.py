@@ -2,6 +2,4 @@
 
 from flexgait_server.site.page import Page
 
-PAGES = [
-    Page("/patients", "Patients", "patients/patients.html", "patients/patients.js", menu="main", order=15)
-]
+PAGES = [Page("/patients", "Patients", "patients/patients.html", menu="main", order=15)]

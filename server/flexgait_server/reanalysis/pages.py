@@ -7,8 +7,6 @@ PAGES = [
         "/sessions/{session_id}/reanalyse",
         "Re-analyse",
         "reanalysis/reanalyse.html",
-        "reanalysis/reanalyse.js",
-        "reanalysis/reanalyse.css",
         menu="session",
         order=70,
         roles=["engineer", "admin"],

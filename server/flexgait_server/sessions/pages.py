@@ -3,20 +3,12 @@
 from flexgait_server.site.page import Page, Panel
 
 PAGES = [
-    Page("/sessions", "Sessions", "sessions/sessions.html", "sessions/sessions.js", menu="main", order=10),
-    Page(
-        "/sessions/new",
-        "Start a session",
-        "sessions/start/start.html",
-        "sessions/start/start.js",
-        "sessions/start/start.css",
-    ),
+    Page("/sessions", "Sessions", "sessions/sessions.html", menu="main", order=10),
+    Page("/sessions/new", "Start a session", "sessions/start/start.html"),
     Page(
         "/sessions/{session_id}/signals",
         "Signals",
         "sessions/live/signals.html",
-        "sessions/live/signals.js",
-        "sessions/live/signals.css",
         menu="session",
         order=20,
         default_for=["engineer", "admin"],

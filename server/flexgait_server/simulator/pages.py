@@ -7,8 +7,6 @@ PAGES = [
         "/sessions/{session_id}/training",
         "Training",
         "simulator/training/training.html",
-        "simulator/training/training.js",
-        "simulator/training/training.css",
         menu="session",
         order=22,
     )

@@ -19,7 +19,7 @@ class Page:
     Attributes:
         path: The route. A session tab's holds `{session_id}`, a patient tab's `{patient_id}`.
         title: Its name in the menu and in the browser's tab.
-        template: Its path below web/, as `script` and `style` are.
+        template: Its path below web/. It names its own script and style sheet.
         menu: Where it is listed, if anywhere.
         order: Lower comes first. A session or a patient opens on its first tab.
         roles: Who sees and may open it.
@@ -30,8 +30,6 @@ class Page:
     path: str
     title: str
     template: str
-    script: str | None = None
-    style: str | None = None
     menu: Menu | None = None
     order: int = 50
     roles: Collection[str] = EVERYONE

@@ -135,4 +135,4 @@ def follow_link(
 @router.get("/sign-in", include_in_schema=False)
 def sign_in_page(request: Request, user: Visitor) -> Response:
     """The one page that needs no sign-in."""
-    return render(request, user, Page("/sign-in", "Sign in", "accounts/sign-in.html", "accounts/sign-in.js"))
+    return render(request, user, Page("/sign-in", "Sign in", "accounts/sign-in.html"))
