@@ -141,3 +141,11 @@ def test_every_declared_file_exists_and_nothing_is_inline_or_parsed_as_html():
         if (match := re.search(pattern, path.read_text()))
     ]
     assert found == []
+
+
+def test_every_list_calls_a_simulated_robots_walk_simulated(open_page, server):
+    patient_id = server.add_patient()
+    with server.store.transaction() as db:
+        db.add(SessionRow(source="device", simulated=True, state="finished", patient_id=patient_id))
+    for path in ("/sessions", f"/patients/{patient_id}/overview"):
+        expect(open_page("physiotherapist", path).get_by_role("cell", name="Robot Simulated")).to_be_visible()

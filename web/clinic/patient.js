@@ -1,5 +1,5 @@
 import { api, patientPath } from "../lib/api.js";
-import { badge, empty, facts, pagedTable } from "../lib/components.js";
+import { empty, facts, pagedTable } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { follow } from "../lib/follow.js";
 import { clock, dateTime, MISSING, number, words } from "../lib/format.js";
@@ -9,7 +9,7 @@ import { page } from "../lib/page.js";
 import { patientDialog } from "../patients/form.js";
 import { patient as opened, showPatient } from "../patients/header.js";
 import { scoreTable } from "../record/scores.js";
-import { followSessions, sourceLabel, stateBadge } from "../sessions/session.js";
+import { followSessions, sourceCell, stateBadge } from "../sessions/session.js";
 
 let patient = opened;
 const path = patientPath(patient.id);
@@ -66,7 +66,7 @@ async function erase() {
 /** @type {import("../lib/components.js").Column<Api.SessionView>[]} */
 const columns = [
   { title: "Started", cell: (session) => el("a", { href: `/sessions/${session.id}` }, dateTime(session.created_at)) },
-  { title: "Source", cell: (session) => (session.source === "simulator" ? badge("Simulated", "info") : sourceLabel(session)) },
+  { title: "Source", cell: sourceCell },
   { title: "Duration", numeric: true, cell: (session) => clock(session.duration_s) },
   { title: "State", cell: stateBadge },
   { title: "Report", cell: ({ id }) => el("a", { href: `/api/sessions/${id}/report`, "aria-label": `Report of session ${id}` }, "Report") },

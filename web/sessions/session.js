@@ -15,6 +15,9 @@ export function sourceLabel(session) {
   return words(session.source);
 }
 
+/** For a list. Whatever the source, a simulated walk says so. @param {Api.SessionView} session */
+export const sourceCell = (session) => [session.source !== "simulator" && `${sourceLabel(session)} `, session.simulated && badge("Simulated", "info")];
+
 /** Empty while it is not known, and for a log of IMUs alone. @param {Api.SessionView} session */
 export const robotLabel = ({ stored_robot, robot }) => (robot || stored_robot ? `Robot: ${stored_robot ?? robot}` : "");
 

@@ -1,9 +1,9 @@
 import { api } from "../lib/api.js";
-import { badge, empty, pagedTable } from "../lib/components.js";
+import { empty, pagedTable } from "../lib/components.js";
 import { el, find } from "../lib/dom.js";
 import { clock, dateTime } from "../lib/format.js";
 import { patientLabel } from "../patients/label.js";
-import { followSessions, robotLabel, sourceLabel, stateBadge } from "./session.js";
+import { followSessions, robotLabel, sourceCell, stateBadge } from "./session.js";
 
 /** A cell's second line. @param {string | null} text */
 const aside = (text) => text && el("div", { class: "muted small" }, text);
@@ -13,13 +13,7 @@ const COLUMNS = [
   { title: "Session", cell: ({ id }) => el("a", { href: `/sessions/${id}` }, `Session ${id}`) },
   { title: "Patient", cell: ({ patient }) => (patient ? patientLabel(patient) : el("span", { class: "muted" }, "None")) },
   { title: "Started", cell: ({ created_at, started_by }) => [dateTime(created_at), aside(started_by && `By ${started_by}`)] },
-  {
-    title: "Source",
-    cell: (session) =>
-      session.source === "simulator"
-        ? badge("Simulated", "info")
-        : [sourceLabel(session), " ", session.simulated && badge("Simulated", "info"), aside(robotLabel(session))],
-  },
+  { title: "Source", cell: (session) => [...sourceCell(session), session.source !== "simulator" && aside(robotLabel(session))] },
   { title: "Duration", numeric: true, cell: (session) => clock(session.duration_s) },
   { title: "State", cell: stateBadge },
 ];
