@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
 from flexgait.analysis.diagnosis.checks import Checklist
-from flexgait.analysis.diagnosis.fault import Fault
+from flexgait.analysis.diagnosis.fault import Fault, Kind
 from flexgait.analysis.diagnosis.motion import PERIOD, ImuMotion, Motion, smooth, spin_of, turned
 from flexgait.model.robot import Robot
 from flexgait.table import Floats
@@ -24,49 +24,41 @@ _FREE = 0.03  # of the load: under it a leg's last spring does not bend
 _LARGEST_DELAY, _RIGID_LARGEST_DELAY = 0.005, 0.02  # s
 _LONGEST_LAG, _FEWEST_TICKS = 20, 50  # ticks of the even clock
 _LIVELY_SPIN = 0.05  # rad/s rms
-_NO_WALK = "It needs a walk, and no steps were seen."
+_AFTER_SIDES: tuple[Kind, ...] = ("mounting", "gyro_bias", "delay")
 
 
 def check_motion(motion: Motion, robot: Robot, suspect: set[str], checklist: Checklist) -> Iterator[Fault]:
     """`suspect` names the IMUs already found faulty. One fault is not reported again as its consequences."""
     suspect = set(suspect)
-    for imu, seen in zip(robot.imus, motion.imus, strict=True):
-        if imu.name not in suspect and _rms(seen.gyro) > _DEGREES_RATIO * (
-            _rms(seen.expected_gyro) + _USUAL_SPIN
-        ):
+    for imu in motion.imus:
+        where, most = f"gyro.{imu.name}", _DEGREES_RATIO * (_rms(imu.expected_gyro) + _USUAL_SPIN)
+        if imu.name not in suspect and _rms(imu.gyro) > most:
             suspect.add(imu.name)
-            what = f"gyro.{imu.name} reads far more than the joints move: it looks like degrees a second."
-            yield Fault(
-                "units", f"gyro.{imu.name}", motion.start_s, what, "Give it the unit deg/s in the mapping."
-            )
+            what = f"{where} reads far more than the joints move: it looks like degrees a second."
+            yield Fault("units", where, motion.start_s, what, "Give it the unit deg/s in the mapping.")
     checklist.ran("units")
     stepping = bool(_rms(_varying(motion.lift)) > _STEPPING and np.ptp(motion.shares[:, 0]) > 0.9)
     swaps = list(_check_sides(motion, robot, suspect, stepping))
     if swaps or stepping:
         checklist.ran("swap", but=_without(suspect))
     else:
-        checklist.skipped(_NO_WALK, "swap")
+        checklist.skipped("It needs a walk, and no steps were seen.", "swap")
     if swaps:
-        checklist.skipped(
-            "Left and right are swapped. Put that right first.", "mounting", "gyro_bias", "delay"
-        )
+        checklist.skipped("Left and right are swapped. Put that right first.", *_AFTER_SIDES)
         yield from swaps
         return
     if len(suspect) < len(robot.imus):
         standing = "" if stepping else "Not about the vertical, which needs a walk."
         checklist.ran("mounting", but=f"{_without(suspect)} {standing}".strip())
-    for imu, seen in zip(robot.imus, motion.imus, strict=True):
-        if imu.name not in suspect:
-            for fault in _check_mount(imu.name, seen, motion.start_s):
-                suspect.add(imu.name)
-                yield fault
+    for imu in motion.imus:
+        if imu.name not in suspect and (fault := _wrong_mount(imu, motion.start_s)):
+            suspect.add(imu.name)
+            yield fault
     if len(suspect) == len(robot.imus):
-        checklist.skipped(
-            "Every IMU has another fault. Put those right first.", "mounting", "gyro_bias", "delay"
-        )
+        checklist.skipped("Every IMU has another fault. Put those right first.", *_AFTER_SIDES)
         return
     checklist.ran("gyro_bias", but=_without(suspect))
-    yield from _check_bias(motion, robot, suspect)
+    yield from _check_bias(motion, suspect)
     yield from _check_delay(motion, robot, suspect, checklist)
 
 
@@ -115,23 +107,14 @@ def _check_sides(motion: Motion, robot: Robot, suspect: set[str], stepping: bool
     feet_disagree = stepping and _correlation(motion.lift, motion.shares[:, 0]) < _CONTRARY
     against_encoders = []
     for first, second in _twins(robot):
-        names, a, b = (
-            (robot.imus[first].name, robot.imus[second].name),
-            motion.imus[first],
-            motion.imus[second],
-        )
-        if suspect.isdisjoint(names):
+        a, b = motion.imus[first], motion.imus[second]
+        if a.name not in suspect and b.name not in suspect:
             contrary = stepping and _correlation(motion.lift, _liveliness(b) - _liveliness(a)) < _CONTRARY
-            crossed = (
-                min(_tilt_gap(a, a), _tilt_gap(b, b))
-                > 2 * _TILT_TOLERANCE
-                > max(_tilt_gap(a, b), _tilt_gap(b, a))
-            )
+            as_named, crossed = min(_tilt_gap(a, a), _tilt_gap(b, b)), max(_tilt_gap(a, b), _tilt_gap(b, a))
             against_encoders.append(contrary)
-            if crossed or (contrary and not feet_disagree):
-                yield swap(
-                    " and ".join(names), f"The IMUs {names[0]} and {names[1]} are swapped, left for right."
-                )
+            if as_named > 2 * _TILT_TOLERANCE > crossed or (contrary and not feet_disagree):
+                where = f"{a.name} and {b.name}"
+                yield swap(where, f"The IMUs {where} are swapped, left for right.")
     if feet_disagree and not against_encoders:
         yield swap("force or q", "Left and right are swapped in the force sensors or in the encoders.")
     elif feet_disagree and all(against_encoders):
@@ -140,25 +123,25 @@ def _check_sides(motion: Motion, robot: Robot, suspect: set[str], stepping: bool
         yield swap("force", "The feet's force sensors are swapped: they load the foot that is in the air.")
 
 
-def _check_mount(name: str, seen: ImuMotion, time_s: float) -> Iterator[Fault]:
+def _wrong_mount(seen: ImuMotion, time_s: float) -> Fault | None:
     """Gravity shows a wrong mount about the two horizontal axes; only motion shows one about the vertical."""
     up, expected_up = seen.accel.mean(axis=0), seen.expected_accel.mean(axis=0)
     if not np.linalg.norm(up) > 0:
-        return
+        return None
     measured, expected = (_varying(smooth(each, 0.12)) for each in (seen.accel, seen.expected_accel))
     levelled = Rotation.align_vectors(expected_up, up)[0]
     vertical = expected_up / np.linalg.norm(expected_up)
-    measured, expected = (
-        each - np.outer(each @ vertical, vertical) for each in (levelled.apply(measured), expected)
-    )
+    both = levelled.apply(measured), expected
+    measured, expected = (each - np.outer(each @ vertical, vertical) for each in both)
     twist = math.atan2(np.sum(np.cross(measured, expected) @ vertical), np.sum(measured * expected))
     match = _correlation(Rotation.from_rotvec(twist * vertical).apply(measured), expected)
     if _rms(expected) < _LIVELY_ACCEL or match < _CLEAR or abs(twist) < _twist_tolerance(expected):
         twist = 0.0
     if twist or levelled.magnitude() > _TILT_TOLERANCE:
         angle = math.degrees((Rotation.from_rotvec(twist * vertical) * levelled).magnitude())
-        what = f"The IMU {name} is mounted about {angle:.0f} degrees otherwise than the profile says."
-        yield Fault("mounting", name, time_s, what, "Refit it, or correct its rpy in the profile.")
+        what = f"The IMU {seen.name} is mounted about {angle:.0f} degrees otherwise than the profile says."
+        return Fault("mounting", seen.name, time_s, what, "Refit it, or correct its rpy in the profile.")
+    return None
 
 
 def _twist_tolerance(accelerations: Floats) -> float:
@@ -168,21 +151,20 @@ def _twist_tolerance(accelerations: Floats) -> float:
     return float(_TWIST_TOLERANCE * max(_AMPLE_MOTION_S / lasts_s, 1) ** 2)
 
 
-def _check_bias(motion: Motion, robot: Robot, suspect: set[str]) -> Iterator[Fault]:
-    for imu, seen in zip(robot.imus, motion.imus, strict=True):
+def _check_bias(motion: Motion, suspect: set[str]) -> Iterator[Fault]:
+    for seen in motion.imus:
         # The root may turn, as the feet show, but over many steps it keeps its tilt, even if the feet roll.
         by_joints, up = spin_of(seen.rotation), seen.expected_up
         turning = up * np.sum(up * (seen.expected_gyro - by_joints), axis=1, keepdims=True)
         bias = np.average(seen.gyro - by_joints - turning, axis=0, weights=np.hanning(len(up)))
         axis = int(np.argmax(np.abs(bias)))
-        if imu.name not in suspect and abs(bias[axis]) > _LARGEST_BIAS:
-            yield Fault(
-                "gyro_bias",
-                f"gyro.{imu.name}",
-                motion.start_s,
-                f"gyro.{imu.name} has a bias of {math.degrees(bias[axis]):.1f} deg/s about {'xyz'[axis]}.",
-                "Let it warm up, and begin each log with 3 s of standing still. If it persists, replace it.",
+        if seen.name not in suspect and abs(bias[axis]) > _LARGEST_BIAS:
+            where = f"gyro.{seen.name}"
+            what = f"{where} has a bias of {math.degrees(bias[axis]):.1f} deg/s about {'xyz'[axis]}."
+            remedy = (
+                "Let it warm up, and begin each log with 3 s of standing still. If it persists, replace it."
             )
+            yield Fault("gyro_bias", where, motion.start_s, what, remedy)
 
 
 class _Lag(NamedTuple):
@@ -213,22 +195,22 @@ def _lag(measured: Floats, expected: Floats, usable: NDArray[np.bool_]) -> _Lag 
 
 def _check_delay(motion: Motion, robot: Robot, suspect: set[str], checklist: Checklist) -> Iterator[Fault]:
     """In swing the two IMUs around an ankle differ by the encoders alone. Without them, assume rigidity."""
-    leading = {robot.bodies[imu.body].part: index for index, imu in reversed(list(enumerate(robot.imus)))}
+    parts = [robot.bodies[imu.body].part for imu in robot.imus]
     for foot, share in zip(robot.feet, motion.shares.T, strict=True):
         part = robot.bodies[foot.body].part
         if part:
             above = robot.bodies[robot.bodies[robot.flexibilities[part - 1].body].parent].part
-            pair, limit = (leading[above], leading[part]), _LARGEST_DELAY
-            parent, child = (motion.imus[index] for index in pair)
+            parent, child = motion.imus[parts.index(above)], motion.imus[parts.index(part)]
+            names, limit = [parent.name, child.name], _LARGEST_DELAY
             relative = parent.rotation.mT @ child.rotation
             free = smooth(share) < _FREE
             upper, lower, ankle = turned(relative.mT, parent.gyro), child.gyro, spin_of(relative)
             both_or_either = ((lower - upper, ankle), (upper, lower - ankle), (lower, upper + ankle))
             lag = min(filter(None, (_lag(*each, free) for each in both_or_either)), default=None)
         else:
-            pair, limit, root = (leading[0], leading[0]), _RIGID_LARGEST_DELAY, motion.imus[leading[0]]
+            root = motion.imus[parts.index(0)]
+            names, limit = [root.name], _RIGID_LARGEST_DELAY
             lag = _lag(root.gyro, root.expected_gyro, np.ones(len(share), bool))
-        names = list(dict.fromkeys(robot.imus[index].name for index in pair))
         if lag is None:
             checklist.skipped("It needs a walk in which the IMUs turn briskly.", "delay")
             continue
@@ -238,10 +220,6 @@ def _check_delay(motion: Motion, robot: Robot, suspect: set[str], checklist: Che
         checklist.ran("delay", but=_without(suspect))
         if abs(lag.seconds) > limit:
             where, order = " or ".join(names), "behind" if lag.seconds > 0 else "ahead of"
-            yield Fault(
-                "delay",
-                where,
-                motion.start_s,
-                f"The IMU {where} runs {1000 * abs(lag.seconds):.0f} ms {order} the encoders.",
-                "Turn down its filtering, or stamp both with one clock. From 8 ms compensation vibrates.",
-            )
+            what = f"The IMU {where} runs {1000 * abs(lag.seconds):.0f} ms {order} the encoders."
+            remedy = "Turn down its filtering, or stamp both with one clock. From 8 ms compensation vibrates."
+            yield Fault("delay", where, motion.start_s, what, remedy)

@@ -11,20 +11,13 @@ from flexgait.analysis.diagnosis.consistency import check_motion
 from flexgait.analysis.diagnosis.fault import Fault, Kind
 from flexgait.analysis.diagnosis.loads import check_weight, foot_loads
 from flexgait.analysis.diagnosis.motion import compare_motion
-from flexgait.analysis.diagnosis.readings import (
-    check_clipping,
-    check_encoders,
-    check_gravity,
-    check_stuck,
-    foot_sensors,
-    imu_sensors,
-)
+from flexgait.analysis.diagnosis.readings import check_readings
 from flexgait.analysis.diagnosis.timing import check_clock, check_gaps, check_repeats
 from flexgait.analysis.diagnosis.vibration import check_vibration
 from flexgait.errors import MissingColumns
 from flexgait.estimation.sensors import has_joints, log_columns
 from flexgait.model.robot import Robot
-from flexgait.table import Floats, Table
+from flexgait.table import Floats, Table, axes
 
 _WINDOW_S, _MOST_ROWS = 10.0, 100_000
 _FEWEST_ROWS, _SHORTEST_S = 20, 2.0
@@ -55,16 +48,14 @@ class Diagnoser:
         self._robot = robot if has_joints(columns) else None
         gyros = [name[len("gyro.") : -len(".x")] for name in columns if fnmatchcase(name, "gyro.*.x")]
         self._imus = [imu.name for imu in self._robot.imus] if self._robot else gyros or ["NAME"]
-        self._sensors = [each for imu in self._imus for each in imu_sensors(imu)]
-        self._needed = ["time", *(name for each in self._sensors for name in each.columns)]
         if self._robot:
-            self._sensors += foot_sensors(self._robot)
             self._needed = log_columns(self._robot)
         else:
+            vectors = [f"{kind}.{imu}" for imu in self._imus for kind in ("gyro", "accel")]
+            self._needed = ["time", *(name for vector in vectors for name in axes(vector))]
             lacking = "the log has no joint angles or foot forces" if robot else "no robot was given"
-            self._checklist.skipped(
-                f"It holds the sensors against the robot, and {lacking}.", *_AGAINST_ROBOT
-            )
+            why = f"It holds the sensors against the robot, and {lacking}."
+            self._checklist.skipped(why, *_AGAINST_ROBOT)
         if missing := [name for name in self._needed if name not in columns]:
             raise MissingColumns(missing, "the diagnosis")
         self._names = (*self._needed, *(name for name in columns if name.startswith(("tau.", "qref."))))
@@ -128,17 +119,11 @@ class Diagnoser:
                 return
         self._checklist.ran("repeats")
         self._checklist.ran("stuck", "clipped", but="" if self._robot else "Of the IMUs only.")
-        self._checklist.ran(
-            "units", but="Not of the gyros." if self._robot else "Of the accelerometers only."
-        )
+        left_out = "Not of the gyros." if self._robot else "Of the accelerometers only."
+        self._checklist.ran("units", but=left_out)
         yield from check_repeats(window, self._imus)
-        for sensor in self._sensors:
-            yield from check_stuck(window, sensor)
-            yield from check_clipping(window, sensor)
-        for imu in self._imus:
-            yield from check_gravity(window, imu)
+        yield from check_readings(window, self._imus, self._robot)
         if self._robot:
-            yield from check_encoders(window, self._robot)
             yield from self._robot_checks(_longest_stretch(window), self._robot)
 
     def _robot_checks(self, window: Table, robot: Robot) -> Iterator[Fault]:

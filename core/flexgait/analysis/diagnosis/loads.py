@@ -33,11 +33,7 @@ def check_weight(window: Table, robot: Robot) -> Iterator[Fault]:
             yield Fault("weight", foot, time_s, what, "Calibrate that foot's force sensors.")
             return
     if abs(total.mean() - 1) > _TOLERANCE:
-        yield Fault(
-            "weight",
-            "force",
-            time_s,
-            f"The force sensors carry {total.mean() * robot.mass:.0f} kg, and robot and patient should "
-            f"weigh {robot.mass:.0f} kg.",
-            "Check the patient's mass, any harness or handrail, and the sensors' calibration.",
-        )
+        carried, mass = total.mean() * robot.mass, robot.mass
+        what = f"The force sensors carry {carried:.0f} kg, and robot and patient should weigh {mass:.0f} kg."
+        remedy = "Check the patient's mass, any harness or handrail, and the sensors' calibration."
+        yield Fault("weight", "force", time_s, what, remedy)

@@ -25,8 +25,9 @@ _SMOOTHING = 0.06  # s
 
 @dataclass(frozen=True, eq=False)
 class ImuMotion:
-    """Each has a row for each tick; vectors are in the IMU's frame."""
+    """Each array has a row for each tick; vectors are in the IMU's frame."""
 
+    name: str
     gyro: Floats
     accel: Floats
     expected_gyro: Floats
@@ -105,15 +106,11 @@ def compare_motion(window: Table, robot: Robot) -> Motion:
         for share, to_floor, sole in zip(shares.T[..., None], to_floors, soles, strict=True):
             attitude = to_floor @ rotation
             spin += share * spin_of(attitude)
-            velocity += share * turned(
-                attitude.mT, np.gradient(turned(to_floor, position - sole), PERIOD, axis=0)
-            )
+            over_floor = np.gradient(turned(to_floor, position - sole), PERIOD, axis=0)
+            velocity += share * turned(attitude.mT, over_floor)
             up += share * attitude[:, 2]
         accel = np.gradient(velocity, PERIOD, axis=0) + np.cross(spin, velocity) + GRAVITY * up
-        imus.append(
-            ImuMotion(
-                even.vector(f"gyro.{imu.name}"), even.vector(f"accel.{imu.name}"), spin, accel, up, rotation
-            )
-        )
+        read = even.vector(f"gyro.{imu.name}"), even.vector(f"accel.{imu.name}")
+        imus.append(ImuMotion(imu.name, *read, spin, accel, up, rotation))
     lift = turned(to_floors[0] + to_floors[1], soles[1] - soles[0])[:, 2] / 2
     return Motion(float(window["time"][0]), imus, shares, lift)

@@ -1,6 +1,6 @@
 """Faults that a sensor shows by itself: stuck, clipped, or in the wrong unit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -27,13 +27,20 @@ class Sensor(NamedTuple):
     lively: float
 
 
-def imu_sensors(imu: str) -> list[Sensor]:
-    return [Sensor(kind, axes(f"{kind}.{imu}"), _LIVELY[kind]) for kind in ("gyro", "accel")]
-
-
-def foot_sensors(robot: Robot) -> list[Sensor]:
-    lively = _LIVELY_LOAD * GRAVITY * robot.mass
-    return [Sensor("force", [f"force.{name}" for name in foot.sensors], lively) for foot in robot.feet]
+def check_readings(window: Table, imus: Sequence[str], robot: Robot | None) -> Iterator[Fault]:
+    """Of the IMUs, and with a robot of its force sensors and encoders too."""
+    kinds = ("gyro", "accel")
+    sensors = [Sensor(kind, axes(f"{kind}.{imu}"), _LIVELY[kind]) for imu in imus for kind in kinds]
+    if robot:
+        lively = _LIVELY_LOAD * GRAVITY * robot.mass
+        sensors += [Sensor("force", axes("force", foot.sensors), lively) for foot in robot.feet]
+    for sensor in sensors:
+        yield from _check_stuck(window, sensor)
+        yield from _check_clipping(window, sensor)
+    for imu in imus:
+        yield from _check_gravity(window, imu)
+    if robot:
+        yield from _check_encoders(window, robot)
 
 
 def _longest_hold(time: Floats, values: Floats) -> slice | None:
@@ -50,14 +57,12 @@ def _longest_hold(time: Floats, values: Floats) -> slice | None:
 
 def _stuck(window: Table, name: str, held: slice) -> Fault:
     start, end = window["time"][held][[0, -1]].tolist()
-    value = window[name][held.start]
-    what = (
-        f"{name} is stuck at {value:.4g} from {start:.2f} s after the start, for {end - start:.1f} s or more."
-    )
+    value, span = window[name][held.start], end - start
+    what = f"{name} is stuck at {value:.4g} from {start:.2f} s after the start, for {span:.1f} s or more."
     return Fault("stuck", name, start, what, "Check its cable, and restart it before the next walk.")
 
 
-def check_stuck(window: Table, sensor: Sensor) -> Iterator[Fault]:
+def _check_stuck(window: Table, sensor: Sensor) -> Iterator[Fault]:
     """An IMU is noisy, so it never holds still. An unloaded force sensor may, but not for a whole stride."""
     kind, group, lively = sensor
     for name in group:
@@ -74,7 +79,7 @@ def check_stuck(window: Table, sensor: Sensor) -> Iterator[Fault]:
             return
 
 
-def check_encoders(window: Table, robot: Robot) -> Iterator[Fault]:
+def _check_encoders(window: Table, robot: Robot) -> Iterator[Fault]:
     """An encoder is stuck if it holds still while its target, or its twin in the other leg, moves."""
     first, second = ([robot.bodies[body].joint for body in reversed(foot.leg)] for foot in robot.feet)
     twins = dict(zip(first, second, strict=False)) | dict(zip(second, first, strict=False))
@@ -90,10 +95,9 @@ def check_encoders(window: Table, robot: Robot) -> Iterator[Fault]:
                 yield Fault("units", name, time_s, what, "Give it the unit deg in the mapping.")
         if held := _longest_hold(window["time"], angles):
             long = window["time"][held.stop - 1] - window["time"][held.start] > 5 * _STUCK_S
-            witnesses = [
-                f"qref.{body.joint}",
-                *([f"q.{twins[body.joint]}"] if long and body.joint in twins else []),
-            ]
+            witnesses = [f"qref.{body.joint}"]
+            if long and body.joint in twins:
+                witnesses.append(f"q.{twins[body.joint]}")
             if any(np.ptp(window[each][held]) > _LIVELY["q"] for each in witnesses if each in window):
                 yield _stuck(window, name, held)
 
@@ -104,7 +108,7 @@ def _piles_up(values: Floats, extreme: float) -> bool:
     return bool(counts[0] > counts[1 : 1 + _LEVELS_BESIDE].sum())
 
 
-def check_clipping(window: Table, sensor: Sensor) -> Iterator[Fault]:
+def _check_clipping(window: Table, sensor: Sensor) -> Iterator[Fault]:
     """An extreme that is hit again and again, while the rest of the sensor moves, is the end of its range."""
     kind, group, lively = sensor
     for name in group:
@@ -116,11 +120,8 @@ def check_clipping(window: Table, sensor: Sensor) -> Iterator[Fault]:
             rows = np.flatnonzero(values == extreme)
             if len(rows) < _CLIPPED_SAMPLES or abs(extreme) < lively:
                 continue
-            fresh = (
-                len(np.unique(window.rows(rows).select(group).values, axis=0))
-                if len(group) > 1
-                else len(rows)
-            )
+            readings = window.rows(rows).select(group).values
+            fresh = len(np.unique(readings, axis=0) if len(group) > 1 else readings)
             if fresh >= _CLIPPED_SAMPLES and (np.diff(rows) > 1).any() and _piles_up(values, extreme):
                 time_s = float(window["time"][rows[0]])
                 what = f"{name} clips at {extreme:.4g} {_UNITS[kind]}, from {time_s:.2f} s after the start."
@@ -128,7 +129,7 @@ def check_clipping(window: Table, sensor: Sensor) -> Iterator[Fault]:
                 return
 
 
-def check_gravity(window: Table, imu: str) -> Iterator[Fault]:
+def _check_gravity(window: Table, imu: str) -> Iterator[Fault]:
     size = float(np.median(np.linalg.norm(window.rows(slice(None, None, 10)).vector(f"accel.{imu}"), axis=1)))
     if abs(size - 1) < _GRAVITY_TOLERANCE or size > 10 * GRAVITY:
         unit = "g" if size < GRAVITY else "mg or raw counts"

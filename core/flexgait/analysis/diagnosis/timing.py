@@ -25,25 +25,17 @@ def check_clock(window: Table) -> Iterator[Fault]:
         return
     period = float(np.median(steps[steps > 0]))
     gaps = np.flatnonzero(steps > _GAP_PERIODS * period)
+    usual = f"{1000 * period:.3g} ms"
     if len(gaps):
-        yield Fault(
-            "dropout",
-            "time",
-            float(time[gaps[0]]),
-            f"Samples drop out {time[gaps[0]]:.3f} s after the start: the longest gap near there is "
-            f"{1000 * steps.max():.0f} ms, where {1000 * period:.3g} ms is usual.",
-            "Look for a busy logger, a full buffer or a weak link.",
-        )
+        time_s = float(time[gaps[0]])
+        what = f"Samples drop out {time_s:.3f} s after the start: "
+        what += f"the longest gap near there is {1000 * steps.max():.0f} ms, where {usual} is usual."
+        yield Fault("dropout", "time", time_s, what, "Look for a busy logger, a full buffer or a weak link.")
     uneven = (np.abs(steps - period) > _UNEVEN_STEP * period) & (steps <= _GAP_PERIODS * period)
-    if uneven.mean() > _UNEVEN_SHARE:
-        yield Fault(
-            "jitter",
-            "time",
-            float(time[np.argmax(uneven)]),
-            f"The clock jitters: {uneven.mean():.0%} of its steps are over a quarter off the usual "
-            f"{1000 * period:.3g} ms.",
-            "Stamp samples when they are measured, not when they arrive.",
-        )
+    if (share := uneven.mean()) > _UNEVEN_SHARE:
+        what = f"The clock jitters: {share:.0%} of its steps are over a quarter off the usual {usual}."
+        remedy = "Stamp samples when they are measured, not when they arrive."
+        yield Fault("jitter", "time", float(time[np.argmax(uneven)]), what, remedy)
 
 
 def check_gaps(window: Table, columns: Sequence[str]) -> Iterator[Fault]:
@@ -65,10 +57,6 @@ def check_repeats(window: Table, imus: Sequence[str]) -> Iterator[Fault]:
         same = np.logical_and.reduce([np.diff(window[name]) == 0 for name in names])
         alone = same[1:] & ~same[:-1]  # the beginnings of runs: a stuck sensor has only one
         if alone.mean() > _REPEATED_SHARE and same.mean() < _NOISY_SHARE:
-            yield Fault(
-                "repeats",
-                f"gyro.{imu}",
-                float(window["time"][np.argmax(same)]),
-                f"gyro.{imu} repeats its last sample {same.mean():.0%} of the time.",
-                "It is read on another clock than its own: log each sample once, with its own time.",
-            )
+            what = f"gyro.{imu} repeats its last sample {same.mean():.0%} of the time."
+            remedy = "It is read on another clock than its own: log each sample once, with its own time."
+            yield Fault("repeats", f"gyro.{imu}", float(window["time"][np.argmax(same)]), what, remedy)

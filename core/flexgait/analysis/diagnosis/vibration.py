@@ -60,14 +60,10 @@ def check_vibration(window: Table, robot: Robot, checklist: Checklist) -> Iterat
         worst = int(np.argmax(np.where(np.char.startswith(names, kind), excess, 0)))
         if names[worst].startswith(kind) and excess[worst] > 1:
             where, time_s = _joint_of(robot, names[worst]), float(window["time"][0] + starts[worst])
-            yield Fault(
-                "vibration",
-                where,
-                time_s,
-                f"{where} vibrates at {frequencies[worst]:.0f} Hz, {time_s:.0f} s after the start: "
-                f"{sizes[worst]:.3g} {unit} rms in {names[worst]}.",
-                "Lower that joint's kd_link or kd_motor, and look for delay or a loose IMU.",
-            )
+            size = f"{sizes[worst]:.3g} {unit} rms in {names[worst]}"
+            what = f"{where} vibrates at {frequencies[worst]:.0f} Hz, {time_s:.0f} s after the start: {size}."
+            remedy = "Lower that joint's kd_link or kd_motor, and look for delay or a loose IMU."
+            yield Fault("vibration", where, time_s, what, remedy)
             return
 
 
