@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flexgait.analysis.gait import effort
 from flexgait.analysis.gait.footprints import Sole, floor_height, other_footprint, stance_footprint
 from flexgait.table import Floats, Table, axes
 
 _MID_SWING = (0.25, 0.75)
+_LEAST_WORK = 0.5  # J: with less from patient and motors together, there is nothing to share
 
 
 @dataclass(frozen=True)
@@ -92,6 +92,28 @@ def _margin_of_stability(step: StepSamples) -> float | None:
     return _finite(step.soles[1 - step.foot].margin(step.swing.vector("dcm", "xy")), np.min)
 
 
+def _patient_share(step: StepSamples) -> float | None:
+    """The patient's work along the path, over theirs and the motors'. Carrying the leg's weight is no work.
+
+    Whoever brakes over the swing as a whole has done none.
+    """
+    swing = step.swing
+    interval = np.diff(swing["time"], prepend=swing["time"][:1])
+    patient, robot = (
+        max(float(np.nansum(swing[name] * swing["effort.speed"] * interval)), 0.0)
+        for name in ("effort.patient", "effort.robot")
+    )
+    return patient / (patient + robot) if patient + robot > _LEAST_WORK else None
+
+
+def _mean_in_swing(name: str, column: str) -> Measure:
+    return Measure(name, (column,), lambda step: _finite(step.swing[column], np.mean))
+
+
+def _override_share(step: StepSamples) -> float | None:
+    return _finite(step.swing["pace.override"][np.isfinite(step.swing["plan.phase"])], np.mean)
+
+
 def _tuning_version(step: StepSamples) -> int | None:
     version = step.whole["tuning.version"][-1]
     return int(version) if np.isfinite(version) else None
@@ -104,11 +126,9 @@ MEASURES = (
     Measure("peak_deformation_rad", (), _peak_deformation),
     Measure("dcm_error_m", tuple(axes("plan.dcm", "xy")), _dcm_error),
     Measure("margin_of_stability_m", (), _margin_of_stability),
-    Measure("patient_share", effort.WORK_COLUMNS, lambda step: effort.patient_share(step.swing)),
-    Measure("patient_effort_nm", ("effort.patient",), lambda step: effort.patient_effort(step.swing)),
-    Measure("assistance_nm", ("effort.assistance",), lambda step: effort.assistance(step.swing)),
-    Measure(
-        "override_share", ("pace.override", "plan.phase"), lambda step: effort.override_share(step.swing)
-    ),
+    Measure("patient_share", ("effort.patient", "effort.robot", "effort.speed"), _patient_share),
+    _mean_in_swing("patient_effort_nm", "effort.patient"),
+    _mean_in_swing("assistance_nm", "effort.assistance"),
+    Measure("override_share", ("pace.override", "plan.phase"), _override_share),
     Measure("tuning_version", ("tuning.version",), _tuning_version),
 )
