@@ -12,6 +12,7 @@ import numpy as np
 from flexgait.table import Floats
 
 SIDES = ("left", "right")
+Markers = Mapping[str, Floats]
 
 # fmt: off
 _GROUPS = {
@@ -48,7 +49,7 @@ def plain(label: str) -> str:
     return re.sub(r"[\W_]", "", label.rpartition(":")[2]).lower()
 
 
-def find(markers: Mapping[str, Floats], landmark: str, side: str = "left") -> tuple[str, ...]:
+def find(markers: Markers, landmark: str, side: str = "left") -> tuple[str, ...]:
     """The markers whose mean is this landmark, or none.
 
     A group that is seen in far fewer frames than another, as one from a static trial is, gives way to it.
@@ -63,11 +64,11 @@ def find(markers: Mapping[str, Floats], landmark: str, side: str = "left") -> tu
     return next((found for found, frames in seen.items() if frames > 0.5 * max(seen.values())), ())
 
 
-def mean_of(markers: Mapping[str, Floats], names: tuple[str, ...]) -> Floats:
+def mean_of(markers: Markers, names: tuple[str, ...]) -> Floats:
     return np.asarray(np.mean([markers[name] for name in names], axis=0))
 
 
-def hip_centres(markers: Mapping[str, Floats]) -> dict[str, Floats]:
+def hip_centres(markers: Markers) -> dict[str, Floats]:
     """Two more markers, `L.HipCentre` and `R.HipCentre`, if the pelvis has those that place them."""
     groups = [find(markers, "asis", "left"), find(markers, "asis", "right"), find(markers, "sacrum")]
     if not all(groups):

@@ -7,14 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexgait.analysis.gait_lab.trial import (
-    MOST_MARKERS,
-    MOST_PLATES,
-    Plate,
-    Trial,
-    metres_per,
-    named_markers,
-)
+from flexgait.analysis.gait_lab.trial import Plate, Trial, metres_per, named_markers
 from flexgait.errors import LogError
 from flexgait.logs.base.limits import check_columns, check_values
 from flexgait.logs.base.wording import listed
@@ -22,6 +15,8 @@ from flexgait.logs.sources import numbers
 from flexgait.table import Floats
 from flexgait.text_files import PADDING, encoding_of
 
+_MOST_MARKERS = 1000
+_MOST_PLATES = 64
 _STRAY = str.maketrans("", "", PADDING)
 _FURTHEST_COP = 50.0  # m from the origin: beyond it the file is in mm
 _ROUNDING = 0.0011  # s: times are often written to the millisecond
@@ -42,8 +37,8 @@ def read_trc(path: Path) -> Trial:
         raise LogError(f"{path.name} is not a TRC file: it needs a DataRate line, a Frame# line and frames.")
     header = dict(zip(map(str.lower, lines[at].cells), lines[at + 1].cells, strict=False))
     labels = [cell for cell in lines[at + 2].cells[2:] if cell]
-    if len(labels) > MOST_MARKERS:
-        raise LogError(f"{path.name} has {len(labels):,} markers; the limit is {MOST_MARKERS:,}.")
+    if len(labels) > _MOST_MARKERS:
+        raise LogError(f"{path.name} has {len(labels):,} markers; the limit is {_MOST_MARKERS:,}.")
     rows = lines[at + 3 :] if lines[at + 3].cells[0].isdigit() else lines[at + 4 :]
     names = ["Frame#", "Time", *(f"{label} {axis}" for label in labels for axis in "XYZ")]
     values = _numbers(path, rows, names, fewest=2)  # a row ends early if its last markers were not seen
@@ -65,8 +60,8 @@ def read_mot(path: Path) -> tuple[Plate, ...]:
         if promised := re.fullmatch(r"(?:nrows|datarows)[= ]*(\d+)", "".join(line.cells).lower()):
             _check_count(path, promised[1], len(rows))
     time = _clock(path, rows, values[:, 0])
-    if sum(name.endswith("vx") for name in names) > MOST_PLATES:
-        raise LogError(f"{path.name} has over {MOST_PLATES} ground forces, which is the limit.")
+    if sum(name.endswith("vx") for name in names) > _MOST_PLATES:
+        raise LogError(f"{path.name} has over {_MOST_PLATES} ground forces, which is the limit.")
     plates = []
     for index, name in enumerate(names):
         if name.endswith("vx"):
@@ -134,14 +129,12 @@ def _numbers(path: Path, rows: list[_Line], names: list[str], fewest: int) -> Fl
     if decimal is None:  # all are like 1,500 or 1.500, the times too, and so the mark is a decimal one
         decimal = "," if any("," in cell for line in rows for cell in line.cells) else "."
     for row, line in zip(values, rows, strict=True):
+        where = f"{path.name}, line {line.number}"
         if not fewest <= len(line.cells) <= len(names):
-            raise LogError(
-                f"{path.name}, line {line.number}: {len(line.cells)} values for {len(names)} columns."
-            )
+            raise LogError(f"{where}: {len(line.cells)} values for {len(names)} columns.")
         for column, cell in enumerate(line.cells):
             if (value := numbers.parse(cell, decimal)) is None:
-                where = f"{path.name}, line {line.number}, column {names[column]}"
-                raise LogError(f"{where}: {cell[:40]!r} is not a number.")
+                raise LogError(f"{where}, column {names[column]}: {cell[:40]!r} is not a number.")
             row[column] = value
     return np.where(np.isfinite(values), values, np.nan)
 
@@ -162,7 +155,6 @@ def _clock(path: Path, rows: list[_Line], time: Floats) -> Floats:
         if step > 0.0 and np.abs(start + step * count - time).max() < _ROUNDING:
             return np.linspace(time[0], time[-1], len(time))
     if (stuck := np.flatnonzero(~(np.diff(time, prepend=-np.inf) > 0.0))).size:
-        raise LogError(
-            f"{path.name}, line {rows[stuck[0]].number}: the time is missing or does not increase."
-        )
+        line = rows[stuck[0]].number
+        raise LogError(f"{path.name}, line {line}: the time is missing or does not increase.")
     return time

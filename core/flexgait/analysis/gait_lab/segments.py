@@ -1,15 +1,15 @@
 """From markers to body segments, and from those to the kinematic centre of mass (Winter 2009, table 4.1)."""
 
-import difflib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from flexgait.analysis.gait_lab.marker_sets import SIDES, find, mean_of, plain
+from flexgait.analysis.gait_lab.marker_sets import SIDES, Markers, find, mean_of, plain
 from flexgait.errors import SettingError
 from flexgait.logs.base.wording import listed
 from flexgait.table import Floats
@@ -27,7 +27,7 @@ class Segment:
     start: tuple[str, ...] = ()
     end: tuple[str, ...] = ()
 
-    def position(self, markers: Mapping[str, Floats]) -> Floats:
+    def position(self, markers: Markers) -> Floats:
         return (1.0 - self.com) * mean_of(markers, self.start) + self.com * mean_of(markers, self.end)
 
 
@@ -52,7 +52,7 @@ class _Entry(BaseModel):
     com: Annotated[float, Field(ge=-1, le=2, strict=True)] | None = None
 
 
-def map_segments(markers: Mapping[str, Floats], mapping: Path | None) -> tuple[dict[str, Segment], list[str]]:
+def map_segments(markers: Markers, mapping: Path | None) -> tuple[dict[str, Segment], list[str]]:
     """The segments, with masses that sum to 1, and the names of those that ride on the trunk.
 
     Raises:
@@ -63,9 +63,8 @@ def map_segments(markers: Mapping[str, Floats], mapping: Path | None) -> tuple[d
         segments[name] = _amend(name, segments, entry, markers)
     segments = {name: segment for name, segment in segments.items() if segment.mass > 0.0}
     bare = [name for name, segment in segments.items() if not (segment.start and segment.end)]
-    if lost := [name for name in bare if _kind(name) not in _ON_TRUNK] + ["trunk"] * (
-        "trunk" not in segments
-    ):
+    lost = [name for name in bare if _kind(name) not in _ON_TRUNK] + ["trunk"] * ("trunk" not in segments)
+    if lost:
         raise SettingError(
             f"No markers were recognised for {listed(lost, 9)}. Name them in a mapping file "
             f"(see docs/methods/centre-of-mass.md). The trial has {listed(list(markers), 60) or 'none'}."
@@ -76,7 +75,7 @@ def map_segments(markers: Mapping[str, Floats], mapping: Path | None) -> tuple[d
     return {name: replace(segment, mass=segment.mass / total) for name, segment in segments.items()}, bare
 
 
-def kinematic_com(segments: Mapping[str, Segment], markers: Mapping[str, Floats]) -> Floats:
+def kinematic_com(segments: Mapping[str, Segment], markers: Markers) -> Floats:
     return np.asarray(sum(segment.mass * segment.position(markers) for segment in segments.values()))
 
 
@@ -84,12 +83,12 @@ def _kind(name: str) -> str:
     return name.removeprefix("left_").removeprefix("right_")
 
 
-def _both(markers: Mapping[str, Floats], landmark: str) -> tuple[str, ...]:
+def _both(markers: Markers, landmark: str) -> tuple[str, ...]:
     left, right = (find(markers, landmark, side) for side in SIDES)
     return left + right if left and right else ()
 
 
-def _recognise(markers: Mapping[str, Floats]) -> dict[str, Segment]:
+def _recognise(markers: Markers) -> dict[str, Segment]:
     top, head = _both(markers, "shoulder") or find(markers, "neck"), find(markers, "head")
     segments = {
         "trunk": replace(_TRUNK, start=_both(markers, "hip"), end=top),
@@ -119,9 +118,7 @@ def _read_mapping(path: Path) -> dict[str, _Entry]:
     return entries
 
 
-def _amend(
-    name: str, segments: Mapping[str, Segment], entry: _Entry, markers: Mapping[str, Floats]
-) -> Segment:
+def _amend(name: str, segments: Mapping[str, Segment], entry: _Entry, markers: Markers) -> Segment:
     if name not in segments and (entry.mass is None or not entry.start):
         raise SettingError(
             f"The mapping's [{name}] is not a standard segment, so it needs `from` and `mass`. "
@@ -137,14 +134,12 @@ def _amend(
     )
 
 
-def _labels(segment: str, asked: Sequence[str] | str, markers: Mapping[str, Floats]) -> tuple[str, ...]:
+def _labels(segment: str, asked: Sequence[str] | str, markers: Markers) -> tuple[str, ...]:
     labels = {plain(label): label for label in reversed(list(markers))}
     names = [asked] if isinstance(asked, str) else asked
     for name in names:
         if plain(name) not in labels:
-            nearest = ", ".join(
-                labels[each] for each in difflib.get_close_matches(plain(name), labels, 3, 0.0)
-            )
+            nearest = ", ".join(labels[each] for each in get_close_matches(plain(name), labels, 3, 0.0))
             raise SettingError(
                 f"The mapping's [{segment}] names no marker of the trial: {name!r}. Nearest: {nearest}."
             )

@@ -104,9 +104,8 @@ def _feet(trial: Trial, segments: Mapping[str, Segment]) -> list[Foot]:
 
 def _upright(trial: Trial, segments: Mapping[str, Segment]) -> Trial:
     """Turn the axis along which the body stands into z, by a quarter or a half turn. With y up, x stays."""
-    body = kinematic_com(segments, trial.markers) - np.mean(
-        [foot.middle for foot in _feet(trial, segments)], 0
-    )
+    feet = np.mean([foot.middle for foot in _feet(trial, segments)], axis=0)
+    body = kinematic_com(segments, trial.markers) - feet
     if np.isfinite(body[:, 0]).sum() < 3:
         used = {name for segment in segments.values() for name in segment.start + segment.end}
         rarest = sorted(used, key=lambda name: (np.isfinite(trial.markers[name]).sum(), name))
@@ -140,13 +139,14 @@ def _filter(
     time: Floats, kinematic: Floats, wrench: Floats, mass_kg: float | None, force_hz: float, axis_hz: float
 ) -> Table:
     wrench_names = (*axes("ground_force"), *axes("ground_moment"))
-    inputs = com_table(time, kinematic).beside(Table(wrench_names, wrench))
+    ground = Table(wrench_names, wrench)
     if _normal_only(wrench):
         load = np.where(wrench[:, 2] > 0.0, wrench[:, 2], np.nan)
         velocity = np.gradient(kinematic, time, axis=0)
         normal = {"ground_force.z": wrench[:, 2], "cop.x": -wrench[:, 4] / load, "cop.y": wrench[:, 3] / load}
         normal |= {"com_velocity.x": velocity[:, 0], "com_velocity.y": velocity[:, 1]}
-        inputs = com_table(time, kinematic).beside(Table.from_columns(normal))
+        ground = Table.from_columns(normal)
+    inputs = com_table(time, kinematic).beside(ground)
     mass_kg = mass_kg or 1.0  # with no force, the mass plays no part
     methods = {
         "com": smooth_com(inputs, mass_kg, force_hz, axis_hz),

@@ -9,8 +9,6 @@ from scipy.interpolate import CubicSpline
 from flexgait.errors import LogError
 from flexgait.table import Floats
 
-MOST_MARKERS = 1000
-MOST_PLATES = 64
 _METRES = {"mm": 0.001, "cm": 0.01, "dm": 0.1, "m": 1.0, "in": 0.0254}
 _LONGEST_FILL = 0.1  # s
 
@@ -41,16 +39,13 @@ class Trial:
     plates: tuple[Plate, ...] = ()
 
     def turned(self, rotation: Floats) -> "Trial":
-        plates = tuple(
-            Plate(
-                plate.time,
-                plate.force @ rotation.T,
-                plate.moment @ rotation.T,
-                None if plate.corners is None else plate.corners @ rotation.T,
-            )
-            for plate in self.plates
-        )
+        plates = tuple(_turned(plate, rotation) for plate in self.plates)
         return Trial(self.time, {name: path @ rotation.T for name, path in self.markers.items()}, plates)
+
+
+def _turned(plate: Plate, rotation: Floats) -> Plate:
+    corners = None if plate.corners is None else plate.corners @ rotation.T
+    return Plate(plate.time, plate.force @ rotation.T, plate.moment @ rotation.T, corners)
 
 
 def metres_per(unit: str, source: str) -> float:
