@@ -102,8 +102,7 @@ def analyze(
                 found += pipeline.add(both)
                 if on_progress:
                     on_progress(opened.progress)
-        coverage = summary.coverage()
-        if pipeline is None or not coverage.estimated_rows:
+        if pipeline is None or not summary.coverage.estimated_rows:
             reason = " ".join(map(str, opened.findings)) or "It has no rows."
             raise LogError(f"No row of {Path(log).name} can be used. {reason}")
     found += pipeline.finish()
@@ -112,7 +111,7 @@ def analyze(
         opened.format,
         opened.notes,
         opened.findings,
-        coverage,
+        summary.coverage,
         tuple(source.imus),
         source.calibration,
         summary.spreads(),

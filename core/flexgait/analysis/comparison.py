@@ -144,11 +144,10 @@ class _Run:
         self._unscored: list[tuple[Table, Table]] = []
 
     def prepare(self, robot: Robot, calibration: Calibration, tuning: Mapping[str, float] | None) -> bool:
-        if trial := self._trial:
+        if self._trial:
+            observer, gains = self._trial.observer, self._trial.gains
             try:
-                self._estimator = Estimator(
-                    robot, calibration, tuning, observer=trial.observer, gains=trial.gains
-                )
+                self._estimator = Estimator(robot, calibration, tuning, observer=observer, gains=gains)
             except ProfileError as error:
                 self._refusal = [str(error)]
         return not self._refusal

@@ -1,6 +1,7 @@
 """The signals that a comparison of observers plots, cut down to a size that a page can draw."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -103,8 +104,5 @@ class _Growing:
         values = np.stack([np.where(falling, high, low), np.where(falling, low, high)], axis=1)
         spread = 0.45 * np.minimum(self._buckets.width, np.diff(envelope.time, append=np.inf))
         time = np.column_stack([envelope.time - spread, envelope.time + spread]).ravel()
-        known = np.asarray(np.isfinite(low).any(axis=0))
-        names = [name for name, kept in zip(self._names, known, strict=True) if kept]
-        return Table(
-            ("time", *names), np.column_stack([time, values.reshape(-1, len(self._names))[:, known]])
-        )
+        line = Table(("time", *self._names), np.column_stack([time, values.reshape(-1, len(self._names))]))
+        return line.select(["time", *compress(self._names, np.isfinite(low).any(axis=0))])

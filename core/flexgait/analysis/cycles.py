@@ -49,9 +49,8 @@ def gait_cycle(table: Table, name: str, steps: Sequence[Step], side: Side) -> Ga
     mean = np.nansum(values, axis=0) / np.where(count > 0, count, np.nan)
     variance = np.nansum((values - mean) ** 2, axis=0) / np.where(count > 1, count - 1, np.nan)
     lifts = ((lift_off - start) / (end - start))[used & np.isfinite(lift_off)]
-    return GaitCycle(
-        int(used.sum()), share, mean, np.sqrt(variance), float(lifts.mean()) if len(lifts) else None
-    )
+    lift_off_share = float(lifts.mean()) if len(lifts) else None
+    return GaitCycle(int(used.sum()), share, mean, np.sqrt(variance), lift_off_share)
 
 
 def _strides(steps: Sequence[Step], side: Side) -> Floats:

@@ -164,9 +164,8 @@ def _fit(forward: Floats, height: Floats) -> _Wheels:
     _, distance, gradient = _distances(wheels, forward, height)
     for _ in range(_ITERATIONS):
         normal = gradient.mT @ gradient
-        change = np.linalg.solve(
-            normal + (damping * normal + 1e-12) * np.eye(4), gradient.mT @ distance[..., None]
-        )
+        damped = normal + (damping * normal + 1e-12) * np.eye(4)
+        change = np.linalg.solve(damped, gradient.mT @ distance[..., None])
         radius, arm, hub, shift = np.array(wheels) - np.moveaxis(change, 1, 0)
         radius = np.clip(radius, *radius_range)
         tried = _Wheels(radius, np.clip(arm, 0.0, _LONGEST_ARM * radius), hub, shift)

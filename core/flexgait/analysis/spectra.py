@@ -78,10 +78,8 @@ def _unbroken_runs(table: Table, name: str, step: float) -> list[Floats]:
     parts = np.split(time, np.flatnonzero(np.diff(time) > hole_threshold(step)) + 1)
     if sum(np.ptp(part) for part in parts) > _MOST_POINTS_A_ROW * len(time) * step:
         raise LogError("The samples come in bursts, too unevenly for a spectrum.")
-    grids = [
-        np.append(part.min() + step * np.arange(round(np.ptp(part) / step) + 1), np.nan) for part in parts
-    ]
-    values = resample(table, name, np.concatenate(grids))
+    grids = [part.min() + step * np.arange(round(np.ptp(part) / step) + 1) for part in parts]
+    values = resample(table, name, np.concatenate([np.append(grid, np.nan) for grid in grids]))
     edges = np.flatnonzero(np.diff(np.isfinite(values), prepend=False, append=False)).reshape(-1, 2)
     return [values[first:last] for first, last in edges if last - first >= _FEWEST_SAMPLES]
 

@@ -66,9 +66,8 @@ class _Motion:
     def add(self, rows: Table, elapsed: Floats) -> None:
         intervals = np.diff(rows["time"], prepend=self._last_s)
         self._last_s = rows["time"][-1]
-        covered = np.where(
-            (intervals > 0) & (intervals <= self._walker.hole_s), np.rint(intervals * _TICKS), 0
-        )
+        unbroken = (intervals > 0) & (intervals <= self._walker.hole_s)
+        covered = np.where(unbroken, np.rint(intervals * _TICKS), 0)
         stands = (self._walker.shares(rows).sum(axis=1) > _STANDS) & ~self._walker.is_down(rows)
         self.covered += int(covered.sum())
         self.upright += int(covered[stands].sum())
@@ -127,10 +126,9 @@ class GaitAnalyser:
         ticks = self._ticks + np.cumsum(np.where(intervals > 0, np.rint(intervals * _TICKS), 0))
         self._last_s, self._ticks, elapsed = float(rows["time"][-1]), int(ticks[-1]), ticks / _TICKS
         usable = rows.complete(self._needed)
-        after_hole = (intervals > _LONG_HOLE_S) | (intervals < -_LONG_HOLE_S)
-        self._alerts += [
-            (elapsed[row], each) for row, each in self._data.add(rows, elapsed, usable, after_hole)
-        ]
+        after_hole = np.abs(intervals) > _LONG_HOLE_S
+        for row, each in self._data.add(rows, elapsed, usable, after_hole):
+            self._alerts.append((elapsed[row], each))
         if _ACTIVE in rows and (rows[_ACTIVE] > 0).any():
             self._assistance = "partial"
         elif "plan.phase" in rows:

@@ -51,9 +51,8 @@ class StepFinder:
         return [(landing.settled_s, step) for landing in in_order if (step := self._step(landing))]
 
     def _between(self, start_s: float, end_s: float) -> Table:
-        return Table.concatenate(
-            [_between(rows, start_s, end_s) for rows in self._recent if rows.values[-1, 0] >= start_s]
-        )
+        parts = [_between(rows, start_s, end_s) for rows in self._recent if rows.values[-1, 0] >= start_s]
+        return Table.concatenate(parts)
 
     def _step(self, landing: Landing) -> Step | None:
         foot, last_s = landing.foot, self._last_contact_s
@@ -104,9 +103,8 @@ class StepFinder:
     def _is_a_swing(self, swing: Table, foot: int) -> bool:
         if len(swing) < 3 or np.median(self._walker.shares(swing)[:, 1 - foot]) < _CARRIES:
             return False
-        by_encoders, estimated = (
-            np.linalg.norm(np.ptp(swing.vector(name), axis=0)) for name in ("toe_rigid", "toe")
-        )
+        by_encoders = np.linalg.norm(np.ptp(swing.vector("toe_rigid"), axis=0))
+        estimated = np.linalg.norm(np.ptp(swing.vector("toe"), axis=0))
         return bool(by_encoders >= _LEG_MOVES_M and estimated >= _FOOT_MOVES_M)
 
     def _first_touch(self, swing: Table, foot: int) -> float:

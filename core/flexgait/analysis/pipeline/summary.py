@@ -22,9 +22,9 @@ class Coverage:
     @property
     def share(self) -> float:
         """Of the duration, from 0 to 1."""
-        return (
-            self.estimated_s / self.duration_s if self.duration_s else self.estimated_rows / max(self.rows, 1)
-        )
+        if self.duration_s:
+            return self.estimated_s / self.duration_s
+        return self.estimated_rows / max(self.rows, 1)
 
 
 @dataclass(frozen=True)
@@ -36,14 +36,13 @@ class Spread:
 
 
 def estimated_rows(result: Table) -> NDArray[np.bool_]:
-    return result.complete(
-        [name for name in result.names if name.startswith("tilt.") and name.endswith(".z")]
-    )
+    tilts = [name for name in result.names if name.startswith("tilt.") and name.endswith(".z")]
+    return result.complete(tilts)
 
 
 class Summary:
     def __init__(self) -> None:
-        self._coverage = Coverage(0, 0, 0.0, 0.0)
+        self.coverage = Coverage(0, 0, 0.0, 0.0)
         self._last_time, self._usual_step = math.nan, 0.0
         self._totals: dict[str, tuple[int, float, float]] = {}
 
@@ -63,8 +62,8 @@ class Summary:
         self._last_time = time[-1] if len(time) else self._last_time
         self._usual_step = self._usual_step or usual_step(time)
         covered = estimated[timed] & (steps <= hole_threshold(self._usual_step))
-        before = self._coverage
-        self._coverage = Coverage(
+        before = self.coverage
+        self.coverage = Coverage(
             before.rows + len(result),
             before.estimated_rows + int(estimated.sum()),
             before.duration_s + float(steps.sum()),
@@ -75,9 +74,6 @@ class Summary:
         squares = squares[np.isfinite(squares)]
         count, total, largest = self._totals.get(name, (0, 0.0, 0.0))
         self._totals[name] = (count + len(squares), total + squares.sum(), squares.max(initial=largest))
-
-    def coverage(self) -> Coverage:
-        return self._coverage
 
     def spreads(self) -> dict[str, Spread]:
         return {

@@ -65,9 +65,6 @@ def vibration(torques: Floats, rate_hz: float) -> Floats:
 
 def tracking_columns(robot: Robot, log: Table) -> list[str]:
     """The columns that `score_tracking` reads, for a walk too long to keep whole."""
-    kept = ("time", "stance", "toe.", "toe_error.", "dcm.", "plan.", "tau.")
-    return [
-        name
-        for name in log.names
-        if name.startswith((*kept, *(f"mocap.{foot.link}." for foot in robot.feet)))
-    ]
+    feet = (f"mocap.{foot.link}." for foot in robot.feet)
+    kept = ("time", "stance", "toe.", "toe_error.", "dcm.", "plan.", "tau.", *feet)
+    return [name for name in log.names if name.startswith(kept)]

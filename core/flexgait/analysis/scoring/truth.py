@@ -61,10 +61,9 @@ class Scorer:
         rmse = {name: np.sqrt(self._squares[name] / count) for name, count in self._counts.items() if count}
         if not rmse:
             return None
-        tilts = {
-            name[len("tilt.") :]: float(each[0]) for name, each in rmse.items() if name.startswith("tilt.")
-        }
-        return Scores(tilts, rmse.get("toe"), rmse.get("toe_rigid"), rmse.get("com"), self._from_s)
+        toe, toe_rigid, com = (rmse.pop(name, None) for name in ("toe", "toe_rigid", "com"))
+        tilts = {name.removeprefix("tilt."): float(each[0]) for name, each in rmse.items()}
+        return Scores(tilts, toe, toe_rigid, com, self._from_s)
 
     def _count(self, name: str, errors: Floats, scored: NDArray[np.bool_]) -> None:
         """`errors` has a row for each axis."""
