@@ -48,8 +48,10 @@ def states_its_unit(column: pa.ChunkedArray) -> bool:
     return is_text(column) or bool(pa.types.is_temporal(column.type))
 
 
-def nanoseconds(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Dates, times of day or durations as int64; null where text is none of these."""
+def as_ticks(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Numbers as they are. Dates, times of day and durations as int64 ns; other text is null."""
+    if not states_its_unit(column):
+        return column
     if not is_text(column):
         is_date = pa.types.is_timestamp(column.type)
         return column.cast(pa.timestamp("ns") if is_date else pa.duration("ns"), safe=False).cast(pa.int64())
@@ -60,8 +62,7 @@ def nanoseconds(column: pa.ChunkedArray) -> pa.ChunkedArray:
 
 
 def _first_times(source: Source, name: str) -> Floats:
-    column = source.first_values(name)
-    values = as_floats(nanoseconds(column) if states_its_unit(column) else column)
+    values = as_floats(as_ticks(source.first_values(name)))
     return values[np.isfinite(values)]
 
 
@@ -84,9 +85,8 @@ def _column(source: Source, remarks: Remarks) -> TimeRule | None:
     if not candidates and source.rate_hz:
         counters = (name for name in source.names if name.lower() in _COUNTERS)
         counter = next((name for name in counters if usual_step(_first_times(source, name)) == 1), None)
-        remarks.guesses.append(
-            f"The rate is taken as {source.rate_hz:g} Hz, from the lines above the header."
-        )
+        guess = f"The rate is taken as {source.rate_hz:g} Hz, from the lines above the header."
+        remarks.guesses.append(guess)
         return TimeRule(column=counter, rate_hz=source.rate_hz)
     if not candidates:
         steps = {name: np.diff(_first_times(source, name)) for name in source.names}
@@ -141,9 +141,8 @@ def with_time_unit(source: Source, rule: TimeRule, has_imus: bool, remarks: Rema
         return rule
     values = source.first_values(rule.column)
     if len(values) and not len(_first_times(source, rule.column)):
-        example = next(
-            (f"holds {text!r}" for text in values.to_pylist() if isinstance(text, str)), "is empty"
-        )
+        texts = (f"holds {text!r}" for text in values.to_pylist() if isinstance(text, str))
+        example = next(texts, "is empty")
         raise LogError(f"The time column, {rule.column}, {example}. It needs numbers, h:m:s or ISO dates.")
     if states_its_unit(values):
         return TimeRule(column=rule.column)

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from flexgait.logs.base.arrow import to_matrix
 from flexgait.logs.base.limits import MOST_DAYS, MOST_WORDS, BeyondLimit
 from flexgait.logs.base.units import ANY_FACTOR, TICKS_PER_SECOND
-from flexgait.logs.mapping.clock import nanoseconds, states_its_unit
+from flexgait.logs.mapping.clock import as_ticks
 from flexgait.logs.rules import Channel, TimeRule
 from flexgait.logs.sources.base import Piece, as_floats, is_text
 from flexgait.table import Floats
@@ -41,12 +41,11 @@ class Seconds:
         self._column, self._is_counter = rule.stamps or rule.column, bool(rule.rate_hz)
         self._per_second = rule.rate_hz or TICKS_PER_SECOND[rule.unit or "ns"]
         self._rows, self._previous, self._wrapped = 0, math.nan, 0.0
-        known = [] if first is None else (nanoseconds(first) if states_its_unit(first) else first).to_pylist()
+        known = [] if first is None else as_ticks(first).to_pylist()
         known = _near_the_middle(known, MOST_DAYS * 86400 * self._per_second)
         start = next(filter(None, known), 0)
-        is_date = (
-            _DATES_S[0] < start / self._per_second < _DATES_S[1] and rule.unit != "s" and not rule.rate_hz
-        )
+        may_be_date = rule.unit != "s" and not rule.rate_hz
+        is_date = may_be_date and _DATES_S[0] < start / self._per_second < _DATES_S[1]
         if self._is_counter:
             start = next(iter(known), 0)
         self._origin = int(start) if is_date or self._is_counter else 0
@@ -56,8 +55,7 @@ class Seconds:
         if self._column is None:
             self._rows += len(piece.places)
             return np.arange(self._rows - len(piece.places), self._rows) / self._per_second
-        column = piece.columns[self._column]
-        column = nanoseconds(column) if states_its_unit(column) else column
+        column = as_ticks(piece.columns[self._column])
         if pa.types.is_integer(column.type) and abs(self._origin) < 2**63:
             ticks = as_floats(pc.subtract(column.cast(pa.int64(), safe=False), self._origin))
         else:
@@ -96,9 +94,7 @@ def si_values(piece: Piece, channels: Mapping[str, Channel], words: dict[str, li
             column = numbered_words(name, column, words[name])
         columns.append(column if pa.types.is_floating(column.type) else pa.array(as_floats(column)))
     values = to_matrix(pa.table(columns, names=list(channels)))
-    factors = np.array(
-        [channel.sign * ANY_FACTOR.get(channel.unit or "", 1.0) for channel in channels.values()]
-    )
+    factors = np.array([each.sign * ANY_FACTOR.get(each.unit or "", 1.0) for each in channels.values()])
     if (factors != 1).any():
         with np.errstate(over="ignore"):
             values = values * factors

@@ -2,6 +2,7 @@
 
 import math
 import os
+import pickle
 from collections import deque
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
@@ -25,31 +26,28 @@ class Samples(NamedTuple):
     values: Floats
     places: NDArray[np.int64]
 
+    def rows(self, which: slice | NDArray[np.bool_] | NDArray[np.intp]) -> "Samples":
+        return Samples(self.stream, self.time[which], self.values[which], self.places[which])
+
 
 class _Queue:
     """Samples that wait for their turn; on disk if a file holds one topic far ahead of another."""
 
-    def __init__(self, stream: str, held: ExitStack) -> None:
-        self._stream = stream
+    def __init__(self, held: ExitStack) -> None:
         self._file = held.enter_context(SpooledTemporaryFile(_SPOOL_MEMORY_BYTES))  # noqa: SIM115
-        self._waiting: deque[tuple[int, tuple[int, ...]]] = deque()
-
-    def __bool__(self) -> bool:
-        return bool(self._waiting)
+        self.offsets: deque[int] = deque()
 
     def put(self, samples: Samples) -> None:
-        packed = np.column_stack([samples.time, samples.places, samples.values])
-        self._waiting.append((self._file.seek(0, os.SEEK_END), packed.shape))
-        self._file.write(packed.tobytes())
+        self.offsets.append(self._file.seek(0, os.SEEK_END))
+        pickle.dump(samples, self._file)
 
     def take(self) -> Samples:
-        offset, shape = self._waiting.popleft()
-        self._file.seek(offset)
-        packed = np.frombuffer(self._file.read(8 * math.prod(shape))).reshape(shape)
-        if not self._waiting:
+        self._file.seek(self.offsets.popleft())
+        samples: Samples = pickle.load(self._file)  # only what `put` wrote: the file has no name
+        if not self.offsets:
             self._file.seek(0)
             self._file.truncate()
-        return Samples(self._stream, packed[:, 0], packed[:, 2:], packed[:, 1].astype(np.int64))
+        return samples
 
 
 def _split_at_resets(parts: Iterator[Samples]) -> Iterator[tuple[int, Samples]]:
@@ -60,10 +58,7 @@ def _split_at_resets(parts: Iterator[Samples]) -> Iterator[tuple[int, Samples]]:
         starts = np.flatnonzero(np.diff(part.time[rows], prepend=previous) < -RESET_S)
         for number, run in enumerate(np.split(rows, starts)):
             if len(run):
-                yield (
-                    resets + number,
-                    Samples(part.stream, part.time[run], part.values[run], part.places[run]),
-                )
+                yield resets + number, part.rows(run)
                 previous = part.time[run[-1]]
         resets += len(starts)
 
@@ -123,11 +118,11 @@ def on_one_clock(
         followers: for each stream, which of its columns take the nearest sample instead.
     """
     with ExitStack() as held:
-        queues = {stream: _Queue(stream, held) for stream in (leader, *followers)}
+        queues = {stream: _Queue(held) for stream in (leader, *followers)}
 
         def only(stream: str) -> Iterator[Samples]:
             while True:
-                if queues[stream]:
+                if queues[stream].offsets:
                     yield queues[stream].take()
                 elif (part := next(parts, None)) is None:
                     return

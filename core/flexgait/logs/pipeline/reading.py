@@ -47,15 +47,12 @@ class Reading:
         self._stream = self._rule.topic or TABLE
         if self.leader != TABLE and self._stream == TABLE:  # the other columns are taken at the leader's rows
             self._group_of = {name: group or self.leader for name, group in self._group_of.items()}
+        self.followers = [group for group in dict.fromkeys(self._group_of.values()) if group != self.leader]
         self.zero_is = self._seconds().zero_is
 
     @property
     def labels(self) -> dict[str, tuple[str, ...]]:
         return {name: tuple(words) for name, words in self._words.items()}
-
-    @property
-    def followers(self) -> list[str]:
-        return [group for group in dict.fromkeys(self._group_of.values()) if group != self.leader]
 
     def _sampled(self, name: str) -> NDArray[np.bool_]:
         return np.isfinite(as_floats(self._source.first_values(self._channels[name].source)))
@@ -100,11 +97,9 @@ class Reading:
             groups[self.leader] += [] if marker in groups[self.leader] else [marker]
         checks = {group: ClockCheck(findings, self._usual_step(group), self._steady) for group in groups}
         parts = self._sound_samples(self._samples(groups, findings, passed), checks, findings)
-        if len(groups) > 1:
-            stepwise = {
-                group: np.array([self._is_stepwise(n) for n in each]) for group, each in groups.items()
-            }
-            parts = on_one_clock(parts, self.leader, {g: s for g, s in stepwise.items() if g != self.leader})
+        if followers := [group for group in groups if group != self.leader]:
+            stepwise = {group: np.array([self._is_stepwise(n) for n in groups[group]]) for group in followers}
+            parts = on_one_clock(parts, self.leader, stepwise)
         read = ("time", *(name for each in groups.values() for name in each))
         for part in parts:
             time = checks[self.leader].follow(part.time, partial(self._where, part))
@@ -147,8 +142,7 @@ class Reading:
                 samples = Samples(group, time, si_values(piece, channels[group], self._words), piece.places)
                 if group != piece.stream:
                     slow = [channel.interpolate for channel in channels[group].values()]
-                    rows = ~np.isnan(samples.values[:, slow]).all(axis=1)
-                    samples = Samples(group, time[rows], samples.values[rows], piece.places[rows])
+                    samples = samples.rows(~np.isnan(samples.values[:, slow]).all(axis=1))
                 yield samples
 
     def _note_bad_values(self, table: Table, part: Samples, findings: Findings) -> None:

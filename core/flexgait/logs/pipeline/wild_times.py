@@ -56,9 +56,9 @@ class WildTimes:
         if len(sound := np.delete(timed[:judged], wild)):
             self._previous = samples.time[sound[-1]]
         end = timed[judged] if judged < len(timed) else len(samples.time)
-        self._held = _rows(samples, slice(end, None)) if judged < len(timed) else None
+        self._held = samples.rows(slice(end, None)) if judged < len(timed) else None
         if end:
-            yield _rows(samples, slice(end))
+            yield samples.rows(slice(end))
 
     def _judge(self, time: Floats, is_last: bool) -> tuple[list[int], int]:
         """The positions of the wild times, and how many of the times can be judged yet."""
@@ -95,7 +95,3 @@ class WildTimes:
 def _joined(first: Samples, second: Samples) -> Samples:
     time, values = np.concatenate([first.time, second.time]), np.concatenate([first.values, second.values])
     return Samples(first.stream, time, values, np.concatenate([first.places, second.places]))
-
-
-def _rows(samples: Samples, rows: slice) -> Samples:
-    return Samples(samples.stream, samples.time[rows], samples.values[rows], samples.places[rows])
