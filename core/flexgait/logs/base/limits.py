@@ -6,6 +6,7 @@ MOST_FILE_BYTES = 128 << 30
 MOST_COLUMNS = 4096
 MOST_LINE_CHARACTERS = 1 << 20
 MOST_RECORD_BYTES = 256 << 20  # one chunk or message of a bag, once decompressed
+MOST_HEADER_FIELDS = 64  # of a bag's record; any more are not read
 MOST_NESTING = 8  # of a JSON message
 MOST_WORDS = 256  # different ones in a column of words
 MOST_MESSAGE_BYTES = 1 << 20  # of a ROS message that is read

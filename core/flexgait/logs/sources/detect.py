@@ -1,7 +1,6 @@
 """Choosing a reader by a file's first bytes, whatever its name."""
 
 import re
-from collections.abc import Callable
 from contextlib import ExitStack
 from itertools import islice
 from pathlib import Path
@@ -23,7 +22,7 @@ from flexgait.logs.sources.base import Source
 from flexgait.logs.sources.recorded import RecordedSource
 from flexgait.logs.sources.text import TextSource
 
-_CONTAINERS: dict[bytes, Callable[[Path], Container]] = {
+_CONTAINERS: dict[bytes, type[Container]] = {
     mcap_file.MAGIC: mcap_file.McapFile,
     ros1_file.MAGIC: ros1_file.Ros1File,
     ros2_database.MAGIC: ros2_database.Ros2Database,
@@ -87,12 +86,10 @@ def _bag(containers: list[Container]) -> Source:
 def _folder(path: Path, held: ExitStack, notes: list[str]) -> Source:
     if (path / HEADER).exists():
         return RecordedSource(path)
-    # rosbag2 numbers its files without leading zeros.
-    parts = sorted(
-        (p for p in path.iterdir() if _BAG_PART.fullmatch(p.name)), key=lambda p: (len(p.name), p.name)
-    )
+    parts = [part for part in path.iterdir() if _BAG_PART.fullmatch(part.name)]
     containers = []
-    for part in parts:
+    # rosbag2 numbers its files without leading zeros.
+    for part in sorted(parts, key=lambda part: (len(part.name), part.name)):
         if container := _container(_unpacked(part, held, notes)):
             containers.append(container)
         else:
@@ -115,12 +112,12 @@ def _file(path: Path, text: TextRule) -> Source:
     for magic, advice in _REFUSED.items():
         if head.startswith(magic):
             raise LogError(advice)
-    if head and path.suffix.lower() in (".parquet", ".mcap", ".bag", ".db3"):
-        try:
-            return TextSource(path, text)
-        except LogError:
+    try:
+        return TextSource(path, text)
+    except LogError:
+        if head and path.suffix.lower() in (".parquet", ".mcap", ".bag", ".db3"):
             raise LogError(f"It does not start as a {path.suffix} file does.") from None
-    return TextSource(path, text)
+        raise
 
 
 def open_source(path: Path, text: TextRule, held: ExitStack) -> Source:

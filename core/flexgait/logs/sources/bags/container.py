@@ -2,9 +2,11 @@
 
 import bz2
 import io
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import BinaryIO, NamedTuple, Protocol
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
 
 from flexgait.errors import LogError
 from flexgait.logs.base.extras import require
@@ -12,7 +14,6 @@ from flexgait.logs.base.findings import Findings
 from flexgait.logs.base.limits import MOST_RECORD_BYTES, Allowance, BeyondLimit
 
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
-MOST_HEADER_FIELDS = 64  # of a record's; any more are not read
 _INFLATE_BYTES = 1 << 16
 _MOST_CHUNK_GROWTH = 1000  # more than for other files: topics that are not read may hold blank images
 _ALWAYS_READ_RECORDS = 100_000
@@ -34,29 +35,29 @@ class Message(NamedTuple):
     content: bytes
 
 
-class Container(Protocol):
+class Container(ABC):
     format: str
-    size: int  # of the file, in bytes
-    progress: float
 
+    def __init__(self, path: Path) -> None:
+        self._path, self.size, self.progress = path, path.stat().st_size, 0.0
+
+    @abstractmethod
     def topics(self) -> list[Topic] | None:
         """The topics that have messages, or None if the file has no index that tells."""
 
+    @abstractmethod
     def messages(self, findings: Findings) -> Iterator[Message]:
         """Every whole message, in the file's order."""
 
+    def _allowances(self) -> tuple[Allowance, Allowance]:
+        """For one pass: the bytes that its chunks may unpack to, and its records."""
+        unpacked = Allowance(max(_MOST_CHUNK_GROWTH * self.size, MOST_RECORD_BYTES), "bytes")
+        return unpacked, Allowance(max(self.size, _ALWAYS_READ_RECORDS), "records")
 
-def ros2_spelling(type_name: str) -> str:
+
+def ros2_type(type_name: str) -> str:
     package, _, name = type_name.partition("/")
     return f"{package}/msg/{name}" if name and "/" not in name else type_name
-
-
-def allowances(file_bytes: int) -> tuple[Allowance, Allowance]:
-    """For one pass over a container: the bytes that its chunks may unpack to, and its records."""
-    return (
-        Allowance(max(_MOST_CHUNK_GROWTH * file_bytes, MOST_RECORD_BYTES), "bytes"),
-        Allowance(max(file_bytes, _ALWAYS_READ_RECORDS), "records"),
-    )
 
 
 def _too_large() -> BeyondLimit:

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from flexgait.logs.base import mcap_samples
@@ -26,9 +26,6 @@ class Decoded(NamedTuple):
     stamp_ns: int
     names: tuple[str, ...]
     values: list[float]
-
-
-Decoder = Callable[[bytes], Decoded]
 
 
 def _xyz(vector: Any) -> list[float]:
@@ -62,29 +59,20 @@ ROS_TYPES: dict[str, Callable[[Any], Fields]] = {
 
 
 @cache
-def _deserializer(encoding: str) -> Callable[[bytes, str], Any]:
+def _deserializer(encoding: str) -> Any:
     """The standard definitions serve: those in a bag would have to be compiled, and so trusted."""
     types = require("rosbags.typesys", "ros", "Reading ROS messages")
-    store = types.get_typestore(types.Stores.ROS1_NOETIC if encoding == "ros1" else types.Stores.ROS2_HUMBLE)
-    deserialize: Callable[[bytes, str], Any] = (
-        store.deserialize_ros1 if encoding == "ros1" else store.deserialize_cdr
-    )
-    return deserialize
+    if encoding == "ros1":
+        return types.get_typestore(types.Stores.ROS1_NOETIC).deserialize_ros1
+    return types.get_typestore(types.Stores.ROS2_HUMBLE).deserialize_cdr
 
 
-def _ros_decoder(topic: Topic) -> Decoder:
-    deserialize, fields_of = _deserializer(topic.encoding), ROS_TYPES[topic.type]
-
-    def decode(content: bytes) -> Decoded:
-        if len(content) > MOST_MESSAGE_BYTES:
-            raise BeyondLimit(
-                f"It has a {topic.type} of over {MOST_MESSAGE_BYTES >> 20} MB, which is the limit."
-            )
-        message = deserialize(content, topic.type)
-        stamp = message.header.stamp
-        return Decoded(stamp.sec * 10**9 + stamp.nanosec, *fields_of(message))
-
-    return decode
+def _decode_ros(deserialize: Callable[[bytes, str], Any], kind: str, content: bytes) -> Decoded:
+    if len(content) > MOST_MESSAGE_BYTES:
+        raise BeyondLimit(f"It has a {kind} of over {MOST_MESSAGE_BYTES >> 20} MB, which is the limit.")
+    message = deserialize(content, kind)
+    stamp = message.header.stamp
+    return Decoded(stamp.sec * 10**9 + stamp.nanosec, *ROS_TYPES[kind](message))
 
 
 def _leaves(value: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[str, Any]]:
@@ -93,10 +81,9 @@ def _leaves(value: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[str, Any]]
     if isinstance(value, dict):
         joints = value["name"] if isinstance(value.get("name"), list) else []
         for key, inner in value.items():
-            by_joint = key in _JOINT_FIELDS and joints and isinstance(inner, list)
-            yield from _leaves(
-                dict(zip(joints, inner, strict=False)) if by_joint else inner, (*path, str(key))
-            )
+            if key in _JOINT_FIELDS and joints and isinstance(inner, list):
+                inner = dict(zip(joints, inner, strict=False))
+            yield from _leaves(inner, (*path, str(key)))
     elif isinstance(value, list):
         for position, inner in enumerate(value):
             yield from _leaves(inner, (*path, str(position)))
@@ -116,12 +103,12 @@ def _decode_json(content: bytes) -> Decoded:
     return Decoded(stamp_ns, tuple(leaves), [float(value) for value in leaves.values()])
 
 
-def decoder_for(topic: Topic) -> Decoder | None:
+def decoder_for(topic: Topic) -> Callable[[bytes], Decoded] | None:
     """None for a topic that is not read."""
     if topic.encoding == "json":
         return _decode_json
     if topic.type in ROS_TYPES and topic.encoding in ("cdr", "ros1"):
-        return _ros_decoder(topic)
+        return partial(_decode_ros, _deserializer(topic.encoding), topic.type)
     return None
 
 

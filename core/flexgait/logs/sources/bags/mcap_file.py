@@ -8,20 +8,11 @@ import io
 import struct
 import zlib
 from collections.abc import Iterator
-from pathlib import Path
 from typing import BinaryIO
 
 from flexgait.logs.base.findings import Findings
-from flexgait.logs.base.limits import Allowance
-from flexgait.logs.sources.bags.container import (
-    MOST_HEADER_FIELDS,
-    Message,
-    Topic,
-    allowances,
-    inflate,
-    read_record,
-    ros2_spelling,
-)
+from flexgait.logs.base.limits import MOST_HEADER_FIELDS, Allowance
+from flexgait.logs.sources.bags.container import Container, Message, Topic, inflate, read_record, ros2_type
 
 MAGIC = b"\x89MCAP0\r\n"
 
@@ -49,7 +40,7 @@ def _records(file: BinaryIO, size: int) -> Iterator[tuple[int, bytes, bool]]:
 
 
 def _text(fields: BinaryIO) -> str:
-    return fields.read(int.from_bytes(fields.read(4), "little")).decode(errors="replace")
+    return fields.read(_number(fields, 4)).decode(errors="replace")
 
 
 def _number(fields: BinaryIO, size: int) -> int:
@@ -67,7 +58,7 @@ class _Catalogue:
         fields = io.BytesIO(content)
         number = _number(fields, 2)
         if opcode == _SCHEMA:
-            self._types[number] = ros2_spelling(_text(fields))
+            self._types[number] = ros2_type(_text(fields))
         elif opcode == _CHANNEL:
             kind, name, encoding = self._types.get(_number(fields, 2), ""), _text(fields), _text(fields)
             end = min(_number(fields, 4) + fields.tell(), len(content))
@@ -80,12 +71,8 @@ class _Catalogue:
             self.channels[number] = Topic(name, kind, encoding, metadata)
 
 
-class McapFile:
+class McapFile(Container):
     format = "MCAP"
-
-    def __init__(self, path: Path) -> None:
-        self._path, self.size = path, path.stat().st_size
-        self.progress = 0.0
 
     def _summary(self) -> tuple[_Catalogue, dict[int, int]]:
         """The channels that the end of the file lists, and their message counts."""
@@ -116,7 +103,7 @@ class McapFile:
                     yield Message(topic, received_ns, content[_MESSAGE_HEAD.size :])
 
     def _unchunked(self, findings: Findings) -> Iterator[tuple[int, bytes]]:
-        unpacked, records = allowances(self.size)
+        unpacked, records = self._allowances()
         with self._path.open("rb") as file:
             start = file.seek(len(MAGIC))
             for opcode, content, whole in _records(file, self.size):

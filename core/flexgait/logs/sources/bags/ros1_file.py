@@ -10,15 +10,8 @@ from typing import BinaryIO, NamedTuple
 
 from flexgait.errors import LogError
 from flexgait.logs.base.findings import Findings
-from flexgait.logs.sources.bags.container import (
-    MOST_HEADER_FIELDS,
-    Message,
-    Topic,
-    allowances,
-    inflate,
-    read_record,
-    ros2_spelling,
-)
+from flexgait.logs.base.limits import MOST_HEADER_FIELDS
+from flexgait.logs.sources.bags.container import Container, Message, Topic, inflate, read_record, ros2_type
 
 MAGIC = b"#ROSBAG V2.0\n"
 
@@ -59,15 +52,14 @@ def _records(file: BinaryIO, size: int) -> Iterator[_Record]:
 
 def _topic(connection: _Record) -> Topic:
     kind = _fields(connection.content).get(b"type", b"").decode(errors="replace")
-    return Topic(connection.header.get(b"topic", b"").decode(errors="replace"), ros2_spelling(kind), "ros1")
+    return Topic(connection.header.get(b"topic", b"").decode(errors="replace"), ros2_type(kind), "ros1")
 
 
-class Ros1File:
+class Ros1File(Container):
     format = "ROS 1 bag"
 
     def __init__(self, path: Path) -> None:
-        self._path, self.size = path, path.stat().st_size
-        self.progress = 0.0
+        super().__init__(path)
         with path.open("rb") as file:
             file.seek(len(MAGIC))
             header = next(_records(file, self.size), _Record({}, b"", False)).header
@@ -98,7 +90,7 @@ class Ros1File:
                 yield Message(topic, _number(time[:4]) * 10**9 + _number(time[4:8]), record.content)
 
     def _unchunked(self, findings: Findings) -> Iterator[_Record]:
-        unpacked, records = allowances(self.size)
+        unpacked, records = self._allowances()
         with self._path.open("rb") as file:
             start = file.seek(len(MAGIC))
             for record in _records(file, self.size):

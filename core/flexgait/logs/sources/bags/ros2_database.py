@@ -7,40 +7,33 @@ from pathlib import Path
 
 from flexgait.errors import LogError
 from flexgait.logs.base.findings import Findings
-from flexgait.logs.sources.bags.container import Message, Topic, allowances
+from flexgait.logs.sources.bags.container import Container, Message, Topic
 
 MAGIC = b"SQLite format 3\0"
 
 
-class Ros2Database:
+class Ros2Database(Container):
     format = "ROS 2 bag (SQLite)"
 
     def __init__(self, path: Path) -> None:
-        self._path, self._journal = path, path.with_name(f"{path.name}-wal")
-        self.size = sum(file.stat().st_size for file in (path, self._journal) if file.exists())
-        self.progress = 0.0
+        super().__init__(path)
+        self._journal = path.with_name(f"{path.name}-wal")
+        self.size += self._journal.stat().st_size if self._journal.exists() else 0
         with closing(self._connect()) as database:
-            tables = {
-                name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
-            }
-            if not {"topics", "messages"} <= tables:
+            tables = database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
+            if not {"topics", "messages"} <= {name for (name,) in tables}:
                 raise LogError("This SQLite file is not a ROS 2 bag: it has no topics and messages.")
             computed = "SELECT 1 FROM pragma_table_xinfo(?) WHERE hidden"
             if any(database.execute(computed, [table]).fetchone() for table in ("topics", "messages")):
                 raise LogError("This SQLite file is not a ROS 2 bag: it has computed columns.")
             rows = database.execute("SELECT id, name, type, serialization_format FROM topics LIMIT 65536")
-            self._topics = {
-                number: Topic(str(name), str(kind), str(code)) for number, name, kind, code in rows
-            }
+            self._topics = {key: Topic(str(name), str(kind), str(code)) for key, name, kind, code in rows}
 
     def _connect(self) -> sqlite3.Connection:
         # A recorder that crashed leaves its last messages in a journal, which `immutable` would ignore.
-        has_journal = self._journal.exists()
-        uri = f"{self._path.resolve().as_uri()}?{'mode=ro' if has_journal else 'immutable=1'}"
+        uri = f"{self._path.resolve().as_uri()}?{'mode=ro' if self._journal.exists() else 'immutable=1'}"
         database = sqlite3.connect(uri, uri=True, check_same_thread=False)
-        database.execute(
-            "PRAGMA writable_schema = ON"
-        )  # makes SQLite open a file shorter than its header says
+        database.execute("PRAGMA writable_schema = ON")  # so it opens a file shorter than its header says
         return database
 
     def topics(self) -> list[Topic]:
@@ -48,12 +41,11 @@ class Ros2Database:
 
     def messages(self, findings: Findings) -> Iterator[Message]:
         count = passed = 0
-        unpacked, records = allowances(self.size)
+        unpacked, records = self._allowances()
         with closing(self._connect()) as database:
             try:
-                for number, received_ns, content in database.execute(
-                    "SELECT topic_id, timestamp, data FROM messages"
-                ):
+                rows = database.execute("SELECT topic_id, timestamp, data FROM messages")
+                for number, received_ns, content in rows:
                     count += 1
                     records.spend(1)
                     if number in self._topics and isinstance(content, bytes) and isinstance(received_ns, int):

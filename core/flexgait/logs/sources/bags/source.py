@@ -3,7 +3,7 @@
 import json
 import math
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache, cached_property
 from itertools import islice
 
@@ -28,6 +28,8 @@ _SURVEYED_MESSAGES = 20_000
 _PIECE_ROWS = 2048
 _LATEST_NS = 2**62
 
+_Numbered = tuple[Message, Decoded, int]  # with its number in its topic
+
 
 class _Rows:
     """The rows of one stream that wait to become a piece."""
@@ -45,12 +47,8 @@ class _Rows:
         stamps, received, numbers = np.array(self._clocks, np.int64).reshape(-1, 3).T.copy()
         values = np.array(self.values, np.float64).reshape(len(stamps), len(self.names))
         self.values, self._clocks = [], []
-        columns = {
-            HEADER: stamps,
-            RECEIVED: received,
-            **dict(zip(self.names, transposed(values), strict=True)),
-        }
-        return Piece(self.stream, pa.table(columns), numbers)
+        columns = pa.table([stamps, received, *transposed(values)], names=[HEADER, RECEIVED, *self.names])
+        return Piece(self.stream, columns, numbers)
 
 
 class BagSource(Source):
@@ -99,22 +97,20 @@ class BagSource(Source):
         topics = {topic for listing in listings for topic in listing or ()}
         unseen = {topic.name for topic in topics if self._decoder_for(topic)}
         seen: Counter[str] = Counter()
-        self._surveyed: list[tuple[Message, Decoded, int]] = []
+        self._surveyed: list[_Numbered] = []
         findings, is_listed, allowance = Findings(), None not in listings, self._allowance()
         for count, message in enumerate(self._messages(findings)):
             topics.add(message.topic)
-            seen[message.topic.name] += 1
-            if seen[message.topic.name] <= _SURVEYED_PER_TOPIC and (
-                decoded := self._decode(message, allowance)
-            ):
-                self._surveyed.append((message._replace(content=b""), decoded, seen[message.topic.name]))
+            name = message.topic.name
+            seen[name] += 1
+            if seen[name] <= _SURVEYED_PER_TOPIC and (decoded := self._decode(message, allowance)):
+                self._surveyed.append((message._replace(content=b""), decoded, seen[name]))
                 self._learn(message.topic, decoded.names)
-            unseen.discard(message.topic.name)
+            unseen.discard(name)
             if is_listed and not unseen and count >= _SURVEYED_MESSAGES:
                 break
-        unread = listed(
-            sorted({f"{t.name} ({t.type or t.encoding})" for t in topics if not self._decoder_for(t)})
-        )
+        others = {f"{t.name} ({t.type or t.encoding})" for t in topics if not self._decoder_for(t)}
+        unread = listed(sorted(others))
         if not self._streams:
             kinds = ", ".join(name.rpartition("/")[2] for name in ROS_TYPES)
             reasons = [f"Its topics: {unread}."] * bool(unread) + [str(each) for each in findings.all()]
@@ -129,13 +125,9 @@ class BagSource(Source):
             self._streams.update(dict.fromkeys(new, stream))
             check_columns(len(self._streams))
 
-    def _pieces(
-        self, names: Sequence[str], messages: Iterator[tuple[Message, Decoded, int]]
-    ) -> Iterator[Piece]:
+    def _pieces(self, names: Sequence[str], messages: Iterable[_Numbered]) -> Iterator[Piece]:
         streams = dict.fromkeys(self._streams[name] for name in names)
-        waiting = [
-            _Rows(stream, [name for name in names if self._streams[name] == stream]) for stream in streams
-        ]
+        waiting = [_Rows(each, [name for name in names if self._streams[name] == each]) for each in streams]
 
         @cache
         def routes(topic: str, fields: tuple[str, ...]) -> list[tuple[_Rows, list[int]]]:
@@ -153,13 +145,13 @@ class BagSource(Source):
 
     @cached_property
     def preview(self) -> dict[str, pa.Table]:
-        return {piece.stream: piece.columns for piece in self._pieces(self.names, iter(self._surveyed))}
+        return {piece.stream: piece.columns for piece in self._pieces(self.names, self._surveyed)}
 
     def read(self, names: Sequence[str], findings: Findings, vital: Collection[str] = ()) -> Iterator[Piece]:
         numbers = {self._topics[self._streams[name]].name: 0 for name in names}
         allowance = self._allowance()
 
-        def decoded_messages() -> Iterator[tuple[Message, Decoded, int]]:
+        def decoded_messages() -> Iterator[_Numbered]:
             for message in self._messages(findings):
                 if (topic := message.topic.name) in numbers:
                     numbers[topic] += 1
