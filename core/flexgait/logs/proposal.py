@@ -92,11 +92,9 @@ def propose_mapping(path: PathLike, *, robot: "Robot | None" = None, mapping: Ma
     with ExitStack() as held:
         source, plan = planned(Path(path), robot, mapping, held)
         used: dict[str | None, tuple[str, Channel | None]] = {plan.mapping.time.column: ("time", None)}
-        used |= {
-            c.source: (target, c)
-            for target, c in plan.channels.items()
-            if kind_of(target) or c.source != target
-        }
+        for target, channel in plan.channels.items():
+            if kind_of(target) or channel.source != target:
+                used[channel.source] = (target, channel)
         with explaining(Path(path)):
             columns = tuple(_preview(source, name, *used.get(name, (None, None))) for name in source.names)
     is_timed = not any(question.subject.startswith("time.") for question in plan.questions)

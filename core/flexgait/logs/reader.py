@@ -54,14 +54,13 @@ def explaining(path: Path) -> Iterator[None]:
 
 
 def planned(path: Path, robot: "Robot | None", mapping: MappingLike, held: ExitStack) -> tuple[Source, Plan]:
-    given = (
-        mapping if isinstance(mapping, LogMapping) else LogMapping.load(mapping) if mapping else LogMapping()
-    )
+    if not isinstance(mapping, LogMapping):
+        mapping = LogMapping.load(mapping) if mapping else LogMapping()
     with explaining(path):
-        source = open_source(path, given.text, held)
+        source = open_source(path, mapping.text, held)
         if robot and "stance" in source.names:
             source.labels.setdefault("stance", tuple(foot.name for foot in robot.feet))
-        return source, make_plan(source, robot, given)
+        return source, make_plan(source, robot, mapping)
 
 
 def clock_sentence(plan: Plan) -> str:

@@ -6,8 +6,7 @@ import json
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from types import TracebackType
-from typing import Protocol, Self
+from typing import Any, Protocol, Self
 
 import numpy as np
 import pyarrow as pa
@@ -37,9 +36,8 @@ def _inert(text: str) -> str:
 
 def _words(numbers: Floats, words: list[str]) -> pa.Array:
     unknown = ~np.isin(numbers, np.arange(len(words)))
-    return pa.array(words, pa.string()).take(
-        pa.array(np.where(unknown, 0, numbers).astype(int), mask=unknown)
-    )
+    positions = pa.array(np.where(unknown, 0, numbers).astype(int), mask=unknown)
+    return pa.array(words, pa.string()).take(positions)
 
 
 def _to_arrow(table: Table, for_spreadsheets: bool) -> pa.Table:
@@ -154,12 +152,10 @@ class TableWriter:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
-    ) -> None:
+    def __exit__(self, kind: type[BaseException] | None, *details: Any) -> None:
         with self._explaining():
             if kind is not None:
-                self._held.__exit__(kind, error, trace)
+                self._held.__exit__(kind, *details)
                 return
             with self._held:
                 if self._sink is None:

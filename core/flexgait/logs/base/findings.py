@@ -51,10 +51,9 @@ class Place:
     detail: str = ""
 
     def __str__(self) -> str:
-        notes = ([] if self.time_s is None else [f"{self.time_s:.3f} s"]) + (
-            [self.detail] if self.detail else []
-        )
-        return f"{self.where} ({', '.join(notes)})" if notes else self.where
+        time = "" if self.time_s is None else f"{self.time_s:.3f} s"
+        notes = ", ".join(filter(None, (time, self.detail)))
+        return f"{self.where} ({notes})" if notes else self.where
 
 
 @dataclass(frozen=True)
@@ -68,9 +67,8 @@ class Finding:
     def __str__(self) -> str:
         noun, rest = _NOUNS[self.kind]
         shown = "; ".join(map(str, self.places[:_PLACES_SHOWN]))
-        return (
-            f"{counted(self.count, noun)}{rest}{', first at' if self.count > _PLACES_SHOWN else ':'} {shown}."
-        )
+        lead = ", first at" if self.count > _PLACES_SHOWN else ":"
+        return f"{counted(self.count, noun)}{rest}{lead} {shown}."
 
 
 class Findings:

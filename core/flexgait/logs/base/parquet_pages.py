@@ -22,7 +22,6 @@ def read_group(file: pq.ParquetFile, group: int, names: Sequence[str]) -> tuple[
     if (whole := attempt(names)) is not None:
         return whole, []
     found = {name: attempt([name]) for name in names}
-    columns = {
-        name: pa.nulls(rows, pa.float64()) if part is None else part[0] for name, part in found.items()
-    }
+    empty = pa.nulls(rows, pa.float64())
+    columns = {name: empty if part is None else part[0] for name, part in found.items()}
     return pa.table(columns), [name for name, part in found.items() if part is None]

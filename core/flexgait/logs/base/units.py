@@ -60,10 +60,6 @@ def unit_named(spelling: str) -> str | None:
     return _BY_SPELLING.get(_bare(spelling))
 
 
-def is_unit(spelling: str) -> bool:
-    return unit_named(spelling) is not None
-
-
 def kind_of(column: str) -> str | None:
     """`gyro` for `gyro.pelvis.x`; None for a column that is no sensor's."""
     kind, dot, _ = column.partition(".")

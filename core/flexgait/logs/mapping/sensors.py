@@ -128,9 +128,8 @@ class _Matching:
         """Find each of the robot's `names`, under that name or else under one of its aliases."""
         unmatched = []
         for name, aliases in names.items():
-            found = next(
-                filter(None, (_alike(each, role, self.free, names) for each in (name, *aliases))), []
-            )
+            alike = (_alike(each, role, self.free, names) for each in (name, *aliases))
+            found = next(filter(None, alike), [])
             if role != JOINT and self._is_settled(name, role) and not any(s.owner == name for s in found):
                 continue
             if len(found) > 1 and role in (IMU, FORCE):
@@ -139,9 +138,8 @@ class _Matching:
             for sensor in found:
                 self.assign(sensor, name, role)
                 if role in (IMU, FORCE) and telling_words(sensor.owner) != telling_words(name):
-                    self._remarks.guesses.append(
-                        f"{sensor.label} is taken for the {role} {name}, by its name."
-                    )
+                    guess = f"{sensor.label} is taken for the {role} {name}, by its name."
+                    self._remarks.guesses.append(guess)
             if role != LINK and not self._is_settled(name, role):
                 unmatched.append(name)
         left = [s for s in self.free if s.role == role and not s.is_own and (role != JOINT or s.has("q"))]

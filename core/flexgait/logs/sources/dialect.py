@@ -9,7 +9,7 @@ from functools import lru_cache
 
 from flexgait.errors import LogError
 from flexgait.logs.base.limits import check_columns
-from flexgait.logs.base.units import is_unit, split_unit
+from flexgait.logs.base.units import split_unit, unit_named
 from flexgait.logs.sources import numbers
 
 SEPARATORS = {",": "commas", "\t": "tabs", ";": "semicolons", "|": "bars", " ": "spaces"}
@@ -18,6 +18,8 @@ COMMENT_STARTS = ("#", "//", "%")
 _HEADER_SEARCH_LINES = 500
 _SCORED_LINES = 8
 _WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")  # as East Asian keyboards type them
+
+_is_number = lru_cache(maxsize=1024)(numbers.is_number)
 
 Row = tuple[int, list[str]]  # the number of its last line, and its cells
 
@@ -50,18 +52,13 @@ def rows_of(lines: Iterable[str], separator: str, lines_before: int = 0) -> Iter
         raise LogError(f"Line {lines_before + reader.line_num} cannot be read: {error}.") from error
 
 
-@lru_cache(maxsize=1024)
-def _is_number(cell: str) -> bool:
-    return numbers.is_number(cell)
-
-
 def holds_samples(cells: Sequence[str]) -> bool:
     return not cells[0].startswith(COMMENT_STARTS) and any(map(_is_number, cells))
 
 
 def _separator(lines: Sequence[str]) -> str:
     """The one that cuts the last lines most cleanly into numbers."""
-    sample = [line for line in lines[:_HEADER_SEARCH_LINES] if re.search(r"\d", line)][-_SCORED_LINES:]
+    sample = [line for line in lines if re.search(r"\d", line)][-_SCORED_LINES:]
 
     def score(separator: str) -> float:
         try:
@@ -80,7 +77,8 @@ def _words(cells: Sequence[str]) -> int:
 
 def _is_units(cells: Sequence[str]) -> bool:
     filled = [cell.strip() for cell in cells if not numbers.is_absent(cell)]
-    return 2 * sum(is_unit(cell.strip("()[]")) for cell in filled) > len(filled) and not holds_samples(cells)
+    units = [cell for cell in filled if unit_named(cell.strip("()[]"))]
+    return 2 * len(units) > len(filled) and not holds_samples(cells)
 
 
 def _header_position(rows: Sequence[Row], width: int) -> int | None:
@@ -110,11 +108,11 @@ def _distinct(names: Sequence[str]) -> tuple[str, ...]:
 
 def layout_of(lines: Sequence[str]) -> Layout:
     """The layout of the table that starts with these lines."""
+    lines = lines[:_HEADER_SEARCH_LINES]
     separator = _separator(lines)
-    check_columns(
-        max(line.count(separator) for line in lines[:_HEADER_SEARCH_LINES]) + 1 if separator != " " else 0
-    )
-    rows = list(rows_of(lines[:_HEADER_SEARCH_LINES], separator))
+    if separator != " ":
+        check_columns(max(line.count(separator) for line in lines) + 1)
+    rows = list(rows_of(lines, separator))
     widths = Counter(len(cells) for _, cells in rows if holds_samples(cells))
     if not widths:
         widths = Counter(len(cells) for _, cells in rows[-1:])

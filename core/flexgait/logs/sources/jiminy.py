@@ -33,8 +33,10 @@ def _check_version(version: int) -> None:
         raise LogError(f"This Jiminy log has telemetry version {version}; only version {_VERSION} is read.")
 
 
-def _seconds(ticks: Any, tick_s: float) -> Any:
-    return ticks / (1 / tick_s)  # a division gives the nearest float to 0.01; a product may not
+def _piece(columns: dict[str, Any], tick_s: float, rows_before: int) -> Piece:
+    if TIME in columns:  # a division gives the nearest float to 0.01; a product may not
+        columns[TIME] = columns[TIME] / (1 / tick_s)
+    return numbered(pa.table(columns), rows_before)
 
 
 class JiminyBinarySource(Source):
@@ -71,10 +73,7 @@ class JiminyBinarySource(Source):
                 marked = rows[" mark"] == _ROW_MARK
                 rows = rows if marked.all() else rows[: marked.argmin()]
                 if len(rows):
-                    columns = {
-                        n: _seconds(rows[n], self._tick_s) if n == TIME else rows[n].copy() for n in names
-                    }
-                    yield numbered(pa.table(columns), done)
+                    yield _piece({name: rows[name].copy() for name in names}, self._tick_s, done)
                 done += len(rows)
                 if rows.nbytes < len(content):
                     findings.add("truncated", f"row {done + 1}")
@@ -117,13 +116,9 @@ class JiminyHdf5Source(Source):
         with self._h5py.File(self._path, "r") as file:
             time = self._member(file, TIME)
             tick_s, step = float(time.attrs["unit"]), chunk_rows(len(names))
-            sets = {
-                name: time if name == TIME else self._member(file, "variables", name, "value")
-                for name in names
-            }
+            paths = {name: [TIME] if name == TIME else ["variables", name, "value"] for name in names}
+            sets = {name: self._member(file, *path) for name, path in paths.items()}
             for first in range(0, len(time), step):
                 columns = {name: np.asarray(each[first : first + step], float) for name, each in sets.items()}
-                if TIME in columns:
-                    columns[TIME] = _seconds(columns[TIME], tick_s)
                 self.progress = min((first + step) / len(time), 1.0)
-                yield numbered(pa.table(columns), first)
+                yield _piece(columns, tick_s, first)

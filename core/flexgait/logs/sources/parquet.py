@@ -31,10 +31,9 @@ def _plain(kind: pa.DataType) -> pa.DataType | None:
         return pa.string()
     if types.is_integer(kind) or types.is_timestamp(kind) or types.is_duration(kind) or kind == pa.float32():
         return kind
-    is_number = (
-        types.is_floating(kind) or types.is_boolean(kind) or types.is_decimal(kind) or types.is_null(kind)
-    )
-    return pa.float64() if is_number else None
+    if types.is_floating(kind) or types.is_boolean(kind) or types.is_decimal(kind) or types.is_null(kind):
+        return pa.float64()
+    return None
 
 
 def _paths(field: pa.Field) -> Iterator[str]:
@@ -79,9 +78,7 @@ class ParquetSource(Source):
         schema = pa.schema([(name, self._types[name]) for name in names])
         rows_before, groups = 0, map(self._footer.row_group, range(self._footer.num_row_groups))
         fits = all(group.total_byte_size <= _READ_AT_ONCE_BYTES for group in groups)
-        text = TextGauge(
-            self._path, self._footer, [name for name in names if self._types[name] == pa.string()]
-        )
+        text = TextGauge(self._path, self._footer, [each.name for each in schema if each.type == pa.string()])
         with pq.ParquetFile(
             self._path,
             metadata=self._footer,
@@ -93,9 +90,8 @@ class ParquetSource(Source):
                 done = rows_before
                 for table in _whole_parts(file, group, names, text.widest_row(group), findings, rows_before):
                     self.progress = (done + table.num_rows) / max(self._footer.num_rows, 1)
-                    yield numbered(
-                        table if table.schema.equals(schema) else table.cast(schema, safe=False), done
-                    )
+                    table = table if table.schema.equals(schema) else table.cast(schema, safe=False)
+                    yield numbered(table, done)
                     done += table.num_rows
                 rows_before += self._footer.row_group(group).num_rows
 

@@ -20,9 +20,8 @@ class TextGauge:
     def __init__(self, path: Path, footer: pq.FileMetaData, names: Sequence[str]) -> None:
         self._path, self._footer = path, footer
         self._columns = [at for at in range(footer.num_columns) if footer.schema.column(at).path in names]
-        self._stored, self._unpacked = (
-            Allowance(most_unpacked(path.stat().st_size), "bytes of text") for _ in range(2)
-        )
+        most = most_unpacked(path.stat().st_size)
+        self._stored, self._unpacked = Allowance(most, "bytes of text"), Allowance(most, "bytes of text")
 
     def widest_row(self, group: int) -> int:
         """The most bytes of text that a row of this group can hold."""
