@@ -210,16 +210,13 @@ def _create(folder: Path, header: Header) -> int:
 
 def _reopen(folder: Path, header: Header) -> int:
     """Leave a stream that ends on a whole batch, with its index. Returns the rows that it holds."""
-    start = stream.preamble(header)
+    start, time_column = stream.preamble(header), header.names.index("time")
     if not (folder / STREAM).exists():
-        with (
-            replacing(folder / STREAM) as draft,
-            draft.open("wb") as file,
-            Path(os.devnull).open("wb") as no_index,
-        ):
+        with replacing(folder / STREAM) as draft, draft.open("wb") as file:
             file.write(start)
             for chunk in Recording(folder).chunks():
-                _write_rows(file, no_index, header, chunk.values)
+                for values in index.split_in_blocks(chunk.values, time_column):
+                    file.write(stream.encode(header, values)[0])
     rows, end = 0, 0
     with (
         (folder / STREAM).open("rb") as file,
@@ -227,7 +224,7 @@ def _reopen(folder: Path, header: Header) -> int:
         draft.open("wb") as blocks,
     ):
         for batch in stream.scan(file, header):
-            block = index.summarize(batch.values, header.names.index("time"), batch.offset, batch.content)
+            block = index.summarize(batch.values, time_column, batch.offset, batch.content)
             blocks.write(index.encode(block))
             rows, end = rows + len(batch.values), batch.offset + len(batch.content)
     if rows:

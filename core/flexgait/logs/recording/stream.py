@@ -183,9 +183,8 @@ class StreamStore:
             parts = []
             for block in run:
                 if (content := self._content(block)) is None:
-                    self._damage[
-                        f"The samples from {block['start']:.3f} s to {block['end']:.3f} s are damaged."
-                    ] = None
+                    span = f"{block['start']:.3f} s to {block['end']:.3f} s"
+                    self._damage[f"The samples from {span} are damaged."] = None
                 else:
                     batch = pa.ipc.read_record_batch(pa.py_buffer(content), self._header.schema)
                     parts.append(to_matrix(batch.select(names)))
@@ -199,10 +198,8 @@ class StreamStore:
         for run in _runs(blocks):
             values = self._fetch(run, columns, widths).T
             starts = np.cumsum(run["rows"], dtype=np.intp) - run["rows"]
-            has_gaps = run["missing"][:, columns].any()
-            gathers = (
-                (np.fmin, np.fmax) if has_gaps else (np.minimum, np.maximum)
-            )  # the second pair is faster
+            has_gaps = run["missing"][:, columns].any()  # without any, the faster pair will do
+            gathers = (np.fmin, np.fmax) if has_gaps else (np.minimum, np.maximum)
             with np.errstate(over="ignore", invalid="ignore"):
                 extremes = [gather.reduceat(values, starts).astype(np.float32) for gather in gathers]
             if np.array_equal(extremes, [run["low"][:, columns], run["high"][:, columns]], equal_nan=True):
@@ -215,10 +212,8 @@ class StreamStore:
         sizes = np.outer(widths, run["rows"])
         padded = -(-sizes // _BUFFER_ALIGNMENT) * _BUFFER_ALIGNMENT
         offsets = run["place"] + run["size"] - np.cumsum(padded[::-1], axis=0)[::-1]
-        values, read = (
-            np.full((len(columns), run["rows"].sum()), np.nan),
-            partial(os.pread, self._file.fileno()),
-        )
+        values = np.full((len(columns), run["rows"].sum()), np.nan)
+        read = partial(os.pread, self._file.fileno())
         for into, column in zip(values, columns, strict=True):
             content = b"".join(map(read, sizes[column].tolist(), offsets[column].tolist()))
             if len(content) == sizes[column].sum():
