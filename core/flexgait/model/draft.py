@@ -59,10 +59,9 @@ def _legs(model: Any, links: list[_Link]) -> list[_Leg]:
         return [joint for joint in chains[link.joint] if joint not in chains[other.joint]]
 
     def leg(lowest: _Link, other: _Link) -> _Leg:
-        upright = (
-            each for each in low_first if each.joint == lowest.joint and each.rotation[2, 2] > _UPRIGHT
-        )
-        return _Leg(own(lowest, other), next(upright, lowest), lowest)
+        on_joint = (each for each in low_first if each.joint == lowest.joint)
+        foot = next((each for each in on_joint if each.rotation[2, 2] > _UPRIGHT), lowest)
+        return _Leg(own(lowest, other), foot, lowest)
 
     for other in low_first[1:]:
         if 2 * len(own(other, low_first[0])) > len(chains[other.joint]):  # not a toe of the same leg
@@ -98,12 +97,11 @@ def _bends(side: str, leg: _Leg, model: Any, links: list[_Link]) -> str:
     places = [("hip", 0, "leg", -3 if has_ankle else -1)] + [("ankle", -2, "foot", -1)] * has_ankle
     text = ""
     for bend, at, part, carrier in places:
-        remark = (
-            f"GUESSED: that it bends here. If not, or if it has no IMU {side}_{part}, delete both entries."
-        )
+        imu = f"{side}_{part}"
+        remark = f"GUESSED: that it bends here. If not, or if it has no IMU {imu}, delete both entries."
         text += _entry("flexibility", remark, name=f"{side}_{bend}", joint=model.names[leg.joints[at]])
         text += _comment("MEASURE, for the dynamic observers: stiffness = [x, y, z] (N.m/rad) and damping.")
-        text += _imu(f"{side}_{part}", leg.joints[carrier], links)
+        text += _imu(imu, leg.joints[carrier], links)
     return text
 
 

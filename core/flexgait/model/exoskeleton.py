@@ -138,16 +138,7 @@ def _profile(leg: list[tuple[_Joint, _Link]]) -> Profile:
             {"body": "shank", "link": f"{side}_tibia", "xyz": (0, -sign * _LEG_OFFSET, 0)},
             {"body": "foot", "link": f"{side}_foot"},
         ]
-    return Profile.model_validate(
-        {
-            "name": "exoskeleton",
-            "urdf": "robot.urdf",
-            "flexibility": flexibilities,
-            "imu": [
-                {"name": link, "link": link, "xyz": xyz, "rpy": rpy} for link, (xyz, rpy) in _IMUS.items()
-            ],
-            "foot": [_foot(side, sign) for side, sign in _SIDES.items()],
-            "segment": segments,
-            "motor": motors,
-        }
-    )
+    imus = [{"name": link, "link": link, "xyz": xyz, "rpy": rpy} for link, (xyz, rpy) in _IMUS.items()]
+    feet = [_foot(side, sign) for side, sign in _SIDES.items()]
+    entries = {"flexibility": flexibilities, "imu": imus, "foot": feet, "segment": segments, "motor": motors}
+    return Profile.model_validate({"name": "exoskeleton", "urdf": "robot.urdf", **entries})

@@ -63,8 +63,6 @@ class Foot:
     sole: Floats
     toe: Floats
     quat_wxyz: Floats  # of the contact frame
-    outline: (
-        Floats  # four corners around sensors, sole and toe: front left, front right, back right, back left
-    )
+    outline: Floats  # corners around sensors, sole and toe: front left, front right, back right, back left
     sensors: dict[str, Floats]
     leg: tuple[int, ...]  # the bodies from the root (left out) to this foot

@@ -55,20 +55,12 @@ class Patient:
 
     def segment(self, name: SegmentName) -> Segment:
         """One segment. The trunk includes head and arms, and its frame lies midway between the hips."""
-        mass, height = self.mass_kg, self.height_m
-        thigh, shank = self.thigh_length, self.shank_length
-        trunk, foot = 0.288 * height, 0.152 * height
-        return {
-            "trunk": Segment(
-                0.678 * mass, (0.0, 0.0, 0.626 * trunk), (0.496 * trunk, 0.496 * trunk, 0.24 * trunk)
-            ),
-            "thigh": Segment(
-                0.100 * mass, (0.0, 0.0, -0.433 * thigh), (0.323 * thigh, 0.323 * thigh, 0.143 * thigh)
-            ),
-            "shank": Segment(
-                0.0465 * mass, (0.0, 0.0, -0.433 * shank), (0.302 * shank, 0.302 * shank, 0.095 * shank)
-            ),
-            "foot": Segment(
-                0.0145 * mass, (0.23 * foot, 0.0, -0.19 * foot), (0.115 * foot, 0.27 * foot, 0.27 * foot)
-            ),
+        trunk, foot = 0.288 * self.height_m, 0.152 * self.height_m
+        length, share, com, gyration = {  # m; of the body's mass; the last two of that length
+            "trunk": (trunk, 0.678, (0.0, 0.0, 0.626), (0.496, 0.496, 0.24)),
+            "thigh": (self.thigh_length, 0.100, (0.0, 0.0, -0.433), (0.323, 0.323, 0.143)),
+            "shank": (self.shank_length, 0.0465, (0.0, 0.0, -0.433), (0.302, 0.302, 0.095)),
+            "foot": (foot, 0.0145, (0.23, 0.0, -0.19), (0.115, 0.27, 0.27)),
         }[name]
+        com, gyration = ((x * length, y * length, z * length) for x, y, z in (com, gyration))
+        return Segment(share * self.mass_kg, com, gyration)

@@ -87,13 +87,10 @@ def parse_profile(text: str) -> Profile:
         raise ProfileError(f"The robot profile is wrong: {'; '.join(faults)}.") from None
     if len(profile.foot) != 2:
         raise ProfileError(f"The robot profile needs two [[foot]] entries, and has {len(profile.foot)}.")
+    sensors = max(len(foot.force_sensors) for foot in profile.foot)
     for things, count, most in (
         ("IMUs", len(profile.imu), MOST_IMUS),
-        (
-            "force sensors in a foot",
-            max(len(foot.force_sensors) for foot in profile.foot),
-            MOST_FORCE_SENSORS,
-        ),
+        ("force sensors in a foot", sensors, MOST_FORCE_SENSORS),
         ("segments", len(profile.segment), MOST_SEGMENTS),
     ):
         if count > most:

@@ -4,7 +4,7 @@ import difflib
 import os
 import xml.etree.ElementTree as ET
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
@@ -14,7 +14,7 @@ import pinocchio as pin
 from flexgait.errors import ProfileError
 from flexgait.model.parts import Body, Flexibility, Foot, Frame, Imu
 from flexgait.model.patient import Patient
-from flexgait.model.profile import FootEntry, ImuEntry, MotorEntry, Profile, parse_profile
+from flexgait.model.profile import FlexibilityEntry, FootEntry, ImuEntry, MotorEntry, Profile, parse_profile
 from flexgait.model.urdf import add_mass, build_model, parse_urdf, read_urdf, to_text
 from flexgait.table import Floats
 from flexgait.text_files import read_text
@@ -37,7 +37,7 @@ class Robot:
     imus: tuple[Imu, ...]
     feet: tuple[Foot, ...]
     links: dict[str, Frame]
-    pinocchio: Any = field(repr=False)
+    pinocchio: Any
 
     @classmethod
     def from_text(cls, profile_toml: str, urdf: str, patient: Patient | None = None) -> Self:
@@ -48,7 +48,7 @@ class Robot:
             profile, urdf = profile.model_copy(update={"segment": ()}), to_text(tree)
         model = build_model(tree)
         links = {frame.name: _frame(frame) for frame in model.frames if frame.type == pin.FrameType.BODY}
-        flexibilities = _flexibilities(profile, model)
+        flexibilities = tuple(_flexibility(entry, model) for entry in profile.flexibility)
         bodies = _bodies(profile, model, flexibilities)
         robot = cls(
             name=profile.name,
@@ -129,19 +129,12 @@ def _frame(frame: Any) -> Frame:
     return Frame(frame.parentJoint - 1, placement.translation.copy(), _quat_wxyz(placement.rotation))
 
 
-def _flexibilities(profile: Profile, model: Any) -> tuple[Flexibility, ...]:
+def _flexibility(entry: FlexibilityEntry, model: Any) -> Flexibility:
     joints = list(model.names)[2:]
-    for entry in profile.flexibility:
-        _require(entry.joint, joints, f"[[flexibility]] {entry.name!r}", "moving joint")
-    return tuple(
-        Flexibility(
-            entry.name,
-            joints.index(entry.joint) + 1,
-            None if entry.stiffness is None else np.array(entry.stiffness),
-            None if entry.damping is None else np.array(entry.damping),
-        )
-        for entry in profile.flexibility
-    )
+    _require(entry.joint, joints, f"[[flexibility]] {entry.name!r}", "moving joint")
+    stiffness = None if entry.stiffness is None else np.array(entry.stiffness)
+    damping = None if entry.damping is None else np.array(entry.damping)
+    return Flexibility(entry.name, joints.index(entry.joint) + 1, stiffness, damping)
 
 
 def _bodies(profile: Profile, model: Any, flexibilities: tuple[Flexibility, ...]) -> tuple[Body, ...]:
@@ -158,27 +151,26 @@ def _bodies(profile: Profile, model: Any, flexibilities: tuple[Flexibility, ...]
         motion = np.reshape(data.joints[index + 1].S, (6, -1))[:, 0]  # linear part first
         sliding = index > 0 and bool(motion[:3].any())
         axis = motion[:3] if sliding else motion[3:]
-        inertia, motor, limited = model.inertias[index + 1], motors.get(name), joint.nq == 1
-        motor = motor or MotorEntry(joint="none")
-        bodies.append(
-            Body(
-                joint=name,
-                parent=parent,
-                part=part_from.get(index, bodies[parent].part if index else 0),
-                xyz=placement.translation.copy(),
-                quat_wxyz=_quat_wxyz(placement.rotation),
-                axis=axis / (np.linalg.norm(axis) or 1.0),
-                sliding=sliding,
-                mass=float(inertia.mass),
-                com=inertia.lever.copy(),
-                inertia=inertia.inertia.copy(),
-                lower=float(model.lowerPositionLimit[joint.idx_q]) if limited else -np.inf,
-                upper=float(model.upperPositionLimit[joint.idx_q]) if limited else np.inf,
-                effort=float(model.effortLimit[joint.idx_v]),
-                armature=motor.armature,
-                damping=motor.damping,
-            )
+        inertia, limited = model.inertias[index + 1], joint.nq == 1
+        motor = motors.get(name) or MotorEntry(joint="none")
+        body = Body(
+            joint=name,
+            parent=parent,
+            part=part_from.get(index, bodies[parent].part if index else 0),
+            xyz=placement.translation.copy(),
+            quat_wxyz=_quat_wxyz(placement.rotation),
+            axis=axis / (np.linalg.norm(axis) or 1.0),
+            sliding=sliding,
+            mass=float(inertia.mass),
+            com=inertia.lever.copy(),
+            inertia=inertia.inertia.copy(),
+            lower=float(model.lowerPositionLimit[joint.idx_q]) if limited else -np.inf,
+            upper=float(model.upperPositionLimit[joint.idx_q]) if limited else np.inf,
+            effort=float(model.effortLimit[joint.idx_v]),
+            armature=motor.armature,
+            damping=motor.damping,
         )
+        bodies.append(body)
     return tuple(bodies)
 
 

@@ -26,6 +26,8 @@ _LONG_NAMESPACE = re.compile(
 )
 _JOINT_TYPES = ("revolute", "continuous", "prismatic", "fixed")
 _INERTIA_KEYS = {"ixx": (0, 0), "ixy": (0, 1), "ixz": (0, 2), "iyy": (1, 1), "iyz": (1, 2), "izz": (2, 2)}
+_VECTOR_KEYS = {"xyz", "rpy"}
+_NUMBER_KEYS = {*_VECTOR_KEYS, "value", "lower", "upper", "effort", "velocity", *_INERTIA_KEYS}
 _KEPT_CHILDREN = {"link": {"inertial"}, "joint": {"parent", "child", "origin", "axis", "limit"}}
 
 
@@ -82,18 +84,15 @@ def _check_size(element: ET.Element) -> None:
 
 
 def _check_numbers(element: ET.Element) -> None:
-    counts = {"xyz": 3, "rpy": 3} | dict.fromkeys(
-        ("value", "lower", "upper", "effort", "velocity", *_INERTIA_KEYS), 1
-    )
     where = f"In the URDF's {element.tag} {element.get('name')!r}"
     for child in element.iter():
-        for key in counts.keys() & child.attrib.keys():
+        for key in _NUMBER_KEYS & child.attrib.keys():
+            count, wanted = (3, "three numbers") if key in _VECTOR_KEYS else (1, "a number")
             try:
                 numbers = [float(word) for word in child.attrib[key].split()]
             except ValueError:
                 numbers = []
-            if len(numbers) != counts[key] or not all(map(math.isfinite, numbers)):
-                wanted = "a number" if counts[key] == 1 else "three numbers"
+            if len(numbers) != count or not all(map(math.isfinite, numbers)):
                 raise ProfileError(f"{where}, <{child.tag} {key}={child.attrib[key]!r}> needs {wanted}.")
             if child.tag == "axis" and not any(numbers):
                 if element.get("type") != "fixed":
