@@ -9,10 +9,12 @@ import numpy as np
 from jinja2 import Environment, FileSystemLoader
 from markupsafe import Markup
 from plotly.io import to_html
+from rich.table import Column
 
 from flexgait.analysis.comparison import Comparison
 from flexgait.analysis.curves import TILT_ERROR, Signal
 from flexgait.estimation import OBSERVERS
+from flexgait_server.cli._terminal import print_table
 from flexgait_server.kit.resources import WEB
 
 _COLOURS = ("#0a8a7a", "#6a2c91", "#c2477f", "#7a7a00", "#16242c", "#ad2a2a", "#5ccbc4", "#8a949b")
@@ -21,18 +23,28 @@ _ROW_PX, _GAP_PX, _LEGEND_PX = 290, 105, 80
 _GAP = 0.06  # between the plots of a row, as a share of the width
 
 
-def caption(comparison: Comparison) -> str:
+def print_scores(comparison: Comparison) -> None:
+    print(_caption(comparison))
+    if table := _score_table(comparison):
+        (first, *others), *rows = table
+        columns = [Column(title.replace(", ", "\n"), justify="right", no_wrap=True) for title in others]
+        print_table([Column(first, overflow="fold"), *columns], rows, pad_edge=False, padding=(0, 0, 0, 1))
+    for note in _notes(comparison):
+        print(f"Warning: {note}")
+
+
+def _caption(comparison: Comparison) -> str:
     scores = next((outcome.scores for outcome in comparison.outcomes if outcome.scores), None)
     if scores is None:
         return "The log has no motion capture to score against. The plots show how the observers differ."
     return f"Root-mean-square errors against motion capture, after the first {scores.from_s:g} s."
 
 
-def notes(comparison: Comparison) -> list[str]:
+def _notes(comparison: Comparison) -> list[str]:
     return list(dict.fromkeys(note for outcome in comparison.outcomes for note in outcome.notes))
 
 
-def score_table(comparison: Comparison) -> list[list[str]]:
+def _score_table(comparison: Comparison) -> list[list[str]]:
     """A heading and a row for each outcome, with the columns that the log can score. Empty if none."""
     titles = ["Tilt, mrad", *(f"{point} {axis}, mm" for point in ("Toe", "CoM") for axis in "xyz")]
     errors = np.full((len(comparison.outcomes), len(titles)), np.nan)
@@ -51,19 +63,14 @@ def score_table(comparison: Comparison) -> list[list[str]]:
 def page(comparison: Comparison, title: str) -> str:
     config = {"displaylogo": False, "showSendToCloud": False, "responsive": True}
     plots = to_html(_figure(comparison), config, include_plotlyjs=True, full_html=False, validate=False)
-    template = Environment(loader=FileSystemLoader(WEB), autoescape=True).get_template(
-        "review/compare/compare-file.html"
-    )
-    return template.render(
+    observers = [outcome.trial.observer for outcome in comparison.outcomes if outcome.trial]
+    templates = Environment(loader=FileSystemLoader(WEB), autoescape=True)
+    return templates.get_template("review/compare/compare-file.html").render(
         title=title,
-        caption=caption(comparison),
-        table=score_table(comparison),
-        notes=notes(comparison),
-        observers={
-            each.trial.observer: OBSERVERS[each.trial.observer].summary
-            for each in comparison.outcomes
-            if each.trial
-        },
+        caption=_caption(comparison),
+        table=_score_table(comparison),
+        notes=_notes(comparison),
+        observers={name: OBSERVERS[name].summary for name in observers},
         plots=Markup(plots),
     )
 

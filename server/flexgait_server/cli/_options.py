@@ -1,23 +1,22 @@
 """Options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+if TYPE_CHECKING:
+    from flexgait.model import Robot
 
 Data = Annotated[
     Path | None,
     typer.Option(
-        "--data",
-        metavar="DIR",
-        envvar="FLEXGAIT_HOME",
-        help="The data directory.  [default: ~/.local/share/flexgait]",
+        metavar="DIR", envvar="FLEXGAIT_HOME", help="The data directory.  [default: ~/.local/share/flexgait]"
     ),
 ]
 DatabaseUrl = Annotated[
     str | None,
     typer.Option(
-        "--database-url",
         metavar="URL",
         envvar="FLEXGAIT_DATABASE_URL",
         help="postgresql://USER:PASSWORD@HOST/NAME  [default: SQLite in the data directory]",
@@ -27,6 +26,23 @@ Host = Annotated[str, typer.Option(metavar="H", help="The address to listen on; 
 Port = Annotated[
     int, typer.Option(min=0, max=65535, metavar="N", help="The port to listen on; 0 for any free one.")
 ]
+LogArgument = Annotated[
+    Path, typer.Argument(metavar="LOG", help="A CSV, TSV, Parquet or MCAP file, a ROS bag, or a Jiminy log.")
+]
+RobotOption = Annotated[
+    Path | None, typer.Option(metavar="PROFILE", help="The robot's profile, a TOML file.")
+]
+MappingOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Columns, units and signs, where they cannot be guessed.")
+]
+
+
+def robot_from(profile: Path | None) -> "Robot | None":
+    if profile is None:
+        return None
+    from flexgait.model import load_robot
+
+    return load_robot(profile)
 
 
 def _print_version(asked: bool) -> None:

@@ -11,11 +11,8 @@ def command(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not a table.")] = False,
 ) -> None:
     """Time the estimator, the controller and the simulator on this machine, against their targets."""
-    from rich.console import Console
-    from rich.table import Table
-
-    from flexgait_server.cli._progress import compiling, progress_bar
     from flexgait_server.cli._speed import MEASURES, sample_walk
+    from flexgait_server.cli._terminal import compiling, print_table, progress_bar
 
     with compiling():
         walk = sample_walk()
@@ -27,8 +24,6 @@ def command(
     if as_json:
         print(json.dumps({each.key: asdict(each) | {"met": each.met} for each in figures}, indent=2))
         return
-    table = Table("", "measured", "target", "", box=None)
-    for each in figures:
-        verdict = {True: "met", False: "missed", None: ""}[each.met]
-        table.add_row(each.title, f"{each.value:.3g} {each.unit}", each.target, verdict)
-    Console().print(table)
+    words = {True: "met", False: "missed", None: ""}
+    rows = [(each.title, f"{each.value:.3g} {each.unit}", each.target, words[each.met]) for each in figures]
+    print_table(["", "measured", "target", ""], rows, box=None)

@@ -7,8 +7,7 @@ from typing import Annotated
 import typer
 
 from flexgait.errors import LogError
-from flexgait_server.cli._logs import LogArgument, MappingOption, RobotOption, robot_from
-from flexgait_server.cli._progress import progress_bar
+from flexgait_server.cli._options import LogArgument, MappingOption, RobotOption, robot_from
 
 
 def command(
@@ -22,6 +21,7 @@ def command(
     """Write a log or a recording's folder, or a range of it, in Flexgait's names and SI units."""
     from flexgait.logs import TableWriter, open_log
     from flexgait.logs.base.files import refuse_overwriting
+    from flexgait_server.cli._terminal import progress_bar
 
     refuse_overwriting(out, log)
     first, last, rows = -math.inf if start is None else start, math.inf if end is None else end, 0

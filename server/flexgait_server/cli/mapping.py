@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from flexgait.errors import LogError
-from flexgait_server.cli._logs import LogArgument, MappingOption, RobotOption, console, robot_from
+from flexgait_server.cli._options import LogArgument, MappingOption, RobotOption, robot_from
 
 if TYPE_CHECKING:
     from flexgait.logs import Proposal
@@ -33,19 +33,19 @@ def command(
 
 
 def _print(proposal: "Proposal", log: Path) -> None:
-    from rich import box
-    from rich.table import Column, Table
+    from rich.table import Column
 
     from flexgait.logs.base.wording import listed
+    from flexgait_server.cli._terminal import print_table
 
     titles = ("In the log", "Unit", "Becomes", "First values, in SI")
-    table = Table(*(Column(title, overflow="fold") for title in titles), box=box.SIMPLE_HEAD)
+    rows = []
     for column in proposal.columns:
         if column.target:
             values = ", ".join("none" if value is None else f"{value:.3g}" for value in column.first_si[:2])
-            table.add_row(column.source, column.unit, column.target, values)
+            rows.append((column.source, column.unit, column.target, values))
     print(f"{log.name}: {proposal.format}.", *proposal.notes, sep="\n")
-    console().print(table)
+    print_table([Column(title, overflow="fold") for title in titles], rows)
     if unused := [column.source for column in proposal.columns if not column.target]:
         print(f"Not used: {listed(unused, 12)}.")
     if proposal.missing:
@@ -60,8 +60,7 @@ def _open_questions(proposal: "Proposal") -> str:
     for question in proposal.questions:
         lines.append(f"{question.text} Put one answer in its section, below.")
         answers = [f"{choice.label}:\n{choice.as_toml()}" for choice in question.choices]
-        lines += [
-            f"  {line}" for answer in answers or ["[time]\nrate_hz = ..."] for line in answer.splitlines()
-        ]
+        for answer in answers or ["[time]\nrate_hz = ..."]:
+            lines += [f"  {line}" for line in answer.splitlines()]
     printable = ("".join(letter if letter.isprintable() else " " for letter in line) for line in lines)
     return "".join(f"# {line}\n" for line in printable)

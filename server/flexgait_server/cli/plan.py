@@ -51,7 +51,7 @@ def command(
     from flexgait.logs.base.files import refuse_overwriting
     from flexgait.model import Patient, exoskeleton, load_robot
     from flexgait.planning.checks import require_met
-    from flexgait_server.cli._progress import progress_bar
+    from flexgait_server.cli._terminal import progress_bar
 
     for source in filter(None, (contacts, robot)):
         refuse_overwriting(out, source)

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from flexgait.errors import LogError
-from flexgait_server.cli._logs import LogArgument, MappingOption, RobotOption, robot_from
-from flexgait_server.cli._progress import progress_bar
+from flexgait_server.cli._options import LogArgument, MappingOption, RobotOption, robot_from
 
 if TYPE_CHECKING:
     from flexgait.device import DeviceLink
@@ -67,6 +66,7 @@ def command(
     """Play a log to a server as a robot would. The profile is needed only to guess other column names."""
     from flexgait.device import DeviceLink, LinkError
     from flexgait.logs import open_log
+    from flexgait_server.cli._terminal import progress_bar
 
     with (
         open_log(log, robot=robot_from(robot), mapping=mapping, steady_clock=True) as opened,

@@ -70,7 +70,7 @@ def command(
     effort = _parse_effort(patient_effort)
 
     from flexgait.simulation import Simulation
-    from flexgait_server.cli._progress import compiling
+    from flexgait_server.cli._terminal import compiling
 
     with compiling():
         simulation = Simulation(
@@ -117,7 +117,7 @@ def _walk(simulation: "Simulation", steps: int, path: Path) -> tuple["Table", fl
     from flexgait.estimation.kernel.results import result_columns
     from flexgait.logs import TableWriter
     from flexgait.table import Table
-    from flexgait_server.cli._progress import progress_bar
+    from flexgait_server.cli._terminal import progress_bar
 
     estimates = result_columns(simulation.robot, toe_error=True)
     logged = [name for name in simulation.columns if name == "time" or name not in estimates]
