@@ -17,6 +17,7 @@ _METHODS = {  # column: name, colour, dash
     "com_online": ("Online filter", "#009e73", "solid"),
     "com": ("Offline filter", "#0b5cad", "solid"),
 }
+_FORCES = {"z": (1, "#7c3aed", "solid"), "x": (2, "#374151", "solid"), "y": (2, "#374151", "dash")}
 _CYCLOID = (
     "The curve of a point at r from the hub of a rolling wheel of radius R, with the hub at the height z0. "
     "The residual is the path's mean distance from that curve; beside it stands that from a level line."
@@ -81,17 +82,13 @@ def _traces(study: ComStudy) -> go.Figure:
                 line = {"color": colour, "dash": dash, "width": 1.6}
                 trace = go.Scatter(x=table["time"], y=y, name=name, legendgroup=name, line=line, mode="lines")
                 figure.add_trace(trace.update(showlegend=row == column == 1), row, column)
-        for column, unit in enumerate(("m", "mm"), start=1):
-            figure.update_yaxes(
-                title_text=f"{'z (up)' if axis == 'z' else axis}, {unit}", row=row, col=column
-            )
-    for column, forces in enumerate(({"z": "solid"}, {"x": "solid", "y": "dash"}), start=1):
-        for axis, dash in forces.items():
-            line = {"color": "#7c3aed" if axis == "z" else "#374151", "dash": dash, "width": 1.4}
-            trace = go.Scatter(
-                x=table["time"], y=table[f"ground_force.{axis}"], name=f"Force {axis}", line=line
-            )
-            figure.add_trace(trace.update(mode="lines"), 4, column)
+        label = "z (up)" if axis == "z" else axis
+        figure.update_yaxes(title_text=f"{label}, m", row=row, col=1)
+        figure.update_yaxes(title_text=f"{label}, mm", row=row, col=2)
+    for axis, (column, colour, dash) in _FORCES.items():
+        line = {"color": colour, "dash": dash, "width": 1.4}
+        trace = go.Scatter(x=table["time"], y=table[f"ground_force.{axis}"], name=f"Force {axis}", line=line)
+        figure.add_trace(trace.update(mode="lines"), 4, column)
     figure.update_yaxes(title_text="Vertical force, N", row=4, col=1)
     figure.update_yaxes(title_text="Horizontal force, N", row=4, col=2)
     figure.update_xaxes(title_text="Time, s", row=4)

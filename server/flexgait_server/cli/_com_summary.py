@@ -1,31 +1,29 @@
 """A study in words and rounded numbers, for the terminal and the page."""
 
-from dataclasses import fields
 from statistics import fmean
 
-from flexgait.analysis.cycloid import Cycloid
 from flexgait.analysis.gait_lab.study import ComStudy
 from flexgait.table import Table
 
-STEP_HEADINGS = (
-    "start s",
-    "until s",
-    "wheel R mm",
-    "arm r mm",
-    "hub z0 mm",
-    "rad/s",
-    "residual mm",
-    "level line mm",
-)
+_OF_A_STEP = {  # field of `Cycloid`: heading, scale, digits
+    "start_s": ("start s", 1, 3),
+    "end_s": ("until s", 1, 3),
+    "wheel_radius_m": ("wheel R mm", 1e3, 1),
+    "arm_m": ("arm r mm", 1e3, 1),
+    "hub_height_m": ("hub z0 mm", 1e3, 1),
+    "angular_speed_rad_s": ("rad/s", 1, 2),
+    "residual_m": ("residual mm", 1e3, 2),
+    "flat_residual_m": ("level line mm", 1e3, 2),
+}
+STEP_HEADINGS = tuple(heading for heading, _, _ in _OF_A_STEP.values())
 
 
 def findings(study: ComStudy) -> list[str]:
     lines = []
     if study.measured_s:
         offset = " / ".join(f"{1e3 * value:+.1f}" for value in study.offset_m)
-        lines.append(
-            f"Mass {study.mass_kg:.1f} kg. The whole ground force is known for {study.measured_s:.2f} s."
-        )
+        known = f"The whole ground force is known for {study.measured_s:.2f} s."
+        lines.append(f"Mass {study.mass_kg:.1f} kg. {known}")
         lines.append(f"The filter moves the markers' centre of mass by {offset} mm in x / y / z, on average.")
     if study.belt_speed_m_s:
         lines.append(f"The feet show a treadmill at {study.belt_speed_m_s:.2f} m/s.")
@@ -37,18 +35,11 @@ def findings(study: ComStudy) -> list[str]:
 
 def step_rows(study: ComStudy) -> list[list[str]]:
     return [
-        [
-            f"{step.start_s:.3f}",
-            f"{step.end_s:.3f}",
-            *(f"{1e3 * length:.1f}" for length in (step.wheel_radius_m, step.arm_m, step.hub_height_m)),
-            f"{step.angular_speed_rad_s:.2f}",
-            *(f"{1e3 * length:.2f}" for length in (step.residual_m, step.flat_residual_m)),
-        ]
+        [f"{scale * getattr(step, name):.{digits}f}" for name, (_, scale, digits) in _OF_A_STEP.items()]
         for step in study.steps
     ]
 
 
 def step_table(study: ComStudy) -> Table:
     """The numbers of each `Cycloid`, in SI units."""
-    names = [field.name for field in fields(Cycloid) if field.type is float]
-    return Table.from_columns({name: [getattr(step, name) for step in study.steps] for name in names})
+    return Table.from_columns({name: [getattr(step, name) for step in study.steps] for name in _OF_A_STEP})

@@ -21,6 +21,9 @@ _COLOURS = ("#0a8a7a", "#6a2c91", "#c2477f", "#7a7a00", "#16242c", "#ad2a2a", "#
 _SHOWN_AS = {"rad": ("°", math.degrees(1)), "m": ("mm", 1000.0)}
 _ROW_PX, _GAP_PX, _LEGEND_PX = 290, 105, 80
 _GAP = 0.06  # between the plots of a row, as a share of the width
+_X_AXIS = {"title": {"text": "Time, s", "standoff": 4}, "zeroline": False}
+_Y_AXIS = {"zerolinecolor": "#dde3e7", "ticklabelstandoff": 4}
+_BY_ITS_CORNER = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
 
 
 def print_scores(comparison: Comparison) -> None:
@@ -93,42 +96,20 @@ def _figure(comparison: Comparison) -> dict[str, Any]:
     }
     traces, plot = [], 0
     for row, signals in enumerate(groups):
-        top, bottom = (
-            1 - (row * _ROW_PX + _GAP_PX / 2) / height,
-            1 - ((row + 1) * _ROW_PX - _GAP_PX / 2) / height,
-        )
+        top = 1 - (row * _ROW_PX + _GAP_PX / 2) / height
+        bottom = 1 - ((row + 1) * _ROW_PX - _GAP_PX / 2) / height
         for column, signal in enumerate(signals):
             plot += 1
             number, (unit, scale) = str(plot) if plot > 1 else "", _shown_as(signal)
             left, width = column * (1 + _GAP) / len(signals), (1 + _GAP) / len(signals) - _GAP
-            across = {
-                "domain": [left, min(left + width, 1)],
-                "matches": "x" if number else None,
-                "title": {"text": "Time, s", "standoff": 4},
-            }
-            layout[f"xaxis{number}"] = {**across, "anchor": f"y{number}", "zeroline": False}
-            layout[f"yaxis{number}"] = {
-                "domain": [bottom, top],
-                "anchor": f"x{number}",
-                "zerolinecolor": "#dde3e7",
-                "ticklabelstandoff": 4,
-            }
+            x, y = f"x{number}", f"y{number}"
+            across = {"domain": [left, min(left + width, 1)], "matches": "x" if number else None, "anchor": y}
+            layout[f"xaxis{number}"] = across | _X_AXIS
+            layout[f"yaxis{number}"] = {"domain": [bottom, top], "anchor": x} | _Y_AXIS
             heading = f"<b>{escape(signal.group, False)}</b><br>" if column == 0 else ""
-            place = {
-                "x": left,
-                "y": top,
-                "xref": "paper",
-                "yref": "paper",
-                "xanchor": "left",
-                "yanchor": "bottom",
-            }
-            layout["annotations"].append(
-                {**place, "text": f"{heading}{signal.title}, {unit}", "align": "left", "showarrow": False}
-            )
-            traces += [
-                {**line, "xaxis": f"x{number}", "yaxis": f"y{number}"}
-                for line in _lines(comparison, signal.name, scale)
-            ]
+            title = {"text": f"{heading}{signal.title}, {unit}", "align": "left", "showarrow": False}
+            layout["annotations"].append({"x": left, "y": top} | _BY_ITS_CORNER | title)
+            traces += [line | {"xaxis": x, "yaxis": y} for line in _lines(comparison, signal.name, scale)]
     for trace in {trace["legendgroup"]: trace for trace in traces}.values():
         trace["showlegend"] = True
     return {"data": traces, "layout": layout}
