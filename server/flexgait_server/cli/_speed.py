@@ -51,9 +51,8 @@ class Walk:
 def sample_walk() -> Walk:
     """A simulated walk to measure on. All that is timed is compiled here."""
     simulation = Simulation(steps=_STEPS)
-    walk = Walk(
-        simulation.robot, simulation.calibration, simulation.run().select(sensor_columns(simulation.robot))
-    )
+    log = simulation.run().select(sensor_columns(simulation.robot))
+    walk = Walk(simulation.robot, simulation.calibration, log)
     Estimator(walk.robot).process(walk.log.rows(slice(1)))
     controller = Controller(walk.robot)
     controller.step(walk.log.select(controller.sample_columns).values[0])
@@ -112,14 +111,9 @@ def _closed_loop(walk: Walk) -> list[Figure]:
     simulations = [Simulation(steps=_STEPS) for _ in range(3)]
     (wall,) = _best_of_turns(len(simulations), lambda: simulations.pop().run())
     (verdict,) = _best_of_turns(1, lambda: rehearse(Patient(), {"joints.frontal_hip.k_link": 13000}, {}))
+    speed = len(walk.log) * PERIOD_S / wall
     return [
-        Figure(
-            "closed_loop",
-            "simulated closed loop",
-            len(walk.log) * PERIOD_S / wall,
-            "x real time",
-            at_least=10,
-        ),
+        Figure("closed_loop", "simulated closed loop", speed, "x real time", at_least=10),
         Figure("verdict_s", "verdict on a tuning", verdict, "s", at_most=5),
     ]
 

@@ -18,6 +18,5 @@ def command(
     from flexgait_server.backup.create import back_up
 
     manifest = back_up(settings_for(data, database_url), file)
-    print(
-        f"Saved {manifest.summary()} in {file} ({file.stat().st_size / 2**20:.1f} MB). It is not encrypted."
-    )
+    megabytes = file.stat().st_size / 2**20
+    print(f"Saved {manifest.summary()} in {file} ({megabytes:.1f} MB). It is not encrypted.")

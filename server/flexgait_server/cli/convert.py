@@ -24,22 +24,20 @@ def command(
     from flexgait_server.cli._terminal import progress_bar
 
     refuse_overwriting(out, log)
-    first, last, rows = -math.inf if start is None else start, math.inf if end is None else end, 0
+    first, last = -math.inf if start is None else start, math.inf if end is None else end
+    is_ranged, rows = start is not None or end is not None, 0
     with (
         progress_bar("Converting") as show,
         open_log(log, robot=robot_from(robot), mapping=mapping, on_progress=show) as opened,
         TableWriter(out) as writer,
     ):
         for chunk in opened:
-            if start is not None or end is not None:
+            if is_ranged:
                 chunk = chunk.rows((chunk["time"] >= first) & (chunk["time"] <= last))
             writer.write(chunk)
             rows += len(chunk)
         if not rows:
-            raise LogError(
-                f"{log.name} has no samples{'' if start is None and end is None else ' in that range'}."
-            )
-    print(
-        f"{log.name}: {opened.format}.", *opened.notes, *(f"Warning: {f}" for f in opened.findings), sep="\n"
-    )
+            raise LogError(f"{log.name} has no samples{' in that range' if is_ranged else ''}.")
+    warnings = [f"Warning: {finding}" for finding in opened.findings]
+    print(f"{log.name}: {opened.format}.", *opened.notes, *warnings, sep="\n")
     print(f"Wrote {rows:,} samples to {out}.")

@@ -13,9 +13,7 @@ if TYPE_CHECKING:
     from flexgait.table import Table
 
 _BATCH_ROWS = 20
-_MOST_WAITING_VALUES = (
-    2**24 + 2**22
-)  # more than a server holds back to calibrate, less than the link's buffer
+_MOST_WAITING_VALUES = 2**24 + 2**22  # over what a server holds back to calibrate, under the link's buffer
 
 
 class _Player:
