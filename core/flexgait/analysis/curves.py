@@ -1,7 +1,6 @@
 """The signals that a comparison of observers plots, cut down to a size that a page can draw."""
 
 from dataclasses import dataclass
-from itertools import compress
 
 import numpy as np
 
@@ -105,4 +104,4 @@ class _Growing:
         spread = 0.45 * np.minimum(self._buckets.width, np.diff(envelope.time, append=np.inf))
         time = np.column_stack([envelope.time - spread, envelope.time + spread]).ravel()
         line = Table(("time", *self._names), np.column_stack([time, values.reshape(-1, len(self._names))]))
-        return line.select(["time", *compress(self._names, np.isfinite(low).any(axis=0))])
+        return line.select(["time", *(name for name in self._names if np.isfinite(line[name]).any())])

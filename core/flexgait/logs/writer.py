@@ -3,10 +3,10 @@
 import csv
 import io
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any, Protocol, Self
+from typing import Any, Self
 
 import numpy as np
 import pyarrow as pa
@@ -22,11 +22,6 @@ from flexgait.table import Floats, Table
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _BATCH_ROWS = 8192
-
-
-class Sink(Protocol):
-    def write(self, table: Table) -> None: ...
-    def close(self) -> None: ...
 
 
 def _inert(text: str) -> str:
@@ -89,11 +84,8 @@ class _ParquetSink:
         self._writer.close()
 
 
-_SINKS: dict[str, Callable[[Path, Table], Sink]] = {
-    ".csv": _CsvSink,
-    ".parquet": _ParquetSink,
-    ".mcap": McapSink,
-}
+_Sink = _CsvSink | _ParquetSink | McapSink
+_SINKS: dict[str, type[_Sink]] = {".csv": _CsvSink, ".parquet": _ParquetSink, ".mcap": McapSink}
 
 
 class TableWriter:
@@ -110,7 +102,7 @@ class TableWriter:
         if self._path.is_dir():
             raise LogError(f"Cannot write {self._path}: it is a folder.")
         self._held = ExitStack()
-        self._sink: Sink | None = None
+        self._sink: _Sink | None = None
         self._names: tuple[str, ...] = ()
         self._waiting: list[Table] = []
         self._waiting_rows = 0

@@ -8,6 +8,7 @@ import numpy as np
 from flexgait.analysis.gait.findings import Side
 from flexgait.analysis.gait.footprints import Sole
 from flexgait.analysis.gait.runs import Flags
+from flexgait.logs.base.timing import hole_threshold, usual_step
 from flexgait.table import Floats, Table
 
 if TYPE_CHECKING:
@@ -39,8 +40,6 @@ class Walker:
     @classmethod
     def of(cls, robot: "Robot", first: Table) -> Self:
         """`first` has usable rows only. A foot's side is told by where it stands, not by its name."""
-        from flexgait.logs.base.timing import hole_threshold, usual_step  # that package is slow to import
-
         second_is_left = np.median(np.where(first["stance"] == 0, 1, -1) * first["swing.y"]) > 0
         upright = np.median(first.vector(trunk_tilt(robot)), axis=0)
         return cls(

@@ -26,7 +26,7 @@ class Samples(NamedTuple):
     values: Floats
     places: NDArray[np.int64]
 
-    def rows(self, which: slice | NDArray[np.bool_] | NDArray[np.intp]) -> "Samples":
+    def rows(self, which: slice | NDArray[np.intp]) -> "Samples":
         return Samples(self.stream, self.time[which], self.values[which], self.places[which])
 
 

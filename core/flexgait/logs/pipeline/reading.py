@@ -142,7 +142,7 @@ class Reading:
                 samples = Samples(group, time, si_values(piece, channels[group], self._words), piece.places)
                 if group != piece.stream:
                     slow = [channel.interpolate for channel in channels[group].values()]
-                    samples = samples.rows(~np.isnan(samples.values[:, slow]).all(axis=1))
+                    samples = samples.rows(np.flatnonzero(~np.isnan(samples.values[:, slow]).all(axis=1)))
                 yield samples
 
     def _note_bad_values(self, table: Table, part: Samples, findings: Findings) -> None:
