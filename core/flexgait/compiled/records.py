@@ -89,12 +89,13 @@ def _layout(kind: type) -> np.dtype[Any]:
     return dtype
 
 
-def records(kind: type[T], count: int = 1) -> Records[T]:
-    """`count` records with every number 0 and every rotation the identity."""
+def records(kind: type[T], count: int = 1, /, **fields: object) -> Records[T]:
+    """`count` records. A field is given once for all, or once for each; else it is 0, or the identity."""
     array = np.zeros(count, _layout(cast(type, kind))).view(_RecordArray)
     for name, hint in get_type_hints(kind).items():
         if hint is Quat:
             array[name] = IDENTITY
+    fill(array, **fields)
     return cast(Records[T], array)
 
 

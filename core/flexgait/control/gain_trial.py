@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from flexgait.compiled.jit import inline
-from flexgait.compiled.records import Records, fill, records
+from flexgait.compiled.records import Records, records
 from flexgait.control.command import NO_VERSION, Command, Requests
 from flexgait.control.gains import FIRST_RAMPED
 from flexgait.control.monitor import Health
@@ -82,8 +82,7 @@ class TuningStatus:
 
 
 def gain_trial(values: Floats, version: int) -> GainTrial:
-    change = records(Change)
-    fill(change[0], version=version, good_version=version, reverted_version=NO_VERSION, progress=1.0)
+    change = records(Change, version=version, good_version=version, reverted_version=NO_VERSION, progress=1.0)
     return GainTrial(change, values.copy(), values.copy(), values.copy())
 
 

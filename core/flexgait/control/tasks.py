@@ -81,7 +81,7 @@ class TaskStack(NamedTuple):
 def task_stack(robot: Robot, stature: Stature) -> TaskStack:
     count, unknowns = len(robot.joints), _JOINTS + len(robot.joints)
     stack = TaskStack(
-        body=records(BodyTask),
+        body=records(BodyTask, upright=stature.upright_wxyz, guided_foot=NO_FOOT),
         feet=records(FootTask, 2),
         joints=records(JointTask, len(robot.bodies)),
         bodies=body_states(robot),
@@ -94,7 +94,6 @@ def task_stack(robot: Robot, stature: Stature) -> TaskStack:
         lifted=np.zeros(unknowns),
         speeds=np.zeros(unknowns),
     )
-    fill(stack.body[0], upright=stature.upright_wxyz, guided_foot=NO_FOOT)
     fill(stack.bodies[0], position=(0, 0, stature.root_height), rotation=stature.upright_wxyz)
     for number, foot in enumerate(robot.feet):
         fill(stack.feet[number], body=foot.body, sole=foot.sole, contact=foot.quat_wxyz)

@@ -50,24 +50,22 @@ def gait_state(
     """
     gait = GaitState(
         settings,
-        records(Style),
+        records(Style, **STYLES[style]),
         records(Walk),
         records(Step, QUEUE),
         script or blank_script(),
-        records(Reference),
+        records(Reference, omega=stature.omega),
         records(FootReference, 2),
         records(Outlook),
         records(Waypoint, WAYPOINTS),
     )
     walk, width = gait.walk[0], np.array([0.0, stature.stance_width, 0.0])
-    fill(gait.style[0], **STYLES[style])
     fill(walk, start_time=start_s, steps_wanted=FOREVER if steps is None else steps)
     fill(walk, chosen_length=math.nan if length is None else length)
     fill(walk, first_foot=stature.stance_width < 0, stance_width=width, cop_ahead=stature.cop_ahead)
     fill(walk, hip_height=stature.root_height, leg_length=stature.leg_length)
     fill(walk, heel=stature.heel, toe=stature.toe, ankle=stature.ankle)
     fill(gait.steps[0], first_sole=-width / 2, second_sole=width / 2, end=-math.inf)
-    fill(gait.reference[0], omega=stature.omega)
     _begin(gait)
     return gait
 

@@ -33,15 +33,14 @@ def disturbances(
     root_com: Floats, trunk_share: float, imperfections: Imperfections, random: np.random.Generator
 ) -> tuple[Records[Disturbance], Records[Wave]]:
     """The trunk moves the root's centre of mass by `trunk_share` of its travel. Its inertia is left out."""
-    disturbance, waves = records(Disturbance), records(Wave, _WAVES)
     angle = random.uniform(0, 2 * math.pi)
     lean = trunk_share * imperfections.lean * np.array([math.cos(angle), math.sin(angle), 0])
-    fill(disturbance[0], root_com=root_com + lean)
+    waves = records(Wave, _WAVES)
     for index, wave in enumerate(waves):
         amplitude = trunk_share * imperfections.sway * 2 / _WAVES * np.eye(3)[index % 2]
         rate, phase = 2 * math.pi * random.uniform(*_SWAY_HZ), random.uniform(0, 2 * math.pi)
         fill(wave, amplitude=amplitude, rate=rate, phase=phase)
-    return disturbance, waves
+    return records(Disturbance, root_com=root_com + lean), waves
 
 
 @inline

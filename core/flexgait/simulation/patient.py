@@ -65,11 +65,11 @@ class SimulatedPatient(NamedTuple):
 def simulated_patient(
     robot: Robot, sides: tuple[str, str], effort: PatientEffort, profile: PaceProfile | None, seed: int
 ) -> SimulatedPatient:
-    patient = SimulatedPatient(records(Will), records(Muscle, len(robot.joints)), records(Spasm, _SPASMS))
-    will, tiring = patient.will[0], math.log(2) / effort.tires_in_s if effort.tires_in_s else 0
-    fill(will, vigour=1, tiring=tiring, pace=math.nan, step_clock=math.inf)
+    tiring = math.log(2) / effort.tires_in_s if effort.tires_in_s else 0
+    will = records(Will, vigour=1, tiring=tiring, pace=math.nan, step_clock=math.inf)
+    patient = SimulatedPatient(will, records(Muscle, len(robot.joints)), records(Spasm, _SPASMS))
     if profile:
-        fill(will, pace=profile.factor, pace_start=profile.start_s, pace_duration=profile.duration_s)
+        fill(will[0], pace=profile.factor, pace_start=profile.start_s, pace_duration=profile.duration_s)
     for foot, side in zip(robot.feet, sides, strict=True):
         flexion = math.copysign(1, (knee := robot.bodies[foot.leg[ROLES.index("knee")]]).lower + knee.upper)
         for role, index in zip(ROLES, foot.leg, strict=True):

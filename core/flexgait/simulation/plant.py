@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from flexgait.compiled.foreign import call_at
 from flexgait.compiled.jit import inline
-from flexgait.compiled.records import Records, fill, records
+from flexgait.compiled.records import Records, records
 from flexgait.compiled.rotations import Quat
 from flexgait.compiled.vectors import Vec, read_vec
 from flexgait.model.robot import Robot
@@ -52,11 +52,9 @@ def _library() -> ctypes.CDLL:
 
 
 def view_plant(robot: Robot, model: Any, data: Any) -> Plant:
-    engine = records(Engine)
     step1, step2 = (ctypes.cast(f, ctypes.c_void_p).value for f in (_library().mj_step1, _library().mj_step2))
-    fill(engine[0], model=model._address, data=data._address, step1=step1, step2=step2)
     return Plant(
-        engine=engine,
+        engine=records(Engine, model=model._address, data=data._address, step1=step1, step2=step2),
         encoders=np.array([model.joint(joint).qposadr[0] for joint in robot.joints], np.int32),
         qpos=data.qpos,
         positions=data.xpos,

@@ -32,11 +32,10 @@ class Exercise(NamedTuple):
 
 
 def exercise_state(robot: Robot, stature: Stature, training: Training) -> Exercise:
-    pace, box = records(Pace), records(CopBox)
-    fill(pace[0], active=training.mode == "active", replans=training.balance == "planner")
+    pace = records(Pace, active=training.mode == "active", replans=training.balance == "planner")
     fill(pace[0], wanted=1, smooth=1, granted=1)
     width = _BOX_WIDTH * (_ROLLING_WIDTH if training.gait == "foot-rolling" else 1.0)
-    fill(box[0], ahead=stature.cop_ahead, half_width=width * stature.sole_half_width)
+    box = records(CopBox, ahead=stature.cop_ahead, half_width=width * stature.sole_half_width)
     fill(box[0], half_length=_BOX_LENGTH * (stature.toe - stature.heel) / 2)
     return Exercise(pace, box, planner_state(), records(LegGuide, 2), link_records(robot), records(Effort))
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flexgait.compiled.jit import inline, kernel
-from flexgait.compiled.records import Records, fill, records
+from flexgait.compiled.records import Records, records
 from flexgait.compiled.vectors import clamp
 from flexgait.control.active.feasible import EDGES, Axis, Interval, demands
 from flexgait.table import Floats
@@ -60,14 +60,12 @@ class Planner(NamedTuple):
 
 def planner_state() -> Planner:
     """The segments are short at both ends, where the CoP counts most."""
-    segments, nodes = records(Segment, SEGMENTS), (1 - np.cos(np.linspace(0, math.pi, SEGMENTS + 1))) / 2
-    for segment, end, width in zip(segments, nodes[1:], np.diff(nodes), strict=True):
-        fill(segment, end=end, width=width)
+    nodes = (1 - np.cos(np.linspace(0, math.pi, SEGMENTS + 1))) / 2
     return Planner(
         records(Schedule),
         records(Axis, 2),
         records(Multipliers, 2),
-        segments,
+        records(Segment, SEGMENTS, end=nodes[1:], width=np.diff(nodes)),
         records(Interval, EDGES // 2),
         np.zeros(EDGES),
         *(np.zeros((2, SEGMENTS)) for _ in range(3)),

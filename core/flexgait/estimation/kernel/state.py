@@ -171,25 +171,21 @@ def world_velocity(part: PartState, point: Vec, rigid_velocity: Vec) -> Vec:
 
 
 def estimator_state(robot: Robot) -> EstimatorState:
-    estimate = records(Estimate)
-    estimate[0].weight = GRAVITY * robot.mass
     parts = records(PartState, len(robot.flexibilities) + 1)
     for body in robot.bodies:
         parts[body.part].mass += body.mass
-    flexibilities = records(FlexibilityState, len(robot.flexibilities))
-    for state, flexibility in zip(flexibilities, robot.flexibilities, strict=True):
-        state.body = flexibility.body
+    flexible = [flexibility.body for flexibility in robot.flexibilities]
     return EstimatorState(
         sensors=empty_sensors(robot),
         gains=records(ObserverGains),
-        estimate=estimate,
+        estimate=records(Estimate, weight=GRAVITY * robot.mass),
         com_offset=records(ComOffset),
         bodies=body_states(robot),
         wanted_bodies=body_states(robot),
         imus=_imus(robot),
         parts=parts,
         hops=_hops(robot),
-        flexibilities=flexibilities,
+        flexibilities=records(FlexibilityState, len(flexible), body=flexible),
         groups=joint_groups(robot),
         feet=_feet(robot),
         pads=_foot_points([list(foot.sensors.values()) for foot in robot.feet]),
@@ -218,11 +214,8 @@ def _feet(robot: Robot) -> Records[FootState]:
 
 
 def _foot_points(by_foot: list[list[Floats]]) -> Records[FootPoint]:
-    listed = [(foot, point) for foot, points in enumerate(by_foot) for point in points]
-    points = records(FootPoint, len(listed))
-    for record, (foot, position) in zip(points, listed, strict=True):
-        fill(record, foot=foot, position=position)
-    return points
+    feet = [foot for foot, points in enumerate(by_foot) for _ in points]
+    return records(FootPoint, len(feet), foot=feet, position=by_foot[0] + by_foot[1])
 
 
 def _hops(robot: Robot) -> Records[Hop]:

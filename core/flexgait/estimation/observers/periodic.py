@@ -5,7 +5,7 @@ the latest estimate, carried on at its rate, so no row waits for a later one.
 """
 
 from abc import abstractmethod
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -108,9 +108,6 @@ class KalmanObserver(Observer):
 
 def _as_records(motions: list[Motion]) -> Records[PartMotion]:
     times, rotations, spins = (np.array(each) for each in zip(*motions, strict=True))
-    packed = records(PartMotion, spins.shape[0] * spins.shape[1])
-    fields = cast(Any, packed)
-    fields["time"] = np.repeat(times, spins.shape[1])
-    fields["rotation"] = Rotation.from_matrix(rotations.reshape(-1, 3, 3)).as_quat(scalar_first=True)
-    fields["spin"] = spins.reshape(-1, 3)
-    return packed
+    time, spin = np.repeat(times, spins.shape[1]), spins.reshape(-1, 3)
+    quat_wxyz = Rotation.from_matrix(rotations.reshape(-1, 3, 3)).as_quat(scalar_first=True)
+    return records(PartMotion, len(time), time=time, rotation=quat_wxyz, spin=spin)
