@@ -115,10 +115,20 @@ def read_vec(values: Floats, start: int) -> Vec:
 
 
 @inline
-def write_vec(values: Floats, start: int, a: Vec) -> None:
+def write_vec(values: Floats, start: int, a: Vec) -> int:
+    """Like the next two, it returns the place that follows what it wrote."""
     values[start], values[start + 1], values[start + 2] = a
+    return start + 3
 
 
 @inline
-def write_xy(values: Floats, start: int, a: Vec) -> None:
+def write_xy(values: Floats, start: int, a: Vec) -> int:
     values[start], values[start + 1] = a.x, a.y
+    return start + 2
+
+
+@inline
+def write_all(values: Floats, start: int, numbers: Floats | tuple[float, ...]) -> int:
+    for index, number in enumerate(numbers):
+        values[start + index] = number
+    return start + len(numbers)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from flexgait.compiled.jit import inline
 from flexgait.compiled.records import Records, records
+from flexgait.compiled.vectors import write_all
 from flexgait.control.command import NO_VERSION, Command, Requests
 from flexgait.control.gains import FIRST_RAMPED
 from flexgait.control.monitor import Health
@@ -105,16 +106,10 @@ def _reversal(change: Change) -> Reversal:
 
 
 @inline
-def _copy(to: Floats, values: Floats) -> None:
-    for index, value in enumerate(values):
-        to[index] = value
-
-
-@inline
 def _begin_ramp(trial: GainTrial, values: Floats, target: Floats, version: int, duration: float) -> None:
     change = trial.change[0]
-    _copy(trial.start, values)
-    _copy(trial.target, target)
+    write_all(trial.start, 0, values)
+    write_all(trial.target, 0, target)
     change.version, change.progress, change.ramp_time = version, 0.0, duration
 
 
@@ -162,7 +157,7 @@ def try_gains(
         requests.version = NO_VERSION  # it was built on the tuning that failed
         _begin_ramp(trial, values, trial.good, change.good_version, RETURN_S)
     elif gait.steps_done >= change.trial_end:
-        _copy(trial.good, trial.target)
+        write_all(trial.good, 0, trial.target)
         change.good_version = change.version
 
     if change.progress >= 1.0 and requests.version != NO_VERSION and gait.swing_foot == NO_FOOT:

@@ -2,7 +2,7 @@
 
 from flexgait.compiled.jit import inline
 from flexgait.compiled.rotations import rotate
-from flexgait.compiled.vectors import ZERO, cross
+from flexgait.compiled.vectors import ZERO, cross, write_all
 from flexgait.estimation.kernel.projection import VIRTUAL, add_to_joints, coordinates, group_axes
 from flexgait.estimation.kernel.state import EstimatorState
 from flexgait.table import Floats
@@ -10,8 +10,7 @@ from flexgait.table import Floats
 
 @inline
 def measure_link_rates(state: EstimatorState, rates: Floats) -> None:
-    for index, speed in enumerate(state.speeds):
-        rates[index] = speed
+    write_all(rates, 0, state.speeds)
     for index, flexibility in enumerate(state.flexibilities):
         group, frame = state.groups[index], state.bodies[flexibility.body].joint_rotation
         if group.third == VIRTUAL:

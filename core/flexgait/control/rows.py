@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from flexgait.compiled.jit import inline, kernel
-from flexgait.compiled.records import Records
 from flexgait.compiled.rotations import roll_and_pitch
+from flexgait.compiled.vectors import write_all
 from flexgait.control.active.rows import EXERCISE_COLUMNS, exercise_signals
 from flexgait.control.stabilizer import to_local
 from flexgait.control.tick import ControlState, control
-from flexgait.estimation.kernel.results import ResultLayout, result_columns, result_layout, write_result
+from flexgait.estimation.kernel.results import result_columns, write_result
 from flexgait.estimation.sensors import joint_columns, sensor_columns
 from flexgait.gait.reference import NO_FOOT
 from flexgait.model.robot import Robot
@@ -26,7 +26,6 @@ _SIGNALS = (
 
 
 class RowLayout(NamedTuple):
-    results: Records[ResultLayout]
     sensors: int  # the first column of the group, as are the next two
     tau: int
     signals: int
@@ -37,7 +36,7 @@ def row_layout(robot: Robot) -> tuple[RowLayout, tuple[str, ...]]:
     results, tau = result_columns(robot, toe_error=True), joint_columns(robot, "tau")
     sensors = sensor_columns(robot)[1:]  # the results have the time
     starts = accumulate(map(len, (results, sensors, tau)))
-    return RowLayout(result_layout(robot), *starts), (*results, *sensors, *tau, *_SIGNALS)
+    return RowLayout(*starts), (*results, *sensors, *tau, *_SIGNALS)
 
 
 @inline
@@ -68,8 +67,6 @@ def control_and_log(state: ControlState, at: RowLayout, row: Floats) -> None:
         tilt = roll_and_pitch(state.stack.bodies[foot.body].rotation * foot.contact)
         sensors.tiltref[2 * index], sensors.tiltref[2 * index + 1] = np.float32(tilt.x), np.float32(tilt.y)
     usable = control(state)
-    write_result(state.estimator, at.results[0], usable, row[: at.sensors])
-    for index, value in enumerate(sensors.values[1:]):
-        row[at.sensors + index] = value
-    for index, value in enumerate(_signals(state)):
-        row[at.signals + index] = value
+    write_result(state.estimator, usable, row[: at.sensors])
+    write_all(row, at.sensors, sensors.values[1:])
+    write_all(row, at.signals, _signals(state))

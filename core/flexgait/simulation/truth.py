@@ -7,13 +7,12 @@ import numpy as np
 from flexgait.compiled.jit import inline
 from flexgait.compiled.records import Records, fill, records
 from flexgait.compiled.rotations import Quat, rotate
-from flexgait.compiled.vectors import Vec, read_vec, write_vec
+from flexgait.compiled.vectors import Vec, read_vec, write_all, write_vec
 from flexgait.model.robot import Robot
 from flexgait.simulation.plant import ROOT, Plant, body_pose
 from flexgait.table import Floats, axes
 
 _POSE = ("x", "y", "z", "qw", "qx", "qy", "qz")
-_POSE_SIZE, _QW, _QX = len(_POSE), _POSE.index("qw"), _POSE.index("qx")
 
 
 class Marker:
@@ -41,12 +40,10 @@ def motion_capture(robot: Robot) -> tuple[Capture, tuple[str, ...]]:
 @inline
 def capture_plant(capture: Capture, plant: Plant, row: Floats) -> None:
     """Write the last tick's poses, which go with the sensors' sample, to the end of a row. Take new ones."""
-    for index, value in enumerate(capture.values):
-        row[len(row) - len(capture.values) + index] = value
-    for index, marker in enumerate(capture.markers):
+    write_all(row, len(row) - len(capture.values), capture.values)
+    at = 0
+    for marker in capture.markers:
         origin, turn = body_pose(plant, marker.body)
-        rotation, start = turn * marker.rotation, _POSE_SIZE * index
-        write_vec(capture.values, start, origin + rotate(turn, marker.offset))
-        capture.values[start + _QW] = rotation.w
-        write_vec(capture.values, start + _QX, Vec(rotation.x, rotation.y, rotation.z))
-    write_vec(capture.values, _POSE_SIZE * len(capture.markers), read_vec(plant.subtree_coms[ROOT], 0))
+        at = write_vec(capture.values, at, origin + rotate(turn, marker.offset))
+        at = write_all(capture.values, at, turn * marker.rotation)
+    write_vec(capture.values, at, read_vec(plant.subtree_coms[ROOT], 0))

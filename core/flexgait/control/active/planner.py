@@ -16,7 +16,7 @@ import numpy as np
 
 from flexgait.compiled.jit import inline, kernel
 from flexgait.compiled.records import Records, records
-from flexgait.compiled.vectors import clamp
+from flexgait.compiled.vectors import clamp, write_all
 from flexgait.control.active.feasible import EDGES, Axis, Interval, demands
 from flexgait.table import Floats
 
@@ -139,9 +139,8 @@ def plan_cop(planner: Planner, omega: float, duration: float) -> bool:
             segments, planner.nominal[index], planner.trial[index], planner.multipliers[index], a, b
         ):
             return False
-    for axis_index in range(2):
-        for index in range(SEGMENTS):
-            planner.cops[axis_index, index] = planner.trial[axis_index, index]
+    for index, cops in enumerate(planner.trial):
+        write_all(planner.cops[index], 0, cops)
     planner.schedule[0].duration, planner.schedule[0].elapsed = duration, 0.0
     return True
 

@@ -41,8 +41,7 @@ def start_plan(
     for index, axis in enumerate(planner.axes):
         axis.xi, axis.eta, axis.end_xi, axis.end_eta = xi[index], eta[index], end_xi[index], end_eta[index]
         planner.multipliers[index].first = planner.multipliers[index].last = 0.0
-        for segment in range(len(planner.segments)):
-            planner.cops[index, segment] = cop[index]
+        planner.cops[index, :] = cop[index]
     planner.schedule[0].duration, planner.schedule[0].elapsed = outlook.left, 0.0
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from flexgait.compiled.records import Records, fill, records
 from flexgait.errors import LogError
 from flexgait.estimation.calibration import Calibration, load_calibration
-from flexgait.estimation.kernel.results import result_columns, result_layout
+from flexgait.estimation.kernel.results import result_columns
 from flexgait.estimation.kernel.state import estimator_state
 from flexgait.estimation.observers.batch import ABSENT, Batch, PartMotion, run_cascade
 from flexgait.estimation.sensors import log_columns, sensor_columns
@@ -29,7 +29,6 @@ class Observer(ABC):
         self.state = estimator_state(robot)
         load_calibration(self.state, robot, calibration)
         fill(self.state.gains[0], **group_values(complete_tuning(), "observer"))
-        self._layout = result_layout(robot)
         self._labels = {"stance": tuple(foot.name for foot in robot.feet)}
         self._bound: tuple[str, ...] | None = None
         self._sources = np.empty(0, np.intp)
@@ -52,7 +51,7 @@ class Observer(ABC):
         if log.names != self._bound:
             self._bind(log)
         samples = np.require(log.values, np.float64, ["C", "W"])
-        return Batch(samples, self._sources, self._layout, np.empty((len(log), len(self.columns))))
+        return Batch(samples, self._sources, np.empty((len(log), len(self.columns))))
 
     def result(self, batch: Batch) -> Table:
         return Table(self.columns, batch.results, self._labels)

@@ -10,7 +10,7 @@ from flexgait.compiled.jit import inline, kernel
 from flexgait.compiled.records import Records
 from flexgait.compiled.rotations import Quat
 from flexgait.compiled.vectors import Vec
-from flexgait.estimation.kernel.results import ResultLayout, write_result
+from flexgait.estimation.kernel.results import write_result
 from flexgait.estimation.kernel.state import EstimatorState
 from flexgait.estimation.kernel.tick import update
 from flexgait.table import Floats
@@ -21,7 +21,6 @@ ABSENT = -1  # in place of a column's position
 class Batch(NamedTuple):
     log: Floats
     sources: NDArray[np.intp]  # for each sensor value, its column in the log
-    layout: Records[ResultLayout]
     results: Floats
 
 
@@ -46,7 +45,7 @@ def run_cascade(state: EstimatorState, batch: Batch, trace: Records[PartMotion])
     for row in range(len(batch.log)):
         read_row(state, batch, row)
         usable = update(state)
-        write_result(state, batch.layout[0], usable, batch.results[row])
+        write_result(state, usable, batch.results[row])
         if len(trace):
             for index, part in enumerate(state.parts):
                 motion = trace[row * len(state.parts) + index]

@@ -103,4 +103,4 @@ def run_method(state: EstimatorState, batch: Batch, method: Method) -> None:
         complete = usable(state)
         if complete:
             _observe(state, method, row)
-        write_result(state, batch.layout[0], complete, batch.results[row])
+        write_result(state, complete, batch.results[row])
