@@ -1,22 +1,24 @@
 """What every observer offers, and the cascade as the first of them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TypeVar
 
 import numpy as np
 
-from flexgait.compiled.records import Records, fill, records
+from flexgait.compiled.records import fill, records
 from flexgait.errors import LogError
 from flexgait.estimation.calibration import Calibration, load_calibration
 from flexgait.estimation.kernel.results import result_columns
-from flexgait.estimation.kernel.state import estimator_state
+from flexgait.estimation.kernel.state import EstimatorState, estimator_state
 from flexgait.estimation.observers.batch import ABSENT, Batch, PartMotion, run_cascade
 from flexgait.estimation.sensors import log_columns, sensor_columns
 from flexgait.model.robot import Robot
 from flexgait.table import Table
 from flexgait.tuning import complete_tuning, group_values
 
-NO_MOTIONS = records(PartMotion, 0)
+T = TypeVar("T")
+_NO_TRACE = records(PartMotion, 0)
 
 
 class Observer(ABC):
@@ -46,17 +48,18 @@ class Observer(ABC):
     def notes(self) -> list[str]:
         return []
 
-    def batch(self, log: Table) -> Batch:
-        """The log as kernels read it, with room for its results."""
-        if log.names != self._bound:
-            self._bind(log)
+    def run(self, loop: Callable[[EstimatorState, Batch, T], None], log: Table, given: T) -> Table:
+        """Take the log through `run_cascade` or `run_method`."""
+        self.bind(log)
         samples = np.require(log.values, np.float64, ["C", "W"])
-        return Batch(samples, self._sources, np.empty((len(log), len(self.columns))))
+        results = np.empty((len(log), len(self.columns)))
+        loop(self.state, Batch(samples, self._sources, results), given)
+        return Table(self.columns, results, self._labels)
 
-    def result(self, batch: Batch) -> Table:
-        return Table(self.columns, batch.results, self._labels)
-
-    def _bind(self, log: Table) -> None:
+    def bind(self, log: Table) -> None:
+        """Check the log's columns, and find each sensor among them."""
+        if log.names == self._bound:
+            return
         log.positions(log_columns(self.robot), needed_by=f"the robot {self.robot.name!r}")
         legs = {self.robot.bodies[body].joint for foot in self.robot.feet for body in foot.leg}
         missing = [f"qref.{joint}" for joint in sorted(legs) if f"qref.{joint}" not in log]
@@ -64,9 +67,8 @@ class Observer(ABC):
             raise LogError(
                 f"The log has qref columns for some leg joints only. It lacks {', '.join(missing)}."
             )
-        self._sources = np.array(
-            [log.positions([name])[0] if name in log else ABSENT for name in sensor_columns(self.robot)]
-        )
+        places = {name: place for place, name in enumerate(log.names)}
+        self._sources = np.array([places.get(name, ABSENT) for name in sensor_columns(self.robot)])
         self.columns = result_columns(self.robot, toe_error=not missing)
         self._bound = log.names
 
@@ -78,7 +80,5 @@ class Cascade(Observer):
         super().tune(gains)
         fill(self.state.gains[0], **gains)
 
-    def process(self, log: Table, trace: Records[PartMotion] = NO_MOTIONS) -> Table:
-        batch = self.batch(log)
-        run_cascade(self.state, batch, trace)
-        return self.result(batch)
+    def process(self, log: Table) -> Table:
+        return self.run(run_cascade, log, _NO_TRACE)

@@ -17,12 +17,6 @@ from flexgait.model.robot import Robot
 from flexgait.table import Floats, Table, axes
 
 
-def run(observer: Observer, log: Table, method: Method) -> Table:
-    batch = observer.batch(log)
-    run_method(observer.state, batch, method)
-    return observer.result(batch)
-
-
 def calibrated_imu(log: Table, imu: str, calibration: Calibration) -> tuple[Floats, Floats]:
     """An IMU's gyro and accelerometer readings, aligned and less the gyro's bias. NaN where absurd."""
     readings = np.stack([log.vector(f"gyro.{imu}"), log.vector(f"accel.{imu}")])
@@ -40,16 +34,14 @@ class Rigid(Observer):
         super().__init__(robot, Calibration({}, 0.0))
 
     def process(self, log: Table) -> Table:
-        return run(self, log, Method(RIGID))
+        return self.run(run_method, log, Method(RIGID))
 
 
 class Static(Observer):
     """See `static`."""
 
     def process(self, log: Table) -> Table:
-        gains = records(StaticGains)
-        fill(gains[0], **self.gains)
-        return run(self, log, Method(STATIC, static_gains=gains))
+        return self.run(run_method, log, Method(STATIC, static_gains=records(StaticGains, **self.gains)))
 
 
 class TwoStage(Observer):
@@ -64,7 +56,7 @@ class TwoStage(Observer):
         fill(self._method.two_stage_gains[0], **gains)
 
     def process(self, log: Table) -> Table:
-        return run(self, log, self._method)
+        return self.run(run_method, log, self._method)
 
     def notes(self) -> list[str]:
         return unknown_bias(self.calibration, "two-stage")
@@ -78,14 +70,13 @@ class Vqf(Observer):
         self._filter = TiltEstimator([imu.name for imu in robot.imus])
 
     def process(self, log: Table) -> Table:
-        batch = self.batch(log)
+        self.bind(log)
         names, readings = ["time"], [log["time"][:, None]]
         for imu in self.robot.imus:
             names += axes(f"gyro.{imu.name}") + axes(f"accel.{imu.name}")
             readings += calibrated_imu(log, imu.name, self.calibration)
         tilts = self._filter.process(Table(tuple(names), np.hstack(readings)))
-        run_method(self.state, batch, Method(GIVEN_TILTS, tilts=np.array(tilts.values[:, 1:], order="C")))
-        return self.result(batch)
+        return self.run(run_method, log, Method(GIVEN_TILTS, tilts=np.array(tilts.values[:, 1:], order="C")))
 
 
 def unknown_bias(calibration: Calibration, observer: str) -> list[str]:

@@ -15,9 +15,9 @@ from flexgait.estimation.calibration import Calibration
 from flexgait.estimation.kernel.tick import LONGEST_STEP
 from flexgait.estimation.observers.base import Cascade, Observer
 from flexgait.estimation.observers.batch import PartMotion
-from flexgait.estimation.observers.filters import calibrated_imu, run
+from flexgait.estimation.observers.filters import calibrated_imu
 from flexgait.estimation.observers.kalman import Diverged
-from flexgait.estimation.observers.loop import GIVEN_MOTIONS, Method
+from flexgait.estimation.observers.loop import GIVEN_MOTIONS, Method, run_method
 from flexgait.estimation.sensors import joint_columns
 from flexgait.model.robot import Robot
 from flexgait.table import Floats, Table
@@ -74,33 +74,26 @@ class KalmanObserver(Observer):
         motions = [self._latest]
         if len(starts) > 1:
             motions += map(self._step, np.add.reduceat(rows, starts)[:-1] / np.diff(starts)[:, None])
-        motion_of_row = np.zeros(len(log), np.intp)
-        motion_of_row[usable] = (
-            np.searchsorted(starts, np.arange(len(self._unfinished), len(rows)), "right") - 1
-        )
+        motion_of_row, new_rows = np.zeros(len(log), np.intp), np.arange(len(self._unfinished), len(rows))
+        motion_of_row[usable] = np.searchsorted(starts, new_rows, "right") - 1
         self._latest, self._unfinished = motions[-1], rows[starts[-1] :] if len(starts) else rows
-        return run(self, log, Method(GIVEN_MOTIONS, _as_records(motions), motion_of_row))
+        return self.run(run_method, log, Method(GIVEN_MOTIONS, _as_records(motions), motion_of_row))
 
     def _readings(self, log: Table, cascade: Table) -> Floats:
         feet = cascade.select(["time", "stance", *(f"load.{foot.name}" for foot in self.robot.feet)])
-        gyros, accels = zip(
-            *(calibrated_imu(log, imu.name, self.calibration) for imu in self.robot.imus), strict=True
-        )
+        imus = [calibrated_imu(log, imu.name, self.calibration) for imu in self.robot.imus]
+        gyros, accels = zip(*imus, strict=True)
         return np.hstack([feet.values, log.select(joint_columns(self.robot, "q")).values, *gyros, *accels])
 
     def _step(self, means: Floats) -> Motion:
-        time, stance = means[:2]
-        loads, q, imus = (
-            means[2:4],
-            means[4 : 4 + len(self.robot.joints)],
-            means[4 + len(self.robot.joints) :],
-        )
+        time, stance, loads, sensors = means[0], round(means[1]), means[2:4], means[4:]
+        q, imus = sensors[: len(self.robot.joints)], sensors[len(self.robot.joints) :]
         if not 0.0 < time - self._last_time <= LONGEST_STEP:
             self.restart()
         self._last_time = time
         gyro, accel = imus.reshape(2, -1, 3)
         try:
-            return self.advance(Sample(time, round(stance), loads, q, gyro, accel)) or self._unknown
+            return self.advance(Sample(time, stance, loads, q, gyro, accel)) or self._unknown
         except Diverged:
             self.restart()
             return self._unknown

@@ -14,10 +14,9 @@ from flexgait.compiled.jit import inline, kernel
 from flexgait.compiled.records import Records, records
 from flexgait.compiled.rotations import Quat, exp, inverse, log, normalized, rotate
 from flexgait.compiled.vectors import mix
-from flexgait.estimation.observers.base import Cascade, Observer
-from flexgait.estimation.observers.batch import PartMotion
-from flexgait.estimation.observers.filters import run
-from flexgait.estimation.observers.loop import GIVEN_MOTIONS, Method
+from flexgait.estimation.observers.base import Cascade
+from flexgait.estimation.observers.batch import PartMotion, run_cascade
+from flexgait.estimation.observers.loop import GIVEN_MOTIONS, Method, run_method
 from flexgait.estimation.sensors import sensor_columns
 from flexgait.model.robot import Robot
 from flexgait.table import Table
@@ -34,11 +33,11 @@ class _Piece(NamedTuple):
     duration: float
 
 
-class Smoothed(Observer):
+class Smoothed(Cascade):
     """Each call of `process` or `stream` takes a whole log."""
 
     def process(self, log: Table) -> Table:
-        empty = self.result(self.batch(log.rows(slice(0))))
+        empty = super().process(log.rows(slice(0)))
         return Table.concatenate([empty, *(result for _, result in self.stream([log]))])
 
     def stream(self, chunks: Iterable[Table]) -> Iterator[tuple[Table, Table]]:
@@ -71,8 +70,9 @@ class Smoothed(Observer):
             if index < blended:
                 _blend(piece.motions, motions, len(self.state.parts), settling)
 
-    def _reconstruct(self, output: Observer, piece: _Piece) -> tuple[Table, Table]:
-        result = run(output, piece.log, Method(GIVEN_MOTIONS, piece.motions, np.arange(len(piece.log))))
+    def _reconstruct(self, output: Cascade, piece: _Piece) -> tuple[Table, Table]:
+        method = Method(GIVEN_MOTIONS, piece.motions, np.arange(len(piece.log)))
+        result = output.run(run_method, piece.log, method)
         self.columns = output.columns
         return piece.log, result
 
@@ -95,15 +95,14 @@ def _duration(piece: Table) -> float:
 
 def _trace(cascade: Cascade, piece: Table) -> Records[PartMotion]:
     motions = records(PartMotion, len(piece) * len(cascade.state.parts))
-    cascade.process(piece, motions)
+    cascade.run(run_cascade, piece, motions)
     return motions
 
 
 def _reversed(robot: Robot, piece: Table) -> Table:
     """The sensors of the same motion played backwards: time and rates change sign, accelerations do not."""
-    names = [
-        name for name in sensor_columns(robot) if name in piece and not name.startswith(("qref.", "tiltref."))
-    ]
+    sensors = [name for name in sensor_columns(robot) if not name.startswith(("qref.", "tiltref."))]
+    names = [name for name in sensors if name in piece]
     signs = [-1.0 if name.partition(".")[0] in ("time", "gyro", "dq") else 1.0 for name in names]
     return Table(tuple(names), piece.select(names).values[::-1] * signs)
 
