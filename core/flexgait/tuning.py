@@ -151,23 +151,19 @@ def _joint_group(name: str, gains: tuple[str, ...], rows: Mapping[str, tuple[int
             yield Tunable(f"{name}.{role}.{gain}", unit, 0.0, float(high), float(default), effect)
 
 
-SCHEMA: Mapping[str, Tunable] = MappingProxyType(
-    {
-        tunable.key: tunable
-        for tunable in (
-            *_group("observer", _OBSERVER),
-            *_joint_group("joints", _COMPENSATED_GAINS, _WALKING),
-            *_joint_group("swing", _COMPENSATED_GAINS, _SWING),
-            *_joint_group("standing", _COMPENSATED_GAINS, _STANDING_JOINTS),
-            *_group("standing", _STANDING),
-            *_joint_group("rigid", _RIGID_GAINS, _RIGID),
-            *_group("stabilizer", _STABILIZER),
-            *_group("gait", _GAIT),
-            *_group("rolling", _ROLLING),
-            *_group("training", _TRAINING),
-        )
-    }
+_TUNABLES = (
+    *_group("observer", _OBSERVER),
+    *_joint_group("joints", _COMPENSATED_GAINS, _WALKING),
+    *_joint_group("swing", _COMPENSATED_GAINS, _SWING),
+    *_joint_group("standing", _COMPENSATED_GAINS, _STANDING_JOINTS),
+    *_group("standing", _STANDING),
+    *_joint_group("rigid", _RIGID_GAINS, _RIGID),
+    *_group("stabilizer", _STABILIZER),
+    *_group("gait", _GAIT),
+    *_group("rolling", _ROLLING),
+    *_group("training", _TRAINING),
 )
+SCHEMA: Mapping[str, Tunable] = MappingProxyType({tunable.key: tunable for tunable in _TUNABLES})
 """Every `Tunable`, by key. `joints` holds the walking gains, `swing` those of an unloaded ankle, `rigid` the
 rigid PID. `gait` shapes the flat-foot gait, and `rolling` the foot-rolling one."""
 

@@ -10,17 +10,16 @@ from flexgait.tuning import SCHEMA, Tunable, complete_tuning, group_values
 
 @dataclass(frozen=True)
 class ObserverKind:
-    """An observer that can be chosen by name.
-
-    Attributes:
-        gains: each with its unit, bounds, default and effect.
-        tuned: its gains are the `observer.*` keys of a patient's tuning.
-    """
+    """An observer that can be chosen by name. Each gain has its unit, bounds, default and effect."""
 
     name: str
     summary: str
     gains: tuple[Tunable, ...] = ()
-    tuned: bool = False
+
+    @property
+    def tuned(self) -> bool:
+        """Its gains are the `observer.*` keys of a patient's tuning."""
+        return self.gains == _CASCADE
 
     def complete_gains(
         self, gains: Mapping[str, float] | None = None, tuning: Mapping[str, float] | None = None
@@ -68,47 +67,39 @@ _SINGLE_IMU = _gains(
     ("jerk_noise", "(m, rad)/s^3/sqrt(Hz)", 1, 1e4, 10, "Follows sudden motion sooner, and drifts more."),
 )
 
-OBSERVERS: Mapping[str, ObserverKind] = MappingProxyType(
-    {
-        kind.name: kind
-        for kind in (
-            ObserverKind(
-                "cascade",
-                "Each IMU is aided by its velocity, worked out from the stance foot (Vigne 2021).",
-                _CASCADE,
-                tuned=True,
-            ),
-            ObserverKind(
-                "smoothed",
-                "The cascade, run forwards and backwards. For review only: it looks ahead.",
-                _CASCADE,
-                tuned=True,
-            ),
-            ObserverKind(
-                "two-stage",
-                "Two stages on each IMU, with an anchor that moves between the feet (Benallegue 2020).",
-                _TWO_STAGE,
-            ),
-            ObserverKind(
-                "static",
-                "Mahony's filter on each IMU, which takes all acceleration for gravity (Vigne 2021).",
-                _STATIC,
-            ),
-            ObserverKind("vqf", "VQF on each IMU, as a peer (Laidig and Seel 2023)."),
-            ObserverKind(
-                "dynamic",
-                "A Kalman filter on the springs' dynamics, for single support on a flat foot (Vigne 2021).",
-                _DYNAMIC,
-            ),
-            ObserverKind(
-                "single-imu-ekf",
-                "A Kalman filter on one IMU and the contacts; the robot tilts as one (Benallegue 2014).",
-                _SINGLE_IMU,
-            ),
-            ObserverKind("rigid", "The encoders and a flat foot: no deformation."),
-        )
-    }
+_KINDS = (
+    ObserverKind(
+        "cascade",
+        "Each IMU is aided by its velocity, worked out from the stance foot (Vigne 2021).",
+        _CASCADE,
+    ),
+    ObserverKind(
+        "smoothed", "The cascade, run forwards and backwards. For review only: it looks ahead.", _CASCADE
+    ),
+    ObserverKind(
+        "two-stage",
+        "Two stages on each IMU, with an anchor that moves between the feet (Benallegue 2020).",
+        _TWO_STAGE,
+    ),
+    ObserverKind(
+        "static",
+        "Mahony's filter on each IMU, which takes all acceleration for gravity (Vigne 2021).",
+        _STATIC,
+    ),
+    ObserverKind("vqf", "VQF on each IMU, as a peer (Laidig and Seel 2023)."),
+    ObserverKind(
+        "dynamic",
+        "A Kalman filter on the springs' dynamics, for single support on a flat foot (Vigne 2021).",
+        _DYNAMIC,
+    ),
+    ObserverKind(
+        "single-imu-ekf",
+        "A Kalman filter on one IMU and the contacts; the robot tilts as one (Benallegue 2014).",
+        _SINGLE_IMU,
+    ),
+    ObserverKind("rigid", "The encoders and a flat foot: no deformation."),
 )
+OBSERVERS: Mapping[str, ObserverKind] = MappingProxyType({kind.name: kind for kind in _KINDS})
 """Every observer, by name, with its summary and its gains. The first is the default."""
 
 
