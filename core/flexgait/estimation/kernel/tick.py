@@ -6,24 +6,8 @@ from typing import NamedTuple
 from flexgait.compiled.jit import inline, kernel
 from flexgait.compiled.rotations import wrap
 from flexgait.compiled.vectors import dot
-from flexgait.estimation.kernel.cascade import (
-    correct_attitudes,
-    orient_parts,
-    place_parts,
-    predict_attitudes,
-    start_attitudes,
-    start_velocities,
-)
+from flexgait.estimation.kernel import cascade, reconstruct
 from flexgait.estimation.kernel.com_correction import correct_com
-from flexgait.estimation.kernel.reconstruct import (
-    advance_odometry,
-    compare_toe,
-    locate_com,
-    locate_cop,
-    locate_feet,
-    locate_toe,
-    measure_deformations,
-)
 from flexgait.estimation.kernel.stance import choose_stance, find_anchor, weigh_feet
 from flexgait.estimation.kernel.state import EstimatorState
 from flexgait.model.kinematics import move_bodies, place_bodies
@@ -76,7 +60,7 @@ def _start(state: EstimatorState) -> None:
     estimate.stance = 1 if state.feet[1].load > state.feet[0].load else 0
     estimate.settled_start = not estimate.started and dot(rest_tilt, rest_tilt) > 0.0
     estimate.started, estimate.age, estimate.contested = True, 0.0, 0.0
-    start_attitudes(state, estimate.settled_start)
+    cascade.start_attitudes(state, estimate.settled_start)
 
 
 @inline
@@ -84,9 +68,8 @@ def begin_step(state: EstimatorState) -> TimeStep:
     """What every observer does first: place the rigid robot, and find the stance foot and its anchor."""
     estimate = state.estimate[0]
     dt = state.sensors.time[0] - estimate.time
-    step = TimeStep(
-        dt, estimate.started and 0.0 <= dt <= LONGEST_STEP, estimate.stance, estimate.world_heading
-    )
+    continues = estimate.started and 0.0 <= dt <= LONGEST_STEP
+    step = TimeStep(dt, continues, estimate.stance, estimate.world_heading)
     estimate.time = state.sensors.time[0]
 
     _read_speeds(state, dt, step.continues)
@@ -105,15 +88,15 @@ def begin_step(state: EstimatorState) -> TimeStep:
 @inline
 def finish_step(state: EstimatorState, step: TimeStep) -> None:
     """What every observer does once it has placed the parts."""
-    measure_deformations(state)
-    locate_feet(state)
-    locate_toe(state)
-    locate_cop(state)
-    locate_com(state)
+    reconstruct.measure_deformations(state)
+    reconstruct.locate_feet(state)
+    reconstruct.locate_toe(state)
+    reconstruct.locate_cop(state)
+    reconstruct.locate_com(state)
     correct_com(state, step.dt, step.continues)
-    compare_toe(state)
+    reconstruct.compare_toe(state)
     if step.continues:
-        advance_odometry(state, step.last_stance, step.last_heading, step.dt)
+        reconstruct.advance_odometry(state, step.last_stance, step.last_heading, step.dt)
 
 
 @kernel
@@ -123,12 +106,12 @@ def update(state: EstimatorState) -> bool:
         return False
     step = begin_step(state)
     if step.continues:
-        predict_attitudes(state, step.dt)
-    orient_parts(state)
-    place_parts(state)
+        cascade.predict_attitudes(state, step.dt)
+    cascade.orient_parts(state)
+    cascade.place_parts(state)
     if step.continues:
-        correct_attitudes(state, step.dt)
+        cascade.correct_attitudes(state, step.dt)
     else:
-        start_velocities(state)
+        cascade.start_velocities(state)
     finish_step(state, step)
     return True
