@@ -7,7 +7,7 @@ import numpy as np
 from flexgait.compiled.jit import inline, kernel
 from flexgait.compiled.records import Records, records
 from flexgait.compiled.vectors import ZERO, Vec
-from flexgait.estimation.com.signals import com_table, read_signals, require_positive, with_lean
+from flexgait.estimation.com.signals import com_table, read_signals, require_positive
 from flexgait.table import Floats, Table
 
 _POSITION, _ACCELERATION = 0, 2
@@ -36,15 +36,10 @@ def kalman_com(
     It takes all errors for white noise, so it averages the model and the central axis, and keeps a share of
     the model's offset. It is a baseline. The jerk, in m/s^3, is drawn anew at each sample.
     """
-    require_positive(
-        mass_kg=mass_kg,
-        kinematic_std_m=kinematic_std_m,
-        force_std_n=force_std_n,
-        axis_std_m=axis_std_m,
-        jerk_std=jerk_std,
-    )
+    require_positive(mass_kg=mass_kg, kinematic_std_m=kinematic_std_m, force_std_n=force_std_n)
+    require_positive(axis_std_m=axis_std_m, jerk_std=jerk_std)
     signals = read_signals(table, mass_kg)
-    measured = np.stack([signals.kinematic, signals.acceleration, signals.kinematic + with_lean(signals)])
+    measured = np.stack([signals.kinematic, signals.acceleration, signals.kinematic + signals.with_lean()])
     variances = np.square([kinematic_std_m, force_std_n / mass_kg, axis_std_m])
     com = np.empty((3, len(table)))
     for axis in range(3):

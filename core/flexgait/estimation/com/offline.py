@@ -10,14 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import solveh_banded
 
-from flexgait.estimation.com.signals import (
-    AXIS_HZ,
-    FORCE_HZ,
-    com_table,
-    read_signals,
-    require_positive,
-    with_lean,
-)
+from flexgait.estimation.com.signals import AXIS_HZ, FORCE_HZ, com_table, read_signals, require_positive
 from flexgait.table import Floats, Table
 
 
@@ -32,13 +25,12 @@ def smooth_com(table: Table, mass_kg: float, force_hz: float = FORCE_HZ, axis_hz
     """
     require_positive(mass_kg=mass_kg, force_hz=force_hz, axis_hz=axis_hz)
     signals = read_signals(table, mass_kg)
-    com = signals.kinematic + _offset(signals.time, with_lean(signals), axis_hz)
+    time, kinematic, acceleration = signals.time, signals.kinematic, signals.acceleration
+    com = kinematic + _offset(time, signals.with_lean(), axis_hz)
     for axis in range(3):
-        com[:, axis] += _detail(
-            signals.time, signals.kinematic[:, axis], signals.acceleration[:, axis], force_hz
-        )
+        com[:, axis] += _detail(time, kinematic[:, axis], acceleration[:, axis], force_hz)
     com[np.isnan(com).any(axis=1)] = np.nan
-    return com_table(signals.time, com)
+    return com_table(time, com)
 
 
 def _derivative(time: Floats) -> sparse.sparray:

@@ -33,6 +33,16 @@ class Signals(NamedTuple):
     to_axis: Floats
     velocity: Floats
 
+    def with_lean(self) -> Floats:
+        """`to_axis` over a recording, with the lean (height / g) c'' of an unmeasured horizontal force."""
+        time = self.time
+        if len(time) < 3:
+            raise LogError(f"The centre-of-mass filter needs at least 3 rows, and the table has {len(time)}.")
+        if (stuck := np.flatnonzero(~(np.diff(time) > 0.0))).size:
+            raise LogError(f"The time does not increase at row {stuck[0] + 2} of the table.")
+        lean: Floats = self.kinematic[:, 2:] / GRAVITY * np.gradient(self.velocity, time, axis=0)
+        return self.to_axis + lean
+
 
 def require_positive(**values: float) -> None:
     for name, value in values.items():
@@ -51,11 +61,9 @@ def read_signals(table: Table, mass_kg: float) -> Signals:
     load = table["ground_force.z"] / (mass_kg * GRAVITY)
     loaded = load > _AIRBORNE
     if whole:
-        force = table.vector("ground_force")
+        force, moment = table.vector("ground_force"), table.vector("ground_moment")
         acceleration[:, :2] = force[:, :2] / mass_kg
-        to_axis = _to_central_axis(
-            kinematic, np.where(loaded[:, None], force, np.nan), table.vector("ground_moment")
-        )
+        to_axis = _to_central_axis(kinematic, np.where(loaded[:, None], force, np.nan), moment)
     else:
         to_axis = np.zeros_like(kinematic)
         to_axis[:, :2] = load[:, None] * (table.vector("cop", "xy") - kinematic[:, :2])
@@ -69,17 +77,6 @@ def _to_central_axis(point: Floats, force: Floats, moment: Floats) -> Floats:
     """The projection (2.12), less the point: f x (the moment about the point) / |f|^2."""
     about_point = moment - np.cross(point, force)
     return np.asarray(np.cross(force, about_point) / np.sum(force**2, axis=1, keepdims=True))
-
-
-def with_lean(signals: Signals) -> Floats:
-    """`to_axis` for a whole recording, with the lean (height / g) c'' of an unmeasured horizontal force."""
-    time = signals.time
-    if len(time) < 3:
-        raise LogError(f"The centre-of-mass filter needs at least 3 rows, and the table has {len(time)}.")
-    if (stuck := np.flatnonzero(~(np.diff(time) > 0.0))).size:
-        raise LogError(f"The time does not increase at row {stuck[0] + 2} of the table.")
-    lean: Floats = signals.kinematic[:, 2:] / GRAVITY * np.gradient(signals.velocity, time, axis=0)
-    return signals.to_axis + lean
 
 
 def com_table(time: Floats, com: Floats) -> Table:
