@@ -6,7 +6,6 @@ passed at a high price: an infeasible request so gives the nearest motion, whose
 """
 
 import math
-from dataclasses import dataclass
 from functools import partial
 
 import casadi as ca
@@ -38,21 +37,8 @@ _WRENCH_SCALE = np.array([0.05, 0.05, 0.05, 0.004, 0.004, 0.01])
 _ANGLE_SCALE = 0.5  # the feet and the root settle the angles: this only steadies the solver
 
 
-@dataclass(frozen=True, eq=False)
-class Motion:
-    """A row every PERIOD_S. `q` is the root's position, then the angles; the rest is as in `Samples`."""
-
-    q: Floats
-    com: Floats
-    cop: Floats
-    soles: Floats
-    pitches: Floats
-    wrenches: Floats
-    torques: Floats
-
-
-def refine(robot: Robot, plan: CentroidalPlan, demands: Demands) -> Motion:
-    """The motion that keeps nearest to the plan."""
+def refine(robot: Robot, plan: CentroidalPlan, demands: Demands) -> dict[str, Floats]:
+    """The motion that keeps nearest to the plan: the fields of `Samples`, with a row every PERIOD_S."""
     sequence, dynamics, programme = plan.sequence, robot_dynamics(robot), Programme(curved=False)
     times = PERIOD_S * np.arange(_SAMPLES_A_KNOT * math.ceil(plan.times[-1] / _KNOT_S - 1e-6) + 1.0)
     knots = times[::_SAMPLES_A_KNOT]
@@ -64,10 +50,8 @@ def refine(robot: Robot, plan: CentroidalPlan, demands: Demands) -> Motion:
     nominal = support.shares[:, :, None] * np.eye(6)[2]
     room = np.where(support.down[:, :, None], np.full(6, np.inf), 0.0)
     room[support.on_toes, 4] = 0.0
-    least, nearest = (
-        np.where(np.eye(6)[2] > 0, 0.0, -room),
-        np.arange(-1, len(inner) + 1).clip(0, len(inner) - 1),
-    )
+    least = np.where(np.eye(6)[2] > 0, 0.0, -room)
+    nearest = np.arange(-1, len(inner) + 1).clip(0, len(inner) - 1)
     loads = programme.variables(nominal[1:-1], least[1:-1], room[1:-1])[nearest]
     slacks = programme.variables(np.zeros((len(inner), 3)), 0.0)[nearest]
     arms = support.places + support.anchors - soles
@@ -158,7 +142,7 @@ def _sample(
     spline: BSpline,
     loads: Floats,
     times: Floats,
-) -> Motion:
+) -> dict[str, Floats]:
     """Between knots the interpolated loads miss the dynamics a little. The feet share that by their loads."""
     soles, pitches = foot_paths(robot, plan.sequence, demands.clearance, times)
     support, weight = support_at(robot, plan.sequence, times), robot.mass * GRAVITY
@@ -180,7 +164,8 @@ def _sample(
     wrenches, (_, torques, _, _, com) = evaluate(loads)
     moments = loads[:, :, 2:3] * anchors + loads[:, :, [4, 3, 5]] * [-1, 1, 0]
     cop = moments.sum(axis=1) / loads[:, :, 2:3].sum(axis=1)
-    return Motion(q, com, cop, soles, pitches, wrenches, torques)
+    feet = {"soles": soles, "pitches": pitches, "wrenches": wrenches}
+    return {"com": com, "cop": cop, "root": q[:, :3], "angles": q[:, 3:], "torques": torques, **feet}
 
 
 def _shifts(arms: Floats) -> Floats:

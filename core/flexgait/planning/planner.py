@@ -56,8 +56,7 @@ def plan_gait(
         free_durations=free_durations,
     )
     report(0.3)
-    motion = vars(refine(robot, plan, demands)).copy()
-    motion["root"], motion["angles"] = np.hsplit(motion.pop("q"), [3])
+    motion = refine(robot, plan, demands)
     report(0.9)
     try:
         gait = PlannedGait(
@@ -73,9 +72,8 @@ def plan_gait(
             samples={name: rows.round(_DIGITS).tolist() for name, rows in motion.items()},  # type: ignore[arg-type]
         )
     except ValidationError as error:
-        raise InfeasibleGait(
-            ["dynamics"], f"Dynamics: in the nearest motion, {first_fault(error)}."
-        ) from None
+        cause = f"Dynamics: in the nearest motion, {first_fault(error)}."
+        raise InfeasibleGait(["dynamics"], cause) from None
     require_met(check_gait(robot, gait))
     report(1.0)
     return gait
