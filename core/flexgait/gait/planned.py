@@ -104,12 +104,10 @@ class PlannedGait(Entry):
             raise ValueError("its samples must be equally long, with four rows or more")
         if any(len(row) != len(self.joints) for row in (*self.samples.angles, *self.samples.torques)):
             raise ValueError("each row of angles and of torques needs a value for every joint")
-        if self.duration_s > LONGEST_S:
-            raise ValueError(f"it lasts over {LONGEST_S:g} s")
+        check_course(self.treads, self.duration_s)
         events = [0.0, *(t for swing in self.swings for t in (swing.lift_off, swing.touchdown))]
         if any(b - a < self.period_s for a, b in pairwise([*events, self.duration_s])):
             raise ValueError("its swings must follow each other, with both feet down before and after each")
-        check_treads(self.treads)
         for name in ("com", "root", "soles", "pitches"):
             if np.abs(np.diff(self.array(name), axis=0)).max() > _FASTEST * self.period_s:
                 raise ValueError(f"its samples of {name} jump")
@@ -150,7 +148,9 @@ class PlannedGait(Entry):
         return f"<PlannedGait: {len(self.swings)} swings in {self.duration_s:.1f} s>"
 
 
-def check_treads(treads: Sequence[Tread]) -> None:
+def check_course(treads: Sequence[Tread], duration_s: float) -> None:
+    if duration_s > LONGEST_S:
+        raise ValueError(f"it lasts over {LONGEST_S:g} s")
     if any(later.start <= tread.start for tread, later in pairwise(treads)):
         raise ValueError("each tread must start beyond the one before it")
 

@@ -10,17 +10,7 @@ import pinocchio as pin
 from pydantic import Field, ValidationError, model_validator
 
 from flexgait.errors import GaitError
-from flexgait.gait.planned import (
-    FEW,
-    LONGEST_S,
-    Entry,
-    Number,
-    Point,
-    Swing,
-    Tread,
-    check_treads,
-    first_fault,
-)
+from flexgait.gait.planned import FEW, Entry, Number, Point, Swing, Tread, check_course, first_fault
 from flexgait.model.robot import Robot
 from flexgait.table import Floats
 from flexgait.text_files import parse_toml, read_text
@@ -46,21 +36,15 @@ class ContactSequence(Entry):
     model_config = Entry.model_config | {"validate_by_name": True}
 
     version: Literal[1] = 1
-    phases: Annotated[
-        tuple[Phase, ...], Field(validation_alias="phase", serialization_alias="phase", min_length=1), FEW
-    ]
-    treads: Annotated[
-        tuple[Tread, ...], Field(validation_alias="tread", serialization_alias="tread"), FEW
-    ] = ()
+    phases: Annotated[tuple[Phase, ...], Field(alias="phase", min_length=1), FEW]
+    treads: Annotated[tuple[Tread, ...], Field(alias="tread"), FEW] = ()
     hands: dict[str, str] = Field(default_factory=dict, max_length=8)
     toe_off: Annotated[Number, Field(ge=0, le=1)] = 0.35
     stride: Point | None = None
 
     @model_validator(mode="after")
     def _hangs_together(self) -> Self:
-        check_treads(self.treads)
-        if self.starts[-1] > LONGEST_S:
-            raise ValueError(f"it lasts over {LONGEST_S:g} s")
+        check_course(self.treads, self.starts[-1])
         for number, phase in enumerate(self.phases, start=1):
             feet = phase.contacts.keys() - self.hands.keys()
             if not feet > set(phase.on_toes):
@@ -82,9 +66,8 @@ class ContactSequence(Entry):
 
     def with_durations(self, durations: Sequence[float]) -> Self:
         timed = zip(self.phases, durations, strict=True)
-        return self.model_copy(
-            update={"phases": tuple(p.model_copy(update={"duration": d}) for p, d in timed)}
-        )
+        phases = tuple(phase.model_copy(update={"duration": duration}) for phase, duration in timed)
+        return self.model_copy(update={"phases": phases})
 
     def require_fit(self, robot: Robot) -> None:
         feet = [foot.name for foot in robot.feet]
