@@ -8,6 +8,7 @@ import pinocchio as pin
 
 from flexgait.compiled.vectors import GRAVITY
 from flexgait.errors import ProfileError
+from flexgait.model.parts import Foot
 from flexgait.model.robot import Robot
 from flexgait.table import Floats
 from flexgait.tuning import ROLES
@@ -32,6 +33,19 @@ class Stature:
     upright_wxyz: Floats  # the root's rotation
 
 
+def sole_placement(foot: Foot) -> pin.SE3:
+    """A foot's contact frame, in the frame of its body."""
+    return pin.SE3(pin.Quaternion(*foot.quat_wxyz.tolist()), foot.sole)
+
+
+def zero_posture(robot: Robot) -> tuple[list[pin.SE3], list[pin.SE3], Floats]:
+    """The bodies, the soles and the CoM in the root's frame, with every joint at zero."""
+    data = robot.pinocchio.createData()
+    com = pin.centerOfMass(robot.pinocchio, data, pin.neutral(robot.pinocchio)).copy()
+    poses = [pose.copy() for pose in list(data.oMi)[1:]]
+    return poses, [poses[foot.body] * sole_placement(foot) for foot in robot.feet], com
+
+
 def measure_stature(robot: Robot) -> Stature:
     legs = [foot.leg for foot in robot.feet]
     if [len(leg) for leg in legs] != [len(ROLES)] * 2 or len(robot.joints) != len({*legs[0], *legs[1]}):
@@ -39,20 +53,15 @@ def measure_stature(robot: Robot) -> Stature:
             f"Walking needs two legs of six joints ({', '.join(ROLES)}) and no other joint. The robot "
             f"{robot.name!r} has {len(robot.joints)} joints, with legs of {len(legs[0])} and {len(legs[1])}."
         )
-    model, foot = robot.pinocchio, robot.feet[0]
-    data = model.createData()
-    com = pin.centerOfMass(model, data, pin.neutral(model))
-    poses = list(data.oMi)[1:]
-    sole = poses[foot.body] * pin.SE3(pin.Quaternion(*foot.quat_wxyz.tolist()), foot.sole)
+    poses, soles, com = zero_posture(robot)
+    foot, sole = robot.feet[0], soles[0]
     outline = np.array([sole.actInv(poses[foot.body].act(corner)) for corner in foot.outline])
     (heel, _, _), (length, width, _) = outline.min(axis=0), np.ptp(outline, axis=0)
-    hip, ankle = (
-        sole.actInv(poses[foot.leg[ROLES.index(role)]].translation)
-        for role in ("sagittal_hip", "sagittal_ankle")
-    )
+    origins = {role: poses[body].translation for role, body in zip(ROLES, foot.leg, strict=True)}
+    hip, ankle = sole.actInv(origins["sagittal_hip"]), sole.actInv(origins["sagittal_ankle"])
     leg_length = float(hip[2] - ankle[2])
     return Stature(
-        stance_width=float(sole.actInv(poses[robot.feet[1].body].act(robot.feet[1].sole))[1]),
+        stance_width=float(sole.actInv(soles[1].translation)[1]),
         root_height=float(sole.actInv(np.zeros(3))[2]),
         leg_length=leg_length,
         omega=math.sqrt(GRAVITY / (sole.actInv(com)[2] - _CROUCH * leg_length)),

@@ -10,10 +10,11 @@ from scipy.optimize import least_squares, linprog
 from flexgait.compiled.vectors import GRAVITY
 from flexgait.errors import InfeasibleGait
 from flexgait.gait.planned import PlannedGait, floor_under, swing_phases
+from flexgait.gait.stature import sole_placement
 from flexgait.model.robot import Robot
 from flexgait.planning.centroidal import CentroidalPlan
-from flexgait.planning.contacts import ContactSequence, Phase, contact_points, sole_placement, soles_of
-from flexgait.planning.reachability import upright_rotation
+from flexgait.planning.contacts import ContactSequence, Phase, contact_points, soles_of
+from flexgait.planning.reachability import upright_configuration, upright_rotation
 from flexgait.table import Floats
 
 _MID_SWING = (0.3, 0.7)
@@ -74,7 +75,7 @@ def check_gait(robot: Robot, gait: PlannedGait) -> list[Finding]:
     q = np.column_stack([root, np.tile(pin.Quaternion(upright).coeffs(), (len(times), 1)), angles])
     path = CubicSpline(times, np.column_stack([root @ upright, 0 * root, angles]), bc_type="clamped")
     v, a = path(times, 1), path(times, 2)
-    frames = [(foot.body + 1, sole_placement(robot, index)) for index, foot in enumerate(robot.feet)]
+    frames = [(foot.body + 1, sole_placement(foot)) for foot in robot.feet]
     efforts, coms, poses = np.empty_like(v), np.empty_like(root), np.empty((len(times), 2, 4, 4))
     for row in range(len(times)):
         coms[row], pushes = pin.centerOfMass(model, data, q[row]), [pin.Force.Zero()] * model.njoints
@@ -202,15 +203,13 @@ def lacking_wrench(points: Floats, friction: float, wrench: Floats) -> float:
 def _reach_gap(robot: Robot, sequence: ContactSequence, phase: Phase, com: Floats) -> float:
     """How far the best upright pose within the joint limits leaves a contact or the CoM from its place."""
     model, soles = robot.pinocchio, soles_of(robot)
-    data, q = model.createData(), pin.neutral(model)
-    q[3:7] = pin.Quaternion(upright_rotation(robot)).coeffs()
+    data, q = model.createData(), upright_configuration(robot)
     targets = []  # a joint, a point of its body, and where that must be
-    for index, foot in enumerate(robot.feet):
-        for corner in (
-            soles[foot.name].corners(foot.name in phase.on_toes) if foot.name in phase.contacts else ()
-        ):
-            point = sole_placement(robot, index).act(corner)
-            targets.append((foot.body + 1, point, corner + phase.contacts[foot.name]))
+    for foot in robot.feet:
+        if foot.name in phase.contacts:
+            for corner in soles[foot.name].corners(foot.name in phase.on_toes):
+                point = sole_placement(foot).act(corner)
+                targets.append((foot.body + 1, point, corner + phase.contacts[foot.name]))
     for name in phase.contacts.keys() & sequence.hands.keys():
         link = robot.links[sequence.hands[name]]
         targets.append((link.body + 1, link.xyz, np.array(phase.contacts[name])))

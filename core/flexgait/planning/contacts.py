@@ -6,11 +6,11 @@ from itertools import pairwise
 from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
-import pinocchio as pin
 from pydantic import Field, ValidationError, model_validator
 
 from flexgait.errors import GaitError
 from flexgait.gait.planned import FEW, Entry, Number, Point, Swing, Tread, check_course, first_fault
+from flexgait.gait.stature import sole_placement
 from flexgait.model.robot import Robot
 from flexgait.table import Floats
 from flexgait.text_files import parse_toml, read_text
@@ -121,16 +121,10 @@ class Sole(NamedTuple):
         return np.array([(x, y, 0.0) for x in ends for y in (self.left, self.right)])
 
 
-def sole_placement(robot: Robot, index: int) -> pin.SE3:
-    """A foot's contact frame, in the frame of its body."""
-    foot = robot.feet[index]
-    return pin.SE3(pin.Quaternion(*foot.quat_wxyz.tolist()), foot.sole)
-
-
 def soles_of(robot: Robot) -> dict[str, Sole]:
     soles = {}
-    for index, foot in enumerate(robot.feet):
-        outline = np.array([sole_placement(robot, index).actInv(corner) for corner in foot.outline])
+    for foot in robot.feet:
+        outline = np.array([sole_placement(foot).actInv(corner) for corner in foot.outline])
         (heel, right, _), (toe, left, _) = outline.min(axis=0).tolist(), outline.max(axis=0).tolist()
         if min(toe - heel, left - right) < 0.01:
             raise GaitError(f"To plan, the force sensors of the foot {foot.name!r} must span its sole.")
@@ -140,9 +134,8 @@ def soles_of(robot: Robot) -> dict[str, Sole]:
 
 def contact_points(phase: Phase, soles: dict[str, Sole]) -> Floats:
     """The corners of the feet that are down, and the hands."""
-    return np.vstack(
-        [
-            np.add(place, soles[name].corners(name in phase.on_toes)) if name in soles else [place]
-            for name, place in sorted(phase.contacts.items())
-        ]
-    )
+    points = [
+        np.add(place, soles[name].corners(name in phase.on_toes)) if name in soles else [place]
+        for name, place in sorted(phase.contacts.items())
+    ]
+    return np.vstack(points)

@@ -1,12 +1,12 @@
 """Contact sequences from a few parameters."""
 
-import pinocchio as pin
 from pydantic import ValidationError
 
 from flexgait.errors import GaitError, InfeasibleGait, SettingError
 from flexgait.gait.planned import Point, Tread, first_fault
+from flexgait.gait.stature import zero_posture
 from flexgait.model.robot import Robot
-from flexgait.planning.contacts import ContactSequence, Phase, sole_placement, soles_of
+from flexgait.planning.contacts import ContactSequence, Phase, soles_of
 from flexgait.training import check_amount
 
 _LEVEL_LENGTH = 0.25  # m, by default
@@ -14,11 +14,7 @@ _TREAD_ROOM = 0.08  # m: by default a tread is this much longer than the foot
 _LONGEST_FLAT = 0.27  # m: after a longer step the rear foot rises on its toes
 _FLAT_SHARE = 0.4  # of such a double support, before it does
 _TOE_OFF, _CLIMBING_TOE_OFF = 0.35, 0.55  # rad
-_SHORT_TIMES, _LONG_TIMES, _STAIR_TIMES = (
-    (0.8, 0.4),
-    (1.0, 0.7),
-    (1.4, 1.2),
-)  # s: a swing, and a double support
+_SHORT_TIMES, _LONG_TIMES, _STAIR_TIMES = (0.8, 0.4), (1.0, 0.7), (1.4, 1.2)  # s: on one foot, and on both
 _END_S = 1.2  # the first and the last shift of weight
 
 
@@ -82,13 +78,12 @@ def walking_contacts(
     groups.append([Phase(duration=_END_S, contacts=places)])
 
     first_edge = (heel + toe + length) / 2
-    treads = [
-        Tread(start=first_edge + k * length, height=(k + 1) * rise) for k in range(count if rise else 0)
-    ]
+    stairs = range(count if rise else 0)
+    treads = tuple(Tread(start=first_edge + k * length, height=(k + 1) * rise) for k in stairs)
     try:
         return ContactSequence(
             phases=tuple(phase for group in (groups[1:3] if cyclic else groups) for phase in group),
-            treads=tuple(treads),
+            treads=treads,
             toe_off=_CLIMBING_TOE_OFF if rise else _TOE_OFF,
             stride=((1 if rise else 2) * length, 0.0, rise) if cyclic else None,
         )
@@ -98,9 +93,6 @@ def walking_contacts(
 
 def _right_then_left(robot: Robot) -> list[tuple[str, float]]:
     """Each foot's name, and its y with every joint at zero."""
-    model = robot.pinocchio
-    data = model.createData()
-    pin.forwardKinematics(model, data, pin.neutral(model))
-    first, second = (data.oMi[foot.body + 1] * sole_placement(robot, i) for i, foot in enumerate(robot.feet))
+    first, second = zero_posture(robot)[1]
     half = float(first.actInv(second.translation)[1]) / 2
     return sorted([(robot.feet[0].name, -half), (robot.feet[1].name, half)], key=lambda foot: foot[1])

@@ -12,8 +12,8 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.mixture import GaussianMixture
 
 from flexgait.errors import GaitError
+from flexgait.gait.stature import sole_placement, zero_posture
 from flexgait.model.robot import Robot
-from flexgait.planning.contacts import sole_placement
 from flexgait.planning.programme import Indices, Symbol
 from flexgait.table import Floats
 from flexgait.tuning import ROLES
@@ -46,13 +46,13 @@ def learn_reachability(robot: Robot, hands: Mapping[str, str] | None = None) -> 
 
     A limb's joints are drawn evenly, and the others stay at zero.
     """
-    upright, random = upright_rotation(robot), np.random.default_rng(0)
-    limbs = {foot.name: (foot.body, sole_placement(robot, index)) for index, foot in enumerate(robot.feet)}
+    random = np.random.default_rng(0)
+    limbs = {foot.name: (foot.body, sole_placement(foot)) for foot in robot.feet}
     for name, link in (hands or {}).items():
         limbs[name] = (robot.links[link].body, pin.SE3(np.eye(3), robot.links[link].xyz))
     mixtures = {}
     for name, (body, contact) in limbs.items():
-        offsets = _sample(robot, body, contact, upright, name not in (hands or {}), random)
+        offsets = _sample(robot, body, contact, name not in (hands or {}), random)
         if len(offsets) < 20 * _COMPONENTS:
             raise GaitError(f"Within its joint limits, the foot {name!r} can hardly be put flat.")
         with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
@@ -75,36 +75,32 @@ def working_limits(robot: Robot) -> tuple[Floats, Floats]:
 
 def upright_rotation(robot: Robot) -> Floats:
     """The root's rotation when it stands on flat feet with every joint at zero."""
-    return np.array(_standing(robot)[0].rotation.T)
+    return np.array(zero_posture(robot)[1][0].rotation.T)
+
+
+def upright_configuration(robot: Robot) -> Floats:
+    """Pinocchio's q for that pose."""
+    q: Floats = pin.neutral(robot.pinocchio)
+    q[3:7] = pin.Quaternion(upright_rotation(robot)).coeffs()
+    return q
 
 
 def standing_com_height(robot: Robot) -> float:
     """Above the soles, on slightly bent knees."""
-    sole, com = _standing(robot)
-    return _STANDING * float(sole.actInv(com)[2])
+    _, soles, com = zero_posture(robot)
+    return _STANDING * float(soles[0].actInv(com)[2])
 
 
-def _standing(robot: Robot) -> tuple[pin.SE3, Floats]:
-    model = robot.pinocchio
-    data = model.createData()
-    com = pin.centerOfMass(model, data, pin.neutral(model)).copy()
-    return data.oMi[robot.feet[0].body + 1] * sole_placement(robot, 0), com
-
-
-def _sample(
-    robot: Robot, body: int, contact: pin.SE3, upright: Floats, flat: bool, random: np.random.Generator
-) -> Floats:
+def _sample(robot: Robot, body: int, contact: pin.SE3, flat: bool, random: np.random.Generator) -> Floats:
     model, offsets = robot.pinocchio, []
-    data, q = model.createData(), pin.neutral(model)
-    q[3:7] = pin.Quaternion(upright).coeffs()
+    data, q = model.createData(), upright_configuration(robot)
     chain = [model.joints[joint] for joint in list(model.supports[body + 1])[2:]]
-    places, joints = (
-        np.array([(joint.idx_q, joint.id - 2) for joint in chain if joint.nq == 1], int).reshape(-1, 2).T
-    )
+    places = [joint.idx_q for joint in chain if joint.nq == 1]
+    joints = np.array([joint.id - 2 for joint in chain if joint.nq == 1], int)
     lower, upper = (limits[joints] for limits in working_limits(robot))
     draws = random.uniform(lower, upper, (_MOST_DRAWS if flat else _SAMPLES, len(places)))
     if flat:
-        draws = draws[_turn_of_foot(robot, body, joints, draws, upright, contact) < _UPRIGHT]
+        draws = draws[_turn_of_foot(robot, body, joints, draws, contact) < _UPRIGHT]
     for angles in draws[:_SAMPLES]:
         q[places] = angles
         com = pin.centerOfMass(model, data, q)
@@ -113,11 +109,9 @@ def _sample(
     return np.array(offsets)
 
 
-def _turn_of_foot(
-    robot: Robot, body: int, joints: Indices, draws: Floats, upright: Floats, contact: pin.SE3
-) -> Floats:
+def _turn_of_foot(robot: Robot, body: int, joints: Indices, draws: Floats, contact: pin.SE3) -> Floats:
     """The angle of the foot from flat, for all the draws at once."""
-    turns = np.tile(contact.rotation, (len(draws), 1, 1))
+    upright, turns = upright_rotation(robot), np.tile(contact.rotation, (len(draws), 1, 1))
     while body > 0:
         link = robot.bodies[body]
         if body - 1 in joints and not link.sliding:
