@@ -113,9 +113,8 @@ def plan_centroidal(
         )
     if sequence.stride is None:
         for node in (0, len(phases) - 1):
-            programme.add(
-                partial(_unaccelerated, law), [controls[node][None]], [law.shapes[phases[node]][None]]
-            )
+            shape = law.shapes[phases[node]]
+            programme.add(partial(_unaccelerated, law), [controls[node][None]], [shape[None]])
     else:
         programme.add(_repeated, [states[:1], states[-1:]], [np.array([[*sequence.stride, *[0.0] * 6]])])
 
@@ -220,9 +219,8 @@ def _interval(
     c, v, momentum = ca.vertsplit(state, 3)
     force, moment = ca.vertsplit(law.wrench(control, shape), 3)
     a = GRAVITY * (force - _UP)
-    turning = GRAVITY * (
-        moment - ca.cross(c + v * dt / 2 + a * dt**2 / 6, force)
-    )  # its mean over the interval
+    mean_c = c + v * dt / 2 + a * dt**2 / 6  # over the interval
+    turning = GRAVITY * (moment - ca.cross(mean_c, force))
     reached = ca.vertcat(c + v * dt + a * dt**2 / 2, v + a * dt, momentum + turning * dt)
     cost = (
         _ACCELERATION * ca.sumsqr(a)

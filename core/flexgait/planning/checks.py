@@ -1,6 +1,7 @@
 """Checks of a finished plan with Pinocchio and SciPy. They share no dynamics with the solvers."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pinocchio as pin
@@ -91,15 +92,14 @@ def check_gait(robot: Robot, gait: PlannedGait) -> list[Finding]:
         np.abs(efforts[:, :6]).max(axis=1) / weight,
         np.abs((torques - gait.array("torques")) / limits).max(axis=1),
     )
+    misplaced = np.linalg.norm(coms - gait.array("com"), axis=1)
     return [
         _worst("joint limit", np.degrees(inside), 0, "degrees to spare", times, gait.joints, True),
         _worst("joint speed", 100 * np.abs(v / model.velocityLimit)[:, 6:], 100, "%", times, gait.joints),
         _worst("torque limit", 100 * np.abs(torques) / limits, 100, "%", times, gait.joints),
         *_check_feet(robot, gait, poses),
         _worst("dynamics", 100 * unbalanced, 0.1, "% of the weight or of a torque limit", times),
-        _worst(
-            "CoM", 1000 * np.linalg.norm(coms - gait.array("com"), axis=1), 1, "mm from the stored one", times
-        ),
+        _worst("CoM", 1000 * misplaced, 1, "mm from the stored one", times),
     ]
 
 
@@ -126,32 +126,18 @@ def _check_feet(robot: Robot, gait: PlannedGait, poses: Floats) -> list[Finding]
     sideways, lengthways = width / 2 - np.abs(aside), np.minimum(-ahead, length + ahead)
     rolling = np.array([_rolls_off(gait, index, pitches[:, index]) for index in range(2)]).T
     margin = np.where(rolling & (lengthways > -0.01), sideways, np.minimum(sideways, lengthways))
+    margin[~loaded] = np.inf
     pulling = np.where(lifted, np.linalg.norm(force, axis=2), -force[..., 2]) / weight
     sliding = np.where(loaded, np.linalg.norm(force[..., :2], axis=2) / load, 0)
-    feet = gait.feet
+    clearance = np.where(mid_swing, heights.min(axis=2), np.inf)
+    worst = partial(_worst, times=times, parts=gait.feet)
     return [
-        _worst(
-            "CoP margin",
-            1000 * np.where(loaded, margin, np.inf),
-            1000 * demands.cop_margin,
-            "mm",
-            times,
-            feet,
-            True,
-        ),
-        _worst("friction", sliding, demands.friction, "of the load", times, feet),
-        _worst("contact force", 100 * pulling, 0.5, "% of the weight, pulling or in the air", times, feet),
-        _worst(
-            "clearance",
-            1000 * np.where(mid_swing, heights.min(axis=2), np.inf),
-            1000 * demands.clearance,
-            "mm",
-            times,
-            feet,
-            True,
-        ),
-        _worst("foothold", 1000 * astray, 3, "mm off the floor, or into it", times, feet),
-        _worst("reach", 1000 * missed, 3, "mm from the foot's path", times, feet),
+        worst("CoP margin", 1000 * margin, 1000 * demands.cop_margin, "mm", at_least=True),
+        worst("friction", sliding, demands.friction, "of the load"),
+        worst("contact force", 100 * pulling, 0.5, "% of the weight, pulling or in the air"),
+        worst("clearance", 1000 * clearance, 1000 * demands.clearance, "mm", at_least=True),
+        worst("foothold", 1000 * astray, 3, "mm off the floor, or into it"),
+        worst("reach", 1000 * missed, 3, "mm from the foot's path"),
     ]
 
 
@@ -232,14 +218,10 @@ def _reach_gap(robot: Robot, sequence: ContactSequence, phase: Phase, com: Float
             rows.append(twists[:3] - pin.skew(data.oMi[joint].act(point)) @ twists[3:] - of_com)
         return np.vstack(rows)[:, [joint.idx_v for joint in joints if joint.nq == 1]]
 
-    starts = [
-        np.clip(0, lower + share * (upper - lower), upper - share * (upper - lower)) for share in (0.2, 0.5)
-    ]
     gap = np.inf
-    for start in starts:
-        if gap > 1e-3:
-            best = least_squares(
-                misses, start, slopes, bounds=(lower, upper), max_nfev=40, gtol=1e-7, ftol=1e-3
-            )
-            gap = min(gap, np.abs(best.fun).max())
+    for share in (0.2, 0.5):  # of each range: how far from its ends the search starts
+        start = np.clip(0, lower + share * (upper - lower), upper - share * (upper - lower))
+        best = least_squares(misses, start, slopes, bounds=(lower, upper), max_nfev=40, gtol=1e-7, ftol=1e-3)
+        if (gap := min(gap, np.abs(best.fun).max())) <= 1e-3:
+            break
     return float(gap)

@@ -60,9 +60,8 @@ class Programme:
         gradient = _assemble((size, 1), [part.gradient(x) for part in parts])
         placed = list(zip(parts, firsts, strict=False))
         jacobian = _assemble((firsts[-1], size), [part.jacobian(x, first) for part, first in placed])
-        hessian = _assemble(
-            (size, size), [part.hessian(x, weight, multipliers, first) for part, first in placed], upper=True
-        )
+        curvatures = [part.hessian(x, weight, multipliers, first) for part, first in placed]
+        hessian = _assemble((size, size), curvatures, upper=True)
         solver = ca.nlpsol(
             "plan",
             "ipopt",
@@ -81,14 +80,8 @@ class Programme:
         guess, lower, upper = np.hstack(self._bounds)
         ready = time.process_time()
         found = solver(x0=guess, lbx=lower, ubx=upper, lbg=np.concatenate([p.lower for p in parts]), ubg=0)
-        stats, solved = solver.stats(), time.process_time()
-        return Solution(
-            found["x"].full().ravel(),
-            stats["success"],
-            stats["iter_count"],
-            ready - self._begun,
-            solved - ready,
-        )
+        stats, setup_s, solve_s = solver.stats(), ready - self._begun, time.process_time() - ready
+        return Solution(found["x"].full().ravel(), stats["success"], stats["iter_count"], setup_s, solve_s)
 
 
 Entries = tuple[Indices, Indices, Symbol]  # rows, columns and values
@@ -105,10 +98,8 @@ class _Part:
         symbols = [ca.SX.sym("a", array.shape[1]) for array in arrays]
         self._places = np.hstack(arrays[: len(variables)]).astype(np.int64)
         self._parameters = np.hstack([np.zeros((nodes, 0)), *arrays[len(variables) :]]).T
-        self._z, self._p = (
-            ca.vertcat(*symbols[: len(variables)]),
-            ca.vertcat(ca.SX(0, 1), *symbols[len(variables) :]),
-        )
+        self._z = ca.vertcat(*symbols[: len(variables)])
+        self._p = ca.vertcat(ca.SX(0, 1), *symbols[len(variables) :])
         cost, zero, negative = map(ca.SX, stage(*symbols))
         self._cost, self._rows, self._curved = cost, ca.vertcat(zero, negative), curved
         self.lower = np.tile([0.0] * zero.numel() + [-np.inf] * negative.numel(), nodes)
