@@ -74,12 +74,8 @@ def assistance_by_side(assistance: Assistance, tuning: Mapping[str, float]) -> d
     given, key = by_side(assistance), "training.most_assistance"
     for side in given:
         check_choice("side", side, SIDES)
-    return {
-        side: check_amount(
-            f"The {side} leg's assistance", torque, 0, tuning[key], f"N.m, the limit that {key} sets"
-        )
-        for side, torque in given.items()
-    }
+    most, unit = tuning[key], f"N.m, the limit that {key} sets"
+    return {side: check_amount(f"The {side} leg's assistance", given[side], 0, most, unit) for side in given}
 
 
 def check_choice(what: str, value: object, choices: Collection[str]) -> None:
@@ -157,6 +153,6 @@ def find_effort(effort: Effort) -> PatientEffort:
     if isinstance(effort, str):
         check_choice("simulated patient", effort, PATIENTS)
         return PATIENTS[effort]
-    return (
-        from_fields(PatientEffort, effort) if isinstance(effort, Mapping) else PatientEffort(effort, effort)
-    )
+    if isinstance(effort, Mapping):
+        return from_fields(PatientEffort, effort)
+    return PatientEffort(effort, effort)

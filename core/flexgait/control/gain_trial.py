@@ -90,9 +90,8 @@ def gain_trial(values: Floats, version: int) -> GainTrial:
 def tuning_status(change: Change, requests: Requests) -> TuningStatus:
     waiting = None if requests.version == NO_VERSION else int(requests.version)
     reversal = None if change.reverted_version == NO_VERSION else _reversal(change)
-    return TuningStatus(
-        int(change.version), waiting, bool(change.progress < 1), int(change.good_version), reversal
-    )
+    ramping = bool(change.progress < 1)
+    return TuningStatus(int(change.version), waiting, ramping, int(change.good_version), reversal)
 
 
 def _reversal(change: Change) -> Reversal:

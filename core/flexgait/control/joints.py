@@ -93,9 +93,8 @@ def _compensated_torque(joint: Joint, gains: Gains, blend: Blend, swing: float, 
     kept = 1.0 - dt * standing * gains.stand[0].leak if blend.compensation > 0.0 else 0.0
     stance_change = (in_stance * on_stance.ki_link + standing * on_stand.ki_link) * error
     joint.stance_integral = kept * _integrated(joint, joint.stance_integral, stance_change)
-    joint.swing_integral = kept * _integrated(
-        joint, joint.swing_integral, in_swing * on_swing.ki_link * error
-    )
+    swing_change = in_swing * on_swing.ki_link * error
+    joint.swing_integral = kept * _integrated(joint, joint.swing_integral, swing_change)
 
     joint.impedance = (
         in_stance * _impedance(on_stance, dt)
@@ -113,8 +112,7 @@ def drive_joint(joint: Joint, gains: Gains, blend: Blend, swing: float, dt: floa
     on_rigid = gains.rigid[joint.role]
     rigid = _rigid_torque(joint, on_rigid, 1.0 - blend.compensation, dt)
     compensated = _compensated_torque(joint, gains, blend, swing, dt)
-    joint.impedance += (1.0 - blend.compensation) * (
-        on_rigid.kd_motor + dt * on_rigid.k_motor - joint.impedance
-    )
+    rigid_impedance = on_rigid.kd_motor + dt * on_rigid.k_motor
+    joint.impedance += (1.0 - blend.compensation) * (rigid_impedance - joint.impedance)
     joint.demand = rigid + blend.compensation * (compensated - rigid) + joint.feedforward
     joint.torque = clamp(joint.demand, -joint.effort, joint.effort)

@@ -42,12 +42,10 @@ class Calibration:
             stored = json.loads(text)
             if stored["format"] != _FORMAT:
                 raise ValueError(f"its format is {stored['format']}, and this version reads {_FORMAT}")
-            imus = {
-                name: ImuCalibration(
-                    Vec(*imu["gyro_bias"]), Vec(*imu["rest_tilt"]), Quat(*imu["alignment_wxyz"])
-                )
-                for name, imu in stored["imus"].items()
-            }
+            imus = {}
+            for name, imu in stored["imus"].items():
+                bias, tilt = Vec(*imu["gyro_bias"]), Vec(*imu["rest_tilt"])
+                imus[name] = ImuCalibration(bias, tilt, Quat(*imu["alignment_wxyz"]))
             return cls(imus, float(stored["at_rest_s"]))
         except (ValueError, TypeError, KeyError, AttributeError) as error:
             raise LogError(f"Cannot read the calibration: {error}.") from None
@@ -66,12 +64,8 @@ def load_calibration(state: EstimatorState, robot: Robot, calibration: Calibrati
     for record, name in zip(state.imus, names, strict=True):
         imu = calibration.imus[name]
         turn = imu.alignment_wxyz
-        fill(
-            record,
-            alignment=turn,
-            gyro_bias=rotate(turn, imu.gyro_bias),
-            rest_tilt=rotate(turn, imu.rest_tilt),
-        )
+        bias, tilt = rotate(turn, imu.gyro_bias), rotate(turn, imu.rest_tilt)
+        fill(record, alignment=turn, gyro_bias=bias, rest_tilt=tilt)
 
 
 def direction(vector: Floats) -> Vec:

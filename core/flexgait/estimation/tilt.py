@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from vqf import VQF
 
+from flexgait.compiled.rotations import Quat, tilt_of
 from flexgait.estimation.kernel.tick import LONGEST_STEP
 from flexgait.table import Floats, Table, axes
 
@@ -29,8 +30,7 @@ class _Filter:
                 if broken[rows[0]]:
                     self._vqf.resetState()
                 quat_wxyz.append(self._vqf.updateBatch(turns[rows], accel[rows])["quat6D"])
-        w, x, y, z = np.concatenate(quat_wxyz).T
-        return np.column_stack([2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)])
+        return np.column_stack(tilt_of(Quat(*np.concatenate(quat_wxyz).T)))
 
 
 class TiltEstimator:

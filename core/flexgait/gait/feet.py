@@ -53,11 +53,8 @@ def swing_foot(foot: FootReference, phase: float, walk: Walk, last: Step, step: 
     start, start_heading = foothold(last, step.foot)
     end, end_heading = foothold(step, step.foot)
     travel = minimum_jerk((phase - step.margin) / (1.0 - 2.0 * step.margin))
-    ankle = mix(
-        _ankle_over(walk, start, start_heading, step.toe_off),
-        _ankle_over(walk, end, end_heading, -step.heel_strike),
-        travel,
-    )
+    leaving = _ankle_over(walk, start, start_heading, step.toe_off)
+    ankle = mix(leaving, _ankle_over(walk, end, end_heading, -step.heel_strike), travel)
     pitch = step.toe_off - travel * (step.toe_off + step.heel_strike)
     carried, carried_pitch = ZERO, 0.0
     if step.toe_off > 0.0:

@@ -45,9 +45,8 @@ def _braking(touchdown: float, lift_off: float, period: float) -> Floats:
     """The gait's time, its rate and the rate of that, while the rate falls from 1 to 0 by a smoothstep."""
     span = lift_off - touchdown
     s = np.arange(period, span, period) / span
-    return np.array(
-        [touchdown + span * (s - s**3 + s**4 / 2), 1 - s * s * (3 - 2 * s), -6 * s * (1 - s) / span]
-    )
+    times = touchdown + span * (s - s**3 + s**4 / 2)
+    return np.array([times, 1 - s * s * (3 - 2 * s), -6 * s * (1 - s) / span])
 
 
 def _write_motion(script: Script, gait: PlannedGait, times: Floats, pace: Floats, pace_rate: Floats) -> None:

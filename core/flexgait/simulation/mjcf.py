@@ -2,6 +2,7 @@
 
 import xml.etree.ElementTree as ET
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import mujoco
@@ -18,6 +19,7 @@ from flexgait.simulation.imperfections import Imperfections
 
 PAD_RADIUS = 0.008  # m: each force sensor is a sphere that touches the floor
 _CONTACT = {"condim": "3", "friction": "0.9 0.005 0.0001", "solref": "0.006 1", "solimp": "0.9 0.95 0.001"}
+_PAD = _CONTACT | {"contype": "1", "conaffinity": "0"}
 _PLAY = {"limited": "true", "armature": "0.05", "damping": "1", "solreflimit": "0.002 1"}
 _PLAY_STOPS = "0.99 0.999 0.0005"
 _LANDING = 5.0  # m of floor before the first tread, after the last, and to each side
@@ -70,9 +72,8 @@ def _add_floor(world: ET.Element, treads: Sequence[Tread]) -> None:
     if treads:
         starts = [tread.start for tread in treads]
         edges = [min(starts[0], 0) - _LANDING, *starts, starts[-1] + _LANDING]
-        for back, front, top in zip(
-            edges, edges[1:], [0.0, *(tread.height for tread in treads)], strict=False
-        ):
+        heights = [0.0, *(tread.height for tread in treads)]
+        for (back, front), top in zip(pairwise(edges), heights, strict=True):
             if top > lowest:
                 size = [(front - back) / 2, _LANDING, top - lowest]
                 centre = [(front + back) / 2, 0, lowest]
@@ -92,9 +93,8 @@ def _add_springs(element: ET.Element, flexibility: Flexibility, factor: float) -
         raise ProfileError(
             f"To be simulated, the flexibility {flexibility.name!r} needs stiffness and damping."
         )
-    for axis, stiffness, damping in zip(
-        np.eye(3), factor * flexibility.stiffness, flexibility.damping, strict=True
-    ):
+    stiffnesses = factor * flexibility.stiffness
+    for axis, stiffness, damping in zip(np.eye(3), stiffnesses, flexibility.damping, strict=True):
         ET.SubElement(element, "joint", axis=words(axis), stiffness=str(stiffness), damping=str(damping))
 
 
@@ -113,8 +113,6 @@ def _add_pads(element: ET.Element, sensors: ET.Element, foot: Foot) -> None:
     up = np.array(rotate(Quat(*foot.quat_wxyz), UP))
     for name, point in foot.sensors.items():
         centre = words(point + PAD_RADIUS * up)
-        ET.SubElement(
-            element, "geom", _CONTACT, pos=centre, size=str(PAD_RADIUS), contype="1", conaffinity="0"
-        )
+        ET.SubElement(element, "geom", _PAD, pos=centre, size=str(PAD_RADIUS))
         ET.SubElement(element, "site", name=name, pos=centre, size=str(2 * PAD_RADIUS))
         ET.SubElement(sensors, "touch", site=name)

@@ -57,15 +57,13 @@ def draws_per_tick(robot: Robot) -> int:
 
 
 def sensor_rig(robot: Robot, imperfections: Imperfections, period: float, random: np.random.Generator) -> Rig:
-    imus = records(SimulatedImu, len(robot.imus))
+    imus = records(SimulatedImu, len(robot.imus), drift=imperfections.gyro_drift * period**0.5)
     for record, imu in zip(imus, robot.imus, strict=True):
         axis = random.standard_normal(3)
         error = exp(Vec(*(imperfections.mounting_error * axis / np.linalg.norm(axis))))
         fill(record, body=imu.body, offset=imu.xyz, mount=Quat(*imu.quat_wxyz) * error)
         fill(record, gyro_bias=random.uniform(-_GYRO_BIAS, _GYRO_BIAS, 3))
-        fill(
-            record, accel_bias=random.normal(0, _ACCEL_BIAS, 3), drift=imperfections.gyro_drift * period**0.5
-        )
+        fill(record, accel_bias=random.normal(0, _ACCEL_BIAS, 3))
     depth = round(imperfections.sensor_delay / period) + 1
     pads = sum(len(foot.sensors) for foot in robot.feet)
     gyro, accel, force = (np.zeros((depth, width)) for width in (3 * len(imus), 3 * len(imus), pads))

@@ -55,9 +55,8 @@ def link_records(robot: Robot) -> Records[Link]:
 def _accelerate(link: Link, body: BodyState, part: PartState, dt: float) -> None:
     com, rotation = point_of(body, body.local_com), part.rotation * body.rotation
     spin = unrotate(rotation, part.spin + rotate(part.rotation, body.spin))
-    momentum = rotate(
-        rotation, Vec(dot(link.inertia_x, spin), dot(link.inertia_y, spin), dot(link.inertia_z, spin))
-    )
+    local_momentum = Vec(dot(link.inertia_x, spin), dot(link.inertia_y, spin), dot(link.inertia_z, spin))
+    momentum = rotate(rotation, local_momentum)
     velocity = world_velocity(part, com, velocity_at(body, com))
     link.force = body.mass * ((1.0 / dt) * (velocity - link.velocity) + GRAVITY * UP)
     link.moment = (1.0 / dt) * (momentum - link.momentum) + cross(to_world(part, com), link.force)

@@ -66,9 +66,8 @@ def _insert_roots(edges: Floats, count: int, axis: Axis, scale: float) -> int:
     r, s = 1.0 - scale * axis.end_eta, 1.0 + scale * axis.eta
     linear = p * s + q * r - 4.0
     discriminant = linear * linear - 4.0 * p * q * r * s
-    half = (
-        -0.5 * (linear + math.copysign(math.sqrt(discriminant), linear)) if discriminant >= 0.0 else math.nan
-    )
+    radical = math.sqrt(discriminant) if discriminant >= 0.0 else math.nan
+    half = -0.5 * (linear + math.copysign(radical, linear))
     for root in (p / (2.0 - q), half / (q * s), p * r / half):
         count = _insert(edges, count, root)
     return count

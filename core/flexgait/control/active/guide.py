@@ -95,9 +95,8 @@ def feel_wish(pace: Pace, gains: TrainingGains, joints: Records[Joint], dt: floa
         along += joint.tangent * (joint.demand - joint.feedforward)
         impedance += joint.tangent**2 * joint.impedance
         damping += joint.tangent * joint.direction
-    pace.preload = (
-        (1.0 - dt / _HANDOVER_S) * pace.preload if pace.stage == SWING and pace.listening else along
-    )
+    handed_over = pace.stage == SWING and pace.listening
+    pace.preload = (1.0 - dt / _HANDOVER_S) * pace.preload if handed_over else along
     wish = pace.granted - (along - pace.preload + _FLAT_IMPEDANCE * (pace.granted - 1.0)) / impedance
     damping *= damping * gains.overspeed_damping
     pace.felt = wish - max(wish - 1.0, 0.0) * damping / (damping + impedance)

@@ -135,9 +135,8 @@ def plan_cop(planner: Planner, omega: float, duration: float) -> bool:
         decay = later
     for index, axis in enumerate(planner.axes):
         a, b = demands(axis, decay)
-        if not _solve_axis(
-            segments, planner.nominal[index], planner.trial[index], planner.multipliers[index], a, b
-        ):
+        nominal, trial = planner.nominal[index], planner.trial[index]
+        if not _solve_axis(segments, nominal, trial, planner.multipliers[index], a, b):
             return False
     for index, cops in enumerate(planner.trial):
         write_all(planner.cops[index], 0, cops)

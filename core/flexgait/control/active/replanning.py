@@ -75,9 +75,8 @@ def replan(
     duration = max(schedule.duration - schedule.elapsed, dt)
     count = 0
     if duration > _LAST_PLAN:
-        count = find_feasible_times(
-            planner.axes, omega, gains.cop_reach, left / pace.fastest, _HORIZON, planner.edges, intervals
-        )
+        reach, shortest = gains.cop_reach, left / pace.fastest
+        count = find_feasible_times(planner.axes, omega, reach, shortest, _HORIZON, planner.edges, intervals)
     if count:
         duration = nearest_time(intervals, count, left / max(pace.smooth, pace.slowest))[0]
         band = intervals[nearest_time(intervals, count, left / max(pace.wanted, pace.slowest))[1]]

@@ -14,10 +14,8 @@ _SLOWEST_TRANSFER = 0.3
 @inline
 def rescale(pace: Pace, box: CopBox, reference: Reference) -> None:
     """At pace r the CoM has velocity r c' and acceleration r^2 c'' + r' c'. The CoP stays within reach."""
-    lead = level(reference.dcm - reference.com)
-    shift = (1.0 - pace.granted**2) * level(
-        reference.com - reference.cop
-    ) - pace.change / reference.omega * lead
+    lead, lean = level(reference.dcm - reference.com), level(reference.com - reference.cop)
+    shift = (1.0 - pace.granted**2) * lean - pace.change / reference.omega * lead
     reference.dcm += (pace.granted - 1.0) * lead
     reference.cop += min(1.0, box.half_length / max(norm(shift), 1e-9)) * shift
 

@@ -84,9 +84,7 @@ class JointAnalysis:
 def analyse_joints(robot: Robot, tuning: Mapping[str, float] | None = None) -> list[JointAnalysis]:
     """Analyse each of a leg's joints on its linear model, in stance and then in swing."""
     values = complete_tuning(tuning)
-    return [
-        _analyse(model, Feedback(**group_values(values, gain_prefix(model)))) for model in joint_models(robot)
-    ]
+    return [_analyse(model, values) for model in joint_models(robot)]
 
 
 def gain_prefix(model: JointModel) -> str:
@@ -95,7 +93,8 @@ def gain_prefix(model: JointModel) -> str:
     return f"{'swing' if own_gains else 'joints'}.{model.role}"
 
 
-def _analyse(model: JointModel, gains: Feedback) -> JointAnalysis:
+def _analyse(model: JointModel, tuning: Mapping[str, float]) -> JointAnalysis:
+    gains = Feedback(**group_values(tuning, gain_prefix(model)))
     found = poles(model.one, gains, DELAY_TICKS)
     loop, tracking = responses(model.one, gains, _PLOTTED_HZ)
     return JointAnalysis(
@@ -138,10 +137,8 @@ def responses(joint: LinearJoint, gains: Feedback, frequencies_hz: Floats) -> tu
     dynamics = np.multiply.outer(s**2, joint.mass) + np.multiply.outer(s, joint.damping) + joint.stiffness
     angles = np.linalg.inv(dynamics)[:, :, 0]
     motor, link = angles[:, 0], angles.sum(axis=1)
-    on_motor, on_link = (
-        gains.k_motor + gains.kd_motor * s,
-        gains.k_link + gains.kd_link * s + gains.ki_link / s,
-    )
+    on_motor = gains.k_motor + gains.kd_motor * s
+    on_link = gains.k_link + gains.kd_link * s + gains.ki_link / s
     loop = on_motor * motor + on_link * link
     return loop, (on_motor + on_link) * link / (1 + loop)
 

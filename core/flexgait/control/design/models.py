@@ -34,9 +34,7 @@ class LinearJoint:
         size = len(self.mass)
         motor, link, none = np.eye(size)[0], np.ones(size), np.zeros(size)
         inverse = np.linalg.inv(self.mass)
-        a = np.block(
-            [[np.zeros((size, size)), np.eye(size)], [-inverse @ self.stiffness, -inverse @ self.damping]]
-        )
+        a = np.vstack([np.eye(size, 2 * size, size), -inverse @ np.hstack([self.stiffness, self.damping])])
         outputs = np.block([[motor, none], [none, motor], [link, none], [none, link]])
         return a, np.concatenate([none, inverse @ motor]), outputs
 
@@ -127,9 +125,5 @@ def _chain(
             toppling[row, column] -= GRAVITY * body.mass * np.cross(axis, np.cross(axis, arms[outer]))[2]
     mass[0, 0] += drive.armature
     stiffness, damping = spring or (0.0, 0.0)
-    springs = size - 1
-    return LinearJoint(
-        mass,
-        np.diag([drive.damping] + [damping] * springs),
-        np.diag([0.0] + [stiffness] * springs) - toppling,
-    )
+    dampings, stiffnesses = [drive.damping] + [damping] * (size - 1), [0.0] + [stiffness] * (size - 1)
+    return LinearJoint(mass, np.diag(dampings), np.diag(stiffnesses) - toppling)

@@ -133,9 +133,8 @@ def locate_com(state: EstimatorState) -> None:
     for part in state.parts:
         turned = rotate(part.rotation, part.mass_moment)
         mass_moment += part.mass * part.position + turned
-        momentum += (
-            part.mass * part.velocity + cross(part.spin, turned) + rotate(part.rotation, part.momentum)
-        )
+        carried = part.mass * part.velocity + cross(part.spin, turned)
+        momentum += carried + rotate(part.rotation, part.momentum)
     estimate = state.estimate[0]
     estimate.com = rotate(estimate.world_to_local, (GRAVITY / estimate.weight) * mass_moment)
     estimate.com_velocity = rotate(estimate.world_to_local, (GRAVITY / estimate.weight) * momentum)

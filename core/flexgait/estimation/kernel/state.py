@@ -165,9 +165,8 @@ def to_world(part: PartState, point: Vec) -> Vec:
 @inline
 def world_velocity(part: PartState, point: Vec, rigid_velocity: Vec) -> Vec:
     """The velocity of that point, which the joints move at `rigid_velocity` in the root frame."""
-    return (
-        part.velocity + cross(part.spin, rotate(part.rotation, point)) + rotate(part.rotation, rigid_velocity)
-    )
+    carried = part.velocity + cross(part.spin, rotate(part.rotation, point))
+    return carried + rotate(part.rotation, rigid_velocity)
 
 
 def estimator_state(robot: Robot) -> EstimatorState:

@@ -28,11 +28,10 @@ class Chain:
     def __init__(self, robot: Robot, base: int, flexible: bool) -> None:
         self.model = pin.Model()
         self.joints = np.zeros(len(robot.joints), np.intp)
-        self.hinges = np.zeros(3 * len(robot.flexibilities) if flexible else 0, np.intp)
+        flexibilities = robot.flexibilities if flexible else ()
+        self.hinges = np.zeros(3 * len(flexibilities), np.intp)
         self._robot = robot
-        self._flexibility_at = {
-            each.body: index for index, each in enumerate(robot.flexibilities) if flexible
-        }
+        self._flexibility_at = {each.body: index for index, each in enumerate(flexibilities)}
         self._carriers: dict[int, tuple[int, Any]] = {}  # by body: the joint that carries it, and where
         soles = {foot.body: _pose(foot.sole, foot.quat_wxyz) for foot in robot.feet}
         self._grow(base, 0, soles.get(base, pin.SE3.Identity()).inverse())
@@ -63,11 +62,10 @@ class Chain:
     def _add_joints(self, index: int, joint: int, pose: Any, way: int) -> int:
         """The hinges and the joint that lie between a body and its parent. Returns the last one added."""
         body = self._robot.bodies[index]
-        steps = [(body.axis, body.sliding, self.joints, index - 1)]
+        steps = []
         if (flexibility := self._flexibility_at.get(index)) is not None:
-            steps[:0] = [
-                (axis, False, self.hinges, 3 * flexibility + at) for at, axis in enumerate(np.eye(3))
-            ]
+            steps = [(axis, False, self.hinges, 3 * flexibility + at) for at, axis in enumerate(np.eye(3))]
+        steps.append((body.axis, body.sliding, self.joints, index - 1))
         for axis, sliding, places, place in steps[::way]:
             kind = pin.JointModelPrismaticUnaligned if sliding else pin.JointModelRevoluteUnaligned
             places[place] = self.model.nv

@@ -91,11 +91,8 @@ class FlexibilityFilter:
             raise LogError("The flexibility filter needs finite readings and a positive time step.")
         self._predict(dt)
         expected, jacobian = self._measure(imu, contacts)
-        noises = [
-            self._gains["gyro_noise"],
-            self._gains["accel_noise"],
-            *[self._gains["contact_noise"]] * len(contacts),
-        ]
+        gains = self._gains
+        noises = [gains["gyro_noise"], gains["accel_noise"]] + [gains["contact_noise"]] * len(contacts)
         variances = np.square(noises).repeat(3) / dt
         change, self._covariance = correct(self._covariance, jacobian, variances, readings - expected)
         self._shift(change)
@@ -123,9 +120,8 @@ class FlexibilityFilter:
         transition, noise = _constant_acceleration(round(dt, 9))
         transition = transition.copy()
         transition[_TURN, _TURN] = turn
-        self._covariance = (
-            transition @ self._covariance @ transition.T + self._gains["jerk_noise"] ** 2 * noise
-        )
+        self._covariance = transition @ self._covariance @ transition.T
+        self._covariance += self._gains["jerk_noise"] ** 2 * noise
 
     def _measure(self, imu: FrameMotion, contacts: Sequence[Contact]) -> tuple[Floats, Floats]:
         """The paper's (10), (11) and (13), and their Jacobian.

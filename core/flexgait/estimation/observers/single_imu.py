@@ -51,9 +51,8 @@ class SingleImu(KalmanObserver):
         self._time, self._mount = sample.time, imu.rotation.copy()
         if self._filter is None:
             flat = soles[sample.stance].inverse()
-            self._filter = FlexibilityFilter(
-                self.gains, FrameMotion(flat.translation.copy(), flat.rotation.copy())
-            )
+            start = FrameMotion(flat.translation.copy(), flat.rotation.copy())
+            self._filter = FlexibilityFilter(self.gains, start)
             return None
 
         contacts = self._contacts(sample, [sole.translation for sole in soles], self._filter.flexibility, dt)
@@ -62,9 +61,8 @@ class SingleImu(KalmanObserver):
         if max(np.abs(estimate.spin).max(), np.abs(estimate.velocity).max()) > _FASTEST:
             raise Diverged
         spin = estimate.spin - estimate.rotation @ pin.log3(last_mount.T @ self._mount) / dt
-        return Motion(
-            sample.time, np.array([estimate.rotation @ self._mount.T] * parts), np.array([spin] * parts)
-        )
+        rotation = estimate.rotation @ self._mount.T
+        return Motion(sample.time, np.array([rotation] * parts), np.array([spin] * parts))
 
     def _contacts(self, sample: Sample, soles: list[Floats], last: FrameMotion, dt: float) -> list[Contact]:
         for foot, load in enumerate(sample.loads):

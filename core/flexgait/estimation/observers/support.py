@@ -22,13 +22,11 @@ class _Breach:
 
     def add(self, times: Floats) -> None:
         self.rows += len(times)
-        for span in (
-            np.split(times, np.flatnonzero(np.abs(np.diff(times)) > _BRIDGED) + 1) if len(times) else []
-        ):
-            if self.spans and abs(span[0] - self.spans[-1][1]) <= _BRIDGED:
-                self.spans[-1][1] = span[-1]
+        for time in times.tolist():
+            if self.spans and abs(time - self.spans[-1][1]) <= _BRIDGED:
+                self.spans[-1][1] = time
             else:
-                self.spans.append([span[0], span[-1]])
+                self.spans.append([time, time])
 
     def sentence(self, of_rows: int) -> str:
         listed = ", ".join(f"{start:.2f} to {end:.2f} s" for start, end in self.spans[:_LISTED])
