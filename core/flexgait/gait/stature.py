@@ -61,7 +61,7 @@ def measure_stature(robot: Robot) -> Stature:
     hip, ankle = sole.actInv(origins["sagittal_hip"]), sole.actInv(origins["sagittal_ankle"])
     leg_length = float(hip[2] - ankle[2])
     return Stature(
-        stance_width=float(sole.actInv(soles[1].translation)[1]),
+        stance_width=float(sole.actInv(poses[robot.feet[1].body].act(robot.feet[1].sole))[1]),
         root_height=float(sole.actInv(np.zeros(3))[2]),
         leg_length=leg_length,
         omega=math.sqrt(GRAVITY / (sole.actInv(com)[2] - _CROUCH * leg_length)),

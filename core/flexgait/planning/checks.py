@@ -209,19 +209,10 @@ def _reach_gap(robot: Robot, sequence: ContactSequence, phase: Phase, com: Float
         shift = com - pin.centerOfMass(model, data, q)
         return np.concatenate([data.oMi[joint].act(point) + shift - place for joint, point, place in targets])
 
-    def slopes(angles: Floats) -> Floats:
-        q[free] = angles
-        of_com, rows = pin.jacobianCenterOfMass(model, data, q).copy(), []
-        pin.computeJointJacobians(model, data, q)
-        for joint, point, _ in targets:
-            twists = pin.getJointJacobian(model, data, joint, pin.WORLD)
-            rows.append(twists[:3] - pin.skew(data.oMi[joint].act(point)) @ twists[3:] - of_com)
-        return np.vstack(rows)[:, [joint.idx_v for joint in joints if joint.nq == 1]]
-
     gap = np.inf
     for share in (0.2, 0.5):  # of each range: how far from its ends the search starts
         start = np.clip(0, lower + share * (upper - lower), upper - share * (upper - lower))
-        best = least_squares(misses, start, slopes, bounds=(lower, upper), max_nfev=40, gtol=1e-7, ftol=1e-3)
+        best = least_squares(misses, start, bounds=(lower, upper), max_nfev=40, gtol=1e-7, ftol=1e-3)
         if (gap := min(gap, np.abs(best.fun).max())) <= 1e-3:
             break
     return float(gap)
