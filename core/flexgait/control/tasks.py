@@ -119,12 +119,6 @@ def _add(to: Floats, factor: float, what: Floats) -> None:
         to[index] += factor * what[index]
 
 
-@inline
-def _clear(values: Floats) -> None:
-    for index in range(len(values)):
-        values[index] = 0.0
-
-
 @kernel
 def _take_task(stack: TaskStack, error: float, lift: float, speed: float) -> None:
     """Make row . (move, lifted, speeds) = (error, lift, speed) in the room that is left; clear the row."""
@@ -138,10 +132,10 @@ def _take_task(stack: TaskStack, error: float, lift: float, speed: float) -> Non
         _add(stack.move, error / free, row)
         _add(stack.lifted, lift / free, row)
         _add(stack.speeds, speed / free, row)
-        _clear(stack.basis[body.rows])
+        stack.basis[body.rows, :] = 0.0
         _add(stack.basis[body.rows], free**-0.5, row)
         body.rows += 1
-    _clear(row)
+    row[:] = 0.0
 
 
 @inline
@@ -194,9 +188,7 @@ def _take_back(stack: TaskStack) -> None:
 @inline
 def _take_all(stack: TaskStack) -> None:
     stack.body[0].rows = 0
-    _clear(stack.move)
-    _clear(stack.lifted)
-    _clear(stack.speeds)
+    stack.move[:] = stack.lifted[:] = stack.speeds[:] = 0.0
     for index, angle in enumerate(stack.angles):
         if stack.joints[index + 1].held:
             stack.row[_JOINTS + index] = 1.0

@@ -1,7 +1,6 @@
 """Joint gains by LQR on the series-elastic model (Vigne 2021, 4.1.2.1)."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, replace
 
 import numpy as np
 from scipy.linalg import solve_continuous_are
@@ -47,8 +46,8 @@ def lqr_tuning(robot: Robot, start: Mapping[str, float] | None = None) -> dict[s
             effort = robot.bodies[robot.feet[0].leg[ROLES.index(model.role)]].effort
             gains = lqr_gains(model.one, effort, _TOLERANCES[model.role])
             if model.two:
-                gains = replace(gains, kd_link=gyro_gain_share(model.two, gains) * gains.kd_link)
-            for name, value in asdict(gains).items():
+                gains = gains._replace(kd_link=gyro_gain_share(model.two, gains) * gains.kd_link)
+            for name, value in gains._asdict().items():
                 tunable = SCHEMA[f"{gain_prefix(model)}.{name}"]
                 tuning[tunable.key] = min(max(float(f"{value:.3g}"), tunable.low), tunable.high)
     return tuning

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
-from typing import Any
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,8 +24,7 @@ _PLOTTED_HZ = np.geomspace(0.1, 100, 120)
 _SEARCHED_HZ = np.geomspace(0.02, 500, 4000)
 
 
-@dataclass(frozen=True)
-class Feedback:
+class Feedback(NamedTuple):
     """A joint's gains, in the order of a model's outputs, and its integrator's on the link angle."""
 
     k_motor: float
@@ -33,10 +32,6 @@ class Feedback:
     k_link: float
     kd_link: float
     ki_link: float
-
-    @property
-    def on_outputs(self) -> Floats:
-        return np.array([self.k_motor, self.kd_motor, self.k_link, self.kd_link])
 
 
 @dataclass(frozen=True)
@@ -125,7 +120,7 @@ def poles(joint: LinearJoint, gains: Feedback, delay_ticks: int) -> Complex:
     if gains.ki_link:
         step[integral, :size], step[integral, integral] = PERIOD_S * outputs[2], 1.0
     step[integral + 1 :, integral + 2 :] = np.eye(delay_ticks)
-    torque = np.concatenate([-gains.on_outputs @ outputs, [-gains.ki_link], np.zeros(delay_ticks)])
+    torque = np.concatenate([-np.array(gains[:-1]) @ outputs, [-gains.ki_link], np.zeros(delay_ticks)])
     roots = np.linalg.eigvals(step[:, :-1] + np.outer(step[:, -1], torque)).astype(complex)
     found = np.log(roots[np.abs(roots) > 1e-3]) / PERIOD_S
     return np.asarray(found[np.argsort(-found.real)])
@@ -160,7 +155,7 @@ def gyro_gain_share(joint: LinearJoint, gains: Feedback) -> float:
     vibration. Filtering only moves the trouble, so the thesis cuts the gain, by up to ten.
     """
     shares = np.linspace(1, 0, 21).round(2)
-    reduced = (replace(gains, kd_link=share * gains.kd_link) for share in shares)
+    reduced = (gains._replace(kd_link=share * gains.kd_link) for share in shares)
     dampings = np.array([_fast_damping(poles(joint, each, DELAY_TICKS)) for each in reduced])
     return float(shares[np.argmax(np.minimum(dampings, _LEAST_DAMPING))])
 

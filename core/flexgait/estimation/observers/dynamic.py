@@ -75,9 +75,7 @@ class Dynamic(KalmanObserver):
 
     def _predict(self, chain: Chain, joints: Floats, dt: float) -> None:
         """Coast with d'' = 0 at the step's end, then solve for the d'' that balances the torques there."""
-        coast = np.array(
-            [[1.0, dt, (0.5 - _BETA) * dt * dt], [0.0, 1.0, (1.0 - _GAMMA) * dt], [0.0, 0.0, 0.0]]
-        )
+        coast = np.array([[1, dt, (0.5 - _BETA) * dt * dt], [0, 1, (1 - _GAMMA) * dt], [0, 0, 0]])
         spread = np.array([_BETA * dt * dt, _GAMMA * dt, 1.0])  # what d'' adds to d, d' and d''
         bend, hinges = coast @ self._bend, chain.hinges
         motion = [chain.arrange(*each) for each in zip(joints, bend, strict=True)]
