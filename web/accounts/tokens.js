@@ -1,5 +1,5 @@
 import { api } from "../lib/api.js";
-import { badge, empty, pagedTable, wholeList } from "../lib/components.js";
+import { badge, empty, pagedTable, rowButton } from "../lib/components.js";
 import { el, find } from "../lib/dom.js";
 import { date, dateTime } from "../lib/format.js";
 import { ask, askToDestroy, field, offerToCopy, select, textInput } from "../lib/forms.js";
@@ -46,24 +46,17 @@ function expiry({ expires_at }) {
   return new Date(expires_at) < new Date() ? badge("Expired", "warn") : date(expires_at);
 }
 
-/** @type {import("../lib/components.js").Column<Api.TokenView>[]} */
-const columns = [
-  { title: "For", cell: (token) => el("strong", {}, token.label) },
-  { title: "User", cell: (token) => token.user_name },
-  { title: "Issued", cell: (token) => date(token.created_at) },
-  { title: "Last used", cell: (token) => (token.last_used_at ? dateTime(token.last_used_at) : "Never") },
-  { title: "Expires", cell: expiry },
-  {
-    title: "Action",
-    numeric: true,
-    cell: (token) => el("button", { class: "small", "aria-label": `Revoke ${token.label}`, onclick: () => void revoke(token) }, "Revoke…"),
-  },
-];
-
 const tokens = pagedTable(find("#tokens"), {
   label: "API tokens",
-  columns,
-  load: wholeList(() => api.get("/api/tokens")),
+  load: () => api.get("/api/tokens"),
+  columns: [
+    { title: "For", cell: (token) => el("strong", {}, token.label) },
+    { title: "User", cell: (token) => token.user_name },
+    { title: "Issued", cell: (token) => date(token.created_at) },
+    { title: "Last used", cell: (token) => (token.last_used_at ? dateTime(token.last_used_at) : "Never") },
+    { title: "Expires", cell: expiry },
+    { title: "Action", numeric: true, cell: (token) => rowButton("Revoke…", `Revoke ${token.label}`, () => void revoke(token)) },
+  ],
   whenEmpty: () => empty("No tokens", "Issue one to let a script read sessions or start them."),
 });
 find("#issue").addEventListener("click", issue);

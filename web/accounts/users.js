@@ -1,5 +1,5 @@
 import { api } from "../lib/api.js";
-import { badge, empty, pagedTable, wholeList } from "../lib/components.js";
+import { badge, empty, pagedTable, rowButton } from "../lib/components.js";
 import { el, find } from "../lib/dom.js";
 import { date } from "../lib/format.js";
 import { ask, checkField, field, select, textInput } from "../lib/forms.js";
@@ -61,23 +61,16 @@ function edit(user) {
   }).then(users.refresh);
 }
 
-/** @type {import("../lib/components.js").Column<Api.UserView>[]} */
-const columns = [
-  { title: "Name", cell: (user) => [el("strong", {}, user.name), user.id === page.user?.id && " (you)"] },
-  { title: "Role", cell: (user) => ROLES[user.role] },
-  { title: "State", cell: (user) => (user.disabled ? badge("Disabled") : badge("Active", "good")) },
-  { title: "Added", cell: (user) => date(user.created_at) },
-  {
-    title: "Action",
-    numeric: true,
-    cell: (user) => el("button", { class: "small", "aria-label": `Edit ${user.name}`, onclick: () => void edit(user) }, "Edit…"),
-  },
-];
-
 const users = pagedTable(find("#users"), {
   label: "Users",
-  columns,
-  load: wholeList(() => api.get("/api/users")),
+  load: () => api.get("/api/users"),
+  columns: [
+    { title: "Name", cell: (user) => [el("strong", {}, user.name), user.id === page.user?.id && " (you)"] },
+    { title: "Role", cell: (user) => ROLES[user.role] },
+    { title: "State", cell: (user) => (user.disabled ? badge("Disabled") : badge("Active", "good")) },
+    { title: "Added", cell: (user) => date(user.created_at) },
+    { title: "Action", numeric: true, cell: (user) => rowButton("Edit…", `Edit ${user.name}`, () => void edit(user)) },
+  ],
   whenEmpty: () => empty("No users"),
   limit: 100,
 });

@@ -17,23 +17,20 @@ function describe([key, value]) {
   return `${words(key)}: ${typeof value === "string" ? value : JSON.stringify(value)}`;
 }
 
-/** @type {import("../lib/components.js").Column<Api.AuditView>[]} */
-const columns = [
-  { title: "When", cell: ({ created_at }) => el("time", { datetime: created_at }, `${date(created_at)}, ${timeOfDay(created_at)}`) },
-  { title: "Who", cell: (entry) => entry.user_name ?? el("span", { class: "muted" }, "The system") },
-  { title: "Action", cell: (entry) => entry.action },
-  { title: "Patient", cell: ({ patient_id }) => patient_id && (codes.get(patient_id) ?? `No. ${patient_id}`) },
-  { title: "Session", cell: ({ session_id }) => session_id && el("a", { href: `/sessions/${session_id}` }, `Session ${session_id}`) },
-  { title: "Details", cell: ({ details }) => el("span", { class: "muted small" }, Object.entries(details).map(describe).join(" · ")) },
-];
-
 const entries = pagedTable(find("#entries"), {
   label: "Audit log",
-  columns,
   load: (range) => {
     const chosen = [...new FormData(filter)].map(([name, value]) => [name, String(value).trim()]);
     return api.page("/api/audit", { ...Object.fromEntries(chosen), ...range });
   },
+  columns: [
+    { title: "When", cell: ({ created_at }) => el("time", { datetime: created_at }, `${date(created_at)}, ${timeOfDay(created_at)}`) },
+    { title: "Who", cell: (entry) => entry.user_name ?? el("span", { class: "muted" }, "The system") },
+    { title: "Action", cell: (entry) => entry.action },
+    { title: "Patient", cell: ({ patient_id }) => patient_id && (codes.get(patient_id) ?? `No. ${patient_id}`) },
+    { title: "Session", cell: ({ session_id }) => session_id && el("a", { href: `/sessions/${session_id}` }, `Session ${session_id}`) },
+    { title: "Details", cell: ({ details }) => el("span", { class: "muted small" }, Object.entries(details).map(describe).join(" · ")) },
+  ],
   whenEmpty: () => empty("No entries match"),
   limit: 50,
 });

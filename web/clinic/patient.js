@@ -1,19 +1,17 @@
-import { api, patientPath } from "../lib/api.js";
+import { api } from "../lib/api.js";
 import { empty, facts, pagedTable } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { follow } from "../lib/follow.js";
 import { clock, dateTime, MISSING, number, words } from "../lib/format.js";
 import { ask, enable, field, textInput } from "../lib/forms.js";
 import { toast } from "../lib/notify.js";
-import { page } from "../lib/page.js";
+import { isEngineer } from "../lib/page.js";
 import { patientDialog } from "../patients/form.js";
-import { patient as opened, showPatient } from "../patients/header.js";
+import { patient as opened, path, showPatient } from "../patients/header.js";
 import { scoreTable } from "../record/scores.js";
 import { followSessions, sourceCell, stateBadge } from "../sessions/session.js";
 
 let patient = opened;
-const path = patientPath(patient.id);
-const isClinician = page.user?.role !== "engineer";
 
 /** @param {Api.PatientView} current */
 function show(current) {
@@ -28,7 +26,7 @@ function show(current) {
     ["Thigh", segment(patient.thigh_m)],
     ["Shank", segment(patient.shank_m)],
   ];
-  if (isClinician) {
+  if (!isEngineer) {
     const goal = [patient.goal_steps && `${patient.goal_steps} steps`, patient.goal_walking_s && `${clock(patient.goal_walking_s)} of walking`];
     rows.push(["Affected side", words(patient.affected_side ?? MISSING)], ["Each session", goal.filter(Boolean).join(", ") || "No goal set"]);
     rows.push(["Goals", patient.goals || MISSING]);
@@ -63,19 +61,17 @@ async function erase() {
   if (erased) location.replace("/patients");
 }
 
-/** @type {import("../lib/components.js").Column<Api.SessionView>[]} */
-const columns = [
-  { title: "Started", cell: (session) => el("a", { href: `/sessions/${session.id}` }, dateTime(session.created_at)) },
-  { title: "Source", cell: sourceCell },
-  { title: "Duration", numeric: true, cell: (session) => clock(session.duration_s) },
-  { title: "State", cell: stateBadge },
-  { title: "Report", cell: ({ id }) => el("a", { href: `/api/sessions/${id}/report`, "aria-label": `Report of session ${id}` }, "Report") },
-];
 const sessions = pagedTable(find("#sessions"), {
   label: "Sessions",
-  columns,
   limit: 8,
   load: (range) => api.page("/api/sessions", { patient_id: patient.id, ...range }),
+  columns: [
+    { title: "Started", cell: (session) => el("a", { href: `/sessions/${session.id}` }, dateTime(session.created_at)) },
+    { title: "Source", cell: sourceCell },
+    { title: "Duration", numeric: true, cell: (session) => clock(session.duration_s) },
+    { title: "State", cell: stateBadge },
+    { title: "Report", cell: ({ id }) => el("a", { href: `/api/sessions/${id}/report`, "aria-label": `Report of session ${id}` }, "Report") },
+  ],
   whenEmpty: () => empty("No sessions yet"),
 });
 
@@ -86,5 +82,5 @@ enable("#erase", erase);
 await Promise.all([
   followSessions(sessions),
   follow({ tables: ["patients"], refresh: async () => show(await api.get(path)) }),
-  isClinician && scoreTable(find("#scores"), "#add-score", patient.id),
+  !isEngineer && scoreTable(find("#scores"), "#add-score", patient.id),
 ]);

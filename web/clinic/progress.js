@@ -1,11 +1,11 @@
-import { api, patientPath } from "../lib/api.js";
-import { badge, card, empty, legend, pagedTable, wholeList } from "../lib/components.js";
+import { api } from "../lib/api.js";
+import { badge, card, empty, emptyCard, legend, pagedTable } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { follow } from "../lib/follow.js";
 import { clock, date, dateTime, MISSING, number, percent, scaled } from "../lib/format.js";
-import { page } from "../lib/page.js";
-import { plot } from "../lib/plot.js";
-import { patient } from "../patients/header.js";
+import { isEngineer } from "../lib/page.js";
+import { plot, plotBox } from "../lib/plot.js";
+import { path, patient } from "../patients/header.js";
 import { ABOUT_SYMMETRY, assistanceLabel, flooredShare } from "../record/metrics.js";
 import { SKIN } from "../record/observations.js";
 import { TESTS } from "../record/scores.js";
@@ -14,7 +14,6 @@ import { scoreFigure, trendFigure, tuningMarks, WORN } from "./trends.js";
 
 /** @import { Series } from "./trends.js" */
 
-const isClinician = page.user?.role !== "engineer";
 /** @type {(name: string, key: Api.Figure<Api.GaitMetrics>, scale?: number, colour?: Series["colour"]) => Series} */
 const total = (name, key, scale = 1, colour = "series-1") => ({ name, colour, value: (visit) => scaled(visit.metrics[key], scale) });
 /** @type {(key: Api.Figure<Api.SideMetrics>, scale: number) => Series[]} */
@@ -22,30 +21,20 @@ const sides = (key, scale) => [
   { name: "Left", colour: "left", value: (visit) => scaled(visit.metrics.left[key], scale) },
   { name: "Right", colour: "right", value: (visit) => scaled(visit.metrics.right[key], scale) },
 ];
+/** @type {(visit: Api.Visit) => number | null} */
+const goalMinutes = ({ treatment }) => scaled(treatment.goal_walking_s, 1 / 60);
 /** @type {(name: string, key: Api.Figure<Api.ObservationsView>) => Series} */
 const observed = (name, key) => ({ name, colour: "series-1", value: (visit) => visit.observations?.[key] ?? null });
 
+const SYMMETRIES = [total("Length", "length_symmetry", 100), total("Time", "time_symmetry", 100, "series-2")];
 /** @type {import("./trends.js").Trend[]} */
 const TRENDS = [
   { title: "Steps", unit: "", digits: 0, series: [total("Steps", "steps")], goal: ({ treatment }) => treatment.goal_steps },
-  {
-    title: "Walking time",
-    unit: "min",
-    digits: 1,
-    series: [total("Walking", "walking_s", 1 / 60)],
-    goal: ({ treatment }) => scaled(treatment.goal_walking_s, 1 / 60),
-  },
+  { title: "Walking time", unit: "min", digits: 1, series: [total("Walking", "walking_s", 1 / 60)], goal: goalMinutes },
   { title: "Speed", unit: "m/s", digits: 2, series: [total("Speed", "speed_m_s")] },
   { title: "Step length", unit: "mm", digits: 0, series: sides("length_m", 1000) },
   { title: "Toe clearance", unit: "mm", digits: 0, series: sides("clearance_m", 1000) },
-  {
-    title: "Symmetry",
-    unit: "%",
-    digits: 0,
-    series: [total("Length", "length_symmetry", 100), total("Time", "time_symmetry", 100, "series-2")],
-    range: [0, 105],
-    note: ABOUT_SYMMETRY,
-  },
+  { title: "Symmetry", unit: "%", digits: 0, series: SYMMETRIES, range: [0, 105], note: ABOUT_SYMMETRY },
   { title: "Exertion", unit: "Borg", digits: 0, series: [observed("Exertion", "exertion")], range: [6, 20] },
   { title: "Pain", unit: "of 10", digits: 0, series: [observed("Pain", "pain")], range: [0, 10] },
 ];
@@ -59,7 +48,7 @@ const drawings = [];
  * @param {() => import("../lib/plot.js").Figure} build
  */
 function chart({ title, unit, note }, keys, build) {
-  const area = el("div", { class: "plot", role: "img", "aria-label": `${title}, over time` });
+  const area = plotBox(`${title}, over time`);
   drawings.push(() => plot(area, build));
   const heading = el("h3", {}, title, unit && el("span", { class: "muted" }, ` (${unit})`));
   const header = el("div", { class: "row spread" }, heading, keys.length > 0 && legend(keys.map(({ name, colour }) => ({ label: name, colour }))));
@@ -97,9 +86,7 @@ function tuningCard(visits, versions) {
 /** @param {Api.Visit} visit */
 function remarks({ simulated, state, metrics, controllers, observations }) {
   const skin = observations?.skin && observations.skin !== "clear" && SKIN.find(([key]) => key === observations.skin)?.[1];
-  return el(
-    "div",
-    { class: "row" },
+  const badges = [
     metrics.fell && badge("Fall", "bad"),
     Boolean(observations?.adverse_events.length) && badge("Adverse event", "bad"),
     skin && badge(skin, "warn"),
@@ -107,7 +94,8 @@ function remarks({ simulated, state, metrics, controllers, observations }) {
     metrics.coverage !== null && metrics.coverage < 0.99 && badge(`${percent(flooredShare(metrics.coverage))} of the data`, "warn"),
     controllers.includes("rigid") && badge(controllers.length > 1 ? "Compensation partly off" : "Compensation off", "warn"),
     simulated && badge("Simulated", "info"),
-  );
+  ];
+  return el("div", { class: "row" }, badges);
 }
 
 /** @param {Api.Visit[]} visits */
@@ -126,19 +114,17 @@ function visitTable(visits) {
     { title: "Remarks", cell: remarks },
   ];
   const element = el("div", { class: "card flush" });
-  const load = wholeList(async () => [...visits].reverse());
+  const load = async () => visits.toReversed();
   drawings.push(pagedTable(element, { label: "Sessions in figures", columns, load, whenEmpty: () => empty("No sessions") }).restart);
   return element;
 }
 
-const path = patientPath(patient.id);
 let [shown, ended] = ["", ""];
 
 async function show() {
-  const [progress, scores] = await Promise.all([api.get(`${path}/progress`), isClinician ? api.get(`${path}/scores`) : []]);
+  const [progress, scores] = await Promise.all([api.get(`${path}/progress`), isEngineer ? [] : api.get(`${path}/scores`)]);
   if (JSON.stringify([progress, scores]) === shown) return;
   shown = JSON.stringify([progress, scores]);
-  /** @type {Api.Visit[]} */
   const visits = progress.sessions;
   // A simulated walk, such as the trial of a tuning, is no part of a real patient's progress.
   const real = visits.filter((visit) => !visit.simulated);
@@ -149,7 +135,7 @@ async function show() {
     el("div", { class: "row" }, el("h2", {}, "Sessions"), real.length < visits.length && el("span", { class: "muted" }, simulatedNote)),
     visits.length
       ? [el("div", { class: "charts" }, trendCharts(charted)), tuningCard(charted, progress.tuning_versions), visitTable(visits)]
-      : el("div", { class: "card" }, empty("No finished sessions yet", "Trends appear here after the first walk.")),
+      : emptyCard("No finished sessions yet", "Trends appear here after the first walk."),
     scores.length > 0 && [el("h2", {}, "Outcome scores"), el("div", { class: "charts" }, scoreCharts(scores))],
   );
   await Promise.all(drawings.splice(0).map((draw) => draw()));

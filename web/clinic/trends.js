@@ -1,6 +1,6 @@
 /** Charts of a patient's sessions, and of their outcome scores. */
 import { date } from "../lib/format.js";
-import { plotText } from "../lib/plot.js";
+import { dottedLine, plotText } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
 import { TESTS } from "../record/scores.js";
 
@@ -10,6 +10,7 @@ import { TESTS } from "../record/scores.js";
 const MOST_TICKS = 5;
 const MOST_LABELS = 8;
 const MARGIN = { l: 40, r: 12, t: 22, b: 30 };
+const TIME_AXIS = { ticklabelstandoff: 5, fixedrange: true, showgrid: false };
 
 /**
  * Where each value took over from another: before a session, or on it if it came during it.
@@ -46,19 +47,11 @@ export function tuningMarks(visits) {
 
 /** @param {Api.Visit[]} visits */
 function markLayout(visits) {
-  const marks = tuningMarks(visits);
-  const places = [...new Set(marks.map(({ x }) => x))];
-  const text = (/** @type {number} */ x) =>
-    marks
-      .filter((mark) => mark.x === x)
-      .map(({ label }) => label)
-      .join(", ");
-  const line = { color: colour("info"), width: 1, dash: "dot" };
+  const places = [...Map.groupBy(tuningMarks(visits), ({ x }) => x)].map(([x, marks]) => ({ x, text: marks.map(({ label }) => label).join(", ") }));
+  const look = { yref: "paper", y: 1, yanchor: "bottom", showarrow: false, font: { color: colour("info") } };
   return {
-    shapes: places.map((x) => ({ type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line, layer: "below" })),
-    annotations: places
-      .slice(-MOST_LABELS)
-      .map((x) => ({ x, yref: "paper", y: 1, yanchor: "bottom", text: text(x), showarrow: false, font: { color: colour("info") } })),
+    shapes: places.map(({ x }) => ({ ...dottedLine(x, "info"), layer: "below" })),
+    annotations: places.slice(-MOST_LABELS).map((place) => ({ ...place, ...look })),
   };
 }
 
@@ -105,7 +98,7 @@ export function trendFigure({ series, unit, digits, goal, range }, visits) {
   const layout = {
     margin: MARGIN,
     showlegend: false,
-    xaxis: { ticklabelstandoff: 5, tickvals: ticks, ticktext, range: [-0.5, x.length - 0.5], fixedrange: true, showgrid: false, zeroline: false },
+    xaxis: { ...TIME_AXIS, tickvals: ticks, ticktext, range: [-0.5, x.length - 0.5], zeroline: false },
     yaxis: { range: range ?? [1.15 * lowest, 1.15 * highest], fixedrange: true },
     shapes: [...shapes, ...goals.shapes],
     annotations: [...annotations, ...goals.annotations],
@@ -138,14 +131,7 @@ export function scoreFigure(scores, test) {
     };
   });
   const days = [...new Set(scores.map((score) => score.measured_on))];
-  const xaxis = {
-    ticklabelstandoff: 5,
-    type: "date",
-    tickformat: "%-d %b",
-    fixedrange: true,
-    showgrid: false,
-    ...(days.length <= 3 ? { tickvals: days } : { nticks: MOST_TICKS }),
-  };
+  const xaxis = { ...TIME_AXIS, type: "date", tickformat: "%-d %b", ...(days.length <= 3 ? { tickvals: days } : { nticks: MOST_TICKS }) };
   const top = { FAC: 5, Berg: 56, "10MWT": null, "6MWT": null }[test] ?? (1.15 * Math.max(...scores.map((score) => score.value)) || 1);
   return { data, layout: { margin: MARGIN, showlegend: false, xaxis, yaxis: { range: [0, top], fixedrange: true } } };
 }

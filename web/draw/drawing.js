@@ -63,7 +63,7 @@ export class Sketch {
   }
 }
 
-/** @param {number[][]} points */
+/** Many times quicker than `flat`. @param {number[][]} points */
 function flatten(points) {
   const flat = new Float32Array(2 * points.length);
   for (let index = 0; index < points.length; index++) {

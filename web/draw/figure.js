@@ -2,7 +2,7 @@
 
 import { cardHeader, legend, SIDE_KEYS } from "../lib/components.js";
 import { el } from "../lib/dom.js";
-import { SIDES } from "../lib/format.js";
+import { mean, SIDES } from "../lib/format.js";
 import { colour } from "../lib/theme.js";
 import { Drawing } from "./drawing.js";
 import { add, inverse, rotate } from "./geometry.js";
@@ -53,7 +53,7 @@ export class Figure {
       factor.textContent = `${this.#magnifier.value}×`;
       this.#drawing.repaint();
     });
-    const keys = legend([...SIDE_KEYS, { label: "Encoders only", colour: "ink", shape: "dashed" }]);
+    const keys = legend([...SIDE_KEYS, { label: "Encoders only", colour: "ink", dashed: true }]);
     container.append(cardHeader("Legs", keys), this.#drawing.element, el("label", { class: "field inline" }, "Magnify bending", this.#magnifier, factor));
   }
 
@@ -99,7 +99,7 @@ export class Figure {
     const scale = Math.min((ground - 10) / (1 + TRUNK), width * 0.58) / this.#legLength;
     // The view follows the point between the feet, which does not jump when the stance foot changes.
     const corners = rigid.soles.flat();
-    const [x0, y0] = [0, 1].map((axis) => corners.reduce((sum, point) => sum + point[axis], 0) / corners.length);
+    const [x0, y0] = [0, 1].map((axis) => mean(corners.map((corner) => corner[axis])));
     sketch.box(0, ground + 1, width, 1, colour("line"));
     this.#view(sketch, bent, rigid, ([x, , z]) => [width * 0.27 + (x - x0) * scale, ground - z * scale]);
     this.#view(sketch, bent, rigid, ([, y, z]) => [width * 0.76 - (y - y0) * scale, ground - z * scale]);

@@ -1,5 +1,7 @@
 /** The walk from above: where the feet landed, with the trails of the CoP and the DCM. */
-import { cardHeader, legend } from "../lib/components.js";
+
+import { cardHeader, legend, SIDE_KEYS } from "../lib/components.js";
+import { mean } from "../lib/format.js";
 import { colour } from "../lib/theme.js";
 import { Drawing } from "./drawing.js";
 import { sidesOfFeet, soleOutline } from "./skeleton.js";
@@ -62,7 +64,7 @@ export class Footprints {
     this.#trails = trails ? TRAILS : [];
     const description = `Footprints from above, walking up the page${trails ? ", with the CoP and DCM trails" : ""}`;
     this.#drawing = new Drawing(description, (sketch) => this.#compose(sketch));
-    const keys = legend([{ label: "Left", colour: "left", shape: "block" }, { label: "Right", colour: "right", shape: "block" }, ...this.#trails]);
+    const keys = legend([...SIDE_KEYS.map((key) => ({ ...key, block: true })), ...this.#trails]);
     container.append(cardHeader("Footprints", keys), this.#drawing.element);
   }
 
@@ -136,7 +138,7 @@ export class Footprints {
     const corners = this.#corners(foot, frame, project);
     sketch.path(corners, { fill: colour(side, opacity), stroke: colour(side), width: 2, closed: true });
     const [left, right] = [Math.min, Math.max].map((pick) => pick(...corners.map(([x]) => x)));
-    const y = corners.reduce((sum, corner) => sum + corner[1], 0) / corners.length;
+    const y = mean(corners.map((corner) => corner[1]));
     const style = { fill: colour(side), size: `600 ${Math.round(Math.max(sketch.height / 18, 13))}px` };
     if (side === "left") sketch.text("L", left - 8, y, { ...style, align: "right" });
     else sketch.text("R", right + 8, y, { ...style, align: "left" });

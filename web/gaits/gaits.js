@@ -1,5 +1,5 @@
-import { api, patientPath } from "../lib/api.js";
-import { badge, empty, pagedTable } from "../lib/components.js";
+import { api } from "../lib/api.js";
+import { badge, empty, pagedTable, rowButton } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { plainNumber, standsFor } from "../lib/field-errors.js";
 import { follow } from "../lib/follow.js";
@@ -7,7 +7,7 @@ import { counted, dateTime } from "../lib/format.js";
 import { button, field, numberFrom, onSubmit } from "../lib/forms.js";
 import { showError } from "../lib/notify.js";
 import { page } from "../lib/page.js";
-import { patient } from "../patients/header.js";
+import { path, patient } from "../patients/header.js";
 import { openSession } from "../sessions/session.js";
 import { previewOf } from "./preview.js";
 
@@ -29,7 +29,6 @@ const FIELDS = /** @type {const} */ ([
   ["clearance_m", "Foot clearance (cm)", "Usually 3.5.", 100],
   ["cop_margin_m", "Pressure margin (cm)", "How far the weight stays from the sole's edge. Usually 2.", 100],
 ]);
-const path = patientPath(patient.id);
 
 const detail = find("#gait");
 const [heading, preview] = [el("div", { class: "stack" }), el("div", { class: "stack" })];
@@ -114,23 +113,18 @@ let working = false;
 
 const list = pagedTable(find("#gaits"), {
   label: "Planned gaits",
-  /** @type {import("../lib/components.js").Column<Api.GaitSummary>[]} */
-  columns: [
-    { title: "Gait", cell: (gait) => `${gait.id}: ${describe(gait)}` },
-    { title: "State", cell: stateOf },
-    { title: "Planned", cell: (gait) => `${dateTime(gait.created_at)}, by ${gait.author_name}` },
-    {
-      title: "Action",
-      numeric: true,
-      cell: ({ id }) => el("button", { class: "small", "aria-label": `Show gait ${id}`, onclick: () => choose(id).catch(showError) }, "Show"),
-    },
-  ],
   load: async (range) => {
     const found = await api.page(`${path}/gaits`, range);
     chosen ||= found.items[0]?.id ?? 0;
     working = found.items.some((gait) => gait.state === "checking");
     return found;
   },
+  columns: [
+    { title: "Gait", cell: (gait) => `${gait.id}: ${describe(gait)}` },
+    { title: "State", cell: stateOf },
+    { title: "Planned", cell: (gait) => `${dateTime(gait.created_at)}, by ${gait.author_name}` },
+    { title: "Action", numeric: true, cell: ({ id }) => rowButton("Show", `Show gait ${id}`, () => choose(id).catch(showError)) },
+  ],
   whenEmpty: () => empty("No planned gaits", "Until one is approved, this patient walks with the built-in gaits."),
 });
 

@@ -3,7 +3,7 @@ import { stats, table } from "../lib/components.js";
 import { el } from "../lib/dom.js";
 import { MILLIMETRES, millimetres, number, scaled, unitSymbol, words } from "../lib/format.js";
 import { showError } from "../lib/notify.js";
-import { plot } from "../lib/plot.js";
+import { plot, titledAxis } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
 
 /**
@@ -37,7 +37,7 @@ const along = (path, axis) => path.map(({ [axis]: metres }) => scaled(metres, MI
 const trace = (name, path, axis, line) => ({ name, x: along(path, X), y: along(path, axis), mode: "lines", line });
 
 /** @type {(title: string) => object} */
-const layout = (title) => ({ height: 300, xaxis: { title: { text: "Forward (mm)" } }, yaxis: { title: { text: title }, scaleanchor: "x" } });
+const layout = (title) => ({ height: 300, xaxis: titledAxis("Forward (mm)"), yaxis: titledAxis(title, { scaleanchor: "x" }) });
 
 /** @param {Preview} preview */
 function fromAbove({ com, cop, feet }) {

@@ -15,11 +15,17 @@ export const badge = (text, tone = "") => el("span", { class: `badge ${tone}` },
 /** @type {(title: string, ...advice: Child[]) => HTMLElement} */
 export const empty = (title, ...advice) => el("div", { class: "empty" }, el("strong", {}, title), advice);
 
+/** @type {typeof empty} */
+export const emptyCard = (title, ...advice) => el("div", { class: "card" }, empty(title, ...advice));
+
 /** @type {(title: string, ...content: (Child | Child[])[]) => HTMLElement} */
 export const card = (title, ...content) => el("section", { class: "card stack" }, el("h2", {}, title), ...content);
 
 /** @type {(title: string, ...beside: Child[]) => HTMLElement} */
 export const cardHeader = (title, ...beside) => el("div", { class: "card-header" }, el("h2", {}, title), beside);
+
+/** `name` tells a screen reader which row it acts on. @type {(text: string, name: string, onclick: () => unknown, look?: "quiet") => HTMLElement} */
+export const rowButton = (text, name, onclick, look) => el("button", { class: `small ${look ?? ""}`, "aria-label": name, onclick }, text);
 
 /** @type {(entry: [string, Child]) => HTMLElement[]} */
 const entry = ([name, value]) => [el("dt", {}, name), el("dd", {}, value)];
@@ -34,9 +40,9 @@ export const facts = (entries) => el("dl", { class: "facts" }, entries.flatMap(e
 
 export const SIDE_KEYS = SIDES.map((side) => ({ label: words(side), colour: side }));
 
-/** @param {{ label: string, colour: import("./theme.js").Colour, shape?: "dashed" | "block" }[]} keys */
+/** @param {{ label: string, colour: import("./theme.js").Colour, dashed?: boolean, block?: boolean }[]} keys */
 export function legend(keys) {
-  const items = keys.map(({ label, colour, shape }) => keyed(el("li", { class: shape }, label), colour));
+  const items = keys.map(({ label, colour, dashed, block }) => keyed(el("li", { class: dashed ? "dashed" : block ? "block" : null }, label), colour));
   return el("ul", { class: "legend" }, items);
 }
 
@@ -83,8 +89,8 @@ function renewCells(shown, fresh, hasChanged) {
  * @param {HTMLElement} container
  * @param {object} options
  * @param {string} options.label
- * @param {Column<Row>[]} options.columns
- * @param {(range: { limit: number, offset: number }) => Promise<{ items: Row[], total: number }>} options.load
+ * @param {Column<NoInfer<Row>>[]} options.columns
+ * @param {(range: { limit: number, offset: number }) => Promise<{ items: Row[], total: number } | Row[]>} options.load One page, or a whole short list.
  * @param {() => HTMLElement} options.whenEmpty
  * @param {number} [options.limit]
  * @returns {{ refresh: () => Promise<void>, restart: () => Promise<void>, follow: (tables: string[], isRunning?: (row: Row) => boolean) => Promise<void> }}
@@ -105,7 +111,8 @@ export function pagedTable(container, { label, columns, load, whenEmpty, limit =
   async function show(from) {
     const turnTaken = ++latest;
     wanted = from;
-    const { items, total } = await load({ limit, offset: from });
+    const loaded = await load({ limit, offset: from });
+    const { items, total } = Array.isArray(loaded) ? { items: loaded.slice(from, from + limit), total: loaded.length } : loaded;
     const nothing = items.length ? null : whenEmpty(); // its words can change while the list stays empty
     const reply = JSON.stringify([from, items, total, nothing?.textContent]);
     if (turnTaken !== latest || reply === shown) return;
@@ -130,16 +137,3 @@ export function pagedTable(container, { label, columns, load, whenEmpty, limit =
     follow: (tables, isRunning) => follow({ tables, refresh, running: () => Boolean(isRunning && rows.some(isRunning)) }),
   };
 }
-
-/**
- * A `load` for `pagedTable`, from a route that gives its whole, short list.
- * @template Row
- * @param {() => Promise<Row[]>} fetchAll
- * @returns {(range: { limit: number, offset: number }) => Promise<{ items: Row[], total: number }>}
- */
-export const wholeList =
-  (fetchAll) =>
-  async ({ limit, offset }) => {
-    const rows = await fetchAll();
-    return { items: rows.slice(offset, offset + limit), total: rows.length };
-  };

@@ -3,7 +3,7 @@ import { ApiError } from "./api.js";
 import { el } from "./dom.js";
 import { plainNumber, standsFor } from "./field-errors.js";
 import { scaled } from "./format.js";
-import { field, numberInput, textInput, typedNumber } from "./forms.js";
+import { field, fieldRow, numberInput, textInput, typedNumber } from "./forms.js";
 
 /**
  * @typedef {object} Entry One field of the record, with its control.
@@ -40,8 +40,7 @@ export function numberEntry(name, label, { hint, required, scale = 1 } = {}) {
 
 /** @type {(name: string, label: string, choices: [unknown, string][]) => Entry} */
 export function choiceEntry(name, label, choices) {
-  const options = choices.map(([, text]) => el("option", {}, text));
-  const control = el("select", { name }, options);
+  const control = el("select", { name }, ...choices.map(([, text]) => el("option", {}, text)));
   const indexOf = (/** @type {unknown} */ value) => choices.findIndex(([choice]) => choice === (value ?? null));
   return {
     name,
@@ -54,7 +53,7 @@ export function choiceEntry(name, label, choices) {
 }
 
 /** Entries side by side. @param {Entry[]} entries */
-export const entryRow = (entries) => el("div", { class: "fields" }, ...entries.map((entry) => entry.element));
+export const entryRow = (entries) => fieldRow(entries.map((entry) => entry.element));
 
 export class Draft {
   /** @type {Record<string, any>} The record that the edits apply to. */

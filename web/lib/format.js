@@ -13,6 +13,8 @@ export const SIDES = /** @type {const} */ (["left", "right"]);
 export const scaled = (value, scale) => (value === null ? null : value * scale);
 /** @type {(value: number, low: number, high: number) => number} */
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+/** NaN if there are none. @param {number[]} values */
+export const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 /** "1 step", "2 steps". @type {(count: number | undefined, noun: string) => string} */
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 

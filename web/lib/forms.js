@@ -112,6 +112,9 @@ export const checkField = (box, label) => el("label", { class: "check" }, box, l
  */
 export const field = (label, control, hint) => el("label", { class: "field" }, label, control, hint && el("span", { class: "hint" }, hint));
 
+/** Fields side by side. @param {...(Child | Child[])} fields */
+export const fieldRow = (...fields) => el("div", { class: "fields" }, ...fields);
+
 /**
  * A list to choose from.
  * @param {Attributes} attributes
@@ -138,13 +141,9 @@ export function select(attributes, choices, chosen) {
  */
 export function ask({ title, body = [], confirm, cancel = "Cancel", danger = false, wide = false, action }) {
   const dialog = el("dialog", { "aria-label": title, class: wide ? "wide" : null });
-  const buttons = el(
-    "div",
-    { class: "row end" },
-    cancel && el("button", { type: "button", onclick: () => dialog.close() }, cancel),
-    el("button", { type: "submit", class: danger ? "danger" : "primary" }, confirm),
-  );
-  return showDialog(dialog, el("form", { class: "stack" }, el("h2", {}, title), body, buttons), confirm, action);
+  const no = cancel && el("button", { type: "button", onclick: () => dialog.close() }, cancel);
+  const yes = el("button", { type: "submit", class: danger ? "danger" : "primary" }, confirm);
+  return showDialog(dialog, el("form", { class: "stack" }, el("h2", {}, title), body, el("div", { class: "row end" }, no, yes)), confirm, action);
 }
 
 /** Ask before what cannot be undone. @type {(title: string, warning: string | null, confirm: string, action?: () => unknown) => Promise<boolean>} */

@@ -12,6 +12,8 @@ import { showError } from "./notify.js";
 
 /** @type {PageFacts} */
 export const page = JSON.parse(document.body.dataset.page ?? "{}");
+/** An engineer is sent no names and no clinical records. */
+export const isEngineer = page.user?.role === "engineer";
 
 /**
  * Load the panels that page modules declared for a slot. Each exports `mount(element, context)`.

@@ -25,6 +25,13 @@ export function loadPlotly() {
 /** Plotly reads tags in labels. Pass users' text through this. @param {string} text */
 export const plotText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
+/** The element for a plot. @param {string} label What it shows, for those who cannot see it. */
+export const plotBox = (label) => el("div", { class: "plot", role: "img", "aria-label": label });
+/** @type {(text: string, options?: object) => object} */
+export const titledAxis = (text, options) => ({ title: { text }, ...options });
+/** A dotted line across the whole height. @type {(x: number, tone: import("./theme.js").Colour) => object} */
+export const dottedLine = (x, tone) => ({ type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line: { color: colour(tone), width: 1, dash: "dot" } });
+
 function template() {
   const line = colour("line");
   const axis = { gridcolor: colour("grid"), linecolor: line, zerolinecolor: line, automargin: true, title: { standoff: 8 } };

@@ -4,29 +4,26 @@ import { el, find } from "../lib/dom.js";
 import { MISSING, number, words } from "../lib/format.js";
 import { enable } from "../lib/forms.js";
 import { showError } from "../lib/notify.js";
-import { page } from "../lib/page.js";
+import { isEngineer } from "../lib/page.js";
 import { patientDialog } from "./form.js";
-
-/** @typedef {import("../lib/components.js").Column<Api.PatientView>} Column */
 
 const TYPING_PAUSE_MS = 200;
 
 const [search, archived] = [find("#search", HTMLInputElement), find("#archived", HTMLSelectElement)];
-const seesNames = page.user?.role !== "engineer";
 
-/** @type {(Column | false)[]} */
+/** @type {(import("../lib/components.js").Column<Api.PatientView> | false)[]} */
 const columns = [
   { title: "Patient", cell: ({ id, name, code }) => el("a", { href: `/patients/${id}` }, name ?? code) },
-  seesNames && { title: "Code", cell: (patient) => patient.code },
+  !isEngineer && { title: "Code", cell: (patient) => patient.code },
   { title: "Height", numeric: true, cell: (patient) => number(patient.height_m, 2, "m") },
   { title: "Mass", numeric: true, cell: (patient) => number(patient.mass_kg, 0, "kg") },
-  seesNames && { title: "Affected side", cell: (patient) => words(patient.affected_side ?? MISSING) },
+  !isEngineer && { title: "Affected side", cell: (patient) => words(patient.affected_side ?? MISSING) },
 ];
 
 function whenEmpty() {
   const isArchive = archived.value === "true";
   if (search.value.trim()) return empty("Nobody matches", `Check the spelling, or show the ${isArchive ? "current" : "archived"} patients.`);
-  return isArchive ? empty("Nobody is archived") : empty("No patients yet", seesNames && "Add one to start their first session.");
+  return isArchive ? empty("Nobody is archived") : empty("No patients yet", !isEngineer && "Add one to start their first session.");
 }
 
 const patients = pagedTable(find("#patients"), {

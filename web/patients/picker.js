@@ -3,7 +3,7 @@
 import { api } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { number } from "../lib/format.js";
-import { ask, field, numberFrom, numberInput, textInput } from "../lib/forms.js";
+import { ask, field, fieldRow, numberFrom, numberInput, textInput } from "../lib/forms.js";
 import { patientLabel } from "./label.js";
 
 const LISTED = 50;
@@ -19,7 +19,7 @@ function addPatient(select) {
     title: "Add a patient",
     body: [
       field("Name", textInput({ name: "name", required: true })),
-      el("div", { class: "fields" }, field("Height (m)", measure("height_m")), field("Mass (kg)", measure("mass_kg"))),
+      fieldRow(field("Height (m)", measure("height_m")), field("Mass (kg)", measure("mass_kg"))),
     ],
     confirm: "Add patient",
     action: async (values) => {

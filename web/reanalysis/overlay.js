@@ -1,6 +1,6 @@
 /** The plots of a re-analysis: each observer's lines over the stored estimate's. */
 import { DEGREES, MILLIMETRES, scaled } from "../lib/format.js";
-import { plotText } from "../lib/plot.js";
+import { plotText, titledAxis } from "../lib/plot.js";
 import { sinceStart } from "../lib/session-clock.js";
 import { colour } from "../lib/theme.js";
 
@@ -35,14 +35,14 @@ export function overlay(result, group) {
   /** @type {Record<string, any>} */
   const layout = {
     grid: { rows: signals.length, columns: 1, pattern: "coupled", ygap: 0.1 },
-    xaxis: { title: { text: "Time, s" }, zeroline: false },
+    xaxis: titledAxis("Time, s", { zeroline: false }),
     hovermode: "x unified",
     showlegend: true,
     uirevision: `${result.start_s} ${result.end_s}`,
   };
   const data = signals.flatMap((signal, row) => {
     const [axis, { unit, scale }] = [row ? row + 1 : "", SHOWN_AS[signal.unit]];
-    layout[`yaxis${axis}`] = { title: { text: `${signal.title}, ${unit}` }, fixedrange: true, hoverformat: ".2f" };
+    layout[`yaxis${axis}`] = titledAxis(`${signal.title}, ${unit}`, { fixedrange: true, hoverformat: ".2f" });
     return result.outcomes.flatMap((outcome, index) =>
       outcome.curves
         .filter((curve) => signal.name in curve)

@@ -7,7 +7,7 @@ import { onClick, onSubmit } from "../lib/forms.js";
 import { showError } from "../lib/notify.js";
 import { loadPlotly, plot } from "../lib/plot.js";
 import { onLogClock } from "../lib/session-clock.js";
-import { session } from "../sessions/header.js";
+import { path } from "../sessions/header.js";
 import { overlay } from "./overlay.js";
 import { showScores } from "./scores.js";
 import { trialList } from "./trials.js";
@@ -34,7 +34,7 @@ let [jobId, busy] = [0, false];
  */
 async function runJob(body) {
   const bar = find("#progress progress", HTMLProgressElement);
-  let job = await api.post(`/api/sessions/${session.id}/reanalyses`, body, { slow: true });
+  let job = await api.post(`${path}/reanalyses`, body, { slow: true });
   jobId = job.id;
   find("#progress").hidden = false;
   const isOver = () => job.state !== "queued" && job.state !== "running";
@@ -65,9 +65,9 @@ async function reanalyse(trials, wanted) {
   if (!done) return;
   if (wanted !== range) zoom = undefined;
   [result, range] = [done, wanted];
-  showScores(find("#scores"), done, observers);
+  showScores(done, observers);
   const chosen = group.value;
-  const names = new Set(result?.signals.map((signal) => signal.group));
+  const names = new Set(done.signals.map((signal) => signal.group));
   group.replaceChildren(...[...names].map((name) => el("option", { selected: name === chosen }, name)));
   find("#plots").hidden = !names.size;
   await draw();
@@ -93,7 +93,7 @@ function showRange() {
 }
 
 function open() {
-  const trials = trialList(find("#trials"), find("#add", HTMLButtonElement), observers);
+  const trials = trialList(observers);
   onSubmit(find("#choice", HTMLFormElement), () => reanalyse(trials(), range));
   onClick(closer, () => reanalyse(trials(), zoom ?? range));
   onClick(whole, () => reanalyse(trials(), {}));
@@ -105,7 +105,7 @@ function open() {
 }
 
 try {
-  observers = await api.get(`/api/sessions/${session.id}/observers`, undefined, { slow: true });
+  observers = await api.get(`${path}/observers`, undefined, { slow: true });
   await open();
 } catch (error) {
   if (error instanceof ApiError && error.status === 409) {

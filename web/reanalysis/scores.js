@@ -1,8 +1,8 @@
 /** The table of a re-analysis, and the way from its gains to a proposal. */
 import { api } from "../lib/api.js";
 import { cardHeader, table } from "../lib/components.js";
-import { el, fill } from "../lib/dom.js";
-import { DEGREES, MILLIMETRES, number } from "../lib/format.js";
+import { el, fill, find } from "../lib/dom.js";
+import { DEGREES, MILLIMETRES, mean, number } from "../lib/format.js";
 import { ask, button, field } from "../lib/forms.js";
 import { toast } from "../lib/notify.js";
 import { sinceStart } from "../lib/session-clock.js";
@@ -15,7 +15,7 @@ import { colourName } from "./overlay.js";
 /** @param {Outcome} outcome */
 function meanTilt({ scores }) {
   const errors = Object.values(scores?.tilt_rmse ?? {});
-  return errors.length ? errors.reduce((sum, error) => sum + error) / errors.length : undefined;
+  return errors.length ? mean(errors) : undefined;
 }
 
 /** @typedef {{ title: string, value: (outcome: Outcome) => number | undefined, digits: number, scale: number }} Measure */
@@ -43,36 +43,29 @@ async function propose(outcome, observer, patientId) {
     .map(({ key, unit, default: usual }) => ({ key: `observer.${key}`, unit, value: outcome.gains[key] ?? usual }))
     .filter(({ key, value }) => tuning.values[key] !== value);
   if (!rows.length) return toast("The patient's tuning already has these gains.");
-  const changes = table(
-    "Changes",
-    [
-      { title: "Gain", cell: ({ key, unit }) => (unit ? `${key}, ${unit}` : key) },
-      { title: `Now (version ${tuning.version})`, cell: ({ key }) => String(tuning.values[key]), numeric: true },
-      { title: "Proposed", cell: ({ value }) => String(value), numeric: true },
-    ],
-    rows,
-  );
+  /** @type {import("../lib/components.js").Column<(typeof rows)[number]>[]} */
+  const columns = [
+    { title: "Gain", cell: ({ key, unit }) => (unit ? `${key}, ${unit}` : key) },
+    { title: `Now (version ${tuning.version})`, cell: ({ key }) => tuning.values[key], numeric: true },
+    { title: "Proposed", cell: ({ value }) => value, numeric: true },
+  ];
+  const changes = Object.fromEntries(rows.map(({ key, value }) => [key, value]));
   const reason = el("textarea", { name: "reason", rows: 3, required: true }, `Found by re-analysing session ${session.id}.`);
+  const hint = "Nothing changes until the proposal has passed its checks and a physiotherapist approves it.";
   const sent = await ask({
     title: "Propose these gains",
-    body: [changes, field("Reason", reason, "Nothing changes until the proposal has passed its checks and a physiotherapist approves it.")],
+    body: [table("Changes", columns, rows), field("Reason", reason, hint)],
     confirm: "Send proposal",
-    action: () =>
-      api.post(`/api/patients/${patientId}/proposals`, {
-        base_version: tuning.version,
-        changes: Object.fromEntries(rows.map(({ key, value }) => [key, value])),
-        reason: reason.value,
-      }),
+    action: () => api.post(`/api/patients/${patientId}/proposals`, { base_version: tuning.version, changes, reason: reason.value }),
   });
   if (sent) toast("The proposal was sent. Follow it on the patient's Tuning tab.");
 }
 
 /**
- * @param {HTMLElement} card
  * @param {Result} result
  * @param {Api.ObserverView[]} observers
  */
-export function showScores(card, result, observers) {
+export function showScores(result, observers) {
   /** @param {Outcome} outcome */
   const name = (outcome) => keyed(el("span", { class: "trial-name" }, outcome.label), colourName(result, outcome));
   /** Only the cascade runs on the robot, so only its results speak for a tuning. @param {Outcome} outcome */
@@ -99,5 +92,5 @@ export function showScores(card, result, observers) {
     : "This range has no motion capture to score against. The plots show how the observers differ.";
   const notes = new Set([...result.damage, ...result.outcomes.flatMap((outcome) => outcome.notes)]);
   const notices = [...notes].map((note) => el("p", { class: "notice warn" }, note));
-  fill(card, cardHeader("Scores", el("span", { class: "hint" }, about)), table("Scores", columns, result.outcomes), notices);
+  fill(find("#scores"), cardHeader("Scores", el("span", { class: "hint" }, about)), table("Scores", columns, result.outcomes), notices);
 }

@@ -1,5 +1,5 @@
 /** The list of observers to try, each with the fields of its gains. */
-import { el } from "../lib/dom.js";
+import { el, find } from "../lib/dom.js";
 import { parseNumber, uncapitalised } from "../lib/format.js";
 import { field, numberInput } from "../lib/forms.js";
 
@@ -31,7 +31,7 @@ function trialForm(observers, name, onRemove) {
   let fields = [];
 
   function show() {
-    const observer = /** @type {Api.ObserverView} */ (observers[select.selectedIndex]);
+    const observer = observers[select.selectedIndex];
     fields = observer.gains.map(gainField);
     summary.textContent = observer.summary;
     details.hidden = !fields.length;
@@ -59,12 +59,11 @@ function trialForm(observers, name, onRemove) {
 }
 
 /**
- * @param {HTMLElement} list
- * @param {HTMLButtonElement} addButton
  * @param {Api.ObserverView[]} observers
  * @returns {() => Api.NewTrial[]} Reads the forms, and throws if a gain is not a number within its bounds.
  */
-export function trialList(list, addButton, observers) {
+export function trialList(observers) {
+  const addButton = find("#add", HTMLButtonElement);
   /** @type {ReturnType<typeof trialForm>[]} */
   let forms = [];
 
@@ -82,7 +81,7 @@ export function trialList(list, addButton, observers) {
       addButton.focus();
     });
     forms.push(form);
-    list.append(form.element);
+    find("#trials").append(form.element);
     settle();
     return form;
   }

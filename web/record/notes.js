@@ -2,10 +2,9 @@
 import { api } from "../lib/api.js";
 import { Draft, textEntry } from "../lib/edits.js";
 import { ask, askToDestroy } from "../lib/forms.js";
-import { page } from "../lib/page.js";
+import { isEngineer, page } from "../lib/page.js";
 
-export const READERS =
-  page.user?.role === "engineer" ? "Everyone who can open this session will read it." : "Engineers see when a note was made, never what it says.";
+export const READERS = isEngineer ? "Everyone who can open this session will read it." : "Engineers see when a note was made, never what it says.";
 
 /** @param {Api.NoteView} note */
 export const mayDelete = (note) => note.mine || page.user?.role === "admin";

@@ -1,5 +1,5 @@
 /** The form for exertion, pain, the skin check and adverse events. */
-import { api, sessionPath } from "../lib/api.js";
+import { api } from "../lib/api.js";
 import { el, fill, find } from "../lib/dom.js";
 import { choiceEntry, Draft, entryRow, same, textEntry } from "../lib/edits.js";
 import { field, onSubmit, select, textInput } from "../lib/forms.js";
@@ -35,13 +35,8 @@ function adverseEvents() {
       add.focus();
       list.dispatchEvent(new Event("input", { bubbles: true }));
     }
-    const element = el(
-      "div",
-      { class: "row bottom" },
-      el("div", { class: "grow" }, field("What happened", what)),
-      field("Severity", select({}, SEVERITIES, severity)),
-      el("button", { type: "button", class: "quiet", onclick: remove }, "Remove"),
-    );
+    const fields = [el("div", { class: "grow" }, field("What happened", what)), field("Severity", select({}, SEVERITIES, severity))];
+    const element = el("div", { class: "row bottom" }, fields, el("button", { type: "button", class: "quiet", onclick: remove }, "Remove"));
     return element;
   }
   const append = () => find("input", HTMLInputElement, list.appendChild(row({ severity: "mild", text: "" }))).focus();
@@ -60,12 +55,9 @@ function adverseEvents() {
   };
 }
 
-/**
- * @param {HTMLFormElement} form
- * @param {number} sessionId
- */
-export async function observationsForm(form, sessionId) {
-  const path = sessionPath(sessionId);
+/** @param {Api.SessionPath} path */
+export async function observationsForm(path) {
+  const form = find("#observations", HTMLFormElement);
   const choices = [
     choiceEntry("exertion", "Exertion (Borg)", scale(6, 20, EFFORT)),
     choiceEntry("pain", "Pain", scale(0, 10, PAIN)),

@@ -3,7 +3,8 @@ import { stats } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { follow } from "../lib/follow.js";
 import { clock, number, percent } from "../lib/format.js";
-import { refreshSession, session } from "../sessions/header.js";
+import { isEngineer } from "../lib/page.js";
+import { path, refreshSession } from "../sessions/header.js";
 import { hasEnded } from "../sessions/session.js";
 import { assistanceLabel, flooredShare } from "./metrics.js";
 import { observationsForm } from "./observations.js";
@@ -13,9 +14,9 @@ let isFinal = false;
 
 async function show() {
   const current = await refreshSession();
-  const metrics = await api.get(`/api/sessions/${session.id}/metrics`, {}, { slow: hasEnded(current) });
+  const metrics = await api.get(`${path}/metrics`, {}, { slow: hasEnded(current) });
   const symmetry = el("span", {}, percent(metrics.length_symmetry), el("small", {}, assistanceLabel(metrics.assistance)));
-  const figures = stats([
+  const dose = stats([
     ["Steps", metrics.steps],
     ["Walking", clock(metrics.walking_s)],
     ["Upright", clock(metrics.upright_s)],
@@ -25,13 +26,9 @@ async function show() {
     ["Length symmetry", symmetry],
     ["Data coverage", percent(flooredShare(metrics.coverage))],
   ]);
-  fill(find("#dose"), figures);
+  fill(find("#dose"), dose);
   isFinal = hasEnded(current);
 }
 
-const form = document.querySelector("#observations");
-await Promise.all([
-  follow({ tables: ["sessions", "session_metrics"], refresh: show, until: () => isFinal }),
-  timeline(find("#timeline"), "#add-note", session),
-  form instanceof HTMLFormElement && observationsForm(form, session.id),
-]);
+const figures = follow({ tables: ["sessions", "session_metrics"], refresh: show, until: () => isFinal });
+await Promise.all([figures, timeline(path), !isEngineer && observationsForm(path)]);

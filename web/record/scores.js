@@ -1,10 +1,10 @@
 /** Outcome scores: their scales, their table, and the dialog that adds one. */
 import { api, patientPath } from "../lib/api.js";
-import { empty, pagedTable, wholeList } from "../lib/components.js";
+import { empty, pagedTable, rowButton } from "../lib/components.js";
 import { el, fill } from "../lib/dom.js";
 import { standsFor } from "../lib/field-errors.js";
 import { number } from "../lib/format.js";
-import { ask, askToDestroy, enable, field, numberFrom, numberInput, select, textInput } from "../lib/forms.js";
+import { ask, askToDestroy, enable, field, fieldRow, numberFrom, numberInput, select, textInput } from "../lib/forms.js";
 import { page } from "../lib/page.js";
 
 export const TESTS = {
@@ -48,7 +48,7 @@ function addScore(path) {
     body: [
       field("Test", test),
       measured,
-      el("div", { class: "fields" }, field("Measured", worn), field("Date", date)),
+      fieldRow(field("Measured", worn), field("Date", date)),
       field("Comment", textInput({ name: "comment" }), "Such as the aid that was used."),
     ],
     confirm: "Add score",
@@ -74,26 +74,19 @@ export function scoreTable(container, addButton, patientId) {
     const which = `${TESTS[score.test].title}, ${day(score.measured_on)}: ${result(score)}.`;
     return askToDestroy("Delete this score?", which, "Delete", () => api.delete(`${path}/scores/${score.id}`)).then(scores.refresh);
   }
-  /** @type {import("../lib/components.js").Column<Api.ScoreView>[]} */
-  const columns = [
-    { title: "Date", cell: (score) => el("time", {}, day(score.measured_on)) },
-    { title: "Test", cell: (score) => [TESTS[score.test].title, el("div", { class: "muted small" }, score.comment)] },
-    { title: "Result", numeric: true, cell: result },
-    { title: "Exoskeleton", cell: (score) => (score.in_device ? "In" : "Out") },
-    {
-      title: "Action",
-      numeric: true,
-      cell: (score) => {
-        const name = `Delete the ${score.test} score of ${day(score.measured_on)}`;
-        return el("button", { class: "small quiet", "aria-label": name, onclick: () => void remove(score) }, "Delete…");
-      },
-    },
-  ];
+  /** @type {(score: Api.ScoreView) => HTMLElement} */
+  const deleteButton = (score) => rowButton("Delete…", `Delete the ${score.test} score of ${day(score.measured_on)}`, () => remove(score), "quiet");
   const scores = pagedTable(container, {
     label: "Outcome scores",
-    columns,
     limit: 8,
-    load: wholeList(async () => (await api.get(`${path}/scores`)).reverse()),
+    load: async () => (await api.get(`${path}/scores`)).reverse(),
+    columns: [
+      { title: "Date", cell: (score) => el("time", {}, day(score.measured_on)) },
+      { title: "Test", cell: (score) => [TESTS[score.test].title, el("div", { class: "muted small" }, score.comment)] },
+      { title: "Result", numeric: true, cell: result },
+      { title: "Exoskeleton", cell: (score) => (score.in_device ? "In" : "Out") },
+      { title: "Action", numeric: true, cell: deleteButton },
+    ],
     whenEmpty: () => empty("No scores yet", "Add a 10-metre walk, a 6-minute walk, a FAC or a Berg score."),
   });
   enable(addButton, () => addScore(path).then(scores.restart));

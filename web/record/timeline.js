@@ -1,16 +1,14 @@
 /** A session's alerts, marks and notes as one list, in order of time. */
-import { api, sessionPath } from "../lib/api.js";
+import { api } from "../lib/api.js";
 import { badge, empty } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { standsFor } from "../lib/field-errors.js";
 import { follow } from "../lib/follow.js";
 import { clock } from "../lib/format.js";
-import { ask, button, enable, field, textInput } from "../lib/forms.js";
-import { page } from "../lib/page.js";
+import { ask, button, enable, field, fieldRow, textInput } from "../lib/forms.js";
+import { isEngineer } from "../lib/page.js";
 import { onLogClock, sinceStart } from "../lib/session-clock.js";
 import { deleteNote, editNote, mayDelete, READERS } from "./notes.js";
-
-const isClinician = page.user?.role !== "engineer";
 
 /** Seconds from "4:05", "1:04:05" or "245"; null for nothing. @param {string} text */
 function parseClock(text) {
@@ -19,13 +17,9 @@ function parseClock(text) {
   return text.split(":").reduce((seconds, part) => 60 * seconds + Number(part), 0);
 }
 
-/**
- * @param {HTMLElement} container
- * @param {string} addButton Its selector.
- * @param {Api.SessionView} session
- */
-export function timeline(container, addButton, session) {
-  const path = sessionPath(session.id);
+/** @param {Api.SessionPath} path */
+export function timeline(path) {
+  const container = find("#timeline");
   let shown = "";
   const since = (/** @type {number} */ time) => clock(sinceStart(time));
   /** @type {(text: string, name: string, action: () => Promise<unknown>) => HTMLElement} */
@@ -37,7 +31,7 @@ export function timeline(container, addButton, session) {
       title: "Add a note",
       body: [
         field("Note", el("textarea", { name: "text", rows: 3, required: true }), READERS),
-        el("div", { class: "fields" }, field("At", time("time_s"), "If empty, at the end."), field("Until", time("end_s"), "For a stretch of the walk.")),
+        fieldRow(field("At", time("time_s"), "If empty, at the end."), field("Until", time("end_s"), "For a stretch of the walk.")),
       ],
       confirm: "Add note",
       action: (values) => {
@@ -64,8 +58,14 @@ export function timeline(container, addButton, session) {
     const acknowledge = () => api.post(`${path}/alerts/${alert.number}/acknowledge`);
     return [
       el("div", {}, el("p", {}, badge("Alert", alert.urgent ? "bad" : "warn"), " ", alert.message), el("span", { class: "muted small" }, seen)),
-      el("div", {}, isClinician && !alert.acknowledged_by && change("Acknowledge", `Acknowledge: ${alert.message}`, acknowledge)),
+      el("div", {}, !isEngineer && !alert.acknowledged_by && change("Acknowledge", `Acknowledge: ${alert.message}`, acknowledge)),
     ];
+  }
+
+  /** @param {Api.AlertView | Api.NoteView} entry */
+  function item(entry) {
+    const until = "end_s" in entry && entry.end_s !== null && `–${since(entry.end_s)}`;
+    return el("li", {}, el("span", { class: "number muted" }, since(entry.time_s), until), "kind" in entry ? alertParts(entry) : noteParts(entry));
   }
 
   async function refresh() {
@@ -74,19 +74,11 @@ export function timeline(container, addButton, session) {
     if (fetched === shown) return;
     shown = fetched;
     const hadFocus = container.contains(document.activeElement);
-    const items = entries
-      .sort((one, other) => one.time_s - other.time_s)
-      .map((entry) => {
-        const when = [entry.time_s, "end_s" in entry && entry.end_s]
-          .filter((time) => typeof time === "number")
-          .map(since)
-          .join("–");
-        return el("li", {}, el("span", { class: "number muted" }, when), "kind" in entry ? alertParts(entry) : noteParts(entry));
-      });
+    const items = entries.sort((one, other) => one.time_s - other.time_s).map(item);
     fill(container, items.length ? el("ol", { class: "timeline" }, items) : empty("Nothing to report", "No alert was raised, and nothing was marked."));
-    if (hadFocus) find(addButton).focus({ preventScroll: true });
+    if (hadFocus) find("#add-note").focus({ preventScroll: true });
   }
 
-  enable(addButton, () => add().then(refresh));
+  enable("#add-note", () => add().then(refresh));
   return follow({ tables: ["alerts", "notes"], refresh });
 }

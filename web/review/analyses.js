@@ -1,22 +1,21 @@
 /** The gait cycle and the spectrum of the range that is shown, and the cycloid of the cursor's step. */
+
 import { api } from "../lib/api.js";
 import { el, fill, find } from "../lib/dom.js";
 import { counted, DEGREES, MILLIMETRES, millimetres, number, percent, SIDES, words } from "../lib/format.js";
+import { titledAxis } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
 import { analysisCard } from "./analysis-card.js";
 import { channelOptions } from "./catalogue.js";
 import { cycleFigure, fetchCycles, NO_STRIDES } from "./cycle-plot.js";
 
 /** @import { View } from "./view.js" */
-/** @import { Result } from "./analysis-card.js" */
+/** @typedef {(view: View) => Promise<import("./analysis-card.js").Result>} Analysis */
 
 /** A fit whose residual is above this share of a level line's explains little. */
 const POOR_FIT = 0.5;
 
-/**
- * @param {View} view
- * @returns {Promise<Result>}
- */
+/** @type {Analysis} */
 async function cycle({ catalogue, cycle: name, query, range }) {
   const cycles = await fetchCycles(catalogue, name, query);
   if (!cycles.left.strides && !cycles.right.strides) return { none: `No whole stride from ${catalogue.span(range)}. ${NO_STRIDES}` };
@@ -28,10 +27,7 @@ async function cycle({ catalogue, cycle: name, query, range }) {
   };
 }
 
-/**
- * @param {View} view
- * @returns {Promise<Result>}
- */
+/** @type {Analysis} */
 async function spectrum({ catalogue, spectrum: channel, query, range }) {
   const { frequency_hz, density, segments, segment_s, coverage } = await api.get(`${catalogue.path}/spectrum`, { channel, ...query }, { slow: true });
   if (!segments) return { none: `This channel has too few samples in a row from ${catalogue.span(range)}.` };
@@ -39,31 +35,23 @@ async function spectrum({ catalogue, spectrum: channel, query, range }) {
   const [x, y] = [frequency_hz.slice(1), density.slice(1).map((power) => Math.sqrt(power ?? 0) * scale)];
   const peak = y.reduce((best, value, at) => (value > y[best] ? at : best), 0);
   if (!y[peak]) return { none: `This channel is constant from ${catalogue.span(range)}.` };
-  const layout = {
-    xaxis: { type: "log", dtick: x[x.length - 1] / x[0] > 100 ? 1 : "D2", title: { text: "Frequency, Hz" }, tickformat: "~f", hoverformat: ".2f" },
-    yaxis: { type: "log", title: { text: `Amplitude, ${symbol || "1"} per √Hz` }, exponentformat: "power", hoverformat: ".3g", fixedrange: true },
-    hovermode: "x",
-  };
+  const dtick = x[x.length - 1] / x[0] > 100 ? 1 : "D2";
+  const figure = () => ({
+    data: [{ x, y, mode: "lines", line: { color: colour("series-1"), width: 1.3 } }],
+    layout: {
+      xaxis: titledAxis("Frequency, Hz", { type: "log", dtick, tickformat: "~f", hoverformat: ".2f" }),
+      yaxis: titledAxis(`Amplitude, ${symbol || "1"} per √Hz`, { type: "log", exponentformat: "power", hoverformat: ".3g", fixedrange: true }),
+      hovermode: "x",
+    },
+    config: { showTips: false },
+  });
+  const highest = el("strong", {}, `Highest at ${number(x[peak], 2, "Hz")}.`);
   const method = `${counted(segments, "segment")} of ${number(segment_s, 2, "s")}`;
-  return {
-    figure: () => ({
-      data: [{ x, y, mode: "lines", line: { color: colour("series-1"), width: 1.3 } }],
-      layout: structuredClone(layout),
-      config: { showTips: false },
-    }),
-    caption: [
-      el("strong", {}, `Highest at ${number(x[peak], 2, "Hz")}.`),
-      ` From ${catalogue.span(range)}: ${method}, which cover ${percent(coverage)} of it.`,
-    ],
-  };
+  return { figure, caption: [highest, ` From ${catalogue.span(range)}: ${method}, which cover ${percent(coverage)} of it.`] };
 }
 
-/**
- * @param {View} view
- * @param {Api.Step | undefined} step
- * @returns {Promise<Result>}
- */
-async function cycloid({ catalogue }, step) {
+/** @type {Analysis} */
+async function cycloid({ catalogue, step }) {
   if (!step) return { none: "Put the cursor in a step." };
   const fit = await api.get(`${catalogue.path}/steps/${step.number}/cycloid`);
   if (!fit) return { none: `Step ${step.number} has no fit: it opens a walk, lacks samples or does not advance.` };
@@ -75,8 +63,8 @@ async function cycloid({ catalogue }, step) {
       { x, y: mm(fit.fitted_height_m), name: "Cycloid", mode: "lines", line: { color: colour("ink"), width: 1.5 } },
     ],
     layout: {
-      xaxis: { title: { text: "Forward, mm" }, hoverformat: ".1f", fixedrange: true, zeroline: false },
-      yaxis: { title: { text: "Height, mm" }, hoverformat: ".2f", fixedrange: true },
+      xaxis: titledAxis("Forward, mm", { hoverformat: ".1f", fixedrange: true, zeroline: false }),
+      yaxis: titledAxis("Height, mm", { hoverformat: ".2f", fixedrange: true }),
       dragmode: false,
     },
   });
@@ -92,11 +80,8 @@ async function cycloid({ catalogue }, step) {
   return { figure, caption: [el("dl", { class: "parameters" }, parameters), isPoor && "A level line fits nearly as well: this step is no cycloid."] };
 }
 
-/**
- * @param {View} view
- * @param {import("./findings.js").Findings} findings
- */
-export function showAnalyses(view, findings) {
+/** @param {View} view */
+export function showAnalyses(view) {
   for (const key of /** @type {const} */ (["cycle", "spectrum"])) {
     const select = find(`#${key} select`, HTMLSelectElement);
     fill(select, channelOptions(view.catalogue.names, view[key]));
@@ -106,13 +91,13 @@ export function showAnalyses(view, findings) {
   }
   /** @type {Api.Step | undefined} */
   let step;
-  const refit = analysisCard(find("#cycloid"), () => cycloid(view, step));
+  const refit = analysisCard(find("#cycloid"), () => cycloid(view));
   const follow = () => {
-    if (step === findings.stepAt(view.cursor)) return;
-    step = findings.stepAt(view.cursor);
+    if (step === view.step) return;
+    step = view.step;
     refit();
   };
   view.on("cursor", follow);
-  findings.onChange(follow);
+  view.findings.onChange(follow);
   follow();
 }

@@ -48,11 +48,8 @@ function cursorSlider(view) {
   show();
 }
 
-/**
- * @param {View} view
- * @param {import("./findings.js").Findings} findings
- */
-export function showControls(view, findings) {
+/** @param {View} view */
+export function showControls(view) {
   const { whole } = view.catalogue;
   /** @param {Api.Step | undefined} step */
   const goTo = (step) => step && view.setCursor(step.contact_time_s);
@@ -63,8 +60,8 @@ export function showControls(view, findings) {
     earlier: () => view.pan(-0.5),
     later: () => view.pan(0.5),
     whole: () => view.showWhole(),
-    "previous-step": () => goTo(findings.steps.findLast((step) => step.contact_time_s < view.cursor - 1e-4)),
-    "next-step": () => goTo(findings.steps.find((step) => step.contact_time_s > view.cursor + 1e-4)),
+    "previous-step": () => goTo(view.findings.steps.findLast((step) => step.contact_time_s < view.cursor - 1e-4)),
+    "next-step": () => goTo(view.findings.steps.find((step) => step.contact_time_s > view.cursor + 1e-4)),
   };
   for (const [id, action] of Object.entries(actions)) find(`#${id}`).addEventListener("click", action);
   const card = find("#review-plots");

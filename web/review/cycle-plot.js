@@ -2,6 +2,7 @@
 
 import { api } from "../lib/api.js";
 import { counted, scaled } from "../lib/format.js";
+import { dottedLine, titledAxis } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
 
 /** @typedef {{ cycle: Api.CycleView, name: string, colour: import("../lib/theme.js").Colour, dash?: string }} Curve */
@@ -52,11 +53,9 @@ export function cycleFigure(curves, { symbol, scale, digits }) {
     ...{ name: `${name}, ${counted(cycle.strides, "stride")}`, legendgroup: name, mode: "lines", hoverlabel: { namelength: -1 } },
     line: { color: colour(hue), width: 2, dash },
   }));
-  const liftOffs = shown.flatMap(({ cycle: { lift_off_share: share }, colour: hue }) =>
-    share === null ? [] : { type: "line", x0: 100 * share, x1: 100 * share, yref: "paper", y0: 0, y1: 1, line: { color: colour(hue), width: 1, dash: "dot" } },
-  );
+  const liftOffs = shown.flatMap(({ cycle: { lift_off_share: share }, colour: hue }) => (share === null ? [] : dottedLine(100 * share, hue)));
   const layout = {
-    xaxis: { title: { text: "Gait cycle, from the foot's contact" }, ticksuffix: " %", hoverformat: ".0f", range: [0, 100], fixedrange: true },
+    xaxis: titledAxis("Gait cycle, from the foot's contact", { ticksuffix: " %", hoverformat: ".0f", range: [0, 100], fixedrange: true }),
     yaxis: { ticksuffix: symbol === "°" ? symbol : ` ${symbol}`, hoverformat: `.${digits}f`, fixedrange: true, ticklabelstandoff: 4 },
     ...{ shapes: liftOffs, hovermode: "x unified", showlegend: true, dragmode: false, margin: { l: 44, r: 20 } },
   };

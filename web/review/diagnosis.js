@@ -1,17 +1,15 @@
 /** What is wrong with a session's sensors or its log file, and which checks could look. */
-import { api, sessionPath } from "../lib/api.js";
+import { api } from "../lib/api.js";
 import { badge, card, empty, table } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { follow } from "../lib/follow.js";
 import { number, words } from "../lib/format.js";
 import { sinceStart } from "../lib/session-clock.js";
-import { refreshSession, session } from "../sessions/header.js";
+import { path, refreshSession } from "../sessions/header.js";
 import { hasEnded } from "../sessions/session.js";
 
 /** @typedef {{ time_s: number, data: { fault: string, where: string, what: string, remedy: string } }} Fault */
 /** @typedef {{ kind: string, title: string, ran: boolean, note: string }} Check */
-
-const path = sessionPath(session.id);
 
 /** @type {import("../lib/components.js").Column<Fault>[]} */
 const FAULT_COLUMNS = [

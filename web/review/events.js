@@ -1,15 +1,15 @@
 /** The list of alerts, notes and other events, and the writing of notes. */
 
 import { api } from "../lib/api.js";
+import { rowButton } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { standsFor } from "../lib/field-errors.js";
 import { words } from "../lib/format.js";
-import { ask, field, numberFrom, numberInput } from "../lib/forms.js";
+import { ask, field, fieldRow, numberFrom, numberInput } from "../lib/forms.js";
 import { showError, toast } from "../lib/notify.js";
 import { deleteNote, editNote, mayDelete, READERS } from "../record/notes.js";
 import { jumpTo } from "./controls.js";
 
-/** @import { Findings } from "./findings.js" */
 /** @import { View } from "./view.js" */
 
 /**
@@ -20,13 +20,11 @@ function addNote({ catalogue, range, cursor, isWhole }) {
   /** @type {(name: string, value: string) => HTMLElement} */
   const input = (name, value) =>
     standsFor(numberInput({ name, value, required: name === "from" }), { name: name === "from" ? "time_s" : "end_s", typed: catalogue.typed });
-  const times = [
-    field("From, s", input("from", catalogue.typed(isWhole ? cursor : range.start_s))),
-    field("To, s", input("to", isWhole ? "" : catalogue.typed(range.end_s)), "Leave it empty for an instant."),
-  ];
+  const from = field("From, s", input("from", catalogue.typed(isWhole ? cursor : range.start_s)));
+  const to = field("To, s", input("to", isWhole ? "" : catalogue.typed(range.end_s)), "Leave it empty for an instant.");
   return ask({
     title: "Add a note",
-    body: [field("Note", el("textarea", { name: "text", rows: 4, required: true }), READERS), el("div", { class: "fields" }, times)],
+    body: [field("Note", el("textarea", { name: "text", rows: 4, required: true }), READERS), fieldRow(from, to)],
     confirm: "Save note",
     action: (values) => {
       const typed = [numberFrom(values, "from", "From"), numberFrom(values, "to", "To")];
@@ -37,11 +35,8 @@ function addNote({ catalogue, range, cursor, isWhole }) {
   });
 }
 
-/**
- * @param {View} view
- * @param {Findings} findings
- */
-export function showEvents(view, findings) {
+/** @param {View} view */
+export function showEvents(view) {
   const { path, seconds, span } = view.catalogue;
   const list = find("#events");
 
@@ -52,7 +47,7 @@ export function showEvents(view, findings) {
   async function change(dialog, confirmation) {
     if (!(await dialog)) return;
     toast(confirmation);
-    await findings.loadNotes().catch(showError);
+    await view.findings.loadNotes().catch(showError);
     if (document.activeElement === document.body) list.focus({ preventScroll: true });
   }
 
@@ -60,7 +55,7 @@ export function showEvents(view, findings) {
   function item({ kind, time_s, end_s, text, by, note }) {
     const when = time_s === null ? "" : typeof end_s === "number" ? span({ start_s: time_s, end_s }) : seconds(time_s, 2);
     /** @type {(label: string, onclick: () => unknown) => HTMLElement} */
-    const button = (label, onclick) => el("button", { class: "quiet small", "aria-label": `${label} the note at ${when}`, onclick }, label);
+    const button = (label, onclick) => rowButton(label, `${label} the note at ${when}`, onclick, "quiet");
     const actions = note && [
       note.mine && button("Edit", () => change(editNote(path, note, when), "The note is saved.")),
       mayDelete(note) && button("Delete", () => change(deleteNote(path, note, when), "The note is deleted.")),
@@ -71,9 +66,9 @@ export function showEvents(view, findings) {
     return el("li", {}, about, el("p", {}, text));
   }
 
-  findings.onChange(() => {
+  view.findings.onChange(() => {
     const none = el("p", { class: "muted" }, "No alerts, notes or changes of tuning.");
-    fill(list, findings.marks.length ? el("ul", {}, findings.marks.map(item)) : none);
+    fill(list, view.findings.marks.length ? el("ul", {}, view.findings.marks.map(item)) : none);
   });
   find("#add-note").addEventListener("click", () => change(addNote(view), "The note is saved."));
 }

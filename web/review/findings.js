@@ -3,7 +3,7 @@ import { api } from "../lib/api.js";
 import { number, words } from "../lib/format.js";
 
 /** @typedef {"alert" | "note" | "tuning" | "event"} Kind */
-/** @typedef {{ kind: Kind, time_s: number | null, end_s?: number | null, text: string, by?: string, urgent?: boolean, note?: Api.NoteView }} Mark */
+/** @typedef {{ kind: Kind, time_s: number | null, end_s?: number | null, text: string, by?: string, note?: Api.NoteView }} Mark */
 
 /** @type {Record<string, (data: any) => string>} */
 const SENTENCES = {
@@ -30,23 +30,15 @@ const eventMark = ({ kind, time_s, data }) => ({
 });
 
 /** @type {(alert: Api.AlertView) => Mark} */
-const alertMark = ({ time_s, message, urgent, acknowledged_by }) => ({
-  kind: "alert",
-  time_s,
-  text: message,
-  urgent,
-  by: acknowledged_by ? `Acknowledged by ${acknowledged_by}` : "Not acknowledged",
-});
+function alertMark({ time_s, message, acknowledged_by }) {
+  return { kind: "alert", time_s, text: message, by: acknowledged_by ? `Acknowledged by ${acknowledged_by}` : "Not acknowledged" };
+}
 
 /** @type {(note: Api.NoteView) => Mark} */
-const noteMark = (note) => ({
-  kind: "note",
-  time_s: note.time_s,
-  end_s: note.end_s,
-  text: note.text === null ? "A clinical note, which engineers do not see." : note.text || "Marked.",
-  by: note.author,
-  note,
-});
+function noteMark(note) {
+  const text = note.text === null ? "A clinical note, which engineers do not see." : note.text || "Marked.";
+  return { kind: "note", time_s: note.time_s, end_s: note.end_s, text, by: note.author, note };
+}
 
 /** When a step begins: at the contact before, or else as its foot lifts. @param {Api.Step} step */
 export const startOf = (step) => (step.step_time_s === null ? (step.lift_off_time_s ?? step.contact_time_s) : step.contact_time_s - step.step_time_s);
@@ -87,12 +79,6 @@ export class Findings {
   async loadNotes() {
     const notes = await api.get(`${this.path}/notes`);
     if (JSON.stringify(notes) !== this.#notes) this.#merge(notes);
-  }
-
-  /** The step that is under way, its contact included. @param {number} time_s */
-  stepAt(time_s) {
-    const step = this.steps.find(({ contact_time_s }) => contact_time_s >= time_s - 1e-4);
-    return step && startOf(step) <= time_s + 1e-4 ? step : undefined;
   }
 
   /** @param {Api.NoteView[]} notes */

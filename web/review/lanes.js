@@ -1,9 +1,8 @@
 /** The lanes above the plots: each foot's swings, and the marks. */
 import { millimetres } from "../lib/format.js";
-import { plotText } from "../lib/plot.js";
+import { dottedLine, plotText } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
 
-/** @import { Findings } from "./findings.js" */
 /** @import { View } from "./view.js" */
 /** @typedef {import("./findings.js").Mark & { time_s: number }} Mark */
 
@@ -34,19 +33,18 @@ export const LANE_AXIS = {
   zeroline: false,
 };
 
-/** @type {(findings: Findings, view: View) => Mark[]} */
-const marksShown = ({ marks }, { range }) =>
-  /** @type {Mark[]} */ (marks.filter(({ time_s, end_s }) => time_s !== null && time_s <= range.end_s && (end_s ?? time_s) >= range.start_s));
+/** @type {(view: View) => Mark[]} */
+const marksShown = ({ findings, range }) =>
+  /** @type {Mark[]} */ (findings.marks.filter(({ time_s, end_s }) => time_s !== null && time_s <= range.end_s && (end_s ?? time_s) >= range.start_s));
 
 /**
- * @param {Findings} findings
  * @param {View} view
  * @param {"left" | "right"} side
  */
-function swings({ steps }, { range, span_s, catalogue }, side) {
+function swings({ findings, range, span_s, catalogue }, side) {
   /** @type {{ from_s: number, to_s: number, label: string }[]} */
   const bars = [];
-  for (const step of steps) {
+  for (const step of findings.steps) {
     const [from_s, to_s] = [step.lift_off_time_s ?? step.contact_time_s - span_s / 300, step.contact_time_s];
     if (step.side !== side || to_s < range.start_s || from_s > range.end_s) continue;
     const last = bars.at(-1);
@@ -69,12 +67,9 @@ function swings({ steps }, { range, span_s, catalogue }, side) {
   };
 }
 
-/**
- * @param {Findings} findings
- * @param {View} view
- */
-export function laneTraces(findings, view) {
-  const marks = marksShown(findings, view);
+/** @param {View} view */
+export function laneTraces(view) {
+  const marks = marksShown(view);
   const cut = (/** @type {string} */ text) => (text.length > LONGEST_LABEL ? `${text.slice(0, LONGEST_LABEL)}…` : text);
   const points = {
     x: marks.map(({ time_s }) => Math.max(time_s, view.range.start_s) - view.catalogue.origin_s),
@@ -91,21 +86,18 @@ export function laneTraces(findings, view) {
     cliponaxis: false,
     hoverinfo: "text",
   };
-  return [swings(findings, view, "left"), swings(findings, view, "right"), points];
+  return [swings(view, "left"), swings(view, "right"), points];
 }
 
 /**
  * A band behind the plots for each note on a range, and a line across them for each change of tuning.
- * @param {Findings} findings
  * @param {View} view
  */
-export function markShapes(findings, view) {
+export function markShapes(view) {
   const { origin_s } = view.catalogue;
-  const spanning = marksShown(findings, view).filter(({ kind, end_s }) => kind === "tuning" || typeof end_s === "number");
-  return (spanning.length > MOST_SHAPES ? [] : spanning).map(({ kind, time_s, end_s }) => ({
-    ...{ x0: time_s - origin_s, x1: (end_s ?? time_s) - origin_s, yref: "paper", y0: 0, y1: 1, layer: "below" },
-    ...(kind === "tuning"
-      ? { type: "line", line: { color: colour("info"), width: 1, dash: "dot" } }
-      : { type: "rect", fillcolor: colour("accent", 0.07), line: { width: 0 } }),
-  }));
+  const spanning = marksShown(view).filter(({ kind, end_s }) => kind === "tuning" || typeof end_s === "number");
+  return (spanning.length > MOST_SHAPES ? [] : spanning).map(({ kind, time_s, end_s }) => {
+    const line = { ...dottedLine(time_s - origin_s, "info"), layer: "below" };
+    return kind === "tuning" ? line : { ...line, type: "rect", x1: (end_s ?? time_s) - origin_s, fillcolor: colour("accent", 0.07), line: { width: 0 } };
+  });
 }

@@ -14,8 +14,7 @@ export function pickChannels(catalogue, chosen, accept) {
     const isOpen = names.some((name) => chosen.includes(name));
     return { title, choices, isOpen, details: el("details", { open: isOpen }, el("summary", {}, title), choices) };
   });
-  const list = el("div", { class: "channel-list" });
-  for (const { details } of groups) list.append(details);
+  const list = el("div", { class: "channel-list" }, ...groups.map(({ details }) => details));
   const summary = el("p", { class: "hint", role: "status" });
   const search = textInput({ type: "search", placeholder: "knee, deform left, gyro…" });
 

@@ -9,7 +9,6 @@ import { hasEnded } from "../sessions/session.js";
 import { Catalogue } from "./catalogue.js";
 import { showControls } from "./controls.js";
 import { showEvents } from "./events.js";
-import { Findings } from "./findings.js";
 import { listenForGestures } from "./gestures.js";
 import { showHeadings } from "./headings.js";
 import { showSharing } from "./sharing.js";
@@ -19,15 +18,15 @@ import { View } from "./view.js";
 
 /** @param {Catalogue} catalogue */
 async function open(catalogue) {
-  const [view, findings] = [new View(catalogue), new Findings(catalogue.path)];
+  const view = new View(catalogue);
   find("#view").hidden = find("#sharing").hidden = false;
   find("#figure").hidden = find("#footprints").hidden = !catalogue.hasRobot || !catalogue.channels.has("stance");
   showHeadings(view);
-  const drawn = showTimeline(view, findings, findings.load().catch(showError));
-  showControls(view, findings);
+  const drawn = showTimeline(view, view.findings.load().catch(showError));
+  showControls(view);
   listenForGestures(view);
-  showSteps(view, findings);
-  showEvents(view, findings);
+  showSteps(view);
+  showEvents(view);
   showSharing(view);
   find("#reload").addEventListener("click", () => location.assign(view.link));
   await drawn;
@@ -37,9 +36,9 @@ async function open(catalogue) {
   await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
   await Promise.all([
     import("./moment.js").then(({ showMoment }) => showMoment(view)),
-    import("./analyses.js").then(({ showAnalyses }) => showAnalyses(view, findings)),
+    import("./analyses.js").then(({ showAnalyses }) => showAnalyses(view)),
     mountPanels("review", { view, path: catalogue.path }),
-    follow({ tables: ["notes"], refresh: () => findings.loadNotes() }),
+    follow({ tables: ["notes"], refresh: () => view.findings.loadNotes() }),
   ]).catch(showError);
 }
 

@@ -18,8 +18,7 @@ const FILES = {
 function exportFile(view) {
   const { path, span } = view.catalogue;
   const file = select({}, FILES);
-  const shown = el("option", { value: "shown" }, `The range shown, ${span(view.range)}`);
-  const extent = el("select", {}, !view.isWhole && shown, el("option", { value: "whole" }, "The whole session"));
+  const extent = select({}, { ...(!view.isWhole && { shown: `The range shown, ${span(view.range)}` }), whole: "The whole session" });
   return ask({
     title: "Export",
     body: [field("Contents", file, "Files hold SI units, on the log's clock. They name no patient."), field("Time", extent)],

@@ -46,11 +46,8 @@ const sortedBy = (steps, key, direction) =>
     a == null || b == null ? Number(a == null) - Number(b == null) : direction * (Number(a > b) - Number(a < b)),
   );
 
-/**
- * @param {import("./view.js").View} view
- * @param {import("./findings.js").Findings} findings
- */
-export function showSteps(view, findings) {
+/** @param {import("./view.js").View} view */
+export function showSteps(view) {
   const [region, body] = [find("#step-table"), el("tbody")];
   const [previous, next] = ["#steps-previous", "#steps-next"].map((id) => find(id, HTMLButtonElement));
   let [sortKey, direction, offset] = [COLUMNS[0].key, 1, 0];
@@ -85,16 +82,15 @@ export function showSteps(view, findings) {
     markCurrent();
   }
 
-  /** @returns {HTMLTableRowElement | undefined} */
   function markCurrent() {
-    const current = String(findings.stepAt(view.cursor)?.number);
+    const current = String(view.step?.number);
     for (const each of body.rows) each.ariaCurrent = each.dataset.step === current ? "true" : null;
     return [...body.rows].find((each) => each.ariaCurrent);
   }
 
   /** Turn and scroll the table to the cursor's step, without moving the page. */
   function follow() {
-    const step = findings.stepAt(view.cursor);
+    const step = view.step;
     const index = step ? sorted.indexOf(step) : -1;
     if (index >= 0 && (index < offset || index >= offset + body.rows.length)) showPage(index - (index % PAGE));
     const top = (markCurrent()?.offsetTop ?? NaN) - region.scrollTop;
@@ -104,7 +100,7 @@ export function showSteps(view, findings) {
   /** @param {keyof Api.Step} key */
   function sort(key) {
     [sortKey, direction] = [key, key === sortKey ? -direction : 1];
-    sorted = sortedBy(findings.steps, sortKey, direction);
+    sorted = sortedBy(view.findings.steps, sortKey, direction);
     region.querySelectorAll("thead th").forEach((heading, index) => {
       heading.ariaSort = columns[index].key === sortKey ? (direction > 0 ? "ascending" : "descending") : null;
     });
@@ -117,13 +113,13 @@ export function showSteps(view, findings) {
     return el("th", attributes, el("button", { onclick: () => sort(key) }, el("span", {}, title, el("span", { class: "unit" }, unit && ` ${unit}`))));
   };
 
-  findings.onChange(() => {
+  view.findings.onChange(() => {
     if (sorted.length) return;
-    sorted = findings.steps;
+    sorted = view.findings.steps;
     if (!sorted.length) return fill(region, empty("No steps", "None was found in this session."));
     columns = COLUMNS.filter(({ key }) => sorted.some((step) => (step[key] ?? null) !== null));
     fill(region, el("table", { class: "compact" }, el("thead", {}, el("tr", {}, columns.map(heading))), body));
-    if (!findings.stepAt(view.cursor)) showPage(0);
+    if (!view.step) showPage(0);
     follow();
   });
   const followSoon = coalesced(async () => follow()); // after the plots have asked for their samples

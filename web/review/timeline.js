@@ -30,11 +30,10 @@ function bucketsFor({ span_s, catalogue }, pixels) {
 
 /**
  * @param {View} view
- * @param {import("./findings.js").Findings} findings
  * @param {Api.EnvelopeView} envelope
  * @returns {import("../lib/plot.js").Figure}
  */
-function figure(view, findings, envelope) {
+function figure(view, envelope) {
   const { catalogue, range } = view;
   const frame = find("#plots").getBoundingClientRect();
   const boxes = [...document.querySelectorAll("#timeline .box")].map((box) => box.getBoundingClientRect());
@@ -50,7 +49,7 @@ function figure(view, findings, envelope) {
       ...{ anchor: `y${boxes.length}`, ticksuffix: " s", tickformat: "~f", zeroline: false, showline: true, tickangle: 0, automargin: false, fixedrange: true },
     },
     yaxis: { ...LANE_AXIS, domain: domain(first) },
-    shapes: markShapes(findings, view),
+    shapes: markShapes(view),
     showlegend: false,
     hovermode: "closest",
     dragmode: false,
@@ -72,16 +71,15 @@ function figure(view, findings, envelope) {
       return { ...points, yaxis, name: plotText(names[index]), mode: "lines", line: { ...line, simplify: false }, hoverinfo: "skip" };
     });
   });
-  return { data: [...laneTraces(findings, view), ...traces], layout, config: { responsive: false } };
+  return { data: [...laneTraces(view), ...traces], layout, config: { responsive: false } };
 }
 
 /**
  * @param {View} view
- * @param {import("./findings.js").Findings} findings
  * @param {Promise<unknown>} found Settles once the findings are there. The first drawing waits for it, to be drawn only once.
  * @returns {Promise<void>} Settles after the first drawing.
  */
-export function showTimeline(view, findings, found) {
+export function showTimeline(view, found) {
   const [timeline, element] = [find("#timeline"), find("#plots")];
   const { path } = view.catalogue;
   const wanted = () => ({ channel: [...new Set(view.plots.flat())], ...view.query });
@@ -100,9 +98,9 @@ export function showTimeline(view, findings, found) {
     held = { asked, envelope };
     if (JSON.stringify(query) !== JSON.stringify(wanted())) return;
     size = sizeNow();
-    const inputs = [envelope, view.plots, view.range, findings.marks, size];
+    const inputs = [envelope, view.plots, view.range, view.findings.marks, size];
     const isNew = inputs.some((input, index) => input !== drawn[index]);
-    if (isNew) await plot(element, () => figure(view, findings, envelope));
+    if (isNew) await plot(element, () => figure(view, envelope));
     drawn = inputs;
     find("#damage").textContent = envelope.damage.join(" ");
     timeline.ariaBusy = String(JSON.stringify(query) !== JSON.stringify(wanted()));
@@ -112,7 +110,7 @@ export function showTimeline(view, findings, found) {
     timeline.ariaBusy = "true";
     draw();
   });
-  findings.onChange(draw);
+  view.findings.onChange(draw);
   new ResizeObserver(() => size && size !== sizeNow() && draw()).observe(element);
   return draw();
 }

@@ -1,6 +1,8 @@
-/** What the review shows: the range, the cursor and the chosen channels. The page's address follows it. */
+/** What the review shows: the range, the cursor, the chosen channels and the findings. The page's address follows it. */
+
 import { clamp, parseNumber } from "../lib/format.js";
 import { MOST_PLOTS, withEnds } from "./catalogue.js";
+import { Findings, startOf } from "./findings.js";
 
 /** @import { Range } from "./catalogue.js" */
 /** @typedef {"range" | "cursor" | "plots" | "cycle" | "spectrum"} Change */
@@ -21,6 +23,7 @@ export class View {
   /** @param {import("./catalogue.js").Catalogue} catalogue */
   constructor(catalogue) {
     this.catalogue = catalogue;
+    this.findings = new Findings(catalogue.path);
     const link = new URLSearchParams(location.search);
     /** @type {(key: string, otherwise: number) => number} */
     const time = (key, otherwise) => {
@@ -39,6 +42,12 @@ export class View {
 
   get span_s() {
     return this.range.end_s - this.range.start_s;
+  }
+
+  /** The step that is under way at the cursor, its contact included. */
+  get step() {
+    const step = this.findings.steps.find(({ contact_time_s }) => contact_time_s >= this.cursor - 1e-4);
+    return step && startOf(step) <= this.cursor + 1e-4 ? step : undefined;
   }
 
   get isWhole() {

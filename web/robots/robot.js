@@ -20,7 +20,7 @@ const listing = (label, text) => el("pre", { tabindex: 0, role: "region", "aria-
 const LOSES_LINK = "The robot loses its link at once. What it has not yet sent stays on the robot.";
 
 async function issue() {
-  if (robot.token_issued_at && !(await askToDestroy("Replace the token?", LOSES_LINK, "Replace", () => {}))) return;
+  if (robot.token_issued_at && !(await askToDestroy("Replace the token?", LOSES_LINK, "Replace"))) return;
   const { token } = await api.post(`${path}/token`);
   await offerToCopy("Copy the token now", "Token", token, "It is shown this once. If it is lost, issue another.");
 }
@@ -41,10 +41,8 @@ function linkCard() {
 
 function mappingCard() {
   const { version } = robot;
-  const forget = () =>
-    askToDestroy("Forget the mapping?", "The next upload guesses the columns afresh.", "Forget", () =>
-      api.put(`${path}/mapping`, { mapping: null, base_version: version }),
-    );
+  const action = () => api.put(`${path}/mapping`, { mapping: null, base_version: version });
+  const forget = () => askToDestroy("Forget the mapping?", "The next upload guesses the columns afresh.", "Forget", action);
   return card(
     "Log mapping",
     robot.mapping
@@ -63,7 +61,7 @@ function figureCard() {
   ];
   const columns = ["Tag", "Entry", "Name", "Where"].map((title, at) => ({ title, cell: (/** @type {string[]} */ row) => row[at] }));
   const entries = table("Entries of the profile", columns, rows, "compact");
-  const keys = legend([...SIDE_KEYS, { label: "Flexibility", colour: "series-4", shape: "block" }, { label: "IMU", colour: "series-1", shape: "block" }]);
+  const keys = legend([...SIDE_KEYS, { label: "Flexibility", colour: "series-4", block: true }, { label: "IMU", colour: "series-1", block: true }]);
   return card("With every joint at zero", sketch(robot.skeleton), keys, entries);
 }
 

@@ -1,5 +1,5 @@
 import { api } from "../lib/api.js";
-import { badge, empty, pagedTable, wholeList } from "../lib/components.js";
+import { badge, empty, pagedTable } from "../lib/components.js";
 import { el, find } from "../lib/dom.js";
 import { date } from "../lib/format.js";
 import { ask, checkField, field, textInput } from "../lib/forms.js";
@@ -22,18 +22,15 @@ function add() {
   });
 }
 
-/** @type {import("../lib/components.js").Column<Api.RobotView>[]} */
-const columns = [
-  { title: "Robot", cell: ({ id, name }) => el("a", { href: `/robots/${id}` }, name) },
-  { title: "Model", cell: ({ built_in }) => (built_in ? "Built-in exoskeleton" : "Own profile") },
-  { title: "Token", cell: ({ token_issued_at }) => (token_issued_at ? `Issued ${date(token_issued_at)}` : badge("None")) },
-  { title: "Now", cell: ({ session_id: id }) => (id ? el("a", { href: `/sessions/${id}` }, `Session ${id}`) : "Idle") },
-];
-
 find("#add").addEventListener("click", add);
 await pagedTable(find("#robots"), {
   label: "Robots",
-  columns,
-  load: wholeList(() => api.get("/api/robots")),
+  load: () => api.get("/api/robots"),
+  columns: [
+    { title: "Robot", cell: ({ id, name }) => el("a", { href: `/robots/${id}` }, name) },
+    { title: "Model", cell: ({ built_in }) => (built_in ? "Built-in exoskeleton" : "Own profile") },
+    { title: "Token", cell: ({ token_issued_at }) => (token_issued_at ? `Issued ${date(token_issued_at)}` : badge("None")) },
+    { title: "Now", cell: ({ session_id: id }) => (id ? el("a", { href: `/sessions/${id}` }, `Session ${id}`) : "Idle") },
+  ],
   whenEmpty: () => empty("No robots yet", "Add one with its URDF and profile."),
 }).follow(["robots", "sessions"]);

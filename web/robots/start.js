@@ -1,30 +1,22 @@
 import { api } from "../lib/api.js";
-import { empty } from "../lib/components.js";
-import { el, fill } from "../lib/dom.js";
-import { field } from "../lib/forms.js";
+import { emptyCard } from "../lib/components.js";
+import { fill } from "../lib/dom.js";
+import { field, select } from "../lib/forms.js";
 import { patientPicker } from "../patients/picker.js";
 import { startForm } from "../sessions/start/form.js";
 import { startNotice } from "../tuning/safety.js";
 
-/**
- * @param {HTMLElement} element
- * @param {import("../sessions/start/start.js").StartContext} context
- */
+/** @type {import("../sessions/start/start.js").SourcePanel} */
 export async function mount(element, { offer }) {
   offer(element, { name: "device", title: "Robot", hint: "Record what a connected robot streams." });
   const robots = (await api.get("/api/robots")).filter((robot) => robot.token_issued_at);
-  if (!robots.length) {
-    fill(element, el("div", { class: "card" }, empty("No robot can connect yet", "An engineer adds one, and issues its token, under Robots.")));
-    return;
-  }
+  if (!robots.length) return fill(element, emptyCard("No robot can connect yet", "An engineer adds one, and issues its token, under Robots."));
   const wanted = Number(new URLSearchParams(location.search).get("robot_id"));
-  const options = robots.map(({ id, name, session_id }) =>
-    el("option", { value: id, selected: id === wanted }, session_id ? `${name} (in session ${session_id})` : name),
-  );
-  const nothing = robots.length > 1 && el("option", { value: "" }, "Choose a robot");
+  const choices = robots.map(({ id, name, session_id }) => [id, session_id ? `${name} (in session ${session_id})` : name]);
+  if (robots.length > 1) choices.unshift(["", "Choose a robot"]);
   const hint = "Start the session first, and then the robot's program. The session waits for 15 minutes.";
   const patient = await patientPicker({ required: true });
-  const fields = [field("Robot", el("select", { name: "robot_id", required: true }, nothing, options), hint), patient.element, startNotice(patient.select)];
+  const fields = [field("Robot", select({ name: "robot_id", required: true }, choices, wanted), hint), patient.element, startNotice(patient.select)];
   startForm(element, fields, "Wait for the robot", (values) =>
     api.post("/api/sessions", { source: "device", robot_id: Number(values.get("robot_id")), patient_id: Number(values.get("patient_id")) }),
   );

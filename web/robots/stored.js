@@ -3,13 +3,11 @@ import { el } from "../lib/dom.js";
 import { field } from "../lib/forms.js";
 
 /** The fields `profile` and `urdf`. Hide and disable it together. @param {boolean} needsUrdf */
-export const fileFields = (needsUrdf) =>
-  el(
-    "fieldset",
-    { class: "fields" },
-    field("Robot profile", el("input", { type: "file", name: "profile", accept: ".toml", required: true })),
-    field(needsUrdf ? "URDF" : "URDF, if it has changed", el("input", { type: "file", name: "urdf", required: needsUrdf })),
-  );
+export function fileFields(needsUrdf) {
+  const profile = field("Robot profile", el("input", { type: "file", name: "profile", accept: ".toml", required: true }));
+  const urdf = field(needsUrdf ? "URDF" : "URDF, if it has changed", el("input", { type: "file", name: "urdf", required: needsUrdf }));
+  return el("fieldset", { class: "fields" }, profile, urdf);
+}
 
 /**
  * Leave out the fields that are empty, and read small files now: a browser will not send one that was edited

@@ -11,7 +11,7 @@ import { setOrigin } from "../lib/session-clock.js";
 import { patientLabel } from "../patients/label.js";
 import { hasEnded, robotLabel, sourceLabel, stateBadge } from "./session.js";
 
-const path = sessionPath(page.params.session_id);
+export const path = sessionPath(page.params.session_id);
 
 /** The session as it was when the page opened. */
 export const session = await loadRecord(api.get(path));

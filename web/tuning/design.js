@@ -1,12 +1,14 @@
 /** Gain design: each joint's linear model under the staged gains. */
+
 import { api } from "../lib/api.js";
 import { badge, table } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { number, percent, words } from "../lib/format.js";
 import { button } from "../lib/forms.js";
 import { showError, toast } from "../lib/notify.js";
-import { plot } from "../lib/plot.js";
+import { plot, plotBox, titledAxis } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
+import { path } from "../patients/header.js";
 import { schema, valuesAfter } from "./schema.js";
 
 /**
@@ -36,7 +38,7 @@ const COLUMNS = [
  * @param {Joint} joint
  */
 function plotJoint(element, joint) {
-  const [bode, poles] = ["Bode plot", "Poles"].map((label) => el("div", { class: "plot", role: "img", "aria-label": label }));
+  const [bode, poles] = ["Bode plot", "Poles"].map(plotBox);
   fill(element, el("h3", {}, nameOf(joint)), el("div", { class: "plots" }, bode, poles));
   /** @type {[string, Bode | null][]} */
   const curves = [
@@ -44,52 +46,37 @@ function plotJoint(element, joint) {
     ["Target to link", joint.tracking],
     ["Open loop, two deformations", joint.two_deformations],
   ];
-  const shown = joint.poles
-    .filter((pole) => Math.hypot(...pole) < FASTEST_SHOWN)
-    .flatMap(([x, y]) =>
-      y
-        ? [
-            [x, y],
-            [x, -y],
-          ]
-        : [[x, y]],
-    );
-  const axis = (/** @type {string} */ text, more = {}) => ({ title: { text }, ...more });
+  const slow = joint.poles.filter((pole) => Math.hypot(...pole) < FASTEST_SHOWN);
+  const conjugates = slow.filter(([, y]) => y).map(([x, y]) => [x, -y]);
+  const shown = [...slow, ...conjugates];
   return Promise.all([
     plot(bode, () => ({
       data: curves.flatMap(([name, curve], index) => {
+        if (!curve) return [];
         const line = { color: colour(/** @type {"series-1"} */ (`series-${index + 1}`)), width: 1.5 };
-        const trace = { name, legendgroup: name, x: curve?.frequency_hz, mode: "lines", line };
-        return curve
-          ? [
-              { ...trace, y: curve.gain_db },
-              { ...trace, y: curve.phase_deg, yaxis: "y2", showlegend: false },
-            ]
-          : [];
+        const gain = { name, legendgroup: name, x: curve.frequency_hz, y: curve.gain_db, mode: "lines", line };
+        return [gain, { ...gain, y: curve.phase_deg, yaxis: "y2", showlegend: false }];
       }),
       layout: {
         height: 380,
-        xaxis: axis("Frequency (Hz)", { type: "log", dtick: 1, anchor: "y2" }),
-        yaxis: axis("Gain (dB)", { domain: [0.54, 1] }),
-        yaxis2: axis("Phase (°)", { domain: [0, 0.46], dtick: 90 }),
+        xaxis: titledAxis("Frequency (Hz)", { type: "log", dtick: 1, anchor: "y2" }),
+        yaxis: titledAxis("Gain (dB)", { domain: [0.54, 1] }),
+        yaxis2: titledAxis("Phase (°)", { domain: [0, 0.46], dtick: 90 }),
       },
     })),
     plot(poles, () => ({
       data: [{ x: shown.map(([x]) => x), y: shown.map(([, y]) => y), mode: "markers", marker: { symbol: "x", size: 9 } }],
       layout: {
         height: 380,
-        xaxis: axis("Real part (1/s), with 2 ms of delay", { rangemode: "tozero", zerolinecolor: colour("bad") }),
-        yaxis: axis("Imaginary part (1/s)"),
+        xaxis: titledAxis("Real part (1/s), with 2 ms of delay", { rangemode: "tozero", zerolinecolor: colour("bad") }),
+        yaxis: titledAxis("Imaginary part (1/s)"),
       },
     })),
   ]);
 }
 
-/**
- * @param {Api.PatientPath} path
- * @param {import("./draft.js").Draft} draft
- */
-export function offerDesign(path, draft) {
+/** @param {import("./draft.js").Draft} draft */
+export function offerDesign(draft) {
   const details = find("#design", HTMLDetailsElement);
   const [result, plots, subject] = [el("div"), el("div", { class: "stack tight" }), el("p", { class: "grow", role: "status" })];
   const draftKey = () => JSON.stringify([draft.base.version, draft.changes]);

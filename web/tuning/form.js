@@ -1,15 +1,12 @@
 /** The grouped form, built from the schema. Its fields are plain text, which neither the wheel nor a key can step. */
 
 import { badge, facts } from "../lib/components.js";
-import { el, fill, setText } from "../lib/dom.js";
+import { el, fill, find, setText } from "../lib/dom.js";
 import { uncapitalised } from "../lib/format.js";
 import { numberInput } from "../lib/forms.js";
 import { bounds, labelOf, quantity, schema } from "./schema.js";
 
 /** @import { Draft } from "./draft.js" */
-
-/** @type {<T>(items: T[]) => T[]} */
-const distinct = (items) => [...new Set(items)];
 
 /**
  * @param {Draft} draft
@@ -49,8 +46,8 @@ function row(draft, tunable) {
 function matrix(draft, tunables) {
   const gains = tunables.filter(({ joint }) => joint === tunables[0].joint);
   const heads = gains.map(({ name, unit }) => el("th", { scope: "col" }, name, el("span", { class: "hint" }, unit)));
-  const rows = distinct(tunables.map(({ joint }) => joint)).map((joint) => {
-    const cells = tunables.filter((tunable) => tunable.joint === joint).map((tunable) => el("td", {}, input(draft, tunable)));
+  const rows = [...Map.groupBy(tunables, ({ joint }) => joint)].map(([joint, own]) => {
+    const cells = own.map((tunable) => el("td", {}, input(draft, tunable)));
     return el("tr", {}, el("th", { scope: "row" }, joint), cells);
   });
   const head = el("thead", {}, el("tr", {}, el("th", { scope: "col" }, "Both legs"), heads));
@@ -59,15 +56,10 @@ function matrix(draft, tunables) {
   return [el("div", { class: "table-scroll" }, el("table", { class: "matrix" }, head, el("tbody", {}, rows))), effects];
 }
 
-/**
- * Build the form, and unlock it.
- * @param {HTMLFieldSetElement} element
- * @param {Draft} draft
- */
-export function showForm(element, draft) {
-  const all = [...schema.values()];
-  const groups = distinct(all.map(({ group }) => group)).map((group, index) => {
-    const tunables = all.filter((tunable) => tunable.group === group);
+/** Build the form, and unlock it. @param {Draft} draft */
+export function showForm(draft) {
+  const element = find("#values", HTMLFieldSetElement);
+  const groups = [...Map.groupBy(schema.values(), ({ group }) => group)].map(([, tunables], index) => {
     const [ofJoints, others] = [tunables.filter(({ joint }) => joint), tunables.filter(({ joint }) => !joint)];
     const rows = others.map((tunable) => row(draft, tunable));
     const pane = el("div", { class: "stack" }, ofJoints.length ? matrix(draft, ofJoints) : [], rows.length > 0 && el("div", {}, rows));

@@ -1,11 +1,12 @@
 /** A patient's versions and proposals, and the ways in which old values are staged again. */
 
-import { api, patientPath, url } from "../lib/api.js";
+import { api, url } from "../lib/api.js";
 import { badge, empty, pagedTable } from "../lib/components.js";
-import { el, fill } from "../lib/dom.js";
+import { el, fill, find } from "../lib/dom.js";
 import { dateTime } from "../lib/format.js";
 import { ask, button, field, select } from "../lib/forms.js";
 import { showError } from "../lib/notify.js";
+import { path, patient } from "../patients/header.js";
 import { patientLabel } from "../patients/label.js";
 import { changeList } from "./schema.js";
 import { stateBadge } from "./states.js";
@@ -20,15 +21,11 @@ const SHARED = [
   { title: "Reason", cell: ({ reason }) => el("span", { class: "reason", title: reason }, reason) },
 ];
 
-/**
- * @param {Api.PatientPath} path
- * @param {Api.VersionView} row
- */
-async function compare(path, { version, parent }) {
+/** @param {Api.VersionView} row */
+async function compare({ version, parent }) {
   const all = await api.get(`${path}/tuning/versions`, { limit: 1000 });
-  const options = all.map((other) => el("option", { value: other.version }, `Version ${other.version}`));
-  const [against, result] = [el("select", { onchange: () => load().catch(showError) }, options), el("div")];
-  against.value = String(parent ?? all[0].version);
+  const choices = all.map((other) => [other.version, `Version ${other.version}`]);
+  const [against, result] = [select({ onchange: () => load().catch(showError) }, choices, parent), el("div")];
   async function load() {
     const asked = against.value;
     const changes = await api.get(`${path}/tuning/versions/${version}/diff`, { against: Number(asked) });
@@ -38,12 +35,9 @@ async function compare(path, { version, parent }) {
   return ask({ title: `What version ${version} changes`, body: [field("From", against), result], confirm: "Close", cancel: null });
 }
 
-/**
- * @param {number} patientId
- * @param {number} version
- */
-async function copy(patientId, version) {
-  const others = (await api.get("/api/patients")).filter(({ id }) => id !== patientId);
+/** @param {number} version */
+async function copy(version) {
+  const others = (await api.get("/api/patients")).filter(({ id }) => id !== patient.id);
   if (!others.length) throw new Error("There is no other patient to copy it to.");
   const choices = others.map((other) => [other.id, patientLabel(other)]);
   const target = select({}, choices);
@@ -51,29 +45,23 @@ async function copy(patientId, version) {
     title: `Copy version ${version} to another patient`,
     body: [field("Patient", target, "It is staged on their tuning page, to be rehearsed on their model and approved.")],
     confirm: "Open their tuning",
-    action: () => location.assign(url(`/patients/${target.value}/tuning`, { from_patient: patientId, version })),
+    action: () => location.assign(url(`/patients/${target.value}/tuning`, { from_patient: patient.id, version })),
   });
 }
 
-/**
- * @param {HTMLElement} element
- * @param {number} patientId
- * @param {{ current: () => number, stage: (values: import("./schema.js").Values, why: string) => unknown }} page
- */
-export function versionTable(element, patientId, { current, stage }) {
-  const path = patientPath(patientId);
+/** @param {{ current: () => number, stage: (values: import("./schema.js").Values, why: string) => unknown }} page */
+export function versionTable({ current, stage }) {
   /** @param {Api.VersionView} row */
   function actions(row) {
     const name = `version ${row.version}`;
     const href = `${path}/tuning/versions/${row.version}/export`;
-    return el(
-      "div",
-      { class: "row end" },
+    const buttons = [
       row.version !== current() && action("Roll back", name, () => stage(row.values, `Go back to ${name}.`)),
-      action("Compare…", name, () => compare(path, row)),
-      action("Copy…", name, () => copy(patientId, row.version)),
+      action("Compare…", name, () => compare(row)),
+      action("Copy…", name, () => copy(row.version)),
       el("a", { class: "button quiet small", href, download: "", "aria-label": `Export: ${name}` }, "Export"),
-    );
+    ];
+    return el("div", { class: "row end" }, buttons);
   }
   /** @param {Api.VersionView} row */
   const versionCell = ({ version, suspended }) => [
@@ -81,29 +69,26 @@ export function versionTable(element, patientId, { current, stage }) {
     version === current() && badge("Current", "good"),
     suspended && el("span", { title: suspended }, badge("Suspended", "bad")),
   ];
-  /** @type {import("../lib/components.js").Column<Api.VersionView>[]} */
-  const columns = [{ title: "Version", cell: versionCell }, ...SHARED, { title: "Actions", numeric: true, cell: actions }];
-  return pagedTable(element, {
+  return pagedTable(find("#versions"), {
     label: "Versions",
-    columns,
     load: (range) => api.page(`${path}/tuning/versions`, range),
+    columns: [{ title: "Version", cell: versionCell }, ...SHARED, { title: "Actions", numeric: true, cell: actions }],
     limit: 10,
     whenEmpty: () => empty("No versions"),
   });
 }
 
-/**
- * @param {HTMLElement} element
- * @param {number} patientId
- * @param {(proposal: Api.ProposalSummary) => unknown} open
- */
-export function proposalTable(element, patientId, open) {
-  /** @type {import("../lib/components.js").Column<Api.ProposalSummary>[]} */
-  const columns = [
-    { title: "Proposal", cell: (row) => [`${row.id}\u00a0`, stateBadge(row)] },
-    ...SHARED,
-    { title: "Actions", numeric: true, cell: (row) => action("Show", `proposal ${row.id}`, () => open(row)) },
-  ];
-  const load = (/** @type {{ limit: number, offset: number }} */ range) => api.page(`/api/patients/${patientId}/proposals`, range);
-  return pagedTable(element, { label: "Proposals", columns, load, limit: 10, whenEmpty: () => empty("No change has been proposed yet") });
+/** @param {(proposal: Api.ProposalSummary) => unknown} open */
+export function proposalTable(open) {
+  return pagedTable(find("#proposals"), {
+    label: "Proposals",
+    load: (range) => api.page(`${path}/proposals`, range),
+    columns: [
+      { title: "Proposal", cell: (row) => [`${row.id}\u00a0`, stateBadge(row)] },
+      ...SHARED,
+      { title: "Actions", numeric: true, cell: (row) => action("Show", `proposal ${row.id}`, () => open(row)) },
+    ],
+    limit: 10,
+    whenEmpty: () => empty("No change has been proposed yet"),
+  });
 }

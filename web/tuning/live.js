@@ -1,7 +1,7 @@
 /** On the live pages: the tuning that the robot reports, and any request to change it. */
 import { api, patientPath } from "../lib/api.js";
 import { el, fill, find, setText } from "../lib/dom.js";
-import { onClick } from "../lib/forms.js";
+import { button } from "../lib/forms.js";
 import { mayApprove, review } from "./review.js";
 import { CONTROLLERS, coreSentence, inForce, isAmiss, stateSentence } from "./states.js";
 
@@ -33,24 +33,19 @@ function news(core, running, open, decided) {
 
 /** A button shows as pressed only once the core confirms it. @param {number} sessionId */
 function controllerSwitch(sessionId) {
-  const buttons = /** @type {Api.Switch["controller"][]} */ (Object.keys(CONTROLLERS)).map((controller) =>
-    onClick(el("button", { class: "small", value: controller }, CONTROLLERS[controller]), () =>
-      api.post(`/api/sessions/${sessionId}/controller`, { controller }),
-    ),
-  );
+  const controllers = /** @type {Api.Switch["controller"][]} */ (Object.keys(CONTROLLERS));
+  const choose = (/** @type {Api.Switch["controller"]} */ controller) => api.post(`/api/sessions/${sessionId}/controller`, { controller });
+  const buttons = controllers.map((value) => button(CONTROLLERS[value], () => choose(value), { class: "small", value }));
   const element = el("div", { class: "row", role: "group", "aria-label": "Controller" }, buttons);
   /** @param {Api.CoreView | undefined} core */
   function show(core) {
     element.hidden = !core;
-    for (const button of buttons) button.ariaPressed = String(button.value === core?.controller);
+    for (const each of buttons) each.ariaPressed = String(each.value === core?.controller);
   }
   return { element, show };
 }
 
-/**
- * @param {HTMLElement} element
- * @param {import("../sessions/live/watch.js").WatchContext} context
- */
+/** @type {import("../sessions/live/watch.js").WatchPanel} */
 export function mount(element, { stream }) {
   const { id, patient, source } = stream.session;
   if (!patient) return;
@@ -61,7 +56,7 @@ export function mount(element, { stream }) {
   let [latest, awaitsStep] = [0, false];
   const version = find(".tabs").appendChild(el("strong", { id: "in-force" })); // beside the tabs it takes no room from the figures
   const text = el("p", { role: "status" });
-  const reviewButton = onClick(el("button", { class: "primary" }, "Review…"), () => request && review(request));
+  const reviewButton = button("Review…", () => request && review(request), { class: "primary" });
   const controller = source === "simulator" && !atBedside ? controllerSwitch(id) : null;
   const bar = el("section", { "aria-label": "Tuning" }, text, reviewButton, controller?.element);
   if (!atBedside) bar.append(el("a", { class: "button quiet small", href: `/patients/${patient.id}/tuning` }, "Tuning"));
@@ -95,6 +90,6 @@ export function mount(element, { stream }) {
     if (!(atBedside ? tone : sentence)) fill(element);
     else if (!bar.isConnected) fill(element, bar);
   }
-  for (const type of ["hello", "tuning"]) stream.on(type, refresh);
+  stream.on(["hello", "tuning"], refresh);
   stream.on("event", ({ kind }) => kind === "step" && awaitsStep && refresh());
 }

@@ -1,5 +1,5 @@
 /** One proposal on the tuning page: where it stands, its rehearsal, and the steps around it. */
-import { el, fill, setText } from "../lib/dom.js";
+import { el, fill, find, setText } from "../lib/dom.js";
 import { dateTime } from "../lib/format.js";
 import { button } from "../lib/forms.js";
 import { showError } from "../lib/notify.js";
@@ -48,11 +48,10 @@ function buttons(proposal, { refresh, stage }) {
 
 /**
  * Gives the function that shows a proposal. Call it as often as you like: it redraws what has changed.
- * @param {HTMLElement} element
  * @param {Actions} actions
  */
-export function proposalCard(element, actions) {
-  /** @type {{ id: number, update: (summary: Api.ProposalSummary | undefined, cores: Api.CoreView[]) => Promise<void> } | undefined} */
+export function proposalCard(actions) {
+  /** @type {{ id: number, update: ReturnType<typeof build> } | undefined} */
   let card;
   /**
    * @param {number} id
@@ -60,7 +59,7 @@ export function proposalCard(element, actions) {
    * @param {Api.CoreView[]} cores
    */
   return (id, summary, cores) => {
-    if (card?.id !== id) card = { id, update: build(element, id, actions) };
+    if (card?.id !== id) card = { id, update: build(find("#proposal"), id, actions) };
     return card.update(summary, cores);
   };
 }

@@ -3,7 +3,7 @@ import { api } from "../lib/api.js";
 import { table } from "../lib/components.js";
 import { el } from "../lib/dom.js";
 import { counted, MILLIMETRES, MISSING, millimetres, number, percent, scaled } from "../lib/format.js";
-import { plot } from "../lib/plot.js";
+import { plot, plotBox, titledAxis } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
 
 /**
@@ -66,13 +66,13 @@ export function plotRehearsal(element, { current, proposed }) {
     ["Proposed", proposed, "series-2"],
   ]);
   const drawn = PLOTS.map(([title, read, scale]) => {
-    const box = element.appendChild(el("div", { class: "plot", role: "img", "aria-label": `${title}, current and proposed` }));
+    const box = element.appendChild(plotBox(`${title}, current and proposed`));
     return plot(box, () => ({
       data: walks.flatMap(([name, walk, tone]) => {
         const y = walk && read(walk.traces).map((value) => scaled(value, scale));
         return walk ? [{ name, x: walk.traces.time, y, mode: "lines", line: { color: colour(tone), width: 1.5 } }] : [];
       }),
-      layout: { xaxis: { title: { text: "Simulated time (s)" } }, yaxis: { title: { text: title }, rangemode: "tozero" } },
+      layout: { xaxis: titledAxis("Simulated time (s)"), yaxis: titledAxis(title, { rangemode: "tozero" }) },
     }));
   });
   return Promise.all(drawn);

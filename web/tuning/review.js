@@ -3,7 +3,7 @@ import { api } from "../lib/api.js";
 import { el } from "../lib/dom.js";
 import { millimetres, timeOfDay, uncapitalised } from "../lib/format.js";
 import { ask, field, select, showDialog } from "../lib/forms.js";
-import { page } from "../lib/page.js";
+import { isEngineer, page } from "../lib/page.js";
 import { fetchProposal, rehearsalTable } from "./rehearsal.js";
 import { labelOf, quantity, schema, scrollingList, sizeOf } from "./schema.js";
 import { CAUSES } from "./states.js";
@@ -44,7 +44,7 @@ export function reject({ id, author }) {
     title: `${verb} this change?`,
     body: [
       verb === "Decline" && field("What to tell the engineer", select({ name: "cause" }, { "": "Nothing", ...CAUSES })),
-      field("Why (optional)", el("textarea", { name: "reason", rows: 2 }), page.user?.role === "engineer" ? "" : "Engineers do not see this."),
+      field("Why (optional)", el("textarea", { name: "reason", rows: 2 }), isEngineer ? "" : "Engineers do not see this."),
     ],
     confirm: verb,
     action: (values) => api.post(`/api/proposals/${id}/reject`, { reason: values.get("reason"), cause: values.get("cause") || null }),

@@ -4,10 +4,10 @@ import { badge, card, empty, table } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { clock, DEGREES, number, percent, words } from "../lib/format.js";
 import { numberFrom, onSubmit } from "../lib/forms.js";
-import { plot } from "../lib/plot.js";
+import { plot, plotBox, titledAxis } from "../lib/plot.js";
 import { onLogClock, sinceStart } from "../lib/session-clock.js";
 import { colour } from "../lib/theme.js";
-import { session } from "../sessions/header.js";
+import { path } from "../sessions/header.js";
 
 /**
  * @typedef {{ joint: string, stiffness: number, damping: number, explained: number, reliable: boolean,
@@ -31,7 +31,7 @@ const COLUMNS = [
  * @param {Spring} spring
  */
 function plotFit(parent, { joint, deformation, torque, fitted }) {
-  const box = el("div", { class: "plot", role: "img", "aria-label": `Torque against deformation: ${words(joint)}` });
+  const box = plotBox(`Torque against deformation: ${words(joint)}`);
   parent.append(card(words(joint), box));
   const x = deformation.map((angle) => angle * DEGREES);
   return () =>
@@ -40,7 +40,7 @@ function plotFit(parent, { joint, deformation, torque, fitted }) {
         { name: "Measured", x, y: torque, mode: "markers", marker: { size: 6, color: colour("series-3", 0.6) } },
         { name: "Fitted", x, y: fitted, mode: "markers", marker: { size: 3, color: colour("series-2") } },
       ],
-      layout: { height: 280, xaxis: { title: { text: "Deformation (°)" } }, yaxis: { title: { text: "Torque (N·m)" } } },
+      layout: { height: 280, xaxis: titledAxis("Deformation (°)"), yaxis: titledAxis("Torque (N·m)") },
     }));
 }
 
@@ -48,7 +48,7 @@ const [form, result] = [find("#range", HTMLFormElement), find("#springs")];
 onSubmit(form, async (values) => {
   const query = { start_s: onLogClock(numberFrom(values, "start", "The start") ?? 0) };
   fill(result, el("progress", { "aria-label": "Fitting" }));
-  const reply = await api.get(`/api/sessions/${session.id}/identification`, query, { slow: true }).finally(() => fill(result));
+  const reply = await api.get(`${path}/identification`, query, { slow: true }).finally(() => fill(result));
   const { start_s, end_s, springs } = /** @type {Omit<Api.Identification, "springs"> & { springs: Spring[] }} */ (reply);
   if (!springs.length) return fill(result, empty("This robot has no spring that can be identified"));
   const plots = el("div", { class: "columns" });

@@ -1,15 +1,16 @@
 /** The staged changes, and the one button that sends them. */
+
 import { ApiError, api } from "../lib/api.js";
 import { el, fill, find, setText } from "../lib/dom.js";
 import { onSubmit } from "../lib/forms.js";
+import { path } from "../patients/header.js";
 import { changeList, difference, labelOf, valuesAfter } from "./schema.js";
 
 /**
  * @param {import("./draft.js").Draft} draft
- * @param {Api.PatientPath} path
  * @param {{ refresh: () => Promise<void>, proposed: (proposal: Api.ProposalSummary) => unknown }} page
  */
-export function showStaged(draft, path, { refresh, proposed }) {
+export function showStaged(draft, { refresh, proposed }) {
   const form = find("#staged", HTMLFormElement);
   const reason = find("textarea", HTMLTextAreaElement, form);
   const [submit, discard] = [find("[type=submit]", HTMLButtonElement, form), find("#discard", HTMLButtonElement)];

@@ -2,8 +2,8 @@
 import { api } from "../lib/api.js";
 import { table } from "../lib/components.js";
 import { el, fill } from "../lib/dom.js";
-import { counted, MILLIMETRES, millimetres, scaled } from "../lib/format.js";
-import { plot } from "../lib/plot.js";
+import { counted, MILLIMETRES, mean, millimetres, scaled } from "../lib/format.js";
+import { dottedLine, plot, plotBox, titledAxis } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
 
 /** @typedef {[string, Api.Figure<Api.Step>]} Measure */
@@ -17,12 +17,6 @@ const MEASURES = [
   ["Step length", "length_m"],
 ];
 
-/** @type {(steps: Api.Step[], field: Measure[1]) => number} */
-function mean(steps, field) {
-  const known = steps.flatMap((step) => step[field] ?? []);
-  return known.reduce((sum, value) => sum + value, 0) / known.length;
-}
-
 /**
  * Gives the function that fetches the steps around an applied proposal, and draws them if they are new.
  * @param {HTMLElement} element
@@ -30,7 +24,7 @@ function mean(steps, field) {
  */
 export function stepsAround(element, { session_id, applied_s, version, session_start_s }) {
   const [at, origin] = [applied_s ?? 0, session_start_s ?? 0];
-  const [figures, chart] = [el("div"), el("div", { class: "plot", role: "img", "aria-label": "Toe error of each step" })];
+  const [figures, chart] = [el("div"), plotBox("Toe error of each step")];
   let shown = -1;
   return async () => {
     if (session_id === null) return;
@@ -48,7 +42,7 @@ export function stepsAround(element, { session_id, applied_s, version, session_s
     const columns = sides.map(([name, taken]) => ({
       title: `${name}, ${counted(taken.length, "step")}`,
       numeric: true,
-      cell: ([, field]) => millimetres(mean(taken, field), 1),
+      cell: ([, field]) => millimetres(mean(taken.flatMap((step) => step[field] ?? [])), 1),
     }));
     fill(figures, table("Steps before and after", [{ title: "Mean", cell: ([name]) => name }, ...columns], MEASURES));
     if (!chart.isConnected) {
@@ -63,9 +57,9 @@ export function stepsAround(element, { session_id, applied_s, version, session_s
         marker: { color: colour(tone), size: 8 },
       })),
       layout: {
-        xaxis: { title: { text: "Session time (s)" } },
-        yaxis: { title: { text: "Toe error (mm)" }, rangemode: "tozero" },
-        shapes: [{ type: "line", x0: at - origin, x1: at - origin, y0: 0, y1: 1, yref: "paper", line: { color: colour("muted"), dash: "dot", width: 1 } }],
+        xaxis: titledAxis("Session time (s)"),
+        yaxis: titledAxis("Toe error (mm)", { rangemode: "tozero" }),
+        shapes: [dottedLine(at - origin, "muted")],
       },
     }));
   };

@@ -1,8 +1,10 @@
 /** "Suggest gains": a search on the server, which ends in an ordinary proposal. */
+
 import { api } from "../lib/api.js";
 import { el, fill, find, setProgress, setText } from "../lib/dom.js";
 import { percent } from "../lib/format.js";
 import { ask, onClick } from "../lib/forms.js";
+import { path } from "../patients/header.js";
 
 const STARTS = [
   ["current", "The current gains", "Small steps from what this patient walks with."],
@@ -11,10 +13,9 @@ const STARTS = [
 
 /**
  * Gives the function that follows the search. Call it regularly.
- * @param {Api.PatientPath} path
  * @param {{ current: () => number, open: (proposal: { id: number }) => unknown }} page
  */
-export async function offerSuggestions(path, { current, open }) {
+export async function offerSuggestions({ current, open }) {
   const [element, button] = [find("#search"), find("#suggest", HTMLButtonElement)];
   const [text, bar] = [el("p", { class: "grow" }), el("progress", { "aria-label": "Search" })];
   const cancel = onClick(el("button", { class: "small" }, "Cancel"), () => job && api.post(`/api/jobs/${job.id}/cancel`));

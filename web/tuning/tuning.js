@@ -1,13 +1,13 @@
 /** A patient's tuning. The page keeps asking the server, and shows only what it answers. */
-import { ApiError, api, patientPath } from "../lib/api.js";
+import { ApiError, api } from "../lib/api.js";
 import { badge } from "../lib/components.js";
 import { el, fill, find, setText } from "../lib/dom.js";
 import { follow } from "../lib/follow.js";
 import { dateTime, timeOfDay } from "../lib/format.js";
-import { ask, field } from "../lib/forms.js";
+import { ask, enable, field } from "../lib/forms.js";
 import { messageOf, showError, toast } from "../lib/notify.js";
 import { loadRecord } from "../lib/record-header.js";
-import { patient } from "../patients/header.js";
+import { path } from "../patients/header.js";
 import { offerDesign } from "./design.js";
 import { Draft } from "./draft.js";
 import { showForm } from "./form.js";
@@ -21,7 +21,6 @@ import { offerSuggestions } from "./suggest.js";
 const PATIENCE_MS = 5000;
 const RECENT = 20;
 
-const path = patientPath(patient.id);
 let tuning = await loadRecord(api.get(`${path}/tuning`));
 /** The proposal that the user opened. Until they open one, the newest shows. @type {number | undefined} */
 let chosen;
@@ -29,13 +28,13 @@ let [latest, shownTuning, shownLists, heardAt] = [0, "", "", new Date()];
 
 const current = () => tuning.version;
 const draft = new Draft(tuning);
-showForm(find("#values", HTMLFieldSetElement), draft);
-const staged = showStaged(draft, path, { refresh, proposed: open });
-const showProposal = proposalCard(find("#proposal"), { refresh, stage });
-const lists = [versionTable(find("#versions"), patient.id, { current, stage }), proposalTable(find("#proposals"), patient.id, open)];
-const suggestions = offerSuggestions(path, { current, open });
+showForm(draft);
+const staged = showStaged(draft, { refresh, proposed: open });
+const showProposal = proposalCard({ refresh, stage });
+const lists = [versionTable({ current, stage }), proposalTable(open)];
+const suggestions = offerSuggestions({ current, open });
 const showEvidence = suspensionEvidence(find("#evidence"), path);
-offerDesign(path, draft);
+offerDesign(draft);
 
 /**
  * @param {import("./schema.js").Values} values
@@ -128,8 +127,6 @@ async function stageCopy() {
   await stage(values, `Copied from version ${version} of another patient's tuning.`);
 }
 
-const importButton = find("#import", HTMLButtonElement);
-importButton.addEventListener("click", importFile);
-importButton.disabled = false;
+enable("#import", importFile);
 follow({ tables: [], refresh: poll, running: () => true }).catch(() => {}); // `poll` shows its own failure
 stageCopy().catch(showError);

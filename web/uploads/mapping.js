@@ -2,7 +2,7 @@
 import { table } from "../lib/components.js";
 import { el } from "../lib/dom.js";
 import { MISSING, parseNumber } from "../lib/format.js";
-import { button, field, numberInput } from "../lib/forms.js";
+import { button, field, numberInput, select } from "../lib/forms.js";
 
 /** @typedef {{ subject: string, text: string, choices: { label: string, mapping: object }[] }} Question */
 /** @typedef {{ source: string, target: string | null, unit: string | null, si_unit: string | null, first: unknown[], first_si: unknown[] }} Column */
@@ -38,9 +38,8 @@ const COLUMNS = [
  */
 function controls({ choices }, answer) {
   if (choices.length > MOST_BUTTONS) {
-    const options = choices.map(({ label }, value) => el("option", { value }, label));
-    const select = el("select", {}, el("option", { value: "" }, "Choose"), options);
-    return [field("Answer", select), button("Use this", () => select.value && answer(choices[Number(select.value)].mapping))];
+    const list = select({}, [["", "Choose"], ...choices.map(({ label }, index) => [index, label])]);
+    return [field("Answer", list), button("Use this", () => list.value && answer(choices[Number(list.value)].mapping))];
   }
   if (choices.length) return choices.map(({ label, mapping }) => button(label, () => answer(mapping)));
   const rate = numberInput();

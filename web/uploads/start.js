@@ -1,7 +1,7 @@
 /** A log is sent once. Its mapping is then shown, and settled, before it is processed. */
 import { api, upload } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
-import { checkField, field, onSubmit } from "../lib/forms.js";
+import { checkField, field, onSubmit, select } from "../lib/forms.js";
 import { send } from "../lib/http.js";
 import { page } from "../lib/page.js";
 import { patientPicker } from "../patients/picker.js";
@@ -43,31 +43,23 @@ class Sender {
 async function robotPicker() {
   const robots = await api.get("/api/robots");
   const wanted = Number(new URLSearchParams(location.search).get("robot_id"));
-  const select = el(
-    "select",
-    { required: true },
-    robots.length > 0 && el("option", { value: "" }, "Choose a robot"),
-    robots.map(({ id, name }) => el("option", { value: id, selected: id === wanted }, name)),
-    el("option", { value: "files" }, "From a profile and a URDF"),
-    el("option", { value: "none" }, "No robot: IMU columns only"),
-  );
+  const stored = robots.map(({ id, name }) => [id, name]);
+  if (stored.length) stored.unshift(["", "Choose a robot"]);
+  const list = select({ required: true }, [...stored, ["files", "From a profile and a URDF"], ["none", "No robot: IMU columns only"]], wanted);
   const [files, afresh] = [fileFields(true), el("input", { type: "checkbox" })];
   const ignoring = checkField(afresh, "Ignore the robot's stored mapping");
   const update = () => {
-    files.hidden = files.disabled = select.value !== "files";
-    select.name = Number(select.value) ? "robot_id" : "";
-    ignoring.hidden = !select.name;
+    files.hidden = files.disabled = list.value !== "files";
+    list.name = Number(list.value) ? "robot_id" : "";
+    ignoring.hidden = !list.name;
   };
-  select.addEventListener("change", update);
+  list.addEventListener("change", update);
   update();
   const versionOf = (/** @type {number} */ id) => robots.find((each) => each.id === id)?.version;
-  return { fields: [field("Robot", select), files, ignoring], afresh, versionOf };
+  return { fields: [field("Robot", list), files, ignoring], afresh, versionOf };
 }
 
-/**
- * @param {HTMLElement} element
- * @param {import("../sessions/start/start.js").StartContext} context
- */
+/** @type {import("../sessions/start/start.js").SourcePanel} */
 export async function mount(element, { offer }) {
   offer(element, { name: "log", title: "Log file", hint: "Upload a recording from any two-legged robot." });
   const [sender, robot, patient] = [new Sender(), await robotPicker(), await patientPicker({ required: false })];

@@ -1,9 +1,9 @@
 /** One alert at a time: an urgent one first, else the newest that nobody has acknowledged. */
-import { api, sessionPath } from "../../lib/api.js";
+import { api } from "../../lib/api.js";
 import { find, setText } from "../../lib/dom.js";
 import { clock } from "../../lib/format.js";
 import { onClick } from "../../lib/forms.js";
-import { page } from "../../lib/page.js";
+import { isEngineer } from "../../lib/page.js";
 import { sinceStart } from "../../lib/session-clock.js";
 
 /** A tap this soon after the alert changed was meant for the one before. */
@@ -14,7 +14,7 @@ const READING_MS = 600;
  * @returns {(current: boolean) => void} Tells it whether the page is in touch. If not, it cannot say that all is well.
  */
 export function showAlerts(stream) {
-  const path = sessionPath(stream.session.id);
+  const { path } = stream;
   const [band, message, detail] = ["#alert", "#alert-message", "#alert-detail"].map((selector) => find(selector));
   const acknowledge = find("#acknowledge", HTMLButtonElement);
   /** @type {Map<number, Api.AlertView>} */
@@ -33,7 +33,7 @@ export function showAlerts(stream) {
     const quiet = alerts.size ? "No new alerts" : "No alerts";
     setText(message, first?.message ?? (loaded && inTouch ? quiet : "Alerts are not known at the moment"));
     setText(detail, first ? `At ${clock(sinceStart(first.time_s))}${open.length > 1 ? `\n${open.length - 1} more` : ""}` : "");
-    acknowledge.hidden = !first || page.user?.role === "engineer";
+    acknowledge.hidden = !first || isEngineer;
   }
 
   let holding = 0;

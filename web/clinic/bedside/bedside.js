@@ -5,7 +5,7 @@ import { stances } from "../../draw/stances.js";
 import { empty } from "../../lib/components.js";
 import { find, setText } from "../../lib/dom.js";
 import { words } from "../../lib/format.js";
-import { mountPanels, page } from "../../lib/page.js";
+import { isEngineer, mountPanels } from "../../lib/page.js";
 import { watch } from "../../sessions/live/watch.js";
 import { hasEnded } from "../../sessions/session.js";
 import { showAlerts } from "./alerts.js";
@@ -45,7 +45,7 @@ function showActivity() {
   const element = find("#activity");
   element.dataset.activity = activity();
   setText(element, element.dataset.activity);
-  find("#record").hidden = !hasEnded(stream.session) || !stream.session.patient || page.user?.role === "engineer";
+  find("#record").hidden = !hasEnded(stream.session) || !stream.session.patient || isEngineer;
 }
 
 /** @type {WakeLockSentinel | undefined} */

@@ -1,6 +1,6 @@
 /** One tap marks an event; a note can follow. */
 
-import { api, sessionPath } from "../../lib/api.js";
+import { api } from "../../lib/api.js";
 import { el, fill, find } from "../../lib/dom.js";
 import { clock } from "../../lib/format.js";
 import { isUnanswered } from "../../lib/http.js";
@@ -14,7 +14,7 @@ const BOUNCE_MS = 500;
 
 /** @param {import("../../sessions/live/stream.js").SessionStream} stream */
 export function showMarks(stream) {
-  const path = sessionPath(stream.session.id);
+  const { path } = stream;
   const [button, list] = [find("#mark", HTMLButtonElement), find("#marks")];
   let [latest, shown, tappedAt] = [0, "", -Infinity];
   /** @type {Api.NoteView[]} */
@@ -59,5 +59,5 @@ export function showMarks(stream) {
   });
   outbox.onSent(refresh);
   stream.on("hello", () => (button.disabled = stream.mode === "waiting"));
-  for (const type of ["hello", "notes"]) stream.on(type, refresh);
+  stream.on(["hello", "notes"], refresh);
 }

@@ -48,13 +48,13 @@ function render(metrics, goals) {
 
 /** @param {import("../../sessions/live/stream.js").SessionStream} stream */
 export function showTotals(stream) {
-  const { id, treatment } = stream.session;
+  const { treatment } = stream.session;
   let latest = 0;
 
   /** A reply is dropped if anything newer came while it was on its way. @param {number} [end_s] */
   async function load(end_s) {
     const turn = ++latest;
-    const reply = await api.get(`/api/sessions/${id}/metrics`, { end_s });
+    const reply = await api.get(`${stream.path}/metrics`, { end_s });
     if (turn === latest) render(reply, treatment);
   }
 

@@ -4,8 +4,6 @@ import { el, find } from "../../lib/dom.js";
 import { clock, dateTime, parseNumber } from "../../lib/format.js";
 import { Catalogue, withEnds } from "../catalogue.js";
 
-/** @typedef {{ catalogue: Catalogue, range: Partial<import("../catalogue.js").Range> }} Chosen */
-
 /** @param {Api.SessionView} session */
 const label = ({ id, patient, created_at, duration_s, simulated }) =>
   [`Session ${id}`, patient?.code, dateTime(created_at), clock(duration_s), simulated && "simulated"].filter(Boolean).join(" · ");
@@ -40,7 +38,6 @@ export class Part {
     return { [this.letter]: this.#session.value, ...Object.fromEntries(ends) };
   }
 
-  /** @returns {Promise<Chosen>} */
   async load() {
     const [id, name] = [Number(this.#session.value), this.letter.toUpperCase()];
     const [from, to] = this.#ends.map((input) => {

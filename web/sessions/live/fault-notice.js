@@ -2,10 +2,7 @@
 import { api } from "../../lib/api.js";
 import { el, fill } from "../../lib/dom.js";
 
-/**
- * @param {HTMLElement} element
- * @param {{ stream: import("./stream.js").SessionStream }} context
- */
+/** @type {import("./watch.js").WatchPanel} */
 export function mount(element, { stream }) {
   const { id } = stream.session;
   /** @type {Set<string>} */

@@ -4,7 +4,7 @@ import { FIGURE_CHANNELS, Figure } from "../../draw/figure.js";
 import { FOOTPRINT_CHANNELS, FOOTPRINT_HISTORY_S, Footprints } from "../../draw/footprints.js";
 import { api } from "../../lib/api.js";
 import { el, find, setText } from "../../lib/dom.js";
-import { degrees, number, words } from "../../lib/format.js";
+import { degrees, mean, number, words } from "../../lib/format.js";
 import { mountPanels } from "../../lib/page.js";
 import { hasEnded } from "../session.js";
 import { showPushControl } from "./push.js";
@@ -51,7 +51,7 @@ function showResults() {
   /** @type {(rmse: number[]) => string} */
   const xyz = (rmse) => `${rmse.map((value) => number(value, 1, "", 1000)).join(" / ")} mm`;
   const parts = [
-    tilts.length && `tilt ${degrees(tilts.reduce((sum, value) => sum + value) / tilts.length, 2)}`,
+    tilts.length && `tilt ${degrees(mean(tilts), 2)}`,
     scores?.toe_rmse && `toe x / y / z ${xyz(scores.toe_rmse)}`,
     scores?.toe_rigid_rmse && `with encoders only ${xyz(scores.toe_rigid_rmse)}`,
   ].filter(Boolean);
@@ -60,10 +60,10 @@ function showResults() {
 }
 
 for (const pattern of [STRIP_CHANNELS, FIGURE_CHANNELS, FOOTPRINT_CHANNELS]) stream.want(pattern);
-for (const type of ["hello", "state"]) stream.on(type, showResults);
+stream.on(["hello", "state"], showResults);
 stream.on("event", mark);
 windowChoice.addEventListener("change", () => stream.setHistory(Math.max(Number(windowChoice.value), FOOTPRINT_HISTORY_S)));
 showPushControl(stream);
 await mountPanels("signals", { stream });
 stream.start();
-for (const kind of MARKED) (await api.get(`/api/sessions/${stream.session.id}/events`, { kind })).forEach(mark);
+for (const kind of MARKED) (await api.get(`${stream.path}/events`, { kind })).forEach(mark);

@@ -25,8 +25,6 @@ export class SessionStream {
   mode = null;
   /** @type {string[]} */
   available = [];
-  /** @type {Record<string, string[]>} */
-  labels = {};
   samples = new Samples([], 0);
   /** @type {Gap[]} */
   gaps = [];
@@ -59,6 +57,7 @@ export class SessionStream {
   /** @param {Api.SessionView} session */
   constructor(session) {
     this.session = session;
+    this.path = sessionPath(session.id);
   }
 
   /** Connect, and stay connected while the page is visible. A hidden page takes nothing, so it cannot fall behind. */
@@ -77,11 +76,11 @@ export class SessionStream {
   /**
    * Listen to a message of the server's by its type, to "samples", or to "feed" for the page's label. "hello" comes again after every
    * reconnection: fetch then what you may have missed.
-   * @param {string} type
+   * @param {string | string[]} types
    * @param {(message: any) => unknown} listener
    */
-  on(type, listener) {
-    this.#events.addEventListener(type, (event) => listener(/** @type {CustomEvent} */ (event).detail));
+  on(types, listener) {
+    for (const type of [types].flat()) this.#events.addEventListener(type, (event) => listener(/** @type {CustomEvent} */ (event).detail));
   }
 
   /**
@@ -140,8 +139,7 @@ export class SessionStream {
 
   #connect() {
     if (this.failure) return;
-    const path = sessionPath(this.session.id);
-    const socket = new WebSocket(`${location.origin.replace(/^http/, "ws")}${path}/stream?play=false`);
+    const socket = new WebSocket(`${location.origin.replace(/^http/, "ws")}${this.path}/stream?play=false`);
     socket.binaryType = "arraybuffer";
     let opened = false;
     socket.onopen = () => (opened = true);
@@ -196,7 +194,7 @@ export class SessionStream {
   }
 
   /** @param {any} hello */
-  #onHello({ version, mode, session, available, labels }) {
+  #onHello({ version, mode, session, available }) {
     if (version !== PROTOCOL) {
       this.failure = "The server has been upgraded. Reload the page.";
       return this.#disconnect();
@@ -204,7 +202,7 @@ export class SessionStream {
     const resumed = mode === "replay" && this.playback && { ...this.playback, time_s: this.time };
     if (mode !== this.mode) [this.#sampledAt, this.#newestS] = [performance.now(), session.end_s ?? 0];
     this.#keepSamples &&= mode === "live";
-    Object.assign(this, { mode, session, available, labels, lost: false, playback: null });
+    Object.assign(this, { mode, session, available, lost: false, playback: null });
     if (resumed) {
       this.send({ type: "speed", speed: resumed.speed });
       this.send({ type: "seek", time_s: resumed.time_s });

@@ -6,7 +6,7 @@ import { stances } from "../../draw/stances.js";
 import { Scale, Strip } from "../../draw/strip.js";
 import { cardHeader, legend } from "../../lib/components.js";
 import { el, fill } from "../../lib/dom.js";
-import { DEGREES, MILLIMETRES, words } from "../../lib/format.js";
+import { clamp, DEGREES, MILLIMETRES, SIDES, words } from "../../lib/format.js";
 
 /** @import { Robot } from "../../draw/skeleton.js" */
 /** @import { Trace } from "../../draw/strip.js" */
@@ -49,12 +49,8 @@ export function deformationStrips(card, robot) {
   }
   const [sides, rest] = [sidesOfFeet(robot), restPoses(robot)];
   // The axes are the joints' own. They are roll, pitch and yaw only where those frames stand upright.
-  const upright = robot.flexibilities.every(({ body }) =>
-    [
-      [1, 0, 0],
-      [0, 1, 0],
-    ].every((axis, index) => rotate(rest[body].rotation, axis)[index] > 0.95),
-  );
+  const isUpright = (/** @type {number[]} */ rotation) => rotate(rotation, [1, 0, 0])[0] > 0.95 && rotate(rotation, [0, 1, 0])[1] > 0.95;
+  const upright = robot.flexibilities.every(({ body }) => isUpright(rest[body].rotation));
   const names = upright ? ["Roll (x)", "Pitch (y)", "Yaw (z)"] : AXES.map((axis) => `About the joint's ${axis}`);
   const keys = names.map((label, index) => ({ label, colour: COLOURS[index] }));
   const scale = new Scale("°", DEGREES, 1);
@@ -77,7 +73,7 @@ export function deformationStrips(card, robot) {
  */
 export function tiltStrips(card, available) {
   const keys = AXES.map((axis, index) => ({ label: `${axis} above the horizontal`, colour: COLOURS[index] }));
-  const convert = (/** @type {number} */ up) => Math.asin(Math.min(Math.max(up, -1), 1));
+  const convert = (/** @type {number} */ up) => Math.asin(clamp(up, -1, 1));
   const scale = new Scale("°", DEGREES, 10);
   const traces = (/** @type {string} */ imu) => keys.map((key, index) => ({ ...key, convert, channel: `tilt.${imu}.${AXES[index]}` }));
   const imus = available.flatMap((name) => /^tilt\.(.+)\.x$/.exec(name)?.[1] ?? []);
@@ -103,18 +99,12 @@ export function toeStrip(card, robot, available) {
   });
   const scale = new Scale("mm", MILLIMETRES, 10);
   const strip = new Strip(planned ? "Estimated minus planned" : "Estimated minus encoders only (the log has no plan)", traces, scale);
-  const swings = /** @type {const} */ ([
-    { label: "Left toe", colour: "left", shape: "block" },
-    { label: "Right toe", colour: "right", shape: "block" },
-  ]);
+  const swings = SIDES.map((side) => ({ label: `${words(side)} toe`, colour: side, block: true }));
   const draw = group(card, "Toe error", [...traces, ...swings], [strip], scale);
   return (scene, withNumbers) => {
     const { time } = scene.samples;
-    const bands = stances(scene.samples, scene.time, scene.windowS).map(({ foot, first, last }) => ({
-      from_s: time[first],
-      to_s: time[last],
-      colour: sides[1 - foot],
-    }));
+    const runs = stances(scene.samples, scene.time, scene.windowS);
+    const bands = runs.map(({ foot, first, last }) => ({ from_s: time[first], to_s: time[last], colour: sides[1 - foot] }));
     draw({ ...scene, bands }, withNumbers);
   };
 }
@@ -136,6 +126,5 @@ export function balanceStrips(card, available) {
     ]).filter(({ channel }) => available.includes(channel));
   const scale = new Scale("mm", MILLIMETRES, 40);
   const strips = [new Strip("Forward of the stance foot", traces("x"), scale), new Strip("Left of the stance foot", traces("y"), scale)];
-  const keys = traces("x").map((trace) => ({ ...trace, shape: trace.dashed ? /** @type {const} */ ("dashed") : undefined }));
-  return group(card, "Balance", keys, strips, scale);
+  return group(card, "Balance", traces("x"), strips, scale);
 }

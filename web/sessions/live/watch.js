@@ -1,7 +1,7 @@
 /** What the pages built on watch.html share: the stream, its label, replay, progress and ending the session. */
 
 import { fetchRobot } from "../../draw/skeleton.js";
-import { api, sessionPath } from "../../lib/api.js";
+import { api } from "../../lib/api.js";
 import { oncePerFrame } from "../../lib/coalesced.js";
 import { el, find, setProgress, setText } from "../../lib/dom.js";
 import { clock } from "../../lib/format.js";
@@ -19,7 +19,7 @@ const NUMBERS_MS = 330;
 /** What happens before a session ends, by its source. @type {Record<string, string>} */
 const FIRST = { simulator: "The simulated patient finishes the step and stands. ", device: "The robot has 30 s to send its last samples. " };
 
-/** What a panel of the slots "signals" and "bedside" is given. @typedef {{ stream: SessionStream }} WatchContext */
+/** A panel of the slots "signals" and "bedside". @typedef {(element: HTMLElement, context: { stream: SessionStream }) => void} WatchPanel */
 
 /** @param {Api.SessionView} current */
 function showOutcome({ outcome, state, message, warning, duration_s }) {
@@ -48,18 +48,12 @@ function confirmEnd({ id, source }) {
     const body = [el("p", {}, "The part of the log that has been processed is kept."), waiting];
     return ask({ title: "Cancel this import?", body, cancel: "Keep going", confirm: "Cancel import", action });
   }
-  const first = FIRST[source] ?? "";
-  return ask({
-    title: "End this session?",
-    body: [
-      el("p", {}, `${first}The recording is kept, and can be replayed.`),
-      el("p", { class: "muted" }, "This does not stop a real exoskeleton. Use the device's own controls for that."),
-      waiting,
-    ],
-    cancel: "Keep going",
-    confirm: "End session",
-    action,
-  });
+  const body = [
+    el("p", {}, `${FIRST[source] ?? ""}The recording is kept, and can be replayed.`),
+    el("p", { class: "muted" }, "This does not stop a real exoskeleton. Use the device's own controls for that."),
+    waiting,
+  ];
+  return ask({ title: "End this session?", body, cancel: "Keep going", confirm: "End session", action });
 }
 
 /**
@@ -106,15 +100,15 @@ export function watch(build) {
   async function loadRobot() {
     if (requested || !stream.available.length) return;
     requested = true;
-    const robot = stream.available.includes("stance") ? await fetchRobot(sessionPath(session.id)).catch(showError) : null;
+    const robot = stream.available.includes("stance") ? await fetchRobot(stream.path).catch(showError) : null;
     if (robot === undefined) requested = false;
     else draw = build(robot, stream);
     redraw();
   }
 
-  for (const type of ["hello", "state"]) stream.on(type, showSession);
+  stream.on(["hello", "state"], showSession);
   stream.on("hello", loadRobot);
-  for (const type of ["samples", "playback"]) stream.on(type, redraw);
+  stream.on(["samples", "playback"], redraw);
   stream.on("error", ({ detail }) => showError(detail));
   end.addEventListener("click", () => confirmEnd(stream.session));
   showFeed(stream);

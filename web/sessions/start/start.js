@@ -3,15 +3,13 @@ import { el, fill, find } from "../../lib/dom.js";
 import { mountPanels } from "../../lib/page.js";
 
 /**
- * @typedef {object} StartContext
- * @property {(element: HTMLElement, source: { name: string, title: string, hint: string }) => void} offer
- *   List a source. Its panel shows while it is chosen, and `?source=NAME` chooses it.
+ * `offer` lists a source. Its panel shows while it is chosen, and `?source=NAME` chooses it.
+ * @typedef {(element: HTMLElement, context: { offer: typeof offer }) => Promise<void>} SourcePanel
  */
 /**
- * What a panel of the slot "start-simulator" is given. Its fields become part of the form.
- * @typedef {object} SimulatorContext
- * @property {HTMLSelectElement} patient
- * @property {(read: (values: import("../../lib/forms.js").Fields) => Api.SimulatorOptions) => void} addOptions
+ * A panel of the slot "start-simulator". Its fields become part of the form.
+ * @typedef {(element: HTMLElement, context: { patient: HTMLSelectElement, addOptions: (read: ReadOptions) => void }) => void | Promise<void>} SimulatorPanel
+ * @typedef {(values: import("../../lib/forms.js").Fields) => Api.SimulatorOptions} ReadOptions
  */
 
 const panels = /** @type {HTMLElement[]} */ ([...document.querySelectorAll('[data-slot="start"]')]);
@@ -23,7 +21,7 @@ function show(chosen) {
   for (const panel of panels) panel.hidden = panel !== chosen;
 }
 
-/** @type {StartContext["offer"]} */
+/** @type {(element: HTMLElement, source: { name: string, title: string, hint: string }) => void} */
 function offer(element, { name, title, hint }) {
   const wanted = new URLSearchParams(location.search).get("source");
   const checked = wanted ? wanted === name : element === panels[0];

@@ -2,9 +2,9 @@
 import { api } from "../../lib/api.js";
 import { el, setText } from "../../lib/dom.js";
 import { number, SIDES, words } from "../../lib/format.js";
-import { ask, field, numberFrom, numberInput } from "../../lib/forms.js";
+import { ask, field, fieldRow, numberFrom, numberInput } from "../../lib/forms.js";
 import { showError } from "../../lib/notify.js";
-import { page } from "../../lib/page.js";
+import { isEngineer } from "../../lib/page.js";
 
 /** @import { SessionStream } from "../../sessions/live/stream.js" */
 
@@ -23,10 +23,8 @@ export const setTorque = (value) => number(value, Number.isInteger(value) ? 0 : 
 export const optionsOf = (stream) => stream.session.options;
 
 /** @param {Api.LegAssistance} legs */
-export function assistanceFields(legs) {
-  const fields = SIDES.map((side) => field(`${words(side)} leg's assistance (N·m)`, numberInput({ name: side, value: legs[side], required: true })));
-  return el("div", { class: "fields" }, fields);
-}
+export const assistanceFields = (legs) =>
+  fieldRow(SIDES.map((side) => field(`${words(side)} leg's assistance (N·m)`, numberInput({ name: side, value: legs[side], required: true }))));
 
 /** @param {FormData} values */
 export const assistanceFrom = (values) => ({ left: numberFrom(values, "left", "Left leg") ?? NaN, right: numberFrom(values, "right", "Right leg") ?? NaN });
@@ -48,7 +46,7 @@ export class AssistanceLog {
       onChange();
     };
     stream.on("event", (event) => take([event]));
-    stream.on("hello", () => api.get(`/api/sessions/${stream.session.id}/events`, { kind: "assistance" }).then(take, showError));
+    stream.on("hello", () => api.get(`${stream.path}/events`, { kind: "assistance" }).then(take, showError));
   }
 
   /** @param {number} time */
@@ -98,7 +96,7 @@ export function assistanceControl(stream, log) {
   function update() {
     const legs = log.at(stream.mode === "live" ? Infinity : stream.time);
     for (const [index, side] of SIDES.entries()) setText(figures[index], `${words(side)} ${setTorque(legs?.[side])}`);
-    button.hidden = !legs || page.user?.role === "engineer" || stream.session.state !== "running";
+    button.hidden = !legs || isEngineer || stream.session.state !== "running";
   }
   stream.on("state", update);
   return { element: el("div", { class: "row" }, "Assistance", figures, button), update };

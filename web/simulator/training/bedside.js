@@ -7,10 +7,7 @@ import { PACE_CHANNELS, PaceChart, paceLegend } from "./pace-chart.js";
 
 const WINDOW_S = 8;
 
-/**
- * @param {HTMLElement} element
- * @param {import("../../sessions/live/watch.js").WatchContext} context
- */
+/** @type {import("../../sessions/live/watch.js").WatchPanel} */
 export function mount(element, { stream }) {
   element.hidden = optionsOf(stream).mode !== "active";
   if (element.hidden) return;
@@ -29,7 +26,7 @@ export function mount(element, { stream }) {
   const header = el("div", { class: "row spread" }, el("h2", {}, "Pace"), el("div", { class: "row" }, "Patient's share", shares), control.element);
   fill(element, el("section", { class: "card stack tight pace", "aria-label": "Active training" }, header, plot, paceLegend()));
   stream.want(PACE_CHANNELS);
-  for (const type of ["samples", "playback"]) stream.on(type, draw);
+  stream.on(["samples", "playback"], draw);
   stream.on("playback", ({ jumped }) => {
     if (jumped) for (const side of SIDES) showShare(side, null);
   });

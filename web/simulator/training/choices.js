@@ -2,7 +2,7 @@
 import { api } from "../../lib/api.js";
 import { el, fill, setText } from "../../lib/dom.js";
 import { number } from "../../lib/format.js";
-import { field, numberFrom, numberInput, select } from "../../lib/forms.js";
+import { field, fieldRow, numberFrom, numberInput, select } from "../../lib/forms.js";
 import { showError } from "../../lib/notify.js";
 import { assistanceFields, assistanceFrom, GAITS, MODES } from "./assistance.js";
 
@@ -16,11 +16,8 @@ const PATIENTS = {
   spasms: "Has spasms",
 };
 
-/**
- * @param {HTMLElement} element
- * @param {import("../../sessions/start/start.js").SimulatorContext} context
- */
-export function mount(element, { patient, addOptions }) {
+/** @type {import("../../sessions/start/start.js").SimulatorPanel} */
+export async function mount(element, { patient, addOptions }) {
   const [mode, gait] = [select({ name: "mode" }, MODES), select({ name: "gait" }, GAITS)];
   const length = numberInput({ name: "step_length" });
   const [lengthHint, assistanceHint] = [el("p", { class: "muted small" }), el("p", { class: "muted small" })];
@@ -48,7 +45,7 @@ export function mount(element, { patient, addOptions }) {
     show();
   }
 
-  const choices = el("div", { class: "fields" }, field("Mode", mode), field("Gait", gait), field("Step length (m)", length));
+  const choices = fieldRow(field("Mode", mode), field("Gait", gait), field("Step length (m)", length));
   fill(element, el("div", { class: "stack tight" }, choices, lengthHint, active, field("The simulated patient", select({ name: "patient_effort" }, PATIENTS))));
   for (const control of [mode, gait]) control.addEventListener("change", show);
   patient.addEventListener("change", () => loadLimits().catch(showError));
@@ -59,5 +56,5 @@ export function mount(element, { patient, addOptions }) {
     patient_effort: values.get("patient_effort") || 0,
     ...(mode.value === "active" && { assistance: assistanceFrom(values) }),
   }));
-  return loadLimits();
+  await loadLimits();
 }

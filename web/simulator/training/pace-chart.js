@@ -14,9 +14,9 @@ const TOP_PACE = 2;
 export const paceLegend = () =>
   legend([
     { label: "Granted", colour: "series-1" },
-    { label: "Wanted", colour: "ink", shape: "dashed" },
-    { label: "Feasible", colour: "line", shape: "block" },
-    { label: "Safety filter stepped in", colour: "warn", shape: "block" },
+    { label: "Wanted", colour: "ink", dashed: true },
+    { label: "Feasible", colour: "line", block: true },
+    { label: "Safety filter stepped in", colour: "warn", block: true },
   ]);
 
 export class PaceChart {

@@ -1,8 +1,8 @@
 /** The patient's part in a walk, live or replayed. */
 
 import { Scale, Strip } from "../../draw/strip.js";
-import { api, sessionPath } from "../../lib/api.js";
-import { cardHeader, empty, legend, pagedTable, table, wholeList } from "../../lib/components.js";
+import { api } from "../../lib/api.js";
+import { cardHeader, empty, legend, pagedTable, table } from "../../lib/components.js";
 import { el, fill, find } from "../../lib/dom.js";
 import { clock, number, percent, SIDES, words } from "../../lib/format.js";
 import { showError } from "../../lib/notify.js";
@@ -11,6 +11,7 @@ import { watch } from "../../sessions/live/watch.js";
 import { AssistanceLog, assistanceControl, GAITS, MODES, optionsOf, setTorque, torque } from "./assistance.js";
 import { PACE_CHANNELS, PaceChart, paceLegend } from "./pace-chart.js";
 
+/** @import { Column } from "../../lib/components.js" */
 /** @typedef {Api.Step | (Api.SideMetrics & { side: string })} Leg One step of a leg, or its means. */
 
 const WINDOW_S = 10;
@@ -19,17 +20,17 @@ const EFFORTS = [
   { channel: "effort.patient", label: "Patient", colour: "series-1" },
   { channel: "effort.assistance", label: "Assistance", colour: "series-2", dashed: true },
 ];
-/** @type {import("../../lib/components.js").Column<Leg>[]} */
+/** @type {Column<Leg>[]} */
 const FIGURES = [
   { title: "Patient's share", numeric: true, cell: (row) => percent(row.patient_share) },
   { title: "Effort", numeric: true, cell: (row) => torque(row.patient_effort_nm) },
 ];
-/** @type {import("../../lib/components.js").Column<Leg>[]} */
+/** @type {Column<Leg>[]} */
 const ACTIVE_FIGURES = [
   { title: "Assistance", numeric: true, cell: (row) => torque(row.assistance_nm) },
   { title: "Safety filter", numeric: true, cell: (row) => percent(row.override_share) },
 ];
-/** @type {import("../../lib/components.js").Column<Leg>} */
+/** @type {Column<Leg>} */
 const LEG = { title: "Leg", cell: ({ side }) => el("strong", { class: side }, words(side)) };
 
 const stream = watch((_, { available }) => {
@@ -39,7 +40,7 @@ const stream = watch((_, { available }) => {
   const [pace, scale] = [new PaceChart(), new Scale("N·m", 1, 20)];
   const effort = new Strip("Hip and knee torque along the swing leg's path, estimated", EFFORTS, scale);
   fill(find("#pace"), cardHeader("Pace, against the nominal walk", paceLegend()), pace.element);
-  fill(find("#effort"), cardHeader("Effort", legend(EFFORTS.map((trace) => ({ ...trace, shape: trace.dashed ? "dashed" : undefined })))), effort.element);
+  fill(find("#effort"), cardHeader("Effort", legend(EFFORTS)), effort.element);
   return () => {
     const scene = { samples: stream.samples, time: stream.time, gaps: stream.gaps, marks: log.marks, windowS: WINDOW_S };
     pace.draw(scene);
@@ -48,14 +49,13 @@ const stream = watch((_, { available }) => {
     control.update();
   };
 });
-const path = sessionPath(stream.session.id);
 const active = optionsOf(stream).mode === "active";
 const figures = active ? [...FIGURES, ...ACTIVE_FIGURES] : FIGURES;
 const log = new AssistanceLog(stream, showChanges);
 const control = assistanceControl(stream, log);
 const steps = pagedTable(find("#steps"), {
   label: "Steps, the latest first",
-  /** @type {import("../../lib/components.js").Column<Api.Step>[]} */
+  load: async () => (await api.get(`${stream.path}/steps`)).toReversed(),
   columns: [
     { title: "Step", numeric: true, cell: (step) => String(step.number) },
     { title: "Time", numeric: true, cell: (step) => clock(sinceStart(step.contact_time_s)) },
@@ -63,13 +63,12 @@ const steps = pagedTable(find("#steps"), {
     { title: "Swing", numeric: true, cell: (step) => number(step.swing_time_s, 2, "s") },
     ...figures,
   ],
-  load: wholeList(async () => (await api.get(`${path}/steps`)).toReversed()),
   whenEmpty: () => empty("No step yet"),
   limit: 10,
 });
 
 function showChanges() {
-  /** @type {import("../../lib/components.js").Column<import("./assistance.js").Change>[]} */
+  /** @type {Column<import("./assistance.js").Change>[]} */
   const legs = SIDES.map((side) => ({ title: words(side), numeric: true, cell: ({ data }) => setTorque(data[side]) }));
   fill(find("#changes div"), table("Changes of assistance", [{ title: "From", cell: ({ time_s }) => clock(sinceStart(time_s)) }, ...legs], log.changes));
   control.update();
@@ -92,7 +91,7 @@ fill(find("#nothing"), empty("No effort was recorded", "Only a walk that Flexgai
 
 stream.want(PACE_CHANNELS);
 stream.want(/^effort\./);
-stream.on("hello", () => Promise.all([steps.refresh(), api.get(`${path}/metrics`).then(showSides)]).catch(showError));
+stream.on("hello", () => Promise.all([steps.refresh(), api.get(`${stream.path}/metrics`).then(showSides)]).catch(showError));
 stream.on("event", ({ kind, data }) => {
   if (stream.mode !== "live") return;
   if (kind === "step") steps.refresh().catch(showError);
