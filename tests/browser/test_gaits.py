@@ -1,5 +1,6 @@
 """An engineer plans a gait, and a physiotherapist approves it and has it walked."""
 
+import math
 import re
 
 from playwright.sync_api import expect
@@ -34,6 +35,10 @@ def test_a_gait_is_planned_rehearsed_approved_and_walked(server, open_page, chec
     assert ok(client.get("/api/sessions")) == [] and ok(client.get("/api/gaits/1"))["state"] == "approved"
     expect(page.locator(".main-svg").first).to_be_visible()
     check_accessibility(page)
+    off_path = math.hypot(*ok(client.get("/api/gaits/1"))["preview"]["rehearsal"]["toe_rmse"])
+    expect(page.locator(".stats div", has_text="Toe off").locator("dd")).to_have_text(
+        f"{1000 * off_path:.0f} mm"
+    )
     assert ok(client.get("/api/gaits/1/file"))["treads"][0]["height"] == 0.1
     assert client.post("/api/sessions", json=walk | {"patient_id": server.add_patient()}).status_code == 404
     assert client.post("/api/sessions", json=walk | {"options": {"mode": "active"}}).status_code == 422

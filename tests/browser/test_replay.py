@@ -150,3 +150,11 @@ def test_the_icub_is_uploaded_and_shown_without_flexibilities(open_page, data, s
     expect(page.locator("#summary")).to_contain_text(f"Re-run of session {session_id}")
     expect(page.locator("#feed")).to_have_text("REPLAY")
     expect(page.get_by_role("button", name="Push…")).to_be_hidden()
+
+
+def test_a_simulated_walk_is_called_simulated_where_it_is_chosen_to_run_again(open_page, server):
+    session_id = server.finished_session()
+    page = open_page("engineer", f"/sessions/new?source=session&session_id={session_id}")
+    chosen = page.locator("[name=session_id] option:checked")
+    expect(chosen).to_contain_text(f"Session {session_id} ·")
+    expect(chosen).to_contain_text("simulated")

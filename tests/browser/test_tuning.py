@@ -73,6 +73,7 @@ def test_the_whole_flow_side_by_side(server, open_page, check_accessibility, mon
     expect(engineer.locator("#current")).to_contain_text("runs on tuning version 2")
     expect(engineer.get_by_label(LIFT)).to_have_value("0.07")
     expect(card.get_by_role("columnheader", name="After")).not_to_contain_text(" 0 steps")
+    expect(card.get_by_role("heading", name="Simulated steps within 30 s")).to_be_visible()
     assert PATIENT_NAME not in engineer.content()
 
     monkeypatch.setattr(proposals, "rehearse_proposal", pass_unrehearsed)

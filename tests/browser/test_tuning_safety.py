@@ -85,3 +85,15 @@ def test_both_live_screens_keep_the_version_and_its_first_step_and_a_fall_is_exp
     check_accessibility(signals)
     bedside.goto(f"/sessions/new?patient_id={patient}")
     expect(bedside.get_by_text("The next session starts on version 3").first).to_be_visible()
+
+
+@pytest.mark.usefixtures("no_rehearsal")
+def test_a_small_change_and_a_limit_keep_their_decimals(server, open_page):
+    patient = server.add_patient()
+    applied(server, patient, {"training.most_assistance": 22.5})
+    page = open_page("physiotherapist", f"/sessions/new?patient_id={patient}")
+    expect(page.get_by_text("It allows up to")).to_have_text("It allows up to 22.5 N·m of assistance.")
+    rehearsed(server, patient, {"gait.step_height": 0.0504})
+    page.goto(f"/patients/{patient}/tuning")
+    page.get_by_role("button", name="Review…").click()
+    expect(page.get_by_role("dialog")).to_contain_text("Foot lift: 50.4 mm instead of 50 mm")

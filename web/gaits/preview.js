@@ -82,7 +82,7 @@ export function previewOf(preview) {
     el("h3", {}, "Simulated rehearsal"),
     stats([
       ["Duration", number(preview.duration_s, 1, "s")],
-      ["Toe off its path, typically", millimetres(toe_rmse && Math.max(...toe_rmse))],
+      ["Toe off its path, typically", millimetres(toe_rmse && Math.hypot(...toe_rmse))],
       ["Largest balance error", millimetres(dcm_error)],
       ["Vibration", number(vibration, 1, "N·m")],
     ]),

@@ -1,7 +1,9 @@
 /** The dialog in which a physiotherapist decides on a proposal, in plain words. */
+
 import { api } from "../lib/api.js";
 import { el } from "../lib/dom.js";
-import { millimetres, timeOfDay, uncapitalised } from "../lib/format.js";
+import { plainNumber } from "../lib/field-errors.js";
+import { MILLIMETRES, timeOfDay, uncapitalised } from "../lib/format.js";
 import { ask, field, select, showDialog } from "../lib/forms.js";
 import { isEngineer, page } from "../lib/page.js";
 import { fetchProposal, rehearsalTable } from "./rehearsal.js";
@@ -14,7 +16,7 @@ export const mayApprove = ({ state, author }) => state === "pending" && page.use
 /** @param {Api.Change} change */
 function inPlainWords(change) {
   const { unit = "", effect = "" } = schema.get(change.key) ?? {};
-  const written = (/** @type {number} */ value) => (unit === "m" ? millimetres(value) : quantity(value, unit));
+  const written = (/** @type {number} */ value) => (unit === "m" ? quantity(Number(plainNumber(value * MILLIMETRES)), "mm") : quantity(value, unit));
   const size = unit === "m" || unit === "s" ? `${written(change.after)} instead of ${written(change.before)}` : sizeOf(change);
   const outcome = change.after > change.before ? effect : `It is lowered. Raising it ${uncapitalised(effect)}`;
   return el("li", {}, el("span", {}, `${labelOf(change.key)}: `, el("strong", {}, size)), el("span", { class: "hint" }, outcome));

@@ -26,8 +26,11 @@ export function stepsAround(element, { session_id, applied_s, version, session_s
   const [at, origin] = [applied_s ?? 0, session_start_s ?? 0];
   const [figures, chart] = [el("div"), plotBox("Toe error of each step")];
   let shown = -1;
+  /** @type {Api.SessionView | undefined} */
+  let session;
   return async () => {
     if (session_id === null) return;
+    session ??= await api.get(`/api/sessions/${session_id}`);
     const steps = await api.get(`/api/sessions/${session_id}/steps`, { start_s: at - SPAN_S, end_s: at + SPAN_S });
     if (steps.length === shown) return;
     shown = steps.length;
@@ -46,7 +49,8 @@ export function stepsAround(element, { session_id, applied_s, version, session_s
     }));
     fill(figures, table("Steps before and after", [{ title: "Mean", cell: ([name]) => name }, ...columns], MEASURES));
     if (!chart.isConnected) {
-      fill(element, el("h3", {}, `Steps within ${SPAN_S} s of the change`), el("div", { class: "columns" }, figures, chart));
+      const title = `${session.simulated ? "Simulated steps" : "Steps"} within ${SPAN_S} s of the change`;
+      fill(element, el("h3", {}, title), el("div", { class: "columns" }, figures, chart));
     }
     await plot(chart, () => ({
       data: sides.map(([name, taken, tone]) => ({

@@ -12,8 +12,8 @@ const LISTED = 100;
 /** @param {Api.SessionView} session */
 function choice(session) {
   const who = session.patient ? patientLabel(session.patient) : sourceLabel(session);
-  const parts = [`Session ${session.id}`, who, dateTime(session.created_at), clock(session.duration_s)];
-  return [session.id, parts.join(" · ")];
+  const parts = [`Session ${session.id}`, who, dateTime(session.created_at), clock(session.duration_s), session.simulated && "simulated"];
+  return [session.id, parts.filter(Boolean).join(" · ")];
 }
 
 /** @type {import("./start.js").SourcePanel} */

@@ -4,7 +4,7 @@ import { el, fill, setText } from "../../lib/dom.js";
 import { number } from "../../lib/format.js";
 import { field, fieldRow, numberFrom, numberInput, select } from "../../lib/forms.js";
 import { showError } from "../../lib/notify.js";
-import { assistanceFields, assistanceFrom, GAITS, MODES } from "./assistance.js";
+import { assistanceFields, assistanceFrom, GAITS, MODES, setTorque } from "./assistance.js";
 
 const USUAL_ASSISTANCE = 15;
 const PATIENTS = {
@@ -31,7 +31,7 @@ export async function mount(element, { patient, addOptions }) {
     const [usual, longest] = ["step_length", "longest_step"].map((key) => number(tuning?.[`${group}.${key}`], 2, "m"));
     length.placeholder = tuning ? usual : "As tuned";
     setText(lengthHint, tuning ? `This patient's tuning allows steps of up to ${longest} with this gait.` : "");
-    setText(assistanceHint, tuning ? `It allows up to ${number(tuning["training.most_assistance"], 0, "N·m")} of assistance.` : "");
+    setText(assistanceHint, tuning ? `It allows up to ${setTorque(tuning["training.most_assistance"])} of assistance.` : "");
     active.hidden = mode.value !== "active";
     for (const input of legs.querySelectorAll("input")) input.disabled = active.hidden;
   }
