@@ -37,8 +37,8 @@ from flexgait_server.kit.version import version
 from flexgait_server.patients import pages as patients_pages
 from flexgait_server.patients.routes import router as patient_router
 from flexgait_server.patients.tables import PatientRow
-from flexgait_server.proposals.checks import RECHECK, Checks
-from flexgait_server.proposals.readback import ReadBack
+from flexgait_server.proposals.checks import RECHECK, VERDICTS, Checks
+from flexgait_server.proposals.readback import CORE_REPORTS, ReadBack
 from flexgait_server.proposals.routes import router as proposal_router
 from flexgait_server.proposals.service import REHEARSAL, Proposals
 from flexgait_server.proposals.sweep import lapse_all, sweep
@@ -58,6 +58,7 @@ from flexgait_server.robots.routes import link_router
 from flexgait_server.robots.routes import router as robot_router
 from flexgait_server.sessions import pages as sessions_pages
 from flexgait_server.sessions.hub import Hub
+from flexgait_server.sessions.ledger import Listeners
 from flexgait_server.sessions.routes import router as session_router
 from flexgait_server.sessions.supervisor import Supervisor
 from flexgait_server.sessions.tables import SessionRow
@@ -71,7 +72,7 @@ from flexgait_server.site.render import error_page
 from flexgait_server.start.routes import router as start_router
 from flexgait_server.start.service import resume_on_robot
 from flexgait_server.steps.routes import router as step_router
-from flexgait_server.steps.service import store_findings
+from flexgait_server.steps.service import FINDINGS, store_findings
 from flexgait_server.store.database import Store
 from flexgait_server.tuning import pages as tuning_pages
 from flexgait_server.tuning.routes import router as tuning_router
@@ -167,7 +168,11 @@ async def _serve(app: FastAPI) -> AsyncIterator[None]:
     checks = Checks(transitions, jobs)
     state.recheck_patient, state.recheck_wearers = checks.request, checks.request_for_wearers
 
-    listeners = [store_findings, ReadBack(transitions, checks).hear, checks.hear_first_rehearsal]
+    listeners: Listeners = {
+        store_findings: FINDINGS,
+        ReadBack(transitions, checks).hear: CORE_REPORTS,
+        checks.hear_verdict: VERDICTS,
+    }
     takers: dict[str, Taker] = {
         REHEARSAL: proposals.take_verdict,
         RECHECK: checks.take_recheck,

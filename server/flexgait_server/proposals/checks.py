@@ -19,6 +19,8 @@ from flexgait_server.workers.jobs import Jobs
 from flexgait_server.workers.tables import JobRow
 
 RECHECK = "recheck"  # a kind of job
+VERDICTS = (events.TuningRehearsed, events.Ended)
+"""The events that `Checks.hear_verdict` hears."""
 
 
 def _present(db: Session, patient_id: int) -> Json:
@@ -68,11 +70,8 @@ class Checks:
             else:
                 db.delete(check)
 
-    def hear_first_rehearsal(
-        self, db: Session, session: SessionRow, event: events.Event, _: float | None
-    ) -> None:
-        if not isinstance(event, events.TuningRehearsed | events.Ended):
-            return
+    def hear_verdict(self, db: Session, session: SessionRow, event: events.Event, _: float | None) -> None:
+        """Of the rehearsal that a session makes before it walks. It may end with none."""
         if check := db.scalar(select(CheckRow).filter_by(session_id=session.id, state="checking")):
             versions.lock(db, check.patient_id)
             if isinstance(event, events.Ended):
@@ -113,8 +112,7 @@ class Checks:
         back = last_that_walked(db, check.patient_id) or 1
         if (barred := standing.suspension(standing.values[back])) and barred.state == "failed":
             if values != SHORTENED:
-                self._transitions.replace_current(
-                    db, check.patient_id, SHORTENED, f"The defaults, with shorter steps. {cause}"
-                )
+                reason = f"The defaults, with shorter steps. {cause}"
+                self._transitions.replace_current(db, check.patient_id, SHORTENED, reason)
         elif values != standing.values[back]:
             self._transitions.return_to(db, check.patient_id, back, cause)

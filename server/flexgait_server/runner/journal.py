@@ -33,8 +33,8 @@ class Entry:
     def of(cls, event: events.Event, number: int, time_s: float | None) -> Self:
         return cls(number, events.KINDS[type(event)], plain(time_s), events.to_data(event))
 
-    def holds(self, kind: type[events.Event]) -> bool:
-        return self.kind == events.KINDS[kind]
+    def holds(self, *kinds: type[events.Event]) -> bool:
+        return any(self.kind == events.KINDS[kind] for kind in kinds)
 
     @property
     def event(self) -> events.Event:

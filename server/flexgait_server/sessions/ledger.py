@@ -1,7 +1,7 @@
 """Bring a session's row up to date with its events."""
 
 import logging
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -18,7 +18,9 @@ from flexgait_server.store.database import AWAY
 logger = logging.getLogger(__name__)
 
 Listener = Callable[[Session, SessionRow, events.Event, float | None], None]
-"""Hears each event and its time in the transaction that stores it: once, in order, even across a crash."""
+"""Hears an event and its time in the transaction that stores it: once, in order, even across a crash."""
+Listeners = Mapping[Listener, Sequence[type[events.Event]]]
+"""Each with the events that it hears. The others cost it no savepoint."""
 
 
 def _measure(session: SessionRow, folder: SessionFolder) -> str | None:
@@ -40,7 +42,7 @@ def _measure(session: SessionRow, folder: SessionFolder) -> str | None:
 class Ledger:
     """Each method runs in a thread, in one transaction."""
 
-    def __init__(self, listeners: Sequence[Listener] = ()) -> None:
+    def __init__(self, listeners: Listeners) -> None:
         self._listeners = listeners
 
     def store(self, db: Session, session_id: int, entries: Iterable[Entry]) -> None:
@@ -61,7 +63,9 @@ class Ledger:
 
     def _notify(self, db: Session, session: SessionRow, entry: Entry) -> None:
         """A listener that fails loses its own changes only."""
-        for listener in self._listeners:
+        for listener, kinds in self._listeners.items():
+            if not entry.holds(*kinds):
+                continue
             try:
                 with db.begin_nested():
                     listener(db, session, entry.event, entry.time_s)
@@ -95,9 +99,8 @@ class Ledger:
         written = events.Ended(**entries[-1].data) if entries and entries[-1].holds(events.Ended) else None
         ended, damage = heard or written or events.Ended(outcome="crash"), _measure(session, folder)
         session.outcome, session.scores = ended.outcome, ended.scores
-        session.message = (
-            " ".join(filter(None, (ended.message or INTERRUPTIONS.get(ended.outcome), damage))) or None
-        )
+        cause = ended.message or INTERRUPTIONS.get(ended.outcome)
+        session.message = " ".join(filter(None, (cause, damage))) or None
         session.state = "interrupted" if ended.outcome in INTERRUPTIONS else "finished"
         session.ended_at = now() if heard else max(folder.last_written() or now(), session.created_at)
         db.flush()

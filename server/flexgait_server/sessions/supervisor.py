@@ -4,7 +4,7 @@ import asyncio
 import logging
 import shutil
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
@@ -28,7 +28,7 @@ from flexgait_server.runner.inputs import Inputs
 from flexgait_server.runner.messages import Order, Request
 from flexgait_server.sessions.feed import Feed
 from flexgait_server.sessions.hub import Hub
-from flexgait_server.sessions.ledger import Ledger, Listener, note_compacted
+from flexgait_server.sessions.ledger import Ledger, Listeners, note_compacted
 from flexgait_server.sessions.running import RunningSession
 from flexgait_server.sessions.schemas import LiveStatus, SessionView, screen_for, session_view
 from flexgait_server.sessions.tables import UNFINISHED, SessionRow, new_key
@@ -69,7 +69,7 @@ class Supervisor:
         self._loop = asyncio.get_running_loop()
         self._running: dict[int, RunningSession] = {}
         self._places = threading.BoundedSemaphore(settings.max_sessions)
-        self._sessions, self._chores, self._ledger = Tasks(), Tasks(), Ledger()
+        self._sessions, self._chores, self._ledger = Tasks(), Tasks(), Ledger({})
         self._compaction_due = asyncio.Event()
 
     def folder(self, session: SessionRow) -> SessionFolder:
@@ -178,7 +178,7 @@ class Supervisor:
             self._hub.changed(running.id)
             self._compaction_due.set()
 
-    async def open(self, listeners: Sequence[Listener], resume: Resume) -> None:
+    async def open(self, listeners: Listeners, resume: Resume) -> None:
         """Close or resume the sessions that an earlier run of the server left open, then start the chores."""
         self._ledger = Ledger(listeners)
         unfinished = select(SessionRow).where(SessionRow.state.in_(UNFINISHED))

@@ -78,7 +78,7 @@ class Viewer:
     async def serve(self) -> None:
         close: WebSocketException | None = None
         try:
-            await self._reload()
+            self._session = await self._store.persist(self._row)
             with self._hub.watching(self._session_id, self):
                 async with self._tasks:
                     for duty in (self._follow, self._write, self._read, self._beat, self._recheck):
@@ -132,21 +132,20 @@ class Viewer:
                 await self._catch_up()
             await self._changed.wait()
 
-    async def _reload(self) -> None:
-        session = await self._store.persist(
-            lambda db: db.get(SessionRow, self._session_id, options=[undefer(SessionRow.skeleton)])
-        )
-        if session is None:
-            raise WebSocketException(wire.NO_SESSION, "There is no such session.")
-        self._session = session
+    def _row(self, db: Session) -> SessionRow:
+        if session := db.get(SessionRow, self._session_id, options=[undefer(SessionRow.skeleton)]):
+            return session
+        raise WebSocketException(wire.NO_SESSION, "There is no such session.")
 
     async def _catch_up(self) -> None:
         """Tell the viewer how the session stands, and move on to the next mode if it is time."""
         feed = self._sessions.feed(self._session_id)
         assert self._session is not None
-        # A robot says whether it is simulated only as it joins the session that waits for it.
-        if feed is None or (self._session.source == "device" and self._mode != "live"):
-            await self._reload()
+        if feed is None:
+            self._session = await self._store.persist(self._row)
+        elif self._session.source == "device" and self._mode != "live":
+            with suppress(*AWAY):  # a robot says whether it is simulated only as it joins
+                self._session = await self._store.run(self._row)
         if feed is None and self._replay is None and self._session.state not in UNFINISHED:
             self._replay = await self._open_replay(self._session)
         mode: wire.Mode = "replay" if self._replay else "live" if feed and feed.layout else "waiting"

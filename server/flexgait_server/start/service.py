@@ -52,9 +52,9 @@ def resume_on_robot(db: Session, session: SessionRow) -> DeviceInputs | None:
     if run is None or run.run is None:
         return None
     robot = files_of(db.get_one(RobotRow, run.robot_id))
-    if core is None or session.patient_id is None:
+    if core is None:
         return DeviceInputs(session.id, robot, session.measurements)
-    first = versions.find_version(db, session.patient_id, core.first_version)
+    first = versions.find_version(db, core.patient_id, core.first_version)
     return DeviceInputs(session.id, robot, session.measurements, first.values, first.number)
 
 

@@ -14,6 +14,9 @@ from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.steps.schemas import AlertView, alert_view
 from flexgait_server.steps.tables import AlertRow, MetricsRow, StepRow
 
+FINDINGS = (Step, Alert, GaitMetrics, events.Ended)
+"""The events that `store_findings` hears."""
+
 _STEPS, _METRICS = TypeAdapter(list[Step]), TypeAdapter(GaitMetrics)
 
 

@@ -49,10 +49,10 @@ def get_tuning(user: SignedIn, patient: PatientById, db: Db) -> TuningView:
 @router.get("/sessions/{session_id}/tuning")
 def get_session_tuning(_: SignedIn, session: SessionById, db: Db) -> CoreView | None:
     """What its core last reported, also once it has ended. Null for a session that runs on no tuning."""
-    if (core := db.get(CoreRow, session.id)) is None or session.patient_id is None:
+    if (core := db.get(CoreRow, session.id)) is None:
         return None
-    current = versions.current_version(db, session.patient_id)
-    return views.core_view(db, core, current, Standing(db, session.patient_id))
+    current = versions.current_version(db, core.patient_id)
+    return views.core_view(db, core, current, Standing(db, core.patient_id))
 
 
 @router.get("/patients/{patient_id}/tuning/suspensions/{suspension_id}")

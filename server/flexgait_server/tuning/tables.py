@@ -97,6 +97,11 @@ class CoreRow(Base):
 
     session: Mapped[SessionRow] = relationship(lazy="joined")
 
+    @property
+    def patient_id(self) -> int:
+        assert self.session.patient_id is not None  # `cores.enrol` refuses a session with none
+        return self.session.patient_id
+
 
 class CheckRow(Numbered):
     """What is known of a version's safety. It holds for every version of the patient with the same values.

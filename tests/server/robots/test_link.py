@@ -9,6 +9,7 @@ from types import SimpleNamespace
 import numpy as np
 import psutil
 import pytest
+import sqlalchemy
 from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 
@@ -245,3 +246,17 @@ def test_a_viewer_who_waits_for_the_robot_is_told_whether_it_is_simulated(server
         link.begin(log.names, simulation.calibration)
         link.send(between(log, 0, 0.5))
         assert stream.until("hello", mode="live")["session"]["simulated"] is simulated
+
+
+def test_a_viewer_who_waits_for_the_robot_sees_it_walk_while_the_database_is_away(server, walk, monkeypatch):
+    def away(*_):
+        raise sqlalchemy.exc.TimeoutError
+
+    (simulation, log), (robot_id, token) = walk, robot_with_token(server)
+    stream = server.stream(await_robot(server, robot_id, server.add_patient()))
+    stream.until("hello", mode="waiting")
+    with DeviceLink(server.url, token) as link, monkeypatch.context() as outage:
+        link.begin(log.names, simulation.calibration)
+        outage.setattr(server.store, "transaction", away)
+        link.send(between(log, 0, 0.5))
+        assert stream.until("hello", mode="live", timeout_s=30)

@@ -1,6 +1,7 @@
 from types import SimpleNamespace
 
 import pytest
+import sqlalchemy
 from sqlalchemy import select
 
 from flexgait.logs import Recorder
@@ -37,8 +38,6 @@ def test_each_event_is_handled_once_and_a_failing_handler_loses_only_its_own_cha
     told = []
 
     def handler(db, session, event, time_s):
-        if not isinstance(event, TuningApplied):
-            return
         audit.record(db, None, f"tick {event.version}")
         db.flush()
         after_commit(
@@ -46,7 +45,7 @@ def test_each_event_is_handled_once_and_a_failing_handler_loses_only_its_own_cha
         )
         assert event.version != 3
 
-    ledger = Ledger([handler])
+    ledger = Ledger({handler: [TuningApplied]})
     folder = SessionFolder(tmp_path)
     with Recorder(folder.recording, ramp(1).names) as recorder:
         recorder.append(ramp(1))
@@ -72,7 +71,7 @@ def test_each_event_is_handled_once_and_a_failing_handler_loses_only_its_own_cha
 
 
 def test_a_session_that_resumes_on_a_journal_that_lost_its_end_has_its_new_events_stored(store, tmp_path):
-    folder, ledger = SessionFolder(tmp_path), Ledger()
+    folder, ledger = SessionFolder(tmp_path), Ledger({})
     for event in EVENTS[:2]:
         journal.append(folder.journal, event)
     store.call(lambda db: ledger.store(db, 1, EVENTS[:4]))
@@ -89,7 +88,7 @@ def test_a_nul_in_a_robots_name_or_a_message_does_not_keep_a_session_open(store,
     folder = SessionFolder(tmp_path)
     journal.append(folder.journal, Entry(1, "started", 0.0, {"skeleton": {"name": "a\0b"}}))
     journal.append(folder.journal, Entry(2, "ended", 1.0, {"outcome": "error", "message": "No c\0d."}))
-    store.call(lambda db: Ledger().settle(db, 1, folder))
+    store.call(lambda db: Ledger({}).settle(db, 1, folder))
     session = store.call(lambda db: db.get(SessionRow, 1))
     assert (session.state, session.robot, session.message) == ("interrupted", "a\ufffdb", "No c\ufffdd.")
 
@@ -104,3 +103,13 @@ def test_a_journal_cut_at_any_byte_gives_its_whole_entries_and_takes_more(tmp_pa
         path.write_bytes(content[:cut])
         journal.append(path, EVENTS[3])
         assert journal.read(path) == [*EVENTS[: sum(end <= cut for end in ends)], EVENTS[3]]
+
+
+def test_a_listener_costs_nothing_for_the_events_that_it_does_not_hear(store):
+    heard, savepoints = [], []
+    sqlalchemy.event.listen(store.engine, "savepoint", lambda *_: savepoints.append(1))
+    ledger = Ledger({lambda db, session, event, time_s: heard.append(event): [LinkRestored]})
+    unknown = Entry(5, "from_a_later_release", 0.5, {})
+    store.call(ledger.store, 1, [*EVENTS[:4], unknown, Entry(6, "link_restored", 0.6, {})])
+    assert heard == [LinkRestored()] and len(savepoints) <= 1
+    assert store.call(lambda db: db.get(EventRow, (1, 5)).kind) == unknown.kind
