@@ -30,10 +30,9 @@ def claim(settings: Settings) -> Iterator[Store]:
 
 
 def listen(host: str, port: int, *, or_any_port: bool = False) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        listener = socket.create_server(
-            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
-        )
+        listener = socket.create_server((host, port), family=family)
     except OSError as error:
         if error.errno != errno.EADDRINUSE:
             cause = str(error.strerror).partition(" (")[0]

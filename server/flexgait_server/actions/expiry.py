@@ -7,7 +7,7 @@ from typing import Annotated
 from fastapi import Depends
 from starlette.requests import HTTPConnection
 
-from flexgait_server.kit.errors import Refusal, TooLate
+from flexgait_server.kit.errors import Conflict, Refusal
 
 MEANT_AT_HEADER = "Flexgait-Meant-At"
 ACTION_S, COMMAND_S = 10.0, 2.0
@@ -17,7 +17,7 @@ def deadline(connection: HTTPConnection, lasts_s: float) -> float:
     """When the request expires. One that does not say when it was meant counts from now.
 
     Raises:
-        TooLate: it has expired.
+        Conflict: it has expired.
     """
     now_s = time.monotonic()
     try:
@@ -27,7 +27,7 @@ def deadline(connection: HTTPConnection, lasts_s: float) -> float:
     if not meant_s <= now_s + 1:
         raise Refusal(f"{MEANT_AT_HEADER} must be a past time on the clock of /api/pulse.")
     if now_s >= meant_s + lasts_s:
-        raise TooLate(f"This took over {lasts_s:g} s to reach the server, so it was not done. Try again.")
+        raise Conflict(f"This took over {lasts_s:g} s to reach the server, so it was not done. Try again.")
     return meant_s + lasts_s
 
 

@@ -7,15 +7,18 @@ from collections.abc import Iterator
 from typing import Annotated, Any, TypeVar
 
 from fastapi import Depends
+from pydantic import TypeAdapter, ValidationError
 from sqlalchemy.orm import Session
 from starlette.requests import HTTPConnection
 
+from flexgait_server.api.schemas import Id
 from flexgait_server.kit.errors import NotFound
 from flexgait_server.kit.settings import Settings
 from flexgait_server.store.base import Numbered
 from flexgait_server.store.database import Store
 
 R = TypeVar("R", bound=Numbered)
+_ID = TypeAdapter(Id)
 
 
 def provided(name: str) -> Any:
@@ -45,3 +48,11 @@ def fetch(db: Session, table: type[R], row_id: int, noun: str) -> R:
     if (row := db.get(table, row_id)) is None:
         raise NotFound(f"There is no {noun} {row_id}.")
     return row
+
+
+def id_in(text: str) -> int | None:
+    """A path's parameter as a route reads it, or None if the route would refuse it."""
+    try:
+        return _ID.validate_python(text)
+    except ValidationError:
+        return None

@@ -1,21 +1,21 @@
 """What the bodies and parameters of all routes share."""
 
 import unicodedata
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 from fastapi import Path, Query
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    ConfigDict,
-    Field,
-    StringConstraints,
-    TypeAdapter,
-    ValidationError,
-)
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints
 
 from flexgait_server.kit.errors import Refusal
 from flexgait_server.store.base import MAX_ID
+
+V = TypeVar("V", bound=BaseModel)
+
+
+def view_of(view: type[V], row: object, **given: object) -> V:
+    """A reply with the `given` fields, and the row's attribute of the same name for each other."""
+    stored = (name for name in view.model_fields if name not in given and hasattr(row, name))
+    return view(**{name: getattr(row, name) for name in stored}, **given)
 
 
 class Input(BaseModel):
@@ -48,7 +48,7 @@ Paragraphs = Annotated[
 
 Id = Annotated[int, Field(ge=1, le=MAX_ID)]
 PathId = Annotated[int, Path(ge=1, le=MAX_ID)]
-_ID = TypeAdapter(Id)
+
 Limit = Annotated[int, Query(ge=1, le=1000)]
 Offset = Annotated[int, Query(ge=0, le=MAX_ID)]
 
@@ -56,11 +56,3 @@ Offset = Annotated[int, Query(ge=0, le=MAX_ID)]
 def check_range(start_s: float | None, end_s: float | None) -> None:
     if start_s is not None and end_s is not None and end_s < start_s:
         raise Refusal("The range ends before it starts.")
-
-
-def id_in(text: str) -> int | None:
-    """A path's parameter as a route reads it, or None if the route would refuse it."""
-    try:
-        return _ID.validate_python(text)
-    except ValidationError:
-        return None

@@ -36,10 +36,6 @@ def list_audit(
 ) -> list[AuditView]:
     """Newest first. `action` matches by its beginning: `user.` gives all that concerns users."""
     filters = {name: value for name, value in (("patient_id", patient_id), ("user_id", user_id)) if value}
-    query = (
-        select(AuditEntry)
-        .filter_by(**filters)
-        .where(AuditEntry.action.startswith(action or "", autoescape=True))
-    )
-    entries = page.of(query.order_by(AuditEntry.id.desc()))
+    query = select(AuditEntry).filter_by(**filters).order_by(AuditEntry.id.desc())
+    entries = page.of(query.where(AuditEntry.action.startswith(action or "", autoescape=True)))
     return [AuditView.model_validate(entry) for entry in entries]

@@ -1,18 +1,13 @@
 """Write to the append-only audit log."""
 
-from typing import Protocol
-
 from sqlalchemy.orm import Session
 
 from flexgait_server.audit.tables import AuditEntry
+from flexgait_server.auth.access import Principal
+from flexgait_server.auth.tables import User
 from flexgait_server.kit.jsonable import plain
 
-
-class Actor(Protocol):
-    @property
-    def id(self) -> int: ...
-    @property
-    def name(self) -> str: ...
+Actor = Principal | User
 
 
 def record(
@@ -29,13 +24,7 @@ def record(
     `user` is None for what the system or the command line does. An entry can never be erased, so `details`
     must hold no patient's name and no clinical note.
     """
-    db.add(
-        AuditEntry(
-            user_id=user.id if user else None,
-            user_name=user.name if user else None,
-            action=action,
-            patient_id=patient_id,
-            session_id=session_id,
-            details=plain(details),
-        )
-    )
+    entry = AuditEntry(action=action, patient_id=patient_id, session_id=session_id, details=plain(details))
+    if user:
+        entry.user_id, entry.user_name = user.id, user.name
+    db.add(entry)

@@ -12,8 +12,7 @@ from typing import Annotated, Any
 from sqlalchemy import select
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
-from flexgait_server.api.deps import provided
-from flexgait_server.api.schemas import id_in
+from flexgait_server.api.deps import id_in, provided
 from flexgait_server.audit import service as audit
 from flexgait_server.auth.rates import RateLimit
 from flexgait_server.store.database import AWAY, Store

@@ -12,6 +12,7 @@ from flexgait_server.auth.users import fold
 from flexgait_server.kit.errors import TooMany
 
 _MAX_KEYS = 50_000
+_GUESSES = ((60, 5), (6, 30), (20, 30))  # the seconds between two, after a burst of so many
 
 
 class RateLimit:
@@ -44,11 +45,7 @@ class SignInThrottle:
     """
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
-        self._limits = (
-            RateLimit(1 / 60, 5, clock),
-            RateLimit(1 / 6, 30, clock),
-            RateLimit(1 / 20, 30, clock),
-        )
+        self._limits = [RateLimit(1 / every_s, burst, clock) for every_s, burst in _GUESSES]
 
     def _keyed(self, name: str, address: str) -> list[tuple[RateLimit, Hashable]]:
         return list(zip(self._limits, ((fold(name), address), address, fold(name)), strict=True))

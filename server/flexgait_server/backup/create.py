@@ -38,10 +38,8 @@ def _frozen(root: Path) -> Iterator[list[tuple[Path, BinaryIO, int]]]:
             except FileNotFoundError:
                 continue
             if paths == _files(root):
-                yield [
-                    (path, file, os.fstat(file.fileno()).st_size)
-                    for path, file in zip(paths, files, strict=True)
-                ]
+                sizes = [os.fstat(file.fileno()).st_size for file in files]
+                yield list(zip(paths, files, sizes, strict=True))
                 return
     raise StoreError(f"The files in {root} keep changing. Try again.")
 
@@ -59,13 +57,9 @@ def _add(archive: zipfile.ZipFile, root: Path, base: Path) -> Iterator[tuple[str
 
 
 def _roots(settings: Settings, keys: list[str]) -> list[Path]:
-    apart = (settings.scratch, settings.sessions)
-    others = [
-        path
-        for path in settings.data.iterdir()
-        if path not in apart and not path.name.startswith(SQLITE_FILE)
-    ]
-    return [*others, *(settings.sessions / key for key in keys)]
+    others = set(settings.data.iterdir()) - {settings.scratch, settings.sessions}
+    kept = sorted(path for path in others if not path.name.startswith(SQLITE_FILE))
+    return [*kept, *(settings.sessions / key for key in keys)]
 
 
 def _write(settings: Settings, work: Path, draft: Path) -> Manifest:

@@ -63,9 +63,8 @@ def _faults(staged: Settings, store: Store) -> list[str]:
     The checksums have passed, so what is wrong was wrong before the backup.
     """
     faults = []
-    for session in store.call(
-        lambda db: db.scalars(select(SessionRow).where(SessionRow.start_s.is_not(None))).all()
-    ):
+    recorded = select(SessionRow).where(SessionRow.start_s.is_not(None))
+    for session in store.call(lambda db: db.scalars(recorded).all()):
         try:
             recording = Recording(SessionFolder(staged.sessions / session.key).recording)
             for _ in recording.chunks():

@@ -50,10 +50,8 @@ def _set_last_id(connection: Connection, name: str, last: int) -> None:
 def copy_rows(source: Store, target: Store) -> dict[str, int]:
     """Copy the source as it is at one instant into an empty target. Returns the source's row counts."""
     with source.engine.connect() as reading, target.engine.begin() as writing:
-        snapshot = (
-            "BEGIN" if reading.dialect.name == "sqlite" else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
-        )
-        reading.exec_driver_sql(snapshot)
+        sqlite = reading.dialect.name == "sqlite"
+        reading.exec_driver_sql("BEGIN" if sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
         for table in METADATA.sorted_tables:
             query = select(table).order_by(*table.primary_key).execution_options(yield_per=_ROWS_AT_ONCE)
             for rows in reading.execute(query).mappings().partitions():

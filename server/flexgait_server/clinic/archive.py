@@ -9,7 +9,6 @@ from flexgait.logs import Recording
 from flexgait_server.privacy.screen import Screen
 from flexgait_server.runner.folder import SessionFolder
 from flexgait_server.sessions.samples_file import write_samples
-from flexgait_server.workers.task import Report
 
 FORMAT_VERSION = 1
 _CONTENTS = """\
@@ -28,12 +27,10 @@ class PackedSession:
     steps_csv: bytes
 
 
-def _pack_recording(
-    report: Report, archive: ZipFile, session: PackedSession, scratch: Path
-) -> tuple[str, ...]:
+def _pack_recording(archive: ZipFile, session: PackedSession, scratch: Path) -> tuple[str, ...]:
     """Returns what was found damaged, and so left out."""
     try:
-        damage = write_samples(report, session.folder.recording, Screen(), scratch, None, None)
+        damage = write_samples(session.folder.recording, Screen(), scratch, None, None)
         archive.write(scratch, f"sessions/{session.id}/samples.parquet", ZIP_STORED)
         metadata = Recording(session.folder.recording).metadata
     except LogError as error:
@@ -46,7 +43,7 @@ def _pack_recording(
     return damage
 
 
-def write_archive(report: Report, path: Path, record: str, sessions: list[PackedSession]) -> None:
+def write_archive(path: Path, record: str, sessions: list[PackedSession]) -> None:
     """A damaged recording does not keep the rest from being exported: the README names it."""
     faults = []
     with ZipFile(path, "w", ZIP_DEFLATED, strict_timestamps=False) as archive:
@@ -56,6 +53,6 @@ def write_archive(report: Report, path: Path, record: str, sessions: list[Packed
             for file in sorted(session.folder.upload.rglob("*")):
                 archive.write(file, f"sessions/{session.id}/{file.relative_to(session.folder.path)}")
             if session.folder.recording.exists():
-                damage = _pack_recording(report, archive, session, path.with_suffix(".parquet"))
+                damage = _pack_recording(archive, session, path.with_suffix(".parquet"))
                 faults += [f"Session {session.id} is incomplete: {fault}\n" for fault in damage]
         archive.writestr("README.txt", "\n".join([_CONTENTS, *faults]))

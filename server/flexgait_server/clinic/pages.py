@@ -3,9 +3,7 @@
 from flexgait_server.site.page import Page
 
 PAGES = [
-    Page(
-        "/sessions/{session_id}/bedside", "Bedside", "clinic/bedside/bedside.html", menu="session", order=10
-    ),
-    Page("/patients/{patient_id}/overview", "Overview", "clinic/patient.html", menu="patient", order=10),
-    Page("/patients/{patient_id}/progress", "Progress", "clinic/progress.html", menu="patient", order=20),
+    Page("bedside", "Bedside", "clinic/bedside/bedside.html", menu="session", order=10),
+    Page("overview", "Overview", "clinic/patient.html", menu="patient", order=10),
+    Page("progress", "Progress", "clinic/progress.html", menu="patient", order=20),
 ]

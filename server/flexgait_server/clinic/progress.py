@@ -7,6 +7,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session, defer
 
 from flexgait.analysis.gait import GaitMetrics
+from flexgait_server.api.schemas import view_of
 from flexgait_server.auth.access import Principal
 from flexgait_server.patients.schemas import Treatment, treatment_view
 from flexgait_server.record.observations import ObservationsView, observations_view
@@ -70,12 +71,8 @@ def visits_of(
 
 def tuning_changes(db: Session, patient_id: int, user: Principal) -> list[TuningChange]:
     query = select(VersionRow).filter_by(patient_id=patient_id).options(defer(VersionRow.tuning))
-    return [
-        TuningChange(
-            number=row.number, created_at=row.created_at, reason=reason_for(user, row.reason, row.author)
-        )
-        for row in db.scalars(query.order_by(VersionRow.number))
-    ]
+    rows = db.scalars(query.order_by(VersionRow.number))
+    return [view_of(TuningChange, row, reason=reason_for(user, row.reason, row.author)) for row in rows]
 
 
 class ProgressView(BaseModel):

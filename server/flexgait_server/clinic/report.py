@@ -1,7 +1,7 @@
 """What the one-page report says about a session."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import groupby
 from zoneinfo import ZoneInfo
@@ -67,9 +67,8 @@ def _fit(entries: list[Entry], lines: int, noun: str) -> list[Entry]:
 
 
 def _tunings(db: Session, session: SessionRow, steps: list[Step], user: Principal) -> list[Entry]:
-    changes = (
-        tuning_changes(db, session.patient_id, user) if session.patient_id and session.source != "log" else []
-    )
+    patient_id = None if session.source == "log" else session.patient_id
+    changes = tuning_changes(db, patient_id, user) if patient_id else []
     reasons, entries = {change.number: f": {change.reason}" for change in changes}, []
     for version, group in groupby(steps, lambda step: step.tuning_version):
         if version is not None:
@@ -79,9 +78,8 @@ def _tunings(db: Session, session: SessionRow, steps: list[Step], user: Principa
     controllers = controllers_of(db, [session])[session.id]
     if "rigid" in controllers:
         share = "all" if len(controllers) == 1 else "part"
-        entries.insert(
-            0, Entry("", f"Compensation for the robot's bending was off for {share} of this session.")
-        )
+        warning = f"Compensation for the robot's bending was off for {share} of this session."
+        entries.insert(0, Entry("", warning))
     return _fit(entries, _MOST_TUNINGS, "changes")
 
 
@@ -118,10 +116,8 @@ def _notes(notes: list[NoteView], comment: str, start_s: float, lines: int) -> l
 
 def _trend(figure: Figure, visits: list[Visit], session_id: int, zone: ZoneInfo) -> list[Bar]:
     values = [getattr(visit.metrics, figure.name) for visit in visits]
-    top, bare = (
-        max((value or 0 for value in values), default=0) or 1,
-        Figure("", "", "", figure.scale, figure.digits),
-    )
+    top = max((value or 0 for value in values), default=0) or 1
+    bare = replace(figure, unit="")
     days = [visit.created_at.astimezone(zone) for visit in visits]
     return [
         Bar(f"{day.day} {day:%b}", bare.text(value), (value or 0) / top, visit.session_id == session_id)

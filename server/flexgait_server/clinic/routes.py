@@ -49,14 +49,10 @@ async def export_patient(
     def gather(db: Session) -> tuple[str, list[PackedSession]]:
         code = fetch(db, PatientRow, patient_id, "patient").code
         record = dumps({"version": FORMAT_VERSION, "exported_at": now(), "tables": rows_of(db, patient_id)})
-        packed = [
-            PackedSession(
-                row.id,
-                sessions.folder(row),
-                steps_csv(steps_of(db, row.id), code, notes_of(db, row.id, user)),
-            )
-            for row in db.scalars(theirs).all()
-        ]
+        packed = []
+        for row in db.scalars(theirs).all():
+            steps = steps_csv(steps_of(db, row.id), code, notes_of(db, row.id, user))
+            packed.append(PackedSession(row.id, sessions.folder(row), steps))
         audit.record(db, user, "patient.export", patient_id=patient_id)
         return record, packed
 

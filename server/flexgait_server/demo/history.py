@@ -68,10 +68,8 @@ def demo_patient(db: Session, code: str) -> PatientRow:
     """Found, or added with their goals and scores."""
     if patient := db.scalar(select(PatientRow).filter_by(code=code)):
         return patient
-    name, goals = (
-        f"Fictional demo patient {code[-1]}",
-        "Fictional: walk the length of the gym without a rest.",
-    )
+    name = f"Fictional demo patient {code[-1]}"
+    goals = "Fictional: walk the length of the gym without a rest."
     patient = add_patient(db, PatientRow(code=code, name=name, goals=goals, **_PATIENTS[code]))
     author = demo_user(db, Role.PHYSIOTHERAPIST)
     db.add_all(

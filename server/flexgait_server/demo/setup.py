@@ -9,14 +9,7 @@ from sqlalchemy import select
 from flexgait.errors import FlexgaitError
 from flexgait_server.auth import credentials
 from flexgait_server.auth.roles import Role
-from flexgait_server.demo.history import (
-    HISTORY,
-    LIVE_PATIENT,
-    add_demo_patients,
-    demo_patient,
-    demo_user,
-    start_past_session,
-)
+from flexgait_server.demo import history
 from flexgait_server.kit.errors import StoreError
 from flexgait_server.kit.tasks import Tasks
 from flexgait_server.sessions.supervisor import Supervisor
@@ -43,12 +36,12 @@ def mark_as_demo(data: Path) -> None:
 def start(store: Store, sessions: Supervisor, chores: Tasks) -> dict[Role, str]:
     """Start the walk, and return for each role the path of a one-time link to it."""
     with store.transaction() as db:
-        patient = demo_patient(db, LIVE_PATIENT)
+        patient = history.demo_patient(db, history.LIVE_PATIENT)
         patient.archived = False
         page = f"/sessions/{start_walk(db, sessions, patient, {'steps': _STEPS}).id}"
         roles = (Role.PHYSIOTHERAPIST, Role.ENGINEER)
-        links = {role: credentials.issue_link(db, demo_user(db, role), page) for role in roles}
-        add_demo_patients(db)
+        links = {role: credentials.issue_link(db, history.demo_user(db, role), page) for role in roles}
+        history.add_demo_patients(db)
     chores.start(_make_past(store, sessions))
     return links
 
@@ -67,8 +60,8 @@ async def _make_past(store: Store, sessions: Supervisor) -> None:
         while await store.persist(lambda db: db.scalar(starting)):
             await asyncio.sleep(_LOOK_EVERY_S)
         await asyncio.sleep(_HEAD_START_S)
-        for past in HISTORY:
-            session_id = await store.run(start_past_session, sessions, past)
+        for past in history.HISTORY:
+            session_id = await store.run(history.start_past_session, sessions, past)
             if session_id and not await _finishes(store, sessions, session_id):
                 return
     except FlexgaitError as error:

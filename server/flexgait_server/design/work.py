@@ -36,7 +36,7 @@ def suggest(report: Report, conditions: Json, current: Values, start: str, base_
     return {"values": values, "start": start, "base_version": base_version}
 
 
-def design(_: Report, conditions: Json, values: Values) -> Json:
+def design(conditions: Json, values: Values) -> Json:
     from flexgait.control.design import analyse_joints, lqr_tuning
 
     robot = _worn_robot(conditions)
@@ -46,7 +46,7 @@ def design(_: Report, conditions: Json, values: Values) -> Json:
     }
 
 
-def identify_springs(_: Report, folder: Path, start_s: float, end_s: float) -> Json:
+def identify_springs(folder: Path, start_s: float, end_s: float) -> Json:
     from flexgait.control.design.identification import identification_columns, identify
 
     recording = Recording(folder)

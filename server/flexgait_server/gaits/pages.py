@@ -2,4 +2,4 @@
 
 from flexgait_server.site.page import Page
 
-PAGES = [Page("/patients/{patient_id}/gaits", "Gaits", "gaits/gaits.html", menu="patient", order=40)]
+PAGES = [Page("gaits", "Gaits", "gaits/gaits.html", menu="patient", order=40)]

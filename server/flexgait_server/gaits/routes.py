@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from flexgait_server.api.deps import Db, fetch
 from flexgait_server.api.paging import Paging
-from flexgait_server.api.schemas import PathId
+from flexgait_server.api.schemas import PathId, view_of
 from flexgait_server.audit import service as audit
 from flexgait_server.auth.access import Physiotherapist, SignedIn
 from flexgait_server.auth.roles import Role
@@ -27,15 +27,14 @@ router = APIRouter(prefix="/api", tags=["gaits"])
 
 
 def _summary(db: Session, jobs: Jobs, gait: GaitRow) -> GaitSummary:
-    working = gait.job_id if gait.state == "checking" else None
-    derived = {
-        "author_name": gait.author.name,
-        "decider_name": gait.decider.name if gait.decider else None,
-        "outdated": gaits.outdated(db, gait) if gait.state in ("pending", "approved") else None,
-        "progress": jobs.progress(working) if working else None,
-    }
-    stored = {name: getattr(gait, name) for name in GaitSummary.model_fields.keys() - derived.keys()}
-    return GaitSummary.model_validate(stored | derived)
+    return view_of(
+        GaitSummary,
+        gait,
+        author_name=gait.author.name,
+        decider_name=gait.decider.name if gait.decider else None,
+        outdated=gaits.outdated(db, gait) if gait.state in ("pending", "approved") else None,
+        progress=jobs.progress(gait.job_id) if gait.job_id and gait.state == "checking" else None,
+    )
 
 
 def _view(db: Session, jobs: Jobs, gait: GaitRow) -> GaitView:

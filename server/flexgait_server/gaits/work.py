@@ -54,9 +54,8 @@ def _paths(robot: "Robot", gait: "PlannedGait") -> Json:
     for index, (name, sole) in enumerate(soles_of(robot).items()):
         rows = [0, *(round(swing.touchdown / gait.period_s) for swing in gait.swings if swing.foot == index)]
         prints = [(places[row, index] + sole.corners()[[0, 1, 3, 2, 0]]).round(4).tolist() for row in rows]
-        feet.append(
-            {"name": name, "prints": prints, "path": places[::_PREVIEW_EVERY, index].round(4).tolist()}
-        )
+        path = places[::_PREVIEW_EVERY, index].round(4).tolist()
+        feet.append({"name": name, "prints": prints, "path": path})
     return {
         "duration_s": gait.duration_s,
         "com": thinned("com"),

@@ -39,10 +39,6 @@ class Conflict(Refusal):
     status = 409
 
 
-class TooLate(Conflict):
-    """It was meant for an earlier moment, and has not been done."""
-
-
 class TooLarge(Refusal):
     status = 413
 

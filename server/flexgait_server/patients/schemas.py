@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from flexgait_server.api.schemas import Id, Input, Line, Paragraphs
+from flexgait_server.api.schemas import Id, Input, Line, Paragraphs, view_of
 from flexgait_server.auth.access import Principal
 from flexgait_server.kit.jsonable import Json
 from flexgait_server.patients.tables import PatientRow
@@ -78,6 +78,5 @@ def treatment_view(treatment: Json | None, user: Principal) -> Treatment:
 
 
 def patient_view(patient: PatientRow, user: Principal) -> PatientView:
-    others = {name: getattr(patient, name) for name in ("archived", "version", "created_at")}
     named = dict(patient_label(patient, user)) | dict(treatment_view(patient.treatment, user))
-    return PatientView(**named, **patient.measurements, **others)
+    return view_of(PatientView, patient, **named)

@@ -45,10 +45,8 @@ class Screen:
 
     def knowing(self, skeleton: Json | None) -> "Screen":
         """For texts that name this robot's parts."""
-        groups = (
-            [skeleton[group] for group in ("bodies", "flexibilities", "imus", "feet")] if skeleton else []
-        )
-        entries = [entry for group in groups for entry in group]
+        groups = ("bodies", "flexibilities", "imus", "feet")
+        entries = [entry for group in groups for entry in skeleton[group]] if skeleton else []
         names = {entry.get(key) for entry in entries for key in ("joint", "name", "link")}
         return replace(self, parts=frozenset(filter(None, names)))
 
@@ -118,10 +116,8 @@ class Screen:
         if self.salt is None:
             return text
         places = [place.lower() for place in _PLACE.findall(text)[:_MOST_PLACES]]
-        where = (
-            f", {'first at' if len(places) == _MOST_PLACES else 'at'} {', '.join(places)}" if places else ""
-        )
-        return f"{gist}{where}. {_WITHHELD}"
+        at = "first at" if len(places) == _MOST_PLACES else "at"
+        return f"{gist}, {at} {', '.join(places)}. {_WITHHELD}" if places else f"{gist}. {_WITHHELD}"
 
     def damage(self, sentences: Iterable[str]) -> tuple[str, ...]:
         gist = "Some samples are damaged or cut off, and are left out"
@@ -145,9 +141,8 @@ class Screen:
             return data
         named = re.split(r"\.| or | and ", data.get("where", ""))  # force sensors, and IMUs with no robot
         is_open = self.robot_is_open and bool(self.parts)
-        shown: Json = replace(self, robot_is_open=is_open, parts=self.parts | {*filter(None, named)}).aliased(
-            data
-        )
+        screen = replace(self, robot_is_open=is_open, parts=self.parts | {*filter(None, named)})
+        shown: Json = screen.aliased(data)
         if not (detail := data.get("detail")):
             return shown
         if data.get("fault") == "words":

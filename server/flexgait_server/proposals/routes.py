@@ -13,32 +13,23 @@ from flexgait_server.auth.access import Physiotherapist, SignedIn
 from flexgait_server.auth.roles import Role
 from flexgait_server.kit.errors import Forbidden
 from flexgait_server.patients.deps import PatientById
-from flexgait_server.proposals.schemas import (
-    NewProposal,
-    ProposalState,
-    ProposalSummary,
-    ProposalView,
-    Rejection,
-    proposal_summary,
-    proposal_view,
-)
+from flexgait_server.proposals import schemas
 from flexgait_server.proposals.service import ProposalsDep
 from flexgait_server.tuning.tables import ProposalRow
-from flexgait_server.workers.jobs import JobsDep
 
 router = APIRouter(prefix="/api", tags=["tuning"])
 
 
 @router.post("/patients/{patient_id}/proposals", status_code=201)
 def propose(
-    user: SignedIn, patient: PatientById, body: NewProposal, db: Db, proposals: ProposalsDep, jobs: JobsDep
-) -> ProposalView:
+    user: SignedIn, patient: PatientById, body: schemas.NewProposal, db: Db, proposals: ProposalsDep
+) -> schemas.ProposalView:
     """422 if a value is out of bounds. 409 if the base is stale, with the `changes` made since.
 
     Sending it again while it is open gives the same proposal.
     """
     proposal = proposals.propose(db, patient, user, body.base_version, body.changes, body.reason)
-    return proposal_view(db, jobs, proposal, user)
+    return proposals.view(db, proposal, user)
 
 
 @router.get("/patients/{patient_id}/proposals")
@@ -46,11 +37,11 @@ def list_proposals(
     user: SignedIn,
     patient: PatientById,
     db: Db,
-    jobs: JobsDep,
+    proposals: ProposalsDep,
     page: Paging,
-    state: Annotated[list[ProposalState] | None, Query()] = None,
+    state: Annotated[list[schemas.ProposalState] | None, Query()] = None,
     approved_for: Id | None = None,
-) -> list[ProposalSummary]:
+) -> list[schemas.ProposalSummary]:
     """Newest first. The header X-Total-Count says how many there are in all.
 
     `state` may be given several times. `approved_for` keeps those that were sent to that session.
@@ -59,27 +50,24 @@ def list_proposals(
     if approved_for:
         where += [ProposalRow.session_id == approved_for, ProposalRow.version.is_not(None)]
     query = select(ProposalRow).where(*where).order_by(ProposalRow.id.desc())
-    return [proposal_summary(db, jobs, row, user) for row in page.of(query)]
+    return [proposals.summary(db, row, user) for row in page.of(query)]
 
 
 @router.get("/proposals/{proposal_id}")
-def get_proposal(user: SignedIn, proposal_id: PathId, db: Db, jobs: JobsDep) -> ProposalView:
-    return proposal_view(db, jobs, fetch(db, ProposalRow, proposal_id, "proposal"), user)
+def get_proposal(
+    user: SignedIn, proposal_id: PathId, db: Db, proposals: ProposalsDep
+) -> schemas.ProposalView:
+    return proposals.view(db, fetch(db, ProposalRow, proposal_id, "proposal"), user)
 
 
 @router.post("/proposals/{proposal_id}/approve")
 def approve(
-    user: Physiotherapist,
-    proposal_id: PathId,
-    deadline_s: CommandDeadline,
-    db: Db,
-    proposals: ProposalsDep,
-    jobs: JobsDep,
-) -> ProposalView:
+    user: Physiotherapist, proposal_id: PathId, deadline_s: CommandDeadline, db: Db, proposals: ProposalsDep
+) -> schemas.ProposalView:
     """For a physiotherapist who is not the author. It is `applied` only once the core reports so."""
     proposal = fetch(db, ProposalRow, proposal_id, "proposal")
     proposals.approve(db, proposal, user, deadline_s)
-    return proposal_view(db, jobs, proposal, user)
+    return proposals.view(db, proposal, user)
 
 
 @router.post("/proposals/{proposal_id}/reject")
@@ -88,13 +76,12 @@ def reject(
     proposal_id: PathId,
     db: Db,
     proposals: ProposalsDep,
-    jobs: JobsDep,
-    body: Rejection | None = None,
-) -> ProposalView:
+    body: schemas.Rejection | None = None,
+) -> schemas.ProposalView:
     """A physiotherapist declines it, or its author withdraws it."""
     proposal = fetch(db, ProposalRow, proposal_id, "proposal")
     if user.role != Role.PHYSIOTHERAPIST and user.id != proposal.author_id:
         raise Forbidden("Only a physiotherapist or its author can reject a proposal.")
-    body = body or Rejection()
+    body = body or schemas.Rejection()
     proposals.reject(db, proposal, user, body.reason, body.cause)
-    return proposal_view(db, jobs, proposal, user)
+    return proposals.view(db, proposal, user)

@@ -4,18 +4,11 @@ from datetime import datetime
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field
-from sqlalchemy.orm import Session
 
 from flexgait_server.api.schemas import Input, Paragraphs
-from flexgait_server.auth.access import Principal
 from flexgait_server.kit.jsonable import Json
-from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.store.base import MAX_ID
-from flexgait_server.tuning.cores import first_step_after
 from flexgait_server.tuning.schemas import Change, Person
-from flexgait_server.tuning.tables import ProposalRow
-from flexgait_server.tuning.views import reason_for
-from flexgait_server.workers.jobs import Jobs
 from flexgait_server.workers.link import Progress
 
 ProposalState = Literal[
@@ -77,25 +70,4 @@ class ProposalView(ProposalSummary):
         description="Simulated: `passed`, `reasons`, `proposed` and `current`, which are the figures of the "
         "`walk` that failed, or else of the usual one. `robot` names the stored "
         "robot whose model walked, and is null for the built-in one. `caveat` says what that model lacks."
-    )
-
-
-def proposal_summary(db: Session, jobs: Jobs, row: ProposalRow, user: Principal) -> ProposalSummary:
-    view = ProposalSummary.model_validate(row)
-    view.reason = reason_for(user, row.reason, row.author)
-    if row.state == "rejected" and row.message:
-        view.message = reason_for(user, row.message, row.decider)
-    if row.state == "checking" and row.job_id:
-        view.progress = jobs.progress(row.job_id)
-    if row.session_id and row.applied_s is not None:
-        view.first_step = first_step_after(db, row.session_id, row.applied_s)
-        view.session_start_s = db.get_one(SessionRow, row.session_id).start_s
-    return view
-
-
-def proposal_view(db: Session, jobs: Jobs, row: ProposalRow, user: Principal) -> ProposalView:
-    db.flush()
-    db.refresh(row)
-    return ProposalView(
-        **dict(proposal_summary(db, jobs, row, user)), conditions=row.conditions, rehearsal=row.rehearsal
     )

@@ -1,8 +1,6 @@
 """A proposal's life, from its author through its rehearsal to its approval."""
 
 import time
-from collections.abc import Mapping
-from contextlib import suppress
 from typing import Annotated
 
 from sqlalchemy import select
@@ -10,31 +8,37 @@ from sqlalchemy.orm import Session
 
 from flexgait.tuning import complete_tuning, contradictions
 from flexgait_server.api.deps import provided
+from flexgait_server.api.schemas import view_of
 from flexgait_server.audit import service as audit
 from flexgait_server.audit.service import Actor
+from flexgait_server.auth.access import Principal
 from flexgait_server.kit.errors import Conflict, Forbidden, Refusal
 from flexgait_server.kit.jsonable import Json, plain
 from flexgait_server.kit.settings import Settings
 from flexgait_server.patients.tables import PatientRow
 from flexgait_server.proposals.conditions import outdated, present_conditions, with_files
+from flexgait_server.proposals.schemas import ProposalSummary, ProposalView
 from flexgait_server.proposals.transitions import Transitions, find_proposals, hold
 from flexgait_server.runner.commands import ApplyTuning
 from flexgait_server.runner.inputs import Values
 from flexgait_server.runner.rehearsal import rehearse_proposal
 from flexgait_server.sessions.supervisor import Supervisor
+from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.store.base import now
 from flexgait_server.store.transactions import after_commit
 from flexgait_server.tuning import versions
 from flexgait_server.tuning.controllers import check_controller
-from flexgait_server.tuning.cores import receiving_core
+from flexgait_server.tuning.cores import first_step_after, receiving_core
 from flexgait_server.tuning.standing import Standing
-from flexgait_server.tuning.tables import OPEN, CoreRow, ProposalRow
+from flexgait_server.tuning.tables import OPEN, ProposalRow
+from flexgait_server.tuning.views import reason_for
 from flexgait_server.workers.jobs import INTERRUPTED, Jobs
 from flexgait_server.workers.tables import JobRow
 
 REHEARSAL = "rehearsal"  # a kind of job
 RESTARTED = "The server was restarted before it took effect."
 
+_AT_ONCE = "No session was running, so it became the current version at once."
 _WHY_NOT = {
     "checking": "is still being rehearsed",
     "refused": "was refused by its rehearsal",
@@ -59,14 +63,25 @@ class Proposals:
     ) -> None:
         self._settings, self._transitions, self._jobs, self._sessions = settings, transitions, jobs, sessions
 
+    def summary(self, db: Session, row: ProposalRow, user: Principal) -> ProposalSummary:
+        view = ProposalSummary.model_validate(row)
+        view.reason = reason_for(user, row.reason, row.author)
+        if row.state == "rejected" and row.message:
+            view.message = reason_for(user, row.message, row.decider)
+        if row.state == "checking" and row.job_id:
+            view.progress = self._jobs.progress(row.job_id)
+        if row.session_id and row.applied_s is not None:
+            view.first_step = first_step_after(db, row.session_id, row.applied_s)
+            view.session_start_s = db.get_one(SessionRow, row.session_id).start_s
+        return view
+
+    def view(self, db: Session, row: ProposalRow, user: Principal) -> ProposalView:
+        db.flush()
+        db.refresh(row)
+        return view_of(ProposalView, row, **dict(self.summary(db, row, user)))
+
     def propose(
-        self,
-        db: Session,
-        patient: PatientRow,
-        author: Actor,
-        base_version: int,
-        changes: Mapping[str, float],
-        reason: str,
+        self, db: Session, patient: PatientRow, author: Actor, base_version: int, changes: Values, reason: str
     ) -> ProposalRow:
         """Check its bounds, and have it rehearsed. Asking again for an open proposal gives that one."""
         complete_tuning(changes)
@@ -77,9 +92,8 @@ class Proposals:
             raise Refusal(f"This changes nothing: version {base_version} has these values already.")
         conditions = present_conditions(db, patient)
         self._transitions.lapse_overdue(db, patient.id)
-        for twin in find_proposals(
-            db, patient.id, ProposalRow.state.in_(OPEN), ProposalRow.author_id == author.id
-        ):
+        theirs = (ProposalRow.state.in_(OPEN), ProposalRow.author_id == author.id)
+        for twin in find_proposals(db, patient.id, *theirs):
             if (twin.tuning, twin.reason, twin.conditions) == (proposed, reason, conditions):
                 return twin
 
@@ -96,11 +110,8 @@ class Proposals:
         )
         db.add(proposal)
         db.flush()
-        facts: Json = {"proposal_id": proposal.id, "base_version": base_version}
-        facts["changes"] = {change["key"]: [change["before"], change["after"]] for change in changed}
-        audit.record(
-            db, author, "tuning.proposed", patient_id=patient.id, session_id=proposal.session_id, **facts
-        )
+        steps = {change["key"]: [change["before"], change["after"]] for change in changed}
+        audit.record(db, author, "tuning.proposed", **proposal.ids, base_version=base_version, changes=steps)
         self._transitions.announce(db, patient.id)
         self._rehearse(db, proposal, current)
         return proposal
@@ -132,10 +143,8 @@ class Proposals:
     def _judge(self, db: Session, proposal: ProposalRow, verdict: Json) -> None:
         rehearsal = plain(verdict)
         if verdict["passed"] and (before := Standing(db, proposal.patient_id).suspension(proposal.tuning)):
-            warning = (
-                f"These are the values of version {before.version}, which is suspended. {before.message}"
-            )
-            rehearsal["caveat"] = " ".join(filter(None, [warning, verdict.get("caveat")]))
+            warning = f"These are the values of version {before.version}, which is suspended."
+            rehearsal["caveat"] = " ".join(filter(None, [warning, before.message, verdict.get("caveat")]))
         proposal.rehearsal = rehearsal
         message = " ".join(filter(None, [*verdict["reasons"], rehearsal.get("caveat")]))
         self._transitions.move(db, proposal, "pending" if verdict["passed"] else "refused", message or None)
@@ -151,9 +160,8 @@ class Proposals:
         if proposal.state in ("approved", "applied"):
             return
         patient = db.get_one(PatientRow, proposal.patient_id, populate_existing=True)
-        if proposal.state == "pending" and (
-            cause := outdated(proposal.conditions, present_conditions(db, patient))
-        ):
+        cause = proposal.state == "pending" and outdated(proposal.conditions, present_conditions(db, patient))
+        if cause:
             self._transitions.move(db, proposal, "expired", cause)
         if proposal.state != "pending":
             raise _too_late(db, proposal)
@@ -172,25 +180,13 @@ class Proposals:
         proposal.decider_id, proposal.decided_at = user.id, now()
         proposal.session_id = core.session_id if core else None
         self._transitions.move(db, proposal, "approved", user=user)
-        if core:
-            self._deliver(db, proposal, proposal.version, core, deadline_s)
-        else:
-            self._transitions.mark_applied(
-                db, proposal, "No session was running, so it became the current version at once."
-            )
-
-    def _deliver(
-        self, db: Session, proposal: ProposalRow, version: int, core: CoreRow, deadline_s: float
-    ) -> None:
-        """Once, and never again: if the command is lost, the approval expires."""
-        deadline_s = min(deadline_s, time.monotonic() + self._settings.approval_lasts.total_seconds())
-        change = ApplyTuning(proposal.tuning, version, core.version or core.first_version, deadline_s)
-
-        def send() -> None:
-            with suppress(Conflict):  # the session has just ended, which expires the proposal
-                self._sessions.send(core.session_id, change)
-
-        after_commit(db, send)
+        if core is None:
+            self._transitions.mark_applied(db, proposal, _AT_ONCE)
+        else:  # once, and never again: if the command is lost, the approval expires
+            deadline_s = min(deadline_s, time.monotonic() + self._settings.approval_lasts.total_seconds())
+            replaces = core.version or core.first_version
+            change = ApplyTuning(proposal.tuning, proposal.version, replaces, deadline_s)
+            after_commit(db, lambda: self._sessions.send(core.session_id, change))
 
     def reject(self, db: Session, proposal: ProposalRow, user: Actor, reason: str, cause: str | None) -> None:
         hold(db, proposal)

@@ -20,9 +20,8 @@ _SWEEP_S = 1.0
 
 
 def _locked_patients(db: Session, *where: ColumnElement[bool]) -> list[int]:
-    patients = sorted(
-        set(db.scalars(select(ProposalRow.patient_id).where(ProposalRow.state.in_(OPEN), *where)))
-    )
+    theirs = select(ProposalRow.patient_id).where(ProposalRow.state.in_(OPEN), *where)
+    patients = sorted(set(db.scalars(theirs)))
     for patient_id in patients:
         versions.lock(db, patient_id)
     return patients

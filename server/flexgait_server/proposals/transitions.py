@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 
 from flexgait_server.audit import service as audit
 from flexgait_server.audit.service import Actor
+from flexgait_server.kit.jsonable import Json
 from flexgait_server.kit.settings import Settings
 from flexgait_server.runner.inputs import Values
 from flexgait_server.sessions.hub import Hub
@@ -53,7 +54,6 @@ class Transitions:
         state: str,
         message: str | None = None,
         user: Actor | None = None,
-        **details: object,
     ) -> None:
         """Every change of state passes here, and so reaches the audit log. What people typed does not."""
         if proposal.state == "checking" and proposal.job_id:
@@ -61,16 +61,9 @@ class Transitions:
         lasts = self._lasts.get(state)
         proposal.state, proposal.message = state, message
         proposal.expires_at = None if lasts is None else now() + lasts
-        facts = {"proposal_id": proposal.id, "version": proposal.version, "cause": None if user else message}
-        audit.record(
-            db,
-            user,
-            f"tuning.{state}",
-            patient_id=proposal.patient_id,
-            session_id=proposal.session_id,
-            **{name: value for name, value in facts.items() if value is not None},
-            **details,
-        )
+        facts = {"version": proposal.version, "cause": None if user else message}
+        known: Json = {name: value for name, value in facts.items() if value is not None}
+        audit.record(db, user, f"tuning.{state}", **proposal.ids, **known)
         self.announce(db, proposal.patient_id)
 
     def lapse(self, db: Session, patient_id: int, cause: str, *where: ColumnElement[bool]) -> None:
@@ -95,9 +88,8 @@ class Transitions:
         """
         db.add(version)
         db.flush()
-        self.lapse_outrun(
-            db, version.patient_id, *([] if version.author_id else [ProposalRow.state != "checking"])
-        )
+        where = [] if version.author_id else [ProposalRow.state != "checking"]
+        self.lapse_outrun(db, version.patient_id, *where)
 
     def mark_applied(self, db: Session, proposal: ProposalRow, message: str | None = None) -> None:
         self.move(db, proposal, "applied", message)
@@ -121,7 +113,5 @@ class Transitions:
         )
 
     def return_to(self, db: Session, patient_id: int, number: int, cause: str) -> None:
-        values = versions.values_by_number(db, patient_id)[number]
-        self.replace_current(
-            db, patient_id, values, f"Automatic return to the values of version {number}. {cause}"
-        )
+        reason = f"Automatic return to the values of version {number}. {cause}"
+        self.replace_current(db, patient_id, versions.values_by_number(db, patient_id)[number], reason)

@@ -1,14 +1,7 @@
 """Other observers and gains on a stored session."""
 
-from flexgait_server.site.page import Page
+from flexgait_server.site.page import TECHNICAL, Page
 
 PAGES = [
-    Page(
-        "/sessions/{session_id}/reanalyse",
-        "Re-analyse",
-        "reanalysis/reanalyse.html",
-        menu="session",
-        order=70,
-        roles=["engineer", "admin"],
-    )
+    Page("reanalyse", "Re-analyse", "reanalysis/reanalyse.html", menu="session", order=70, roles=TECHNICAL)
 ]

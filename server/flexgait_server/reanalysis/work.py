@@ -37,7 +37,7 @@ def _observer_tuning(recording: Recording) -> dict[str, float]:
     return {key: value for key, value in tuning.items() if key.startswith("observer.")}
 
 
-def observers_of(_: Report, folder: Path) -> list[ObserverView]:
+def observers_of(folder: Path) -> list[ObserverView]:
     from flexgait.estimation import OBSERVERS
 
     tuning, views = _observer_tuning(_open(folder)), []
@@ -48,7 +48,7 @@ def observers_of(_: Report, folder: Path) -> list[ObserverView]:
     return views
 
 
-def check_trials(_: Report, folder: Path, body: NewReanalysis) -> tuple[float, float]:
+def check_trials(folder: Path, body: NewReanalysis) -> tuple[float, float]:
     """Refuse at once what the job would fail on. Returns the range that has samples."""
     from flexgait.analysis.comparison import Trial
 

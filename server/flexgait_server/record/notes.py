@@ -6,6 +6,7 @@ from pydantic import BaseModel
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from flexgait_server.api.schemas import view_of
 from flexgait_server.auth.access import Principal
 from flexgait_server.record.tables import NoteRow
 
@@ -25,17 +26,8 @@ class NoteView(BaseModel):
 
 
 def note_view(note: NoteRow, user: Principal) -> NoteView:
-    return NoteView(
-        id=note.id,
-        time_s=note.time_s,
-        end_s=note.end_s,
-        text=note.text if user.sees_names or not note.clinical else None,
-        clinical=note.clinical,
-        author=note.author.name,
-        mine=note.author_id == user.id,
-        version=note.version,
-        created_at=note.created_at,
-    )
+    text = note.text if user.sees_names or not note.clinical else None
+    return view_of(NoteView, note, text=text, author=note.author.name, mine=note.author_id == user.id)
 
 
 def notes_of(db: Session, session_id: int, user: Principal) -> list[NoteView]:

@@ -2,4 +2,4 @@
 
 from flexgait_server.site.page import Page
 
-PAGES = [Page("/sessions/{session_id}/record", "Record", "record/record.html", menu="session", order=25)]
+PAGES = [Page("record", "Record", "record/record.html", menu="session", order=25)]

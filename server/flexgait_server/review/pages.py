@@ -5,7 +5,7 @@ from contextlib import suppress
 from fastapi import Request
 
 from flexgait.errors import LogError
-from flexgait_server.api.schemas import id_in
+from flexgait_server.api.deps import id_in
 from flexgait_server.review.recordings import recording_of
 from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.site.page import Page
@@ -18,8 +18,7 @@ def _open_recording(request: Request) -> None:
     if (session_id := id_in(request.path_params["session_id"])) is None:
         return
     with suppress(LogError, *AWAY):  # the script's own requests report them
-        with store.transaction() as db:
-            session = db.get(SessionRow, session_id)
+        session = store.call(lambda db: db.get(SessionRow, session_id))
         if session and (recording := recording_of(request.app.state.sessions, session)):
             start_s = recording.start_s  # this loads the index, which is all that an overview needs
             if "from" in request.query_params:
@@ -27,16 +26,7 @@ def _open_recording(request: Request) -> None:
 
 
 PAGES = [
-    Page(
-        "/sessions/{session_id}/review",
-        "Review",
-        "review/review.html",
-        menu="session",
-        order=30,
-        prepare=_open_recording,
-    ),
-    Page(
-        "/sessions/{session_id}/compare", "Compare", "review/compare/compare.html", menu="session", order=35
-    ),
-    Page("/sessions/{session_id}/diagnosis", "Diagnosis", "review/diagnosis.html", menu="session", order=60),
+    Page("review", "Review", "review/review.html", menu="session", order=30, prepare=_open_recording),
+    Page("compare", "Compare", "review/compare/compare.html", menu="session", order=35),
+    Page("diagnosis", "Diagnosis", "review/diagnosis.html", menu="session", order=60),
 ]

@@ -19,7 +19,7 @@ from flexgait_server.privacy.screen import Screen
 from flexgait_server.sessions.deps import SessionById, SessionScreen
 from flexgait_server.sessions.supervisor import Supervisor, SupervisorDep
 from flexgait_server.sessions.tables import SessionRow
-from flexgait_server.workers.task import Report, in_worker
+from flexgait_server.workers.task import in_worker
 
 T = TypeVar("T")
 
@@ -56,13 +56,7 @@ class Part:
 
 
 def _compute(
-    _: Report,
-    folder: Path,
-    screen: Screen,
-    names: list[str],
-    start_s: float,
-    end_s: float,
-    work: Callable[[Table], T],
+    folder: Path, screen: Screen, names: list[str], start_s: float, end_s: float, work: Callable[[Table], T]
 ) -> T:
     return work(ScreenedRecording(Recording(folder), screen).read(names, start_s, end_s))
 

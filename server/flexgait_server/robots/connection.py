@@ -10,7 +10,7 @@ from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from flexgait.device import protocol
 from flexgait.device.protocol import Ended, Hello, LinkError, Message, Stored
-from flexgait_server.kit.errors import Conflict, Refusal
+from flexgait_server.kit.errors import Refusal
 from flexgait_server.robots import runs
 from flexgait_server.robots.service import Caller, holder_of
 from flexgait_server.runner import commands, events
@@ -86,8 +86,8 @@ class Connection:
 
     async def _pass_on(self, message: protocol.FromRobot | bytes) -> None:
         await self._room.acquire()
-        with suppress(Conflict):  # it has ended, which `_watch` tells the robot
-            self._sessions.send(self._session_id or 0, commands.FromRobot(self._number, message))
+        if self._session_id:  # if it has ended, `_watch` tells the robot
+            self._sessions.send(self._session_id, commands.FromRobot(self._number, message))
 
     async def _listen(self) -> None:
         while True:

@@ -11,7 +11,7 @@ from flexgait.device.protocol import PATH
 from flexgait.logs import LogMapping
 from flexgait.text_files import MOST_URDF_BYTES
 from flexgait_server.api.deps import Db, StoreDep, fetch, provided
-from flexgait_server.api.schemas import Id, Line, PathId
+from flexgait_server.api.schemas import Id, Line, PathId, view_of
 from flexgait_server.audit import service as audit
 from flexgait_server.auth.access import Engineer, SignedIn
 from flexgait_server.kit.errors import Conflict, Refusal
@@ -25,7 +25,7 @@ from flexgait_server.robots.tables import RobotRow
 from flexgait_server.runner.robot import RobotFiles, skeleton
 from flexgait_server.sessions.supervisor import SupervisorDep
 from flexgait_server.store.edits import save_edit
-from flexgait_server.workers.task import Report, in_worker
+from flexgait_server.workers.task import in_worker
 
 router = APIRouter(prefix="/api/robots", tags=["robots"])
 link_router = APIRouter()
@@ -43,15 +43,12 @@ def _robot(robot_id: PathId, db: Db) -> RobotRow:
 RobotById = Annotated[RobotRow, Depends(_robot)]
 
 
-def _view(db: Session, robot: RobotRow) -> RobotView:
-    session_id = next((run.session_id for run in robots.open_runs(db, robot.id)), None)
-    fields = {name: getattr(robot, name) for name in RobotView.model_fields if name != "session_id"}
-    return RobotView(**fields, session_id=session_id)
+def _session_id(db: Session, robot: RobotRow) -> int | None:
+    return next((run.session_id for run in robots.open_runs(db, robot.id)), None)
 
 
 def _details(db: Session, robot: RobotRow) -> RobotDetails:
-    others = {"profile": robot.profile, "mapping": robot.mapping, "skeleton": robot.skeleton}
-    return RobotDetails.model_validate(dict(_view(db, robot)) | others)
+    return view_of(RobotDetails, robot, session_id=_session_id(db, robot))
 
 
 def _edit(db: Session, robot_id: int, base_version: int | None, changes: Json) -> RobotRow:
@@ -61,18 +58,19 @@ def _edit(db: Session, robot_id: int, base_version: int | None, changes: Json) -
     return robot
 
 
-def _skeleton(_: Report, files: RobotFiles) -> Json:
+def _skeleton(files: RobotFiles) -> Json:
     drawn: Json = plain(skeleton(files.build()))
     return drawn
 
 
-def _checked_mapping(_: Report, text: str) -> str:
+def _checked_mapping(text: str) -> str:
     return LogMapping.from_text(text).to_toml()
 
 
 @router.get("")
 def list_robots(_: SignedIn, db: Db) -> list[RobotView]:
-    return [_view(db, robot) for robot in db.scalars(select(RobotRow).order_by(RobotRow.name))]
+    stored = db.scalars(select(RobotRow).order_by(RobotRow.name))
+    return [view_of(RobotView, robot, session_id=_session_id(db, robot)) for robot in stored]
 
 
 @router.post("", status_code=201, max_body_size=_MAX_BODY_BYTES)

@@ -53,9 +53,8 @@ def holder_of(db: Session, token_digest: str) -> int | None:
 class RobotsOnly(Gate):
     def __call__(self, connection: HTTPConnection) -> Caller:
         token_digest = digest(bearer_token(connection) or "")
-        with connection.app.state.store.transaction() as db:
-            if robot_id := holder_of(db, token_digest):
-                return Caller(robot_id, token_digest)
+        if robot_id := connection.app.state.store.call(holder_of, token_digest):
+            return Caller(robot_id, token_digest)
         raise NotSignedIn("Send a robot's token.")
 
 

@@ -8,14 +8,8 @@ from flexgait_server.runner.journal import Entry
 
 
 def _identity(entry: Entry) -> Hashable:
-    data = entry.data
-    return (
-        entry.kind,
-        data.get("number", entry.time_s),
-        data.get("fault"),
-        data.get("where"),
-        data.get("version"),
-    )
+    number_or_time = entry.data.get("number", entry.time_s)
+    return entry.kind, number_or_time, *map(entry.data.get, ("fault", "where", "version"))
 
 
 class Earlier:

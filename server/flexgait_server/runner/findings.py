@@ -45,10 +45,7 @@ class Reporter:
     def _report(self, found: list[Found]) -> None:
         for each in found:
             if isinstance(each, Fault):
-                fault = events.SensorFault(
-                    fault=each.kind, where=each.where, what=each.what, remedy=each.remedy
-                )
-                self._run.emit(fault, each.time_s)
+                self._run.emit(events.SensorFault(fault=each.kind, **vars(each)), each.time_s)
             else:
                 self._run.emit(each, each.contact_time_s if isinstance(each, Step) else each.time_s)
         if (checks := self._pipeline.diagnoser.checks) != self._checks:

@@ -4,7 +4,7 @@ import time
 from typing import assert_never
 
 from flexgait.simulation import Simulation
-from flexgait_server.kit.errors import Conflict, TooLate
+from flexgait_server.kit.errors import Conflict
 from flexgait_server.runner import commands, events
 from flexgait_server.runner.messages import Request
 from flexgait_server.runner.remote_core import RemoteCore
@@ -17,7 +17,7 @@ from flexgait_server.workers.task import describe
 def obey(run: Run, request: Request) -> None:
     """An error that it raises refuses the command."""
     if time.monotonic() >= request.deadline_s:
-        raise TooLate("This reached the robot too late, so it was not done. Try again.")
+        raise Conflict("This reached the robot too late, so it was not done. Try again.")
     match command := request.command:
         case commands.FromRobot():
             assert isinstance(run.source, Device)

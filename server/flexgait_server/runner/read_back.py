@@ -21,9 +21,8 @@ class TuningReadBack:
         self._last = status
         if (reversal := status.reversal) and reversal != (last and last.reversal):
             self._report_applied(reversal.version, batch)  # it may have come and gone within this batch
-            self._run.emit(
-                events.TuningReverted(good_version=status.good_version, **vars(reversal)), reversal.time_s
-            )
+            reverted = events.TuningReverted(good_version=status.good_version, **vars(reversal))
+            self._run.emit(reverted, reversal.time_s)
         self._report_applied(status.version, batch)
         settled = not status.ramping and (last is None or last.ramping or last.version != status.version)
         self._run.emit(events.TuningState(**vars(status), values=self._core.tuning if settled else None))

@@ -37,9 +37,8 @@ class Feed:
     def heartbeat(self) -> wire.Heartbeat:
         if self.status.received_at is None:
             return wire.Heartbeat()
-        return wire.Heartbeat(
-            time_s=self.status.end_s, age_s=self.status.age_s, sampled_s=self._history[-1].sampled_s
-        )
+        status, newest = self.status, self._history[-1]
+        return wire.Heartbeat(time_s=status.end_s, age_s=status.age_s, sampled_s=newest.sampled_s)
 
     def subscribe(self, outbox: Outbox, channels: Sequence[str], history_s: float) -> None:
         assert self.layout is not None

@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from flexgait.errors import LogError
@@ -11,7 +10,7 @@ from flexgait.logs import Recording
 from flexgait_server.runner import events, journal
 from flexgait_server.runner.folder import SessionFolder
 from flexgait_server.runner.journal import Entry
-from flexgait_server.sessions.tables import INTERRUPTIONS, UNFINISHED, EventRow, SessionRow
+from flexgait_server.sessions.tables import INTERRUPTIONS, UNFINISHED, EventRow, SessionRow, events_of
 from flexgait_server.store.base import now
 from flexgait_server.store.database import AWAY
 
@@ -83,7 +82,7 @@ class Ledger:
         entries = journal.read(folder.journal)
         self.store(db, session_id, entries)
         written = {entry.id for entry in entries}
-        for row in db.scalars(select(EventRow).filter_by(session_id=session_id).order_by(EventRow.id)):
+        for row in db.scalars(events_of(session_id)):
             if row.id not in written:
                 journal.append(folder.journal, Entry(row.id, row.kind, row.time_s, row.data))
 

@@ -110,9 +110,8 @@ class Replay:
         after_s = self._sent_to
         self._sent_to = min(after_s + elapsed * self._speed, self._end_s)
         await self._send(after_s, self._sent_to)
-        first, last = (
-            bisect_right(self._events, edge, key=self._time_of) for edge in (after_s, self._sent_to)
-        )
+        first = bisect_right(self._events, after_s, key=self._time_of)
+        last = bisect_right(self._events, self._sent_to, key=self._time_of)
         for event in self._events[first:last]:
             self._outbox.put(event)
         if self._sent_to >= self._end_s:

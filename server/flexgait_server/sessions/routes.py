@@ -1,20 +1,21 @@
 """Listing, watching and stopping sessions."""
 
-from fastapi import APIRouter, WebSocket
+from typing import Annotated
+
+from fastapi import APIRouter, Depends
 from sqlalchemy import select
 
-from flexgait_server.api.deps import Db, SettingsDep, StoreDep
+from flexgait_server.api.deps import Db
 from flexgait_server.api.paging import Paging
-from flexgait_server.api.schemas import Id, Line, Offset, PathId
+from flexgait_server.api.schemas import Id, Line, Offset
 from flexgait_server.audit.viewings import ViewingsDep
 from flexgait_server.auth.access import SignedIn
 from flexgait_server.kit.errors import Conflict
 from flexgait_server.kit.jsonable import Json
 from flexgait_server.sessions.deps import SessionById, SessionScreen
-from flexgait_server.sessions.hub import HubDep
 from flexgait_server.sessions.schemas import EventView, SessionState, SessionView, session_view
 from flexgait_server.sessions.supervisor import SupervisorDep
-from flexgait_server.sessions.tables import UNFINISHED, EventRow, SessionRow
+from flexgait_server.sessions.tables import UNFINISHED, EventRow, SessionRow, events_of
 from flexgait_server.sessions.viewer import Viewer
 
 router = APIRouter(prefix="/api/sessions", tags=["sessions"])
@@ -32,8 +33,7 @@ def list_sessions(
     """Newest first. The header X-Total-Count says how many there are in all."""
     filters = {name: value for name, value in (("patient_id", patient_id), ("state", state)) if value}
     newest_first = (SessionRow.created_at.desc(), SessionRow.id.desc())
-    query = select(SessionRow).filter_by(**filters).order_by(*newest_first)
-    rows = page.of(query)
+    rows = page.of(select(SessionRow).filter_by(**filters).order_by(*newest_first))
     viewings.note_sessions(user, (row.patient_id for row in rows))
     return [sessions.view(row, user) for row in rows]
 
@@ -71,23 +71,11 @@ def list_events(
     kind: Line | None = None,
     after_id: Offset = 0,
 ) -> list[EventView]:
-    query = (
-        select(EventRow).filter_by(session_id=session.id).where(EventRow.id > after_id).order_by(EventRow.id)
-    )
+    query = events_of(session.id).where(EventRow.id > after_id)
     return [EventView.of(row, screen) for row in db.scalars(query.filter_by(kind=kind) if kind else query)]
 
 
 @router.websocket("/{session_id}/stream")
-async def stream(
-    user: SignedIn,
-    session_id: PathId,
-    settings: SettingsDep,
-    store: StoreDep,
-    sessions: SupervisorDep,
-    hub: HubDep,
-    socket: WebSocket,
-    play: bool = True,
-) -> None:
+async def stream(viewer: Annotated[Viewer, Depends()]) -> None:
     """A session's samples and events, as docs/engineer/stream.md describes them."""
-    await socket.accept()
-    await Viewer(socket, user, session_id, settings, store, sessions, hub, play=play).serve()
+    await viewer.serve()

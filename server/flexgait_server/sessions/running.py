@@ -174,10 +174,8 @@ class RunningSession:
         """Apart from the relay, so that viewers never wait for the database."""
         more = True
         while more:
-            taken = [
-                await self._unstored.get(),
-                *(self._unstored.get_nowait() for _ in range(self._unstored.qsize())),
-            ]
+            taken = [await self._unstored.get()]
+            taken += [self._unstored.get_nowait() for _ in range(self._unstored.qsize())]
             entries, more = [entry for entry in taken if entry], None not in taken
             try:
                 await self._store.persist(self._ledger.store, self.id, entries)

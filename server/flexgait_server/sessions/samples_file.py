@@ -8,11 +8,10 @@ from flexgait.logs import Recording, TableWriter
 from flexgait.table import Table
 from flexgait_server.privacy.recording import ScreenedRecording
 from flexgait_server.privacy.screen import Screen
-from flexgait_server.workers.task import Report
 
 
 def write_samples(
-    _: Report, folder: Path, screen: Screen, path: Path, start_s: float | None, end_s: float | None
+    folder: Path, screen: Screen, path: Path, start_s: float | None, end_s: float | None
 ) -> tuple[str, ...]:
     """Returns what was found damaged, and so left out."""
     recording = ScreenedRecording(Recording(folder), screen)

@@ -82,10 +82,8 @@ def session_view(session: SessionRow, user: Principal, live: LiveStatus | None =
     if live and session.state in UNFINISHED:
         fields |= vars(live) | {"warning": live.warning or live.server_warning, "age_s": live.age_s}
     if (screen := screen_for(session, user)).salt:
-        fields |= {
-            "robot": fields["robot"] and screen.robot_name(fields["robot"]),
-            "scores": screen.scores(session.scores),
-        }
+        fields["robot"] = fields["robot"] and screen.robot_name(fields["robot"])
+        fields["scores"] = screen.scores(session.scores)
         if session.message and session.message not in INTERRUPTIONS.values():
             gist = "The log could not be processed" if session.outcome == "error" else "Samples are missing"
             fields["message"] = screen.quoting(session.message, gist)

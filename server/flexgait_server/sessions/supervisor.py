@@ -5,7 +5,7 @@ import logging
 import shutil
 import threading
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -33,7 +33,7 @@ from flexgait_server.sessions.running import RunningSession
 from flexgait_server.sessions.schemas import LiveStatus, SessionView, screen_for, session_view
 from flexgait_server.sessions.tables import UNFINISHED, SessionRow, new_key
 from flexgait_server.store.database import Store
-from flexgait_server.workers.task import Report, in_worker
+from flexgait_server.workers.task import in_worker
 
 logger = logging.getLogger(__name__)
 
@@ -43,10 +43,6 @@ Resume = Callable[[Session, SessionRow], Inputs | None]
 _SHUT_DOWN_WITHIN_S = 5.0
 _DATABASE_AWAY = "The database does not answer. This session goes on, and is being recorded."
 _DISK_NEARLY_FULL = "The server's disk is nearly full. Make room, or this session will stop being recorded."
-
-
-def _compact(_: Report, recording: Path) -> None:
-    recover(recording)
 
 
 def _admit(db: Session, session: SessionRow) -> None:
@@ -113,52 +109,39 @@ class Supervisor:
         into the session's folder.
         """
         if (free := shutil.disk_usage(self._settings.data).free) < self._settings.min_free_bytes:
-            raise DiskFull(
-                f"The server's disk has only {free / 2**20:.0f} MB free. Make room, and try again."
-            )
+            free_mb = free / 2**20
+            raise DiskFull(f"The server's disk has only {free_mb:.0f} MB free. Make room, and try again.")
         if not self._places.acquire(blocking=False):
             limit = self._settings.max_sessions
             raise TooMany(f"This server runs at most {limit} sessions at once. Stop one, and try again.")
-        try:
+        with ExitStack() as undo:
+            undo.callback(self._places.release)
             _admit(db, session)
-            running = self._commit(db, session, prepare(), upload)
-        except BaseException:
-            self._places.release()
-            raise
-        self._sessions.start(self._perform(running))
-
-    def _order(self, session: SessionRow, inputs: Inputs) -> RunningSession:
-        order = Order(self.folder(session), inputs)
-        return RunningSession(session.id, order, self._store, self._hub, self._ledger)
-
-    def _commit(
-        self, db: Session, session: SessionRow, inputs: Inputs, upload: Path | None
-    ) -> RunningSession:
-        folder, session_id, running = self.folder(session), session.id, self._order(session, inputs)
-        try:
-            self._running[session_id] = running
+            running, folder = self._enter(session, prepare()), self.folder(session)
+            undo.callback(self._running.pop, session.id)
+            undo.callback(shutil.rmtree, folder.path, ignore_errors=True)
             folder.path.mkdir(parents=True)
             if upload:
                 upload.rename(folder.upload)
             db.commit()
-        except BaseException:
-            del self._running[session_id]
-            shutil.rmtree(folder.path, ignore_errors=True)
-            raise
-        return running
+            undo.pop_all()
+        self._sessions.start(self._perform(running))
 
-    def _find(self, session_id: int) -> RunningSession:
-        if (running := self._running.get(session_id)) is None:
-            raise Conflict("This session is not running.")
-        return running
+    def _enter(self, session: SessionRow, inputs: Inputs) -> RunningSession:
+        order = Order(self.folder(session), inputs)
+        self._running[session.id] = RunningSession(session.id, order, self._store, self._hub, self._ledger)
+        return self._running[session.id]
 
     def send(self, session_id: int, command: Command) -> None:
-        """Pass a command to the session's process. It answers, if at all, by an event."""
-        self._loop.call_soon_threadsafe(self._find(session_id).send, Request(command))
+        """Pass a command to the session's process, if it still runs. It answers, if at all, by an event."""
+        if running := self._running.get(session_id):
+            self._loop.call_soon_threadsafe(running.send, Request(command))
 
     def ask(self, session_id: int, command: Command, deadline_s: float) -> None:
         """Have the session obey by the deadline, or raise why not. It waits: keep it off the event loop."""
-        asking = self._find(session_id).ask(command, deadline_s)
+        if (running := self._running.get(session_id)) is None:
+            raise Conflict("This session is not running.")
+        asking = running.ask(command, deadline_s)
         if refusal := asyncio.run_coroutine_threadsafe(asking, self._loop).result():
             raise Conflict(refusal)
 
@@ -184,8 +167,7 @@ class Supervisor:
         unfinished = select(SessionRow).where(SessionRow.state.in_(UNFINISHED))
         for session in await self._store.run(lambda db: db.scalars(unfinished).all()):
             if (inputs := await asyncio.to_thread(self._recover, session, resume)) is not None:
-                self._running[session.id] = self._order(session, inputs)
-                self._sessions.start(self._perform(self._running[session.id]))
+                self._sessions.start(self._perform(self._enter(session, inputs)))
         self._compaction_due.set()
         self._chores.start(self._compact_leftovers())
         self._chores.start(self._watch_store())
@@ -211,7 +193,7 @@ class Supervisor:
             self._compaction_due.clear()
             for session in await self._store.persist(lambda db: db.scalars(leftovers).all()):
                 try:
-                    await in_worker(_compact, self.folder(session).recording)
+                    await in_worker(recover, self.folder(session).recording)
                 except (Refusal, OSError, EOFError) as error:
                     logger.warning("Session %d could not be compacted: %s", session.id, error)
                 else:

@@ -3,7 +3,7 @@
 import uuid
 from datetime import datetime
 
-from sqlalchemy import ForeignKey, Index, false
+from sqlalchemy import ForeignKey, Index, Select, false, select
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from flexgait_server.auth.tables import User
@@ -81,3 +81,7 @@ class EventRow(Base):
     kind: Mapped[str]
     time_s: Mapped[float | None]
     data: Mapped[Json]
+
+
+def events_of(session_id: int) -> Select[EventRow]:
+    return select(EventRow).filter_by(session_id=session_id).order_by(EventRow.id)

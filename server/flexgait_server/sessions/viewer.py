@@ -5,29 +5,29 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from pydantic import BaseModel, ValidationError
-from sqlalchemy import select
 from sqlalchemy.orm import Session, undefer
 from starlette.exceptions import WebSocketException
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from flexgait.errors import LogError
 from flexgait.logs import Recording
-from flexgait_server.auth.access import Principal, visitor
+from flexgait_server.api.deps import SettingsDep, StoreDep
+from flexgait_server.api.schemas import PathId
+from flexgait_server.auth.access import SignedIn, visitor
 from flexgait_server.auth.rates import RateLimit
 from flexgait_server.kit.errors import Conflict, Refusal, TooMany
-from flexgait_server.kit.settings import Settings
 from flexgait_server.privacy.recording import ScreenedRecording
 from flexgait_server.privacy.screen import Screen
 from flexgait_server.runner.messages import Layout
 from flexgait_server.sessions import wire
 from flexgait_server.sessions.feed import Feed
-from flexgait_server.sessions.hub import Hub
+from flexgait_server.sessions.hub import HubDep
 from flexgait_server.sessions.outbox import Outbox, Overflow
 from flexgait_server.sessions.replay import TICK_S, Replay
 from flexgait_server.sessions.schemas import EventView, session_view
-from flexgait_server.sessions.supervisor import Supervisor
-from flexgait_server.sessions.tables import UNFINISHED, EventRow, SessionRow
-from flexgait_server.store.database import AWAY, Store
+from flexgait_server.sessions.supervisor import SupervisorDep
+from flexgait_server.sessions.tables import UNFINISHED, SessionRow, events_of
+from flexgait_server.store.database import AWAY
 
 HEARTBEAT_S = 0.25
 RECHECK_S = 2.0
@@ -35,17 +35,18 @@ _NO_CHANNELS = Layout((), {})
 
 
 class Viewer:
+    """Its route gets it as a dependency."""
+
     def __init__(
         self,
+        user: SignedIn,
+        session_id: PathId,
+        settings: SettingsDep,
+        store: StoreDep,
+        sessions: SupervisorDep,
+        hub: HubDep,
         socket: WebSocket,
-        user: Principal,
-        session_id: int,
-        settings: Settings,
-        store: Store,
-        sessions: Supervisor,
-        hub: Hub,
-        *,
-        play: bool,
+        play: bool = True,
     ) -> None:
         """With `play`, a session that has ended before the viewer comes is replayed from its start."""
         self._user, self.outbox = user, Outbox()
@@ -76,6 +77,7 @@ class Viewer:
         return self._sessions.screen(self._session, self._user)
 
     async def serve(self) -> None:
+        await self._socket.accept()
         close: WebSocketException | None = None
         try:
             self._session = await self._store.persist(self._row)
@@ -101,10 +103,9 @@ class Viewer:
         try:
             while True:
                 item = await self.outbox.get()
+                kind = "bytes" if isinstance(item, bytes) else "text"
                 async with asyncio.timeout(self._settings.stalled_viewer_s):
-                    await self._socket.send(
-                        {"type": "websocket.send", "bytes" if isinstance(item, bytes) else "text": item}
-                    )
+                    await self._socket.send({"type": "websocket.send", kind: item})
         except (TimeoutError, Overflow):
             raise WebSocketException(wire.STALLED, "This viewer stopped reading.") from None
         except RuntimeError:  # the socket was closed between two messages
@@ -175,8 +176,7 @@ class Viewer:
         screen, at_end = self._screen, self._mode == "live" or not self._play_at_once
 
         def open_it(db: Session) -> Replay:
-            stored = db.scalars(select(EventRow).filter_by(session_id=session.id).order_by(EventRow.id))
-            events = [EventView.of(row, screen) for row in stored]
+            events = [EventView.of(row, screen) for row in db.scalars(events_of(session.id))]
             recording = Recording(self._sessions.folder(session).recording)
             return Replay(ScreenedRecording(recording, screen), events, self.outbox, at_end=at_end)
 
@@ -217,9 +217,8 @@ class Viewer:
                     await self._obey(request)
             except ValidationError as error:
                 fault = error.errors(include_input=False)[0]
-                self.outbox.put(
-                    wire.Error(detail=": ".join([*map(str, fault["loc"][1:]), fault["msg"]])[:300])
-                )
+                detail = ": ".join([*map(str, fault["loc"][1:]), fault["msg"]])
+                self.outbox.put(wire.Error(detail=detail[:300]))
             except Refusal as error:
                 self.outbox.put(wire.Error(detail=str(error)))
         raise WebSocketDisconnect

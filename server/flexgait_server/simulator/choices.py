@@ -11,9 +11,8 @@ CHOICES = ("mode", "gait", "step_length", "assistance")
 def hold_to_limit(field: str, what: str, value: float | None, tuning: Values, key: str) -> None:
     """As the library does, but so that a form can tell the limit beside its own label."""
     if value is not None and not 0 <= value <= tuning[key]:
-        message = (
-            f"{what} is {value:g}; this patient's tuning allows 0 to {tuning[key]:g} {SCHEMA[key].unit}."
-        )
+        allowed = f"0 to {tuning[key]:g} {SCHEMA[key].unit}"
+        message = f"{what} is {value:g}; this patient's tuning allows {allowed}."
         raise OutOfBounds(message, field, {"ge": 0, "le": tuning[key]}, limit=key)
 
 

@@ -2,15 +2,7 @@
 
 from flexgait_server.site.page import Page, Panel
 
-PAGES = [
-    Page(
-        "/sessions/{session_id}/training",
-        "Training",
-        "simulator/training/training.html",
-        menu="session",
-        order=22,
-    )
-]
+PAGES = [Page("training", "Training", "simulator/training/training.html", menu="session", order=22)]
 PANELS = [
     Panel("start", "simulator/start.js", order=10),
     Panel("start-simulator", "simulator/training/choices.js", order=5),

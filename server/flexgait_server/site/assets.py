@@ -40,10 +40,8 @@ def assets_url() -> str:
 def send_asset(name: str, request: Request) -> Response:
     if name not in _files():
         raise HTTPException(404)
-    content, headers = (
-        _files()[name],
-        {"Cache-Control": "max-age=31536000, immutable", "Vary": "Accept-Encoding"},
-    )
+    content = _files()[name]
+    headers = {"Cache-Control": "max-age=31536000, immutable", "Vary": "Accept-Encoding"}
     if "gzip" in request.headers.get("Accept-Encoding", ""):
         content, headers["Content-Encoding"] = _compressed(name), "gzip"
     return Response(content, media_type=_MEDIA_TYPES[posixpath.splitext(name)[1]], headers=headers)

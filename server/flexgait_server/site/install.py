@@ -8,14 +8,10 @@ from fastapi.responses import RedirectResponse
 
 from flexgait_server.auth.access import SignedIn
 from flexgait_server.site.assets import assets_url, send_asset
-from flexgait_server.site.page import Menu, Page, Site
-from flexgait_server.site.render import compile_frame, render
+from flexgait_server.site.page import TABS_OF, Menu, Page, Site
+from flexgait_server.site.render import TEMPLATES, render
 
-_OPENS_ON_A_DEFAULT: dict[str, Menu] = {
-    "/": "main",
-    "/sessions/{session_id}": "session",
-    "/patients/{patient_id}": "patient",
-}
+_OPENS_ON_A_DEFAULT: dict[Menu, str] = {"main": "/", **TABS_OF}
 
 
 def _check_ids(request: Request) -> None:
@@ -58,8 +54,8 @@ def install_pages(app: FastAPI, site: Site) -> None:
     # Fixed paths go first, so that /sessions/new is not read as a session's number.
     for page in sorted(site.pages, key=lambda page: page.path.count("{")):
         router.add_api_route(page.path, _show(page))
-    for path, menu in _OPENS_ON_A_DEFAULT.items():
+    for menu, path in _OPENS_ON_A_DEFAULT.items():
         router.add_api_route(path, _open_default(site, menu))
     app.include_router(router, include_in_schema=False)
     app.state.site = site
-    compile_frame()
+    TEMPLATES.get_template("site/base.html")  # every page extends it, and the first need not wait for that

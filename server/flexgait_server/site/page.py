@@ -9,7 +9,8 @@ from fastapi import Request
 from flexgait_server.auth.roles import Role
 
 Menu = Literal["main", "session", "patient", "account"]
-EVERYONE = tuple(Role)
+TABS_OF: dict[Menu, str] = {"session": "/sessions/{session_id}", "patient": "/patients/{patient_id}"}
+EVERYONE, TECHNICAL = tuple(Role), (Role.ENGINEER, Role.ADMIN)
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class Page:
     """A template that holds no records: its script fetches them from the API, which guards them.
 
     Attributes:
-        path: The route. A session tab's holds `{session_id}`, a patient tab's `{patient_id}`.
+        address: Its path. A tab gives only what follows its session's or its patient's, such as `review`.
         title: Its name in the menu and in the browser's tab.
         template: Its path below web/. It names its own script and style sheet.
         menu: Where it is listed, if anywhere.
@@ -27,7 +28,7 @@ class Page:
         prepare: Runs in a thread once the page is sent, to ready what its script will ask for.
     """
 
-    path: str
+    address: str
     title: str
     template: str
     menu: Menu | None = None
@@ -35,6 +36,10 @@ class Page:
     roles: Collection[str] = EVERYONE
     default_for: Collection[str] = ()
     prepare: Callable[[Request], None] | None = None
+
+    @property
+    def path(self) -> str:
+        return f"{TABS_OF[self.menu]}/{self.address}" if self.menu in TABS_OF else self.address
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """Turn a template into a response, inside the frame that every page shares."""
 
-from functools import cache
 from http import HTTPStatus
 from typing import Any
 
@@ -14,22 +13,13 @@ from flexgait_server.site.assets import assets_url, modules
 from flexgait_server.site.page import Menu, Page, Site
 
 THEMES = ("auto", "light", "dark")
-
-
-@cache
-def _templates() -> Environment:
-    return Environment(
-        loader=FileSystemLoader(WEB),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-
-
-def compile_frame() -> None:
-    """Every page extends it, and the first need not wait for that."""
-    _templates().get_template("site/base.html")
+TEMPLATES = Environment(
+    loader=FileSystemLoader(WEB),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
 
 
 def render(
@@ -62,8 +52,8 @@ def render(
             "opensPatients": bool(site.menu("patient", role)),
         },
     }
-    html = _templates().get_template(page.template).render(frame | context)
-    return HTMLResponse(html, status, headers={"Cache-Control": "no-store"})
+    html = TEMPLATES.get_template(page.template).render(frame | context)
+    return HTMLResponse(html, status)
 
 
 def error_page(request: Request, status: int, detail: str) -> HTMLResponse:

@@ -24,10 +24,8 @@ def on_simulator(db: Session, sessions: Supervisor, body: FromSimulator, user_id
     patient = fetch(db, PatientRow, body.patient_id, "patient")
     options = body.options.model_dump(mode="json")
     if body.gait_id:
-        if chosen := body.options.model_dump(include={*CHOICES, "steps"}, exclude_defaults=True):
-            raise SettingError(
-                f"A planned gait is walked passively, as planned. Leave out: {', '.join(chosen)}."
-            )
+        if chosen := ", ".join(body.options.model_dump(include={*CHOICES, "steps"}, exclude_defaults=True)):
+            raise SettingError(f"A planned gait is walked passively, as planned. Leave out: {chosen}.")
         options["gait_id"] = body.gait_id
     return start_walk(db, sessions, patient, options, user_id=user_id)
 

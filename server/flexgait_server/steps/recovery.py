@@ -22,12 +22,12 @@ from flexgait_server.sessions.tables import UNFINISHED, SessionRow
 from flexgait_server.steps.service import add_finding, alerts_of, metrics_of
 from flexgait_server.steps.tables import MetricsRow, StepRow
 from flexgait_server.store.database import Store
-from flexgait_server.workers.task import Report, in_worker
+from flexgait_server.workers.task import in_worker
 
 _analysing: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
 
 
-def _analyse(_: Report, folder: Path, fell: bool) -> Gait | None:
+def _analyse(folder: Path, fell: bool) -> Gait | None:
     """None if the recording holds no estimates, or cannot be read."""
     try:
         recording = Recording(folder)

@@ -1,20 +1,15 @@
 """Edits that lose nobody's change."""
 
 from collections.abc import Mapping
-from typing import Any, Protocol
+from typing import Any
 
 from sqlalchemy.orm import Session, class_mapper
 
-
-class Versioned(Protocol):
-    """A row that counts its edits."""
-
-    @property
-    def version(self) -> int: ...
+from flexgait_server.store.base import Base
 
 
-def save_edit(db: Session, row: Versioned, base_version: int, changes: Mapping[str, Any]) -> bool:
-    """Change the row if it is still at `base_version`. Either way, it then holds what is stored.
+def save_edit(db: Session, row: Base, base_version: int, changes: Mapping[str, Any]) -> bool:
+    """Change a row if its `version` is still `base_version`. Either way, it then holds what is stored.
 
     An edit that is sent again after a lost reply finds its changes made, and succeeds too.
     """

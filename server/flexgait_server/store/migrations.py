@@ -1,8 +1,5 @@
 """Bring a database up to date."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from alembic import command
 from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
@@ -20,23 +17,6 @@ def _config(connection: Connection) -> Config:
     return config
 
 
-@contextmanager
-def _atomic(connection: Connection) -> Iterator[None]:
-    """One transaction, changes of schema included.
-
-    SQLite alters a table by copying it and dropping the original, which with foreign keys on would delete
-    every row that refers to it.
-    """
-    if connection.dialect.name == "sqlite":
-        connection.exec_driver_sql("PRAGMA foreign_keys = OFF")
-        connection.exec_driver_sql("BEGIN IMMEDIATE")
-    try:
-        yield
-        connection.commit()
-    finally:
-        connection.invalidate()
-
-
 def upgrade(engine: Engine) -> None:
     """Apply every migration that the database lacks: all of them, or none if one fails."""
     with engine.connect() as connection:
@@ -47,8 +27,16 @@ def upgrade(engine: Engine) -> None:
             return
         if applied - {script.revision for script in scripts.walk_revisions()}:
             raise StoreError("This database was written by a later version of Flexgait. Upgrade Flexgait.")
-        with _atomic(connection):
+        # One transaction, changes of schema included. SQLite alters a table by copying it and dropping the
+        # original, which with foreign keys on would delete every row that refers to it.
+        if connection.dialect.name == "sqlite":
+            connection.exec_driver_sql("PRAGMA foreign_keys = OFF")
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+        try:
             command.upgrade(config, "heads")
+            connection.commit()
+        finally:
+            connection.invalidate()
 
 
 def draft(message: str) -> None:

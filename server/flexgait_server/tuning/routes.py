@@ -11,16 +11,7 @@ from flexgait_server.auth.access import SignedIn
 from flexgait_server.kit.errors import NotFound
 from flexgait_server.patients.deps import PatientById
 from flexgait_server.sessions.deps import SessionById
-from flexgait_server.tuning import files, versions, views
-from flexgait_server.tuning.schemas import (
-    Change,
-    CoreView,
-    FileValues,
-    SuspensionDetails,
-    TunableView,
-    TuningView,
-    VersionView,
-)
+from flexgait_server.tuning import files, schemas, versions, views
 from flexgait_server.tuning.standing import Standing
 from flexgait_server.tuning.tables import CheckRow, CoreRow, VersionRow
 
@@ -28,26 +19,26 @@ router = APIRouter(prefix="/api", tags=["tuning"])
 
 
 @router.get("/tuning/schema")
-def get_schema(_: SignedIn) -> list[TunableView]:
+def get_schema(_: SignedIn) -> list[schemas.TunableView]:
     """Every value that can be tuned."""
     return views.schema_view()
 
 
 @router.post("/tuning/read")
-def read_file(_: SignedIn, file: UploadFile) -> FileValues:
+def read_file(_: SignedIn, file: UploadFile) -> schemas.FileValues:
     """Check a tuning file. To import it, propose the values that this gives."""
     values = files.read_tuning(file.file.read())
-    return FileValues(values=values, missing=[key for key in SCHEMA if key not in values])
+    return schemas.FileValues(values=values, missing=[key for key in SCHEMA if key not in values])
 
 
 @router.get("/patients/{patient_id}/tuning")
-def get_tuning(user: SignedIn, patient: PatientById, db: Db) -> TuningView:
+def get_tuning(user: SignedIn, patient: PatientById, db: Db) -> schemas.TuningView:
     """The current version, and what the cores of the patient's running sessions report."""
     return views.tuning_view(db, patient, user)
 
 
 @router.get("/sessions/{session_id}/tuning")
-def get_session_tuning(_: SignedIn, session: SessionById, db: Db) -> CoreView | None:
+def get_session_tuning(_: SignedIn, session: SessionById, db: Db) -> schemas.CoreView | None:
     """What its core last reported, also once it has ended. Null for a session that runs on no tuning."""
     if (core := db.get(CoreRow, session.id)) is None:
         return None
@@ -56,15 +47,17 @@ def get_session_tuning(_: SignedIn, session: SessionById, db: Db) -> CoreView | 
 
 
 @router.get("/patients/{patient_id}/tuning/suspensions/{suspension_id}")
-def get_suspension(_: SignedIn, patient: PatientById, suspension_id: PathId, db: Db) -> SuspensionDetails:
+def get_suspension(
+    _: SignedIn, patient: PatientById, suspension_id: PathId, db: Db
+) -> schemas.SuspensionDetails:
     check = db.scalar(select(CheckRow).filter_by(id=suspension_id, patient_id=patient.id, suspends=True))
     if check is None:
         raise NotFound(f"This patient's tuning has no suspension {suspension_id}.")
-    return SuspensionDetails.model_validate(check)
+    return schemas.SuspensionDetails.model_validate(check)
 
 
 @router.get("/patients/{patient_id}/tuning/versions")
-def list_versions(user: SignedIn, patient: PatientById, db: Db, page: Paging) -> list[VersionView]:
+def list_versions(user: SignedIn, patient: PatientById, db: Db, page: Paging) -> list[schemas.VersionView]:
     """Newest first. The header X-Total-Count says how many there are in all."""
     versions.current_version(db, patient.id)
     query = select(VersionRow).filter_by(patient_id=patient.id).order_by(VersionRow.number.desc())
@@ -73,7 +66,7 @@ def list_versions(user: SignedIn, patient: PatientById, db: Db, page: Paging) ->
 
 
 @router.get("/patients/{patient_id}/tuning/versions/{version}")
-def get_version(user: SignedIn, patient: PatientById, version: PathId, db: Db) -> VersionView:
+def get_version(user: SignedIn, patient: PatientById, version: PathId, db: Db) -> schemas.VersionView:
     """To roll back, or to copy to another patient, propose its `values`."""
     return views.version_view(versions.find_version(db, patient.id, version), Standing(db, patient.id), user)
 
@@ -81,19 +74,16 @@ def get_version(user: SignedIn, patient: PatientById, version: PathId, db: Db) -
 @router.get("/patients/{patient_id}/tuning/versions/{version}/diff")
 def diff_version(
     _: SignedIn, patient: PatientById, version: PathId, db: Db, against: Id | None = None
-) -> list[Change]:
+) -> list[schemas.Change]:
     """What it changes from the version `against`, by default its parent."""
     after = versions.find_version(db, patient.id, version)
     before = versions.find_version(db, patient.id, against or after.parent or version)
-    return [Change(**change) for change in versions.difference(before.tuning, after.tuning)]
+    return [schemas.Change(**change) for change in versions.difference(before.tuning, after.tuning)]
 
 
 @router.get("/patients/{patient_id}/tuning/versions/{version}/export")
 def export_version(_: SignedIn, patient: PatientById, version: PathId, db: Db) -> Response:
     values = versions.find_version(db, patient.id, version).values
-    disposition = f'attachment; filename="tuning-patient-{patient.id}-version-{version}.json"'
-    return Response(
-        files.write_tuning(values),
-        media_type="application/json",
-        headers={"Content-Disposition": disposition},
-    )
+    name = f"tuning-patient-{patient.id}-version-{version}.json"
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(files.write_tuning(values), media_type="application/json", headers=headers)

@@ -77,6 +77,11 @@ class ProposalRow(Numbered):
     author: Mapped[User] = relationship(foreign_keys=author_id, lazy="joined")
     decider: Mapped[User | None] = relationship(foreign_keys=decider_id, lazy="joined")
 
+    @property
+    def ids(self) -> Json:
+        """The keywords that tie an entry of the audit log to it."""
+        return {"patient_id": self.patient_id, "session_id": self.session_id, "proposal_id": self.id}
+
 
 class CoreRow(Base):
     """What a session's core last reported, as in `TuningStatus`. `version` is None until it has reported.

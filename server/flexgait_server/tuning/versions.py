@@ -22,9 +22,8 @@ def lock(db: Session, patient_id: int) -> None:
 def difference(before: Mapping[str, float], after: Mapping[str, float]) -> list[Json]:
     """`key`, `before` and `after` of each value that differs, in the order of the form."""
     old, new = todays_values(before), todays_values(after)
-    keys = sorted(
-        (key for key in SCHEMA if old[key] != new[key]), key=lambda key: group_order(SCHEMA[key].group)
-    )
+    changed = [key for key in SCHEMA if old[key] != new[key]]
+    keys = sorted(changed, key=lambda key: group_order(SCHEMA[key].group))
     return [{"key": key, "before": old[key], "after": new[key]} for key in keys]
 
 

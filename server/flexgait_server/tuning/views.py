@@ -3,20 +3,12 @@
 from sqlalchemy.orm import Session
 
 from flexgait.tuning import SCHEMA
+from flexgait_server.api.schemas import view_of
 from flexgait_server.auth.access import Principal
 from flexgait_server.auth.tables import User
 from flexgait_server.patients.tables import PatientRow
-from flexgait_server.tuning import versions, wording
+from flexgait_server.tuning import schemas, versions, wording
 from flexgait_server.tuning.cores import first_step_in_force, running_cores
-from flexgait_server.tuning.schemas import (
-    CoreView,
-    Person,
-    Safety,
-    SuspensionView,
-    TunableView,
-    TuningView,
-    VersionView,
-)
 from flexgait_server.tuning.standing import Standing
 from flexgait_server.tuning.tables import CoreRow, VersionRow
 from flexgait_server.tuning.wearer import present_wearer
@@ -28,9 +20,9 @@ def reason_for(user: Principal, reason: str, author: User | None) -> str:
     return reason if is_open else "A clinician's words, which engineers do not see."
 
 
-def schema_view() -> list[TunableView]:
+def schema_view() -> list[schemas.TunableView]:
     return [
-        TunableView(
+        schemas.TunableView(
             **vars(tunable),
             group=tunable.group,
             group_title=wording.group_title(tunable.group),
@@ -41,22 +33,14 @@ def schema_view() -> list[TunableView]:
     ]
 
 
-def version_view(row: VersionRow, standing: Standing, user: Principal) -> VersionView:
-    values = row.values
-    suspension = standing.suspension(values)
-    return VersionView(
-        version=row.number,
-        parent=row.parent,
-        author=Person.model_validate(row.author) if row.author else None,
-        reason=reason_for(user, row.reason, row.author),
-        created_at=row.created_at,
-        values=values,
-        suspended=suspension.message if suspension else None,
-    )
+def version_view(row: VersionRow, standing: Standing, user: Principal) -> schemas.VersionView:
+    suspension, reason = standing.suspension(row.values), reason_for(user, row.reason, row.author)
+    suspended = suspension.message if suspension else None
+    return view_of(schemas.VersionView, row, version=row.number, reason=reason, suspended=suspended)
 
 
-def core_view(db: Session, core: CoreRow, current: VersionRow, standing: Standing) -> CoreView:
-    view = CoreView.model_validate(core)
+def core_view(db: Session, core: CoreRow, current: VersionRow, standing: Standing) -> schemas.CoreView:
+    view = schemas.CoreView.model_validate(core)
     view.simulated, view.first_step = core.session.simulated, first_step_in_force(db, core)
     if core.version is not None and (governing := standing.values.get(core.version)):
         view.current = not versions.difference(governing, current.tuning)
@@ -64,18 +48,18 @@ def core_view(db: Session, core: CoreRow, current: VersionRow, standing: Standin
     return view
 
 
-def tuning_view(db: Session, patient: PatientRow, user: Principal) -> TuningView:
+def tuning_view(db: Session, patient: PatientRow, user: Principal) -> schemas.TuningView:
     current = versions.current_version(db, patient.id)
     standing, conditions = Standing(db, patient.id), present_wearer(db, patient)
     version = version_view(current, standing, user)
     check = standing.latest(version.values, conditions)
-    unproven: Safety = "rehearsing" if check and check.state == "checking" else "unproven"
+    unproven: schemas.Safety = "rehearsing" if check and check.state == "checking" else "unproven"
     last = next((each for each in standing.checks if each.suspends), None)
     lasting = last and standing.suspension(standing.values[last.version]) is last
     moved_on = last and current.author_id is not None and current.created_at > last.created_at
-    return TuningView(
+    return schemas.TuningView(
         **dict(version),
         safety="shown" if standing.shown_safe(version.values, conditions) else unproven,
-        suspension=SuspensionView.model_validate(last) if lasting and not moved_on else None,
+        suspension=schemas.SuspensionView.model_validate(last) if lasting and not moved_on else None,
         sessions=[core_view(db, core, current, standing) for core in running_cores(db, patient.id)],
     )

@@ -27,7 +27,7 @@ from flexgait_server.sessions.schemas import SessionView
 from flexgait_server.sessions.supervisor import SupervisorDep
 from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.uploads import staging
-from flexgait_server.workers.task import Report, in_worker
+from flexgait_server.workers.task import in_worker
 
 T = TypeVar("T")
 
@@ -68,19 +68,19 @@ async def _reading(
 Reading = Annotated[tuple[LogInputs, str | None], Depends(_reading)]
 
 
-def _check(_: Report, path: Path, inputs: LogInputs) -> None:
+def _check(path: Path, inputs: LogInputs) -> None:
     from flexgait_server.runner.sources.log import check
 
     check(path, inputs)
 
 
-def _propose(_: Report, path: Path, inputs: LogInputs, answers: str) -> Json:
+def _propose(path: Path, inputs: LogInputs, answers: str) -> Json:
     from flexgait_server.runner.sources.log import propose
 
     return propose(path, inputs, answers)
 
 
-async def _examine(work: Callable[[Report, Path, LogInputs], T], log: staging.Staged, inputs: LogInputs) -> T:
+async def _examine(work: Callable[[Path, LogInputs], T], log: staging.Staged, inputs: LogInputs) -> T:
     try:
         return await in_worker(work, log.path, inputs)
     except Refusal as error:

@@ -57,11 +57,9 @@ def find(settings: Settings, user_id: int, key: str) -> Staged:
     """Only for the user who sent it. Each use keeps it for longer."""
     folder = _folder(settings, user_id, key)
     with suppress(FileNotFoundError, StopIteration):
-        staged = Staged(
-            key, next((folder / "files").iterdir()), (folder / "name").read_text(encoding="utf-8")
-        )
+        path, name = next((folder / "files").iterdir()), (folder / "name").read_text(encoding="utf-8")
         folder.touch()
-        return staged
+        return Staged(key, path, name)
     raise NotFound("The server no longer holds that upload. Choose the file again.")
 
 

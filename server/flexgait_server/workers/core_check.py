@@ -8,7 +8,7 @@ from typing import Annotated
 
 from flexgait_server.api.deps import provided
 from flexgait_server.kit.errors import Refusal
-from flexgait_server.workers.task import Report, in_worker
+from flexgait_server.workers.task import in_worker
 
 _IMPORTS = "import pinocchio, mujoco, numba, pyarrow.parquet, scipy.linalg, vqf"
 
@@ -19,14 +19,13 @@ load_faults: list[str] = []
 def _import_fault() -> str | None:
     program = f"try: {_IMPORTS}\nexcept Exception as error: print('A library cannot be imported:', error)"
     environment = {"MUJOCO_GL": "disable", **os.environ}
-    done = subprocess.run(
-        [sys.executable, "-P", "-c", program], capture_output=True, text=True, env=environment
-    )
+    command = [sys.executable, "-P", "-c", program]
+    done = subprocess.run(command, capture_output=True, text=True, env=environment)
     crash = f"Importing its libraries ended with the status {done.returncode}." if done.returncode else None
     return done.stdout.strip() or crash
 
 
-def _preload_fault(_: Report) -> str | None:
+def _preload_fault() -> str | None:
     return next(iter(load_faults), None)
 
 

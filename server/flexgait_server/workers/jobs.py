@@ -2,12 +2,12 @@
 
 import asyncio
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Any
 
-from sqlalchemy import select
+from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
 from flexgait_server.api.deps import provided
@@ -44,8 +44,8 @@ class Jobs:
         self._store = store
         self._loop = asyncio.get_running_loop()
         self._turns: defaultdict[str, asyncio.Semaphore] = defaultdict(lambda: asyncio.Semaphore(AT_ONCE))
-        self._working: dict[int, asyncio.Task[Any]] = {}
         self._watchers = Tasks()
+        self._working: dict[int, asyncio.Task[Any]] = {}
         self._takers: Mapping[str, Taker] = {}
         self._progress: dict[int, Progress] = {}
 
@@ -56,9 +56,8 @@ class Jobs:
         """
         db.add(job)
         db.flush()
-        after_commit(
-            db, partial(self._loop.call_soon_threadsafe, self._begin, job.id, job.kind, function, arguments)
-        )
+        work = partial(perform, partial(self._note, job.id), function, *arguments)
+        after_commit(db, partial(self._loop.call_soon_threadsafe, self._begin, job.id, job.kind, work))
         return job
 
     def progress(self, job_id: int) -> Progress | None:
@@ -85,22 +84,19 @@ class Jobs:
             working.cancel()
         await asyncio.gather(*self._working.values(), return_exceptions=True)
 
-    def _begin(self, job_id: int, kind: str, function: Callable[..., object], arguments: object) -> None:
-        self._working[job_id] = asyncio.create_task(self._work(job_id, kind, function, arguments))
+    def _note(self, job_id: int, progress: Progress) -> None:
+        self._progress[job_id] = progress
+
+    def _begin(self, job_id: int, kind: str, work: Callable[[], Awaitable[object]]) -> None:
+        self._working[job_id] = asyncio.create_task(self._work(job_id, kind, work))
         self._watchers.start(self._watch(job_id))
 
-    async def _work(
-        self, job_id: int, kind: str, function: Callable[..., object], arguments: object
-    ) -> _Ending:
-        def note(progress: Progress) -> None:
-            self._progress[job_id] = progress
-
+    async def _work(self, job_id: int, kind: str, work: Callable[[], Awaitable[object]]) -> _Ending:
+        begin = update(JobRow).filter_by(id=job_id, state="queued").values(state="running")
         async with self._turns[kind]:
-            await self._store.persist(
-                lambda db: db.query(JobRow).filter_by(id=job_id, state="queued").update({"state": "running"})
-            )
+            await self._store.persist(lambda db: db.execute(begin))
             try:
-                return _Ending("done", await perform(function, arguments, {}, note))
+                return _Ending("done", await work())
             except Exception as error:
                 return _Ending("failed", message=describe(error))
 

@@ -5,13 +5,14 @@ from typing import Literal
 
 from pydantic import BaseModel
 
+from flexgait_server.api.schemas import view_of
 from flexgait_server.kit.jsonable import Json
 from flexgait_server.workers.jobs import Jobs
 from flexgait_server.workers.link import Progress
 from flexgait_server.workers.tables import JobRow
 
 
-class JobView(BaseModel, from_attributes=True):
+class JobView(BaseModel):
     id: int
     kind: str
     state: Literal["queued", "running", "done", "failed", "cancelled"]
@@ -23,6 +24,4 @@ class JobView(BaseModel, from_attributes=True):
 
 
 def job_view(job: JobRow, jobs: Jobs) -> JobView:
-    view = JobView.model_validate(job)
-    view.progress = jobs.progress(job.id) if job.state == "running" else None
-    return view
+    return view_of(JobView, job, progress=jobs.progress(job.id) if job.state == "running" else None)

@@ -7,7 +7,8 @@ import signal
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Concatenate, ParamSpec, TypeVar
+from functools import partial
+from typing import Any, ParamSpec, TypeVar
 from weakref import WeakKeyDictionary
 
 from flexgait.errors import FlexgaitError
@@ -54,26 +55,24 @@ def describe(error: Exception) -> str:
     return f"An internal error ({type(error).__name__}) ended this. The server's log has the details."
 
 
-def _perform(link: Link, function: Callable[..., object], arguments: Any, keywords: Any) -> None:
+def _perform(link: Link, function: Callable[..., object], *arguments: object) -> None:
     link.give_way()
     link.exit_with_server()
     try:
-        link.send(_Outcome(function(Report(link), *arguments, **keywords)))
+        link.send(_Outcome(function(Report(link), *arguments)))
     except Exception as error:
         message = describe(error)
         refusal = type(error) if isinstance(error, Refusal) else Refusal
         link.send(_Outcome(message, DiskFull if "No space left" in message else refusal))
 
 
-async def perform(
-    function: Callable[..., T], arguments: Any, keywords: Any, on_progress: Callable[[Progress], None]
-) -> T:
-    """Call `function(report, *arguments, **keywords)` in a worker. Cancelling this kills the worker."""
+async def perform(note: Callable[[Progress], None], function: Callable[..., T], *arguments: object) -> T:
+    """Call `function(report, *arguments)` in a worker, and `note` its progress. Cancelling kills it."""
     worker = await Worker.start()
     try:
-        worker.run(_perform, function, arguments, keywords)
+        worker.run(_perform, function, *arguments)
         while isinstance(message := await worker.receive(), Progress):
-            on_progress(message)
+            note(message)
     except BaseException:
         worker.signal(signal.SIGKILL)
         raise
@@ -87,9 +86,11 @@ async def perform(
     return value
 
 
-async def in_worker(
-    function: Callable[Concatenate[Report, P], T], *arguments: P.args, **keywords: P.kwargs
-) -> T:
+def _unreported(_: Report, call: Callable[[], T]) -> T:
+    return call()
+
+
+async def in_worker(function: Callable[P, T], *arguments: P.args, **keywords: P.kwargs) -> T:
     """Await a module-level function that runs in a worker. Its errors arrive as a `Refusal`."""
     async with _turns.setdefault(asyncio.get_running_loop(), asyncio.Semaphore(AT_ONCE)):
-        return await perform(function, arguments, keywords, lambda _: None)
+        return await perform(lambda _: None, _unreported, partial(function, *arguments, **keywords))

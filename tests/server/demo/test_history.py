@@ -9,7 +9,7 @@ from tests.support.waiting import wait_for
 
 def test_the_demo_gives_its_patients_a_past_once(server, monkeypatch, short_walks):
     short = [replace(past, steps=2) for past in demo_history.HISTORY if past.code == "DEMO-02"][:2]
-    monkeypatch.setattr(demo, "HISTORY", short)
+    monkeypatch.setattr(demo_history, "HISTORY", short)
     monkeypatch.setattr(demo, "_HEAD_START_S", 0)
     demo.start(server.store, server.services.sessions, server.services.chores)
     patients = ok(server.client().get("/api/patients"))
@@ -31,7 +31,7 @@ def test_the_demo_gives_its_patients_a_past_once(server, monkeypatch, short_walk
 
 
 def test_a_change_goes_to_the_live_walk_and_not_to_a_past_one_that_is_being_made(server, monkeypatch):
-    monkeypatch.setattr(demo, "HISTORY", [])
+    monkeypatch.setattr(demo_history, "HISTORY", [])
     demo.start(server.store, server.services.sessions, server.services.chores)
     (live,) = ok(server.client().get("/api/sessions"))
     long = replace(demo_history.HISTORY[0], steps=1000)

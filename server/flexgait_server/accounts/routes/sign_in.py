@@ -11,16 +11,8 @@ from sqlalchemy.orm import Session
 from flexgait_server.api.deps import Db, SettingsDep, fetch
 from flexgait_server.api.schemas import Input, Line
 from flexgait_server.audit import service as audit
-from flexgait_server.auth import credentials, users
-from flexgait_server.auth.access import (
-    Anyone,
-    Principal,
-    SignedIn,
-    Visitor,
-    address_of,
-    cookie_name,
-    principal,
-)
+from flexgait_server.auth import access, credentials, users
+from flexgait_server.auth.access import Anyone, Principal, SignedIn, Visitor
 from flexgait_server.auth.rates import ThrottleDep
 from flexgait_server.auth.roles import Role
 from flexgait_server.auth.tables import User
@@ -59,13 +51,15 @@ def _set_cookie(
 ) -> Principal:
     lasts = settings.sign_in_lasts
     credential, secret = credentials.issue(db, user, "cookie", lasts=lasts)
-    if earlier := credentials.find(db, "cookie", request.cookies.get(cookie_name(request), "")):
+    if earlier := credentials.find(db, "cookie", request.cookies.get(access.cookie_name(request), "")):
         credentials.revoke(db, earlier.id)
     secure = request.scope["scheme"] == "https"
     max_age = int(lasts.total_seconds())
-    response.set_cookie(cookie_name(request), secret, max_age, httponly=True, samesite="lax", secure=secure)
+    response.set_cookie(
+        access.cookie_name(request), secret, max_age, httponly=True, samesite="lax", secure=secure
+    )
     audit.record(db, user, "user.sign_in")
-    return principal(credential, secret)
+    return access.principal(credential, secret)
 
 
 @router.post("/api/auth/sign-in")
@@ -78,7 +72,7 @@ def sign_in(
     request: Request,
     response: Response,
 ) -> Me:
-    address = address_of(request)
+    address = access.address_of(request)
     throttle.attempt(body.name, address)
     user = users.find_user(db, body.name)
     if not users.password_opens(user, body.password) or user is None:
@@ -93,7 +87,7 @@ def sign_out(user: SignedIn, db: Db, request: Request, response: Response) -> No
     """Ends this browser's sign-in, and closes its streams. An API token is left as it is."""
     if user.csrf_token:
         credentials.revoke(db, user.credential_id)
-        response.delete_cookie(cookie_name(request))
+        response.delete_cookie(access.cookie_name(request))
 
 
 @router.get("/api/auth/me")
@@ -106,11 +100,11 @@ def change_password(
     user: SignedIn, body: PasswordChange, db: Db, throttle: ThrottleDep, request: Request
 ) -> None:
     """Signs the user out of every other browser."""
-    throttle.attempt(user.name, address_of(request))
+    throttle.attempt(user.name, access.address_of(request))
     row = fetch(db, User, user.id, "user")
     if not users.password_opens(row, body.current_password):
         raise Forbidden("The current password is wrong.")
-    throttle.succeeded(user.name, address_of(request))
+    throttle.succeeded(user.name, access.address_of(request))
     users.set_password(row, body.new_password)
     credentials.sign_out_everywhere(db, row, but=user.credential_id)
     audit.record(db, user, "user.password")

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 from sqlalchemy import select
 
 from flexgait_server.api.deps import Db, fetch
-from flexgait_server.api.schemas import Id, Input, Line, PathId
+from flexgait_server.api.schemas import Id, Input, Line, PathId, view_of
 from flexgait_server.audit import service as audit
 from flexgait_server.auth import credentials
 from flexgait_server.auth.access import SignedIn
@@ -38,17 +38,11 @@ class IssuedToken(TokenView):
     token: str = Field(description="Shown this once.")
 
 
-def _view(token: Credential) -> TokenView:
-    fields = {name: getattr(token, name) for name in TokenView.model_fields if name != "user_name"}
-    return TokenView(**fields, user_name=token.user.name)
-
-
 @router.get("")
 def list_tokens(user: SignedIn, db: Db) -> list[TokenView]:
     query = select(Credential).filter_by(kind="token").order_by(Credential.id.desc())
-    return list(
-        map(_view, db.scalars(query if user.role == Role.ADMIN else query.filter_by(user_id=user.id)))
-    )
+    tokens = db.scalars(query if user.role == Role.ADMIN else query.filter_by(user_id=user.id))
+    return [view_of(TokenView, token, user_name=token.user.name) for token in tokens]
 
 
 @router.post("", status_code=201)
@@ -59,7 +53,7 @@ def issue_token(user: SignedIn, body: NewToken, db: Db) -> IssuedToken:
     lasts = timedelta(days=body.expires_in_days) if body.expires_in_days else None
     token, secret = credentials.issue(db, owner, "token", body.label, lasts)
     audit.record(db, user, "token.issue", token_id=token.id, user_id=owner.id)
-    return IssuedToken(**dict(_view(token)), token=secret)
+    return view_of(IssuedToken, token, user_name=owner.name, token=secret)
 
 
 @router.delete("/{token_id}", status_code=204)

@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 from sqlalchemy import select
 
 from flexgait_server.api.deps import Db, SettingsDep
-from flexgait_server.api.schemas import Input, Paragraphs, PathId
+from flexgait_server.api.schemas import Input, Paragraphs, PathId, view_of
 from flexgait_server.audit import service as audit
 from flexgait_server.auth.access import Clinician
 from flexgait_server.kit.errors import NotFound, OutOfBounds, Refusal
@@ -41,11 +41,6 @@ class ScoreView(BaseModel):
     author: str
 
 
-def _view(score: ScoreRow) -> ScoreView:
-    fields = {name: getattr(score, name) for name in ScoreView.model_fields}
-    return ScoreView.model_validate(fields | {"author": score.author.name})
-
-
 def _check(score: NewScore, today: date) -> None:
     top, unit = _SCALES[score.test]
     scale = f"from 0 to {top} {unit}" if unit else f"a whole number from 0 to {top}"
@@ -63,7 +58,7 @@ def list_scores(user: Clinician, patient: PatientById, db: Db) -> list[ScoreView
     """Oldest first."""
     audit.record(db, user, "scores.read", patient_id=patient.id)
     query = select(ScoreRow).filter_by(patient_id=patient.id).order_by(ScoreRow.measured_on, ScoreRow.id)
-    return [_view(score) for score in db.scalars(query)]
+    return [view_of(ScoreView, score, author=score.author.name) for score in db.scalars(query)]
 
 
 @router.post("", status_code=201)
@@ -77,7 +72,7 @@ def add_score(
     db.add(score)
     db.flush()
     audit.record(db, user, "score.add", patient_id=patient.id, score_id=score.id)
-    return _view(score)
+    return view_of(ScoreView, score, author=score.author.name)
 
 
 @router.delete("/{score_id}", status_code=204)

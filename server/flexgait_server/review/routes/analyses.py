@@ -23,7 +23,7 @@ from flexgait_server.review.schemas import CyclesView, CycleView, SpectrumView
 from flexgait_server.sessions.deps import SessionById, SessionScreen
 from flexgait_server.sessions.schemas import EventView
 from flexgait_server.sessions.supervisor import SupervisorDep
-from flexgait_server.sessions.tables import EventRow
+from flexgait_server.sessions.tables import EventRow, events_of
 from flexgait_server.steps.recovery import AnalysedSession
 from flexgait_server.steps.service import steps_of
 from flexgait_server.steps.tables import StepRow
@@ -37,8 +37,8 @@ _AROUND_A_STEP_S = 7.0  # it holds the step and its neighbours, which give the d
 @router.get("/timeline")
 def list_timeline(_: SignedIn, session: SessionById, screen: SessionScreen, db: Db) -> list[EventView]:
     """The events that stand out: all but the start, the end, steps, alerts and running reports."""
-    query = select(EventRow).filter_by(session_id=session.id).where(EventRow.kind.not_in(_ROUTINE))
-    return [EventView.of(row, screen) for row in db.scalars(query.order_by(EventRow.id))]
+    query = events_of(session.id).where(EventRow.kind.not_in(_ROUTINE))
+    return [EventView.of(row, screen) for row in db.scalars(query)]
 
 
 @router.get("/stored-steps", include_in_schema=False)

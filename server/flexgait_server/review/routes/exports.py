@@ -60,8 +60,7 @@ async def export_session(
     folder, screen = await store.run(find)
     path = scratch_file(settings, f".{file_format}")
     damage = await in_worker(write_samples, folder, screen, path, start_s, end_s)
-    headers = (
-        {"X-Flexgait-Damage": " ".join(damage[:10]).encode("ascii", "replace").decode()} if damage else {}
-    )
+    told = " ".join(damage[:10]).encode("ascii", "replace").decode()
+    headers = {"X-Flexgait-Damage": told} if damage else {}
     name = f"session-{session_id}.{file_format}"
     return Download(path, headers=headers, media_type=_MEDIA_TYPES[file_format], filename=name)

@@ -85,19 +85,16 @@ class Device(Source):
             case protocol.Refused():
                 self._run.emit(events.TuningRefused(version=message.version, detail=message.detail))
             case protocol.End():
-                if message.count != self._samples.count:
-                    raise LinkError(
-                        f"The robot ended at {message.count} samples; {self._samples.count} came."
-                    )
+                if message.count != (count := self._samples.count):
+                    raise LinkError(f"The robot ended at {message.count} samples; {count} came.")
                 asked = self._stop_at is not None and message.outcome == "completed"
                 self.outcome, self._over = "stopped" if asked else message.outcome, True
                 self._run.summary["core_heard"] = True  # its last status came before its end
 
     def _welcome(self) -> None:
         known = ("session_id", "measurements", "tuning", "tuning_version")
-        self._say(
-            protocol.Welcome(next=self._samples.count, **{key: getattr(self._inputs, key) for key in known})
-        )
+        facts = {name: getattr(self._inputs, name) for name in known}
+        self._say(protocol.Welcome(next=self._samples.count, **facts))
         self._say(protocol.Stored(count=self._stored))
         if self._stop_at is not None:
             self._say(protocol.Stop())

@@ -69,10 +69,8 @@ class UploadedLog(Source):
     def __init__(self, run: Run, inputs: LogInputs) -> None:
         self._run, self._given_robot = run, _robot(inputs)
         self._held = ExitStack()
-        path = run.folder.upload / inputs.file
-        self._log = self._held.enter_context(
-            open_log(path, robot=self._given_robot, mapping=_mapping(inputs))
-        )
+        log = open_log(run.folder.upload / inputs.file, robot=self._given_robot, mapping=_mapping(inputs))
+        self._log = self._held.enter_context(log)
         source = EstimatedLog(self._log, self._given_robot, align=inputs.align, every_column=True)
         self._chunks, self._estimator = source.chunks, source.estimator
         self.metadata = {"notes": self._log.notes}
@@ -108,10 +106,9 @@ class UploadedLog(Source):
             self._run.emit(events.LogFault(fault="words", detail=detail))
         findings = self._log.findings
         is_one_clock = all(finding.kind != "reset" for finding in findings)
+        start_s = self._start_s if is_one_clock else None
         for finding in findings:
-            places = tuple(
-                _from_start(place, self._start_s if is_one_clock else None) for place in finding.places
-            )
+            places = tuple(_from_start(place, start_s) for place in finding.places)
             first_s = finding.places[0].time_s if is_one_clock and finding.places else None
             what = str(replace(finding, places=places))
             self._run.emit(events.LogFault(fault=finding.kind, detail=str(finding), what=what), first_s)

@@ -24,10 +24,8 @@ class Simulator(Source):
             options["gait"] = PlannedGait.model_validate_json(inputs.gait_file)
         self.simulation = Simulation(Patient(**inputs.measurements), **options)
         self.robot, self.core = self.simulation.robot, self.simulation.controller
-        self.metadata = {
-            "calibration": self.simulation.calibration.to_json(),
-            "tuning": self.simulation.tuning,
-        }
+        calibration = self.simulation.calibration.to_json()
+        self.metadata = {"calibration": calibration, "tuning": self.simulation.tuning}
 
     def read(self) -> Table | None:
         if not self.simulation.done:
