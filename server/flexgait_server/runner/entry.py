@@ -1,4 +1,4 @@
-"""The way into a session's process, apart from the loop so that the server need not import the core."""
+"""The way into a session's process, apart from the loop so that the server need not load the kernels."""
 
 from flexgait_server.runner.messages import Order
 from flexgait_server.workers.link import Link

@@ -45,6 +45,10 @@ _DATABASE_AWAY = "The database does not answer. This session goes on, and is bei
 _DISK_NEARLY_FULL = "The server's disk is nearly full. Make room, or this session will stop being recorded."
 
 
+def _compact(recording: Path) -> None:
+    recover(recording)  # the open recording that it gives cannot leave the worker
+
+
 def _admit(db: Session, session: SessionRow) -> None:
     """Give it its row. A stored session is run again with its own goals, even for an archived patient."""
     session.key = new_key()
@@ -193,7 +197,7 @@ class Supervisor:
             self._compaction_due.clear()
             for session in await self._store.persist(lambda db: db.scalars(leftovers).all()):
                 try:
-                    await in_worker(recover, self.folder(session).recording)
+                    await in_worker(_compact, self.folder(session).recording)
                 except (Refusal, OSError, EOFError) as error:
                     logger.warning("Session %d could not be compacted: %s", session.id, error)
                 else:

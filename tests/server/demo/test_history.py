@@ -31,10 +31,10 @@ def test_the_demo_gives_its_patients_a_past_once(server, monkeypatch, short_walk
 
 
 def test_a_change_goes_to_the_live_walk_and_not_to_a_past_one_that_is_being_made(server, monkeypatch):
+    long = replace(demo_history.HISTORY[0], steps=1000)
     monkeypatch.setattr(demo_history, "HISTORY", [])
     demo.start(server.store, server.services.sessions, server.services.chores)
     (live,) = ok(server.client().get("/api/sessions"))
-    long = replace(demo_history.HISTORY[0], steps=1000)
     assert (
         server.store.call(lambda db: demo_history.start_past_session(db, server.services.sessions, long))
         > live["id"]

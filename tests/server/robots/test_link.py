@@ -257,6 +257,7 @@ def test_a_viewer_who_waits_for_the_robot_sees_it_walk_while_the_database_is_awa
     stream.until("hello", mode="waiting")
     with DeviceLink(server.url, token) as link, monkeypatch.context() as outage:
         link.begin(log.names, simulation.calibration)
+        link.wait()
         outage.setattr(server.store, "transaction", away)
         link.send(between(log, 0, 0.5))
         assert stream.until("hello", mode="live", timeout_s=30)
