@@ -90,9 +90,10 @@ def test_both_live_screens_keep_the_version_and_its_first_step_and_a_fall_is_exp
 @pytest.mark.usefixtures("no_rehearsal")
 def test_a_small_change_and_a_limit_keep_their_decimals(server, open_page):
     patient = server.add_patient()
-    applied(server, patient, {"training.most_assistance": 22.5})
+    applied(server, patient, {"training.most_assistance": 22.5, "gait.longest_step": 0.255})
     page = open_page("physiotherapist", f"/sessions/new?patient_id={patient}")
     expect(page.get_by_text("It allows up to")).to_have_text("It allows up to 22.5 N·m of assistance.")
+    expect(page.get_by_text("allows steps of up to")).to_contain_text("0.255 m")
     rehearsed(server, patient, {"gait.step_height": 0.0504})
     page.goto(f"/patients/{patient}/tuning")
     page.get_by_role("button", name="Review…").click()

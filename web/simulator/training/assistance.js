@@ -19,6 +19,9 @@ export const torque = (value) => number(value, 0, "N·m");
 /** A value that someone set, with its decimal if it has one. @type {(value: number | undefined) => string} */
 export const setTorque = (value) => number(value, Number.isInteger(value) ? 0 : 1, "N·m");
 
+/** A step's length that someone has set, with its millimetres if it has any. @param {number | undefined} metres */
+export const setLength = (metres) => number(metres, Math.round(1000 * Number(metres)) % 10 ? 3 : 2, "m");
+
 /** @type {(stream: SessionStream) => Api.SimulatorOptions} */
 export const optionsOf = (stream) => stream.session.options;
 

@@ -1,10 +1,9 @@
 /** The physiotherapist's choices for a new walk, with the limits that the patient's tuning sets. */
 import { api } from "../../lib/api.js";
 import { el, fill, setText } from "../../lib/dom.js";
-import { number } from "../../lib/format.js";
 import { field, fieldRow, numberFrom, numberInput, select } from "../../lib/forms.js";
 import { showError } from "../../lib/notify.js";
-import { assistanceFields, assistanceFrom, GAITS, MODES, setTorque } from "./assistance.js";
+import { assistanceFields, assistanceFrom, GAITS, MODES, setLength, setTorque } from "./assistance.js";
 
 const USUAL_ASSISTANCE = 15;
 const PATIENTS = {
@@ -28,7 +27,7 @@ export async function mount(element, { patient, addOptions }) {
 
   function show() {
     const group = gait.value === "foot-rolling" ? "rolling" : "gait";
-    const [usual, longest] = ["step_length", "longest_step"].map((key) => number(tuning?.[`${group}.${key}`], 2, "m"));
+    const [usual, longest] = ["step_length", "longest_step"].map((key) => setLength(tuning?.[`${group}.${key}`]));
     length.placeholder = tuning ? usual : "As tuned";
     setText(lengthHint, tuning ? `This patient's tuning allows steps of up to ${longest} with this gait.` : "");
     setText(assistanceHint, tuning ? `It allows up to ${setTorque(tuning["training.most_assistance"])} of assistance.` : "");

@@ -8,7 +8,7 @@ import { clock, number, percent, SIDES, words } from "../../lib/format.js";
 import { showError } from "../../lib/notify.js";
 import { sinceStart } from "../../lib/session-clock.js";
 import { watch } from "../../sessions/live/watch.js";
-import { AssistanceLog, assistanceControl, GAITS, MODES, optionsOf, setTorque, torque } from "./assistance.js";
+import { AssistanceLog, assistanceControl, GAITS, MODES, optionsOf, setLength, setTorque, torque } from "./assistance.js";
 import { PACE_CHANNELS, PaceChart, paceLegend } from "./pace-chart.js";
 
 /** @import { Column } from "../../lib/components.js" */
@@ -84,7 +84,7 @@ function showSides(metrics) {
 }
 
 const { mode, gait, step_length } = optionsOf(stream);
-const choices = [mode && MODES[mode], gait && GAITS[gait], step_length && `Steps of ${number(step_length, 2, "m")}`].filter(Boolean);
+const choices = [mode && MODES[mode], gait && GAITS[gait], step_length && `Steps of ${setLength(step_length)}`].filter(Boolean);
 fill(find("#exercise"), el("div", { class: "row spread" }, el("h2", {}, choices.join(" · ")), control.element));
 find("#exercise").hidden = !choices.length;
 fill(find("#nothing"), empty("No effort was recorded", "Only a walk that Flexgait's controller ran has these figures."));
