@@ -2,12 +2,12 @@
 rewritten: a new format adds one, with `python -m tests.compatibility.store_data NUMBER`."""
 
 import json
-import tarfile
 from pathlib import Path
 
 import pytest
 
 from tests.compatibility.store_data import checksums
+from tests.support.releases import unpack
 from tests.support.server import ok
 
 ARCHIVES = sorted(Path(__file__).parent.glob("data-*.tar.xz"))
@@ -32,8 +32,7 @@ def test_there_is_an_archive():
 
 @pytest.mark.parametrize("archive", ARCHIVES, ids=lambda path: path.name)
 def test_what_a_release_stored_opens_whole(archive, tmp_path, make_server):
-    with tarfile.open(archive) as files:
-        files.extractall(tmp_path, filter="data")
+    unpack(archive, tmp_path)
     expected = json.loads((tmp_path / "expected.json").read_text())
     server = make_server(tmp_path / "data")
     for path, reply in expected["replies"].items():
