@@ -48,6 +48,8 @@ class SensorFault(_Event):
     where: str
     what: str
     remedy: str
+    spoils: tuple[str, ...] = ()
+    spoils_s: tuple[float, float] | None = None
 
 
 class LogFault(_Event):

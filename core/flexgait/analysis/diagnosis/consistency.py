@@ -35,7 +35,14 @@ def check_motion(motion: Motion, robot: Robot, suspect: set[str], checklist: Che
         if imu.name not in suspect and _rms(imu.gyro) > most:
             suspect.add(imu.name)
             what = f"{where} reads far more than the joints move: it looks like degrees a second."
-            yield Fault("units", where, motion.start_s, what, "Give it the unit deg/s in the mapping.")
+            yield Fault(
+                "units",
+                where,
+                motion.start_s,
+                what,
+                "Give it the unit deg/s in the mapping.",
+                (f"imu.{imu.name}",),
+            )
     checklist.ran("units")
     stepping = bool(_rms(_varying(motion.lift)) > _STEPPING and np.ptp(motion.shares[:, 0]) > 0.9)
     swaps = list(_check_sides(motion, robot, suspect, stepping))
@@ -101,9 +108,13 @@ def _liveliness(seen: ImuMotion) -> Floats:
 def _check_sides(motion: Motion, robot: Robot, suspect: set[str], stepping: bool) -> Iterator[Fault]:
     """Encoders, force sensors and IMUs each tell which leg swings. The odd one out is swapped."""
 
-    def swap(where: str, what: str) -> Fault:
-        return Fault("swap", where, motion.start_s, what, "Exchange them in the mapping, or their cables.")
+    def swap(where: str, what: str, spoils: tuple[str, ...]) -> Fault:
+        return Fault(
+            "swap", where, motion.start_s, what, "Exchange them in the mapping, or their cables.", spoils
+        )
 
+    cells = tuple(f"force.{cell}" for foot in robot.feet for cell in foot.sensors)
+    encoders = tuple(f"q.{joint}" for joint in robot.joints)
     feet_disagree = stepping and _correlation(motion.lift, motion.shares[:, 0]) < _CONTRARY
     against_encoders = []
     for first, second in _twins(robot):
@@ -114,13 +125,23 @@ def _check_sides(motion: Motion, robot: Robot, suspect: set[str], stepping: bool
             against_encoders.append(contrary)
             if as_named > 2 * _TILT_TOLERANCE > crossed or (contrary and not feet_disagree):
                 where = f"{a.name} and {b.name}"
-                yield swap(where, f"The IMUs {where} are swapped, left for right.")
+                yield swap(
+                    where,
+                    f"The IMUs {where} are swapped, left for right.",
+                    (f"imu.{a.name}", f"imu.{b.name}"),
+                )
     if feet_disagree and not against_encoders:
-        yield swap("force or q", "Left and right are swapped in the force sensors or in the encoders.")
+        yield swap(
+            "force or q",
+            "Left and right are swapped in the force sensors or in the encoders.",
+            cells + encoders,
+        )
     elif feet_disagree and all(against_encoders):
-        yield swap("q", "The legs' encoders are swapped: they lift the foot that carries the load.")
+        yield swap("q", "The legs' encoders are swapped: they lift the foot that carries the load.", encoders)
     elif feet_disagree:
-        yield swap("force", "The feet's force sensors are swapped: they load the foot that is in the air.")
+        yield swap(
+            "force", "The feet's force sensors are swapped: they load the foot that is in the air.", cells
+        )
 
 
 def _wrong_mount(seen: ImuMotion, time_s: float) -> Fault | None:
@@ -140,7 +161,14 @@ def _wrong_mount(seen: ImuMotion, time_s: float) -> Fault | None:
     if twist or levelled.magnitude() > _TILT_TOLERANCE:
         angle = math.degrees((Rotation.from_rotvec(twist * vertical) * levelled).magnitude())
         what = f"The IMU {seen.name} is mounted about {angle:.0f} degrees otherwise than the profile says."
-        return Fault("mounting", seen.name, time_s, what, "Refit it, or correct its rpy in the profile.")
+        return Fault(
+            "mounting",
+            seen.name,
+            time_s,
+            what,
+            "Refit it, or correct its rpy in the profile.",
+            (f"imu.{seen.name}",),
+        )
     return None
 
 
@@ -164,7 +192,7 @@ def _check_bias(motion: Motion, suspect: set[str]) -> Iterator[Fault]:
             remedy = (
                 "Let it warm up, and begin each log with 3 s of standing still. If it persists, replace it."
             )
-            yield Fault("gyro_bias", where, motion.start_s, what, remedy)
+            yield Fault("gyro_bias", where, motion.start_s, what, remedy, (f"imu.{seen.name}",))
 
 
 class _Lag(NamedTuple):
@@ -222,4 +250,4 @@ def _check_delay(motion: Motion, robot: Robot, suspect: set[str], checklist: Che
             where, order = " or ".join(names), "behind" if lag.seconds > 0 else "ahead of"
             what = f"The IMU {where} runs {1000 * abs(lag.seconds):.0f} ms {order} the encoders."
             remedy = "Turn down its filtering, or stamp both with one clock. From 8 ms compensation vibrates."
-            yield Fault("delay", where, motion.start_s, what, remedy)
+            yield Fault("delay", where, motion.start_s, what, remedy, tuple(f"imu.{name}" for name in names))

@@ -30,7 +30,8 @@ def check_weight(window: Table, robot: Robot) -> Iterator[Fault]:
             what = (
                 f"Standing alone, the foot {foot} carries {share:.0%} of the weight; the other reads right."
             )
-            yield Fault("weight", foot, time_s, what, "Calibrate that foot's force sensors.")
+            cells = tuple(f"force.{cell}" for cell in robot.feet[wrong.index(True)].sensors)
+            yield Fault("weight", foot, time_s, what, "Calibrate that foot's force sensors.", cells)
             return
     if abs(total.mean() - 1) > _TOLERANCE:
         carried, mass = total.mean() * robot.mass, robot.mass

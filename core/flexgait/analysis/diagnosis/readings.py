@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexgait.analysis.diagnosis.fault import Fault
+from flexgait.analysis.diagnosis.fault import Fault, sensor_of
 from flexgait.compiled.vectors import GRAVITY
 from flexgait.model.robot import Robot
 from flexgait.table import Floats, Table, axes
@@ -59,7 +59,8 @@ def _stuck(window: Table, name: str, held: slice) -> Fault:
     start, end = window["time"][held][[0, -1]].tolist()
     value, span = window[name][held.start], end - start
     what = f"{name} is stuck at {value:.4g} from {start:.2f} s after the start, for {span:.1f} s or more."
-    return Fault("stuck", name, start, what, "Check its cable, and restart it before the next walk.")
+    remedy = "Check its cable, and restart it before the next walk."
+    return Fault("stuck", name, start, what, remedy, (sensor_of(name),))
 
 
 def _check_stuck(window: Table, sensor: Sensor) -> Iterator[Fault]:
@@ -92,7 +93,7 @@ def _check_encoders(window: Table, robot: Robot) -> Iterator[Fault]:
             if np.radians(reach) < max(-body.lower, body.upper) + _PAST_LIMIT:
                 what = f"{name} reaches {reach:.3g}, far past its limits: it looks like degrees."
                 time_s = float(window["time"][np.argmax(beyond)])
-                yield Fault("units", name, time_s, what, "Give it the unit deg in the mapping.")
+                yield Fault("units", name, time_s, what, "Give it the unit deg in the mapping.", (name,))
         if held := _longest_hold(window["time"], angles):
             long = window["time"][held.stop - 1] - window["time"][held.start] > 5 * _STUCK_S
             witnesses = [f"qref.{body.joint}"]
@@ -125,7 +126,7 @@ def _check_clipping(window: Table, sensor: Sensor) -> Iterator[Fault]:
             if fresh >= _CLIPPED_SAMPLES and (np.diff(rows) > 1).any() and _piles_up(values, extreme):
                 time_s = float(window["time"][rows[0]])
                 what = f"{name} clips at {extreme:.4g} {_UNITS[kind]}, from {time_s:.2f} s after the start."
-                yield Fault("clipped", name, time_s, what, "Set it to a wider range.")
+                yield Fault("clipped", name, time_s, what, "Set it to a wider range.", (sensor_of(name),))
                 return
 
 
@@ -134,4 +135,5 @@ def _check_gravity(window: Table, imu: str) -> Iterator[Fault]:
     if abs(size - 1) < _GRAVITY_TOLERANCE or size > 10 * GRAVITY:
         unit = "g" if size < GRAVITY else "mg or raw counts"
         what = f"accel.{imu} reads about {size:.3g} where gravity is 9.81: it looks like {unit}."
-        yield Fault("units", f"accel.{imu}", float(window["time"][0]), what, "Give its unit in the mapping.")
+        remedy = "Give its unit in the mapping."
+        yield Fault("units", f"accel.{imu}", float(window["time"][0]), what, remedy, (f"imu.{imu}",))
