@@ -15,8 +15,9 @@ from flexgait.logs.base.timing import ClockCheck, usual_step
 from flexgait.logs.base.units import kind_of
 from flexgait.logs.base.wording import listed
 from flexgait.logs.mapping.plan import Plan
-from flexgait.logs.pipeline.conversion import Seconds, numbered_words, si_values
+from flexgait.logs.pipeline.conversion import numbered_words, si_values
 from flexgait.logs.pipeline.one_clock import Samples, on_one_clock
+from flexgait.logs.pipeline.seconds import Seconds
 from flexgait.logs.pipeline.wild_times import WildTimes
 from flexgait.logs.sources.base import TABLE, Piece, Source, as_floats, is_text
 from flexgait.table import Floats, Table
