@@ -78,7 +78,7 @@ URDFS = {
     ),
     "a namespace of 1 MB": _case(
         lambda: f'<robot xmlns:n="{"x" * 10**6}">{"".join(f"<n:a{n}/>" for n in range(50_000))}</robot>',
-        "namespace of over",
+        "one root link",
     ),
     "tags 50,000 deep": _case(
         lambda: tree(2, 2).replace("<mass", "<a>" * 50_000 + "</a>" * 50_000 + "<mass", 1), "nested over 16"

@@ -37,23 +37,31 @@ def encoding_of(data: bytes, among: tuple[str, ...] = _OF_TABLES) -> str:
 
 
 def decode(data: bytes) -> str:
-    """For TOML, JSON and URDF, which are Unicode. Raises ValueError if these bytes are not."""
+    """For TOML and JSON, which are Unicode. Raises ValueError if these bytes are not."""
     return data.decode(encoding_of(data, _UNICODE))
+
+
+def read_bytes(path: str | os.PathLike[str], what: str, fault: type[FlexgaitError], most_bytes: int) -> bytes:
+    try:
+        with Path(path).open("rb") as file:
+            if len(data := file.read(most_bytes + 1)) <= most_bytes:
+                return data
+        reason: str | None = f"it is larger than the limit of {most_bytes >> 20} MB"
+    except OSError as error:
+        reason = error.strerror
+    except ValueError:
+        reason = "that is no file's name"
+    raise fault(f"Cannot read the {what} {path}: {reason}.")
 
 
 def read_text(
     path: str | os.PathLike[str], what: str, fault: type[FlexgaitError], most_bytes: int = MOST_TOML_BYTES
 ) -> str:
+    data = read_bytes(path, what, fault, most_bytes)
     try:
-        with Path(path).open("rb") as file:
-            if len(data := file.read(most_bytes + 1)) <= most_bytes:
-                return decode(data)
-        reason: str | None = f"it is larger than the limit of {most_bytes >> 20} MB"
-    except OSError as error:
-        reason = error.strerror
+        return decode(data)
     except ValueError:
-        reason = "it is not UTF-8 text"
-    raise fault(f"Cannot read the {what} {path}: {reason}.")
+        raise fault(f"Cannot read the {what} {path}: it is not UTF-8 text.") from None
 
 
 def parse_toml(text: str, what: str, fault: type[FlexgaitError]) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import pinocchio as pin
 from flexgait.compiled.vectors import GRAVITY
 from flexgait.errors import ProfileError
 from flexgait.model.parts import Foot
-from flexgait.model.robot import Robot
+from flexgait.model.robot import Robot, require_drives
 from flexgait.table import Floats
 from flexgait.tuning import ROLES
 
@@ -53,6 +53,13 @@ def measure_stature(robot: Robot) -> Stature:
             f"Walking needs two legs of six joints ({', '.join(ROLES)}) and no other joint. The robot "
             f"{robot.name!r} has {len(robot.joints)} joints, with legs of {len(legs[0])} and {len(legs[1])}."
         )
+    require_drives(robot)
+    for knee in (robot.bodies[leg[ROLES.index("knee")]] for leg in legs):
+        if math.isinf(knee.upper):
+            raise ProfileError(
+                f"The knee {knee.joint!r} is a continuous joint, so nothing says which way it bends. "
+                "In the URDF, make it revolute, with `lower` and `upper` in its <limit>."
+            )
     poses, soles, com = zero_posture(robot)
     foot, sole = robot.feet[0], soles[0]
     outline = np.array([sole.actInv(poses[foot.body].act(corner)) for corner in foot.outline])

@@ -89,7 +89,8 @@ def fitted_exoskeleton(patient: Patient, mass_factor: float = 1.0) -> Robot:
 def _add_link(tree: ET.Element, name: str, link: _Link, side: float) -> None:
     squares = np.square(link.box)
     inertia = link.mass / 12 * np.diag(squares.sum() - squares)
-    add_mass(ET.SubElement(tree, "link", name=name), link.mass, np.multiply(link.com, (1, side, 1)), inertia)
+    element = ET.SubElement(tree, "link", name=name)
+    add_mass(tree, element, link.mass, np.multiply(link.com, (1, side, 1)), inertia)
 
 
 def _urdf(leg: list[tuple[_Joint, _Link]]) -> ET.Element:

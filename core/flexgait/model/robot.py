@@ -42,7 +42,10 @@ class Robot:
     @classmethod
     def from_text(cls, profile_toml: str, urdf: str, patient: Patient | None = None) -> Self:
         """Build a robot from the text of its two files. No file is read."""
-        profile, tree = parse_profile(profile_toml), parse_urdf(urdf)
+        return cls._build(parse_profile(profile_toml), parse_urdf(urdf), urdf, patient)
+
+    @classmethod
+    def _build(cls, profile: Profile, tree: ET.Element, urdf: str, patient: Patient | None) -> Self:
         if patient and profile.segment:
             seat_patient(tree, profile, patient)
             profile, urdf = profile.model_copy(update={"segment": ()}), to_text(tree)
@@ -96,6 +99,11 @@ def load_robot(path: str | os.PathLike[str], patient: Patient | None = None) -> 
     return Robot.from_text(profile, urdf, patient)
 
 
+def stored_robot(profile_toml: str, urdf: str, patient: Patient | None = None) -> Robot:
+    """From the texts in a recording or a database, which must open even if a new file like them would not."""
+    return Robot._build(parse_profile(profile_toml), parse_urdf(urdf, stored=True), urdf, patient)
+
+
 def seat_patient(tree: ET.Element, profile: Profile, patient: Patient, mass_factor: float = 1.0) -> None:
     """Add the patient's segments to the links that carry them."""
     links = {link.attrib["name"]: link for link in tree.findall("link")}
@@ -104,7 +112,22 @@ def seat_patient(tree: ET.Element, profile: Profile, patient: Patient, mass_fact
         segment = patient.segment(entry.body)
         mass = mass_factor * segment.mass
         inertia = mass * np.diag(np.square(segment.gyration))
-        add_mass(links[entry.link], mass, np.add(entry.xyz, segment.com), inertia)
+        add_mass(tree, links[entry.link], mass, np.add(entry.xyz, segment.com), inertia)
+
+
+def require_drives(robot: Robot) -> None:
+    """Refuse to move a robot whose limits are blank, as CAD programs export them. Estimating needs none."""
+    for body in robot.bodies[1:]:
+        if not body.effort > 0:
+            raise ProfileError(
+                f"The URDF's joint {body.joint!r} has an effort of 0, so its motor can do nothing. "
+                "Give its largest torque as `effort` in its <limit>."
+            )
+        if not body.lower < body.upper:
+            raise ProfileError(
+                f"The URDF's joint {body.joint!r} has a range of {body.lower:g} to {body.upper:g}, so it "
+                "cannot move. Give its end stops as `lower` and `upper` in its <limit>."
+            )
 
 
 def _require(name: str, known: Collection[str], entry: str, kind: str) -> None:

@@ -1,62 +1,68 @@
-"""Reading a URDF with Pinocchio, and adding masses to one. No mesh or other file is ever opened."""
+"""Reading a URDF with Pinocchio, and adding masses to one. No mesh or other file is ever opened.
 
-import math
+Pinocchio gets the user's own document, less the elements that play no part in a robot's motion.
+"""
+
 import os
 import re
 import xml.etree.ElementTree as ET
-from collections import Counter
 from collections.abc import Iterable
 from typing import Any
+from xml.parsers import expat
 
-import numpy as np
+import chardet
 import pinocchio as pin
 
 from flexgait.errors import ProfileError
+from flexgait.model import urdf_checks as checks
 from flexgait.table import Floats
-from flexgait.text_files import MOST_URDF_BYTES, read_text
+from flexgait.text_files import MOST_URDF_BYTES, PADDING, encoding_of, read_bytes
 
-MAX_LINKS = 1000
-_MOST_MOVING_JOINTS = 150  # Pinocchio's workspace grows by their cube, and takes 250 MB here
 _MOST_MARKS = 200_000  # tags and attributes
-_MOST_NESTING = 16
-_LONGEST_NAME = 200
-# The parser copies a namespace's address into every name that uses it.
-_LONG_NAMESPACE = re.compile(
-    rf"""\sxmlns[^=\s]*+\s*+=\s*+("[^"]{{{_LONGEST_NAME + 1}}}|'[^']{{{_LONGEST_NAME + 1}}})"""
-)
-_JOINT_TYPES = ("revolute", "continuous", "prismatic", "fixed")
-_INERTIA_KEYS = {"ixx": (0, 0), "ixy": (0, 1), "ixz": (0, 2), "iyy": (1, 1), "iyz": (1, 2), "izz": (2, 2)}
-_VECTOR_KEYS = {"xyz", "rpy"}
-_NUMBER_KEYS = {*_VECTOR_KEYS, "value", "lower", "upper", "effort", "velocity", *_INERTIA_KEYS}
-_KEPT_CHILDREN = {"link": {"inertial"}, "joint": {"parent", "child", "origin", "axis", "limit"}}
+_DECLARED_ENCODING = re.compile(r"""\A(\s*<\?xml[^>]*?encoding\s*=\s*["'])[\w.:-]*""")
+# ROS's parser allows `--` in a comment, and blank lines above the declaration. Python's does not.
+_REMARK = re.compile(r"<!--.*?(?:-->|\Z)|<\?.*?(?:\?>|\Z)|<!\[CDATA\[.*?(?:]]>|\Z)", re.DOTALL)
+# A fault in one of these would stop Pinocchio, and change no result.
+_UNUSED = {"visual", "collision", "dynamics", "calibration", "safety_controller", "mimic"}
 
 
 def read_urdf(path: str | os.PathLike[str]) -> str:
-    return read_text(path, "URDF", ProfileError, MOST_URDF_BYTES)
+    return decode_urdf(read_bytes(path, "URDF", ProfileError, MOST_URDF_BYTES))
 
 
-def parse_urdf(text: str) -> ET.Element:
-    """The links and joints of a URDF, checked. Pinocchio itself names no cause for a fault."""
-    _check_text(text)
-    try:
-        written = ET.fromstring(text.lstrip("\ufeff \t\r\n"))
-    except (ET.ParseError, ValueError) as error:
-        raise ProfileError(f"The URDF is not valid XML: {error}.") from None
-    if written.tag != "robot":
-        raise ProfileError(f"The URDF's outer element is <{written.tag}>, not <robot>.")
-    robot = ET.Element("robot", name=written.get("name") or "robot")
-    for element in written:
-        if element.tag in _KEPT_CHILDREN:
-            kept = ET.SubElement(robot, element.tag, element.attrib)
-            kept.extend(child for child in element if child.tag in _KEPT_CHILDREN[element.tag])
-            _check_size(kept)
-            _check_numbers(kept)
-    _check_tree(robot)
+def decode_urdf(data: bytes) -> str:
+    """XML may declare any encoding, and chardet heeds that. The text declares UTF-8, as it is saved."""
+    declares = _DECLARED_ENCODING.match(data[:200].decode("latin-1"))
+    encoding = chardet.detect(data, max_bytes=len(data))["encoding"] if declares else encoding_of(data)
+    return _DECLARED_ENCODING.sub(r"\1UTF-8", data.decode(encoding or "utf-8", errors="replace"))
+
+
+def parse_urdf(text: str, *, stored: bool = False) -> ET.Element:
+    """The links and joints of a URDF, checked. Pinocchio itself names no cause for a fault.
+
+    A `stored` one was accepted once and must go on opening, so only what cannot be read at all is refused.
+    """
+    robot = _parse_xml(text)
+    if not stored:
+        checks.check_expanded(robot)
+    robot[:] = [element for element in robot if element.tag in ("link", "joint")]
+    if not stored:
+        checks.check_meaning(robot)
+    for element in robot:
+        element[:] = [child for child in element if child.tag not in _UNUSED]
+        checks.check_size(element)
+        _tidy_numbers(element)
+    robot.set("name", robot.get("name") or "robot")
+    if stored and checks.version_fault(robot):
+        robot.attrib.pop("version", None)
+    elif fault := checks.version_fault(robot):
+        raise ProfileError(fault)
+    checks.check_tree(robot)
     return robot
 
 
-def _check_text(text: str) -> None:
-    """Refuse what would grow in the XML parser."""
+def _parse_xml(text: str) -> ET.Element:
+    """Without namespaces, of which ROS's parser knows nothing. Tags and attributes come in lower case."""
     if len(text) > MOST_URDF_BYTES:
         raise ProfileError(f"The URDF is larger than the limit of {MOST_URDF_BYTES >> 20} MB.")
     if "<!ENTITY" in text or "<!ATTLIST" in text:
@@ -65,81 +71,27 @@ def _check_text(text: str) -> None:
         )
     if text.count("<") + text.count("=") > _MOST_MARKS:
         raise ProfileError(f"The URDF has over {_MOST_MARKS:,} tags and attributes, which is the limit.")
-    if _LONG_NAMESPACE.search(text):
-        raise ProfileError(
-            f"The URDF has a namespace of over {_LONGEST_NAME} characters, which is the limit."
-        )
+    builder, parser = ET.TreeBuilder(), expat.ParserCreate()
+    parser.StartElementHandler = lambda tag, attributes: builder.start(
+        tag.lower(), {key.lower(): value for key, value in attributes.items()}
+    )
+    parser.EndElementHandler = lambda tag: builder.end(tag.lower())
+    try:
+        parser.Parse(_REMARK.sub(lambda found: "\n" * found[0].count("\n"), text.rstrip(PADDING)), True)
+    except (expat.ExpatError, ValueError) as error:
+        raise ProfileError(f"The URDF is not valid XML: {error}.") from None
+    robot = builder.close()
+    if robot.tag != "robot":
+        raise ProfileError(f"The URDF's outer element is <{robot.tag}>, not <robot>.")
+    return robot
 
 
-def _check_size(element: ET.Element) -> None:
-    if len(element.get("name", "")) > _LONGEST_NAME:
-        raise ProfileError(f"The URDF has a name of over {_LONGEST_NAME} characters, which is the limit.")
-    level = [element]
-    for _ in range(_MOST_NESTING):
-        level = [child for parent in level for child in parent]
-    if level:
-        raise ProfileError(
-            f"The URDF has a {element.tag} nested over {_MOST_NESTING} deep, which is the limit."
-        )
-
-
-def _check_numbers(element: ET.Element) -> None:
-    where = f"In the URDF's {element.tag} {element.get('name')!r}"
-    for child in element.iter():
-        for key in _NUMBER_KEYS & child.attrib.keys():
-            count, wanted = (3, "three numbers") if key in _VECTOR_KEYS else (1, "a number")
-            try:
-                numbers = [float(word) for word in child.attrib[key].split()]
-            except ValueError:
-                numbers = []
-            if len(numbers) != count or not all(map(math.isfinite, numbers)):
-                raise ProfileError(f"{where}, <{child.tag} {key}={child.attrib[key]!r}> needs {wanted}.")
-            if child.tag == "axis" and not any(numbers):
-                if element.get("type") != "fixed":
-                    raise ProfileError(f"{where}, the axis is zero.")
-            elif child.tag == "mass" and numbers[0] < 0:
-                raise ProfileError(f"{where}, the mass is negative.")
-
-
-def _check_tree(robot: ET.Element) -> None:
-    for tag in _KEPT_CHILDREN:
-        for name, count in Counter(element.get("name") for element in robot.findall(tag)).items():
-            if not name or count > 1:
-                fault = f"two {tag}s named {name!r}" if name else f"a {tag} with no name"
-                raise ProfileError(f"The URDF has {fault}.")
-    links = {link.attrib["name"] for link in robot.findall("link")}
-    if len(links) > MAX_LINKS:
-        raise ProfileError(f"The URDF has {len(links)} links; the limit is {MAX_LINKS}.")
-    moving = sum(joint.get("type") != "fixed" for joint in robot.findall("joint"))
-    if moving > _MOST_MOVING_JOINTS:
-        raise ProfileError(f"The URDF has {moving} moving joints; the limit is {_MOST_MOVING_JOINTS}.")
-    parents: dict[str, str] = {}
-    for joint in robot.findall("joint"):
-        where, kind = f"The URDF's joint {joint.get('name')!r}", joint.get("type")
-        if kind not in _JOINT_TYPES:
-            raise ProfileError(f"{where} is of type {kind!r}. The types read are {', '.join(_JOINT_TYPES)}.")
-        if kind in ("revolute", "prismatic") and joint.find("limit[@effort][@velocity]") is None:
-            raise ProfileError(f"{where} needs a <limit> with effort and velocity.")
-        parent, child = (_linked(joint, end, links) for end in ("parent", "child"))
-        if child in parents:
-            raise ProfileError(f"{where} gives the link {child!r} a second parent. Loops are not read.")
-        parents[child] = parent
-    roots = sorted(links - parents.keys())
-    if len(roots) != 1:
-        raise ProfileError(f"The URDF needs one root link, and has {', '.join(roots) or 'none'}.")
-    reached = set(roots)
-    while more := {child for child, parent in parents.items() if parent in reached} - reached:
-        reached |= more
-    if loose := sorted(links - reached):
-        raise ProfileError(f"The URDF's links {', '.join(loose)} form a loop apart from the root.")
-
-
-def _linked(joint: ET.Element, end: str, links: set[str]) -> str:
-    element = joint.find(end)
-    name = None if element is None else element.get("link")
-    if name is None or name not in links:
-        raise ProfileError(f"The URDF's joint {joint.get('name')!r} has an unknown {end} link, {name!r}.")
-    return name
+def _tidy_numbers(element: ET.Element) -> None:
+    """Pinocchio takes a mass with a space after it for zero, and an inertia without its products too."""
+    for inertia in element.findall("inertial/inertia"):
+        inertia.attrib = dict.fromkeys(checks.INERTIA_KEYS, "0") | inertia.attrib
+    for child, key, numbers in checks.checked_numbers(element):
+        child.set(key, " ".join(map(repr, numbers)))
 
 
 def to_text(robot: ET.Element) -> str:
@@ -160,23 +112,16 @@ def words(numbers: Iterable[float]) -> str:
     return " ".join(f"{number + 0.0:.10g}" for number in numbers)
 
 
-def add_mass(link: ET.Element, mass: float, com: Floats, inertia: Floats) -> None:
+def add_mass(robot: ET.Element, link: ET.Element, mass: float, com: Floats, inertia: Floats) -> None:
     """Merge a rigid body, given in the link's frame with its inertia about `com`, into the link."""
     total = pin.Inertia(mass, com, inertia)
-    if (old := link.find("inertial")) is not None:
-        total += _read_inertial(old)
-        link.remove(old)
+    if old := link.findall("inertial"):
+        alone = ET.Element("robot", robot.attrib)
+        alone.append(link)
+        total += build_model(alone).inertias[1]
+        link[:] = [child for child in link if child not in old]
     inertial = ET.SubElement(link, "inertial")
     ET.SubElement(inertial, "origin", xyz=words(total.lever), rpy="0 0 0")
     ET.SubElement(inertial, "mass", value=words([total.mass]))
-    ET.SubElement(inertial, "inertia", {key: words([total.inertia[at]]) for key, at in _INERTIA_KEYS.items()})
-
-
-def _read_inertial(inertial: ET.Element) -> Any:
-    given = {key: text for child in inertial for key, text in child.attrib.items()}
-    xyz, rpy = (np.array(given.get(key, "0 0 0").split(), dtype=float) for key in ("xyz", "rpy"))
-    inertia = np.zeros((3, 3))
-    for key, (row, column) in _INERTIA_KEYS.items():
-        inertia[row, column] = inertia[column, row] = float(given.get(key, 0))
-    rotation = pin.rpy.rpyToMatrix(rpy)
-    return pin.Inertia(float(given.get("value", 0)), xyz, rotation @ inertia @ rotation.T)
+    moments = {key: words([total.inertia[at]]) for key, at in checks.INERTIA_KEYS.items()}
+    ET.SubElement(inertial, "inertia", moments)

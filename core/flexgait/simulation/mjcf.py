@@ -1,5 +1,6 @@
 """A robot as a MuJoCo model: free-floating, with nothing but its feet's contacts to hold it up."""
 
+import math
 import xml.etree.ElementTree as ET
 from collections.abc import Sequence
 from itertools import pairwise
@@ -22,6 +23,8 @@ _CONTACT = {"condim": "3", "friction": "0.9 0.005 0.0001", "solref": "0.006 1", 
 _PAD = _CONTACT | {"contype": "1", "conaffinity": "0"}
 _PLAY = {"limited": "true", "armature": "0.05", "damping": "1", "solreflimit": "0.002 1"}
 _PLAY_STOPS = "0.99 0.999 0.0005"
+# MuJoCo needs some mass and inertia in every body, and a URDF may leave them out between two joints.
+_LEAST_MASS, _LEAST_INERTIA = 1e-6, 1e-9  # kg, kg.m^2
 _LANDING = 5.0  # m of floor before the first tread, after the last, and to each side
 
 
@@ -42,17 +45,19 @@ def build_model(
     _add_floor(world, treads)
 
     springs = {flexibility.body: flexibility for flexibility in robot.flexibilities}
+    links = {frame.body: name for name, frame in reversed(robot.links.items())}  # the first of each body
+    strongest = max((body.effort for body in robot.bodies[1:] if math.isfinite(body.effort)), default=0.0)
     elements: list[ET.Element] = []
     for index, body in enumerate(robot.bodies):
-        element = _add_body(elements[body.parent] if index else world, body)
+        element = _add_body(elements[body.parent] if index else world, body, links[index])
         elements.append(element)
         if index == 0:
             ET.SubElement(element, "freejoint")
             continue
         if index in springs:
             _add_springs(element, springs[index], stiffness_factor)
-        _add_drive(element, body, imperfections)
-        ET.SubElement(actuators, "motor", joint=body.joint, ctrlrange=words([-body.effort, body.effort]))
+        _add_drive(element, body, imperfections, min(body.effort, strongest))
+        _add_motor(actuators, body)
     for foot in robot.feet:
         _add_pads(elements[foot.body], sensors, foot)
     try:
@@ -80,10 +85,20 @@ def _add_floor(world: ET.Element, treads: Sequence[Tread]) -> None:
                 ET.SubElement(world, "geom", ground, type="box", size=words(size), pos=words(centre))
 
 
-def _add_body(parent: ET.Element, body: Body) -> ET.Element:
-    element = ET.SubElement(parent, "body", pos=words(body.xyz), quat=words(body.quat_wxyz))
-    inertia = body.inertia[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]
-    ET.SubElement(element, "inertial", pos=words(body.com), mass=str(body.mass), fullinertia=words(inertia))
+def _add_body(parent: ET.Element, body: Body, link: str) -> ET.Element:
+    least, middle, most = np.linalg.eigvalsh(body.inertia)
+    if least + middle < most - _LEAST_INERTIA / 2:
+        raise ProfileError(
+            f"The link {link!r} cannot be simulated: no real body has its inertia. With the links fixed to "
+            f"it, its principal moments are {least:.3g}, {middle:.3g} and {most:.3g} kg.m^2. "
+            "The first two must add up to the third or more."
+        )
+    is_solid = least + middle > most + _LEAST_INERTIA
+    inertia = body.inertia if is_solid else body.inertia + _LEAST_INERTIA * np.eye(3)
+    moments, mass = words(inertia[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]), max(body.mass, _LEAST_MASS)
+    element = ET.SubElement(parent, "body", name=f"link {link}", pos=words(body.xyz))
+    element.set("quat", words(body.quat_wxyz))
+    ET.SubElement(element, "inertial", pos=words(body.com), mass=str(mass), fullinertia=moments)
     return element
 
 
@@ -98,13 +113,23 @@ def _add_springs(element: ET.Element, flexibility: Flexibility, factor: float) -
         ET.SubElement(element, "joint", axis=words(axis), stiffness=str(stiffness), damping=str(damping))
 
 
-def _add_drive(element: ET.Element, body: Body, imperfections: Imperfections) -> None:
+def _add_drive(element: ET.Element, body: Body, imperfections: Imperfections, effort: float) -> None:
+    """Dry friction is a share of `effort`. Backlash is an angle, so a slide has none."""
     drive = {"armature": str(body.armature), "damping": str(body.damping)}
-    friction = str(imperfections.dry_friction * body.effort)
+    drive["type"] = "slide" if body.sliding else "hinge"
+    if -math.inf < body.lower < body.upper < math.inf:
+        drive["range"] = words([body.lower, body.upper])
+    friction = str(imperfections.dry_friction * effort)
     ET.SubElement(element, "joint", drive, name=body.joint, axis=words(body.axis), frictionloss=friction)
-    if half := imperfections.backlash / 2:
+    if (half := imperfections.backlash / 2) and not body.sliding:
         play = words([-half, half])
         ET.SubElement(element, "joint", _PLAY, axis=words(body.axis), range=play, solimplimit=_PLAY_STOPS)
+
+
+def _add_motor(actuators: ET.Element, body: Body) -> None:
+    motor = ET.SubElement(actuators, "motor", joint=body.joint)
+    if math.isfinite(body.effort):
+        motor.set("ctrlrange", words([-body.effort, body.effort]))
 
 
 def _add_pads(element: ET.Element, sensors: ET.Element, foot: Foot) -> None:

@@ -77,7 +77,7 @@ def _compare(report: Report, folder: Path, body: NewReanalysis, span: tuple[floa
     from flexgait.analysis.comparison import Trial, compare
     from flexgait.estimation import Calibration
     from flexgait.estimation.observers.smoothed import LOOK_AHEAD_S
-    from flexgait.model import Robot
+    from flexgait.model.robot import stored_robot
 
     report("Loading the observers")
     recording = _open(folder)
@@ -85,7 +85,7 @@ def _compare(report: Report, folder: Path, body: NewReanalysis, span: tuple[floa
     rows = recording.rows * (span[1] - span[0]) / (recording.end_s - recording.start_s)
     score_every = math.ceil(rows / _MOST_SCORED_ROWS)
     comparison = compare(
-        Robot.from_text(metadata["profile"], metadata["urdf"]),
+        stored_robot(metadata["profile"], metadata["urdf"]),
         _chunks(report, recording, min(span[1] + LOOK_AHEAD_S, recording.end_s)),
         [Trial(trial.observer, trial.gains) for trial in body.trials],
         Calibration.from_json(metadata["calibration"]) if "calibration" in metadata else None,

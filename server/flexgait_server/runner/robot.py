@@ -20,13 +20,14 @@ class RobotFiles:
 
     def build(self, measurements: Json | None = None) -> "Robot":
         """In a worker. It reads the texts alone: neither the profile's `urdf` nor a mesh is opened."""
-        from flexgait.model import Patient, Robot
+        from flexgait.model import Patient
         from flexgait.model.exoskeleton import fitted_exoskeleton
+        from flexgait.model.robot import stored_robot
 
         patient = Patient(**measurements) if measurements else None
         if self.profile is None or self.urdf is None:
             return fitted_exoskeleton(patient or Patient())
-        return Robot.from_text(self.profile, self.urdf, patient)
+        return stored_robot(self.profile, self.urdf, patient)
 
 
 def _fields(parts: Iterable[object], *names: str) -> list[Json]:
@@ -45,7 +46,7 @@ def skeleton(robot: "Robot") -> Json:
 
 def recorded_robot(recording: Recording) -> "Robot | None":
     """In a worker: the robot as it ran, patient included. None for a log of IMUs alone."""
-    from flexgait.model import Robot
+    from flexgait.model.robot import stored_robot
 
     files = recording.metadata
-    return Robot.from_text(files["profile"], files["urdf"]) if "profile" in files else None
+    return stored_robot(files["profile"], files["urdf"]) if "profile" in files else None

@@ -70,5 +70,7 @@ def test_a_missing_or_binary_file_is_named(tmp_path):
     with pytest.raises(ProfileError, match=r"URDF .*odd\.urdf: No such file"):
         load_robot(tmp_path / "odd.toml")
     (tmp_path / "odd.urdf").write_bytes(b"\x80PAR1")
-    with pytest.raises(ProfileError, match="not UTF-8"):
+    with pytest.raises(ProfileError, match="URDF is not valid XML"):
         load_robot(tmp_path / "odd.toml")
+    with pytest.raises(ProfileError, match="not UTF-8"):
+        load_robot(tmp_path / "odd.urdf")

@@ -36,3 +36,15 @@ def test_a_profile_is_never_overwritten_and_a_urdf_without_legs_is_refused(tmp_p
     (tmp_path / "box.urdf").write_text('<robot name="box"><link name="box"/></robot>')
     assert "no two limbs" in run("init", tmp_path / "box.urdf", "--out", tmp_path / "box.toml")
     assert not (tmp_path / "box.toml").exists()
+
+
+def test_a_urdf_in_latin_1_is_drafted_and_one_with_xacro_in_it_is_refused(tmp_path, capsys):
+    urdf, out = tmp_path / "mine.urdf", tmp_path / "mine.toml"
+    text = (
+        exoskeleton().urdf_text.replace("left_knee", "genou_côté").replace("?>", ' encoding="ISO-8859-1"?>')
+    )
+    urdf.write_text(text, encoding="latin-1")
+    assert run("init", urdf, "--out", out) == run("check", out) == 0
+    assert "145.0 kg" in (printed := capsys.readouterr().out) and "q.genou_côté" in printed
+    urdf.write_text(text.replace("</robot>", "<xacro:arm/></robot>"), encoding="latin-1")
+    assert "Run xacro first" in run("check", out)

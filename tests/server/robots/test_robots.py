@@ -1,9 +1,14 @@
 import json
+import re
 
 import numpy as np
 import pytest
 
+from flexgait.estimation import log_columns
+from flexgait.logs import Recording
 from flexgait.model import exoskeleton
+from flexgait_server.robots.tables import RobotRow
+from flexgait_server.runner.robot import recorded_robot
 from flexgait_server.uploads import staging
 from tests.support.devices import add_robot, await_robot, robot_with_token
 from tests.support.server import ok
@@ -24,6 +29,30 @@ def test_a_profile_that_names_a_file_of_the_server_reads_nothing_of_it(shared_se
     for urdf, cause in (("<robot/>", "root link"), (entity, "entities")):
         response = add_robot(shared_server, "Nosy", profile, urdf)
         assert response.status_code == 422 and cause in response.text and "hidden" not in response.text
+
+
+def test_a_urdf_is_read_in_its_own_encoding(shared_server):
+    urdf = ROBOT.urdf_text.replace("left_tibia", "tibia_gauché").replace("?>", ' encoding="ISO-8859-1"?>')
+    profile = ROBOT.profile_text.replace("left_tibia", "tibia_gauché")
+    added = ok(add_robot(shared_server, "Latin", profile, urdf.encode("latin-1")))
+    assert added["skeleton"]["imus"][1]["link"] == "tibia_gauché"
+
+
+def test_a_urdf_that_is_refused_at_upload_still_opens_if_it_was_stored(shared_server):
+    server, client = shared_server, shared_server.client("engineer")
+    urdf = ROBOT.urdf_text.replace("<limit", '<mimic joint="left_knee"/><limit', 1)
+    refused = add_robot(server, "Coupled", ROBOT.profile_text, urdf)
+    assert refused.status_code == 422 and "'left_frontal_hip' has a <mimic>" in refused.text
+    robot_id = ok(add_robot(server, "Coupled", ROBOT.profile_text, ROBOT.urdf_text))["id"]
+    server.store.call(lambda db: setattr(db.get(RobotRow, robot_id), "urdf", urdf))
+    ok(client.put(f"/api/robots/{robot_id}/files", files={"profile": ROBOT.profile_text.encode()}))
+    names = log_columns(ROBOT)
+    still = ",".join("9.81" if re.fullmatch(r"accel.*z", name) else "0" for name in names[1:])
+    log = ",".join(names) + "".join(f"\n{row / 100},{still}" for row in range(20))
+    started = client.post("/api/sessions/upload", data={"upload": stage(server, log), "robot_id": robot_id})
+    session = server.ended(ok(started)["id"])
+    assert (session["outcome"], session["robot"]) == ("completed", "exoskeleton")
+    assert recorded_robot(Recording(server.folder(session["id"]).recording)).urdf_text == urdf
 
 
 def test_a_robot_is_in_one_session_at_a_time(shared_server):
