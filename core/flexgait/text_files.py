@@ -78,3 +78,11 @@ def parse_toml(text: str, what: str, fault: type[FlexgaitError]) -> dict[str, An
         raise fault(f"The {what} is not valid TOML: it is nested too deeply.") from None
     except ValueError as error:
         raise fault(f"The {what} is not valid TOML: {error}.") from None
+
+
+def lower_keys(table: Any) -> Any:
+    """A TOML table with its own keys in lower case. If two would then be one, it stays as it is."""
+    if not isinstance(table, dict):
+        return table
+    lowered = {key.lower(): value for key, value in table.items()}
+    return lowered if len(lowered) == len(table) else table

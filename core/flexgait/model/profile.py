@@ -1,14 +1,15 @@
 """The robot profile as it is written: a TOML file beside a URDF."""
 
 from collections import Counter
+from collections.abc import Collection
 from typing import Annotated, Any
 
 import tomli_w
-from pydantic import BaseModel, ConfigDict, FailFast, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, FailFast, Field, ValidationError
 
 from flexgait.errors import ProfileError
 from flexgait.model.patient import SegmentName
-from flexgait.text_files import parse_toml
+from flexgait.text_files import lower_keys, parse_toml
 
 MOST_IMUS = MOST_SEGMENTS = 64
 MOST_FORCE_SENSORS = 512  # in one foot
@@ -50,7 +51,7 @@ class FootEntry(_Entry):
 class SegmentEntry(_Entry):
     """A link that carries a segment of the patient, whose proximal joint lies at `xyz`."""
 
-    body: SegmentName
+    body: Annotated[SegmentName, BeforeValidator(lambda name: str(name).lower())]
     link: Name
     xyz: Point = ORIGIN
 
@@ -79,12 +80,19 @@ class Profile(_Entry):
 
 def parse_profile(text: str) -> Profile:
     """Check all that can be checked without the URDF."""
-    written = parse_toml(text, "robot profile", ProfileError)
+    written = {
+        key: [lower_keys(entry) for entry in value] if isinstance(value, list) else value
+        for key, value in lower_keys(parse_toml(text, "robot profile", ProfileError)).items()
+    }
     try:
         profile = Profile.model_validate(written)
     except ValidationError as error:
         faults = dict.fromkeys(_describe(fault, written) for fault in error.errors()[:4])
         raise ProfileError(f"The robot profile is wrong: {'; '.join(faults)}.") from None
+    return _checked(profile)
+
+
+def _checked(profile: Profile) -> Profile:
     if len(profile.foot) != 2:
         raise ProfileError(f"The robot profile needs two [[foot]] entries, and has {len(profile.foot)}.")
     sensors = max(len(foot.force_sensors) for foot in profile.foot)
@@ -106,6 +114,18 @@ def parse_profile(text: str) -> Profile:
         if twice := [name for name, count in Counter(names).items() if count > 1]:
             raise ProfileError(f"In the robot profile, two {kind} {twice[0]!r}.")
     return profile
+
+
+def spelt_as(profile: Profile, links: Collection[str], joints: Collection[str]) -> Profile:
+    """With each link and joint in the URDF's letter case, where only one can be meant."""
+    written = profile.model_dump(exclude_none=True)
+    for key, names in (("link", links), ("joint", joints)):
+        counts = Counter(name.lower() for name in names)
+        spellings = {name.lower(): name for name in names if counts[name.lower()] == 1}
+        for kind in ("flexibility", "imu", "foot", "segment", "motor"):
+            for entry in (entry for entry in written[kind] if key in entry):
+                entry[key] = spellings.get(entry[key].lower(), entry[key])
+    return _checked(Profile.model_validate(written))
 
 
 def _describe(fault: Any, written: dict[str, Any]) -> str:

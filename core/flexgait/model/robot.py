@@ -14,7 +14,15 @@ import pinocchio as pin
 from flexgait.errors import ProfileError
 from flexgait.model.parts import Body, Flexibility, Foot, Frame, Imu
 from flexgait.model.patient import Patient
-from flexgait.model.profile import FlexibilityEntry, FootEntry, ImuEntry, MotorEntry, Profile, parse_profile
+from flexgait.model.profile import (
+    FlexibilityEntry,
+    FootEntry,
+    ImuEntry,
+    MotorEntry,
+    Profile,
+    parse_profile,
+    spelt_as,
+)
 from flexgait.model.urdf import add_mass, build_model, parse_urdf, read_urdf, to_text
 from flexgait.table import Floats
 from flexgait.text_files import read_text
@@ -46,6 +54,9 @@ class Robot:
 
     @classmethod
     def _build(cls, profile: Profile, tree: ET.Element, urdf: str, patient: Patient | None) -> Self:
+        profile = spelt_as(
+            profile, *([each.attrib["name"] for each in tree.findall(tag)] for tag in ("link", "joint"))
+        )
         if patient and profile.segment:
             seat_patient(tree, profile, patient)
             profile, urdf = profile.model_copy(update={"segment": ()}), to_text(tree)

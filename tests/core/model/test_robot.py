@@ -65,6 +65,17 @@ def test_a_wrong_file_gets_a_message_that_names_the_entry(old, new, message):
         Robot.from_text(*(text.replace(old, new, 1) for text in odd_files()))
 
 
+def test_the_letter_case_of_a_profiles_keys_links_and_joints_does_not_matter():
+    profile, urdf = odd_files()
+    profile += '\n[[segment]]\nbody = "trunk"\nlink = "chest"'
+    typed = profile
+    for word in ("[[imu]]", "xyz", "link", '"mast"', '"waist"', '"trunk"', '"chest"'):
+        typed = typed.replace(word, word.upper())
+    assert Robot.from_text(typed, urdf).profile_text == Robot.from_text(profile, urdf).profile_text
+    with pytest.raises(ProfileError, match="IMU is not a known key"):
+        Robot.from_text(profile.replace("[[imu]]", "[[IMU]]", 1), urdf)
+
+
 def test_a_missing_or_binary_file_is_named(tmp_path):
     (tmp_path / "odd.toml").write_text(odd_files()[0], encoding="utf-16")
     with pytest.raises(ProfileError, match=r"URDF .*odd\.urdf: No such file"):
