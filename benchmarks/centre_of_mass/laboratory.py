@@ -25,6 +25,7 @@ def rows(data: Path) -> list[list[str]]:
             format(1e3 * np.mean([getattr(step, name) for step in study.steps]), style)
             for name, style in _LENGTHS.items()
         ]
-        offset = f"{1e3 * np.linalg.norm(study.offset_m[:2]):.0f}"
+        moved = 1e3 * np.linalg.norm(study.offset_m[:2])
+        offset = "withheld" if np.isnan(moved) else f"{moved:.0f}"
         table.append([Path(files[0]).name, f"{study.measured_s:.2f}", offset, str(len(study.steps)), *means])
     return table

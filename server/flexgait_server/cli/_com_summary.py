@@ -1,5 +1,6 @@
 """A study in words and rounded numbers, for the terminal and the page."""
 
+from math import isfinite
 from statistics import fmean
 
 from flexgait.analysis.gait_lab.study import ComStudy
@@ -21,9 +22,10 @@ STEP_HEADINGS = tuple(heading for heading, _, _ in _OF_A_STEP.values())
 def findings(study: ComStudy) -> list[str]:
     lines = []
     if study.measured_s:
-        offset = " / ".join(f"{1e3 * value:+.1f}" for value in study.offset_m)
         known = f"The whole ground force is known for {study.measured_s:.2f} s."
         lines.append(f"Mass {study.mass_kg:.1f} kg. {known}")
+    if study.measured_s and isfinite(study.offset_m[0]):
+        offset = " / ".join(f"{1e3 * value:+.1f}" for value in study.offset_m)
         lines.append(f"The filter moves the markers' centre of mass by {offset} mm in x / y / z, on average.")
     if study.belt_speed_m_s:
         lines.append(f"The feet show a treadmill at {study.belt_speed_m_s:.2f} m/s.")

@@ -10,7 +10,7 @@ from flexgait.errors import SettingError
 
 def command(
     markers: Annotated[Path, typer.Argument(help="A C3D file, or an OpenSim TRC file.")],
-    forces: Annotated[Path | None, typer.Argument(help="The OpenSim MOT file of ground forces.")] = None,
+    forces: Annotated[Path | None, typer.Argument(help="An OpenSim MOT or STO file of forces.")] = None,
     *,
     out: Annotated[Path, typer.Option(help="The table to write: .csv or .parquet.")],
     plot: Annotated[

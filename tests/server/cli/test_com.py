@@ -4,6 +4,7 @@ import shutil
 import pytest
 
 from flexgait_server.cli import main
+from tests.support.gait_lab import MASS, write_c3d, write_sto
 
 
 def run(*arguments):
@@ -39,3 +40,18 @@ def test_bad_arguments_give_one_message_and_write_nothing(tmp_path, monkeypatch,
     monkeypatch.chdir(tmp_path)
     assert message in run(*arguments)
     assert not list(tmp_path.iterdir())
+
+
+def test_plates_that_cannot_be_read_are_replaced_as_the_note_says(tmp_path, capsys):
+    trial, out = write_c3d(tmp_path / "walk.c3d", kind=6), tmp_path / "com.csv"
+    assert run(trial, "--out", out) == 0
+    assert "of type 6, and only types 1 to 4 are read. Give their forces as a MOT" in capsys.readouterr().out
+    assert run(trial, write_sto(tmp_path / "forces.mot"), "--out", out) == 0
+    printed = capsys.readouterr().out
+    assert float(printed.split()[1]) == pytest.approx(MASS, abs=0.15) and "type 6" not in printed
+
+
+def test_an_offset_that_is_too_uncertain_is_not_shown(tmp_path, capsys):
+    assert run(write_c3d(tmp_path / "walk.c3d", plates=[2]), "--out", tmp_path / "com.csv") == 0
+    printed = capsys.readouterr().out
+    assert "too uncertain" in printed and "moves the markers" not in printed and "nan" not in printed

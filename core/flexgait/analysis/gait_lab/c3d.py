@@ -1,18 +1,21 @@
-"""C3D files, through ezc3d, which also turns the plates' analog channels into forces."""
+"""C3D files, through ezc3d."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from flexgait.analysis.gait_lab.trial import Plate, Trial, metres_per, named_markers
+from flexgait.analysis.gait_lab.c3d_plates import read_plates
+from flexgait.analysis.gait_lab.trial import Trial, metres_per, named_markers
 from flexgait.errors import LogError
 from flexgait.logs.base.extras import require
 from flexgait.logs.base.files import cause
 
 _KEY = 0x50  # the second byte of every C3D file
 _BLOCK = 512
+_PLATE_TYPES = (1, 2, 3, 4)
 _MOST_PARAMETER_VALUES = 1_000_000  # the format gives its parameters 255 blocks at most
 _INTEL, _MIPS = b"T", b"V"  # processor types: MIPS is big-endian, and only Intel puts a float's sign last
 
@@ -20,22 +23,47 @@ _INTEL, _MIPS = b"T", b"V"  # processor types: MIPS is big-endian, and only Inte
 def read_c3d(path: Path) -> Trial:
     _check_length(path)
     _check_parameters(path)
+    try:
+        file = _open(path, with_plates=True)
+    except LogError as error:
+        return _without_plates(_open(path, with_plates=False), path, error.__cause__)
+    trial = _markers(file, path)
+    try:
+        return replace(trial, plates=read_plates(file, _unit(file, path)))
+    except ValueError as error:
+        return _without_plates(file, path, error)
+
+
+def _open(path: Path, with_plates: bool) -> Any:
     ezc3d = require("ezc3d", "c3d", "Reading a C3D file")
     try:
-        file = ezc3d.c3d(str(path), extract_forceplat_data=True)
+        return ezc3d.c3d(str(path), extract_forceplat_data=with_plates)
     except (OSError, ValueError, RuntimeError, IndexError, MemoryError) as error:
-        raise LogError(f"{path.name} cannot be read as C3D: {cause(error)}.") from None
+        raise LogError(f"{path.name} cannot be read as C3D: {cause(error)}.") from error
+
+
+def _unit(file: Any, path: Path) -> float:
+    points = file["parameters"]["POINT"]["UNITS"]["value"]
+    return metres_per(next(iter(points), ""), path.name, file["data"]["points"][:3].transpose(1, 2, 0))
+
+
+def _markers(file: Any, path: Path) -> Trial:
     header, point = file["header"]["points"], file["parameters"]["POINT"]
     if not header["frame_rate"] > 0:
         raise LogError(f"{path.name} gives no frame rate.")
-    scale = metres_per(next(iter(point["UNITS"]["value"]), "") or "mm", path.name)
-    paths = scale * file["data"]["points"][:3].transpose(1, 2, 0)
+    paths = _unit(file, path) * file["data"]["points"][:3].transpose(1, 2, 0)
     labels = [label for key in sorted(point) if key.startswith("LABELS") for label in point[key]["value"]]
     count = min(len(labels), len(paths))
     time = (header["first_frame"] + np.arange(paths.shape[1])) / header["frame_rate"]
-    start, rate = header["first_frame"] / header["frame_rate"], file["header"]["analogs"]["frame_rate"]
-    plates = tuple(_plate(each, start, rate, scale, path.name) for each in file["data"]["platform"])
-    return Trial(time, named_markers(labels[:count], paths[:count]), plates)
+    return Trial(time, named_markers(labels[:count], paths[:count]))
+
+
+def _without_plates(file: Any, path: Path, error: BaseException | None) -> Trial:
+    kinds = file["parameters"].get("FORCE_PLATFORM", {}).get("TYPE", {}).get("value", [])
+    other = [kind for kind in kinds if kind not in _PLATE_TYPES]
+    why = f"one is of type {other[0]}, and only types 1 to 4 are read" if other else error
+    note = f"The force plates of {path.name} are left out: {why}. Give their forces as a MOT file."
+    return replace(_markers(file, path), notes=(note,))
 
 
 def _check_length(path: Path) -> None:
@@ -72,13 +100,3 @@ def _check_parameters(path: Path) -> None:
             if not (step := int.from_bytes(to_next, "big" if is_big_endian else "little")):
                 return
             file.seek(at + step)
-
-
-def _plate(platform: Any, start: float, rate: float, scale: float, source: str) -> Plate:
-    """ezc3d gives the moment about the middle of the plate's surface, on the laboratory's axes."""
-    if platform["unit_force"].strip().lower() != "n":
-        raise LogError(f"{source} gives its forces in {platform['unit_force']!r}; they must be in N.")
-    force, corners = platform["force"].T, scale * platform["corners"].T
-    moment = metres_per(platform["unit_moment"].lstrip("Nn.*- "), source) * platform["moment"].T
-    time = start + np.arange(len(force)) / rate
-    return Plate(time, force, moment + np.cross(corners.mean(axis=0), force), corners)

@@ -38,7 +38,7 @@ def read_trial(markers: PathLike, forces: PathLike | None = None) -> Trial:
     plates = read_mot(Path(forces)) if forces else trial.plates
     for plate in plates:
         _check_clock(plate.time, Path(forces or path))
-    return Trial(trial.time, trial.markers, plates)
+    return Trial(trial.time, trial.markers, plates, () if forces else trial.notes)
 
 
 def _check_clock(time: Floats, path: Path) -> None:

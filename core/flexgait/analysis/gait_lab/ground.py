@@ -8,13 +8,14 @@ from scipy.ndimage import binary_closing, convolve1d
 from scipy.signal.windows import triang
 
 from flexgait.analysis.gait_lab.feet import Foot, in_swing
-from flexgait.analysis.gait_lab.trial import Plate, Trial
+from flexgait.analysis.gait_lab.trial import LOADED, Plate, Trial
 from flexgait.errors import LogError
 from flexgait.table import Floats
 
-_LOADED = 20.0  # N: under it a plate reads only its noise and drift
+_STEPPED_ON = 150.0  # N: more than a plate's zero is off by
 _NEAR = 0.25  # m from the middle of a foot to its centre of pressure
 _OVERHANG = 0.04  # m: markers stand proud of the foot
+_SHORTEST_REST = 0.05  # s for which a plate must be unloaded to show its zero
 _LONGEST_DOUBT = 0.06  # s between a foot leaving its plate and being seen to swing
 
 
@@ -24,15 +25,40 @@ def ground_wrench(trial: Trial, feet: Sequence[Foot], belt: Floats) -> Floats:
         return np.full((len(trial.time), 6), np.nan)
     _check_frame(trial.plates)
     wrenches = np.array([_on_frames(plate, trial.time) for plate in trial.plates])
-    wrenches[np.abs(wrenches[..., 2]) < _LOADED] = 0.0
+    wrenches -= _baselines(trial, wrenches, feet, belt)[:, None]
+    wrenches[np.abs(wrenches[..., 2]) < LOADED] = 0.0
     whole = np.ones(len(trial.time), dtype=bool)
     for foot in feet:
         on_plate = _presses(foot, wrenches) & _over(foot.heel, trial.plates) & _over(foot.toe, trial.plates)
         whole &= on_plate | in_swing(trial.time, foot, belt)
     doubt = np.ones(round(_LONGEST_DOUBT / np.median(np.diff(trial.time))) + 1)
     whole |= binary_closing(whole, doubt)
-    whole &= _touches(whole, wrenches[..., 2].sum(axis=0) > _LOADED)
+    whole &= _touches(whole, wrenches[..., 2].sum(axis=0) > LOADED)
     return np.where(whole[:, None], wrenches.sum(axis=0), np.nan)
+
+
+def _baselines(trial: Trial, wrenches: Floats, feet: Sequence[Foot], belt: Floats) -> Floats:
+    """What each plate reads with nobody on it. Zero for one that may be loaded throughout.
+
+    That is its lowest steady reading, if the feet are then elsewhere. Where the markers cannot show that, a
+    foot must be in the air or unseen, and the reading must be small beside the walker's steps.
+    """
+    frames = max(round(_SHORTEST_REST / np.median(np.diff(trial.time))), 2)
+    ends = [end for foot in feet for end in foot]
+    seen = np.isfinite(ends).all(axis=(0, 2))
+    lifted = ~seen | np.any([in_swing(trial.time, foot, belt) for foot in feet], axis=0)
+    loads = [np.sort(each[np.isfinite(each).all(axis=1), 2]) for each in wrenches]
+    step = max((load[-1] - load[0] for load in loads if len(load)), default=0.0)
+    baselines = np.zeros((len(wrenches), 6))
+    for baseline, plate, wrench, load in zip(baselines, trial.plates, wrenches, loads, strict=True):
+        if len(load) > frames:
+            low = np.isfinite(wrench).all(axis=1) & (wrench[:, 2] < load[frames] + 2 * LOADED)
+            free = seen & ~np.any([_over(end, [plate]) for end in ends], axis=0)
+            if abs(load[frames]) < 0.5 * step:
+                free |= lifted
+            if np.count_nonzero(low & free) >= frames:
+                baseline[:] = np.median(wrench[low & free], axis=0)
+    return baselines
 
 
 def _touches(stretches: NDArray[np.bool_], loaded: NDArray[np.bool_]) -> NDArray[np.bool_]:
@@ -42,9 +68,9 @@ def _touches(stretches: NDArray[np.bool_], loaded: NDArray[np.bool_]) -> NDArray
 
 
 def _check_frame(plates: Sequence[Plate]) -> None:
-    total = np.nansum(np.concatenate([plate.force for plate in plates]), axis=0)
-    strongest = max(np.nan_to_num(np.abs(plate.force)).max(initial=0.0) for plate in plates)
-    if strongest > 5.0 * _LOADED and total[2] < 0.8 * np.linalg.norm(total):
+    forces = np.nan_to_num(np.concatenate([plate.force for plate in plates]))
+    total = forces[np.linalg.norm(forces, axis=1) > _STEPPED_ON].sum(axis=0)
+    if total[2] < 0.8 * np.linalg.norm(total):
         raise LogError(
             "The ground forces do not point up along the walker's body. "
             "They must be those on the walker, in the markers' frame."

@@ -2,6 +2,8 @@
 
 import csv
 import re
+from collections.abc import Container
+from itertools import dropwhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,15 +21,26 @@ _MOST_MARKERS = 1000
 _MOST_PLATES = 64
 _STRAY = str.maketrans("", "", PADDING)
 _FURTHEST_COP = 50.0  # m from the origin: beyond it the file is in mm
+_C3D_NAME = re.compile(r"([fpm])(\d+)[_. ]?([123xyz])")  # as OpenSim's C3D reader names plate 1's: f1_1
 _ROUNDING = 0.0011  # s: times are often written to the millisecond
 
 
 class _Line(NamedTuple):
     number: int
     cells: list[str]
+    is_spaced: bool
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+    @property
+    def holds_values(self) -> bool:
+        words = " ".join(self.cells).split()
+        return sum(map(numbers.is_number, words)) > 1 or all(map(numbers.is_number, words))
 
     def starts(self, word: str) -> bool:
-        return self.cells[0].lower().replace(" ", "").startswith(word)
+        return self.filled[0].lower().replace(" ", "").startswith(word)
 
 
 def read_trc(path: Path) -> Trial:
@@ -35,27 +48,38 @@ def read_trc(path: Path) -> Trial:
     at = next((index for index, line in enumerate(lines) if line.starts("datarate")), None)
     if at is None or len(lines) < at + 5 or not lines[at + 2].starts("frame"):
         raise LogError(f"{path.name} is not a TRC file: it needs a DataRate line, a Frame# line and frames.")
-    header = dict(zip(map(str.lower, lines[at].cells), lines[at + 1].cells, strict=False))
-    labels = [cell for cell in lines[at + 2].cells[2:] if cell]
+    header = _trc_header(lines[at], lines[at + 1])
+    labels = lines[at + 2].filled[2:]
     if len(labels) > _MOST_MARKERS:
         raise LogError(f"{path.name} has {len(labels):,} markers; the limit is {_MOST_MARKERS:,}.")
-    rows = lines[at + 3 :] if lines[at + 3].cells[0].isdigit() else lines[at + 4 :]
+    rows = _from_first_number(lines[at + 3 :])
     names = ["Frame#", "Time", *(f"{label} {axis}" for label in labels for axis in "XYZ")]
-    values = _numbers(path, rows, names, fewest=2)  # a row ends early if its last markers were not seen
+    # A row ends early if its last markers were not seen. Spaces cannot show which ones were not.
+    values = _numbers(path, rows, names, fewest=len(names) if lines[at].is_spaced else 2)
     _check_count(path, header.get("numframes", ""), len(rows))
-    scale = metres_per(header.get("units", ""), path.name)
-    paths = scale * values[:, 2:].reshape(len(rows), len(labels), 3).swapaxes(0, 1)
+    paths = values[:, 2:].reshape(len(rows), len(labels), 3).swapaxes(0, 1)
+    paths = paths * metres_per(header.get("units", ""), path.name, paths)
     return Trial(_clock(path, rows, values[:, 1]), named_markers(labels, paths))
+
+
+def _trc_header(keys: _Line, values: _Line) -> dict[str, str]:
+    """The two lines may be padded unalike. Only if a value is left out does its place count."""
+    names, words = ([word.lower() for word in " ".join(line.cells).split()] for line in (keys, values))
+    if len(names) != len(words):
+        names, words = [cell.lower().replace(" ", "") for cell in keys.cells], values.cells
+    return dict(zip(names, words, strict=False))
 
 
 def read_mot(path: Path) -> tuple[Plate, ...]:
     """One plate for each `NAME_vx/vy/vz` with its `NAME_px/py/pz`, and its torque if there is one."""
     lines = _lines(path, "time")
-    at = next((index for index, line in enumerate(lines) if line.cells[0].lower() == "time"), None)
+    at = next((index for index, line in enumerate(lines) if line.filled[0].lower() == "time"), None)
     if at is None or len(lines) < at + 3:
         raise LogError(f"{path.name} is not a MOT file: it needs a line that starts with 'time', and rows.")
-    names, rows = [cell.lower() for cell in lines[at].cells], lines[at + 1 :]
-    values = _numbers(path, rows, names, fewest=len(names))
+    written = lines[at].filled
+    names, rows = [_usual_name(cell.lower()) for cell in written], _from_first_number(lines[at + 1 :])
+    used = [index for index, name in enumerate(names) if not index or name.endswith(("x", "y", "z"))]
+    values = _numbers(path, rows, written, fewest=used[-1] + 1, used=set(used))
     for line in lines[:at]:
         if promised := re.fullmatch(r"(?:nrows|datarows)[= ]*(\d+)", "".join(line.cells).lower()):
             _check_count(path, promised[1], len(rows))
@@ -69,19 +93,37 @@ def read_mot(path: Path) -> tuple[Plate, ...]:
             force, point = (_vector(path, values, names, stem + kind, repeat) for kind in "vp")
             if force is None or point is None:
                 raise LogError(f"{path.name} has {name}, but no centre of pressure {stem}px/py/pz.")
-            plates.append(_plate(path, time, force, point, _torque(path, values, names, stem, repeat)))
+            plates.append((force, point, _torque(path, values, names, stem, repeat)))
     if not plates:
         raise LogError(
             f"{path.name} has no ground force, such as ground_force_vx. Its columns are {listed(names)}."
         )
-    return tuple(plates)
+    metres = _length_unit(plates)
+    return tuple(_plate(time, force, metres * point, metres * torque) for force, point, torque in plates)
 
 
-def _plate(path: Path, time: Floats, force: Floats, point: Floats, torque: Floats) -> Plate:
-    size = np.nan_to_num(np.linalg.norm(force, axis=1))
+def _usual_name(name: str) -> str:
+    if not (found := _C3D_NAME.fullmatch(name)) or name[-2:].isdigit():
+        return name
+    kind, plate, axis = found.groups()
+    return f"plate{plate}_{kind.replace('f', 'v')}{axis.translate(str.maketrans('123', 'xyz'))}"
+
+
+def _length_unit(plates: list[tuple[Floats, Floats, Floats]]) -> float:
+    """The file names none. OpenSim's tools work in m, and its C3D reader keeps the mm and N.mm."""
+    force, point, torque = (np.nan_to_num(np.concatenate(each)) for each in zip(*plates, strict=True))
+    size = np.linalg.norm(force, axis=1)
     loaded = size > 0.5 * size.max()
-    if loaded.any() and np.median(np.nan_to_num(np.abs(point[loaded])).max(axis=1)) > _FURTHEST_COP:
-        raise LogError(f"The centres of pressure in {path.name} seem to be in mm. They must be in m.")
+    reach = np.abs(np.hstack([point[loaded], torque[loaded] / size[loaded, None]])).max(axis=1)
+    return 0.001 if loaded.any() and np.median(reach) > _FURTHEST_COP else 1.0
+
+
+def _plate(time: Floats, force: Floats, point: Floats, torque: Floats) -> Plate:
+    """Exporters blank the centre of pressure of a light force, whose moment is part of the plate's zero."""
+    size = np.nan_to_num(np.linalg.norm(force, axis=1))
+    is_blank, loaded = ~np.nan_to_num(point).any(axis=1), size > 0.5 * size.max()
+    if (known := loaded & np.isfinite(point).all(axis=1)).any():
+        point = np.where(np.c_[is_blank & (size < 0.2 * size.max())], np.median(point[known], axis=0), point)
     moment = np.where(size[:, None] > 0.0, np.cross(point, force) + np.nan_to_num(torque), 0.0)
     return Plate(time, force, moment)
 
@@ -117,11 +159,20 @@ def _lines(path: Path, first_column: str) -> list[_Line]:
         while cells and not cells[-1]:
             cells.pop()
         if cells:
-            lines.append(_Line(number, cells))
+            lines.append(_Line(number, cells, separator is None))
     return lines
 
 
-def _numbers(path: Path, rows: list[_Line], names: list[str], fewest: int) -> Floats:
+def _from_first_number(lines: list[_Line]) -> list[_Line]:
+    """Axes and units may stand between the columns' names and their values."""
+    return list(dropwhile(lambda line: not line.holds_values, lines))
+
+
+def _numbers(
+    path: Path, rows: list[_Line], names: list[str], fewest: int, used: Container[int] | None = None
+) -> Floats:
+    if not rows:
+        raise LogError(f"{path.name} has no rows of numbers.")
     check_columns(len(names))
     check_values(len(rows) * len(names), path.stat().st_size)
     values = np.full((len(rows), len(names)), np.nan)
@@ -130,9 +181,14 @@ def _numbers(path: Path, rows: list[_Line], names: list[str], fewest: int) -> Fl
         decimal = "," if any("," in cell for line in rows for cell in line.cells) else "."
     for row, line in zip(values, rows, strict=True):
         where = f"{path.name}, line {line.number}"
-        if not fewest <= len(line.cells) <= len(names):
-            raise LogError(f"{where}: {len(line.cells)} values for {len(names)} columns.")
-        for column, cell in enumerate(line.cells):
+        words = line.cells if len(line.cells) == len(names) else " ".join(line.cells).split()
+        is_padded = len(words) == len(names) and not 2 <= len(line.cells) <= len(names)
+        cells = words if is_padded else line.cells
+        if not fewest <= len(cells) <= len(names):
+            raise LogError(f"{where}: {len(cells)} values for {len(names)} columns.")
+        for column, cell in enumerate(cells):
+            if used is not None and column not in used:
+                continue
             if (value := numbers.parse(cell, decimal)) is None:
                 raise LogError(f"{where}, column {names[column]}: {cell[:40]!r} is not a number.")
             row[column] = value

@@ -13,7 +13,7 @@ from flexgait.analysis.gait_lab.marker_sets import SIDES, Markers, find, mean_of
 from flexgait.errors import SettingError
 from flexgait.logs.base.wording import listed
 from flexgait.table import Floats
-from flexgait.text_files import parse_toml, read_text
+from flexgait.text_files import lower_keys, parse_toml, read_text
 
 _MOST_SEGMENTS = 100
 
@@ -104,13 +104,13 @@ def _recognise(markers: Markers) -> dict[str, Segment]:
 
 
 def _read_mapping(path: Path) -> dict[str, _Entry]:
-    tables = parse_toml(read_text(path, "mapping", SettingError), "mapping", SettingError)
+    tables = lower_keys(parse_toml(read_text(path, "mapping", SettingError), "mapping", SettingError))
     if len(tables) > _MOST_SEGMENTS:
         raise SettingError(f"{path.name} has {len(tables):,} segments; the limit is {_MOST_SEGMENTS}.")
     entries = {}
     for name, table in tables.items():
         try:
-            entries[name] = _Entry.model_validate(table)
+            entries[name] = _Entry.model_validate(lower_keys(table))
         except ValidationError as error:
             first = error.errors()[0]
             key = f", {first['loc'][0]}: {first['msg']}" if first["loc"] else " is not a table"

@@ -1,7 +1,7 @@
 """A trial's centre of mass by each method, and the cycloid of each of its steps."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +22,8 @@ from flexgait.table import Floats, Table, axes
 
 _HEIGHT_RANGE = (0.2, 1.6)  # m from the feet to the centre of mass
 _SHORTEST_WRENCH = 0.2  # s
+# Measured on public trials: below these, the limbs' swing puts the offset over 15 mm out.
+_SHORTEST_FOR_OFFSET, _STEPS_FOR_OFFSET = 0.7, 1.15  # s, and steps, in one stretch
 _SETTLED = 2.0  # s of whole wrench, which the paper's filter takes to settle
 _MASS_DOUBT = 0.1
 _HUMAN_AXIS_HZ = 0.4
@@ -40,7 +42,8 @@ class ComStudy:
         steps: the cycloids, fitted to `com.*` as seen from the ground, which on a treadmill moves.
         mass_kg: as given, else as the plates weigh it; None if there are neither.
         measured_s: for how long the plates carried the walker alone.
-        offset_m: the mean of `com` less `com_kinematic`.
+        offset_m: the mean of `com` less `com_kinematic`. NaN if the plates carry the walker too briefly to
+            tell it: the forces then correct fast errors only.
         belt_speed_m_s: 0 over ground.
         segments: the mapping that was used.
         notes: sentences on what limits the result.
@@ -78,7 +81,7 @@ def study_com(
     markers = {name: fill_gaps(trial.time, path) for name, path in trial.markers.items()}
     markers = hip_centres(markers) | markers
     segments, riding = map_segments(markers, Path(mapping) if mapping else None)
-    trial = _upright(Trial(trial.time, markers, trial.plates), segments)
+    trial = _upright(replace(trial, markers=markers), segments)
     time, kinematic, feet = trial.time, kinematic_com(segments, trial.markers), _feet(trial, segments)
     belt = belt_velocity(time, feet)
     wrench = ground_wrench(trial, feet, belt)
@@ -86,11 +89,12 @@ def study_com(
     if weighed is None:
         wrench[:] = np.nan
     mass_kg = mass_kg or weighed
-    table = _filter(time, kinematic, wrench, mass_kg, force_hz, axis_hz)
+    is_brief = weighed is not None and _is_brief(time, kinematic, wrench, feet)
+    table = _filter(time, kinematic, wrench, mass_kg, force_hz, axis_hz, with_axis=not is_brief)
     com = table.vector("com")
     steps = fit_cycloids(com_table(time, com - np.outer(time, belt)), landings(time, feet, com))
-    offset = np.nanmean(com - kinematic, axis=0)
-    notes = _force_notes(trial, wrench, measured_s, mass_kg, weighed, offset)
+    offset = np.full(3, np.nan) if is_brief else np.nanmean(com - kinematic, axis=0)
+    notes = [*trial.notes, *_force_notes(trial, wrench, measured_s, mass_kg, weighed, offset)]
     notes += _marker_notes(kinematic, riding, steps)
     return ComStudy(table, steps, mass_kg, measured_s, offset, float(np.linalg.norm(belt)), segments, notes)
 
@@ -131,19 +135,35 @@ def _weigh(time: Floats, kinematic: Floats, wrench: Floats) -> tuple[float | Non
     return float(wrench[known, 2].sum() / felt[known].sum()), measured_s
 
 
+def _is_brief(time: Floats, kinematic: Floats, wrench: Floats, feet: list[Foot]) -> bool:
+    """Whether no stretch of whole wrench is long enough for the central axis to average to the CoM."""
+    known = np.isfinite(kinematic[:, 0] + wrench.sum(axis=1))
+    longest_s = np.bincount(np.cumsum(~known)[known]).max() * np.median(np.diff(time))
+    steps_s = np.diff(landings(time, feet, kinematic))
+    step_s = np.median(steps_s) if len(steps_s) else 0.0
+    return bool(longest_s < max(_SHORTEST_FOR_OFFSET, _STEPS_FOR_OFFSET * step_s))
+
+
 def _normal_only(wrench: Floats) -> bool:
     return bool(np.isfinite(wrench).any() and not np.nan_to_num(wrench[:, :2]).any())
 
 
 def _filter(
-    time: Floats, kinematic: Floats, wrench: Floats, mass_kg: float | None, force_hz: float, axis_hz: float
+    time: Floats,
+    kinematic: Floats,
+    wrench: Floats,
+    mass_kg: float | None,
+    force_hz: float,
+    axis_hz: float,
+    with_axis: bool,
 ) -> Table:
     wrench_names = (*axes("ground_force"), *axes("ground_moment"))
-    ground = Table(wrench_names, wrench)
+    used = wrench if with_axis else wrench * [1, 1, 1, np.nan, np.nan, np.nan]
+    ground = Table(wrench_names, used)
     if _normal_only(wrench):
         load = np.where(wrench[:, 2] > 0.0, wrench[:, 2], np.nan)
         velocity = np.gradient(kinematic, time, axis=0)
-        normal = {"ground_force.z": wrench[:, 2], "cop.x": -wrench[:, 4] / load, "cop.y": wrench[:, 3] / load}
+        normal = {"ground_force.z": wrench[:, 2], "cop.x": -used[:, 4] / load, "cop.y": used[:, 3] / load}
         normal |= {"com_velocity.x": velocity[:, 0], "com_velocity.y": velocity[:, 1]}
         ground = Table.from_columns(normal)
     inputs = com_table(time, kinematic).beside(ground)
@@ -167,7 +187,12 @@ def _force_notes(
     notes = []
     if _normal_only(wrench):
         notes.append("The forces are vertical only, so horizontal marker noise is not removed.")
-    if measured_s < _SETTLED:
+    if np.isnan(offset).any():
+        notes.append(
+            "The plates never carry the walker alone for a whole step and a little more, so the offset of "
+            "the markers' centre of mass is too uncertain, and is neither given nor corrected."
+        )
+    elif measured_s < _SETTLED:
         notes.append(
             f"The plates carry the walker alone for only {measured_s:.2f} s: the limbs' swing does not "
             "average out of the offset, and the online filter has not settled."

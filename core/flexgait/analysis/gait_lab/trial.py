@@ -9,8 +9,10 @@ from scipy.interpolate import CubicSpline
 from flexgait.errors import LogError
 from flexgait.table import Floats
 
-_METRES = {"mm": 0.001, "cm": 0.01, "dm": 0.1, "m": 1.0, "in": 0.0254}
+METRES = {"mm": 0.001, "cm": 0.01, "dm": 0.1, "m": 1.0, "in": 0.0254}
 _LONGEST_FILL = 0.1  # s
+_WIDEST_SPREAD = 1.5  # m: half of a person's markers lie within 0.2 to 0.8 m of their middle
+LOADED = 20.0  # N: under it a zeroed plate reads only its noise and drift
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,15 +34,20 @@ class Plate:
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """Markers (m, shape (frames, 3), NaN where unseen) and plates, in one right-handed frame."""
+    """Markers (m, shape (frames, 3), NaN where unseen) and plates, in one right-handed frame.
+
+    `notes` are sentences on what its files held that could not be read.
+    """
 
     time: Floats
     markers: dict[str, Floats]
     plates: tuple[Plate, ...] = ()
+    notes: tuple[str, ...] = ()
 
     def turned(self, rotation: Floats) -> "Trial":
         plates = tuple(_turned(plate, rotation) for plate in self.plates)
-        return Trial(self.time, {name: path @ rotation.T for name, path in self.markers.items()}, plates)
+        markers = {name: path @ rotation.T for name, path in self.markers.items()}
+        return Trial(self.time, markers, plates, self.notes)
 
 
 def _turned(plate: Plate, rotation: Floats) -> Plate:
@@ -48,13 +55,26 @@ def _turned(plate: Plate, rotation: Floats) -> Plate:
     return Plate(plate.time, plate.force @ rotation.T, plate.moment @ rotation.T, corners)
 
 
-def metres_per(unit: str, source: str) -> float:
-    """The size of a unit of length that a file names."""
+def metres_per(unit: str, source: str, paths: Floats) -> float:
+    """The size of the unit of length that a file names. If it names none, the markers' spread tells."""
+    if not unit.strip():
+        return _unit_of_a_body(paths)
     word = unit.strip().lower().replace("metre", "meter").removesuffix("s")
     word = {"millimeter": "mm", "centimeter": "cm", "meter": "m"}.get(word, word)
-    if word not in _METRES:
-        raise LogError(f"{source} gives its lengths in {unit!r}. The known units are {', '.join(_METRES)}.")
-    return _METRES[word]
+    if word not in METRES:
+        raise LogError(f"{source} gives its lengths in {unit!r}. The known units are {', '.join(METRES)}.")
+    return METRES[word]
+
+
+def _unit_of_a_body(paths: Floats) -> float:
+    """Of mm, cm and m, the one in which markers (shape (markers, frames, 3)) lie as on a person."""
+    seen = np.asarray(np.isfinite(paths).all(axis=2) & paths.any(axis=2))
+    if not seen.any():
+        return METRES["mm"]
+    frame = seen.sum(axis=0).argmax()
+    points = paths[seen[:, frame], frame]
+    spread = np.median(np.linalg.norm(points - np.median(points, axis=0), axis=1))
+    return next((size for size in (1.0, 0.01) if size * spread < _WIDEST_SPREAD), METRES["mm"])
 
 
 def named_markers(labels: Iterable[str], paths: Iterable[Floats]) -> dict[str, Floats]:

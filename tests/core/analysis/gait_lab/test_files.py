@@ -44,6 +44,28 @@ def test_opensim_files_are_read_however_they_were_saved(tmp_path, saved, encodin
     assert [plate.moment[0].tolist() for plate in trial.plates] == [[0, 1, 250], [-50, 2, 0]]
 
 
+@pytest.mark.parametrize("lines", [[1], [2], [1, 2, 3, 4]])
+def test_tabs_may_be_doubled_in_a_header_and_in_rows_without_gaps(tmp_path, lines):
+    trc = "\n".join(
+        line.replace("\t", "\t\t") if n in lines else line for n, line in enumerate(TRC.split("\n"))
+    )
+    trial = read(tmp_path, trc, MOT.replace("\t", "\t\t"))
+    assert trial.markers["Toe"][0].tolist() == [0.004, 0.005, 0.006]
+    assert trial.plates[1].moment[0].tolist() == [-50, 2, 0]
+
+
+def test_a_row_of_units_and_a_column_of_remarks_are_passed_over(tmp_path):
+    mot = MOT.replace("\n0\t", "\tremarks\ns\tN\tN\n0\t").removesuffix("\n") + "\tslipped"
+    trial = read(tmp_path, TRC.replace("Z2\n", "Z2\n\ts\tmm\tmm\n"), mot)
+    assert (len(trial.time), trial.plates[1].moment.tolist()) == (4, [[-50, 2, 0]] * 2)
+
+
+def test_a_file_that_was_trimmed_is_read_once_its_header_is_put_right(tmp_path):
+    with pytest.raises(LogError, match="put the header right"):
+        read(tmp_path, trimmed := TRC[: TRC.index("4\t0.050")])
+    assert len(read(tmp_path, trimmed.replace("60.00\t4", "60.00\t3")).time) == 3
+
+
 @pytest.mark.parametrize("marks", [",.", ".,"])
 def test_a_mark_between_thousands_is_not_taken_for_the_decimal_one(tmp_path, marks):
     trc = TRC.replace("\t6\t", "\t1,055\t").translate(str.maketrans(",.", marks))
@@ -59,7 +81,7 @@ def test_a_mark_between_thousands_is_not_taken_for_the_decimal_one(tmp_path, mar
         ({"trc": TRC[: TRC.index("4\t0.050")]}, "3 of the 4 rows"),
         ({"trc": MOT}, "not a TRC file"),
         ({"mot": TRC}, "not a MOT file"),
-        ({"mot": MOT.replace("\t0.5\t", "\t500\t")}, "seem to be in mm"),
+        ({"trc": TRC.replace("\t", " ")}, "line 8: 5 values for 8 columns"),
         ({"mot": MOT.replace("ground_force_v", "knee_")}, "no ground force"),
         ({"mot": MOT.replace("ground_force_p", "other")}, "no centre of pressure"),
         ({"mot": MOT.replace("ground_torque_z", "other")}, "not all of ground_torque_x"),

@@ -38,10 +38,10 @@ def test_steps_and_the_measured_stretch_agree_with_the_laboratorys_events(data):
     assert study.belt_speed_m_s == 0.0
 
 
-@pytest.mark.parametrize("name", ["Gait", "walking2"])
-def test_other_marker_sets_are_recognised(data, name):
+@pytest.mark.parametrize(("name", "is_brief"), [("Gait", False), ("walking2", True)])
+def test_other_marker_sets_are_recognised(data, name, is_brief):
     study = study_com(read_trial(data / f"walking-c3d/{name}.c3d"))
-    assert np.abs(study.offset_m).max() < 0.04
+    assert np.isnan(study.offset_m).all() if is_brief else np.abs(study.offset_m).max() < 0.04
     assert np.mean([step.residual_m for step in study.steps]) < 0.0035
     assert any("ride on the trunk" in note for note in study.notes)
 
@@ -58,7 +58,7 @@ def test_a_mapping_names_markers_that_are_not_recognised(treadmill, tmp_path):
     renamed = replace(treadmill, markers=markers)
     with pytest.raises(SettingError, match="recognised for left_foot"):
         study_com(renamed)
-    study = mapped(renamed, tmp_path, '[left_foot]\nfrom = "talon"\nto = ["L.Toe.Lat", "L.Toe.Med"]')
+    study = mapped(renamed, tmp_path, '[Left_Foot]\nFrom = "talon"\nto = ["L.Toe.Lat", "L.Toe.Med"]')
     assert study.table.values == pytest.approx(study_com(treadmill).table.values)
 
 
