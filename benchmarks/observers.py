@@ -58,7 +58,16 @@ def toe(scores: Scores | None) -> str:
 def walk() -> Rows:
     robot, log = recording("reference-walk", "walk")
     plain, aligned = (compare(robot, log, align=align, from_s=5).outcomes for align in (False, True))
-    rows = [["observer", "tilt, mrad", "toe, mm", "tilt, aligned", "toe, aligned", "toe in the thesis"]]
+    rows = [
+        [
+            "observer",
+            "tilt, mrad",
+            "toe, mm",
+            "tilt, with `--align`",
+            "toe, with `--align`",
+            "toe in the thesis",
+        ]
+    ]
     for first, second in zip(plain, aligned, strict=True):
         figures = [tilt(first.scores), toe(first.scores), tilt(second.scores), toe(second.scores)]
         rows.append([f"`{first.label}`", *figures, _THESIS_TOE.get(first.label, "")])

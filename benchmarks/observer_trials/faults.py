@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from flexgait.estimation import calibrate
-from flexgait.estimation.calibrating import captured_attitudes
+from flexgait.estimation.capture import captured_attitudes
 from flexgait.model import Robot
 from flexgait.table import Table, axes
 

@@ -1,5 +1,7 @@
 """Short simulated walks, and what the simulator's truth shows of them."""
 
+from functools import cache
+
 import numpy as np
 from scipy.spatial.transform import Rotation
 
@@ -9,6 +11,13 @@ from flexgait.simulation import Simulation
 def walk(steps=4, **options):
     simulation = Simulation(steps=steps, stand_s=1, rest_s=0.2, **options)
     return simulation, simulation.run()
+
+
+@cache
+def askew_walk():
+    """A robot and its log of ten steps, with each IMU mounted a degree askew. Copy it before changing it."""
+    simulation = Simulation(steps=10, seed=1, imperfections="mismatched")
+    return simulation.robot, simulation.run()
 
 
 def swing_times(log):

@@ -87,7 +87,7 @@ export async function mount(element, { offer }) {
     const robotId = page.user?.role !== "physiotherapist" && Number(reading.get("robot_id"));
     const options = [
       patient.element,
-      !proposal.tilt_only && checkField(align, "Align the IMUs with the log's motion capture"),
+      !proposal.tilt_only && checkField(align, "Align the IMUs with the log's motion capture, not with the floor"),
       Boolean(robotId) && checkField(keep, "Store this mapping with the robot, for its next logs"),
     ];
     startForm(review, [...shown, ...options], "Process the log", async (values) => {

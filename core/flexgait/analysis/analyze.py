@@ -76,7 +76,7 @@ def analyze(
         robot: what it was recorded on. Without one, or without joint and force columns, it gets tilt only.
         out: a .parquet, .csv or .mcap file. It appears only if all goes well, and is never the log.
         observer: a name in `flexgait.estimation.OBSERVERS`. Tilt alone always comes from VQF.
-        align: turn the IMUs to agree with motion capture, as in `calibrate`.
+        align: align the IMUs by motion capture and not by the floor, as in `calibrate`.
         mapping: as for `open_log`.
         on_progress: called with the share of the log that is done.
     """

@@ -12,8 +12,8 @@ from flexgait.analysis.curves import Signal, Sketch, plotted_signals
 from flexgait.analysis.scoring.truth import Scorer, Scores
 from flexgait.errors import ProfileError, SettingError
 from flexgait.estimation import OBSERVERS, Calibration, Estimator, calibrate
-from flexgait.estimation.calibrating import peek_start
 from flexgait.estimation.observers.catalog import find_observer
+from flexgait.estimation.opening import peek_start
 from flexgait.model.robot import Robot
 from flexgait.table import Table
 

@@ -1,6 +1,7 @@
 """What is known of each IMU's gyro bias and alignment, and how the estimator takes it in."""
 
 import json
+import math
 from dataclasses import asdict, dataclass
 from typing import Self
 
@@ -14,6 +15,9 @@ from flexgait.estimation.kernel.state import EstimatorState
 from flexgait.model.robot import Robot
 from flexgait.table import Floats
 
+LARGEST_TURN = math.radians(5)
+"""An IMU that is further off has a fault, which the diagnosis must name and alignment not hide."""
+
 _FORMAT = 1
 
 
@@ -24,14 +28,29 @@ class ImuCalibration:
     gyro_bias: Vec
     rest_tilt: Vec  # zero if the robot moved
     alignment_wxyz: Quat = IDENTITY  # from that frame to the profile's
+    aligned_by: str = ""  # "standing", "steps" or "capture"
+
+    @property
+    def is_aligned(self) -> bool:
+        return bool(self.aligned_by) or self.alignment_wxyz != IDENTITY
 
 
 @dataclass(frozen=True)
 class Calibration:
-    """What a log's start showed of each IMU. In motion, `at_rest_s` is 0 and only `align` fills it."""
+    """What a log's start showed of each IMU. In motion `at_rest_s` is 0, and `imus` may be empty."""
 
     imus: dict[str, ImuCalibration]
     at_rest_s: float
+
+    @property
+    def is_aligned(self) -> bool:
+        """Whether any IMU is."""
+        return any(imu.is_aligned for imu in self.imus.values())
+
+    def unaligned(self, robot: Robot) -> list[str]:
+        """The IMUs whose mounting error and accelerometer bias stay in their tilts."""
+        aligned = [name for name, imu in self.imus.items() if imu.is_aligned]
+        return [imu.name for imu in robot.imus if imu.name not in aligned]
 
     def to_json(self) -> str:
         return json.dumps({"format": _FORMAT, **asdict(self)})
@@ -45,7 +64,9 @@ class Calibration:
             imus = {}
             for name, imu in stored["imus"].items():
                 bias, tilt = Vec(*imu["gyro_bias"]), Vec(*imu["rest_tilt"])
-                imus[name] = ImuCalibration(bias, tilt, Quat(*imu["alignment_wxyz"]))
+                imus[name] = ImuCalibration(
+                    bias, tilt, Quat(*imu["alignment_wxyz"]), str(imu.get("aligned_by", ""))
+                )
             return cls(imus, float(stored["at_rest_s"]))
         except (ValueError, TypeError, KeyError, AttributeError) as error:
             raise LogError(f"Cannot read the calibration: {error}.") from None
@@ -70,3 +91,8 @@ def load_calibration(state: EstimatorState, robot: Robot, calibration: Calibrati
 
 def direction(vector: Floats) -> Vec:
     return Vec(*(vector / np.linalg.norm(vector)).tolist())
+
+
+def turn_of(rotation: Quat) -> float:
+    """Its angle, in rad."""
+    return 2.0 * math.atan2(math.hypot(rotation.x, rotation.y, rotation.z), abs(rotation.w))

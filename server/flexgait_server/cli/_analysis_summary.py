@@ -13,6 +13,7 @@ from flexgait.analysis.scoring.truth import Scores
 from flexgait_server.cli._terminal import Row, print_table
 
 _DEFORMATION, _TOE_ERROR = ("Deformation", 180 / math.pi, "deg"), ("Toe error", 1e3, "mm")
+_ALIGNMENTS = {"standing": "that stand", "steps": "its first steps", "capture": "motion capture"}
 _ASSISTANCE = {"full": " (full assistance)", "partial": " (partial assistance)"}
 
 
@@ -47,12 +48,22 @@ def _checks(analysis: Analysis) -> Iterator[str]:
 
 def _calibration(analysis: Analysis) -> str:
     if analysis.calibration is None:
-        imus = ", ".join(analysis.imus)
-        return f"Tilt only, of {imus}: the rest needs --robot, joint angles and foot forces."
-    if not analysis.calibration.at_rest_s:
-        source = "comes from motion capture" if analysis.calibration.imus else "is learned on the way"
-        return f"The robot does not stand still at the start, so gyro bias {source}."
-    return f"Gyro bias comes from the first {analysis.calibration.at_rest_s:.1f} s, standing still."
+        names = ", ".join(analysis.imus)
+        return f"Tilt only, of {names}: the rest needs --robot, joint angles and foot forces."
+    imus, at_rest_s = analysis.calibration.imus, analysis.calibration.at_rest_s
+    source = next((_ALIGNMENTS[imu.aligned_by] for imu in imus.values() if imu.aligned_by), None)
+    if at_rest_s:
+        sentences = [f"Gyro bias comes from the first {at_rest_s:.1f} s, standing still."]
+    else:
+        how = f"comes from {source}" if source else "is learned on the way"
+        sentences = [f"The robot does not stand still at the start, so gyro bias {how}."]
+    if source:
+        sentences.append(f"The IMUs are aligned by {source}.")
+    if unaligned := [name for name in analysis.imus if name not in imus or not imus[name].is_aligned]:
+        sentences.append(f"Not aligned, so any error of mounting stays in the tilt: {', '.join(unaligned)}.")
+    if not source:
+        sentences.append("To align them, begin the log with 3 s of standing still on both feet.")
+    return " ".join(sentences)
 
 
 def _estimates(analysis: Analysis) -> Iterator[Row]:

@@ -22,7 +22,7 @@ def command(
         ),
     ] = "cascade",
     align: Annotated[
-        bool, typer.Option("--align", help="Turn the IMUs to agree with the log's motion capture.")
+        bool, typer.Option("--align", help="Align the IMUs by the log's motion capture, not by the floor.")
     ] = False,
     mapping: MappingOption = None,
 ) -> None:

@@ -23,7 +23,9 @@ def command(
         Path | None,
         typer.Option(metavar="FILE.html", help="The page of plots.  [default: ./LOG-compare.html]"),
     ] = None,
-    align: Annotated[bool, typer.Option("--align", help="Align the IMUs with motion capture first.")] = False,
+    align: Annotated[
+        bool, typer.Option("--align", help="Align the IMUs by motion capture, not by the floor.")
+    ] = False,
     from_s: Annotated[
         float, typer.Option("--from", min=0, metavar="S", help="Leave the first seconds out of the scores.")
     ] = 2.0,

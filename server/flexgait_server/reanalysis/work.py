@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _BUCKETS = 400
 _MOST_SCORED_ROWS = 20_000
-_READ = ("time", "q", "dq", "gyro", "accel", "force", "mocap")
+_READ = ("time", "q", "dq", "gyro", "accel", "force", "health", "mocap")
 _READ_RESULTS = ("stance", "tilt", "deform", "toe", "toe_rigid", "com", "stance_tilt")
 
 
@@ -84,11 +84,12 @@ def _compare(report: Report, folder: Path, body: NewReanalysis, span: tuple[floa
     metadata = recording.metadata
     rows = recording.rows * (span[1] - span[0]) / (recording.end_s - recording.start_s)
     score_every = math.ceil(rows / _MOST_SCORED_ROWS)
+    stored = Calibration.from_json(metadata["calibration"]) if "calibration" in metadata else None
     comparison = compare(
         stored_robot(metadata["profile"], metadata["urdf"]),
         _chunks(report, recording, min(span[1] + LOOK_AHEAD_S, recording.end_s)),
         [Trial(trial.observer, trial.gains) for trial in body.trials],
-        Calibration.from_json(metadata["calibration"]) if "calibration" in metadata else None,
+        stored if stored and stored.is_aligned else None,
         tuning=_observer_tuning(recording),
         stored="stance" in recording.names,
         span=span,

@@ -9,7 +9,8 @@ import numpy as np
 from flexgait.device.protocol import Columns, LinkError, decode_frame
 from flexgait.errors import MissingColumns, SettingError
 from flexgait.estimation import Calibration, Estimator, calibrate, log_columns
-from flexgait.estimation.calibrating import LONGEST_REST_S
+from flexgait.estimation.calibrating import calibrate_early
+from flexgait.estimation.opening import OPENING_S
 from flexgait.estimation.sensors import sensor_columns
 from flexgait.logs import Recording
 from flexgait.logs.base.limits import BeyondLimit
@@ -18,7 +19,7 @@ from flexgait.model import Robot
 from flexgait.table import Table
 from flexgait_server.kit.jsonable import Json
 
-_REST_OVER_S = 1.0  # of motion, after which more samples would not change the calibration
+_TRY_EVERY_S = 1.0
 _MOST_HELD_VALUES = 2**24
 
 
@@ -39,7 +40,7 @@ class RobotSamples:
         self._estimator: Estimator | None = None
         self._held: list[Table] = []
         self._clock = ClockLimits()
-        self._last_s, self._next_try_s = -math.inf, 2 * _REST_OVER_S
+        self._last_s, self._next_try_s = -math.inf, 2 * _TRY_EVERY_S
 
     def resume(self, recording: Recording) -> Iterator[Table]:
         """Give the recorded rows. They pass through the estimator, which so regains its state."""
@@ -93,15 +94,13 @@ class RobotSamples:
                 self._estimator.tune(tuning)
 
     def _calibrated(self, last: bool) -> Estimator | None:
-        start_s = self._held[0]["time"][0]
-        span_s = self._last_s - start_s
-        last = last or span_s >= LONGEST_REST_S or self.count * len(self._names) > _MOST_HELD_VALUES
+        span_s = self._last_s - self._held[0]["time"][0]
+        last = last or span_s > OPENING_S or self.count * len(self._names) > _MOST_HELD_VALUES
         if span_s < self._next_try_s and not last:
             return None
-        self._next_try_s = span_s + _REST_OVER_S
-        rows = Table.concatenate(self._held)
-        calibration = calibrate(self._robot, rows.rows(rows["time"] <= start_s + LONGEST_REST_S))
-        return self._begin(calibration) if last or calibration.at_rest_s < span_s - _REST_OVER_S else None
+        self._next_try_s = span_s + _TRY_EVERY_S
+        calibration = (calibrate if last else calibrate_early)(self._robot, Table.concatenate(self._held))
+        return self._begin(calibration) if calibration else None
 
     def _begin(self, calibration: Calibration) -> Estimator:
         self._estimator = Estimator(self._robot, calibration, self._tuning)

@@ -7,8 +7,8 @@ from flexgait.analysis.gait.analyser import gait_columns
 from flexgait.analysis.scoring.truth import truth_columns
 from flexgait.errors import LogError, MissingColumns
 from flexgait.estimation import Calibration, Estimator, TiltEstimator, calibrate, log_columns
-from flexgait.estimation.calibrating import peek_start
 from flexgait.estimation.kernel.results import result_columns
+from flexgait.estimation.opening import peek_start
 from flexgait.estimation.sensors import has_joints, joint_columns, sensor_columns
 from flexgait.logs import Log
 from flexgait.logs.base.arrow import joined

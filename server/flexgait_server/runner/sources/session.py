@@ -6,7 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from flexgait.errors import LogError
-from flexgait.estimation import Calibration, Estimator
+from flexgait.estimation import Calibration, Estimator, calibrate
+from flexgait.estimation.opening import peek_start
 from flexgait.logs import Recording
 from flexgait.table import Table
 from flexgait_server.runner.inputs import StoredInputs
@@ -36,7 +37,11 @@ class StoredSession(Source):
             raise LogError("That session has no robot, so it cannot be run again.")
         self.robot = robot
         self.exact = self.metadata["exact"]
-        self._estimator = Estimator(self.robot, Calibration.from_json(self.metadata["calibration"]))
+        calibration = Calibration.from_json(self.metadata["calibration"])
+        if not calibration.is_aligned:
+            calibration = calibrate(robot, peek_start(recording.chunks())[0])
+            self.metadata = self.metadata | {"calibration": calibration.to_json()}
+        self._estimator = Estimator(robot, calibration)
         self._batches = _batches(recording)
         self._tunings = inputs.tunings
         self._version: float | None = None

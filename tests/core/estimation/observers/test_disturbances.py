@@ -48,10 +48,10 @@ def test_a_large_tilt_error_is_not_taken_for_a_slip_for_ever(reference):
 def test_a_walk_may_begin_in_motion_with_an_unknown_gyro_bias(reference, start):
     robot, walk = reference
     log = faults.begun_in_motion(robot, walk, start, BIAS, seed=round(start))
-    assert not calibrate(robot, log).imus
-    assert tilt_error(robot, log, estimate(robot, log), from_s=15) < 7e-3
-    assert tilt_error(robot, log, estimate(robot, log, observer="smoothed"), from_s=0) < 7e-3
-    assert tilt_error(robot, log, estimate(robot, log, observer="two-stage"), from_s=15) > 14e-3
+    assert tilt_error(robot, log, estimate(robot, log)) < 1.5e-3
+    assert tilt_error(robot, log, Estimator(robot).process(log), from_s=15) < 7e-3
+    assert tilt_error(robot, log, Estimator(robot, observer="smoothed").process(log), from_s=0) < 7e-3
+    assert tilt_error(robot, log, Estimator(robot, observer="two-stage").process(log), from_s=15) > 14e-3
 
 
 def test_alignment_in_motion_finds_a_mounting_error(reference):
@@ -64,7 +64,7 @@ def test_alignment_in_motion_finds_a_mounting_error(reference):
     log["mocap.pelvis.qw"][3000:3400] = np.nan
     calibration = Calibration.from_json(calibrate(robot, log, align=True).to_json())
 
-    assert tilt_error(robot, log, estimate(robot, log), from_s=15) > 7e-3
+    assert tilt_error(robot, log, Estimator(robot).process(log), from_s=15) > 7e-3
     assert tilt_error(robot, log, Estimator(robot, calibration).process(log)) < 0.5e-3
     with pytest.raises(LogError, match="4 s of unbroken motion"):
         calibrate(robot, log.rows(slice(2000)), align=True)

@@ -1,0 +1,183 @@
+"""Gyro bias and IMU alignment with no motion capture and no rest, from a few steps.
+
+A foot that carries the robot alone lies flat, which gives the tilt of the IMUs on its rigid part. A leg that
+swings hardly bends, so the encoders carry that tilt from its foot up to the root. No stiffness is needed.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.integrate import cumulative_trapezoid
+from scipy.spatial.transform import Rotation
+
+from flexgait.compiled.rotations import Quat, between
+from flexgait.compiled.vectors import GRAVITY, UP, ZERO, Vec
+from flexgait.estimation.calibration import LARGEST_TURN, Calibration, ImuCalibration, direction, turn_of
+from flexgait.estimation.estimator import Estimator
+from flexgait.estimation.opening import LARGEST_BIAS, force_columns, hann_weights
+from flexgait.estimation.sensors import joint_columns
+from flexgait.estimation.statics import body_poses, chain_to, floor_normal, frame_of, spring_deflections
+from flexgait.model.parts import Imu
+from flexgait.model.robot import Robot
+from flexgait.table import Floats, Table
+
+Rows = NDArray[np.intp]
+
+_SHORTEST_S, _SETTLING_S = 4.0, 2.0
+_EVERY_S = 0.04  # the robot is posed this often
+_LIFTED, _CARRIES, _NEARLY_ALL = 0.04, 0.5, 0.85  # of the weight
+_SHORTEST_SWING_S = 0.15
+_ROCKING = math.radians(1.5)  # a stance foot whose tilt usually strays further does not lie flat
+_ROUNDS = 3  # an IMU that is turned wrongly spoils the velocities, and so the tilts, of those beyond it
+
+
+@dataclass(frozen=True)
+class _Walk:
+    """The robot's poses in some rows of a log's opening, as if only a swinging leg's weight bent it.
+
+    Attributes:
+        rows: which rows. The other attributes index these.
+        frames, floors: the rotations to the root's frame, from each IMU and from each foot's contact frame.
+        stance: the foot that carries more.
+        alone: by foot, where it carries the robot alone, in whole swings of the other.
+    """
+
+    rows: Rows
+    frames: dict[str, Rotation]
+    floors: list[Rotation]
+    stance: Rows
+    alone: list[Rows]
+
+
+def align_on_steps(robot: Robot, opening: Table, at_rest: Calibration) -> Calibration | None:
+    """None unless each foot makes a whole swing. The gyro biases that were measured `at_rest` are kept."""
+    if len(opening) < 3 or np.ptp(opening["time"]) < _SHORTEST_S or (walk := _walk(robot, opening)) is None:
+        return None
+    imus = {imu.name: at_rest.imus.get(imu.name, ImuCalibration(ZERO, ZERO)) for imu in robot.imus}
+    up = np.where(walk.stance[:, None] == 0, *(floor.apply(UP) for floor in walk.floors))
+    tilts = {name: frames.apply(up, inverse=True) for name, frames in walk.frames.items()}
+    for _ in range(_ROUNDS):
+        for name in () if at_rest.imus else imus:
+            imus[name] = replace(imus[name], gyro_bias=_gyro_bias(opening, walk, name, tilts[name]))
+        result = Estimator(robot, Calibration(imus, at_rest.at_rest_s)).process(opening).rows(walk.rows)
+        for name, imu in imus.items():
+            tilts[name] = _rotation(imu.alignment_wxyz).apply(result.vector(f"tilt.{name}"), inverse=True)
+        turns = _turns(robot, walk, tilts)
+        for name, turn in turns.items():
+            imus[name] = replace(imus[name], alignment_wxyz=turn, aligned_by="steps")
+    return Calibration(imus, at_rest.at_rest_s) if turns else None
+
+
+def _rotation(quat_wxyz: Quat | list[Quat]) -> Rotation:
+    return Rotation.from_quat(quat_wxyz, scalar_first=True)
+
+
+def _foot_loads(robot: Robot, rows: Table) -> Floats:
+    """Over the weight. A foot with no reading carries what the other clearly does not."""
+    forces = rows.select(force_columns(robot)).values / (GRAVITY * robot.mass)
+    by_foot = np.split(forces, [len(robot.feet[0].sensors)], axis=1)
+    loads = np.array([np.nansum(each, axis=1) for each in by_foot])
+    return np.where([np.isnan(each).all(axis=1) for each in by_foot], _NEARLY_ALL - loads[::-1], loads)
+
+
+def _swings(time: Floats, lifted: NDArray[np.bool_]) -> Iterator[Rows]:
+    for start, end in pairwise(np.flatnonzero(np.diff(lifted)) + 1):
+        is_settled = time[start] >= time[0] + _SETTLING_S
+        if lifted[start] and is_settled and time[end] - time[start] >= _SHORTEST_SWING_S:
+            yield np.arange(start, end)
+
+
+def _walk(robot: Robot, opening: Table) -> _Walk | None:
+    angles = opening.select(joint_columns(robot, "q")).values
+    ends = [foot.body for foot in robot.feet] + [imu.body for imu in robot.imus]
+    needed = {body - 1 for end in ends for body in chain_to(robot, end)[:-1]}
+    posed = np.flatnonzero(np.isfinite(angles[:, sorted(needed)]).all(axis=1))
+    rows = posed[np.unique(np.floor(opening["time"][posed] / _EVERY_S), return_index=True)[1]]
+    loads, time = _foot_loads(robot, opening.rows(rows)), opening["time"][rows]
+    swings = [list(_swings(time, (loads[1 - foot] < _LIFTED) & (loads[foot] > _CARRIES))) for foot in (0, 1)]
+    if not all(swings):
+        return None
+    angles, unloaded = np.nan_to_num(angles[rows]), np.zeros(len(force_columns(robot)))
+    alone, poses = [np.concatenate(each) for each in swings], [body_poses(robot, each) for each in angles]
+    for foot, indices in zip(robot.feet, alone, strict=True):
+        for index in indices:
+            sags = spring_deflections(robot, poses[index], unloaded, floor_normal(foot, poses[index]))
+            free = {body: sag for body, sag in sags.items() if body not in foot.leg}
+            poses[index] = body_poses(robot, angles[index], free)
+    frames = {imu.name: _rotation([frame_of(imu, each) for each in poses]) for imu in robot.imus}
+    floors = [_rotation([frame_of(foot, each) for each in poses]) for foot in robot.feet]
+    return _Walk(rows, frames, floors, loads.argmax(axis=0), alone)
+
+
+def _gyro_bias(opening: Table, walk: _Walk, imu: str, tilts: Floats) -> Vec:
+    """The gyro's mean, less how its tilt has changed, and how the joints turned it about the vertical."""
+    gyro, time = opening.vector(f"gyro.{imu}"), opening["time"][walk.rows]
+    is_read = np.isfinite(gyro[:, 0])
+    on_floor = [floor.inv() * walk.frames[imu] for floor in walk.floors]
+    yaws = np.where(walk.stance[:-1] == 0, *((r[1:] * r[:-1].inv()).as_rotvec()[:, 2] for r in on_floor))
+    turned = np.cross(tilts[1:], tilts[:-1]) + 0.5 * (tilts[1:] + tilts[:-1]) * yaws[:, None]
+    known = np.isfinite(turned[:, 0]) & is_read[walk.rows[1:]] & is_read[walk.rows[:-1]]
+    if known.sum() * _EVERY_S < _SHORTEST_S / 2:
+        return ZERO
+    clock = opening["time"][is_read]
+    angles = cumulative_trapezoid(gyro[is_read], clock, axis=0, initial=0)
+    measured = np.diff([np.interp(time, clock, each) for each in angles.T]).T
+    weights = hann_weights(time[1:][known])
+    bias = weights @ (measured - turned)[known] / (weights @ np.diff(time)[known])
+    return Vec(*bias.tolist()) if np.linalg.norm(bias) < LARGEST_BIAS else ZERO
+
+
+def _turns(robot: Robot, walk: _Walk, tilts: Mapping[str, Floats]) -> dict[str, Quat]:
+    """The alignment of each IMU that can be tied to the floor: first those on the feet, then the others."""
+    turns: dict[str, Quat] = {}
+    for imu in robot.imus:
+        part = robot.bodies[imu.body].part
+        ups = [
+            (rows, floor.apply(UP))
+            for foot, rows, floor in zip(robot.feet, walk.alone, walk.floors, strict=True)
+            if robot.bodies[foot.body].part
+            == part
+            != 0  # no real robot is rigid from its root to one loaded foot
+        ]
+        if turn := _turn(walk.frames[imu.name], tilts[imu.name], ups, _ROCKING):
+            turns[imu.name] = turn
+    unbent = [_unbent(robot, stance) for stance in (0, 1)]
+    for _ in unbent:  # a leg whose foot has no tilt is reached in the second turn, through the root
+        guides = [next((imu.name for imu in imus if imu.name in turns), None) for imus in unbent]
+        for imu in (each for each in robot.imus if each.name not in turns):
+            ups = [
+                (rows, (walk.frames[guide] * _rotation(turns[guide])).apply(tilts[guide]))
+                for rows, imus, guide in zip(walk.alone, unbent, guides, strict=True)
+                if guide and imu in imus
+            ]
+            if turn := _turn(walk.frames[imu.name], tilts[imu.name], ups, math.inf):
+                turns[imu.name] = turn
+    return turns
+
+
+def _turn(frames: Rotation, tilts: Floats, ups: list[tuple[Rows, Floats]], scatter: float) -> Quat | None:
+    """Onto these up-vectors of the root's frame, each in its own rows. None if the tilts `scatter` more."""
+    if not ups:
+        return None
+    wanted = np.concatenate([frames.apply(up, inverse=True)[rows] for rows, up in ups])
+    gaps = wanted - np.concatenate([tilts[rows] for rows, _ in ups])
+    known = np.isfinite(gaps[:, 0])
+    if known.sum() * _EVERY_S < _SHORTEST_SWING_S:
+        return None
+    # Over a whole swing, what the leg's inertia bends adds up to nothing.
+    gap, usual = gaps[known].mean(axis=0), wanted[known].mean(axis=0)
+    turn = between(direction(usual - gap), direction(usual))
+    is_steady = np.median(np.linalg.norm(gaps[known] - gap, axis=1)) < scatter
+    return turn if is_steady and turn_of(turn) < LARGEST_TURN else None
+
+
+def _unbent(robot: Robot, stance: int) -> list[Imu]:
+    """The IMUs that no loaded spring parts from the swinging foot, the nearest to that foot first."""
+    standing, swinging = set(robot.feet[stance].leg), set(robot.feet[1 - stance].leg)
+    loaded = {each.body for each in robot.flexibilities} & (standing - swinging)
+    imus = [imu for imu in robot.imus if loaded.isdisjoint(chain_to(robot, imu.body))]
+    return sorted(imus, key=lambda imu: -len(swinging.intersection(chain_to(robot, imu.body))))
