@@ -84,3 +84,15 @@ def test_a_word_may_first_appear_late(tmp_path, suffix):
     again = read_log(path)
     assert again.labels == {"stance": ("right", "left")}
     assert_array_equal(again.values, values)
+
+
+@pytest.mark.parametrize(
+    ("times", "stamps_ms"),
+    [([-2, -1, 0, 1], [0, 1000, 2000, 3000]), ([5, np.nan, 6, -4, -3.5], [5000, 5000, 6000, 6000, 6500])],
+)
+def test_mcap_messages_play_in_the_rows_order_and_keep_their_own_times(tmp_path, times, stamps_ms):
+    with TableWriter(path := tmp_path / "out.mcap") as writer:
+        writer.write(Table(("time",), np.array(times, float)[:, None]))
+    with AnyReader([path]) as bag:
+        played = [(time_ns, bag.deserialize(raw, each.msgtype).time) for each, time_ns, raw in bag.messages()]
+    assert_array_equal(played, np.column_stack([np.array(stamps_ms) * 10**6, times]))

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from flexgait.errors import LogError
 from flexgait.logs.base.extras import require
-from flexgait.table import Table
+from flexgait.table import Floats, Table
 
 FORMAT_VERSION = 1
 TOPIC = "/flexgait/samples"
@@ -59,6 +60,7 @@ class McapSink:
         self._writer = library.Writer(self._file)
         self._writer.start(profile="ros2", library="flexgait")
         self._schema = self._writer.register_schema(TYPE, "ros2msg", _definition(first.names).encode())
+        self._stamp_ns = self._shift_ns = 0
         self._open_channel(first)
 
     def _open_channel(self, table: Table) -> None:
@@ -68,10 +70,21 @@ class McapSink:
         metadata = {"offered_qos_profiles": "", COLUMNS_KEY: json.dumps(described)}
         self._channel = self._writer.register_channel(TOPIC, "cdr", self._schema, metadata)
 
+    def _stamps(self, time: Floats) -> NDArray[np.int64]:
+        """In ns. MCAP has no time below zero, and players sort by time: a fall moves all later stamps on."""
+        stamps = []
+        for time_s in time.tolist():
+            if abs(time_s) <= _LATEST_S:
+                ticks = round(time_s * 1e9)
+                self._shift_ns = max(self._shift_ns, self._stamp_ns - ticks)
+                self._stamp_ns = min(ticks + self._shift_ns, _LATEST_S * 10**9)
+            stamps.append(self._stamp_ns)
+        return np.array(stamps, np.int64)
+
     def write(self, table: Table) -> None:
         if table.labels != self._labels:
             self._open_channel(table)
-        time_ns = np.rint(np.nan_to_num(table["time"]).clip(0, _LATEST_S) * 1e9).astype(np.int64)
+        time_ns = self._stamps(table["time"])
         messages = np.zeros(len(table), message_type(len(table.names)))
         messages["encapsulation"], messages["frame_id_bytes"] = _LITTLE_ENDIAN_CDR, 1
         messages["sec"], messages["nanosec"] = np.divmod(time_ns, 10**9)
