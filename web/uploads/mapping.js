@@ -36,19 +36,20 @@ const COLUMNS = [
  * @param {Question} question
  * @param {(mapping: object) => Promise<void>} answer
  */
-function controls({ choices }, answer) {
+function controls({ subject, choices }, answer) {
   if (choices.length > MOST_BUTTONS) {
     const list = select({}, [["", "Choose"], ...choices.map(({ label }, index) => [index, label])]);
     return [field("Answer", list), button("Use this", () => list.value && answer(choices[Number(list.value)].mapping))];
   }
-  if (choices.length) return choices.map(({ label, mapping }) => button(label, () => answer(mapping)));
+  const buttons = choices.map(({ label, mapping }) => button(label, () => answer(mapping)));
+  if (!["time.rate_hz", "time.column", "time.unit"].includes(subject)) return buttons;
   const rate = numberInput();
   const useRate = () => {
     const rate_hz = parseNumber(rate.value);
     if (rate_hz === null) throw new Error("Give the rate as a number, such as 100.");
     return answer({ time: { rate_hz } });
   };
-  return [field("Samples a second", rate), button("Use this rate", useRate)];
+  return [...buttons, el("div", { class: "row bottom" }, field("Samples a second", rate), button("Use this rate", useRate))];
 }
 
 /**

@@ -57,10 +57,13 @@ def _print(proposal: "Proposal", log: Path) -> None:
 def _open_questions(proposal: "Proposal") -> str:
     """The questions as comments, each choice with the entries that give it."""
     lines = []
+    settled = {line for line in proposal.mapping.to_toml().splitlines() if not line.startswith("[")}
     for question in proposal.questions:
-        lines.append(f"{question.text} Put one answer in its section, below.")
+        lines.append(f"{question.text} Put one answer in its section below, or at the end if there is none.")
         answers = [f"{choice.label}:\n{choice.as_toml()}" for choice in question.choices]
-        for answer in answers or ["[time]\nrate_hz = ..."]:
-            lines += [f"  {line}" for line in answer.splitlines()]
+        if question.subject in ("time.rate_hz", "time.column", "time.unit"):
+            answers.append("a rate:\n[time]\nrate_hz = RATE")
+        for answer in answers:
+            lines += [f"  {line}" for line in answer.splitlines() if line not in settled]
     printable = ("".join(letter if letter.isprintable() else " " for letter in line) for line in lines)
     return "".join(f"# {line}\n" for line in printable)

@@ -59,3 +59,17 @@ def test_a_drafted_mapping_holds_its_questions_and_once_answered_converts(tmp_pa
     assert run("convert", log, "--mapping", draft, "--out", out, "--start", 0.1, "--end", 0.2) == 0
     assert_array_equal(read_log(out).values, table.values[10:21])
     assert "no samples in that range" in run("convert", out, "--out", tmp_path / "none.csv", "--start", 5)
+
+
+@pytest.mark.parametrize(("answer", "rate_hz"), [("ms:", 1000), ("a rate:", 200)])
+def test_a_drafts_answer_can_be_put_in_its_section_as_it_stands(tmp_path, answer, rate_hz):
+    table, draft = imu_table(), tmp_path / "mapping.toml"
+    table["time"][:] = range(40)
+    log = saved(tmp_path, csv_lines(table))
+    assert run("mapping", log, "--out", draft) == 0
+    section, entries = re.search(
+        rf"#   {answer}\n#   (.*\n)((?:#   \w+ = .*\n)+)", draft.read_text()
+    ).groups()
+    entries = entries.replace("#   ", "").replace("RATE", "200")
+    draft.write_text(draft.read_text().replace(f"\n{section}", f"\n{section}{entries}"))
+    assert_array_equal(read_log(log, mapping=draft)["time"], table["time"] / rate_hz)
