@@ -12,9 +12,8 @@ from flexgait.errors import FlexgaitError
 
 PADDING = "\0\x1a"  # what a power cut, or DOS, leaves at a file's end
 MOST_TOML_BYTES, MOST_URDF_BYTES = 1 << 20, 8 << 20
-_UNICODE = ("ascii", "utf-8-sig", "utf-16", "utf-32", "utf-8")
 # A table of numbers has too few letters to tell one code page from another, so there is only one.
-_OF_TABLES = (*_UNICODE, "utf-16-le", "utf-16-be", "cp1252")
+_ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
 _MOST_KEY_PARTS = 16
 # tomllib takes time and memory by the square of a key's parts, so a long one must not reach it.
 _LONG_KEY = re.compile(
@@ -22,23 +21,20 @@ _LONG_KEY = re.compile(
 )
 
 
-def encoding_of(data: bytes, among: tuple[str, ...] = _OF_TABLES) -> str:
-    """The encoding of a file, or of the file that starts so. If none of `among` fits, the last."""
-    data = data.replace(bytes(4), b"")  # the holes that a power cut leaves
-    found = chardet.detect(
-        data,
-        max_bytes=max(len(data.rstrip(PADDING.encode())) - 1, 4),  # told of more, it allows a cut character
-        include_encodings=among,
-        no_match_encoding=among[-1],
-        prefer_superset=False,
-        compat_names=False,
-    )["encoding"]
-    return "utf-8" if found == "ascii" else found or among[-1]
+class NotText(FlexgaitError, ValueError):
+    """The bytes are those of some binary format."""
+
+
+def encoding_of(data: bytes) -> str:
+    """Of a file, judged by its first 200,000 bytes. Raises NotText."""
+    if encoding := chardet.detect(data, include_encodings=_ENCODINGS, compat_names=False)["encoding"]:
+        return encoding
+    raise NotText("The file is not text.")
 
 
 def decode(data: bytes) -> str:
-    """For TOML and JSON, which are Unicode. Raises ValueError if these bytes are not."""
-    return data.decode(encoding_of(data, _UNICODE))
+    """Raises ValueError if these bytes are not text."""
+    return data.decode(encoding_of(data))
 
 
 def read_bytes(path: str | os.PathLike[str], what: str, fault: type[FlexgaitError], most_bytes: int) -> bytes:
@@ -61,7 +57,7 @@ def read_text(
     try:
         return decode(data)
     except ValueError:
-        raise fault(f"Cannot read the {what} {path}: it is not UTF-8 text.") from None
+        raise fault(f"Cannot read the {what} {path}: it is not text.") from None
 
 
 def parse_toml(text: str, what: str, fault: type[FlexgaitError]) -> dict[str, Any]:

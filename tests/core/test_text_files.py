@@ -1,8 +1,10 @@
 import tracemalloc
 
+import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 
-from flexgait.logs import open_log
+from flexgait.logs import open_log, read_log
 from flexgait.text_files import decode, encoding_of
 from tests.support.logs import csv_lines, imu_table, saved
 
@@ -22,52 +24,27 @@ def test_short_and_mostly_numeric_files_give_their_text(mark, encoding):
 
 
 @pytest.mark.parametrize(("mark", "encoding"), SAVINGS)
-@pytest.mark.parametrize("harmed", ["{0}\x1a", "{0}" + "\0" * 501, "{0}" + "\0" * 4096 + "{0}"], ids=len)
-def test_what_dos_or_a_power_cut_leaves_does_not_hide_the_encoding(mark, encoding, harmed):
-    for word in WORDS:
-        text = harmed.format(f"# {word}\n{ROWS}")
-        data = (mark + text).encode(encoding)
-        assert data.decode(encoding_of(data)) == text
-
-
-@pytest.mark.parametrize(("mark", "encoding"), SAVINGS)
-def test_a_terminals_colour_codes_do_not_hide_the_encoding(mark, encoding):
-    for text in TEXTS:
-        data = f"{mark}\x1b[1m\x1b[0m{text}".encode(encoding)
-        assert data.decode(encoding_of(data)).endswith(text)
+@pytest.mark.parametrize("harm", ["\x1a", "\0" * 501, "\0" * 4096 + "\n", "# \x1b[1m\n"], ids=len)
+def test_what_dos_a_power_cut_or_a_terminal_leaves_does_not_hide_a_logs_units(tmp_path, mark, encoding, harm):
+    text = mark + ROWS.replace("gyro.shank.x", "gyro.shank.x (°/s)") + harm
+    table = read_log(saved(tmp_path, text.encode(encoding)))
+    assert_allclose(table["gyro.shank.x"], np.radians(imu_table()["gyro.shank.x"]))
 
 
 @pytest.mark.parametrize(("mark", "encoding"), UNICODE)
-def test_a_start_that_ends_within_a_character_tells_the_encoding(mark, encoding):
-    text = f"{ROWS}€\n"
-    data = (mark + text).encode(encoding)
-    for lost in range(1, 9):
-        assert data.decode(encoding_of(data[:-lost])) == text
-
-
-@pytest.mark.parametrize(("mark", "encoding"), UNICODE)
-def test_unicode_formats_take_any_script(mark, encoding):
-    for text in [
-        "",
-        "a",
-        "角速度",
-        "Время",
-        '<?xml version="1.0" encoding="windows-1252"?><a n="é"/>',
-        *TEXTS,
-    ]:
+def test_unicode_takes_any_script(mark, encoding):
+    for text in ["", "a", "角速度", "Время", *TEXTS]:
         assert decode((mark + text).encode(encoding)) == text
 
 
-def test_unicode_formats_refuse_a_code_page():
-    for text in (text for text in TEXTS if not text.isascii()):
-        with pytest.raises(ValueError, match="utf-8"):
-            decode(text.encode("cp1252"))
+def test_what_is_not_text_is_refused():
+    with pytest.raises(ValueError, match="not text"):
+        decode(bytes(range(256)))
 
 
-def test_a_marked_file_that_goes_on_in_a_code_page_keeps_its_first_name(tmp_path):
-    with open_log(saved(tmp_path, ROWS.encode("utf-8-sig") + "# arrêt\n".encode("cp1252"))) as log:
-        assert log.read()["time"].tolist() == imu_table()["time"].tolist()
-        assert log.mapping.time.column == "time"
+def test_a_marked_file_that_goes_on_in_a_code_page_keeps_its_times(tmp_path):
+    table = read_log(saved(tmp_path, ROWS.encode("utf-8-sig") + "# arrêt\n".encode("cp1252")))
+    assert table["time"].tolist() == imu_table()["time"].tolist()
 
 
 def test_a_huge_log_is_judged_by_its_start(tmp_path):

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from flexgait.analysis.diagnosis import Check, Fault
 from flexgait.analysis.gait import Gait
-from flexgait.analysis.pipeline.estimated_log import FILE_TIME, EstimatedLog
+from flexgait.analysis.pipeline.estimated_log import EstimatedLog
 from flexgait.analysis.pipeline.stages import Found, Pipeline
 from flexgait.analysis.pipeline.summary import Coverage, Spread, Summary
 from flexgait.analysis.scoring.truth import Scores
@@ -20,6 +20,7 @@ from flexgait.estimation.observers.catalog import find_observer
 from flexgait.logs import Finding, LogMapping, TableWriter, open_log
 from flexgait.logs.base.arrow import joined
 from flexgait.logs.base.files import PathLike, refuse_overwriting
+from flexgait.logs.pipeline.steady import FILE_TIME
 from flexgait.model import Robot
 from flexgait.table import Table
 

@@ -17,6 +17,7 @@ from flexgait.logs.base.wording import listed
 from flexgait.logs.mapping.plan import Plan, make_plan
 from flexgait.logs.mapping.questions import AmbiguousLog
 from flexgait.logs.pipeline.reading import Reading
+from flexgait.logs.pipeline.steady import steadied
 from flexgait.logs.rules import LogMapping
 from flexgait.logs.sources.base import Source
 from flexgait.logs.sources.detect import open_source
@@ -129,6 +130,13 @@ class Log:
         self._findings, self.progress = Findings(), 0.0
         return self._pass(wanted)
 
+    def steady_chunks(self, names: Sequence[str] | None = None, *, reset_s: float) -> Iterator[Table]:
+        """As `chunks`, but `time` never goes back, and goes on by `reset_s` after a reset.
+
+        A last column, `time in the file`, has the times that `chunks` gives.
+        """
+        return steadied(self.chunks(names), self._findings, reset_s)
+
     def _pass(self, names: Sequence[str]) -> Iterator[Table]:
         def passed() -> None:
             self.progress = self._source.progress
@@ -193,7 +201,7 @@ def open_log(
         robot: whose joints and sensors the columns are matched with. Without one they keep their names.
         mapping: a `LogMapping` or the path of one. What it leaves out is guessed, and stated in `notes`.
         steady_clock: give times that never go back, as a recording needs, and drop rows without a time.
-            The faults are reported all the same.
+            Small steps back are mended where that is certain. Every fault is reported all the same.
         on_progress: called with the share read so far. What it raises ends the pass, which cancels it.
 
     Raises:

@@ -21,6 +21,7 @@ _LOG_FAULTS = {
     "wild_time": "Rows with a wild time were left out",
     "repeat": "Some times repeat",
     "step_back": "The time steps back",
+    "retimed": "Steps back in time were mended",
     "reset": "The clock restarts",
     "hole": "The log has holes",
     "skipped": "Unreadable parts were left out",

@@ -29,7 +29,7 @@ async def robot_files(profile: UploadFile, urdf: UploadFile | str | None) -> Rob
     try:
         profile_text = decode(data)
     except ValueError:
-        raise Refusal("The robot profile is not UTF-8 text. Is it the right file?") from None
+        raise Refusal("The robot profile is not text. Is it the right file?") from None
     if urdf is None:
         raise Refusal("This robot has no URDF yet. Give one with the profile.")
     if not isinstance(urdf, str):

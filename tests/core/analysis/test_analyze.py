@@ -40,6 +40,20 @@ def test_a_file_gives_what_the_estimator_gives_on_the_whole_table(data, robot, w
     assert (analysis.coverage.share, analysis.findings, shares[-1]) == (1, (), 1)
 
 
+@pytest.mark.parametrize("rows", [1, 10_000], ids=["single stamps", "the clock"])
+def test_stamps_that_step_back_give_the_clean_result_with_a_note(robot, walk, tmp_path, rows):
+    clean = walk.select(log_columns(robot)).rows(slice(6000))
+    log = Table(clean.names, clean.values.copy())
+    for row in (3000, 4000, 5000):
+        log["time"][row : row + rows] -= 0.003
+    analyze(written(tmp_path / "clean.parquet", clean), robot, tmp_path / "expected.parquet")
+    analysis = analyze(written(tmp_path / "log.parquet", log), robot, tmp_path / "out.parquet")
+    result, expected = read_log(tmp_path / "out.parquet"), read_log(tmp_path / "expected.parquet")
+    assert_allclose(result.vector("toe"), expected.vector("toe"), atol=1e-9)
+    assert_array_equal(result["time"], log["time"])
+    assert {finding.kind: finding.count for finding in analysis.findings} == {"step_back": 3, "retimed": 3}
+
+
 def test_the_estimator_recovers_from_bad_values_a_hole_and_a_reset(robot, walk, tmp_path):
     clean = walk.select(log_columns(robot))
     kept = (clean["time"] < 6) | (clean["time"] >= 8)

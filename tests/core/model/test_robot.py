@@ -83,5 +83,6 @@ def test_a_missing_or_binary_file_is_named(tmp_path):
     (tmp_path / "odd.urdf").write_bytes(b"\x80PAR1")
     with pytest.raises(ProfileError, match="URDF is not valid XML"):
         load_robot(tmp_path / "odd.toml")
-    with pytest.raises(ProfileError, match="not UTF-8"):
+    (tmp_path / "odd.urdf").write_bytes(bytes(range(256)))
+    with pytest.raises(ProfileError, match="is not text"):
         load_robot(tmp_path / "odd.urdf")

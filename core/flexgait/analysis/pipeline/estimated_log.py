@@ -1,7 +1,5 @@
 """A log on its way into the estimator. `analyze` and an upload to the server both read it so."""
 
-from collections.abc import Iterable, Iterator
-
 from flexgait.analysis.diagnosis.timing import RESTART_S
 from flexgait.analysis.gait.analyser import gait_columns
 from flexgait.analysis.scoring.truth import truth_columns
@@ -11,15 +9,10 @@ from flexgait.estimation.kernel.results import result_columns
 from flexgait.estimation.opening import peek_start
 from flexgait.estimation.sensors import has_joints, joint_columns, sensor_columns
 from flexgait.logs import Log
-from flexgait.logs.base.arrow import joined
-from flexgait.logs.base.findings import Findings
-from flexgait.logs.base.timing import ClockCheck
 from flexgait.logs.base.units import kind_of
 from flexgait.logs.base.wording import listed
 from flexgait.model import Robot
-from flexgait.table import Table, axes
-
-FILE_TIME = "time in the file"
+from flexgait.table import axes
 
 
 class EstimatedLog:
@@ -45,7 +38,7 @@ class EstimatedLog:
         self.imus, names = log_inputs(log, robot, align)
         # A fault of any sensor's column is told, and not only by a reader that wants every column.
         names = [name for name in log.names if kind_of(name) or name in names]
-        start, self.chunks = peek_start(_steadied(log.chunks(None if every_column else names)))
+        start, self.chunks = peek_start(log.steady_chunks(None if every_column else names, reset_s=RESTART_S))
         self.calibration: Calibration | None = None
         self.estimator: Estimator | TiltEstimator
         if robot and has_joints(log.names):
@@ -57,15 +50,6 @@ class EstimatedLog:
             raise LogError(
                 f"The observer {observer} needs a robot, and a log with its joints and force sensors."
             )
-
-
-def _steadied(chunks: Iterable[Table]) -> Iterator[Table]:
-    """A late sample takes the time of the one before. A reset becomes a hole, so all starts again."""
-    clock = ClockCheck(Findings(), RESTART_S, steady=True)
-    for chunk in filter(len, chunks):
-        values = joined(chunk.values, chunk["time"][:, None])
-        values[:, 0] = clock.follow(chunk["time"], str)
-        yield Table((*chunk.names, FILE_TIME), values, chunk.labels)
 
 
 def log_inputs(log: Log, robot: Robot | None, align: bool) -> tuple[list[str], list[str]]:

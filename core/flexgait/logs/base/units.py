@@ -3,6 +3,10 @@
 import math
 import re
 
+import numpy as np
+
+from flexgait.table import Floats
+
 _DEGREE = math.pi / 180
 STANDARD_GRAVITY = 9.80665
 
@@ -32,8 +36,8 @@ _OTHER_SPELLINGS = {
     "min": "minutes",
     "rad": "radian radians",
     "deg": "degree degrees",
-    "rad/s": "rads radps rad/sec rads-1 radians/s",
-    "deg/s": "dps degs degps deg/sec degs-1 degrees/s",
+    "rad/s": "rads radps rad/sec rads-1 radians/s radian/s radians/sec rad/second radians/second",
+    "deg/s": "dps degs degps deg/sec degs-1 degrees/s degree/s degrees/sec deg/second degrees/second",
     "mdeg/s": "mdps",
     "m/s^2": "ms2 mps2 m/s/s m/sec2 ms-2",
     "N": "newton newtons",
@@ -53,11 +57,18 @@ _BY_SPELLING = {_bare(unit): unit for unit in (*ANY_FACTOR, *TICKS_PER_SECOND)} 
 }
 _LAST_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")
 _LONGEST_SUFFIX = 16
+_WRAPPING_CHANGE = 1.0  # rad: the most that a joint moves between two samples
 
 
 def unit_named(spelling: str) -> str | None:
     """The usual spelling of a unit: `°/s` and `dps` give `deg/s`."""
     return _BY_SPELLING.get(_bare(spelling))
+
+
+def without_wraps(changes: Floats) -> Floats:
+    """An angle's changes between samples, in rad, less the whole turns of those that are near some."""
+    rests: Floats = changes - 2 * math.pi * np.round(changes / (2 * math.pi))
+    return np.where(np.abs(rests) < _WRAPPING_CHANGE, rests, changes)
 
 
 def kind_of(column: str) -> str | None:

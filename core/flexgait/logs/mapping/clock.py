@@ -1,7 +1,6 @@
 """Which column is the time, and in which unit; for a bag, which stamps."""
 
 import re
-from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pyarrow as pa
@@ -9,20 +8,23 @@ import pyarrow as pa
 from flexgait.errors import LogError
 from flexgait.logs.base.timing import usual_step
 from flexgait.logs.base.units import TICKS_PER_SECOND, split_unit, unit_named
+from flexgait.logs.mapping.makers import XSENS_CLOCK, letters_of, maker_of
 from flexgait.logs.mapping.names import words_of
 from flexgait.logs.mapping.questions import Remarks
+from flexgait.logs.mapping.ticks import as_ticks, fraction_of, states_its_unit
 from flexgait.logs.rules import TimeRule
 from flexgait.logs.sources.bags.source import HEADER, RECEIVED
-from flexgait.logs.sources.base import Source, as_floats, is_text
+from flexgait.logs.sources.base import TABLE, Source, as_floats, is_text
 from flexgait.table import Floats
 
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _TIME_WORDS = {"time", "times", "timestamp", "timestamps", "stamp", "datetime", "elapsed", "temps", "zeit"}
-_XSENS_CLOCK, _XSENS_HZ = "sampletimefine", 10_000.0
-_TIME_NAMES = {"t", "ts", "date", "clock", "sec", "secs", "seconds", "ms", "millis", "micros", _XSENS_CLOCK}
+_TIME_NAMES = {"t", "ts", "date", "clock", "sec", "secs", "seconds", "ms", "millis", "micros", XSENS_CLOCK}
 _INDEX = re.compile(r"column 1|unnamed: 0|index|__index_level_0__|#|", re.I)
-_COUNTERS = {"packetcounter", "counter", "sample", "frame"}
-_DURATION = re.compile(r"(?:(\d{1,5}):)?(\d{1,5}):(\d\d(?:\.\d*)?)")
+_COUNTER = re.compile(
+    r"(?:packet|sample|frame|sequence|(?:field)?(?:header)?seq)s?(?:counter|count|number|num|no|index|id)?"
+    r"|counter|count"
+)
+_XIMU_PACKETS, _XIMU_HZ = "packetnumber", 256  # it counts packets of every kind, so not the samples
 _SLOWEST_STEP_S = 0.5  # no IMU or encoder is sampled this slowly
 _EPOCH_MS = (1e12, 4e12)
 _CLOCKS_APART_NS = 2e9
@@ -30,35 +32,6 @@ _CLOCKS_APART_NS = 2e9
 
 def is_index(name: str) -> bool:
     return bool(_INDEX.fullmatch(name))
-
-
-def _parsed_ns(text: str | None) -> int | None:
-    text = (text or "").strip().replace(",", ".")
-    if match := _DURATION.fullmatch(text):
-        return round(1e9 * (3600 * float(match[1] or 0) + 60 * float(match[2]) + float(match[3])))
-    try:
-        moment = datetime.fromisoformat(text.replace("/", "-"))
-    except ValueError:
-        return None
-    time_ns = (moment.replace(tzinfo=moment.tzinfo or UTC) - _EPOCH) // timedelta(microseconds=1) * 1000
-    return time_ns if abs(time_ns) < 2**62 else None
-
-
-def states_its_unit(column: pa.ChunkedArray) -> bool:
-    return is_text(column) or bool(pa.types.is_temporal(column.type))
-
-
-def as_ticks(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Numbers as they are. Dates, times of day and durations as int64 ns; other text is null."""
-    if not states_its_unit(column):
-        return column
-    if not is_text(column):
-        is_date = pa.types.is_timestamp(column.type)
-        return column.cast(pa.timestamp("ns") if is_date else pa.duration("ns"), safe=False).cast(pa.int64())
-    try:
-        return column.cast(pa.timestamp("ns")).cast(pa.int64())
-    except pa.ArrowInvalid:
-        return pa.chunked_array([[_parsed_ns(text) for text in column.to_pylist()]], pa.int64())
 
 
 def _first_times(source: Source, name: str) -> Floats:
@@ -70,31 +43,71 @@ def _rises(times: Floats) -> bool:
     return len(times) == 1 or bool((times[1:] > times[:-1]).sum() > 2 * (times[1:] < times[:-1]).sum())
 
 
+def _plain(name: str) -> str:
+    return split_unit(re.sub(r" #\d+$", "", name))[0].lower()
+
+
+def _is_named_like_a_time(name: str) -> bool:
+    return _plain(name) in _TIME_NAMES or bool(_TIME_WORDS & {*words_of(name)})
+
+
 def _candidates(source: Source) -> list[str]:
-    """The columns named like a time. One named just so outranks the others."""
-    plain = {name: split_unit(re.sub(r" #\d+$", "", name))[0].lower() for name in source.names}
-    exact = [name for name in plain if plain[name] in ("time", "global.time")]
-    named = [name for name in plain if plain[name] in _TIME_NAMES or _TIME_WORDS & {*words_of(name)}]
-    return exact or [name for name in named if _rises(_first_times(source, name))]
+    """The columns named or typed like a time. One named just so outranks the others."""
+    if exact := [name for name in source.names if _plain(name) in ("time", "global.time")]:
+        return exact
+    named = [name for name in source.names if _is_named_like_a_time(name)]
+    named = named or [name for name in source.names if pa.types.is_temporal(source.first_values(name).type)]
+    fractions = {name: fraction_of(name, source.preview[TABLE]) for name in named}
+    named = [name for name in named if name not in fractions.values()]
+    rising = [name for name in named if fractions[name] or _rises(_first_times(source, name))]
+    return [name for name in rising if letters_of(name) == XSENS_CLOCK] or rising
+
+
+def _is_named_like_a_counter(name: str) -> bool:
+    return bool(_COUNTER.fullmatch(letters_of(name)))
+
+
+def _counts_samples(source: Source, name: str) -> bool:
+    """It steps by one but for lost samples, and does not start again and again unless it is a byte."""
+    if not _is_named_like_a_counter(name) or letters_of(name) == _XIMU_PACKETS:
+        return False
+    counts = _first_times(source, name)
+    steps = np.diff(counts)
+    return bool(len(steps) and np.mean(steps == 1) >= 0.75 and ((steps < 0).sum() < 2 or counts.max() == 255))
+
+
+def _at_a_rate(
+    source: Source, counter: str | None, rate_hz: float | None, remarks: Remarks
+) -> TimeRule | None:
+    """The clock of a log that has no times. A counter shows the samples that were lost."""
+    counter = counter or next((name for name in source.names if _counts_samples(source, name)), None)
+    if not rate_hz and source.rate_hz:
+        rate_hz = source.rate_hz
+        remarks.guesses.append(f"The rate is taken as {rate_hz:g} Hz, from the lines above the header.")
+    if rate_hz:
+        return TimeRule(column=counter, rate_hz=rate_hz)
+    question, answers = "The log has no time column. At what rate was it sampled?", {}
+    if _XIMU_PACKETS in map(letters_of, source.names):
+        answers = {f"{_XIMU_HZ} Hz, an x-IMU's default": {"time": {"rate_hz": _XIMU_HZ}}}
+    for name in filter(_is_named_like_a_time, source.names):
+        if is_text(values := source.first_values(name).drop_null()) and len(values):
+            question = f"{name} holds {values[0].as_py()[:40]!r}, which does not run as a time. {question}"
+            break
+    remarks.ask("time.rate_hz", question, answers)
+    return None
 
 
 def _column(source: Source, remarks: Remarks) -> TimeRule | None:
     candidates = _candidates(source)
     if len(candidates) == 1:
         return TimeRule(column=candidates[0])
-    if not candidates and source.rate_hz:
-        counters = (name for name in source.names if name.lower() in _COUNTERS)
-        counter = next((name for name in counters if usual_step(_first_times(source, name)) == 1), None)
-        guess = f"The rate is taken as {source.rate_hz:g} Hz, from the lines above the header."
-        remarks.guesses.append(guess)
-        return TimeRule(column=counter, rate_hz=source.rate_hz)
-    if not candidates:
-        steps = {name: np.diff(_first_times(source, name)) for name in source.names}
+    if not candidates and not source.rate_hz:
+        others = [name for name in source.names if not _is_named_like_a_counter(name)]
+        steps = {name: np.diff(_first_times(source, name)) for name in others}
         candidates = [name for name, each in steps.items() if len(each) > 3 and (each > 0).all()]
         candidates = [name for name in candidates if not (is_index(name) and (steps[name] == 1).all())]
-        if not candidates:
-            remarks.ask("time.rate_hz", "The log has no time column. At what rate was it sampled?", {})
-            return None
+    if not candidates:
+        return _at_a_rate(source, None, None, remarks)
     answers = {name: {"time": {"column": name}} for name in candidates}
     remarks.ask("time.column", "Which column is the time? If none is, give the rate.", answers)
     return None
@@ -104,6 +117,8 @@ def _unit(source: Source, name: str, has_imus: bool, remarks: Remarks) -> str | 
     unit = split_unit(name)[1] or unit_named("".join(words_of(name)[-1:]))
     if unit in TICKS_PER_SECOND:
         return unit
+    if (maker := maker_of(source)) and "time" in maker.units:
+        return maker.units["time"]
     times = _first_times(source, name)
     step = usual_step(times)
     middle = np.sort(times)[len(times) // 2] if len(times) else 0.0
@@ -130,8 +145,13 @@ def _unit(source: Source, name: str, has_imus: bool, remarks: Remarks) -> str | 
 
 def table_clock(source: Source, given: TimeRule, remarks: Remarks) -> TimeRule | None:
     """The rule with its column settled, or None if that must be asked."""
-    if given.column or given.rate_hz:
-        return TimeRule(column=given.column, unit=given.unit, rate_hz=given.rate_hz)
+    column = given.column
+    if letters_of(column or "") == _XIMU_PACKETS or (given.rate_hz and not column):
+        return _at_a_rate(source, None, given.rate_hz, remarks)
+    if column and given.unit in (None, "s") and _counts_samples(source, column):
+        return _at_a_rate(source, column, given.rate_hz, remarks)
+    if column:
+        return TimeRule(column=column, unit=given.unit, rate_hz=given.rate_hz)
     found = _column(source, remarks)
     return found.model_copy(update={"unit": given.unit}) if found and not found.rate_hz else found
 
@@ -143,13 +163,13 @@ def with_time_unit(source: Source, rule: TimeRule, has_imus: bool, remarks: Rema
     if len(values) and not len(_first_times(source, rule.column)):
         texts = (f"holds {text!r}" for text in values.to_pylist() if isinstance(text, str))
         example = next(texts, "is empty")
-        raise LogError(f"The time column, {rule.column}, {example}. It needs numbers, h:m:s or ISO dates.")
+        raise LogError(f"The time column, {rule.column}, {example}. It needs numbers, h:m:s or dates.")
     if states_its_unit(values):
         return TimeRule(column=rule.column)
     if rule.unit or rule.rate_hz:
         return rule
-    if rule.column.lower() == _XSENS_CLOCK:
-        return TimeRule(column=rule.column, rate_hz=_XSENS_HZ)
+    if letters_of(rule.column) == XSENS_CLOCK and (maker := maker_of(source)):
+        return TimeRule(column=rule.column, rate_hz=maker.ticks_hz)
     return TimeRule(column=rule.column, unit=_unit(source, rule.column, has_imus, remarks))
 
 
@@ -160,6 +180,8 @@ def bag_stamps(source: Source, streams: list[str], remarks: Remarks) -> str | No
         remarks.guesses.append(f"{unstamped[0]} has no running header stamps, so times of arrival are used.")
         return RECEIVED
     arrivals = {stream: as_floats(source.preview[stream][RECEIVED]) for stream in streams}
+    arrivals = {stream: each[stamps[stream] != 0] for stream, each in arrivals.items()}
+    stamps = {stream: each[each != 0] for stream, each in stamps.items()}
     for stream in streams[1:]:
         lags = [np.median(arrivals[each] - stamps[each]) for each in (streams[0], stream)]
         own, other = stamps[streams[0]], stamps[stream]

@@ -14,6 +14,7 @@ _OWN = re.compile(
 )
 _JIMINY = re.compile(r"(?:.*\.)?(?:Imu|Encoder|Effort|Force|Contact)Sensor\.(.+)\.(\w+)")
 _JIMINY_FIELDS = {"q": "q", "v": "dq", "u": "tau", "fz": "force"}
+_ROS_VECTOR = re.compile(r"(.*)(angular_velocity|linear_acceleration|wrench[./]force)[./_]([xyz])", re.I)
 _JOINT_STATE = {"position": "q", "velocity": "dq", "effort": "tau"}
 
 _KIND_WORDS = {
@@ -29,6 +30,8 @@ _SHORT_FORMS = {"g": "gyro", "w": "gyro", "a": "accel", "f": "force"}
 _KIND_OF_UNIT = {"rad": "q", "deg": "q", "rad/s": "dq", "deg/s": "dq", "N.m": "tau", "N": "force"}
 _WISHED = {"ref", "reference", "desired", "des", "target", "cmd", "command", "commands", "setpoint"}
 _DERIVED = {"free", "bias", "covariance", "error", "err", "offset", "std", "earth", "user"}
+_ATTITUDES = {"quat", "quaternion", "orientation", "ori"}  # whose parts, such as q0, are no joint's
+RAW_COUNTS = {"lsb", "counts", "adc"}
 _FILLER = {"data", "field", "sensor", "sensors", "msg", "axis", "wrench"}
 _UNTELLING = _FILLER | {"imu", "joint", "joints", "motor", "raw", "measured", "current", "ft"}
 _SIDES = {"l": "left", "r": "right"}
@@ -40,12 +43,14 @@ class Meaning(NamedTuple):
     Attributes:
         owner: the sensor's or the joint's name, as the file has it; may be empty.
         is_own: the name is one of Flexgait's, but for its case and a unit in brackets.
+        is_stray: it is the gyro of a topic that is named for an accelerometer, or the reverse.
     """
 
     kind: str
     owner: str
     axis: str = ""
     is_own: bool = False
+    is_stray: bool = False
 
 
 def words_of(name: str) -> list[str]:
@@ -73,18 +78,35 @@ def _jiminy_meaning(owner: str, field: str) -> Meaning | None:
     return Meaning(_JIMINY_FIELDS[field], owner) if field in _JIMINY_FIELDS else None
 
 
-def _meaning_of_words(words: list[str], unit: str | None) -> Meaning | None:
+def _named_kind(text: str) -> str | None:
+    return next((kind for kind, words in _KIND_WORDS.items() if re.search(rf"\b({words})\b", text)), None)
+
+
+def _ros_vector_meaning(place: list[str], field: list[str]) -> Meaning | None:
+    """The field tells the kind, whatever its topic is called: /camera/gyro/sample is a camera's."""
+    kind, text = _named_kind(" ".join(field)), " ".join(place)
+    if kind == "force":
+        return _meaning_of_words([*place, *field], None, kind)
+    named = [each for each in ("gyro", "accel") if re.search(rf"\b({_KIND_WORDS[each]})\b", text)]
+    if named:
+        text = re.sub(rf"\b({_KIND_WORDS['gyro']}|{_KIND_WORDS['accel']}|sample)\b", "", text)
+    meaning = _meaning_of_words([*text.split(), *field], None, kind)
+    return meaning._replace(is_stray=bool(named) and kind not in named) if meaning else None
+
+
+def _meaning_of_words(words: list[str], unit: str | None, kind: str | None = None) -> Meaning | None:
     text = " ".join(words)
     text = re.sub(r"\b([gwaf])([xyz])\b", lambda short: f"{_SHORT_FORMS[short[1]]} {short[2]}", text)
     text = re.sub(r"\b(gyro|gyr|accel|acc)([xyz])\b|\b([xyz])(gyro|acc)\b", r"\1\4 \2\3", text)
-    kind = _KIND_OF_UNIT.get(unit or "", BARE)
-    for candidate, pattern in _KIND_WORDS.items():
-        if re.search(rf"\b({pattern})\b", text):
-            kind, text = candidate, re.sub(rf"\b({pattern})\b", "", text)
-            break
+    if kind := kind or _named_kind(text):
+        text = re.sub(rf"\b({_KIND_WORDS[kind]})\b", "", text)
+    else:
+        kind = _KIND_OF_UNIT.get(unit or "", BARE)
     rest, is_imu = text.split(), kind in ("gyro", "accel")
     axis = next((word for word in reversed(rest) if word in ("x", "y", "z")), "")
-    if _DERIVED & {*rest} or (is_imu and not axis) or (kind == "force" and axis in ("x", "y")):
+    if (_DERIVED | RAW_COUNTS) & {*rest} or (is_imu and not axis) or (kind == "force" and axis in ("x", "y")):
+        return None
+    if (kind == "q" and _ATTITUDES & {*rest}) or (kind == "accel" and "angular" in rest):
         return None
     if _WISHED & {*rest}:
         if kind not in ("q", "qref", BARE):
@@ -115,5 +137,7 @@ def meaning_of(name: str, topic: str = "") -> Meaning | None:
         return Meaning("mocap", link, pose[2] if pose[1] == "position" else f"q{pose[2]}")
     if topic and name.startswith("wrench.torque"):
         return None
+    if vector := _ROS_VECTOR.fullmatch(name):
+        return _ros_vector_meaning([*words_of(topic), *words_of(vector[1])], words_of(name[vector.end(1) :]))
     plain, unit = split_unit(name)
     return _meaning_of_words([*words_of(topic), *words_of(plain)], unit)

@@ -1,17 +1,19 @@
 """Completing a mapping for one file."""
 
 import math
+import re
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import TYPE_CHECKING
 
 from flexgait.errors import LogError
 from flexgait.logs.base.timing import usual_step
-from flexgait.logs.base.units import ANY_FACTOR, kind_of
+from flexgait.logs.base.units import ANY_FACTOR, kind_of, split_unit
 from flexgait.logs.base.wording import listed
 from flexgait.logs.mapping import clock, scales
 from flexgait.logs.mapping.questions import Question, Remarks
 from flexgait.logs.mapping.sensors import OPTIONAL_KINDS, match_sensors, needed_columns
+from flexgait.logs.mapping.ticks import states_its_unit
 from flexgait.logs.rules import Channel, LogMapping, TimeRule
 from flexgait.logs.sources.bags.source import RECEIVED, BagSource
 from flexgait.logs.sources.base import Source, as_floats, is_text
@@ -42,8 +44,14 @@ class Plan:
 
 
 def _spelled_as_in(source: Source, name: str) -> str | None:
-    alike = [column for column in source.names if column.lower() == name.strip().lower()]
-    return name if name in source.names else alike[0] if len(alike) == 1 else None
+    """Letter case may differ, and so may a unit in brackets that only the file has."""
+    if name in source.names:
+        return name
+    wanted = name.strip().lower()
+    longer = [column for column in source.names if column.lower().startswith(wanted)]
+    alike = [column for column in longer if column.lower() == wanted]
+    alike = alike or [c for c in longer if split_unit(c, suffixes=False)[0].lower() == wanted]
+    return alike[0] if len(alike) == 1 else None
 
 
 def _lacking(source: Source, name: str, target: str) -> LogError:
@@ -77,24 +85,29 @@ def _other_columns(source: Source, taken: set[str | None]) -> dict[str, Channel]
     def is_kept(name: str) -> bool:
         values = source.first_values(name)
         is_free_text = is_text(values) and len(values.unique()) > _MOST_FIRST_WORDS
-        is_date = clock.states_its_unit(values) and not is_text(values)
+        is_date = states_its_unit(values) and not is_text(values)
         return not (name in taken or name == "time" or clock.is_index(name) or is_free_text or is_date)
 
     return {name: Channel(source=name) for name in source.names if is_kept(name)}
 
 
-def _bag_clock(source: Source, channels: dict[str, Channel], given: TimeRule, remarks: Remarks) -> TimeRule:
+def _bag_clock(
+    source: BagSource, channels: dict[str, Channel], given: TimeRule, remarks: Remarks
+) -> TimeRule:
     """The leading topic is the given one, else the fastest with a gyro, else the fastest."""
     if not channels:
         raise LogError(f"None of its fields is a known sensor's. Map them: {listed(source.names)}.")
     streams = list(dict.fromkeys(source.stream_of(channel.source) for channel in channels.values()))
     gyros = {source.stream_of(c.source) for target, c in channels.items() if kind_of(target) == "gyro"}
-    if given.topic and given.topic not in streams:
+    named = re.sub(r" #\d+$", "", given.topic or "")
+    leaders = [s for s in streams if named in ("", source.streams[s].topic, source.streams[s].origin)]
+    if not leaders:
         raise LogError(f"The mapping's clock, {given.topic}, is not among its topics: {listed(streams)}.")
     stamps = given.stamps or clock.bag_stamps(source, streams, remarks)
     steps = {s: usual_step(as_floats(source.preview[s][stamps or RECEIVED])) or math.inf for s in streams}
-    leader = min(streams, key=lambda stream: (stream not in gyros, float(f"{steps[stream]:.1e}")))
-    return TimeRule.model_validate({"topic": given.topic or leader, "stamps": stamps})
+    leader = min(leaders, key=lambda stream: (stream not in gyros, float(f"{steps[stream]:.1e}")))
+    leader = given.topic if given.topic and given.topic != named and given.topic in leaders else leader
+    return TimeRule.model_validate({"topic": leader, "stamps": stamps})
 
 
 def _ask_about_decimals(source: Source, remarks: Remarks) -> None:
@@ -131,7 +144,7 @@ def make_plan(source: Source, robot: "Robot | None", given: LogMapping) -> Plan:
     is_bag = isinstance(source, BagSource)
     time = None if is_bag else clock.table_clock(source, _given_time(source, given.time), remarks)
     sensors, asked = _sensor_channels(source, robot, given, time, remarks)
-    if is_bag and (sensors or not remarks.questions):
+    if isinstance(source, BagSource) and (sensors or not remarks.questions):
         time = _bag_clock(source, sensors, given.time, remarks)
     elif time:
         time = clock.with_time_unit(source, time, "gyro" in map(kind_of, sensors), remarks)

@@ -7,6 +7,8 @@ from flexgait.errors import LogError
 from flexgait.logs.base.wording import counted, listed
 from flexgait.logs.rules import LogMapping
 
+_MOST_SHOWN_ENTRIES = 3  # a part of an answer would mislead
+
 
 @dataclass(frozen=True)
 class Choice:
@@ -25,7 +27,7 @@ class Question:
 
     Attributes:
         subject: the entry of the mapping that settles it, such as `units.gyro`.
-        choices: none for `time.rate_hz`, which takes a number.
+        choices: may be none for `time.rate_hz`, which takes any number.
     """
 
     subject: str
@@ -42,12 +44,17 @@ class AmbiguousLog(LogError):
 
     def __init__(self, questions: tuple[Question, ...]) -> None:
         first = questions[0]
-        example = first.choices[0].as_toml() if first.choices else "[time]\nrate_hz = 100"
-        section, *lines = example.split("\n")
-        others = len(questions) - 1
-        more = f" `flexgait mapping` drafts one, with {counted(others, 'more question')}." if others else ""
-        entries = " and ".join(f"`{line}`" for line in lines[:2])
-        super().__init__(f"{first} Answer in a mapping file, such as {entries} under {section}.{more}")
+        if not first.choices:
+            advice = "Answer in a mapping file, with `rate_hz = RATE` under [time]."
+        else:
+            section, *lines = first.choices[0].as_toml().split("\n")
+            entries = " and ".join(f"`{line}`" for line in lines)
+            advice = f"Answer in a mapping file, such as {entries} under {section}."
+            if len(lines) > _MOST_SHOWN_ENTRIES:
+                advice = "Answer in a mapping file. `flexgait mapping --out` drafts one, with each answer."
+        others = counted(len(questions) - 1, "more question")
+        more = f" `flexgait mapping` shows {others}." if questions[1:] else ""
+        super().__init__(f"{first} {advice}{more}")
         self.questions = questions
 
     def __reduce__(self) -> tuple[Any, ...]:

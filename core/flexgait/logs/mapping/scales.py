@@ -7,8 +7,9 @@ from collections import defaultdict
 import numpy as np
 
 from flexgait.errors import LogError
-from flexgait.logs.base.units import FACTORS, STANDARD_GRAVITY, kind_of, split_unit
-from flexgait.logs.mapping.names import meaning_of
+from flexgait.logs.base.units import FACTORS, STANDARD_GRAVITY, kind_of, split_unit, without_wraps
+from flexgait.logs.mapping.makers import letters_of, maker_of
+from flexgait.logs.mapping.names import RAW_COUNTS, meaning_of, words_of
 from flexgait.logs.mapping.questions import Remarks
 from flexgait.logs.mapping.sensors import topic_and_field
 from flexgait.logs.rules import Channel, LogMapping
@@ -17,6 +18,7 @@ from flexgait.table import Floats
 
 _FASTEST_GYRO = 40.0  # rad/s: beyond the range of common gyros, 2000 deg/s
 _WIDEST_JOINT = 2 * math.pi + 0.1  # rad
+_WIDEST_SHIFTED_JOINT = 2 * _WIDEST_JOINT  # rad: from an encoder that is a turn off
 _PULLING_FOOT = -20.0  # N: more than a force sensor's offset
 _NOUNS = {"gyro": "the gyros", "accel": "the accelerometers", "q": "the joint angles"}
 _LIKELY_UNITS = {"gyro": ("rad/s", "deg/s"), "accel": ("m/s^2", "g", "mg"), "q": ("rad", "deg")}
@@ -36,8 +38,10 @@ def _stated_unit(source: Source, target: str, column: str, kind: str) -> str | N
         return unit
     if unit and is_own:
         raise LogError(f"The column {column} is in {unit}, which is not a unit of {kind}.")
-    is_respelled = re.sub(r"[\W_]+", "", name).lower() == re.sub(r"[\W_]+", "", target).lower()
-    is_ros = re.search(r"(angular_velocity|linear_acceleration)\.[xyz]$", name)
+    if not (is_own or source.is_si) and RAW_COUNTS & {*words_of(name)}:
+        raise LogError(f"The column {column} holds raw counts. Export the sensor's calibrated values.")
+    is_respelled = letters_of(name) == letters_of(target)
+    is_ros = re.search(r"(angular_velocity|linear_acceleration)[./][xyz]$", name, re.I)
     return _si(kind) if source.is_si or is_own or is_respelled or is_ros else None
 
 
@@ -53,11 +57,28 @@ def _evident_unit(kind: str, values: dict[str, Floats]) -> tuple[str, str] | Non
         return None
     # Several samples must agree, so that one wild value decides nothing. Far larger values are raw counts.
     largest = max((float(np.quantile(each, 0.98)) for each in finite if len(each)), default=0.0)
-    unit, least, most = ("deg/s", _FASTEST_GYRO, 2500) if kind == "gyro" else ("deg", _WIDEST_JOINT, 361)
-    return (unit, f"they reach {largest:.3g}, too much for radians") if least < largest < most else None
+    if kind == "gyro":
+        unit, is_evident = "deg/s", _FASTEST_GYRO < largest < 2500
+    else:
+        unit, is_evident = "deg", _WIDEST_JOINT < largest < 361 and _are_beyond_radians(list(values.values()))
+    return (unit, f"they reach {largest:.3g}, too much for radians") if is_evident else None
+
+
+def _are_beyond_radians(angles: list[Floats]) -> bool:
+    """Radians may wrap, or lie whole turns off. But no joint moves by a turn, and few lie far off at once."""
+    angles = [each[np.isfinite(each)] for each in angles if np.isfinite(each).any()]
+    moves = (np.cumsum(without_wraps(np.diff(each, prepend=each[0]))) for each in angles)
+    far = sum(abs(float(np.median(each))) > _WIDEST_SHIFTED_JOINT for each in angles)
+    spans = (np.ptp(np.quantile(each, [0.02, 0.98])) for each in moves)
+    return far >= max(2, len(angles) / 3) or any(span > _WIDEST_JOINT for span in spans)
 
 
 def _guessed_unit(source: Source, kind: str, channels: dict[str, Channel], remarks: Remarks) -> str | None:
+    if (maker := maker_of(source)) and (unit := maker.units.get(kind)):
+        remarks.guesses.append(
+            f"{_NOUNS[kind].capitalize()} are taken as {unit}, as {maker.name} writes them."
+        )
+        return unit
     if kind not in _NOUNS:
         remarks.guesses.append(f"The {kind} columns state no unit, and are taken as {_si(kind)}.")
         return _si(kind)
@@ -99,19 +120,24 @@ def with_units(
 def ask_about_signs(source: Source, channels: dict[str, Channel], remarks: Remarks) -> None:
     """A force-torque sensor often reads the ground's push as negative; a foot cannot pull."""
     forces = {target: channel for target, channel in channels.items() if kind_of(target) == "force"}
-    pulling = []
-    for channel in forces.values():
+    loads = {}
+    for target, channel in forces.items():
         values = as_floats(source.first_values(channel.source))
         values = values[np.isfinite(values)] * FACTORS["force"][channel.unit or "N"]
-        if len(values) and np.quantile(values, 0.25) + np.quantile(values, 0.75) < 2 * _PULLING_FOOT:
-            pulling.append(channel.source)
-    if pulling:
-        answers = {
-            label: {"columns": {target: {"from": c.source, "sign": sign} for target, c in forces.items()}}
-            for label, sign in (("turn them", -1), ("keep them", 1))
+        loads[target] = float(np.quantile(values, [0.25, 0.75]).mean()) if len(values) else 0.0
+    if not (pulling := [target for target, load in loads.items() if load < _PULLING_FOOT]):
+        return
+    # An unloaded sensor does not show its sign. It goes with those that pull, unless others push.
+    turned = pulling if max(loads.values()) > -_PULLING_FOOT else list(forces)
+    answers = {
+        label: {
+            "columns": {t: {"from": c.source, "sign": sign if t in turned else 1} for t, c in forces.items()}
         }
-        question = f"{pulling[0]} is negative under load. Should the signs of the forces be turned?"
-        remarks.ask(f"columns.{next(iter(forces))}", question, answers)
+        for label, sign in (("turn them", -1), ("keep them", 1))
+    }
+    which = "the forces" if len(turned) == len(forces) else "the negative forces"
+    question = f"{forces[pulling[0]].source} is negative under load. Should the signs of {which} be turned?"
+    remarks.ask(f"columns.{next(iter(forces))}", question, answers)
 
 
 def is_slower(source: Source, column: str) -> bool:

@@ -5,12 +5,14 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from flexgait.errors import LogError
 from flexgait.logs.base.wording import listed
 from flexgait.logs.mapping.names import BARE, Meaning, meaning_of, telling_words
 from flexgait.logs.mapping.questions import Remarks
 from flexgait.logs.rules import LogMapping
-from flexgait.logs.sources.base import TABLE, Source, is_text
+from flexgait.logs.sources.base import Source, as_floats, is_text
 from flexgait.table import axes
 
 if TYPE_CHECKING:
@@ -31,6 +33,7 @@ class _Sensor:
     topic: str
     is_own: bool
     columns: dict[str, Meaning] = field(default_factory=dict)
+    second_topic: str = ""
 
     @property
     def label(self) -> str:
@@ -55,10 +58,8 @@ def needed_columns(robot: "Robot") -> list[str]:
 
 
 def topic_and_field(source: Source, column: str) -> tuple[str, str]:
-    if source.stream_of(column) == TABLE:
-        return "", column
-    topic = source.stream_of(column).partition(" #")[0]
-    return topic, column[len(topic) + 1 :]
+    topic = source.origin_of(column)
+    return topic, column[len(topic) + 1 :] if topic else column
 
 
 def _sensors_in(source: Source, columns: Collection[str]) -> list[_Sensor]:
@@ -66,11 +67,28 @@ def _sensors_in(source: Source, columns: Collection[str]) -> list[_Sensor]:
     for column in columns:
         topic, name = topic_and_field(source, column)
         meaning = meaning_of(name, topic)
+        if meaning and meaning.is_stray and not np.nan_to_num(as_floats(source.first_values(column))).any():
+            continue  # a driver with a topic for each vector leaves the other at zero
         if meaning and (meaning.is_own or meaning.axis or not is_text(source.first_values(column))):
             role = BARE if meaning.kind == BARE else _ROLES.get(meaning.kind, JOINT)
             key = (role, meaning.owner, topic, meaning.is_own)
             sensors.setdefault(key, _Sensor(*key)).columns[column] = meaning
-    return [each for each in sensors.values() if each.is_own or each.role != IMU or len(each.columns) > 2]
+    found = [each for each in sensors.values() if each.is_own or each.role != IMU or len(each.columns) > 2]
+    return _with_halves_joined(found)
+
+
+def _with_halves_joined(sensors: list[_Sensor]) -> list[_Sensor]:
+    """A gyro on one topic and an accelerometer on another are one IMU if the topics agree otherwise."""
+    halves: dict[str, list[_Sensor]] = defaultdict(list)
+    for sensor in sensors:
+        if sensor.topic and sensor.has("gyro") != sensor.has("accel"):
+            halves[sensor.owner].append(sensor)
+    for first, *others in halves.values():
+        if len(others) == 1 and first.has("gyro") != others[0].has("gyro"):
+            first.columns |= others[0].columns
+            first.second_topic = others[0].topic
+            sensors.remove(others[0])
+    return sensors
 
 
 def _alike(name: str, role: str, sensors: Sequence[_Sensor], rivals: Collection[str]) -> list[_Sensor]:
@@ -121,7 +139,8 @@ class _Matching:
             if topic not in topics:
                 known = listed(sorted(topics - {""})) or "none"
                 raise LogError(f"The mapping names the topic {topic}, which the log lacks. It has: {known}.")
-            for sensor in [s for s in self.free if s.topic == topic and s.role in (IMU, FORCE, LINK)]:
+            named = [sensor for sensor in self.free if topic in (sensor.topic, sensor.second_topic)]
+            for sensor in [each for each in named if each.role in (IMU, FORCE, LINK)]:
                 self.assign(sensor, name, sensor.role)
 
     def match(self, role: str, names: Mapping[str, Sequence[str]]) -> None:

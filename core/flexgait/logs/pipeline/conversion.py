@@ -16,7 +16,8 @@ from flexgait.table import Floats
 
 def numbered_words(name: str, column: pa.ChunkedArray, words: list[str]) -> pa.ChunkedArray:
     """Each word's position in `words`, which grows by those that are new."""
-    column = pc.replace_substring_regex(pc.utf8_trim_whitespace(column), r"^'([=+@-])", r"\1")
+    column = pc.utf8_normalize(pc.utf8_trim_whitespace(column), "NFC")
+    column = pc.replace_substring_regex(column, r"^'([=+@-])", r"\1")
     words += sorted(set(column.unique().drop_null().to_pylist()) - set(words))
     if len(words) > MOST_WORDS:
         raise BeyondLimit(f"The column {name} has over {MOST_WORDS} different words, which is the limit.")

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flexgait.logs.base.timing import RESET_S, hole_threshold, usual_step
+from flexgait.logs.base.units import without_wraps
 from flexgait.table import Floats
 
 _SPOOL_MEMORY_BYTES = 8 << 20
@@ -28,6 +29,10 @@ class Samples(NamedTuple):
 
     def rows(self, which: slice | NDArray[np.intp]) -> "Samples":
         return Samples(self.stream, self.time[which], self.values[which], self.places[which])
+
+    def followed_by(self, other: "Samples") -> "Samples":
+        time, values = np.concatenate([self.time, other.time]), np.concatenate([self.values, other.values])
+        return Samples(self.stream, time, values, np.concatenate([self.places, other.places]))
 
 
 class _Queue:
@@ -63,14 +68,21 @@ def _split_at_resets(parts: Iterator[Samples]) -> Iterator[tuple[int, Samples]]:
         resets += len(starts)
 
 
+class Blending(NamedTuple):
+    """Which of a stream's columns take the nearest sample, and which are angles that may wrap."""
+
+    stepwise: NDArray[np.bool_]
+    angles: NDArray[np.bool_]
+
+
 class _Follower:
     """A stream that is interpolated at another's times."""
 
-    def __init__(self, parts: Iterator[Samples], stepwise: NDArray[np.bool_]) -> None:
-        self._runs, self._stepwise = _split_at_resets(parts), stepwise
+    def __init__(self, parts: Iterator[Samples], blending: Blending) -> None:
+        self._runs, (self._stepwise, self._angles) = _split_at_resets(parts), blending
         self._next = next(self._runs, None)
         self._resets, self._step = 0, 0.0
-        self._time, self._values = np.empty(0), np.empty((0, len(stepwise)))
+        self._time, self._values = np.empty(0), np.empty((0, len(self._stepwise)))
 
     def at(self, resets: int, time: Floats) -> Floats:
         if resets != self._resets:
@@ -100,22 +112,21 @@ class _Follower:
         share = np.divide(time - self._time[before], span, out=np.zeros(len(time)), where=span > 0)[:, None]
         earlier, later = self._values[before], self._values[after]
         nearest = np.where(share > 0.5, later, earlier)
-        values: Floats = np.where(self._stepwise | (share == 0), nearest, earlier + share * (later - earlier))
+        change = later - earlier
+        change[:, self._angles] = without_wraps(change[:, self._angles])
+        values: Floats = np.where(self._stepwise | (share == 0), nearest, earlier + share * change)
         beyond_the_ends = (span == 0) & (np.abs(time - self._time[before]) > 1.001 * self._step)
         values[beyond_the_ends | (span > hole_threshold(self._step))] = np.nan
         return values
 
 
 def on_one_clock(
-    parts: Iterator[Samples], leader: str, followers: Mapping[str, NDArray[np.bool_]]
+    parts: Iterator[Samples], leader: str, followers: Mapping[str, Blending]
 ) -> Iterator[Samples]:
     """The leader's rows, with each follower's columns after its own.
 
     Followers are interpolated linearly, never across a hole or a reset, and hold their first and last
     value for one step.
-
-    Args:
-        followers: for each stream, which of its columns take the nearest sample instead.
     """
     with ExitStack() as held:
         queues = {stream: _Queue(held) for stream in (leader, *followers)}
@@ -129,7 +140,7 @@ def on_one_clock(
                 else:
                     queues[part.stream].put(part)
 
-        following = [_Follower(only(stream), stepwise) for stream, stepwise in followers.items()]
+        following = [_Follower(only(stream), blending) for stream, blending in followers.items()]
         for resets, run in _split_at_resets(only(leader)):
             with np.errstate(invalid="ignore", over="ignore"):
                 values = np.hstack([run.values, *(follower.at(resets, run.time) for follower in following)])

@@ -16,13 +16,16 @@ from flexgait.logs.base.units import kind_of
 from flexgait.logs.base.wording import listed
 from flexgait.logs.mapping.plan import Plan
 from flexgait.logs.pipeline.conversion import numbered_words, si_values
-from flexgait.logs.pipeline.one_clock import Samples, on_one_clock
+from flexgait.logs.pipeline.one_clock import Blending, Samples, on_one_clock
 from flexgait.logs.pipeline.seconds import Seconds
+from flexgait.logs.pipeline.steps_back import StepsBack
 from flexgait.logs.pipeline.wild_times import WildTimes
+from flexgait.logs.sources.bags.source import HEADER
 from flexgait.logs.sources.base import TABLE, Piece, Source, as_floats, is_text
 from flexgait.table import Floats, Table
 
 _MEASURED = ("q", "gyro", "accel", "force")
+_YOUNG_CLOCK_NS = 10**9
 
 
 class Reading:
@@ -74,8 +77,7 @@ class Reading:
         return self._group_of[max(gyros, key=lambda name: self._sampled(name).sum())]
 
     def _seconds(self) -> Seconds:
-        column = self._rule.stamps or self._rule.column
-        return Seconds(self._rule, self._source.preview[self._stream][column] if column else None)
+        return Seconds(self._rule, self._source.preview[self._stream])
 
     def _usual_step(self, group: str) -> float:
         stream = group if group in self._source.preview else TABLE
@@ -99,8 +101,10 @@ class Reading:
         checks = {group: ClockCheck(findings, self._usual_step(group), self._steady) for group in groups}
         parts = self._sound_samples(self._samples(groups, findings, passed), checks, findings)
         if followers := [group for group in groups if group != self.leader]:
-            stepwise = {group: np.array([self._is_stepwise(n) for n in groups[group]]) for group in followers}
-            parts = on_one_clock(parts, self.leader, stepwise)
+            parts = on_one_clock(
+                parts, self.leader, {each: self._blending(groups[each]) for each in followers}
+            )
+        parts = StepsBack(findings, self._where).mended(parts) if self._steady else parts
         read = ("time", *(name for each in groups.values() for name in each))
         for part in parts:
             time = checks[self.leader].follow(part.time, partial(self._where, part))
@@ -112,9 +116,10 @@ class Reading:
             if len(table):
                 yield table
 
-    def _is_stepwise(self, name: str) -> bool:
+    def _blending(self, names: list[str]) -> Blending:
         """Words cannot be blended, nor quaternions, which may change sign from one sample to the next."""
-        return name in self._words or (kind_of(name) == "mocap" and name[-2] == "q")
+        stepwise = [name in self._words or (kind_of(name) == "mocap" and name[-2] == "q") for name in names]
+        return Blending(np.array(stepwise), np.array([kind_of(name) in ("q", "qref") for name in names]))
 
     def _sound_samples(
         self, parts: Iterator[Samples], checks: dict[str, ClockCheck], findings: Findings
@@ -132,12 +137,13 @@ class Reading:
     ) -> Iterator[Samples]:
         channels = {group: {name: self._channels[name] for name in each} for group, each in groups.items()}
         sources = {name: channel.source for each in channels.values() for name, channel in each.items()}
-        timing = [self._rule.column] if self._rule.column else []
+        seconds = self._seconds()
+        timing = seconds.columns if self._rule.column else []
         vital = {column for name, column in sources.items() if kind_of(name)} | {*timing}
         wanted = list(dict.fromkeys([*timing, *sources.values()])) or list(self._source.names[:1])
-        seconds = self._seconds()
         for piece in self._source.read(wanted, findings, vital):
             passed()
+            piece = self._stamped(piece, findings) if self._rule.stamps == HEADER else piece
             time = seconds.of(piece)
             for group in groups if piece.stream == TABLE else [piece.stream]:
                 samples = Samples(group, time, si_values(piece, channels[group], self._words), piece.places)
@@ -145,6 +151,16 @@ class Reading:
                     slow = [channel.interpolate for channel in channels[group].values()]
                     samples = samples.rows(np.flatnonzero(~np.isnan(samples.values[:, slow]).all(axis=1)))
                 yield samples
+
+    def _stamped(self, piece: Piece, findings: Findings) -> Piece:
+        """Without the messages whose stamp was not set, however many. Only a young clock can read zero."""
+        is_set = as_floats(piece.columns[HEADER]) != 0
+        first = as_floats(self._source.preview[piece.stream][HEADER])
+        if is_set.all() or not first.any() or first[first != 0].min() < _YOUNG_CLOCK_NS:
+            return piece
+        places = (Place(self._source.where(piece.stream, int(place))) for place in piece.places[~is_set])
+        findings.add_many("wild_time", int((~is_set).sum()), places)
+        return Piece(piece.stream, piece.columns.filter(is_set), piece.places[is_set])
 
     def _note_bad_values(self, table: Table, part: Samples, findings: Findings) -> None:
         finite = np.isfinite(table.values)

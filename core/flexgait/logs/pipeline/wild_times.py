@@ -40,7 +40,7 @@ class WildTimes:
         self._findings.add_many("no_time", len(missing), places)
         samples = samples._replace(time=np.where(known, samples.time, np.nan))
         if self._held:
-            samples = _joined(self._held, samples)
+            samples = self._held.followed_by(samples)
         return self._settle(samples, len(samples.time) - len(known) > _MOST_HELD_ROWS)
 
     def finish(self) -> Iterator[Samples]:
@@ -90,8 +90,3 @@ class WildTimes:
             return 0
         is_near = np.abs(time - np.sort(time)[len(time) // 2]) <= self._apart_s
         return int(is_near.argmax()) if 2 * is_near.sum() > len(time) else 0
-
-
-def _joined(first: Samples, second: Samples) -> Samples:
-    time, values = np.concatenate([first.time, second.time]), np.concatenate([first.values, second.values])
-    return Samples(first.stream, time, values, np.concatenate([first.places, second.places]))

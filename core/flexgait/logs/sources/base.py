@@ -16,11 +16,17 @@ TABLE = ""  # the one stream of a file that is a table
 
 
 class Piece(NamedTuple):
-    """Consecutive rows of one stream, with each row's number in the file."""
+    """Consecutive rows of one stream.
+
+    Attributes:
+        places: each row's number in the file.
+        ordinals: its number among the samples, lost ones included, if the file holds other lines too.
+    """
 
     stream: str
     columns: pa.Table
     places: NDArray[np.int64]
+    ordinals: NDArray[np.int64] | None = None
 
 
 def numbered(columns: pa.Table, rows_before: int) -> Piece:
@@ -37,6 +43,7 @@ class Source(ABC):
         labels: the words of a column, where the file lists them.
         is_si: whether the format itself fixes SI units.
         keeps_names: whether Flexgait wrote it, so that its names need no interpreting.
+        title: the lines above a text table's header.
         rate_hz: the rate, where the file states it outside its columns.
         progress: the share of the file that the running `read` has passed.
     """
@@ -46,6 +53,7 @@ class Source(ABC):
     place_word = "row"
     is_si = False
     keeps_names = False
+    title = ""
     rate_hz: float | None = None
     progress = 0.0
 
@@ -58,6 +66,10 @@ class Source(ABC):
         """These columns from the start. Text where a number belongs is an error in the `vital` ones."""
 
     def stream_of(self, name: str) -> str:
+        return TABLE
+
+    def origin_of(self, name: str) -> str:
+        """What comes before the colon in the name of a bag's column."""
         return TABLE
 
     def where(self, stream: str, place: int) -> str:

@@ -1,6 +1,5 @@
 """Choosing a reader by a file's first bytes, whatever its name."""
 
-import re
 from contextlib import ExitStack
 from itertools import islice
 from pathlib import Path
@@ -11,13 +10,16 @@ import pyarrow as pa
 from flexgait.errors import LogError
 from flexgait.logs.base import limits
 from flexgait.logs.base.findings import Findings
+from flexgait.logs.base.wording import listed
 from flexgait.logs.recording.layout import HEADER
 from flexgait.logs.rules import TextRule
 from flexgait.logs.sources import jiminy, parquet
 from flexgait.logs.sources.bags import mcap_file, ros1_file, ros2_database
 from flexgait.logs.sources.bags.container import ZSTD_MAGIC, Container
 from flexgait.logs.sources.bags.decoding import is_export
-from flexgait.logs.sources.bags.source import BagSource, ExportedSource
+from flexgait.logs.sources.bags.exported import ExportedSource
+from flexgait.logs.sources.bags.parts import other_parts, parts_of
+from flexgait.logs.sources.bags.source import BagSource
 from flexgait.logs.sources.base import Source
 from flexgait.logs.sources.recorded import RecordedSource
 from flexgait.logs.sources.text import TextSource
@@ -33,9 +35,8 @@ _REFUSED = {
     b"\xd0\xcf\x11\xe0": "It is a spreadsheet. Save the sheet as CSV.",
     b"MATLAB ": "It is a MATLAB file. Save it with writetable or parquetwrite.",
     b"#ROSBAG V1": "It is a ROS bag of format 1. Convert it with `rosbag fix`.",
-    b"rosbag2_bagfile_information": "It only describes a ROS 2 bag. Give the bag's folder.",
+    b"rosbag2_bagfile_information": "It only describes a ROS 2 bag. Give its folder, or its .mcap or .db3.",
 }
-_BAG_PART = re.compile(r".*\.(mcap|db3)(\.zstd)?")
 
 
 def _head(path: Path) -> bytes:
@@ -86,16 +87,14 @@ def _bag(containers: list[Container]) -> Source:
 def _folder(path: Path, held: ExitStack, notes: list[str]) -> Source:
     if (path / HEADER).exists():
         return RecordedSource(path)
-    parts = [part for part in path.iterdir() if _BAG_PART.fullmatch(part.name)]
     containers = []
-    # rosbag2 numbers its files without leading zeros.
-    for part in sorted(parts, key=lambda part: (len(part.name), part.name)):
+    for part in parts_of(path, notes):
         if container := _container(_unpacked(part, held, notes)):
             containers.append(container)
         else:
             notes.append(f"{part.name} is empty or damaged, and is left out.")
     if not containers:
-        raise LogError("This folder holds neither a ROS 2 bag nor a recording.")
+        raise LogError("This folder holds neither a ROS bag nor a recording.")
     return _bag(containers)
 
 
@@ -124,5 +123,7 @@ def open_source(path: Path, text: TextRule, held: ExitStack) -> Source:
     """Open a file or a folder. Temporary files last as long as `held`."""
     notes: list[str] = []
     source = _folder(path, held, notes) if path.is_dir() else _file(_unpacked(path, held, notes), text)
+    if others := other_parts(path):
+        notes.append(f"To read it as one log with {listed(others, 3)}, give their folder.")
     source.notes += notes
     return source

@@ -29,7 +29,9 @@ def _plain(kind: pa.DataType) -> pa.DataType | None:
         return _plain(kind.value_type)
     if types.is_string(kind) or types.is_large_string(kind) or types.is_string_view(kind):
         return pa.string()
-    if types.is_integer(kind) or types.is_timestamp(kind) or types.is_duration(kind) or kind == pa.float32():
+    if types.is_integer(kind) or kind == pa.float32():
+        return kind
+    if types.is_timestamp(kind) or types.is_duration(kind) or types.is_time(kind):
         return kind
     if types.is_floating(kind) or types.is_boolean(kind) or types.is_decimal(kind) or types.is_null(kind):
         return pa.float64()
@@ -66,7 +68,7 @@ class ParquetSource(Source):
         groups = map(self._footer.row_group, range(self._footer.num_row_groups))
         check_values(sum(abs(group.num_rows) for group in groups) * len(self.names), path.stat().st_size)
         if unread := [name for name in schema.names if name not in self._types]:
-            self.notes.append(f"Nested and binary columns are not read: {listed(unread)}.")
+            self.notes.append(f"Columns of lists, structures, bytes or days are not read: {listed(unread)}.")
         with suppress(KeyError, TypeError, ValueError, AttributeError):
             stored = json.loads(self._footer.metadata[LABELS_KEY])
             self.labels = {name: tuple(map(str, words)) for name, words in stored.items()}

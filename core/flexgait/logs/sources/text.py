@@ -21,16 +21,27 @@ from flexgait.logs.rules import TextRule
 from flexgait.logs.sources import dialect, numbers
 from flexgait.logs.sources.base import TABLE, Piece, Source, numbered
 from flexgait.logs.sources.dialect import Row
-from flexgait.text_files import PADDING, encoding_of
+from flexgait.text_files import PADDING, NotText, encoding_of
 
-_GARBLED_MARK = "ï»¿"  # UTF-8's byte order mark, in a file that went on in Windows-1252
+_NO_LOG = "It is not a text table, Parquet, MCAP, a ROS bag or a Jiminy log."
+_POWER_CUT = bytes(4)  # it leaves zeros in a file, which are no part of the text
 _BLOCK_CHARACTERS = 4 << 20
 _MOST_FILLED_AT_ONCE = 8_000_000
 _TYPED_ROWS = 40
 _ROWS_TO_JUDGE_A_CUT = 20
-_STATED_RATE = re.compile(r"(?:rate|frequency)\W{0,4}(?:hz\W{0,4})?(\d+(?:[.,]\d+)?)\s*(k?hz)?", re.I)
+# The rate of the samples, and not that of a heart, a serial line or a filter.
+_STATED_RATE = re.compile(
+    r"(?:(?:update|sampl(?:e|ing)|output|data|frame|acquisition|recording|log(?:ging)?|imu|sensor)[ _]?"
+    r"|(?<![^\W_])(?<![^\W_][ _-]))(?:rate|frequency)[\W_]{0,4}(k?hz)?\W{0,6}"
+    r"(\d+(?:[.,]\d+)?)\W{0,3}(k?hz)?",
+    re.I,
+)
 _LONG_INTEGER = re.compile(r"\s*\d{16,19}\s*")  # nanoseconds, which float64 would round
 _WAY_OUT = "Mend it, or set `skip_bad_lines = true` under [text] in a mapping."
+
+
+def _is_total(cells: Sequence[str]) -> bool:
+    return cells[0].strip().lower().rstrip(":") in ("total", "totals", "sum", "mean", "average")
 
 
 class TextSource(Source):
@@ -47,19 +58,22 @@ class TextSource(Source):
         super().__init__()
         self._path, self._skip_bad_lines = path, bool(rule.skip_bad_lines)
         with path.open("rb") as file:
-            self._encoding = rule.encoding or encoding_of(file.read(1 << 16))
+            try:
+                self._encoding = rule.encoding or encoding_of(file.read(1 << 18).replace(_POWER_CUT, b""))
+            except NotText:
+                raise LogError(_NO_LOG) from None
             file.seek(max(file.seek(0, os.SEEK_END) - 4, 0))
             if not file.read().rstrip(PADDING.encode()).endswith((b"\n", b"\r")):
                 self.notes.append(
                     "The last line has no end: if the file was cut, its last number may be too."
                 )
         with self._open() as file:
-            head = self._next_block(file).removeprefix(_GARBLED_MARK)
+            head = self._next_block(file).removeprefix("\ufeff")
         lines = list(islice(io.StringIO(head.rstrip(PADDING)), PREVIEW_ROWS))
         if not head.strip():
             raise LogError("The file is empty.")
         if len(re.findall(r"[\x00-\x08\x0e-\x19]", "".join(lines)[:2000])) > 2:
-            raise LogError("It is not a text table, Parquet, MCAP, a ROS bag or a Jiminy log.")
+            raise LogError(_NO_LOG)
         self._layout = layout = dialect.layout_of(lines)
         rows = dialect.rows_of(lines[layout.skipped_lines :], layout.separator, layout.skipped_lines)
         self._first_rows = [row for row in rows if self._is_sample(row[1])]
@@ -74,7 +88,8 @@ class TextSource(Source):
         self.names = tuple(self._positions)
         self._types = {name: self._type_of(name, position) for name, position in self._positions.items()}
         self._find_decimal_marks(rule.decimal)
-        widths = Counter(len(cells) for _, cells in self._first_rows)
+        # A row may lack its last cells if several do. Between blanks, any cell could be the missing one.
+        widths = Counter(len(cells) for _, cells in self._first_rows if layout.separator != dialect.BLANKS)
         self._narrowest = min([len(layout.names), *(width for width, count in widths.items() if count > 2)])
         self._read_title()
 
@@ -115,11 +130,11 @@ class TextSource(Source):
 
     def _read_title(self) -> None:
         layout = self._layout
+        self.title = layout.title
         if stated := _STATED_RATE.search(layout.title):
-            scale = 1000 if (stated[2] or "").lower() == "khz" else 1
-            self.rate_hz = scale * float(stated[1].replace(",", ".")) or None
-        # Xsens MT Manager writes SI and does not say so.
-        self.is_si = {"packetcounter", "gyrx", "accx"} <= {re.sub("[ _]", "", n).lower() for n in self.names}
+            scale = 1000 if (stated[1] or stated[3] or "").lower() == "khz" else 1
+            number = stated[2].replace(",", "" if re.fullmatch(r"\d,000", stated[2]) else ".")
+            self.rate_hz = scale * float(number) or None
         mark = "point" if self._decimal == "." else "comma"
         self.format = f"text ({dialect.SEPARATORS[layout.separator]}, decimal {mark}, {self._encoding})"
 
@@ -145,7 +160,7 @@ class TextSource(Source):
         return block + rest
 
     def read(self, names: Sequence[str], findings: Findings, vital: Collection[str] = ()) -> Iterator[Piece]:
-        size, lines_before = self._path.stat().st_size, self._layout.skipped_lines
+        size, lines_before, samples = self._path.stat().st_size, self._layout.skipped_lines, 0
         with self._open() as file:
             for _ in range(lines_before):
                 file.readline()
@@ -155,9 +170,14 @@ class TextSource(Source):
                     block = self._without_a_cut_line(block, lines_before, findings)
                 lines = block.count("\n")
                 if (tidy := self._parse_tidy(block, lines, names)) is not None:
-                    yield numbered(tidy, lines_before)
-                elif rows := self._sample_rows(block, lines_before, findings):
-                    yield self._convert(rows, names, findings, vital)
+                    piece = numbered(tidy, lines_before)
+                    sample_lines = piece.places.tolist()
+                else:
+                    rows, sample_lines = self._sample_rows(block, lines_before, findings)
+                    piece = self._convert(rows, names, findings, vital)
+                if len(piece.places):
+                    yield piece._replace(ordinals=samples + 1 + np.searchsorted(sample_lines, piece.places))
+                samples += len(sample_lines)
                 lines_before += lines
 
     def _without_a_cut_line(self, block: str, lines_before: int, findings: Findings) -> str:
@@ -181,6 +201,9 @@ class TextSource(Source):
     def _parse_tidy(self, block: str, lines: int, names: Sequence[str]) -> pa.Table | None:
         if any(self._decimals.get(name, self._decimal) != self._decimal for name in names):
             return None
+        last = dialect.rows_of([block[block.rfind("\n", 0, -1) + 1 :]], self._layout.separator)
+        if any(_is_total(cells) for _, cells in last):
+            return None
         keys = [str(self._positions[name]) for name in names]
         content = block.encode()
         try:
@@ -191,7 +214,7 @@ class TextSource(Source):
                     use_threads=False,
                     block_size=len(content) + 1,
                 ),
-                pyarrow.csv.ParseOptions(delimiter=self._layout.separator),
+                pyarrow.csv.ParseOptions(delimiter=self._layout.separator[0]),
                 pyarrow.csv.ConvertOptions(
                     column_types={key: self._types[name] for key, name in zip(keys, names, strict=True)},
                     include_columns=keys,
@@ -208,17 +231,16 @@ class TextSource(Source):
 
     @staticmethod
     def _is_sample(cells: Sequence[str]) -> bool:
-        is_total = cells[0].strip().lower().rstrip(":") in ("total", "totals", "sum", "mean", "average")
-        return not is_total and dialect.holds_samples(cells)
+        return not _is_total(cells) and dialect.holds_samples(cells)
 
-    def _sample_rows(self, block: str, lines_before: int, findings: Findings) -> list[Row]:
-        """The block's rows of samples, each as wide as the header."""
-        width, kept = len(self._layout.names), []
+    def _sample_rows(self, block: str, lines_before: int, findings: Findings) -> tuple[list[Row], list[int]]:
+        """The block's rows of samples, each as wide as the header; and their lines, with the bad ones."""
+        width, kept, bad = len(self._layout.names), [], []
         rows = list(dialect.rows_of(io.StringIO(block), self._layout.separator, lines_before))
         self._check_filling(rows)
         for line, cells in rows:
             if not self._is_sample(cells):
-                if not cells[0].startswith(dialect.COMMENT_STARTS):
+                if not cells[0].startswith(dialect.COMMENT_STARTS) and not all(map(numbers.is_absent, cells)):
                     findings.add("skipped", f"line {line}", "not a row of samples")
             elif len(cells) >= self._narrowest and not any(cell.strip() for cell in cells[width:]):
                 kept.append((line, cells + [""] * (width - len(cells))))
@@ -226,9 +248,10 @@ class TextSource(Source):
                 findings.add("truncated", f"line {line}")
             elif self._skip_bad_lines:
                 findings.add("skipped", f"line {line}", f"{len(cells)} cells")
+                bad.append(line)
             else:
                 raise LogError(f"Line {line} has {len(cells)} cells, and the header has {width}. {_WAY_OUT}")
-        return kept
+        return kept, sorted(bad + [line for line, _ in kept])
 
     def _convert(
         self, rows: list[Row], names: Sequence[str], findings: Findings, vital: Collection[str]

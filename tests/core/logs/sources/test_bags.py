@@ -4,14 +4,14 @@ import sys
 
 import numpy as np
 import pytest
-from mcap.writer import CompressionType, Writer
+from mcap.writer import CompressionType
 from numpy.testing import assert_allclose, assert_array_equal
 from rosbags.highlevel import AnyReader
 
 from flexgait.errors import LogError
 from flexgait.logs import AmbiguousLog, open_log, read_log
 from flexgait.logs.sources.bags import decoding
-from tests.support.logs import IMU_NAMES, imu_table, read, write_bag
+from tests.support.logs import IMU_NAMES, imu_table, json_imu, json_mcap, read, write_bag
 
 IMU = imu_table(100)
 IMU_MESSAGES = [("/shank/data", 5 + row[0], row[1:]) for row in IMU.values]
@@ -94,26 +94,7 @@ def test_stamps_of_different_clocks_are_asked_about(tmp_path):
     assert_allclose(table["force.left"], 300 * IMU["time"], atol=1e-6)
 
 
-def json_mcap(path, contents, **options):
-    with path.open("wb") as file:
-        writer = Writer(file, **options)
-        writer.start()
-        channel, camera = (
-            writer.register_channel("/shank", "json", 0),
-            writer.register_channel("/eye", "jpeg", 0),
-        )
-        writer.add_message(camera, 0, b"picture", 0)
-        for number, content in enumerate(contents):
-            writer.add_message(channel, number * 10**7, json.dumps(content).encode(), 0)
-        writer.finish()
-    return path
-
-
-JSON_IMU = [
-    {"angular_velocity": dict(zip("xyz", row[1:4], strict=True))}
-    | {"linear_acceleration": dict(zip("xyz", row[4:], strict=True))}
-    for row in IMU.values
-]
+JSON_IMU = [json_imu(row) for row in IMU.values]
 
 
 @pytest.mark.parametrize("compression", CompressionType)

@@ -40,6 +40,12 @@ AS_PEOPLE_SAVE_IT = {
     "trailing separator": [HEADER, *(row + "," for row in ROWS)],
     "quoted comma and line end": [HEADER + ",note", *(row + ',"slow,\nsteady"' for row in ROWS)],
     "typographic minus": TEXT.replace("-", "\N{MINUS SIGN}"),
+    "spaces, and units in the names": [
+        HEADER.replace(",", "  ").replace("time", "time (s)"),
+        *(row.replace(",", " ") for row in ROWS),
+    ],
+    "row of no units": [HEADER, "-,-,-,-,-,-,-", *ROWS],
+    "merged cells above the axes": ["time,gyro.shank,,,accel.shank,,", ",x,y,z,x,y,z", *ROWS],
     "gzip": gzip.compress(TEXT.encode()),
 }
 
@@ -55,6 +61,30 @@ def test_other_ways_of_saving_give_the_clean_result(tmp_path, several_blocks, fo
     assert [name for name in table.names if name != "note"] == list(CLEAN.names)
     assert_array_equal(table.select(CLEAN.names).values, CLEAN.values)
     assert not findings
+
+
+def test_groups_of_groups_above_the_axes_name_the_columns(tmp_path):
+    header = [",shank,,,,,,foot,,,,,", "time" + (",gyro" * 3 + ",accel" * 3) * 2, ",x,y,z" * 4]
+    path = saved(tmp_path, [*header, *(row + ",1,2,3,4,5,6" for row in ROWS)])
+    table = read_log(path, mapping=LogMapping(units={"gyro": "rad/s", "accel": "m/s^2"}))
+    assert_array_equal(table.select(CLEAN.names).values, CLEAN.values)
+    assert table.vector("accel.foot")[0].tolist() == [4, 5, 6]
+
+
+def test_cells_that_are_missing_between_spaces_do_not_shift_the_others(tmp_path):
+    rows = [row.partition(",")[2] if n in (7, 9, 11) else row for n, row in enumerate(LINES)]
+    with pytest.raises(LogError, match="Line 8 has 6 cells, and the header has 7"):
+        read_log(saved(tmp_path, [row.replace(",", "  ") for row in rows]))
+
+
+def test_a_word_is_one_word_however_its_accents_are_stored(tmp_path):
+    table = read_log(saved(tmp_path, ["time,side", "0,c\u00f4t\u00e9", "1,co\u0302te\u0301"]))
+    assert table.labels == {"side": ("côté",)}
+
+
+def test_a_last_column_without_a_name_does_not_shift_the_others(tmp_path):
+    table = read_log(saved(tmp_path, [HEADER, *(row + ",1" for row in ROWS)]))
+    assert_array_equal(table.select(CLEAN.names).values, CLEAN.values)
 
 
 def test_a_repeated_header_and_a_total_are_left_out_and_reported(tmp_path):
