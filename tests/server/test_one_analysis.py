@@ -115,7 +115,7 @@ def test_a_robots_link_gives_the_same(shared_server, data, tmp_path):
 
 def test_a_simulated_walk_gets_every_check(shared_server):
     found = found_by_server(shared_server, shared_server.finished_session(steps=6))
-    assert found["faults"] == [] and [check["note"] for check in found["checks"]] == [""] * 12
+    assert found["faults"] == [] and {check["note"] for check in found["checks"]} == {""}
 
 
 @pytest.mark.parametrize("lacking", ["time", "q.left_knee", "gyro.pelvis.y"])

@@ -36,13 +36,14 @@ class Analysis:
     """What `analyze` found.
 
     Attributes:
-        format, notes, findings: how the log was read and what was wrong in it, as on `Log`.
+        format, notes, findings: how the log was read and what was wrong in it, as on `Log`. The notes also
+            say what was mended.
         calibration: None for a log with IMU columns only, which gets tilt alone.
         spreads: the size of each deformation, in rad, and of the toe error on each axis, in m.
         scores: against motion capture; None if the log has none.
         observer_notes: where the log breaks the observer's assumptions.
         gait: the steps, the alerts and the session's figures; None for a log that gets tilt alone.
-        faults: what the diagnosis found wrong with the sensors.
+        faults: what the diagnosis found wrong with the sensors, and what of that was mended.
         checks: which of its checks ran, and why the others did not.
     """
 
@@ -99,7 +100,7 @@ def analyze(
         ):
             for both, result in results:
                 summary.add(result)
-                pipeline = pipeline or Pipeline(robot, both.names)
+                pipeline = pipeline or Pipeline(robot, both.names, mender=source.mender)
                 found += pipeline.add(both)
                 if on_progress:
                     on_progress(opened.progress)
@@ -110,7 +111,7 @@ def analyze(
     walk = [each for each in found if not isinstance(each, Fault)]
     return Analysis(
         opened.format,
-        opened.notes,
+        (*opened.notes, *map(str, source.mender.notes())),
         opened.findings,
         summary.coverage,
         tuple(source.imus),

@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 
 from flexgait.analysis.curves import Signal, Sketch, plotted_signals
+from flexgait.analysis.diagnosis.mending.mender import Mender
 from flexgait.analysis.scoring.truth import Scorer, Scores
 from flexgait.errors import ProfileError, SettingError
 from flexgait.estimation import OBSERVERS, Calibration, Estimator, calibrate
@@ -113,7 +114,8 @@ def compare(
         raise SettingError("buckets and score_every must be 1 or more.")
     given = [log] if isinstance(log, Table) else log
     timed = (chunk if (known := np.isfinite(chunk["time"])).all() else chunk.rows(known) for chunk in given)
-    opening, chunks = peek_start(filter(len, timed))
+    mender = Mender(robot)
+    opening, chunks = peek_start(mender.stream(filter(len, timed)))
     calibration = calibration or calibrate(robot, opening, align)
     start, end = span or (-math.inf, math.inf)
     from_s = max(from_s - max(start - float(opening["time"][0]), 0.0), 0.0)
@@ -131,6 +133,8 @@ def compare(
             run.add(*pair, start, end, score_every)
 
     outcomes = [run.outcome() for run in runs]
+    for outcome in outcomes:
+        outcome.notes.extend(map(str, mender.notes() if outcome.trial and outcome.curves else ()))
     drawn = {name for outcome in outcomes for curve in outcome.curves for name in curve.names}
     return Comparison(outcomes, [each for each in plotted_signals(robot) if each.name in drawn], calibration)
 

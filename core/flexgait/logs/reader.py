@@ -16,6 +16,7 @@ from flexgait.logs.base.findings import Finding, Findings
 from flexgait.logs.base.wording import listed
 from flexgait.logs.mapping.plan import Plan, make_plan
 from flexgait.logs.mapping.questions import AmbiguousLog
+from flexgait.logs.pipeline.correcting import corrected, fitting, needed_for
 from flexgait.logs.pipeline.reading import Reading
 from flexgait.logs.pipeline.steady import steadied
 from flexgait.logs.rules import LogMapping
@@ -101,6 +102,7 @@ class Log:
                 raise AmbiguousLog(plan.questions)
             with explaining(self._path):
                 self._reading = reading = Reading(self._source, plan, steady_clock)
+                self._corrections = fitting(plan.mapping.corrections, ("time", *plan.channels))
             self._held = held.pop_all()
         self.format, self.mapping, self.progress = self._source.format, plan.mapping, 0.0
         self.names = ("time", *plan.channels)
@@ -108,6 +110,8 @@ class Log:
         notes = [clock_sentence(plan)]
         notes += [f"Time 0 is {reading.zero_is}."] if reading.zero_is else []
         notes += [f"Interpolated to that clock: {listed(reading.followers)}."] if reading.followers else []
+        if names := list(dict.fromkeys(name for each in self._corrections for name in each.columns)):
+            notes.append(f"Corrected by the mapping: {listed(names)}.")
         self.notes = (*notes, *plan.guesses, *self._source.notes)
 
     @property
@@ -148,7 +152,9 @@ class Log:
 
         try:
             with explaining(self._path):
-                yield from self._reading.tables(names, self._findings, passed)
+                read = needed_for(names, self._corrections)
+                for table in corrected(self._reading.tables(read, self._findings, passed), self._corrections):
+                    yield table if len(read) == len(names) else table.select(["time", *names])
         except _Cancelled as cancelled:
             raise cancelled.__cause__ or cancelled from None
         self.progress = 1.0

@@ -12,6 +12,8 @@ from flexgait.logs.base.units import ANY_FACTOR, FACTORS, TICKS_PER_SECOND, kind
 from flexgait.text_files import parse_toml, read_text
 
 FORMAT_VERSION = 1
+LONGEST_DELAY_S = 30.0
+_MOST_CORRECTIONS = 200
 
 
 def _checked_unit(spelling: str | None, known: dict[str, float], of: str) -> str | None:
@@ -80,6 +82,51 @@ class Channel(_Rule):
         return _checked_unit(unit, ANY_FACTOR, "a sensor")
 
 
+class Correction(_Rule):
+    """What puts a faulty sensor right. It acts on Flexgait's columns, in SI, and does one of five things.
+
+    Attributes:
+        columns: what it corrects. Those that a log lacks are passed over. `time` can only be scaled,
+            and speeds that are named with it get the inverse scale.
+        take: the same names in another order. Each column gets the values of the one in its place here.
+        scale: they are multiplied by it.
+        offset, at_s: it is added to them. With `at_s` it undoes a jump: it is added from that time on, in a
+            log that has that jump there.
+        turn: a rotation vector, in rad, by which each three of them are turned.
+        delay, drift: they are late by `delay` s at the log's start, and by `drift` s more every second.
+    """
+
+    columns: tuple[str, ...] = Field(min_length=1, max_length=MOST_COLUMNS)
+    take: tuple[str, ...] = ()
+    scale: float = 1.0
+    offset: float = 0.0
+    at_s: float | None = None
+    turn: tuple[float, float, float] | None = None
+    delay: float = Field(default=0.0, ge=-LONGEST_DELAY_S, le=LONGEST_DELAY_S)
+    drift: float = Field(default=0.0, ge=-0.5, le=0.5)
+
+    @model_validator(mode="after")
+    def _one_sound_action(self) -> Self:
+        actions = self.take, self.scale != 1, self.offset, self.turn, self.delay or self.drift
+        if sum(map(bool, actions)) > 1:
+            raise ValueError("give only one of take, scale, offset, turn, and delay with drift")
+        if len(set(self.columns)) < len(self.columns):
+            raise ValueError("a column is named twice")
+        if self.take and sorted(self.take) != sorted(self.columns):
+            raise ValueError("take needs the names of columns, in another order")
+        if self.turn and len(self.columns) % 3:
+            raise ValueError("turn needs the x, y and z of each vector")
+        if not self.scale:
+            raise ValueError("the scale cannot be 0")
+        if "time" in self.columns and (self.scale < 0 or (any(actions) and self.scale == 1)):
+            raise ValueError("the time can only be given a positive scale")
+        return self
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values, fit for JSON. What is not set is left out."""
+        return self.model_dump(mode="json", exclude_defaults=True)
+
+
 def _spelled_out(entries: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     """Undo the short forms: a bare source, three sources for a vector, and TOML's unquoted dotted keys."""
     columns = {}
@@ -110,6 +157,7 @@ class LogMapping(_Rule):
     units: dict[str, str] = Field(default_factory=dict)
     topics: dict[str, str] = Field(default_factory=dict)
     columns: dict[str, Channel] = Field(default_factory=dict)
+    corrections: tuple[Correction, ...] = Field(default=(), max_length=_MOST_CORRECTIONS)
 
     @field_validator("format_version")
     @classmethod
@@ -166,16 +214,25 @@ class LogMapping(_Rule):
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values, fit for JSON. What is not set is left out."""
-        content = self.model_dump(by_alias=True, exclude_defaults=True)
+        content = self.model_dump(mode="json", by_alias=True, exclude_defaults=True)
         return {"format_version": FORMAT_VERSION, **{key: part for key, part in content.items() if part}}
 
     def to_toml(self) -> str:
         """The text of a mapping file, with one line for each column."""
         content, lines = self.to_dict(), []
+        corrections = [f"\n[[corrections]]\n{tomli_w.dumps(each)}" for each in content.pop("corrections", [])]
         for name, channel in content.pop("columns", {}).items():
             entries = ", ".join(tomli_w.dumps({key: value}).strip() for key, value in channel.items())
             lines.append(tomli_w.dumps({name: 0}).removesuffix("0\n") + f"{{ {entries} }}\n")
-        return tomli_w.dumps(content) + ("\n[columns]\n" + "".join(lines) if lines else "")
+        return (
+            tomli_w.dumps(content)
+            + ("\n[columns]\n" + "".join(lines) if lines else "")
+            + "".join(corrections)
+        )
+
+    def corrected(self, *corrections: Correction) -> "LogMapping":
+        """This mapping, with these corrections after its own."""
+        return self.merged(LogMapping(corrections=corrections))
 
     def merged(self, other: "LogMapping") -> "LogMapping":
         """This mapping, with the other's entries added or put in place of its own."""
@@ -183,6 +240,8 @@ class LogMapping(_Rule):
         for section, entries in other.to_dict().items():
             if isinstance(entries, dict):
                 content[section] = content.get(section, {}) | entries
+            elif isinstance(entries, list):
+                content[section] = content.get(section, []) + entries
         if other.time.unit or other.time.rate_hz:
             content["time"].pop("rate_hz" if other.time.unit else "unit", None)
         return LogMapping.from_dict(content)

@@ -53,6 +53,7 @@ class Frame:
 class Imu(Frame):
     name: str
     link: str
+    delay: float = 0.0  # s by which it is late on the encoders
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,6 +38,7 @@ class ImuEntry(_Entry):
     link: Name
     xyz: Point = ORIGIN
     rpy: Point = ORIGIN
+    delay: Annotated[Number, Field(ge=-1, le=1)] | None = None
 
 
 class FootEntry(_Entry):

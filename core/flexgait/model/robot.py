@@ -213,7 +213,7 @@ def _imu(entry: ImuEntry, links: dict[str, Frame]) -> Imu:
     link = links[entry.link]
     rotation = _rotation(link.quat_wxyz)
     mount = _quat_wxyz(rotation @ pin.rpy.rpyToMatrix(*entry.rpy))
-    return Imu(link.body, link.xyz + rotation @ entry.xyz, mount, entry.name, entry.link)
+    return Imu(link.body, link.xyz + rotation @ entry.xyz, mount, entry.name, entry.link, entry.delay or 0.0)
 
 
 def _foot(entry: FootEntry, links: dict[str, Frame], bodies: tuple[Body, ...]) -> Foot:

@@ -28,7 +28,8 @@ def print_analysis(analysis: Analysis, log: Path) -> None:
     for finding in (*analysis.findings, *analysis.observer_notes):
         print(f"Warning: {finding}")
     for fault in analysis.faults:
-        print(f"Diagnosis: {fault}")
+        if not fault.mended:  # those are among the notes
+            print(f"Diagnosis: {fault}")
     for line in _checks(analysis):
         print(line)
     for alert in analysis.gait.alerts if analysis.gait else ():

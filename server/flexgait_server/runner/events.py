@@ -50,6 +50,8 @@ class SensorFault(_Event):
     remedy: str
     spoils: tuple[str, ...] = ()
     spoils_s: tuple[float, float] | None = None
+    corrections: tuple[Json, ...] = ()
+    mended: bool = False
 
 
 class LogFault(_Event):

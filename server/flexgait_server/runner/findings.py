@@ -7,7 +7,7 @@ from flexgait.analysis.gait import Step
 from flexgait.analysis.pipeline.stages import Found, Pipeline
 from flexgait.simulation import Simulation
 from flexgait.table import Table
-from flexgait_server.kit.jsonable import plain
+from flexgait_server.kit.jsonable import Json, plain
 from flexgait_server.runner import events
 from flexgait_server.runner.analyser import Gathered
 from flexgait_server.runner.run import Run
@@ -21,7 +21,8 @@ _MOST_ROWS = 1000  # at a time, so that the totals of a log which is read in lar
 class Reporter:
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._pipeline = Pipeline(run.source.known_robot, ("time", *run.layout.names), self._report_failure)
+        source, columns = run.source, ("time", *run.layout.names)
+        self._pipeline = Pipeline(source.known_robot, columns, self._report_failure, source.mender)
         self._totals_due_s = -math.inf
         self._checks: tuple[Check, ...] = ()
 
@@ -45,7 +46,8 @@ class Reporter:
     def _report(self, found: list[Found]) -> None:
         for each in found:
             if isinstance(each, Fault):
-                self._run.emit(events.SensorFault(fault=each.kind, **vars(each)), each.time_s)
+                fields: Json = vars(each) | {"corrections": [one.to_dict() for one in each.corrections]}
+                self._run.emit(events.SensorFault(fault=each.kind, **fields), each.time_s)
             else:
                 self._run.emit(each, each.contact_time_s if isinstance(each, Step) else each.time_s)
         if (checks := self._pipeline.diagnoser.checks) != self._checks:

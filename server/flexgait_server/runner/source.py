@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 
+from flexgait.analysis.diagnosis.mending.mender import Mender
 from flexgait.device.link import Tunable
 from flexgait.model import Robot
 from flexgait.table import Table
@@ -17,6 +18,7 @@ class Source(ABC):
     Attributes:
         robot: None for a log of IMUs alone.
         core: takes approved tunings. None if this source cannot be tuned.
+        mender: what the samples have come through, if their faults are mended.
         metadata: stored with the recording, beside the robot's files. It must name no patient.
         exact: the columns that float32 would change and that the estimator reads.
         paced: each batch is held until its time has come on the wall clock.
@@ -31,6 +33,7 @@ class Source(ABC):
 
     robot: Robot | None = None
     core: Tunable | None = None
+    mender: Mender | None = None
     metadata: Json
     exact: Sequence[str] = ()
     paced = True

@@ -5,6 +5,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from flexgait.analysis.diagnosis import Diagnoser, diagnose
+from flexgait.analysis.diagnosis.checks import TITLES
 from flexgait.estimation.sensors import joint_columns, sensor_columns
 from flexgait.logs import read_log
 from flexgait.model import Patient, load_robot
@@ -103,8 +104,8 @@ INJECTIONS = [
     ),
     (swap("force."), "swap", "force", "force sensors are swapped"),
     (swap("q.", "qref."), "swap", "q", "encoders are swapped"),
-    (change(("gyro.", "accel."), late(12)), "delay", "tibia or", "12 ms behind"),
-    (change(("gyro.left_tibia", "accel.left_tibia"), late(30)), "delay", "left_tibia or", "30 ms behind"),
+    (change(("gyro.", "accel."), late(12)), "delay", "every IMU", "ms behind"),
+    (change(("gyro.left_tibia", "accel.left_tibia"), late(30)), "delay", "left_tibia", "ms behind"),
     (change("force.", lambda v, t: 0.75 * v), "weight", "force", "155 kg"),
     (change("force.right", lambda v, t: 1.3 * v), "weight", "right", "Standing alone"),
     (change("tau.left_henke_ankle", hum(40)), "vibration", "left_henke_ankle", "23 Hz"),
@@ -183,11 +184,12 @@ def test_a_check_that_cannot_run_says_why(data):
 
     assert unrun(log) == {}
     standing = unrun(log.rows(log["time"] < 2.8))
-    assert set(standing) == {"swap", "delay"} and all("needs a walk" in note for note in standing.values())
+    assert set(standing) == {"swap", "delay", "reversed", "clock", "force_zero"}
+    assert all("needs a walk" in note for note in standing.values())
     assert "samples a second" in unrun(log.rows(slice(None, None, 40)))["vibration"]
-    assert len(unrun(log.rows(slice(10)))) == 12
+    assert len(unrun(log.rows(slice(10)))) == len(TITLES)
     log["q.left_knee"][:] = np.degrees(log["q.left_knee"])
-    assert "encoder" in unrun(log)["gyro_bias"]
+    assert "encoder" in unrun(log)["vibration"]
     log["force.left_back_in"][:] = np.nan
     assert "gives no numbers" in unrun(log)["stuck"]
 

@@ -10,11 +10,22 @@ TITLES: dict[Kind, str] = {
     "repeats": "Repeated samples",
     "stuck": "Stuck sensors",
     "clipped": "Sensors at the end of their range",
+    "spikes": "Spikes",
     "units": "Wrong units",
+    "scale": "Wrong scales and ratios",
+    "no_gravity": "Gravity taken out",
     "gyro_bias": "Gyro bias",
     "mounting": "IMU mounting",
-    "swap": "Left and right swapped",
-    "delay": "Late IMUs",
+    "reversed": "Reversed axes and encoders",
+    "encoder_zero": "The encoders' zeros",
+    "encoder_jump": "Encoders that jump",
+    "wrap": "Wrapped angles",
+    "speed": "Joint speeds against their angles",
+    "swap": "Swapped sensors",
+    "clock": "The clock's rate",
+    "delay": "Late sensors",
+    "mismatch": "Other disagreement",
+    "force_zero": "Forces in the air",
     "weight": "Forces against the weight",
     "vibration": "Vibration",
 }
@@ -51,6 +62,10 @@ class Checklist:
     def skipped(self, why: str, *kinds: Kind) -> None:
         for kind in kinds:
             self._obstacles.setdefault(kind, why)
+
+    def include(self, other: "Checklist") -> None:
+        self._left_out |= other._left_out
+        self._obstacles = other._obstacles | self._obstacles
 
     def has_run(self, kind: Kind) -> bool:
         return kind in self._left_out

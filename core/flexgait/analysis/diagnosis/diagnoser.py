@@ -1,31 +1,32 @@
 """Runs every check over a log, ten seconds at a time."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
 
 import numpy as np
 
 from flexgait.analysis.diagnosis.checks import TITLES, Check, Checklist
-from flexgait.analysis.diagnosis.consistency import check_motion
+from flexgait.analysis.diagnosis.crosscheck.examiner import STANDING_KINDS, WALKING_KINDS, Examiner
 from flexgait.analysis.diagnosis.fault import Fault, Kind
-from flexgait.analysis.diagnosis.loads import check_weight, foot_loads
-from flexgait.analysis.diagnosis.motion import compare_motion
+from flexgait.analysis.diagnosis.gravity import check_gravity
+from flexgait.analysis.diagnosis.jumps import check_jumps
+from flexgait.analysis.diagnosis.loads import check_weight
+from flexgait.analysis.diagnosis.mending.mender import Mender, known_delays
 from flexgait.analysis.diagnosis.readings import check_readings
 from flexgait.analysis.diagnosis.timing import check_clock, check_gaps, check_repeats
 from flexgait.analysis.diagnosis.vibration import check_vibration
+from flexgait.analysis.diagnosis.windows import Window, Windows
 from flexgait.errors import MissingColumns
 from flexgait.estimation.sensors import has_joints, log_columns
 from flexgait.model.robot import Robot
-from flexgait.table import Floats, Table, axes
+from flexgait.table import Table, axes
 
-_WINDOW_S, _MOST_ROWS = 10.0, 100_000
+_WINDOW_S = 10.0
 _FEWEST_ROWS, _SHORTEST_S = 20, 2.0
-_SOME_STEPS_S = 5.0  # over less, as at the end of a log, a rolling foot passes for bias or a wrong mount
-_LONGEST_HOLE = 0.25  # s: the IMUs are held against the encoders only between longer holes
-_FIRST, _EVERY = 6, 12  # that is costly, and its faults last: the first six windows, then one in twelve
-_AGAINST_ENCODERS: tuple[Kind, ...] = ("gyro_bias", "mounting", "swap", "delay")
-_AGAINST_ROBOT: tuple[Kind, ...] = (*_AGAINST_ENCODERS, "weight", "vibration")
+_LONGEST_HOLE = 0.25  # s
+_OF_JOINTS_AND_FEET: tuple[Kind, ...] = ("encoder_jump", "wrap", "speed", "force_zero", "weight", "vibration")
 
 
 class Diagnoser:
@@ -34,6 +35,8 @@ class Diagnoser:
     Args:
         robot: what the log was recorded on, if that is known.
         columns: the log's, `time` among them.
+        mender: the one that the rows have come through, whose notes are then told at the end. Without
+            one, what it would mend is a fault like any other.
 
     Attributes:
         faults: all that were found so far. Each kind is told once for each place.
@@ -42,7 +45,7 @@ class Diagnoser:
         MissingColumns: the log has no time, no IMU, or only some of the robot's joints and sensors.
     """
 
-    def __init__(self, robot: Robot | None, columns: Sequence[str]) -> None:
+    def __init__(self, robot: Robot | None, columns: Sequence[str], mender: Mender | None = None) -> None:
         self.faults: list[Fault] = []
         self._checklist = Checklist()
         self._robot = robot if has_joints(columns) else None
@@ -55,12 +58,18 @@ class Diagnoser:
             self._needed = ["time", *(name for vector in vectors for name in axes(vector))]
             lacking = "the log has no joint angles or foot forces" if robot else "no robot was given"
             why = f"It holds the sensors against the robot, and {lacking}."
-            self._checklist.skipped(why, *_AGAINST_ROBOT)
+            self._checklist.skipped(why, *STANDING_KINDS, *WALKING_KINDS, *_OF_JOINTS_AND_FEET)
         if missing := [name for name in self._needed if name not in columns]:
             raise MissingColumns(missing, "the diagnosis")
-        self._names = (*self._needed, *(name for name in columns if name.startswith(("tau.", "qref."))))
-        self._waiting: list[Floats] = []
-        self._rows, self._windows, self._start_s = 0, 0, 0.0
+        self._names = (
+            *self._needed,
+            *(name for name in columns if name.startswith(("dq.", "tau.", "qref."))),
+        )
+        self._mender, self._is_mended = mender or Mender(self._robot), mender is not None
+        delays = [] if mender else known_delays(self._robot)
+        self._examiner = self._robot and Examiner(self._robot, self._checklist, delays)
+        self._windows, self._start_s = Windows(_WINDOW_S), math.nan
+        self._vibrations: list[Fault] = []
 
     @property
     def checks(self) -> tuple[Check, ...]:
@@ -70,46 +79,63 @@ class Diagnoser:
     def add(self, chunk: Table) -> list[Fault]:
         """Take the next rows, and give the faults that are new."""
         known = len(self.faults)
-        # A row for each column, as the checks read them.
-        values = chunk.values.T[chunk.positions(self._names)]
-        if not np.isfinite(values[0]).all():
-            values = values[:, np.isfinite(values[0])]
-        while values.size:
-            start_s = (self._waiting[0] if self._waiting else values)[0, 0]
-            with np.errstate(over="ignore"):
-                since_s = values[0] - start_s  # to a huge time, a window's length would add nothing
-            outside = np.flatnonzero((since_s >= _WINDOW_S) | (since_s < -_LONGEST_HOLE))
-            count = min(outside[0] + 1 if len(outside) else values.shape[1], _MOST_ROWS - self._rows)
-            self._waiting.append(values[:, :count])
-            self._rows += count
-            if (len(outside) and count > outside[0]) or self._rows == _MOST_ROWS:
-                self._examine()
-                values = values[:, count - 1 :]  # windows share a row, so that no step of the clock is missed
-            else:
-                break
+        rows = Table(self._names, chunk.values.T[chunk.positions(self._names)].T)
+        is_timed = np.isfinite(rows["time"])
+        for window in self._windows.add(rows if is_timed.all() else rows.rows(is_timed)):
+            self._examine(window)
         return self.faults[known:]
 
     def finish(self) -> list[Fault]:
         """Examine the last rows."""
         known = len(self.faults)
-        if self._waiting:
-            self._examine()
+        for window in self._windows.finish():
+            self._examine(window)
+        if self._examiner and self._examiner.is_waiting:
+            self._tell(self._examiner.judge(self._spoilt()))
+        self._tell_vibrations()
+        if self._is_mended and self._checklist.has_run("dropout"):
+            self._checklist.include(self._mender.checklist)
+        if self._is_mended:
+            self.faults += [note for note in self._mender.notes() if note not in self.faults]
         return self.faults[known:]
 
-    def _examine(self) -> None:
-        window = Table(self._names, np.concatenate(self._waiting, axis=1).T)
-        self._waiting, self._rows = [], 0
-        self._start_s = self._start_s if self._windows else float(window["time"][0])
-        window.values[:, 0] -= self._start_s
-        for fault in self._checks(window):
+    def _spoilt(self) -> set[str]:
+        """What the mender can put right is right in the windows, whether or not the user gets it so."""
+        faults = (fault for fault in self.faults if (fault.kind, fault.where) not in self._mender.faults)
+        return {sensor for fault in faults for sensor in fault.spoils}
+
+    def _tell(self, faults: Iterable[Fault], start_s: float | None = None) -> None:
+        for fault in faults:
             if all((fault.kind, fault.where) != (told.kind, told.where) for told in self.faults):
-                self.faults.append(replace(fault, time_s=self._start_s + fault.time_s))
-        self._windows += 1
+                time_s = fault.time_s + (self._start_s if start_s is None else start_s)
+                self.faults.append(replace(fault, time_s=time_s))
+
+    def _tell_vibrations(self) -> None:
+        """They wait for the sensors to be held against each other, since a wrong scale passes for one."""
+        if not any(fault.kind in ("units", "scale", "clock") for fault in self.faults):
+            self._tell(self._vibrations)
+        self._vibrations = []
+
+    def _examine(self, window: Window) -> None:
+        rows = window.gathered(self._names)
+        if not self._is_mended:
+            self._mender.mend(rows, window.own)
+            self._tell(self._mender.faults.values(), 0.0)
+        self._start_s = float(rows["time"][0]) if math.isnan(self._start_s) else self._start_s
+        rows["time"][:] -= self._start_s
+        with np.errstate(invalid="ignore", over="ignore"):
+            self._tell(self._checks(rows))
+            if self._examiner and self._examiner.is_due:
+                self._tell(self._examiner.judge(self._spoilt()))
+        if not (self._examiner and self._examiner.is_waiting):
+            self._tell_vibrations()
 
     def _checks(self, window: Table) -> Iterator[Fault]:
         if len(window) < _FEWEST_ROWS:
             return
         self._checklist.ran("dropout", "jitter")
+        if not self._is_mended:
+            self._checklist.include(self._mender.checklist)
         yield from check_clock(window)
         if gaps := list(check_gaps(window, self._needed)):
             yield from gaps
@@ -117,46 +143,37 @@ class Diagnoser:
             if len(window) < _FEWEST_ROWS:
                 self._checklist.skipped("A sensor gives no numbers. Put that right first.", *TITLES)
                 return
-        self._checklist.ran("repeats")
+        self._checklist.ran("repeats", "no_gravity")
         self._checklist.ran("stuck", "clipped", but="" if self._robot else "Of the IMUs only.")
-        left_out = "Not of the gyros." if self._robot else "Of the accelerometers only."
-        self._checklist.ran("units", but=left_out)
+        self._checklist.ran(
+            "units", "scale", but="Not of the gyros." if self._robot else "Of the accelerometers only."
+        )
         yield from check_repeats(window, self._imus)
         yield from check_readings(window, self._imus, self._robot)
-        if self._robot:
-            yield from self._robot_checks(_longest_stretch(window), self._robot)
+        spoilt = self._spoilt()
+        yield from check_gravity(
+            window, [imu for imu in self._imus if f"imu.{imu}" not in spoilt], len(self._imus)
+        )
+        if self._robot and self._examiner:
+            self._checklist.ran("encoder_jump")
+            yield from (
+                each for each in check_jumps(window, self._robot, self._start_s) if each.where not in spoilt
+            )
+            self._examiner.take(window)
+            yield from self._robot_checks(_longest_stretch(window), self._robot, spoilt)
 
-    def _robot_checks(self, window: Table, robot: Robot) -> Iterator[Fault]:
+    def _robot_checks(self, window: Table, robot: Robot, spoilt: set[str]) -> Iterator[Fault]:
         if len(window) < _FEWEST_ROWS or np.ptp(window["time"]) < _SHORTEST_S:
             return
-        spoiled = [fault.where for fault in self.faults if fault.kind in ("stuck", "clipped", "units")]
-        if any(where.startswith("force.") for where in spoiled):
+        if any(sensor.startswith("force.") for sensor in spoilt):
             self._checklist.skipped("A force sensor has another fault. Put that right first.", "weight")
         else:
             self._checklist.ran("weight")
             yield from check_weight(window, robot)
-        if any(where.startswith("q.") for where in spoiled):
-            why = "An encoder has another fault. Put that right first."
-            self._checklist.skipped(why, *_AGAINST_ENCODERS, "vibration")
-            return
-        if self._is_motion_due(window, robot):
-            suspect = {imu for imu in self._imus if any(f".{imu}." in f"{where}." for where in spoiled)}
-            motion = compare_motion(Table(tuple(self._needed), window.values[:, : len(self._needed)]), robot)
-            yield from check_motion(motion, robot, suspect, self._checklist)
-        if all(fault.kind != "units" for fault in self.faults):
-            yield from check_vibration(window, robot, self._checklist)
+        if any(sensor.startswith("q.") for sensor in spoilt):
+            self._checklist.skipped("An encoder has another fault. Put that right first.", "vibration")
         else:
-            self._checklist.skipped("A sensor is in the wrong unit. Put that right first.", "vibration")
-
-    def _is_motion_due(self, window: Table, robot: Robot) -> bool:
-        if self._windows and np.ptp(window["time"]) < _SOME_STEPS_S:
-            return False
-        if self._windows < _FIRST or self._windows % _EVERY == 0:
-            return True
-        if self._checklist.has_run("swap"):
-            return False
-        first, second = foot_loads(window, robot).T  # a first walk after a long stand must not be missed
-        return bool((first > 10 * second).any() and (second > 10 * first).any())
+            self._vibrations += check_vibration(window, robot, self._checklist)
 
 
 def _longest_stretch(window: Table) -> Table:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from flexgait.logs.rules import Correction
+
 Kind = Literal[
     "dropout",
     "jitter",
@@ -12,8 +14,19 @@ Kind = Literal[
     "units",
     "gyro_bias",
     "mounting",
+    "reversed",
+    "scale",
+    "encoder_zero",
+    "encoder_jump",
     "swap",
+    "clock",
     "delay",
+    "no_gravity",
+    "mismatch",
+    "wrap",
+    "spikes",
+    "force_zero",
+    "speed",
     "weight",
     "vibration",
 ]
@@ -30,6 +43,9 @@ class Fault:
         spoils: the sensors whose numbers cannot be trusted while it stands, each `imu.<imu>`, `q.<joint>`,
             `force.<cell>` or `time`. Empty if it was mended, or spoils no figure.
         spoils_s: from when to when it spoils them, on the log's clock. None stands for the whole log.
+        corrections: what puts it right, for `LogMapping.corrected`. Where causes cannot be told apart there
+            is one for each, in the order of `where`, and only one of them is right.
+        mended: it was put right in the results already.
     """
 
     kind: Kind
@@ -39,6 +55,8 @@ class Fault:
     remedy: str
     spoils: tuple[str, ...] = ()
     spoils_s: tuple[float, float] | None = None
+    corrections: tuple[Correction, ...] = ()
+    mended: bool = False
 
     def __str__(self) -> str:
         return f"{self.what} {self.remedy}"

@@ -18,6 +18,12 @@ def foot_loads(window: Table, robot: Robot) -> Floats:
     return np.array([sum(window[f"force.{name}"] for name in foot.sensors) for foot in robot.feet]).T
 
 
+def has_steps(window: Table, robot: Robot) -> bool:
+    """Whether each foot is all but unloaded at some time, while the other is not."""
+    first, second = foot_loads(window.rows(slice(None, None, max(len(window) // 500, 1))), robot).T
+    return bool((first > 10 * np.abs(second)).any() and (second > 10 * np.abs(first)).any())
+
+
 def check_weight(window: Table, robot: Robot) -> Iterator[Fault]:
     loads, time_s = foot_loads(window, robot), float(window["time"][0])
     total = loads.sum(axis=1) / (GRAVITY * robot.mass)

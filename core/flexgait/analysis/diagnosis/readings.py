@@ -7,6 +7,8 @@ import numpy as np
 
 from flexgait.analysis.diagnosis.fault import Fault, sensor_of
 from flexgait.compiled.vectors import GRAVITY
+from flexgait.logs.rules import Correction
+from flexgait.model.parts import Body
 from flexgait.model.robot import Robot
 from flexgait.table import Floats, Table, axes
 
@@ -16,7 +18,6 @@ _LIVELY_LOAD = 0.07  # the same for a force sensor, as a share of the weight
 _UNITS = {"gyro": "rad/s", "accel": "m/s^2", "force": "N"}
 _CLIPPED_SAMPLES, _LEVELS_BESIDE = 5, 4
 _PAST_LIMIT, _OFTEN = 0.5, 0.01  # rad; of the samples
-_GRAVITY_TOLERANCE = 0.25
 
 
 class Sensor(NamedTuple):
@@ -37,8 +38,6 @@ def check_readings(window: Table, imus: Sequence[str], robot: Robot | None) -> I
     for sensor in sensors:
         yield from _check_stuck(window, sensor)
         yield from _check_clipping(window, sensor)
-    for imu in imus:
-        yield from _check_gravity(window, imu)
     if robot:
         yield from _check_encoders(window, robot)
 
@@ -80,6 +79,23 @@ def _check_stuck(window: Table, sensor: Sensor) -> Iterator[Fault]:
             return
 
 
+def _check_degrees(window: Table, body: Body) -> Iterator[Fault]:
+    """No fault but the unit takes an angle smoothly past a whole turn and the joint's limits."""
+    name, widest = f"q.{body.joint}", max(-body.lower, body.upper) + _PAST_LIMIT
+    beyond = np.abs(window[name]) > max(widest, 2 * np.pi + _PAST_LIMIT)
+    if beyond.mean() > _OFTEN and np.radians(reach := np.abs(window[name]).max()) < widest:
+        what = f"{name} reaches {reach:.3g}, far past its limits: it looks like degrees."
+        columns, remedy = [name], "Give it the unit deg in the mapping."
+        travel = np.abs(np.diff(window[name][::5])).sum() / np.ptp(window["time"])
+        if f"d{name}" in window and np.abs(window[f"d{name}"]).mean() > travel / 8:
+            columns, remedy = [name, f"d{name}"], f"{remedy[:-1]}, and its dq the unit deg/s."
+        if (target := f"qref.{body.joint}") in window and np.abs(window[target]).max() > reach / 8:
+            columns.append(target)
+        correction = Correction(columns=tuple(columns), scale=np.pi / 180)
+        time_s = float(window["time"][np.argmax(beyond)])
+        yield Fault("units", name, time_s, what, remedy, (name,), corrections=(correction,))
+
+
 def _check_encoders(window: Table, robot: Robot) -> Iterator[Fault]:
     """An encoder is stuck if it holds still while its target, or its twin in the other leg, moves."""
     first, second = ([robot.bodies[body].joint for body in reversed(foot.leg)] for foot in robot.feet)
@@ -87,13 +103,8 @@ def _check_encoders(window: Table, robot: Robot) -> Iterator[Fault]:
     for body in robot.bodies[1:]:
         name = f"q.{body.joint}"
         angles = window[name]
-        beyond = (angles < body.lower - _PAST_LIMIT) | (angles > body.upper + _PAST_LIMIT)
-        if np.count_nonzero(beyond) > _OFTEN * len(angles) and not body.sliding:
-            reach = np.abs(angles).max()
-            if np.radians(reach) < max(-body.lower, body.upper) + _PAST_LIMIT:
-                what = f"{name} reaches {reach:.3g}, far past its limits: it looks like degrees."
-                time_s = float(window["time"][np.argmax(beyond)])
-                yield Fault("units", name, time_s, what, "Give it the unit deg in the mapping.", (name,))
+        if not body.sliding:
+            yield from _check_degrees(window, body)
         if held := _longest_hold(window["time"], angles):
             long = window["time"][held.stop - 1] - window["time"][held.start] > 5 * _STUCK_S
             witnesses = [f"qref.{body.joint}"]
@@ -128,12 +139,3 @@ def _check_clipping(window: Table, sensor: Sensor) -> Iterator[Fault]:
                 what = f"{name} clips at {extreme:.4g} {_UNITS[kind]}, from {time_s:.2f} s after the start."
                 yield Fault("clipped", name, time_s, what, "Set it to a wider range.", (sensor_of(name),))
                 return
-
-
-def _check_gravity(window: Table, imu: str) -> Iterator[Fault]:
-    size = float(np.median(np.linalg.norm(window.rows(slice(None, None, 10)).vector(f"accel.{imu}"), axis=1)))
-    if abs(size - 1) < _GRAVITY_TOLERANCE or size > 10 * GRAVITY:
-        unit = "g" if size < GRAVITY else "mg or raw counts"
-        what = f"accel.{imu} reads about {size:.3g} where gravity is 9.81: it looks like {unit}."
-        remedy = "Give its unit in the mapping."
-        yield Fault("units", f"accel.{imu}", float(window["time"][0]), what, remedy, (f"imu.{imu}",))

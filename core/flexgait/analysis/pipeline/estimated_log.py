@@ -1,5 +1,6 @@
 """A log on its way into the estimator. `analyze` and an upload to the server both read it so."""
 
+from flexgait.analysis.diagnosis.mending.mender import Mender
 from flexgait.analysis.diagnosis.timing import RESTART_S
 from flexgait.analysis.gait.analyser import gait_columns
 from flexgait.analysis.scoring.truth import truth_columns
@@ -23,6 +24,7 @@ class EstimatedLog:
 
     Attributes:
         calibration: None for a log that gets tilt only.
+        mender: what `chunks` have come through.
         chunks: the log, once. Its `time` never goes back, and FILE_TIME is as the file has it.
     """
 
@@ -38,7 +40,9 @@ class EstimatedLog:
         self.imus, names = log_inputs(log, robot, align)
         # A fault of any sensor's column is told, and not only by a reader that wants every column.
         names = [name for name in log.names if kind_of(name) or name in names]
-        start, self.chunks = peek_start(log.steady_chunks(None if every_column else names, reset_s=RESTART_S))
+        self.mender = Mender(robot)
+        chunks = log.steady_chunks(None if every_column else names, reset_s=RESTART_S)
+        start, self.chunks = peek_start(self.mender.stream(chunks))
         self.calibration: Calibration | None = None
         self.estimator: Estimator | TiltEstimator
         if robot and has_joints(log.names):

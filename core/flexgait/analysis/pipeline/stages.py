@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from flexgait.analysis.diagnosis import Diagnoser, Fault
+from flexgait.analysis.diagnosis.mending.mender import Mender
 from flexgait.analysis.gait import Alert, GaitAnalyser, GaitMetrics, Step
 from flexgait.analysis.scoring.truth import Scorer, Scores
 from flexgait.estimation.sensors import has_joints
@@ -30,6 +31,7 @@ class Pipeline:
         columns: those of the rows: the log's and the result's, `time` among them.
         on_failure: called with `gait`, `diagnosis` or `scores`, and the error that ended that analysis. The
             others go on, unless it raises, as it does by default.
+        mender: as for `Diagnoser`.
 
     Attributes:
         gait: None for a log that gets tilt only.
@@ -43,8 +45,9 @@ class Pipeline:
         robot: Robot | None,
         columns: Sequence[str],
         on_failure: Callable[[str, Exception], None] = _raise,
+        mender: Mender | None = None,
     ) -> None:
-        self.diagnoser = Diagnoser(robot, columns)
+        self.diagnoser = Diagnoser(robot, columns, mender)
         self.gait = GaitAnalyser(robot) if robot and has_joints(columns) else None
         is_scored = robot and all(f"tilt.{imu.name}.z" in columns for imu in robot.imus)
         has_truth = any(name.startswith("mocap.") for name in columns)

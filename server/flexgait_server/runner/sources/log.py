@@ -14,16 +14,27 @@ from flexgait.estimation import Estimator, log_columns
 from flexgait.estimation.sensors import has_joints
 from flexgait.logs import LogMapping, Place, open_log, propose_mapping
 from flexgait.model import Robot, exoskeleton
+from flexgait.model.profile import parse_profile
 from flexgait.table import Table
 from flexgait_server.kit.jsonable import Json
 from flexgait_server.runner import events
 from flexgait_server.runner.inputs import LogInputs
+from flexgait_server.runner.robot import RobotFiles
 from flexgait_server.runner.run import Run
 from flexgait_server.runner.source import Source
 
 
 def _robot(inputs: LogInputs) -> Robot | None:
     return inputs.robot.build(inputs.measurements) if inputs.robot else None
+
+
+def _on_time(robot: Robot) -> Robot:
+    """The robot as the recording shows it, where the IMUs' delays are taken out already."""
+    if not any(imu.delay for imu in robot.imus):
+        return robot
+    profile = parse_profile(robot.profile_text)
+    imus = tuple(imu.model_copy(update={"delay": None}) for imu in profile.imu)
+    return RobotFiles(profile.model_copy(update={"imu": imus}).to_toml(), robot.urdf_text).build()
 
 
 def _mapping(inputs: LogInputs) -> LogMapping:
@@ -72,10 +83,11 @@ class UploadedLog(Source):
         log = open_log(run.folder.upload / inputs.file, robot=self._given_robot, mapping=_mapping(inputs))
         self._log = self._held.enter_context(log)
         source = EstimatedLog(self._log, self._given_robot, align=inputs.align, every_column=True)
-        self._chunks, self._estimator = source.chunks, source.estimator
+        self._chunks, self._estimator, self.mender = source.chunks, source.estimator, source.mender
         self.metadata = {"notes": self._log.notes}
-        if source.calibration:
-            self.robot, self.metadata["calibration"] = self._given_robot, source.calibration.to_json()
+        if source.calibration and self._given_robot:
+            self.robot = _on_time(self._given_robot)
+            self.metadata["calibration"] = source.calibration.to_json()
         self._left_out = [] if inputs.keep_words else list(self._log.labels)
         self._kept = [name for name in self._log.names if name not in self._left_out]
         self.exact = [name for name in self._kept if name != "time" and name not in self._estimator.columns]

@@ -1,0 +1,1 @@
+"""Sensor faults of every kind, put into the logs of several robots."""

@@ -1,0 +1,102 @@
+"""The size of one cause that explains the most."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from flexgait.analysis.diagnosis.crosscheck.causes import DEGREE, QUARTER_TURNS, Cause
+from flexgait.analysis.diagnosis.crosscheck.evidence import Evidence
+from flexgait.analysis.diagnosis.crosscheck.misfit import Misfit, Residuals
+from flexgait.logs.rules import Correction
+from flexgait.table import Floats
+
+_PROBE = 1e-4
+_SETTLED = 1e-3  # of the cost
+_USUAL_SCALES = np.array([*2.0 ** np.arange(-5, 6), 2 / 3, 1.5, *10.0 ** np.array([-3, -2, -1, 1, 2, 3])])
+_ROUND_SCALES = np.array([*_USUAL_SCALES, DEGREE, 1 / DEGREE, 2 * np.pi, 0.5 / np.pi])
+_NEAR_SCALE, _NEAR_TURN = 0.08, 8 * DEGREE
+_NO_WORSE, _NO_TWIST = 0.06, 0.4  # of the cost: what a rounder size, or no turn about the vertical, may lose
+
+
+class Fit(NamedTuple):
+    cause: Cause
+    size: Floats
+    cost: float
+    residuals: Residuals
+
+    @property
+    def correction(self) -> Correction:
+        return self.cause.correction(self.size.tolist())
+
+    @property
+    def score(self) -> float:
+        """The less, the likelier."""
+        return self.cost + self.cause.penalty
+
+
+class Fitter:
+    """`untouched` is how the sensors disagree with no correction."""
+
+    def __init__(self, evidence: Evidence, misfit: Misfit) -> None:
+        self.evidence, self._misfit = evidence, misfit
+        self.untouched = misfit.of(evidence.values, evidence.still)
+
+    def _residuals(self, cause: Cause, size: Floats) -> Residuals:
+        return self._misfit.of(self.evidence.tried(cause.correction(size.tolist())), self.evidence.still)
+
+    def at(self, cause: Cause, size: Floats) -> Fit:
+        residuals = self._residuals(cause, size)
+        return Fit(cause, size, residuals.cost(), residuals)
+
+    def start(self, cause: Cause) -> Fit:
+        return min((self.at(cause, size) for size in np.array(cause.starts, float)), key=lambda fit: fit.cost)
+
+    def step(self, cause: Cause, size: Floats, residuals: Residuals) -> tuple[Floats, float]:
+        """One of Gauss and Newton's method on reweighted squares, and the gain that it promises."""
+        probe = _PROBE * (abs(size[0]) if cause.action == "scale" else 1.0) or _PROBE
+        nearby = [self._residuals(cause, size + probe * way).values for way in np.eye(len(size))]
+        slopes = np.array(nearby) - residuals.values
+        weighted = slopes * (residuals.weights / (1 + residuals.values**2))
+        pull = weighted @ residuals.values
+        step = np.linalg.solve(weighted @ slopes.T + 1e-3 * probe**2 * np.eye(len(size)), pull)
+        return -probe * step, float(step @ pull)
+
+    def improved(self, fit: Fit, rounds: int) -> Fit:
+        for _ in range(rounds if fit.cause.is_fitted else 0):
+            step, promise = self.step(fit.cause, fit.size, fit.residuals)
+            if not promise > _SETTLED / 10:
+                break
+            better = self.at(fit.cause, fit.size + step)
+            # Reweighting falls short where the fault is large, so go on for as long as that helps.
+            while fit.cost - better.cost > 30 * _SETTLED:
+                step *= 2
+                if not (further := self.at(fit.cause, fit.size + step)).cost < better.cost:
+                    break
+                better = further
+            if not better.cost < fit.cost:
+                break
+            fit = better
+        return fit
+
+    def rounded(self, fit: Fit) -> Fit:
+        """Ranges, units and mounts go wrong by round amounts. Take one if it explains as much."""
+        size, loss = fit.size, _NO_WORSE
+        if fit.cause.action == "scale" and size[0]:
+            gaps = np.abs(np.log(_ROUND_SCALES / abs(size[0])))
+            size = np.sign(size) * _ROUND_SCALES[np.argmin(gaps)] if gaps.min() < _NEAR_SCALE else size
+            loss = np.inf if abs(fit.size[0] + 1) < _NEAR_SCALE / 2 else loss
+        elif fit.cause.action == "turn":
+            turn = Rotation.from_rotvec(size)
+            gaps = (Rotation.from_rotvec(QUARTER_TURNS) * turn.inv()).magnitude()
+            if gaps[1:].min() < _NEAR_TURN:
+                size, loss = (
+                    QUARTER_TURNS[1 + np.argmin(gaps[1:])],
+                    np.inf if gaps.min() < 2 * DEGREE else loss,
+                )
+            else:
+                up = self.evidence.values[0, self.evidence.positions(fit.cause.columns[3:])].mean(axis=1)
+                size, loss = Rotation.align_vectors(turn.apply(up), up)[0].as_rotvec(), _NO_TWIST
+                loss = loss if np.linalg.norm(size) < _NEAR_TURN else _NO_WORSE
+        rounder = self.at(fit.cause, size)
+        return rounder._replace(cost=fit.cost) if rounder.cost < fit.cost + loss else fit

@@ -1,0 +1,122 @@
+"""One number for how much the sensors disagree."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flexgait.analysis.diagnosis.crosscheck import seams as layout
+from flexgait.analysis.diagnosis.crosscheck.evidence import Evidence
+from flexgait.analysis.diagnosis.crosscheck.seams import Rig, compare_seams, joints_between, rig_of
+from flexgait.compiled.jit import unchecked
+from flexgait.compiled.vectors import GRAVITY
+from flexgait.model.robot import Robot
+from flexgait.table import Floats
+
+# What sound sensors differ by. The first two grow with the root of the number of joints in a seam.
+_SPIN, _FORCE = 0.015, 0.08  # rad/s, m/s^2: about their means
+_TILT = 0.035 * GRAVITY  # the mean force: two IMUs are each mounted a degree or two off
+_PARTING, _ROLL, _PITCH, _HEIGHT = 0.03, 0.03, 0.012, 0.002  # between the feet: m/s, rad, rad, m
+_SPEED = 0.05  # rad/s, between dq and q
+_FEET_WEIGHT, _SPEED_WEIGHT = 3.0, 0.5  # the feet are both down for a third of a walk
+_LEAST_LOAD = 0.4  # of the usual load: with less, the robot hangs, sits or lies
+_SELDOM = 0.25  # of the time
+_HUGE = 1e6
+
+
+class Residuals(NamedTuple):
+    """Differences over their usual sizes, and how much each counts.
+
+    They begin with an array of this `shape`, flattened: by seam, tick, and three each of spin and force. The
+    seams' mean forces follow, and the differences between `dq` and `q`.
+    """
+
+    values: Floats
+    weights: Floats
+    shape: tuple[int, int, int]
+
+    def cost(self) -> float:
+        """Cauchy's loss, so that neither a stumble nor a second fault drowns the rest."""
+        return float(self.weights @ np.log1p(self.values**2))
+
+    def _of_seams(self) -> tuple[Floats, Floats]:
+        values, weights = (each[: np.prod(self.shape)].reshape(self.shape) for each in self[:2])
+        return weights * np.log1p(values**2), weights[..., 0].sum(axis=1)
+
+    def spin_cost(self) -> float:
+        return float(self._of_seams()[0][..., : layout.FORCE].sum())
+
+    def levels(self) -> Floats:
+        """For each seam, its cost while it holds. One that seldom holds counts for less."""
+        losses, weights = self._of_seams()
+        return np.asarray(losses.sum(axis=(1, 2)) / np.maximum(weights, _SELDOM))
+
+
+class Misfit:
+    """Judges a robot's `Evidence`, as it is and after any correction.
+
+    Args:
+        unusable: sensors, as `Fault.spoils` names them, whose seams do not count.
+
+    Attributes:
+        sensors: for each seam, the IMUs and encoders that it rests on.
+    """
+
+    def __init__(self, robot: Robot, evidence: Evidence, unusable: set[str]) -> None:
+        self._rig = rig_of(robot)
+        self._compare: Callable[[Rig, Floats, Floats, Floats, Floats], None] | None = None
+        self._joints, self._imus = len(robot.joints), len(robot.imus)
+        pairs = [(int(seam.upper), int(seam.lower)) for seam in self._rig.seams]
+        self.sensors: list[set[str]] = []
+        usual = []
+        for pair in (*pairs, (self._imus, self._imus + 1)):
+            bodies = joints_between(robot, *(int(self._rig.gauges[each].body) for each in pair))
+            imus = {f"imu.{robot.imus[each].name}" for each in pair if each < self._imus}
+            self.sensors.append(imus | {f"q.{robot.bodies[body].joint}" for body in bodies})
+            usual.append([size * max(len(bodies), 1) ** 0.5 for size in (_SPIN, _FORCE)])
+        self._usual = np.repeat(usual, 3, axis=1)[:, None]
+        self._usual[-1] = (*[_PARTING] * 3, _ROLL, _PITCH, _HEIGHT)
+        self._usable = np.array([unusable.isdisjoint({"time", *each}) for each in self.sensors])
+
+        self._on_floor = np.array([lower >= self._imus for _, lower in pairs] + [True])
+        if any(name.startswith("force.") for name in unusable):
+            self._usable &= ~self._on_floor
+        self._cells = slice(self._joints + 6 * self._imus, -self._joints)
+        weight, loads = GRAVITY * robot.mass, evidence.values[0, self._cells].sum(axis=0)
+        self._least_load = _LEAST_LOAD * np.clip(np.quantile(loads, 0.9), weight / 10, weight)
+        logged = np.isfinite(evidence.values[0, -self._joints :]).all(axis=1)
+        self._timed = np.flatnonzero(
+            logged & np.array([f"q.{joint}" not in unusable for joint in robot.joints])
+        )
+
+    def seen(self) -> set[str]:
+        """The sensors of the seams that count."""
+        return {
+            name for each, usable in zip(self.sensors, self._usable, strict=True) if usable for name in each
+        }
+
+    def compare(self, values: Floats, still: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+        """What `compare_seams` gives for the `values` of some evidence, and its `still` ticks."""
+        gyros = values[0, self._joints : self._joints + 3 * self._imus]
+        biases = (gyros[:, still] if np.count_nonzero(still) > 3 else gyros).mean(axis=1)
+        seams = np.empty((values.shape[2], len(self.sensors), layout.SEAM_WIDTH))
+        gauges = np.empty((values.shape[2], self._imus + 2, layout.GAUGE_WIDTH))
+        self._compare = self._compare or unchecked(compare_seams, self._rig, values, biases, seams, gauges)
+        self._compare(self._rig, values, biases, seams, gauges)
+        return seams, gauges
+
+    def of(self, values: Floats, still: NDArray[np.bool_]) -> Residuals:
+        ticks = values.shape[2]
+        seams = np.fmax(np.fmin(self.compare(values, still)[0], _HUGE), -_HUGE).transpose(1, 0, 2)
+        holds = seams[..., layout.HOLDS].clip(0, 1) * (self._usable[:, None] / ticks)
+        holds[self._on_floor] *= values[0, self._cells].sum(axis=0) > self._least_load
+        holds[-1] *= _FEET_WEIGHT
+        differences, totals = seams[..., : layout.HOLDS], holds.sum(axis=1)
+        means = (holds[:, None] @ differences) / (totals[:, None, None] + 1e-12)
+        means[-1] = 0
+        speeds = (values[0, self._timed - self._joints] - values[1, self._timed]) / _SPEED
+        residuals = (differences - means) / self._usual, means[..., layout.FORCE :] / _TILT, speeds
+        weights = holds.repeat(6), totals.repeat(3), np.full(speeds.size, _SPEED_WEIGHT / ticks)
+        flat = np.concatenate([each.ravel() for each in residuals])
+        return Residuals(np.fmax(np.fmin(flat, _HUGE), -_HUGE), np.concatenate(weights), differences.shape)

@@ -1,0 +1,118 @@
+"""Which causes explain the disagreement, and which of them cannot be told apart."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from flexgait.analysis.diagnosis.crosscheck.causes import DEGREE, Cause, all_causes, gentle_causes
+from flexgait.analysis.diagnosis.crosscheck.evidence import Evidence
+from flexgait.analysis.diagnosis.crosscheck.fitting import Fit, Fitter
+from flexgait.analysis.diagnosis.crosscheck.misfit import Misfit
+from flexgait.model.robot import Robot
+from flexgait.table import Floats
+
+# In units of `Residuals.cost`. On sound logs the best cause gains under 0.5, and no seam's level passes 5.
+_LEAST_GAIN, _PROMISING = 0.6, 0.2
+_SUSPECT_LEVEL, _GROSS_LEVEL = 6.0, 10.0
+_RIVAL, _RIVAL_SHARE = 0.15, 0.08  # a cause that gains this little less is not ruled out
+_SAME_SENSOR = 0.2  # of that, for another cause in the same sensor
+_AMPLE_TICKS, _SCREENING_TICKS = 60, 45
+_FINALISTS, _MOST_CAUSES = 10, 6
+
+# Sound sensors are off by up to this.
+_SCALE, _CLOCK_SCALE, _OFFSET, _TURN = 0.1, 0.03, 2.2 * DEGREE, 4 * DEGREE
+_DELAY_S, _LONE_DELAY_S = 0.005, 0.02
+
+
+class Verdict(NamedTuple):
+    """`causes` holds, for each fault, those that may be it, likeliest first.
+
+    `unexplained` holds the sensors of the seams that no cause brings to agree.
+    """
+
+    causes: list[list[Fit]]
+    unexplained: set[str]
+
+
+class Search:
+    """`has_target` is as for `all_causes`."""
+
+    def __init__(self, robot: Robot, misfit: Misfit, has_target: Callable[[str], bool]) -> None:
+        self._robot, self._misfit, self._has_target = robot, misfit, has_target
+
+    def verdict(self, evidence: Evidence) -> Verdict:
+        """Take the best cause out, and look for another, until none is left."""
+        found: list[list[Fit]] = []
+        fitter = Fitter(evidence, self._misfit)
+        for _ in range(_MOST_CAUSES):
+            if not self._is_suspect(fitter) or not (rivals := self._rivals(fitter)):
+                break
+            harmless = [fit for fit in rivals if self._excess(fit.cause, fit.size, evidence) < 1]
+            found += [] if harmless else [rivals]
+            fitter = Fitter(fitter.evidence.corrected((harmless or rivals)[0].correction), self._misfit)
+        gross = np.flatnonzero(fitter.untouched.levels() > _GROSS_LEVEL)
+        unexplained = {sensor for seam in gross for sensor in self._misfit.sensors[seam]}
+        # A cause that leaves its own seams at odds only soaks up some of a fault that is not in the list.
+        doubtful = [rivals for rivals in found if self._touches(rivals[0].cause, unexplained)]
+        unexplained |= {sensor for rivals in doubtful for sensor in rivals[0].cause.sensors}
+        return Verdict(
+            [rivals for rivals in found if not any(rivals is each for each in doubtful)], unexplained
+        )
+
+    @staticmethod
+    def _touches(cause: Cause, sensors: set[str]) -> bool:
+        return bool(sensors) and (cause.subject in ("clock", "feet") or not sensors.isdisjoint(cause.sensors))
+
+    def _excess(self, cause: Cause, size: Floats, evidence: Evidence) -> float:
+        """Its size, over the largest that a sound sensor has."""
+        if cause.action == "scale":
+            limit = _CLOCK_SCALE if cause.subject == "clock" else _SCALE
+            return abs(math.log(size[0])) / limit if size[0] > 0 else math.inf
+        if cause.action in ("offset", "turn"):
+            return math.hypot(*size) / (_OFFSET if cause.action == "offset" else _TURN)
+        if cause.action == "take":
+            return math.inf
+        correction = cause.correction(size.tolist())
+        latest = np.abs(correction.delay + correction.drift * evidence.time).mean()
+        return float(latest) / (_DELAY_S if len(self._robot.imus) > 1 else _LONE_DELAY_S)
+
+    def _causes(self, causes: list[Cause]) -> list[Cause]:
+        seen = self._misfit.seen()
+        return [cause for cause in causes if self._touches(cause, seen)]
+
+    def _is_suspect(self, fitter: Fitter) -> bool:
+        """A quick look, which spares sound logs the search: does any small correction promise much?"""
+        if fitter.untouched.levels().max() > _SUSPECT_LEVEL:
+            return True
+        for cause in self._causes(gentle_causes(self._robot)):
+            size = np.array(cause.starts[0], float)
+            step, promise = fitter.step(cause, size, fitter.untouched)
+            if promise > _PROMISING and self._excess(cause, size + step, fitter.evidence) > 0.3:
+                return True
+        return False
+
+    def _rivals(self, fitter: Fitter) -> list[Fit]:
+        evidence = fitter.evidence
+        rough = Fitter(evidence.thinned(_SCREENING_TICKS), self._misfit)
+        causes = self._causes(all_causes(self._robot, evidence, self._has_target))
+        screened = sorted((rough.improved(rough.start(cause), 1) for cause in causes), key=lambda f: f.score)
+        fits = [fitter.improved(fitter.at(fit.cause, fit.size), 8) for fit in screened[:_FINALISTS]]
+        fits.sort(key=lambda fit: fit.score)
+        gain = fitter.untouched.cost() - fits[0].score if fits else 0.0
+        if not gain > _LEAST_GAIN * max(_AMPLE_TICKS / len(evidence.time), 1):
+            return []
+        margin, best = _RIVAL + _RIVAL_SHARE * gain, fits[0]
+        if best.cause.action in ("delay", "drift"):
+            both = np.array([best.correction.delay, best.correction.drift])
+            lag = fitter.improved(fitter.at(replace(best.cause, action="lag"), both), 8)
+            if lag.score < best.score - margin:
+                return [lag]
+
+        def is_rival(fit: Fit) -> bool:
+            is_same = fit.cause.sensors == best.cause.sensors
+            return fit.score < best.score + margin * (_SAME_SENSOR if is_same else 1.0)
+
+        return [fitter.rounded(fit) for fit in fits if is_rival(fit)]

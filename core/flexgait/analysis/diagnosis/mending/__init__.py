@@ -1,0 +1,1 @@
+"""Faults whose right values are certain, and which are therefore put right without asking."""

@@ -1,0 +1,93 @@
+"""Samples that leap away and back, as nothing with a mass can."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flexgait.analysis.diagnosis.windows import MARGIN
+from flexgait.compiled.vectors import GRAVITY
+from flexgait.model.robot import Robot
+from flexgait.table import Floats, Table
+
+_LONGEST = 3  # samples
+_AROUND = MARGIN - _LONGEST
+_CLEAR = 8.0  # times the largest step around it
+_BACK = 0.3  # of its height: how near it must come to where it left
+
+# A spike's least height. An impact can look the same, so if another sensor steps there it must be higher.
+LEAST_ANGLE, _LEAST_SPEED = 0.01, 3.0  # rad, rad/s
+_GYRO, _ACCEL, _FORCE = (0.5, 4.0), (10.0, 200.0), (0.3, 4.0)  # rad/s, m/s^2, weights
+_GYRO_STEP, _ACCEL_STEP, _FORCE_STEP = 0.05, 1.0, 0.02
+
+
+def _largest_step(values: Floats, starts: NDArray[np.intp], offsets: NDArray[np.intp]) -> Floats:
+    """Among the steps to the rows at these offsets from each start."""
+    rows = (starts[:, None] + offsets).clip(1, len(values) - 1)
+    return np.asarray(np.nan_to_num(np.abs(values[rows] - values[rows - 1])).max(axis=1))
+
+
+def _despike(
+    values: Floats, least: float, jolted: float = 0.0, witnesses: Sequence[tuple[Floats, float]] = ()
+) -> NDArray[np.intp]:
+    """Put a straight line in place of each spike, and give the rows that were changed.
+
+    Args:
+        least: a spike's least height.
+        jolted: the same where one of the `witnesses` steps by over its limit, as at a real impact.
+    """
+    leaps = np.flatnonzero(np.abs(np.diff(values)) > least) + 1
+    changed = [leaps[:0]]
+    for length in range(1, _LONGEST + 1) if len(leaps) else ():
+        starts = leaps[leaps + length < len(values)]
+        rows = starts[:, None] + np.arange(length)
+        before, after = values[starts - 1, None], values[starts + length, None]
+        line = before + (after - before) * np.arange(1, length + 1) / (length + 1)
+        heights = np.abs(values[rows] - line).min(axis=1)
+        around = np.concatenate([np.arange(-_AROUND, 0), length + 1 + np.arange(_AROUND - 1)])
+        # A spike in the first or last step has no room around it on that side.
+        around = np.where(
+            (starts[:, None] + around < 1) | (starts[:, None] + around >= len(values)),
+            -around + length,
+            around,
+        )
+        is_spike = (heights > least) & (heights > _CLEAR * _largest_step(values, starts, around))
+        is_spike &= np.abs(after - before)[:, 0] < _BACK * heights
+        for witness, jolt in witnesses if is_spike.any() else ():
+            is_spike &= (heights > jolted) | (
+                _largest_step(witness, starts, np.arange(-2, length + 3)) < jolt
+            )
+        values[rows[is_spike]] = line[is_spike]
+        changed.append(rows[is_spike].ravel())
+    return np.sort(np.concatenate(changed))
+
+
+def despiked(window: Table, robot: Robot | None) -> Iterator[tuple[str, NDArray[np.intp]]]:
+    """Mend a window in place, and give each column that had spikes with their rows.
+
+    Without a robot only the IMUs are mended, and no force tells an impact from a spike.
+    """
+
+    def named(prefix: str) -> list[str]:
+        return [name for name in window.names if name.startswith(prefix)]
+
+    def witnesses(prefix: str, step: float) -> list[tuple[Floats, float]]:
+        return [(window[name], step) for name in named(prefix)]
+
+    weight = GRAVITY * robot.mass if robot else 0.0
+    feet, accels = witnesses("force.", _FORCE_STEP * weight), witnesses("accel.", _ACCEL_STEP)
+    for name in (
+        named("gyro.") + named("accel.") + (named("q.") + named("dq.") + named("force.") if robot else [])
+    ):
+        kind, _, axis = name.partition(".")
+        values, imu = window[name], axis[:-1]
+        if kind == "gyro":
+            rows = _despike(values, *_GYRO, witnesses(f"accel.{imu}", _ACCEL_STEP))
+        elif kind == "accel" and robot:
+            rows = _despike(values, *_ACCEL, feet + witnesses(f"gyro.{imu}", _GYRO_STEP))
+        elif kind == "force":
+            rows = _despike(values, weight * _FORCE[0], weight * _FORCE[1], accels)
+        else:
+            rows = _despike(values, {"accel": _ACCEL[1], "q": LEAST_ANGLE, "dq": _LEAST_SPEED}[kind])
+        if len(rows):
+            yield name, rows
