@@ -51,7 +51,11 @@ def _despike(
             -around + length,
             around,
         )
-        is_spike = (heights > least) & (heights > _CLEAR * _largest_step(values, starts, around))
+        is_spike = (
+            np.isfinite(heights)
+            & (heights > least)
+            & (heights > _CLEAR * _largest_step(values, starts, around))
+        )
         is_spike &= np.abs(after - before)[:, 0] < _BACK * heights
         for witness, jolt in witnesses if is_spike.any() else ():
             is_spike &= (heights > jolted) | (
