@@ -1,6 +1,7 @@
-"""Balance, flexibility compensation, and the safe change of their gains."""
+"""Balance, flexibility compensation, the watch on the sensors, and the safe change of gains."""
 
 from flexgait.control.controller import Controller
 from flexgait.control.gain_trial import Reversal, TuningStatus
+from flexgait.control.mode import Mode
 
-__all__ = ["Controller", "Reversal", "TuningStatus"]
+__all__ = ["Controller", "Mode", "Reversal", "TuningStatus"]

@@ -13,10 +13,11 @@ NO_VERSION = -1
 
 
 class Requests:
-    """The tick clears each of the first three as it takes it up. The others hold until they are changed."""
+    """The tick clears each of the first four as it takes it up. The others hold until they are changed."""
 
     calibrated: bool
     stop: bool
+    resume: bool
     version: int  # of a tuning that waits, or NO_VERSION
     compensate: bool
     pace: float  # stands in for the patient's wish, unless NaN

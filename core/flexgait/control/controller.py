@@ -9,29 +9,35 @@ from numpy.typing import ArrayLike
 
 from flexgait.compiled.jit import unchecked
 from flexgait.compiled.records import fill, records
+from flexgait.compiled.vectors import GRAVITY
 from flexgait.control.active.exercise import exercise_state
 from flexgait.control.command import blank_command
 from flexgait.control.gain_trial import TuningStatus, gain_trial, tuning_status
 from flexgait.control.gains import KEYS, Gains, flatten, gain_records
 from flexgait.control.joints import Blend, joint_records
 from flexgait.control.landing import Landing
-from flexgait.control.mode import CALIBRATE_S
+from flexgait.control.mode import CALIBRATE_S, Mode
 from flexgait.control.monitor import Health, HighPass
 from flexgait.control.rows import control_and_log, row_layout
 from flexgait.control.stabilizer import Balance, FootCorrection
 from flexgait.control.tasks import task_stack
 from flexgait.control.tick import ControlState, Sequence, awaits_calibration, take_first_pose
+from flexgait.control.watch.first_check import unfit_cells, unfit_imus
+from flexgait.control.watch.state import watch_state
 from flexgait.errors import LogError, SettingError
 from flexgait.estimation.calibration import Calibration, load_calibration
-from flexgait.estimation.kernel.state import EstimatorState, estimator_state
-from flexgait.estimation.sensors import empty_sensors, joint_columns, log_columns
+from flexgait.estimation.kernel.layout import estimator_state
+from flexgait.estimation.kernel.state import EstimatorState
+from flexgait.estimation.sensors import empty_sensors, joint_columns, log_columns, sensor_names
 from flexgait.estimation.standing import align_standing
 from flexgait.gait.choice import GaitChoice, find_gait
+from flexgait.gait.footsteps import FOREVER
 from flexgait.gait.generator import gait_state
 from flexgait.gait.planned import PlannedGait
 from flexgait.gait.playback import script_of
 from flexgait.gait.reference import FootReference, Reference
 from flexgait.gait.stature import measure_stature
+from flexgait.health.conditions import Condition
 from flexgait.model.robot import Robot
 from flexgait.table import Floats
 from flexgait.training import DEFAULT_ASSISTANCE, Assistance, Training, assistance_by_side
@@ -46,7 +52,8 @@ class Controller:
     """Estimator, gait, stabiliser and joint control at 1 kHz, on sensors alone.
 
     Put the robot on flat feet at `first_pose`, then call `step` each millisecond. It holds that pose for 5 s
-    to calibrate its IMUs, stands for `stand_s`, walks, and stands again.
+    to calibrate its IMUs, stands for `stand_s`, walks, and stands again. If a sensor fails, it goes on
+    without it, closes its feet, and stands until `resume`.
 
     Args:
         robot: two legs of six joints, with the patient's mass.
@@ -87,6 +94,7 @@ class Controller:
             raise SettingError(f"The time of standing is {stand_s} s; it must be {_ENGAGE_LEAD_S} s or more.")
         self.robot = robot
         self.sample_columns = (*log_columns(robot), *joint_columns(robot, "dq"))
+        self._sensors = sensor_names(robot)
         self.calibration: Calibration | None = None
         chosen = find_gait(gait, step_length, mode)
         self.planned: PlannedGait | None = None if isinstance(chosen, str) else chosen
@@ -110,8 +118,8 @@ class Controller:
     def step(self, sample: ArrayLike) -> Floats:
         """Take one sample, ordered as `sample_columns`, and give the torques, ordered as `robot.joints`.
 
-        A `dq` may be NaN: the encoder's difference then stands in. A sample that lacks any other value is
-        passed over, and the last estimate is kept. Stopping on a lasting fault is the robot's own job.
+        A `dq` may be NaN: the encoder's difference then stands in. Any other value that is missing or wild
+        counts against its own sensor only; see `health`. The torques are always finite and within limits.
         """
         if np.shape(sample) != (len(self.sample_columns),):
             raise LogError(f"A sample needs {len(self.sample_columns)} values, not shape {np.shape(sample)}.")
@@ -127,6 +135,23 @@ class Controller:
         A planned gait stops after its next touchdown, with the feet where they then are.
         """
         self._requests.stop = True
+
+    def resume(self) -> None:
+        """After a halt, take the steps that were left. The first shift of weight comes 2 s later.
+
+        Raises:
+            SettingError: it is not halted, a sensor is still not sound, or the gait is a planned one.
+        """
+        if self.mode != Mode.HALTED:
+            raise SettingError("The robot is not halted, so there is nothing to resume.")
+        health = self.health
+        if failures := [f"{name} {each.wording}" for name, each in health.items() if each.failed]:
+            lasting = np.asarray(self._state.watch.verdicts)["lasting"].any()
+            remedy = "Stop, mend it, and start again" if lasting else "Mend it, and wait until it is sound"
+            raise SettingError(f"The robot cannot walk on: {', and '.join(failures)}. {remedy}.")
+        if self.planned:
+            raise SettingError("A planned gait cannot be taken up in its middle. Stop, and start it again.")
+        self._requests.resume = True
 
     def set_assistance(self, assistance: Assistance) -> None:
         """Ramp in a second to this many N.m on both legs, or on those of {"left": ..., "right": ...}."""
@@ -166,6 +191,17 @@ class Controller:
         return tuning_status(self._state.trial.change[0], self._requests)
 
     @property
+    def mode(self) -> Mode:
+        """What it is doing. The keyword of the same name is the kind of training."""
+        return Mode(int(self._state.sequence[0].mode))
+
+    @property
+    def health(self) -> dict[str, Condition]:
+        """By sensor: `imu.NAME`, `force.NAME`, `q.JOINT` and `motor.JOINT`."""
+        codes = self._state.estimator.sensors.health.tolist()
+        return {name: Condition(int(code)) for name, code in zip(self._sensors, codes, strict=True)}
+
+    @property
     def steps_done(self) -> int:
         return int(self._state.gait.reference[0].steps_done)
 
@@ -184,12 +220,20 @@ class Controller:
         return unchecked(control_and_log, self._state, self._layout, self._row)
 
     def _calibrate(self) -> None:
+        """A sensor that is found unfit here has no calibration, so it stays failed."""
         state, mean = self._state, empty_sensors(self.robot)
-        if not state.sequence[0].rest_weight > 0:
-            raise LogError("No usable sample came while the robot stood to calibrate.")
-        mean.values[:] = state.rest_sums / state.sequence[0].rest_weight
+        averaged = state.rest_weights > 0
+        mean.q[:], mean.accel[2::3] = self.first_pose, GRAVITY
+        mean.force[:] = [pad.force for pad in state.estimator.pads]
+        mean.values[averaged] = state.rest_sums[averaged] / state.rest_weights[averaged]
         self.calibration = align_standing(self.robot, mean, CALIBRATE_S)
-        estimator = _estimator(self.robot, state.gains)
+        unfit = dict([*unfit_imus(self.robot, mean, self.calibration), *unfit_cells(self.robot, mean)])
+        for name, verdict in zip(self._sensors, state.watch.verdicts, strict=True):
+            if failure := verdict.failure or unfit.get(name):
+                fill(verdict, failure=failure, lasting=True)
+                state.watch.overview[0].failed = 1
+        estimator = _estimator(self.robot, state.gains)._replace(sensors=state.estimator.sensors)
+        estimator.angles[:] = state.estimator.angles
         load_calibration(estimator, self.robot, self.calibration)
         self._state = state._replace(estimator=estimator)
         self._requests.calibrated = True
@@ -230,10 +274,13 @@ def _control_state(
         joints=joint_records(robot),
         filters=records(HighPass, len(robot.joints)),
         health=records(Health),
+        watch=watch_state(robot, PERIOD_S),
         link_rates=np.zeros(len(robot.joints)),
         rest_sums=np.zeros_like(estimator.sensors.values),
+        rest_weights=np.zeros_like(estimator.sensors.values),
     )
     fill(state.sequence[0], period=PERIOD_S, engage_time=min(_QUIET_S, stand_s - _ENGAGE_LEAD_S))
+    state.sequence[0].steps_wanted = len(planned.swings) if planned else FOREVER if steps is None else steps
     fill(state.balance[0], sole_half_width=stature.sole_half_width)
     take_first_pose(state)
     return state

@@ -147,19 +147,23 @@ def _remember_peaks(change: Change, health: Health, dt: float) -> None:
 def try_gains(
     trial: GainTrial, command: Command, values: Floats, health: Health, gait: Reference, now: float, dt: float
 ) -> None:
-    """Bring `values`, the gains in use, one tick further."""
+    """Bring `values`, the gains in use, one tick further. Through a fault, none is taken up and none is proven."""
     change, requests = trial.change[0], command.requests[0]
     if change.version == change.good_version:
-        _remember_peaks(change, health, dt)
+        if not health.impaired:
+            _remember_peaks(change, health, dt)
     elif _misbehaves(change, health):
         change.reverted_version, change.reverted_at = change.version, now
         requests.version = NO_VERSION  # it was built on the tuning that failed
         _begin_ramp(trial, values, trial.good, change.good_version, RETURN_S)
+    elif health.impaired:
+        change.trial_end = gait.steps_done + TRIAL_STEPS
     elif gait.steps_done >= change.trial_end:
         write_all(trial.good, 0, trial.target)
         change.good_version = change.version
 
-    if change.progress >= 1.0 and requests.version != NO_VERSION and gait.swing_foot == NO_FOOT:
+    may_begin = change.progress >= 1.0 and gait.swing_foot == NO_FOOT and not health.impaired
+    if may_begin and requests.version != NO_VERSION:
         _begin_ramp(trial, values, command.tuning, requests.version, RAMP_S)
         requests.version, change.trial_end = NO_VERSION, gait.steps_done + TRIAL_STEPS
     if change.progress < 1.0:

@@ -9,6 +9,8 @@ A leg has one integrator for stance and one for swing. Integrators hold torques,
 them. The torque sent is a blend of both controllers, which makes switching bumpless.
 """
 
+import math
+
 from flexgait.compiled.jit import inline
 from flexgait.compiled.records import Records, fill, records
 from flexgait.compiled.vectors import clamp
@@ -27,6 +29,7 @@ class Joint:
     motor_rate_error: float
     link_error: float
     link_rate_error: float
+    link_share: float  # of the estimated bending that the link's error counts: it falls without an IMU
     feedforward: float
     weight: float  # the torque that carries the leg below it
     tangent: float  # of the swing leg's path, rad/s at the nominal pace
@@ -52,7 +55,7 @@ def joint_records(robot: Robot) -> Records[Joint]:
     joints = records(Joint, len(robot.joints))
     for index, foot in enumerate(robot.feet):
         for role, body in enumerate(foot.leg):
-            fill(joints[body - 1], role=role, foot=index, effort=robot.bodies[body].effort)
+            fill(joints[body - 1], role=role, foot=index, link_share=1.0, effort=robot.bodies[body].effort)
     return joints
 
 
@@ -115,4 +118,5 @@ def drive_joint(joint: Joint, gains: Gains, blend: Blend, swing: float, dt: floa
     rigid_impedance = on_rigid.kd_motor + dt * on_rigid.k_motor
     joint.impedance += (1.0 - blend.compensation) * (rigid_impedance - joint.impedance)
     joint.demand = rigid + blend.compensation * (compensated - rigid) + joint.feedforward
-    joint.torque = clamp(joint.demand, -joint.effort, joint.effort)
+    if math.isfinite(joint.demand):
+        joint.torque = clamp(joint.demand, -joint.effort, joint.effort)

@@ -16,6 +16,8 @@ _WINDOW = 0.25  # s: the time constant of both running means
 _FALL_TILT = 0.35  # rad from the wanted tilt of the back
 _FALL_HEIGHT = 0.7  # of the CoM's planned height
 _FALL_DCM_ERROR = 0.4  # m
+_FALL_S = 0.02  # for so long, since a sensor that has just gone wrong can show any of them
+_FALL_LOAD, _UNLOADED_S = 0.3, 0.5  # of the weight: on so little the robot does not stand
 
 
 class HighPass:
@@ -31,6 +33,9 @@ class Health:
     vibration: float  # N.m rms above VIBRATION_HZ, on the worst joint
     saturation: float  # share of the time at the torque limit, on the worst joint
     dcm_error: float  # m
+    impaired: bool  # a sensor or a motor has failed, or the robot has fallen
+    unloaded_for: float  # s
+    falling_for: float
     fell: bool
 
 
@@ -57,10 +62,16 @@ def watch_motors(health: Health, filters: Records[HighPass], joints: Records[Joi
 
 @inline
 def watch_balance(
-    health: Health, balance: Balance, estimator: EstimatorState, stack: TaskStack, omega: float
+    health: Health, balance: Balance, estimator: EstimatorState, stack: TaskStack, omega: float, dt: float
 ) -> None:
-    health.dcm_error = norm(balance.dcm_error)
+    """The load shows a fall where the IMUs or the encoders no longer can."""
+    estimate, health.dcm_error = estimator.estimate[0], norm(balance.dcm_error)
     up = tilt_of(estimator.parts[0].rotation)
     tipped = dot(up, tilt_of(stack.bodies[0].rotation)) < math.cos(_FALL_TILT)
-    sunk = estimator.estimate[0].com.z < _FALL_HEIGHT * GRAVITY / omega**2
-    health.fell |= tipped or sunk or health.dcm_error > _FALL_DCM_ERROR
+    sunk = estimate.com.z < _FALL_HEIGHT * GRAVITY / omega**2
+    health.falling_for = (
+        health.falling_for + dt if tipped or sunk or health.dcm_error > _FALL_DCM_ERROR else 0.0
+    )
+    unloaded = estimator.feet[0].load + estimator.feet[1].load < _FALL_LOAD * estimate.weight
+    health.unloaded_for = health.unloaded_for + dt if unloaded and health.impaired else 0.0
+    health.fell |= health.falling_for > _FALL_S or health.unloaded_for > _UNLOADED_S

@@ -22,6 +22,7 @@ _SIGNALS = (
     *axes("plan", ("cop.x", "cop.y", "dcm.x", "dcm.y", "phase", "swing_foot", "walking", "landed_early")),
     *("compensation", "tuning.version", "vibration", "saturation"),
     *EXERCISE_COLUMNS,
+    "mode",
 )
 
 
@@ -49,7 +50,7 @@ def _signals(state: ControlState) -> tuple[float, ...]:
     plan = cop.x, cop.y, dcm.x, dcm.y, phase, foot, 1.0 if gait.walking else 0.0, landed
     compensation, version = state.blend[0].compensation, float(state.trial.change[0].version)
     status = compensation, version, health.vibration, health.saturation
-    return plan + status + exercise_signals(state.exercise, gait)
+    return plan + status + exercise_signals(state.exercise, gait) + (float(state.sequence[0].mode),)
 
 
 @kernel

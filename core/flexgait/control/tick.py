@@ -32,9 +32,11 @@ from flexgait.control.stabilizer import (
     yield_foot,
 )
 from flexgait.control.tasks import TaskStack, moment_about_joint, pose_stack, solve_tasks
+from flexgait.control.watch.state import Watch
+from flexgait.control.watch.tick import compare_sensors, screen_sample
 from flexgait.estimation.kernel.state import EstimatorState
-from flexgait.estimation.kernel.tick import update
-from flexgait.gait.generator import GaitState, advance_gait, stop_walking
+from flexgait.estimation.kernel.tick import LONGEST_STEP, update
+from flexgait.gait.generator import GaitState, advance_gait, stop_walking, walk_on
 from flexgait.gait.reference import NO_FOOT, FootReference, Reference, planned_support
 from flexgait.table import Floats
 
@@ -43,16 +45,18 @@ _TO_WALKING_S, _TO_STANDING_S = 1.0, 0.6
 _SWING_BELOW, _STANCE_ABOVE = 0.17, 0.25  # of the weight
 _SWING_BLEND_S = 0.04
 _FIRST_POSE_ITERATIONS = 30
+_RESUME_S = 2.0  # from a resumption to the first shift of weight
 
 
 class Sequence:
     mode: int  # a Mode
     period: float
     ticks: int
-    rest_weight: float  # of the averages so far
     engage_time: float  # on the gait's clock, which starts once calibrated
     compensate: bool
+    steps_wanted: int  # in all, as asked. The gait is given fewer while it stops for a fault
     rested: float  # since the walk ended
+    halted: float
 
 
 class ControlState(NamedTuple):
@@ -74,8 +78,10 @@ class ControlState(NamedTuple):
     joints: Records[Joint]
     filters: Records[HighPass]
     health: Records[Health]
+    watch: Watch
     link_rates: Floats
-    rest_sums: Floats
+    rest_sums: Floats  # by column of the sample, as is the next
+    rest_weights: Floats
 
 
 @inline
@@ -87,12 +93,20 @@ def awaits_calibration(state: ControlState) -> bool:
 def _take_command(state: ControlState, dt: float) -> None:
     """Nothing else in a tick reads the command. What comes before the calibration waits for it."""
     sequence, command, requests = state.sequence[0], state.command, state.command.requests[0]
-    sequence.mode = mode_on_request(sequence.mode, requests)
+    was, failed = sequence.mode, state.watch.overview[0].failed > 0
+    sequence.mode = mode_on_request(was, requests, failed)
     if sequence.mode < Mode.STANDING:
         return
     if requests.stop:
+        sequence.steps_wanted = 0
+    if requests.stop or (sequence.mode == Mode.SAFE_STOPPING and was != Mode.SAFE_STOPPING):
         stop_walking(state.gait)
-    requests.calibrated = requests.stop = False
+    elif sequence.mode == Mode.STANDING and was == Mode.HALTED:
+        walk_on(state.gait, sequence.steps_wanted, _RESUME_S)
+    if was == Mode.CALIBRATING and failed:
+        sequence.engage_time = math.inf
+    requests.calibrated = requests.stop = requests.resume = False
+    state.health[0].impaired = failed or sequence.mode == Mode.FALLEN
     sequence.compensate, state.exercise.pace[0].imposed = requests.compensate, requests.pace
     for index, guide in enumerate(state.exercise.guides):
         guide.chosen_assistance = command.assistance[index]
@@ -101,15 +115,35 @@ def _take_command(state: ControlState, dt: float) -> None:
 
 
 @inline
+def _keep_time(state: ControlState, dt: float) -> None:
+    """The tick knows its period, so a clock that is missing, stuck or jumps does not stop the estimator."""
+    time, estimate = state.estimator.sensors.time, state.estimator.estimate[0]
+    if not math.isfinite(time[0]):
+        time[0] = state.watch.overview[0].time + dt
+    if not 0.0 < time[0] - estimate.time <= LONGEST_STEP:
+        estimate.time = time[0] - dt
+
+
+@inline
+def _screen(state: ControlState) -> None:
+    mode, overview = state.sequence[0].mode, state.watch.overview[0]
+    overview.learning, overview.resting = mode == Mode.SETTLING, mode in (Mode.HALTED, Mode.RESTING)
+    overview.comparing = state.estimator.estimate[0].calibrated and mode != Mode.FALLEN
+    for index, joint in enumerate(state.joints):
+        state.watch.joints[index].torque, state.watch.joints[index].error = joint.torque, joint.motor_error
+    screen_sample(state.watch, state.estimator)
+
+
+@inline
 def _average_sensors(state: ControlState) -> None:
-    """Under a Hann window, so that what is left of the sway leaves little in the gyro bias."""
-    sequence = state.sequence[0]
+    """The sound ones, under a Hann window, so that what is left of the sway leaves little in the gyro bias."""
+    sequence, sensors = state.sequence[0], state.estimator.sensors
     share = (sequence.ticks * sequence.period - SETTLE_S) / CALIBRATE_S
-    if share < 1.0:
-        weight = math.sin(math.pi * share) ** 2
-        sequence.rest_weight += weight
-        for index, value in enumerate(state.estimator.sensors.values):
-            state.rest_sums[index] += weight * value
+    for index, channel in enumerate(state.watch.channels):
+        if share < 1.0 and sensors.health[channel.sensor] == 0.0:
+            weight = math.sin(math.pi * share) ** 2
+            state.rest_weights[index + 1] += weight
+            state.rest_sums[index + 1] += weight * sensors.values[index + 1]
 
 
 @inline
@@ -136,7 +170,8 @@ def _advance(state: ControlState, dt: float) -> None:
     """Move the gait on, at the pace that is granted."""
     gait, exercise, pace = state.gait, state.exercise, state.exercise.pace[0]
     if pace.active:
-        choose_pace(exercise, state.gains.training[0], gait, state.sequence[0].mode == Mode.STOPPING, dt)
+        stopping = state.sequence[0].mode in (Mode.STOPPING, Mode.SAFE_STOPPING)
+        choose_pace(exercise, state.gains.training[0], gait, stopping, dt)
     advance_gait(gait, pace.granted * dt)
     for index, guide in enumerate(exercise.guides):
         swinging = index == gait.reference[0].swing_foot
@@ -170,10 +205,17 @@ def _stabilize(state: ControlState, dt: float) -> None:
     share = gains.standing_share + blend.walking * (1.0 - gains.standing_share)
     yield_com(balance, gains, blend.engaged * share, dt)
     for index, correction in enumerate(state.corrections):
-        yield_foot(correction, seen[index], balance, gains, blend.engaged, dt)
-        if index == reference.swing_foot and index != estimate.stance:
+        yield_foot(
+            correction,
+            seen[index],
+            balance,
+            gains,
+            blend.engaged * (1.0 if seen[index].weighed else state.watch.K[19]),
+            dt,
+        )
+        if index == reference.swing_foot and index != estimate.stance and estimate.whole:
             learn_toe_height(correction, estimate, reference.phase, gains, blend.compensation * dt)
-    state.gait.walk[0].turn = turn_to_hold_heading(estimate, seen, gains)
+    state.gait.walk[0].turn = turn_to_hold_heading(estimate, seen, gains) if estimate.whole else 0.0
 
 
 @inline
@@ -209,17 +251,42 @@ def _ground_torque(state: ControlState, index: int) -> float:
 
 
 @inline
-def _drive_joints(state: ControlState, dt: float) -> None:
+def _is_measured(estimator: EstimatorState, body: int) -> bool:
+    """Whether sound sensors give the bending that counts in a joint's link angle."""
+    measured = True
+    for index, group in enumerate(estimator.groups):
+        if body in (group.first, group.second, group.third):
+            measured &= estimator.flexibilities[index].measured
+    return measured
+
+
+@inline
+def _measure_errors(state: ControlState, index: int, dt: float) -> None:
+    """A joint whose bending is no longer measured goes over to its encoder."""
+    estimator, joint = state.estimator, state.joints[index]
+    measured = estimator.estimate[0].whole or _is_measured(estimator, index + 1)
+    joint.link_share = max(_ramped(joint.link_share, measured, dt / state.watch.K[13]), state.watch.K[16])
+    joint.motor_error = joint.target - estimator.angles[index]
+    joint.motor_rate_error = joint.target_rate - estimator.speeds[index]
+    joint.link_error = joint.motor_error - joint.link_share * (
+        estimator.link_angles[index] - estimator.angles[index]
+    )
+    joint.link_rate_error = (
+        joint.link_share * (joint.target_rate - state.link_rates[index]) if measured else 0.0
+    )
+
+
+@inline
+def _drive_joints(state: ControlState, usable: bool, dt: float) -> None:
+    """Through a sample that is of no use, each joint is taken to keep its error."""
     estimator, blend = state.estimator, state.blend[0]
     measure_link_rates(estimator, state.link_rates)
     feedforward = state.gains.stand[0].feedforward * blend.compensation * (1.0 - blend.walking)
     for index, joint in enumerate(state.joints):
         target = state.stack.angles[index] + state.stack.offsets[index]
         joint.target, joint.target_rate = target, (target - joint.target) / dt
-        joint.motor_error = target - estimator.last_angles[index]
-        joint.motor_rate_error = joint.target_rate - estimator.speeds[index]
-        joint.link_error = target - estimator.link_angles[index]
-        joint.link_rate_error = joint.target_rate - state.link_rates[index]
+        if usable:
+            _measure_errors(state, index, dt)
         moment, guide = moment_about_joint(state.stack, index + 1), state.exercise.guides[joint.foot]
         joint.weight = GRAVITY * dot(state.stack.bodies[index + 1].axis, cross(moment, UP))
         joint.feedforward = guide.carrying * joint.weight + guide.pushing * joint.direction
@@ -237,34 +304,66 @@ def take_first_pose(state: ControlState) -> None:
         for _ in range(_FIRST_POSE_ITERATIONS):
             solve_tasks(stack)
     for index, joint in enumerate(state.joints):
-        joint.target = state.stack.angles[index]
+        joint.target = state.estimator.angles[index] = state.stack.angles[index]
+
+
+@inline
+def _hold_still(state: ControlState) -> None:
+    """After a fall: stop where the joints are, on the rigid PID, rather than step on."""
+    for index, joint in enumerate(state.joints):
+        joint.target = state.stack.angles[index] = state.estimator.angles[index]
+        state.stack.offsets[index] = joint.rigid_integral = joint.tangent = 0.0
+    for guide in state.exercise.guides:
+        guide.carrying = guide.pushing = 0.0
+    state.blend[0].compensation = 0.0
+
+
+@inline
+def _follow_gait(state: ControlState, dt: float) -> None:
+    _advance(state, dt)
+    _adapt_gait(state, dt)
+    _ramp_blends(state, dt)
+    _stabilize(state, dt)
+    _aim(state, state.stack, state.reference[0], state.feet)
+    if state.exercise.pace[0].active:
+        lay_path(state.path, state.stack, state.gains.training[0], state.gait.reference[0])
+    solve_tasks(state.stack)
+    _follow_swing(state, dt)
+
+
+@inline
+def _end_tick(state: ControlState, dt: float) -> None:
+    sequence, reference = state.sequence[0], state.gait.reference[0]
+    was, steps_left = sequence.mode, reference.steps_done < sequence.steps_wanted
+    sequence.mode = mode_reached(was, sequence.ticks * dt, reference, steps_left, state.health[0].fell)
+    if sequence.mode == Mode.FALLEN and was != Mode.FALLEN:
+        _hold_still(state)
+    sequence.rested = sequence.rested + dt if sequence.mode == Mode.RESTING else 0.0
+    sequence.halted = sequence.halted + dt if sequence.mode == Mode.HALTED else 0.0
 
 
 @kernel
 def control(state: ControlState) -> bool:
-    """From `state.estimator.sensors` to the torques. False if the sample is unusable: the estimate stays."""
-    sequence, health, reference = state.sequence[0], state.health[0], state.gait.reference[0]
+    """From `state.estimator.sensors` to the torques. False if the sample is of no use: the estimate stays."""
+    sequence, health = state.sequence[0], state.health[0]
     dt, pace, training = sequence.period, state.exercise.pace[0], state.gains.training[0]
     sequence.ticks += 1
+    _keep_time(state, dt)
     _take_command(state, dt)
+    _screen(state)
     usable = update(state.estimator)
-    if sequence.mode >= Mode.STANDING:
-        _advance(state, dt)
-        _adapt_gait(state, dt)
-        _ramp_blends(state, dt)
-        _stabilize(state, dt)
-        _aim(state, state.stack, state.reference[0], state.feet)
-        if pace.active:
-            lay_path(state.path, state.stack, training, reference)
-        solve_tasks(state.stack)
-        _follow_swing(state, dt)
-    elif sequence.mode == Mode.AVERAGING and usable:
+    if usable:
+        compare_sensors(state.watch, state.estimator)
+    if Mode.STANDING <= sequence.mode < Mode.FALLEN:
+        _follow_gait(state, dt)
+    elif sequence.mode == Mode.AVERAGING:
         _average_sensors(state)
     if state.estimator.estimate[0].started:
-        _drive_joints(state, dt)
+        _drive_joints(state, usable, dt)
         feel_wish(pace, training, state.joints, dt)
         watch_motors(health, state.filters, state.joints, dt)
-        watch_balance(health, state.balance[0], state.estimator, state.stack, reference.omega)
-    sequence.mode = mode_reached(sequence.mode, sequence.ticks * dt, reference)
-    sequence.rested = sequence.rested + dt if sequence.mode == Mode.RESTING else 0.0
+        watch_balance(
+            health, state.balance[0], state.estimator, state.stack, state.gait.reference[0].omega, dt
+        )
+    _end_tick(state, dt)
     return usable

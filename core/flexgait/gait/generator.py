@@ -92,6 +92,13 @@ def stop_walking(gait: GaitState) -> None:
 
 
 @inline
+def walk_on(gait: GaitState, steps: int, delay: float) -> None:
+    """After a stop, begin again in `delay`, and walk until `steps` have been taken in all."""
+    gait.walk[0].steps_wanted, gait.walk[0].start_time = steps, gait.walk[0].time + delay
+    replan(gait.walk[0], gait.settings[0], gait.style[0], gait.steps)
+
+
+@inline
 def _pelvis_height(gait: GaitState) -> float:
     walk = gait.walk[0]
     reach = gait.style[0].reach_share * step_length(walk, gait.settings[0])

@@ -16,6 +16,7 @@ from flexgait.simulation.disturbances import Disturbance, Wave, disturb
 from flexgait.simulation.patient import SimulatedPatient, exert, scripted_pace
 from flexgait.simulation.plant import Plant, body_pose, move_plant, place_plant
 from flexgait.simulation.sensing import Rig, sense
+from flexgait.simulation.spoiling import Spoilers, spoil_sample, spoil_torques
 from flexgait.simulation.truth import Capture, capture_plant
 from flexgait.table import Floats
 
@@ -26,6 +27,7 @@ class Run:
     tick: int
     first_logged_tick: int  # has the time 0
     rest_s: float  # of standing after the walk
+    halt_s: float  # and after a halt
     upright: Vec  # the root's tilt at the start
     lowest_root: float
     fell: bool
@@ -40,6 +42,7 @@ class World(NamedTuple):
     disturbance: Records[Disturbance]
     waves: Records[Wave]
     patient: SimulatedPatient
+    spoilers: Spoilers
 
 
 @inline
@@ -62,14 +65,16 @@ def run_loop(world: World, state: ControlState, layout: RowLayout, draws: Floats
         place_plant(plant)
         sensors.time[0] = time
         sense(world.rig, plant, draws[index], run.tick, dt, sensors)
+        spoil_sample(world.spoilers, sensors.values, run.tick, dt)
         state.command.requests[0].pace = scripted_pace(world.patient.will[0], state.gait.reference[0], dt)
         control_and_log(state, layout, rows[index])
         capture_plant(world.capture, plant, rows[index])
         run.fell = state.health[0].fell or _has_fallen(world)
-        run.done = run.fell or state.sequence[0].rested > run.rest_s
+        run.done = run.fell or state.sequence[0].rested > run.rest_s or state.sequence[0].halted > run.halt_s
         if not run.fell:
             for motor, joint in enumerate(state.joints):
                 plant.torques[motor] = joint.torque
+            spoil_torques(world.spoilers, plant.torques, time, dt)
             exert(world.patient, plant, state.gait.reference[0], state.joints, dt)
             move_plant(plant)
         run.tick += 1

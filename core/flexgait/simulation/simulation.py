@@ -19,12 +19,14 @@ from flexgait.model.profile import parse_profile
 from flexgait.model.robot import Robot, seat_patient
 from flexgait.model.urdf import parse_urdf, to_text
 from flexgait.simulation.disturbances import disturbances
+from flexgait.simulation.faults import parse_fault
 from flexgait.simulation.imperfections import Imperfections, find_preset
 from flexgait.simulation.loop import Run, World, run_loop
 from flexgait.simulation.mjcf import build_model, lowest_floor
 from flexgait.simulation.patient import simulated_patient
 from flexgait.simulation.plant import view_plant
 from flexgait.simulation.sensing import draws_per_tick, sensor_rig
+from flexgait.simulation.spoiling import add_fault, no_spoilers
 from flexgait.simulation.truth import motion_capture
 from flexgait.table import Floats, Table
 from flexgait.training import (
@@ -61,6 +63,8 @@ class Simulation:
         patient_effort: N.m with each leg, the name of one of `flexgait.training.PATIENTS`, or the fields of
             a `PatientEffort`.
         pace_profile: the fields of a `PaceProfile`, which then sets the pace in place of the patient.
+        faults: each as for `stage_fault`. One without a start is there before the calibration.
+        halt_s: for how long a robot that has halted for a fault waits to be resumed. By default `rest_s`.
 
     Attributes:
         robot: what the controller believes, and what the log is to be analysed with.
@@ -88,6 +92,8 @@ class Simulation:
         balance: str = "planner",
         patient_effort: Effort = 0.0,
         pace_profile: Mapping[str, float] | None = None,
+        faults: Sequence[str] = (),
+        halt_s: float | None = None,
     ) -> None:
         check_choice("controller", controller, ("compensated", "rigid"))
         if seed < 0:
@@ -128,8 +134,13 @@ class Simulation:
             capture,
             *disturbances(real.bodies[0].com, trunk_share, flaws, self._random),
             simulated_patient(real, self.controller.sides, effort, profile, seed),
+            no_spoilers(real, PERIOD_S),
         )
-        self._stand_up(rest_s, lowest_floor(treads))
+        fill(self._world.run[0], first_logged_tick=_PRELUDE_TICKS, rest_s=rest_s)
+        fill(self._world.run[0], halt_s=rest_s if halt_s is None else halt_s)
+        for fault in faults:
+            self.stage_fault(fault)
+        self._stand_up(lowest_floor(treads))
 
     def advance(self, ticks: int) -> Table:
         """Run for this many milliseconds, or until the session ends, and give a row for each."""
@@ -155,6 +166,19 @@ class Simulation:
             )
         fill(self._world.disturbance[0], push=force, push_ticks=round(duration_s / PERIOD_S))
 
+    def stage_fault(self, fault: str) -> None:
+        """Make a sensor or a motor fail, as `SENSOR:KIND[=SIZE][@START][+DURATION]` says.
+
+        Examples are `imu.pelvis:frozen` and `gyro.left_foot.x:bias=0.3@8+2`. Times are in s on the log's clock,
+        and without a start the fault begins at once.
+        """
+        now_s = (self._world.run[0].tick - _PRELUDE_TICKS) * PERIOD_S
+        add_fault(self._world.spoilers, self.robot, parse_fault(fault, self.robot), now_s)
+
+    def clear_faults(self) -> None:
+        """Mend every staged fault, and call off those that are to come."""
+        self._world.spoilers.count[0] = 0
+
     @property
     def calibration(self) -> Calibration:
         """With it and the tuning, `Estimator` gives this log's results again."""
@@ -173,13 +197,12 @@ class Simulation:
     def fell(self) -> bool:
         return bool(self._world.run[0].fell)
 
-    def _stand_up(self, rest_s: float, floor: float) -> None:
+    def _stand_up(self, floor: float) -> None:
         """Put the robot on the floor in the controller's first pose, and let it settle and calibrate."""
         root, plant = self.controller._state.stack.bodies[0], self._world.plant
         plant.qpos[:7] = (*root.position, *root.rotation)
         plant.qpos[plant.encoders] = self.controller.first_pose
         upright, lowest = tilt_of(Quat(*root.rotation)), floor + _LOWEST_ROOT * root.position[2]
-        fill(self._world.run[0], first_logged_tick=_PRELUDE_TICKS, rest_s=rest_s)
         fill(self._world.run[0], upright=upright, lowest_root=lowest)
         self._run(_PRELUDE_TICKS)
         if not self.fell:

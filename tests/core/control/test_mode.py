@@ -3,39 +3,34 @@ from itertools import groupby
 import numpy as np
 import pytest
 
-from flexgait.control import Controller
-from flexgait.control.mode import Mode
+from flexgait.control import Controller, Mode
 from flexgait.simulation import Simulation
-
-
-def mode_of(controller):
-    return Mode(controller._state.sequence[0].mode)
 
 
 def modes_until_done(simulation):
     seen = []
     while not simulation.done:
         simulation.advance(10)
-        seen.append(mode_of(simulation.controller))
+        seen.append(simulation.controller.mode)
     return [mode for mode, _ in groupby(seen)]
 
 
 @pytest.fixture(scope="module")
 def still():
-    """A robot, and a sample of it standing."""
+    """A robot, and a second's samples of it standing."""
     simulation = Simulation()
-    return simulation.robot, simulation.advance(1).select(simulation.controller.sample_columns).values[0]
+    return simulation.robot, simulation.advance(1000).select(simulation.controller.sample_columns).values
 
 
-def modes_on(controller, sample, ticks):
+def modes_on(controller, samples, ticks):
     for tick in range(ticks):
-        controller.step([tick / 1000, *sample[1:]])
-        yield mode_of(controller)
+        controller.step([tick / 1000, *samples[tick % 1000, 1:]])
+        yield controller.mode
 
 
 def test_it_settles_averages_and_calibrates_before_it_stands(still):
-    robot, sample = still
-    runs = [(mode, len(list(run))) for mode, run in groupby(modes_on(Controller(robot), sample, 5010))]
+    robot, samples = still
+    runs = [(mode, len(list(run))) for mode, run in groupby(modes_on(Controller(robot), samples, 5010))]
     assert runs == [(Mode.SETTLING, 1999), (Mode.AVERAGING, 3000), (Mode.CALIBRATING, 1), (Mode.STANDING, 10)]
 
 
@@ -67,13 +62,13 @@ def test_a_robot_that_is_about_to_step_is_not_said_to_rest():
 
 
 def test_commands_wait_for_the_calibration(still):
-    robot, sample = still
+    robot, samples = still
     controller = Controller(robot)
     controller.request_stop()
     controller.apply_tuning({}, 1)
-    for mode in modes_on(controller, sample, 5001):
+    for mode in modes_on(controller, samples, 5001):
         assert controller.tuning_status.waiting == (None if mode == Mode.RESTING else 1)
-    assert (mode_of(controller), controller.tuning_status.version) == (Mode.RESTING, 1)
+    assert (controller.mode, controller.tuning_status.version) == (Mode.RESTING, 1)
 
 
 def snapshot(state):
@@ -93,7 +88,7 @@ def test_python_writes_only_the_command_and_the_tick_takes_it_up_once():
     assert snapshot(state._replace(command=())) == before
 
     simulation.advance(1)
-    assert (mode_of(controller), state.command.requests[0].stop) == (Mode.STOPPING, False)
+    assert (controller.mode, state.command.requests[0].stop) == (Mode.STOPPING, False)
     assert (controller.tuning_status.version, controller.tuning_status.waiting) == (1, None)
     log = simulation.run()
     assert not controller.tuning_status.ramping

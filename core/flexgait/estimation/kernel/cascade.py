@@ -30,6 +30,8 @@ _UNCALIBRATED_TWIST_LEAK = 20.0  # 1/s: with an unknown bias, integrated twist i
 @inline
 def _read_imu(state: EstimatorState, index: int) -> None:
     imu = state.imus[index]
+    if not imu.read:
+        return
     imu.gyro = rotate(imu.alignment, read_vec(state.sensors.gyro, 3 * index)) - imu.gyro_bias
     imu.accel = rotate(imu.alignment, read_vec(state.sensors.accel, 3 * index))
 
@@ -51,6 +53,8 @@ def start_attitudes(state: EstimatorState, from_rest: bool) -> None:
 def predict_attitudes(state: EstimatorState, dt: float) -> None:
     """Integrate gyros and accelerometers by the trapezoid rule."""
     for index, imu in enumerate(state.imus):
+        if not imu.read:
+            continue
         last_gyro, last_acceleration = imu.gyro, imu.acceleration
         _read_imu(state, index)
         watch_range(imu, read_vec(state.sensors.accel, 3 * index))
@@ -128,17 +132,25 @@ def correct_attitudes(state: EstimatorState, dt: float) -> None:
     bias_gain, leak = gains.bias_gain, gains.twist_leak
     if not estimate.calibrated:
         bias_gain, leak = max(bias_gain, _UNCALIBRATED_BIAS_GAIN), max(leak, _UNCALIBRATED_TWIST_LEAK)
+    if not estimate.whole:
+        bias_gain = 0.0
     stance_part = state.feet[estimate.stance].part
     estimate.slip = ZERO
     for imu in state.imus:
         if imu.part == stance_part and stance_part != 0 and imu.leads and haste < _SETTLING:
             judge_slip(estimate, imu, kinematic_velocity(state, imu), dt)
     for imu in state.imus:
+        velocity = kinematic_velocity(state, imu)
+        if not imu.read:
+            imu.velocity = velocity + estimate.slip + imu.usual_error
+            imu.usual_error = math.exp(-gains.alpha * dt) * imu.usual_error
+            continue
+        imu.gap = imu.velocity - velocity
         on_stance_foot = imu.part == stance_part and stance_part != 0
         alpha = gains.stance_alpha if on_stance_foot else gains.alpha
         beta = gains.stance_beta if on_stance_foot else gains.beta
         span = min(haste * dt, 1.0 / alpha)  # a long step must not overshoot
-        error = trusted_error(imu, kinematic_velocity(state, imu) + estimate.slip, dt)
+        error = trusted_error(imu, velocity + estimate.slip, dt)
         turn = -haste * beta * span * cross(UP, error) - min(leak * dt, 1.0) * twist_of(state, imu) * UP
         imu.velocity += cross(turn, imu.velocity) - alpha * span * error
         imu.gyro_bias -= bias_gain * alpha / (haste * haste) * unrotate(imu.attitude, turn)

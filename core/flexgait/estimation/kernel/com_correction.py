@@ -23,7 +23,7 @@ def correct_com(state: EstimatorState, dt: float, continues: bool) -> None:
     if continues and dt > 0.0:
         if cutoff_hz == 0.0:
             follow_offset(offset, ZERO, _FADE_HZ, dt)
-        elif load > _LEAST_LOAD:
+        elif load > _LEAST_LOAD and estimate.whole:
             change = estimate.com_velocity - rotate(estimate.world_to_local, offset.last_velocity)
             lean = pendulum_lean(estimate.com.z - estimate.cop.z, change, dt)
             follow_offset(offset, load * level(estimate.cop - estimate.com) + lean, cutoff_hz, dt)

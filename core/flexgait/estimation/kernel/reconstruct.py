@@ -27,7 +27,7 @@ _LOWEST_COM = 0.05  # m: keeps the pendulum's rate finite after a fall
 @inline
 def measure_deformations(state: EstimatorState) -> None:
     for index in range(len(state.link_angles)):
-        state.link_angles[index] = state.sensors.q[index]
+        state.link_angles[index] = state.angles[index]
     for index, flexibility in enumerate(state.flexibilities):
         body = state.bodies[flexibility.body]
         parent, child = state.parts[state.bodies[body.parent].part], state.parts[body.part]

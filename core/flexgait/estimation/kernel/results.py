@@ -5,6 +5,7 @@ import math
 from flexgait.compiled.jit import inline
 from flexgait.compiled.rotations import roll_and_pitch
 from flexgait.compiled.vectors import Vec, write_all, write_vec, write_xy
+from flexgait.estimation.kernel.projection import add_to_joints
 from flexgait.estimation.kernel.state import EstimatorState
 from flexgait.estimation.sensors import joint_columns
 from flexgait.model.robot import Robot
@@ -28,33 +29,74 @@ def result_columns(robot: Robot, toe_error: bool) -> tuple[str, ...]:
 
 
 @inline
+def _known(value: Vec, known: bool) -> Vec:
+    return value if known else _UNKNOWN
+
+
+@inline
+def _what_is_known(state: EstimatorState) -> tuple[bool, bool, bool, bool]:
+    """Whether sound sensors give the legs' joints, the legs' pose, the whole body's, and the stance foot's tilt."""
+    estimate = state.estimate[0]
+    if not estimate.marked:
+        return True, True, True, True
+    joints = legs = body = True
+    tilt = state.parts[state.feet[estimate.stance].part].seen
+    for encoder in state.encoders:
+        joints &= encoder.sound or not encoder.in_leg
+        body &= encoder.sound
+        tilt &= encoder.sound or not (encoder.tilts >> estimate.stance) & 1
+    feet = (1 << state.feet[0].part) | (1 << state.feet[1].part)
+    for flexibility in state.flexibilities:
+        legs &= flexibility.measured or not flexibility.carries & feet
+        body &= flexibility.measured
+    return joints, joints and legs and state.parts[0].seen, body and state.parts[0].seen, tilt
+
+
+@inline
+def _strike_links(state: EstimatorState, angles: Floats) -> None:
+    for index, encoder in enumerate(state.encoders):
+        if not encoder.sound:
+            angles[index] = math.nan
+    for index, flexibility in enumerate(state.flexibilities):
+        if not flexibility.measured:
+            add_to_joints(state.groups[index], _UNKNOWN, angles)
+
+
+@inline
 def write_result(state: EstimatorState, usable: bool, row: Floats) -> None:
-    """Write the estimate, or only the time if the sample was not usable."""
+    """Write the estimate, with NaN for all that rests on a sensor which gives no numbers or has failed.
+
+    `stance` and `odometry` go on by what stands in for that sensor, as all does past a wild sample or a doubt.
+    """
     row[0] = state.sensors.time[0]
     if not usable:
         row[1:] = math.nan
         return
-    estimate = state.estimate[0]
+    estimate, (joints, legs, body, tilt) = state.estimate[0], _what_is_known(state)
     stance, swing = state.feet[estimate.stance], state.feet[1 - estimate.stance]
-    row[1], at = estimate.stance, 2
+    row[1], at, fine = estimate.stance, 2, not estimate.marked
+    weighed = fine or (stance.weighed and swing.weighed)
     for imu in state.imus:
-        at = write_vec(row, at, imu.tilt)
+        at = write_vec(row, at, _known(imu.tilt, fine or imu.sound))
     for flexibility in state.flexibilities:
-        at = write_vec(row, at, flexibility.angle)
+        at = write_vec(row, at, _known(flexibility.angle, fine or flexibility.measured))
     for flexibility in state.flexibilities:
-        at = write_vec(row, at, flexibility.rate)
-    at = write_all(row, at, state.link_angles)
-    at = write_vec(row, at, estimate.toe)
-    at = write_vec(row, at, estimate.toe_rigid)
-    at = write_xy(row, at, estimate.cop if estimate.supported else _UNKNOWN)
-    at = write_vec(row, at, estimate.com)
-    at = write_xy(row, at, estimate.com_velocity)
-    at = write_xy(row, at, estimate.dcm)
-    at = write_all(row, at, (state.feet[0].load, state.feet[1].load))
-    at = write_xy(row, at, roll_and_pitch(stance.rotation))
-    at = write_vec(row, at, swing.position)
-    at = write_all(row, at, (swing.heading, estimate.clearance))
+        at = write_vec(row, at, _known(flexibility.rate, fine or flexibility.measured))
+    write_all(row, at, state.link_angles)
+    if not fine:
+        _strike_links(state, row[at:])
+    at = write_vec(row, at + len(state.link_angles), _known(estimate.toe, legs))
+    at = write_vec(row, at, _known(estimate.toe_rigid, joints))
+    at = write_xy(row, at, _known(estimate.cop, estimate.supported and legs and weighed))
+    at = write_vec(row, at, _known(estimate.com, body))
+    at = write_xy(row, at, _known(estimate.com_velocity, body))
+    at = write_xy(row, at, _known(estimate.dcm, body))
+    for foot in state.feet:
+        at = write_all(row, at, (foot.load if fine or foot.weighed else math.nan,))
+    at = write_xy(row, at, _known(roll_and_pitch(stance.rotation), tilt))
+    at = write_vec(row, at, _known(swing.position, legs))
+    at = write_xy(row, at, _known(Vec(swing.heading, estimate.clearance, 0.0), legs))
     at = write_vec(row, at, estimate.odometry)
     at = write_all(row, at, (estimate.odometry_yaw,))
     if at < len(row):
-        write_vec(row, at, estimate.toe_error)
+        write_vec(row, at, _known(estimate.toe_error, legs))

@@ -1,22 +1,67 @@
 """Which foot carries the robot, and about which point it can pivot."""
 
+import math
+
 from flexgait.compiled.jit import inline
-from flexgait.compiled.vectors import ZERO
+from flexgait.compiled.vectors import ZERO, clamp
 from flexgait.estimation.kernel.state import EstimatorState
 
 _MARGIN = 0.02  # of the weight: by how much the other foot must carry more
 _ROUNDING = 1e-5  # s: the delay is a whole number of steps, and where the clock began must not break the tie
 UNLOADED = 0.02  # of the weight: under it a foot has no centre of pressure
+_WEIGHING_TIME = 20.0  # s
+_INFERENCE_FILTER = 0.01  # s
+_MOST_UNFELT = 0.02  # of the weight: what an unsound cell may carry while the others of its foot feel nothing
+_MOST_ON_ONE = 4.0  # times their load, besides
 
 
 @inline
-def weigh_feet(state: EstimatorState) -> None:
+def total_load(state: EstimatorState) -> float:
+    """What all the cells should read together: the weight that they usually carry, and its acceleration."""
+    estimate, push = state.estimate[0], 0.0
+    for imu in state.imus:
+        if imu.leads:
+            push += state.parts[imu.part].mass * imu.acceleration.z
+    return estimate.carried * (1.0 + push / estimate.weight)
+
+
+@inline
+def _infer_cells(state: EstimatorState, dt: float) -> None:
+    """The cells that are not sound share the load that the others lack, unless their foot is in the air."""
+    lacking, sharing = total_load(state) - state.feet[0].load - state.feet[1].load, 0
+    felt = state.feet[0].load, state.feet[1].load
+    for pad in state.pads:
+        sharing += not pad.sound
+    for pad in state.pads:
+        if pad.sound:
+            continue
+        most = math.inf
+        for other in state.pads:
+            if other.sound and other.foot == pad.foot:
+                most = _MOST_UNFELT * state.estimate[0].weight + _MOST_ON_ONE * max(felt[pad.foot], 0.0)
+        share = dt / (_INFERENCE_FILTER + dt) if dt > 0.0 else 1.0
+        pad.force += share * (clamp(lacking / sharing, 0.0, most) - pad.force)
+        state.feet[pad.foot].load += pad.force
+        state.feet[pad.foot].moment += pad.force * pad.position
+
+
+@inline
+def weigh_feet(state: EstimatorState, dt: float) -> None:
+    estimate = state.estimate[0]
     for foot in state.feet:
         foot.load, foot.moment = 0.0, ZERO
     for index, pad in enumerate(state.pads):
-        foot, force = state.feet[pad.foot], state.sensors.force[index]
-        foot.load += force
-        foot.moment += force * pad.position
+        if pad.sound:
+            foot, pad.force = state.feet[pad.foot], state.sensors.force[index]
+            foot.load += pad.force
+            foot.moment += pad.force * pad.position
+    if not (state.feet[0].weighed and state.feet[1].weighed):
+        _infer_cells(state, dt)
+    elif dt > 0.0:
+        estimate.carried_for = min(estimate.carried_for + dt, _WEIGHING_TIME)
+        estimate.carried += (
+            dt / estimate.carried_for * (state.feet[0].load + state.feet[1].load - estimate.carried)
+        )
 
 
 @inline

@@ -1,4 +1,4 @@
-"""The estimator's records, and how they are laid out for a robot.
+"""The estimator's records.
 
 Three frames are used. The *root* frame holds the rigid robot as its encoders give it. Each part is carried
 from there into the *world* frame by a rigid motion of its own; z is up, and the heading is the gyros'. The
@@ -7,18 +7,17 @@ from there into the *world* frame by a rigid motion of its own; z is up, and the
 
 from typing import NamedTuple
 
-import numpy as np
-
 from flexgait.compiled.jit import inline
-from flexgait.compiled.records import Records, fill, records
+from flexgait.compiled.records import Records
 from flexgait.compiled.rotations import Quat, rotate
-from flexgait.compiled.vectors import GRAVITY, Vec, cross
+from flexgait.compiled.vectors import Vec, cross
 from flexgait.estimation.kernel.com_offset import ComOffset
-from flexgait.estimation.kernel.projection import JointGroup, joint_groups
-from flexgait.estimation.sensors import Sensors, empty_sensors
-from flexgait.model.kinematics import BodyState, body_states
-from flexgait.model.robot import Robot
+from flexgait.estimation.kernel.projection import JointGroup
+from flexgait.estimation.sensors import Sensors
+from flexgait.model.kinematics import BodyState
 from flexgait.table import Floats
+
+NO_FLEXIBILITY = -1
 
 
 class ObserverGains:
@@ -37,11 +36,14 @@ class ObserverGains:
 class ImuState:
     body: int
     part: int
-    leads: bool  # the first IMU of a part gives it its attitude
     offset: Vec  # in the body's frame
     mount: Quat
     alignment: Quat  # from the real sensor's frame to the one that the profile gives
     rest_tilt: Vec  # at the start; zero if unknown
+
+    sound: bool
+    read: bool  # a doubted IMU is still followed, to see whether it goes on straying
+    leads: bool  # the first sound IMU of a part gives it its attitude
 
     gyro_bias: Vec  # in the aligned frame, as are the next three
     gyro: Vec  # less the bias
@@ -53,12 +55,15 @@ class ImuState:
 
     peak: float  # the largest reading so far of any accelerometer axis
     blind: float  # for how much longer `velocity` is not to be trusted
-    usual_error: Vec  # `velocity` less the kinematic one, low-passed
+    gap: Vec  # `velocity` less the kinematic one
+    usual_error: Vec  # the same, less any slip, and low-passed
 
 
 class PartState:
     """The rigid motion that takes a part from the root frame to the world, and its rate."""
 
+    seen: bool  # an IMU leads it
+    oriented: bool  # so far in this step
     rotation: Quat
     spin: Vec
     position: Vec
@@ -79,8 +84,29 @@ class Hop:
 
 class FlexibilityState:
     body: int
-    angle: Vec  # rotation vector, in the joint's frame
+    parent: int  # the part above it; part i + 1 hangs from flexibility i
+    carries: int  # a bit for each part below it
+    compliance: Vec  # rad/(N.m); zero if the profile gives no stiffness
+    trust: float  # in its spring model, against that of another flexibility
+
+    measured: bool  # by sound sensors, else it is modelled
+    angle: Vec  # rotation vector, in the joint's frame, as are the next four
     rate: Vec
+    sprung: Vec  # what the loads give, low-passed
+    sprung_rate: Vec
+    misfit: Vec  # from that to `angle`, when it was last measured; it fades
+    modelled: bool  # in the last step
+
+
+class EncoderState:
+    """Joint i moves body i + 1."""
+
+    spans: int  # a bit for each flexibility whose two IMUs have this joint between them
+    tilts: int  # a bit for each foot that has it between its sole and its IMU
+    shown_by: int  # the flexibility whose IMUs show its motion, or NO_FLEXIBILITY
+    in_leg: bool
+    sound: bool
+    was_sound: bool
 
 
 class FootState:
@@ -89,6 +115,7 @@ class FootState:
     sole: Vec  # in the body's frame, as are the next three
     toe: Vec
     contact: Quat
+    weighed: bool  # all its cells are sound
     moment: Vec  # sum of force * sensor position
     load: float
 
@@ -97,11 +124,20 @@ class FootState:
     heading: float
 
 
-class FootPoint:
-    """A force sensor or a corner of the sole, in the frame of its foot's body."""
+class Corner:
+    """Of a sole, in the frame of its foot's body."""
 
     foot: int
     position: Vec
+
+
+class Pad:
+    """A load cell."""
+
+    foot: int
+    position: Vec
+    sound: bool
+    force: float  # as it reads, or else as inferred
 
 
 class Estimate:
@@ -113,6 +149,12 @@ class Estimate:
     time: float
     age: float  # since the observer last started
     settled_start: bool  # it started from a measured tilt
+    whole: bool  # every sensor is sound
+    ever_whole: bool
+    passing: bool  # those that are not are only bridged
+    marked: bool  # one of them gives no numbers, or has failed
+    carried: float  # N: the mean of what the cells read together
+    carried_for: float  # s of samples in that mean
 
     stance: int
     contested: float  # for how long the other foot has carried more
@@ -149,9 +191,10 @@ class EstimatorState(NamedTuple):
     flexibilities: Records[FlexibilityState]
     groups: Records[JointGroup]
     feet: Records[FootState]
-    pads: Records[FootPoint]
-    corners: Records[FootPoint]
-    last_angles: Floats
+    pads: Records[Pad]
+    corners: Records[Corner]
+    encoders: Records[EncoderState]
+    angles: Floats  # as the encoders read, or else as reckoned
     speeds: Floats
     link_angles: Floats
 
@@ -167,69 +210,3 @@ def world_velocity(part: PartState, point: Vec, rigid_velocity: Vec) -> Vec:
     """The velocity of that point, which the joints move at `rigid_velocity` in the root frame."""
     carried = part.velocity + cross(part.spin, rotate(part.rotation, point))
     return carried + rotate(part.rotation, rigid_velocity)
-
-
-def estimator_state(robot: Robot) -> EstimatorState:
-    parts = records(PartState, len(robot.flexibilities) + 1)
-    for body in robot.bodies:
-        parts[body.part].mass += body.mass
-    flexible = [flexibility.body for flexibility in robot.flexibilities]
-    return EstimatorState(
-        sensors=empty_sensors(robot),
-        gains=records(ObserverGains),
-        estimate=records(Estimate, weight=GRAVITY * robot.mass),
-        com_offset=records(ComOffset),
-        bodies=body_states(robot),
-        wanted_bodies=body_states(robot),
-        imus=_imus(robot),
-        parts=parts,
-        hops=_hops(robot),
-        flexibilities=records(FlexibilityState, len(flexible), body=flexible),
-        groups=joint_groups(robot),
-        feet=_feet(robot),
-        pads=_foot_points([list(foot.sensors.values()) for foot in robot.feet]),
-        corners=_foot_points([list(foot.outline) for foot in robot.feet]),
-        last_angles=np.zeros(len(robot.joints)),
-        speeds=np.zeros(len(robot.joints)),
-        link_angles=np.zeros(len(robot.joints)),
-    )
-
-
-def _imus(robot: Robot) -> Records[ImuState]:
-    imus = records(ImuState, len(robot.imus))
-    parts = [robot.bodies[imu.body].part for imu in robot.imus]
-    for index, (imu, part) in enumerate(zip(robot.imus, parts, strict=True)):
-        leads = parts.index(part) == index
-        fill(imus[index], body=imu.body, part=part, leads=leads, offset=imu.xyz, mount=imu.quat_wxyz)
-    return imus
-
-
-def _feet(robot: Robot) -> Records[FootState]:
-    feet = records(FootState, 2)
-    for state, foot in zip(feet, robot.feet, strict=True):
-        part = robot.bodies[foot.body].part
-        fill(state, body=foot.body, part=part, sole=foot.sole, toe=foot.toe, contact=foot.quat_wxyz)
-    return feet
-
-
-def _foot_points(by_foot: list[list[Floats]]) -> Records[FootPoint]:
-    feet = [foot for foot, points in enumerate(by_foot) for _ in points]
-    return records(FootPoint, len(feet), foot=feet, position=by_foot[0] + by_foot[1])
-
-
-def _hops(robot: Robot) -> Records[Hop]:
-    sides = [
-        (robot.bodies[robot.bodies[flexibility.body].parent].part, index + 1, flexibility.body)
-        for index, flexibility in enumerate(robot.flexibilities)
-    ]
-    sides += [(child, parent, body) for parent, child, body in sides]
-    hops = records(Hop, len(sides))
-    unfilled = iter(hops)
-    for foot in robot.feet:
-        reached = [robot.bodies[foot.body].part]
-        for placed in reached:  # grows as the search goes
-            for source, part, body in sides:
-                if source == placed and part not in reached:
-                    reached.append(part)
-                    fill(next(unfilled), part=part, source=source, body=body)
-    return hops

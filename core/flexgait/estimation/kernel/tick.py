@@ -1,20 +1,19 @@
 """One sample through the estimator. A live tick and a batch both run `update`."""
 
-import math
 from typing import NamedTuple
 
 from flexgait.compiled.jit import inline, kernel
 from flexgait.compiled.rotations import wrap
 from flexgait.compiled.vectors import dot
-from flexgait.estimation.kernel import cascade, reconstruct
+from flexgait.estimation.kernel import cascade, fallback, reconstruct
 from flexgait.estimation.kernel.com_correction import correct_com
+from flexgait.estimation.kernel.intake import ABSURD, take_in
 from flexgait.estimation.kernel.stance import choose_stance, find_anchor, weigh_feet
 from flexgait.estimation.kernel.state import EstimatorState
 from flexgait.model.kinematics import move_bodies, place_bodies
-from flexgait.table import Floats
 
 LONGEST_STEP = 0.25  # s: after a longer hole, or a step back in time, the observer starts again
-ABSURD = 1e6  # no sensor reads this much in SI units
+_LATEST_SENSOR = 1.0  # s: it also starts again once a sensor that was missing at first has come
 
 
 class TimeStep(NamedTuple):
@@ -27,31 +26,19 @@ class TimeStep(NamedTuple):
 
 
 @inline
-def _all_sane(values: Floats) -> bool:
-    sane = True
-    for value in values:
-        sane &= abs(value) < ABSURD
-    return sane
-
-
-@inline
-def usable(state: EstimatorState) -> bool:
-    sensors = state.sensors
-    measured = _all_sane(sensors.q) and _all_sane(sensors.gyro) and _all_sane(sensors.accel)
-    return measured and _all_sane(sensors.force) and math.isfinite(sensors.time[0])
-
-
-@inline
-def _read_speeds(state: EstimatorState, dt: float, continues: bool) -> None:
-    """Take `dq` where there is one, else the encoder's backward difference."""
-    for index, angle in enumerate(state.sensors.q):
-        if abs(state.sensors.dq[index]) < ABSURD:
-            state.speeds[index] = state.sensors.dq[index]
-        elif not continues:
+def _read_encoders(state: EstimatorState, dt: float, continues: bool) -> None:
+    """Take `dq` where there is one, else the backward difference. Without an encoder, the joint moves on."""
+    for index, encoder in enumerate(state.encoders):
+        angle, speed = state.sensors.q[index], state.sensors.dq[index]
+        if not continues:
             state.speeds[index] = 0.0
-        elif dt > 0.0:
-            state.speeds[index] = wrap(angle - state.last_angles[index]) / dt
-        state.last_angles[index] = angle
+        if not encoder.sound:
+            angle = state.angles[index] + (dt * state.speeds[index] if continues else 0.0)
+        elif abs(speed) < ABSURD:
+            state.speeds[index] = speed
+        elif continues and dt > 0.0 and encoder.was_sound:
+            state.speeds[index] = wrap(angle - state.angles[index]) / dt
+        state.angles[index], encoder.was_sound = angle, encoder.sound
 
 
 @inline
@@ -67,15 +54,18 @@ def _start(state: EstimatorState) -> None:
 def begin_step(state: EstimatorState) -> TimeStep:
     """What every observer does first: place the rigid robot, and find the stance foot and its anchor."""
     estimate = state.estimate[0]
+    if estimate.whole and not estimate.ever_whole:
+        estimate.started &= estimate.age > _LATEST_SENSOR
+        estimate.ever_whole = True
     dt = state.sensors.time[0] - estimate.time
     continues = estimate.started and 0.0 <= dt <= LONGEST_STEP
     step = TimeStep(dt, continues, estimate.stance, estimate.world_heading)
     estimate.time = state.sensors.time[0]
 
-    _read_speeds(state, dt, step.continues)
-    place_bodies(state.bodies, state.sensors.q)
+    _read_encoders(state, dt, step.continues)
+    place_bodies(state.bodies, state.angles)
     move_bodies(state.bodies, state.speeds)
-    weigh_feet(state)
+    weigh_feet(state, dt if step.continues else 0.0)
     if step.continues:
         estimate.age += dt
         choose_stance(state, dt)
@@ -101,17 +91,22 @@ def finish_step(state: EstimatorState, step: TimeStep) -> None:
 
 @kernel
 def update(state: EstimatorState) -> bool:
-    """Take in `state.sensors`. If a required value is missing, change nothing and return False."""
-    if not usable(state):
+    """Take in the sound ones of `state.sensors`. If the sample is of no use, estimate nothing and say False."""
+    if not take_in(state):
         return False
-    step = begin_step(state)
+    step, whole = begin_step(state), state.estimate[0].whole
     if step.continues:
         cascade.predict_attitudes(state, step.dt)
     cascade.orient_parts(state)
+    if not whole:
+        fallback.follow_springs(state, step.dt if step.continues else 0.0, step.continues)
+        fallback.orient_unseen(state, step.continues)
     cascade.place_parts(state)
     if step.continues:
         cascade.correct_attitudes(state, step.dt)
     else:
         cascade.start_velocities(state)
     finish_step(state, step)
+    if step.continues and not whole:
+        fallback.reckon_joints(state, step.dt)
     return True

@@ -9,8 +9,9 @@ import numpy as np
 from flexgait.compiled.records import fill, records
 from flexgait.errors import LogError
 from flexgait.estimation.calibration import Calibration, load_calibration
+from flexgait.estimation.kernel.layout import estimator_state
 from flexgait.estimation.kernel.results import result_columns
-from flexgait.estimation.kernel.state import EstimatorState, estimator_state
+from flexgait.estimation.kernel.state import EstimatorState
 from flexgait.estimation.observers.batch import ABSENT, Batch, PartMotion, run_cascade
 from flexgait.estimation.sensors import log_columns, sensor_columns
 from flexgait.model.robot import Robot

@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from flexgait.compiled.records import fill, records
 from flexgait.estimation.calibration import Calibration
-from flexgait.estimation.kernel.tick import ABSURD
+from flexgait.estimation.kernel.intake import ABSURD
 from flexgait.estimation.observers.base import Observer
 from flexgait.estimation.observers.loop import GIVEN_TILTS, RIGID, STATIC, TWO_STAGE, Method, run_method
 from flexgait.estimation.observers.static import StaticGains
@@ -18,9 +18,10 @@ from flexgait.table import Floats, Table, axes
 
 
 def calibrated_imu(log: Table, imu: str, calibration: Calibration) -> tuple[Floats, Floats]:
-    """An IMU's gyro and accelerometer readings, aligned and less the gyro's bias. NaN where absurd."""
+    """An IMU's gyro and accelerometer readings, aligned and less the gyro's bias. NaN unless sound."""
     readings = np.stack([log.vector(f"gyro.{imu}"), log.vector(f"accel.{imu}")])
-    gyro, accel = np.where(np.abs(readings) < ABSURD, readings, np.nan)
+    unsound = np.abs(log[f"health.imu.{imu}"])[:, None] > 0 if f"health.imu.{imu}" in log else False
+    gyro, accel = np.where((np.abs(readings) >= ABSURD) | unsound, np.nan, readings)
     if not calibration.imus:
         return gyro, accel
     alignment = Rotation.from_quat(calibration.imus[imu].alignment_wxyz, scalar_first=True).as_matrix()

@@ -10,15 +10,17 @@ from flexgait.compiled.records import Records, records
 from flexgait.compiled.rotations import between, exp, inverse, rotate, tilt_of
 from flexgait.compiled.vectors import UP, read_vec
 from flexgait.estimation.kernel.cascade import orient_parts, place_parts, predict_attitudes, twist_of
+from flexgait.estimation.kernel.fallback import follow_springs, orient_unseen, reckon_joints
+from flexgait.estimation.kernel.intake import take_in
 from flexgait.estimation.kernel.results import write_result
 from flexgait.estimation.kernel.state import EstimatorState
-from flexgait.estimation.kernel.tick import LONGEST_STEP, begin_step, finish_step, usable
+from flexgait.estimation.kernel.tick import LONGEST_STEP, begin_step, finish_step
 from flexgait.estimation.observers.batch import Batch, PartMotion, read_row
 from flexgait.estimation.observers.static import StaticGains, correct_static
 from flexgait.estimation.observers.two_stage import FirstStage, TwoStageGains, correct_two_stage, move_anchor
 from flexgait.table import Floats
 
-RIGID, GIVEN_MOTIONS, GIVEN_TILTS, STATIC, TWO_STAGE = range(5)
+RIGID, GIVEN_MOTIONS, SMOOTHED, GIVEN_TILTS, STATIC, TWO_STAGE = range(6)
 
 
 class Method(NamedTuple):
@@ -61,7 +63,8 @@ def _tilt_with_parts(state: EstimatorState) -> None:
 @inline
 def _follow_tilts(state: EstimatorState, tilts: Floats) -> None:
     for index, imu in enumerate(state.imus):
-        imu.attitude = imu.attitude * between(read_vec(tilts, 3 * index), tilt_of(imu.attitude))
+        if imu.read:
+            imu.attitude = imu.attitude * between(read_vec(tilts, 3 * index), tilt_of(imu.attitude))
 
 
 @inline
@@ -73,10 +76,10 @@ def _untwist(state: EstimatorState) -> None:
 
 @inline
 def _observe(state: EstimatorState, method: Method, row: int) -> None:
-    step = begin_step(state)
-    if method.kind in (RIGID, GIVEN_MOTIONS):
+    step, whole = begin_step(state), state.estimate[0].whole
+    if method.kind <= SMOOTHED:
         _stand_rigid(state)
-        if method.kind == GIVEN_MOTIONS:
+        if method.kind != RIGID:
             _follow_motions(state, method.motions, method.motion_of_row[row])
         _tilt_with_parts(state)
     else:
@@ -85,6 +88,9 @@ def _observe(state: EstimatorState, method: Method, row: int) -> None:
         if method.kind == GIVEN_TILTS:
             _follow_tilts(state, method.tilts[row])
         orient_parts(state)
+        if not whole:
+            follow_springs(state, step.dt if step.continues else 0.0, step.continues)
+            orient_unseen(state, step.continues)
     place_parts(state)
     if method.kind in (STATIC, GIVEN_TILTS):
         _untwist(state)
@@ -94,13 +100,24 @@ def _observe(state: EstimatorState, method: Method, row: int) -> None:
         move_anchor(state)
         correct_two_stage(state, method.first_stages, method.two_stage_gains[0], step.dt, step.continues)
     finish_step(state, step)
+    if step.continues and not whole:
+        reckon_joints(state, step.dt)
+
+
+@inline
+def _bears_gaps(state: EstimatorState, kind: int) -> bool:
+    """Motions that are given hold for the encoders' angles only, and a filter's for whole samples only."""
+    joints_known = True
+    for encoder in state.encoders:
+        joints_known &= encoder.sound
+    return kind > SMOOTHED or (kind != GIVEN_MOTIONS and joints_known)
 
 
 @kernel
 def run_method(state: EstimatorState, batch: Batch, method: Method) -> None:
     for row in range(len(batch.log)):
         read_row(state, batch, row)
-        complete = usable(state)
-        if complete:
+        usable = take_in(state) and (state.estimate[0].whole or _bears_gaps(state, method.kind))
+        if usable:
             _observe(state, method, row)
-        write_result(state, complete, batch.results[row])
+        write_result(state, usable, batch.results[row])

@@ -68,8 +68,9 @@ class KalmanObserver(Observer):
     def process(self, log: Table) -> Table:
         cascade = self._feet.process(log)
         self.inspect(cascade)
-        usable = np.isfinite(cascade["stance"])
-        rows = np.vstack([self._unfinished, self._readings(log, cascade)[usable]])
+        readings = self._readings(log, cascade)
+        usable = np.isfinite(readings).all(axis=1) & np.isfinite(cascade["com.z"])
+        rows = np.vstack([self._unfinished, readings[usable]])
         starts = np.flatnonzero(np.diff(np.floor(rows[:, 0] / _PERIOD + 1e-3), prepend=np.nan) != 0)
         motions = [self._latest]
         if len(starts) > 1:

@@ -16,7 +16,7 @@ from flexgait.compiled.rotations import Quat, exp, inverse, log, normalized, rot
 from flexgait.compiled.vectors import mix
 from flexgait.estimation.observers.base import Cascade
 from flexgait.estimation.observers.batch import PartMotion, run_cascade
-from flexgait.estimation.observers.loop import GIVEN_MOTIONS, Method, run_method
+from flexgait.estimation.observers.loop import SMOOTHED, Method, run_method
 from flexgait.estimation.sensors import sensor_columns
 from flexgait.model.robot import Robot
 from flexgait.table import Table
@@ -71,7 +71,7 @@ class Smoothed(Cascade):
                 _blend(piece.motions, motions, len(self.state.parts), settling)
 
     def _reconstruct(self, output: Cascade, piece: _Piece) -> tuple[Table, Table]:
-        method = Method(GIVEN_MOTIONS, piece.motions, np.arange(len(piece.log)))
+        method = Method(SMOOTHED, piece.motions, np.arange(len(piece.log)))
         result = output.run(run_method, piece.log, method)
         self.columns = output.columns
         return piece.log, result
@@ -109,7 +109,7 @@ def _reversed(robot: Robot, piece: Table) -> Table:
 
 def _turn_back(forward: Cascade, backward: Cascade) -> None:
     """Give `backward` the state of `forward`, with time running the other way."""
-    for field in ("estimate", "imus", "last_angles", "speeds"):
+    for field in ("estimate", "imus", "encoders", "angles", "speeds"):
         getattr(backward.state, field)[:] = getattr(forward.state, field)
     imus = cast(Any, backward.state.imus)
     for rate in ("gyro", "gyro_bias", "velocity"):

@@ -1,0 +1,161 @@
+"""What a reading shows by itself: that it is missing, wild, or held for longer than it ever was.
+
+A heel strike makes a cell or an accelerometer leap as far as a bad contact does, and as briefly. But a real
+knock is felt by more than one sensor, so a leap is wild only if it comes alone.
+"""
+
+import math
+
+from flexgait.compiled.jit import inline
+from flexgait.control.watch.state import Channel, JointWatch, Overview, Verdict, Watch
+from flexgait.estimation.kernel.intake import ABSURD
+from flexgait.estimation.kernel.state import EstimatorState
+from flexgait.health.conditions import Condition
+
+_SOUND, _MISSING, _SPIKING = Condition.SOUND.value, Condition.MISSING.value, Condition.SPIKING.value
+_FROZEN, _ZERO, _FULL_SCALE = Condition.FROZEN.value, Condition.ZERO.value, Condition.FULL_SCALE.value
+
+_MOST_DROPPED = 3  # wild samples in a row: after that the new level is believed, and left to the cross-checks
+_LONGEST_LEARNT = 100  # samples: a sensor that is slower than the tick repeats itself this often at most
+_RETURNED = 0.2  # of a spike's height: how near the next sample is to the one before it
+_KNOCK_KEPT = 0.6  # from one sample to the next, since sensors are not equally late
+
+_SURELY_NOISY = 200  # samples below zero: until then, an unloaded cell may well hold its value
+_FIRST_POSE_ERROR = 0.2  # rad
+_TORQUE_CHANGE = 0.5  # of its limit: no joint stays within a count of its encoder through such a change
+_LEAST_HOLD = 8  # samples
+_SPEED_FILTER, _SPEED_MISFIT = 0.01, 0.3  # s, rad/s
+
+
+@inline
+def _follow(channel: Channel, value: float, leap: float, learning: bool) -> int:
+    """Take the next value, and say if it is missing or wild."""
+    if not abs(value) < ABSURD:
+        return _MISSING
+    repeated = value == channel.last
+    if learning and not repeated and channel.held <= _LONGEST_LEARNT:
+        channel.longest_hold = max(channel.longest_hold, channel.held)
+    channel.held = channel.held + 1 if repeated else 0
+    channel.before_last, channel.last = channel.last, value
+    wild = abs(value - channel.accepted) > leap and channel.dropped < _MOST_DROPPED
+    if wild or (repeated and channel.dropped):
+        channel.dropped += 1
+        return _SPIKING
+    channel.accepted, channel.dropped = value, 0
+    return _SOUND
+
+
+@inline
+def is_held(channel: Channel) -> bool:
+    """The square leaves room for a coarse sensor, which holds far longer at some levels than at others."""
+    longest = channel.longest_hold
+    return channel.held > (1 if channel.last == 0.0 else 3) + longest * (4 + longest)
+
+
+@inline
+def kind_of_hold(channel: Channel) -> int:
+    return (
+        _ZERO if channel.last == 0.0 else _FULL_SCALE if abs(channel.last) > channel.full_scale else _FROZEN
+    )
+
+
+@inline
+def _feel_knocks(watch: Watch, state: EstimatorState, ticks: float) -> tuple[int, float, float]:
+    """The IMU or cell that leaps most, by how many of its `leap`, and by how many the next one does."""
+    for verdict in watch.verdicts[: len(state.imus) + len(state.pads)]:
+        verdict.knock *= _KNOCK_KEPT
+    for index in range(len(watch.joints), len(watch.channels)):
+        channel = watch.channels[index]
+        leaps, verdict = (
+            abs(state.sensors.values[index + 1] - channel.last) / (ticks * channel.leap),
+            watch.verdicts[channel.sensor],
+        )
+        if leaps > verdict.knock:
+            verdict.knock = min(leaps, ABSURD)
+    hardest, most, next_most = 0, 0.0, 0.0
+    for index, verdict in enumerate(watch.verdicts[: len(state.imus) + len(state.pads)]):
+        if verdict.knock > most:
+            hardest, most, next_most = index, verdict.knock, most
+        else:
+            next_most = max(next_most, verdict.knock)
+    return hardest, most, next_most
+
+
+@inline
+def _check_channel(channel: Channel, verdict: Verdict, value: float, leap: float, overview: Overview) -> None:
+    spiked = channel.dropped > 0 and abs(value - channel.accepted) < _RETURNED * abs(
+        channel.last - channel.accepted
+    )
+    verdict.spiked |= spiked
+    flaw = _follow(channel, value, leap, overview.learning)
+    overview.below_zero += channel.held == 0 and -channel.idle < value < 0.0
+    if flaw != _MISSING and channel.held > 1 and (channel.dropped or is_held(channel)):
+        flaw = kind_of_hold(channel)
+    if flaw in (_ZERO, _FROZEN) and abs(value) < channel.idle and overview.below_zero < _SURELY_NOISY:
+        flaw, channel.accepted, channel.dropped = _SOUND, value, 0
+    if verdict.flaw == _SOUND:
+        verdict.flaw = flaw
+
+
+@inline
+def _check_imus_and_cells(watch: Watch, state: EstimatorState, ticks: float) -> None:
+    hardest, most, next_most = _feel_knocks(watch, state, ticks)
+    for verdict in watch.verdicts[: len(state.imus) + len(state.pads)]:
+        verdict.flaw = _SOUND
+    for index in range(len(watch.joints), len(watch.channels)):
+        channel = watch.channels[index]
+        witnessed = next_most if channel.sensor == hardest else most
+        leap = ticks * min(channel.leap * max(1.0, witnessed / watch.K[0]), channel.impossible)
+        value = state.sensors.values[index + 1]
+        _check_channel(channel, watch.verdicts[channel.sensor], value, leap, watch.overview[0])
+
+
+@inline
+def cell_channel(watch: Watch, index: int) -> Channel:
+    return watch.channels[len(watch.channels) - len(watch.cells) + index]
+
+
+@inline
+def _check_encoder(channel: Channel, joint: JointWatch, verdict: Verdict, angle: float, ticks: float) -> int:
+    """A joint cannot leap, so an encoder that does is not believed until it comes back."""
+    last_flaw, channel.dropped = verdict.flaw, 0
+    unknown = last_flaw == _MISSING or math.isnan(channel.last)
+    flaw = _follow(channel, angle, _FIRST_POSE_ERROR if unknown else ticks * channel.leap, False)
+    verdict.spiked = last_flaw == _SPIKING and flaw == _SOUND
+    if flaw == _SPIKING and last_flaw != _SOUND:
+        if abs(angle + channel.accepted) < _RETURNED * abs(angle - channel.accepted):
+            return Condition.REVERSED.value
+        return kind_of_hold(channel) if channel.held > _LEAST_HOLD else Condition.BIASED.value
+    if channel.held == 0:
+        joint.held_at = joint.load
+    pulled = abs(joint.load - joint.held_at) > _TORQUE_CHANGE * joint.effort or last_flaw != _SOUND
+    return kind_of_hold(channel) if flaw == _SOUND and pulled and channel.held > _LEAST_HOLD else flaw
+
+
+@inline
+def _check_encoders(watch: Watch, state: EstimatorState, dt: float, ticks: float) -> None:
+    """A `dq` that is not the encoder's speed is struck from the sample, so that the difference stands in."""
+    sensors, first = state.sensors, len(state.imus) + len(state.pads)
+    for index, joint in enumerate(watch.joints):
+        channel, verdict = watch.channels[index], watch.verdicts[first + index]
+        was_sound, angle = verdict.flaw == _SOUND, sensors.q[index]
+        if not was_sound or (math.isnan(channel.last) and watch.overview[0].placed):
+            channel.accepted = state.angles[index]
+        if watch.overview[0].comparing:
+            watch.D[3] = max(watch.D[3], abs(angle - channel.last))
+            if channel.held > _LEAST_HOLD:
+                watch.D[4] = max(watch.D[4], abs(joint.load - joint.held_at) / joint.effort)
+        verdict.flaw = _check_encoder(channel, joint, verdict, angle, ticks)
+        misfit = sensors.dq[index] - (channel.last - channel.before_last) / dt
+        if was_sound and verdict.flaw == _SOUND and abs(misfit) < ABSURD:
+            joint.speed_misfit += dt / (_SPEED_FILTER + dt) * (abs(misfit) - joint.speed_misfit)
+        if joint.speed_misfit > _SPEED_MISFIT:
+            sensors.dq[index] = math.nan
+
+
+@inline
+def check_readings(watch: Watch, state: EstimatorState, dt: float) -> None:
+    """Give each sensor's verdict the flaw of its reading, `dt` after the last."""
+    ticks = max(1000.0 * dt, 1.0)
+    _check_imus_and_cells(watch, state, ticks)
+    _check_encoders(watch, state, dt, ticks)

@@ -1,0 +1,33 @@
+"""The watch's two turns in a tick: before the estimator takes a sample in, and after."""
+
+from flexgait.compiled.jit import kernel
+from flexgait.control.watch.cells import watch_cells
+from flexgait.control.watch.imus import watch_imus
+from flexgait.control.watch.joints import watch_joints, weigh_springs
+from flexgait.control.watch.readings import check_readings
+from flexgait.control.watch.state import Watch
+from flexgait.control.watch.verdicts import pass_verdicts
+from flexgait.estimation.kernel.state import EstimatorState
+from flexgait.estimation.kernel.tick import LONGEST_STEP
+
+
+@kernel
+def screen_sample(watch: Watch, state: EstimatorState) -> None:
+    """Write the health of every sensor into the sample."""
+    overview, time = watch.overview[0], state.sensors.time[0]
+    dt = time - overview.time
+    overview.step = max(dt, overview.period) if 0.0 <= dt <= LONGEST_STEP else overview.period
+    overview.time = time
+    check_readings(watch, state, overview.step)
+    pass_verdicts(watch, state.sensors.health)
+
+
+@kernel
+def compare_sensors(watch: Watch, state: EstimatorState) -> None:
+    """Hold the sensors against each other. What this finds counts from the next sample."""
+    overview = watch.overview[0]
+    watch_joints(watch, state, overview.step)
+    weigh_springs(watch, state, overview.step)
+    if overview.comparing:
+        watch_imus(watch, state, overview.step)
+        watch_cells(watch, state, overview.step)

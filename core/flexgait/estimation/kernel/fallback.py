@@ -1,0 +1,109 @@
+"""What stands in for an IMU or an encoder that is not sound.
+
+A part without an IMU is turned as its neighbours are, by the joints and the spring model in between. A joint
+without an encoder is turned until the IMUs on either side of it agree with the spring model.
+"""
+
+import math
+
+from flexgait.compiled.jit import inline
+from flexgait.compiled.rotations import Quat, about, exp, inverse, normalized, rotate, tilt_of, unrotate
+from flexgait.compiled.vectors import GRAVITY, UP, ZERO, dot
+from flexgait.estimation.kernel.springs import deflection, load_on
+from flexgait.estimation.kernel.state import NO_FLEXIBILITY, EstimatorState
+
+_SPRING_FILTER = 0.02  # s
+_BRIDGING_FADE, _FAULT_FADE = 0.5, 0.03  # s: after a fault, what was last measured may be wrong already
+_RECKONING_FILTER = 0.004  # s
+
+
+@inline
+def follow_springs(state: EstimatorState, dt: float, continues: bool) -> None:
+    """Model each flexibility that is not measured, beginning where its measure ended."""
+    fade = _BRIDGING_FADE if state.estimate[0].passing else _FAULT_FADE
+    for flexibility in state.flexibilities:
+        if flexibility.measured:
+            continue
+        loaded = deflection(state, flexibility, load_on(state, flexibility)[1]) if continues else ZERO
+        if not (flexibility.modelled and continues):
+            flexibility.sprung, flexibility.modelled = loaded, True
+            flexibility.misfit = flexibility.angle - loaded if continues else ZERO
+        flexibility.sprung_rate = (1.0 / (_SPRING_FILTER + dt)) * (loaded - flexibility.sprung)
+        flexibility.sprung += dt * flexibility.sprung_rate
+        flexibility.misfit = math.exp(-dt / fade) * flexibility.misfit
+
+
+@inline
+def _orient_stance_foot(state: EstimatorState, continues: bool) -> None:
+    """With no IMU at all, the stance foot is taken to lie still through a gap, and else flat."""
+    estimate = state.estimate[0]
+    foot = state.feet[estimate.stance]
+    body, part = state.bodies[foot.body], state.parts[foot.part]
+    on_floor = foot.rotation if estimate.passing and continues else about(UP, foot.heading)
+    part.rotation = inverse(estimate.world_to_local) * on_floor * inverse(body.rotation * foot.contact)
+    part.spin, part.oriented = -rotate(part.rotation, body.spin), True
+
+
+@inline
+def _orient_from_neighbours(state: EstimatorState, which: int) -> None:
+    """As the mean of what each neighbour that is oriented gives, by the trust in the spring between them."""
+    total, w, x, y, z, spin = 0.0, 0.0, 0.0, 0.0, 0.0, ZERO
+    for index, flexibility in enumerate(state.flexibilities):
+        below = which == index + 1
+        neighbour = state.parts[flexibility.parent if below else index + 1]
+        if not ((below or which == flexibility.parent) and neighbour.oriented):
+            continue
+        body, sign = state.bodies[flexibility.body], 1.0 if below else -1.0
+        bend = sign * rotate(body.joint_rotation, flexibility.sprung + flexibility.misfit)
+        turn, carried = neighbour.rotation * exp(bend), state.bodies[body.parent].spin
+        rate = sign * rotate(body.joint_rotation, flexibility.sprung_rate)
+        spin += flexibility.trust * (neighbour.spin + rotate(neighbour.rotation, rate + carried))
+        spin -= flexibility.trust * rotate(turn, carried)
+        share = math.copysign(flexibility.trust, w * turn.w + x * turn.x + y * turn.y + z * turn.z)
+        w, x, y, z = w + share * turn.w, x + share * turn.x, y + share * turn.y, z + share * turn.z
+        total += flexibility.trust
+    if total > 0.0:
+        part = state.parts[which]
+        part.rotation, part.spin, part.oriented = normalized(Quat(w, x, y, z)), (1.0 / total) * spin, True
+
+
+@inline
+def orient_unseen(state: EstimatorState, continues: bool) -> None:
+    """Orient the parts that no IMU leads, and carry along each IMU that is not read."""
+    any_seen = False
+    for part in state.parts:
+        part.oriented = part.seen
+        any_seen |= part.seen
+    if not any_seen:
+        _orient_stance_foot(state, continues)
+    for _ in range(len(state.flexibilities)):
+        for index, part in enumerate(state.parts):
+            if not part.oriented:
+                _orient_from_neighbours(state, index)
+    for imu in state.imus:
+        if not imu.read:
+            body, part = state.bodies[imu.body], state.parts[imu.part]
+            imu.attitude = part.rotation * body.rotation * imu.mount
+            imu.gyro = unrotate(imu.attitude, part.spin + rotate(part.rotation, body.spin))
+            imu.tilt, imu.acceleration = tilt_of(imu.attitude), ZERO
+            imu.accel = GRAVITY * imu.tilt
+
+
+@inline
+def reckon_joints(state: EstimatorState, dt: float) -> None:
+    """Correct the angle and the speed of each joint without an encoder, for the next step."""
+    for index, encoder in enumerate(state.encoders):
+        if encoder.sound:
+            continue
+        share, seen = dt / (_RECKONING_FILTER + dt), False
+        if encoder.shown_by != NO_FLEXIBILITY:
+            flexibility = state.flexibilities[encoder.shown_by]
+            seen = state.parts[flexibility.parent].seen and state.parts[encoder.shown_by + 1].seen
+            if seen:
+                axis = unrotate(state.bodies[flexibility.body].joint_rotation, state.bodies[index + 1].axis)
+                state.angles[index] += share * dot(
+                    axis, flexibility.angle - flexibility.sprung - flexibility.misfit
+                )
+                state.speeds[index] += share * dot(axis, flexibility.rate - flexibility.sprung_rate)
+        if not seen:
+            state.speeds[index] *= math.exp(-dt / _FAULT_FADE)
