@@ -147,7 +147,7 @@ def _remember_peaks(change: Change, health: Health, dt: float) -> None:
 def try_gains(
     trial: GainTrial, command: Command, values: Floats, health: Health, gait: Reference, now: float, dt: float
 ) -> None:
-    """Bring `values`, the gains in use, one tick further. Through a fault, none is taken up and none is proven."""
+    """Bring `values`, the gains in use, one tick further. In a fault, none is taken up or proven."""
     change, requests = trial.change[0], command.requests[0]
     if change.version == change.good_version:
         if not health.impaired:

@@ -136,7 +136,7 @@ def _screen(state: ControlState) -> None:
 
 @inline
 def _average_sensors(state: ControlState) -> None:
-    """The sound ones, under a Hann window, so that what is left of the sway leaves little in the gyro bias."""
+    """The sound ones, under a Hann window, so that the last of the sway leaves little in the gyro bias."""
     sequence, sensors = state.sequence[0], state.estimator.sensors
     share = (sequence.ticks * sequence.period - SETTLE_S) / CALIBRATE_S
     for index, channel in enumerate(state.watch.channels):

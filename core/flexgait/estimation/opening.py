@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from flexgait.compiled.vectors import GRAVITY
 from flexgait.errors import LogError
-from flexgait.estimation.kernel.tick import ABSURD
+from flexgait.estimation.kernel.intake import ABSURD
 from flexgait.estimation.sensors import joint_columns, log_columns
 from flexgait.model.robot import Robot
 from flexgait.table import Floats, Table, axes

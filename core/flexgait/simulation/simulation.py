@@ -169,7 +169,7 @@ class Simulation:
     def stage_fault(self, fault: str) -> None:
         """Make a sensor or a motor fail, as `SENSOR:KIND[=SIZE][@START][+DURATION]` says.
 
-        Examples are `imu.pelvis:frozen` and `gyro.left_foot.x:bias=0.3@8+2`. Times are in s on the log's clock,
+        Examples are `imu.pelvis:frozen` and `gyro.left_foot.x:bias=0.3@8+2`. Times are on the log's clock,
         and without a start the fault begins at once.
         """
         now_s = (self._world.run[0].tick - _PRELUDE_TICKS) * PERIOD_S
@@ -177,7 +177,7 @@ class Simulation:
 
     def clear_faults(self) -> None:
         """Mend every staged fault, and call off those that are to come."""
-        self._world.spoilers.count[0] = 0
+        self._world.spoilers.used[0] = 0
 
     @property
     def calibration(self) -> Calibration:

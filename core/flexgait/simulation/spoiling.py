@@ -1,4 +1,4 @@
-"""Staged faults at work: they spoil the sample on its way to the controller, and the torques on theirs back."""
+"""Staged faults at work: they spoil the sample that the controller gets, and the torques that it sends."""
 
 import math
 from typing import NamedTuple
@@ -36,7 +36,7 @@ class Spoiler:
 
 
 class Spoilers(NamedTuple):
-    count: Floats  # of those in use
+    used: Floats  # how many
     each: Records[Spoiler]
     history: Floats  # the last samples, as they were before they were spoilt
 
@@ -83,14 +83,14 @@ def add_fault(spoilers: Spoilers, robot: Robot, fault: StagedFault, now_s: float
             (_columns(robot).index(name), _size(fault, group, groups[0]))
             for name, group in zip(names, groups, strict=True)
         ]
-    count, start = int(spoilers.count[0]), now_s if fault.start_s is None else fault.start_s
+    count, start = int(spoilers.used[0]), now_s if fault.start_s is None else fault.start_s
     if count + len(targets) > _MOST_SPOILERS:
         raise SettingError("Too many faults are staged at once.")
     for index, (column, size) in enumerate(targets, start=count):
         spoiler = spoilers.each[index]
         fill(spoiler, kind=KINDS.index(fault.kind), column=column, size=size, held=math.nan)
         fill(spoiler, start=start, end=start + fault.duration_s)
-    spoilers.count[0] += len(targets)
+    spoilers.used[0] += len(targets)
 
 
 @inline
@@ -129,7 +129,7 @@ def spoil_sample(spoilers: Spoilers, sample: Floats, tick: int, dt: float) -> No
     """What it leaves is exact in float32, as a sound sample is."""
     history = spoilers.history
     write_all(history[tick % len(history)], 0, sample[: history.shape[1]])
-    for index in range(int(spoilers.count[0])):
+    for index in range(int(spoilers.used[0])):
         spoiler = spoilers.each[index]
         if spoiler.kind == _DEAD or not _is_on(spoiler, sample[0], dt):
             continue
@@ -144,7 +144,7 @@ def spoil_sample(spoilers: Spoilers, sample: Floats, tick: int, dt: float) -> No
 
 @inline
 def spoil_torques(spoilers: Spoilers, torques: Floats, time: float, dt: float) -> None:
-    for index in range(int(spoilers.count[0])):
+    for index in range(int(spoilers.used[0])):
         spoiler = spoilers.each[index]
         if spoiler.kind == _DEAD and _is_on(spoiler, time, dt):
             torques[spoiler.column] = 0.0

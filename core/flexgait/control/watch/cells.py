@@ -23,7 +23,7 @@ _REST_FILTER = 0.3  # s
 
 @inline
 def _excess_moment(watch: Watch, state: EstimatorState, cell: CellWatch, up: Vec) -> Vec:
-    """On the cell's ankle, less what a horizontal force would give. The hip shows that, by its longer lever."""
+    """On the cell's ankle, less what a horizontal force would give. The hip's longer lever shows that."""
     ankle, hip = watch.springs[cell.ankle].unexplained, watch.springs[cell.hip].unexplained
     if cell.hip != cell.ankle:
         foot = state.feet[cell.foot]
@@ -59,17 +59,17 @@ def _evidence(watch: Watch, state: EstimatorState, index: int, surplus: float) -
         * (cell.mean > -UNLOADED_CELL * weight)
     )
     warp, touching = 0.0, True
-    for other, each in enumerate(watch.cells):
-        if each.foot == cell.foot:
-            warp += each.warp * each.mean
-            touching &= each.mean - (surplus if other == index else 0.0) > 0.01 * weight
+    for other, mate in enumerate(watch.cells):
+        if mate.foot == cell.foot:
+            warp += mate.warp * mate.mean
+            touching &= mate.mean - (surplus if other == index else 0.0) > 0.01 * weight
     if touching:
         evidence += (
             watch.K[18]
             * min(warp**2 - (warp - cell.warp * surplus) ** 2, 9.0 * (watch.K[1] * weight) ** 2)
             / (watch.K[1] * weight) ** 2
         )
-    return evidence
+    return float(evidence)
 
 
 @inline

@@ -59,8 +59,8 @@ def _compare_springs(watch: Watch, state: EstimatorState, dt: float) -> None:
 @inline
 def _tolerance(watch: Watch, spring: SpringWatch, flexibility: FlexibilityState) -> float:
     """A stiffness is known only roughly, so the more a spring is bent, the more it may misfit."""
-    return watch.K[2] + (
-        watch.K[3] * norm(spring.by_motors) if flexibility.compliance.x > 0.0 else _UNKNOWN_SPRING
+    return float(watch.K[2]) + (
+        float(watch.K[3]) * norm(spring.by_motors) if flexibility.compliance.x > 0.0 else _UNKNOWN_SPRING
     )
 
 

@@ -1,4 +1,4 @@
-"""What the motors tell: the moment on each spring, with no IMU and hardly a cell, and whether they still drive."""
+"""What the motors tell: the moment on each spring, with no IMU, and whether they still drive."""
 
 import math
 
@@ -16,7 +16,7 @@ _LONGEST_PULL, _LEAST_GAIN = 0.06, 0.5  # s, rad/s
 
 @inline
 def watch_joints(watch: Watch, state: EstimatorState, dt: float) -> None:
-    """A motor is dead if it gives all its torque, and its joint, far from its target, gains no speed by it."""
+    """A motor is dead if it gives all its torque, and its joint, far from its target, gains no speed."""
     first = len(watch.verdicts) - len(watch.joints)
     for index, joint in enumerate(watch.joints):
         speed = state.speeds[index]

@@ -62,8 +62,9 @@ def kind_of_hold(channel: Channel) -> int:
 @inline
 def _feel_knocks(watch: Watch, state: EstimatorState, ticks: float) -> tuple[int, float, float]:
     """The IMU or cell that leaps most, by how many of its `leap`, and by how many the next one does."""
-    for verdict in watch.verdicts[: len(state.imus) + len(state.pads)]:
-        verdict.knock *= _KNOCK_KEPT
+    count = len(state.imus) + len(state.pads)
+    for index in range(count):
+        watch.verdicts[index].knock *= _KNOCK_KEPT
     for index in range(len(watch.joints), len(watch.channels)):
         channel = watch.channels[index]
         leaps, verdict = (
@@ -73,7 +74,8 @@ def _feel_knocks(watch: Watch, state: EstimatorState, ticks: float) -> tuple[int
         if leaps > verdict.knock:
             verdict.knock = min(leaps, ABSURD)
     hardest, most, next_most = 0, 0.0, 0.0
-    for index, verdict in enumerate(watch.verdicts[: len(state.imus) + len(state.pads)]):
+    for index in range(count):
+        verdict = watch.verdicts[index]
         if verdict.knock > most:
             hardest, most, next_most = index, verdict.knock, most
         else:
@@ -100,8 +102,8 @@ def _check_channel(channel: Channel, verdict: Verdict, value: float, leap: float
 @inline
 def _check_imus_and_cells(watch: Watch, state: EstimatorState, ticks: float) -> None:
     hardest, most, next_most = _feel_knocks(watch, state, ticks)
-    for verdict in watch.verdicts[: len(state.imus) + len(state.pads)]:
-        verdict.flaw = _SOUND
+    for index in range(len(state.imus) + len(state.pads)):
+        watch.verdicts[index].flaw = _SOUND
     for index in range(len(watch.joints), len(watch.channels)):
         channel = watch.channels[index]
         witnessed = next_most if channel.sensor == hardest else most

@@ -83,7 +83,7 @@ def _feet(robot: Robot) -> Records[FootState]:
 
 
 def _flexibilities(robot: Robot) -> Records[FlexibilityState]:
-    """The cells feel no horizontal force, so a spring's moment is known less well the further it is from them."""
+    """The cells feel no horizontal force, so the further a spring is from them, the less they tell of it."""
     data = robot.pinocchio.createData()
     pin.forwardKinematics(robot.pinocchio, data, pin.neutral(robot.pinocchio))
     soles = np.array([data.oMi[foot.body + 1].act(foot.sole) for foot in robot.feet])

@@ -35,7 +35,7 @@ def _known(value: Vec, known: bool) -> Vec:
 
 @inline
 def _what_is_known(state: EstimatorState) -> tuple[bool, bool, bool, bool]:
-    """Whether sound sensors give the legs' joints, the legs' pose, the whole body's, and the stance foot's tilt."""
+    """Whether sound sensors give the legs' joints, their pose, the body's, and the stance foot's tilt."""
     estimate = state.estimate[0]
     if not estimate.marked:
         return True, True, True, True
@@ -66,7 +66,7 @@ def _strike_links(state: EstimatorState, angles: Floats) -> None:
 def write_result(state: EstimatorState, usable: bool, row: Floats) -> None:
     """Write the estimate, with NaN for all that rests on a sensor which gives no numbers or has failed.
 
-    `stance` and `odometry` go on by what stands in for that sensor, as all does past a wild sample or a doubt.
+    `stance` and `odometry` go on by what stands in for it, as everything does past a wild sample or a doubt.
     """
     row[0] = state.sensors.time[0]
     if not usable:

@@ -91,7 +91,7 @@ def finish_step(state: EstimatorState, step: TimeStep) -> None:
 
 @kernel
 def update(state: EstimatorState) -> bool:
-    """Take in the sound ones of `state.sensors`. If the sample is of no use, estimate nothing and say False."""
+    """Take in the sound ones of `state.sensors`. False if the sample is of no use: the estimate stays."""
     if not take_in(state):
         return False
     step, whole = begin_step(state), state.estimate[0].whole

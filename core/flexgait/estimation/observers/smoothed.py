@@ -116,6 +116,7 @@ def _turn_back(forward: Cascade, backward: Cascade) -> None:
         imus[rate] *= -1.0
     backward.state.speeds[:] *= -1.0
     backward.state.estimate[0].time *= -1.0
+    backward.state.estimate[0].whole = False  # so that it sorts its sensors for itself
 
 
 @inline
