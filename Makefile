@@ -19,7 +19,7 @@ demo: .venv/.product
 # The kernels compile before the tests start. Many tests wait on a clock, so three workers fill two cores.
 test: .venv/.development
 	$(BIN)/python -m tests.warm_up
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadfile
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/.development node_modules
 	$(BIN)/ruff check .

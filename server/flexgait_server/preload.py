@@ -23,6 +23,9 @@ def _load_sessions() -> None:
 def _load_jobs() -> None:
     import flexgait.analysis.comparison  # noqa: F401
     import flexgait_server.app  # noqa: F401  # it leads to the function of every job
+    from flexgait.text_files import decode
+
+    decode(b"chardet loads its tables when it is first asked")
 
 
 def _load() -> None:
@@ -52,6 +55,8 @@ def _preload() -> None:
     for library in ("OMP", "OPENBLAS"):  # the matrices are small, and sessions share the cores
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     log_to_stderr()
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000)  # loading makes many objects and little garbage
     loaded = threading.Event()
     watcher = threading.Thread(target=_exit_with_server, args=(os.getppid(), loaded))
     watcher.start()
@@ -60,6 +65,7 @@ def _preload() -> None:
     finally:
         loaded.set()
         watcher.join()
+    gc.set_threshold(*usual)
     gc.freeze()  # no collection in a worker walks, and so copies, what all of them share
 
 

@@ -12,12 +12,22 @@ from tests.browser.relay import Relay
 from tests.conftest import skip_or_fail
 
 AXE = Path(__file__).parents[2] / "node_modules" / "axe-core" / "axe.min.js"
+# The first is Chromium without its own windows and services, which open a page in less time.
+PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 SIZES = {"desktop": (1440, 900), "tablet": (1180, 820), "portrait": (820, 1180)}
 PATIENCE_MS = 180_000  # only a failure waits so long, and the first session may have to compile the core
 # Leaving a page cuts its requests short. A request that really fails is also logged with its cause.
 CUT_SHORT = ("The server did not answer", "Failed to fetch")
 # `load("lib/dom.js")` gives the page's own instance of a module.
 LOAD = "window.load = (name) => import(new URL('../' + name, document.querySelector('script').src));"
+# A live page draws some twenty times a second, here with no graphics card. It gets a slow tablet's frames.
+FEWER_FRAMES = """{
+  const nextFrame = requestAnimationFrame;
+  window.requestAnimationFrame = (draw) =>
+    document.querySelector("main[data-feed=SIMULATED], main[data-feed=LIVE]")
+      ? setTimeout(() => nextFrame(draw), 200 - (performance.now() % 200))
+      : nextFrame(draw);
+}"""
 # Chromium's address bar is itself a web page, which costs each new window over a second. Naming features
 # replaces Playwright's own list, so the last two lines repeat what matters of that.
 UNWANTED = """
@@ -36,7 +46,7 @@ FLAGS = [
 
 @pytest.fixture(scope="package")
 def browser():
-    program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    program = next(filter(None, map(shutil.which, PROGRAMS)), None)
     with sync_playwright() as playwright:
         program = program or playwright.chromium.executable_path
         if not Path(program).exists():
@@ -83,7 +93,7 @@ def open_page(browser, server):
         context.set_default_timeout(PATIENCE_MS)
         if own_clock:
             context.clock.install()
-        context.add_init_script(LOAD + script)
+        context.add_init_script(LOAD + ("" if own_clock else FEWER_FRAMES) + script)
         page = context.new_page()
         page.on("pageerror", lambda error: report(error.stack or error.message))
         page.on("console", lambda entry: report(entry.text) if entry.type == "error" else None)

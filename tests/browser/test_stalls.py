@@ -115,6 +115,7 @@ def test_marks_wait_out_an_outage_and_keep_the_times_of_their_taps(bedside, rela
         assert before_s - 0.9 < mark["time_s"] < after_s + 0.9
 
 
+@pytest.mark.usefixtures("short_walks")
 def test_stop_waits_out_a_stall_unless_it_is_cancelled(bedside, relay, server, walk):
     dialog = bedside.get_by_role("dialog")
     for choice in ("Keep going", None):

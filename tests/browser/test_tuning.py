@@ -43,6 +43,7 @@ def changes_sent(page):
     return sent
 
 
+@pytest.mark.usefixtures("short_walks")
 def test_the_whole_flow_side_by_side(server, open_page, check_accessibility, monkeypatch):
     patient = server.add_patient()
     engineer = open_page("engineer", f"/sessions/new?patient_id={patient}")

@@ -48,7 +48,7 @@ def test_a_roll_back_that_is_kept_over_a_colleagues_version_undoes_that_too(serv
     }
 
 
-@pytest.mark.usefixtures("no_rehearsal")
+@pytest.mark.usefixtures("no_rehearsal", "short_walks")
 def test_both_live_screens_keep_the_version_and_its_first_step_and_a_fall_is_explained(
     server, open_page, check_accessibility
 ):

@@ -1,6 +1,7 @@
 """The fixtures of the server's tests. They import lazily, so that the core's tests start quickly."""
 
 from contextlib import ExitStack
+from dataclasses import replace
 from itertools import count
 
 import pytest
@@ -39,6 +40,20 @@ def no_rehearsal(monkeypatch):
     from tests.support.tuning import pass_unrehearsed
 
     monkeypatch.setattr(proposals, "rehearse_proposal", pass_unrehearsed)
+
+
+@pytest.fixture
+def short_walks(monkeypatch):
+    """Simulated patients stand for 1 s before they walk, and for 0.2 s after."""
+    from flexgait_server.simulator import service
+
+    usual = service._prepare
+
+    def shortened(*arguments):
+        inputs = usual(*arguments)
+        return replace(inputs, options=inputs.options | {"stand_s": 1.0, "rest_s": 0.2})
+
+    monkeypatch.setattr(service, "_prepare", shortened)
 
 
 @pytest.fixture(scope="session")

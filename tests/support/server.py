@@ -2,10 +2,12 @@
 
 import gc
 import io
+import multiprocessing
 import os
 import signal
 import threading
 from contextlib import ExitStack, contextmanager
+from functools import cache
 
 import httpx2
 import pyarrow.parquet as pq
@@ -23,7 +25,7 @@ from flexgait_server.runner.robot import skeleton
 from flexgait_server.sessions.tables import SessionRow, new_key
 from flexgait_server.simulator.service import start_walk
 from flexgait_server.store.base import now
-from flexgait_server.workers import process
+from flexgait_server.workers import core_check, process
 from tests.support.replies import ok
 from tests.support.stream import Stream
 from tests.support.waiting import COMPILE_S, wait_for
@@ -31,6 +33,8 @@ from tests.support.waiting import COMPILE_S, wait_for
 PATIENT_NAME = "Fictional Patient Zyx"
 
 process.NICENESS = 0  # a test waits for its workers, so they must not give way to other tests
+multiprocessing.set_forkserver_preload(["flexgait_server.preload", "tests.support.remembered_walks"])
+core_check._import_fault = cache(core_check._import_fault)  # the libraries are the same for every server
 gc.freeze()  # or each full collection walks all that was imported, for a tenth of a second
 
 

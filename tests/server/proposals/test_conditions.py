@@ -34,7 +34,7 @@ def test_a_gentle_change_is_refused_for_a_robot_whose_motors_cannot_carry_the_pa
 def test_a_robot_that_cannot_be_simulated_is_named_with_what_its_files_lack(server):
     patient = server.add_patient()
     robot = past_walk(server, patient, WITHOUT_MOTORS, FEEBLE_URDF)
-    proposal = rehearsed(server, patient)
+    proposal = rehearsed(server, patient, {"gait.step_height": 0.07})  # which other tests rehearse too
     assert (proposal["state"], proposal["rehearsal"]["robot"]) == ("pending", None)
     caveat = proposal["rehearsal"]["caveat"]
     assert all(words in caveat for words in (robot["name"], "built-in exoskeleton", "[[motor]] armature"))
