@@ -29,6 +29,7 @@ def walk(url: str, token: str) -> None:
         while not robot.done:
             link.send(robot.advance(TICKS).values)
             link.tune(robot.controller)
+            link.allow_resume(robot.controller)
             if link.stop_requested or not link.active:
                 robot.request_stop()
             due += TICKS / 1000

@@ -56,6 +56,8 @@ from flexgait_server.review.routes.samples import router as sample_router
 from flexgait_server.robots import pages as robots_pages
 from flexgait_server.robots.routes import link_router
 from flexgait_server.robots.routes import router as robot_router
+from flexgait_server.safety import pages as safety_pages
+from flexgait_server.safety.routes import router as safety_router
 from flexgait_server.sessions import pages as sessions_pages
 from flexgait_server.sessions.hub import Hub
 from flexgait_server.sessions.ledger import Listeners
@@ -91,6 +93,7 @@ ROUTERS = [
     start_router,
     upload_router,
     session_router,
+    safety_router,
     simulator_router,
     step_router,
     note_router,
@@ -131,6 +134,7 @@ PAGES = [
 ]
 PANELS = [
     *sessions_pages.PANELS,
+    *safety_pages.PANELS,
     *robots_pages.PANELS,
     *tuning_pages.PANELS,
     *simulator_pages.PANELS,

@@ -1,20 +1,21 @@
 /** The legs from the side and from behind: where the encoders put them, and where they are estimated to be. */
 
 import { cardHeader, legend, SIDE_KEYS } from "../lib/components.js";
-import { el } from "../lib/dom.js";
-import { mean, SIDES } from "../lib/format.js";
+import { el, setText } from "../lib/dom.js";
+import { mean, SIDES, uncapitalised, words } from "../lib/format.js";
 import { colour } from "../lib/theme.js";
 import { Drawing } from "./drawing.js";
 import { add, inverse, rotate } from "./geometry.js";
+import { drawSensors, healthSentence, sensorsOf } from "./sensors.js";
 import { poses, restPoses, sidesOfFeet, soleCorners } from "./skeleton.js";
 
 /** @import { Vector } from "./geometry.js" */
 /** @import { Sketch } from "./drawing.js" */
 
 /** The channels that the figure reads. */
-export const FIGURE_CHANNELS = /^(stance$|q\.|deform\.|stance_tilt\.)/;
+export const FIGURE_CHANNELS = /^(stance$|q\.|deform\.|stance_tilt\.|health\.)/;
 
-/** @typedef {{ legs: Vector[][], soles: Vector[][], shoes: Vector[][], trunk: Vector[], flexibilities: Vector[] }} Shape */
+/** @typedef {{ bodies: import("./skeleton.js").Pose[], legs: Vector[][], soles: Vector[][], shoes: Vector[][], trunk: Vector[], flexibilities: Vector[] }} Shape */
 
 /** The trunk is a stub of this share of the legs' length: enough to show how the pelvis leans. */
 const TRUNK = 0.2;
@@ -27,6 +28,12 @@ export class Figure {
   #upInRoot;
   #limbs;
   #magnifier = el("input", { type: "range", min: 1, max: 10, value: 3, class: "grow" });
+  #health = el("span");
+  #unknown = el("span");
+  /** @type {import("./sensors.js").Sensor[]} */
+  #sensors = [];
+  /** Which flexibilities have no estimate. @type {boolean[]} */
+  #unestimated = [];
   /** @type {((channel: string) => number) | null} */
   #read = null;
 
@@ -54,7 +61,13 @@ export class Figure {
       this.#drawing.repaint();
     });
     const keys = legend([...SIDE_KEYS, { label: "Encoders only", colour: "ink", dashed: true }]);
-    container.append(cardHeader("Legs", keys), this.#drawing.element, el("label", { class: "field inline" }, "Magnify bending", this.#magnifier, factor));
+    const caption = el("p", { class: "small sensor-caption" }, this.#health, this.#unknown);
+    container.append(
+      cardHeader("Legs", keys),
+      this.#drawing.element,
+      caption,
+      el("label", { class: "field inline" }, "Magnify bending", this.#magnifier, factor),
+    );
   }
 
   /**
@@ -64,8 +77,26 @@ export class Figure {
    */
   draw(samples, time) {
     const row = samples.rowAt(time);
-    this.#read = (channel) => samples.value(channel, row);
+    const read = (/** @type {string} */ channel) => samples.value(channel, row);
+    const { flexibilities } = this.#robot;
+    this.#read = read;
+    this.#sensors = sensorsOf(this.#robot, read);
+    this.#unestimated = flexibilities.map(({ name }) => ["x", "y", "z"].some((axis) => Number.isNaN(read(`deform.${name}.${axis}`))));
+    const unknown = this.#base(read) ? flexibilities.filter((_, index) => this.#unestimated[index]).map(({ name }) => uncapitalised(words(name))) : [];
+    setText(this.#health, healthSentence(this.#sensors));
+    this.#health.className = this.#sensors.some(({ health }) => health > 1) ? "failed" : "";
+    setText(this.#unknown, unknown.length ? `Bending not known (?), so drawn rigid: ${unknown.join(", ")}.` : "");
     this.#drawing.repaint();
+  }
+
+  /**
+   * The foot to draw the robot up from: the stance foot, unless an angle of its leg is missing.
+   * @param {(channel: string) => number} read
+   */
+  #base(read) {
+    const { feet, bodies } = this.#robot;
+    const whole = feet.filter(({ leg }) => leg.every((body) => Number.isFinite(read(`q.${bodies[body].joint}`))));
+    return whole.find((foot) => foot === feet[read("stance")]) ?? whole.at(0);
   }
 
   /**
@@ -79,6 +110,7 @@ export class Figure {
     const waist = add(legs[0][0], add(legs[1][0], legs[0][0], -1), 0.5);
     const top = add(waist, rotate(bodies[0].rotation, this.#upInRoot), TRUNK * this.#legLength);
     return {
+      bodies,
       legs,
       soles,
       shoes: soles.map((sole, index) => [...sole, bodies[feet[index].body].position]),
@@ -91,14 +123,14 @@ export class Figure {
   #compose(sketch) {
     const { width, height } = sketch;
     const read = this.#read;
-    const stance = read && this.#robot.feet[read("stance")];
-    if (!stance) return sketch.text("No estimate at this moment", width / 2, height / 2);
+    const stance = read && this.#base(read);
+    if (!stance) return sketch.text("No joint angles at this moment", width / 2, height / 2);
     const rigid = this.#shape(poses(this.#robot, stance, read, 0));
     const bent = this.#shape(poses(this.#robot, stance, read, this.#magnifier.valueAsNumber));
     const ground = height - 26;
     const scale = Math.min((ground - 10) / (1 + TRUNK), width * 0.58) / this.#legLength;
     // The view follows the point between the feet, which does not jump when the stance foot changes.
-    const corners = rigid.soles.flat();
+    const corners = rigid.soles.flat().filter(([x]) => Number.isFinite(x));
     const [x0, y0] = [0, 1].map((axis) => mean(corners.map((corner) => corner[axis])));
     sketch.box(0, ground + 1, width, 1, colour("line"));
     this.#view(sketch, bent, rigid, ([x, , z]) => [width * 0.27 + (x - x0) * scale, ground - z * scale]);
@@ -125,6 +157,11 @@ export class Figure {
     const dashed = { stroke: colour("ink"), dash: [3, 3] };
     for (const points of [rigid.trunk.slice(2), ...rigid.legs]) sketch.path(points.map(project), dashed);
     for (const shoe of rigid.shoes) sketch.path(hull(shoe.map(project)), dashed);
+    for (const [x, y] of bent.flexibilities.filter((_, index) => this.#unestimated[index]).map(project)) {
+      sketch.dot([x - 13, y], 7, colour("warn"));
+      sketch.text("?", x - 13, y + 1, { fill: colour("surface"), size: "700 12px" });
+    }
+    drawSensors(sketch, this.#sensors, bent.bodies, project);
   }
 }
 

@@ -87,7 +87,10 @@ export class Footprints {
     const current = runs.at(-1);
     if (!current || current.last !== samples.rowAt(time)) return sketch.text("No estimate at this moment", width / 2, height / 2);
     const standing = placeAt(samples, "odometry", current.last);
-    const swing = placeAt(samples, "swing", current.last);
+    if (Number.isNaN(standing.x)) return sketch.text("No estimate at this moment", width / 2, height / 2);
+    const estimated = placeAt(samples, "swing", current.last);
+    const isKnown = Number.isFinite(estimated.x + estimated.y + estimated.yaw);
+    const swing = isKnown ? estimated : { x: 0, y: 0, yaw: 0 };
     const [swingX, swingY] = within(standing, [swing.x, swing.y]);
     // The view follows the point between the feet, which does not jump when the stance foot changes.
     const camera = { x: (standing.x + swingX) / 2, y: (standing.y + swingY) / 2, yaw: standing.yaw + swing.yaw / 2 };
@@ -107,7 +110,8 @@ export class Footprints {
     });
     const strength = this.#trails.length ? 0.3 : 0.7;
     this.#foot(sketch, current.foot, standing, strength, project);
-    this.#foot(sketch, 1 - current.foot, { x: swingX, y: swingY, yaw: standing.yaw + swing.yaw }, strength / 2, project);
+    if (isKnown) this.#foot(sketch, 1 - current.foot, { x: swingX, y: swingY, yaw: standing.yaw + swing.yaw }, strength / 2, project);
+    else sketch.text(`No estimate of the ${this.#sides[1 - current.foot]} foot`, width / 2, 8, { fill: colour("warn") });
     for (const trail of this.#trails) {
       const points = trailPoints(samples, time, trail.name).map(project);
       sketch.path(points, { stroke: colour(trail.colour), width: 1.5 });

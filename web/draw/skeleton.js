@@ -11,6 +11,7 @@ import { add, exp, IDENTITY, inverse, multiply, rotate } from "./geometry.js";
  * @property {Body[]} bodies
  * @property {{ name: string, body: number }[]} flexibilities
  * @property {{ name: string, link: string, body: number, xyz: Vector }[]} imus
+ * @property {{ name: string, body: number, xyz: Vector }[]} [cells] The load sensors. A session of the first release has none.
  * @property {Foot[]} feet
  */
 /** @typedef {{ position: Vector, rotation: Quaternion }} Pose */
@@ -33,7 +34,7 @@ export const place = (pose, point) => add(pose.position, rotate(pose.rotation, p
  * Every body's pose in the local frame of a foot.
  * @param {Robot} robot
  * @param {Foot} stance
- * @param {(channel: string) => number} read Gives `q.*`, `deform.*` and `stance_tilt.*`.
+ * @param {(channel: string) => number} read Gives `q.*`, `deform.*` and `stance_tilt.*`. A bending that is not known is taken as none.
  * @param {number} bending Multiplies the deformations and the foot's tilt: 0 is rigid, 1 is as estimated.
  * @returns {Pose[]}
  */
@@ -45,7 +46,7 @@ export function poses(robot, stance, read, bending) {
     let rotation = multiply(parent.rotation, body.quat_wxyz);
     const flexibility = robot.flexibilities.find((each) => each.body === offset + 1);
     if (flexibility && bending) {
-      const deformation = ["x", "y", "z"].map((axis) => read(`deform.${flexibility.name}.${axis}`));
+      const deformation = ["x", "y", "z"].map((axis) => read(`deform.${flexibility.name}.${axis}`) || 0);
       rotation = multiply(rotation, exp(deformation, bending));
     }
     const motion = read(`q.${body.joint}`);

@@ -2,7 +2,7 @@
 
 /**
  * @typedef {"surface" | "sunken" | "line" | "line-strong" | "grid" | "ink" | "muted" | "accent" | "good" | "warn"
- *   | "warn-soft" | "bad" | "info" | "left" | "right" | `series-${1 | 2 | 3 | 4 | 5 | 6}`} Colour
+ *   | "warn-soft" | "bad" | "bad-soft" | "info" | "left" | "right" | `series-${1 | 2 | 3 | 4 | 5 | 6}`} Colour
  */
 
 const YEAR_S = 365 * 24 * 3600;

@@ -2,6 +2,7 @@
 import { api, sessionPath } from "../lib/api.js";
 import { el } from "../lib/dom.js";
 import { DEGREES, MILLIMETRES, number, words } from "../lib/format.js";
+import { CONDITIONS, HEALTH_CHANNEL, MODES } from "../lib/health.js";
 
 /** @typedef {{ start_s: number, end_s: number }} Range On the log's clock. */
 /** @typedef {{ symbol: string, scale: number, digits: number }} Unit */
@@ -58,6 +59,7 @@ const FAMILIES = {
   stance_tilt: "Tilt of the stance foot",
   pace: "Pace",
   effort: "Effort",
+  health: "Health of the sensors",
   mocap: "Motion capture",
   tiltref: "Reference tilt of the feet",
 };
@@ -112,7 +114,8 @@ export class Catalogue {
   /** @type {(name: string, value: number | null | undefined) => string} */
   reading = (name, value) => {
     const { symbol, scale, digits } = this.unit(name);
-    return this.channels.get(name)?.labels?.[value ?? -1] ?? number(value, digits, symbol, scale);
+    const codes = HEALTH_CHANNEL.test(name) ? CONDITIONS : name === "mode" && this.names.some((each) => HEALTH_CHANNEL.test(each)) ? MODES : [];
+    return (this.channels.get(name)?.labels ?? codes)[value ?? NaN] ?? number(value, digits, symbol, scale);
   };
 
   /**

@@ -1,6 +1,7 @@
 /** What lies on a session's timeline: its steps, and marks for its alerts, notes, tuning changes and other events. */
 import { api } from "../lib/api.js";
 import { number, words } from "../lib/format.js";
+import { failureLabel, failuresIn, isToldAlready } from "../lib/health.js";
 
 /** @typedef {"alert" | "note" | "tuning" | "event"} Kind */
 /** @typedef {{ kind: Kind, time_s: number | null, end_s?: number | null, text: string, by?: string, note?: Api.NoteView }} Mark */
@@ -18,6 +19,10 @@ const SENTENCES = {
   link_restored: () => "The robot's samples came again, with those that it had kept.",
   log_fault: ({ what, detail }) => what ?? detail,
   sensor_fault: ({ what, remedy }) => `${what} ${remedy}`,
+  sensor_health: ({ what }) => what,
+  safe_stop: ({ what }) => what,
+  fault_staged: ({ fault }) => `A fault was staged: ${fault}.`,
+  faults_mended: () => "The staged faults were mended.",
   analyser_fault: ({ analyser, detail }) => `The analysis (${analyser}) stopped here. ${detail}`,
   command_refused: ({ detail }) => `A command was not carried out. ${detail}`,
 };
@@ -29,9 +34,11 @@ const eventMark = ({ kind, time_s, data }) => ({
   text: SENTENCES[kind]?.(data) ?? `${words(kind)}. ${data.detail ?? ""}`,
 });
 
-/** @type {(alert: Api.AlertView) => Mark} */
-function alertMark({ time_s, message, acknowledged_by }) {
-  return { kind: "alert", time_s, text: message, by: acknowledged_by ? `Acknowledged by ${acknowledged_by}` : "Not acknowledged" };
+/** @type {(alert: Api.AlertView, failures: import("../lib/health.js").Failure[]) => Mark} */
+function alertMark({ time_s, message, acknowledged_by }, failures) {
+  const failure = failures.find((each) => each.time_s === time_s && each.what === message);
+  const text = failure ? `${message}\n${failureLabel(failure)}` : message;
+  return { kind: "alert", time_s, text, by: acknowledged_by ? `Acknowledged by ${acknowledged_by}` : "Not acknowledged" };
 }
 
 /** @type {(note: Api.NoteView) => Mark} */
@@ -46,6 +53,8 @@ export const startOf = (step) => (step.step_time_s === null ? (step.lift_off_tim
 export class Findings {
   /** @type {Api.Step[]} */
   steps = [];
+  /** @type {import("../lib/health.js").Failure[]} */
+  failures = [];
   /** In order of time. @type {Mark[]} */
   marks = [];
   /** @type {Mark[]} */
@@ -72,7 +81,11 @@ export class Findings {
       api.get(`${path}/notes`, undefined, { slow: true }),
     ]);
     this.steps = steps.sort((a, b) => a.number - b.number);
-    this.#recorded = [...alerts.map(alertMark), ...events.map(eventMark)];
+    this.failures = failuresIn(events);
+    /** @type {(event: Api.EventView) => boolean} */
+    const isAlerted = ({ time_s, data }) => alerts.some((alert) => alert.time_s === time_s && alert.message === data.what);
+    const others = events.filter((event) => !isAlerted(event) && !isToldAlready(event, this.failures));
+    this.#recorded = [...alerts.map((alert) => alertMark(alert, this.failures)), ...others.map(eventMark)];
     this.#merge(notes);
   }
 

@@ -1,5 +1,6 @@
-/** The lanes above the plots: each foot's swings, and the marks. */
-import { millimetres } from "../lib/format.js";
+/** The lanes above the plots: the marks, each foot's swings, and the sensors' health. */
+import { clamp, millimetres } from "../lib/format.js";
+import { failureLabel, HEALTH_CHANNEL } from "../lib/health.js";
 import { dottedLine, plotText } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
 
@@ -23,15 +24,74 @@ const LONGEST_LABEL = 90;
 /** The page leaves room for the labels, so Plotly need not measure them. */
 export const VALUE_AXIS = { fixedrange: true, automargin: false, ticklabelstandoff: 4, ticklabeloverflow: "allow" };
 
-export const LANE_AXIS = {
-  ...VALUE_AXIS,
-  ticklabelstandoff: 8, // clear of a mark at the very start
-  range: [-0.6, 2.7],
-  tickvals: Object.values(HEIGHTS),
-  ticktext: ["Events", "Left", "Right"],
-  showgrid: true,
-  zeroline: false,
-};
+/** Each sensor that failed has a lane of its own, up to this many. The rest share the last. */
+const MOST_HEALTH_LANES = 6;
+
+/** @type {(view: View) => string[]} */
+const failedSensors = ({ findings }) => [...new Set(findings.failures.map(({ sensor }) => sensor))];
+
+/** None for a robot that reports no health. @param {View} view */
+export function healthLanes(view) {
+  const isReported = view.catalogue.names.some((name) => HEALTH_CHANNEL.test(name));
+  return isReported ? clamp(failedSensors(view).length, 1, MOST_HEALTH_LANES) : 0;
+}
+
+/** @param {View} view */
+export function laneAxis(view) {
+  const lanes = healthLanes(view);
+  return {
+    ...VALUE_AXIS,
+    ticklabelstandoff: 8, // clear of a mark at the very start
+    range: [-0.6 - lanes, 2.7],
+    tickvals: [...Object.values(HEIGHTS), -1],
+    ticktext: ["Events", "Left", "Right", "Health"],
+    showgrid: true,
+    zeroline: false,
+  };
+}
+
+/**
+ * A green line for as long as a lane's sensors are sound, and a named bar for each failure.
+ * @param {View} view
+ */
+function healthTraces(view) {
+  const { findings, range, span_s, catalogue } = view;
+  const [lanes, sensors] = [healthLanes(view), failedSensors(view)];
+  const [first, last] = [range.start_s - catalogue.origin_s, range.end_s - catalogue.origin_s];
+  const heights = Array.from({ length: lanes }, (_, lane) => -1 - lane);
+  const bars = findings.failures
+    .map((failure) => ({
+      from: Math.max(failure.time_s - catalogue.origin_s, first),
+      to: Math.min((failure.sound_s ?? Infinity) - catalogue.origin_s, last),
+      y: heights[Math.min(sensors.indexOf(failure.sensor), lanes - 1)],
+      label: plotText(failureLabel(failure)),
+    }))
+    .filter(({ from, to }) => from <= to);
+  // A name begins in its bar, unless that lies too far to the right. One that would run into the next is left to the pointer.
+  const named = bars.filter((bar, index) => !bars.slice(0, index).some(({ y, from }) => y === bar.y && bar.from - from < 0.3 * span_s));
+  const isLate = (/** @type {{ from: number }} */ { from }) => last - from < 0.3 * span_s;
+  const sound = { x: heights.flatMap(() => [first, last, NaN]), y: heights.flatMap((y) => [y, y, NaN]), line: { color: colour("good", 0.35), width: 2 } };
+  const failed = {
+    x: bars.flatMap(({ from, to }) => [from, from, (from + to) / 2, to, to, from, NaN]),
+    y: bars.flatMap(({ y }) => [y - 0.42, y + 0.42, y + 0.42, y + 0.42, y - 0.42, y - 0.42, NaN]),
+    text: bars.flatMap(({ label }) => Array(7).fill(label)),
+    line: { color: colour("bad"), width: 1, simplify: false },
+    fill: "toself",
+    fillcolor: colour("bad-soft"),
+  };
+  const names = {
+    x: named.map((bar) => (isLate(bar) ? bar.to : bar.from)),
+    y: named.map(({ y }) => y),
+    text: named.map(({ label }) => `\u00a0${label}\u00a0`),
+    textposition: named.map((bar) => (isLate(bar) ? "middle left" : "middle right")),
+    textfont: { color: colour("ink"), size: 11 },
+  };
+  return [
+    { ...sound, name: "sound", mode: "lines", hoverinfo: "skip" },
+    { ...failed, name: "failures", mode: "lines", hoveron: "points", hoverinfo: "text" },
+    { ...names, name: "failed sensors", mode: "text", hoverinfo: "skip" },
+  ].filter(({ x }) => x.length);
+}
 
 /** @type {(view: View) => Mark[]} */
 const marksShown = ({ findings, range }) =>
@@ -69,7 +129,7 @@ function swings({ findings, range, span_s, catalogue }, side) {
 
 /** @param {View} view */
 export function laneTraces(view) {
-  const marks = marksShown(view);
+  const marks = marksShown(view).sort((a, b) => Number(a.kind === "alert") - Number(b.kind === "alert")); // alerts lie on top
   const cut = (/** @type {string} */ text) => (text.length > LONGEST_LABEL ? `${text.slice(0, LONGEST_LABEL)}…` : text);
   const points = {
     x: marks.map(({ time_s }) => Math.max(time_s, view.range.start_s) - view.catalogue.origin_s),
@@ -86,7 +146,7 @@ export function laneTraces(view) {
     cliponaxis: false,
     hoverinfo: "text",
   };
-  return [swings(view, "left"), swings(view, "right"), points];
+  return [swings(view, "left"), swings(view, "right"), points, ...healthTraces(view)];
 }
 
 /**

@@ -10,7 +10,7 @@ import { clamp } from "../lib/format.js";
 import { loadPlotly, plot, plotText } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
 import { lineColours } from "./headings.js";
-import { LANE_AXIS, laneTraces, markShapes, VALUE_AXIS } from "./lanes.js";
+import { healthLanes, laneAxis, laneTraces, markShapes, VALUE_AXIS } from "./lanes.js";
 import { extremes, pathIfOftenBroken, valueRange } from "./lines.js";
 
 /** @import { View } from "./view.js" */
@@ -48,7 +48,7 @@ function figure(view, envelope) {
       range: [range.start_s - catalogue.origin_s, range.end_s - catalogue.origin_s],
       ...{ anchor: `y${boxes.length}`, ticksuffix: " s", tickformat: "~f", zeroline: false, showline: true, tickangle: 0, automargin: false, fixedrange: true },
     },
-    yaxis: { ...LANE_AXIS, domain: domain(first) },
+    yaxis: { ...laneAxis(view), domain: domain(first) },
     shapes: markShapes(view),
     showlegend: false,
     hovermode: "closest",
@@ -97,6 +97,7 @@ export function showTimeline(view, found) {
     const [envelope] = await Promise.all([fetched, loadPlotly(), found]);
     held = { asked, envelope };
     if (JSON.stringify(query) !== JSON.stringify(wanted())) return;
+    find("#lanes").style.setProperty("--health-lanes", String(healthLanes(view)));
     size = sizeNow();
     const inputs = [envelope, view.plots, view.range, view.findings.marks, size];
     const isNew = inputs.some((input, index) => input !== drawn[index]);

@@ -24,6 +24,7 @@ export const robotLabel = ({ stored_robot, robot }) => (robot || stored_robot ? 
 /** @param {Api.SessionView} session */
 export function stateBadge(session) {
   if (session.outcome === "fall") return badge("Fall", "bad");
+  if (session.outcome === "halted") return badge("Halted", "warn");
   if (session.outcome === "error") return badge("Failed", "bad");
   if (session.state === "interrupted") return badge("Interrupted", "warn");
   const silentS = session.progress ? 0 : (session.age_s ?? 0);

@@ -15,11 +15,12 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketExce
 
 from flexgait.device import protocol
 from flexgait.device.backlog import Backlog
-from flexgait.device.protocol import Columns, End, LinkError, Refused, Status, Tuning, Welcome
+from flexgait.device.protocol import Columns, End, LinkError, Resumable, Resume, Status, Tuning, Welcome
 
 _BEAT_S = 0.05
 _DRIFT_S = 1e-4  # the most by which the two clocks are believed to part between two messages
 _RETRY_S = 0.5
+_MOST_RESUMES = 16
 _FINAL = (protocol.BAD_MESSAGE, protocol.REVOKED, protocol.REPLACED)
 _SCHEMES = {"http": "ws", "https": "wss", "ws": "ws", "wss": "wss"}
 
@@ -48,13 +49,15 @@ class Courier(threading.Thread):
         # Written by the control thread.
         self.columns: Columns | None = None
         self.status: tuple[int, Status] | None = None  # after how many samples it held
-        self.refusals: deque[Refused] = deque()
+        self.resumable: Resumable | None = None
+        self.answers: deque[protocol.Refused | protocol.Resumed] = deque()
         self.end: End | None = None
         self.abandoned = False
         # Written by this one.
         self.welcome: Welcome | None = None
         self.answered = threading.Event()
         self.tunings: deque[tuple[float, float, Tuning]] = deque(maxlen=1)  # when it came, and expires
+        self.resumes: deque[tuple[float, Resume]] = deque(maxlen=_MOST_RESUMES)  # when each expires
         self.connected = self.stop_requested = self.ended = False
         self.problem: str | None = "The server has not answered yet."
 
@@ -142,6 +145,9 @@ class Courier(threading.Thread):
             case Tuning():
                 expires_s = math.inf if message.expires_s is None else message.expires_s + self._ahead_s
                 self.tunings.append((time.monotonic(), expires_s, message))
+            case Resume():
+                is_dated = math.isfinite(self._ahead_s)
+                self.resumes.append((message.expires_s + self._ahead_s if is_dated else -math.inf, message))
             case protocol.Stop():
                 self.stop_requested = True
             case protocol.Ended():
@@ -153,7 +159,7 @@ class Courier(threading.Thread):
         """Each connection tells the columns and the status anew: the server may have been restarted."""
         told: dict[str, protocol.Message] = {}
 
-        async def tell(message: Columns | Status | End) -> None:
+        async def tell(message: Columns | Status | Resumable | End) -> None:
             if told.get(message.type) is not message:
                 told[message.type] = message
                 await socket.send(message.model_dump_json())
@@ -164,13 +170,15 @@ class Courier(threading.Thread):
                 if not self.connected:
                     continue
                 end, status, count = self.end, self.status, self.backlog.count
+                if self.resumable:
+                    await tell(self.resumable)
                 if columns := self.columns:
                     await tell(columns)
                     await self._send_samples(socket, count, protocol.rows_per_frame(len(columns.names)))
                 if status and status[0] <= self._position:
                     await tell(status[1])
-                while self.refusals:
-                    await socket.send(self.refusals.popleft().model_dump_json())
+                while self.answers:
+                    await socket.send(self.answers.popleft().model_dump_json())
                 if end and end.count <= self._position:
                     await tell(end)
 

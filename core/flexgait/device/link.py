@@ -36,8 +36,14 @@ class Tunable(Protocol):
     def tuning_status(self) -> "TuningStatus": ...
 
 
+class Haltable(Protocol):
+    """`Controller`, or a controller of your own. To refuse, `resume` raises a `FlexgaitError`."""
+
+    def resume(self) -> None: ...
+
+
 class DeviceLink:
-    """Streams one session's samples to a server, and brings approved tunings back.
+    """Streams one session's samples to a server, and brings approved tunings and resumptions back.
 
     Only `wait` and `close` wait. A thread of its own connects, and sends again whatever the server has not
     stored. Call the methods from one thread.
@@ -136,12 +142,31 @@ class DeviceLink:
                     raise LinkError(f"The robot had gone from version {order.replaces} to {governing}.")
                 controller.apply_tuning(order.values, order.version)
             except FlexgaitError as error:
-                courier.refusals.append(protocol.Refused(version=order.version, detail=str(error)[:2000]))
+                courier.answers.append(protocol.Refused(version=order.version, detail=str(error)[:2000]))
         if (status := controller.tuning_status) != self._reported:
             self._reported, facts = status, asdict(status)
             if status.reversal and not math.isfinite(status.reversal.value):
                 facts["reversal"]["value"] = None
             courier.status = (courier.backlog.count, protocol.Status(**facts, values=controller.tuning))
+
+    def allow_resume(self, controller: Haltable) -> None:
+        """Resume a halted controller if a clinician has just asked for that. It never waits.
+
+        Call it as often as `tune`. Unless a program does, the bedside offers no Resume.
+        """
+        courier = self._courier
+        courier.resumable = courier.resumable or protocol.Resumable()
+        while courier.resumes:
+            (expires_s, request), refusal = courier.resumes.popleft(), None
+            try:
+                if time.monotonic() > expires_s:
+                    raise LinkError("This reached the robot too late, so it was not done. Try again.")
+                if courier.stop_requested:
+                    raise LinkError("The session is ending.")
+                controller.resume()
+            except FlexgaitError as error:
+                refusal = str(error)[:2000] or "The robot refused."
+            courier.answers.append(protocol.Resumed(number=request.number, refusal=refusal))
 
     @property
     def stop_requested(self) -> bool:

@@ -91,6 +91,20 @@ class Refused(Message):
     detail: Sentence
 
 
+class Resumable(Message):
+    """The robot's program takes `Resume`."""
+
+    type: Literal["resumable"] = "resumable"
+
+
+class Resumed(Message):
+    """The answer to the `Resume` of this number: the walk goes on, unless there is a `refusal`."""
+
+    type: Literal["resumed"] = "resumed"
+    number: Count
+    refusal: Sentence | None = None
+
+
 class End(Message):
     type: Literal["end"] = "end"
     count: Count
@@ -132,6 +146,14 @@ class Tuning(Message):
     expires_s: float | None = None
 
 
+class Resume(Message):
+    """A clinician lets a halted robot walk on. It expires as `Tuning` does."""
+
+    type: Literal["resume"] = "resume"
+    number: Count
+    expires_s: float
+
+
 class Stop(Message):
     type: Literal["stop"] = "stop"
 
@@ -142,8 +164,8 @@ class Ended(Message):
     detail: str | None = None
 
 
-FromRobot = Hello | Columns | Status | Refused | End
-FromServer = Welcome | Stored | Tuning | Stop | Ended
+FromRobot = Hello | Columns | Status | Refused | Resumable | Resumed | End
+FromServer = Welcome | Stored | Tuning | Resume | Stop | Ended
 _FROM_ROBOT: TypeAdapter[FromRobot] = TypeAdapter(Annotated[FromRobot, Field(discriminator="type")])
 _FROM_SERVER: TypeAdapter[FromServer] = TypeAdapter(Annotated[FromServer, Field(discriminator="type")])
 

@@ -17,6 +17,8 @@ from flexgait_server.kit.jsonable import Json
 from flexgait_server.record.notes import NoteView, notes_of
 from flexgait_server.record.observations import observations_view
 from flexgait_server.record.tables import ObservationsRow
+from flexgait_server.runner.events import SafeStop
+from flexgait_server.safety.service import Failure, failures_of, stops_of
 from flexgait_server.sessions.schemas import SessionView
 from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.steps.schemas import AlertView
@@ -27,6 +29,7 @@ from flexgait_server.tuning.controllers import controllers_of
 _TREND_SESSIONS = 8
 _LINES, _LINE_LETTERS = 17, 96  # that the page has for tunings, events and notes
 _MOST_TUNINGS, _MOST_TIMES = 4, 5
+_STAGES = {"halted": "halted", "refused": "refused to start", "resumed": "was resumed", "fallen": "fell"}
 
 
 @dataclass(frozen=True)
@@ -101,6 +104,19 @@ def _events(alerts: list[AlertView], notes: list[NoteView], start_s: float) -> l
     return entries
 
 
+def _failures(failures: list[Failure], stops: list[tuple[float, SafeStop]], start_s: float) -> list[Entry]:
+    """One line for each failure, and one for what the robot did about them."""
+    entries = []
+    for failure in failures:
+        staged = " This was staged." if failure.staged else ""
+        end = "It did not work again in this session."
+        if failure.sound_s is not None:
+            end = f"It worked again at {clock(failure.sound_s - start_s)}."
+        entries.append(Entry(clock(failure.time_s - start_s), f"{failure.what}{staged} {end}"))
+    done = [f"{_STAGES[stop.stage]} at {clock(s - start_s)}" for s, stop in stops if stop.stage in _STAGES]
+    return entries + ([Entry("", _shortened(f"The robot {', '.join(done)}.", 3))] if done else [])
+
+
 def _notes(notes: list[NoteView], comment: str, start_s: float, lines: int) -> list[Entry]:
     """The summary comes first, and is shortened rather than left out."""
 
@@ -133,7 +149,7 @@ def _moment(moment: datetime, zone: ZoneInfo) -> str:
 def report_context(
     db: Session, row: SessionRow, session: SessionView, user: Principal, zone: ZoneInfo
 ) -> Json:
-    """The variables of report.html. Adverse events are never shortened, even if they take a second page."""
+    """The variables of report.html. Adverse events and failures are all listed, even on a second page."""
     metrics, start_s = metrics_of(db, row.id), session.start_s or 0.0
     observations = observations_view(db.get(ObservationsRow, row.id)) if user.sees_names else None
     notes = notes_of(db, row.id, user)
@@ -145,9 +161,13 @@ def report_context(
         for event in (observations.adverse_events if observations else ())
     ]
     comment = observations.comment if observations else ""
-    left = max(_LINES - sum(entry.lines for entry in (*tunings, *adverse)), 4)
+    failed = failures_of(db, row.id)
+    failures = _failures(failed, stops_of(db, row.id), start_s)
+    listed = {(failure.time_s, failure.what) for failure in failed}
+    alerts = [alert for alert in alerts_of(db, row.id) if (alert.time_s, alert.message) not in listed]
+    left = max(_LINES - sum(entry.lines for entry in (*tunings, *adverse, *failures)), 4)
     kept_for_notes = sum(entry.lines for entry in _notes(notes, comment, start_s, left // 2))
-    events = _fit(_events(alerts_of(db, row.id), notes, start_s), left - kept_for_notes, "kinds of event")
+    events = _fit(_events(alerts, notes, start_s), left - kept_for_notes, "kinds of event")
     return {
         "session": session,
         "patient": session.patient,
@@ -163,6 +183,7 @@ def report_context(
         ],
         "tunings": tunings,
         "adverse": adverse,
+        "failures": failures,
         "events": events,
         "notes": _notes(notes, comment, start_s, left - sum(entry.lines for entry in events)),
     }

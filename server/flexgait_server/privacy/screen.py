@@ -10,7 +10,7 @@ from typing import Any
 from flexgait.errors import FlexgaitError
 from flexgait.logs.mapping.names import words_of
 from flexgait_server.kit.jsonable import Json
-from flexgait_server.privacy.vocabulary import KINDS, is_plain
+from flexgait_server.privacy.vocabulary import is_known, is_plain
 
 _WITHHELD = "The details may quote a clinician's file, so engineers do not see them."
 _PLACE = re.compile(r"\b(?:line|row|message) \d{1,9}\b", re.IGNORECASE)
@@ -46,8 +46,8 @@ class Screen:
 
     def knowing(self, skeleton: Json | None) -> "Screen":
         """For texts that name this robot's parts."""
-        groups = ("bodies", "flexibilities", "imus", "feet")
-        entries = [entry for group in groups for entry in skeleton[group]] if skeleton else []
+        groups = ("bodies", "flexibilities", "imus", "cells", "feet")
+        entries = [entry for group in groups for entry in skeleton.get(group, ())] if skeleton else []
         names = {entry.get(key) for entry in entries for key in ("joint", "name", "link")}
         return replace(self, parts=frozenset(filter(None, names)))
 
@@ -66,12 +66,14 @@ class Screen:
         if self.salt is None:
             return {name: name for name in names}
         worded = set(labelled) - ({"stance"} if self.parts else set())
-        known = [name for name in names if name.partition(".")[0] in KINDS and name not in worded]
+        known = [name for name in names if is_known(name) and name not in worded]
         return {".".join(map(self.name, self._pieces(name))): name for name in known}
 
     def _pieces(self, channel: str) -> list[str]:
         """A part's name may itself hold a dot."""
         kind, _, rest = channel.partition(".")
+        if kind == "health":
+            return [kind, *rest.split(".", 1)]
         owner, _, axis = rest.rpartition(".")
         return [kind, rest] if rest in self.parts else [kind, owner, axis] if owner else channel.split(".")
 
@@ -141,6 +143,7 @@ class Screen:
         if self.salt is None:
             return data
         named = re.split(r"\.| or | and ", data.get("where", ""))  # force sensors, and IMUs with no robot
+        named.append(data.get("sensor", "").partition(".")[2])
         is_open = self.robot_is_open and bool(self.parts)
         screen = replace(self, robot_is_open=is_open, parts=self.parts | {*filter(None, named)})
         shown: Json = screen.aliased(data)

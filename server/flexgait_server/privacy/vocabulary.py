@@ -1,5 +1,6 @@
 """The words that name no patient: Flexgait's own, and those for a robot's parts and sensors."""
 
+from flexgait.analysis.safety.sensors import health_columns
 from flexgait.logs.mapping.names import words_of
 
 _KINDS = """
@@ -9,7 +10,7 @@ _KINDS = """
 """
 _SIGNALS = """
     qw qx qy qz phase walking landed early version active wanted granted slowest fastest override patient
-    robot speed
+    robot speed health
 """
 _HEADINGS = "subject participant name id comment comments note notes label event marker state mode"
 _PARTS = """
@@ -21,10 +22,13 @@ _PARTS = """
     pitch roll yaw frontal sagittal transverse flexion extension abduction adduction rotation prosup
     henke haa hfe kfe imu sensor cell ft fsr contact or and
 """
-KINDS = frozenset(_KINDS.split())
-"""What comes before the first dot in the name of a channel that Flexgait knows."""
-
+_KNOWN = frozenset(_KINDS.split())
 _PLAIN = frozenset(words_of(f"{_KINDS} {_SIGNALS} {_HEADINGS} {_PARTS}"))
+
+
+def is_known(channel: str) -> bool:
+    """Whether it is of a kind that Flexgait knows. Any other may hold something about the patient."""
+    return channel == "mode" or channel.partition(".")[0] in _KNOWN or bool(health_columns([channel]))
 
 
 def is_plain(word: str) -> bool:

@@ -24,6 +24,7 @@ CORE_REPORTS = (
 """The events that `ReadBack.hear` hears."""
 
 _FELL = "The robot fell while the change was on trial."
+_HALTED = "A failure ended the walk while the change was on trial, so it is not known to be safe."
 _CUT_OFF = "The session was cut off while the change was on trial, so it is not known to be safe."
 
 
@@ -106,6 +107,8 @@ class ReadBack:
         if core.session.outcome == "fall":
             self._note_reversal(db, core, good_version, _FELL, time_s)
             self._note_fall(db, core)
+        elif core.session.outcome == "halted":
+            self._note_reversal(db, core, good_version, _HALTED, time_s)
         elif not core_heard:
             self._note_reversal(db, core, good_version, _CUT_OFF, time_s)
         cause = "The session ended before it took effect."

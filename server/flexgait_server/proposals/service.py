@@ -22,6 +22,8 @@ from flexgait_server.proposals.transitions import Transitions, find_proposals, h
 from flexgait_server.runner.commands import ApplyTuning
 from flexgait_server.runner.inputs import Values
 from flexgait_server.runner.rehearsal import rehearse_proposal
+from flexgait_server.runner.safety import NO_TUNING_IN_FAULT
+from flexgait_server.safety.service import is_in_fault
 from flexgait_server.sessions.supervisor import Supervisor
 from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.store.base import now
@@ -169,6 +171,8 @@ class Proposals:
             raise Conflict("Another change is on its way to the robot. Wait until it is applied.")
 
         core = receiving_core(db, patient.id)
+        if core and is_in_fault(db, core.session_id):
+            raise Conflict(f"{NO_TUNING_IN_FAULT} Approve it once the walk has been resumed or ended.")
         if core and core.session.measurements not in (None, patient.measurements):
             raise Conflict(
                 f"Session {core.session_id} began with other measurements than this change was rehearsed "

@@ -31,6 +31,26 @@ class PushPelvis:
 
 
 @dataclass(frozen=True)
+class StageFault:
+    """`fault` is written as for `flexgait simulate --fault`."""
+
+    name = "stage_fault"
+    fault: str
+
+
+@dataclass(frozen=True)
+class MendFaults:
+    name = "mend_faults"
+
+
+@dataclass(frozen=True)
+class Resume:
+    """Let a halted robot walk on."""
+
+    name = "resume"
+
+
+@dataclass(frozen=True)
 class SetAssistance:
     """N.m by side. It is refused if a leg that changes has another value than its `base`."""
 
@@ -54,5 +74,15 @@ class FromRobot:
     message: protocol.FromRobot | bytes
 
 
-Command = Stop | ApplyTuning | PushPelvis | SetAssistance | UseController | FromRobot
+Command = (
+    Stop
+    | Resume
+    | ApplyTuning
+    | PushPelvis
+    | StageFault
+    | MendFaults
+    | SetAssistance
+    | UseController
+    | FromRobot
+)
 """`name` is what the event `CommandRefused` calls each."""

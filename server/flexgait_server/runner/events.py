@@ -10,6 +10,7 @@ from typing import TypedDict
 from pydantic import BaseModel, TypeAdapter
 
 from flexgait.analysis.gait import Alert, GaitMetrics, Step
+from flexgait.analysis.safety.stages import Stage
 from flexgait_server.kit.jsonable import Json, plain
 
 
@@ -52,6 +53,31 @@ class SensorFault(_Event):
     spoils_s: tuple[float, float] | None = None
     corrections: tuple[Json, ...] = ()
     mended: bool = False
+
+
+class SensorHealth(_Event):
+    """As `flexgait.analysis.safety.sensors.HealthChange`. A `staged` failure was made on purpose."""
+
+    sensor: str
+    condition: str
+    name: str
+    what: str
+    urgent: bool
+    staged: bool
+
+
+class SafeStop(_Event):
+    """What the robot does about a failure."""
+
+    stage: Stage
+    what: str
+
+
+class FaultStaged(_Event):
+    fault: str
+
+
+class FaultsMended(_Event): ...
 
 
 class LogFault(_Event):
@@ -147,6 +173,10 @@ KINDS: dict[type[Event], str] = {
     GaitMetrics: "metrics",
     SensorChecks: "checks",
     SensorFault: "sensor_fault",
+    SensorHealth: "sensor_health",
+    SafeStop: "safe_stop",
+    FaultStaged: "fault_staged",
+    FaultsMended: "faults_mended",
     LogFault: "log_fault",
     AnalyserFault: "analyser_fault",
     CommandRefused: "command_refused",

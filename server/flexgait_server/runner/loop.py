@@ -11,10 +11,10 @@ import numpy as np
 from flexgait.errors import LogError
 from flexgait.logs import Recorder, recover
 from flexgait.table import Table
-from flexgait_server.runner import events, findings, read_back
+from flexgait_server.runner import events, failures, findings, read_back
 from flexgait_server.runner.analyser import Analyser
 from flexgait_server.runner.inputs import DeviceInputs, Inputs, LogInputs, SimulatorInputs, StoredInputs
-from flexgait_server.runner.messages import Answer, Batch, Layout, Order
+from flexgait_server.runner.messages import Batch, Layout, Order
 from flexgait_server.runner.obey import obey
 from flexgait_server.runner.robot import skeleton
 from flexgait_server.runner.run import Run
@@ -35,6 +35,7 @@ _HURRIED = ("shutdown", "crash")
 
 
 ANALYSERS: dict[str, Callable[[Run], Analyser | None]] = {
+    "failures": failures.create,
     "assistance": read_back.of_assistance,
     "findings": findings.create,
     "tuning": read_back.of_tuning,
@@ -76,7 +77,7 @@ class _Session:
         if self._is_paused:
             return
         assert run.outcome is not None
-        run.emit(events.Ended(outcome=run.outcome, message=message, **run.summary))
+        run.emit(events.Ended(outcome=run.outcome, message=message or run.remark, **run.summary))
         if self._tape and run.outcome not in _HURRIED:
             self._compact()
 
@@ -179,14 +180,7 @@ class _Session:
             if self._link.server_gone.is_set():
                 self._run.outcome = self._run.outcome or "crash"
             return False
-        refusal = None
-        try:
-            obey(self._run, request)
-        except Exception as error:
-            refusal = describe(error)
-            self._run.emit(events.CommandRefused(command=request.command.name, detail=refusal))
-        if request.number is not None:
-            self._link.send(Answer(request.number, refusal))
+        obey(self._run, request)
         return True
 
     def _relay(self, table: Table, due: float) -> None:

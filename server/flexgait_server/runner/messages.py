@@ -36,10 +36,19 @@ class Request:
 
 @dataclass(frozen=True)
 class Answer:
-    """The request of this number was obeyed, unless there is a `refusal`."""
+    """The request of this number was obeyed, unless there is a `refusal`.
+
+    One that is `wrong` was refused for what it asks, and not for the state of the session.
+    """
 
     number: int
     refusal: str | None
+    wrong: bool = False
+
+
+@dataclass(frozen=True)
+class TakesResume:
+    """The session's robot can be resumed from the server."""
 
 
 @dataclass(frozen=True)

@@ -40,6 +40,11 @@ def skeleton(robot: "Robot") -> Json:
         "bodies": _fields(robot.bodies, "joint", "parent", "xyz", "quat_wxyz", "axis", "sliding"),
         "flexibilities": _fields(robot.flexibilities, "name", "body"),
         "imus": _fields(robot.imus, "name", "link", "body", "xyz", "quat_wxyz"),
+        "cells": [
+            {"name": name, "body": foot.body, "xyz": xyz}
+            for foot in robot.feet
+            for name, xyz in foot.sensors.items()
+        ],
         "feet": _fields(robot.feet, "name", "link", "body", "sole", "toe", "quat_wxyz", "outline", "leg"),
     }
 

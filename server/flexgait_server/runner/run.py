@@ -3,7 +3,8 @@
 from flexgait_server.runner import journal
 from flexgait_server.runner.earlier import Earlier
 from flexgait_server.runner.events import Event, Summary
-from flexgait_server.runner.messages import Layout, Order, Reply, Trouble
+from flexgait_server.runner.messages import Answer, Layout, Order, Reply, TakesResume, Trouble
+from flexgait_server.runner.safety import Safety
 from flexgait_server.runner.source import Source
 from flexgait_server.workers.link import Link, Progress
 
@@ -18,6 +19,8 @@ class Run:
         time_s: the time of the latest sample.
         summary: joins the event `Ended`.
         outcome: set it to end the session after the present batch.
+        remark: why it ended so, if that is no error.
+        safety: what the robot has reported of its sensors and its safe stops.
     """
 
     source: Source
@@ -28,6 +31,8 @@ class Run:
         self.time_s: float | None = None
         self.summary: Summary = {}
         self.outcome: str | None = None
+        self.remark: str | None = None
+        self.safety = Safety()
         self._link = link
         self.earlier = Earlier(journal.read(self.folder.journal))
         self._last_id = self.earlier.last_id
@@ -40,8 +45,9 @@ class Run:
             journal.append(self.folder.journal, entry)
             self._link.send(entry)
 
-    def reply(self, reply: Reply) -> None:
-        self._link.send(reply)
+    def tell(self, message: Answer | Reply | TakesResume) -> None:
+        """For the server alone: it is not stored."""
+        self._link.send(message)
 
     def progress(self, stage: str, fraction: float | None = None) -> None:
         self._link.send(Progress(stage, fraction))

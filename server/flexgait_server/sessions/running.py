@@ -10,7 +10,7 @@ from itertools import count
 from flexgait_server.runner import commands, events
 from flexgait_server.runner.entry import enter
 from flexgait_server.runner.journal import Entry
-from flexgait_server.runner.messages import Answer, Batch, Layout, Order, Reply, Request, Trouble
+from flexgait_server.runner.messages import Answer, Batch, Layout, Order, Reply, Request, TakesResume, Trouble
 from flexgait_server.sessions.feed import Feed
 from flexgait_server.sessions.hub import Hub
 from flexgait_server.sessions.ledger import Ledger
@@ -38,7 +38,7 @@ class RunningSession:
         self._forking: asyncio.Task[Worker] | None = None
         self._early: list[Request] = []
         self._numbers = count(1)
-        self._asked: dict[int, asyncio.Future[str | None]] = {}
+        self._asked: dict[int, asyncio.Future[Answer]] = {}
         self._unstored: asyncio.Queue[Entry | None] = asyncio.Queue()
         self._ended: events.Ended | None = None
         self._deadline: asyncio.TimerHandle | None = None
@@ -54,21 +54,20 @@ class RunningSession:
         else:
             self._early.append(request)
 
-    async def ask(self, command: commands.Command, deadline_s: float) -> str | None:
-        """Why it was not obeyed, if it was not."""
+    async def ask(self, command: commands.Command, deadline_s: float) -> Answer:
         number = next(self._numbers)
         self._asked[number] = asyncio.get_running_loop().create_future()
         self.send(Request(command, number, deadline_s))
         try:
             return await asyncio.wait_for(self._asked[number], deadline_s + _ANSWER_S - time.monotonic())
         except TimeoutError:
-            return _UNANSWERED
+            return Answer(number, _UNANSWERED)
         finally:
             del self._asked[number]
 
-    def _answer(self, number: int, refusal: str | None) -> None:
-        if (asked := self._asked.get(number)) and not asked.done():
-            asked.set_result(refusal)
+    def _answer(self, answer: Answer) -> None:
+        if (asked := self._asked.get(answer.number)) and not asked.done():
+            asked.set_result(answer)
 
     def stop(self) -> None:
         """Ask it to end. A process that hangs is killed, and keeps what it recorded."""
@@ -102,7 +101,7 @@ class RunningSession:
         finally:
             on_exit()
             for number in self._asked:
-                self._answer(number, "This session has ended.")
+                self._answer(Answer(number, "This session has ended."))
         if not self._paused:
             await self._store.persist(self._ledger.settle, self.id, self._order.folder, self._ended)
 
@@ -140,13 +139,15 @@ class RunningSession:
             for request in self._early:
                 self._worker.send(request)
 
-    def _hear(self, message: Answer | Batch | Entry | Layout | Progress | Reply | Trouble) -> None:
+    def _hear(
+        self, message: Answer | Batch | Entry | Layout | Progress | Reply | TakesResume | Trouble
+    ) -> None:
         status = self.feed.status
         match message:
             case Batch():
                 return self.feed.relay(message)
             case Answer():
-                return self._answer(message.number, message.refusal)
+                return self._answer(message)
             case Reply():
                 return self.feed.tell_robot(message)
             case Entry() if message.holds(events.Ended):
@@ -166,6 +167,8 @@ class RunningSession:
                 self.feed.layout = message
             case Progress():
                 status.progress = message
+            case TakesResume():
+                status.takes_resume = True
             case Trouble():
                 status.warning = message.warning
         return self._hub.changed(self.id)

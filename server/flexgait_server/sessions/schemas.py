@@ -30,6 +30,7 @@ class SessionView(BaseModel):
     started_by: str | None
     state: SessionState
     stopping: bool = False
+    takes_resume: bool = Field(False, description="While it runs: its robot can be resumed from here.")
     progress: Progress | None = None
     warning: str | None = None
     outcome: str | None
@@ -52,6 +53,7 @@ class LiveStatus:
 
     state: SessionState = "starting"
     stopping: bool = False
+    takes_resume: bool = False
     progress: Progress | None = None
     warning: str | None = None
     server_warning: str | None = None

@@ -145,9 +145,9 @@ class Supervisor:
         """Have the session obey by the deadline, or raise why not. It waits: keep it off the event loop."""
         if (running := self._running.get(session_id)) is None:
             raise Conflict("This session is not running.")
-        asking = running.ask(command, deadline_s)
-        if refusal := asyncio.run_coroutine_threadsafe(asking, self._loop).result():
-            raise Conflict(refusal)
+        answer = asyncio.run_coroutine_threadsafe(running.ask(command, deadline_s), self._loop).result()
+        if answer.refusal:
+            raise Refusal(answer.refusal) if answer.wrong else Conflict(answer.refusal)
 
     def stop(self, session_id: int) -> None:
         if running := self._running.get(session_id):

@@ -20,7 +20,10 @@ Mode = Literal["waiting", "live", "replay"]
 
 _HEADER = struct.Struct("<II")
 _MAX_FRAME_BYTES = 2**19
-_ON_REQUEST = ("gyro", "accel", "force", "dq", "tau", "qref", "tiltref", "link", "deform_rate", "mocap")
+_ON_REQUEST = (
+    *("gyro", "accel", "force", "dq", "tau", "qref", "tiltref"),
+    *("link", "deform_rate", "mocap", "health"),
+)
 _MAX_DEFAULTS = 200
 
 

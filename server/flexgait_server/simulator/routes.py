@@ -1,4 +1,4 @@
-"""Commanding a simulated walk: its assistance, its joint controller, and a push."""
+"""Commanding a simulated walk: its assistance, its joint controller, a push, and staged faults."""
 
 from fastapi import APIRouter
 
@@ -11,7 +11,7 @@ from flexgait_server.runner import commands
 from flexgait_server.sessions.deps import SessionById
 from flexgait_server.sessions.supervisor import SupervisorDep
 from flexgait_server.simulator.choices import hold_assistance
-from flexgait_server.simulator.schemas import AssistanceChange, Push, Switch
+from flexgait_server.simulator.schemas import AssistanceChange, Push, StagedFault, Switch
 from flexgait_server.tuning.controllers import check_controller
 from flexgait_server.tuning.versions import current_version
 
@@ -72,3 +72,30 @@ def push(
         raise Conflict("Only the simulator can be pushed.")
     sessions.ask(session.id, commands.PushPelvis(body.force_n, body.duration_s), deadline_s)
     audit.record(db, user, "session.push", **session.ids)
+
+
+@router.post("/faults", status_code=204)
+def stage_fault(
+    user: SignedIn,
+    session: SessionById,
+    body: StagedFault,
+    deadline_s: CommandDeadline,
+    db: Db,
+    sessions: SupervisorDep,
+) -> None:
+    """Make a sensor or a motor of the simulated robot fail. The record says that it was staged."""
+    if session.source != "simulator":
+        raise Conflict("A fault can be staged only in the simulator.")
+    sessions.ask(session.id, commands.StageFault(body.fault), deadline_s)
+    audit.record(db, user, "session.stage_fault", **session.ids, fault=body.fault)
+
+
+@router.delete("/faults", status_code=204)
+def mend_faults(
+    user: SignedIn, session: SessionById, deadline_s: CommandDeadline, db: Db, sessions: SupervisorDep
+) -> None:
+    """End every staged fault. A robot that has halted still waits to be resumed."""
+    if session.source != "simulator":
+        raise Conflict("Only the simulator has staged faults.")
+    sessions.ask(session.id, commands.MendFaults(), deadline_s)
+    audit.record(db, user, "session.mend_faults", **session.ids)

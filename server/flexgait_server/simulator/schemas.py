@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from flexgait.training import DEFAULT_ASSISTANCE, MOST_STEPS
-from flexgait_server.api.schemas import Input
+from flexgait_server.api.schemas import Input, Line
 
 Torque = Annotated[float, Field(ge=0, strict=True)]
 
@@ -67,6 +67,10 @@ class Switch(Input):
 
 
 Newtons = Annotated[float, Field(ge=-2000, le=2000)]
+
+
+class StagedFault(Input):
+    fault: Line = Field(description="As `flexgait simulate --fault` takes it, such as imu.pelvis:frozen.")
 
 
 class Push(Input):

@@ -10,17 +10,14 @@ from flexgait_server.api.deps import Db
 from flexgait_server.api.schemas import PathId, check_range
 from flexgait_server.audit import service as audit
 from flexgait_server.auth.access import Clinician, SignedIn
-from flexgait_server.kit.errors import NotFound
 from flexgait_server.record.notes import notes_of
 from flexgait_server.sessions.deps import SessionById
 from flexgait_server.sessions.hub import HubDep
+from flexgait_server.steps.acknowledging import acknowledge
 from flexgait_server.steps.recovery import AnalysedSession
-from flexgait_server.steps.schemas import Acknowledged, AlertView, alert_view
+from flexgait_server.steps.schemas import AlertView
 from flexgait_server.steps.service import alerts_of, metrics_between, metrics_of, steps_of
 from flexgait_server.steps.spreadsheet import steps_csv
-from flexgait_server.steps.tables import AlertRow
-from flexgait_server.store.base import now
-from flexgait_server.store.transactions import after_commit
 
 router = APIRouter(prefix="/api/sessions/{session_id}", tags=["steps"])
 
@@ -75,12 +72,4 @@ def acknowledge_alert(
     user: Clinician, session: SessionById, number: PathId, db: Db, hub: HubDep
 ) -> AlertView:
     """The first acknowledgement is the one that is kept."""
-    waiting = db.query(AlertRow).filter_by(session_id=session.id, number=number, acknowledged_at=None)
-    is_first = waiting.update({"acknowledged_at": now(), "acknowledged_by": user.name})
-    if (row := db.get(AlertRow, (session.id, number))) is None:
-        raise NotFound(f"Session {session.id} has no alert {number}.")
-    alert = alert_view(row)
-    if is_first:
-        audit.record(db, user, "alert.acknowledge", **session.ids, number=number, kind=alert.kind)
-        after_commit(db, lambda: hub.publish(session.id, Acknowledged(alert=alert)))
-    return alert
+    return acknowledge(db, hub, user, session, number)

@@ -10,6 +10,7 @@ import pytest
 from fastapi.routing import iter_route_contexts
 
 from flexgait.estimation import log_columns
+from flexgait.health import Condition
 from flexgait.logs import TableWriter
 from flexgait.simulation import Simulation
 from flexgait.table import Table
@@ -60,10 +61,14 @@ def robot_upload(server, patient_id, walk, folder):
         )
 
     robot, log = walk
-    log = log.select([*log_columns(robot), *(n for n in log.names if n.startswith(("tau.", "mocap.")))])
+    log = log.select(
+        [*log_columns(robot), *(n for n in log.names if n.startswith(("tau.", "mocap.", "health.")))]
+    )
     log = Table(tuple(map(marked, log.names)), log.values[::5].copy())
     log[marked("gyro.left_tibia.y")][:] += 0.12
     log[marked("force.left_back_in")][600] = float("nan")
+    for sensor in ("imu.left_tibia", "force.left_back_in", "q.left_knee"):
+        log[marked(f"health.{sensor}")][-20:] = Condition.FROZEN
     with TableWriter(folder / "walk.parquet") as writer:
         writer.write(log)
     files = {"profile": f"# {MARKER}\n{marked(robot.profile_text)}", "urdf": marked(robot.urdf_text)}

@@ -6,6 +6,7 @@ from flexgait_server.runner import events
 from flexgait_server.runner.journal import Entry
 
 REVERSAL = {"version": 3, "measure": "vibration", "value": None, "limit": 2.0, "reason": "It shook."}
+FAILURE = {"name": "a sensor", "what": "It failed.", "urgent": True, "staged": False}
 STORED = [
     ("started", {"skeleton": None}),
     ("ended", {"outcome": "error", "message": "It failed."}),
@@ -16,6 +17,10 @@ STORED = [
     ),
     ("checks", {"checks": [{"name": "gyro"}]}),
     ("sensor_fault", {"fault": "frozen", "where": "pelvis", "what": "It froze.", "remedy": "Replace it."}),
+    ("sensor_health", {"sensor": "q.knee", "condition": "zero", **FAILURE}),
+    ("safe_stop", {"stage": "halted", "what": "It stood."}),
+    ("fault_staged", {"fault": "q.knee:zero"}),
+    ("faults_mended", {}),
     ("log_fault", {"fault": "words", "detail": "Left out: name."}),
     ("log_fault", {"fault": "hole", "detail": "At 9 s.", "what": "At 1 s."}),
     ("analyser_fault", {"analyser": "findings", "detail": "It failed."}),

@@ -15,6 +15,9 @@ import { showTotals } from "./totals.js";
 /** Where no controller says so, the robot is walking if its weight changed feet within this time. */
 const SLOWEST_STEP_S = 3;
 
+/** @type {Record<string, string>} */
+const IN_FAULT = { stopping: "Stopping", halted: "Halted", refused: "Halted", fallen: "Fall" };
+
 const stream = watch((robot) => {
   if (!robot) {
     find("#footprints").append(empty("No footprints", "This log holds IMUs alone. Their tilt is on the Signals tab."));
@@ -28,13 +31,16 @@ const stream = watch((robot) => {
 });
 const setInTouch = showAlerts(stream);
 let stale = false;
+/** Of the robot's latest safe stop. */
+let stage = "";
 
 function activity() {
   const { session, samples, playback, time } = stream;
   const over = hasEnded(session) && (!playback || (!playback.playing && playback.time_s >= playback.end_s));
-  if (over) return session.outcome === "fall" ? "Fall" : words(session.state);
+  if (over) return ["fall", "halted"].includes(session.outcome ?? "") ? words(session.outcome ?? "") : words(session.state);
   if (stale) return "No data";
   if (!samples.length) return stream.mode === "replay" ? "Replay" : "Starting";
+  if (stage in IN_FAULT) return IN_FAULT[stage];
   const recent = stances(samples, time, SLOWEST_STEP_S);
   if (!recent.length) return "No data";
   const walking = samples.columns.has("plan.walking") ? samples.value("plan.walking", samples.length - 1) > 0 : recent.length > 1;
@@ -64,6 +70,10 @@ stream.on("feed", (label) => {
   showActivity();
 });
 stream.on("state", showActivity);
+stream.on("safety", (latest) => {
+  stage = latest ?? "";
+  showActivity();
+});
 stream.want(FOOTPRINT_CHANNELS);
 stream.want(/^plan\.walking$/);
 showMarks(stream);

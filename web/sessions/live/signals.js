@@ -8,11 +8,12 @@ import { degrees, mean, number, words } from "../../lib/format.js";
 import { mountPanels } from "../../lib/page.js";
 import { hasEnded } from "../session.js";
 import { showPushControl } from "./push.js";
+import { showStagingControls } from "./staging.js";
 import { balanceStrips, deformationStrips, STRIP_CHANNELS, tiltStrips, toeStrip } from "./strip-groups.js";
 import { watch } from "./watch.js";
 
 /** The kinds of event that are marked on the strips. */
-const MARKED = ["push", "fall", "assistance"];
+const MARKED = ["push", "fall", "assistance", "sensor_health"];
 const MARKS_KEPT = 200;
 
 const windowChoice = find("#window", HTMLSelectElement);
@@ -20,8 +21,9 @@ const windowChoice = find("#window", HTMLSelectElement);
 const marks = new Map();
 
 /** @param {Api.EventView} event */
-function mark({ id, kind, time_s }) {
-  if (MARKED.includes(kind) && time_s !== null) marks.set(id, { time_s, label: words(kind) });
+function mark({ id, kind, time_s, data }) {
+  const label = kind === "sensor_health" ? (data.condition === "sound" ? "Sound" : "Failure") : words(kind);
+  if (MARKED.includes(kind) && time_s !== null) marks.set(id, { time_s, label });
   if (marks.size > MARKS_KEPT) marks.delete(Math.min(...marks.keys()));
 }
 
@@ -64,6 +66,7 @@ stream.on(["hello", "state"], showResults);
 stream.on("event", mark);
 windowChoice.addEventListener("change", () => stream.setHistory(Math.max(Number(windowChoice.value), FOOTPRINT_HISTORY_S)));
 showPushControl(stream);
+showStagingControls(stream);
 await mountPanels("signals", { stream });
 stream.start();
 for (const kind of MARKED) (await api.get(`${stream.path}/events`, { kind })).forEach(mark);

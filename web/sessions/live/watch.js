@@ -28,6 +28,7 @@ function showOutcome({ outcome, state, message, warning, duration_s }) {
   const broken = state === "interrupted" || outcome === "error";
   notice.className = `notice ${outcome === "fall" || outcome === "error" ? "bad" : "warn"}`;
   if (outcome === "fall") setText(notice, message ?? "The session ended in a fall.");
+  else if (outcome === "halted") setText(notice, message ?? "");
   else setText(notice, broken ? `${message ?? "The session was interrupted."} ${kept}` : (warning ?? ""));
 }
 

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,7 +13,13 @@ from flexgait.analysis.gait.findings import Alert, Side, Step
 from flexgait.analysis.gait.measures import dcm_errors
 from flexgait.analysis.gait.runs import Episodes, Flags
 from flexgait.analysis.gait.walker import Walker
+from flexgait.analysis.safety.sensors import SensorWatch
+from flexgait.analysis.safety.wording import Wording
+from flexgait.health.conditions import Condition
 from flexgait.table import Floats, Table, axes
+
+if TYPE_CHECKING:
+    from flexgait.model import Robot
 
 _QUIET_S = 20.0  # a trouble that comes back sooner is the same trouble
 _LOW_CLEARANCE_M = 0.01
@@ -85,12 +92,17 @@ class MotionWatch:
 
 
 class DataWatch:
-    """Every row, for unusable readings, an IMU that repeats itself, and holes in time."""
+    """Every row, for failures that the robot reports, unusable readings, a stuck IMU, and holes in time.
 
-    def __init__(self, imus: Sequence[str]) -> None:
-        self._imus = {imu: axes(f"gyro.{imu}") + axes(f"accel.{imu}") for imu in imus}
-        self._last = {imu: np.full((6, 1), np.nan) for imu in imus}
-        self._frozen = {imu: Episodes(_FROZEN_S, _QUIET_S) for imu in imus}
+    Where the robot says that a sensor is not sound, its word alone counts. So a failure is told once, and a
+    gap that was bridged is not told.
+    """
+
+    def __init__(self, robot: "Robot", columns: Sequence[str]) -> None:
+        self._reported, self._wording = SensorWatch(robot, columns), Wording(robot)
+        self._imus = {imu.name: axes(f"gyro.{imu.name}") + axes(f"accel.{imu.name}") for imu in robot.imus}
+        self._last = {imu: np.full((6, 1), np.nan) for imu in self._imus}
+        self._frozen = {imu: Episodes(_FROZEN_S, _QUIET_S) for imu in self._imus}
         self._unusable, self._lost = Episodes(_UNUSABLE_S, _QUIET_S), Episodes(0.0, _QUIET_S)
 
     def add(
@@ -100,13 +112,20 @@ class DataWatch:
         time = rows["time"]
         for row in self._lost.beginnings(elapsed, after_hole):
             yield row, alert("lost_data", time[row])
-        for row in self._unusable.beginnings(elapsed, ~usable):
+        for row, change in self._reported.add(rows):
+            if change.condition != "sound":
+                yield row, _failure(change.what, change.time_s, change.urgent)
+        unexplained = ~self._reported.are_unsound(rows)
+        for row in self._unusable.beginnings(elapsed, ~usable & unexplained):
             yield row, alert("sensor_fault", time[row])
         for imu, names in self._imus.items():
             if all(name in rows for name in names):
                 readings = np.hstack([self._last[imu], rows.values.T[rows.positions(names)]])
                 self._last[imu] = readings[:, -1:]
                 repeated = (readings[:, 1:] == readings[:, :-1]).all(axis=0)
-                for row in self._frozen[imu].beginnings(elapsed, repeated):
-                    message = f"The motion sensor “{imu.replace('_', ' ')}” is stuck on one reading."
-                    yield row, Alert(kind="sensor_fault", time_s=float(time[row]), message=message)
+                for row in self._frozen[imu].beginnings(elapsed, repeated & unexplained):
+                    yield row, _failure(self._wording.sentence(f"imu.{imu}", Condition.FROZEN), time[row])
+
+
+def _failure(message: str, time_s: float, urgent: bool = False) -> Alert:
+    return Alert(kind="sensor_fault", time_s=float(time_s), urgent=urgent, message=message)

@@ -14,6 +14,7 @@ from flexgait.analysis.gait.measures import MEASURES
 from flexgait.analysis.gait.steps import StepFinder
 from flexgait.analysis.gait.totals import Totals
 from flexgait.analysis.gait.walker import Walker, trunk_tilt
+from flexgait.analysis.safety.sensors import health_columns
 from flexgait.table import Floats, Table, axes
 
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ def _needed_columns(robot: "Robot") -> list[str]:
 def gait_columns(robot: "Robot", available: Sequence[str]) -> list[str]:
     """Those of a table's columns that the analysis reads, the time first."""
     wanted = {*_needed_columns(robot), "vibration", _ACTIVE, *(c for each in MEASURES for c in each.columns)}
+    wanted.update(health_columns(available))
     return ["time", *(n for n in available if n in wanted or n.startswith(("deform.", "gyro.", "accel.")))]
 
 
@@ -103,7 +105,8 @@ class GaitAnalyser:
     def __init__(self, robot: "Robot") -> None:
         self._robot, self._needed = robot, _needed_columns(robot)
         self._columns: list[str] = []
-        self._data, self._totals = DataWatch([imu.name for imu in robot.imus]), Totals()
+        self._data: DataWatch | None = None
+        self._totals = Totals()
         self._motion: _Motion | None = None
         self._held: list[tuple[Table, Floats]] = []
         self._alerts: list[tuple[float, Alert]] = []
@@ -116,9 +119,10 @@ class GaitAnalyser:
         Raises:
             MissingColumns: the table lacks the estimator's results.
         """
-        if not self._columns:
+        if self._data is None:
             chunk.positions(self._needed, "finding steps")
             self._columns = gait_columns(self._robot, chunk.names)
+            self._data = DataWatch(self._robot, self._columns)
         rows = _as_recorded(chunk, self._columns)
         if not len(rows):
             return []

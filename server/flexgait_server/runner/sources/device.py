@@ -14,7 +14,7 @@ from flexgait.table import Table
 from flexgait_server.kit.errors import Conflict
 from flexgait_server.runner import events
 from flexgait_server.runner.inputs import DeviceInputs
-from flexgait_server.runner.messages import Reply
+from flexgait_server.runner.messages import Answer, Reply, TakesResume
 from flexgait_server.runner.remote_core import RemoteCore, VersionTimes
 from flexgait_server.runner.robot import recorded_robot
 from flexgait_server.runner.robot_samples import RobotSamples
@@ -48,7 +48,8 @@ class Device(Source):
         self._connection = self._taken = self._stored = 0
         self._heard_at, self._silent = time.monotonic(), False
         self._stop_at: float | None = None
-        self._over = False
+        self._over = self._takes_resume = False
+        self._resumes: set[int] = set()  # that the robot has yet to answer
         self._clock_offset = math.inf
         self._failure: Exception | None = None
         run.progress("Waiting for the robot to connect")
@@ -84,6 +85,15 @@ class Device(Source):
                 self._hear_status(message)
             case protocol.Refused():
                 self._run.emit(events.TuningRefused(version=message.version, detail=message.detail))
+            case protocol.Resumable():
+                self._takes_resume = True
+                self._run.tell(TakesResume())
+            case protocol.Resumed():
+                if message.refusal:
+                    self._run.emit(events.CommandRefused(command="resume", detail=message.refusal))
+                if message.number in self._resumes:
+                    self._resumes.remove(message.number)
+                    self._run.tell(Answer(message.number, message.refusal))
             case protocol.End():
                 if message.count != (count := self._samples.count):
                     raise LinkError(f"The robot ended at {message.count} samples; {count} came.")
@@ -110,13 +120,19 @@ class Device(Source):
         if not status.ramping:
             self._samples.tune(status.values)
 
-    def _deliver(self, tuning: protocol.Tuning) -> None:
+    def ask_to_resume(self, number: int, deadline_s: float) -> None:
+        if not self._takes_resume:
+            raise Conflict("This robot cannot be resumed from here. Use its own controls.")
+        self._deliver(protocol.Resume(number=number, expires_s=deadline_s))
+        self._resumes.add(number)
+
+    def _deliver(self, order: protocol.Tuning | protocol.Resume) -> None:
         if time.monotonic() - self._heard_at > _SILENT_S:
             raise Conflict("The robot's link is down.")
-        self._say(tuning)
+        self._say(order)
 
     def _say(self, message: Message | None) -> None:
-        self._run.reply(Reply(self._connection, message, self._taken))
+        self._run.tell(Reply(self._connection, message, self._taken))
         self._taken = 0
 
     def read(self) -> Table | None:

@@ -1,11 +1,16 @@
 """A simulated patient who walks in real time."""
 
+import math
+import re
+
 from flexgait.gait.planned import PlannedGait
 from flexgait.model import Patient
 from flexgait.simulation import Simulation
+from flexgait.simulation.faults import parse_fault
 from flexgait.table import Table
 from flexgait_server.runner import events
 from flexgait_server.runner.inputs import SimulatorInputs
+from flexgait_server.runner.messages import TakesResume
 from flexgait_server.runner.run import Run
 from flexgait_server.runner.source import BATCH_S, Source
 from flexgait_server.runner.sources.owed_rehearsal import rehearse_if_owed
@@ -22,10 +27,27 @@ class Simulator(Source):
         options = dict(inputs.options)
         if inputs.gait_file:
             options["gait"] = PlannedGait.model_validate_json(inputs.gait_file)
-        self.simulation = Simulation(Patient(**inputs.measurements), **options)
+        halt_s = math.inf if inputs.real_time else None  # somebody is there to resume it, or to end it
+        self.simulation = Simulation(Patient(**inputs.measurements), halt_s=halt_s, **options)
         self.robot, self.core = self.simulation.robot, self.simulation.controller
         calibration = self.simulation.calibration.to_json()
         self.metadata = {"calibration": calibration, "tuning": self.simulation.tuning}
+        if not self.simulation.controller.planned:
+            run.tell(TakesResume())
+
+    def stage_fault(self, fault: str) -> None:
+        self.simulation.stage_fault(fault)
+        staged, until = parse_fault(fault, self.simulation.robot), self._run.safety.staged_until
+        sensor = re.sub(r"^(?:gyro|accel)\.(.+?)(?:\.[xyz])?$", r"imu.\1", staged.sensor)
+        end_s = max(staged.start_s or 0.0, self._run.time_s or 0.0) + staged.duration_s
+        until[sensor] = max(end_s, until.get(sensor, end_s))
+        self._run.emit(events.FaultStaged(fault=fault))
+
+    def mend_faults(self) -> None:
+        self.simulation.clear_faults()
+        staged = self._run.safety.staged_until
+        staged |= {sensor: min(until_s, self._run.time_s or 0.0) for sensor, until_s in staged.items()}
+        self._run.emit(events.FaultsMended())
 
     def read(self) -> Table | None:
         if not self.simulation.done:

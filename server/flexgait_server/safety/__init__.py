@@ -1,0 +1,1 @@
+"""A robot's failures and safe stops, and resuming its walk."""
