@@ -1,3 +1,5 @@
+import re
+
 from playwright.sync_api import expect
 
 from flexgait.device import DeviceLink
@@ -14,11 +16,13 @@ def test_a_robot_is_added_given_a_token_and_awaited(open_page, server, check_acc
     page.get_by_role("button", name="Add a robot…").click()
     page.get_by_label("Name").fill("Ward <b>2</b>")
     page.get_by_label("URDF").set_input_files(file("robot.urdf", robot.urdf_text))
-    wrong = robot.profile_text.replace('link = "pelvis"', 'link = "pelvic"')
+    # With its rotors known, the session would begin with a whole rehearsal.
+    profile = re.sub(r"armature = [\d.]+", "armature = 0", robot.profile_text)
+    wrong = profile.replace('link = "pelvis"', 'link = "pelvic"')
     page.get_by_label("Robot profile").set_input_files(file("robot.toml", wrong))
     page.get_by_role("button", name="Add robot").click()
     expect(page.locator("dialog")).to_contain_text("[[imu]] 'pelvis' names")
-    page.get_by_label("Robot profile").set_input_files(file("robot.toml", robot.profile_text))
+    page.get_by_label("Robot profile").set_input_files(file("robot.toml", profile))
     page.get_by_role("button", name="Add robot").click()
     expect(page.locator("h1")).to_have_text("Ward <b>2</b>")
     front = page.get_by_role("img", name="From the front")
