@@ -41,7 +41,7 @@ def _simulated(cache: Path, seed: int, build: str, flaws: str, gait: str) -> Sou
         patient = Patient(round(random.uniform(1.6, 1.88), 2), round(random.uniform(55, 88)))
         simulation = Simulation(
             patient,
-            0 if gait == "pushed" else 8,
+            2 if gait == "pushed" else 8,
             int(random.integers(2**31)),
             controller="compensated" if build == "exoskeleton" else "rigid",
             imperfections=flaws,
@@ -56,8 +56,14 @@ def _simulated(cache: Path, seed: int, build: str, flaws: str, gait: str) -> Sou
             simulation.push((*random.uniform(-120, 120, 2).tolist(), 0.0), 0.2)
         log = Table.concatenate([*parts, simulation.run()]).select(sensor_columns(simulation.robot))
         simulation.robot.save(folder)
+        every = int(random.choice([4, 5, 8]))
+        if build == "exoskeleton":
+            log = log.rows(slice(None, None, every))
+        else:  # stiff ankles ring at hundreds of Hz, which an IMU filters out before it samples
+            blocks = log.values[: len(log) // every * every].reshape(-1, every, len(log.names))
+            log = Table(log.names, blocks.mean(axis=1))
         with TableWriter(folder / "log.parquet") as writer:
-            writer.write(log.rows(slice(None, None, int(random.choice([4, 5, 8])))))
+            writer.write(log)
     robot, title = load_robot(folder / "robot.toml"), f"{flaws}, {gait}"
     return Sound(build, title, robot, read_log(folder / "log.parquet"), gait != "pushed")
 

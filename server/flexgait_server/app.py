@@ -80,6 +80,7 @@ from flexgait_server.tuning import pages as tuning_pages
 from flexgait_server.tuning.routes import router as tuning_router
 from flexgait_server.tuning.tables import ProposalRow
 from flexgait_server.uploads import pages as uploads_pages
+from flexgait_server.uploads.corrections import router as correction_router
 from flexgait_server.uploads.routes import router as upload_router
 from flexgait_server.uploads.staging import sweep_uploads
 from flexgait_server.workers.core_check import CoreCheck
@@ -92,6 +93,7 @@ ROUTERS = [
     patient_router,
     start_router,
     upload_router,
+    correction_router,
     session_router,
     safety_router,
     simulator_router,

@@ -3,22 +3,60 @@ import { api } from "../lib/api.js";
 import { badge, card, empty, table } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { follow } from "../lib/follow.js";
+import { button } from "../lib/forms.js";
 import { number, words } from "../lib/format.js";
 import { sinceStart } from "../lib/session-clock.js";
 import { path, refreshSession } from "../sessions/header.js";
 import { hasEnded } from "../sessions/session.js";
 
-/** @typedef {{ time_s: number, data: { fault: string, where: string, what: string, remedy: string } }} Fault */
+/**
+ * A finding of an earlier release has no `corrections` and no `mended`.
+ * @typedef {{ fault: string, where: string, what: string, remedy: string, corrections?: object[], mended?: boolean }} Finding
+ * @typedef {{ id: number, time_s: number, data: Finding }} Fault
+ */
 /** @typedef {{ kind: string, title: string, ran: boolean, note: string }} Check */
 
-/** @type {import("../lib/components.js").Column<Fault>[]} */
-const FAULT_COLUMNS = [
-  { title: "Fault", cell: ({ data }) => badge(words(data.fault), "warn") },
-  { title: "Where", cell: ({ data }) => el("code", {}, data.where) },
-  { title: "From", numeric: true, cell: ({ time_s }) => number(sinceStart(time_s), 1, "s") },
-  { title: "What", cell: ({ data }) => data.what },
-  { title: "What to do", cell: ({ data }) => data.remedy },
-];
+/**
+ * One button for each cause that the finding names.
+ * @param {Fault} fault
+ */
+function correctionButtons({ id, data: { where, corrections = [] } }) {
+  /** @param {number} choice */
+  async function correct(choice) {
+    const session = await api.post(`${path}/corrections`, { event_id: id, choice }, { slow: true });
+    location.assign(`/sessions/${session.id}/diagnosis`);
+  }
+  const labels = corrections.map((_, choice) => (corrections.length > 1 ? `Correct cause ${choice + 1}` : "Correct and analyse again"));
+  const buttons = labels.map((label, choice) => button(label, () => correct(choice), { class: "small primary", "aria-label": `${label}: ${where}` }));
+  return buttons.length > 0 && el("div", { class: "corrections" }, buttons);
+}
+
+/**
+ * @param {string} label
+ * @param {Fault[]} faults
+ * @param {boolean} mayCorrect
+ */
+function faultTable(label, faults, mayCorrect) {
+  /** @type {import("../lib/components.js").Column<Fault>[]} */
+  const columns = [
+    { title: "Fault", cell: ({ data }) => badge(words(data.fault), data.mended ? "info" : "warn") },
+    { title: "Where", cell: ({ data }) => data.where.split(" ").flatMap((word) => [/^(or|and)$/.test(word) ? word : el("code", {}, word), " "]) },
+    { title: "From", numeric: true, cell: ({ time_s }) => number(sinceStart(time_s), 1, "s") },
+    { title: "What", cell: ({ data }) => data.what },
+    { title: "What to do", cell: (fault) => [fault.data.remedy, mayCorrect && correctionButtons(fault)] },
+  ];
+  return table(label, columns, faults);
+}
+
+/** For a session that a correction made. @param {Api.SessionView} current */
+function correctedNotice({ source, source_session_id: earlier, stored_robot: robot, options }) {
+  if (source !== "log" || !earlier) return null;
+  const link = el("a", { href: `/sessions/${earlier}/diagnosis` }, `session ${earlier}`);
+  const where = options.kept_with_robot
+    ? `The correction is in the mapping of ${robot} too, for its next logs.`
+    : "The correction holds for this log only. An engineer can keep one in the mapping of a stored robot.";
+  return el("p", { class: "notice", role: "status" }, "This is the log of ", link, `, analysed again with a correction. ${where}`);
+}
 
 /**
  * @param {Check[]} checks
@@ -28,7 +66,8 @@ const FAULT_COLUMNS = [
 function checkTable(checks, faults, running) {
   /** @param {Check} check */
   function result({ kind, ran, note }) {
-    if (faults.some(({ data }) => data.fault === kind)) return badge("Fault found", "warn");
+    const found = faults.filter(({ data }) => data.fault === kind);
+    if (found.length) return found.every(({ data }) => data.mended) ? badge("Mended", "info") : badge("Fault found", "warn");
     if (!ran) return badge(running ? "Not checked yet" : "Not checked");
     return note ? badge("Checked in part", "info") : badge("Checked", "good");
   }
@@ -76,11 +115,17 @@ async function show() {
   const failure = failures.find(({ data }) => ["diagnosis", "findings"].includes(data.analyser));
   const cut = checks.length > 0 && current.state === "interrupted" && "The session was interrupted, so its last seconds may not be checked.";
   const caveat = failure ? `The diagnosis stopped, and the rest is not checked. ${failure.data.detail}` : cut;
-  const found = faults.length ? table("Sensor faults", FAULT_COLUMNS, faults) : noFault(checks, current, !caveat);
+  const [standing, mended] = [faults.filter(({ data }) => !data.mended), faults.filter(({ data }) => data.mended)];
+  const mayCorrect = current.source === "log" && isFinal && standing.some(({ data }) => data.corrections?.length);
+  const allMended = mended.length > 0 && empty("No fault stands", "All that was found has been mended, as the next table says.");
+  const found = standing.length ? faultTable("Sensor faults", standing, mayCorrect) : allMended || noFault(checks, current, !caveat);
+  const hint = "A correction makes a new session from the same file. This session and its file stay as they are.";
   const flaws = inFile.map(({ data }) => el("li", {}, data.what ?? data.detail));
   fill(
     find("#findings"),
-    card("Sensors", caveat && el("p", { class: "notice warn" }, caveat), found),
+    correctedNotice(current),
+    card("Sensors", caveat && el("p", { class: "notice warn" }, caveat), found, mayCorrect && el("p", { class: "hint" }, hint)),
+    mended.length > 0 && card("Mended", el("p", {}, "These were put right before any figure was computed."), faultTable("Mended faults", mended, false)),
     flaws.length > 0 && card("The log file", el("ul", {}, flaws)),
     checks.length > 0 ? card("Checks", checkTable(checks, faults, !isFinal)) : faults.length > 0 && card("Checks", el("p", {}, whyUnchecked(current))),
   );

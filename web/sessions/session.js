@@ -10,7 +10,7 @@ export const hasEnded = ({ state }) => state === "finished" || state === "interr
 /** @param {Api.SessionView} session */
 export function sourceLabel(session) {
   if (session.source === "session") return `Re-run of session ${session.source_session_id ?? "since erased"}`;
-  if (session.source === "log") return session.log_name ? `Log ${session.log_name}` : "Log";
+  if (session.source === "log") return `${session.source_session_id ? "Corrected log" : "Log"} ${session.log_name ?? ""}`.trim();
   if (session.source === "device") return "Robot";
   return words(session.source);
 }

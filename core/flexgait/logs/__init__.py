@@ -7,13 +7,14 @@ from flexgait.logs.reader import Log, open_log, read_log
 from flexgait.logs.recording.envelope import Envelope
 from flexgait.logs.recording.reader import Recording
 from flexgait.logs.recording.recorder import Recorder, recover
-from flexgait.logs.rules import LogMapping
+from flexgait.logs.rules import Correction, LogMapping
 from flexgait.logs.writer import TableWriter
 
 __all__ = [
     "AmbiguousLog",
     "Choice",
     "ColumnPreview",
+    "Correction",
     "Envelope",
     "Finding",
     "Log",

@@ -86,7 +86,7 @@ class Correction(_Rule):
     """What puts a faulty sensor right. It acts on Flexgait's columns, in SI, and does one of five things.
 
     Attributes:
-        columns: what it corrects. Those that a log lacks are passed over. `time` can only be scaled,
+        columns: what it corrects. A log must have one of them at least. `time` can only be scaled,
             and speeds that are named with it get the inverse scale.
         take: the same names in another order. Each column gets the values of the one in its place here.
         scale: they are multiplied by it.

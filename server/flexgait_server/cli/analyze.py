@@ -25,18 +25,32 @@ def command(
         bool, typer.Option("--align", help="Align the IMUs by the log's motion capture, not by the floor.")
     ] = False,
     mapping: MappingOption = None,
+    correct: Annotated[
+        bool,
+        typer.Option(
+            "--correct",
+            help="Put the diagnosis's corrections in the --mapping file, or else in ./LOG-mapping.toml, "
+            "and analyse again.",
+        ),
+    ] = False,
 ) -> None:
     """Estimate deformations, toe error, CoP and DCM over a log.
 
     Without --robot, or for a log with IMU columns only, it estimates each IMU's tilt.
     """
-    from flexgait.analysis.analyze import analyze
+    from flexgait.analysis.analyze import Analysis, analyze
+    from flexgait.logs import LogMapping
     from flexgait_server.cli._analysis_summary import print_analysis
+    from flexgait_server.cli._correcting import analyze_corrected, print_offers
     from flexgait_server.cli._terminal import late_progress_bar
 
-    with late_progress_bar("Analysing", compiles=robot is not None) as show:
-        analysis = analyze(
-            log, robot_from(robot), out, observer=observer, align=align, mapping=mapping, on_progress=show
-        )
+    def run(rules: LogMapping | Path | None) -> Analysis:
+        with late_progress_bar("Analysing", compiles=robot is not None) as show:
+            return analyze(
+                log, robot_from(robot), out, observer=observer, align=align, mapping=rules, on_progress=show
+            )
+
+    analysis = analyze_corrected(run, log, mapping) if correct else run(mapping)
     print_analysis(analysis, log)
+    print_offers(analysis)
     print(f"Wrote {out}." if out else "Nothing was written: add --out to keep the result.")

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from pydantic import BaseModel
 from sqlalchemy import select
-from sqlalchemy.orm import Session, defer
+from sqlalchemy.orm import Session, aliased, defer
 
 from flexgait.analysis.gait import GaitMetrics
 from flexgait_server.api.schemas import view_of
@@ -42,12 +42,23 @@ class TuningChange(BaseModel):
 def visits_of(
     db: Session, patient_id: int, user: Principal, limit: int, until: datetime | None = None
 ) -> list[Visit]:
-    """The latest sessions that have ended with samples, oldest first. A re-run is not another visit."""
+    """The latest sessions that have ended with samples, oldest first. A re-run is not another visit.
+
+    A log that was corrected counts once, by its latest session.
+    """
+    later = aliased(SessionRow)
+    corrections = select(later.id).where(
+        later.source == "log",
+        later.outcome == "completed",
+        later.id > SessionRow.id,
+        later.source_session_id.in_([SessionRow.id, SessionRow.source_session_id]),
+        later.patient_id == patient_id,
+    )
     query = (
         select(SessionRow, MetricsRow, ObservationsRow)
         .join(MetricsRow, MetricsRow.session_id == SessionRow.id)
         .outerjoin(ObservationsRow, ObservationsRow.session_id == SessionRow.id)
-        .where(SessionRow.patient_id == patient_id, SessionRow.source != "session")
+        .where(SessionRow.patient_id == patient_id, SessionRow.source != "session", ~corrections.exists())
         .where(SessionRow.state.not_in(UNFINISHED), *([SessionRow.created_at <= until] if until else []))
         .order_by(SessionRow.created_at.desc(), SessionRow.id.desc())
         .limit(limit)

@@ -142,8 +142,9 @@ class Screen:
         """Only an event with a `detail` may quote a file, there and in its `what`."""
         if self.salt is None:
             return data
-        named = re.split(r"\.| or | and ", data.get("where", ""))  # force sensors, and IMUs with no robot
-        named.append(data.get("sensor", "").partition(".")[2])
+        # Force sensors, and IMUs with no robot, are not among the robot's parts.
+        named = re.split(r"\.| or | and ", data.get("where", ""))
+        named += [name.partition(".")[2] for name in (data.get("sensor", ""), *data.get("spoils", ()))]
         is_open = self.robot_is_open and bool(self.parts)
         screen = replace(self, robot_is_open=is_open, parts=self.parts | {*filter(None, named)})
         shown: Json = screen.aliased(data)

@@ -29,6 +29,11 @@ class SessionFolder:
         """The files of an uploaded log, as they came."""
         return self.path / "upload"
 
+    @property
+    def reading(self) -> Path:
+        """How an uploaded log was read: its `LogInputs`, as JSON."""
+        return self.path / "reading.json"
+
     def last_written(self) -> datetime | None:
         """When its process last wrote anything: the end of a session that nobody saw end."""
         with suppress(OSError, ValueError):

@@ -53,6 +53,12 @@ def stage(settings: Settings, user_id: int, file: UploadFile) -> Staged:
     return Staged(key, path, name)
 
 
+def stage_again(settings: Settings, user_id: int, path: Path) -> Staged:
+    """A copy of a session's log, for another session."""
+    with path.open("rb") as file:
+        return stage(settings, user_id, UploadFile(file, size=path.stat().st_size, filename=path.name))
+
+
 def find(settings: Settings, user_id: int, key: str) -> Staged:
     """Only for the user who sent it. Each use keeps it for longer."""
     folder = _folder(settings, user_id, key)

@@ -104,7 +104,7 @@ INJECTIONS = [
     ),
     (swap("force."), "swap", "force", "force sensors are swapped"),
     (swap("q.", "qref."), "swap", "q", "encoders are swapped"),
-    (change(("gyro.", "accel."), late(12)), "delay", "every IMU", "ms behind"),
+    (change(("gyro.", "accel."), late(12)), "delay", "imu", "Every IMU runs 1"),
     (change(("gyro.left_tibia", "accel.left_tibia"), late(30)), "delay", "left_tibia", "ms behind"),
     (change("force.", lambda v, t: 0.75 * v), "weight", "force", "155 kg"),
     (change("force.right", lambda v, t: 1.3 * v), "weight", "right", "Standing alone"),

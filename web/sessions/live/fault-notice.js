@@ -14,7 +14,7 @@ export function mount(element, { stream }) {
   function learn(event) {
     const { kind, data } = event;
     failures.push(...failuresIn([event]));
-    if (kind !== "sensor_fault" || isToldAlready(event, failures)) return;
+    if (kind !== "sensor_fault" || data.mended || isToldAlready(event, failures)) return;
     const [first] = faults.add(String(data.what));
     const link = faults.size > 1 ? `See all ${faults.size} findings` : "See what to do";
     fill(element, el("p", { class: "notice warn", role: "status" }, `${first} `, el("a", { href: `/sessions/${id}/diagnosis` }, link)));

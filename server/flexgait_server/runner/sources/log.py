@@ -1,7 +1,8 @@
 """An uploaded log, processed at full speed."""
 
+import json
 from contextlib import ExitStack
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
@@ -79,6 +80,7 @@ class UploadedLog(Source):
 
     def __init__(self, run: Run, inputs: LogInputs) -> None:
         self._run, self._given_robot = run, _robot(inputs)
+        run.folder.reading.write_text(json.dumps(asdict(inputs)), encoding="utf-8")
         self._held = ExitStack()
         log = open_log(run.folder.upload / inputs.file, robot=self._given_robot, mapping=_mapping(inputs))
         self._log = self._held.enter_context(log)

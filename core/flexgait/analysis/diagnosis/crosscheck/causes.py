@@ -123,7 +123,7 @@ def _imu_causes(robot: Robot, evidence: Evidence) -> Iterator[Cause]:
         gyros, accels = (tuple(c for n in names for c in axes(f"{kind}.{n}")) for kind in ("gyro", "accel"))
         yield Cause("gyros", "gyro", "scale", gyros, _each(_SCALES))
         yield Cause("accel", "accel", "scale", accels, [(-1,)], is_fitted=False)
-        yield from _lags("imus", "every IMU", gyros + accels, evidence)
+        yield from _lags("imus", "imu", gyros + accels, evidence)
 
 
 def _speed_follows(evidence: Evidence, joint: str) -> bool:

@@ -25,6 +25,7 @@ _FINALISTS, _MOST_CAUSES = 10, 6
 # Sound sensors are off by up to this.
 _SCALE, _CLOCK_SCALE, _OFFSET, _TURN = 0.1, 0.03, 2.2 * DEGREE, 4 * DEGREE
 _DELAY_S, _LONE_DELAY_S = 0.005, 0.02
+_NEARLY = 0.8  # of those: a quick fit that comes so near is looked into
 
 
 class Verdict(NamedTuple):
@@ -89,9 +90,10 @@ class Search:
             return True
         for cause in self._causes(gentle_causes(self._robot)):
             size = np.array(cause.starts[0], float)
-            step, promise = fitter.step(cause, size, fitter.untouched)
-            if promise > _PROMISING and self._excess(cause, size + step, fitter.evidence) > 0.3:
-                return True
+            if fitter.step(cause, size, fitter.untouched)[1] > _PROMISING:
+                fit = fitter.improved(fitter.at(cause, size), 3)
+                if self._excess(cause, fit.size, fitter.evidence) > _NEARLY:
+                    return True
         return False
 
     def _rivals(self, fitter: Fitter) -> list[Fit]:

@@ -117,8 +117,9 @@ def fault_of(rivals: Sequence[Fit], robot: Robot, start_s: float, end_s: float) 
     told = [_told(fit.cause, fit.correction, robot, end_s) for fit in named]
     kind, what, remedy = told[0]
     if len(rivals) > 1:
-        others = "".join(f" Or: {each.what}" for each in told[1:])
-        what += f"{others} This log cannot tell {'these' if rivals == named else 'these and others'} apart."
+        causes = " ".join(f"({number}) {each.what}" for number, each in enumerate(told, start=1))
+        others = " and others" if len(rivals) > len(named) else ""
+        what = f"This log cannot tell these causes{others} apart. {causes}"
         remedy = "Look at the robot to see which it is, or record a longer walk."
     where = " or ".join(dict.fromkeys(fit.cause.where for fit in named))
     corrections = tuple(_tidy(fit.correction) for fit in named)
@@ -129,4 +130,4 @@ def mismatch_of(sensors: set[str], start_s: float) -> Fault:
     names = tuple(sorted(sensors))
     what = f"These sensors disagree, and no single fault of a sensor explains it: {listed(names)}."
     remedy = "Check that the profile and the URDF are this robot's, and the order and signs of its joints."
-    return Fault("mismatch", listed(names, 2), start_s, what, remedy, names)
+    return Fault("mismatch", "robot", start_s, what, remedy, names)

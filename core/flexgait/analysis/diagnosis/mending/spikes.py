@@ -17,7 +17,7 @@ _BACK = 0.3  # of its height: how near it must come to where it left
 
 # A spike's least height. An impact can look the same, so if another sensor steps there it must be higher.
 LEAST_ANGLE, _LEAST_SPEED = 0.01, 3.0  # rad, rad/s
-_GYRO, _ACCEL, _FORCE = (0.5, 4.0), (10.0, 200.0), (0.3, 4.0)  # rad/s, m/s^2, weights
+_GYRO, _ACCEL, _FORCE = (0.5, 4.0), (25.0, 200.0), (0.3, 4.0)  # rad/s, m/s^2, weights
 _GYRO_STEP, _ACCEL_STEP, _FORCE_STEP = 0.05, 1.0, 0.02
 
 
