@@ -27,7 +27,7 @@ from flexgait.table import Table
 
 _TARGET, _CLOSE, _SETTLE_S = 0.95, 0.002, 3.0
 _REAL_TIMING = ("dropout", "jitter", "repeats")  # the iCub's logs do have these
-_COUNTS = ("logs", "right or named", "named with another", "corrections", "restore it")
+_COUNTS = ("logs", "right or named", "named with another", "corrected", "within 2 mrad", "within 5")
 
 
 class Outcome(NamedTuple):
@@ -78,10 +78,10 @@ def trial(sound: Sound, clean: Outcome, kind: str, random: np.random.Generator, 
         return counts
     counts["right or named"] = 1
     if standing and (corrections := standing[0].corrections):
-        counts["named with another"], counts["corrections"] = len(corrections) > 1, 1
+        counts["named with another"], counts["corrected"] = len(corrections) > 1, 1
         again = [outcome(sound.robot, log, folder, LogMapping().corrected(each)) for each in corrections]
         least = min(np.inf if each.faults else error(each, clean) for each in again)
-        counts["restore it"] = least < _CLOSE
+        counts["within 2 mrad"], counts["within 5"] = least < _CLOSE, least < 0.005
         if not least < _CLOSE:
             print(f"Not restored: {label}: {1e3 * least:.1f} mrad.", *(each.what for each in again[0].faults))
     return counts

@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 
 from flexgait.logs import TableWriter, read_log
 from tests.support.logs import csv_lines, imu_table
+from tests.support.sensor_faults import plus, spoilt_files, times
 from tests.support.server import ok
 
 
@@ -65,3 +66,16 @@ def test_every_page_counts_from_the_first_sample(server, open_page, data, tmp_pa
         page.get_by_role("link", name=tab, exact=True).click()
         expect(page.locator("main")).to_contain_text(text)
         expect(page.locator("main")).not_to_contain_text(re.compile(r"50[01]\d\.\d+\s*s"))
+
+
+def test_one_click_corrects_a_log(server, open_page, check_accessibility, tmp_path):
+    files = spoilt_files(tmp_path, times(0.5, "gyro.left_tibia"), plus(80, "force.left_back_in"))
+    first = server.ended(ok(server.upload(*files))["id"])["id"]
+    page = open_page("engineer", f"/sessions/{first}/diagnosis")
+    expect(page.get_by_role("table", name="Mended faults")).to_contain_text("reads 80 N in the air")
+    check_accessibility(page)
+    page.screenshot(path="/tmp/crosscheck/a.png", full_page=True)
+    page.get_by_role("button", name="Correct and analyse again").click()
+    expect(page.locator("#findings")).to_contain_text(f"the log of session {first}, analysed again")
+    expect(page.locator("#findings")).to_contain_text("No fault stands")
+    page.screenshot(path="/tmp/crosscheck/b.png")

@@ -15,7 +15,7 @@ from flexgait_server.api.deps import SettingsDep, StoreDep, fetch
 from flexgait_server.api.schemas import Id, Input, PathId
 from flexgait_server.audit import service as audit
 from flexgait_server.auth.access import Principal, SignedIn
-from flexgait_server.auth.tables import Role
+from flexgait_server.auth.roles import Role
 from flexgait_server.kit.errors import Conflict, NotFound
 from flexgait_server.kit.jsonable import Json
 from flexgait_server.record.tables import ObservationsRow

@@ -22,11 +22,10 @@ DEGREE = math.pi / 180
 _SCALES = (1.0, -1.0, 2.0, 0.5, 6.0, 1 / 6, DEGREE, 1 / DEGREE, 1e-3)
 _CLOCK_SCALES = (1.0, 0.7, 1.4, 0.4, 2.5, 0.1, 10.0)
 _DELAYS_S = (0.0, 0.1, 0.25, 0.5, 0.8, 1.2, -0.1, -0.25, -0.5)
-QUARTER_TURNS = np.array(
-    sorted(Rotation.create_group("O").as_rotvec().tolist(), key=lambda v: math.hypot(*v))
-)
+_TWISTS = np.arange(0, 360, 45) * DEGREE
 _RARE = 0.25  # what a rare cause must explain beyond a common one
 _SAME_SPEED = 0.15
+_ALIKE = 0.06  # rad
 
 
 @dataclass(frozen=True)
@@ -101,13 +100,22 @@ def _reordering(where: str, subject: Subject, groups: Sequence[Sequence[str]], o
     )
 
 
-def _imu_causes(robot: Robot, evidence: Evidence) -> Iterator[Cause]:
+def _mounts(evidence: Evidence, accel: Sequence[str], up: Floats) -> Floats:
+    """Turns that bring gravity to where it should be, with any twist about it."""
+    read = evidence.values[0, evidence.positions(accel)].mean(axis=1)
+    if not 0 < np.linalg.norm(read) * np.linalg.norm(up) < np.inf:
+        return np.zeros((1, 3))
+    twists = Rotation.from_rotvec(np.outer(_TWISTS, up / np.linalg.norm(up)))
+    return np.asarray((twists * Rotation.align_vectors(up, read)[0]).as_rotvec())
+
+
+def _imu_causes(robot: Robot, evidence: Evidence, ups: Floats) -> Iterator[Cause]:
     names = [imu.name for imu in robot.imus]
-    for name in names:
+    for name, up in zip(names, ups, strict=True):
         gyro, accel = tuple(axes(f"gyro.{name}")), tuple(axes(f"accel.{name}"))
         yield Cause("gyro", f"gyro.{name}", "scale", gyro, _each(_SCALES))
         yield Cause("accel", f"accel.{name}", "scale", accel, [(-1,)], is_fitted=False)
-        yield Cause("imu", name, "turn", gyro + accel, QUARTER_TURNS)
+        yield Cause("imu", name, "turn", gyro + accel, _mounts(evidence, accel, up))
         yield from _lags("imu", name, gyro + accel, evidence)
         for axis in "xyz":
             both = imu_columns(name, axis)
@@ -176,9 +184,16 @@ def _encoder_causes(robot: Robot, evidence: Evidence, has_target: Callable[[str]
     yield Cause("clock", "time", "scale", ("time", *(speeds if is_differenced else ())), _each(_CLOCK_SCALES))
 
 
-def all_causes(robot: Robot, evidence: Evidence, has_target: Callable[[str], bool]) -> list[Cause]:
-    """`has_target` tells whether a joint's `qref` is close to its `q` as logged, and so shares its fault."""
-    causes = [*_imu_causes(robot, evidence), *_encoder_causes(robot, evidence, has_target)]
+def all_causes(
+    robot: Robot, evidence: Evidence, ups: Floats, has_target: Callable[[str], bool]
+) -> list[Cause]:
+    """Each with the sizes from which to fit it.
+
+    Args:
+        ups: where up is for each IMU, on average, by the encoders and flat feet.
+        has_target: whether a joint's `qref` is close to its `q` as logged, and so shares its fault.
+    """
+    causes = [*_imu_causes(robot, evidence, ups), *_encoder_causes(robot, evidence, has_target)]
     cells = [axes("force", foot.sensors) for foot in robot.feet]
     if len(cells[0]) == len(cells[1]):
         causes.append(_reordering("force", "feet", cells, (1, 0)))
@@ -186,7 +201,7 @@ def all_causes(robot: Robot, evidence: Evidence, has_target: Callable[[str], boo
 
 
 def gentle_causes(robot: Robot) -> list[Cause]:
-    """A few that start from no fault at all. Any of `all_causes` lets one of these explain something."""
+    """A few that start from no fault at all. Any large fault lets one of these explain something."""
     imus = [imu_columns(imu.name) for imu in robot.imus]
     every = tuple(name for columns in imus for name in columns)
     causes = [Cause("imus", "", "delay", every, [(0,)]), Cause("clock", "", "scale", ("time",), [(1,)])]
@@ -198,3 +213,14 @@ def gentle_causes(robot: Robot) -> list[Cause]:
         causes.append(Cause("encoder", "", "scale", (f"q.{joint}", f"dq.{joint}"), [(1,)]))
         causes.append(Cause("encoder", "", "offset", (f"q.{joint}",), [(0,)]))
     return causes
+
+
+def gentle_exchanges(robot: Robot, evidence: Evidence) -> list[Cause]:
+    """Of leg joints that move so much alike that their exchange is no large fault."""
+    legs = dict.fromkeys(robot.bodies[body].joint for foot in robot.feet for body in foot.leg)
+    angles = {joint: evidence.values[0, evidence.names[f"q.{joint}"]] for joint in legs}
+    return [
+        _reordering("", "encoders", [(f"q.{joint}", f"dq.{joint}") for joint in pair], (1, 0))
+        for pair in combinations(legs, 2)
+        if np.abs(angles[pair[0]] - angles[pair[1]]).mean() < _ALIKE
+    ]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from flexgait.analysis.diagnosis.crosscheck.causes import DEGREE, QUARTER_TURNS, Cause
+from flexgait.analysis.diagnosis.crosscheck.causes import DEGREE, Cause
 from flexgait.analysis.diagnosis.crosscheck.evidence import Evidence
 from flexgait.analysis.diagnosis.crosscheck.misfit import Misfit, Residuals
 from flexgait.logs.rules import Correction
@@ -15,6 +15,7 @@ _PROBE = 1e-4
 _SETTLED = 1e-3  # of the cost
 _USUAL_SCALES = np.array([*2.0 ** np.arange(-5, 6), 2 / 3, 1.5, *10.0 ** np.array([-3, -2, -1, 1, 2, 3])])
 _ROUND_SCALES = np.array([*_USUAL_SCALES, DEGREE, 1 / DEGREE, 2 * np.pi, 0.5 / np.pi])
+_QUARTER_TURNS = Rotation.create_group("O")
 _NEAR_SCALE, _NEAR_TURN = 0.08, 8 * DEGREE
 _NO_WORSE, _NO_TWIST = 0.06, 0.4  # of the cost: what a rounder size, or no turn about the vertical, may lose
 
@@ -81,22 +82,43 @@ class Fitter:
 
     def rounded(self, fit: Fit) -> Fit:
         """Ranges, units and mounts go wrong by round amounts. Take one if it explains as much."""
-        size, loss = fit.size, _NO_WORSE
-        if fit.cause.action == "scale" and size[0]:
-            gaps = np.abs(np.log(_ROUND_SCALES / abs(size[0])))
-            size = np.sign(size) * _ROUND_SCALES[np.argmin(gaps)] if gaps.min() < _NEAR_SCALE else size
-            loss = np.inf if abs(fit.size[0] + 1) < _NEAR_SCALE / 2 else loss
-        elif fit.cause.action == "turn":
-            turn = Rotation.from_rotvec(size)
-            gaps = (Rotation.from_rotvec(QUARTER_TURNS) * turn.inv()).magnitude()
-            if gaps[1:].min() < _NEAR_TURN:
-                size, loss = (
-                    QUARTER_TURNS[1 + np.argmin(gaps[1:])],
-                    np.inf if gaps.min() < 2 * DEGREE else loss,
-                )
-            else:
-                up = self.evidence.values[0, self.evidence.positions(fit.cause.columns[3:])].mean(axis=1)
-                size, loss = Rotation.align_vectors(turn.apply(up), up)[0].as_rotvec(), _NO_TWIST
-                loss = loss if np.linalg.norm(size) < _NEAR_TURN else _NO_WORSE
+        if fit.cause.action not in ("scale", "turn"):
+            return fit
+        size, loss = self._round_scale(fit) if fit.cause.action == "scale" else self._round_turn(fit)
         rounder = self.at(fit.cause, size)
         return rounder._replace(cost=fit.cost) if rounder.cost < fit.cost + loss else fit
+
+    def _round_scale(self, fit: Fit) -> tuple[Floats, float]:
+        """With the cost that it may add. A `dq` that is sound gives the scale exactly."""
+        size, loss, near = abs(fit.size[0]) or 1.0, _NO_WORSE, _NEAR_SCALE
+        if abs((exact := self._scale_by_speeds(fit.cause)) / size - 1) < _NEAR_SCALE / 2:
+            size, loss, near = exact, np.inf, _NEAR_SCALE / 20
+        if abs(fit.size[0] + 1) < _NEAR_SCALE / 2:
+            return -np.ones(1), np.inf
+        gaps = np.abs(np.log(_ROUND_SCALES / size))
+        return np.sign(fit.size) * (_ROUND_SCALES[np.argmin(gaps)] if gaps.min() < near else size), loss
+
+    def _scale_by_speeds(self, cause: Cause) -> float:
+        """NaN unless it scales angles or the clock, and leaves `dq` as it is."""
+        names = self.evidence.names if cause.subject == "clock" else cause.columns
+        angles = [name for name in names if name.startswith("q.") and f"d{name}" not in cause.columns]
+        if not angles:
+            return np.nan
+        rates = self.evidence.values[1, self.evidence.positions(angles)]
+        speeds = self.evidence.values[0, self.evidence.positions([f"d{name}" for name in angles])]
+        ratio = float(np.linalg.norm(speeds) / (np.linalg.norm(rates) + 1e-12)) + 1e-12
+        return 1 / ratio if cause.subject == "clock" else ratio
+
+    def _round_turn(self, fit: Fit) -> tuple[Floats, float]:
+        """Quarter turns; or else no twist about the vertical, which a small error of mounting leaves open."""
+        turn = Rotation.from_rotvec(fit.size)
+        gaps = (_QUARTER_TURNS * turn.inv()).magnitude()
+        if gaps.min() < _NEAR_TURN < turn.magnitude():
+            return _QUARTER_TURNS.as_rotvec()[
+                np.argmin(gaps)
+            ], np.inf if gaps.min() < 2 * DEGREE else _NO_WORSE
+        up = self.evidence.values[0, self.evidence.positions(fit.cause.columns[3:])].mean(axis=1)
+        if not 0 < np.linalg.norm(up) < np.inf:
+            return fit.size, 0.0
+        tilt = Rotation.align_vectors(turn.apply(up), up)[0]
+        return tilt.as_rotvec(), _NO_TWIST if tilt.magnitude() < _NEAR_TURN else _NO_WORSE

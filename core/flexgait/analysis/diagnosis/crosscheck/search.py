@@ -7,10 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexgait.analysis.diagnosis.crosscheck.causes import DEGREE, Cause, all_causes, gentle_causes
+from flexgait.analysis.diagnosis.crosscheck.causes import (
+    DEGREE,
+    Cause,
+    all_causes,
+    gentle_causes,
+    gentle_exchanges,
+)
 from flexgait.analysis.diagnosis.crosscheck.evidence import Evidence
 from flexgait.analysis.diagnosis.crosscheck.fitting import Fit, Fitter
 from flexgait.analysis.diagnosis.crosscheck.misfit import Misfit
+from flexgait.analysis.diagnosis.crosscheck.seams import UPWARD
 from flexgait.model.robot import Robot
 from flexgait.table import Floats
 
@@ -94,12 +101,15 @@ class Search:
                 fit = fitter.improved(fitter.at(cause, size), 3)
                 if self._excess(cause, fit.size, fitter.evidence) > _NEARLY:
                     return True
-        return False
+        exchanges = self._causes(gentle_exchanges(self._robot, fitter.evidence))
+        return any(fitter.start(cause).cost < fitter.untouched.cost() - _PROMISING for cause in exchanges)
 
     def _rivals(self, fitter: Fitter) -> list[Fit]:
         evidence = fitter.evidence
         rough = Fitter(evidence.thinned(_SCREENING_TICKS), self._misfit)
-        causes = self._causes(all_causes(self._robot, evidence, self._has_target))
+        gauges = self._misfit.compare(evidence.values, evidence.still)[1]
+        ups = gauges[:, : len(self._robot.imus), UPWARD : UPWARD + 3].mean(axis=0)
+        causes = self._causes(all_causes(self._robot, evidence, ups, self._has_target))
         screened = sorted((rough.improved(rough.start(cause), 1) for cause in causes), key=lambda f: f.score)
         fits = [fitter.improved(fitter.at(fit.cause, fit.size), 8) for fit in screened[:_FINALISTS]]
         fits.sort(key=lambda fit: fit.score)

@@ -15,26 +15,27 @@ _AROUND = MARGIN - _LONGEST
 _CLEAR = 8.0  # times the largest step around it
 _BACK = 0.3  # of its height: how near it must come to where it left
 
-# A spike's least height. An impact can look the same, so if another sensor steps there it must be higher.
-LEAST_ANGLE, _LEAST_SPEED = 0.01, 3.0  # rad, rad/s
+# A spike's least height, and one that no impact reaches. Between the two, other sensors must be quiet.
+LEAST_ANGLE = 0.01
+_ANGLE, _SPEED = (LEAST_ANGLE, 0.15), (3.0, 15.0)  # rad, rad/s
 _GYRO, _ACCEL, _FORCE = (0.5, 4.0), (25.0, 200.0), (0.3, 4.0)  # rad/s, m/s^2, weights
 _GYRO_STEP, _ACCEL_STEP, _FORCE_STEP = 0.05, 1.0, 0.02
 
 
-def _largest_step(values: Floats, starts: NDArray[np.intp], offsets: NDArray[np.intp]) -> Floats:
-    """Among the steps to the rows at these offsets from each start."""
-    rows = (starts[:, None] + offsets).clip(1, len(values) - 1)
-    return np.asarray(np.nan_to_num(np.abs(values[rows] - values[rows - 1])).max(axis=1))
+def _steps(values: Floats, starts: NDArray[np.intp], offsets: NDArray[np.intp]) -> Floats:
+    """The sizes of the steps to the rows at these offsets from each start."""
+    rows = starts[:, None] + offsets
+    return np.nan_to_num(np.abs(values.take(rows, mode="clip") - values.take(rows - 1, mode="clip")))
 
 
 def _despike(
-    values: Floats, least: float, jolted: float = 0.0, witnesses: Sequence[tuple[Floats, float]] = ()
+    values: Floats, least: float, certain: float, witnesses: Sequence[tuple[Floats, float]] = ()
 ) -> NDArray[np.intp]:
     """Put a straight line in place of each spike, and give the rows that were changed.
 
     Args:
         least: a spike's least height.
-        jolted: the same where one of the `witnesses` steps by over its limit, as at a real impact.
+        certain: the same where one of the `witnesses` suddenly steps by over its limit, as at an impact.
     """
     leaps = np.flatnonzero(np.abs(np.diff(values)) > least) + 1
     changed = [leaps[:0]]
@@ -44,23 +45,15 @@ def _despike(
         before, after = values[starts - 1, None], values[starts + length, None]
         line = before + (after - before) * np.arange(1, length + 1) / (length + 1)
         heights = np.abs(values[rows] - line).min(axis=1)
-        around = np.concatenate([np.arange(-_AROUND, 0), length + 1 + np.arange(_AROUND - 1)])
-        # A spike in the first or last step has no room around it on that side.
-        around = np.where(
-            (starts[:, None] + around < 1) | (starts[:, None] + around >= len(values)),
-            -around + length,
-            around,
-        )
-        is_spike = (
-            np.isfinite(heights)
-            & (heights > least)
-            & (heights > _CLEAR * _largest_step(values, starts, around))
-        )
+        around = _steps(values, starts, np.r_[-_AROUND:0, length + 1 : length + _AROUND])
+        # So high a spike is one even if others lie beside it.
+        rough = np.where(heights > certain, np.median(around, axis=1), around.max(axis=1))
+        is_spike = np.isfinite(heights) & (heights > np.maximum(least, _CLEAR * rough))
         is_spike &= np.abs(after - before)[:, 0] < _BACK * heights
         for witness, jolt in witnesses if is_spike.any() else ():
-            is_spike &= (heights > jolted) | (
-                _largest_step(witness, starts, np.arange(-2, length + 3)) < jolt
-            )
+            usual = _steps(witness, starts, np.arange(-MARGIN + 1, -2)).max(axis=1)
+            step = _steps(witness, starts, np.arange(-2, length + 2)).max(axis=1)
+            is_spike &= (heights > certain) | (step < np.maximum(jolt, 2 * usual))
         values[rows[is_spike]] = line[is_spike]
         changed.append(rows[is_spike].ravel())
     return np.sort(np.concatenate(changed))
@@ -92,6 +85,6 @@ def despiked(window: Table, robot: Robot | None) -> Iterator[tuple[str, NDArray[
         elif kind == "force":
             rows = _despike(values, weight * _FORCE[0], weight * _FORCE[1], accels)
         else:
-            rows = _despike(values, {"accel": _ACCEL[1], "q": LEAST_ANGLE, "dq": _LEAST_SPEED}[kind])
+            rows = _despike(values, *{"accel": (_ACCEL[1], _ACCEL[1]), "q": _ANGLE, "dq": _SPEED}[kind])
         if len(rows):
             yield name, rows
