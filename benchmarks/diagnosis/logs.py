@@ -74,11 +74,11 @@ def sound_logs(data: Path, cache: Path, seed: int) -> Iterator[Sound]:
             yield _simulated(cache, seed, "exoskeleton", flaws, gait)
         yield _simulated(cache, seed, "stiff-ankled", flaws, "flat-foot")
     reference = load_robot(data / "reference-walk" / "robot.toml")
-    for name, seconds, every in (("walk", 12, 5), ("walk", 18, 10), ("push", 20, 5)):
+    for name, seconds, every in (("walk", 12, 5), ("walk", 18, 10), ("walk", 29, 4), ("push", 20, 5)):
         log = read_log(data / "reference-walk" / f"{name}.parquet")
         log = log.select([each for each in sensor_columns(reference) if each in log])
         log = log.rows(slice(seed % every, 1000 * seconds, every))
-        yield Sound("reference", f"{name}, {seconds} s", reference, log, name == "walk")
+        yield Sound("reference", f"{name}, {seconds} s", reference, log, name == "walk" and seconds < 20)
     icub = load_robot(data / "icub" / "robot.toml")
     for name in ("walking", "com-sinusoid"):
         log = read_log(data / "icub" / f"{name}.parquet")

@@ -72,7 +72,7 @@ def test_one_click_corrects_a_log(server, open_page, check_accessibility, tmp_pa
     files = spoilt_files(tmp_path, times(0.5, "gyro.left_tibia"), plus(80, "force.left_back_in"))
     first = server.ended(ok(server.upload(*files))["id"])["id"]
     page = open_page("engineer", f"/sessions/{first}/diagnosis")
-    expect(page.get_by_role("table", name="Mended faults")).to_contain_text("reads 80 N in the air")
+    expect(page.get_by_role("region", name="Mended faults")).to_contain_text("reads 80 N in the air")
     check_accessibility(page)
     page.screenshot(path="/tmp/crosscheck/a.png", full_page=True)
     page.get_by_role("button", name="Correct and analyse again").click()

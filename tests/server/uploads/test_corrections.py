@@ -20,7 +20,7 @@ def test_a_correction_makes_a_clean_session_and_leaves_the_first_as_it_was(serve
     engineer, physio = server.client("engineer"), server.client()
     files = {"profile": profile.read_bytes(), "urdf": urdf.read_bytes()}
     robot_id = ok(engineer.post("/api/robots", data={"name": "Atlas"}, files=files))["id"]
-    patient_id = server.patient()["id"]
+    patient_id = server.add_patient()
     form, file = {"robot_id": robot_id, "patient_id": patient_id}, ("Durand.parquet", log.read_bytes())
     first = ok(physio.post("/api/sessions/upload", data=form, files={"log": file}))["id"]
     told = findings(server, first)
@@ -42,7 +42,7 @@ def test_a_correction_makes_a_clean_session_and_leaves_the_first_as_it_was(serve
     server.ended(third["id"])
     [kept] = LogMapping.from_text(ok(engineer.get(f"/api/robots/{robot_id}"))["mapping"]).corrections
     assert (kept.columns, kept.scale) == (("q.left_knee", "dq.left_knee"), -1)
-    visits = ok(physio.get(f"/api/patients/{patient_id}/progress"))["visits"]
+    visits = ok(physio.get(f"/api/patients/{patient_id}/progress"))["sessions"]
     assert [visit["session_id"] for visit in visits] == [third["id"]]
     assert findings(server, first) == told
     assert next(server.folder(first).upload.iterdir()).read_bytes() == log.read_bytes()

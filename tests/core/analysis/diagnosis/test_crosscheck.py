@@ -154,8 +154,8 @@ def test_imus_that_read_what_pinocchio_says_agree_at_every_seam():
         readings[:, 0, index] = twist.angular, change_of.angular
         readings[0, 1, index] = change_of.linear + np.cross(twist.angular, twist.linear) + gravity
     rig, joints = layout.rig_of(robot), len(robot.joints)
-    values = np.ones((3, 2 * joints + 6 * len(robot.imus) + len(rig.cells), 1))
-    values[:, :joints, 0] = angles[6:], speeds[6:], rates[6:]
+    values = np.ones((4, 2 * joints + 6 * len(robot.imus) + len(rig.cells), 1))
+    values[:3, :joints, 0] = angles[6:], speeds[6:], rates[6:]
     values[:2, joints : joints + 6 * len(robot.imus), 0] = readings.reshape(2, -1)
     seams = np.empty((1, len(rig.seams) + 1, layout.SEAM_WIDTH))
     gauges = np.empty((1, len(rig.gauges), layout.GAUGE_WIDTH))

@@ -149,7 +149,7 @@ def test_chunks_give_the_findings_of_the_whole(walk):
 
 
 @pytest.mark.parametrize(
-    ("name", "rows"), [("push", np.s_[:]), *(("walk", s) for s in np.s_[:, :4800, :12100, 14500:])]
+    ("name", "rows"), [("push", np.s_[:]), *(("walk", s) for s in np.s_[:, :4800, :12100, 14500:, 26500:])]
 )
 def test_the_reference_logs_are_clean_even_if_a_window_holds_one_step(data, name, rows):
     """The simulated walks of gait/test_walks.py must be clean too."""

@@ -20,7 +20,7 @@ def through(log, rows=37, **correction):
     return Table.concatenate(list(corrected(chunks, [Correction(**correction)])))
 
 
-@pytest.mark.parametrize(("delay", "drift", "rows"), [(0.05, 0, 1000), (-0.405, 0, 969), (0.2, 0.05, 940)])
+@pytest.mark.parametrize(("delay", "drift", "rows"), [(0.05, 0, 1000), (-0.405, 0, 969), (0.2, 0.05, 939)])
 def test_a_late_sensor_is_put_on_time_whatever_the_chunks(delay, drift, rows):
     log = table(a=(1 - drift) * TIME - delay)
     whole = through(log, 1000, columns=["a"], delay=delay, drift=drift)

@@ -17,10 +17,10 @@ from flexgait.table import Floats, Table
 PERIOD = 0.01  # s: the even clock of everything here
 _SHORTEST_S, _FEWEST_TICKS = 1.5, 10
 _LONGEST_HOLE = 0.25  # s: sensors are compared only between longer holes
-_SMOOTHING, _REACH = 8, 28  # periods: the Gaussian's deviation, and where it is cut off
+_REACH = 29  # periods on either side, over which the smoothing has a deviation of 80 ms
 _EVERY = 9  # periods from one tick to the next
 _MOST_STILL_TICKS = 20  # standing says the same thing at every tick
-_STILL_JOINT, _STILL_GYRO = 0.03, 0.03  # rad/s
+_STILL_JOINT, _STILL_GYRO = 0.03, 0.4  # rad/s, rad/s^2
 
 
 def evidence_columns(robot: Robot) -> tuple[str, ...]:
@@ -29,14 +29,11 @@ def evidence_columns(robot: Robot) -> tuple[str, ...]:
 
 
 def _filters() -> list[Floats]:
-    """They give the smoothed value and its two derivatives, and the derivatives of a parabola exactly."""
+    """They give the smoothed value and its first three derivatives."""
     time = PERIOD * np.arange(-_REACH, _REACH + 1)
-    bell = np.exp(-0.5 * (time / (_SMOOTHING * PERIOD)) ** 2)
-    bell -= bell[0]
-    bell /= bell.sum()
-    slope = time * bell
-    curve = (time**2 - bell @ time**2) * bell
-    return [bell, -slope / (slope @ time), 2 * curve / (curve @ time**2)]
+    bell = np.polynomial.Polynomial([1, 0, -1 / time[-1] ** 2]) ** 5
+    filters = [bell.deriv(order)(time) / bell(time).sum() for order in range(4)]
+    return [filters[0], *(each - each.sum() * filters[0] for each in filters[1:])]
 
 
 def even_stretches(window: Table, robot: Robot) -> list[Table]:
@@ -73,7 +70,7 @@ class Evidence:
     Attributes:
         names: the `evidence_columns`, each with its position.
         time: of each tick, from the log's start.
-        values: shape (3, columns, ticks): each value, with its first and second derivative.
+        values: shape (4, columns, ticks): each value, with its first three derivatives.
         still: the ticks at which the robot stands.
         fine_time, fine: the same at every period, for a correction that shifts a sensor in time.
     """
@@ -107,16 +104,15 @@ class Evidence:
         joints, gyros = len(robot.joints), slice(len(robot.joints), len(robot.joints) + 3 * len(robot.imus))
         legs = [body - 1 for foot in robot.feet for body in foot.leg]
         still = np.abs(fine[1, :joints][legs][:, ticks]).max(axis=0, initial=0) < _STILL_JOINT
-        still &= np.abs(fine[1, gyros][:, ticks]).max(axis=0) < _STILL_GYRO / (_SMOOTHING * PERIOD)
+        still &= np.abs(fine[1, gyros][:, ticks]).max(axis=0) < _STILL_GYRO
         kept = ~still | (np.cumsum(still) % max(round(still.sum() / _MOST_STILL_TICKS), 1) == 0)
         ticks, still = ticks[kept], still[kept]
         return cls(names, time[ticks], np.ascontiguousarray(fine[:, :, ticks]), still, time, fine)
 
-    def thinned(self, ticks: int) -> Self:
-        """With about so many ticks at most."""
-        kept = np.unique(np.linspace(0, len(self.time) - 1, ticks).astype(int))
-        values = np.ascontiguousarray(self.values[..., kept])
-        return replace(self, time=self.time[kept], values=values, still=self.still[kept])
+    def at(self, ticks: NDArray[np.intp]) -> Self:
+        """With these ticks only."""
+        values = np.ascontiguousarray(self.values[..., ticks])
+        return replace(self, time=self.time[ticks], values=values, still=self.still[ticks])
 
     def positions(self, columns: Sequence[str]) -> list[int]:
         return [self.names[name] for name in columns if name in self.names]
@@ -161,6 +157,6 @@ class Evidence:
             values[0, rows] += correction.offset
         elif "time" in correction.columns:
             values[:, rows] /= correction.scale
-            values[1:] /= np.array([correction.scale, correction.scale**2])[:, None, None]
+            values[1:] /= correction.scale ** np.arange(1, len(values))[:, None, None]
         else:
             values[:, rows] *= correction.scale

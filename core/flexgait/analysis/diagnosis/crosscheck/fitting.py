@@ -16,7 +16,9 @@ _SETTLED = 1e-3  # of the cost
 _USUAL_SCALES = np.array([*2.0 ** np.arange(-5, 6), 2 / 3, 1.5, *10.0 ** np.array([-3, -2, -1, 1, 2, 3])])
 _ROUND_SCALES = np.array([*_USUAL_SCALES, DEGREE, 1 / DEGREE, 2 * np.pi, 0.5 / np.pi])
 _QUARTER_TURNS = Rotation.create_group("O")
-_NEAR_SCALE, _NEAR_TURN = 0.08, 8 * DEGREE
+_NEAR_SCALE, _NEAR_TURN = 0.12, 8 * DEGREE
+_SHARE = 0.005  # of the gain, which it may lose beside that
+_SOME_SENSE = 0.1  # of the cost
 _NO_WORSE, _NO_TWIST = 0.06, 0.4  # of the cost: what a rounder size, or no turn about the vertical, may lose
 
 
@@ -80,19 +82,33 @@ class Fitter:
             fit = better
         return fit
 
-    def rounded(self, fit: Fit) -> Fit:
-        """Ranges, units and mounts go wrong by round amounts. Take one if it explains as much."""
+    def final(self, fit: Fit) -> Fit:
+        """With its size as exact as can be, and the same cost.
+
+        Ranges, units and mounts go wrong by round amounts, so take one if it explains as much.
+        """
+        sharper = Fitter(self.evidence, self._misfit.sharpened(fit.residuals))
+        fit = fit._replace(size=sharper.improved(sharper.at(fit.cause, fit.size), 6).size)
         if fit.cause.action not in ("scale", "turn"):
             return fit
+        gain = self.untouched.cost() - fit.cost
         size, loss = self._round_scale(fit) if fit.cause.action == "scale" else self._round_turn(fit)
-        rounder = self.at(fit.cause, size)
-        return rounder._replace(cost=fit.cost) if rounder.cost < fit.cost + loss else fit
+        return (
+            fit._replace(size=size)
+            if self.at(fit.cause, size).cost < fit.cost + loss + _SHARE * gain
+            else fit
+        )
+
+    def is_senseless(self, fit: Fit) -> bool:
+        """Whether a scale explains no more than a sensor that reads nothing would."""
+        is_scale = fit.cause.action == "scale" and fit.cause.subject != "clock"
+        return is_scale and self.at(fit.cause, 1e-3 * fit.size).cost < fit.cost + _SOME_SENSE
 
     def _round_scale(self, fit: Fit) -> tuple[Floats, float]:
         """With the cost that it may add. A `dq` that is sound gives the scale exactly."""
         size, loss, near = abs(fit.size[0]) or 1.0, _NO_WORSE, _NEAR_SCALE
         if abs((exact := self._scale_by_speeds(fit.cause)) / size - 1) < _NEAR_SCALE / 2:
-            size, loss, near = exact, np.inf, _NEAR_SCALE / 20
+            size, loss, near = exact, np.inf, _NEAR_SCALE / 30
         if abs(fit.size[0] + 1) < _NEAR_SCALE / 2:
             return -np.ones(1), np.inf
         gaps = np.abs(np.log(_ROUND_SCALES / size))
@@ -106,7 +122,7 @@ class Fitter:
             return np.nan
         rates = self.evidence.values[1, self.evidence.positions(angles)]
         speeds = self.evidence.values[0, self.evidence.positions([f"d{name}" for name in angles])]
-        ratio = float(np.linalg.norm(speeds) / (np.linalg.norm(rates) + 1e-12)) + 1e-12
+        ratio = float(abs(np.sum(speeds * rates)) / (np.sum(rates**2) + 1e-12)) + 1e-12
         return 1 / ratio if cause.subject == "clock" else ratio
 
     def _round_turn(self, fit: Fit) -> tuple[Floats, float]:

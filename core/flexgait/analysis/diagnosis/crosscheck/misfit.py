@@ -1,7 +1,9 @@
 """One number for how much the sensors disagree."""
 
+import math
 from collections.abc import Callable
-from typing import NamedTuple
+from copy import copy
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +24,7 @@ _SPEED = 0.05  # rad/s, between dq and q
 _FEET_WEIGHT, _SPEED_WEIGHT = 3.0, 0.5  # the feet are both down for a third of a walk
 _LEAST_LOAD = 0.4  # of the usual load: with less, the robot hangs, sits or lies
 _SELDOM = 0.25  # of the time
+_GEOMETRIC, _SHARPENING = 1.9, (0.2, 4.0)  # a normal deviation over its geometric mean; the least and most
 _HUGE = 1e6
 
 
@@ -40,17 +43,20 @@ class Residuals(NamedTuple):
         """Cauchy's loss, so that neither a stumble nor a second fault drowns the rest."""
         return float(self.weights @ np.log1p(self.values**2))
 
-    def _of_seams(self) -> tuple[Floats, Floats]:
-        values, weights = (each[: np.prod(self.shape)].reshape(self.shape) for each in self[:2])
-        return weights * np.log1p(values**2), weights[..., 0].sum(axis=1)
+    def of_seams(self) -> tuple[Floats, Floats]:
+        """The first values and weights, in their `shape`."""
+        size = math.prod(self.shape)
+        return self.values[:size].reshape(self.shape), self.weights[:size].reshape(self.shape)
 
     def spin_cost(self) -> float:
-        return float(self._of_seams()[0][..., : layout.FORCE].sum())
+        values, weights = self.of_seams()
+        return float(np.sum((weights * np.log1p(values**2))[..., : layout.FORCE]))
 
     def levels(self) -> Floats:
         """For each seam, its cost while it holds. One that seldom holds counts for less."""
-        losses, weights = self._of_seams()
-        return np.asarray(losses.sum(axis=(1, 2)) / np.maximum(weights, _SELDOM))
+        values, weights = self.of_seams()
+        costs = np.sum(weights * np.log1p(values**2), axis=(1, 2))
+        return np.asarray(costs / np.maximum(weights[..., 0].sum(axis=1), _SELDOM))
 
 
 class Misfit:
@@ -77,24 +83,39 @@ class Misfit:
             usual.append([size * max(len(bodies), 1) ** 0.5 for size in (_SPIN, _FORCE)])
         self._usual = np.repeat(usual, 3, axis=1)[:, None]
         self._usual[-1] = (*[_PARTING] * 3, _ROLL, _PITCH, _HEIGHT)
-        self._usable = np.array([unusable.isdisjoint({"time", *each}) for each in self.sensors])
+        self._usable = np.array([unusable.isdisjoint(each) for each in self.sensors])
+        self._usable &= all(name.startswith("imu.") for name in unusable)  # the springs rest on all the rest
 
         self._on_floor = np.array([lower >= self._imus for _, lower in pairs] + [True])
-        if any(name.startswith("force.") for name in unusable):
-            self._usable &= ~self._on_floor
         self._cells = slice(self._joints + 6 * self._imus, -self._joints)
         weight, loads = GRAVITY * robot.mass, evidence.values[0, self._cells].sum(axis=0)
         self._least_load = _LEAST_LOAD * np.clip(np.quantile(loads, 0.9), weight / 10, weight)
         logged = np.isfinite(evidence.values[0, -self._joints :]).all(axis=1)
-        self._timed = np.flatnonzero(
-            logged & np.array([f"q.{joint}" not in unusable for joint in robot.joints])
-        )
+        self._timed = np.flatnonzero(logged)
 
     def seen(self) -> set[str]:
         """The sensors of the seams that count."""
         return {
             name for each, usable in zip(self.sensors, self._usable, strict=True) if usable for name in each
         }
+
+    @property
+    def has_feet(self) -> bool:
+        return bool(self._usable[-1])
+
+    def without_feet(self) -> Self:
+        """In which the seam between the feet does not count."""
+        other = copy(self)
+        other._usable = np.append(self._usable[:-1], False)
+        return other
+
+    def sharpened(self, residuals: Residuals) -> Self:
+        """With the usual sizes that these residuals show, so that the most exact seams count the most."""
+        values, weights = residuals.of_seams()
+        typical = np.sum(weights * np.log(np.abs(values) + 0.02), axis=1) / (weights.sum(axis=1) + 1e-12)
+        sharper = copy(self)
+        sharper._usual = self._usual * np.clip(_GEOMETRIC * np.exp(typical), *_SHARPENING)[:, None]
+        return sharper
 
     def compare(self, values: Floats, still: NDArray[np.bool_]) -> tuple[Floats, Floats]:
         """What `compare_seams` gives for the `values` of some evidence, and its `still` ticks."""

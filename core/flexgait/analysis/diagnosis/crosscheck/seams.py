@@ -37,6 +37,8 @@ class Link:
 
     spin_rate: Vec
     acceleration: Vec
+    centre: Vec  # of its mass
+    shove: Vec  # the force that accelerates that
     foot: int  # the one whose leg it is in, or -1
     compliance: Vec  # of the spring above it, or zero
     bend: Vec  # of all the springs from the root to it
@@ -191,21 +193,30 @@ def _weigh(rig: Rig, values: Floats, tick: int, ahead: float) -> None:
 
 @kernel
 def _bend(rig: Rig, values: Floats, tick: int, ahead: float) -> None:
-    """Place the bodies and bend the springs, `ahead` s after a tick.
+    """Move the bodies and bend the springs, `ahead` s after a tick.
 
-    The ground pushes from the centre of pressure towards the centre of mass, as under an inverted pendulum.
+    The ground pushes from the centre of pressure towards the centre of mass, but for what it takes to swing
+    the limbs.
     """
-    for joint in range(len(rig.bodies) - 1):
-        rig.sample[0, joint] = values[0, joint, tick] + ahead * values[1, joint, tick]
+    for order in range(3):
+        for joint in range(len(rig.bodies) - 1):
+            rig.sample[order, joint] = values[order, joint, tick] + ahead * values[order + 1, joint, tick]
     place_bodies(rig.bodies, rig.sample[0])
+    move_bodies(rig.bodies, rig.sample[1])
+    _accelerate(rig, rig.sample[2])
     _weigh(rig, values, tick, ahead)
-    mass, moment = 0.0, ZERO
-    for body in rig.bodies:
-        mass, moment = mass + body.mass, moment + body.mass * point_of(body, body.local_com)
+    mass, moment, shove, swing = 0.0, ZERO, ZERO, ZERO
+    for index, body in enumerate(rig.bodies):
+        link = rig.links[index]
+        link.centre = point_of(body, body.local_com)
+        link.shove = body.mass * _acceleration_at(rig, index, link.centre)
+        mass, moment = mass + body.mass, moment + body.mass * link.centre
+        shove, swing = shove + link.shove, swing + cross(link.centre, link.shove)
     first, second = rig.soles[0], rig.soles[1]
-    total = first.load + second.load
-    pressed = (first.load / total) * first.centre + (second.load / total) * second.centre
-    push = GRAVITY * unit((1 / mass) * moment - pressed)
+    total, centre = first.load + second.load, (1 / mass) * moment
+    arm = (first.load / total) * first.centre + (second.load / total) * second.centre - centre
+    push = (1 / dot(arm, arm)) * cross(swing - cross(centre, shove), arm) - mass * GRAVITY * unit(arm)
+    carrying = (1 / mass) * (push - shove)
     first.sag = second.sag = ZERO
     for index in range(1, len(rig.bodies)):
         body, link = rig.bodies[index], rig.links[index]
@@ -213,12 +224,14 @@ def _bend(rig: Rig, values: Floats, tick: int, ahead: float) -> None:
         if link.foot < 0 or link.compliance.x == 0.0:
             continue
         sole = rig.soles[link.foot]
-        lever = (mass * sole.load / total) * (sole.centre - body.position)
+        torque = (sole.load / total) * cross(sole.centre - body.position, push)
         for below in range(index, len(rig.bodies)):
-            if rig.links[below].foot == link.foot:
-                carried = rig.bodies[below]
-                lever -= carried.mass * (point_of(carried, carried.local_com) - body.position)
-        torque, give = unrotate(body.joint_rotation, cross(lever, push)), link.compliance
+            carried = rig.links[below]
+            if carried.foot == link.foot:
+                torque -= cross(
+                    carried.centre - body.position, rig.bodies[below].mass * carrying + carried.shove
+                )
+        torque, give = unrotate(body.joint_rotation, torque), link.compliance
         bend = rotate(body.joint_rotation, Vec(give.x * torque.x, give.y * torque.y, give.z * torque.z))
         link.bend += bend
         sole.sag += cross(bend, _place(rig, _floor(rig, link.foot)) - body.position)
@@ -317,10 +330,6 @@ def compare_seams(rig: Rig, values: Floats, biases: Floats, seams: Floats, gauge
         for link in rig.links:
             link.bend_rate = (1 / _STEP) * (link.bend - link.bend_rate)
         rig.soles[0].flat, rig.soles[1].flat = flat
-        for joint in range(len(rig.bodies) - 1):
-            rig.sample[1, joint], rig.sample[2, joint] = values[1, joint, tick], values[2, joint, tick]
-        move_bodies(rig.bodies, rig.sample[1])
-        _accelerate(rig, rig.sample[2])
         _read_gauges(rig, values, tick, biases)
         for index, seam in enumerate(rig.seams):
             _compare(rig, seam, seams[tick, index])

@@ -17,12 +17,12 @@ from flexgait.analysis.diagnosis.crosscheck.causes import (
 from flexgait.analysis.diagnosis.crosscheck.evidence import Evidence
 from flexgait.analysis.diagnosis.crosscheck.fitting import Fit, Fitter
 from flexgait.analysis.diagnosis.crosscheck.misfit import Misfit
-from flexgait.analysis.diagnosis.crosscheck.seams import UPWARD
+from flexgait.analysis.diagnosis.crosscheck.seams import LOAD, UPWARD
 from flexgait.model.robot import Robot
 from flexgait.table import Floats
 
-# In units of `Residuals.cost`. On sound logs the best cause gains under 0.5, and no seam's level passes 5.
-_LEAST_GAIN, _PROMISING = 0.6, 0.2
+# In units of `Residuals.cost`. On sound logs no seam's level passes 6.
+_LEAST_GAIN, _PROMISING = 0.4, 0.15
 _SUSPECT_LEVEL, _GROSS_LEVEL = 6.0, 10.0
 _RIVAL, _RIVAL_SHARE = 0.15, 0.08  # a cause that gains this little less is not ruled out
 _SAME_SENSOR = 0.2  # of that, for another cause in the same sensor
@@ -32,6 +32,7 @@ _FINALISTS, _MOST_CAUSES = 10, 6
 # Sound sensors are off by up to this.
 _SCALE, _CLOCK_SCALE, _OFFSET, _TURN = 0.1, 0.03, 2.2 * DEGREE, 4 * DEGREE
 _DELAY_S, _LONE_DELAY_S = 0.005, 0.02
+_STRAIN, _ONE_FOOT, _FEWEST_SWINGING = 4.5 * DEGREE, 0.9, 5  # the most; a share of the load; ticks
 _NEARLY = 0.8  # of those: a quick fit that comes so near is looked into
 
 
@@ -54,15 +55,23 @@ class Search:
     def verdict(self, evidence: Evidence) -> Verdict:
         """Take the best cause out, and look for another, until none is left."""
         found: list[list[Fit]] = []
-        fitter = Fitter(evidence, self._misfit)
+        fitter, senseless = Fitter(evidence, self._misfit), set[str]()
         for _ in range(_MOST_CAUSES):
             if not self._is_suspect(fitter) or not (rivals := self._rivals(fitter)):
                 break
+            if fitter.is_senseless(rivals[0]):
+                senseless = set(rivals[0].cause.sensors)
+                break
+            if any(self._is_strain(fit, fitter.evidence) for fit in rivals):
+                self._misfit = self._misfit.without_feet()
+                fitter = Fitter(fitter.evidence, self._misfit)
+                continue
             harmless = [fit for fit in rivals if self._excess(fit.cause, fit.size, evidence) < 1]
             found += [] if harmless else [rivals]
             fitter = Fitter(fitter.evidence.corrected((harmless or rivals)[0].correction), self._misfit)
         gross = np.flatnonzero(fitter.untouched.levels() > _GROSS_LEVEL)
         unexplained = {sensor for seam in gross for sensor in self._misfit.sensors[seam]}
+        unexplained = senseless or unexplained
         # A cause that leaves its own seams at odds only soaks up some of a fault that is not in the list.
         doubtful = [rivals for rivals in found if self._touches(rivals[0].cause, unexplained)]
         unexplained |= {sensor for rivals in doubtful for sensor in rivals[0].cause.sensors}
@@ -87,6 +96,20 @@ class Search:
         latest = np.abs(correction.delay + correction.drift * evidence.time).mean()
         return float(latest) / (_DELAY_S if len(self._robot.imus) > 1 else _LONE_DELAY_S)
 
+    def _is_strain(self, fit: Fit, evidence: Evidence) -> bool:
+        """Feet that friction holds apart bend the springs, much as if an encoder were off. But not in a swing."""
+        angles = evidence.positions(fit.cause.columns[:1])
+        if fit.cause.subject != "encoder" or not self._robot.flexibilities or not self._misfit.has_feet:
+            return False
+        if np.abs(evidence.tried(fit.correction)[0, angles] - evidence.values[0, angles]).mean() > _STRAIN:
+            return False
+        share = self._misfit.compare(evidence.values, evidence.still)[0][:, -1, LOAD]
+        swinging = np.flatnonzero(np.abs(share - 0.5) > _ONE_FOOT - 0.5)
+        if len(swinging) < _FEWEST_SWINGING:
+            return True
+        fitter = Fitter(evidence.at(swinging), self._misfit)
+        return fitter.at(fit.cause, fit.size).cost > fitter.untouched.cost() + _PROMISING
+
     def _causes(self, causes: list[Cause]) -> list[Cause]:
         seen = self._misfit.seen()
         return [cause for cause in causes if self._touches(cause, seen)]
@@ -106,7 +129,8 @@ class Search:
 
     def _rivals(self, fitter: Fitter) -> list[Fit]:
         evidence = fitter.evidence
-        rough = Fitter(evidence.thinned(_SCREENING_TICKS), self._misfit)
+        some = np.unique(np.linspace(0, len(evidence.time) - 1, _SCREENING_TICKS).astype(int))
+        rough = Fitter(evidence.at(some), self._misfit)
         gauges = self._misfit.compare(evidence.values, evidence.still)[1]
         ups = gauges[:, : len(self._robot.imus), UPWARD : UPWARD + 3].mean(axis=0)
         causes = self._causes(all_causes(self._robot, evidence, ups, self._has_target))
@@ -121,10 +145,10 @@ class Search:
             both = np.array([best.correction.delay, best.correction.drift])
             lag = fitter.improved(fitter.at(replace(best.cause, action="lag"), both), 8)
             if lag.score < best.score - margin:
-                return [lag]
+                return [fitter.final(lag)]
 
         def is_rival(fit: Fit) -> bool:
             is_same = fit.cause.sensors == best.cause.sensors
             return fit.score < best.score + margin * (_SAME_SENSOR if is_same else 1.0)
 
-        return [fitter.rounded(fit) for fit in fits if is_rival(fit)]
+        return [fitter.final(fit) for fit in fits if is_rival(fit)]

@@ -128,6 +128,6 @@ def fault_of(rivals: Sequence[Fit], robot: Robot, start_s: float, end_s: float) 
 
 def mismatch_of(sensors: set[str], start_s: float) -> Fault:
     names = tuple(sorted(sensors))
-    what = f"These sensors disagree, and no single fault of a sensor explains it: {listed(names)}."
-    remedy = "Check that the profile and the URDF are this robot's, and the order and signs of its joints."
+    what = f"The sensors disagree at {listed(names)}, and no single fault explains it."
+    remedy = "Check those sensors, and that the profile, the URDF and the mapping are this robot's."
     return Fault("mismatch", "robot", start_s, what, remedy, names)

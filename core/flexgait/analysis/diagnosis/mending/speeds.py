@@ -41,7 +41,7 @@ def is_angle_at_fault(evidence: Evidence, robot: Robot, joints: list[str]) -> bo
     if np.abs(evidence.values[0, angles]).max() > 2 * np.pi:
         return True
     misfit, by_speeds = Misfit(robot, evidence, set()), evidence.values.copy()
-    by_speeds[1:, angles] = np.nan_to_num(evidence.values[:2, speeds])
+    by_speeds[1:, angles] = np.nan_to_num(evidence.values[:-1, speeds])
     before, after = (misfit.of(each, evidence.still).spin_cost() for each in (evidence.values, by_speeds))
     return after < before - _CLEARLY
 
