@@ -137,5 +137,7 @@ def _check_clipping(window: Table, sensor: Sensor) -> Iterator[Fault]:
             if fresh >= _CLIPPED_SAMPLES and (np.diff(rows) > 1).any() and _piles_up(values, extreme):
                 time_s = float(window["time"][rows[0]])
                 what = f"{name} clips at {extreme:.4g} {_UNITS[kind]}, from {time_s:.2f} s after the start."
-                yield Fault("clipped", name, time_s, what, "Set it to a wider range.", (sensor_of(name),))
+                is_bridged = kind == "accel" and len(rows) < _OFTEN * len(values)  # the estimator does that
+                spoils = () if is_bridged else (sensor_of(name),)
+                yield Fault("clipped", name, time_s, what, "Set it to a wider range.", spoils)
                 return

@@ -17,7 +17,7 @@ _USUAL_SCALES = np.array([*2.0 ** np.arange(-5, 6), 2 / 3, 1.5, *10.0 ** np.arra
 _ROUND_SCALES = np.array([*_USUAL_SCALES, DEGREE, 1 / DEGREE, 2 * np.pi, 0.5 / np.pi])
 _QUARTER_TURNS = Rotation.create_group("O")
 _NEAR_SCALE, _NEAR_TURN = 0.12, 8 * DEGREE
-_SHARE = 0.005  # of the gain, which it may lose beside that
+_SHARE = 0.02  # of the gain, which it may lose beside that
 _SOME_SENSE = 0.1  # of the cost
 _NO_WORSE, _NO_TWIST = 0.06, 0.4  # of the cost: what a rounder size, or no turn about the vertical, may lose
 

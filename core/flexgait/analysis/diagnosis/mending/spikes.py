@@ -1,6 +1,7 @@
 """Samples that leap away and back, as nothing with a mass can."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,9 +18,23 @@ _BACK = 0.3  # of its height: how near it must come to where it left
 
 # A spike's least height, and one that no impact reaches. Between the two, other sensors must be quiet.
 LEAST_ANGLE = 0.01
-_ANGLE, _SPEED = (LEAST_ANGLE, 0.15), (3.0, 15.0)  # rad, rad/s
-_GYRO, _ACCEL, _FORCE = (0.5, 4.0), (25.0, 200.0), (0.3, 4.0)  # rad/s, m/s^2, weights
-_GYRO_STEP, _ACCEL_STEP, _FORCE_STEP = 0.05, 1.0, 0.02
+_HEIGHTS = {
+    "q": (LEAST_ANGLE, 0.15),
+    "dq": (3.0, 15.0),
+    "gyro": (0.5, 4.0),
+    "accel": (25.0, 200.0),
+    "force": (0.3, 4.0),  # in weights
+}
+_GYRO_STEP, _ACCEL_STEP, _FORCE_STEP = 0.03, 1.0, 0.02  # what a quiet sensor stays under
+_OWN_AXES_STEP = 2.0  # m/s^2
+
+
+class _Witness(NamedTuple):
+    """It is quiet while its steps stay under `step`, or under `growth` times those just before."""
+
+    values: Floats
+    step: float
+    growth: float = 0.0
 
 
 def _steps(values: Floats, starts: NDArray[np.intp], offsets: NDArray[np.intp]) -> Floats:
@@ -29,13 +44,13 @@ def _steps(values: Floats, starts: NDArray[np.intp], offsets: NDArray[np.intp]) 
 
 
 def _despike(
-    values: Floats, least: float, certain: float, witnesses: Sequence[tuple[Floats, float]] = ()
+    values: Floats, least: float, certain: float, witnesses: Sequence[_Witness] = ()
 ) -> NDArray[np.intp]:
     """Put a straight line in place of each spike, and give the rows that were changed.
 
     Args:
         least: a spike's least height.
-        certain: the same where one of the `witnesses` suddenly steps by over its limit, as at an impact.
+        certain: the same where one of the `witnesses` is not quiet, as at an impact.
     """
     leaps = np.flatnonzero(np.abs(np.diff(values)) > least) + 1
     changed = [leaps[:0]]
@@ -50,10 +65,10 @@ def _despike(
         rough = np.where(heights > certain, np.median(around, axis=1), around.max(axis=1))
         is_spike = np.isfinite(heights) & (heights > np.maximum(least, _CLEAR * rough))
         is_spike &= np.abs(after - before)[:, 0] < _BACK * heights
-        for witness, jolt in witnesses if is_spike.any() else ():
+        for witness, jolt, growth in witnesses if is_spike.any() else ():
             usual = _steps(witness, starts, np.arange(-MARGIN + 1, -2)).max(axis=1)
             step = _steps(witness, starts, np.arange(-2, length + 2)).max(axis=1)
-            is_spike &= (heights > certain) | (step < np.maximum(jolt, 2 * usual))
+            is_spike &= (heights > certain) | (step < np.maximum(jolt, growth * usual))
         values[rows[is_spike]] = line[is_spike]
         changed.append(rows[is_spike].ravel())
     return np.sort(np.concatenate(changed))
@@ -65,26 +80,30 @@ def despiked(window: Table, robot: Robot | None) -> Iterator[tuple[str, NDArray[
     Without a robot only the IMUs are mended, and no force tells an impact from a spike.
     """
 
-    def named(prefix: str) -> list[str]:
-        return [name for name in window.names if name.startswith(prefix)]
-
-    def witnesses(prefix: str, step: float) -> list[tuple[Floats, float]]:
-        return [(window[name], step) for name in named(prefix)]
-
     weight = GRAVITY * robot.mass if robot else 0.0
-    feet, accels = witnesses("force.", _FORCE_STEP * weight), witnesses("accel.", _ACCEL_STEP)
-    for name in (
-        named("gyro.") + named("accel.") + (named("q.") + named("dq.") + named("force.") if robot else [])
-    ):
-        kind, _, axis = name.partition(".")
-        values, imu = window[name], axis[:-1]
-        if kind == "gyro":
-            rows = _despike(values, *_GYRO, witnesses(f"accel.{imu}", _ACCEL_STEP))
-        elif kind == "accel" and robot:
-            rows = _despike(values, *_ACCEL, feet + witnesses(f"gyro.{imu}", _GYRO_STEP))
-        elif kind == "force":
-            rows = _despike(values, weight * _FORCE[0], weight * _FORCE[1], accels)
-        else:
-            rows = _despike(values, *{"accel": (_ACCEL[1], _ACCEL[1]), "q": _ANGLE, "dq": _SPEED}[kind])
-        if len(rows):
-            yield name, rows
+
+    def witnesses(prefix: str, step: float, but: str = "-", growth: float = 0.0) -> list[_Witness]:
+        names = (name for name in window.names if name.startswith(prefix) and not name.startswith(but))
+        return [_Witness(window[name], step, growth) for name in names]
+
+    def of_accel(name: str, imu: str) -> NDArray[np.intp]:
+        """An impact shakes all three axes, and other sensors too. A spike leaves the one or the other quiet."""
+        axes = witnesses(f"accel.{imu}", _OWN_AXES_STEP, but=name)
+        axes += witnesses("force.", _FORCE_STEP * weight, growth=2.0)
+        others = witnesses("accel.", _ACCEL_STEP, but=f"accel.{imu}") + witnesses(f"gyro.{imu}", _GYRO_STEP)
+        others += witnesses("force.", _FORCE_STEP * weight)
+        return np.union1d(*(_despike(window[name], *_HEIGHTS["accel"], each) for each in (axes, others)))
+
+    for kind in ("gyro", "accel", "q", "dq", "force") if robot else ("gyro", "accel"):
+        for name in (name for name in window.names if name.startswith(f"{kind}.")):
+            values, imu = window[name], name[len(kind) + 1 : -1]
+            least, certain = _HEIGHTS[kind] * np.array(weight if kind == "force" else 1.0)
+            if not np.fmax.reduce(np.abs(np.diff(values)), initial=0.0) > least:
+                continue
+            if kind == "accel":
+                rows = of_accel(name, imu) if robot else _despike(values, certain, certain)
+            else:
+                accels = {"gyro": f"accel.{imu}", "force": "accel."}.get(kind, "-")
+                rows = _despike(values, least, certain, witnesses(accels, _ACCEL_STEP))
+            if len(rows):
+                yield name, rows
