@@ -3,8 +3,9 @@ import { api } from "../lib/api.js";
 import { badge, card, empty, table } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { follow } from "../lib/follow.js";
-import { button } from "../lib/forms.js";
 import { number, words } from "../lib/format.js";
+import { button } from "../lib/forms.js";
+import { page } from "../lib/page.js";
 import { sinceStart } from "../lib/session-clock.js";
 import { path, refreshSession } from "../sessions/header.js";
 import { hasEnded } from "../sessions/session.js";
@@ -110,16 +111,18 @@ async function show() {
   isFinal = hasEnded(current);
   if (fetched === shown) return;
   shown = fetched;
-  const [faults, inFile, lists, failures] = /** @type {[Api.EventView[] & Fault[], ...{ data: Record<string, any> }[][]]} */ (events);
+  const [faults, inFile, lists, failures] = /** @type {[(Api.EventView & Fault)[], ...{ data: Record<string, any> }[][]]} */ (events);
   const checks = lists.at(-1)?.data.checks ?? [];
   const failure = failures.find(({ data }) => ["diagnosis", "findings"].includes(data.analyser));
   const cut = checks.length > 0 && current.state === "interrupted" && "The session was interrupted, so its last seconds may not be checked.";
   const caveat = failure ? `The diagnosis stopped, and the rest is not checked. ${failure.data.detail}` : cut;
   const [standing, mended] = [faults.filter(({ data }) => !data.mended), faults.filter(({ data }) => data.mended)];
   const mayCorrect = current.source === "log" && isFinal && standing.some(({ data }) => data.corrections?.length);
-  const allMended = mended.length > 0 && empty("No fault stands", "All that was found has been mended, as the next table says.");
+  const allMended = mended.length > 0 && empty("No fault remains", "All that was found has been mended, as the next table says.");
   const found = standing.length ? faultTable("Sensor faults", standing, mayCorrect) : allMended || noFault(checks, current, !caveat);
-  const hint = "A correction makes a new session from the same file. This session and its file stay as they are.";
+  const isKept = current.stored_robot && page.user?.role !== "physiotherapist";
+  const keeping = isKept ? `, and goes into the mapping of ${current.stored_robot}` : "";
+  const hint = `A correction makes a new session from the same file${keeping}. This session and its file stay as they are.`;
   const flaws = inFile.map(({ data }) => el("li", {}, data.what ?? data.detail));
   fill(
     find("#findings"),

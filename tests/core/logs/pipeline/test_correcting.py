@@ -46,7 +46,8 @@ def test_a_jump_is_undone_only_in_a_log_that_has_it(rows):
 
 def test_one_column_is_read_as_it_is_among_all(tmp_path):
     path = saved(tmp_path, csv_lines(table(a=TIME, b=-TIME)))
-    text = '[[corrections]]\ncolumns = ["a", "b"]\ntake = ["b", "a"]\n[[corrections]]\ncolumns = ["a"]\nscale = 2'
+    text = '[[corrections]]\ncolumns = ["a", "b"]\ntake = ["b", "a"]\n'
+    text += '[[corrections]]\ncolumns = ["a"]\nscale = 2'
     with open_log(path, mapping=LogMapping.from_text(text)) as log:
         assert_allclose(log.read(["a"])["a"], -2 * TIME)
         assert log.read(["a"]).names == ("time", "a") and "Corrected by the mapping: a, b." in log.notes

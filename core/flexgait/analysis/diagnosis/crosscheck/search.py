@@ -97,7 +97,7 @@ class Search:
         return float(latest) / (_DELAY_S if len(self._robot.imus) > 1 else _LONE_DELAY_S)
 
     def _is_strain(self, fit: Fit, evidence: Evidence) -> bool:
-        """Feet that friction holds apart bend the springs, much as if an encoder were off. But not in a swing."""
+        """Feet that friction holds bend the springs as if an encoder were off. But not in a swing."""
         angles = evidence.positions(fit.cause.columns[:1])
         if fit.cause.subject != "encoder" or not self._robot.flexibilities or not self._misfit.has_feet:
             return False

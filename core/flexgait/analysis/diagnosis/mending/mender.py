@@ -164,7 +164,7 @@ class Mender:
                     window[name][:] -= zero
                     self._zeros[name] = self._zeros.get(name, 0.0) + zero
                 what = f"The foot {foot.name} reads {zeros.sum():.0f} N in the air"
-                what += f", and one of its sensors {max(zeros, key=abs):.0f} N." if len(cells) > 1 else "."
+                what += f", up to {max(zeros, key=abs):.0f} N on one sensor." if len(cells) > 1 else "."
                 remedy = "Zero its force sensors while it is lifted."
                 self._tell("force_zero", foot.name, float(whole["time"][0]), what, remedy, *cells)
         if not self.checklist.has_run("force_zero") and has_steps(window, robot):

@@ -87,7 +87,7 @@ def despiked(window: Table, robot: Robot | None) -> Iterator[tuple[str, NDArray[
         return [_Witness(window[name], step, growth) for name in names]
 
     def of_accel(name: str, imu: str) -> NDArray[np.intp]:
-        """An impact shakes all three axes, and other sensors too. A spike leaves the one or the other quiet."""
+        """An impact shakes the other axes, and other sensors too. A spike leaves either quiet."""
         axes = witnesses(f"accel.{imu}", _OWN_AXES_STEP, but=name)
         axes += witnesses("force.", _FORCE_STEP * weight, growth=2.0)
         others = witnesses("accel.", _ACCEL_STEP, but=f"accel.{imu}") + witnesses(f"gyro.{imu}", _GYRO_STEP)
