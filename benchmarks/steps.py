@@ -99,7 +99,8 @@ def errors(found: tuple[Step, ...], truth: list[TrueStep]) -> Floats | None:
     if [step.side for step in found] != [step.side for step in truth]:
         return None
     ours = [(step.length_m, step.width_m, step.contact_time_s, step.length_m) for step in found]
-    return np.subtract(ours, [(s.length_m, s.width_m, s.contact_time_s, s.print_to_print_m) for s in truth])
+    true = [(s.length_m, s.width_m, s.contact_time_s, s.print_to_print_m) for s in truth]
+    return np.array(ours, np.float64) - np.array(true, np.float64)
 
 
 def _score(gait_name: str, controller: str, flaws: str, steps: int, seeds: int) -> tuple[list[object], bool]:

@@ -6,6 +6,7 @@ import { clock, date, dateTime, MISSING, number, percent, scaled } from "../lib/
 import { isEngineer } from "../lib/page.js";
 import { plot, plotBox } from "../lib/plot.js";
 import { path, patient } from "../patients/header.js";
+import { isUncertain, reasonsOf } from "../record/doubts.js";
 import { ABOUT_SYMMETRY, assistanceLabel, flooredShare } from "../record/metrics.js";
 import { SKIN } from "../record/observations.js";
 import { TESTS } from "../record/scores.js";
@@ -14,12 +15,14 @@ import { scoreFigure, trendFigure, tuningMarks, WORN } from "./trends.js";
 
 /** @import { Series } from "./trends.js" */
 
+/** A figure that may be wrong must not bend a trend. @type {(visit: Api.Visit, key: string, value: number | null) => number | null} */
+const ifSound = ({ metrics }, key, value) => (isUncertain(metrics, key) ? null : value);
 /** @type {(name: string, key: Api.Figure<Api.GaitMetrics>, scale?: number, colour?: Series["colour"]) => Series} */
-const total = (name, key, scale = 1, colour = "series-1") => ({ name, colour, value: (visit) => scaled(visit.metrics[key], scale) });
+const total = (name, key, scale = 1, colour = "series-1") => ({ name, colour, value: (visit) => ifSound(visit, key, scaled(visit.metrics[key], scale)) });
 /** @type {(key: Api.Figure<Api.SideMetrics>, scale: number) => Series[]} */
 const sides = (key, scale) => [
-  { name: "Left", colour: "left", value: (visit) => scaled(visit.metrics.left[key], scale) },
-  { name: "Right", colour: "right", value: (visit) => scaled(visit.metrics.right[key], scale) },
+  { name: "Left", colour: "left", value: (visit) => ifSound(visit, key, scaled(visit.metrics.left[key], scale)) },
+  { name: "Right", colour: "right", value: (visit) => ifSound(visit, key, scaled(visit.metrics.right[key], scale)) },
 ];
 /** @type {(visit: Api.Visit) => number | null} */
 const goalMinutes = ({ treatment }) => scaled(treatment.goal_walking_s, 1 / 60);
@@ -92,10 +95,11 @@ function remarks({ simulated, state, metrics, controllers, observations }) {
     skin && badge(skin, "warn"),
     state === "interrupted" && badge("Interrupted", "warn"),
     metrics.coverage !== null && metrics.coverage < 0.99 && badge(`${percent(flooredShare(metrics.coverage))} of the data`, "warn"),
+    metrics.doubts.length > 0 && badge("Figures withheld", "warn"),
     controllers.includes("rigid") && badge(controllers.length > 1 ? "Compensation partly off" : "Compensation off", "warn"),
     simulated && badge("Simulated", "info"),
   ];
-  return el("div", { class: "row" }, badges);
+  return [el("div", { class: "row" }, badges), ...reasonsOf(metrics.doubts).map((reason) => el("p", { class: "muted small reason" }, reason))];
 }
 
 /** @param {Api.Visit[]} visits */
@@ -129,10 +133,13 @@ async function show() {
   // A simulated walk, such as the trial of a tuning, is no part of a real patient's progress.
   const real = visits.filter((visit) => !visit.simulated);
   const charted = real.length ? real : visits;
-  const simulatedNote = real.length ? "Simulated sessions are left out of the charts." : "These sessions are simulated.";
+  const notes = [
+    real.length < visits.length && (real.length ? "Simulated sessions are left out of the charts." : "These sessions are simulated."),
+    charted.some(({ metrics }) => metrics.doubts.length) && "Figures that rest on a faulty sensor are left out of the charts.",
+  ].filter(Boolean);
   fill(
     find("#progress"),
-    el("div", { class: "row" }, el("h2", {}, "Sessions"), real.length < visits.length && el("span", { class: "muted" }, simulatedNote)),
+    el("div", { class: "row" }, el("h2", {}, "Sessions"), notes.length > 0 && el("span", { class: "muted" }, notes.join(" "))),
     visits.length
       ? [el("div", { class: "charts" }, trendCharts(charted)), tuningCard(charted, progress.tuning_versions), visitTable(visits)]
       : emptyCard("No finished sessions yet", "Trends appear here after the first walk."),

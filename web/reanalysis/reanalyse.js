@@ -7,7 +7,8 @@ import { onClick, onSubmit } from "../lib/forms.js";
 import { showError } from "../lib/notify.js";
 import { loadPlotly, plot } from "../lib/plot.js";
 import { onLogClock } from "../lib/session-clock.js";
-import { path } from "../sessions/header.js";
+import { doubtsOfChannels, showDoubts } from "../record/doubts.js";
+import { path, session } from "../sessions/header.js";
 import { overlay } from "./overlay.js";
 import { showScores } from "./scores.js";
 import { trialList } from "./trials.js";
@@ -106,7 +107,7 @@ function open() {
 
 try {
   observers = await api.get(`${path}/observers`, undefined, { slow: true });
-  await open();
+  await Promise.all([open(), api.get(`${path}/channels`).then(({ spoilt }) => showDoubts(doubtsOfChannels(spoilt), session.id))]);
 } catch (error) {
   if (error instanceof ApiError && error.status === 409) {
     fill(find("#unavailable"), empty("Nothing to re-analyse", error.message));

@@ -6,6 +6,7 @@ import { clock, number, percent } from "../lib/format.js";
 import { isEngineer } from "../lib/page.js";
 import { path, refreshSession } from "../sessions/header.js";
 import { hasEnded } from "../sessions/session.js";
+import { showDoubts } from "./doubts.js";
 import { assistanceLabel, flooredShare } from "./metrics.js";
 import { observationsForm } from "./observations.js";
 import { timeline } from "./timeline.js";
@@ -27,6 +28,7 @@ async function show() {
     ["Data coverage", percent(flooredShare(metrics.coverage))],
   ]);
   fill(find("#dose"), dose);
+  showDoubts(metrics.doubts, current.id);
   isFinal = hasEnded(current);
 }
 

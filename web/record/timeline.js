@@ -8,6 +8,7 @@ import { clock } from "../lib/format.js";
 import { ask, button, enable, field, fieldRow, textInput } from "../lib/forms.js";
 import { isEngineer } from "../lib/page.js";
 import { onLogClock, sinceStart } from "../lib/session-clock.js";
+import { MAY_BE_FALSE } from "./doubts.js";
 import { deleteNote, editNote, mayDelete, READERS } from "./notes.js";
 
 /** Seconds from "4:05", "1:04:05" or "245"; null for nothing. @param {string} text */
@@ -57,7 +58,12 @@ export function timeline(path) {
     const seen = alert.acknowledged_by ? `Acknowledged by ${alert.acknowledged_by}` : "Not acknowledged";
     const acknowledge = () => api.post(`${path}/alerts/${alert.number}/acknowledge`);
     return [
-      el("div", {}, el("p", {}, badge("Alert", alert.urgent ? "bad" : "warn"), " ", alert.message), el("span", { class: "muted small" }, seen)),
+      el(
+        "div",
+        {},
+        el("p", {}, badge("Alert", alert.urgent ? "bad" : "warn"), " ", alert.message, alert.doubt && ` ${MAY_BE_FALSE}`),
+        el("span", { class: "muted small" }, seen),
+      ),
       el("div", {}, !isEngineer && !alert.acknowledged_by && change("Acknowledge", `Acknowledge: ${alert.message}`, acknowledge)),
     ];
   }

@@ -5,6 +5,7 @@ import { el, fill, find } from "../lib/dom.js";
 import { counted, DEGREES, MILLIMETRES, millimetres, number, percent, SIDES, words } from "../lib/format.js";
 import { titledAxis } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
+import { NOT_SOUND } from "../record/doubts.js";
 import { analysisCard } from "./analysis-card.js";
 import { channelOptions } from "./catalogue.js";
 import { cycleFigure, fetchCycles, NO_STRIDES } from "./cycle-plot.js";
@@ -15,6 +16,9 @@ import { cycleFigure, fetchCycles, NO_STRIDES } from "./cycle-plot.js";
 /** A fit whose residual is above this share of a level line's explains little. */
 const POOR_FIT = 0.5;
 
+/** @param {{ spoilt: Record<string, string> }} reply */
+const warning = ({ spoilt }) => Object.keys(spoilt).length > 0 && el("strong", {}, `${NOT_SOUND} `);
+
 /** @type {Analysis} */
 async function cycle({ catalogue, cycle: name, query, range }) {
   const cycles = await fetchCycles(catalogue, name, query);
@@ -23,13 +27,14 @@ async function cycle({ catalogue, cycle: name, query, range }) {
   const subject = catalogue.pair(name) ? "Each leg's own channel" : "The same channel over each foot's strides";
   return {
     figure: () => cycleFigure(curves, catalogue.unit(name)),
-    caption: [`${subject}, from ${catalogue.span(range)}: mean ± one standard deviation. The foot lifts at the dotted line.`],
+    caption: [warning(cycles), `${subject}, from ${catalogue.span(range)}: mean ± one standard deviation. The foot lifts at the dotted line.`],
   };
 }
 
 /** @type {Analysis} */
 async function spectrum({ catalogue, spectrum: channel, query, range }) {
-  const { frequency_hz, density, segments, segment_s, coverage } = await api.get(`${catalogue.path}/spectrum`, { channel, ...query }, { slow: true });
+  const reply = await api.get(`${catalogue.path}/spectrum`, { channel, ...query }, { slow: true });
+  const { frequency_hz, density, segments, segment_s, coverage } = reply;
   if (!segments) return { none: `This channel has too few samples in a row from ${catalogue.span(range)}.` };
   const { symbol, scale } = catalogue.unit(channel);
   const [x, y] = [frequency_hz.slice(1), density.slice(1).map((power) => Math.sqrt(power ?? 0) * scale)];
@@ -47,12 +52,13 @@ async function spectrum({ catalogue, spectrum: channel, query, range }) {
   });
   const highest = el("strong", {}, `Highest at ${number(x[peak], 2, "Hz")}.`);
   const method = `${counted(segments, "segment")} of ${number(segment_s, 2, "s")}`;
-  return { figure, caption: [highest, ` From ${catalogue.span(range)}: ${method}, which cover ${percent(coverage)} of it.`] };
+  return { figure, caption: [warning(reply), highest, ` From ${catalogue.span(range)}: ${method}, which cover ${percent(coverage)} of it.`] };
 }
 
 /** @type {Analysis} */
 async function cycloid({ catalogue, step }) {
   if (!step) return { none: "Put the cursor in a step." };
+  if (step.withheld) return { none: `Step ${step.number} has no fit. ${step.withheld}` };
   const fit = await api.get(`${catalogue.path}/steps/${step.number}/cycloid`);
   if (!fit) return { none: `Step ${step.number} has no fit: it opens a walk, lacks samples or does not advance.` };
   const mm = (/** @type {number[]} */ metres) => metres.map((value) => value * MILLIMETRES);

@@ -85,7 +85,7 @@ export class Catalogue {
    * @param {Api.SessionPath} path
    * @param {Api.ChannelsView} reply With no samples, it has no times.
    */
-  constructor(path, { start_s, end_s, step_s, indexed_s, has_robot, channels }) {
+  constructor(path, { start_s, end_s, step_s, indexed_s, has_robot, channels, spoilt }) {
     this.path = path;
     /** @type {Range} */
     this.whole = { start_s: start_s ?? 0, end_s: end_s ?? 0 };
@@ -93,6 +93,8 @@ export class Catalogue {
     /** Buckets this wide come from the recording's index, and narrower ones from every sample. */
     this.indexed_s = indexed_s ?? 0;
     this.hasRobot = has_robot;
+    /** Why a channel cannot be trusted, by its name. */
+    this.spoilt = spoilt;
     this.channels = new Map(channels.map((channel) => [channel.name, channel]));
     this.names = [...this.channels.keys()];
     /** Times are shown from the first sample, as on a session's other pages. A comparison has two sessions. */

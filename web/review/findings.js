@@ -2,6 +2,7 @@
 import { api } from "../lib/api.js";
 import { number, words } from "../lib/format.js";
 import { failureLabel, failuresIn, isToldAlready } from "../lib/health.js";
+import { MAY_BE_FALSE } from "../record/doubts.js";
 
 /** @typedef {"alert" | "note" | "tuning" | "event"} Kind */
 /** @typedef {{ kind: Kind, time_s: number | null, end_s?: number | null, text: string, by?: string, note?: Api.NoteView }} Mark */
@@ -35,9 +36,9 @@ const eventMark = ({ kind, time_s, data }) => ({
 });
 
 /** @type {(alert: Api.AlertView, failures: import("../lib/health.js").Failure[]) => Mark} */
-function alertMark({ time_s, message, acknowledged_by }, failures) {
+function alertMark({ time_s, message, doubt, acknowledged_by }, failures) {
   const failure = failures.find((each) => each.time_s === time_s && each.what === message);
-  const text = failure ? `${message}\n${failureLabel(failure)}` : message;
+  const text = failure ? `${message}\n${failureLabel(failure)}` : doubt ? `${message} ${MAY_BE_FALSE}` : message;
   return { kind: "alert", time_s, text, by: acknowledged_by ? `Acknowledged by ${acknowledged_by}` : "Not acknowledged" };
 }
 

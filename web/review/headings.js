@@ -1,4 +1,5 @@
 /** Above each plot: its title, each line's value at the cursor, and the buttons that change it. */
+import { badge } from "../lib/components.js";
 import { el, fill, find, setText } from "../lib/dom.js";
 import { MISSING } from "../lib/format.js";
 import { keyed } from "../lib/theme.js";
@@ -65,11 +66,15 @@ export function showHeadings(view) {
       const reading = el("strong", { class: catalogue.unit(name).symbol === "°" ? "number angle" : "number", "data-channel": name }, MISSING);
       return keyed(el("li", { title: name }, name.slice(cut), reading), colours[line]);
     });
+    const spoilt = names.some((name) => name in catalogue.spoilt);
     const buttons = [
       el("button", { class: "quiet small", id: `edit-${index}`, "aria-label": `Edit ${title}`, onclick: () => edit(index) }, "Edit"),
       view.plots.length > 1 && el("button", { class: "quiet small", "aria-label": `Remove ${title}`, onclick: () => remove(index) }, "×"),
     ];
-    return [el("div", { class: "heading" }, el("h3", {}, title), el("ul", { class: "legend" }, keys), buttons), el("div", { class: "box" })];
+    return [
+      el("div", { class: "heading" }, el("h3", {}, title, spoilt && [" ", badge("Faulty sensor", "warn")]), el("ul", { class: "legend" }, keys), buttons),
+      el("div", { class: "box" }),
+    ];
   };
 
   function show() {

@@ -5,6 +5,7 @@ import { fill, find } from "../lib/dom.js";
 import { follow } from "../lib/follow.js";
 import { messageOf, showError } from "../lib/notify.js";
 import { mountPanels, page } from "../lib/page.js";
+import { doubtsOfChannels, showDoubts } from "../record/doubts.js";
 import { hasEnded } from "../sessions/session.js";
 import { Catalogue } from "./catalogue.js";
 import { showControls } from "./controls.js";
@@ -21,6 +22,8 @@ async function open(catalogue) {
   const view = new View(catalogue);
   find("#view").hidden = find("#sharing").hidden = false;
   find("#figure").hidden = find("#footprints").hidden = !catalogue.hasRobot || !catalogue.channels.has("stance");
+  const spoilt = doubtsOfChannels(catalogue.spoilt);
+  showDoubts(spoilt, page.params.session_id);
   showHeadings(view);
   const drawn = showTimeline(view, view.findings.load().catch(showError));
   showControls(view);
@@ -37,6 +40,7 @@ async function open(catalogue) {
   await Promise.all([
     import("./moment.js").then(({ showMoment }) => showMoment(view)),
     import("./analyses.js").then(({ showAnalyses }) => showAnalyses(view)),
+    api.get(`${catalogue.path}/metrics`, {}, { slow: true }).then(({ doubts }) => showDoubts([...spoilt, ...doubts], page.params.session_id)),
     mountPanels("review", { view, path: catalogue.path }),
     follow({ tables: ["notes"], refresh: () => view.findings.loadNotes() }),
   ]).catch(showError);

@@ -6,7 +6,8 @@ import { DEGREES, MILLIMETRES, number, words } from "../lib/format.js";
 import { jumpTo } from "./controls.js";
 import { startOf } from "./findings.js";
 
-/** @typedef {import("../lib/format.js").Measure<keyof Api.Step>} Column */
+/** @typedef {import("../lib/format.js").Measure<Key>} Column */
+/** @typedef {Exclude<keyof Api.Step, "withheld">} Key */
 
 const PAGE = 25;
 const MM = { unit: "mm", scale: MILLIMETRES };
@@ -38,7 +39,7 @@ const COLUMNS = [
 /**
  * What is not known comes last, whichever the direction.
  * @param {Api.Step[]} steps
- * @param {keyof Api.Step} key
+ * @param {Key} key
  * @param {number} direction
  */
 const sortedBy = (steps, key, direction) =>
@@ -67,7 +68,7 @@ export function showSteps(view) {
   const row = (step) => {
     const onclick = () => jumpTo(view, startOf(step), step.contact_time_s, step.contact_time_s);
     const cells = columns.map((column) => cell(step, column));
-    return el("tr", { "data-step": step.number, onclick }, cells);
+    return el("tr", { "data-step": step.number, title: step.withheld, onclick }, cells);
   };
 
   /** @param {number} from */
@@ -97,7 +98,7 @@ export function showSteps(view) {
     if (top < body.offsetTop || top > region.clientHeight - 30) region.scrollTop += top - region.clientHeight / 2;
   }
 
-  /** @param {keyof Api.Step} key */
+  /** @param {Key} key */
   function sort(key) {
     [sortKey, direction] = [key, key === sortKey ? -direction : 1];
     sorted = sortedBy(view.findings.steps, sortKey, direction);
@@ -117,7 +118,8 @@ export function showSteps(view) {
     if (sorted.length) return;
     sorted = view.findings.steps;
     if (!sorted.length) return fill(region, empty("No steps", "None was found in this session."));
-    columns = COLUMNS.filter(({ key }) => sorted.some((step) => (step[key] ?? null) !== null));
+    // A length that is withheld shows as a dash: without its column, nobody would miss it.
+    columns = COLUMNS.filter(({ key }) => key === "length_m" || sorted.some((step) => (step[key] ?? null) !== null));
     fill(region, el("table", { class: "compact" }, el("thead", {}, el("tr", {}, columns.map(heading))), body));
     if (!view.step) showPage(0);
     follow();

@@ -1,16 +1,17 @@
 """Running the estimator over a log file, in bounded memory."""
 
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, nullcontext
+from contextlib import closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
 from flexgait.analysis.diagnosis import Check, Fault
-from flexgait.analysis.gait import Gait
+from flexgait.analysis.gait import Alert, Doubt, Gait
 from flexgait.analysis.pipeline.estimated_log import EstimatedLog
+from flexgait.analysis.pipeline.spoilt_rows import reasons
 from flexgait.analysis.pipeline.stages import Found, Pipeline
 from flexgait.analysis.pipeline.summary import Coverage, Spread, Summary
 from flexgait.analysis.scoring.truth import Scores
@@ -45,6 +46,8 @@ class Analysis:
         gait: the steps, the alerts and the session's figures; None for a log that gets tilt alone.
         faults: what the diagnosis found wrong with the sensors, and what of that was mended.
         checks: which of its checks ran, and why the others did not.
+        doubts: why figures are withheld. What rests on a faulty sensor is left out of `gait`, of `spreads`,
+            of `coverage` and of the file.
     """
 
     format: str
@@ -59,6 +62,11 @@ class Analysis:
     gait: Gait | None
     faults: tuple[Fault, ...]
     checks: tuple[Check, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
+
+
+class _Spoilt(Exception):
+    """The file that is being written must not appear."""
 
 
 def analyze(
@@ -73,6 +81,8 @@ def analyze(
 ) -> Analysis:
     """Estimate over a whole log, writing one result row for each of its rows.
 
+    If the diagnosis finds a sensor faulty, the log is estimated a second time without it.
+
     Args:
         log: any file that `open_log` reads.
         robot: what it was recorded on. Without one, or without joint and force columns, it gets tilt only.
@@ -86,6 +96,7 @@ def analyze(
     if out is not None:
         refuse_overwriting(Path(out), Path(log))
     with (
+        suppress(_Spoilt),
         open_log(log, robot=robot, mapping=mapping) as opened,
         TableWriter(out) if out else nullcontext() as writer,
     ):
@@ -93,22 +104,40 @@ def analyze(
         estimator, summary = source.estimator, Summary()
         pipeline: Pipeline | None = None
         found: list[Found] = []
-        # Three threads share the work: one reads, one estimates and writes, and this one analyses.
-        with (
-            closing(_ahead(source.chunks)) as chunks,
-            closing(_ahead(_written(estimator.stream(chunks), writer))) as results,
-        ):
+        with _results(source, writer) as results:
             for both, result in results:
                 summary.add(result)
-                pipeline = pipeline or Pipeline(robot, both.names, mender=source.mender)
+                pipeline = pipeline or Pipeline(
+                    robot, both.names, mender=source.mender, calibration=source.calibration, live=False
+                )
                 found += pipeline.add(both)
                 if on_progress:
                     on_progress(opened.progress)
-        if pipeline is None or not summary.coverage.estimated_rows:
+        if pipeline is None or not (summary.coverage.estimated_rows or summary.coverage.partial_rows):
             reason = " ".join(map(str, opened.findings)) or "It has no rows."
             raise LogError(f"No row of {Path(log).name} can be used. {reason}")
-    found += pipeline.finish()
-    walk = [each for each in found if not isinstance(each, Fault)]
+        found += pipeline.finish()
+        if pipeline.outages:
+            raise _Spoilt
+    assert pipeline is not None
+    if outages := pipeline.outages:
+        summary, align = Summary(), align and all("time" not in each.sensors for each in outages)
+        with (
+            open_log(log, robot=robot, mapping=mapping) as again,
+            TableWriter(out) if out else nullcontext() as writer,
+        ):
+            without = EstimatedLog(again, robot, observer=observer, align=align, outages=outages)
+            with _results(without, writer, [each for each in pipeline.doubts if each.signals]) as results:
+                for _, result in results:
+                    summary.add(result)
+                    if on_progress:
+                        on_progress(again.progress)
+    gait, doubts = None, tuple(pipeline.doubts)
+    if pipeline.gait and (metrics := pipeline.metrics()):
+        alerts = tuple(each for each in found if isinstance(each, Alert))
+        gait = Gait(tuple(pipeline.gait.steps), alerts, metrics)
+        of_signals = {each.reason: each for each in doubts if each.signals}
+        doubts = (*of_signals.values(), *(each for each in metrics.doubts if each.reason not in of_signals))
     return Analysis(
         opened.format,
         (*opened.notes, *map(str, source.mender.notes())),
@@ -119,14 +148,27 @@ def analyze(
         summary.spreads(),
         pipeline.scores(),
         tuple(estimator.notes) if isinstance(estimator, Estimator) else (),
-        Gait.of(walk, metrics) if (metrics := pipeline.metrics()) else None,
+        gait,
         tuple(pipeline.diagnoser.faults),
         pipeline.diagnoser.checks,
+        doubts,
     )
 
 
+@contextmanager
+def _results(
+    source: EstimatedLog, writer: TableWriter | None, doubts: Sequence[Doubt] = ()
+) -> Iterator[Iterator[tuple[Table, Table]]]:
+    """As `_written`. Three threads share the work: one reads, one estimates and writes, and the caller's."""
+    with (
+        closing(_ahead(source.chunks)) as chunks,
+        closing(_ahead(_written(source.estimator.stream(chunks), writer, doubts))) as results,
+    ):
+        yield results
+
+
 def _written(
-    pairs: Iterable[tuple[Table, Table]], writer: TableWriter | None
+    pairs: Iterable[tuple[Table, Table]], writer: TableWriter | None, doubts: Sequence[Doubt]
 ) -> Iterator[tuple[Table, Table]]:
     """Write each result with the file's own times. Give it beside its log, and as it was written.
 
@@ -137,7 +179,7 @@ def _written(
         values = joined(log.values, result.values[:, 1:], by_columns=True)
         written = Table(result.names, values[:, len(log.names) - 1 :], result.labels)
         if writer:
-            writer.write(written)
+            writer.write(written.beside(reasons(log["time"], doubts)) if doubts else written)
         yield Table((*log.names, *result.names[1:]), values, {**log.labels, **result.labels}), written
 
 

@@ -10,8 +10,8 @@ from flexgait.compiled.vectors import ZERO, Vec
 from flexgait.estimation.calibration import LARGEST_TURN, Calibration, ImuCalibration, direction, turn_of
 from flexgait.estimation.capture import align_in_motion, captured_tilt
 from flexgait.estimation.estimator import Estimator
-from flexgait.estimation.opening import Rest, force_columns, initial_rest, opening_of
-from flexgait.estimation.sensors import joint_columns
+from flexgait.estimation.opening import Rest, initial_rest, opening_of
+from flexgait.estimation.sensors import force_columns, joint_columns
 from flexgait.estimation.stances import align_on_steps
 from flexgait.estimation.standing import Stand, find_stand
 from flexgait.estimation.statics import frame_of

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from flexgait.compiled.vectors import GRAVITY
 from flexgait.errors import LogError
 from flexgait.estimation.kernel.intake import ABSURD
-from flexgait.estimation.sensors import joint_columns, log_columns
+from flexgait.estimation.sensors import force_columns, joint_columns, log_columns
 from flexgait.model.robot import Robot
 from flexgait.table import Floats, Table, axes
 
@@ -52,10 +52,6 @@ def peek_start(chunks: Iterator[Table]) -> tuple[Table, Iterator[Table]]:
 
 def imu_columns(imu: str) -> list[str]:
     return axes(f"gyro.{imu}") + axes(f"accel.{imu}")
-
-
-def force_columns(robot: Robot) -> list[str]:
-    return [f"force.{cell}" for foot in robot.feet for cell in foot.sensors]
 
 
 def opening_of(robot: Robot, log: Table) -> Table:

@@ -34,14 +34,14 @@ def joint_columns(robot: Robot, prefix: str) -> list[str]:
     return [f"{prefix}.{joint}" for joint in robot.joints]
 
 
-def _force_columns(robot: Robot) -> list[str]:
+def force_columns(robot: Robot) -> list[str]:
     return [f"force.{sensor}" for foot in robot.feet for sensor in foot.sensors]
 
 
 def sensor_names(robot: Robot) -> list[str]:
     """All that has a health of its own: the IMUs, the load cells, the encoders and the motors."""
     imus = [f"imu.{imu.name}" for imu in robot.imus]
-    return [*imus, *_force_columns(robot), *joint_columns(robot, "q"), *joint_columns(robot, "motor")]
+    return [*imus, *force_columns(robot), *joint_columns(robot, "q"), *joint_columns(robot, "motor")]
 
 
 def _column_groups(robot: Robot) -> dict[str, list[str]]:
@@ -50,7 +50,7 @@ def _column_groups(robot: Robot) -> dict[str, list[str]]:
         "q": joint_columns(robot, "q"),
         "gyro": [name for imu in robot.imus for name in axes(f"gyro.{imu.name}")],
         "accel": [name for imu in robot.imus for name in axes(f"accel.{imu.name}")],
-        "force": _force_columns(robot),
+        "force": force_columns(robot),
         "dq": joint_columns(robot, "dq"),
         "qref": joint_columns(robot, "qref"),
         "tiltref": [name for foot in robot.feet for name in axes(f"tiltref.{foot.name}", "xy")],

@@ -18,8 +18,8 @@ from flexgait.compiled.rotations import Quat, between
 from flexgait.compiled.vectors import GRAVITY, UP, ZERO, Vec
 from flexgait.estimation.calibration import LARGEST_TURN, Calibration, ImuCalibration, direction, turn_of
 from flexgait.estimation.estimator import Estimator
-from flexgait.estimation.opening import LARGEST_BIAS, force_columns, hann_weights
-from flexgait.estimation.sensors import joint_columns
+from flexgait.estimation.opening import LARGEST_BIAS, hann_weights
+from flexgait.estimation.sensors import force_columns, joint_columns
 from flexgait.estimation.statics import body_poses, chain_to, floor_normal, frame_of, spring_deflections
 from flexgait.model.parts import Imu
 from flexgait.model.robot import Robot

@@ -30,6 +30,8 @@ def print_analysis(analysis: Analysis, log: Path) -> None:
     for fault in analysis.faults:
         if not fault.mended:  # those are among the notes
             print(f"Diagnosis: {fault}")
+    for doubt in analysis.doubts:
+        print(f"Withheld: {doubt.reason}")
     for line in _checks(analysis):
         print(line)
     for alert in analysis.gait.alerts if analysis.gait else ():
@@ -73,6 +75,8 @@ def _estimates(analysis: Analysis) -> Iterator[Row]:
     yield "Duration", f"{coverage.duration_s:.2f}", "s"
     # Rounded down, so that a log with a fault never shows 100.
     yield "Coverage: time with an estimate", f"{math.floor(1e4 * coverage.share + 1e-6) / 100:.2f}", "%"
+    if coverage.partial_s >= 1e-4 * coverage.duration_s > 0:
+        yield "Time with part of an estimate", f"{100 * coverage.partial_s / coverage.duration_s:.2f}", "%"
     for name, spread in analysis.spreads.items():
         kind, _, part = name.partition(".")
         title, scale, unit = _DEFORMATION if kind == "deform" else _TOE_ERROR
@@ -97,7 +101,8 @@ def _numbers(scale: float, digits: int, *values: float | None) -> str:
 
 def _gait(metrics: GaitMetrics) -> Iterator[Row]:
     left, right = metrics.left, metrics.right
-    yield "Steps", str(metrics.steps), ""
+    is_uncertain = any("steps" in doubt.uncertain for doubt in metrics.doubts)
+    yield "Steps (uncertain)" if is_uncertain else "Steps", str(metrics.steps), ""
     yield "Time upright / walking", _numbers(1, 1, metrics.upright_s, metrics.walking_s), "s"
     if not metrics.steps:
         return

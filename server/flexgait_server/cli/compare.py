@@ -33,6 +33,7 @@ def command(
 ) -> None:
     """Run several observers over a log: print their scores, and write a page of plots."""
     from flexgait.analysis.comparison import Trial, compare
+    from flexgait.analysis.diagnosis import Diagnoser
     from flexgait.errors import SettingError
     from flexgait.logs import open_log
     from flexgait.logs.base.files import replacing
@@ -52,6 +53,12 @@ def command(
         open_log(log, robot=model, mapping=mapping, on_progress=show) as reader,
     ):
         comparison = compare(model, reader, trials, align=align, from_s=from_s)
+    with open_log(log, robot=model, mapping=mapping) as again:
+        diagnoser = Diagnoser(model, again.names)
+        faults = [fault for chunk in again for fault in diagnoser.add(chunk)] + diagnoser.finish()
+    comparison.outcomes[0].notes.extend(
+        f"These results rest on a faulty sensor. {f}" for f in faults if f.spoils
+    )
     print_scores(comparison)
     for finding in reader.findings:
         print(f"Warning: {finding}")

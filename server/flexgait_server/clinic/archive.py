@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
+from flexgait.analysis.gait import Doubt
 from flexgait.errors import LogError
 from flexgait.logs import Recording
 from flexgait_server.privacy.screen import Screen
@@ -25,12 +26,13 @@ class PackedSession:
     id: int
     folder: SessionFolder
     steps_csv: bytes
+    doubts: list[Doubt]
 
 
 def _pack_recording(archive: ZipFile, session: PackedSession, scratch: Path) -> tuple[str, ...]:
     """Returns what was found damaged, and so left out."""
     try:
-        damage = write_samples(session.folder.recording, Screen(), scratch, None, None)
+        damage = write_samples(session.folder.recording, Screen(), session.doubts, scratch, None, None)
         archive.write(scratch, f"sessions/{session.id}/samples.parquet", ZIP_STORED)
         metadata = Recording(session.folder.recording).metadata
     except LogError as error:
@@ -45,11 +47,12 @@ def _pack_recording(archive: ZipFile, session: PackedSession, scratch: Path) -> 
 
 def write_archive(path: Path, record: str, sessions: list[PackedSession]) -> None:
     """A damaged recording does not keep the rest from being exported: the README names it."""
-    faults = []
+    faults: list[str] = []
     with ZipFile(path, "w", ZIP_DEFLATED, strict_timestamps=False) as archive:
         archive.writestr("record.json", record)
         for session in sessions:
             archive.writestr(f"sessions/{session.id}/steps.csv", session.steps_csv)
+            faults += dict.fromkeys(f"Session {session.id}: {doubt.reason}\n" for doubt in session.doubts)
             for file in sorted(session.folder.upload.rglob("*")):
                 archive.write(file, f"sessions/{session.id}/{file.relative_to(session.folder.path)}")
             if session.folder.recording.exists():

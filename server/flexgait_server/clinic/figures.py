@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from flexgait.analysis.gait import GaitMetrics
+
 MISSING = "\N{EN DASH}"
 
 
@@ -23,6 +25,10 @@ class Figure:
 
     def of(self, metrics: object) -> str:
         return self.text(getattr(metrics, self.name))
+
+    def is_uncertain(self, metrics: GaitMetrics) -> bool:
+        """It is given though it may be wrong, and so belongs in no trend."""
+        return any(self.name in doubt.uncertain for doubt in metrics.doubts)
 
 
 STEPS = Figure("steps", "Steps")

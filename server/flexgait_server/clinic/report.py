@@ -91,11 +91,15 @@ def _times(times_s: list[float], start_s: float) -> str:
     return shown if len(times_s) <= _MOST_TIMES else f"{shown} and {len(times_s) - _MOST_TIMES} more"
 
 
+def _wording(alert: AlertView) -> str:
+    return alert.message + (" This may be false: it rests on a faulty sensor." if alert.doubt else "")
+
+
 def _events(alerts: list[AlertView], notes: list[NoteView], start_s: float) -> list[Entry]:
     """One line for each kind of alert, the urgent first, and one for the marks."""
     entries = []
-    for message in dict.fromkeys(alert.message for alert in sorted(alerts, key=lambda each: not each.urgent)):
-        first, *later = alike = [alert for alert in alerts if alert.message == message]
+    for message in dict.fromkeys(map(_wording, sorted(alerts, key=lambda each: not each.urgent))):
+        first, *later = alike = [alert for alert in alerts if _wording(alert) == message]
         again = f" Again at {_times([alert.time_s for alert in later], start_s)}." if later else ""
         unseen = " Not acknowledged." if any(alert.acknowledged_at is None for alert in alike) else ""
         entries.append(Entry(clock(first.time_s - start_s), f"{message}{again}{unseen}"))
@@ -131,7 +135,7 @@ def _notes(notes: list[NoteView], comment: str, start_s: float, lines: int) -> l
 
 
 def _trend(figure: Figure, visits: list[Visit], session_id: int, zone: ZoneInfo) -> list[Bar]:
-    values = [getattr(visit.metrics, figure.name) for visit in visits]
+    values = [None if figure.is_uncertain(v.metrics) else getattr(v.metrics, figure.name) for v in visits]
     top = max((value or 0 for value in values), default=0) or 1
     bare = replace(figure, unit="")
     days = [visit.created_at.astimezone(zone) for visit in visits]
@@ -165,7 +169,11 @@ def report_context(
     failures = _failures(failed, stops_of(db, row.id), start_s)
     listed = {(failure.time_s, failure.what) for failure in failed}
     alerts = [alert for alert in alerts_of(db, row.id) if (alert.time_s, alert.message) not in listed]
-    left = max(_LINES - sum(entry.lines for entry in (*tunings, *adverse, *failures)), 4)
+    doubts = Entry("", " ".join(dict.fromkeys(doubt.reason for doubt in metrics.doubts)))
+    taken = sum(entry.lines for entry in (*tunings, *adverse, *failures)) + (
+        doubts.lines if doubts.text else 0
+    )
+    left = max(_LINES - taken, 4)
     kept_for_notes = sum(entry.lines for entry in _notes(notes, comment, start_s, left // 2))
     events = _fit(_events(alerts, notes, start_s), left - kept_for_notes, "kinds of event")
     return {
@@ -175,6 +183,7 @@ def report_context(
         "started": _moment(row.created_at, zone),
         "printed": _moment(now(), zone),
         "metrics": metrics,
+        "doubts": doubts.text,
         "figures": figures,
         "observations": observations,
         "trends": [

@@ -28,6 +28,7 @@ from flexgait_server.sessions.supervisor import SupervisorDep
 from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.site.page import Page
 from flexgait_server.site.render import render
+from flexgait_server.steps.doubts import doubts_of
 from flexgait_server.steps.recovery import AnalysedSession, complete_analysis
 from flexgait_server.steps.service import steps_of
 from flexgait_server.steps.spreadsheet import steps_csv
@@ -52,7 +53,7 @@ async def export_patient(
         packed = []
         for row in db.scalars(theirs).all():
             steps = steps_csv(steps_of(db, row.id), code, notes_of(db, row.id, user))
-            packed.append(PackedSession(row.id, sessions.folder(row), steps))
+            packed.append(PackedSession(row.id, sessions.folder(row), steps, doubts_of(db, row.id)))
         audit.record(db, user, "patient.export", patient_id=patient_id)
         return record, packed
 

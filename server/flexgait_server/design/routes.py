@@ -20,6 +20,7 @@ from flexgait_server.proposals.conditions import present_conditions, with_files
 from flexgait_server.runner.inputs import Values
 from flexgait_server.sessions.deps import SessionById, SessionScreen
 from flexgait_server.sessions.supervisor import SupervisorDep
+from flexgait_server.steps.doubts import doubts_of
 from flexgait_server.tuning import versions
 from flexgait_server.tuning.cores import receiving_core
 from flexgait_server.workers.jobs import JobsDep
@@ -77,12 +78,16 @@ async def identify(
     session: SessionById,
     screen: SessionScreen,
     sessions: SupervisorDep,
+    store: StoreDep,
     start_s: FiniteFloat | None = None,
 ) -> Identification:
     """Each spring's stiffness and damping, fitted on the minute from `start_s`, by default the first."""
     if session.start_s is None:
         raise Conflict("This session has no samples.")
     start_s = session.start_s if start_s is None else max(start_s, session.start_s)
+    for doubt in await store.run(doubts_of, session.id):
+        if doubt.spoils("deform") and doubt.overlaps(start_s, start_s + _IDENTIFIED_S):
+            raise Conflict(f"The springs cannot be identified on this minute. {doubt.reason}")
     folder = sessions.folder(session).recording
     with screen.refusals():
         fitted = await in_worker(work.identify_springs, folder, start_s, start_s + _IDENTIFIED_S)

@@ -25,7 +25,7 @@ class ScreenedRecording:
     def damage(self) -> tuple[str, ...]:
         return self._screen.damage(self.whole.damage)
 
-    def _as_stored(self, names: Sequence[str]) -> list[str]:
+    def as_stored(self, names: Sequence[str]) -> list[str]:
         if missing := [name for name in names if name not in self._stored]:
             raise MissingColumns(missing)
         return [self._stored[name] for name in names]
@@ -37,11 +37,11 @@ class ScreenedRecording:
     def chunks(
         self, names: Sequence[str], start: float | None = None, end: float | None = None
     ) -> Iterator[Table]:
-        stored = self.whole.chunks(self._as_stored(names), start, end)
+        stored = self.whole.chunks(self.as_stored(names), start, end)
         return (self._as_shown(names, chunk) for chunk in stored)
 
     def read(self, names: Sequence[str], start: float | None = None, end: float | None = None) -> Table:
-        return self._as_shown(names, self.whole.read(self._as_stored(names), start, end))
+        return self._as_shown(names, self.whole.read(self.as_stored(names), start, end))
 
     def envelope(self, names: Sequence[str], start: float, end: float, buckets: int = 1000) -> Envelope:
-        return replace(self.whole.envelope(self._as_stored(names), start, end, buckets), names=tuple(names))
+        return replace(self.whole.envelope(self.as_stored(names), start, end, buckets), names=tuple(names))

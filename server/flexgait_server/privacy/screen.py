@@ -144,7 +144,8 @@ class Screen:
             return data
         # Force sensors, and IMUs with no robot, are not among the robot's parts.
         named = re.split(r"\.| or | and ", data.get("where", ""))
-        named += [name.partition(".")[2] for name in (data.get("sensor", ""), *data.get("spoils", ()))]
+        dotted = (data.get("sensor", ""), *data.get("spoils", ()), *data.get("signals", ()))
+        named += [name.partition(".")[2] for name in dotted]
         is_open = self.robot_is_open and bool(self.parts)
         screen = replace(self, robot_is_open=is_open, parts=self.parts | {*filter(None, named)})
         shown: Json = screen.aliased(data)

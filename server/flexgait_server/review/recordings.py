@@ -1,7 +1,7 @@
 """A session's recording and a range of it, as routes ask for them."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -10,8 +10,10 @@ from typing import Annotated, TypeVar
 from fastapi import Depends
 from pydantic import FiniteFloat
 
+from flexgait.analysis.gait import Doubt
 from flexgait.logs import Recording
 from flexgait.table import Table
+from flexgait_server.api.deps import Db
 from flexgait_server.api.schemas import check_range
 from flexgait_server.kit.errors import Conflict
 from flexgait_server.privacy.recording import ScreenedRecording
@@ -19,6 +21,7 @@ from flexgait_server.privacy.screen import Screen
 from flexgait_server.sessions.deps import SessionById, SessionScreen
 from flexgait_server.sessions.supervisor import Supervisor, SupervisorDep
 from flexgait_server.sessions.tables import SessionRow
+from flexgait_server.steps.doubts import doubts_of
 from flexgait_server.workers.task import in_worker
 
 T = TypeVar("T")
@@ -37,6 +40,13 @@ def recording_of(sessions: Supervisor, session: SessionRow) -> Recording | None:
     return _opened(sessions.folder(session).recording) if sessions.has_samples(session) else None
 
 
+def spoilt_channels(
+    recording: ScreenedRecording, names: Sequence[str], doubts: list[Doubt]
+) -> dict[str, str]:
+    pairs = list(zip(names, recording.as_stored(names), strict=True))
+    return {name: each.reason for each in reversed(doubts) for name, stored in pairs if each.spoils(stored)}
+
+
 @dataclass(frozen=True)
 class Part:
     """A range of a recording, on its clock, cut to what is recorded."""
@@ -46,6 +56,12 @@ class Part:
     screen: Screen
     start_s: float
     end_s: float
+    doubts: list[Doubt]
+
+    def spoilt(self, names: Sequence[str]) -> dict[str, str]:
+        """Those of these channels that rest on a faulty sensor in the range, each with the reason."""
+        during = [doubt for doubt in self.doubts if doubt.overlaps(self.start_s, self.end_s)]
+        return spoilt_channels(self.recording, names, during)
 
     async def compute(self, names: list[str], work: Callable[[Table], T]) -> T:
         """Give `time` and these columns to `work`, which a worker does if the range is long."""
@@ -65,6 +81,7 @@ def _part(
     session: SessionById,
     screen: SessionScreen,
     sessions: SupervisorDep,
+    db: Db,
     start_s: FiniteFloat | None = None,
     end_s: FiniteFloat | None = None,
 ) -> Part:
@@ -77,6 +94,7 @@ def _part(
         screen,
         recording.start_s if start_s is None else max(start_s, recording.start_s),
         recording.end_s if end_s is None else min(end_s, recording.end_s),
+        doubts_of(db, session.id),
     )
 
 

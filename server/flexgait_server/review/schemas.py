@@ -3,6 +3,10 @@
 from pydantic import BaseModel, Field
 
 
+class _OfChannels(BaseModel):
+    spoilt: dict[str, str] = Field(default={}, description="Why a channel cannot be trusted, by its name.")
+
+
 class CycleView(BaseModel):
     channel: str
     strides: int
@@ -12,12 +16,12 @@ class CycleView(BaseModel):
     lift_off_share: float | None
 
 
-class CyclesView(BaseModel):
+class CyclesView(_OfChannels):
     left: CycleView
     right: CycleView
 
 
-class SpectrumView(BaseModel):
+class SpectrumView(_OfChannels):
     frequency_hz: list[float]
     density: list[float | None]
     segments: int
@@ -34,7 +38,7 @@ class Channel(BaseModel):
     labels: tuple[str, ...] | None = Field(description="The words that its numbers index.")
 
 
-class ChannelsView(BaseModel):
+class ChannelsView(_OfChannels):
     start_s: float | None = None
     end_s: float | None = None
     step_s: float | None = Field(default=None, description="The usual time between samples.")
@@ -43,13 +47,13 @@ class ChannelsView(BaseModel):
     channels: list[Channel] = []
 
 
-class EnvelopeView(BaseModel):
+class EnvelopeView(_OfChannels):
     time_s: list[float]
     low: dict[str, Numbers]
     high: dict[str, Numbers]
     damage: tuple[str, ...] = Field(description="What was found damaged, and so is missing.")
 
 
-class SamplesView(BaseModel):
+class SamplesView(_OfChannels):
     time_s: list[float]
     values: dict[str, Numbers]

@@ -9,7 +9,7 @@ from flexgait_server.runner.journal import Entry
 
 def _identity(entry: Entry) -> Hashable:
     number_or_time = entry.data.get("number", entry.time_s)
-    return entry.kind, number_or_time, *map(entry.data.get, ("fault", "where", "version", "sensor"))
+    return entry.kind, number_or_time, *map(entry.data.get, ("fault", "where", "reason", "version", "sensor"))
 
 
 class Earlier:

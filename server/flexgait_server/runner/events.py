@@ -9,7 +9,7 @@ from typing import TypedDict
 
 from pydantic import BaseModel, TypeAdapter
 
-from flexgait.analysis.gait import Alert, GaitMetrics, Step
+from flexgait.analysis.gait import Alert, Doubt, GaitMetrics, Step
 from flexgait.analysis.safety.stages import Stage
 from flexgait_server.kit.jsonable import Json, plain
 
@@ -164,13 +164,14 @@ class TuningRehearsed(_Event, extra="allow"):
     version: int
 
 
-Event = _Event | Step | Alert | GaitMetrics
+Event = _Event | Step | Alert | GaitMetrics | Doubt
 KINDS: dict[type[Event], str] = {
     Started: "started",
     Ended: "ended",
     Step: "step",
     Alert: "alert",
     GaitMetrics: "metrics",
+    Doubt: "doubt",
     SensorChecks: "checks",
     SensorFault: "sensor_fault",
     SensorHealth: "sensor_health",

@@ -1,10 +1,11 @@
-"""Run the library's pipeline, and report its steps, alerts, totals, sensor faults, checks and scores."""
+"""Run the library's pipeline, and report its steps, alerts, totals, faults, doubts, checks and scores."""
 
 import math
 
 from flexgait.analysis.diagnosis import Check, Fault, diagnose
-from flexgait.analysis.gait import Step
+from flexgait.analysis.gait import Doubt, Step
 from flexgait.analysis.pipeline.stages import Found, Pipeline
+from flexgait.estimation import Calibration
 from flexgait.simulation import Simulation
 from flexgait.table import Table
 from flexgait_server.kit.jsonable import Json, plain
@@ -22,7 +23,15 @@ class Reporter:
     def __init__(self, run: Run) -> None:
         self._run = run
         source, columns = run.source, ("time", *run.layout.names)
-        self._pipeline = Pipeline(source.known_robot, columns, self._report_failure, source.mender)
+        stored = source.metadata.get("calibration")
+        self._pipeline = Pipeline(
+            source.known_robot,
+            columns,
+            self._report_failure,
+            source.mender,
+            calibration=Calibration.from_json(stored) if stored else None,
+            live=source.live,
+        )
         self._totals_due_s = -math.inf
         self._checks: tuple[Check, ...] = ()
 
@@ -48,6 +57,8 @@ class Reporter:
             if isinstance(each, Fault):
                 fields: Json = vars(each) | {"corrections": [one.to_dict() for one in each.corrections]}
                 self._run.emit(events.SensorFault(fault=each.kind, **fields), each.time_s)
+            elif isinstance(each, Doubt):
+                self._run.emit(each, max(each.span_s[0], self._pipeline.first_s))
             else:
                 self._run.emit(each, each.contact_time_s if isinstance(each, Step) else each.time_s)
         if (checks := self._pipeline.diagnoser.checks) != self._checks:

@@ -9,8 +9,9 @@ from fastapi import Depends
 from sqlalchemy import delete
 from sqlalchemy.orm import Session
 
-from flexgait.analysis.gait import Gait, analyze_gait
+from flexgait.analysis.gait import Doubt, Gait, analyze_gait
 from flexgait.analysis.gait.analyser import gait_columns
+from flexgait.analysis.gait.withholding import sound_alerts
 from flexgait.errors import LogError
 from flexgait.logs import Recording
 from flexgait_server.api.deps import StoreDep, fetch
@@ -19,6 +20,7 @@ from flexgait_server.kit.jsonable import plain
 from flexgait_server.runner.robot import recorded_robot
 from flexgait_server.sessions.supervisor import Supervisor, SupervisorDep
 from flexgait_server.sessions.tables import UNFINISHED, SessionRow
+from flexgait_server.steps.doubts import doubts_of
 from flexgait_server.steps.service import add_finding, alerts_of, metrics_of
 from flexgait_server.steps.tables import MetricsRow, StepRow
 from flexgait_server.store.database import Store
@@ -27,20 +29,20 @@ from flexgait_server.workers.task import in_worker
 _analysing: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
 
 
-def _analyse(folder: Path, fell: bool) -> Gait | None:
+def _analyse(folder: Path, fell: bool, doubts: list[Doubt]) -> Gait | None:
     """None if the recording holds no estimates, or cannot be read."""
     try:
         recording = Recording(folder)
         if "stance" not in recording.names or (robot := recorded_robot(recording)) is None:
             return None
-        return analyze_gait(robot, recording.chunks(gait_columns(robot, recording.names)), fell)
+        return analyze_gait(robot, recording.chunks(gait_columns(robot, recording.names)), fell, doubts)
     except LogError:
         return None
 
 
 def _store(db: Session, session_id: int, gait: Gait | None) -> None:
     """The same samples give the same alerts, so those that are stored stay, with their acknowledgements."""
-    fetch(db, SessionRow, session_id, "session")
+    session = fetch(db, SessionRow, session_id, "session")
     metrics = gait.metrics if gait else metrics_of(db, session_id)
     db.merge(MetricsRow(session_id=session_id, data=plain(metrics), final=True))
     if gait is None:
@@ -49,7 +51,7 @@ def _store(db: Session, session_id: int, gait: Gait | None) -> None:
     known = {alert.number for alert in alerts_of(db, session_id)}
     for step in gait.steps:
         add_finding(db, session_id, step)
-    for alert in gait.alerts:
+    for alert in sound_alerts(gait.alerts, []) if session.source == "log" else gait.alerts:
         if alert.number not in known:
             add_finding(db, session_id, alert)
 
@@ -66,7 +68,8 @@ async def complete_analysis(store: Store, sessions: Supervisor, session_id: int)
         return
     async with _analysing.setdefault(session.key, asyncio.Lock()):
         if await store.run(_if_incomplete, session_id):
-            gait = await in_worker(_analyse, sessions.folder(session).recording, session.outcome == "fall")
+            folder, doubts = sessions.folder(session).recording, await store.run(doubts_of, session_id)
+            gait = await in_worker(_analyse, folder, session.outcome == "fall", doubts)
             await store.run(_store, session_id, gait)
 
 

@@ -16,6 +16,7 @@ class AlertView(BaseModel):
     side: Side | None
     urgent: bool
     message: str
+    doubt: str | None = None
     acknowledged_at: datetime | None
     acknowledged_by: str | None
 

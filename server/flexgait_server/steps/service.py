@@ -6,15 +6,17 @@ from pydantic import TypeAdapter
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from flexgait.analysis.gait import Alert, GaitMetrics, Step
+from flexgait.analysis.gait import Alert, Doubt, GaitMetrics, Step
 from flexgait.analysis.gait.totals import Totals
+from flexgait.analysis.gait.withholding import qualify
 from flexgait_server.kit.jsonable import Json, plain
 from flexgait_server.runner import events
 from flexgait_server.sessions.tables import SessionRow
+from flexgait_server.steps.doubts import apply_doubt, doubts_of
 from flexgait_server.steps.schemas import AlertView, alert_view
 from flexgait_server.steps.tables import AlertRow, MetricsRow, StepRow
 
-FINDINGS = (Step, Alert, GaitMetrics, events.Ended)
+FINDINGS = (Step, Alert, GaitMetrics, Doubt, events.Ended)
 """The events that `store_findings` hears."""
 
 _STEPS, _METRICS = TypeAdapter(list[Step]), TypeAdapter(GaitMetrics)
@@ -53,13 +55,14 @@ def metrics_between(
     last_s = first_s + whole.duration_s
     from_s = first_s if start_s is None else max(start_s, first_s)
     to_s = last_s if end_s is None else min(end_s, last_s)
-    falls = [alert.time_s for alert in alerts_of(db, session.id) if alert.kind == "fall"]
-    return replace(
-        Totals(steps_of(db, session.id, start_s, end_s)).metrics(),
+    falls = [alert.time_s for alert in alerts_of(db, session.id) if alert.kind == "fall" and not alert.doubt]
+    metrics = replace(
+        Totals(steps_of(db, session.id, start_s, end_s), since_s=from_s).metrics(),
         duration_s=max(to_s - from_s, 0.0),
         fell=any(from_s <= time_s <= to_s + 1e-6 for time_s in falls),
         assistance=whole.assistance,
     )
+    return qualify(metrics, [doubt for doubt in doubts_of(db, session.id) if doubt.overlaps(from_s, to_s)])
 
 
 def add_finding(db: Session, session_id: int, found: Step | Alert) -> None:
@@ -74,6 +77,8 @@ def store_findings(db: Session, session: SessionRow, event: events.Event, _: flo
     match event:
         case Step() | Alert():
             add_finding(db, session.id, event)
+        case Doubt():
+            apply_doubt(db, session.id, event)
         case GaitMetrics():
             db.merge(MetricsRow(session_id=session.id, data=plain(event)))
         case events.Ended(gait=totals) if totals:

@@ -81,8 +81,8 @@ def test_imus_alone_get_a_tilt_that_follows_gravity(data, tmp_path, name):
 
 def test_a_log_without_a_usable_row_writes_nothing(robot, walk, tmp_path):
     log = walk.rows(np.arange(50))
-    log["force.left_back_in"][:] = np.nan
-    with pytest.raises(LogError, match=r"No row of log.csv can be used.*force.left_back_in"):
+    log.values[:, 1:] = np.nan
+    with pytest.raises(LogError, match=r"No row of log.csv can be used.*missing"):
         analyze(written(tmp_path / "log.csv", log), robot, tmp_path / "out.csv")
     assert [path.name for path in tmp_path.iterdir()] == ["log.csv"]
 

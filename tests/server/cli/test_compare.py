@@ -59,3 +59,10 @@ def test_analyze_runs_the_observer_that_is_named(icub, tmp_path, capsys):
     assert run("analyze", "--help") == 0
     help_text = re.sub(r"-\s+", "-", capsys.readouterr().out)
     assert all(name in help_text for name in OBSERVERS)
+
+
+def test_it_says_when_its_results_rest_on_a_faulty_sensor(data, tmp_path, capsys):
+    log, profile = (data / "faulty-sensors" / name for name in ("7-gravity-removed.parquet", "robot.toml"))
+    assert run("compare", log, "--robot", profile, "--observer", "cascade", "--out", tmp_path / "a.html") == 0
+    for text in (capsys.readouterr().out, (tmp_path / "a.html").read_text()):
+        assert "These results rest on a faulty sensor. accel.pelvis" in text

@@ -135,8 +135,9 @@ def readings(server, role, ids):
         if (export := client.get(f"{path}/export")).is_success:
             table = pq.read_table(io.BytesIO(export.content))
             yield f"{path} as a table", f"{table.schema.metadata} {table.slice(0, 50).to_pylist()}"
+            recorded = [name for name in table.column_names if not name.startswith(("withheld", "spoilt."))]
             for end in ("envelope", "samples"):
-                query = {"channel": table.column_names[1:200], "end_s": 0.1}
+                query = {"channel": recorded[1:200], "end_s": 0.1}
                 yield f"{path}/{end}", json.dumps(ok(client.get(f"{path}/{end}", params=query)))
         yield f"{path}/stream", stream_of(server, role, session_id)
         yield f"{path}/reanalyses", job_of(client, path)

@@ -7,14 +7,14 @@ from flexgait_server.runner.journal import Entry
 
 REVERSAL = {"version": 3, "measure": "vibration", "value": None, "limit": 2.0, "reason": "It shook."}
 FAILURE = {"name": "a sensor", "what": "It failed.", "urgent": True, "staged": False}
+FALL = {"number": 1, "kind": "fall", "time_s": 2.0, "side": None, "urgent": True, "message": "A fall."}
+SPOILT = {"withheld": ["length_m"], "uncertain": [], "alerts": ["balance"], "signals": ["toe"]}
 STORED = [
     ("started", {"skeleton": None}),
     ("ended", {"outcome": "error", "message": "It failed."}),
     ("ended", {"outcome": "fall", "message": None, "gait": {"steps": 2}, "scores": None, "core_heard": True}),
-    (
-        "alert",
-        {"number": 1, "kind": "fall", "time_s": 2.0, "side": None, "urgent": True, "message": "A fall."},
-    ),
+    ("alert", {**FALL, "doubt": None}),
+    ("doubt", {"reason": "It is faulty.", "start_s": 1.0, "end_s": None, **SPOILT}),
     ("checks", {"checks": [{"name": "gyro"}]}),
     ("sensor_fault", {"fault": "frozen", "where": "pelvis", "what": "It froze.", "remedy": "Replace it."}),
     ("sensor_health", {"sensor": "q.knee", "condition": "zero", **FAILURE}),
@@ -45,6 +45,10 @@ STORED = [
 def test_a_stored_event_is_read_and_written_again_as_it_was(kind, data):
     again = Entry.of(Entry(1, kind, 0.5, data).event, 1, 0.5)
     assert (again.kind, list(again.data.items())) == (kind, list(data.items()))
+
+
+def test_an_alert_that_was_stored_without_a_doubt_has_none():
+    assert Entry(1, "alert", 0.5, FALL).event.doubt is None
 
 
 def test_every_event_has_a_kind_of_its_own_and_an_example_here():

@@ -5,6 +5,7 @@ import { clock } from "../../lib/format.js";
 import { onClick } from "../../lib/forms.js";
 import { isEngineer } from "../../lib/page.js";
 import { sinceStart } from "../../lib/session-clock.js";
+import { MAY_BE_FALSE } from "../../record/doubts.js";
 
 /** A tap this soon after the alert changed was meant for the one before. */
 const READING_MS = 600;
@@ -31,7 +32,8 @@ export function showAlerts(stream) {
     if (first) band.dataset.level = first.urgent ? "urgent" : "plain";
     else delete band.dataset.level;
     const quiet = alerts.size ? "No new alerts" : "No alerts";
-    setText(message, first?.message ?? (loaded && inTouch ? quiet : "Alerts are not known at the moment"));
+    const said = first?.doubt ? `${first.message} ${MAY_BE_FALSE}` : first?.message;
+    setText(message, said ?? (loaded && inTouch ? quiet : "Alerts are not known at the moment"));
     setText(detail, first ? `At ${clock(sinceStart(first.time_s))}${open.length > 1 ? `\n${open.length - 1} more` : ""}` : "");
     acknowledge.hidden = !first || isEngineer;
   }
@@ -53,6 +55,12 @@ export function showAlerts(stream) {
     render();
   }
 
+  /** It comes after the alerts that it concerns. @param {Api.Doubt} doubt */
+  function doubt({ alerts: kinds, start_s, end_s, reason }) {
+    const concerned = [...alerts.values()].filter(({ kind, time_s }) => kinds.includes(kind) && time_s >= (start_s ?? time_s) && time_s <= (end_s ?? time_s));
+    learn(concerned.map((alert) => ({ ...alert, doubt: reason })));
+  }
+
   stream.on("hello", async () => {
     loaded = false;
     const stored = await api.get(`${path}/alerts`, undefined, { slow: true });
@@ -60,6 +68,7 @@ export function showAlerts(stream) {
     learn(stored);
   });
   stream.on("event", ({ kind, data }) => kind === "alert" && learn([data]));
+  stream.on("event", ({ kind, data }) => kind === "doubt" && doubt(data));
   stream.on("acknowledged", ({ alert }) => learn([alert]));
   onClick(acknowledge, async () => shown && learn([await api.post(`${path}/alerts/${shown.number}/acknowledge`)]));
   return (current) => {

@@ -2,6 +2,7 @@
 import { api } from "../../lib/api.js";
 import { el, fill, find, setText } from "../../lib/dom.js";
 import { clock, MILLIMETRES, number, percent, SIDES } from "../../lib/format.js";
+import { showDoubts } from "../../record/doubts.js";
 
 const ROWS = /** @type {const} */ ([
   { title: "Step length", key: "length_m", unit: "mm", factor: MILLIMETRES, digits: 0 },
@@ -13,9 +14,9 @@ const ASSISTANCE = { full: "Full assistance: this describes the robot, not the p
 
 /**
  * @param {HTMLElement} card
- * @param {number | undefined} done
+ * @param {number | null | undefined} done
  * @param {number | null | undefined} goal
- * @param {(value: number | undefined) => string} format
+ * @param {(value: number | null | undefined) => string} format
  */
 function showDose(card, done, goal, format) {
   const reached = Boolean(goal && done && done >= goal);
@@ -32,6 +33,7 @@ function showDose(card, done, goal, format) {
 function render(metrics, goals) {
   showDose(find("#steps"), metrics?.steps, goals.goal_steps, number);
   showDose(find("#walking"), metrics?.walking_s, goals.goal_walking_s, clock);
+  showDoubts(metrics?.doubts);
   const rows = ROWS.map(({ title, key, unit, factor, digits }) => {
     const [left, right] = SIDES.map((side) => {
       const value = metrics?.[side]?.[key];

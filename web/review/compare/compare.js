@@ -5,6 +5,7 @@ import { coalesced } from "../../lib/coalesced.js";
 import { fill, find } from "../../lib/dom.js";
 import { SIDES } from "../../lib/format.js";
 import { messageOf, showError } from "../../lib/notify.js";
+import { NOT_SOUND } from "../../record/doubts.js";
 import { session } from "../../sessions/header.js";
 import { analysisCard } from "../analysis-card.js";
 import { channelOptions } from "../catalogue.js";
@@ -54,7 +55,8 @@ async function open() {
       const lacking = curves.filter(({ cycle }) => !cycle.strides).map(({ name }) => name);
       if (lacking.length === 2) return { none: `Neither has a whole ${side} stride. ${NO_STRIDES}` };
       const caption = `${curves[0].cycle.channel}: mean ± one standard deviation. The foot lifts at the dotted line.`;
-      return { figure: () => cycleFigure(curves, unit), caption: [caption, lacking.length > 0 && ` ${lacking[0]} has no whole stride.`] };
+      const spoilt = LOOKS.map(({ name }, index) => curves[index].cycle.channel in pair[index].spoilt && ` ${name}: ${NOT_SOUND}`);
+      return { figure: () => cycleFigure(curves, unit), caption: [caption, ...spoilt, lacking.length > 0 && ` ${lacking[0]} has no whole stride.`] };
     }),
   );
 

@@ -3,7 +3,8 @@
 import { table } from "../../lib/components.js";
 import { el } from "../../lib/dom.js";
 import { plainNumber } from "../../lib/field-errors.js";
-import { MILLIMETRES, MISSING, number, SIDES, unitSymbol, words } from "../../lib/format.js";
+import { MILLIMETRES, MISSING, number, SIDES, uncapitalised, unitSymbol, words } from "../../lib/format.js";
+import { reasonsOf } from "../../record/doubts.js";
 
 /** @import { Measure } from "../../lib/format.js" */
 /** @typedef {{ title: import("../../lib/dom.js").Child[], a: string, b: string, change: string }} Row */
@@ -78,7 +79,12 @@ export function metricDifferences(pair) {
     ...OF_A_SIDE.flatMap((metric) => SIDES.flatMap((side) => metricRows(metric, [pair[0][side], pair[1][side]], side))),
   ];
   const isImposed = pair.some(({ assistance }) => assistance === "full");
-  return [table("Metrics of A and B", columns("Metric"), rows), isImposed && remark("Under full assistance, symmetry describes the robot, not the patient.")];
+  const doubts = pair.flatMap((metrics, index) => reasonsOf(metrics.doubts).map((reason) => remark(`In ${"AB"[index]}: ${uncapitalised(reason)}`)));
+  return [
+    table("Metrics of A and B", columns("Metric"), rows),
+    ...doubts,
+    isImposed && remark("Under full assistance, symmetry describes the robot, not the patient."),
+  ];
 }
 
 /**

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from flexgait.analysis.gait.contacts import TOUCHES
+from flexgait.analysis.gait.falls import Falls
 from flexgait.analysis.gait.findings import Alert, Side, Step
 from flexgait.analysis.gait.measures import dcm_errors
 from flexgait.analysis.gait.runs import Episodes, Flags
@@ -28,6 +29,8 @@ _DCM_ERROR_M, _FALLING_DCM_ERROR_M = 0.07, 0.35
 _ROLL, _PITCH = math.radians(5), math.radians(10)
 _VIBRATION_NM = 45.0  # a heel strike can exceed it too, but not for as long as a step
 _HOLDS_S = {"balance": 0.15, "foot_tilt": 0.1, "vibration": 1.5, "fall": 0.0}
+_OFF_ITS_FEET_S = 0.1
+_FALLEN = 9  # `control.Mode.FALLEN`: the server's own process reads this module, and loads no kernel
 _UNUSABLE_S, _FROZEN_S = 0.02, 0.5
 _MESSAGES = {
     "low_clearance": "The {side} foot is passing close to the floor.",
@@ -65,8 +68,9 @@ class ClearanceWatch:
 class MotionWatch:
     """Every usable row, for a loss of balance, a tipping foot, vibration and a fall."""
 
-    def __init__(self, walker: Walker) -> None:
-        self._walker = walker
+    def __init__(self, walker: Walker, falls: Falls) -> None:
+        self._walker, self._falls = walker, falls
+        self._off_its_feet, self._fallen = Episodes(_OFF_ITS_FEET_S, _QUIET_S), Episodes(0.0, _QUIET_S)
         self._episodes = {kind: Episodes(hold_s, _QUIET_S) for kind, hold_s in _HOLDS_S.items()}
 
     def add(self, rows: Table, elapsed: Floats, trusted: Flags) -> Iterator[Alert]:
@@ -75,6 +79,11 @@ class MotionWatch:
             for row in self._episodes[kind].beginnings(elapsed, condition & trusted):
                 side = self._walker.sides[int(rows["stance"][row])] if kind == "foot_tilt" else None
                 yield alert(kind, rows["time"][row], side)
+        is_off = self._walker.is_down(rows) & ~self._walker.is_borne(rows) & trusted
+        certain = self._off_its_feet.beginnings(elapsed, is_off)
+        if "mode" in rows:
+            certain += self._fallen.beginnings(elapsed, rows["mode"] == _FALLEN)
+        self._falls.certain_s += sorted(rows["time"][certain].tolist())
 
     def _conditions(self, rows: Table) -> Iterator[tuple[str, Flags]]:
         falling = self._walker.is_down(rows)
@@ -88,7 +97,7 @@ class MotionWatch:
         yield "foot_tilt", pitched | (np.abs(rows["stance_tilt.x"]) > _ROLL)
         if "vibration" in rows:
             yield "vibration", rows["vibration"] > _VIBRATION_NM
-        yield "fall", falling
+        yield "fall", falling | (rows["mode"] == _FALLEN) if "mode" in rows else falling
 
 
 class DataWatch:

@@ -3,17 +3,19 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from flexgait.analysis.gait.alerts import ClearanceWatch, DataWatch, MotionWatch, alert
-from flexgait.analysis.gait.findings import Alert, GaitMetrics, Step
+from flexgait.analysis.gait.alerts import DataWatch, alert
+from flexgait.analysis.gait.falls import Falls
+from flexgait.analysis.gait.findings import Alert, Doubt, GaitMetrics, Step
+from flexgait.analysis.gait.loads import cell_columns, fill_loads
 from flexgait.analysis.gait.measures import MEASURES
-from flexgait.analysis.gait.steps import StepFinder
+from flexgait.analysis.gait.motion import LONG_HOLE_S, TICKS, Motion, ticks_between
 from flexgait.analysis.gait.totals import Totals
 from flexgait.analysis.gait.walker import Walker, trunk_tilt
+from flexgait.analysis.gait.withholding import mark, qualify, withhold
 from flexgait.analysis.safety.sensors import health_columns
 from flexgait.table import Floats, Table, axes
 
@@ -21,11 +23,7 @@ if TYPE_CHECKING:
     from flexgait.model import Robot
 
 _FIRST_ROWS = 100  # usable ones, which show how the robot stands and how fast it is sampled
-_LONG_HOLE_S = 0.25  # the observer starts again after one,
-_SETTLING_S = 1.0  # and takes this long to be believed
-_STANDS = 0.3  # of the weight, on both feet together
 _ACTIVE = "assistance.active"
-_TICKS = 1e6  # a second's: durations are added up as whole numbers, which no chunking rounds differently
 
 
 def _needed_columns(robot: "Robot") -> list[str]:
@@ -37,7 +35,7 @@ def _needed_columns(robot: "Robot") -> list[str]:
 def gait_columns(robot: "Robot", available: Sequence[str]) -> list[str]:
     """Those of a table's columns that the analysis reads, the time first."""
     wanted = {*_needed_columns(robot), "vibration", _ACTIVE, *(c for each in MEASURES for c in each.columns)}
-    wanted.update(health_columns(available))
+    wanted.update(["mode"], health_columns(available), *map(cell_columns, robot.feet))
     return ["time", *(n for n in available if n in wanted or n.startswith(("deform.", "gyro.", "accel.")))]
 
 
@@ -53,53 +51,15 @@ def _as_recorded(chunk: Table, names: Sequence[str]) -> Table:
     return Table(tuple(names), columns.T)
 
 
-class _Motion:
-    """All that is found in the usable rows."""
-
-    def __init__(self, walker: Walker) -> None:
-        self._walker, self._finder = walker, StepFinder(walker)
-        self._watch, self._clearance = MotionWatch(walker), ClearanceWatch()
-        self._last_s, self._trusted_from = math.nan, -math.inf
-        self._last_offset = 0.0
-        self.covered = self.upright = 0
-        self.steps: list[Step] = []
-        self.alerts: list[tuple[float, Alert]] = []
-
-    def add(self, rows: Table, elapsed: Floats) -> None:
-        intervals = np.diff(rows["time"], prepend=self._last_s)
-        self._last_s = rows["time"][-1]
-        unbroken = (intervals > 0) & (intervals <= self._walker.hole_s)
-        covered = np.where(unbroken, np.rint(intervals * _TICKS), 0)
-        stands = (self._walker.shares(rows).sum(axis=1) > _STANDS) & ~self._walker.is_down(rows)
-        self.covered += int(covered.sum())
-        self.upright += int(covered[stands].sum())
-        breaks = (intervals < 0) | (intervals > _LONG_HOLE_S)
-        for start, end in pairwise(sorted({0, *np.flatnonzero(breaks).tolist(), len(rows)})):
-            if breaks[start]:
-                self.break_off()
-                self._trusted_from = elapsed[start] + _SETTLING_S
-            part, clock = rows.rows(slice(start, end)), elapsed[start:end]
-            self._last_offset = clock[0] - part["time"][0]
-            self._take(self._finder.add(part))
-            self._tell(self._watch.add(part, clock, clock >= self._trusted_from))
-
-    def break_off(self) -> None:
-        self._take(self._finder.break_off())
-
-    def _take(self, found: list[tuple[float, Step]]) -> None:
-        for known_s, step in found:
-            self.steps.append(step)
-            self._tell(self._clearance.add(known_s, step))
-
-    def _tell(self, alerts: Iterable[Alert]) -> None:
-        self.alerts += [(each.time_s + self._last_offset, each) for each in alerts]
-
-
 class GaitAnalyser:
     """Finds steps and alerts in a log beside its result: `log.beside(result)`, or a `Simulation`'s rows.
 
-    It looks at every sample, in bounded memory. Any chunking gives the same findings, as does a recording of
-    the same rows. A step is known about 0.3 s after its contact.
+    It looks at every sample, and keeps only the steps. Any chunking gives the same findings, as does a
+    recording of the same rows. A step is known about 0.3 s after its contact.
+
+    Attributes:
+        steps: all so far, as they stand under the `doubts`.
+        doubts: those that it was given, and one for each fall that they have proved false.
     """
 
     def __init__(self, robot: "Robot") -> None:
@@ -107,11 +67,13 @@ class GaitAnalyser:
         self._columns: list[str] = []
         self._data: DataWatch | None = None
         self._totals = Totals()
-        self._motion: _Motion | None = None
+        self._motion: Motion | None = None
         self._held: list[tuple[Table, Floats]] = []
         self._alerts: list[tuple[float, Alert]] = []
         self._last_s, self._ticks, self._alert_count = math.nan, 0, 0
-        self._fell, self._assistance = False, ""
+        self._falls, self._assistance = Falls(), ""
+        self.steps: list[Step] = []
+        self.doubts: list[Doubt] = []
 
     def add(self, chunk: Table) -> list[Step | Alert]:
         """Take the next rows, and give what they complete.
@@ -127,11 +89,13 @@ class GaitAnalyser:
         if not len(rows):
             return []
         intervals = np.diff(rows["time"], prepend=self._last_s)
-        ticks = self._ticks + np.cumsum(np.where(intervals > 0, np.rint(intervals * _TICKS), 0))
-        self._last_s, self._ticks, elapsed = float(rows["time"][-1]), int(ticks[-1]), ticks / _TICKS
-        usable = rows.complete(self._needed)
-        after_hole = np.abs(intervals) > _LONG_HOLE_S
-        for row, each in self._data.add(rows, elapsed, usable, after_hole):
+        ticks = self._ticks + np.cumsum(ticks_between(rows["time"], self._last_s))
+        self._last_s, self._ticks, elapsed = float(rows["time"][-1]), int(ticks[-1]), ticks / TICKS
+        usable = is_whole = rows.complete(self._needed)
+        if not is_whole.all():
+            fill_loads(self._robot, rows)
+            usable = rows.complete(["stance", *(f"load.{foot.name}" for foot in self._robot.feet)])
+        for row, each in self._data.add(rows, elapsed, is_whole, np.abs(intervals) > LONG_HOLE_S):
             self._alerts.append((elapsed[row], each))
         if _ACTIVE in rows and (rows[_ACTIVE] > 0).any():
             self._assistance = "partial"
@@ -141,51 +105,65 @@ class GaitAnalyser:
             self._held.append((rows, elapsed) if usable.all() else (rows.rows(usable), elapsed[usable]))
         if self._motion or sum(len(clock) for _, clock in self._held) >= _FIRST_ROWS:
             self._release()
-        return self._findings()
+        return self._findings(self._last_s)
 
     def finish(self, fell: bool = False) -> list[Step | Alert]:
         """There are no more rows. `fell` is for a source that knows of a fall which they may not show."""
         self._release()
         if self._motion:
             self._motion.break_off()
-        found = self._findings()
-        if fell and not self._fell:
-            self._alerts.append((math.inf, alert("fall", self._last_s)))
-        return found + self._findings()
+        if fell:
+            self._falls.certain_s.append(self._last_s)
+        return self._findings(math.inf)
+
+    def doubt(self, doubt: Doubt) -> None:
+        """Withhold what it names, from the steps so far and from those to come, and mark later alerts."""
+        if doubt not in self.doubts:
+            self.doubts.append(doubt)
+            self.steps = [withhold(step, [doubt]) for step in self.steps]
+            self._totals = Totals(self.steps)
 
     def metrics(self) -> GaitMetrics:
         """Of all the rows so far."""
         covered, upright = (self._motion.covered, self._motion.upright) if self._motion else (0, 0)
-        return replace(
+        metrics = replace(
             self._totals.metrics(),
-            duration_s=self._ticks / _TICKS,
-            upright_s=upright / _TICKS,
+            duration_s=self._ticks / TICKS,
+            upright_s=upright / TICKS,
             coverage=min(covered / self._ticks, 1.0) if self._ticks else None,
-            fell=self._fell,
+            fell=self._falls.fell,
             assistance=self._assistance or None,
         )
+        return qualify(metrics, self.doubts)
 
     def _release(self) -> None:
         for rows, elapsed in self._held:
             if self._motion is None:
                 first = Table.concatenate([each for each, _ in self._held]).rows(slice(_FIRST_ROWS))
-                self._motion = _Motion(Walker.of(self._robot, first))
+                self._motion = Motion(Walker.of(self._robot, first), self._falls)
             self._motion.add(rows, elapsed)
         self._held.clear()
 
-    def _findings(self) -> list[Step | Alert]:
+    def _findings(self, now_s: float) -> list[Step | Alert]:
         found: list[Step | Alert] = []
         if self._motion:
-            for step in self._motion.steps:
+            for step in (withhold(each, self.doubts) for each in self._motion.steps):
                 self._totals.add(step)
-            found += self._motion.steps
+                self.steps.append(step)
+                found.append(step)
             self._alerts += self._motion.alerts
             self._motion.steps, self._motion.alerts = [], []
-        for _, each in sorted(self._alerts, key=lambda entry: (round(entry[0], 5), entry[1].kind)):
-            self._alert_count += 1
-            self._fell |= each.kind == "fall"
-            found.append(replace(each, number=self._alert_count))
+        alerts = [each for _, each in sorted(self._alerts, key=lambda e: (round(e[0], 5), e[1].kind))]
         self._alerts.clear()
+        self._falls.told_s += [each.time_s for each in alerts if each.kind == "fall"]
+        for doubt in list(self._falls.take_back(self.doubts, now_s)):
+            self.doubt(doubt)
+        for time_s in self._falls.untold():
+            self._falls.told_s.append(time_s)
+            alerts.append(alert("fall", time_s))
+        for each in alerts:
+            self._alert_count += 1
+            found.append(mark(replace(each, number=self._alert_count), self.doubts))
         return found
 
 
@@ -204,9 +182,14 @@ class Gait:
         return cls(steps, tuple(each for each in findings if isinstance(each, Alert)), metrics)
 
 
-def analyze_gait(robot: "Robot", samples: Table | Iterable[Table], fell: bool = False) -> Gait:
-    """Run a `GaitAnalyser` over a whole table, or over its chunks."""
+def analyze_gait(
+    robot: "Robot", samples: Table | Iterable[Table], fell: bool = False, doubts: Iterable[Doubt] = ()
+) -> Gait:
+    """Run a `GaitAnalyser` over a whole table, or over its chunks. Unlike `analyze`, it diagnoses nothing."""
     analyser = GaitAnalyser(robot)
+    for doubt in doubts:
+        analyser.doubt(doubt)
     chunks = [samples] if isinstance(samples, Table) else samples
-    findings = [each for chunk in chunks for each in analyser.add(chunk)]
-    return Gait.of(findings + analyser.finish(fell), analyser.metrics())
+    findings = [each for chunk in chunks for each in analyser.add(chunk)] + analyser.finish(fell)
+    marked = [mark(each, analyser.doubts) if isinstance(each, Alert) else each for each in findings]
+    return Gait.of(marked, analyser.metrics())

@@ -10,7 +10,7 @@ from flexgait.table import Floats
 
 TOUCHES, LEAVES, BEARS = 0.06, 0.04, 0.25  # of the weight
 _FLICKER_S = 0.06  # a foot that is off the floor for less has not left it
-_SETTLES_S = 0.3  # a touch is a landing once it has lasted this long and bears weight,
+SETTLES_S = 0.3  # a touch is a landing once it has lasted this long and bears weight,
 _RESTS_S = 1.0  # or this long, however light
 
 
@@ -52,7 +52,7 @@ class FootContacts:
             elif self._swing:
                 self._touched_s = self._since if self._touched_s is None else self._touched_s
                 lasted = time[rows] - self._touched_s
-                settled = ((lasted >= _SETTLES_S) & (share[rows] >= BEARS)) | (lasted >= _RESTS_S)
+                settled = ((lasted >= SETTLES_S) & (share[rows] >= BEARS)) | (lasted >= _RESTS_S)
                 if settled.any():
                     landings += self._land(float(time[rows][settled.argmax()]))
         self._newest = (float(time[-1]), float(share[-1]))

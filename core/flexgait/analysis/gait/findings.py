@@ -3,10 +3,47 @@
 These are stored as JSON, so a field that is added needs a default and no migration.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
 Side = Literal["left", "right"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Doubt:
+    """Why some figures are withheld, or are given though they may be wrong.
+
+    Attributes:
+        reason: a sentence for any reader. It quotes no name from a file.
+        start_s, end_s: the time that it concerns, on the log's clock. None leaves that end open.
+        withheld, uncertain: fields of `Step`, `SideMetrics` and `GaitMetrics`. The first are None for that
+            time, and so left out of means. The second are given, and belong in no trend.
+        alerts: the kinds that may be false.
+        signals: the results that cannot be trusted, by how their names begin: `toe`, or `tilt.head`.
+    """
+
+    reason: str
+    start_s: float | None = None
+    end_s: float | None = None
+    withheld: tuple[str, ...] = ()
+    uncertain: tuple[str, ...] = ()
+    alerts: tuple[str, ...] = ()
+    signals: tuple[str, ...] = ()
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        """With an infinity for an open end."""
+        start_s, end_s = self.start_s, self.end_s
+        return -math.inf if start_s is None else start_s, math.inf if end_s is None else end_s
+
+    def overlaps(self, start_s: float, end_s: float) -> bool:
+        """Whether it concerns any of this time."""
+        return self.span_s[0] <= end_s and start_s <= self.span_s[1]
+
+    def spoils(self, column: str) -> bool:
+        """Whether this result is among its `signals`."""
+        return any(f"{column}.".startswith(f"{signal}.") for signal in self.signals)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +67,7 @@ class Step:
         patient_effort_nm, assistance_nm: the mean hip and knee torques along the leg's path.
         override_share: of the time in which the patient set the pace, how long the safety filter stepped in.
         coverage: the share of the step that has an estimate.
+        withheld: why figures that it would have are None, if they rest on a faulty sensor.
     """
 
     number: int
@@ -38,9 +76,9 @@ class Step:
     contact_time_s: float
     step_time_s: float | None = None
     swing_time_s: float | None = None
-    length_m: float
-    width_m: float
-    rise_m: float = 0.0
+    length_m: float | None
+    width_m: float | None
+    rise_m: float | None = 0.0
     double_support_share: float | None = None
     clearance_m: float | None = None
     scuffs: int = 0
@@ -55,6 +93,12 @@ class Step:
     override_share: float | None = None
     tuning_version: int | None = None
     coverage: float = 1.0
+    withheld: str | None = None
+
+    @property
+    def start_s(self) -> float:
+        """The contact before, or else its lift-off. If neither is known, its own contact."""
+        return self.contact_time_s - (self.step_time_s or self.swing_time_s or 0.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,13 +129,14 @@ class GaitMetrics:
         coverage: the share of the duration that has an estimate.
         assistance: "full" if the robot imposes the gait, so that symmetry describes the robot and not the
             patient; "partial" if the patient drives the swing; None if the log does not say.
+        doubts: why figures are withheld or uncertain. Show each one's `reason` with them.
     """
 
     steps: int = 0
     duration_s: float = 0.0
     upright_s: float | None = None
-    walking_s: float = 0.0
-    distance_m: float = 0.0
+    walking_s: float | None = 0.0
+    distance_m: float | None = 0.0
     speed_m_s: float | None = None
     cadence_per_min: float | None = None
     length_symmetry: float | None = None
@@ -103,6 +148,7 @@ class GaitMetrics:
     tuning_versions: tuple[int, ...] = ()
     left: SideMetrics = SideMetrics()
     right: SideMetrics = SideMetrics()
+    doubts: tuple[Doubt, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,6 +158,7 @@ class Alert:
     Attributes:
         number: counts up from 1.
         kind: low_clearance, balance, foot_tilt, vibration, fall, sensor_fault or lost_data.
+        doubt: why it may be false, if it rests on a faulty sensor.
     """
 
     number: int = 0
@@ -120,3 +167,4 @@ class Alert:
     side: Side | None = None
     urgent: bool = False
     message: str
+    doubt: str | None = None

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from flexgait.table import Floats, Table
+from flexgait.table import Floats, Table, axes
 
 if TYPE_CHECKING:
     from flexgait.model.parts import Foot
 
+FOOTPRINT_COLUMNS = (*axes("toe"), *axes("swing"), "swing.yaw", "stance_tilt.y")
 _LEVEL_M = 0.02  # footprints that differ by less are on one floor
 
 
@@ -57,14 +58,17 @@ def other_footprint(rows: Table, other: Sole) -> Floats:
     return rows.vector("swing") + other.lowered(pitch, rows["swing.yaw"])
 
 
-def placement(rows: Table, soles: tuple[Sole, ...], foot: int) -> Floats:
+def placement(rows: Table, soles: tuple[Sole, ...], foot: int) -> Floats | None:
     """This foot's footprint from the other's: forward along the other's heading, leftward and up.
 
     The landing foot's own heading is no guide: a foot that rolls still turns as it comes down flat.
+    None if most of the rows have no estimate.
     """
+    if (known := rows.complete(FOOTPRINT_COLUMNS)).mean() < 0.5:
+        return None
     offsets = []
     for stance in (0, 1):
-        part = rows.rows(rows["stance"] == stance)
+        part = rows.rows(known & (rows["stance"] == stance))
         x, y, z = (other_footprint(part, soles[1 - stance]) - stance_footprint(part, soles[stance])).T
         if stance == foot:  # the local frame has already passed to the foot that landed
             cos, sin = np.cos(part["swing.yaw"]), np.sin(part["swing.yaw"])

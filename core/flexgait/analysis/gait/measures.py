@@ -8,22 +8,29 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flexgait.analysis.gait.footprints import Sole, floor_height, other_footprint, stance_footprint
+from flexgait.analysis.gait.footprints import (
+    FOOTPRINT_COLUMNS,
+    Sole,
+    floor_height,
+    other_footprint,
+    stance_footprint,
+)
 from flexgait.table import Floats, Table, axes
 
 _MID_SWING = (0.25, 0.75)
+_ENOUGH = 0.85  # of a step's rows
 _LEAST_WORK = 0.5  # J: with less from patient and motors together, there is nothing to share
 
 
 @dataclass(frozen=True)
 class StepSamples:
-    """One step's usable rows. No table is empty.
+    """One step's usable rows. No table is empty, and a result that rests on a failed sensor is NaN.
 
     Attributes:
         foot: the index of the foot that swings.
         whole: from the contact before, or after a pause from lift-off, to this contact.
         swing: from lift-off to contact, while the other foot is the stance foot.
-        landed: the new footprint from the other foot's: forward, leftward and up.
+        landed: the new footprint from the other foot's: forward, leftward and up. None if it is not known.
         lift_off_s: None if it fell in a hole.
     """
 
@@ -31,18 +38,26 @@ class StepSamples:
     soles: tuple[Sole, ...]
     whole: Table
     swing: Table
-    landed: Floats
+    landed: Floats | None
     lift_off_s: float | None
     contact_s: float
 
 
 @dataclass(frozen=True)
 class Measure:
-    """It gives the field of `Step` that it is named for. In a log without its `columns`, that is None."""
+    """It gives the field of `Step` that it is named for. In a log without its `columns`, that is None.
+
+    So it is where the results whose names begin as `rests_on` have no estimate for more than a moment.
+    """
 
     name: str
     columns: tuple[str, ...]
     function: Callable[[StepSamples], float | None]
+    rests_on: tuple[str, ...] = ()
+
+    def is_known(self, step: StepSamples) -> bool:
+        names = [name for name in step.whole.names if name.startswith(self.rests_on)]
+        return not names or bool(step.whole.complete(names).mean() >= _ENOUGH)
 
 
 def dcm_errors(rows: Table) -> Floats:
@@ -55,9 +70,10 @@ def _finite(values: Floats, reduce: Callable[[Floats], float]) -> float | None:
 
 
 def _clearance(step: StepSamples) -> float | None:
-    if step.lift_off_s is None:
+    rows = step.swing.rows(step.swing.complete(FOOTPRINT_COLUMNS))
+    if step.lift_off_s is None or step.landed is None or not len(rows):
         return None
-    swinging, standing, rows = step.soles[step.foot], step.soles[1 - step.foot], step.swing
+    swinging, standing = step.soles[step.foot], step.soles[1 - step.foot]
     origin = stance_footprint(rows, standing)
     toe, left_from = rows.vector("toe") - origin, (other_footprint(rows, swinging) - origin)[0]
     footprints = [
@@ -120,12 +136,12 @@ def _tuning_version(step: StepSamples) -> int | None:
 
 
 MEASURES = (
-    Measure("clearance_m", (), _clearance),
+    Measure("clearance_m", (), _clearance, ("toe.",)),
     Measure("early_contact_share", ("plan.phase", "plan.swing_foot"), _early_contact),
-    Measure("toe_error_m", tuple(axes("toe_error")), _toe_error),
-    Measure("peak_deformation_rad", (), _peak_deformation),
-    Measure("dcm_error_m", tuple(axes("plan.dcm", "xy")), _dcm_error),
-    Measure("margin_of_stability_m", (), _margin_of_stability),
+    Measure("toe_error_m", tuple(axes("toe_error")), _toe_error, ("toe.",)),
+    Measure("peak_deformation_rad", (), _peak_deformation, ("deform.",)),
+    Measure("dcm_error_m", tuple(axes("plan.dcm", "xy")), _dcm_error, ("dcm.",)),
+    Measure("margin_of_stability_m", (), _margin_of_stability, ("dcm.",)),
     Measure("patient_share", ("effort.patient", "effort.robot", "effort.speed"), _patient_share),
     _mean_in_swing("patient_effort_nm", "effort.patient"),
     _mean_in_swing("assistance_nm", "effort.assistance"),

@@ -10,10 +10,12 @@ from flexgait.analysis.gait.contacts import LEAVES, FootContacts, Landing
 from flexgait.analysis.gait.findings import Step
 from flexgait.analysis.gait.footprints import placement
 from flexgait.analysis.gait.measures import MEASURES, StepSamples
+from flexgait.analysis.gait.totals import FAILED
 from flexgait.analysis.gait.walker import Walker
-from flexgait.table import Table
+from flexgait.table import Floats, Table, axes
 
 PAUSE_S = 2.0  # on both feet for longer, the walk has ended
+_TOGETHER_S = 0.06  # feet that land closer in time land together, which gives no step time
 _LONGEST_STEP_S = 20.0  # of a step that takes longer, only this much is measured
 _FIRST_TOUCH = 0.015  # of the weight, above what the foot's sensors read in the air
 _CARRIES = 0.4  # of the weight: with less on the other foot, the robot is being lifted
@@ -56,9 +58,10 @@ class StepFinder:
 
     def _step(self, landing: Landing) -> Step | None:
         foot, last_s = landing.foot, self._last_contact_s
-        if last_s is not None and not 0 <= landing.lifted_s - last_s <= PAUSE_S:
+        if last_s is not None and landing.lifted_s - last_s > PAUSE_S:
             last_s = None
-        start_s = max(landing.lifted_s if last_s is None else last_s, landing.settled_s - _LONGEST_STEP_S)
+        begun_s = landing.lifted_s if last_s is None else min(last_s, landing.lifted_s)
+        start_s = max(begun_s, landing.settled_s - _LONGEST_STEP_S)
         rows = self._between(start_s, landing.settled_s)
         swing = _between(rows, landing.lifted_s, landing.touches_s[-1])
         swing = swing.rows(swing["stance"] != foot)
@@ -78,24 +81,30 @@ class StepFinder:
         holes = intervals > self._walker.hole_s
         timed = not holes[-1:].any()  # else the foot came down somewhere in that hole
         self._count, self._last_contact_s = self._count + 1, contact_s if timed else None
+        measures = [each for each in MEASURES if all(column in rows for column in each.columns)]
         figures: dict[str, Any] = {
-            each.name: each.function(samples) for each in MEASURES if all(c in rows for c in each.columns)
+            each.name: each.function(samples) for each in measures if each.is_known(samples)
         }
+        is_whole = landed is not None and len(figures) == len(measures)
         if timed and lift_off_s is not None:
             figures["swing_time_s"] = contact_s - lift_off_s
-            if last_s is not None:
+            if last_s is not None and contact_s - last_s >= _TOGETHER_S:
                 figures["step_time_s"] = contact_s - last_s
-                figures["double_support_share"] = (lift_off_s - last_s) / (contact_s - last_s)
+                figures["double_support_share"] = max(lift_off_s - last_s, 0.0) / (contact_s - last_s)
         side = self._walker.sides[foot]
+        outward = [1.0, 1.0 if side == "left" else -1.0, 1.0]
+        length_m, width_m, rise_m = [None] * 3 if landed is None else (landed * outward).tolist()
+        is_felt = self._walker.shares(swing)[:, foot].min() > -LEAVES  # else a touch is only inferred
         return Step(
             number=self._count,
             side=side,
             lift_off_time_s=lift_off_s,
             contact_time_s=contact_s,
-            length_m=float(landed[0]),
-            width_m=float(landed[1] if side == "left" else -landed[1]),
-            rise_m=float(landed[2]),
-            scuffs=len(scuffs),
+            length_m=length_m,
+            width_m=width_m,
+            rise_m=rise_m,
+            scuffs=len(scuffs) if is_felt else 0,
+            withheld=None if is_whole else FAILED,
             coverage=float(1 - intervals[holes].sum() / max(intervals.sum(), 1e-9)),
             **figures,
         )
@@ -103,9 +112,12 @@ class StepFinder:
     def _is_a_swing(self, swing: Table, foot: int) -> bool:
         if len(swing) < 3 or np.median(self._walker.shares(swing)[:, 1 - foot]) < _CARRIES:
             return False
-        by_encoders = np.linalg.norm(np.ptp(swing.vector("toe_rigid"), axis=0))
-        estimated = np.linalg.norm(np.ptp(swing.vector("toe"), axis=0))
-        return bool(by_encoders >= _LEG_MOVES_M and estimated >= _FOOT_MOVES_M)
+        paths = ((_known(swing, "toe_rigid"), _LEG_MOVES_M), (_known(swing, "toe"), _FOOT_MOVES_M))
+        return all(
+            np.linalg.norm(np.ptp(path, axis=0)) >= least
+            for path, least in paths
+            if 2 * len(path) > len(swing)
+        )
 
     def _first_touch(self, swing: Table, foot: int) -> float:
         """A soft landing begins before its load is unmistakable."""
@@ -116,14 +128,23 @@ class StepFinder:
 
 def _without_bounces(touches_s: tuple[float, ...], swing: Table) -> tuple[float, ...]:
     """The foot lands with the first touch after which it neither rises nor goes on. Earlier ones scuff."""
+    points = (name for name in ("swing", "toe_rigid") if swing.complete(axes(name)).all())
+    point = next(points, None) if len(touches_s) > 1 else None
     for count, touch_s in enumerate(touches_s[:-1], 1):
-        sole = _between(swing, touch_s, touches_s[-1]).vector("swing")
-        if len(sole) and touches_s[-1] - touch_s <= _BOUNCE_S:
-            travelled = np.linalg.norm(sole[:, :2] - swing.vector("swing", "xy")[0], axis=1)
+        since = _between(swing, touch_s, touches_s[-1])
+        if len(since) and touches_s[-1] - touch_s <= _BOUNCE_S:
+            if point is None:
+                return touches_s[:count]
+            sole = since.vector(point)
+            travelled = np.linalg.norm(sole[:, :2] - swing.vector(point, "xy")[0], axis=1)
             risen, onward = (values.max() - values[0] for values in (sole[:, 2], travelled))
             if risen <= _BOUNCE_RISE_M and onward <= _BOUNCE_TRAVEL_M:
                 return touches_s[:count]
     return touches_s
+
+
+def _known(rows: Table, vector: str) -> Floats:
+    return rows.vector(vector)[rows.complete(axes(vector))]
 
 
 def _between(rows: Table, start_s: float, end_s: float) -> Table:

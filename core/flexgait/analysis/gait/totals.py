@@ -1,9 +1,10 @@
 """A session's figures, kept up to date step by step."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
-from flexgait.analysis.gait.findings import GaitMetrics, Side, SideMetrics, Step
+from flexgait.analysis.gait.findings import Doubt, GaitMetrics, Side, SideMetrics, Step
 
 _OVER_ALL_STEPS = (
     "width_m",
@@ -17,6 +18,10 @@ _OVER_ALL_STEPS = (
 )
 _OVER_STEADY_STEPS = ("length_m", "step_time_s")
 _IN_PLACE_M = 0.02  # steps that are shorter have no symmetry of length
+_OVERTAKEN_S = 2.0  # a contact that lies further before the latest is on a clock that has restarted
+
+FAILED = "A sensor had failed, so what rests on it is not known."
+"""What a `Step` says of its figures that have no estimate."""
 
 
 class _SideTotals:
@@ -50,14 +55,50 @@ def _symmetry(left: float | None, right: float | None, least: float = 0.0) -> fl
     return max(lesser / greater, 0.0) if abs(greater) > least else None
 
 
-class Totals:
-    """A *walk* is a series of steps with no pause or hole. A *steady* step neither opens nor closes one."""
+class _Path:
+    """The sum over walks of how far each led."""
 
-    def __init__(self, steps: Iterable[Step] = ()) -> None:
+    def __init__(self) -> None:
+        self._earlier_m = self._this_m = 0.0
+
+    def add(self, length_m: float | None, opens: bool) -> None:
+        if opens:
+            self._earlier_m, self._this_m = self.length_m, 0.0
+        self._this_m += length_m or 0.0
+
+    @property
+    def length_m(self) -> float:
+        return self._earlier_m + abs(self._this_m)
+
+
+class WalkingTime:
+    """Steps may overlap, as when both feet are in the air. No moment belongs to two."""
+
+    def __init__(self) -> None:
+        self._until_s = -math.inf
+
+    def claim(self, step: Step) -> tuple[float, float]:
+        """From when to when this next step adds to the walking time."""
+        if step.contact_time_s < self._until_s - _OVERTAKEN_S:
+            self._until_s = -math.inf
+        start_s, self._until_s = max(step.start_s, self._until_s), max(step.contact_time_s, self._until_s)
+        return start_s, self._until_s
+
+
+class Totals:
+    """A *walk* is a series of steps with no pause or hole. A *steady* step neither opens nor closes one.
+
+    Args:
+        since_s: what lies before this time is no walking time.
+    """
+
+    def __init__(self, steps: Iterable[Step] = (), since_s: float = -math.inf) -> None:
         self._sides: dict[Side, _SideTotals] = {"left": _SideTotals(), "right": _SideTotals()}
         self._last: Step | None = None
-        self._earlier_walks_m = self._this_walk_m = self._walking_s = self._timed_s = 0.0
-        self._timed_steps = 0
+        self._clock, self._since_s = WalkingTime(), since_s
+        self._path, self._timed_path = _Path(), _Path()
+        self._walking_s = self._timed_path_s = self._timed_s = 0.0
+        self._timed_steps = self._measured = self._withheld = self._failed = 0
         self._versions: dict[int, None] = {}
         for step in steps:
             self.add(step)
@@ -65,34 +106,45 @@ class Totals:
     def add(self, step: Step) -> None:
         last, self._last = self._last, step
         self._sides[step.side].add(step)
-        if step.step_time_s is None:
-            self._earlier_walks_m, self._this_walk_m = self._earlier_walks_m + abs(self._this_walk_m), 0.0
-        else:
+        if step.step_time_s is not None:
             self._timed_steps, self._timed_s = self._timed_steps + 1, self._timed_s + step.step_time_s
             if last and last.step_time_s is not None:
                 self._sides[last.side].average(last, _OVER_STEADY_STEPS)
-        self._this_walk_m += step.length_m
-        self._walking_s += step.step_time_s or step.swing_time_s or self._usual_step_s()
+        start_s, end_s = self._clock.claim(step)
+        lasts_s = end_s - start_s
+        if start_s == step.start_s:  # its own figure has not been rounded by a large clock
+            lasts_s = step.step_time_s or step.swing_time_s or 0.0
+        self._walking_s += lasts_s if start_s >= self._since_s else max(end_s - self._since_s, 0.0)
+        has_speed = step.length_m is not None and step.start_s < step.contact_time_s
+        self._path.add(step.length_m, opens=step.step_time_s is None)
+        self._timed_path.add(step.length_m if has_speed else None, opens=step.step_time_s is None)
+        self._timed_path_s += lasts_s if has_speed else 0.0
+        self._measured += step.length_m is not None
+        self._withheld += step.withheld is not None
+        self._failed += step.withheld == FAILED
         if step.tuning_version is not None:
             self._versions[step.tuning_version] = None
-
-    def _usual_step_s(self) -> float:
-        return self._timed_s / self._timed_steps if self._timed_steps else 0.0
 
     def metrics(self) -> GaitMetrics:
         """All that follows from the steps. The figures that need the samples keep their defaults."""
         left, right = (side.metrics() for side in self._sides.values())
-        distance_m = self._earlier_walks_m + abs(self._this_walk_m)
+        steps = left.steps + right.steps
         return GaitMetrics(
-            steps=left.steps + right.steps,
-            walking_s=self._walking_s,
-            distance_m=distance_m,
-            speed_m_s=distance_m / self._walking_s if self._walking_s else None,
-            cadence_per_min=60 / self._usual_step_s() if self._timed_s else None,
+            steps=steps,
+            walking_s=None if self._withheld and not self._walking_s else self._walking_s,
+            distance_m=None if steps and not self._measured else self._path.length_m,
+            speed_m_s=self._timed_path.length_m / self._timed_path_s if self._timed_path_s else None,
+            cadence_per_min=60 / (self._timed_s / self._timed_steps) if self._timed_s else None,
             length_symmetry=_symmetry(left.length_m, right.length_m, _IN_PLACE_M),
             time_symmetry=_symmetry(left.step_time_s, right.step_time_s),
             scuffs=left.scuffs + right.scuffs,
             tuning_versions=tuple(self._versions),
             left=left,
             right=right,
+            doubts=(self._failure(steps),) if self._failed else (),
         )
+
+    def _failure(self, steps: int) -> Doubt:
+        which = "every step" if self._failed == steps else f"{self._failed} of the {steps} steps"
+        reason = f"A sensor had failed during {which}. What rests on it is left out of the figures."
+        return Doubt(reason=reason, uncertain=("distance_m",) if self._measured < steps else ())

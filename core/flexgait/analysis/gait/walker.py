@@ -7,6 +7,7 @@ import numpy as np
 
 from flexgait.analysis.gait.findings import Side
 from flexgait.analysis.gait.footprints import Sole
+from flexgait.analysis.gait.loads import GRAVITY
 from flexgait.analysis.gait.runs import Flags
 from flexgait.logs.base.timing import hole_threshold, usual_step
 from flexgait.table import Floats, Table
@@ -14,8 +15,9 @@ from flexgait.table import Floats, Table
 if TYPE_CHECKING:
     from flexgait.model import Robot
 
-_GRAVITY = 9.81
+_BORNE = 0.3  # of the weight, on both feet together
 _FALL_TILT = 0.3  # rad, from the trunk's tilt at the start
+_FALL_FOOT_TILT = 0.6  # rad: of the stance foot, which tells when the trunk's tilt is not known
 _FALL_HEIGHT = 0.72  # of the CoM's height at the start
 
 
@@ -24,9 +26,12 @@ def trunk_tilt(robot: "Robot") -> str:
     return f"tilt.{next(imu.name for imu in robot.imus if robot.bodies[imu.body].part == 0)}"
 
 
-@dataclass(frozen=True)
+@dataclass
 class Walker:
-    """`hole_s` is the longest interval between two samples that is no hole."""
+    """`hole_s` is the longest interval between two samples that is no hole.
+
+    `upright` and `com_height` are NaN until a row has given them.
+    """
 
     weight: float
     loads: tuple[str, ...]
@@ -40,18 +45,27 @@ class Walker:
     @classmethod
     def of(cls, robot: "Robot", first: Table) -> Self:
         """`first` has usable rows only. A foot's side is told by where it stands, not by its name."""
-        second_is_left = np.median(np.where(first["stance"] == 0, 1, -1) * first["swing.y"]) > 0
-        upright = np.median(first.vector(trunk_tilt(robot)), axis=0)
+        towards_second = np.where(first["stance"] == 0, 1, -1)
+        offsets = (_median(towards_second * first[name]) for name in ("swing.y", "toe_rigid.y"))
+        second_is_left = next(filter(np.isfinite, offsets), None) or _second_foot_leftward(robot)
+        upright = _median(first.vector(trunk_tilt(robot)))
         return cls(
-            weight=robot.mass * _GRAVITY,
+            weight=robot.mass * GRAVITY,
             loads=tuple(f"load.{foot.name}" for foot in robot.feet),
             soles=tuple(Sole.of(foot) for foot in robot.feet),
-            sides=("right", "left") if second_is_left else ("left", "right"),
+            sides=("right", "left") if second_is_left > 0 else ("left", "right"),
             trunk=trunk_tilt(robot),
             upright=upright / np.linalg.norm(upright),
-            com_height=float(np.median(first["com.z"])),
+            com_height=float(_median(first["com.z"])),
             hole_s=hole_threshold(usual_step(first["time"])),
         )
+
+    def learn(self, rows: Table) -> None:
+        """Take what the first rows lacked from the first of these that has it."""
+        if np.isnan(self.upright[0]):
+            self.upright = rows.vector(self.trunk)[np.isfinite(rows[f"{self.trunk}.x"]).argmax()]
+        if np.isnan(self.com_height):
+            self.com_height = float(rows["com.z"][np.isfinite(rows["com.z"]).argmax()])
 
     def shares(self, rows: Table) -> Floats:
         """Each foot's load over the weight."""
@@ -59,5 +73,27 @@ class Walker:
 
     def is_down(self, rows: Table) -> Flags:
         """Tipped over, or sunk."""
-        tipped = (rows.vector(self.trunk) * self.upright).sum(axis=1) < np.cos(_FALL_TILT)
+        upright = (rows.vector(self.trunk) * self.upright).sum(axis=1)
+        foot_tipped = np.hypot(rows["stance_tilt.x"], rows["stance_tilt.y"]) > _FALL_FOOT_TILT
+        tipped = np.where(np.isnan(upright), foot_tipped, upright < np.cos(_FALL_TILT))
         return np.asarray(tipped | (rows["com.z"] < _FALL_HEIGHT * self.com_height))
+
+    def is_borne(self, rows: Table) -> Flags:
+        """The feet carry the robot, or a good part of it."""
+        return np.asarray(self.shares(rows).sum(axis=1) > _BORNE)
+
+
+def _median(values: Floats) -> Floats:
+    """Over the rows that have numbers; NaN if none has."""
+    known = values[np.isfinite(values).reshape(len(values), -1).all(axis=1)]
+    return np.asarray(np.median(known, axis=0) if len(known) else values[0] * np.nan)
+
+
+def _second_foot_leftward(robot: "Robot") -> float:
+    """From the first, with every joint at zero."""
+    import pinocchio as pin  # the server's own process reads this module, and builds no robot
+
+    data, (first, second) = robot.pinocchio.createData(), robot.feet
+    pin.forwardKinematics(robot.pinocchio, data, pin.neutral(robot.pinocchio))
+    floor = data.oMi[first.body + 1] * pin.SE3(pin.Quaternion(*first.quat_wxyz).matrix(), first.sole)
+    return float(floor.actInv(data.oMi[second.body + 1].act(second.sole))[1])

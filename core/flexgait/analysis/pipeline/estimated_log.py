@@ -1,8 +1,14 @@
 """A log on its way into the estimator. `analyze` and an upload to the server both read it so."""
 
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from flexgait.analysis.diagnosis.fault import sensor_of
 from flexgait.analysis.diagnosis.mending.mender import Mender
 from flexgait.analysis.diagnosis.timing import RESTART_S
 from flexgait.analysis.gait.analyser import gait_columns
+from flexgait.analysis.pipeline.dependence import Outage
 from flexgait.analysis.scoring.truth import truth_columns
 from flexgait.errors import LogError, MissingColumns
 from flexgait.estimation import Calibration, Estimator, TiltEstimator, calibrate, log_columns
@@ -13,7 +19,9 @@ from flexgait.logs import Log
 from flexgait.logs.base.units import kind_of
 from flexgait.logs.base.wording import listed
 from flexgait.model import Robot
-from flexgait.table import axes
+from flexgait.table import Table, axes
+
+_READINGS = ("q.", "gyro.", "accel.", "force.")
 
 
 class EstimatedLog:
@@ -21,6 +29,7 @@ class EstimatedLog:
 
     Args:
         every_column: read those too that no analysis uses.
+        outages: sensors to go without.
 
     Attributes:
         calibration: None for a log that gets tilt only.
@@ -36,13 +45,14 @@ class EstimatedLog:
         observer: str = "cascade",
         align: bool = False,
         every_column: bool = False,
+        outages: Sequence[Outage] = (),
     ) -> None:
         self.imus, names = log_inputs(log, robot, align)
         # A fault of any sensor's column is told, and not only by a reader that wants every column.
         names = [name for name in log.names if kind_of(name) or name in names]
         self.mender = Mender(robot)
         chunks = log.steady_chunks(None if every_column else names, reset_s=RESTART_S)
-        start, self.chunks = peek_start(self.mender.stream(chunks))
+        start, self.chunks = peek_start(_without(self.mender.stream(chunks), outages))
         self.calibration: Calibration | None = None
         self.estimator: Estimator | TiltEstimator
         if robot and has_joints(log.names):
@@ -54,6 +64,17 @@ class EstimatedLog:
             raise LogError(
                 f"The observer {observer} needs a robot, and a log with its joints and force sensors."
             )
+
+
+def _without(chunks: Iterable[Table], outages: Sequence[Outage]) -> Iterator[Table]:
+    """The log as if those sensors had given no numbers. With a wrong clock, none is of use."""
+    for chunk in chunks:
+        for outage in outages:
+            readings = [name for name in chunk.names if name.startswith(_READINGS)]
+            lost = [name for name in readings if {"time", sensor_of(name)}.intersection(outage.sensors)]
+            rows = np.flatnonzero((chunk["time"] >= outage.start_s) & (chunk["time"] <= outage.end_s))
+            chunk.values[rows[:, None], chunk.positions(lost)] = np.nan
+        yield chunk
 
 
 def log_inputs(log: Log, robot: Robot | None, align: bool) -> tuple[list[str], list[str]]:

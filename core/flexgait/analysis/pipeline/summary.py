@@ -12,12 +12,17 @@ from flexgait.table import Floats, Table
 
 @dataclass(frozen=True)
 class Coverage:
-    """How much of a log has an estimate. Holes count in `duration_s`; a clock reset adds nothing to it."""
+    """How much of a log has an estimate. Holes count in `duration_s`; a clock reset adds nothing to it.
+
+    `partial_rows` and `partial_s` have some results only, since a sensor had failed.
+    """
 
     rows: int
     estimated_rows: int
     duration_s: float
     estimated_s: float
+    partial_rows: int = 0
+    partial_s: float = 0.0
 
     @property
     def share(self) -> float:
@@ -35,9 +40,15 @@ class Spread:
     peak: float
 
 
-def estimated_rows(result: Table) -> NDArray[np.bool_]:
+def _known(result: Table) -> NDArray[np.bool_]:
+    """By row, for a result of each IMU, of each foot's force sensors, and of the encoders together."""
     tilts = [name for name in result.names if name.startswith("tilt.") and name.endswith(".z")]
-    return result.complete(tilts)
+    others = [name for name in result.names if name.startswith("load.") or name == "com.z"]
+    return np.isfinite(result.values[:, result.positions(tilts + others)])
+
+
+def has_estimate(result: Table) -> bool:
+    return bool(_known(result).any())
 
 
 class Summary:
@@ -55,19 +66,23 @@ class Summary:
                 self._add_squares(name, np.square(result[name]))
 
     def _add_coverage(self, result: Table) -> None:
-        estimated = estimated_rows(result)
+        known = _known(result)
+        estimated = np.asarray(known.all(axis=1))
+        partial = np.asarray(known.any(axis=1) & ~estimated)
         timed = np.isfinite(result["time"])
         time = result["time"][timed]
         steps = np.nan_to_num(np.diff(time, prepend=self._last_time)).clip(min=0)
         self._last_time = time[-1] if len(time) else self._last_time
         self._usual_step = self._usual_step or usual_step(time)
-        covered = estimated[timed] & (steps <= hole_threshold(self._usual_step))
+        unbroken = steps <= hole_threshold(self._usual_step)
         before = self.coverage
         self.coverage = Coverage(
             before.rows + len(result),
             before.estimated_rows + int(estimated.sum()),
             before.duration_s + float(steps.sum()),
-            before.estimated_s + float(steps[covered].sum()),
+            before.estimated_s + float(steps[unbroken & estimated[timed]].sum()),
+            before.partial_rows + int(partial.sum()),
+            before.partial_s + float(steps[unbroken & partial[timed]].sum()),
         )
 
     def _add_squares(self, name: str, squares: Floats) -> None:

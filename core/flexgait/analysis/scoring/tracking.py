@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal
 
+from flexgait.analysis.gait.measures import dcm_errors
 from flexgait.analysis.scoring.truth import true_foot, true_points
 from flexgait.control.monitor import VIBRATION_HZ
 from flexgait.model.robot import Robot
@@ -42,6 +43,7 @@ def score_tracking(robot: Robot, log: Table) -> Tracking:
     swings = log.rows(np.isfinite(log["plan.phase"]) & (log["plan.swing_foot"] != log["stance"]))
     toe = true_points(robot, swings, swings["stance"])["toe"] if len(swings) else np.empty((0, 3))
     errors = toe - (swings.vector("toe") - swings.vector("toe_error"))
+    errors = errors[np.isfinite(errors).all(axis=1)]  # a failed sensor leaves the wanted toe unknown
     heights = toe[(swings["plan.phase"] > _MID_SWING[0]) & (swings["plan.phase"] < _MID_SWING[1]), 2]
     torques = log.select([f"tau.{joint}" for joint in robot.joints]).values
     limits = np.array([body.effort for body in robot.bodies[1:]])
@@ -52,7 +54,7 @@ def score_tracking(robot: Robot, log: Table) -> Tracking:
         vibration=float(vibration(torques, 1 / np.median(np.diff(log["time"]))).max()),
         saturation=float(np.mean(np.abs(torques) >= limits, axis=0).max()),
         clearance=float(heights.min()) if len(heights) else np.nan,
-        dcm_error=float(np.linalg.norm(log.vector("dcm", "xy") - log.vector("plan.dcm", "xy"), axis=1).max()),
+        dcm_error=float(np.fmax.reduce(dcm_errors(log))),
         heading_drift=float(headings[1] - headings[0]),
     )
 

@@ -30,7 +30,7 @@ from flexgait_server.steps.tables import StepRow
 
 router = APIRouter(prefix="/api/sessions/{session_id}", tags=["review"])
 
-_ROUTINE = ("started", "ended", "step", "alert", "metrics", "tuning_status", "checks")
+_ROUTINE = ("started", "ended", "step", "alert", "metrics", "doubt", "tuning_status", "checks")
 _AROUND_A_STEP_S = 7.0  # it holds the step and its neighbours, which give the direction of the walk
 
 
@@ -65,7 +65,8 @@ async def get_cycles(
 ) -> CyclesView:
     """The channel `left` over the left strides of the range, and `right` over the right ones."""
     steps = await store.run(steps_of, session.id, part.start_s, part.end_s)
-    return await part.compute([left, right], partial(_cycles, {"left": left, "right": right}, steps))
+    view = await part.compute([left, right], partial(_cycles, {"left": left, "right": right}, steps))
+    return view.model_copy(update={"spoilt": part.spoilt([left, right])})
 
 
 def _spectrum(channel: str, segment_s: float, table: Table) -> SpectrumView:
@@ -77,18 +78,19 @@ async def get_spectrum(
     _: SignedIn, part: RecordedPart, channel: str, segment_s: Annotated[float, Query(gt=0, le=60)] = 4.0
 ) -> SpectrumView:
     """Welch's power spectral density, one-sided, in the channel's unit squared per Hz."""
-    return await part.compute([channel], partial(_spectrum, channel, segment_s))
+    view = await part.compute([channel], partial(_spectrum, channel, segment_s))
+    return view.model_copy(update={"spoilt": part.spoilt([channel])})
 
 
 @router.get("/steps/{number}/cycloid")
 def get_cycloid(
     _: SignedIn, session: AnalysedSession, number: PathId, db: Db, sessions: SupervisorDep
 ) -> Cycloid | None:
-    """From the contact before to this step's. Null after a pause, over a hole, or with no advance."""
+    """From the contact before to this step's. Null after a pause, a hole or a fault, or with no advance."""
     step, recording = db.get(StepRow, (session.id, number)), recording_of(sessions, session)
     if step is None:
         raise NotFound(f"Session {session.id} has no step {number}.")
-    if recording is None or step.data.get("step_time_s") is None:
+    if recording is None or step.data.get("step_time_s") is None or step.data.get("withheld"):
         return None
     around = (step.contact_time_s - _AROUND_A_STEP_S, step.contact_time_s + _AROUND_A_STEP_S)
     near = [each for each in steps_of(db, session.id, *around) if -2 <= each.number - number <= 1]

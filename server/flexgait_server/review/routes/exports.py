@@ -7,6 +7,7 @@ from fastapi import APIRouter, Query
 from pydantic import FiniteFloat
 from sqlalchemy.orm import Session
 
+from flexgait.analysis.gait import Doubt
 from flexgait_server.api.deps import SettingsDep, StoreDep, fetch
 from flexgait_server.api.downloads import Download, scratch_file
 from flexgait_server.api.schemas import PathId, check_range
@@ -17,6 +18,7 @@ from flexgait_server.privacy.screen import Screen
 from flexgait_server.sessions.samples_file import write_samples
 from flexgait_server.sessions.supervisor import SupervisorDep
 from flexgait_server.sessions.tables import SessionRow
+from flexgait_server.steps.doubts import doubts_of
 from flexgait_server.workers.task import in_worker
 
 router = APIRouter(tags=["sessions"])
@@ -46,20 +48,21 @@ async def export_session(
     """The log's and the result's columns in one table. It names no patient.
 
     Of a running session, it gives what is recorded so far. Damaged samples are missing, and the header
-    X-Flexgait-Damage then says which.
+    X-Flexgait-Damage then says which. A result that rests on a faulty sensor is moved to `spoilt.NAME`,
+    and the column `withheld` says why.
     """
 
-    def find(db: Session) -> tuple[Path, Screen]:
+    def find(db: Session) -> tuple[Path, Screen, list[Doubt]]:
         session = fetch(db, SessionRow, session_id, "session")
         if not sessions.has_samples(session):
             raise Conflict("This session has no samples.")
         audit.record(db, user, "session.export", **session.ids)
-        return sessions.folder(session).recording, sessions.screen(session, user)
+        return sessions.folder(session).recording, sessions.screen(session, user), doubts_of(db, session_id)
 
     check_range(start_s, end_s)
-    folder, screen = await store.run(find)
+    folder, screen, doubts = await store.run(find)
     path = scratch_file(settings, f".{file_format}")
-    damage = await in_worker(write_samples, folder, screen, path, start_s, end_s)
+    damage = await in_worker(write_samples, folder, screen, doubts, path, start_s, end_s)
     told = " ".join(damage[:10]).encode("ascii", "replace").decode()
     headers = {"X-Flexgait-Damage": told} if damage else {}
     name = f"session-{session_id}.{file_format}"

@@ -7,14 +7,16 @@ from fastapi import APIRouter, Query
 
 from flexgait.logs.recording.index import BLOCK_S
 from flexgait.table import Floats
+from flexgait_server.api.deps import Db
 from flexgait_server.auth.access import SignedIn
 from flexgait_server.kit.errors import Refusal
 from flexgait_server.privacy.recording import ScreenedRecording
-from flexgait_server.review.recordings import RecordedPart, recording_of
+from flexgait_server.review.recordings import RecordedPart, recording_of, spoilt_channels
 from flexgait_server.review.schemas import Channel, ChannelsView, EnvelopeView, Numbers, SamplesView
 from flexgait_server.review.units import unit_of
 from flexgait_server.sessions.deps import SessionById, SessionScreen
 from flexgait_server.sessions.supervisor import SupervisorDep
+from flexgait_server.steps.doubts import doubts_of
 
 router = APIRouter(prefix="/api/sessions/{session_id}", tags=["review"])
 
@@ -36,7 +38,7 @@ def _by_name(names: list[str], values: Floats) -> dict[str, Numbers]:
 
 @router.get("/channels")
 def list_channels(
-    _: SignedIn, session: SessionById, screen: SessionScreen, sessions: SupervisorDep
+    _: SignedIn, session: SessionById, screen: SessionScreen, sessions: SupervisorDep, db: Db
 ) -> ChannelsView:
     """What is recorded so far. A session without samples has no channels."""
     recording = recording_of(sessions, session)
@@ -51,6 +53,7 @@ def list_channels(
         step_s=step_s,
         indexed_s=BLOCK_S + step_s,
         has_robot=bool(skeleton),
+        spoilt=spoilt_channels(shown, shown.names, doubts_of(db, session.id)),
         channels=[
             Channel(name=name, unit=unit_of(name, sliding), labels=shown.labels.get(name))
             for name in shown.names
@@ -70,6 +73,7 @@ def get_envelope(
         low=_by_name(names, envelope.low),
         high=_by_name(names, envelope.high),
         damage=part.recording.damage,
+        spoilt=part.spoilt(names),
     )
 
 
@@ -84,4 +88,5 @@ def get_samples(
     if every_s >= 1e-6 and len(table):
         spans = np.floor((table["time"][-1] - table["time"]) / every_s + 1e-6)
         table = table.rows(np.diff(spans, append=-1.0) != 0)
-    return SamplesView(time_s=table["time"].tolist(), values=_by_name(names, table.select(names).values))
+    values = _by_name(names, table.select(names).values)
+    return SamplesView(time_s=table["time"].tolist(), values=values, spoilt=part.spoilt(names))

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 from flexgait.analysis.pipeline.estimated_log import EstimatedLog, log_inputs
-from flexgait.analysis.pipeline.summary import estimated_rows
+from flexgait.analysis.pipeline.summary import has_estimate
 from flexgait.errors import LogError
 from flexgait.estimation import Estimator, log_columns
 from flexgait.estimation.sensors import has_joints
@@ -106,7 +106,7 @@ class UploadedLog(Source):
             result, timed = self._estimator.process(chunk), np.isfinite(chunk["time"])
             if timed.any():
                 self._start_s = float(chunk["time"][timed][0]) if self._start_s is None else self._start_s
-                self._is_usable = self._is_usable or bool(estimated_rows(result).any())
+                self._is_usable = self._is_usable or has_estimate(result)
                 rows = chunk.select(self._kept).beside(result)
                 return rows if timed.all() else rows.rows(timed)
         self._report_faults()
