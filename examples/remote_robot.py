@@ -5,8 +5,10 @@
 3. FLEXGAIT_ROBOT_TOKEN=... python examples/remote_robot.py http://localhost:8000
 
 It walks until the session is stopped. Propose and approve a tuning meanwhile, or restart the server.
+Faults may follow the address, such as imu.pelvis:frozen@8+3. The robot then halts, and waits to be resumed.
 """
 
+import math
 import os
 import sys
 import time
@@ -18,12 +20,14 @@ from flexgait.simulation import Simulation
 TICKS = 20  # of 1 ms, between two looks at the link
 
 
-def walk(url: str, token: str) -> None:
+def walk(url: str, token: str, *faults: str) -> None:
     with DeviceLink(url, token, simulated=True) as link:
         welcome = link.wait()
         print(f"Session {welcome.session_id}: {url}/sessions/{welcome.session_id}", flush=True)
         patient = Patient(**welcome.measurements or {})
-        robot = Simulation(patient, tuning=welcome.tuning, version=welcome.tuning_version)
+        robot = Simulation(
+            patient, tuning=welcome.tuning, version=welcome.tuning_version, faults=faults, halt_s=math.inf
+        )
         link.begin(robot.columns, robot.calibration)
         due = time.monotonic()
         while not robot.done:
@@ -38,6 +42,6 @@ def walk(url: str, token: str) -> None:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2 or "FLEXGAIT_ROBOT_TOKEN" not in os.environ:
+    if len(sys.argv) < 2 or "FLEXGAIT_ROBOT_TOKEN" not in os.environ:
         sys.exit(__doc__)
-    walk(sys.argv[1], os.environ["FLEXGAIT_ROBOT_TOKEN"])
+    walk(sys.argv[1], os.environ["FLEXGAIT_ROBOT_TOKEN"], *sys.argv[2:])

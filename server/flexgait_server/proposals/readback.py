@@ -9,6 +9,7 @@ from flexgait_server.audit import service as audit
 from flexgait_server.proposals.checks import Checks
 from flexgait_server.proposals.transitions import Transitions, find_proposals
 from flexgait_server.runner import events
+from flexgait_server.safety.service import is_in_fault
 from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.tuning import versions
 from flexgait_server.tuning.tables import CheckRow, CoreRow, ProposalRow
@@ -107,7 +108,7 @@ class ReadBack:
         if core.session.outcome == "fall":
             self._note_reversal(db, core, good_version, _FELL, time_s)
             self._note_fall(db, core)
-        elif core.session.outcome == "halted":
+        elif core.session.outcome == "halted" or is_in_fault(db, core.session_id):
             self._note_reversal(db, core, good_version, _HALTED, time_s)
         elif not core_heard:
             self._note_reversal(db, core, good_version, _CUT_OFF, time_s)

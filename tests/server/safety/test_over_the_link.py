@@ -1,7 +1,10 @@
-"""A robot with a controller of its own, whose rows report failures."""
+"""A robot whose rows report failures, and that is resumed over its link."""
 
+import runpy
 import time
+from functools import partial
 from itertools import count
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,9 +12,9 @@ import pytest
 from flexgait.control import Mode
 from flexgait.device import DeviceLink
 from flexgait.errors import SettingError
-from flexgait.estimation import log_columns
+from flexgait.estimation import Calibration, log_columns
 from flexgait.health import Condition
-from flexgait.logs import TableWriter
+from flexgait.logs import Recording, TableWriter
 from flexgait.simulation import Simulation
 from flexgait.table import Table
 from flexgait_server.sessions import running
@@ -21,6 +24,7 @@ from tests.support.devices import await_robot, events, robot_with_token
 from tests.support.server import COMPILE_S, ok
 from tests.support.waiting import in_thread, wait_for
 
+EXAMPLE = Path(__file__).parents[3] / "examples" / "remote_robot.py"
 SHIN = "the motion sensor on the left shin"
 NUMBERS = count(1)
 
@@ -125,11 +129,10 @@ def test_the_outcome_is_what_the_rows_say(shared_server, standing, first, last, 
 
 
 def test_a_link_an_upload_and_a_rerun_tell_the_same(shared_server, standing, tmp_path):
-    """The sensor gives no numbers from the start, and the robot sends no calibration."""
+    """The sensor never gives a number, and the robot sends no calibration."""
     server, robot = shared_server, standing[0].robot
-    seconds = [(Mode.HALTED, Condition.MISSING)] * 2 + [(Mode.HALTED, Condition.SOUND)]
+    seconds = [(Mode.HALTED, Condition.MISSING)] * 2
     rows, (live, link) = reporting(standing, *seconds), join(server)
-    rows["gyro.pelvis.x"][:] += 0.05
     link.begin(rows.names)
     link.send(rows.values)
     link.close()
@@ -141,11 +144,16 @@ def test_a_link_an_upload_and_a_rerun_tell_the_same(shared_server, standing, tmp
     server.ended(live)
     rerun = ok(server.client().post("/api/sessions", json={"source": "session", "session_id": live}))["id"]
     for session_id in (live, upload, rerun):
-        assert server.ended(session_id)["state"] == "finished"
-        assert told(server, session_id) == [(0.0, "missing"), (0.0, "refused"), (2.0, "sound")]
+        ended = server.ended(session_id)
+        assert ended["state"] == "finished", ended["message"]
+        assert told(server, session_id) == [(0.0, "missing"), (0.0, "refused")]
         assert events(server, session_id, "analyser_fault") == []
         alerts = ok(server.client().get(f"/api/sessions/{session_id}/alerts"))
         assert [alert["message"].lower() for alert in alerts] == [f"{SHIN} gives no readings."]
+    for session_id in (live, upload):
+        stored = Recording(server.folder(session_id).recording).metadata["calibration"]
+        found = Calibration.from_json(stored).imus["pelvis"].gyro_bias
+        assert found == pytest.approx(standing[0].calibration.imus["pelvis"].gyro_bias, abs=0.003)
     channels = ok(server.client("engineer").get(f"/api/sessions/{upload}/channels"))["channels"]
     assert {"mode", "health.imu.left_tibia"} <= {channel["name"] for channel in channels}
 
@@ -156,3 +164,21 @@ def test_another_controllers_mode_means_nothing(shared_server, standing):
     link.send(rows.values[:, :-1])
     link.close()
     assert (shared_server.ended(session_id)["outcome"], told(shared_server, session_id)) == ("completed", [])
+
+
+def test_the_example_halts_and_is_resumed_from_the_server(shared_server, monkeypatch):
+    monkeypatch.setattr(running, "enter", tasks.enter_and_trust_the_link)
+    monkeypatch.setattr("flexgait_server.actions.expiry.COMMAND_S", COMPILE_S)
+    monkeypatch.setattr("flexgait.simulation.Simulation", partial(Simulation, stand_s=1, rest_s=0.2))
+    server, (robot_id, token) = shared_server, robot_with_token(shared_server, "The example")
+    session_id = await_robot(server, robot_id, server.add_patient())
+    robot = in_thread(runpy.run_path(str(EXAMPLE))["walk"], server.url, token, "imu.pelvis:missing@0.1+0.3")
+    try:
+        wait_for(lambda: len(told(server, session_id)) == 3, "the sensor to be sound again", COMPILE_S)
+        ok(server.client().post(f"/api/sessions/{session_id}/resume"))
+        wait_for(lambda: len(told(server, session_id)) == 4, "the robot's report")
+    finally:
+        session = server.stop(session_id)
+    robot.result()
+    assert [word for _, word in told(server, session_id)] == ["missing", "refused", "sound", "resumed"]
+    assert session["outcome"] == "stopped"
