@@ -111,7 +111,7 @@ export class Footprints {
     const strength = this.#trails.length ? 0.3 : 0.7;
     this.#foot(sketch, current.foot, standing, strength, project);
     if (isKnown) this.#foot(sketch, 1 - current.foot, { x: swingX, y: swingY, yaw: standing.yaw + swing.yaw }, strength / 2, project);
-    else sketch.text(`No estimate of the ${this.#sides[1 - current.foot]} foot`, width / 2, 8, { fill: colour("warn") });
+    else sketch.text("The other foot's place is not known", width / 2, 8, { fill: colour("warn") });
     for (const trail of this.#trails) {
       const points = trailPoints(samples, time, trail.name).map(project);
       sketch.path(points, { stroke: colour(trail.colour), width: 1.5 });

@@ -11,7 +11,7 @@ import { add, exp, IDENTITY, inverse, multiply, rotate } from "./geometry.js";
  * @property {Body[]} bodies
  * @property {{ name: string, body: number }[]} flexibilities
  * @property {{ name: string, link: string, body: number, xyz: Vector }[]} imus
- * @property {{ name: string, body: number, xyz: Vector }[]} [cells] The load sensors. A session of the first release has none.
+ * @property {{ name: string, body: number, xyz: Vector }[]} [cells] The load sensors. Older sessions have none.
  * @property {Foot[]} feet
  */
 /** @typedef {{ position: Vector, rotation: Quaternion }} Pose */
