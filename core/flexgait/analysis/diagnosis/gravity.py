@@ -10,6 +10,7 @@ from flexgait.logs.rules import Correction
 from flexgait.table import Table, axes
 
 _BLOCK_S, _FEWEST_BLOCKS = 0.5, 2
+_ENOUGH_ROWS = 1000
 _STILL, _STILL_GYRO = 0.04, 0.3  # of the reading, from block to block; rad/s
 _STILL_TOLERANCE, _MOVING_TOLERANCE = 0.07, 0.25  # of gravity
 _NONE = 0.45  # m/s^2: an accelerometer's bias stays under it, and a sixteenth of gravity over it
@@ -29,12 +30,14 @@ def _gravity(window: Table, imu: str) -> tuple[float, float]:
     sizes = np.linalg.norm(means, axis=0)
     is_still = np.linalg.norm(accel.std(axis=2), axis=0) <= _STILL * np.maximum(sizes, GRAVITY / 4)
     is_still &= np.linalg.norm(gyro.mean(axis=2), axis=0) < _STILL_GYRO
+    is_steady = np.linalg.norm(np.diff(means), axis=0) <= _STILL * np.maximum(sizes[1:], GRAVITY / 4) / 2
+    is_still &= np.append(False, is_steady & is_still[:-1])
     if is_still.sum() >= _FEWEST_BLOCKS:
         return float(np.median(sizes[is_still])), _STILL_TOLERANCE
     if np.linalg.norm(means.mean(axis=1)) < _NONE and np.abs(gyro.mean(axis=2)).max() < 2:
         return 0.0, _MOVING_TOLERANCE
     # Turning shortens the mean of the vectors, and shaking lengthens the mean of their lengths.
-    low, high = np.linalg.norm(means.mean(axis=1)), np.median(np.linalg.norm(accel[..., ::5], axis=0))
+    low, high = np.linalg.norm(means.mean(axis=1)), np.median(np.linalg.norm(accel, axis=0))
     return float(np.median([low, GRAVITY, high])), _MOVING_TOLERANCE
 
 
@@ -59,6 +62,7 @@ def _fault(imus: list[str], where: str, size: float, time_s: float) -> Fault:
 
 def check_gravity(window: Table, imus: Sequence[str], of: int) -> Iterator[Fault]:
     """For some IMUs `of` so many. If all read alike, they are told as one."""
+    window = window.rows(slice(None, None, max(len(window) // _ENOUGH_ROWS, 1)))
     readings = {imu: _gravity(window, imu) for imu in imus}
     wrong = {
         imu: size if size >= _NONE else _NONE / 2

@@ -11,8 +11,9 @@ from flexgait.model.robot import Robot
 from flexgait.table import Table
 
 _LEAST = math.radians(0.8)
+_LEAST_SPEED = 1.0  # rad/s: at a low rate, a joint may move that far in one sample
 _AROUND = 4  # steps on either side
-_CLEAR = 6.0  # times the largest change from one step to the next around it
+_CLEAR = 3.5  # times the largest change from one step to the next around it
 _HELD = 3  # samples: an angle that catches up after being held was stuck or late
 _MOST_JOINTS = 2  # if more jump at once, samples are missing there
 
@@ -23,10 +24,12 @@ def check_jumps(window: Table, robot: Robot, start_s: float) -> Iterator[Fault]:
     periods = np.diff(time)
     for body in robot.bodies[1:]:
         steps = np.diff(window[f"q.{body.joint}"])
+        if body.sliding or not np.ptp(steps) > _LEAST:
+            continue
         bends = np.diff(steps)
         rows = 1 + np.flatnonzero((np.abs(bends[:-1]) > _LEAST) & (bends[:-1] * bends[1:] < 0))
         rows = rows[(rows >= _AROUND) & (rows < len(steps) - _AROUND)]
-        if body.sliding or not len(rows):
+        if not len(rows):
             continue
         near = rows[:, None] + np.arange(-_AROUND, _AROUND + 1)
         before, after = steps[near[:, :_AROUND]], steps[near[:, -_AROUND:]]
@@ -35,7 +38,9 @@ def check_jumps(window: Table, robot: Robot, start_s: float) -> Iterator[Fault]:
         rough = np.abs(np.hstack([np.diff(before), np.diff(after), after[:, :1] - before[:, -1:]])).max(
             axis=1
         )
-        is_jump = (np.abs(sizes) > _LEAST) & (np.abs(sizes) > _CLEAR * rough)
+        is_jump = (np.abs(sizes) > np.maximum(_LEAST, _LEAST_SPEED * periods[rows])) & (
+            np.abs(sizes) > _CLEAR * rough
+        )
         is_jump &= periods[rows] < 1.5 * np.median(periods[near], axis=1)
         is_jump &= np.abs(sizes) < math.pi
         is_jump &= before[:, -_HELD:].any(axis=1) | ~after[:, :_HELD].any(axis=1)

@@ -114,7 +114,7 @@ def _imu_causes(robot: Robot, evidence: Evidence, ups: Floats) -> Iterator[Cause
     for name, up in zip(names, ups, strict=True):
         gyro, accel = tuple(axes(f"gyro.{name}")), tuple(axes(f"accel.{name}"))
         yield Cause("gyro", f"gyro.{name}", "scale", gyro, _each(_SCALES))
-        yield Cause("accel", f"accel.{name}", "scale", accel, [(-1,)], is_fitted=False)
+        yield Cause("accel", f"accel.{name}", "scale", accel, _each((1, -1)))
         yield Cause("imu", name, "turn", gyro + accel, _mounts(evidence, accel, up))
         yield from _lags("imu", name, gyro + accel, evidence)
         for axis in "xyz":
@@ -130,7 +130,7 @@ def _imu_causes(robot: Robot, evidence: Evidence, ups: Floats) -> Iterator[Cause
     if len(names) > 1:
         gyros, accels = (tuple(c for n in names for c in axes(f"{kind}.{n}")) for kind in ("gyro", "accel"))
         yield Cause("gyros", "gyro", "scale", gyros, _each(_SCALES))
-        yield Cause("accel", "accel", "scale", accels, [(-1,)], is_fitted=False)
+        yield Cause("accel", "accel", "scale", accels, _each((1, -1)))
         yield from _lags("imus", "imu", gyros + accels, evidence)
 
 
@@ -165,8 +165,10 @@ def _encoder_causes(robot: Robot, evidence: Evidence, has_target: Callable[[str]
         yield Cause("encoder", where, "scale", columns(joint), _each(_SCALES))
         yield Cause("encoder", where, "offset", (where,), _each((0, 0.5, -0.5, 1.5, -1.5, math.pi)))
         yield from _lags("encoder", where, columns(joint)[: 1 + with_speed[joint]], evidence)
+    legs = {robot.bodies[body].joint for foot in robot.feet for body in foot.leg}
     for first, second in combinations(robot.joints, 2):
-        yield reordering(f"q.{first} and q.{second}", (first, second), (second, first))
+        if first in legs or second in legs:
+            yield reordering(f"q.{first} and q.{second}", (first, second), (second, first))
     every = tuple(name for joint in robot.joints for name in columns(joint))
     yield Cause("encoders", "q", "scale", every, _each(_SCALES))
 
@@ -207,6 +209,7 @@ def gentle_causes(robot: Robot) -> list[Cause]:
     causes = [Cause("imus", "", "delay", every, [(0,)]), Cause("clock", "", "scale", ("time",), [(1,)])]
     for columns in imus:
         causes.append(Cause("gyro", "", "scale", columns[:3], [(1,)]))
+        causes.append(Cause("accel", "", "scale", columns[3:], [(1,)]))
         causes.append(Cause("imu", "", "delay", columns, [(0,)]))
         causes.append(Cause("imu", "", "turn", columns, [(0, 0, 0)]))
     for joint in robot.joints:

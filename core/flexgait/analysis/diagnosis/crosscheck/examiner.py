@@ -21,6 +21,7 @@ STANDING_KINDS: tuple[Kind, ...] = ("mounting", "encoder_zero", "mismatch", "gyr
 WALKING_KINDS: tuple[Kind, ...] = ("reversed", "scale", "swap", "clock", "delay")
 
 _FIRST, _EVERY = 6, 12  # it is costly, and its faults last: the first six windows, then two in twelve
+_LONGEST_PERIOD_S = 1 / 12
 _TOGETHER = 2  # windows
 _NEAR_TARGET = 0.025  # rad rms
 
@@ -45,6 +46,9 @@ class Examiner:
 
     def take(self, window: Table) -> None:
         """The next window, with no row that lacks a sensor."""
+        if np.median(np.diff(window["time"])) > _LONGEST_PERIOD_S:
+            self._checklist.skipped("It needs over 12 samples a second.", *STANDING_KINDS, *WALKING_KINDS)
+            return
         is_turn = self._windows < _FIRST or self._windows % _EVERY == 0 or self.is_waiting
         self._windows += 1
         is_first_walk = not self._has_walked and has_steps(window, self._robot)

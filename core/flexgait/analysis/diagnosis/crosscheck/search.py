@@ -26,7 +26,7 @@ _LEAST_GAIN, _PROMISING = 0.4, 0.15
 _SUSPECT_LEVEL, _GROSS_LEVEL = 6.0, 10.0
 _RIVAL, _RIVAL_SHARE = 0.15, 0.08  # a cause that gains this little less is not ruled out
 _SAME_SENSOR = 0.2  # of that, for another cause in the same sensor
-_AMPLE_TICKS, _SCREENING_TICKS = 60, 45
+_AMPLE_TICKS, _GLANCE_TICKS, _SCREENING_TICKS = 60, 90, 50
 _FINALISTS, _MOST_CAUSES = 10, 6
 
 # Sound sensors are off by up to this.
@@ -110,6 +110,11 @@ class Search:
         fitter = Fitter(evidence.at(swinging), self._misfit)
         return fitter.at(fit.cause, fit.size).cost > fitter.untouched.cost() + _PROMISING
 
+    def _on_some(self, evidence: Evidence, ticks: int) -> Fitter:
+        """Drawn by lot, since an even spacing could fall in with the steps."""
+        some = np.random.default_rng(0).permutation(len(evidence.time))[:ticks]
+        return Fitter(evidence.at(np.sort(some)), self._misfit)
+
     def _causes(self, causes: list[Cause]) -> list[Cause]:
         seen = self._misfit.seen()
         return [cause for cause in causes if self._touches(cause, seen)]
@@ -118,6 +123,7 @@ class Search:
         """A quick look, which spares sound logs the search: does any small correction promise much?"""
         if fitter.untouched.levels().max() > _SUSPECT_LEVEL:
             return True
+        fitter = self._on_some(fitter.evidence, _GLANCE_TICKS)
         for cause in self._causes(gentle_causes(self._robot)):
             size = np.array(cause.starts[0], float)
             if fitter.step(cause, size, fitter.untouched)[1] > _PROMISING:
@@ -129,8 +135,7 @@ class Search:
 
     def _rivals(self, fitter: Fitter) -> list[Fit]:
         evidence = fitter.evidence
-        some = np.unique(np.linspace(0, len(evidence.time) - 1, _SCREENING_TICKS).astype(int))
-        rough = Fitter(evidence.at(some), self._misfit)
+        rough = self._on_some(evidence, _SCREENING_TICKS)
         gauges = self._misfit.compare(evidence.values, evidence.still)[1]
         ups = gauges[:, : len(self._robot.imus), UPWARD : UPWARD + 3].mean(axis=0)
         causes = self._causes(all_causes(self._robot, evidence, ups, self._has_target))

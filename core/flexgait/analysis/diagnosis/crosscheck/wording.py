@@ -40,6 +40,10 @@ def _scaled(cause: Cause, scale: float) -> _Told:
         return _Told("clock", what, "Check the rate or the unit of the log's time.")
     if scale == -1:
         return _reversed(cause)
+    if cause.subject == "accel":
+        what = "Every accelerometer" if cause.where == "accel" else cause.where
+        what += f" reads {1 / scale:.3g} times what gravity and the other sensors show: its scale is wrong."
+        return _Told("scale", what, "Check the range that its driver assumes.")
     is_gyro = cause.subject in ("gyro", "gyros")
     subject = {"gyros": "Every gyro", "encoders": "Every encoder", "encoder": f"The encoder {cause.where}"}
     witness = "the joints and the other sensors show" if is_gyro else "the other sensors show"

@@ -29,6 +29,7 @@ from flexgait.model.robot import Robot
 from flexgait.table import Table, axes
 
 _WINDOW_S = 20.0  # a force's zero shows only in a swing, and is needed from the stand before it
+_LEAST_RATE_HZ = 20  # under it, a step passes for a spike
 _SENSORS = ("time", "q", "dq", "gyro", "accel", "force")
 _DONE: dict[Kind, str] = {
     "wrap": "It was unwrapped.",
@@ -123,6 +124,9 @@ class Mender:
                 yield name
 
     def _despike(self, window: Table, own: slice, robot: Robot | None) -> Iterator[str]:
+        if len(window) < 2 or not np.median(np.nan_to_num(np.diff(window["time"]))) < 1 / _LEAST_RATE_HZ:
+            self.checklist.skipped(f"It needs over {_LEAST_RATE_HZ} samples a second.", "spikes")
+            return
         self.checklist.ran("spikes", but="" if robot else "Of the IMUs only.")
         for name, rows in despiked(window, robot):
             where = name[:-2] if name.startswith(("gyro.", "accel.")) else name

@@ -26,7 +26,7 @@ _HEIGHTS = {
     "force": (0.3, 4.0),  # in weights
 }
 _GYRO_STEP, _ACCEL_STEP, _FORCE_STEP = 0.03, 1.0, 0.02  # what a quiet sensor stays under
-_OWN_AXES_STEP = 2.0  # m/s^2
+_OWN_AXES_STEP, _HARDEST_ABOVE_LEGS = 2.0, 40.0  # m/s^2
 
 
 class _Witness(NamedTuple):
@@ -60,12 +60,16 @@ def _despike(
         before, after = values[starts - 1, None], values[starts + length, None]
         line = before + (after - before) * np.arange(1, length + 1) / (length + 1)
         heights = np.abs(values[rows] - line).min(axis=1)
+        is_spike = np.isfinite(heights) & (heights > least) & (np.abs(after - before)[:, 0] < _BACK * heights)
+        if not is_spike.any():
+            continue
         around = _steps(values, starts, np.r_[-_AROUND:0, length + 1 : length + _AROUND])
         # So high a spike is one even if others lie beside it.
         rough = np.where(heights > certain, np.median(around, axis=1), around.max(axis=1))
-        is_spike = np.isfinite(heights) & (heights > np.maximum(least, _CLEAR * rough))
-        is_spike &= np.abs(after - before)[:, 0] < _BACK * heights
-        for witness, jolt, growth in witnesses if is_spike.any() else ():
+        is_spike &= heights > _CLEAR * rough
+        for witness, jolt, growth in witnesses:
+            if not is_spike.any():
+                break
             usual = _steps(witness, starts, np.arange(-MARGIN + 1, -2)).max(axis=1)
             step = _steps(witness, starts, np.arange(-2, length + 2)).max(axis=1)
             is_spike &= (heights > certain) | (step < np.maximum(jolt, growth * usual))
@@ -81,6 +85,8 @@ def despiked(window: Table, robot: Robot | None) -> Iterator[tuple[str, NDArray[
     """
 
     weight = GRAVITY * robot.mass if robot else 0.0
+    legs = {body for foot in robot.feet for body in foot.leg} if robot else set()
+    above_legs = {imu.name for imu in robot.imus if imu.body not in legs} if robot else set()
 
     def witnesses(prefix: str, step: float, but: str = "-", growth: float = 0.0) -> list[_Witness]:
         names = (name for name in window.names if name.startswith(prefix) and not name.startswith(but))
@@ -100,7 +106,11 @@ def despiked(window: Table, robot: Robot | None) -> Iterator[tuple[str, NDArray[
             least, certain = _HEIGHTS[kind] * np.array(weight if kind == "force" else 1.0)
             if not np.fmax.reduce(np.abs(np.diff(values)), initial=0.0) > least:
                 continue
-            if kind == "accel":
+            if kind == "accel" and not len(_despike(values.copy(), least, certain)):
+                continue
+            if kind == "accel" and imu[:-1] in above_legs:
+                rows = np.union1d(of_accel(name, imu), _despike(values, _HARDEST_ABOVE_LEGS, certain))
+            elif kind == "accel":
                 rows = of_accel(name, imu) if robot else _despike(values, certain, certain)
             else:
                 accels = {"gyro": f"accel.{imu}", "force": "accel."}.get(kind, "-")
