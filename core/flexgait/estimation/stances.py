@@ -44,6 +44,7 @@ class _Walk:
         frames, floors: the rotations to the root's frame, from each IMU and from each foot's contact frame.
         stance: the foot that carries more.
         alone: by foot, where it carries the robot alone, in whole swings of the other.
+        blind: the bodies whose joints have no reading, and are posed at zero.
     """
 
     rows: Rows
@@ -51,6 +52,11 @@ class _Walk:
     floors: list[Rotation]
     stance: Rows
     alone: list[Rows]
+    blind: set[int]
+
+    def joins(self, robot: Robot, first: int, second: int) -> bool:
+        """Whether every joint between these two bodies is read."""
+        return self.blind.isdisjoint(set(chain_to(robot, first)) ^ set(chain_to(robot, second)))
 
 
 def align_on_steps(robot: Robot, opening: Table, at_rest: Calibration) -> Calibration | None:
@@ -93,15 +99,14 @@ def _swings(time: Floats, lifted: NDArray[np.bool_]) -> Iterator[Rows]:
 
 def _walk(robot: Robot, opening: Table) -> _Walk | None:
     angles = opening.select(joint_columns(robot, "q")).values
-    ends = [foot.body for foot in robot.feet] + [imu.body for imu in robot.imus]
-    needed = {body - 1 for end in ends for body in chain_to(robot, end)[:-1]}
-    posed = np.flatnonzero(np.isfinite(angles[:, sorted(needed)]).all(axis=1))
+    is_read = np.isfinite(angles).mean(axis=0) > 0.5
+    posed = np.flatnonzero(np.isfinite(angles[:, is_read]).all(axis=1))
     rows = posed[np.unique(np.floor(opening["time"][posed] / _EVERY_S), return_index=True)[1]]
     loads, time = _foot_loads(robot, opening.rows(rows)), opening["time"][rows]
     swings = [list(_swings(time, (loads[1 - foot] < _LIFTED) & (loads[foot] > _CARRIES))) for foot in (0, 1)]
     if not all(swings):
         return None
-    angles, unloaded = np.nan_to_num(angles[rows]), np.zeros(len(force_columns(robot)))
+    angles, unloaded = np.where(is_read, angles[rows], 0.0), np.zeros(len(force_columns(robot)))
     alone, poses = [np.concatenate(each) for each in swings], [body_poses(robot, each) for each in angles]
     for foot, indices in zip(robot.feet, alone, strict=True):
         for index in indices:
@@ -110,7 +115,7 @@ def _walk(robot: Robot, opening: Table) -> _Walk | None:
             poses[index] = body_poses(robot, angles[index], free)
     frames = {imu.name: _rotation([frame_of(imu, each) for each in poses]) for imu in robot.imus}
     floors = [_rotation([frame_of(foot, each) for each in poses]) for foot in robot.feet]
-    return _Walk(rows, frames, floors, loads.argmax(axis=0), alone)
+    return _Walk(rows, frames, floors, loads.argmax(axis=0), alone, set(np.flatnonzero(~is_read) + 1))
 
 
 def _gyro_bias(opening: Table, walk: _Walk, imu: str, tilts: Floats) -> Vec:
@@ -139,21 +144,20 @@ def _turns(robot: Robot, walk: _Walk, tilts: Mapping[str, Floats]) -> dict[str, 
         ups = [
             (rows, floor.apply(UP))
             for foot, rows, floor in zip(robot.feet, walk.alone, walk.floors, strict=True)
-            if robot.bodies[foot.body].part
-            == part
-            != 0  # no real robot is rigid from its root to one loaded foot
+            if robot.bodies[foot.body].part == part and walk.joins(robot, foot.body, imu.body)
         ]
-        if turn := _turn(walk.frames[imu.name], tilts[imu.name], ups, _ROCKING):
+        # No real robot is rigid from its root to one loaded foot.
+        if part and (turn := _turn(walk.frames[imu.name], tilts[imu.name], ups, _ROCKING)):
             turns[imu.name] = turn
     unbent = [_unbent(robot, stance) for stance in (0, 1)]
     for _ in unbent:  # a leg whose foot has no tilt is reached in the second turn, through the root
-        guides = [next((imu.name for imu in imus if imu.name in turns), None) for imus in unbent]
-        for imu in (each for each in robot.imus if each.name not in turns):
-            ups = [
-                (rows, (walk.frames[guide] * _rotation(turns[guide])).apply(tilts[guide]))
-                for rows, imus, guide in zip(walk.alone, unbent, guides, strict=True)
-                if guide and imu in imus
-            ]
+        aligned = dict(turns)
+        for imu in (each for each in robot.imus if each.name not in aligned):
+            ups = []
+            for rows, imus in zip(walk.alone, unbent, strict=True):
+                guides = (g.name for g in imus if g.name in aligned and walk.joins(robot, g.body, imu.body))
+                if imu in imus and (guide := next(guides, None)):
+                    ups.append((rows, (walk.frames[guide] * _rotation(aligned[guide])).apply(tilts[guide])))
             if turn := _turn(walk.frames[imu.name], tilts[imu.name], ups, math.inf):
                 turns[imu.name] = turn
     return turns

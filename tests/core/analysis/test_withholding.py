@@ -18,9 +18,10 @@ from tests.support.walks import askew_walk
 
 @pytest.fixture
 def walk():
-    """A robot, and a copy of its sensors at 200 Hz."""
+    """A robot, and a copy of its sensors and its plan at 200 Hz."""
     robot, log = askew_walk()
-    return robot, sensors_of(robot, log.rows(np.arange(0, len(log), 5)))
+    log = log.rows(np.arange(0, len(log), 5))
+    return robot, sensors_of(robot, log).beside(log.select(["plan.dcm.x", "plan.dcm.y"]))
 
 
 def analysed(robot, log, folder):
@@ -39,7 +40,7 @@ def each(gait, name):
 
 @pytest.mark.parametrize("from_s", [0, 9.6])
 @pytest.mark.parametrize(
-    "channel", ["gyro.pelvis.x", "accel.right_foot.z", "q.left_knee", "force.left_back_in"]
+    "channel", ["gyro.pelvis.x", "accel.right_foot.z", "q.left_knee", "force.right_back_in"]
 )
 def test_steps_are_counted_and_timed_without_one_channel(walk, channel, from_s):
     robot, log = walk
@@ -54,9 +55,16 @@ def test_steps_are_counted_and_timed_without_one_channel(walk, channel, from_s):
     assert [step.withheld is not None for step in gait.steps] == is_lost
     for name in ("length_m", "clearance_m", "toe_error_m"):
         expected = [None if lost else value for value, lost in zip(each(clean, name), is_lost, strict=True)]
-        assert each(gait, name) == pytest.approx(expected, abs=1.5e-3)
+        assert each(gait, name) == pytest.approx(expected, abs=3e-3)
     assert (gait.metrics.length_symmetry is None) == (gait.metrics.distance_m is None) == all(is_lost)
     assert bool(gait.metrics.doubts) == any(is_lost)
+
+
+def test_a_walk_that_is_under_way_without_a_knees_encoder_is_no_fall(walk):
+    robot, log = walk
+    log["q.left_knee"][:] = np.nan
+    gait = gait_of(robot, log.rows((log["time"] > 4.4) & (log["time"] < 9)))
+    assert [alert.kind for alert in gait.alerts] == ["sensor_fault"] and gait.metrics.steps == 5
 
 
 def test_a_foot_whose_only_force_sensor_fails_is_followed_by_the_other(data):

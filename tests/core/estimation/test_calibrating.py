@@ -60,6 +60,20 @@ def test_a_log_that_begins_walking_is_aligned_by_its_steps():
     assert calibrate(robot, walking.rows(slice(3000))).unaligned(robot) == list(moving.imus)
 
 
+@pytest.mark.parametrize(
+    ("channel", "lost"), [("q.left_frontal_hip", []), ("gyro.left_foot.x", ["left_foot"])]
+)
+def test_steps_align_the_others_without_one_channel(channel, lost):
+    robot, log = askew_walk()
+    walking = log.rows(np.arange(4400, len(log)))
+    walking[channel][:] = np.nan
+    at_rest, moving = calibrate(robot, log), calibrate(robot, walking)
+    assert moving.unaligned(robot) == lost
+    for name in moving.imus.keys() - lost:
+        tilt = at_rest.imus[name].rest_tilt
+        assert math.dist(*(rotate(each.imus[name].alignment_wxyz, tilt) for each in (at_rest, moving))) < 5e-3
+
+
 def test_an_early_calibration_is_the_final_one():
     robot, log = askew_walk()
     assert calibrate_early(robot, log.rows(slice(2000))) is None

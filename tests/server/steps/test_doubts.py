@@ -12,11 +12,13 @@ import pytest
 from benchmarks.alignment import TARGETS, sensors_of, step_misses
 from flexgait.analysis.gait import Step
 from flexgait.device import DeviceLink
+from flexgait.estimation import Calibration
 from flexgait.logs import TableWriter, read_log
 from flexgait_server.steps.tables import MetricsRow
 from tests.support.devices import events, robot_with_token
 from tests.support.server import COMPILE_S, ok
 from tests.support.spoilt import sound_and_spoilt
+from tests.support.waiting import wait_for
 from tests.support.walks import askew_walk
 
 REASON = (
@@ -107,3 +109,23 @@ def test_a_live_fall_is_told_at_once_and_marked_when_it_proves_false(shared_serv
     assert "fall" in [alert["kind"] for alert in alerts] and all(alert["doubt"] for alert in alerts)
     assert not ok(get(server, session_id, "metrics"))["fell"]
     assert "This may be false" in get(server, session_id, "report").text
+
+
+def test_a_session_that_was_not_aligned_has_no_symmetry_until_it_is_analysed_again(shared_server):
+    server, (robot, log) = shared_server, askew_walk()
+    log = log.rows(slice(0, 9000, 2))
+    log = log.select([name for name in log.names if name.startswith("mocap.")]).beside(sensors_of(robot, log))
+    log = log.select(["time", *(name for name in log.names if name != "time")])
+    token = robot_with_token(server, "Askew", robot.profile_text, robot.urdf_text)[1]
+    with DeviceLink(server.url, token) as link:
+        session_id = link.wait(COMPILE_S).session_id
+        link.begin(log.names, Calibration({}, 0.0))
+        link.send(log.values)
+    server.ended(session_id)
+    metrics = ok(get(server, session_id, "metrics"))
+    assert metrics["length_symmetry"] is None and "could not be aligned" in metrics["doubts"][0]["reason"]
+    client, trials = server.client("engineer"), {"trials": [{"observer": "cascade"}]}
+    job = ok(client.post(f"/api/sessions/{session_id}/reanalyses", json=trials))
+    result = wait_for(lambda: ok(client.get(f"/api/jobs/{job['id']}"))["result"], "the job", COMPILE_S)
+    stored, again = (max(outcome["scores"]["toe_rmse"]) for outcome in result["outcomes"])
+    assert stored > 0.01 and again < 0.0025

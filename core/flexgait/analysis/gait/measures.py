@@ -19,6 +19,7 @@ from flexgait.table import Floats, Table, axes
 
 _MID_SWING = (0.25, 0.75)
 _ENOUGH = 0.85  # of a step's rows
+_SHARED = 0.15  # of the load, on the foot that has less
 _LEAST_WORK = 0.5  # J: with less from patient and motors together, there is nothing to share
 
 
@@ -61,7 +62,15 @@ class Measure:
 
 
 def dcm_errors(rows: Table) -> Floats:
-    return np.asarray(np.linalg.norm(rows.vector("dcm", "xy") - rows.vector("plan.dcm", "xy"), axis=1))
+    """The plan lies in the frame of the controller's stance foot.
+
+    While the weight changes feet, an estimate that is made afterwards may have the other foot as its stance.
+    """
+    dcm, plan = (rows[f"{name}.x"] + 1j * rows[f"{name}.y"] for name in ("dcm", "plan.dcm"))
+    from_other = rows["swing.x"] + 1j * rows["swing.y"] + np.exp(1j * rows["swing.yaw"]) * plan
+    first, second = (rows[name] for name in rows.names if name.startswith("load."))
+    is_changing = np.minimum(first, second) > _SHARED * (first + second)
+    return np.asarray(np.fmin(abs(dcm - plan), np.where(is_changing, abs(dcm - from_other), np.nan)))
 
 
 def _finite(values: Floats, reduce: Callable[[Floats], float]) -> float | None:

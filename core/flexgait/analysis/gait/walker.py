@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _BORNE = 0.3  # of the weight, on both feet together
 _FALL_TILT = 0.3  # rad, from the trunk's tilt at the start
 _FALL_FOOT_TILT = 0.6  # rad: of the stance foot, which tells when the trunk's tilt is not known
+_UNPOSED_S = 3.0  # an observer that starts without a leg's encoder starts from a wrong pose
 _FALL_HEIGHT = 0.72  # of the CoM's height at the start
 
 
@@ -30,7 +31,7 @@ def trunk_tilt(robot: "Robot") -> str:
 class Walker:
     """`hole_s` is the longest interval between two samples that is no hole.
 
-    `upright` and `com_height` are NaN until a row has given them.
+    `upright` and `com_height` are NaN until a row has given them, which none does before `settled_s`.
     """
 
     weight: float
@@ -41,6 +42,7 @@ class Walker:
     upright: Floats
     com_height: float
     hole_s: float
+    settled_s: float
 
     @classmethod
     def of(cls, robot: "Robot", first: Table) -> Self:
@@ -48,7 +50,8 @@ class Walker:
         towards_second = np.where(first["stance"] == 0, 1, -1)
         offsets = (_median(towards_second * first[name]) for name in ("swing.y", "toe_rigid.y"))
         second_is_left = next(filter(np.isfinite, offsets), None) or _second_foot_leftward(robot)
-        upright = _median(first.vector(trunk_tilt(robot)))
+        is_posed = np.isfinite(first["toe_rigid.x"]).any()
+        upright = _median(first.vector(trunk_tilt(robot))) if is_posed else np.full(3, np.nan)
         return cls(
             weight=robot.mass * GRAVITY,
             loads=tuple(f"load.{foot.name}" for foot in robot.feet),
@@ -58,12 +61,14 @@ class Walker:
             upright=upright / np.linalg.norm(upright),
             com_height=float(_median(first["com.z"])),
             hole_s=hole_threshold(usual_step(first["time"])),
+            settled_s=-np.inf if is_posed else first["time"][0] + _UNPOSED_S,
         )
 
     def learn(self, rows: Table) -> None:
         """Take what the first rows lacked from the first of these that has it."""
         if np.isnan(self.upright[0]):
-            self.upright = rows.vector(self.trunk)[np.isfinite(rows[f"{self.trunk}.x"]).argmax()]
+            known = np.isfinite(rows[f"{self.trunk}.x"]) & (rows["time"] >= self.settled_s)
+            self.upright = rows.vector(self.trunk)[known.argmax()] if known.any() else self.upright
         if np.isnan(self.com_height):
             self.com_height = float(rows["com.z"][np.isfinite(rows["com.z"]).argmax()])
 
@@ -76,7 +81,8 @@ class Walker:
         upright = (rows.vector(self.trunk) * self.upright).sum(axis=1)
         foot_tipped = np.hypot(rows["stance_tilt.x"], rows["stance_tilt.y"]) > _FALL_FOOT_TILT
         tipped = np.where(np.isnan(upright), foot_tipped, upright < np.cos(_FALL_TILT))
-        return np.asarray(tipped | (rows["com.z"] < _FALL_HEIGHT * self.com_height))
+        sunk = rows["com.z"] < _FALL_HEIGHT * self.com_height
+        return np.asarray((tipped | sunk) & (rows["time"] >= self.settled_s))
 
     def is_borne(self, rows: Table) -> Flags:
         """The feet carry the robot, or a good part of it."""

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal
 
-from flexgait.analysis.gait.measures import dcm_errors
 from flexgait.analysis.scoring.truth import true_foot, true_points
 from flexgait.control.monitor import VIBRATION_HZ
 from flexgait.model.robot import Robot
@@ -49,12 +48,13 @@ def score_tracking(robot: Robot, log: Table) -> Tracking:
     limits = np.array([body.effort for body in robot.bodies[1:]])
     ends = log.rows(np.array([0, len(log) - 1]))
     headings = np.mean([true_foot(robot, ends, foot)[2] for foot in robot.feet], axis=0)
+    dcm_offsets = log.vector("dcm", "xy") - log.vector("plan.dcm", "xy")
     return Tracking(
         toe_rmse=np.sqrt(np.mean(errors**2, axis=0)) if len(errors) else np.full(3, np.nan),
         vibration=float(vibration(torques, 1 / np.median(np.diff(log["time"]))).max()),
         saturation=float(np.mean(np.abs(torques) >= limits, axis=0).max()),
         clearance=float(heights.min()) if len(heights) else np.nan,
-        dcm_error=float(np.fmax.reduce(dcm_errors(log))),
+        dcm_error=float(np.fmax.reduce(np.hypot(*dcm_offsets.T))),
         heading_drift=float(headings[1] - headings[0]),
     )
 
