@@ -16,6 +16,7 @@ _STUCK_S = 0.5
 _LIVELY = {"gyro": 0.1, "accel": 1.0, "q": 0.05}  # a range that is motion and not noise
 _LIVELY_LOAD = 0.07  # the same for a force sensor, as a share of the weight
 _UNITS = {"gyro": "rad/s", "accel": "m/s^2", "force": "N"}
+_FOOTFALL = 6.0  # times gravity: a hard one passes any usual range for an instant
 _CLIPPED_SAMPLES, _LEVELS_BESIDE = 5, 4
 _PAST_LIMIT, _OFTEN = 0.5, 0.01  # rad; of the samples
 
@@ -135,9 +136,13 @@ def _check_clipping(window: Table, sensor: Sensor) -> Iterator[Fault]:
             readings = window.rows(rows).select(group).values
             fresh = len(np.unique(readings, axis=0) if len(group) > 1 else readings)
             if fresh >= _CLIPPED_SAMPLES and (np.diff(rows) > 1).any() and _piles_up(values, extreme):
+                is_brief = kind == "accel" and len(rows) < _OFTEN * len(values)  # the estimator bridges that
+                if is_brief and abs(extreme) > _FOOTFALL * np.median(
+                    np.linalg.norm(window.select(group).values, axis=1)
+                ):
+                    continue
                 time_s = float(window["time"][rows[0]])
                 what = f"{name} clips at {extreme:.4g} {_UNITS[kind]}, from {time_s:.2f} s after the start."
-                is_bridged = kind == "accel" and len(rows) < _OFTEN * len(values)  # the estimator does that
-                spoils = () if is_bridged else (sensor_of(name),)
+                spoils = () if is_brief else (sensor_of(name),)
                 yield Fault("clipped", name, time_s, what, "Set it to a wider range.", spoils)
                 return

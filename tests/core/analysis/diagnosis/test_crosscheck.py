@@ -55,7 +55,7 @@ FAULTS = [
     (times(2 / 3, "accel"), "scale", "accel", "reads 6.5"),
     (times(2, "accel.left_foot"), "scale", "accel.left_foot", "reads 19."),
     (times(200 / 128, "time"), "clock", "time", "1.56 s"),
-    (times(0.8, "time"), "clock", "time", "0.8 s"),
+    (times(0.9, "time"), "clock", "time", "0.9 s"),
     (lagging("left_tibia", drift=0.05), "delay", "left_tibia", "grows by"),
     (times(-1, *HIP), "reversed", "q.left_frontal_hip", "sign -1"),
     (times(-1, "q.left_knee"), "reversed", "q.left_knee", "sign -1"),

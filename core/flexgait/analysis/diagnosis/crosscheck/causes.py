@@ -182,8 +182,8 @@ def _encoder_causes(robot: Robot, evidence: Evidence, has_target: Callable[[str]
         yield reordering("q", by_name, robot.joints)
 
     speeds = tuple(f"dq.{joint}" for joint in robot.joints)
-    is_differenced = sum(with_speed.values()) > 0.8 * len(speeds)
-    yield Cause("clock", "time", "scale", ("time", *(speeds if is_differenced else ())), _each(_CLOCK_SCALES))
+    for clocked in (("time",), ("time", *speeds)):  # a logger may have differenced `q` on the same clock
+        yield Cause("clock", "time", "scale", clocked, _each(_CLOCK_SCALES))
 
 
 def all_causes(

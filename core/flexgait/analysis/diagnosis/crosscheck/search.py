@@ -69,6 +69,8 @@ class Search:
             harmless = [fit for fit in rivals if self._excess(fit.cause, fit.size, evidence) < 1]
             found += [] if harmless else [rivals]
             fitter = Fitter(fitter.evidence.corrected((harmless or rivals)[0].correction), self._misfit)
+            if not harmless and rivals[0].cause.subject == "clock":
+                return Verdict(found, set())  # all was smoothed over the wrong time
         gross = np.flatnonzero(fitter.untouched.levels() > _GROSS_LEVEL)
         unexplained = {sensor for seam in gross for sensor in self._misfit.sensors[seam]}
         unexplained = senseless or unexplained
@@ -156,4 +158,5 @@ class Search:
             is_same = fit.cause.sensors == best.cause.sensors
             return fit.score < best.score + margin * (_SAME_SENSOR if is_same else 1.0)
 
-        return [fitter.final(fit) for fit in fits if is_rival(fit)]
+        rivals = {(fit.cause.where, fit.cause.action, fit.cause.take): fit for fit in reversed(fits)}
+        return [fitter.final(fit) for fit in sorted(rivals.values(), key=lambda f: f.score) if is_rival(fit)]

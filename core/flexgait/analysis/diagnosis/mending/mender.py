@@ -186,7 +186,8 @@ class Mender:
         if joints := [joint for joint, ratio in ratios.items() if ratio is not None]:
             whole = window.rows(window.complete(log_columns(robot)))
             if evidence := Evidence.of(even_stretches(whole, robot), robot):
-                self._speed_is_wrong |= dict.fromkeys(joints, not is_angle_at_fault(evidence, robot, joints))
+                is_sound = is_angle_at_fault(evidence, robot, joints)  # that fault is to be corrected first
+                self._speed_is_wrong |= dict.fromkeys(ratios if is_sound else joints, not is_sound)
             for joint in filter(self._speed_is_wrong.get, joints):
                 ratio, time_s = ratios[joint] or math.nan, float(np.nanmin(window["time"]))
                 how = "does not follow" if math.isnan(ratio) else f"reads {ratio:.3g} times"

@@ -40,10 +40,19 @@ def is_angle_at_fault(evidence: Evidence, robot: Robot, joints: list[str]) -> bo
     angles, speeds = (evidence.positions([f"{kind}.{joint}" for joint in joints]) for kind in ("q", "dq"))
     if np.abs(evidence.values[0, angles]).max() > 2 * np.pi:
         return True
+    legs = [robot.bodies[body].joint for foot in robot.feet for body in foot.leg]
+    leg_angles, leg_speeds = (
+        evidence.positions([f"{kind}.{joint}" for joint in legs]) for kind in ("q", "dq")
+    )
+    rates, logged = evidence.values[1, leg_angles], np.nan_to_num(evidence.values[0, leg_speeds])
+    ratios = np.sum(rates * logged, axis=1) / (np.sum(rates**2, axis=1) + 1e-12)
+    # If most joints are off, the clock is the likelier cause, and `dq` must be shown to be wrong.
+    is_common = abs(np.median(ratios) - 1) > _SCALED / 3 and logged.any(axis=1).all()
+    angles, speeds = (leg_angles, leg_speeds) if is_common else (angles, speeds)
     misfit, by_speeds = Misfit(robot, evidence, set()), evidence.values.copy()
     by_speeds[1:, angles] = np.nan_to_num(evidence.values[:-1, speeds])
     before, after = (misfit.of(each, evidence.still).spin_cost() for each in (evidence.values, by_speeds))
-    return after < before - _CLEARLY
+    return after < before + (_CLEARLY if is_common else -_CLEARLY)
 
 
 def rate_of(time: Floats, angles: Floats) -> Floats:
