@@ -12,6 +12,7 @@ from flexgait.analysis.safety.sensors import HealthChange
 from flexgait.estimation import estimate
 from flexgait.logs import TableWriter, read_log
 from flexgait.model import load_robot
+from tests.support.logs import imu_table
 from tests.support.robots import odd_robot
 from tests.support.walks import askew_walk
 
@@ -104,6 +105,14 @@ def test_an_accelerometer_without_gravity_raises_no_alert_and_gives_no_false_fig
     assert list(analysis.spreads) == ["deform.left_ankle", "deform.right_ankle"]
     assert np.isnan(result["tilt.pelvis.z"]).all() and np.isfinite(result["tilt.left_foot.z"]).all()
     assert result.labels["withheld"][0].startswith("The motion sensor on the pelvis is faulty, so lengths")
+
+
+@pytest.mark.parametrize(("from_row", "is_withheld"), [(0, False), (400, True)])
+def test_an_imu_that_holds_still_loses_its_tilt_unless_the_log_has_no_noise(tmp_path, from_row, is_withheld):
+    log = imu_table(600)
+    log.values[from_row:, 1:] = [0, 0, 0, 0, 0, 9.81]
+    tilt = analysed(None, log, tmp_path)[1]["tilt.shank.z"]
+    assert (np.isnan(tilt[0]), np.isnan(tilt[-1])) == (False, is_withheld)
 
 
 def test_a_log_that_cannot_be_aligned_has_no_symmetry_of_length(walk, tmp_path):

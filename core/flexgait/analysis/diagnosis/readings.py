@@ -60,7 +60,10 @@ def _stuck(window: Table, name: str, held: slice) -> Fault:
     value, span = window[name][held.start], end - start
     what = f"{name} is stuck at {value:.4g} from {start:.2f} s after the start, for {span:.1f} s or more."
     remedy = "Check its cable, and restart it before the next walk."
-    return Fault("stuck", name, start, what, remedy, (sensor_of(name),))
+    # A made-up log without noise may begin with nothing moving at all, and is then read rightly.
+    moving = window.select([each for each in window.names if each.startswith(("gyro.", "accel.", "q."))])
+    is_at_rest = start == 0 and not np.ptp(moving.values[held], axis=0).any()
+    return Fault("stuck", name, start, what, remedy, () if is_at_rest else (sensor_of(name),))
 
 
 def _check_stuck(window: Table, sensor: Sensor) -> Iterator[Fault]:

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from flexgait.model import Robot
 
 _FIRST_ROWS = 100  # usable ones, which show how the robot stands and how fast it is sampled
+_READINGS = ("gyro.", "accel.", "force.", "health.")  # no step is measured on these
 _ACTIVE = "assistance.active"
 
 
@@ -33,10 +34,11 @@ def _needed_columns(robot: "Robot") -> list[str]:
 
 
 def gait_columns(robot: "Robot", available: Sequence[str]) -> list[str]:
-    """Those of a table's columns that the analysis reads, the time first."""
+    """Those of a table's columns that the analysis reads, the time first and the raw readings last."""
     wanted = {*_needed_columns(robot), "vibration", _ACTIVE, *(c for each in MEASURES for c in each.columns)}
     wanted.update(["mode"], health_columns(available), *map(cell_columns, robot.feet))
-    return ["time", *(n for n in available if n in wanted or n.startswith(("deform.", "gyro.", "accel.")))]
+    names = [name for name in available if name in wanted or name.startswith(("deform.", "gyro.", "accel."))]
+    return ["time", *sorted(names, key=lambda name: name.startswith(_READINGS))]
 
 
 def _as_recorded(chunk: Table, names: Sequence[str]) -> Table:
@@ -65,6 +67,7 @@ class GaitAnalyser:
     def __init__(self, robot: "Robot") -> None:
         self._robot, self._needed = robot, _needed_columns(robot)
         self._columns: list[str] = []
+        self._of_steps: tuple[str, ...] = ()
         self._data: DataWatch | None = None
         self._totals = Totals()
         self._motion: Motion | None = None
@@ -84,6 +87,7 @@ class GaitAnalyser:
         if self._data is None:
             chunk.positions(self._needed, "finding steps")
             self._columns = gait_columns(self._robot, chunk.names)
+            self._of_steps = tuple(name for name in self._columns if not name.startswith(_READINGS))
             self._data = DataWatch(self._robot, self._columns)
         rows = _as_recorded(chunk, self._columns)
         if not len(rows):
@@ -102,6 +106,7 @@ class GaitAnalyser:
         elif "plan.phase" in rows:
             self._assistance = self._assistance or "full"
         if usable.any():
+            rows = Table(self._of_steps, rows.values[:, : len(self._of_steps)])
             self._held.append((rows, elapsed) if usable.all() else (rows.rows(usable), elapsed[usable]))
         if self._motion or sum(len(clock) for _, clock in self._held) >= _FIRST_ROWS:
             self._release()

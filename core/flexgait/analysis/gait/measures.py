@@ -5,6 +5,7 @@ To add one: give `Step` a field, write a function here, and list it in MEASURES 
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -57,8 +58,14 @@ class Measure:
     rests_on: tuple[str, ...] = ()
 
     def is_known(self, step: StepSamples) -> bool:
-        names = [name for name in step.whole.names if name.startswith(self.rests_on)]
+        names = _vectors(step.whole.names, self.rests_on)
         return not names or bool(step.whole.complete(names).mean() >= _ENOUGH)
+
+
+@lru_cache(maxsize=64)
+def _vectors(names: tuple[str, ...], prefixes: tuple[str, ...]) -> list[str]:
+    """The x column of each vector whose name begins so."""
+    return [name for name in names if name.startswith(prefixes) and name.endswith(".x")]
 
 
 def dcm_errors(rows: Table) -> Floats:
@@ -105,7 +112,7 @@ def _toe_error(step: StepSamples) -> float | None:
 
 
 def _peak_deformation(step: StepSamples) -> float | None:
-    names = [name[:-2] for name in step.whole.names if name.startswith("deform.") and name.endswith(".x")]
+    names = [name[:-2] for name in _vectors(step.whole.names, ("deform.",))]
     return _finite(np.array([np.linalg.norm(step.whole.vector(name), axis=1) for name in names]), np.max)
 
 
