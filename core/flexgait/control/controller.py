@@ -20,9 +20,10 @@ from flexgait.control.mode import CALIBRATE_S, Mode
 from flexgait.control.monitor import Health, HighPass
 from flexgait.control.rows import control_and_log, row_layout
 from flexgait.control.stabilizer import Balance, FootCorrection
+from flexgait.control.start_up import take_first_pose
+from flexgait.control.state import ControlState, Sequence, awaits_calibration
 from flexgait.control.tasks import task_stack
-from flexgait.control.tick import ControlState, Sequence, awaits_calibration, take_first_pose
-from flexgait.control.watch.first_check import unfit_cells, unfit_imus
+from flexgait.control.watch.first_check import unfit_sensors
 from flexgait.control.watch.state import watch_state
 from flexgait.errors import LogError, SettingError
 from flexgait.estimation.calibration import Calibration, load_calibration
@@ -227,7 +228,7 @@ class Controller:
         mean.force[:] = [pad.force for pad in state.estimator.pads]
         mean.values[averaged] = state.rest_sums[averaged] / state.rest_weights[averaged]
         self.calibration = align_standing(self.robot, mean, CALIBRATE_S)
-        unfit = dict([*unfit_imus(self.robot, mean, self.calibration), *unfit_cells(self.robot, mean)])
+        unfit = unfit_sensors(self.robot, mean, self.calibration, state.watch)
         for name, verdict in zip(self._sensors, state.watch.verdicts, strict=True):
             if failure := verdict.failure or unfit.get(name):
                 fill(verdict, failure=failure, lasting=True)
@@ -276,6 +277,7 @@ def _control_state(
         health=records(Health),
         watch=watch_state(robot, PERIOD_S),
         link_rates=np.zeros(len(robot.joints)),
+        sags=np.zeros(len(robot.joints)),
         rest_sums=np.zeros_like(estimator.sensors.values),
         rest_weights=np.zeros_like(estimator.sensors.values),
     )

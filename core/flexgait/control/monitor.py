@@ -17,6 +17,7 @@ _FALL_TILT = 0.35  # rad from the wanted tilt of the back
 _FALL_HEIGHT = 0.7  # of the CoM's planned height
 _FALL_DCM_ERROR = 0.4  # m
 _FALL_S = 0.02  # for so long, since a sensor that has just gone wrong can show any of them
+_MOST_BENDING = 0.2  # rad
 _FALL_LOAD, _UNLOADED_S = 0.3, 0.5  # of the weight: on so little the robot does not stand
 
 
@@ -69,9 +70,10 @@ def watch_balance(
     up = tilt_of(estimator.parts[0].rotation)
     tipped = dot(up, tilt_of(stack.bodies[0].rotation)) < math.cos(_FALL_TILT)
     sunk = estimate.com.z < _FALL_HEIGHT * GRAVITY / omega**2
-    health.falling_for = (
-        health.falling_for + dt if tipped or sunk or health.dcm_error > _FALL_DCM_ERROR else 0.0
-    )
+    falling = tipped or sunk or health.dcm_error > _FALL_DCM_ERROR
+    for flexibility in estimator.flexibilities:  # before the first check, an IMU may still be upside down
+        falling &= estimate.calibrated or norm(flexibility.angle) < _MOST_BENDING
+    health.falling_for = health.falling_for + dt if falling else 0.0
     unloaded = estimator.feet[0].load + estimator.feet[1].load < _FALL_LOAD * estimate.weight
     health.unloaded_for = health.unloaded_for + dt if unloaded and health.impaired else 0.0
     health.fell |= health.falling_for > _FALL_S or health.unloaded_for > _UNLOADED_S

@@ -11,7 +11,8 @@ from flexgait.compiled.rotations import roll_and_pitch
 from flexgait.compiled.vectors import write_all
 from flexgait.control.active.rows import EXERCISE_COLUMNS, exercise_signals
 from flexgait.control.stabilizer import to_local
-from flexgait.control.tick import ControlState, control
+from flexgait.control.state import ControlState
+from flexgait.control.tick import control
 from flexgait.estimation.kernel.results import result_columns, write_result
 from flexgait.estimation.sensors import joint_columns, sensor_columns
 from flexgait.gait.reference import NO_FOOT

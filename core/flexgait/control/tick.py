@@ -1,29 +1,19 @@
 """One tick of control: sensors in, torques out."""
 
 import math
-from typing import NamedTuple
 
 from flexgait.compiled.jit import inline, kernel
-from flexgait.compiled.records import Records
-from flexgait.compiled.vectors import GRAVITY, UP, clamp, cross, dot
 from flexgait.control.active.effort import forget_effort, needed_power, weigh_effort
-from flexgait.control.active.exercise import Exercise, lay_path
+from flexgait.control.active.exercise import lay_path
 from flexgait.control.active.guide import feel_wish, find_direction, ramp_help, trace_path
 from flexgait.control.active.pace import adapt_to_pace, choose_pace
 from flexgait.control.active.state import TOUCHING
-from flexgait.control.command import Command
-from flexgait.control.gain_trial import GainTrial, try_gains
-from flexgait.control.gains import Gains
-from flexgait.control.joints import Blend, Joint, drive_joint
-from flexgait.control.landing import Landing, adapt_to_landings, watch_landing
-from flexgait.control.link_rates import measure_link_rates
-from flexgait.control.mode import CALIBRATE_S, SETTLE_S, Mode, mode_on_request, mode_reached
-from flexgait.control.monitor import Health, HighPass, watch_balance, watch_motors
+from flexgait.control.drive import aim_stack, drive_joints, hold_still
+from flexgait.control.gain_trial import try_gains
+from flexgait.control.landing import adapt_to_landings, watch_landing
+from flexgait.control.mode import Mode, mode_on_request, mode_reached
+from flexgait.control.monitor import watch_balance, watch_motors
 from flexgait.control.stabilizer import (
-    Balance,
-    FootCorrection,
-    aim_body,
-    aim_foot,
     align_frames,
     learn_toe_height,
     steer_cop,
@@ -31,62 +21,20 @@ from flexgait.control.stabilizer import (
     yield_com,
     yield_foot,
 )
-from flexgait.control.tasks import TaskStack, moment_about_joint, pose_stack, solve_tasks
-from flexgait.control.watch.state import Watch
+from flexgait.control.start_up import average_sensors, sway
+from flexgait.control.state import ControlState
+from flexgait.control.tasks import solve_tasks
 from flexgait.control.watch.tick import compare_sensors, screen_sample
-from flexgait.estimation.kernel.state import EstimatorState
 from flexgait.estimation.kernel.tick import LONGEST_STEP, update
-from flexgait.gait.generator import GaitState, advance_gait, stop_walking, walk_on
-from flexgait.gait.reference import NO_FOOT, FootReference, Reference, planned_support
-from flexgait.table import Floats
+from flexgait.gait.curves import ramped
+from flexgait.gait.generator import advance_gait, stop_at_once, stop_walking, walk_on
+from flexgait.gait.reference import NO_FOOT
 
 _ENGAGE_S = 1.0  # the ramp of the stabiliser, and that between the two joint controllers
 _TO_WALKING_S, _TO_STANDING_S = 1.0, 0.6
 _SWING_BELOW, _STANCE_ABOVE = 0.17, 0.25  # of the weight
 _SWING_BLEND_S = 0.04
-_FIRST_POSE_ITERATIONS = 30
 _RESUME_S = 2.0  # from a resumption to the first shift of weight
-
-
-class Sequence:
-    mode: int  # a Mode
-    period: float
-    ticks: int
-    engage_time: float  # on the gait's clock, which starts once calibrated
-    compensate: bool
-    steps_wanted: int  # in all, as asked. The gait is given fewer while it stops for a fault
-    rested: float  # since the walk ended
-    halted: float
-
-
-class ControlState(NamedTuple):
-    command: Command
-    sequence: Records[Sequence]
-    estimator: EstimatorState
-    gains: Gains
-    trial: GainTrial
-    gait: GaitState
-    reference: Records[Reference]  # the gait's, as control adapts it; so is the next
-    feet: Records[FootReference]
-    landings: Records[Landing]
-    exercise: Exercise
-    path: TaskStack  # in the active mode it gives the swing leg's joints
-    stack: TaskStack
-    balance: Records[Balance]
-    corrections: Records[FootCorrection]
-    blend: Records[Blend]
-    joints: Records[Joint]
-    filters: Records[HighPass]
-    health: Records[Health]
-    watch: Watch
-    link_rates: Floats
-    rest_sums: Floats  # by column of the sample, as is the next
-    rest_weights: Floats
-
-
-@inline
-def awaits_calibration(state: ControlState) -> bool:
-    return state.sequence[0].mode == Mode.CALIBRATING and not state.command.requests[0].calibrated
 
 
 @inline
@@ -99,7 +47,9 @@ def _take_command(state: ControlState, dt: float) -> None:
         return
     if requests.stop:
         sequence.steps_wanted = 0
-    if requests.stop or (sequence.mode == Mode.SAFE_STOPPING and was != Mode.SAFE_STOPPING):
+    if sequence.mode == Mode.SAFE_STOPPING and was != Mode.SAFE_STOPPING:
+        stop_at_once(state.gait, state.watch.K[24])
+    elif requests.stop:
         stop_walking(state.gait)
     elif sequence.mode == Mode.STANDING and was == Mode.HALTED:
         walk_on(state.gait, sequence.steps_wanted, _RESUME_S)
@@ -107,7 +57,8 @@ def _take_command(state: ControlState, dt: float) -> None:
         sequence.engage_time = math.inf
     requests.calibrated = requests.stop = requests.resume = False
     state.health[0].impaired = failed or sequence.mode == Mode.FALLEN
-    sequence.compensate, state.exercise.pace[0].imposed = requests.compensate, requests.pace
+    sequence.compensate = requests.compensate
+    state.exercise.pace[0].imposed = 1.0 if failed and state.watch.K[20] > 0.0 else requests.pace
     for index, guide in enumerate(state.exercise.guides):
         guide.chosen_assistance = command.assistance[index]
     time = state.estimator.sensors.time[0]
@@ -115,54 +66,17 @@ def _take_command(state: ControlState, dt: float) -> None:
 
 
 @inline
-def _keep_time(state: ControlState, dt: float) -> None:
-    """The tick knows its period, so a clock that is missing, stuck or jumps does not stop the estimator."""
-    time, estimate = state.estimator.sensors.time, state.estimator.estimate[0]
-    if not math.isfinite(time[0]):
-        time[0] = state.watch.overview[0].time + dt
-    if not 0.0 < time[0] - estimate.time <= LONGEST_STEP:
-        estimate.time = time[0] - dt
-
-
-@inline
-def _screen(state: ControlState) -> None:
-    mode, overview = state.sequence[0].mode, state.watch.overview[0]
-    overview.learning, overview.resting = mode == Mode.SETTLING, mode in (Mode.HALTED, Mode.RESTING)
-    overview.comparing = state.estimator.estimate[0].calibrated and mode != Mode.FALLEN
-    for index, joint in enumerate(state.joints):
-        state.watch.joints[index].torque, state.watch.joints[index].error = joint.torque, joint.motor_error
-    screen_sample(state.watch, state.estimator)
-
-
-@inline
-def _average_sensors(state: ControlState) -> None:
-    """The sound ones, under a Hann window, so that the last of the sway leaves little in the gyro bias."""
-    sequence, sensors = state.sequence[0], state.estimator.sensors
-    share = (sequence.ticks * sequence.period - SETTLE_S) / CALIBRATE_S
-    for index, channel in enumerate(state.watch.channels):
-        if share < 1.0 and sensors.health[channel.sensor] == 0.0:
-            weight = math.sin(math.pi * share) ** 2
-            state.rest_weights[index + 1] += weight
-            state.rest_sums[index + 1] += weight * sensors.values[index + 1]
-
-
-@inline
-def _ramped(value: float, up: bool, step: float) -> float:
-    return clamp(value + step if up else value - step, 0.0, 1.0)
-
-
-@inline
 def _ramp_blends(state: ControlState, dt: float) -> None:
     sequence, blend, walking = state.sequence[0], state.blend[0], state.gait.reference[0].walking
     engaged = state.gait.walk[0].time >= sequence.engage_time
-    blend.engaged = _ramped(blend.engaged, engaged, dt / _ENGAGE_S)
-    blend.compensation = _ramped(blend.compensation, engaged and sequence.compensate, dt / _ENGAGE_S)
-    blend.walking = _ramped(blend.walking, walking, dt / (_TO_WALKING_S if walking else _TO_STANDING_S))
+    blend.engaged = ramped(blend.engaged, engaged, dt / _ENGAGE_S)
+    blend.compensation = ramped(blend.compensation, engaged and sequence.compensate, dt / _ENGAGE_S)
+    blend.walking = ramped(blend.walking, walking, dt / (_TO_WALKING_S if walking else _TO_STANDING_S))
     weight = state.estimator.estimate[0].weight
     for index, correction in enumerate(state.corrections):
         threshold = _STANCE_ABOVE if correction.in_swing else _SWING_BELOW
         correction.in_swing = state.estimator.feet[index].load < threshold * weight
-        correction.swing_blend = _ramped(correction.swing_blend, correction.in_swing, dt / _SWING_BLEND_S)
+        correction.swing_blend = ramped(correction.swing_blend, correction.in_swing, dt / _SWING_BLEND_S)
 
 
 @inline
@@ -219,13 +133,6 @@ def _stabilize(state: ControlState, dt: float) -> None:
 
 
 @inline
-def _aim(state: ControlState, stack: TaskStack, reference: Reference, feet: Records[FootReference]) -> None:
-    aim_body(stack.body[0], reference, feet, state.balance[0])
-    for index, correction in enumerate(state.corrections):
-        aim_foot(stack.feet[index], feet[index], correction, state.blend[0].compensation)
-
-
-@inline
 def _follow_swing(state: ControlState, dt: float) -> None:
     """Find the swing leg's path, the patient's effort along it, and the help that it gets."""
     exercise, joints, nominal = state.exercise, state.joints, state.gait.reference[0]
@@ -242,80 +149,23 @@ def _follow_swing(state: ControlState, dt: float) -> None:
 
 
 @inline
-def _ground_torque(state: ControlState, index: int) -> float:
-    """What a joint must give against its foot's planned share of the load."""
-    body, foot = state.stack.bodies[index + 1], state.feet[state.joints[index].foot]
-    cop = foot.position + state.reference[0].cop - planned_support(state.feet)[0]
-    load = foot.share * state.stack.joints[0].subtree_mass
-    return GRAVITY * load * dot(body.axis, cross(body.position - cop, UP))
+def _keep_time(state: ControlState, dt: float) -> None:
+    """The tick knows its period, so a clock that is missing, stuck or jumps does not stop the estimator."""
+    time, estimate = state.estimator.sensors.time, state.estimator.estimate[0]
+    if not math.isfinite(time[0]):
+        time[0] = state.watch.overview[0].time + dt
+    if not 0.0 < time[0] - estimate.time <= LONGEST_STEP:
+        estimate.time = time[0] - dt
 
 
 @inline
-def _is_measured(estimator: EstimatorState, body: int) -> bool:
-    """Whether sound sensors give the bending that counts in a joint's link angle."""
-    measured = True
-    for index, group in enumerate(estimator.groups):
-        if body in (group.first, group.second, group.third):
-            measured &= estimator.flexibilities[index].measured
-    return measured
-
-
-@inline
-def _measure_errors(state: ControlState, index: int, dt: float) -> None:
-    """A joint whose bending is no longer measured goes over to its encoder."""
-    estimator, joint = state.estimator, state.joints[index]
-    measured = estimator.estimate[0].whole or _is_measured(estimator, index + 1)
-    joint.link_share = max(_ramped(joint.link_share, measured, dt / state.watch.K[13]), state.watch.K[16])
-    joint.motor_error = joint.target - estimator.angles[index]
-    joint.motor_rate_error = joint.target_rate - estimator.speeds[index]
-    joint.link_error = joint.motor_error - joint.link_share * (
-        estimator.link_angles[index] - estimator.angles[index]
-    )
-    joint.link_rate_error = (
-        joint.link_share * (joint.target_rate - state.link_rates[index]) if measured else 0.0
-    )
-
-
-@inline
-def _drive_joints(state: ControlState, usable: bool, dt: float) -> None:
-    """Through a sample that is of no use, each joint is taken to keep its error."""
-    estimator, blend = state.estimator, state.blend[0]
-    measure_link_rates(estimator, state.link_rates)
-    feedforward = state.gains.stand[0].feedforward * blend.compensation * (1.0 - blend.walking)
+def _screen(state: ControlState) -> None:
+    mode, overview = state.sequence[0].mode, state.watch.overview[0]
+    overview.learning, overview.resting = mode == Mode.SETTLING, mode in (Mode.HALTED, Mode.RESTING)
+    overview.comparing = state.estimator.estimate[0].calibrated and mode != Mode.FALLEN
     for index, joint in enumerate(state.joints):
-        target = state.stack.angles[index] + state.stack.offsets[index]
-        joint.target, joint.target_rate = target, (target - joint.target) / dt
-        if usable:
-            _measure_errors(state, index, dt)
-        moment, guide = moment_about_joint(state.stack, index + 1), state.exercise.guides[joint.foot]
-        joint.weight = GRAVITY * dot(state.stack.bodies[index + 1].axis, cross(moment, UP))
-        joint.feedforward = guide.carrying * joint.weight + guide.pushing * joint.direction
-        if feedforward > 0.0:
-            joint.feedforward += feedforward * (joint.weight + _ground_torque(state, index))
-        drive_joint(joint, state.gains, blend, state.corrections[joint.foot].swing_blend, dt)
-
-
-@kernel
-def take_first_pose(state: ControlState) -> None:
-    """Solve both stacks for the gait's first reference, and make that the joints' target."""
-    for stack in (state.path, state.stack):
-        pose_stack(stack)
-        _aim(state, stack, state.gait.reference[0], state.gait.feet)
-        for _ in range(_FIRST_POSE_ITERATIONS):
-            solve_tasks(stack)
-    for index, joint in enumerate(state.joints):
-        joint.target = state.estimator.angles[index] = state.stack.angles[index]
-
-
-@inline
-def _hold_still(state: ControlState) -> None:
-    """After a fall: stop where the joints are, on the rigid PID, rather than step on."""
-    for index, joint in enumerate(state.joints):
-        joint.target = state.stack.angles[index] = state.estimator.angles[index]
-        state.stack.offsets[index] = joint.rigid_integral = joint.tangent = 0.0
-    for guide in state.exercise.guides:
-        guide.carrying = guide.pushing = 0.0
-    state.blend[0].compensation = 0.0
+        state.watch.joints[index].torque, state.watch.joints[index].error = joint.torque, joint.motor_error
+    screen_sample(state.watch, state.estimator)
 
 
 @inline
@@ -324,7 +174,7 @@ def _follow_gait(state: ControlState, dt: float) -> None:
     _adapt_gait(state, dt)
     _ramp_blends(state, dt)
     _stabilize(state, dt)
-    _aim(state, state.stack, state.reference[0], state.feet)
+    aim_stack(state, state.stack, state.reference[0], state.feet)
     if state.exercise.pace[0].active:
         lay_path(state.path, state.stack, state.gains.training[0], state.gait.reference[0])
     solve_tasks(state.stack)
@@ -337,7 +187,7 @@ def _end_tick(state: ControlState, dt: float) -> None:
     was, steps_left = sequence.mode, reference.steps_done < sequence.steps_wanted
     sequence.mode = mode_reached(was, sequence.ticks * dt, reference, steps_left, state.health[0].fell)
     if sequence.mode == Mode.FALLEN and was != Mode.FALLEN:
-        _hold_still(state)
+        hold_still(state)
     sequence.rested = sequence.rested + dt if sequence.mode == Mode.RESTING else 0.0
     sequence.halted = sequence.halted + dt if sequence.mode == Mode.HALTED else 0.0
 
@@ -357,9 +207,11 @@ def control(state: ControlState) -> bool:
     if Mode.STANDING <= sequence.mode < Mode.FALLEN:
         _follow_gait(state, dt)
     elif sequence.mode == Mode.AVERAGING:
-        _average_sensors(state)
+        average_sensors(state)
+    elif sequence.mode == Mode.SETTLING:
+        sway(state, usable, dt)
     if state.estimator.estimate[0].started:
-        _drive_joints(state, usable, dt)
+        drive_joints(state, usable, dt)
         feel_wish(pace, training, state.joints, dt)
         watch_motors(health, state.filters, state.joints, dt)
         watch_balance(

@@ -51,3 +51,9 @@ def anticipated_smoothstep(s: float, rate: float) -> float:
     particular = smoothstep(u) + 6.0 * k * (u * (1.0 - u) + k * (1.0 - 2.0 * u) - 2.0 * k * k)
     within = particular + 6.0 * k * k * (1.0 + 2.0 * k) * math.exp(rate * (u - 1.0))
     return within * math.exp(rate * (s - u))
+
+
+@inline
+def ramped(value: float, up: bool, step: float) -> float:
+    """One step further towards 1, or towards 0."""
+    return clamp(value + step if up else value - step, 0.0, 1.0)

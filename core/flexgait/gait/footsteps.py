@@ -185,3 +185,17 @@ def replan(walk: Walk, settings: GaitSettings, style: Style, steps: Records[Step
             for later in range(index, QUEUE):
                 plan_step(walk, settings, style, steps[later - 1], steps[later])
             return
+
+
+@inline
+def cut_short(walk: Walk, settings: GaitSettings, style: Style, steps: Records[Step], lead: float) -> None:
+    """After a stop, shorten even a committed step, if its foot is yet to lift. Its shift of weight stays."""
+    for index in range(1, QUEUE):
+        step = steps[index]
+        if step.foot != NO_FOOT and step.lift_off > walk.time + lead:
+            kept = step.transfer_start, step.transfer_time, step.lift_off, step.end, step.softness
+            _plan_swing(walk, settings, style, steps[index - 1], step)
+            step.transfer_start, step.transfer_time, step.lift_off, step.end, step.softness = kept
+            for later in range(index + 1, QUEUE):
+                plan_step(walk, settings, style, steps[later - 1], steps[later])
+            return

@@ -43,7 +43,7 @@ _WORDING = {
     Condition.ZERO: "reads zero",
     Condition.FULL_SCALE: "is stuck at full scale",
     Condition.SPIKING: "gives spikes",
-    Condition.BIASED: "has a false offset",
+    Condition.BIASED: "disagrees with the other sensors",
     Condition.LATE: "is late",
     Condition.REVERSED: "is reversed",
     Condition.MISMOUNTED: "is badly mounted",

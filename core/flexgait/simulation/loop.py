@@ -11,7 +11,7 @@ from flexgait.compiled.records import Records
 from flexgait.compiled.rotations import tilt_of
 from flexgait.compiled.vectors import Vec, dot
 from flexgait.control.rows import RowLayout, control_and_log
-from flexgait.control.tick import ControlState, awaits_calibration
+from flexgait.control.state import ControlState, awaits_calibration
 from flexgait.simulation.disturbances import Disturbance, Wave, disturb
 from flexgait.simulation.patient import SimulatedPatient, exert, scripted_pace
 from flexgait.simulation.plant import Plant, body_pose, move_plant, place_plant

@@ -6,31 +6,65 @@ from collections.abc import Iterator
 import numpy as np
 
 from flexgait.compiled.vectors import GRAVITY
-from flexgait.control.watch.state import warp_weights
-from flexgait.estimation.calibration import Calibration
+from flexgait.control.watch.state import Watch, warp_weights
+from flexgait.estimation.calibration import Calibration, ImuCalibration
 from flexgait.estimation.sensors import Sensors
 from flexgait.health.conditions import Condition
 from flexgait.model.robot import Robot
+from flexgait.table import Floats
 
 _WORST_MOUNTING = math.radians(6)
 _UPSIDE_DOWN = math.radians(120)
 _GRAVITY_ERROR = 0.15  # of g
 _LARGEST_BIAS = 0.2  # rad/s
+_LEAST_SWAY = 0.018  # rad/s rms
+_WORST_RESPONSE = 0.35  # of the expected rate
 _LEAST_LOAD = 0.02  # of the weight
 
 
-def unfit_imus(robot: Robot, mean: Sensors, calibration: Calibration) -> Iterator[tuple[str, Condition]]:
-    for imu, gyro, accel in zip(robot.imus, mean.gyro.reshape(-1, 3), mean.accel.reshape(-1, 3), strict=True):
-        turn = 2 * math.acos(min(abs(calibration.imus[imu.name].alignment_wxyz.w), 1.0))
-        if abs(np.linalg.norm(accel) / GRAVITY - 1) > _GRAVITY_ERROR or np.linalg.norm(gyro) > _LARGEST_BIAS:
-            yield f"imu.{imu.name}", Condition.BIASED
-        elif not turn < _UPSIDE_DOWN:
-            yield f"imu.{imu.name}", Condition.REVERSED
-        elif turn > _WORST_MOUNTING:
-            yield f"imu.{imu.name}", Condition.MISMOUNTED
+def unfit_sensors(
+    robot: Robot, mean: Sensors, calibration: Calibration, watch: Watch
+) -> dict[str, Condition]:
+    """With a joint out of order the robot may stand askew, and its other sensors are not blamed for that."""
+    if np.asarray(watch.verdicts)["failure"][-2 * len(robot.joints) :].any():
+        return {}
+    unfit = dict(_unfit_cells(robot, mean))
+    for index, imu in enumerate(robot.imus):
+        gyro, accel = mean.gyro.reshape(-1, 3)[index], mean.accel.reshape(-1, 3)[index]
+        if condition := _at_rest(gyro, accel, calibration.imus[imu.name]) or _in_sway(watch.sway_sums[index]):
+            unfit[f"imu.{imu.name}"] = condition
+    return unfit
 
 
-def unfit_cells(robot: Robot, mean: Sensors) -> Iterator[tuple[str, Condition]]:
+def _at_rest(gyro: Floats, accel: Floats, calibration: ImuCalibration) -> Condition:
+    turn = 2 * math.acos(min(abs(calibration.alignment_wxyz.w), 1.0))
+    if abs(np.linalg.norm(accel) / GRAVITY - 1) > _GRAVITY_ERROR or np.linalg.norm(gyro) > _LARGEST_BIAS:
+        return Condition.BIASED
+    if not turn < _UPSIDE_DOWN:
+        return Condition.REVERSED
+    return Condition.MISMOUNTED if turn > _WORST_MOUNTING else Condition.SOUND
+
+
+def sway_responses(sums: Floats) -> tuple[Floats, Floats, Floats]:
+    means = sums[0] / sums[0, 0]
+    covariance = sums[1:, 1:] / sums[0, 0] - np.outer(means[1:4], means[1:])
+    variances, axes = np.linalg.eigh(covariance[:, :3])
+    tried = variances > _LEAST_SWAY**2
+    return variances[tried] ** 0.5, axes.T[tried], axes.T[tried] @ covariance[:, 3:] / variances[tried, None]
+
+
+def _in_sway(sums: Floats) -> Condition:
+    """About each axis on which it was turned enough, the gyro must have felt that turn."""
+    if not sums[0, 0]:
+        return Condition.SOUND
+    rates, axes, felt = sway_responses(sums)
+    if (np.linalg.norm(felt - axes, axis=1) < _WORST_RESPONSE + _LEAST_SWAY / rates).all():
+        return Condition.SOUND
+    mirrored = np.linalg.det(felt @ axes.T) < 0 or np.trace(felt @ axes.T) < -0.5 * len(axes)
+    return Condition.REVERSED if mirrored else Condition.MISMOUNTED
+
+
+def _unfit_cells(robot: Robot, mean: Sensors) -> Iterator[tuple[str, Condition]]:
     """On flat feet a cell is dead if it feels nothing where the other three say that it must."""
     least, forces = _LEAST_LOAD * GRAVITY * robot.mass, iter(mean.force)
     for foot in robot.feet:

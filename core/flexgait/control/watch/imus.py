@@ -8,7 +8,7 @@ import math
 
 from flexgait.compiled.jit import inline
 from flexgait.compiled.rotations import Quat, inverse, log, rotate, unrotate
-from flexgait.compiled.vectors import GRAVITY, ZERO, dot, mix, norm, read_vec
+from flexgait.compiled.vectors import GRAVITY, ZERO, Vec, dot, mix, norm, read_vec
 from flexgait.control.watch.state import NOBODY, SpringWatch, Watch
 from flexgait.control.watch.verdicts import follow_lag, is_late
 from flexgait.estimation.kernel.state import EstimatorState, FlexibilityState, ImuState
@@ -125,14 +125,15 @@ def _blame(watch: Watch, state: EstimatorState, dt: float) -> None:
     blamed = best if size > (0.7 if held else 1.0) * watch.K[12] else strayer
     if blamed == NOBODY and most_shaking > watch.K[14] ** 2:
         blamed = shaker
+    haste = min((size / watch.K[12]) ** 2, 25.0) if blamed == best and size > 0.7 * watch.K[12] else 3.0
     overview.blamed_for = (
-        overview.blamed_for + dt if blamed != NOBODY else max(overview.blamed_for - 0.25 * dt, 0.0)
+        overview.blamed_for + haste * dt if blamed != NOBODY else max(overview.blamed_for - 0.25 * dt, 0.0)
     )
     overview.blamed_imu = blamed
     watch.D[10] = max(watch.D[10], overview.blamed_for)
     if blamed == NOBODY:
         return
-    sure = (size > 3.0 * watch.K[12] and overview.blamed_for > 0.05) or overview.blamed_for > watch.K[5]
+    sure = overview.blamed_for > watch.K[5]
     kind = (
         Condition.LATE.value if size < watch.K[12] and blamed == shaker != strayer else Condition.BIASED.value
     )
@@ -150,14 +151,16 @@ def _agrees_at_rest(watch: Watch, state: EstimatorState, index: int, dt: float) 
     accel = rotate(imu.alignment, read_vec(state.sensors.accel, 3 * index))
     seen.mean_turn = mix(seen.mean_turn, gyro - imu.gyro, share)
     seen.mean_push = mix(seen.mean_push, accel - GRAVITY * imu.tilt, share)
-    lag, mirror, verdict = watch.lags[index], watch.mirrors[index], watch.verdicts[index]
+    lag, verdict, spin, slowly = watch.lags[index], watch.verdicts[index], imu.gyro, dt / (2.0 + dt)
     follow_lag(lag, dot(seen.mean_turn, seen.mean_turn), dot(gyro, gyro), dot(seen.mean_turn, gyro), dt)
-    follow_lag(mirror, dot(gyro, gyro), dot(imu.gyro, imu.gyro), dot(gyro, imu.gyro), dt)
+    seen.mirrored = mix(seen.mirrored, Vec(gyro.x * spin.x, gyro.y * spin.y, gyro.z * spin.z), slowly)
+    seen.turned = mix(seen.turned, Vec(spin.x**2, spin.y**2, spin.z**2), slowly)
     verdict.failed_for += dt
-    if verdict.failure == Condition.BIASED and verdict.failed_for > 1.5 and mirror.rate_square > 0.03**2:
-        if is_late(mirror):
-            verdict.failure, verdict.lasting = Condition.REVERSED.value, True
-        elif is_late(lag):
+    if verdict.failure in (Condition.BIASED.value, Condition.LATE.value) and verdict.failed_for > 1.5:
+        for axis in range(3):
+            if seen.turned[axis] > 0.1**2 and seen.mirrored[axis] < -0.6 * seen.turned[axis]:
+                verdict.failure, verdict.lasting = Condition.REVERSED.value, True
+        if verdict.failure == Condition.BIASED and lag.rate_square > 0.03**2 and is_late(lag):
             verdict.failure, verdict.lasting = Condition.LATE.value, True
     return norm(seen.mean_turn) < _REST_TURN and norm(seen.mean_push) < _REST_PUSH
 

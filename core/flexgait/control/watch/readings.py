@@ -21,7 +21,7 @@ _RETURNED = 0.2  # of a spike's height: how near the next sample is to the one b
 _KNOCK_KEPT = 0.6  # from one sample to the next, since sensors are not equally late
 
 _SURELY_NOISY = 200  # samples below zero: until then, an unloaded cell may well hold its value
-_FIRST_POSE_ERROR = 0.2  # rad
+_FIRST_POSE_ERROR, _FASTEST_JOINT = 0.2, 6.0  # rad, rad/s
 _TORQUE_CHANGE = 0.5  # of its limit: no joint stays within a count of its encoder through such a change
 _LEAST_HOLD = 8  # samples
 _SPEED_FILTER, _SPEED_MISFIT = 0.01, 0.3  # s, rad/s
@@ -118,11 +118,18 @@ def cell_channel(watch: Watch, index: int) -> Channel:
 
 
 @inline
-def _check_encoder(channel: Channel, joint: JointWatch, verdict: Verdict, angle: float, ticks: float) -> int:
+def _check_encoder(
+    channel: Channel, joint: JointWatch, verdict: Verdict, angle: float, ticks: float, change: float
+) -> int:
     """A joint cannot leap, so an encoder that does is not believed until it comes back."""
     last_flaw, channel.dropped = verdict.flaw, 0
     unknown = last_flaw == _MISSING or math.isnan(channel.last)
-    flaw = _follow(channel, angle, _FIRST_POSE_ERROR if unknown else ticks * channel.leap, False)
+    flaw = _follow(
+        channel,
+        angle,
+        _FIRST_POSE_ERROR + _FASTEST_JOINT * verdict.flawed_for if unknown else ticks * channel.leap,
+        False,
+    )
     verdict.spiked = last_flaw == _SPIKING and flaw == _SOUND
     if flaw == _SPIKING and last_flaw != _SOUND:
         if abs(angle + channel.accepted) < _RETURNED * abs(angle - channel.accepted):
@@ -130,7 +137,7 @@ def _check_encoder(channel: Channel, joint: JointWatch, verdict: Verdict, angle:
         return kind_of_hold(channel) if channel.held > _LEAST_HOLD else Condition.BIASED.value
     if channel.held == 0:
         joint.held_at = joint.load
-    pulled = abs(joint.load - joint.held_at) > _TORQUE_CHANGE * joint.effort or last_flaw != _SOUND
+    pulled = abs(joint.load - joint.held_at) > change * joint.effort or last_flaw != _SOUND
     return kind_of_hold(channel) if flaw == _SOUND and pulled and channel.held > _LEAST_HOLD else flaw
 
 
@@ -147,7 +154,7 @@ def _check_encoders(watch: Watch, state: EstimatorState, dt: float, ticks: float
             watch.D[3] = max(watch.D[3], abs(angle - channel.last))
             if channel.held > _LEAST_HOLD:
                 watch.D[4] = max(watch.D[4], abs(joint.load - joint.held_at) / joint.effort)
-        verdict.flaw = _check_encoder(channel, joint, verdict, angle, ticks)
+        verdict.flaw = _check_encoder(channel, joint, verdict, angle, ticks, watch.K[21])
         misfit = sensors.dq[index] - (channel.last - channel.before_last) / dt
         if was_sound and verdict.flaw == _SOUND and abs(misfit) < ABSURD:
             joint.speed_misfit += dt / (_SPEED_FILTER + dt) * (abs(misfit) - joint.speed_misfit)

@@ -58,9 +58,13 @@ class Lag:
 
 
 class ImuWatch:
+    expected: Vec  # its spin in the first sway, low-passed, in the root frame, as is the next
+    felt: Vec
     straying_for: float  # s for which its velocity has been unlike all the others'
     mean_turn: Vec  # while it has failed: its gyro less its part's spin, low-passed
     mean_push: Vec  # and its accelerometer less gravity
+    mirrored: Vec  # and by axis, the running mean of its gyro times that spin
+    turned: Vec  # and of that spin squared
 
 
 class SpringWatch:
@@ -70,6 +74,7 @@ class SpringWatch:
     moment: Vec
     unexplained: Vec  # that moment less the one which the motors' torques give
     by_motors: Vec  # the deflection under the latter, in the joint's frame, as is the next
+    rate: Vec
     misfit: Vec  # the IMUs' deflection less that
     shaking: float  # the running mean square of its rate
     upper: int  # the IMUs on either side of it, or NOBODY
@@ -114,6 +119,7 @@ class Overview:
     comparing: bool  # the IMUs are calibrated, so the sensors can be held against each other
     resting: bool  # the robot stands, so a sensor can show that it has recovered
     below_zero: int  # samples in which a cell's noise has shown that it is not cut off at zero
+    joint_lost: bool
     failed: int  # how many have
     trouble: bool  # some sensor is not sound
     surplus: float  # N that the cells read beyond the weight and its acceleration, low-passed
@@ -127,37 +133,16 @@ class Watch(NamedTuple):
     verdicts: Records[Verdict]
     channels: Records[Channel]  # as a sample has them after its time: encoders, gyros, accelerometers, cells
     lags: Records[Lag]  # for the IMUs, then the cells
-    mirrors: Records[Lag]
     imus: Records[ImuWatch]
     springs: Records[SpringWatch]
     cells: Records[CellWatch]
     joints: Records[JointWatch]
+    sway_sums: Floats
     K: Floats
     D: Floats
 
 
-KNOBS = [
-    0.15,
-    0.1,
-    0.012,
-    0.35,
-    15.0,
-    0.3,
-    0.08,
-    0.25,
-    10.0,
-    0.3,
-    1.0,
-    0.1,
-    1.3,
-    0.3,
-    1.0,
-    9.0,
-    0.0,
-    1.0,
-    1.0,
-    1.0,
-]
+KNOBS = [0.15, 0.1, 0.012, 0.35, 15.0, 1.5, 0.08, 0.25, 10.0, 0.3, 0.012, 0.1, 1.3, 0.1, 1.0, 9.0, 1.0, 1.0, 1.0, 1.0, 1.0, 0.4, 0.08, 0.4, 0.25, 0.005]
 
 
 def warp_weights(foot: Foot) -> Floats:
@@ -207,7 +192,7 @@ def watch_state(robot: Robot, period: float) -> Watch:
         verdicts=records(Verdict, len(sensor_names(robot)), recovered_at=-np.inf),
         channels=_channels(robot),
         lags=records(Lag, len(robot.imus) + len(cells)),
-        mirrors=records(Lag, len(robot.imus)),
+        sway_sums=np.zeros((len(robot.imus), 4, 7)),
         imus=records(ImuWatch, len(robot.imus)),
         springs=records(SpringWatch, len(robot.flexibilities)),
         cells=cells,

@@ -8,27 +8,38 @@ import math
 
 from flexgait.compiled.jit import inline
 from flexgait.compiled.rotations import Quat, about, exp, inverse, normalized, rotate, tilt_of, unrotate
-from flexgait.compiled.vectors import GRAVITY, UP, ZERO, dot
+from flexgait.compiled.vectors import GRAVITY, UP, ZERO, dot, level
 from flexgait.estimation.kernel.springs import deflection, load_on
 from flexgait.estimation.kernel.state import NO_FLEXIBILITY, EstimatorState
 
 _SPRING_FILTER = 0.02  # s
 _BRIDGING_FADE, _FAULT_FADE = 0.5, 0.03  # s: after a fault, what was last measured may be wrong already
 _RECKONING_FILTER = 0.004  # s
+_LOWEST_COM = 0.3  # m
 
 
 @inline
 def follow_springs(state: EstimatorState, dt: float, continues: bool) -> None:
-    """Model each flexibility that is not measured, beginning where its measure ended."""
-    fade = _BRIDGING_FADE if state.estimate[0].passing else _FAULT_FADE
+    """Model each flexibility that is not measured, beginning where its measure ended.
+
+    The floor is taken to push towards the centre of mass, as it does on a pendulum.
+    """
+    estimate = state.estimate[0]
+    fade = _BRIDGING_FADE if estimate.passing else _FAULT_FADE
+    towards_com = (1.0 / max(estimate.com.z, _LOWEST_COM)) * level(estimate.com - estimate.cop)
+    lean = unrotate(estimate.world_to_local * state.parts[0].rotation, towards_com)
     for flexibility in state.flexibilities:
         if flexibility.measured:
             continue
-        loaded = deflection(state, flexibility, load_on(state, flexibility)[1]) if continues else ZERO
-        if not (flexibility.modelled and continues):
+        loaded = deflection(state, flexibility, load_on(state, flexibility, lean)[1]) if continues else ZERO
+        driven = flexibility.driven and not estimate.passing
+        if driven:
+            loaded = flexibility.by_motors
+        if not (flexibility.modelled and continues) or driven != flexibility.was_driven:
+            flexibility.was_driven = driven
             flexibility.sprung, flexibility.modelled = loaded, True
             flexibility.misfit = flexibility.angle - loaded if continues else ZERO
-        flexibility.sprung_rate = (1.0 / (_SPRING_FILTER + dt)) * (loaded - flexibility.sprung)
+        flexibility.sprung_rate = (1.0 / ((flexibility.lag if driven else _SPRING_FILTER) + dt)) * (loaded - flexibility.sprung)
         flexibility.sprung += dt * flexibility.sprung_rate
         flexibility.misfit = math.exp(-dt / fade) * flexibility.misfit
 

@@ -7,30 +7,35 @@ from flexgait.estimation.kernel.state import EstimatorState, FlexibilityState
 
 
 @inline
-def load_on(state: EstimatorState, flexibility: FlexibilityState) -> tuple[Vec, Vec]:
+def load_on(state: EstimatorState, flexibility: FlexibilityState, lean: Vec) -> tuple[Vec, Vec]:
     """The force and the moment of the cells' loads and the weight below a flexibility, in the root frame.
 
-    It leaves out horizontal forces, which no cell feels, and the inertia of the leg.
+    No cell feels a horizontal force, so `lean` gives it, per newton of load. The leg's inertia is left out.
     """
-    lift, lift_moment = 0.0, ZERO  # the sum of upward forces, and that of force * position
+    origin, up = state.bodies[flexibility.body].position, tilt_of(state.parts[0].rotation)
+    force, moment = ZERO, ZERO
     for index, part in enumerate(state.parts):
         if (flexibility.carries >> index) & 1:
-            lift -= GRAVITY * part.mass
-            lift_moment -= GRAVITY * part.mass_moment
+            force -= GRAVITY * part.mass * up
+            moment -= GRAVITY * cross(part.mass_moment - part.mass * origin, up)
     for foot in state.feet:
         if (flexibility.carries >> foot.part) & 1:
             body = state.bodies[foot.body]
-            lift += foot.load
-            lift_moment += foot.load * body.position + rotate(body.rotation, foot.moment)
-    up = tilt_of(state.parts[0].rotation)
-    return lift * up, cross(lift_moment - lift * state.bodies[flexibility.body].position, up)
+            force += foot.load * (up + lean)
+            moment += cross(
+                foot.load * (body.position - origin) + rotate(body.rotation, foot.moment), up + lean
+            )
+    return force, moment
+
+
+@inline
+def bend(flexibility: FlexibilityState, moment: Vec) -> Vec:
+    """Both are in the joint's frame."""
+    compliance = flexibility.compliance
+    return Vec(compliance.x * moment.x, compliance.y * moment.y, compliance.z * moment.z)
 
 
 @inline
 def deflection(state: EstimatorState, flexibility: FlexibilityState, moment: Vec) -> Vec:
     """In the joint's frame, under a moment that is given in the root frame."""
-    local, compliance = (
-        unrotate(state.bodies[flexibility.body].joint_rotation, moment),
-        flexibility.compliance,
-    )
-    return Vec(compliance.x * local.x, compliance.y * local.y, compliance.z * local.z)
+    return bend(flexibility, unrotate(state.bodies[flexibility.body].joint_rotation, moment))

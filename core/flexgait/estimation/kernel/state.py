@@ -96,6 +96,10 @@ class FlexibilityState:
     sprung_rate: Vec
     misfit: Vec  # from that to `angle`, when it was last measured; it fades
     modelled: bool  # in the last step
+    was_driven: bool
+    lag: float
+    driven: bool  # a controller gives the next, which is better than what the cells give
+    by_motors: Vec  # the deflection that its motors' torques show
 
 
 class EncoderState:

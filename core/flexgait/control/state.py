@@ -1,0 +1,66 @@
+"""All that a tick of control keeps."""
+
+from typing import NamedTuple
+
+from flexgait.compiled.jit import inline
+from flexgait.compiled.records import Records
+from flexgait.control.active.exercise import Exercise
+from flexgait.control.command import Command
+from flexgait.control.gain_trial import GainTrial
+from flexgait.control.gains import Gains
+from flexgait.control.joints import Blend, Joint
+from flexgait.control.landing import Landing
+from flexgait.control.mode import Mode
+from flexgait.control.monitor import Health, HighPass
+from flexgait.control.stabilizer import (
+    Balance,
+    FootCorrection,
+)
+from flexgait.control.tasks import TaskStack
+from flexgait.control.watch.state import Watch
+from flexgait.estimation.kernel.state import EstimatorState
+from flexgait.gait.generator import GaitState
+from flexgait.gait.reference import FootReference, Reference
+from flexgait.table import Floats
+
+
+class Sequence:
+    mode: int  # a Mode
+    period: float
+    ticks: int
+    engage_time: float  # on the gait's clock, which starts once calibrated
+    compensate: bool
+    steps_wanted: int  # in all, as asked. The gait is given fewer while it stops for a fault
+    rested: float  # since the walk ended
+    halted: float
+
+
+class ControlState(NamedTuple):
+    command: Command
+    sequence: Records[Sequence]
+    estimator: EstimatorState
+    gains: Gains
+    trial: GainTrial
+    gait: GaitState
+    reference: Records[Reference]  # the gait's, as control adapts it; so is the next
+    feet: Records[FootReference]
+    landings: Records[Landing]
+    exercise: Exercise
+    path: TaskStack  # in the active mode it gives the swing leg's joints
+    stack: TaskStack
+    balance: Records[Balance]
+    corrections: Records[FootCorrection]
+    blend: Records[Blend]
+    joints: Records[Joint]
+    filters: Records[HighPass]
+    health: Records[Health]
+    watch: Watch
+    link_rates: Floats
+    sags: Floats
+    rest_sums: Floats  # by column of the sample, as is the next
+    rest_weights: Floats
+
+
+@inline
+def awaits_calibration(state: ControlState) -> bool:
+    return state.sequence[0].mode == Mode.CALIBRATING and not state.command.requests[0].calibrated
