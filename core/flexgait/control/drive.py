@@ -106,6 +106,8 @@ def drive_joints(state: ControlState, usable: bool, dt: float) -> None:
         joint.target, joint.target_rate = target, (target - joint.target) / dt
         if usable:
             _measure_errors(state, index, dt)
+        else:
+            joint.motor_rate_error = joint.link_rate_error = 0.0
         moment, guide = moment_about_joint(state.stack, index + 1), state.exercise.guides[joint.foot]
         joint.weight = GRAVITY * dot(state.stack.bodies[index + 1].axis, cross(moment, UP))
         joint.feedforward = guide.carrying * joint.weight + guide.pushing * joint.direction

@@ -14,7 +14,7 @@ from flexgait.gait.reference import FootReference, Reference
 
 _AIRBORNE, _TOUCHING = 0.03, 0.1  # of the weight
 _EARLIEST = 0.55  # of the swing: a contact before it is a scuff
-_CATCH_S = 0.015
+_CATCH_S, _CATCH_UP_S = 0.015, 0.08
 _SINK_S = 0.2  # the foot is let down to its planned height: a leg that sagged straightens under its load
 _FADED_BY = 0.8  # of the next swing
 
@@ -22,6 +22,7 @@ _FADED_BY = 0.8  # of the next swing
 class Landing:
     airborne: bool  # it has been, in this swing
     early: bool  # from the contact to the planned touchdown
+    false: bool  # that contact was a faulty cell's
     caught: float  # the share of the planned travel that is dropped
     planned: Vec  # a tick ago
     kept: Vec  # the offset, before it fades
@@ -48,11 +49,20 @@ def watch_landing(
             landing.kept -= landing.caught * (foot.position - landing.planned)
     else:
         landing.airborne, landing.early, landing.caught = False, False, 0.0
+        landing.false = False
         fade = smoothstep(reference.phase / _FADED_BY)
     landing.kept -= dt / _SINK_S * Vec(0.0, 0.0, landing.kept.z)
     if fade >= 1.0:
         landing.kept = ZERO
     landing.planned, landing.offset = foot.position, (1.0 - fade) * landing.kept
+
+
+@inline
+def take_back_landing(landing: Landing, load: float, dt: float) -> None:
+    """Let a swing foot catch up, if only a cell that is now set aside had felt the floor."""
+    if load < _TOUCHING and (landing.early or landing.false):
+        landing.early, landing.false, landing.caught = False, True, 0.0
+        landing.kept -= dt / _CATCH_UP_S * landing.kept
 
 
 @inline

@@ -10,7 +10,7 @@ from flexgait.control.active.pace import adapt_to_pace, choose_pace
 from flexgait.control.active.state import TOUCHING
 from flexgait.control.drive import aim_stack, drive_joints, hold_still
 from flexgait.control.gain_trial import try_gains
-from flexgait.control.landing import adapt_to_landings, watch_landing
+from flexgait.control.landing import adapt_to_landings, take_back_landing, watch_landing
 from flexgait.control.mode import Mode, mode_on_request, mode_reached
 from flexgait.control.monitor import watch_balance, watch_motors
 from flexgait.control.stabilizer import (
@@ -105,6 +105,8 @@ def _adapt_gait(state: ControlState, dt: float) -> None:
         )
         if index == nominal.swing_foot:
             pace.touching = load > TOUCHING
+            if not (state.estimator.feet[index].weighed or state.estimator.estimate[0].passing):
+                take_back_landing(state.landings[index], load, dt)
     if pace.active:
         adapt_to_pace(state.exercise, state.reference[0], dt)
     adapt_to_landings(state.landings, state.reference[0], state.feet)
@@ -165,6 +167,10 @@ def _screen(state: ControlState) -> None:
     overview.comparing = state.estimator.estimate[0].calibrated and mode != Mode.FALLEN
     for index, joint in enumerate(state.joints):
         state.watch.joints[index].torque, state.watch.joints[index].error = joint.torque, joint.motor_error
+    gait = state.gait.reference[0]
+    overview.walking, overview.aloft = gait.walking, gait.swing_foot if 0.2 < gait.phase < 0.7 else NO_FOOT
+    for index, foot in enumerate(state.estimator.feet):
+        foot.lifted = index == gait.swing_foot and state.gait.feet[index].share < 0.03 and gait.phase < 0.9
     screen_sample(state.watch, state.estimator)
 
 

@@ -6,8 +6,8 @@ cells and motors agree.
 """
 
 from flexgait.compiled.jit import inline
-from flexgait.compiled.rotations import tilt_of
-from flexgait.compiled.vectors import Vec, cross, dot
+from flexgait.compiled.rotations import tilt_of, unrotate
+from flexgait.compiled.vectors import ZERO, Vec, cross, dot, norm
 from flexgait.control.watch.readings import cell_channel, is_held, kind_of_hold
 from flexgait.control.watch.state import NOBODY, UNLOADED_CELL, CellWatch, Watch
 from flexgait.control.watch.verdicts import follow_lag, is_late
@@ -108,13 +108,16 @@ def _blame(watch: Watch, state: EstimatorState, dt: float) -> None:
     for index, cell in enumerate(watch.cells):
         watch.verdicts[first + index].finding = Condition.SOUND.value
         evidence = _evidence(watch, state, index, surplus) if large else 0.0
-        cell.blame += dt / (_BLAME_FILTER + dt) * (evidence - cell.blame)
+        cell.evidence = evidence
+        cell.blame += dt / ((_BLAME_FILTER if large else 0.12) + dt) * (evidence - cell.blame)
+        if cell_channel(watch, index).dropped == 3:
+            cell.blame = 2.0 * watch.K[15]
         watch.D[12] = max(watch.D[12], cell.blame)
         if cell.blame > most:
             blamed, most = index, cell.blame
     overview.blamed_cell = blamed
     for index, cell in enumerate(watch.cells):
-        cell.blamed_for = cell.blamed_for + dt if index == blamed else max(cell.blamed_for - 0.05 * dt, 0.0)
+        cell.blamed_for = cell.blamed_for + dt if index == blamed and cell.evidence > 0.5 * watch.K[15] else max(cell.blamed_for - 0.05 * dt, 0.0)
         watch.D[13] = max(watch.D[13], cell.blamed_for)
     if blamed != NOBODY:
         sure = watch.cells[blamed].blamed_for > watch.K[7]
@@ -128,7 +131,7 @@ def _check_aloft(watch: Watch, state: EstimatorState, dt: float) -> None:
     """A cell on a foot that is clear of the floor must feel nothing."""
     estimate = state.estimate[0]
     for index, cell in enumerate(watch.cells):
-        if cell.foot != estimate.stance and estimate.clearance > 0.025:
+        if cell.foot == watch.overview[0].aloft != estimate.stance and estimate.clearance > 0.025:
             watch.D[14] = max(watch.D[14], abs(cell.last) / estimate.weight)
             loaded = abs(cell.last) > 0.06 * estimate.weight
             cell.aloft_for = cell.aloft_for + dt if loaded else 0.0
@@ -139,8 +142,27 @@ def _check_aloft(watch: Watch, state: EstimatorState, dt: float) -> None:
 
 
 @inline
+def _shift_blind_feet(watch: Watch, state: EstimatorState, dt: float) -> None:
+    """Where too few cells are left to give a foot's centre of pressure, the ankle's motors give it."""
+    up = tilt_of(state.parts[0].rotation)
+    for index, foot in enumerate(state.feet):
+        lost, cell = 0, watch.cells[0]
+        for place, pad in enumerate(state.pads):
+            if pad.foot == index:
+                lost, cell = lost + (not pad.sound), watch.cells[place]
+        if lost < watch.K[26] or cell.ankle == NOBODY or (lost == 1 and state.estimate[0].passing):
+            foot.shift = ZERO
+            continue
+        wanting = unrotate(state.bodies[foot.body].rotation, cross(_excess_moment(watch, state, cell, up), up))
+        shift = foot.shift + dt / watch.K[27] * wanting
+        foot.shift = min(1.0, 0.18 * max(foot.load, 0.0) / max(norm(shift), 1e-9)) * shift
+
+
+@inline
 def watch_cells(watch: Watch, state: EstimatorState, dt: float) -> None:
     overview, first = watch.overview[0], len(state.imus)
+    if not state.estimate[0].whole:
+        _shift_blind_feet(watch, state, dt)
     surplus = _follow_cells(watch, state, dt) - total_load(state)
     overview.surplus += (
         dt / ((_REST_FILTER if overview.failed else _FILTER) + dt) * (surplus - overview.surplus)

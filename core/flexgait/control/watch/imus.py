@@ -122,10 +122,16 @@ def _blame(watch: Watch, state: EstimatorState, dt: float) -> None:
     watch.D[9] = max(watch.D[9], math.sqrt(most_shaking))
     held = overview.blamed_imu != NOBODY
     size = math.sqrt(most)
-    blamed = best if size > (0.7 if held else 1.0) * watch.K[12] else strayer
+    blamed = best if size > (0.8 if held else 1.0) * watch.K[12] else strayer
     if blamed == NOBODY and most_shaking > watch.K[14] ** 2:
         blamed = shaker
-    haste = min((size / watch.K[12]) ** 2, 25.0) if blamed == best and size > 0.7 * watch.K[12] else 3.0
+    haste = min((size / watch.K[12]) ** 2, 25.0) if blamed == best and size > 0.8 * watch.K[12] else 3.0
+    overview.upset_for = max(overview.upset_for - dt, 0.0)
+    for index in range(len(state.imus)):
+        if watch.verdicts[index].flawed_for > 0.01:
+            overview.upset_for = 3.0
+    if overview.upset_for > 0.0 and size < 3.0 * watch.K[12]:
+        haste = 0.3
     overview.blamed_for = (
         overview.blamed_for + haste * dt if blamed != NOBODY else max(overview.blamed_for - 0.25 * dt, 0.0)
     )

@@ -72,6 +72,7 @@ def watch_joints(watch: Watch, state: EstimatorState, dt: float) -> None:
         idle = joint.pulling_for > watch.K[22] and direction * (speed - joint.pulled_from) < _LEAST_GAIN
         if idle and state.encoders[index].sound and not watch.overview[0].joint_lost:
             free = direction * _floor_torque(state, index) < watch.K[23] * joint.effort
+            free &= not watch.overview[0].walking or min(state.feet[0].load, state.feet[1].load) < 0.05 * state.estimate[0].weight
             watch.D[5 if free else 15] = max(watch.D[5 if free else 15], abs(joint.error))
             if abs(joint.error) > (watch.K[11] if free else 0.3):
                 _blame_joint(watch, state, index)

@@ -22,7 +22,8 @@ _KNOCK_KEPT = 0.6  # from one sample to the next, since sensors are not equally 
 
 _SURELY_NOISY = 200  # samples below zero: until then, an unloaded cell may well hold its value
 _FIRST_POSE_ERROR, _FASTEST_JOINT = 0.2, 6.0  # rad, rad/s
-_TORQUE_CHANGE = 0.5  # of its limit: no joint stays within a count of its encoder through such a change
+_BRISK = 0.25  # rad/s
+_TORQUE_CHANGE = 0.45  # of its limit: no joint stays within a count of its encoder through such a change
 _LEAST_HOLD = 8  # samples
 _SPEED_FILTER, _SPEED_MISFIT = 0.01, 0.3  # s, rad/s
 
@@ -118,18 +119,29 @@ def cell_channel(watch: Watch, index: int) -> Channel:
 
 
 @inline
-def _check_encoder(
-    channel: Channel, joint: JointWatch, verdict: Verdict, angle: float, ticks: float, change: float
-) -> int:
+def _stopped_dead(channel: Channel, joint: JointWatch, dt: float, learning: bool) -> bool:
+    """Whether an encoder holds its value right after moving faster than any joint can stop from."""
+    if channel.held == 0:
+        if learning and joint.leapt and joint.held <= _LONGEST_LEARNT:
+            channel.longest_hold = max(channel.longest_hold, joint.held)
+        step = abs(channel.last - channel.before_last)
+        joint.count = step if step < joint.count else joint.count
+        joint.leapt = step > _BRISK * dt and step > 3.0 * joint.count
+    joint.held = channel.held
+    return joint.leapt and channel.held > channel.longest_hold * (4 + channel.longest_hold) and not learning
+
+
+@inline
+def _check_encoder(channel: Channel, joint: JointWatch, verdict: Verdict, angle: float, overview: Overview) -> int:
     """A joint cannot leap, so an encoder that does is not believed until it comes back."""
     last_flaw, channel.dropped = verdict.flaw, 0
-    unknown = last_flaw == _MISSING or math.isnan(channel.last)
-    flaw = _follow(
-        channel,
-        angle,
-        _FIRST_POSE_ERROR + _FASTEST_JOINT * verdict.flawed_for if unknown else ticks * channel.leap,
-        False,
-    )
+    leap = max(1000.0 * overview.step, 1.0) * channel.leap
+    if last_flaw == _MISSING or (last_flaw == _FROZEN and joint.held > 0) or math.isnan(channel.last):
+        leap = _FIRST_POSE_ERROR + _FASTEST_JOINT * verdict.flawed_for
+    flaw = _follow(channel, angle, leap, False)
+    if flaw == _MISSING:
+        return flaw
+    stopped = _stopped_dead(channel, joint, overview.step, overview.learning)
     verdict.spiked = last_flaw == _SPIKING and flaw == _SOUND
     if flaw == _SPIKING and last_flaw != _SOUND:
         if abs(angle + channel.accepted) < _RETURNED * abs(angle - channel.accepted):
@@ -137,29 +149,46 @@ def _check_encoder(
         return kind_of_hold(channel) if channel.held > _LEAST_HOLD else Condition.BIASED.value
     if channel.held == 0:
         joint.held_at = joint.load
-    pulled = abs(joint.load - joint.held_at) > change * joint.effort or last_flaw != _SOUND
-    return kind_of_hold(channel) if flaw == _SOUND and pulled and channel.held > _LEAST_HOLD else flaw
+    pulled = abs(joint.load - joint.held_at) > _TORQUE_CHANGE * joint.effort and channel.held > _LEAST_HOLD
+    still_held = last_flaw in (_FROZEN, _ZERO, _FULL_SCALE) and channel.held > 0
+    return kind_of_hold(channel) if flaw == _SOUND and (stopped or pulled or still_held) else flaw
 
 
 @inline
-def _check_encoders(watch: Watch, state: EstimatorState, dt: float, ticks: float) -> None:
-    """A `dq` that is not the encoder's speed is struck from the sample, so that the difference stands in."""
-    sensors, first = state.sensors, len(state.imus) + len(state.pads)
+def _check_speed(channel: Channel, joint: JointWatch, speed: float, dt: float) -> float:
+    """A `dq` that is not the encoder's speed becomes NaN, so that the difference stands in."""
+    misfit = abs(speed - (channel.last - channel.before_last) / dt)
+    if misfit < ABSURD:
+        joint.speed_misfit += dt / (_SPEED_FILTER + dt) * (misfit - joint.speed_misfit)
+    return math.nan if joint.speed_misfit > _SPEED_MISFIT else speed
+
+
+@inline
+def _check_encoders(watch: Watch, state: EstimatorState) -> None:
+    """When the bus stalls, they all hold their values, and only the quick ones show it."""
+    overview, sensors, first = watch.overview[0], state.sensors, len(state.imus) + len(state.pads)
+    all_held, frozen = True, 0
     for index, joint in enumerate(watch.joints):
         channel, verdict = watch.channels[index], watch.verdicts[first + index]
-        was_sound, angle = verdict.flaw == _SOUND, sensors.q[index]
-        if not was_sound or (math.isnan(channel.last) and watch.overview[0].placed):
+        was_sound = verdict.flaw == _SOUND
+        if not was_sound or (math.isnan(channel.last) and overview.placed):
             channel.accepted = state.angles[index]
-        if watch.overview[0].comparing:
-            watch.D[3] = max(watch.D[3], abs(angle - channel.last))
-            if channel.held > _LEAST_HOLD:
-                watch.D[4] = max(watch.D[4], abs(joint.load - joint.held_at) / joint.effort)
-        verdict.flaw = _check_encoder(channel, joint, verdict, angle, ticks, watch.K[21])
-        misfit = sensors.dq[index] - (channel.last - channel.before_last) / dt
-        if was_sound and verdict.flaw == _SOUND and abs(misfit) < ABSURD:
-            joint.speed_misfit += dt / (_SPEED_FILTER + dt) * (abs(misfit) - joint.speed_misfit)
-        if joint.speed_misfit > _SPEED_MISFIT:
-            sensors.dq[index] = math.nan
+        verdict.flaw = _check_encoder(channel, joint, verdict, sensors.q[index], overview)
+        if was_sound and verdict.flaw == _SOUND:
+            sensors.dq[index] = _check_speed(channel, joint, sensors.dq[index], overview.step)
+        all_held &= channel.held > 0
+        frozen += verdict.flaw == _FROZEN
+    if all_held and (frozen > 1 or _imus_hold(watch, state)):
+        for index in range(len(watch.joints)):
+            watch.verdicts[first + index].flaw = _FROZEN
+
+
+@inline
+def _imus_hold(watch: Watch, state: EstimatorState) -> bool:
+    held = not watch.overview[0].learning
+    for index in range(len(watch.joints), len(watch.joints) + 6 * len(state.imus)):
+        held &= watch.channels[index].held > watch.channels[index].longest_hold
+    return held
 
 
 @inline
@@ -167,4 +196,4 @@ def check_readings(watch: Watch, state: EstimatorState, dt: float) -> None:
     """Give each sensor's verdict the flaw of its reading, `dt` after the last."""
     ticks = max(1000.0 * dt, 1.0)
     _check_imus_and_cells(watch, state, ticks)
-    _check_encoders(watch, state, dt, ticks)
+    _check_encoders(watch, state)

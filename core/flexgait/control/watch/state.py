@@ -91,6 +91,7 @@ class CellWatch:
     rate: float
     excess: float  # of its reading over what stands in for it
     leap: float  # its recent sudden changes, fading
+    evidence: float
     blame: float
     blamed_for: float
     aloft_for: float  # s for which it has felt a load in mid-air
@@ -104,6 +105,9 @@ class JointWatch:
     error: float  # from the motor to its target
     last_speed: float
     load: float  # the torque that passes to the link, low-passed
+    count: float  # the least change that its encoder has shown
+    leapt: bool  # its last change was a brisk one
+    held: int  # samples since then
     held_at: float  # that load when the encoder last moved
     pulling_for: float  # s for which the motor has given all its torque
     pulled_from: float  # the speed as that began
@@ -119,6 +123,9 @@ class Overview:
     comparing: bool  # the IMUs are calibrated, so the sensors can be held against each other
     resting: bool  # the robot stands, so a sensor can show that it has recovered
     below_zero: int  # samples in which a cell's noise has shown that it is not cut off at zero
+    walking: bool
+    aloft: int  # the foot that is planned to be in mid-swing, or NOBODY
+    upset_for: float  # s that the IMUs' attitudes still need to settle after a gap
     joint_lost: bool
     failed: int  # how many have
     trouble: bool  # some sensor is not sound
@@ -142,7 +149,7 @@ class Watch(NamedTuple):
     D: Floats
 
 
-KNOBS = [0.15, 0.1, 0.012, 0.35, 15.0, 1.5, 0.08, 0.25, 10.0, 0.3, 0.012, 0.1, 1.3, 0.1, 1.0, 9.0, 1.0, 1.0, 1.0, 1.0, 1.0, 0.4, 0.08, 0.4, 0.25, 0.005]
+KNOBS = [0.15, 0.1, 0.012, 0.35, 15.0, 1.5, 0.08, 0.25, 10.0, 0.3, 0.012, 0.1, 1.5, 0.1, 1.3, 9.0, 1.0, 1.0, 1.0, 1.0, 1.0, 0.4, 0.08, 0.4, 0.25, 0.015, 2.0, 0.02]
 
 
 def warp_weights(foot: Foot) -> Floats:
@@ -182,12 +189,12 @@ def watch_state(robot: Robot, period: float) -> Watch:
             index for body in leg for index, each in enumerate(robot.flexibilities) if each.body == body
         ]
         fill(cell, ankle=springs[-1] if springs else NOBODY, hip=springs[0] if springs else NOBODY)
-    joints = records(JointWatch, len(robot.joints))
+    joints = records(JointWatch, len(robot.joints), count=np.inf)
     for joint, body in zip(joints, robot.bodies[1:], strict=True):
         fill(joint, armature=body.armature, damping=body.damping, effort=body.effort)
     return Watch(
         overview=records(
-            Overview, period=period, placed=True, learning=True, blamed_cell=NOBODY, blamed_imu=NOBODY
+            Overview, period=period, placed=True, aloft=NOBODY, learning=True, blamed_cell=NOBODY, blamed_imu=NOBODY
         ),
         verdicts=records(Verdict, len(sensor_names(robot)), recovered_at=-np.inf),
         channels=_channels(robot),

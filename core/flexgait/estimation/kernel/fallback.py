@@ -8,7 +8,7 @@ import math
 
 from flexgait.compiled.jit import inline
 from flexgait.compiled.rotations import Quat, about, exp, inverse, normalized, rotate, tilt_of, unrotate
-from flexgait.compiled.vectors import GRAVITY, UP, ZERO, dot, level
+from flexgait.compiled.vectors import GRAVITY, LEFT, UP, ZERO, dot, level
 from flexgait.estimation.kernel.springs import deflection, load_on
 from flexgait.estimation.kernel.state import NO_FLEXIBILITY, EstimatorState
 
@@ -32,7 +32,8 @@ def follow_springs(state: EstimatorState, dt: float, continues: bool) -> None:
         if flexibility.measured:
             continue
         loaded = deflection(state, flexibility, load_on(state, flexibility, lean)[1]) if continues else ZERO
-        driven = flexibility.driven and not estimate.passing
+        flexibility.modelled_for = flexibility.modelled_for + dt if flexibility.modelled else 0.0
+        driven = flexibility.driven and (flexibility.modelled_for > 0.005 or not estimate.passing)
         if driven:
             loaded = flexibility.by_motors
         if not (flexibility.modelled and continues) or driven != flexibility.was_driven:
@@ -45,14 +46,19 @@ def follow_springs(state: EstimatorState, dt: float, continues: bool) -> None:
 
 
 @inline
-def _orient_stance_foot(state: EstimatorState, continues: bool) -> None:
-    """With no IMU at all, the stance foot is taken to lie still through a gap, and else flat."""
+def _orient_stance_foot(state: EstimatorState, dt: float) -> None:
+    """With no IMU at all, the stance foot is taken to be pitched as `tiltref` wants it, or else flat."""
     estimate = state.estimate[0]
-    foot = state.feet[estimate.stance]
+    foot, pitch = state.feet[estimate.stance], state.sensors.tiltref[2 * estimate.stance + 1]
     body, part = state.bodies[foot.body], state.parts[foot.part]
-    on_floor = foot.rotation if estimate.passing and continues else about(UP, foot.heading)
-    part.rotation = inverse(estimate.world_to_local) * on_floor * inverse(body.rotation * foot.contact)
-    part.spin, part.oriented = -rotate(part.rotation, body.spin), True
+    known = math.isfinite(pitch + foot.wanted_pitch) and dt > 0.0
+    rolled = pitch - foot.wanted_pitch if known else 0.0
+    on_floor = about(UP, foot.heading) * about(LEFT, pitch if known else 0.0)
+    if estimate.passing and dt > 0.0:
+        on_floor = foot.rotation * about(LEFT, rolled)
+    contact = inverse(estimate.world_to_local) * on_floor
+    part.rotation, part.oriented = contact * inverse(body.rotation * foot.contact), True
+    part.spin = (rolled / dt if known else 0.0) * rotate(contact, LEFT) - rotate(part.rotation, body.spin)
 
 
 @inline
@@ -79,14 +85,14 @@ def _orient_from_neighbours(state: EstimatorState, which: int) -> None:
 
 
 @inline
-def orient_unseen(state: EstimatorState, continues: bool) -> None:
+def orient_unseen(state: EstimatorState, dt: float) -> None:
     """Orient the parts that no IMU leads, and carry along each IMU that is not read."""
     any_seen = False
     for part in state.parts:
         part.oriented = part.seen
         any_seen |= part.seen
     if not any_seen:
-        _orient_stance_foot(state, continues)
+        _orient_stance_foot(state, dt)
     for _ in range(len(state.flexibilities)):
         for index, part in enumerate(state.parts):
             if not part.oriented:

@@ -3,6 +3,7 @@
 import math
 
 from flexgait.compiled.jit import inline
+from flexgait.compiled.vectors import ZERO
 from flexgait.estimation.kernel.state import EstimatorState
 from flexgait.health.conditions import Condition
 from flexgait.table import Floats
@@ -58,7 +59,7 @@ def _sort_imus(state: EstimatorState) -> None:
 @inline
 def _sort_cells(state: EstimatorState) -> None:
     for foot in state.feet:
-        foot.weighed = True
+        foot.shift, foot.weighed = ZERO if foot.weighed else foot.shift, True
     for index, pad in enumerate(state.pads):
         sane = abs(state.sensors.force[index]) < ABSURD
         pad.sound = _condition(state, len(state.imus) + index, sane) == Condition.SOUND

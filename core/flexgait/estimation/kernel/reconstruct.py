@@ -104,6 +104,8 @@ def compare_toe(state: EstimatorState) -> None:
         tilt = tilt * about(FORWARD, roll)
     reach = _rigid_toe(stance, wanted[stance.body], swing, wanted[swing.body])
     estimate.toe_error = estimate.toe - rotate(tilt, reach)
+    for index, foot in enumerate(state.feet):
+        foot.wanted_pitch = state.sensors.tiltref[2 * index + 1]
     estimate.toe_excess = estimate.toe.z - reach.z
 
 

@@ -26,23 +26,29 @@ def total_load(state: EstimatorState) -> float:
 
 
 @inline
+def _most_on(state: EstimatorState, foot: int) -> float:
+    """What an unsound cell can carry. The others of its foot, or else the plan, tell if it is in the air."""
+    for pad in state.pads:
+        if pad.sound and pad.foot == foot:
+            return _MOST_UNFELT * state.estimate[0].weight + _MOST_ON_ONE * max(state.feet[foot].load, 0.0)
+    return 0.0 if state.feet[foot].lifted else math.inf
+
+
+@inline
 def _infer_cells(state: EstimatorState, dt: float) -> None:
-    """The cells that are not sound share the load that the others lack, unless their foot is in the air."""
+    """The cells that are not sound share the load that the others lack."""
     lacking, sharing = total_load(state) - state.feet[0].load - state.feet[1].load, 0
-    felt = state.feet[0].load, state.feet[1].load
+    most, share = (_most_on(state, 0), _most_on(state, 1)), dt / (_INFERENCE_FILTER + dt) if dt > 0.0 else 1.0
     for pad in state.pads:
-        sharing += not pad.sound
+        sharing += not pad.sound and most[pad.foot] > 0.0
     for pad in state.pads:
-        if pad.sound:
-            continue
-        most = math.inf
-        for other in state.pads:
-            if other.sound and other.foot == pad.foot:
-                most = _MOST_UNFELT * state.estimate[0].weight + _MOST_ON_ONE * max(felt[pad.foot], 0.0)
-        share = dt / (_INFERENCE_FILTER + dt) if dt > 0.0 else 1.0
-        pad.force += share * (clamp(lacking / sharing, 0.0, most) - pad.force)
-        state.feet[pad.foot].load += pad.force
-        state.feet[pad.foot].moment += pad.force * pad.position
+        if not pad.sound:
+            pad.force += share * (clamp(lacking / max(sharing, 1), 0.0, most[pad.foot]) - pad.force)
+            state.feet[pad.foot].load += pad.force
+            state.feet[pad.foot].moment += pad.force * pad.position
+    for foot in state.feet:
+        if not foot.weighed:
+            foot.moment += foot.shift
 
 
 @inline

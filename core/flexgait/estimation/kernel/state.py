@@ -96,6 +96,7 @@ class FlexibilityState:
     sprung_rate: Vec
     misfit: Vec  # from that to `angle`, when it was last measured; it fades
     modelled: bool  # in the last step
+    modelled_for: float
     was_driven: bool
     lag: float
     driven: bool  # a controller gives the next, which is better than what the cells give
@@ -120,6 +121,9 @@ class FootState:
     toe: Vec
     contact: Quat
     weighed: bool  # all its cells are sound
+    lifted: bool  # by a controller's plan. It and the next count only where cells are lost
+    shift: Vec  # what its motors add to the moment
+    wanted_pitch: float  # in the last step
     moment: Vec  # sum of force * sensor position
     load: float
 

@@ -100,7 +100,7 @@ def update(state: EstimatorState) -> bool:
     cascade.orient_parts(state)
     if not whole:
         fallback.follow_springs(state, step.dt if step.continues else 0.0, step.continues)
-        fallback.orient_unseen(state, step.continues)
+        fallback.orient_unseen(state, step.dt if step.continues else 0.0)
     cascade.place_parts(state)
     if step.continues:
         cascade.correct_attitudes(state, step.dt)

@@ -90,7 +90,7 @@ def _observe(state: EstimatorState, method: Method, row: int) -> None:
         orient_parts(state)
         if not whole:
             follow_springs(state, step.dt if step.continues else 0.0, step.continues)
-            orient_unseen(state, step.continues)
+            orient_unseen(state, step.dt if step.continues else 0.0)
     place_parts(state)
     if method.kind in (STATIC, GIVEN_TILTS):
         _untwist(state)
