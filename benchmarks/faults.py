@@ -72,17 +72,23 @@ def _first_s(log: Table, happened: Any) -> float:
 
 
 def fail_once(sensor: str, kind: str, phase: int, seed: int) -> Outcome:
-    """A fault that goes unnoticed is carried for six more steps. After a stop the robot must stand for 3 s."""
+    """A fault that goes unnoticed is carried to the walk's end. The robot must then stand for 3 s."""
     random = np.random.default_rng(seed)
-    options = _walk_options(random) | {"imperfections": str(random.choice(["mismatched", "harsh"]))}
+    options = _walk_options(random)
+    options["imperfections"] = str(random.choice(["mismatched", "harsh"]))
     steps, stand_s = (10, 1.0) if phase < PHASES else (4, 7.0)
     effort = random.uniform(10, 40) * (options["mode"] == "active")
-    simulation = Simulation(steps=steps, seed=seed, stand_s=stand_s, rest_s=3, patient_effort=effort, **options)
+    simulation = Simulation(
+        steps=steps, seed=seed, stand_s=stand_s, rest_s=3, patient_effort=effort, **options
+    )
     _reach_phase(simulation, phase)
     fault = _fault(sensor, kind, random)
     simulation.stage_fault(fault)
     log = simulation.run()
-    own, others = log[f"health.{sensor}"], [f"health.{name}" for name in sensor_names(simulation.robot) if name != sensor]
+    own, others = (
+        log[f"health.{sensor}"],
+        [f"health.{name}" for name in sensor_names(simulation.robot) if name != sensor],
+    )
     blamed = bool((log.select(others).values >= Condition.MISSING).any())
     if simulation.fell and not sensor.startswith(("q.", "motor.")):
         print(f"Fell: seed {seed}, {fault}, phase {phase}, {options}", flush=True)
@@ -90,7 +96,9 @@ def fail_once(sensor: str, kind: str, phase: int, seed: int) -> Outcome:
     return Outcome(sensor, kind, simulation.fell, simulation.controller.fell, *times, blamed)
 
 
-def _each(function: Callable[..., Any], cases: Sequence[tuple[Any, ...]], seed: int, share: float) -> list[Any]:
+def _each(
+    function: Callable[..., Any], cases: Sequence[tuple[Any, ...]], seed: int, share: float
+) -> list[Any]:
     seeded = [(*case, seed + index) for index, case in enumerate(cases)]
     chosen = np.random.default_rng(seed).permutation(len(cases))[: round(share * len(cases))]
     with ProcessPoolExecutor(2) as pool:
@@ -104,38 +112,55 @@ def _milliseconds(times_s: Iterable[float]) -> str:
 
 def _print_outcomes(outcomes: list[Outcome]) -> None:
     rows = []
-    for (group, title), kind in product({"imu": "IMU", "force": "cell", "q": "encoder", "motor": "motor"}.items(), (*KINDS, "dead")):
+    for (group, title), kind in product(
+        {"imu": "IMU", "force": "cell", "q": "encoder", "motor": "motor"}.items(), (*KINDS, "dead")
+    ):
         if some := [each for each in outcomes if each.sensor.startswith(f"{group}.") and each.kind == kind]:
             counts = sum(each.fell for each in some), sum(np.isfinite(each.failed_s) for each in some)
-            times = _milliseconds(each.set_aside_s for each in some), _milliseconds(each.failed_s for each in some)
+            times = (
+                _milliseconds(each.set_aside_s for each in some),
+                _milliseconds(each.failed_s for each in some),
+            )
             rows.append((title, kind, len(some), *counts, sum(each.others_blamed for each in some), *times))
     header = ("sensor", "fault", "runs", "falls", "named", "another named", "set aside, ms", "failed, ms")
     falls = [each for each in outcomes if each.fell]
     print(markdown(header, rows))
-    print(f"{len(falls)} of {len(outcomes)} fell, and `fell` was true in {sum(each.fall_told for each in falls)} of those.", flush=True)
+    told = sum(each.fall_told for each in falls)
+    print(f"{len(falls)} of {len(outcomes)} fell, and `fell` was true in {told} of those.", flush=True)
 
 
 def sensors(seed: int, share: float) -> None:
-    """Each cell once in each kind and phase. There are fewer IMUs, and more ways to fail one, so each twice."""
+    """Each cell once in each kind and phase, and each IMU twice, since it has more ways to fail."""
     names = sensor_names(exoskeleton())
-    chosen = [name for name in names if name.startswith("imu.")] * 2 + [name for name in names if name.startswith("force.")]
+    chosen = [name for name in names if name.startswith("imu.")] * 2 + [
+        name for name in names if name.startswith("force.")
+    ]
     _print_outcomes(_each(fail_once, list(product(chosen, KINDS, range(PHASES + 1))), seed, share))
 
 
 def joints(seed: int, share: float) -> None:
     names, random = exoskeleton().joints, np.random.default_rng(seed)
-    faults = [*product([f"q.{name}" for name in names], KINDS), *((f"motor.{name}", "dead") for name in names)] * 2
-    _print_outcomes(_each(fail_once, [(*each, int(random.integers(PHASES + 1))) for each in faults], seed, share))
+    faults = [
+        *product([f"q.{name}" for name in names], KINDS),
+        *((f"motor.{name}", "dead") for name in names),
+    ] * 2
+    _print_outcomes(
+        _each(fail_once, [(*each, int(random.integers(PHASES + 1))) for each in faults], seed, share)
+    )
 
 
 def walk_healthy(seed: int) -> tuple[int, bool, bool, float]:
     """Its steps, whether it stopped for a fault, whether it fell, and the share of its time in doubt."""
     random = np.random.default_rng(seed)
     options = _walk_options(random)
-    simulation = Simulation(steps=HEALTHY_STEPS, seed=seed, imperfections="harsh", patient_effort="spasms", **options)
+    simulation = Simulation(
+        steps=HEALTHY_STEPS, seed=seed, imperfections="harsh", patient_effort="spasms", **options
+    )
     columns, chunks = [f"health.{name}" for name in sensor_names(simulation.robot)], []
     while not simulation.done:
-        chunks.append(simulation.advance(round(1000 * random.uniform(*_BETWEEN_PUSHES_S))).select([*columns, "mode"]))
+        chunks.append(
+            simulation.advance(round(1000 * random.uniform(*_BETWEEN_PUSHES_S))).select([*columns, "mode"])
+        )
         force, angle = random.uniform(*_PUSHES_N), random.uniform(0, 2 * np.pi)
         simulation.push((force * np.cos(angle), force * np.sin(angle), 0), _PUSH_S)
     log = Table.concatenate(chunks)
@@ -150,7 +175,10 @@ def walk_healthy(seed: int) -> tuple[int, bool, bool, float]:
 def healthy(seed: int, share: float) -> None:
     steps, stops, falls, doubts = zip(*_each(walk_healthy, [()] * HEALTHY_WALKS, seed, share), strict=True)
     header = ("walks", "steps", "false stops", "falls", "time with a sensor set aside")
-    print(markdown(header, [(len(steps), sum(steps), sum(stops), sum(falls), f"{np.mean(doubts):.3%}")]), flush=True)
+    print(
+        markdown(header, [(len(steps), sum(steps), sum(stops), sum(falls), f"{np.mean(doubts):.3%}")]),
+        flush=True,
+    )
 
 
 if __name__ == "__main__":

@@ -24,7 +24,7 @@ from flexgait.control.start_up import take_first_pose
 from flexgait.control.state import ControlState, Sequence, awaits_calibration
 from flexgait.control.tasks import task_stack
 from flexgait.control.watch.first_check import unfit_sensors
-from flexgait.control.watch.state import watch_state
+from flexgait.control.watch.layout import watch_state
 from flexgait.errors import LogError, SettingError
 from flexgait.estimation.calibration import Calibration, load_calibration
 from flexgait.estimation.kernel.layout import estimator_state
@@ -208,7 +208,7 @@ class Controller:
 
     @property
     def rested_s(self) -> float:
-        """For how long it has stood since its walk ended."""
+        """For how long its walk has been over: it has stood since, or has fallen. A halt does not count."""
         return float(self._state.sequence[0].rested)
 
     @property
@@ -283,6 +283,7 @@ def _control_state(
     )
     fill(state.sequence[0], period=PERIOD_S, engage_time=min(_QUIET_S, stand_s - _ENGAGE_LEAD_S))
     state.sequence[0].steps_wanted = len(planned.swings) if planned else FOREVER if steps is None else steps
+    state.watch.overview[0].driving = True
     fill(state.balance[0], sole_half_width=stature.sole_half_width)
     take_first_pose(state)
     return state

@@ -18,7 +18,7 @@ from flexgait.estimation.kernel.state import EstimatorState
 from flexgait.gait.curves import ramped
 from flexgait.gait.reference import FootReference, Reference, planned_support
 
-_REGAIN_S = 0.5  # in which a joint goes back to its IMUs
+_LOSE_S, _REGAIN_S = 0.1, 0.5  # in which a joint goes over to its encoder, and back to its IMUs
 
 
 @inline
@@ -46,7 +46,7 @@ def _ground_torque(state: ControlState, index: int) -> float:
 
 @inline
 def _plan_sags(state: ControlState) -> None:
-    """What the springs add to each joint under the planned loads. Measured loads would feed back, and shake."""
+    """What the springs add to each joint under the planned loads. Measured ones would feed back."""
     stack, estimator, reference = state.stack, state.estimator, state.reference[0]
     lean = (reference.omega**2 / GRAVITY) * level(reference.com - reference.cop)
     state.sags[:] = 0.0
@@ -78,13 +78,11 @@ def _measure_errors(state: ControlState, index: int, dt: float) -> None:
     """A joint whose bending is no longer measured goes over to its encoder, and the planned bending."""
     estimator, joint = state.estimator, state.joints[index]
     measured = estimator.estimate[0].whole or _is_measured(estimator, index + 1)
-    joint.link_share = ramped(joint.link_share, measured, dt / (_REGAIN_S if measured else state.watch.K[13]))
+    joint.link_share = ramped(joint.link_share, measured, dt / (_REGAIN_S if measured else _LOSE_S))
     joint.motor_error = joint.target - estimator.angles[index]
     joint.motor_rate_error = joint.target_rate - estimator.speeds[index]
     sag = estimator.link_angles[index] - estimator.angles[index]
-    joint.link_error = (
-        joint.motor_error - sag - (1.0 - joint.link_share) * (state.watch.K[16] * state.sags[index] - sag)
-    )
+    joint.link_error = joint.motor_error - sag - (1.0 - joint.link_share) * (state.sags[index] - sag)
     joint.link_rate_error = (
         joint.link_share * (joint.target_rate - state.link_rates[index]) if measured else 0.0
     )

@@ -12,7 +12,7 @@ from flexgait.control.tasks import pose_stack, solve_tasks
 from flexgait.control.watch.sway import feel_sway
 
 _FIRST_POSE_ITERATIONS = 30
-_SWAY_FROM, _SWAY_S = 0.2, 1.6
+_SWAY, _SWAY_FROM, _SWAY_S = 0.012, 0.2, 1.6  # rad, s, s
 _SWAY_HZ = Vec(1.5, 2.1, 2.7)  # about x, y and z
 
 
@@ -35,7 +35,7 @@ def sway(state: ControlState, usable: bool, dt: float) -> None:
     if time < 0.0:
         return
     size, phases = (
-        state.watch.K[10] * math.sin(math.pi * min(time / _SWAY_S, 1.0)) ** 2,
+        _SWAY * math.sin(math.pi * min(time / _SWAY_S, 1.0)) ** 2,
         2.0 * math.pi * time * _SWAY_HZ,
     )
     turn = size * Vec(math.sin(phases.x), math.sin(phases.y), math.sin(phases.z))

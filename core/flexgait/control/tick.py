@@ -34,6 +34,9 @@ _ENGAGE_S = 1.0  # the ramp of the stabiliser, and that between the two joint co
 _TO_WALKING_S, _TO_STANDING_S = 1.0, 0.6
 _SWING_BELOW, _STANCE_ABOVE = 0.17, 0.25  # of the weight
 _SWING_BLEND_S = 0.04
+_ALOFT, _LIFTED_UNTIL = (0.2, 0.7), 0.9  # of the swing
+_LIFTED_SHARE = 0.03  # of the weight
+_BLIND_ADMITTANCE = 0.35  # with more, a centre of pressure that the motors give makes the ankle shake
 _RESUME_S = 2.0  # from a resumption to the first shift of weight
 
 
@@ -48,7 +51,7 @@ def _take_command(state: ControlState, dt: float) -> None:
     if requests.stop:
         sequence.steps_wanted = 0
     if sequence.mode == Mode.SAFE_STOPPING and was != Mode.SAFE_STOPPING:
-        stop_at_once(state.gait, state.watch.K[24])
+        stop_at_once(state.gait)
     elif requests.stop:
         stop_walking(state.gait)
     elif sequence.mode == Mode.STANDING and was == Mode.HALTED:
@@ -58,7 +61,7 @@ def _take_command(state: ControlState, dt: float) -> None:
     requests.calibrated = requests.stop = requests.resume = False
     state.health[0].impaired = failed or sequence.mode == Mode.FALLEN
     sequence.compensate = requests.compensate
-    state.exercise.pace[0].imposed = 1.0 if failed and state.watch.K[20] > 0.0 else requests.pace
+    state.exercise.pace[0].imposed = 1.0 if failed else requests.pace
     for index, guide in enumerate(state.exercise.guides):
         guide.chosen_assistance = command.assistance[index]
     time = state.estimator.sensors.time[0]
@@ -119,18 +122,14 @@ def _stabilize(state: ControlState, dt: float) -> None:
     align_frames(balance, seen, reference, state.feet)
     steer_cop(balance, estimate, gains, dt)
     share = gains.standing_share + blend.walking * (1.0 - gains.standing_share)
-    yield_com(balance, gains, blend.engaged * share, dt)
+    felt = 1.0
     for index, correction in enumerate(state.corrections):
-        yield_foot(
-            correction,
-            seen[index],
-            balance,
-            gains,
-            blend.engaged * (1.0 if seen[index].weighed else state.watch.K[19]),
-            dt,
-        )
+        trust = _BLIND_ADMITTANCE if seen[index].blind and not seen[index].weighed else 1.0
+        felt -= (1.0 - trust) * state.feet[index].share
+        yield_foot(correction, seen[index], balance, gains, trust * blend.engaged, dt)
         if index == reference.swing_foot and index != estimate.stance and estimate.whole:
             learn_toe_height(correction, estimate, reference.phase, gains, blend.compensation * dt)
+    yield_com(balance, gains, blend.engaged * min(share, felt), dt)
     state.gait.walk[0].turn = turn_to_hold_heading(estimate, seen, gains) if estimate.whole else 0.0
 
 
@@ -162,15 +161,23 @@ def _keep_time(state: ControlState, dt: float) -> None:
 
 @inline
 def _screen(state: ControlState) -> None:
+    """Tell the watch and the estimator what only the controller knows, and have the sample judged."""
     mode, overview = state.sequence[0].mode, state.watch.overview[0]
     overview.learning, overview.resting = mode == Mode.SETTLING, mode in (Mode.HALTED, Mode.RESTING)
     overview.comparing = state.estimator.estimate[0].calibrated and mode != Mode.FALLEN
     for index, joint in enumerate(state.joints):
         state.watch.joints[index].torque, state.watch.joints[index].error = joint.torque, joint.motor_error
     gait = state.gait.reference[0]
-    overview.walking, overview.aloft = gait.walking, gait.swing_foot if 0.2 < gait.phase < 0.7 else NO_FOOT
+    overview.walking, overview.aloft = (
+        gait.walking,
+        gait.swing_foot if _ALOFT[0] < gait.phase < _ALOFT[1] else NO_FOOT,
+    )
     for index, foot in enumerate(state.estimator.feet):
-        foot.lifted = index == gait.swing_foot and state.gait.feet[index].share < 0.03 and gait.phase < 0.9
+        foot.lifted = (
+            index == gait.swing_foot
+            and state.gait.feet[index].share < _LIFTED_SHARE
+            and gait.phase < _LIFTED_UNTIL
+        )
     screen_sample(state.watch, state.estimator)
 
 
@@ -194,7 +201,7 @@ def _end_tick(state: ControlState, dt: float) -> None:
     sequence.mode = mode_reached(was, sequence.ticks * dt, reference, steps_left, state.health[0].fell)
     if sequence.mode == Mode.FALLEN and was != Mode.FALLEN:
         hold_still(state)
-    sequence.rested = sequence.rested + dt if sequence.mode == Mode.RESTING else 0.0
+    sequence.rested = sequence.rested + dt if sequence.mode in (Mode.RESTING, Mode.FALLEN) else 0.0
     sequence.halted = sequence.halted + dt if sequence.mode == Mode.HALTED else 0.0
 
 

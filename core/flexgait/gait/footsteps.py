@@ -16,6 +16,7 @@ _FIRST_TRANSFER, _FIRST_LIFT_OFF = 1.25, 1.0  # in step times, as are the next t
 _LAST_TRANSFER, _LAST_TRANSFER_LEAD = 0.8, 0.15
 _SHORT_STRIDE, _LONG_STRIDE = 0.3, 0.5  # m: a long one needs the whole swing, or the knee saturates
 _COMMITTED = 0.3  # s: a step whose shift of weight begins sooner is no longer changed
+_LAST_CHANGE = 0.25  # s before its foot lifts: until then a safe stop may still shorten it
 
 
 class GaitSettings:
@@ -188,11 +189,11 @@ def replan(walk: Walk, settings: GaitSettings, style: Style, steps: Records[Step
 
 
 @inline
-def cut_short(walk: Walk, settings: GaitSettings, style: Style, steps: Records[Step], lead: float) -> None:
+def cut_short(walk: Walk, settings: GaitSettings, style: Style, steps: Records[Step]) -> None:
     """After a stop, shorten even a committed step, if its foot is yet to lift. Its shift of weight stays."""
     for index in range(1, QUEUE):
         step = steps[index]
-        if step.foot != NO_FOOT and step.lift_off > walk.time + lead:
+        if step.foot != NO_FOOT and step.lift_off > walk.time + _LAST_CHANGE:
             kept = step.transfer_start, step.transfer_time, step.lift_off, step.end, step.softness
             _plan_swing(walk, settings, style, steps[index - 1], step)
             step.transfer_start, step.transfer_time, step.lift_off, step.end, step.softness = kept

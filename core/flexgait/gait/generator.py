@@ -10,7 +10,17 @@ from flexgait.compiled.records import Records, fill, records
 from flexgait.compiled.rotations import about
 from flexgait.compiled.vectors import UP
 from flexgait.gait.feet import stand_foot, swing_foot
-from flexgait.gait.footsteps import FOREVER, QUEUE, GaitSettings, Step, Walk, cut_short, plan_stand, replan, step_length
+from flexgait.gait.footsteps import (
+    FOREVER,
+    QUEUE,
+    GaitSettings,
+    Step,
+    Walk,
+    cut_short,
+    plan_stand,
+    replan,
+    step_length,
+)
 from flexgait.gait.reference import NO_FOOT, WAYPOINTS, FootReference, Outlook, Reference, Waypoint
 from flexgait.gait.script import Script, blank_script, play
 from flexgait.gait.stature import Stature
@@ -92,10 +102,10 @@ def stop_walking(gait: GaitState) -> None:
 
 
 @inline
-def stop_at_once(gait: GaitState, lead: float) -> None:
+def stop_at_once(gait: GaitState) -> None:
     """Up to a step sooner than `stop_walking`, at the price of a small jolt to the balance."""
     stop_walking(gait)
-    cut_short(gait.walk[0], gait.settings[0], gait.style[0], gait.steps, lead)
+    cut_short(gait.walk[0], gait.settings[0], gait.style[0], gait.steps)
 
 
 @inline

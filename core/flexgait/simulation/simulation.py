@@ -70,6 +70,8 @@ class Simulation:
         robot: what the controller believes, and what the log is to be analysed with.
         controller: to change its tuning or its joint control while it runs.
         columns: those of the log, the estimator's results, control's signals and `mocap.*`.
+        start_up: the samples of the 5 s before the log. With them and the log's, a new `Controller` does
+            all that this one did.
     """
 
     def __init__(
@@ -204,7 +206,8 @@ class Simulation:
         plant.qpos[plant.encoders] = self.controller.first_pose
         upright, lowest = tilt_of(Quat(*root.rotation)), floor + _LOWEST_ROOT * root.position[2]
         fill(self._world.run[0], upright=upright, lowest_root=lowest)
-        self._run(_PRELUDE_TICKS)
+        rows = Table(self.columns, self._run(_PRELUDE_TICKS))
+        self.start_up = rows.select(self.controller.sample_columns)
         if not self.fell:
             self.controller._calibrate()
 

@@ -16,7 +16,6 @@ from flexgait.simulation import Simulation, rehearse
 from flexgait.table import Table
 
 _STEPS, _TURNS = 22, 7
-_QUIET_ROWS = 1000  # at the start of the walk: fed again and again while the controller calibrates
 
 
 @dataclass(frozen=True)
@@ -45,6 +44,7 @@ class Figure:
 class Walk:
     robot: Robot
     calibration: Calibration
+    start_up: Table
     log: Table
 
 
@@ -52,7 +52,7 @@ def sample_walk() -> Walk:
     """A simulated walk to measure on. All that is timed is compiled here."""
     simulation = Simulation(steps=_STEPS)
     log = simulation.run().select(sensor_columns(simulation.robot))
-    walk = Walk(simulation.robot, simulation.calibration, log)
+    walk = Walk(simulation.robot, simulation.calibration, simulation.start_up, log)
     Estimator(walk.robot).process(walk.log.rows(slice(1)))
     controller = Controller(walk.robot)
     controller.step(walk.log.select(controller.sample_columns).values[0])
@@ -91,10 +91,9 @@ def _tick(walk: Walk) -> list[Figure]:
     """`Controller.step`, called from Python on the walk's samples."""
     controller = Controller(walk.robot, steps=_STEPS)
     samples = walk.log.select(controller.sample_columns).values
-    tick = 0
-    while controller.calibration is None:
-        controller.step([tick * PERIOD_S - 5.0, *samples[tick % _QUIET_ROWS, 1:]])
-        tick += 1
+    for sample in (*walk.start_up.values, samples[0]):  # the last one has it calibrate
+        controller.step(sample)
+    samples = samples[1:]
     times = np.empty(len(samples))
     for index, sample in enumerate(samples):
         start = time.perf_counter()

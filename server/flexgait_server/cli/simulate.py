@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from flexgait.errors import SettingError
+from flexgait.health import Condition
 from flexgait.training import DEFAULT_ASSISTANCE, MOST_STEPS, PATIENTS, Training, find_effort
 
 if TYPE_CHECKING:
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 
 _SCORED_S = 600.0  # scoring holds its rows in memory, at 0.4 MB a second
 _CHUNK_TICKS = 1000
+
+Failures = dict[str, tuple[float, Condition]]
 
 
 def command(
@@ -50,6 +53,15 @@ def command(
     ] = None,
     settings: Annotated[
         list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A tuning value; may be repeated.")
+    ] = None,
+    faults: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--fault",
+            metavar="SPEC",
+            help="Make a sensor fail, as in imu.pelvis:frozen@8 or force.left_back_in:bias=200@8+2: "
+            "SENSOR:KIND=SIZE@START+DURATION, the last three optional. May be repeated.",
+        ),
     ] = None,
 ) -> None:
     """Walk a simulated patient in the built-in exoskeleton. After a fall the exit status is 1."""
@@ -85,10 +97,12 @@ def command(
             step_length=step_length,
             mode=mode,
             assistance=training.assistance,
+            faults=faults or (),
         )
     simulation.robot.save(out)
-    log, end_s = _walk(simulation, len(planned.swings) if planned else steps, out / "log.parquet")
+    log, end_s, failures = _walk(simulation, len(planned.swings) if planned else steps, out / "log.parquet")
     print(f"Wrote {out / 'log.parquet'}, robot.toml and robot.urdf.")
+    _tell_failures(simulation, failures)
     if simulation.fell:
         when = f"at {end_s:.2f} s" if len(log) else "while it stood to calibrate"
         sys.exit(f"Error: The simulated robot fell {when}, after {simulation.controller.steps_done} steps.")
@@ -111,8 +125,11 @@ def _parse_effort(text: str) -> float | str:
     return effort
 
 
-def _walk(simulation: "Simulation", steps: int, path: Path) -> tuple["Table", float]:
-    """Write the log as it comes, without the estimates. Give what scoring needs of its start, and its end."""
+def _walk(simulation: "Simulation", steps: int, path: Path) -> tuple["Table", float, Failures]:
+    """Write the log as it comes, without the estimates.
+
+    Give what scoring needs of its start, its end, and when and how each sensor first failed.
+    """
     from flexgait.analysis.scoring.tracking import tracking_columns
     from flexgait.estimation.kernel.results import result_columns
     from flexgait.logs import TableWriter
@@ -122,6 +139,7 @@ def _walk(simulation: "Simulation", steps: int, path: Path) -> tuple["Table", fl
     estimates = result_columns(simulation.robot, toe_error=True)
     logged = [name for name in simulation.columns if name == "time" or name not in estimates]
     kept: list[Table] = []
+    failures: Failures = {}
     end_s = 0.0
     with TableWriter(path) as writer, progress_bar("Walking") as report:
         while not (kept and simulation.done):
@@ -129,9 +147,25 @@ def _walk(simulation: "Simulation", steps: int, path: Path) -> tuple["Table", fl
             writer.write(chunk.select(logged))
             if end_s < _SCORED_S:
                 kept.append(chunk.select(tracking_columns(simulation.robot, chunk)))
+            for sensor in simulation.controller.health:
+                if (failed := chunk[f"health.{sensor}"] >= Condition.MISSING).any():
+                    first = chunk.rows(failed)
+                    failures.setdefault(
+                        sensor, (first["time"][0], Condition(int(first[f"health.{sensor}"][0])))
+                    )
             end_s = chunk["time"].max(initial=end_s)
             report(simulation.controller.steps_done / max(steps, 1))
-    return Table.concatenate(kept), end_s
+    return Table.concatenate(kept), end_s, failures
+
+
+def _tell_failures(simulation: "Simulation", failures: Failures) -> None:
+    from flexgait.control import Mode
+
+    for sensor, (time_s, condition) in failures.items():
+        print(f"From {time_s:.2f} s, {sensor} {condition.wording}.")
+    if simulation.controller.mode == Mode.HALTED:
+        walked = simulation.controller.steps_done
+        print("The robot closed its feet, and stood." if walked else "The robot refused to walk.")
 
 
 def _summarise(simulation: "Simulation", log: "Table", end_s: float) -> None:

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from flexgait.compiled.vectors import GRAVITY
-from flexgait.control.watch.state import Watch, warp_weights
+from flexgait.control.watch.layout import warp_weights
+from flexgait.control.watch.state import Watch
 from flexgait.estimation.calibration import Calibration, ImuCalibration
 from flexgait.estimation.sensors import Sensors
 from flexgait.health.conditions import Condition
@@ -45,19 +46,16 @@ def _at_rest(gyro: Floats, accel: Floats, calibration: ImuCalibration) -> Condit
     return Condition.MISMOUNTED if turn > _WORST_MOUNTING else Condition.SOUND
 
 
-def sway_responses(sums: Floats) -> tuple[Floats, Floats, Floats]:
-    means = sums[0] / sums[0, 0]
-    covariance = sums[1:, 1:] / sums[0, 0] - np.outer(means[1:4], means[1:])
-    variances, axes = np.linalg.eigh(covariance[:, :3])
-    tried = variances > _LEAST_SWAY**2
-    return variances[tried] ** 0.5, axes.T[tried], axes.T[tried] @ covariance[:, 3:] / variances[tried, None]
-
-
 def _in_sway(sums: Floats) -> Condition:
     """About each axis on which it was turned enough, the gyro must have felt that turn."""
     if not sums[0, 0]:
         return Condition.SOUND
-    rates, axes, felt = sway_responses(sums)
+    means = sums[0] / sums[0, 0]
+    covariance = sums[1:, 1:] / sums[0, 0] - np.outer(means[1:4], means[1:])
+    variances, directions = np.linalg.eigh(covariance[:, :3])
+    tried = variances > _LEAST_SWAY**2
+    axes, rates = directions.T[tried], variances[tried] ** 0.5
+    felt = axes @ covariance[:, 3:] / variances[tried, None]
     if (np.linalg.norm(felt - axes, axis=1) < _WORST_RESPONSE + _LEAST_SWAY / rates).all():
         return Condition.SOUND
     mirrored = np.linalg.det(felt @ axes.T) < 0 or np.trace(felt @ axes.T) < -0.5 * len(axes)

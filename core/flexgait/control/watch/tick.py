@@ -2,9 +2,11 @@
 
 from flexgait.compiled.jit import kernel
 from flexgait.control.watch.cells import watch_cells
+from flexgait.control.watch.encoders import check_encoders
+from flexgait.control.watch.failed import follow_failed
 from flexgait.control.watch.imus import watch_imus
 from flexgait.control.watch.joints import watch_joints, weigh_springs
-from flexgait.control.watch.readings import check_readings
+from flexgait.control.watch.readings import check_imus_and_cells
 from flexgait.control.watch.state import Watch
 from flexgait.control.watch.verdicts import pass_verdicts
 from flexgait.estimation.kernel.state import EstimatorState
@@ -17,8 +19,9 @@ def screen_sample(watch: Watch, state: EstimatorState) -> None:
     overview, time = watch.overview[0], state.sensors.time[0]
     dt = time - overview.time
     overview.step = max(dt, overview.period) if 0.0 <= dt <= LONGEST_STEP else overview.period
-    overview.time = time
-    check_readings(watch, state, overview.step)
+    overview.time, overview.age = time, overview.age + overview.step
+    check_imus_and_cells(watch, state)
+    check_encoders(watch, state)
     pass_verdicts(watch, state.sensors.health)
 
 
@@ -26,8 +29,11 @@ def screen_sample(watch: Watch, state: EstimatorState) -> None:
 def compare_sensors(watch: Watch, state: EstimatorState) -> None:
     """Hold the sensors against each other. What this finds counts from the next sample."""
     overview = watch.overview[0]
-    watch_joints(watch, state, overview.step)
+    if overview.driving:
+        watch_joints(watch, state, overview.step)
     weigh_springs(watch, state, overview.step)
     if overview.comparing:
         watch_imus(watch, state, overview.step)
         watch_cells(watch, state, overview.step)
+        if overview.failed:
+            follow_failed(watch, state, overview.step)

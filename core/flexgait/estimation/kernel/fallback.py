@@ -12,7 +12,8 @@ from flexgait.compiled.vectors import GRAVITY, LEFT, UP, ZERO, dot, level
 from flexgait.estimation.kernel.springs import deflection, load_on
 from flexgait.estimation.kernel.state import NO_FLEXIBILITY, EstimatorState
 
-_SPRING_FILTER = 0.02  # s
+_SPRING_FILTER = 0.015  # s
+_BRIEF = 0.005  # s: so short a gap is bridged without the motors, as a replay of the log bridges it
 _BRIDGING_FADE, _FAULT_FADE = 0.5, 0.03  # s: after a fault, what was last measured may be wrong already
 _RECKONING_FILTER = 0.004  # s
 _LOWEST_COM = 0.3  # m
@@ -31,16 +32,17 @@ def follow_springs(state: EstimatorState, dt: float, continues: bool) -> None:
     for flexibility in state.flexibilities:
         if flexibility.measured:
             continue
-        loaded = deflection(state, flexibility, load_on(state, flexibility, lean)[1]) if continues else ZERO
         flexibility.modelled_for = flexibility.modelled_for + dt if flexibility.modelled else 0.0
-        driven = flexibility.driven and (flexibility.modelled_for > 0.005 or not estimate.passing)
-        if driven:
-            loaded = flexibility.by_motors
-        if not (flexibility.modelled and continues) or driven != flexibility.was_driven:
-            flexibility.was_driven = driven
-            flexibility.sprung, flexibility.modelled = loaded, True
+        on_motors = flexibility.driven and (flexibility.modelled_for > _BRIEF or not estimate.passing)
+        loaded = flexibility.by_motors
+        if not on_motors:
+            loaded = (
+                deflection(state, flexibility, load_on(state, flexibility, lean)[1]) if continues else ZERO
+            )
+        if not (flexibility.modelled and continues) or on_motors != flexibility.on_motors:
+            flexibility.sprung, flexibility.modelled, flexibility.on_motors = loaded, True, on_motors
             flexibility.misfit = flexibility.angle - loaded if continues else ZERO
-        flexibility.sprung_rate = (1.0 / ((flexibility.lag if driven else _SPRING_FILTER) + dt)) * (loaded - flexibility.sprung)
+        flexibility.sprung_rate = (1.0 / (_SPRING_FILTER + dt)) * (loaded - flexibility.sprung)
         flexibility.sprung += dt * flexibility.sprung_rate
         flexibility.misfit = math.exp(-dt / fade) * flexibility.misfit
 

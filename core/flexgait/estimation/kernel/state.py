@@ -97,8 +97,7 @@ class FlexibilityState:
     misfit: Vec  # from that to `angle`, when it was last measured; it fades
     modelled: bool  # in the last step
     modelled_for: float
-    was_driven: bool
-    lag: float
+    on_motors: bool  # that model was `by_motors`
     driven: bool  # a controller gives the next, which is better than what the cells give
     by_motors: Vec  # the deflection that its motors' torques show
 
@@ -121,7 +120,8 @@ class FootState:
     toe: Vec
     contact: Quat
     weighed: bool  # all its cells are sound
-    lifted: bool  # by a controller's plan. It and the next count only where cells are lost
+    lifted: bool  # by a controller's plan. It and the next two count only where cells are lost
+    blind: bool  # too many are for the others to give its centre of pressure
     shift: Vec  # what its motors add to the moment
     wanted_pitch: float  # in the last step
     moment: Vec  # sum of force * sensor position
