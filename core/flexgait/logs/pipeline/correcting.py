@@ -11,7 +11,7 @@ from flexgait.logs.base.timing import RESET_S
 from flexgait.logs.rules import LONGEST_DELAY_S, Correction
 from flexgait.table import Floats, Table
 
-_HELD_S = 0.1  # for so long past its ends a shifted sensor keeps its value; rows beyond that are left out
+_HELD_S = 0.025  # for so long past its ends a shifted sensor keeps its value; rows beyond that are left out
 _LONGEST_HOLE_S = 0.25
 _JUMP_TOLERANCE = 0.5  # of its size
 

@@ -20,7 +20,7 @@ def through(log, rows=37, **correction):
     return Table.concatenate(list(corrected(chunks, [Correction(**correction)])))
 
 
-@pytest.mark.parametrize(("delay", "drift", "rows"), [(0.05, 0, 1000), (-0.405, 0, 969), (0.2, 0.05, 939)])
+@pytest.mark.parametrize(("delay", "drift", "rows"), [(0.02, 0, 1000), (-0.4, 0, 962), (0.2, 0.05, 932)])
 def test_a_late_sensor_is_put_on_time_whatever_the_chunks(delay, drift, rows):
     log = table(a=(1 - drift) * TIME - delay)
     whole = through(log, 1000, columns=["a"], delay=delay, drift=drift)
@@ -30,7 +30,7 @@ def test_a_late_sensor_is_put_on_time_whatever_the_chunks(delay, drift, rows):
 
 
 def test_a_delay_begins_again_after_a_reset():
-    twice = through(Table.concatenate([table(a=TIME - 0.05)] * 2), columns=["a"], delay=0.05)
+    twice = through(Table.concatenate([table(a=TIME - 0.02)] * 2), columns=["a"], delay=0.02)
     assert len(twice) == 2000
     assert_allclose(twice["a"][1000:1900], TIME[:900], atol=1e-9)
 
