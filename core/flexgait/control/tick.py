@@ -34,7 +34,7 @@ _ENGAGE_S = 1.0  # the ramp of the stabiliser, and that between the two joint co
 _TO_WALKING_S, _TO_STANDING_S = 1.0, 0.6
 _SWING_BELOW, _STANCE_ABOVE = 0.17, 0.25  # of the weight
 _SWING_BLEND_S = 0.04
-_ALOFT, _LIFTED_UNTIL = (0.2, 0.7), 0.9  # of the swing
+_ALOFT, _ALOFT_ON_STAIRS, _LIFTED_UNTIL = (0.2, 0.95), 0.7, 0.9  # of the swing
 _LIFTED_SHARE = 0.03  # of the weight
 _BLIND_ADMITTANCE = 0.35  # with more, a centre of pressure that the motors give makes the ankle shake
 _RESUME_S = 2.0  # from a resumption to the first shift of weight
@@ -168,10 +168,8 @@ def _screen(state: ControlState) -> None:
     for index, joint in enumerate(state.joints):
         state.watch.joints[index].torque, state.watch.joints[index].error = joint.torque, joint.motor_error
     gait = state.gait.reference[0]
-    overview.walking, overview.aloft = (
-        gait.walking,
-        gait.swing_foot if _ALOFT[0] < gait.phase < _ALOFT[1] else NO_FOOT,
-    )
+    in_air = _ALOFT[0] < gait.phase < (_ALOFT_ON_STAIRS if len(state.gait.script.cues) else _ALOFT[1])
+    overview.walking, overview.aloft = gait.walking, gait.swing_foot if in_air else NO_FOOT
     for index, foot in enumerate(state.estimator.feet):
         foot.lifted = (
             index == gait.swing_foot

@@ -46,6 +46,7 @@ class Walk:
     hip_height: float  # with straight legs
     leg_length: float
     pelvis_target: float
+    cut_short: bool
 
 
 class Step:
@@ -191,6 +192,7 @@ def replan(walk: Walk, settings: GaitSettings, style: Style, steps: Records[Step
 @inline
 def cut_short(walk: Walk, settings: GaitSettings, style: Style, steps: Records[Step]) -> None:
     """After a stop, shorten even a committed step, if its foot is yet to lift. Its shift of weight stays."""
+    walk.cut_short = True
     for index in range(1, QUEUE):
         step = steps[index]
         if step.foot != NO_FOOT and step.lift_off > walk.time + _LAST_CHANGE:

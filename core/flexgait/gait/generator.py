@@ -111,14 +111,19 @@ def stop_at_once(gait: GaitState) -> None:
 @inline
 def walk_on(gait: GaitState, steps: int, delay: float) -> None:
     """After a stop, begin again in `delay`, and walk until `steps` have been taken in all."""
-    gait.walk[0].steps_wanted, gait.walk[0].start_time = steps, gait.walk[0].time + delay
+    walk = gait.walk[0]
+    walk.steps_wanted, walk.start_time, walk.cut_short = steps, walk.time + delay, False
     replan(gait.walk[0], gait.settings[0], gait.style[0], gait.steps)
 
 
 @inline
 def _pelvis_height(gait: GaitState) -> float:
-    walk = gait.walk[0]
-    reach = gait.style[0].reach_share * step_length(walk, gait.settings[0])
+    """In a safe stop it rises as soon as the steps that are left allow, which spares the knees."""
+    walk, length = gait.walk[0], step_length(gait.walk[0], gait.settings[0])
+    if walk.cut_short:
+        behind = gait.steps[0].length if gait.reference[0].swing_foot == NO_FOOT else 0.0
+        length = max(behind, gait.steps[1].length, gait.steps[2].length)
+    reach = gait.style[0].reach_share * length
     lost = walk.leg_length - math.sqrt(walk.leg_length**2 - reach**2)
     return walk.hip_height - _KNEE_BEND * walk.leg_length - lost
 

@@ -58,3 +58,11 @@ def test_bad_input_gets_one_message(tmp_path, arguments, message):
 def test_more_steps_than_the_api_allows_are_refused(tmp_path, capsys):
     assert run("simulate", "--out", tmp_path, "--steps", 100_001) == 2
     assert "100000" in capsys.readouterr().err
+
+
+def test_a_staged_fault_is_told_and_logged_and_ends_in_a_safe_stop(tmp_path, capsys):
+    assert run("simulate", "--out", tmp_path, "--fault", "force.left_back_in:missing@4") == 0
+    printed, log = capsys.readouterr().out, read_log(tmp_path / "log.parquet")
+    assert "From 4.12 s, force.left_back_in gives no numbers.\nThe robot closed its feet" in printed
+    assert (log["mode"][-1], log["health.force.left_back_in"][-1]) == (8, 2)
+    assert "no sensor 'imu.head'" in run("simulate", "--out", tmp_path, "--fault", "imu.head:zero")

@@ -9,17 +9,17 @@ from flexgait.compiled.rotations import tilt_of, unrotate
 from flexgait.compiled.vectors import ZERO, cross, norm
 from flexgait.control.watch.evidence import evidence_against, excess_moment
 from flexgait.control.watch.readings import MOST_DROPPED, is_held, kind_of_hold
-from flexgait.control.watch.state import BIASED, DOUBTED, NOBODY, SOUND, Watch, cell_channel
+from flexgait.control.watch.state import BIASED, DOUBTED, NOBODY, SOUND, CellWatch, Watch, cell_channel
 from flexgait.estimation.kernel.stance import total_load
 from flexgait.estimation.kernel.state import EstimatorState
 
 _FILTER, _REST_FILTER, _LEAP_MEMORY = 0.015, 0.3, 0.5  # s
-_LEAST_LEAP, _MOST_SURPLUS, _MOST_ALOFT = 0.04, 0.08, 0.06  # of the weight
+_LEAST_LEAP, _MOST_SURPLUS, _MOST_ALOFT, _MOST_PULL = 0.04, 0.08, 0.06, 0.08  # of the weight
 _STILL_TOO_MUCH = 0.6  # of that surplus, once a cell is in doubt
-_ENOUGH = 9.0  # evidence for a doubt; half of it keeps one
+_ENOUGH, _PLAIN = 9.0, 100.0  # evidence for a doubt, half of which keeps one; that of an impossible reading
 _BLAME_FILTER, _PARDON_FILTER = 0.03, 0.12  # s
-_SURE_S, _DRAIN = 0.25, 0.05
-_CLEAR, _ALOFT_S = 0.025, 0.15  # m, s
+_OFTEN_S, _SURE_S, _DRAIN = 0.05, 0.25, 0.05
+_CLEAR, _ALOFT_S, _LEAST_SURPLUS = 0.025, 0.04, 0.3  # m, s, of the cell's reading
 _SHIFT_FILTER, _LONGEST_SHIFT = 0.02, 0.18  # s, m
 
 
@@ -40,39 +40,50 @@ def _follow_cells(watch: Watch, state: EstimatorState, dt: float) -> float:
 
 
 @inline
+def _feels_the_air(watch: Watch, state: EstimatorState, cell: CellWatch, dt: float) -> bool:
+    """Whether it goes on reading a load on a foot that is clear of the floor. An obstacle adds no surplus."""
+    estimate, overview = state.estimate[0], watch.overview[0]
+    clear = cell.foot == overview.aloft != estimate.stance and estimate.clearance > _CLEAR
+    loaded = clear and _MOST_ALOFT * estimate.weight < cell.mean < overview.surplus / _LEAST_SURPLUS
+    cell.aloft_for = max(cell.aloft_for + (dt if loaded else -dt), 0.0) if clear else 0.0
+    return cell.aloft_for > _ALOFT_S
+
+
+@inline
 def _blame(watch: Watch, state: EstimatorState, dt: float) -> None:
-    """A lone leap that has not come back is in doubt at once, before the surplus has built up."""
-    overview = watch.overview[0]
+    """A lone leap that has not come back is in doubt at once, before the surplus has built up.
+
+    A late cell is wrong only now and then, so one that has often been in doubt stays set aside in between.
+    """
+    overview, weight = watch.overview[0], state.estimate[0].weight
     surplus, doubting = overview.surplus, overview.doubted_cell != NOBODY
-    large = abs(surplus) > (_STILL_TOO_MUCH if doubting else 1.0) * _MOST_SURPLUS * state.estimate[0].weight
+    large = abs(surplus) > (_STILL_TOO_MUCH if doubting else 1.0) * _MOST_SURPLUS * weight
     share = dt / ((_BLAME_FILTER if large else _PARDON_FILTER) + dt)
-    doubted, most, proven = NOBODY, 0.5 * _ENOUGH if doubting else _ENOUGH, False
+    blamed, most, proven, usual, most_doubt = (
+        NOBODY,
+        0.5 * _ENOUGH if doubting else _ENOUGH,
+        False,
+        NOBODY,
+        _OFTEN_S,
+    )
     for index, cell in enumerate(watch.cells):
         evidence = evidence_against(watch, state, index, surplus) if large else 0.0
+        if _feels_the_air(watch, state, cell, dt) or cell.mean < -_MOST_PULL * weight:
+            evidence = _PLAIN
         cell.blame += share * (evidence - cell.blame)
         cell.doubt = max(cell.doubt - _DRAIN * dt, 0.0)
         if cell_channel(watch, index).dropped == MOST_DROPPED:
             cell.blame = 2.0 * _ENOUGH
         if cell.blame > most:
-            doubted, most, proven = index, cell.blame, evidence > 0.5 * _ENOUGH
-    overview.doubted_cell = doubted
+            blamed, most, proven = index, cell.blame, evidence > 0.5 * _ENOUGH
+        if cell.doubt > most_doubt:
+            usual, most_doubt = index, cell.doubt
+    doubted = overview.doubted_cell = usual if blamed == NOBODY else blamed
     if doubted != NOBODY:
         cell, channel = watch.cells[doubted], cell_channel(watch, doubted)
         cell.doubt += dt if proven else 0.0
         kind = kind_of_hold(channel) if is_held(channel) else BIASED
         watch.verdicts[len(state.imus) + doubted].finding = kind if cell.doubt > _SURE_S else DOUBTED
-
-
-@inline
-def _check_aloft(watch: Watch, state: EstimatorState, dt: float) -> None:
-    """A cell on a foot that is clear of the floor must feel nothing."""
-    estimate, overview = state.estimate[0], watch.overview[0]
-    clear = overview.aloft != estimate.stance and estimate.clearance > _CLEAR and not overview.trouble
-    for index, cell in enumerate(watch.cells):
-        loaded = clear and cell.foot == overview.aloft and abs(cell.last) > _MOST_ALOFT * estimate.weight
-        cell.aloft_for = cell.aloft_for + dt if loaded else 0.0
-        if cell.aloft_for > _ALOFT_S:
-            watch.verdicts[len(state.imus) + index].finding = BIASED
 
 
 @inline
@@ -112,4 +123,3 @@ def watch_cells(watch: Watch, state: EstimatorState, dt: float) -> None:
             cell.blame = cell.doubt = cell.aloft_for = 0.0
     else:
         _blame(watch, state, dt)
-        _check_aloft(watch, state, dt)

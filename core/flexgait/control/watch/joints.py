@@ -38,8 +38,10 @@ def _is_lost(watch: Watch, state: EstimatorState, index: int) -> bool:
     """Of a joint whose motor pulls in vain. Between two steps, the legs may well push against each other."""
     joint, lighter = watch.joints[index], min(state.feet[0].load, state.feet[1].load)
     braced = watch.overview[0].walking and lighter > _ON_ONE_FOOT * state.estimate[0].weight
-    loaded = math.copysign(1.0, joint.torque) * _floor_torque(state, index) > _LIGHT_LOAD * joint.effort
-    return abs(joint.error) > (_MOST_LOADED_ERROR if braced or loaded else _MOST_ERROR)
+    joint.loaded |= (
+        braced or math.copysign(1.0, joint.torque) * _floor_torque(state, index) > _LIGHT_LOAD * joint.effort
+    )
+    return abs(joint.error) > (_MOST_LOADED_ERROR if joint.loaded else _MOST_ERROR)
 
 
 @inline
@@ -70,7 +72,7 @@ def watch_joints(watch: Watch, state: EstimatorState, dt: float) -> None:
         passed = joint.torque - joint.damping * speed - joint.armature / dt * (speed - joint.last_speed)
         joint.load, joint.last_speed = joint.load + share * (passed - joint.load), speed
         if abs(joint.torque) < joint.effort:
-            joint.pulling_for, joint.pulled_from = 0.0, speed
+            joint.pulling_for, joint.pulled_from, joint.loaded = 0.0, speed, False
             continue
         joint.pulling_for += dt
         gained = math.copysign(1.0, joint.torque) * (speed - joint.pulled_from)

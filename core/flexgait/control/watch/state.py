@@ -109,6 +109,7 @@ class JointWatch:
     load: float  # the torque that passes to the link, low-passed
     pulling_for: float  # s for which the motor has given all its torque
     pulled_from: float  # the speed as that began
+    loaded: bool  # it has met a great load since
 
     count: float  # the least change that its encoder has shown
     brisk: bool  # its last change was
@@ -133,7 +134,6 @@ class Overview:
     aloft: int  # the foot that is planned to be in mid-swing, or NOBODY
 
     failed: int  # how many have
-    trouble: bool  # some sensor is not sound
     joint_lost: bool
     below_zero: int  # samples in which a cell's noise has shown that it is not cut off at zero
     surplus: float  # N that the cells read beyond the weight and its acceleration, low-passed

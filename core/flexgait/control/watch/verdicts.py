@@ -39,7 +39,7 @@ def _try_recovery(verdict: Verdict, overview: Overview) -> None:
 @inline
 def pass_verdicts(watch: Watch, health: Floats) -> None:
     """Write each sensor's condition."""
-    overview, failed, trouble = watch.overview[0], 0, False
+    overview, failed = watch.overview[0], 0
     for index, verdict in enumerate(watch.verdicts):
         if verdict.failure != SOUND:
             _try_recovery(verdict, overview)
@@ -56,5 +56,4 @@ def pass_verdicts(watch: Watch, health: Floats) -> None:
             condition = verdict.finding if verdict.flaw == SOUND else BRIDGED
         health[index], verdict.spiked = condition, False
         failed += verdict.failure != SOUND
-        trouble |= condition != SOUND
-    overview.failed, overview.trouble = failed, trouble
+    overview.failed = failed

@@ -12,6 +12,7 @@ UNLOADED = 0.02  # of the weight: under it a foot has no centre of pressure
 _WEIGHING_TIME = 20.0  # s
 _INFERENCE_FILTER = 0.01  # s
 _MOST_UNFELT = 0.02  # of the weight: what an unsound cell may carry while the others of its foot feel nothing
+_UNSURE = 0.12  # of the weight: by so much `total_load` may be wrong
 _MOST_ON_ONE = 4.0  # times their load, besides
 
 
@@ -26,19 +27,25 @@ def total_load(state: EstimatorState) -> float:
 
 
 @inline
-def _most_on(state: EstimatorState, foot: int) -> float:
-    """What an unsound cell can carry. The others of its foot, or else the plan, tell if it is in the air."""
+def _most_on(state: EstimatorState, which: int, lacking: float) -> float:
+    """What an unsound cell can carry. The others of its foot, or else the plan, tell if it is in the air.
+
+    A foot can also stand on that one corner, which only a large lack shows.
+    """
+    foot, weight = state.feet[which], state.estimate[0].weight
+    on_corner = 0.0 if foot.lifted else 2.0 * max(lacking - _UNSURE * weight, 0.0)
     for pad in state.pads:
-        if pad.sound and pad.foot == foot:
-            return _MOST_UNFELT * state.estimate[0].weight + _MOST_ON_ONE * max(state.feet[foot].load, 0.0)
-    return 0.0 if state.feet[foot].lifted else math.inf
+        if pad.sound and pad.foot == which:
+            return _MOST_UNFELT * weight + _MOST_ON_ONE * max(foot.load, 0.0) + on_corner
+    return 0.0 if foot.lifted else math.inf
 
 
 @inline
 def _infer_cells(state: EstimatorState, dt: float) -> None:
     """The cells that are not sound share the load that the others lack."""
     lacking, sharing = total_load(state) - state.feet[0].load - state.feet[1].load, 0
-    most, share = (_most_on(state, 0), _most_on(state, 1)), dt / (_INFERENCE_FILTER + dt) if dt > 0.0 else 1.0
+    most = _most_on(state, 0, lacking), _most_on(state, 1, lacking)
+    share = dt / (_INFERENCE_FILTER + dt) if dt > 0.0 else 1.0
     for pad in state.pads:
         sharing += not pad.sound and most[pad.foot] > 0.0
     for pad in state.pads:
