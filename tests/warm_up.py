@@ -4,9 +4,11 @@ from concurrent.futures import ProcessPoolExecutor
 
 
 def closed_loop():
+    from flexgait.control.watch.replay import watch_log
     from flexgait.simulation import Simulation
 
-    Simulation(steps=0).request_stop()
+    simulation = Simulation(steps=0)
+    watch_log(simulation.robot, simulation.advance(10))
 
 
 def estimator_and_controller():

@@ -114,6 +114,7 @@ class Controller:
         self._layout, self.columns = row_layout(robot)
         self.row = self._row = np.zeros(len(self.columns))
         self.first_pose = self._state.stack.angles.copy()
+        self._sample = self._state.estimator.sensors.values[: len(self.sample_columns)]
         self._torques = np.asarray(self._state.joints)["torque"]
 
     def step(self, sample: ArrayLike) -> Floats:
@@ -122,11 +123,12 @@ class Controller:
         A `dq` may be NaN: the encoder's difference then stands in. Any other value that is missing or wild
         counts against its own sensor only; see `health`. The torques are always finite and within limits.
         """
-        if np.shape(sample) != (len(self.sample_columns),):
-            raise LogError(f"A sample needs {len(self.sample_columns)} values, not shape {np.shape(sample)}.")
+        values = np.asarray(sample)
+        if values.shape != self._sample.shape:
+            raise LogError(f"A sample needs {len(self._sample)} values, not shape {values.shape}.")
         if self.calibration is None and awaits_calibration(self._state):
             self._calibrate()
-        self._state.estimator.sensors.values[: len(self.sample_columns)] = sample
+        self._sample[...] = values
         self._tick(self._state, self._layout, self._row)
         return self._torques.copy()
 
@@ -213,7 +215,7 @@ class Controller:
 
     @property
     def fell(self) -> bool:
-        """The estimates show a fall: the back tipped, the body sank, or the DCM ran away."""
+        """A fall: the back tipped, the body sank, the DCM ran away, or the feet bear nothing."""
         return bool(self._state.health[0].fell)
 
     @cached_property

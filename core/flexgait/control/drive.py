@@ -78,7 +78,8 @@ def _measure_errors(state: ControlState, index: int, dt: float) -> None:
     """A joint whose bending is no longer measured goes over to its encoder, and the planned bending."""
     estimator, joint = state.estimator, state.joints[index]
     measured = estimator.estimate[0].whole or _is_measured(estimator, index + 1)
-    joint.link_share = ramped(joint.link_share, measured, dt / (_REGAIN_S if measured else _LOSE_S))
+    if joint.link_share < 1.0 or not measured:
+        joint.link_share = ramped(joint.link_share, measured, dt / (_REGAIN_S if measured else _LOSE_S))
     joint.motor_error = joint.target - estimator.angles[index]
     joint.motor_rate_error = joint.target_rate - estimator.speeds[index]
     sag = estimator.link_angles[index] - estimator.angles[index]

@@ -71,8 +71,9 @@ def watch_balance(
     tipped = dot(up, tilt_of(stack.bodies[0].rotation)) < math.cos(_FALL_TILT)
     sunk = estimate.com.z < _FALL_HEIGHT * GRAVITY / omega**2
     falling = tipped or sunk or health.dcm_error > _FALL_DCM_ERROR
-    for flexibility in estimator.flexibilities:  # before the first check, an IMU may still be upside down
-        falling &= estimate.calibrated or norm(flexibility.angle) < _MOST_BENDING
+    if falling and not estimate.calibrated:  # before the first check, an IMU may still be upside down
+        for flexibility in estimator.flexibilities:
+            falling &= norm(flexibility.angle) < _MOST_BENDING
     health.falling_for = health.falling_for + dt if falling else 0.0
     unloaded = estimator.feet[0].load + estimator.feet[1].load < _FALL_LOAD * estimate.weight
     health.unloaded_for = health.unloaded_for + dt if unloaded and health.impaired else 0.0

@@ -8,7 +8,7 @@ from flexgait.compiled.jit import inline
 from flexgait.compiled.rotations import tilt_of, unrotate
 from flexgait.compiled.vectors import ZERO, cross, norm
 from flexgait.control.watch.evidence import evidence_against, excess_moment
-from flexgait.control.watch.readings import MOST_DROPPED, is_held, kind_of_hold
+from flexgait.control.watch.readings import LONGEST_LEARNT, MOST_DROPPED, kind_of_hold
 from flexgait.control.watch.state import BIASED, DOUBTED, NOBODY, SOUND, CellWatch, Watch, cell_channel
 from flexgait.estimation.kernel.stance import total_load
 from flexgait.estimation.kernel.state import EstimatorState
@@ -27,11 +27,12 @@ _SHIFT_FILTER, _LONGEST_SHIFT = 0.02, 0.18  # s, m
 def _follow_cells(watch: Watch, state: EstimatorState, dt: float) -> float:
     """Give what they read together, with what stands in for those that give no reading."""
     total, share, least = 0.0, dt / (_FILTER + dt), _LEAST_LEAP * state.estimate[0].weight
+    fade = dt / _LEAP_MEMORY
     for index, cell in enumerate(watch.cells):
         used, readable = state.pads[index].force, watch.verdicts[len(state.imus) + index].flaw == SOUND
         force = cell_channel(watch, index).last if readable else used
         change = force - cell.last
-        cell.leap += (change if abs(change) > least else 0.0) - dt / _LEAP_MEMORY * cell.leap
+        cell.leap += (change if abs(change) > least else 0.0) - fade * cell.leap
         cell.excess += share * (force - used - cell.excess)
         cell.mean += share * (force - cell.mean)
         cell.last = force
@@ -44,7 +45,7 @@ def _feels_the_air(watch: Watch, state: EstimatorState, cell: CellWatch, dt: flo
     """Whether it goes on reading a load on a foot that is clear of the floor. An obstacle adds no surplus."""
     estimate, overview = state.estimate[0], watch.overview[0]
     clear = cell.foot == overview.aloft != estimate.stance and estimate.clearance > _CLEAR
-    loaded = clear and _MOST_ALOFT * estimate.weight < cell.mean < overview.surplus / _LEAST_SURPLUS
+    loaded = clear and _MOST_ALOFT * estimate.weight < cell.mean < overview.surplus * (1.0 / _LEAST_SURPLUS)
     cell.aloft_for = max(cell.aloft_for + (dt if loaded else -dt), 0.0) if clear else 0.0
     return cell.aloft_for > _ALOFT_S
 
@@ -82,7 +83,7 @@ def _blame(watch: Watch, state: EstimatorState, dt: float) -> None:
     if doubted != NOBODY:
         cell, channel = watch.cells[doubted], cell_channel(watch, doubted)
         cell.doubt += dt if proven else 0.0
-        kind = kind_of_hold(channel) if is_held(channel) else BIASED
+        kind = kind_of_hold(channel) if channel.held > LONGEST_LEARNT else BIASED
         watch.verdicts[len(state.imus) + doubted].finding = kind if cell.doubt > _SURE_S else DOUBTED
 
 

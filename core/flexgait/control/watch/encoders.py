@@ -7,12 +7,10 @@ from flexgait.control.watch.readings import LONGEST_LEARNT, RETURNED, follow, ki
 from flexgait.control.watch.state import (
     BIASED,
     FROZEN,
-    FULL_SCALE,
     MISSING,
     REVERSED,
     SOUND,
     SPIKING,
-    ZERO_READ,
     Channel,
     JointWatch,
     Overview,
@@ -63,18 +61,18 @@ def _check_encoder(
     if channel.held == 0:
         joint.held_at = joint.load
     pulled = abs(joint.load - joint.held_at) > _TORQUE_CHANGE * joint.effort and channel.held > _LEAST_HOLD
-    still_held = last_flaw in (FROZEN, ZERO_READ, FULL_SCALE) and channel.held > 0
-    return kind_of_hold(channel) if flaw == SOUND and (stopped or pulled or still_held) else flaw
+    joint.stuck = channel.held > 0 and (joint.stuck or stopped or pulled)
+    return kind_of_hold(channel) if flaw == SOUND and joint.stuck else flaw
 
 
 @inline
-def _check_speed(channel: Channel, joint: JointWatch, speed: float, dt: float) -> float:
+def _check_speed(channel: Channel, joint: JointWatch, speed: float, dt: float, kept: float) -> float:
     """A `dq` that is not the encoder's speed becomes NaN, so that the difference stands in."""
-    misfit = speed - (channel.last - channel.before_last) / dt
+    misfit = speed * dt - (channel.last - channel.before_last)
     if abs(misfit) < ABSURD:
-        joint.speed_misfit += dt / (_SPEED_FILTER + dt) * (misfit - joint.speed_misfit)
+        joint.drift = kept * (joint.drift + misfit)
     coarseness = joint.count + channel.longest_hold * abs(speed) * dt
-    return math.nan if abs(joint.speed_misfit) > _SPEED_MISFIT + coarseness / _SPEED_FILTER else speed
+    return math.nan if abs(joint.drift) > _SPEED_MISFIT * _SPEED_FILTER + coarseness else speed
 
 
 @inline
@@ -89,7 +87,7 @@ def _imus_hold(watch: Watch, state: EstimatorState) -> bool:
 def check_encoders(watch: Watch, state: EstimatorState) -> None:
     """When the bus stalls, they all hold their values, and only the quick ones show it."""
     overview, sensors, first = watch.overview[0], state.sensors, len(state.imus) + len(state.pads)
-    all_held, frozen = True, 0
+    all_held, frozen, kept = True, 0, _SPEED_FILTER / (_SPEED_FILTER + overview.step)
     for index, joint in enumerate(watch.joints):
         channel, verdict = watch.channels[index], watch.verdicts[first + index]
         was_sound = verdict.flaw == SOUND
@@ -97,7 +95,7 @@ def check_encoders(watch: Watch, state: EstimatorState) -> None:
             channel.accepted = state.angles[index]
         verdict.flaw = _check_encoder(channel, joint, verdict, sensors.q[index], overview)
         if was_sound and verdict.flaw == SOUND:
-            sensors.dq[index] = _check_speed(channel, joint, sensors.dq[index], overview.step)
+            sensors.dq[index] = _check_speed(channel, joint, sensors.dq[index], overview.step, kept)
         all_held &= channel.held > 0
         frozen += verdict.flaw == FROZEN
     if all_held and (frozen > 1 or _imus_hold(watch, state)):

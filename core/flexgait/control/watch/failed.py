@@ -7,7 +7,7 @@ rest it may show that it agrees with the others again.
 from flexgait.compiled.jit import inline
 from flexgait.compiled.rotations import rotate
 from flexgait.compiled.vectors import GRAVITY, ZERO, Vec, dot, mix, norm, read_vec
-from flexgait.control.watch.readings import is_held
+from flexgait.control.watch.readings import LONGEST_LEARNT
 from flexgait.control.watch.state import (
     BIASED,
     LATE,
@@ -20,22 +20,25 @@ from flexgait.control.watch.state import (
 )
 from flexgait.estimation.kernel.state import EstimatorState
 
-_REST_FILTER, _MEMORY, _FOLLOWED_S = 0.3, 2.0, 1.5  # s
+_REST_FILTER, _CELL_FILTER, _MEMORY, _FOLLOWED_S = 0.3, 0.1, 2.0, 1.5  # s
 _REST_TURN, _REST_PUSH = 0.015, 0.35  # rad/s, m/s^2
-_LEAST_TURN, _LEAST_MIRRORED_TURN = 0.03, 0.1  # rad/s rms
+_LEAST_MISFIT, _LEAST_MIRRORED_TURN = 0.004, 0.1  # rad/s rms
 _MIRRORED = 0.6  # of the true rate, the other way
-_LAG_CORRELATION = 0.4  # squared
+_LEAST_DELAY, _LAG_CORRELATION = 0.008, 0.3  # s; the second is squared
 
 
 @inline
 def _is_late(verdict: Verdict, misfit_square: float, rate_square: float, product: float, dt: float) -> bool:
-    """A late sensor errs by its delay times the rate of its signal, the other way."""
+    """A late sensor errs by its delay times the rate of its signal, the other way.
+
+    Misfit and signal must have passed the same filter, and the signal be the mean of the two that misfit.
+    """
     share = dt / (_MEMORY + dt)
     verdict.misfit_square += share * (misfit_square - verdict.misfit_square)
     verdict.rate_square += share * (rate_square - verdict.rate_square)
     verdict.product += share * (product - verdict.product)
     least = _LAG_CORRELATION * verdict.misfit_square * verdict.rate_square
-    return verdict.product < 0.0 and verdict.product**2 > least
+    return verdict.product < -_LEAST_DELAY * verdict.rate_square and verdict.product**2 > least
 
 
 @inline
@@ -53,14 +56,18 @@ def _follow_imu(watch: Watch, state: EstimatorState, index: int, dt: float) -> N
         return
     gyro = rotate(imu.alignment, read_vec(state.sensors.gyro, 3 * index)) - imu.gyro_bias
     accel, spin = rotate(imu.alignment, read_vec(state.sensors.accel, 3 * index)), imu.gyro
+    if verdict.failed_for <= dt:
+        seen.mean_turn, seen.mean_spin = ZERO, 0.5 * (gyro + spin)
     seen.mean_turn = mix(seen.mean_turn, gyro - spin, dt / (_REST_FILTER + dt))
     seen.mean_push = mix(seen.mean_push, accel - GRAVITY * imu.tilt, dt / (_REST_FILTER + dt))
     verdict.agrees = norm(seen.mean_turn) < _REST_TURN and norm(seen.mean_push) < _REST_PUSH
 
+    rate = (1.0 / (_REST_FILTER + dt)) * (0.5 * (gyro + spin) - seen.mean_spin)
+    seen.mean_spin += dt * rate
     late = _is_late(
-        verdict, dot(seen.mean_turn, seen.mean_turn), dot(gyro, gyro), dot(seen.mean_turn, gyro), dt
+        verdict, dot(seen.mean_turn, seen.mean_turn), dot(rate, rate), dot(seen.mean_turn, rate), dt
     )
-    if late and verdict.rate_square > _LEAST_TURN**2:
+    if late and verdict.misfit_square > _LEAST_MISFIT**2:
         _rename(verdict, LATE)
     share = dt / (_MEMORY + dt)
     seen.mirrored = mix(seen.mirrored, Vec(gyro.x * spin.x, gyro.y * spin.y, gyro.z * spin.z), share)
@@ -76,13 +83,15 @@ def _follow_imu(watch: Watch, state: EstimatorState, index: int, dt: float) -> N
 @inline
 def _follow_cell(watch: Watch, state: EstimatorState, index: int, dt: float) -> None:
     cell, verdict = watch.cells[index], watch.verdicts[len(state.imus) + index]
-    least, rate = UNLOADED_CELL * state.estimate[0].weight, cell.mean - cell.slow_mean
-    cell.slow_mean += dt / (0.1 * _REST_FILTER + dt) * rate
-    verdict.agrees = abs(watch.overview[0].surplus) < least and not is_held(cell_channel(watch, index))
-    if (
-        _is_late(verdict, cell.excess**2, rate**2, cell.excess * rate, dt)
-        and verdict.misfit_square > least**2
-    ):
+    verdict.agrees = abs(watch.overview[0].surplus) < UNLOADED_CELL * state.estimate[0].weight
+    verdict.agrees &= cell_channel(watch, index).held < LONGEST_LEARNT
+    both = cell.mean - 0.5 * cell.excess
+    if verdict.failed_for <= dt:
+        cell.slow_mean, cell.slow_excess = both, 0.0
+    rate = (both - cell.slow_mean) / (_CELL_FILTER + dt)
+    cell.slow_mean += dt * rate
+    cell.slow_excess += dt / (_CELL_FILTER + dt) * (cell.excess - cell.slow_excess)
+    if _is_late(verdict, cell.slow_excess**2, rate**2, cell.slow_excess * rate, dt):
         _rename(verdict, LATE)
 
 

@@ -66,10 +66,10 @@ def watch_joints(watch: Watch, state: EstimatorState, dt: float) -> None:
 
     The others then strain too, so only the first is blamed.
     """
-    share = dt / (_TORQUE_FILTER + dt)
+    share, rate = dt / (_TORQUE_FILTER + dt), 1.0 / dt
     for index, joint in enumerate(watch.joints):
         speed = state.speeds[index]
-        passed = joint.torque - joint.damping * speed - joint.armature / dt * (speed - joint.last_speed)
+        passed = joint.torque - joint.damping * speed - joint.armature * rate * (speed - joint.last_speed)
         joint.load, joint.last_speed = joint.load + share * (passed - joint.load), speed
         if abs(joint.torque) < joint.effort:
             joint.pulling_for, joint.pulled_from, joint.loaded = 0.0, speed, False

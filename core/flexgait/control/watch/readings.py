@@ -47,7 +47,7 @@ def follow(channel: Channel, value: float, leap: float, learning: bool) -> int:
 
 
 @inline
-def is_held(channel: Channel) -> bool:
+def _is_held(channel: Channel) -> bool:
     """The square leaves room for a coarse sensor, which holds far longer at some levels than at others."""
     longest = channel.longest_hold
     return channel.held > (1 if channel.last == 0.0 else 3) + longest * (4 + longest)
@@ -61,25 +61,44 @@ def kind_of_hold(channel: Channel) -> int:
 
 
 @inline
-def _feel_knocks(watch: Watch, state: EstimatorState, ticks: float) -> tuple[int, float, float]:
-    """The IMU or cell that leaps most, by how many of its `leap`, and by how many the next one does."""
-    count = len(state.imus) + len(state.pads)
-    for index in range(count):
-        watch.verdicts[index].knock *= _KNOCK_KEPT
-    for index in range(len(watch.joints), len(watch.channels)):
-        channel = watch.channels[index]
-        change, verdict = state.sensors.values[index + 1] - channel.last, watch.verdicts[channel.sensor]
-        leaps = abs(change) / (ticks * channel.leap)
-        if leaps > verdict.knock:
-            verdict.knock = min(leaps, ABSURD)
-    hardest, most, next_most = 0, 0.0, 0.0
-    for index in range(count):
+def _take_plain(channel: Channel, value: float, leap: float) -> bool:
+    """The usual case, by a short cut: a new value close to one that was used."""
+    channel.plain = 0.0 < abs(value - channel.last) <= leap and channel.held == 0 and channel.dropped == 0
+    if channel.plain:
+        channel.before_last, channel.last, channel.accepted = channel.last, value, value
+    return channel.plain
+
+
+@inline
+def _feel_knocks(watch: Watch, state: EstimatorState, ticks: float) -> bool:
+    """Measure each IMU's and cell's knock, take the plain values, and say if those were all."""
+    plain, below_zero = True, 0
+    for index in range(len(state.imus) + len(state.pads)):
         verdict = watch.verdicts[index]
-        if verdict.knock > most:
-            hardest, most, next_most = index, verdict.knock, most
-        else:
-            next_most = max(next_most, verdict.knock)
-    return hardest, most, next_most
+        verdict.knock, verdict.flaw = _KNOCK_KEPT * verdict.knock, SOUND
+    for index in range(len(watch.joints), len(watch.channels)):
+        channel, value = watch.channels[index], state.sensors.values[index + 1]
+        change, leap, verdict = (
+            abs(value - channel.last),
+            ticks * channel.leap,
+            watch.verdicts[channel.sensor],
+        )
+        if change > leap * verdict.knock:
+            verdict.knock = min(change / leap, ABSURD)
+        plain &= _take_plain(channel, value, leap)
+        below_zero += channel.plain & (-channel.idle < value) & (value < 0.0)
+    watch.overview[0].below_zero += below_zero
+    return plain
+
+
+@inline
+def _witnessed(watch: Watch, state: EstimatorState, sensor: int) -> float:
+    """The hardest knock that any other IMU or cell has felt."""
+    most = 0.0
+    for index in range(len(state.imus) + len(state.pads)):
+        if index != sensor:
+            most = max(most, watch.verdicts[index].knock)
+    return most
 
 
 @inline
@@ -87,8 +106,7 @@ def _check_channel(channel: Channel, verdict: Verdict, value: float, leap: float
     if channel.dropped:
         verdict.spiked |= abs(value - channel.accepted) < RETURNED * abs(channel.last - channel.accepted)
     flaw = follow(channel, value, leap, overview.learning)
-    overview.below_zero += channel.held == 0 and -channel.idle < value < 0.0
-    if flaw != MISSING and channel.held > 1 and (channel.dropped or is_held(channel)):
+    if flaw != MISSING and channel.held > 1 and (channel.dropped or _is_held(channel)):
         flaw = kind_of_hold(channel)
     if flaw in (ZERO_READ, FROZEN) and abs(value) < channel.idle and overview.below_zero < _SURELY_NOISY:
         flaw, channel.accepted, channel.dropped = SOUND, value, 0
@@ -99,13 +117,14 @@ def _check_channel(channel: Channel, verdict: Verdict, value: float, leap: float
 @inline
 def check_imus_and_cells(watch: Watch, state: EstimatorState) -> None:
     ticks = max(1000.0 * watch.overview[0].step, 1.0)
-    hardest, most, next_most = _feel_knocks(watch, state, ticks)
-    for index in range(len(state.imus) + len(state.pads)):
-        watch.verdicts[index].flaw = SOUND
+    if _feel_knocks(watch, state, ticks):
+        return
     for index in range(len(watch.joints), len(watch.channels)):
         channel = watch.channels[index]
-        witnessed = next_most if channel.sensor == hardest else most
-        allowed = max(1.0 + channel.longest_hold, witnessed * (1.0 / _WITNESS))
-        leap = ticks * min(allowed * channel.leap, channel.impossible)
-        value = state.sensors.values[index + 1]
-        _check_channel(channel, watch.verdicts[channel.sensor], value, leap, watch.overview[0])
+        if not channel.plain:
+            allowed = max(1.0 + channel.longest_hold, _witnessed(watch, state, channel.sensor) / _WITNESS)
+            leap, value = (
+                ticks * min(allowed * channel.leap, channel.impossible),
+                state.sensors.values[index + 1],
+            )
+            _check_channel(channel, watch.verdicts[channel.sensor], value, leap, watch.overview[0])

@@ -51,6 +51,7 @@ class Channel:
     last: float
     before_last: float
     accepted: float  # the last value that was used
+    plain: bool  # this tick's needs no closer look
     dropped: int  # wild samples in a row
     held: int  # repeats of the last value
     longest_hold: int  # while the watch was learning
@@ -66,6 +67,7 @@ class ImuWatch:
     felt: Vec
 
     mean_turn: Vec  # while it has failed: its gyro less its part's spin, low-passed
+    mean_spin: Vec  # the mean of the two
     mean_push: Vec  # its accelerometer less gravity
     mirrored: Vec  # by axis, the running mean of its gyro times that spin
     turned: Vec  # and of that spin squared
@@ -89,9 +91,10 @@ class CellWatch:
     warp: float  # its weight in the sum that is zero while a foot's cells lie in one plane
 
     last: float
-    mean: float  # low-passed, as are the next two
-    slow_mean: float
+    mean: float  # low-passed, as is the next
     excess: float  # of its reading over what stands in for it
+    slow_mean: float  # while it has failed: the mean of the two, low-passed further, as is the next
+    slow_excess: float
     leap: float  # its recent sudden changes, fading
     blame: float  # the evidence against it, low-passed
     doubt: float  # s
@@ -115,7 +118,8 @@ class JointWatch:
     brisk: bool  # its last change was
     held: int  # samples since then
     held_at: float  # the load then
-    speed_misfit: float  # `dq` less the encoder's difference, low-passed
+    stuck: bool  # it should have moved since
+    drift: float  # the integral of `dq` less the encoder's travel, fading
 
 
 class Overview:
@@ -124,7 +128,11 @@ class Overview:
     period: float
     age: float
     time: float  # of the last sample
-    step: float  # from the one before it
+    step: float  # from the one before it, but a period at least
+    counted: (
+        float  # the same, but a period at most: a burst of samples is no long fault, nor is one late sample
+    )
+    unweighed: float  # s since the springs were
 
     driving: bool  # the joints' torques are known, and the robot starts in the estimator's pose
     learning: bool  # how long each channel may hold its value

@@ -12,6 +12,8 @@ from flexgait.control.watch.verdicts import pass_verdicts
 from flexgait.estimation.kernel.state import EstimatorState
 from flexgait.estimation.kernel.tick import LONGEST_STEP
 
+_WEIGHING_S = 0.0015  # while all is sound, the costly checks run in every other tick
+
 
 @kernel
 def screen_sample(watch: Watch, state: EstimatorState) -> None:
@@ -19,6 +21,7 @@ def screen_sample(watch: Watch, state: EstimatorState) -> None:
     overview, time = watch.overview[0], state.sensors.time[0]
     dt = time - overview.time
     overview.step = max(dt, overview.period) if 0.0 <= dt <= LONGEST_STEP else overview.period
+    overview.counted = dt if 0.0 < dt < overview.period else overview.period
     overview.time, overview.age = time, overview.age + overview.step
     check_imus_and_cells(watch, state)
     check_encoders(watch, state)
@@ -31,9 +34,13 @@ def compare_sensors(watch: Watch, state: EstimatorState) -> None:
     overview = watch.overview[0]
     if overview.driving:
         watch_joints(watch, state, overview.step)
-    weigh_springs(watch, state, overview.step)
+    overview.unweighed += overview.step
+    if overview.unweighed > _WEIGHING_S or not state.estimate[0].whole:
+        weigh_springs(watch, state, overview.unweighed)
+        if overview.comparing:
+            watch_imus(watch, state, overview.unweighed)
+        overview.unweighed = 0.0
     if overview.comparing:
-        watch_imus(watch, state, overview.step)
         watch_cells(watch, state, overview.step)
         if overview.failed:
             follow_failed(watch, state, overview.step)

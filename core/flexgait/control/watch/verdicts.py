@@ -14,7 +14,7 @@ _RELAPSE_S = 10.0  # a sensor that strays again so soon, with the robot still at
 
 @inline
 def _try_failure(verdict: Verdict, overview: Overview) -> None:
-    flawed, dt = verdict.flaw != SOUND, overview.period
+    flawed, dt = verdict.flaw != SOUND, overview.counted
     verdict.flawed_for = clamp(verdict.flawed_for + (dt if flawed else -_DRAIN * dt), 0.0, 2 * LONGEST_GAP_S)
     verdict.spikes += verdict.spiked - dt / _SPIKE_MEMORY * verdict.spikes
     if flawed and verdict.flawed_for > LONGEST_GAP_S:

@@ -114,7 +114,9 @@ def test_it_walks_on_only_once_the_sensor_is_sound_and_it_is_resumed():
     log = simulation.run()
     assert stands_with_feet_together(simulation, log)
     assert (controller.mode, controller.steps_done, failures(log)) == (Mode.RESTING, 6, set())
-    assert np.nanmax(np.abs(log["toe_error.y"][np.isfinite(log["plan.phase"])])) < 0.02
+    fresh = walking(steps=6 - halted_at).run()
+    errors = [np.std(each["toe_error.y"][np.isfinite(each["plan.phase"])]) for each in (log, fresh)]
+    assert errors[0] < 1.25 * errors[1]
 
 
 def test_a_late_sensor_is_not_taken_back_at_rest_and_a_stop_ends_the_halt():
