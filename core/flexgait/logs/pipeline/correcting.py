@@ -85,6 +85,27 @@ def _without_jump(chunks: Iterable[Table], correction: Correction, at_s: float) 
         yield chunk
 
 
+def _between_samples(stamps: Floats, time: Floats, values: Floats) -> Floats:
+    """By a cubic through the two samples around each stamp, which blunts an impact less than a line does.
+
+    Where one of the next two is missing, or beyond a hole, it is a line.
+    """
+    line = np.column_stack([np.interp(stamps, time, column) for column in values.T])
+    if len(time) < 4:
+        return line
+    rows = (np.searchsorted(time, stamps, side="right") - 1).clip(1, len(time) - 3) + np.arange(-1, 3)[
+        :, None
+    ]
+    times, near = time[rows][..., None], values[rows]
+    span = times[2] - times[1]
+    share = ((stamps[:, None] - times[1]) / span).clip(0, 1)
+    with np.errstate(invalid="ignore", over="ignore"):
+        first, second = (near[2:] - near[:2]) * span / (times[2:] - times[:2]) - (near[2] - near[1])
+        bulge = share * (1 - share) * ((1 - share) * first - share * second)
+    is_known = np.isfinite(bulge) & (np.diff(times, axis=0).max(axis=0) <= _LONGEST_HOLE_S)
+    return np.asarray(line + np.where(is_known, bulge, 0.0))
+
+
 class _Shifter:
     """Holds rows back until the late sensor's samples for them have come. Its clock must not be reset."""
 
@@ -109,8 +130,8 @@ class _Shifter:
         if math.isnan(self._start_s) and len(self._time):
             self._start_s = float(self._time[0])
         self._waiting.append(chunk)
-        while self._waiting and len(self._time):
-            if np.any(self._stamps(self._waiting[0]["time"]) >= self._time[-1]):
+        while self._waiting and len(self._time) > 3:
+            if np.any(self._stamps(self._waiting[0]["time"]) >= self._time[-2]):
                 break
             yield from self._done(self._waiting.pop(0))
 
@@ -122,10 +143,10 @@ class _Shifter:
         stamps, time = self._stamps(chunk["time"]), self._time
         chunk, after = _copy(chunk), np.searchsorted(time, stamps).clip(max=len(time) - 1)
         is_in_hole = (time[after] - time[(after - 1).clip(min=0)] > _LONGEST_HOLE_S) & (stamps < time[after])
-        for name, values in zip(self._correction.columns, self._values.T, strict=True):
-            chunk[name][:] = np.where(is_in_hole, np.nan, np.interp(stamps, time, values))
+        values = np.where(is_in_hole[:, None], np.nan, _between_samples(stamps, time, self._values))
+        chunk.values[:, chunk.positions(self._correction.columns)] = values
         is_beyond = (stamps < self._start_s - _HELD_S) | (stamps > time[-1] + _HELD_S)
-        first = max(int(np.searchsorted(time, np.fmax.reduce(stamps, initial=-np.inf) - 2 * RESET_S)) - 1, 0)
+        first = max(int(np.searchsorted(time, np.fmax.reduce(stamps, initial=-np.inf) - 2 * RESET_S)) - 3, 0)
         self._time, self._values = time[first:], self._values[first:]
         if not is_beyond.all():
             yield chunk.rows(~is_beyond) if is_beyond.any() else chunk

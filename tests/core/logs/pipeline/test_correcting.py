@@ -29,6 +29,15 @@ def test_a_late_sensor_is_put_on_time_whatever_the_chunks(delay, drift, rows):
     assert_array_equal(through(log, 3, columns=["a"], delay=delay, drift=drift).values, whole.values)
 
 
+def test_a_shift_by_half_a_sample_keeps_quick_motion_and_spreads_no_gap():
+    log = table(a=np.sin(60 * (TIME - 0.025)))
+    log["a"][500] = np.nan
+    shifted = through(log, 1000, columns=["a"], delay=0.025)
+    error = np.abs(shifted["a"] - np.sin(60 * shifted["time"]))[:990]
+    assert np.isnan(error).sum() == 2 and np.nanquantile(error, 0.99) < 0.005  # a line is off by 0.045
+    assert_array_equal(through(log, 1, columns=["a"], delay=0.025).values, shifted.values)
+
+
 def test_a_delay_begins_again_after_a_reset():
     twice = through(Table.concatenate([table(a=TIME - 0.02)] * 2), columns=["a"], delay=0.02)
     assert len(twice) == 2000
