@@ -14,6 +14,7 @@ from flexgait.analysis.diagnosis.crosscheck import seams as layout
 from flexgait.estimation import estimate
 from flexgait.logs import LogMapping, read_log
 from flexgait.model import Robot
+from flexgait.simulation import Simulation
 from flexgait.table import axes
 from tests.support.robots import odd_robot
 from tests.support.sensor_faults import deformation_error, lagging, plus, sound_walk, times, written
@@ -99,6 +100,33 @@ def test_a_fault_is_named_alone_and_put_right(clean, tmp_path, inject, kind, whe
         corrected = read_log(path, robot=robot, mapping=mapping)
         assert deformation_error(estimate(robot, corrected), clean) < 0.002
     assert diagnose(robot, corrected) == []
+
+
+def test_a_delay_of_whole_samples_is_undone_exactly():
+    robot, log = sound_walk()
+    lagging("left_foot", 0.085)(log)
+    [fault] = diagnose(robot, log)
+    assert fault.corrections[0].delay == 0.085
+
+
+def test_a_scale_that_is_only_near_a_power_of_two_is_not_taken_for_it():
+    robot, log = sound_walk()
+    times(3.85, "gyro.right_tibia")(log)
+    [fault] = diagnose(robot, log)
+    assert fault.corrections[0].scale == pytest.approx(1 / 3.85, rel=0.005)
+
+
+def test_feet_that_twist_on_the_floor_are_no_gyro_bias():
+    simulation = Simulation(steps=24, imperfections="harsh", gait="foot-rolling", controller="rigid", seed=2)
+    assert diagnose(simulation.robot, simulation.run()) == []
+
+
+@pytest.mark.parametrize(("bias", "from_s"), [(0.08, 0), (0.13, 2.5)])
+def test_a_bias_about_the_vertical_is_found(bias, from_s):
+    robot, log = sound_walk()
+    up = log.vector("accel.pelvis")[:200].mean(axis=0) / 9.81
+    log.values[:, log.positions(axes("gyro.pelvis"))] += bias * np.outer(log["time"] >= from_s, up)
+    assert [(fault.kind, fault.where) for fault in diagnose(robot, log)] == [("gyro_bias", "gyro.pelvis")]
 
 
 def test_an_accelerometer_without_gravity_is_the_only_finding(clean, tmp_path):

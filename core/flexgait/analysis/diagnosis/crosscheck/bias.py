@@ -13,6 +13,7 @@ from flexgait.model.robot import Robot
 from flexgait.table import axes
 
 _LARGEST_BIAS = math.radians(2.5)  # on an axis
+_PIVOTING = math.radians(6)  # about the vertical: feet that twist on the floor turn a sound gyro by half this
 _FEWEST_STILL, _SOME_STEPS_S = 5, 5.0  # ticks; over less time a rolling foot passes for bias
 
 
@@ -33,7 +34,11 @@ def check_bias(evidence: Evidence, misfit: Misfit, robot: Robot, unusable: set[s
         bias = standing
         if np.ptp(time) > _SOME_STEPS_S:
             weights = np.sin(np.pi * (time - time[0]) / np.ptp(time)) ** 2 * np.gradient(time)
-            bias = max(bias, np.average(excess, axis=0, weights=weights), key=lambda each: np.abs(each).max())
+            walking, vertical = (np.average(each, axis=0, weights=weights) for each in (excess, up))
+            vertical /= np.linalg.norm(vertical) + 1e-12
+            if abs(pivoting := (walking - standing) @ vertical) < _PIVOTING:
+                walking -= pivoting * vertical
+            bias = max(standing, walking, key=lambda each: np.abs(each).max())
         if abs(bias[axis := int(np.argmax(np.abs(bias)))]) > _LARGEST_BIAS:
             where = f"gyro.{imu.name}"
             what = f"{where} has a bias of {math.degrees(bias[axis]):.1f} deg/s about {'xyz'[axis]}."

@@ -11,7 +11,7 @@ from flexgait.analysis.diagnosis.crosscheck.evidence import Evidence, even_stret
 from flexgait.analysis.diagnosis.crosscheck.misfit import Misfit
 from flexgait.analysis.diagnosis.crosscheck.search import Search
 from flexgait.analysis.diagnosis.crosscheck.wording import fault_of, mismatch_of
-from flexgait.analysis.diagnosis.fault import Fault, Kind
+from flexgait.analysis.diagnosis.fault import Fault, Kind, sensor_of
 from flexgait.analysis.diagnosis.loads import has_steps
 from flexgait.logs.rules import Correction
 from flexgait.model.robot import Robot
@@ -34,6 +34,7 @@ class Examiner:
         self._stretches: deque[list[Table]] = deque(maxlen=_TOGETHER + 1)
         self._windows, self._unjudged, self._has_walked = 0, 0, False
         self._off_target: set[str] = set()
+        self._period_s = _LONGEST_PERIOD_S
 
     @property
     def is_due(self) -> bool:
@@ -46,9 +47,10 @@ class Examiner:
 
     def take(self, window: Table) -> None:
         """The next window, with no row that lacks a sensor."""
-        if np.median(np.diff(window["time"])) > _LONGEST_PERIOD_S:
+        if (period_s := float(np.median(np.diff(window["time"])))) > _LONGEST_PERIOD_S:
             self._checklist.skipped("It needs over 12 samples a second.", *STANDING_KINDS, *WALKING_KINDS)
             return
+        self._period_s = period_s if period_s > 0 else self._period_s
         is_turn = self._windows < _FIRST or self._windows % _EVERY == 0 or self.is_waiting
         self._windows += 1
         is_first_walk = not self._has_walked and has_steps(window, self._robot)
@@ -74,7 +76,7 @@ class Examiner:
         for correction in self._known:
             evidence = evidence.corrected(correction)
         misfit = Misfit(robot, evidence, unusable)
-        if not misfit.seen():
+        if not any(name.startswith("imu.") for name in misfit.seen()):  # the feet alone would blame encoders
             self._checklist.skipped(
                 "The sensors that it compares have another fault. Put that right first.", *kinds
             )
@@ -90,12 +92,17 @@ class Examiner:
 
         verdict = Search(robot, misfit, lambda joint: joint not in self._off_target).verdict(evidence)
         start_s, end_s = float(evidence.fine_time[0]), float(evidence.fine_time[-1])
-        faults = [fault_of(rivals, robot, start_s, end_s) for rivals in verdict.causes]
-        faults += [mismatch_of(verdict.unexplained, start_s)] if verdict.unexplained else []
+        causes = ([fit.in_whole_samples(self._period_s) for fit in rivals] for rivals in verdict.causes)
+        faults = [fault_of(rivals, robot, start_s, end_s) for rivals in causes]
         yield from faults
-        spoilt = unusable.union(*(fault.spoils for fault in faults))
-        if all(sensor.startswith("imu.") for sensor in spoilt):
-            yield from check_bias(evidence, misfit, robot, spoilt)
+        spoilt, unexplained = unusable.union(*(fault.spoils for fault in faults)), verdict.unexplained
+        is_of_imus = all(sensor.startswith("imu.") for sensor in spoilt | unexplained)
+        biases = list(check_bias(evidence, misfit, robot, spoilt)) if is_of_imus else []
+        # A bias that sets in after the first stand is none of the search's causes.
+        if unexplained - {sensor for fault in biases for sensor in fault.spoils}:
+            yield mismatch_of(unexplained, start_s)
+            biases = [fault for fault in biases if sensor_of(fault.where) not in unexplained]
+        yield from biases
 
 
 def _is_near(window: Table, angle: str, target: str) -> bool:

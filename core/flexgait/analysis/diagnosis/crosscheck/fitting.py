@@ -18,6 +18,9 @@ _ROUND_SCALES = np.array([*_USUAL_SCALES, DEGREE, 1 / DEGREE, 2 * np.pi, 0.5 / n
 _QUARTER_TURNS = Rotation.create_group("O")
 _NEAR_SCALE, _NEAR_TURN = 0.12, 8 * DEGREE
 _SHARE = 0.02  # of the gain, which it may lose beside that
+_CROWDED = 10  # up to this factor round scales lie so close that a fit often lands near one by chance
+_LEEWAY = {"gyro": 0.0, "gyros": 0.0, "encoder": 0.1}  # so there that share is at most this cost
+_NEAR_DELAY_S = 0.0015
 _SOME_SENSE = 0.1  # of the cost
 _NO_WORSE, _NO_TWIST = 0.06, 0.4  # of the cost: what a rounder size, or no turn about the vertical, may lose
 
@@ -36,6 +39,13 @@ class Fit(NamedTuple):
     def score(self) -> float:
         """The less, the likelier."""
         return self.cost + self.cause.penalty
+
+    def in_whole_samples(self, period_s: float) -> "Fit":
+        """A queue delays by whole samples, and a shift by those gives back each value as it was."""
+        if self.cause.action != "delay":
+            return self
+        whole = period_s * np.round(self.size / period_s)
+        return self._replace(size=whole) if abs(whole[0] - self.size[0]) < _NEAR_DELAY_S else self
 
 
 class Fitter:
@@ -93,11 +103,9 @@ class Fitter:
             return fit
         gain = self.untouched.cost() - fit.cost
         size, loss = self._round_scale(fit) if fit.cause.action == "scale" else self._round_turn(fit)
-        return (
-            fit._replace(size=size)
-            if self.at(fit.cause, size).cost < fit.cost + loss + _SHARE * gain
-            else fit
-        )
+        is_crowded = fit.cause.action == "scale" and 0 < abs(np.log(abs(size[0]))) < np.log(_CROWDED)
+        loss += min(_SHARE * gain, _LEEWAY.get(fit.cause.subject, np.inf) if is_crowded else np.inf)
+        return fit._replace(size=size) if self.at(fit.cause, size).cost < fit.cost + loss else fit
 
     def is_senseless(self, fit: Fit) -> bool:
         """Whether a scale explains no more than a sensor that reads nothing would."""
