@@ -18,6 +18,7 @@ import numpy as np
 
 from benchmarks.diagnosis.injections import INJECTIONS, Truth
 from benchmarks.diagnosis.logs import Sound, sound_logs
+from benchmarks.diagnosis.own_errors import own_error
 from benchmarks.tables import DOCS, markdown, write_table
 from flexgait.analysis.analyze import analyze
 from flexgait.analysis.diagnosis import Fault
@@ -28,6 +29,7 @@ from flexgait.table import Table
 _TARGET, _CLOSE, _SETTLE_S = 0.95, 0.002, 3.0
 _REAL_TIMING = ("dropout", "jitter", "repeats")  # the iCub's logs do have these
 _COUNTS = ("logs", "right or named", "named with another", "corrected", "within 2 mrad", "within 5")
+_OWN, _LOST = "own", "lost"  # why a log was not restored
 
 
 class Outcome(NamedTuple):
@@ -83,7 +85,16 @@ def trial(sound: Sound, clean: Outcome, kind: str, random: np.random.Generator, 
         least = min(np.inf if each.faults else error(each, clean) for each in again)
         counts["within 2 mrad"], counts["within 5"] = least < _CLOSE, least < 0.005
         if not least < _CLOSE:
-            print(f"Not restored: {label}: {1e3 * least:.1f} mrad.", *(each.what for each in again[0].faults))
+            best = int(np.argmin([np.inf if each.faults else error(each, clean) for each in again]))
+            own = own_error(sound, corrections[best]) if sound.robot_name == "iCub" else None
+            if own and not again[best].faults:
+                refitted = outcome(sound.robot, sound.log, folder, LogMapping().corrected(own))
+                counts[_OWN] = error(again[best], refitted) < _CLOSE
+            if truth.undoing and not counts[_OWN]:
+                ideal = outcome(sound.robot, log, folder, LogMapping().corrected(truth.undoing))
+                counts[_LOST] = not error(ideal, clean) < _CLOSE
+            why = [each for each in (_OWN, _LOST) if counts[each]]
+            print(f"Not restored: {label}: {1e3 * least:.1f} mrad.", *why, *(f.what for f in again[0].faults))
     return counts
 
 
@@ -113,6 +124,9 @@ def main() -> int:
     table = markdown(["fault", *_COUNTS], ([row, *(int(totals[row][n]) for n in _COUNTS)] for row in rows))
     blamed = sum(bool(clean.faults) for _, clean in pairs)
     table += f"\nOf {len(sounds)} sound logs, {blamed} got a finding. The seed was {options.seed}.\n"
+    every = totals["**all**"]
+    table += f"Of the {every['corrected'] - every['within 2 mrad']} logs not restored, {every[_OWN]} match "
+    table += f"the iCub's refitted clean log, and {every[_LOST]} more miss even with the true delay.\n"
     print(table)
     if options.write:
         write_table(DOCS / "engineer" / "diagnosis.md", "benchmark", table)

@@ -8,16 +8,22 @@ import numpy as np
 from numpy.random import Generator
 from scipy.spatial.transform import Rotation
 
+from flexgait.estimation.opening import imu_columns
+from flexgait.logs import Correction
 from flexgait.model import Robot
 from flexgait.table import Floats, Table, axes
 
 
 class Truth(NamedTuple):
-    """The kinds of finding that are right for it, a word that their `where` must hold, and its size."""
+    """The kinds of finding that are right for it, a word that their `where` must hold, and its size.
+
+    `undoing` is the true correction of a fault that loses something of the signal.
+    """
 
     kinds: tuple[str, ...]
     where: tuple[str, ...]
     size: float = math.nan
+    undoing: Correction | None = None
 
 
 def change(log: Table, prefixes: Sequence[str], function: Callable[[Floats], Floats]) -> None:
@@ -165,13 +171,13 @@ def _late(log: Table, imu: str, times: Floats) -> None:
 def late_imu(robot: Robot, log: Table, random: Generator) -> Truth:
     imu, delay_s = _imu(robot, random), random.uniform(0.03, 0.4)
     _late(log, imu, log["time"] - delay_s)
-    return Truth(("delay",), (imu,), delay_s)
+    return Truth(("delay",), (imu,), delay_s, Correction(columns=tuple(imu_columns(imu)), delay=delay_s))
 
 
 def growing_lag(robot: Robot, log: Table, random: Generator) -> Truth:
     imu, drift = _imu(robot, random), random.uniform(0.005, 0.08)
     _late(log, imu, log["time"] - drift * (log["time"] - log["time"][0]))
-    return Truth(("delay",), (imu,), drift)
+    return Truth(("delay",), (imu,), drift, Correction(columns=tuple(imu_columns(imu)), drift=drift))
 
 
 def spikes(robot: Robot, log: Table, random: Generator) -> Truth:
