@@ -36,10 +36,10 @@ def test_a_therapist_follows_a_walk_to_a_fall_and_replays_it(open_page, server, 
     pushed_s = server.session(walk)["end_s"]
     ok(client.post(f"{path}/push", json={"force_n": [0, 1500, 0], "duration_s": 0.5}))
     expect(page.locator("#activity")).to_have_text("Fall")
+    expect(page.get_by_role("link", name="Record how it went")).to_be_visible()
     alerts = ok(client.get(f"{path}/alerts"))
     fall = next(alert for alert in alerts if alert["kind"] == "fall")
     expect(page.locator("#alert-message")).to_have_text(fall["message"])
-    expect(page.get_by_role("link", name="Record how it went")).to_be_visible()
     check_accessibility(page)
     page.get_by_role("button", name="Acknowledge").tap()
     expect(page.locator("#alert-message")).not_to_have_text(fall["message"])

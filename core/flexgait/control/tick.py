@@ -171,11 +171,9 @@ def _screen(state: ControlState) -> None:
     in_air = _ALOFT[0] < gait.phase < (_ALOFT_ON_STAIRS if len(state.gait.script.cues) else _ALOFT[1])
     overview.walking, overview.aloft = gait.walking, gait.swing_foot if in_air else NO_FOOT
     for index, foot in enumerate(state.estimator.feet):
-        foot.lifted = (
-            index == gait.swing_foot
-            and state.gait.feet[index].share < _LIFTED_SHARE
-            and gait.phase < _LIFTED_UNTIL
-        )
+        planned = index == gait.swing_foot and state.gait.feet[index].share < _LIFTED_SHARE
+        # Not for a single sample, which a replay of the log must bridge in the same way.
+        foot.lifted = planned and gait.phase < _LIFTED_UNTIL and not foot.weighed
     screen_sample(state.watch, state.estimator)
 
 

@@ -8,7 +8,7 @@ def step_onto_a_mat(monkeypatch, stops):
     """The first step's toe comes down on a mat 25 mm thick. `stops`: whether the foot may stop there."""
     add_body = mjcf._add_body
 
-    def with_mat(parent, body):
+    def with_mat(parent, body, *others):
         if body.parent < 0:
             place = {
                 "type": "box",
@@ -18,7 +18,7 @@ def step_onto_a_mat(monkeypatch, stops):
                 "conaffinity": "1",
             }
             mjcf.ET.SubElement(parent, "geom", mjcf._CONTACT, **place)
-        return add_body(parent, body)
+        return add_body(parent, body, *others)
 
     tuning = {"gait.step_height": 0.06} | ({} if stops else {"stabilizer.early_contact": 0})
     with monkeypatch.context() as patch:

@@ -17,14 +17,15 @@ def modes_until_done(simulation):
 
 @pytest.fixture(scope="module")
 def still():
-    """A robot, and a second's samples of it standing."""
+    """A robot, and its samples from the start."""
     simulation = Simulation()
-    return simulation.robot, simulation.advance(1000).select(simulation.controller.sample_columns).values
+    standing = simulation.advance(10).select(simulation.controller.sample_columns)
+    return simulation.robot, np.vstack([simulation.start_up.values, standing.values])
 
 
 def modes_on(controller, samples, ticks):
-    for tick in range(ticks):
-        controller.step([tick / 1000, *samples[tick % 1000, 1:]])
+    for sample in samples[:ticks]:
+        controller.step(sample)
         yield controller.mode
 
 

@@ -22,6 +22,7 @@ def test_the_plant_has_the_dynamics_that_pinocchio_gives_the_urdf():
     robot = exoskeleton()
     model = build_model(robot, 0.001, Imperfections(), 1.0)
     data, angles = mujoco.MjData(model), np.random.default_rng(0).uniform(-0.3, 0.3, 12)
+    angles = np.maximum(angles, [body.lower + 0.01 for body in robot.bodies[1:]])  # clear of the end stops
     data.qpos[2], drives = 2.0, [model.joint(joint).dofadr[0] for joint in robot.joints]
     data.qpos[np.add(drives, 1)] = angles
     mujoco.mj_forward(model, data)

@@ -24,6 +24,7 @@ MOST_DROPPED = 3  # wild samples in a row: after that the new level is believed,
 LONGEST_LEARNT = 100  # samples: a sensor that is slower than the tick repeats itself this often at most
 RETURNED = 0.2  # of a spike's height: how near the next sample is to the one before it
 _WITNESS = 0.15  # of a leap: what another sensor must feel of it
+_RISING = 0.05  # of a cell's leap: a corner that lands softly jolts nothing, but its load goes on rising
 _KNOCK_KEPT = 0.6  # from one sample to the next, since sensors are not equally late
 _SURELY_NOISY = 200  # samples below zero: until then, an unloaded cell may well hold its value
 
@@ -104,7 +105,10 @@ def _witnessed(watch: Watch, state: EstimatorState, sensor: int) -> float:
 @inline
 def _check_channel(channel: Channel, verdict: Verdict, value: float, leap: float, overview: Overview) -> None:
     if channel.dropped:
-        verdict.spiked |= abs(value - channel.accepted) < RETURNED * abs(channel.last - channel.accepted)
+        leapt = channel.last - channel.accepted
+        verdict.spiked |= abs(value - channel.accepted) < RETURNED * abs(leapt)
+        if channel.idle and (value - channel.last) * leapt > _RISING * leapt**2:
+            leap = channel.impossible
     flaw = follow(channel, value, leap, overview.learning)
     if flaw != MISSING and channel.held > 1 and (channel.dropped or _is_held(channel)):
         flaw = kind_of_hold(channel)
