@@ -80,8 +80,8 @@ from flexgait_server.tuning import pages as tuning_pages
 from flexgait_server.tuning.routes import router as tuning_router
 from flexgait_server.tuning.tables import ProposalRow
 from flexgait_server.uploads import pages as uploads_pages
-from flexgait_server.uploads.corrections import router as correction_router
-from flexgait_server.uploads.routes import router as upload_router
+from flexgait_server.uploads.routes.corrections import router as correction_router
+from flexgait_server.uploads.routes.logs import router as upload_router
 from flexgait_server.uploads.staging import sweep_uploads
 from flexgait_server.workers.core_check import CoreCheck
 from flexgait_server.workers.jobs import Jobs, Taker

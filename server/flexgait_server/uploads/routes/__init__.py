@@ -1,0 +1,1 @@
+"""Uploading a log, and analysing it again with a correction."""
