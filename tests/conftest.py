@@ -7,6 +7,8 @@ import pytest
 
 pytest_plugins = ["tests.support.fixtures"]
 
+_WAITING = ("server", "browser")
+
 gc.set_threshold(20_000)  # importing makes many objects and little garbage
 
 
@@ -18,9 +20,16 @@ def pytest_configure(config):
 
 
 def pytest_collection_modifyitems(items):
-    """The long files go first, so that no worker is left alone with one at the end."""
-    rank = {"server": 0, "browser": 1}
-    items.sort(key=lambda item: rank.get(item.nodeid.removeprefix("tests/").partition("/")[0], len(rank)))
+    """The server's and the browser's files wait on clocks, and the others compute, so they are run mixed.
+
+    The former are the long ones. They end first, so that no worker is left alone with one.
+    """
+    files = list(dict.fromkeys(item.path for item in items))
+    waiting = [path for path in files if path.relative_to(Path(__file__).parent).parts[0] in _WAITING]
+    computing = [path for path in files if path not in waiting]
+    places = {path: 0.8 * index / len(waiting) for index, path in enumerate(waiting)}
+    places |= {path: (index + 0.5) / len(computing) for index, path in enumerate(computing)}
+    items.sort(key=lambda item: places[item.path])
 
 
 def skip_or_fail(reason):

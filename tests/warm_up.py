@@ -2,33 +2,42 @@
 
 from concurrent.futures import ProcessPoolExecutor
 
+import numpy as np
+
+from flexgait.control import Controller
+from flexgait.control.watch.replay import watch_log
+from flexgait.estimation import Estimator, log_columns
+from flexgait.model import exoskeleton
+from flexgait.simulation import Simulation
+from flexgait.table import Table
+
+
+def blank_log(robot):
+    log = Table(tuple(log_columns(robot)), np.zeros((2, len(log_columns(robot)))))
+    log["time"][1] = 0.001
+    return log
+
 
 def closed_loop():
-    from flexgait.control.watch.replay import watch_log
-    from flexgait.simulation import Simulation
-
-    simulation = Simulation(steps=0)
-    watch_log(simulation.robot, simulation.advance(10))
+    Simulation(steps=0)
 
 
-def estimator_and_controller():
-    import numpy as np
+def controller():
+    controller = Controller(exoskeleton())
+    controller.step(np.zeros(len(controller.sample_columns)))
 
-    from flexgait.control import Controller
-    from flexgait.estimation import Estimator
-    from flexgait.model import exoskeleton
-    from flexgait.table import Table
 
+def observers():
     robot = exoskeleton()
-    controller = Controller(robot)
-    sample = np.zeros((1, len(controller.sample_columns)))
-    Estimator(robot).process(Table(controller.sample_columns, sample))
-    controller.step(sample[0])
-    for observer in ("smoothed", "static"):
-        Estimator(robot, observer=observer).process(Table(controller.sample_columns, sample))
+    for observer in ("cascade", "smoothed", "static"):
+        Estimator(robot, observer=observer).process(blank_log(robot))
+
+
+def watch():
+    watch_log(exoskeleton(), blank_log(exoskeleton()))
 
 
 if __name__ == "__main__":
     with ProcessPoolExecutor(2) as pool:
-        for job in [pool.submit(closed_loop), pool.submit(estimator_and_controller)]:
+        for job in [pool.submit(each) for each in (closed_loop, controller, observers, watch)]:
             job.result()
