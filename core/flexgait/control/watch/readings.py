@@ -109,6 +109,8 @@ def _check_channel(channel: Channel, verdict: Verdict, value: float, leap: float
         verdict.spiked |= abs(value - channel.accepted) < RETURNED * abs(leapt)
         if channel.idle and (value - channel.last) * leapt > _RISING * leapt**2:
             leap = channel.impossible
+    if abs(value) < channel.idle:  # a corner that leaves the floor jolts nothing either
+        leap = channel.impossible
     flaw = follow(channel, value, leap, overview.learning)
     if flaw != MISSING and channel.held > 1 and (channel.dropped or _is_held(channel)):
         flaw = kind_of_hold(channel)

@@ -8,7 +8,7 @@ from flexgait.control import Controller, Mode
 from flexgait.control.watch.replay import watch_log
 from flexgait.health import Condition
 from flexgait.logs import read_log
-from flexgait.model import exoskeleton, load_robot
+from flexgait.model import Patient, exoskeleton, load_robot
 from flexgait.simulation import Simulation
 from tests.support.bench_plant import walk_on_bench
 
@@ -16,6 +16,12 @@ from tests.support.bench_plant import walk_on_bench
 def test_pushes_and_spasms_on_a_harsh_robot_stop_nobody(monkeypatch):
     monkeypatch.setattr("benchmarks.faults.HEALTHY_STEPS", 12)
     assert [walk_healthy(seed)[:3] for seed in range(2)] == [(12, False, False)] * 2
+
+
+def test_a_corner_that_lands_softly_or_bounces_is_not_doubted():
+    simulation = Simulation(Patient(1.72, 55), steps=6, controller="rigid")
+    health = simulation.run().select([f"health.{name}" for name in simulation.controller.health]).values
+    assert (health != Condition.DOUBTED).all()
 
 
 def test_someone_who_lifts_the_robot_a_little_is_no_faulty_cell():
