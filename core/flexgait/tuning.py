@@ -85,6 +85,13 @@ _ROLLING = [
     ("transfer_share", "", 0.3, 0.7, 0.45, "Spreads the shift of weight over more of the step."),
     ("longest_step", "m", 0, 0.45, 0.4, "Lets the physiotherapist choose longer rolling steps."),
 ]
+_MOTIONS = [
+    ("back_step", "m", 0, 0.2, 0.15, "Makes backward steps longer. 0 forbids them."),
+    ("side_step", "m", 0, 0.15, 0.1, "Makes sideways steps wider. 0 forbids them."),
+    ("turn_step", "rad", 0, 0.4, 0.3, "Turns further with each pair of steps. 0 forbids turning."),
+    ("largest_share", "", 0.5, 0.9, 0.9, "Lets a shift put more load on one foot. 0.5 forbids shifts."),
+    ("rise_time", "s", 2, 6, 3, "Makes standing up and sitting down slower."),
+]
 _TRAINING = [
     ("most_assistance", "N.m", 0, 80, 40, "Lets the physiotherapist give a leg more assistance."),
     ("fastest_pace", "", 1, 2, 1.5, "Lets the patient swing a leg faster; too much saturates the motors."),
@@ -161,6 +168,7 @@ _TUNABLES = (
     *_group("stabilizer", _STABILIZER),
     *_group("gait", _GAIT),
     *_group("rolling", _ROLLING),
+    *_group("motions", _MOTIONS),
     *_group("training", _TRAINING),
 )
 SCHEMA: Mapping[str, Tunable] = MappingProxyType({tunable.key: tunable for tunable in _TUNABLES})

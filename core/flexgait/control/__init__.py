@@ -2,6 +2,6 @@
 
 from flexgait.control.controller import Controller
 from flexgait.control.gain_trial import Reversal, TuningStatus
-from flexgait.control.mode import Mode
+from flexgait.health.modes import Mode
 
 __all__ = ["Controller", "Mode", "Reversal", "TuningStatus"]

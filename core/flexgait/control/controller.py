@@ -16,7 +16,7 @@ from flexgait.control.gain_trial import TuningStatus, gain_trial, tuning_status
 from flexgait.control.gains import KEYS, Gains, flatten, gain_records
 from flexgait.control.joints import Blend, joint_records
 from flexgait.control.landing import Landing
-from flexgait.control.mode import CALIBRATE_S, Mode
+from flexgait.control.mode import CALIBRATE_S
 from flexgait.control.monitor import Health, HighPass
 from flexgait.control.rows import control_and_log, row_layout
 from flexgait.control.stabilizer import Balance, FootCorrection
@@ -39,6 +39,7 @@ from flexgait.gait.playback import script_of
 from flexgait.gait.reference import FootReference, Reference
 from flexgait.gait.stature import measure_stature
 from flexgait.health.conditions import Condition
+from flexgait.health.modes import Mode
 from flexgait.model.robot import Robot
 from flexgait.table import Floats
 from flexgait.training import DEFAULT_ASSISTANCE, Assistance, Training, assistance_by_side

@@ -33,6 +33,14 @@ class StandingGains:
     feedforward: float
 
 
+class MotionGains:
+    back_step: float
+    side_step: float
+    turn_step: float
+    largest_share: float
+    rise_time: float
+
+
 class TrainingGains:
     """The `training.*` tuning keys."""
 
@@ -71,6 +79,7 @@ class Gains(NamedTuple):
     observer: Records[ObserverGains]
     gait: Records[GaitSettings]
     rolling: Records[GaitSettings]
+    motions: Records[MotionGains]
     walking: Records[JointGains]
     swing: Records[JointGains]
     standing: Records[JointGains]
@@ -84,6 +93,7 @@ _GROUPS: dict[str, tuple[type, list[str]]] = {  # field of Gains: record, prefix
     "observer": (ObserverGains, ["observer"]),
     "gait": (GaitSettings, ["gait"]),
     "rolling": (GaitSettings, ["rolling"]),
+    "motions": (MotionGains, ["motions"]),
     "walking": (JointGains, [f"joints.{role}" for role in ROLES]),
     "swing": (JointGains, [f"swing.{role}" for role in ROLES[FIRST_ANKLE_ROLE:]]),
     "standing": (JointGains, [f"standing.{role}" for role in ROLES]),
@@ -98,7 +108,7 @@ _KEYS = {
 }
 KEYS = tuple(key for keys in _KEYS.values() for key in keys)
 
-FIRST_RAMPED = sum(len(_KEYS[group]) for group in ("observer", "gait", "rolling"))
+FIRST_RAMPED = sum(len(_KEYS[group]) for group in ("observer", "gait", "rolling", "motions"))
 """The values before it change at once: the observer's so that a replay gives the same estimates, and the
 gait's because they only shape steps that have not begun."""
 

@@ -1,30 +1,11 @@
-"""What the robot is doing, and every way from one mode to another."""
-
-from enum import IntEnum
+"""Every way from one mode to another."""
 
 from flexgait.compiled.jit import inline
 from flexgait.control.command import Requests
 from flexgait.gait.reference import Reference
+from flexgait.health.modes import Mode
 
 SETTLE_S, CALIBRATE_S = 2.0, 3.0
-
-
-class Mode(IntEnum):
-    """What the controller is doing, as the column `mode` gives it. The numbers never change.
-
-    Before STANDING the robot holds its first pose on the rigid PID, and the gait's clock stands still.
-    """
-
-    SETTLING = 0
-    AVERAGING = 1  # its sensors
-    CALIBRATING = 2  # Python aligns the IMUs from those averages; no tick runs meanwhile
-    STANDING = 3
-    WALKING = 4
-    STOPPING = 5  # the steps that are left wait for no patient
-    RESTING = 6  # after the walk
-    SAFE_STOPPING = 7  # as STOPPING, because a sensor or a motor has failed
-    HALTED = 8  # it stands, and does not walk until it is resumed
-    FALLEN = 9  # it holds its joints where they were
 
 
 @inline

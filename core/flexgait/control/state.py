@@ -10,7 +10,6 @@ from flexgait.control.gain_trial import GainTrial
 from flexgait.control.gains import Gains
 from flexgait.control.joints import Blend, Joint
 from flexgait.control.landing import Landing
-from flexgait.control.mode import Mode
 from flexgait.control.monitor import Health, HighPass
 from flexgait.control.stabilizer import (
     Balance,
@@ -21,6 +20,7 @@ from flexgait.control.watch.state import Watch
 from flexgait.estimation.kernel.state import EstimatorState
 from flexgait.gait.generator import GaitState
 from flexgait.gait.reference import FootReference, Reference
+from flexgait.health.modes import Mode
 from flexgait.table import Floats
 
 

@@ -11,7 +11,7 @@ from flexgait.control.active.state import TOUCHING
 from flexgait.control.drive import aim_stack, drive_joints, hold_still
 from flexgait.control.gain_trial import try_gains
 from flexgait.control.landing import adapt_to_landings, take_back_landing, watch_landing
-from flexgait.control.mode import Mode, mode_on_request, mode_reached
+from flexgait.control.mode import mode_on_request, mode_reached
 from flexgait.control.monitor import watch_balance, watch_motors
 from flexgait.control.stabilizer import (
     align_frames,
@@ -29,6 +29,7 @@ from flexgait.estimation.kernel.tick import LONGEST_STEP, update
 from flexgait.gait.curves import ramped
 from flexgait.gait.generator import advance_gait, stop_at_once, stop_walking, walk_on
 from flexgait.gait.reference import NO_FOOT
+from flexgait.health.modes import Mode
 
 _ENGAGE_S = 1.0  # the ramp of the stabiliser, and that between the two joint controllers
 _TO_WALKING_S, _TO_STANDING_S = 1.0, 0.6

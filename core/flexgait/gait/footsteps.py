@@ -83,10 +83,10 @@ def foothold(step: Step, foot: int) -> tuple[Vec, float]:
 
 
 @inline
-def step_length(walk: Walk, settings: GaitSettings) -> float:
+def step_length(walk: Walk, settings: GaitSettings, style: Style) -> float:
     if math.isnan(walk.chosen_length):
-        return settings.step_length
-    return min(walk.chosen_length, settings.longest_step)
+        return min(settings.step_length, style.longest)
+    return min(walk.chosen_length, settings.longest_step, style.longest)
 
 
 @inline
@@ -121,7 +121,7 @@ def _longness(stride: float) -> float:
 
 @inline
 def _time_swing(walk: Walk, settings: GaitSettings, style: Style, last: Step, step: Step) -> None:
-    period = settings.step_time
+    period = style.slowness * settings.step_time
     if last.foot == NO_FOOT:
         step.transfer_start, step.transfer_time = max(walk.start_time, last.end), _FIRST_TRANSFER * period
         step.lift_off = step.transfer_start + _FIRST_LIFT_OFF * period
@@ -141,7 +141,7 @@ def _size_swing(walk: Walk, settings: GaitSettings, style: Style, last: Step, st
     step.closing = step.number >= walk.steps_wanted and may_close
     step.short = last.foot == NO_FOOT or step.number + 1 >= walk.steps_wanted
     share = 0.0 if step.closing else style.short_share if step.short else 1.0
-    step.length, step.height = share * step_length(walk, settings), settings.step_height
+    step.length, step.height = share * step_length(walk, settings, style), settings.step_height
     step.toe_off, step.heel_strike = style.toe_off * last.length, style.heel_strike * step.length
     step.margin = style.travel_margin * (1.0 - _longness(last.length + step.length))
     step.softness = style.softness * _longness(2.0 * max(last.length, step.length))

@@ -27,7 +27,6 @@ from flexgait.gait.stature import Stature
 from flexgait.gait.styles import STYLES, Style
 from flexgait.gait.weight import follow_dcm, look_ahead, weight_at
 
-_KNEE_BEND = 0.036  # of the leg's length: by this the pelvis is lower than on straight legs
 _PELVIS_LAG = 0.3  # s, twice over, when the step length changes
 
 
@@ -119,13 +118,13 @@ def walk_on(gait: GaitState, steps: int, delay: float) -> None:
 @inline
 def _pelvis_height(gait: GaitState) -> float:
     """In a safe stop it rises as soon as the steps that are left allow, which spares the knees."""
-    walk, length = gait.walk[0], step_length(gait.walk[0], gait.settings[0])
+    walk, length = gait.walk[0], step_length(gait.walk[0], gait.settings[0], gait.style[0])
     if walk.cut_short:
         behind = gait.steps[0].length if gait.reference[0].swing_foot == NO_FOOT else 0.0
         length = max(behind, gait.steps[1].length, gait.steps[2].length)
     reach = gait.style[0].reach_share * length
     lost = walk.leg_length - math.sqrt(walk.leg_length**2 - reach**2)
-    return walk.hip_height - _KNEE_BEND * walk.leg_length - lost
+    return walk.hip_height - gait.style[0].knee_bend * walk.leg_length - lost
 
 
 @inline

@@ -17,9 +17,16 @@ class Style:
     heel_strike: float  # rad/m
     cop_travel: float  # m/m, from the heel's side to the toe's
 
+    knee_bend: float  # of the leg's length: by this the pelvis is lower than on straight legs
+    slowness: float  # times the tuning's step time
+    longest: float  # m: the longest step that this robot takes with this patient
+
+
+_UNFITTED = {"knee_bend": 0.036, "slowness": 1.0, "longest": math.inf}
 
 STYLES = {
     "flat-foot": {
+        **_UNFITTED,
         "swing_share": 0.85,
         "transfer_lead": 0.025,
         "long_transfer_lead": -0.02,  # any sooner, a short patient's rear leg runs out of reach
@@ -29,6 +36,7 @@ STYLES = {
         "softness": 0.4,
     },
     "foot-rolling": {
+        **_UNFITTED,
         "swing_share": 0.77,
         "transfer_lead": 0.118,
         "long_transfer_lead": 0.118,

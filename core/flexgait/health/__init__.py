@@ -1,5 +1,6 @@
-"""The words in which a sensor's health is told. The checks themselves are in `flexgait.control`."""
+"""The words for a sensor's health and the robot's mode. The checks themselves are in `flexgait.control`."""
 
 from flexgait.health.conditions import Condition
+from flexgait.health.modes import Mode
 
-__all__ = ["Condition"]
+__all__ = ["Condition", "Mode"]

@@ -5,6 +5,7 @@ from flexgait.tuning import ROLES
 _GROUPS = {
     "gait": "Gait",
     "rolling": "Foot rolling",
+    "motions": "Other motions",
     "training": "Active training",
     "stabilizer": "Balance",
     "joints": "Joints, walking",
