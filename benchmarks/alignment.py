@@ -3,7 +3,7 @@
     python -m benchmarks.alignment [--seeds 10]
 
 Each seed is a simulated walk of ten steps under `mismatched`. The estimator is given the sensors alone, and
-each figure is that of the worst seed. The script fails if the first row misses a target.
+each figure is that of the worst seed. The script fails if an aligned row misses a target.
 """
 
 import argparse
@@ -77,7 +77,7 @@ def main() -> int:
         for title, (symmetry, length, *toe) in zip(["target", *cases], [TARGETS, *worst], strict=True)
     ]
     print(markdown(["the log", "symmetry, points", "step length, mm", "toe x / y / z, mm"], rows), end="")
-    return int((worst[0] > TARGETS).any())
+    return int((worst[:-1] > TARGETS).any())
 
 
 if __name__ == "__main__":

@@ -82,11 +82,10 @@ def load_calibration(state: EstimatorState, robot: Robot, calibration: Calibrati
             f"the robot has {', '.join(names)}."
         )
     state.estimate[0].calibrated = True
-    all_rested = all(any(imu.rest_tilt) for imu in calibration.imus.values())  # else none starts from rest
     for record, name in zip(state.imus, names, strict=True):
         imu = calibration.imus[name]
         turn = imu.alignment_wxyz
-        bias, tilt = rotate(turn, imu.gyro_bias), rotate(turn, float(all_rested) * imu.rest_tilt)
+        bias, tilt = rotate(turn, imu.gyro_bias), rotate(turn, imu.rest_tilt)
         fill(record, alignment=turn, gyro_bias=bias, rest_tilt=tilt)
 
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy.integrate import cumulative_trapezoid
 from scipy.spatial.transform import Rotation
 
-from flexgait.compiled.rotations import Quat, between
+from flexgait.compiled.rotations import Quat, about, between
 from flexgait.compiled.vectors import GRAVITY, UP, ZERO, Vec
 from flexgait.estimation.calibration import LARGEST_TURN, Calibration, ImuCalibration, direction, turn_of
 from flexgait.estimation.estimator import Estimator
@@ -32,6 +32,7 @@ _EVERY_S = 0.04  # the robot is posed this often
 _LIFTED, _CARRIES, _NEARLY_ALL = 0.04, 0.5, 0.85  # of the weight
 _SHORTEST_SWING_S = 0.15
 _ROCKING = math.radians(1.5)  # a stance foot whose tilt usually strays further does not lie flat
+_SOME_LEAN = 0.03  # rad rms: a body that leans less says little about the twist of its IMU
 _ROUNDS = 3  # an IMU that is turned wrongly spoils the velocities, and so the tilts, of those beyond it
 
 
@@ -122,10 +123,10 @@ def _gyro_bias(opening: Table, walk: _Walk, imu: str, tilts: Floats) -> Vec:
     """The gyro's mean, less how its tilt has changed, and how the joints turned it about the vertical."""
     gyro, time = opening.vector(f"gyro.{imu}"), opening["time"][walk.rows]
     is_read = np.isfinite(gyro[:, 0])
-    on_floor = [floor.inv() * walk.frames[imu] for floor in walk.floors]
-    yaws = np.where(walk.stance[:-1] == 0, *((r[1:] * r[:-1].inv()).as_rotvec()[:, 2] for r in on_floor))
-    turned = np.cross(tilts[1:], tilts[:-1]) + 0.5 * (tilts[1:] + tilts[:-1]) * yaws[:, None]
-    known = np.isfinite(turned[:, 0]) & is_read[walk.rows[1:]] & is_read[walk.rows[:-1]]
+    on_floor = [_tilted(floor.inv() * walk.frames[imu], tilts) for floor in walk.floors]
+    turned = np.where(walk.stance[:-1, None] == 0, *((r[:-1].inv() * r[1:]).as_rotvec() for r in on_floor))
+    has_tilt = np.isfinite(tilts[:, 0]) & is_read[walk.rows]
+    known = has_tilt[1:] & has_tilt[:-1]
     if known.sum() * _EVERY_S < _SHORTEST_S / 2:
         return ZERO
     clock = opening["time"][is_read]
@@ -134,6 +135,11 @@ def _gyro_bias(opening: Table, walk: _Walk, imu: str, tilts: Floats) -> Vec:
     weights = hann_weights(time[1:][known])
     bias = weights @ (measured - turned)[known] / (weights @ np.diff(time)[known])
     return Vec(*bias.tolist()) if np.linalg.norm(bias) < LARGEST_BIAS else ZERO
+
+
+def _tilted(attitudes: Rotation, tilts: Floats) -> Rotation:
+    """With these tilts, where they are known, and the same headings."""
+    return attitudes * Rotation.from_rotvec(np.nan_to_num(np.cross(tilts, attitudes.apply(UP, inverse=True))))
 
 
 def _turns(robot: Robot, walk: _Walk, tilts: Mapping[str, Floats]) -> dict[str, Quat]:
@@ -173,10 +179,17 @@ def _turn(frames: Rotation, tilts: Floats, ups: list[tuple[Rows, Floats]], scatt
     if known.sum() * _EVERY_S < _SHORTEST_SWING_S:
         return None
     # Over a whole swing, what the leg's inertia bends adds up to nothing.
-    gap, usual = gaps[known].mean(axis=0), wanted[known].mean(axis=0)
+    wanted, gaps = wanted[known], gaps[known]
+    gap, usual = gaps.mean(axis=0), wanted.mean(axis=0)
     turn = between(direction(usual - gap), direction(usual))
-    is_steady = np.median(np.linalg.norm(gaps[known] - gap, axis=1)) < scatter
-    return turn if is_steady and turn_of(turn) < LARGEST_TURN else None
+    if not (np.median(np.linalg.norm(gaps - gap, axis=1)) < scatter and turn_of(turn) < LARGEST_TURN):
+        return None
+    # An IMU that is twisted about its usual vertical is off in step with how far its body leans from there.
+    levers = np.cross(usual, wanted)
+    misses = wanted - _rotation(turn).apply(wanted - gaps)
+    twist = np.sum(levers * misses) / (np.sum(levers**2) + len(levers) * _SOME_LEAN**2)
+    twisted = about(direction(usual), float(twist)) * turn
+    return twisted if turn_of(twisted) < LARGEST_TURN else turn
 
 
 def _unbent(robot: Robot, stance: int) -> list[Imu]:

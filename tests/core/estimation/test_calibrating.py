@@ -11,8 +11,9 @@ from benchmarks.alignment import TARGETS, misses, sensors_of, without_stiffness
 from flexgait.analysis.diagnosis import diagnose
 from flexgait.analysis.scoring.truth import Scorer, true_tilts
 from flexgait.compiled.rotations import rotate
-from flexgait.estimation import Calibration, calibrate, estimate
+from flexgait.estimation import Calibration, Estimator, calibrate, estimate
 from flexgait.estimation.calibrating import calibrate_early
+from flexgait.estimation.calibration import ImuCalibration
 from flexgait.logs import read_log
 from flexgait.model import Robot, load_robot
 from flexgait.table import Table, axes
@@ -58,6 +59,21 @@ def test_a_log_that_begins_walking_is_aligned_by_its_steps():
         assert imu.aligned_by == "steps"
         assert imu.gyro_bias == pytest.approx(at_rest.imus[name].gyro_bias, abs=2e-3)
     assert calibrate(robot, walking.rows(slice(3000))).unaligned(robot) == list(moving.imus)
+
+
+def test_steps_show_the_twist_of_a_shank_s_imu():
+    robot, log = askew_walk()
+    up = log.vector("accel.left_tibia")[:2000].mean(axis=0) / 9.81
+    walking = log.rows(log["time"] > 4.4)
+    turn(walking, "left_tibia", math.radians(2) * up)
+    assert (misses(robot, walking) <= TARGETS).all()
+
+
+def test_an_imu_that_gave_nothing_at_rest_leaves_the_others_their_tilts(stand):
+    robot, log = stand
+    clean = estimate(robot, log).vector("tilt.left_tibia")
+    log["gyro.pelvis.x"][:] = np.nan
+    assert np.abs(estimate(robot, log).vector("tilt.left_tibia") - clean)[:100].max() < 5e-4
 
 
 @pytest.mark.parametrize(
@@ -160,15 +176,17 @@ def test_an_odd_robot_with_a_slide_is_aligned_on_one_foot():
     assert len(errors) == 4 and max(errors.values()) < 0.01
 
 
-@pytest.mark.parametrize(
-    ("name", "most"),
-    [("icub/walking", 11.81e-3), ("icub/com-sinusoid", 10.43e-3), ("reference-walk/push", 0.5e-3)],
-)
-def test_the_public_recordings_are_no_worse_than_unaligned(data, name, most):
+@pytest.mark.parametrize("name", ["icub/walking", "icub/com-sinusoid", "reference-walk/push"])
+def test_the_public_recordings_are_no_worse_than_unaligned(data, name):
     robot, log = load_robot((data / name).parent / "robot.toml"), read_log(data / f"{name}.parquet")
-    scorer = Scorer(robot)
-    scorer.add(log, estimate(robot, sensors_of(robot, log)))
-    assert scorer.scores().mean_tilt_rmse < most
+    aligned = calibrate(robot, sensors_of(robot, log))
+    imus = {name: ImuCalibration(imu.gyro_bias, imu.rest_tilt) for name, imu in aligned.imus.items()}
+    errors = []
+    for calibration in (aligned, Calibration(imus, aligned.at_rest_s)):
+        scorer = Scorer(robot)
+        scorer.add(log, Estimator(robot, calibration).process(sensors_of(robot, log)))
+        errors.append(scorer.scores().mean_tilt_rmse)
+    assert errors[0] <= max(errors[1], 0.5e-3) < (12e-3 if "icub" in name else 5e-3)
 
 
 def test_a_stored_calibration_tells_whether_it_is_aligned(stand):

@@ -16,7 +16,7 @@ import math
 
 from flexgait.compiled.jit import inline
 from flexgait.compiled.rotations import between, exp, inverse, normalized, rotate, tilt_of, unrotate
-from flexgait.compiled.vectors import GRAVITY, UP, ZERO, Vec, cross, read_vec
+from flexgait.compiled.vectors import GRAVITY, UP, ZERO, Vec, cross, norm, read_vec
 from flexgait.estimation.kernel.disturbances import distrust_velocity, judge_slip, trusted_error, watch_range
 from flexgait.estimation.kernel.state import EstimatorState, ImuState, PartState, to_world, world_velocity
 from flexgait.model.kinematics import BodyState, point_of, velocity_at
@@ -44,7 +44,7 @@ def start_attitudes(state: EstimatorState, from_rest: bool) -> None:
     for index, imu in enumerate(state.imus):
         _read_imu(state, index)
         imu.attitude = root_to_world * state.bodies[imu.body].rotation * imu.mount
-        if from_rest:
+        if from_rest and norm(imu.rest_tilt) > 0.0:
             imu.attitude = normalized(imu.attitude * between(imu.rest_tilt, tilt_of(imu.attitude)))
         imu.acceleration = rotate(imu.attitude, imu.accel) - GRAVITY * UP
 
@@ -55,9 +55,9 @@ def predict_attitudes(state: EstimatorState, dt: float) -> None:
     for index, imu in enumerate(state.imus):
         if not imu.read:
             continue
-        last_gyro, last_acceleration = imu.gyro, imu.acceleration
+        last_gyro, last_accel, last_acceleration = imu.gyro, imu.accel, imu.acceleration
         _read_imu(state, index)
-        watch_range(imu, read_vec(state.sensors.accel, 3 * index))
+        watch_range(imu, read_vec(state.sensors.accel, 3 * index), norm(imu.accel - last_accel) > 0.0)
         imu.attitude = normalized(imu.attitude * exp(0.5 * dt * (last_gyro + imu.gyro)))
         imu.acceleration = rotate(imu.attitude, imu.accel) - GRAVITY * UP
         imu.velocity += 0.5 * dt * (last_acceleration + imu.acceleration)

@@ -10,7 +10,7 @@ from flexgait.compiled.vectors import GRAVITY, Vec, clamp, dot, level, mix
 from flexgait.estimation.kernel.state import Estimate, ImuState
 
 _SMALLEST_RANGE, _LARGEST_RANGE = 1.2 * GRAVITY, 33.0 * GRAVITY  # m/s^2
-_NEAR_PEAK = 0.005  # of the peak
+_AT_PEAK = 1e-4  # of the peak: the two ends of a 16-bit range differ by a third of this
 _BLIND_TIME, _REJOIN_TIME = 0.08, 0.015  # s
 _USUAL_TIME = 0.2  # s
 _SLOWEST_SLIP = 0.03  # m/s
@@ -23,11 +23,15 @@ def distrust_velocity(imu: ImuState) -> None:
 
 
 @inline
-def watch_range(imu: ImuState, reading: Vec) -> None:
-    """Suspect clipping whenever an axis reads the largest value so far once more. No range need be known."""
+def watch_range(imu: ImuState, reading: Vec, is_fresh: bool) -> None:
+    """Suspect clipping whenever an axis reads the largest value so far once more. No range need be known.
+
+    Footfalls that are merely alike, and a sample that is sent twice, must not pass for it: each false alarm
+    moves the tilt, by up to 10 mrad at a low rate.
+    """
     largest = max(abs(reading.x), abs(reading.y), abs(reading.z))
-    if _SMALLEST_RANGE < largest < _LARGEST_RANGE:
-        if abs(largest - imu.peak) < _NEAR_PEAK * largest:
+    if is_fresh and _SMALLEST_RANGE < largest < _LARGEST_RANGE:
+        if abs(largest - imu.peak) < _AT_PEAK * largest:
             distrust_velocity(imu)
         imu.peak = max(imu.peak, largest)
 

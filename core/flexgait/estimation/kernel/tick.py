@@ -43,9 +43,11 @@ def _read_encoders(state: EstimatorState, dt: float, continues: bool) -> None:
 
 @inline
 def _start(state: EstimatorState) -> None:
-    estimate, rest_tilt = state.estimate[0], state.imus[0].rest_tilt
+    estimate, has_rested = state.estimate[0], False
+    for imu in state.imus:
+        has_rested |= dot(imu.rest_tilt, imu.rest_tilt) > 0.0
     estimate.stance = 1 if state.feet[1].load > state.feet[0].load else 0
-    estimate.settled_start = not estimate.started and dot(rest_tilt, rest_tilt) > 0.0
+    estimate.settled_start = has_rested and not estimate.started
     estimate.started, estimate.age, estimate.contested = True, 0.0, 0.0
     cascade.start_attitudes(state, estimate.settled_start)
 

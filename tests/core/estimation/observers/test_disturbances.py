@@ -10,6 +10,7 @@ from flexgait.compiled.vectors import GRAVITY
 from flexgait.errors import LogError
 from flexgait.estimation import Calibration, Estimator, calibrate, estimate
 from flexgait.table import Table, axes
+from tests.support.sensor_faults import deformation_error
 
 BIAS = np.radians(1.5)
 
@@ -26,6 +27,15 @@ def test_clipped_accelerometers_leave_the_tilt_within_its_target(reference, limi
     log = faults.clipped(walk, limit)
     assert (log.values != walk.values).sum() > 100
     assert tilt_error(robot, log, estimate(robot, log, align=True)) < 0.5e-3
+
+
+def test_footfalls_that_are_alike_are_not_taken_for_clipping(reference):
+    robot, walk = reference
+    log = walk.rows(np.arange(2, 18_000, 10))
+    clean = estimate(robot, log)
+    for name in (name for name in log.names if name.startswith("accel.")):
+        log[name][1:-1] = np.convolve(log[name], [0.2, 0.6, 0.2], "valid")
+    assert deformation_error(estimate(robot, log), clean) < 0.3e-3
 
 
 @pytest.mark.parametrize(("distance", "duration"), [(0.02, 0.1), (0.1, 0.3), (0.05, 0.5)])
