@@ -52,7 +52,7 @@ class TrueStep:
 
 
 @dataclass(frozen=True)
-class _TrueFoot:
+class TrueFoot:
     """By row. `place` is x + iy of the sole if the foot were laid flat about its lower end."""
 
     place: NDArray[np.complex128]
@@ -70,19 +70,19 @@ class _TrueFoot:
         place = places[heights.argmin(axis=0), np.arange(len(log))]
         return cls(place, heading, heights.min(axis=0), heights.max(axis=0))
 
-    def contacts(self) -> Iterator[int]:
-        """The rows at which the lowest corner of a lifted foot reaches the floor."""
+    def swings(self) -> Iterator[slice]:
+        """The rows of each. It stops where the lowest corner of the lifted foot reaches the floor."""
         for lifted, rows in runs(self.lowest > _OFF_THE_FLOOR_M):
             swung = self.lowest[rows].max() > _LIFTED_M or np.ptp(self.place[rows].real) > _CARRIED_M
             if lifted and swung and rows.stop < len(self.lowest):
-                yield rows.stop
+                yield rows
 
 
 def true_steps(robot: Robot, log: Table) -> list[TrueStep]:
     """On a level floor at z = 0. A landing lasts 0.6 s, and a print is where a foot is flattest in it."""
-    clock, feet = log["time"], [_TrueFoot.of(robot, log, foot) for foot in robot.feet]
+    clock, feet = log["time"], [TrueFoot.of(robot, log, foot) for foot in robot.feet]
     steps, prints = [], [0, 0]
-    for row, index in sorted((row, index) for index, foot in enumerate(feet) for row in foot.contacts()):
+    for row, index in sorted((rows.stop, index) for index, foot in enumerate(feet) for rows in foot.swings()):
         foot, other = feet[index], feet[1 - index]
         landing = np.arange(row, np.searchsorted(clock, clock[row] + _LANDING_S))
         both = landing[np.maximum(foot.lowest, other.lowest)[landing] <= _OFF_THE_FLOOR_M]

@@ -34,6 +34,8 @@ const SYMMETRIES = [total("Length", "length_symmetry", 100), total("Time", "time
 const TRENDS = [
   { title: "Steps", unit: "", digits: 0, series: [total("Steps", "steps")], goal: ({ treatment }) => treatment.goal_steps },
   { title: "Walking time", unit: "min", digits: 1, series: [total("Walking", "walking_s", 1 / 60)], goal: goalMinutes },
+  { title: "Time upright", unit: "min", digits: 1, series: [total("Upright", "upright_s", 1 / 60)] },
+  { title: "Distance", unit: "m", digits: 1, series: [total("Distance", "distance_m")] },
   { title: "Speed", unit: "m/s", digits: 2, series: [total("Speed", "speed_m_s")] },
   { title: "Step length", unit: "mm", digits: 0, series: sides("length_m", 1000) },
   { title: "Toe clearance", unit: "mm", digits: 0, series: sides("clearance_m", 1000) },
@@ -109,6 +111,10 @@ function visitTable(visits) {
     { title: "Session", cell: (visit) => el("a", { href: `/sessions/${visit.session_id}/record` }, el("time", {}, dateTime(visit.created_at))) },
     { title: "Steps", numeric: true, cell: ({ metrics }) => metrics.steps },
     { title: "Walking", numeric: true, cell: ({ metrics }) => clock(metrics.walking_s) },
+    { title: "Upright", numeric: true, cell: ({ metrics }) => clock(metrics.upright_s) },
+    { title: "Rises", numeric: true, cell: ({ metrics }) => number(metrics.rises) },
+    { title: "Turns", numeric: true, cell: ({ metrics }) => number(metrics.turns) },
+    { title: "Distance", numeric: true, cell: ({ metrics }) => number(metrics.distance_m, 1, "m") },
     { title: "Speed", numeric: true, cell: ({ metrics }) => number(metrics.speed_m_s, 2, "m/s") },
     {
       title: "Length symmetry",

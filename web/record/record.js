@@ -6,6 +6,7 @@ import { clock, number, percent } from "../lib/format.js";
 import { isEngineer } from "../lib/page.js";
 import { path, refreshSession } from "../sessions/header.js";
 import { hasEnded } from "../sessions/session.js";
+import { activityTable } from "./activities.js";
 import { showDoubts } from "./doubts.js";
 import { assistanceLabel, flooredShare } from "./metrics.js";
 import { observationsForm } from "./observations.js";
@@ -15,12 +16,15 @@ let isFinal = false;
 
 async function show() {
   const current = await refreshSession();
-  const metrics = await api.get(`${path}/metrics`, {}, { slow: hasEnded(current) });
+  const patience = { slow: hasEnded(current) };
+  const [metrics, activities] = await Promise.all([api.get(`${path}/metrics`, {}, patience), api.get(`${path}/activities`, {}, patience)]);
   const symmetry = el("span", {}, percent(metrics.length_symmetry), el("small", {}, assistanceLabel(metrics.assistance)));
   const dose = stats([
     ["Steps", metrics.steps],
     ["Walking", clock(metrics.walking_s)],
     ["Upright", clock(metrics.upright_s)],
+    ["Rises", number(metrics.rises)],
+    ["Turns", number(metrics.turns)],
     ["Distance", number(metrics.distance_m, 1, "m")],
     ["Speed", number(metrics.speed_m_s, 2, "m/s")],
     ["Cadence", number(metrics.cadence_per_min, 0, "/min")],
@@ -28,6 +32,8 @@ async function show() {
     ["Data coverage", percent(flooredShare(metrics.coverage))],
   ]);
   fill(find("#dose"), dose);
+  find("#activities").hidden = !activities.length;
+  fill(find("#activity-table"), activityTable(activities));
   showDoubts(metrics.doubts, current.id);
   isFinal = hasEnded(current);
 }

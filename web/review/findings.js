@@ -1,4 +1,4 @@
-/** What lies on a session's timeline: its steps, and marks for its alerts, notes, tuning changes and other events. */
+/** What lies on a session's timeline: its activities and steps, and marks for its alerts, notes, tuning changes and other events. */
 import { api } from "../lib/api.js";
 import { number, words } from "../lib/format.js";
 import { failureLabel, failuresIn, isToldAlready } from "../lib/health.js";
@@ -54,6 +54,8 @@ export const startOf = (step) => (step.step_time_s === null ? (step.lift_off_tim
 export class Findings {
   /** @type {Api.Step[]} */
   steps = [];
+  /** @type {Api.Activity[]} */
+  activities = [];
   /** @type {import("../lib/health.js").Failure[]} */
   failures = [];
   /** In order of time. @type {Mark[]} */
@@ -75,13 +77,15 @@ export class Findings {
 
   async load() {
     const { path } = this;
-    const [steps, alerts, events, notes] = await Promise.all([
+    const [steps, activities, alerts, events, notes] = await Promise.all([
       api.get(`${path}/stored-steps`, {}, { slow: true }),
+      api.get(`${path}/activities`, {}, { slow: true }),
       api.get(`${path}/alerts`, undefined, { slow: true }),
       api.get(`${path}/timeline`, undefined, { slow: true }),
       api.get(`${path}/notes`, undefined, { slow: true }),
     ]);
     this.steps = steps.sort((a, b) => a.number - b.number);
+    this.activities = activities;
     this.failures = failuresIn(events);
     /** @type {(event: Api.EventView) => boolean} */
     const isAlerted = ({ time_s, data }) => alerts.some((alert) => alert.time_s === time_s && alert.message === data.what);

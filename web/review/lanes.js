@@ -1,13 +1,15 @@
-/** The lanes above the plots: the marks, each foot's swings, and the sensors' health. */
+/** The lanes above the plots: the marks, the activities, each foot's swings, and the sensors' health. */
 import { clamp, millimetres } from "../lib/format.js";
 import { failureLabel, HEALTH_CHANNEL } from "../lib/health.js";
 import { dottedLine, plotText } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
+import { directionName } from "../record/activities.js";
+import { activityTraces } from "./activity-lane.js";
 
 /** @import { View } from "./view.js" */
 /** @typedef {import("./findings.js").Mark & { time_s: number }} Mark */
 
-const HEIGHTS = { mark: 2, left: 1, right: 0 };
+const HEIGHTS = { mark: 3.2, activity: 2.1, left: 1, right: 0 };
 const BAR_HEIGHT = 0.55;
 /** @type {Record<import("./findings.js").Kind, { symbol: string, colour: import("../lib/theme.js").Colour }>} */
 const LOOKS = {
@@ -42,9 +44,9 @@ export function laneAxis(view) {
   return {
     ...VALUE_AXIS,
     ticklabelstandoff: 8, // clear of a mark at the very start
-    range: [-0.6 - lanes, 2.7],
+    range: [-0.6 - lanes, 3.9],
     tickvals: [...Object.values(HEIGHTS), -1],
-    ticktext: ["Events", "Left", "Right", "Health"],
+    ticktext: ["Events", "Activity", "Left", "Right", "Health"],
     showgrid: true,
     zeroline: false,
   };
@@ -97,6 +99,9 @@ function healthTraces(view) {
 const marksShown = ({ findings, range }) =>
   /** @type {Mark[]} */ (findings.marks.filter(({ time_s, end_s }) => time_s !== null && time_s <= range.end_s && (end_s ?? time_s) >= range.start_s));
 
+/** The length of a step that went forward, and else where it went. @type {(step: Api.Step) => string | undefined} */
+const extent = ({ direction, length_m }) => ((direction ?? "forward") === "forward" ? millimetres(length_m) : directionName(direction));
+
 /**
  * @param {View} view
  * @param {"left" | "right"} side
@@ -109,7 +114,7 @@ function swings({ findings, range, span_s, catalogue }, side) {
     if (step.side !== side || to_s < range.start_s || from_s > range.end_s) continue;
     const last = bars.at(-1);
     if (last && from_s - last.to_s < FINEST * span_s) Object.assign(last, { to_s, label: "Many steps: zoom in" });
-    else bars.push({ from_s, to_s, label: `Step ${step.number}, ${side}: ${millimetres(step.length_m)}` });
+    else bars.push({ from_s, to_s, label: `Step ${step.number}, ${side}: ${extent(step)}` });
   }
   // One filled outline for all the bars: Plotly makes and styles an element for each piece of a broken line.
   const [bottom, top] = [HEIGHTS[side] - BAR_HEIGHT / 2, HEIGHTS[side] + BAR_HEIGHT / 2];
@@ -146,7 +151,7 @@ export function laneTraces(view) {
     cliponaxis: false,
     hoverinfo: "text",
   };
-  return [swings(view, "left"), swings(view, "right"), points, ...healthTraces(view)];
+  return [swings(view, "left"), swings(view, "right"), points, ...activityTraces(view, HEIGHTS.activity), ...healthTraces(view)];
 }
 
 /**

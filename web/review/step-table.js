@@ -2,12 +2,13 @@
 import { coalesced } from "../lib/coalesced.js";
 import { empty } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
-import { DEGREES, MILLIMETRES, number, words } from "../lib/format.js";
+import { DEGREES, MILLIMETRES, MISSING, number, words } from "../lib/format.js";
+import { directionName } from "../record/activities.js";
 import { jumpTo } from "./controls.js";
 import { startOf } from "./findings.js";
 
 /** @typedef {import("../lib/format.js").Measure<Key>} Column */
-/** @typedef {Exclude<keyof Api.Step, "withheld">} Key */
+/** @typedef {Exclude<keyof Api.Step, "withheld" | "straight">} Key */
 
 const PAGE = 25;
 const MM = { unit: "mm", scale: MILLIMETRES };
@@ -17,10 +18,12 @@ const SHARE = { unit: "%", scale: 100 };
 const COLUMNS = [
   { key: "number", title: "Step" },
   { key: "side", title: "Side" },
+  { key: "direction", title: "Direction" },
   { key: "contact_time_s", title: "Contact", unit: "s", digits: 3 },
   { key: "step_time_s", title: "Step time", unit: "s", digits: 2 },
   { key: "length_m", title: "Length", ...MM },
   { key: "width_m", title: "Width", ...MM },
+  { key: "turn_rad", title: "Turn", unit: "°", scale: DEGREES },
   { key: "double_support_share", title: "Double support", ...SHARE },
   { key: "clearance_m", title: "Clearance", ...MM, digits: 1 },
   { key: "scuffs", title: "Scuffs" },
@@ -61,6 +64,7 @@ export function showSteps(view) {
   const cell = (step, { key, digits, scale }) => {
     if (key === "number") return el("th", { scope: "row" }, el("button", { class: "jump", "aria-label": `Go to step ${step.number}` }, step.number));
     if (key === "side") return el("td", { class: step.side }, words(step.side));
+    if (key === "direction") return el("td", {}, directionName(step.direction) ?? MISSING);
     return el("td", { class: "number" }, number(key === "contact_time_s" ? step[key] - view.catalogue.origin_s : step[key], digits, "", scale));
   };
 
@@ -110,7 +114,11 @@ export function showSteps(view) {
 
   /** @param {Column} column */
   const heading = ({ key, title, unit }) => {
-    const attributes = { scope: "col", class: ["number", "side"].includes(key) ? null : "number", "aria-sort": key === sortKey ? "ascending" : null };
+    const attributes = {
+      scope: "col",
+      class: ["number", "side", "direction"].includes(key) ? null : "number",
+      "aria-sort": key === sortKey ? "ascending" : null,
+    };
     return el("th", attributes, el("button", { onclick: () => sort(key) }, el("span", {}, title, el("span", { class: "unit" }, unit && ` ${unit}`))));
   };
 
@@ -120,6 +128,7 @@ export function showSteps(view) {
     if (!sorted.length) return fill(region, empty("No steps", "None was found in this session."));
     // A length that is withheld shows as a dash: without its column, nobody would miss it.
     columns = COLUMNS.filter(({ key }) => key === "length_m" || sorted.some((step) => (step[key] ?? null) !== null));
+    if (sorted.every((step) => step.straight !== false)) columns = columns.filter(({ key }) => key !== "direction" && key !== "turn_rad");
     fill(region, el("table", { class: "compact" }, el("thead", {}, el("tr", {}, columns.map(heading))), body));
     if (!view.step) showPage(0);
     follow();

@@ -45,7 +45,7 @@ export function stepsAround(element, { session_id, applied_s, version, session_s
     const columns = sides.map(([name, taken]) => ({
       title: `${name}, ${counted(taken.length, "step")}`,
       numeric: true,
-      cell: ([, field]) => millimetres(mean(taken.flatMap((step) => step[field] ?? [])), 1),
+      cell: ([, field]) => millimetres(mean(taken.flatMap((step) => (field === "length_m" && step.straight === false ? [] : (step[field] ?? [])))), 1),
     }));
     fill(figures, table("Steps before and after", [{ title: "Mean", cell: ([name]) => name }, ...columns], MEASURES));
     if (!chart.isConnected) {

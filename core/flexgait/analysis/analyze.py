@@ -43,7 +43,7 @@ class Analysis:
         spreads: the size of each deformation, in rad, and of the toe error on each axis, in m.
         scores: against motion capture; None if the log has none.
         observer_notes: where the log breaks the observer's assumptions.
-        gait: the steps, the alerts and the session's figures; None for a log that gets tilt alone.
+        gait: the steps, activities, alerts and totals; None for a log that gets tilt alone.
         faults: what the diagnosis found wrong with the sensors, and what of that was mended.
         checks: which of its checks ran, and why the others did not.
         doubts: why figures are withheld. What rests on a faulty sensor is left out of `gait`, of `spreads`,
@@ -135,7 +135,8 @@ def analyze(
     gait, doubts = None, tuple(pipeline.doubts)
     if pipeline.gait and (metrics := pipeline.metrics()):
         alerts = tuple(each for each in found if isinstance(each, Alert))
-        gait = Gait(tuple(pipeline.gait.steps), alerts, metrics)
+        activities = tuple(pipeline.gait.activities())
+        gait = Gait(tuple(pipeline.gait.steps), alerts, metrics, activities, tuple(pipeline.gait.postures))
         of_signals = {each.reason: each for each in doubts if each.signals}
         doubts = (*of_signals.values(), *(each for each in metrics.doubts if each.reason not in of_signals))
     return Analysis(

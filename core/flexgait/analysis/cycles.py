@@ -34,7 +34,7 @@ class GaitCycle:
 
 
 def gait_cycle(table: Table, name: str, steps: Sequence[Step], side: Side) -> GaitCycle:
-    """Average a column over the strides of two steady steps: those that neither open nor close a walk.
+    """Average a column over the strides of two straight steps that neither open nor close a walk.
 
     Args:
         table: `time` and the column `name`.
@@ -60,5 +60,6 @@ def _strides(steps: Sequence[Step], side: Side) -> Floats:
         for first, other, second, following in zip(steps, steps[1:], steps[2:], steps[3:], strict=False)
         if first.side == second.side == side != other.side
         and all(step.step_time_s is not None for step in (other, second, following))
+        and False not in (other.straight, second.straight)
     ]
     return np.array(found, dtype=np.float64).reshape(-1, 3)

@@ -1,20 +1,21 @@
 """What `flexgait analyze` prints. A row is a title, a value and a unit."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from rich.table import Column
 from rich.text import Text
 
 from flexgait.analysis.analyze import Analysis
-from flexgait.analysis.gait import GaitMetrics
+from flexgait.analysis.gait import Activity, GaitMetrics
 from flexgait.analysis.scoring.truth import Scores
 from flexgait_server.cli._terminal import Row, print_table
 
 _DEFORMATION, _TOE_ERROR = ("Deformation", 180 / math.pi, "deg"), ("Toe error", 1e3, "mm")
 _ALIGNMENTS = {"standing": "that stand", "steps": "its first steps", "capture": "motion capture"}
 _ASSISTANCE = {"full": " (full assistance)", "partial": " (partial assistance)"}
+_MOST_ACTIVITIES = 40
 
 
 def print_analysis(analysis: Analysis, log: Path) -> None:
@@ -25,6 +26,8 @@ def print_analysis(analysis: Analysis, log: Path) -> None:
     if analysis.scores:
         rows += [(), *_errors(analysis.scores)]
     print_table(["", Column("Value", justify="right"), "Unit"], rows)
+    if analysis.gait:
+        _print_activities(analysis.gait.activities)
     for finding in (*analysis.findings, *analysis.observer_notes):
         print(f"Warning: {finding}")
     for fault in analysis.faults:
@@ -36,6 +39,21 @@ def print_analysis(analysis: Analysis, log: Path) -> None:
         print(line)
     for alert in analysis.gait.alerts if analysis.gait else ():
         print(f"Alert at {alert.time_s:.2f} s: {alert.message}")
+
+
+def _print_activities(activities: Sequence[Activity]) -> None:
+    rows: list[Row] = []
+    for each in activities[:_MOST_ACTIVITIES]:
+        name = f"{each.kind} {(each.direction or '').removeprefix('turn_')}".replace("_", " ").capitalize()
+        amount = _numbers(1, 2, each.distance_m) + " m" if each.distance_m is not None else ""
+        if each.kind == "turning":
+            amount = _numbers(180 / math.pi, 0, abs(each.turn_rad or 0.0)) + " deg"
+        times = (f"{time_s:.2f}" for time_s in (each.start_s, each.end_s))
+        rows.append([name.strip() + " (uncertain)" * bool(each.doubt), *times, str(each.steps or ""), amount])
+    titles = (Column(title, justify="right") for title in ("From, s", "To, s", "Steps", "How far"))
+    print_table(["Activity", *titles], rows)
+    if len(activities) > _MOST_ACTIVITIES:
+        print(f"{len(activities) - _MOST_ACTIVITIES} more activities follow. --activities writes them all.")
 
 
 def _checks(analysis: Analysis) -> Iterator[str]:
@@ -101,9 +119,13 @@ def _numbers(scale: float, digits: int, *values: float | None) -> str:
 
 def _gait(metrics: GaitMetrics) -> Iterator[Row]:
     left, right = metrics.left, metrics.right
-    is_uncertain = any("steps" in doubt.uncertain for doubt in metrics.doubts)
-    yield "Steps (uncertain)" if is_uncertain else "Steps", str(metrics.steps), ""
+    uncertain = {name for doubt in metrics.doubts for name in doubt.uncertain}
+    yield "Steps" + " (uncertain)" * ("steps" in uncertain), str(metrics.steps), ""
     yield "Time upright / walking", _numbers(1, 1, metrics.upright_s, metrics.walking_s), "s"
+    if metrics.sitting_s:
+        yield "Time sitting" + " (uncertain)" * ("sitting_s" in uncertain), f"{metrics.sitting_s:.1f}", "s"
+    title = "Rises / turns" + " (uncertain)" * ("turns" in uncertain)
+    yield title, _numbers(1, 0, metrics.rises, metrics.turns), ""
     if not metrics.steps:
         return
     yield "Distance", _numbers(1, 2, metrics.distance_m), "m"

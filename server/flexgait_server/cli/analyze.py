@@ -14,6 +14,11 @@ def command(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Where to write the result: .parquet, .csv or .mcap.")
     ] = None,
+    steps: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Where to write the steps.")] = None,
+    activities: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.csv", help="Where to write when the robot sat, stood, walked and turned."),
+    ] = None,
     observer: Annotated[
         str,
         typer.Option(
@@ -40,6 +45,7 @@ def command(
     """
     from flexgait.analysis.analyze import Analysis, analyze
     from flexgait.logs import LogMapping
+    from flexgait_server.cli._analysis_files import check_paths, write_findings
     from flexgait_server.cli._analysis_summary import print_analysis
     from flexgait_server.cli._correcting import analyze_corrected, print_offers
     from flexgait_server.cli._terminal import late_progress_bar
@@ -50,7 +56,10 @@ def command(
                 log, robot_from(robot), out, observer=observer, align=align, mapping=rules, on_progress=show
             )
 
+    check_paths([steps, activities], [log, robot, mapping, out])
     analysis = analyze_corrected(run, log, mapping) if correct else run(mapping)
     print_analysis(analysis, log)
     print_offers(analysis)
-    print(f"Wrote {out}." if out else "Nothing was written: add --out to keep the result.")
+    write_findings(analysis, steps, activities)
+    written = ", ".join(str(path) for path in (out, steps, activities) if path)
+    print(f"Wrote {written}." if written else "Nothing was written: add --out to keep the result.")

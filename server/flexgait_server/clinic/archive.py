@@ -15,6 +15,7 @@ FORMAT_VERSION = 1
 _CONTENTS = """\
 record.json                  every stored row about the patient, by table; SI units, and times in UTC
 sessions/N/steps.csv         the steps and notes of session N
+sessions/N/activities.csv    what the robot did, from sitting to walking
 sessions/N/samples.parquet   every sample: the log beside the estimates
 sessions/N/robot.toml, .urdf the robot as it ran, with which `flexgait analyze` reads the samples
 sessions/N/upload/           an uploaded log, as it came
@@ -26,6 +27,7 @@ class PackedSession:
     id: int
     folder: SessionFolder
     steps_csv: bytes
+    activities_csv: bytes
     doubts: list[Doubt]
 
 
@@ -52,6 +54,7 @@ def write_archive(path: Path, record: str, sessions: list[PackedSession]) -> Non
         archive.writestr("record.json", record)
         for session in sessions:
             archive.writestr(f"sessions/{session.id}/steps.csv", session.steps_csv)
+            archive.writestr(f"sessions/{session.id}/activities.csv", session.activities_csv)
             faults += dict.fromkeys(f"Session {session.id}: {doubt.reason}\n" for doubt in session.doubts)
             for file in sorted(session.folder.upload.rglob("*")):
                 archive.write(file, f"sessions/{session.id}/{file.relative_to(session.folder.path)}")

@@ -1,9 +1,10 @@
 """A session's figures in the report's words and units."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from flexgait.analysis.gait import GaitMetrics
+from flexgait.analysis.gait import Activity, GaitMetrics
 
 MISSING = "\N{EN DASH}"
 
@@ -33,6 +34,7 @@ class Figure:
 
 STEPS = Figure("steps", "Steps")
 DISTANCE = Figure("distance_m", "Distance", "m", digits=1)
+RISES, TURNS = Figure("rises", "Rises"), Figure("turns", "Turns")
 SPEED = Figure("speed_m_s", "Speed", "m/s", digits=2)
 CADENCE = Figure("cadence_per_min", "Cadence", "/min")
 LENGTH_SYMMETRY = Figure("length_symmetry", "Symmetry of step length", "%", 100)
@@ -52,6 +54,19 @@ SIDE_FIGURES = (
     Figure("override_share", "Safety filter stepped in, of the swing", "%", 100),
 )
 """A figure that neither side has is left out."""
+
+_WAYS = {"forward": "forward", "back": "backward", "left": "to the left", "right": "to the right"}
+
+
+def distances(activities: Sequence[Activity]) -> str:
+    """The distance by direction, as a sentence. It is empty unless some of it was not forward."""
+    metres = {
+        way: sum(each.distance_m or 0.0 for each in activities if each.direction == direction)
+        for direction, way in _WAYS.items()
+        if any(each.direction == direction for each in activities)
+    }
+    parts = (f"{DISTANCE.text(total)} {way}" for way, total in metres.items())
+    return f"Walked {', '.join(parts)}." if metres.keys() - {"forward"} else ""
 
 
 def clock(seconds: float | None) -> str:

@@ -22,7 +22,7 @@ from flexgait_server.safety.service import Failure, failures_of, stops_of
 from flexgait_server.sessions.schemas import SessionView
 from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.steps.schemas import AlertView
-from flexgait_server.steps.service import alerts_of, metrics_of, steps_of
+from flexgait_server.steps.service import activities_of, alerts_of, metrics_of, steps_of
 from flexgait_server.store.base import now
 from flexgait_server.tuning.controllers import controllers_of
 
@@ -170,9 +170,8 @@ def report_context(
     listed = {(failure.time_s, failure.what) for failure in failed}
     alerts = [alert for alert in alerts_of(db, row.id) if (alert.time_s, alert.message) not in listed]
     doubts = Entry("", " ".join(dict.fromkeys(doubt.reason for doubt in metrics.doubts)))
-    taken = sum(entry.lines for entry in (*tunings, *adverse, *failures)) + (
-        doubts.lines if doubts.text else 0
-    )
+    distances = Entry("", figures.distances(activities_of(db, row)))
+    taken = sum(entry.lines for entry in (*tunings, *adverse, *failures, doubts, distances) if entry.text)
     left = max(_LINES - taken, 4)
     kept_for_notes = sum(entry.lines for entry in _notes(notes, comment, start_s, left // 2))
     events = _fit(_events(alerts, notes, start_s), left - kept_for_notes, "kinds of event")
@@ -184,6 +183,7 @@ def report_context(
         "printed": _moment(now(), zone),
         "metrics": metrics,
         "doubts": doubts.text,
+        "distances": distances.text,
         "figures": figures,
         "observations": observations,
         "trends": [

@@ -30,8 +30,8 @@ from flexgait_server.site.page import Page
 from flexgait_server.site.render import render
 from flexgait_server.steps.doubts import doubts_of
 from flexgait_server.steps.recovery import AnalysedSession, complete_analysis
-from flexgait_server.steps.service import steps_of
-from flexgait_server.steps.spreadsheet import steps_csv
+from flexgait_server.steps.service import activities_of, steps_of
+from flexgait_server.steps.spreadsheet import activities_csv, steps_csv
 from flexgait_server.store.base import now
 from flexgait_server.workers.jobs import JobsDep
 from flexgait_server.workers.task import in_worker
@@ -53,7 +53,8 @@ async def export_patient(
         packed = []
         for row in db.scalars(theirs).all():
             steps = steps_csv(steps_of(db, row.id), code, notes_of(db, row.id, user))
-            packed.append(PackedSession(row.id, sessions.folder(row), steps, doubts_of(db, row.id)))
+            done = activities_csv(activities_of(db, row), code)
+            packed.append(PackedSession(row.id, sessions.folder(row), steps, done, doubts_of(db, row.id)))
         audit.record(db, user, "patient.export", patient_id=patient_id)
         return record, packed
 

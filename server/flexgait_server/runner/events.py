@@ -9,7 +9,7 @@ from typing import TypedDict
 
 from pydantic import BaseModel, TypeAdapter
 
-from flexgait.analysis.gait import Alert, Doubt, GaitMetrics, Step
+from flexgait.analysis.gait import Alert, Doubt, GaitMetrics, Posture, Step
 from flexgait.analysis.safety.stages import Stage
 from flexgait_server.kit.jsonable import Json, plain
 
@@ -164,11 +164,12 @@ class TuningRehearsed(_Event, extra="allow"):
     version: int
 
 
-Event = _Event | Step | Alert | GaitMetrics | Doubt
+Event = _Event | Step | Posture | Alert | GaitMetrics | Doubt
 KINDS: dict[type[Event], str] = {
     Started: "started",
     Ended: "ended",
     Step: "step",
+    Posture: "posture",
     Alert: "alert",
     GaitMetrics: "metrics",
     Doubt: "doubt",

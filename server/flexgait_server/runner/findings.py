@@ -1,4 +1,4 @@
-"""Run the library's pipeline, and report its steps, alerts, totals, faults, doubts, checks and scores."""
+"""Run the library's pipeline, and report all that it finds: steps, postures, alerts, totals and faults."""
 
 import math
 

@@ -1,1 +1,1 @@
-"""A session's steps, totals and alerts."""
+"""A session's steps, activities, totals and alerts."""

@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session
 from flexgait.analysis.gait import Alert, Doubt, GaitMetrics, Step
 from flexgait.analysis.gait.totals import Totals
 from flexgait.analysis.gait.withholding import mark, qualify, withhold
-from flexgait_server.kit.jsonable import plain
+from flexgait_server.kit.jsonable import Json, plain
 from flexgait_server.runner import events
 from flexgait_server.sessions.tables import EventRow, events_of
 from flexgait_server.steps.tables import AlertRow, StepRow
@@ -24,6 +24,7 @@ _DOUBT, _STEP, _ALERT, _METRICS = (
     TypeAdapter(Alert),
     TypeAdapter(GaitMetrics),
 )
+_OF_SAMPLES = ("duration_s", "upright_s", "sitting_s", "rises", "coverage", "assistance")
 
 
 def doubts_of(db: Session, session_id: int) -> list[Doubt]:
@@ -55,8 +56,6 @@ def _total_again(told: Sequence[EventRow], doubts: list[Doubt]) -> None:
         elif row.kind == events.KINDS[Alert]:
             fell |= row.data["kind"] == "fall" and not row.data.get("doubt")
         elif row.kind == events.KINDS[GaitMetrics]:
-            of_samples = {
-                name: row.data[name] for name in ("duration_s", "upright_s", "coverage", "assistance")
-            }
+            of_samples: Json = {name: row.data.get(name) for name in _OF_SAMPLES}
             begun = [each for each in doubts if row.time_s is None or each.span_s[0] <= row.time_s]
             row.data = plain(qualify(replace(totals.metrics(), fell=fell, **of_samples), begun))

@@ -1,4 +1,4 @@
-"""Give a session that ended abruptly its steps, from what was recorded."""
+"""Give a session that ended abruptly its steps and postures, from what was recorded."""
 
 import asyncio
 from pathlib import Path
@@ -9,7 +9,7 @@ from fastapi import Depends
 from sqlalchemy import delete
 from sqlalchemy.orm import Session
 
-from flexgait.analysis.gait import Doubt, Gait, analyze_gait
+from flexgait.analysis.gait import Doubt, Gait, Posture, Step, analyze_gait
 from flexgait.analysis.gait.analyser import gait_columns
 from flexgait.analysis.gait.withholding import sound_alerts
 from flexgait.errors import LogError
@@ -22,7 +22,7 @@ from flexgait_server.sessions.supervisor import Supervisor, SupervisorDep
 from flexgait_server.sessions.tables import UNFINISHED, SessionRow
 from flexgait_server.steps.doubts import doubts_of
 from flexgait_server.steps.service import add_finding, alerts_of, metrics_of
-from flexgait_server.steps.tables import MetricsRow, StepRow
+from flexgait_server.steps.tables import MetricsRow, PostureRow, StepRow
 from flexgait_server.store.database import Store
 from flexgait_server.workers.task import in_worker
 
@@ -48,9 +48,11 @@ def _store(db: Session, session_id: int, gait: Gait | None) -> None:
     if gait is None:
         return
     db.execute(delete(StepRow).filter_by(session_id=session_id))
+    db.execute(delete(PostureRow).filter_by(session_id=session_id))
     known = {alert.number for alert in alerts_of(db, session_id)}
-    for step in gait.steps:
-        add_finding(db, session_id, step)
+    found: list[Step | Posture] = [*gait.steps, *gait.postures]
+    for each in found:
+        add_finding(db, session_id, each)
     for alert in sound_alerts(gait.alerts, []) if session.source == "log" else gait.alerts:
         if alert.number not in known:
             add_finding(db, session_id, alert)
@@ -79,4 +81,4 @@ async def _analysed(session_id: PathId, store: StoreDep, sessions: SupervisorDep
 
 
 AnalysedSession = Annotated[SessionRow, Depends(_analysed)]
-"""As `SessionById`, for a route that reads its steps, metrics or alerts."""
+"""As `SessionById`, for a route that reads its steps, activities, metrics or alerts."""

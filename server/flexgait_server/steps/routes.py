@@ -1,11 +1,11 @@
-"""A session's steps, metrics and alerts."""
+"""A session's steps, activities, metrics and alerts."""
 
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
 from pydantic import FiniteFloat
 
-from flexgait.analysis.gait import GaitMetrics, Step
+from flexgait.analysis.gait import Activity, GaitMetrics, Step
 from flexgait_server.api.deps import Db
 from flexgait_server.api.schemas import PathId, check_range
 from flexgait_server.audit import service as audit
@@ -13,11 +13,12 @@ from flexgait_server.auth.access import Clinician, SignedIn
 from flexgait_server.record.notes import notes_of
 from flexgait_server.sessions.deps import SessionById
 from flexgait_server.sessions.hub import HubDep
+from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.steps.acknowledging import acknowledge
 from flexgait_server.steps.recovery import AnalysedSession
 from flexgait_server.steps.schemas import AlertView
-from flexgait_server.steps.service import alerts_of, metrics_between, metrics_of, steps_of
-from flexgait_server.steps.spreadsheet import steps_csv
+from flexgait_server.steps.service import activities_of, alerts_of, metrics_between, metrics_of, steps_of
+from flexgait_server.steps.spreadsheet import activities_csv, steps_csv
 
 router = APIRouter(prefix="/api/sessions/{session_id}", tags=["steps"])
 
@@ -42,9 +43,31 @@ def list_steps(
         for note in notes_of(db, session.id, user)
         if (start_s is None or note.time_s >= start_s) and (end_s is None or note.time_s <= end_s)
     ]
-    headers = {"Content-Disposition": f'attachment; filename="session-{session.id}-steps.csv"'}
-    code = session.patient.code if session.patient else ""
-    return Response(steps_csv(steps, code, notes), media_type="text/csv", headers=headers)
+    return _download(steps_csv(steps, _code(session), notes), f"session-{session.id}-steps.csv")
+
+
+@router.get("/activities", response_model=list[Activity], responses={200: {"content": {"text/csv": {}}}})
+def list_activities(
+    user: SignedIn,
+    session: AnalysedSession,
+    db: Db,
+    file_format: Annotated[Literal["json", "csv"], Query(alias="format")] = "json",
+) -> list[Activity] | Response:
+    """What the robot did, in order of time, by its sensors. While it runs, the last ones may yet change."""
+    activities = activities_of(db, session)
+    if file_format == "json":
+        return activities
+    audit.record(db, user, "activities.export", **session.ids)
+    return _download(activities_csv(activities, _code(session)), f"session-{session.id}-activities.csv")
+
+
+def _code(session: SessionRow) -> str:
+    return session.patient.code if session.patient else ""
+
+
+def _download(content: bytes, name: str) -> Response:
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(content, media_type="text/csv", headers=headers)
 
 
 @router.get("/metrics")
@@ -55,7 +78,7 @@ def get_metrics(
     start_s: FiniteFloat | None = None,
     end_s: FiniteFloat | None = None,
 ) -> GaitMetrics:
-    """For a range, `upright_s` and `coverage` are null."""
+    """For a range, `coverage` is null."""
     check_range(start_s, end_s)
     if start_s is None and end_s is None:
         return metrics_of(db, session.id)

@@ -1,4 +1,4 @@
-"""A session's stored steps, metrics and alerts."""
+"""A session's stored steps, activities, metrics and alerts."""
 
 from dataclasses import replace
 
@@ -6,7 +6,8 @@ from pydantic import TypeAdapter
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from flexgait.analysis.gait import Alert, Doubt, GaitMetrics, Step
+from flexgait.analysis.gait import Activity, Alert, Doubt, GaitMetrics, Posture, Step
+from flexgait.analysis.gait.activities import with_postures, woven
 from flexgait.analysis.gait.totals import Totals
 from flexgait.analysis.gait.withholding import qualify
 from flexgait_server.kit.jsonable import Json, plain
@@ -14,12 +15,12 @@ from flexgait_server.runner import events
 from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.steps.doubts import apply_doubt, doubts_of
 from flexgait_server.steps.schemas import AlertView, alert_view
-from flexgait_server.steps.tables import AlertRow, MetricsRow, StepRow
+from flexgait_server.steps.tables import AlertRow, MetricsRow, PostureRow, StepRow
 
-FINDINGS = (Step, Alert, GaitMetrics, Doubt, events.Ended)
+FINDINGS = (Step, Posture, Alert, GaitMetrics, Doubt, events.Ended)
 """The events that `store_findings` hears."""
 
-_STEPS, _METRICS = TypeAdapter(list[Step]), TypeAdapter(GaitMetrics)
+_STEPS, _POSTURES, _METRICS = TypeAdapter(list[Step]), TypeAdapter(list[Posture]), TypeAdapter(GaitMetrics)
 
 
 def alerts_of(db: Session, session_id: int) -> list[AlertView]:
@@ -47,35 +48,53 @@ def metrics_of(db: Session, session_id: int) -> GaitMetrics:
     return as_metrics(db.get(MetricsRow, session_id))
 
 
+def _postures_of(db: Session, session_id: int) -> list[Posture]:
+    query = select(PostureRow.data).filter_by(session_id=session_id).order_by(PostureRow.number)
+    return _POSTURES.validate_python(db.scalars(query).all())
+
+
+def activities_of(db: Session, session: SessionRow) -> list[Activity]:
+    """As they stand under the doubts. With no stored postures, what lies between the walks is unknown."""
+    postures, steps, first_s = _postures_of(db, session.id), steps_of(db, session.id), session.start_s or 0.0
+    if not postures and steps:
+        postures = [Posture(number=1, kind="unknown", time_s=first_s)]
+    end_s = first_s + metrics_of(db, session.id).duration_s if session.end_s is None else session.end_s
+    return woven(postures, Totals(steps).bouts.between(), end_s, doubts_of(db, session.id))
+
+
 def metrics_between(
     db: Session, session: SessionRow, start_s: float | None, end_s: float | None
 ) -> GaitMetrics:
-    """From the steps in a range. It leaves out the time upright and the coverage, which need the samples."""
+    """From the steps and postures in a range. It leaves out the coverage, which needs the samples."""
     whole, first_s = metrics_of(db, session.id), session.start_s or 0.0
     last_s = first_s + whole.duration_s
     from_s = first_s if start_s is None else max(start_s, first_s)
     to_s = last_s if end_s is None else min(end_s, last_s)
     falls = [alert.time_s for alert in alerts_of(db, session.id) if alert.kind == "fall" and not alert.doubt]
+    totals = Totals(steps_of(db, session.id, start_s, end_s), since_s=from_s)
     metrics = replace(
-        Totals(steps_of(db, session.id, start_s, end_s), since_s=from_s).metrics(),
+        totals.metrics(),
         duration_s=max(to_s - from_s, 0.0),
         fell=any(from_s <= time_s <= to_s + 1e-6 for time_s in falls),
         assistance=whole.assistance,
     )
+    if postures := _postures_of(db, session.id):
+        metrics = with_postures(metrics, woven(postures, totals.bouts.between(), last_s), from_s, to_s)
     return qualify(metrics, [doubt for doubt in doubts_of(db, session.id) if doubt.overlaps(from_s, to_s)])
 
 
-def add_finding(db: Session, session_id: int, found: Step | Alert) -> None:
+def add_finding(db: Session, session_id: int, found: Step | Posture | Alert) -> None:
     row: Json = {"session_id": session_id, "number": found.number, "data": plain(found)}
-    db.add(
-        StepRow(**row, contact_time_s=found.contact_time_s) if isinstance(found, Step) else AlertRow(**row)
-    )
+    if isinstance(found, Step):
+        db.add(StepRow(**row, contact_time_s=found.contact_time_s))
+    else:
+        db.add(PostureRow(**row) if isinstance(found, Posture) else AlertRow(**row))
 
 
 def store_findings(db: Session, session: SessionRow, event: events.Event, _: float | None) -> None:
     """A session that does not end with its totals, or lacks a step, is analysed again when next read."""
     match event:
-        case Step() | Alert():
+        case Step() | Posture() | Alert():
             add_finding(db, session.id, event)
         case Doubt():
             apply_doubt(db, session.id, event)

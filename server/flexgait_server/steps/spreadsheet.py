@@ -1,12 +1,12 @@
-"""Steps as a CSV file that a spreadsheet opens safely."""
+"""Steps and activities as CSV files that a spreadsheet opens safely."""
 
 import csv
 import io
 from bisect import bisect_left
-from collections.abc import Sequence
-from dataclasses import fields
+from collections.abc import Iterable, Sequence
+from dataclasses import astuple, fields
 
-from flexgait.analysis.gait import Step
+from flexgait.analysis.gait import Activity, Step
 from flexgait_server.record.notes import NoteView
 
 
@@ -15,18 +15,28 @@ def as_text(text: str) -> str:
     return text if not text or text[0].isalpha() else f"'{text}"
 
 
+def _csv(names: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+    file = io.StringIO()
+    writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
+    writer.writerow(names)
+    writer.writerows([round(cell, 6) if isinstance(cell, float) else cell for cell in row] for row in rows)
+    return file.getvalue().encode("utf-8-sig")  # without the mark, Excel garbles accents
+
+
 def steps_csv(steps: Sequence[Step], patient_code: str, notes: Sequence[NoteView]) -> bytes:
     """A note stands beside the step whose contact comes next, or else beside the last one."""
-    contacts, names = [step.contact_time_s for step in steps], [field.name for field in fields(Step)]
+    contacts = [step.contact_time_s for step in steps]
     texts: list[list[str]] = [[] for _ in steps]
     for note in notes:
         if note.text and steps:
             texts[min(bisect_left(contacts, note.time_s), len(steps) - 1)].append(note.text)
-    file = io.StringIO()
-    writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerow(["patient", *names, "notes"])
-    for step, noted in zip(steps, texts, strict=True):
-        values = (getattr(step, name) for name in names)
-        cells = [round(value, 6) if isinstance(value, float) else value for value in values]
-        writer.writerow([as_text(patient_code), *cells, as_text(" | ".join(noted))])
-    return file.getvalue().encode("utf-8-sig")  # without the mark, Excel garbles accents
+    rows = (
+        [as_text(patient_code), *astuple(step), as_text(" | ".join(noted))]
+        for step, noted in zip(steps, texts, strict=True)
+    )
+    return _csv(["patient", *(field.name for field in fields(Step)), "notes"], rows)
+
+
+def activities_csv(activities: Sequence[Activity], patient_code: str) -> bytes:
+    rows = ([as_text(patient_code), *astuple(each)] for each in activities)
+    return _csv(["patient", *(field.name for field in fields(Activity))], rows)

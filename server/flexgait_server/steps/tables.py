@@ -18,6 +18,16 @@ class StepRow(Base):
     data: Mapped[Json]
 
 
+class PostureRow(Base):
+    """With the steps, they give a session's activities. A session from an earlier release has none."""
+
+    __tablename__ = "postures"
+
+    session_id: Mapped[int] = mapped_column(ForeignKey("sessions.id", ondelete="CASCADE"), primary_key=True)
+    number: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    data: Mapped[Json]
+
+
 class AlertRow(Base):
     """`acknowledged_by` is a user's name."""
 

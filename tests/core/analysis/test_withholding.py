@@ -96,11 +96,15 @@ def test_analyze_gives_all_that_does_not_need_one_imu(walk, tmp_path, how):
 def test_an_accelerometer_without_gravity_raises_no_alert_and_gives_no_false_figure(data, tmp_path):
     folder = data / "faulty-sensors"
     robot = load_robot(folder / "robot.toml")
-    assert gait_of(robot, read_log(folder / "7-gravity-removed.parquet")).metrics.fell
+    assert gait_of(robot, read_log(folder / "7-gravity-removed.parquet")).alerts
     analysis = analyze(folder / "7-gravity-removed.parquet", robot, tmp_path / "out.parquet")
     metrics, result = analysis.gait.metrics, read_log(tmp_path / "out.parquet")
     assert (analysis.gait.alerts, metrics.fell, metrics.steps) == ((), False, 8)
-    assert metrics.distance_m is metrics.left.clearance_m is metrics.length_symmetry is None
+    assert metrics.distance_m is metrics.left.clearance_m is metrics.length_symmetry is metrics.turns is None
+    assert {(step.direction, step.travel_m, step.turn_rad) for step in analysis.gait.steps} == {(None,) * 3}
+    assert [(each.kind, bool(each.doubt)) for each in analysis.gait.activities] == [
+        (kind, True) for kind in ("standing", "walking", "standing")
+    ]
     assert metrics.cadence_per_min == pytest.approx(60, abs=1)
     assert list(analysis.spreads) == ["deform.left_ankle", "deform.right_ankle"]
     assert np.isnan(result["tilt.pelvis.z"]).all() and np.isfinite(result["tilt.left_foot.z"]).all()

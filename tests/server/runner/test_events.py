@@ -33,6 +33,7 @@ STORED = [
     ("link_restored", {}),
     ("recording_fault", {"detail": "The disk is full."}),
     ("recording_resumed", {}),
+    ("posture", {"number": 2, "kind": "rising", "time_s": 0.5}),
     ("tuning_status", {"version": 2, "waiting": None, "ramping": False, "good_version": 1, "values": None}),
     ("tuning_applied", {"version": 2}),
     ("tuning_reverted", {"good_version": 1, **REVERSAL}),

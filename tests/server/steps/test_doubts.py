@@ -99,6 +99,7 @@ def test_the_report_and_the_progress_leave_it_out_even_after_a_crash(shared_serv
 def test_a_live_fall_is_told_at_once_and_marked_when_it_proves_false(shared_server, data):
     server, folder = shared_server, data / "faulty-sensors"
     log = read_log(folder / "7-gravity-removed.parquet")
+    log["gyro.pelvis.y"][log["time"] > 4] += 3  # its trunk then seems to turn over
     files = [(folder / name).read_text() for name in ("robot.toml", "robot.urdf")]
     with DeviceLink(server.url, robot_with_token(server, "Linked", *files)[1]) as link:
         session_id = link.wait(COMPILE_S).session_id
@@ -108,6 +109,7 @@ def test_a_live_fall_is_told_at_once_and_marked_when_it_proves_false(shared_serv
     alerts = ok(get(server, session_id, "alerts"))
     assert "fall" in [alert["kind"] for alert in alerts] and all(alert["doubt"] for alert in alerts)
     assert not ok(get(server, session_id, "metrics"))["fell"]
+    assert "fallen" not in [each["kind"] for each in ok(get(server, session_id, "activities"))]
     assert "This may be false" in get(server, session_id, "report").text
 
 

@@ -36,6 +36,8 @@ def test_what_was_found_live_is_what_the_recording_gives_in_batch(server, walk):
     steps = get(server, walk, "steps")
     assert steps == plain(gait.steps)
     assert get(server, walk, "metrics") == plain(gait.metrics)
+    assert get(server, walk, "activities") == plain(gait.activities)
+    assert [event["data"] for event in get(server, walk, "events", kind="posture")] == plain(gait.postures)
     assert [step["side"] for step in steps] == ["right", "left"] * 3
     assert steps[2]["length_m"] == pytest.approx(0.15, abs=0.01)
     assert all(step["tuning_version"] is not None for step in steps)

@@ -1,7 +1,7 @@
 /** Steps and walking time against their goals, and left beside right. In a replay they are those up to the position. */
 import { api } from "../../lib/api.js";
 import { el, fill, find, setText } from "../../lib/dom.js";
-import { clock, MILLIMETRES, number, percent, SIDES } from "../../lib/format.js";
+import { clock, counted, MILLIMETRES, number, percent, SIDES } from "../../lib/format.js";
 import { showDoubts } from "../../record/doubts.js";
 
 const ROWS = /** @type {const} */ ([
@@ -33,6 +33,10 @@ function showDose(card, done, goal, format) {
 function render(metrics, goals) {
   showDose(find("#steps"), metrics?.steps, goals.goal_steps, number);
   showDose(find("#walking"), metrics?.walking_s, goals.goal_walking_s, clock);
+  /** @type {(count: number | null | undefined, noun: string) => string} */
+  const ifAny = (count, noun) => (count ? ` · ${counted(count, noun)}` : "");
+  setText(find("#steps .also"), metrics?.distance_m == null ? "" : number(metrics.distance_m, 1, "m") + ifAny(metrics.turns, "turn"));
+  setText(find("#walking .also"), metrics?.upright_s == null ? "" : `Upright ${clock(metrics.upright_s)}${ifAny(metrics.rises, "rise")}`);
   showDoubts(metrics?.doubts);
   const rows = ROWS.map(({ title, key, unit, factor, digits }) => {
     const [left, right] = SIDES.map((side) => {

@@ -16,6 +16,9 @@ const SHARE = { unit: "%", scale: 100, digits: 1 };
 const OF_THE_WALK = [
   { key: "steps", title: "Steps" },
   { key: "walking_s", title: "Time walking", unit: "s", digits: 1 },
+  { key: "upright_s", title: "Time upright", unit: "s", digits: 1 },
+  { key: "rises", title: "Rises" },
+  { key: "turns", title: "Turns" },
   { key: "distance_m", title: "Distance", unit: "m", digits: 2 },
   { key: "speed_m_s", title: "Speed", unit: "m/s", digits: 3 },
   { key: "cadence_per_min", title: "Cadence", unit: "steps/min", digits: 1 },

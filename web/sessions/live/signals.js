@@ -13,7 +13,7 @@ import { balanceStrips, deformationStrips, STRIP_CHANNELS, tiltStrips, toeStrip 
 import { watch } from "./watch.js";
 
 /** The kinds of event that are marked on the strips. */
-const MARKED = ["push", "fall", "assistance", "sensor_health"];
+const MARKED = ["push", "fall", "assistance", "sensor_health", "posture"];
 const MARKS_KEPT = 200;
 
 const windowChoice = find("#window", HTMLSelectElement);
@@ -23,7 +23,8 @@ const marks = new Map();
 /** @param {Api.EventView} event */
 function mark({ id, kind, time_s, data }) {
   const label = kind === "sensor_health" ? (data.condition === "sound" ? "Sound" : "Failure") : words(kind);
-  if (MARKED.includes(kind) && time_s !== null) marks.set(id, { time_s, label });
+  if (kind === "posture" && data.number === 1) return;
+  if (MARKED.includes(kind) && time_s !== null) marks.set(id, { time_s, label: kind === "posture" ? words(String(data.kind)) : label });
   if (marks.size > MARKS_KEPT) marks.delete(Math.min(...marks.keys()));
 }
 

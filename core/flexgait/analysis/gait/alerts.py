@@ -12,11 +12,14 @@ from flexgait.analysis.gait.contacts import TOUCHES
 from flexgait.analysis.gait.falls import Falls
 from flexgait.analysis.gait.findings import Alert, Side, Step
 from flexgait.analysis.gait.measures import dcm_errors
+from flexgait.analysis.gait.poses import BORNE
+from flexgait.analysis.gait.postures import Carried
 from flexgait.analysis.gait.runs import Episodes, Flags
 from flexgait.analysis.gait.walker import Walker
 from flexgait.analysis.safety.sensors import SensorWatch
 from flexgait.analysis.safety.wording import Wording
 from flexgait.health.conditions import Condition
+from flexgait.health.modes import Mode
 from flexgait.table import Floats, Table, axes
 
 if TYPE_CHECKING:
@@ -25,12 +28,11 @@ if TYPE_CHECKING:
 _QUIET_S = 20.0  # a trouble that comes back sooner is the same trouble
 _LOW_CLEARANCE_M = 0.01
 _LOW_STEPS, _OF_STEPS, _GOOD_STEPS = 2, 3, 10  # of one foot: to raise the alert, and to end it
-_DCM_ERROR_M, _FALLING_DCM_ERROR_M = 0.07, 0.35
+_DCM_ERROR_M = 0.07
 _ROLL, _PITCH = math.radians(5), math.radians(10)
 _VIBRATION_NM = 45.0  # a heel strike can exceed it too, but not for as long as a step
 _HOLDS_S = {"balance": 0.15, "foot_tilt": 0.1, "vibration": 1.5, "fall": 0.0}
 _OFF_ITS_FEET_S = 0.1
-_FALLEN = 9  # `control.Mode.FALLEN`: the server's own process reads this module, and loads no kernel
 _UNUSABLE_S, _FROZEN_S = 0.02, 0.5
 _MESSAGES = {
     "low_clearance": "The {side} foot is passing close to the floor.",
@@ -73,31 +75,33 @@ class MotionWatch:
         self._off_its_feet, self._fallen = Episodes(_OFF_ITS_FEET_S, _QUIET_S), Episodes(0.0, _QUIET_S)
         self._episodes = {kind: Episodes(hold_s, _QUIET_S) for kind, hold_s in _HOLDS_S.items()}
 
-    def add(self, rows: Table, elapsed: Floats, trusted: Flags) -> Iterator[Alert]:
+    def add(self, rows: Table, elapsed: Floats, trusted: Flags, carried: Carried) -> Iterator[Alert]:
         """Estimates are not `trusted` while the observer settles after a hole."""
-        for kind, condition in self._conditions(rows):
+        first, second = self._walker.shares(rows).T
+        for kind, condition in self._conditions(rows, np.minimum(first, second) < TOUCHES, carried):
             for row in self._episodes[kind].beginnings(elapsed, condition & trusted):
                 side = self._walker.sides[int(rows["stance"][row])] if kind == "foot_tilt" else None
                 yield alert(kind, rows["time"][row], side)
-        is_off = self._walker.is_down(rows) & ~self._walker.is_borne(rows) & trusted
-        certain = self._off_its_feet.beginnings(elapsed, is_off)
+        certain = self._off_its_feet.beginnings(elapsed, carried.fallen & (first + second < BORNE) & trusted)
         if "mode" in rows:
-            certain += self._fallen.beginnings(elapsed, rows["mode"] == _FALLEN)
+            certain += self._fallen.beginnings(elapsed, rows["mode"] == Mode.FALLEN)
         self._falls.certain_s += sorted(rows["time"][certain].tolist())
 
-    def _conditions(self, rows: Table) -> Iterator[tuple[str, Flags]]:
-        falling = self._walker.is_down(rows)
+    def fall_at_the_end(self, time_s: float) -> Iterator[Alert]:
+        """The rows end in a fall. It may have been told already."""
+        if not self._episodes["fall"].is_open:
+            yield alert("fall", time_s)
+
+    def _conditions(self, rows: Table, on_one_foot: Flags, carried: Carried) -> Iterator[tuple[str, Flags]]:
         if "plan.dcm.x" in rows and "plan.dcm.y" in rows:
-            errors = dcm_errors(rows)
-            falling |= errors > _FALLING_DCM_ERROR_M
-            yield "balance", errors > _DCM_ERROR_M
+            yield "balance", (dcm_errors(rows) > _DCM_ERROR_M) & ~carried.by_seat
         # A rolling foot pitches while both feet are down.
-        on_one_foot = self._walker.shares(rows).min(axis=1) < TOUCHES
         pitched = on_one_foot & (np.abs(rows["stance_tilt.y"]) > _PITCH)
-        yield "foot_tilt", pitched | (np.abs(rows["stance_tilt.x"]) > _ROLL)
+        rolled = np.abs(rows["stance_tilt.x"]) > _ROLL
+        yield "foot_tilt", (pitched | rolled) & ~carried.by_seat & ~carried.fallen
         if "vibration" in rows:
             yield "vibration", rows["vibration"] > _VIBRATION_NM
-        yield "fall", falling | (rows["mode"] == _FALLEN) if "mode" in rows else falling
+        yield "fall", carried.fallen | (rows["mode"] == Mode.FALLEN) if "mode" in rows else carried.fallen
 
 
 class DataWatch:

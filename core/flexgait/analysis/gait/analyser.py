@@ -3,18 +3,20 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from flexgait.analysis.gait.activities import with_postures, woven
 from flexgait.analysis.gait.alerts import DataWatch, alert
 from flexgait.analysis.gait.falls import Falls
-from flexgait.analysis.gait.findings import Alert, Doubt, GaitMetrics, Step
+from flexgait.analysis.gait.findings import Activity, Alert, Doubt, GaitMetrics, Posture, Step
 from flexgait.analysis.gait.loads import cell_columns, fill_loads
 from flexgait.analysis.gait.measures import MEASURES
 from flexgait.analysis.gait.motion import LONG_HOLE_S, TICKS, Motion, ticks_between
 from flexgait.analysis.gait.totals import Totals
-from flexgait.analysis.gait.walker import Walker, trunk_tilt
+from flexgait.analysis.gait.walker import Walker, trunk_imu
 from flexgait.analysis.gait.withholding import mark, qualify, withhold
 from flexgait.analysis.safety.sensors import health_columns
 from flexgait.table import Floats, Table, axes
@@ -28,7 +30,8 @@ _ACTIVE = "assistance.active"
 
 
 def _needed_columns(robot: "Robot") -> list[str]:
-    vectors = [name for each in ("toe", "toe_rigid", "swing", trunk_tilt(robot)) for name in axes(each)]
+    trunk = f"tilt.{trunk_imu(robot)}"
+    vectors = [name for each in ("toe", "toe_rigid", "swing", trunk) for name in axes(each)]
     loads = [f"load.{foot.name}" for foot in robot.feet]
     return ["stance", "swing.yaw", "com.z", *axes("dcm", "xy"), *axes("stance_tilt", "xy"), *loads, *vectors]
 
@@ -38,7 +41,11 @@ def gait_columns(robot: "Robot", available: Sequence[str]) -> list[str]:
     wanted = {*_needed_columns(robot), "vibration", _ACTIVE, *(c for each in MEASURES for c in each.columns)}
     wanted.update(["mode"], health_columns(available), *map(cell_columns, robot.feet))
     names = [name for name in available if name in wanted or name.startswith(("deform.", "gyro.", "accel."))]
-    return ["time", *sorted(names, key=lambda name: name.startswith(_READINGS))]
+    return ["time", *sorted(names, key=lambda name: not _shows_motion(robot, name))]
+
+
+def _shows_motion(robot: "Robot", column: str) -> bool:
+    return not column.startswith(_READINGS) or column.startswith(f"accel.{trunk_imu(robot)}.")
 
 
 def _as_recorded(chunk: Table, names: Sequence[str]) -> Table:
@@ -54,9 +61,9 @@ def _as_recorded(chunk: Table, names: Sequence[str]) -> Table:
 
 
 class GaitAnalyser:
-    """Finds steps and alerts in a log beside its result: `log.beside(result)`, or a `Simulation`'s rows.
+    """Finds steps, activities and alerts in `log.beside(result)`, or in a `Simulation`'s rows.
 
-    It looks at every sample, and keeps only the steps. Any chunking gives the same findings, as does a
+    It looks at every sample, and keeps only its findings. Any chunking gives the same ones, as does a
     recording of the same rows. A step is known about 0.3 s after its contact.
 
     Attributes:
@@ -87,7 +94,7 @@ class GaitAnalyser:
         if self._data is None:
             chunk.positions(self._needed, "finding steps")
             self._columns = gait_columns(self._robot, chunk.names)
-            self._of_steps = tuple(name for name in self._columns if not name.startswith(_READINGS))
+            self._of_steps = tuple(name for name in self._columns if _shows_motion(self._robot, name))
             self._data = DataWatch(self._robot, self._columns)
         rows = _as_recorded(chunk, self._columns)
         if not len(rows):
@@ -116,7 +123,7 @@ class GaitAnalyser:
         """There are no more rows. `fell` is for a source that knows of a fall which they may not show."""
         self._release()
         if self._motion:
-            self._motion.break_off()
+            self._motion.finish(self._last_s)
         if fell:
             self._falls.certain_s.append(self._last_s)
         return self._findings(math.inf)
@@ -128,18 +135,36 @@ class GaitAnalyser:
             self.steps = [withhold(step, [doubt]) for step in self.steps]
             self._totals = Totals(self.steps)
 
+    @property
+    def postures(self) -> Sequence[Posture]:
+        """All so far. Each is known within a second of its start, but `sitting_down` only on the seat."""
+        return self._motion.postures if self._motion else ()
+
+    def activities(self) -> list[Activity]:
+        """Of all the rows so far, as they stand under the `doubts`. The last ones may yet change."""
+        return self._activities(self.doubts)
+
+    def _activities(self, doubts: Sequence[Doubt]) -> list[Activity]:
+        if self._motion is None:
+            return []
+        postures, bouts, found = self.postures, self._totals.bouts, []
+        cuts = [(0, 0), *self._motion.restarts, (len(postures), len(self.steps))]
+        for (first, first_step), (last, last_step) in pairwise(cuts):
+            end_s = self._motion.last_s if last == len(postures) else postures[last - 1].time_s
+            found += woven(postures[first:last], bouts.between(first_step, last_step), end_s, doubts)
+        return found
+
     def metrics(self) -> GaitMetrics:
         """Of all the rows so far."""
-        covered, upright = (self._motion.covered, self._motion.upright) if self._motion else (0, 0)
+        covered = self._motion.covered if self._motion else 0
         metrics = replace(
             self._totals.metrics(),
             duration_s=self._ticks / TICKS,
-            upright_s=upright / TICKS,
             coverage=min(covered / self._ticks, 1.0) if self._ticks else None,
             fell=self._falls.fell,
             assistance=self._assistance or None,
         )
-        return qualify(metrics, self.doubts)
+        return qualify(with_postures(metrics, self._activities(())), self.doubts)
 
     def _release(self) -> None:
         for rows, elapsed in self._held:
@@ -179,6 +204,8 @@ class Gait:
     steps: tuple[Step, ...]
     alerts: tuple[Alert, ...]
     metrics: GaitMetrics
+    activities: tuple[Activity, ...] = ()
+    postures: tuple[Posture, ...] = ()
 
     @classmethod
     def of(cls, findings: Sequence[Step | Alert], metrics: GaitMetrics) -> "Gait":
@@ -197,4 +224,5 @@ def analyze_gait(
     chunks = [samples] if isinstance(samples, Table) else samples
     findings = [each for chunk in chunks for each in analyser.add(chunk)] + analyser.finish(fell)
     marked = [mark(each, analyser.doubts) if isinstance(each, Alert) else each for each in findings]
-    return Gait.of(marked, analyser.metrics())
+    gait = Gait.of(marked, analyser.metrics())
+    return replace(gait, activities=tuple(analyser.activities()), postures=tuple(analyser.postures))

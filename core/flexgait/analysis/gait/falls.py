@@ -33,9 +33,8 @@ class Falls:
             is_real = any(abs(each - time_s) <= _WITHIN_S for each in self.certain_s)
             if is_spoilt and not is_real and now_s > time_s + _WITHIN_S and time_s not in self._false_s:
                 self._false_s.add(time_s)
-                yield Doubt(
-                    reason=_REASON, start_s=time_s, end_s=time_s, withheld=("upright_s",), alerts=("fall",)
-                )
+                withheld = ("upright_s", "sitting_s", "rises")
+                yield Doubt(reason=_REASON, start_s=time_s, end_s=time_s, withheld=withheld, alerts=("fall",))
 
     def untold(self) -> Iterator[float]:
         """The certain falls that have no alert, or only a false one. Tell each before asking for the next."""

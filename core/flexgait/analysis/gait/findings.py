@@ -8,6 +8,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 Side = Literal["left", "right"]
+Direction = Literal["forward", "back", "left", "right", "turn_left", "turn_right", "in_place"]
+PostureKind = Literal["sitting", "rising", "standing", "sitting_down", "lifted", "fallen", "unknown"]
+ActivityKind = Literal[PostureKind, "walking", "turning"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +55,10 @@ class Step:
 
     Attributes:
         number: counts up from 1.
+        direction: where the foot went. A turn is on the spot; along a curve, a step is `forward`.
+        straight: it went forward, and neither turned nor veered.
+        travel_m: what it adds to the path. It is negative if the foot stopped short of the other.
+        turn_rad: what it adds to the robot's heading, which is the mean of the feet's. Left is positive.
         step_time_s: since the contact before; None for the first step after a pause or a hole.
         length_m, width_m, rise_m: the new footprint ahead of, beside and above the other foot's.
         double_support_share: of the step time, with both feet down.
@@ -94,6 +101,10 @@ class Step:
     tuning_version: int | None = None
     coverage: float = 1.0
     withheld: str | None = None
+    direction: Direction | None = None
+    straight: bool | None = None
+    travel_m: float | None = None
+    turn_rad: float | None = None
 
     @property
     def start_s(self) -> float:
@@ -102,8 +113,45 @@ class Step:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Posture:
+    """How the body is carried, from `time_s` until the next posture. A robot that steps is `standing`.
+
+    Attributes:
+        number: counts up from 1.
+    """
+
+    number: int
+    kind: PostureKind
+    time_s: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Activity:
+    """One thing that the robot did. A session's activities follow one another with no gap.
+
+    Attributes:
+        kind: a posture's, or `walking` or `turning`.
+        direction, steps, distance_m, turn_rad: those of its steps.
+        doubt: why it is unknown or may be wrong, if it rests on a faulty sensor.
+    """
+
+    kind: ActivityKind
+    start_s: float
+    end_s: float
+    direction: Direction | None = None
+    steps: int = 0
+    distance_m: float | None = None
+    turn_rad: float | None = None
+    doubt: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class SideMetrics:
-    """Means over one foot's steps. Length and time leave out the steps that open and close each walk."""
+    """Means over one foot's steps.
+
+    Length, width and time come from straight forward steps. Length and time also leave out those that open
+    and close each walk.
+    """
 
     steps: int = 0
     length_m: float | None = None
@@ -125,6 +173,11 @@ class GaitMetrics:
     """A session, or a part of one, in figures. Durations come from the samples' times.
 
     Attributes:
+        upright_s: on its feet, from leaving a seat to reaching one. It includes `walking_s`.
+        walking_s: stepping, in any direction or on the spot.
+        distance_m: the length of the path.
+        speed_m_s: of the forward steps, if there are any.
+        rises, turns: from a seat to standing, and on the spot.
         length_symmetry, time_symmetry: the lesser side over the greater; 1 is even.
         coverage: the share of the duration that has an estimate.
         assistance: "full" if the robot imposes the gait, so that symmetry describes the robot and not the
@@ -136,7 +189,10 @@ class GaitMetrics:
     duration_s: float = 0.0
     upright_s: float | None = None
     walking_s: float | None = 0.0
+    sitting_s: float | None = None
     distance_m: float | None = 0.0
+    rises: int | None = None
+    turns: int | None = None
     speed_m_s: float | None = None
     cadence_per_min: float | None = None
     length_symmetry: float | None = None

@@ -59,10 +59,10 @@ def other_footprint(rows: Table, other: Sole) -> Floats:
 
 
 def placement(rows: Table, soles: tuple[Sole, ...], foot: int) -> Floats | None:
-    """This foot's footprint from the other's: forward along the other's heading, leftward and up.
+    """This foot's footprint from the other's: forward along the other's heading, leftward, up, and turned.
 
-    The landing foot's own heading is no guide: a foot that rolls still turns as it comes down flat.
-    None if most of the rows have no estimate.
+    The landing foot's own heading is no guide to the first three: a foot that rolls still turns as it comes
+    down flat. None if most of the rows have no estimate.
     """
     if (known := rows.complete(FOOTPRINT_COLUMNS)).mean() < 0.5:
         return None
@@ -70,11 +70,21 @@ def placement(rows: Table, soles: tuple[Sole, ...], foot: int) -> Floats | None:
     for stance in (0, 1):
         part = rows.rows(known & (rows["stance"] == stance))
         x, y, z = (other_footprint(part, soles[1 - stance]) - stance_footprint(part, soles[stance])).T
+        yaw = part["swing.yaw"]
         if stance == foot:  # the local frame has already passed to the foot that landed
-            cos, sin = np.cos(part["swing.yaw"]), np.sin(part["swing.yaw"])
-            x, y, z = -cos * x - sin * y, sin * x - cos * y, -z
-        offsets.append(np.column_stack([x, y, z]))
+            cos, sin = np.cos(yaw), np.sin(yaw)
+            x, y, z, yaw = -cos * x - sin * y, sin * x - cos * y, -z, -yaw
+        offsets.append(np.column_stack([x, y, z, yaw]))
     return np.asarray(np.median(np.concatenate(offsets), axis=0))
+
+
+def departure(swing: Table, soles: tuple[Sole, ...], foot: int) -> Floats | None:
+    """As `placement`, for the footprint that this foot left. `swing` begins at its lift-off."""
+    first = swing.rows(slice(1))
+    if not first.complete(FOOTPRINT_COLUMNS)[0]:
+        return None
+    offset = other_footprint(first, soles[foot]) - stance_footprint(first, soles[1 - foot])
+    return np.append(offset, first["swing.yaw"])
 
 
 def floor_height(forward: Floats, footprints: list[tuple[float, float, Sole]]) -> Floats:

@@ -32,7 +32,7 @@ class StepSamples:
         foot: the index of the foot that swings.
         whole: from the contact before, or after a pause from lift-off, to this contact.
         swing: from lift-off to contact, while the other foot is the stance foot.
-        landed: the new footprint from the other foot's: forward, leftward and up. None if it is not known.
+        landed: the new footprint from the other foot's, as `placement` gives it. None if it is not known.
         lift_off_s: None if it fell in a hole.
     """
 

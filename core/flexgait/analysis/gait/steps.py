@@ -6,15 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from flexgait.analysis.gait.contacts import LEAVES, FootContacts, Landing
-from flexgait.analysis.gait.findings import Step
-from flexgait.analysis.gait.footprints import placement
+from flexgait.analysis.gait.contacts import BEARS, LEAVES, FootContacts, Landing
+from flexgait.analysis.gait.directions import Stride, stride
+from flexgait.analysis.gait.findings import Direction, Step
+from flexgait.analysis.gait.footprints import departure, placement
 from flexgait.analysis.gait.measures import MEASURES, StepSamples
+from flexgait.analysis.gait.runs import Flags
 from flexgait.analysis.gait.totals import FAILED
 from flexgait.analysis.gait.walker import Walker
 from flexgait.table import Floats, Table, axes
 
 PAUSE_S = 2.0  # on both feet for longer, the walk has ended
+_CHANGE_S = 1.0  # so it has after this long, if the next step goes another way
 _TOGETHER_S = 0.06  # feet that land closer in time land together, which gives no step time
 _LONGEST_STEP_S = 20.0  # of a step that takes longer, only this much is measured
 _FIRST_TOUCH = 0.015  # of the weight, above what the foot's sensors read in the air
@@ -27,18 +30,23 @@ class StepFinder:
     """Finds steps in usable rows. Each is measured on its own rows, so chunking changes nothing."""
 
     def __init__(self, walker: Walker) -> None:
-        self._walker, self._count = walker, 0
+        self._walker, self.count = walker, 0
         self._recent: deque[Table] = deque()
         self._feet = (FootContacts(0), FootContacts(1))
         self._last_contact_s: float | None = None
+        self._last_direction: Direction | None = None
 
-    def add(self, rows: Table) -> list[tuple[float, Step]]:
-        """The steps that these rows complete, each with the time at which it was known."""
+    def add(self, rows: Table, seated: Flags) -> list[tuple[float, Step]]:
+        """The steps that these rows complete, each with the time at which it was known.
+
+        Where the robot is `seated`, its feet count as down, whatever they do.
+        """
         time = rows["time"]
         while self._recent and self._recent[0]["time"][-1] < time[0] - _LONGEST_STEP_S:
             self._recent.popleft()
         self._recent.append(rows)
         shares = self._walker.shares(rows)
+        shares[seated] = BEARS
         return self._steps(each for foot in (0, 1) for each in self._feet[foot].add(time, shares[:, foot]))
 
     def break_off(self) -> list[tuple[float, Step]]:
@@ -75,12 +83,18 @@ class StepFinder:
         both_down = self._walker.shares(down).min(axis=1) > LEAVES
         landed = placement(down.rows(both_down if both_down.any() else slice(1)), self._walker.soles, foot)
         swing = _between(swing, start_s, contact_s)
+        went = self._stride(swing, landing, landed)
+        direction = went.direction if went else None
+        changes = direction and self._last_direction and direction != self._last_direction
+        if changes and last_s is not None and landing.lifted_s - last_s > _CHANGE_S:
+            last_s, whole = None, _between(whole, landing.lifted_s, contact_s)
+        self._last_direction = direction
         samples = StepSamples(foot, self._walker.soles, whole, swing, landed, lift_off_s, contact_s)
 
         intervals = np.diff(whole["time"])
         holes = intervals > self._walker.hole_s
         timed = not holes[-1:].any()  # else the foot came down somewhere in that hole
-        self._count, self._last_contact_s = self._count + 1, contact_s if timed else None
+        self.count, self._last_contact_s = self.count + 1, contact_s if timed else None
         measures = [each for each in MEASURES if all(column in rows for column in each.columns)]
         figures: dict[str, Any] = {
             each.name: each.function(samples) for each in measures if each.is_known(samples)
@@ -93,10 +107,10 @@ class StepFinder:
                 figures["double_support_share"] = max(lift_off_s - last_s, 0.0) / (contact_s - last_s)
         side = self._walker.sides[foot]
         outward = [1.0, 1.0 if side == "left" else -1.0, 1.0]
-        length_m, width_m, rise_m = [None] * 3 if landed is None else (landed * outward).tolist()
+        length_m, width_m, rise_m = [None] * 3 if landed is None else (landed[:3] * outward).tolist()
         is_felt = self._walker.shares(swing)[:, foot].min() > -LEAVES  # else a touch is only inferred
         return Step(
-            number=self._count,
+            number=self.count,
             side=side,
             lift_off_time_s=lift_off_s,
             contact_time_s=contact_s,
@@ -107,7 +121,14 @@ class StepFinder:
             withheld=None if is_whole else FAILED,
             coverage=float(1 - intervals[holes].sum() / max(intervals.sum(), 1e-9)),
             **figures,
+            **(went._asdict() if went else {}),
         )
+
+    def _stride(self, swing: Table, landing: Landing, landed: Floats | None) -> Stride | None:
+        if landed is None:
+            return None
+        left = departure(swing, self._walker.soles, landing.foot) if landing.seen_lifting else None
+        return stride(left, landed)
 
     def _is_a_swing(self, swing: Table, foot: int) -> bool:
         if len(swing) < 3 or np.median(self._walker.shares(swing)[:, 1 - foot]) < _CARRIES:

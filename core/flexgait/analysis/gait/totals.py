@@ -4,10 +4,10 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
+from flexgait.analysis.gait.bouts import Bouts, travel_of
 from flexgait.analysis.gait.findings import Doubt, GaitMetrics, Side, SideMetrics, Step
 
 _OVER_ALL_STEPS = (
-    "width_m",
     "double_support_share",
     "clearance_m",
     "toe_error_m",
@@ -18,7 +18,6 @@ _OVER_ALL_STEPS = (
 )
 _OVER_STEADY_STEPS = ("length_m", "step_time_s")
 _IN_PLACE_M = 0.02  # steps that are shorter have no symmetry of length
-_OVERTAKEN_S = 2.0  # a contact that lies further before the latest is on a clock that has restarted
 
 FAILED = "A sensor had failed, so what rests on it is not known."
 """What a `Step` says of its figures that have no estimate."""
@@ -36,6 +35,8 @@ class _SideTotals:
         if step.clearance_m is not None and (self._lowest is None or step.clearance_m < self._lowest):
             self._lowest = step.clearance_m
         self.average(step, _OVER_ALL_STEPS)
+        if step.straight is not False:
+            self.average(step, ["width_m"])
 
     def average(self, step: Step, names: Iterable[str]) -> None:
         for name in names:
@@ -56,70 +57,65 @@ def _symmetry(left: float | None, right: float | None, least: float = 0.0) -> fl
 
 
 class _Path:
-    """The sum over walks of how far each led."""
+    """The sum over walks in one direction of how far each led, and the time that they took."""
 
     def __init__(self) -> None:
-        self._earlier_m = self._this_m = 0.0
+        self._earlier_m = self._this_m = self.time_s = 0.0
 
-    def add(self, length_m: float | None, opens: bool) -> None:
+    def add(self, travel_m: float | None, opens: bool, lasts_s: float = 0.0) -> None:
         if opens:
             self._earlier_m, self._this_m = self.length_m, 0.0
-        self._this_m += length_m or 0.0
+        if travel_m is not None:
+            self._this_m, self.time_s = self._this_m + travel_m, self.time_s + lasts_s
 
     @property
     def length_m(self) -> float:
         return self._earlier_m + abs(self._this_m)
 
 
-class WalkingTime:
-    """Steps may overlap, as when both feet are in the air. No moment belongs to two."""
-
-    def __init__(self) -> None:
-        self._until_s = -math.inf
-
-    def claim(self, step: Step) -> tuple[float, float]:
-        """From when to when this next step adds to the walking time."""
-        if step.contact_time_s < self._until_s - _OVERTAKEN_S:
-            self._until_s = -math.inf
-        start_s, self._until_s = max(step.start_s, self._until_s), max(step.contact_time_s, self._until_s)
-        return start_s, self._until_s
-
-
 class Totals:
-    """A *walk* is a series of steps with no pause or hole. A *steady* step neither opens nor closes one.
+    """A *walk* is a series of steps in one direction, with no pause or hole.
+
+    A *steady* step neither opens nor closes one. A step whose direction is not known, as in a session that
+    was stored without it, is taken to go straight ahead or back.
 
     Args:
         since_s: what lies before this time is no walking time.
     """
 
     def __init__(self, steps: Iterable[Step] = (), since_s: float = -math.inf) -> None:
+        self.bouts = Bouts()
         self._sides: dict[Side, _SideTotals] = {"left": _SideTotals(), "right": _SideTotals()}
         self._last: Step | None = None
-        self._clock, self._since_s = WalkingTime(), since_s
-        self._path, self._timed_path = _Path(), _Path()
-        self._walking_s = self._timed_path_s = self._timed_s = 0.0
-        self._timed_steps = self._measured = self._withheld = self._failed = 0
+        self._last_opened, self._since_s = True, since_s
+        self._path, self._timed_path, self._forward_path = _Path(), _Path(), _Path()
+        self._walking_s = self._timed_s = 0.0
+        self._timed_steps = self._measured = self._directed = self._withheld = self._failed = 0
         self._versions: dict[int, None] = {}
         for step in steps:
             self.add(step)
 
     def add(self, step: Step) -> None:
-        last, self._last = self._last, step
+        last = self._last
+        veers = bool(last and last.direction and step.direction and last.direction != step.direction)
+        opens = step.step_time_s is None or veers
         self._sides[step.side].add(step)
+        if last and last.straight is not False and not (self._last_opened or opens):
+            self._sides[last.side].average(last, _OVER_STEADY_STEPS)
+        self._last, self._last_opened = step, opens
         if step.step_time_s is not None:
             self._timed_steps, self._timed_s = self._timed_steps + 1, self._timed_s + step.step_time_s
-            if last and last.step_time_s is not None:
-                self._sides[last.side].average(last, _OVER_STEADY_STEPS)
-        start_s, end_s = self._clock.claim(step)
+        start_s, end_s = self.bouts.add(step)
         lasts_s = end_s - start_s
         if start_s == step.start_s:  # its own figure has not been rounded by a large clock
             lasts_s = step.step_time_s or step.swing_time_s or 0.0
         self._walking_s += lasts_s if start_s >= self._since_s else max(end_s - self._since_s, 0.0)
-        has_speed = step.length_m is not None and step.start_s < step.contact_time_s
-        self._path.add(step.length_m, opens=step.step_time_s is None)
-        self._timed_path.add(step.length_m if has_speed else None, opens=step.step_time_s is None)
-        self._timed_path_s += lasts_s if has_speed else 0.0
+        timed_m = travel_of(step) if step.start_s < step.contact_time_s else None
+        self._path.add(travel_of(step), opens)
+        self._timed_path.add(timed_m, opens, lasts_s)
+        self._forward_path.add(timed_m if step.direction == "forward" else None, opens, lasts_s)
         self._measured += step.length_m is not None
+        self._directed += step.direction is not None
         self._withheld += step.withheld is not None
         self._failed += step.withheld == FAILED
         if step.tuning_version is not None:
@@ -129,11 +125,13 @@ class Totals:
         """All that follows from the steps. The figures that need the samples keep their defaults."""
         left, right = (side.metrics() for side in self._sides.values())
         steps = left.steps + right.steps
+        timed = self._forward_path if self._forward_path.time_s else self._timed_path
         return GaitMetrics(
             steps=steps,
             walking_s=None if self._withheld and not self._walking_s else self._walking_s,
             distance_m=None if steps and not self._measured else self._path.length_m,
-            speed_m_s=self._timed_path.length_m / self._timed_path_s if self._timed_path_s else None,
+            turns=None if steps and not self._directed else self.bouts.turns,
+            speed_m_s=timed.length_m / timed.time_s if timed.time_s else None,
             cadence_per_min=60 / (self._timed_s / self._timed_steps) if self._timed_s else None,
             length_symmetry=_symmetry(left.length_m, right.length_m, _IN_PLACE_M),
             time_symmetry=_symmetry(left.step_time_s, right.step_time_s),
@@ -147,4 +145,4 @@ class Totals:
     def _failure(self, steps: int) -> Doubt:
         which = "every step" if self._failed == steps else f"{self._failed} of the {steps} steps"
         reason = f"A sensor had failed during {which}. What rests on it is left out of the figures."
-        return Doubt(reason=reason, uncertain=("distance_m",) if self._measured < steps else ())
+        return Doubt(reason=reason, uncertain=("distance_m", "turns") if self._measured < steps else ())

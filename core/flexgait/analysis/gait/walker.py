@@ -1,37 +1,44 @@
 """What the analysis knows of the robot, from its model and from a log's first rows."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
 from flexgait.analysis.gait.findings import Side
 from flexgait.analysis.gait.footprints import Sole
 from flexgait.analysis.gait.loads import GRAVITY
-from flexgait.analysis.gait.runs import Flags
 from flexgait.logs.base.timing import hole_threshold, usual_step
 from flexgait.table import Floats, Table
 
 if TYPE_CHECKING:
     from flexgait.model import Robot
+    from flexgait.model.parts import Imu
 
-_BORNE = 0.3  # of the weight, on both feet together
-_FALL_TILT = 0.3  # rad, from the trunk's tilt at the start
-_FALL_FOOT_TILT = 0.6  # rad: of the stance foot, which tells when the trunk's tilt is not known
+ON_ITS_FEET = 0.75  # of the weight, on both feet together: with more, no seat carries the robot
 _UNPOSED_S = 3.0  # an observer that starts without a leg's encoder starts from a wrong pose
-_FALL_HEIGHT = 0.72  # of the CoM's height at the start
+_KNEES_BENT = 0.96  # a robot stands this high, of its height with straight legs
 
 
-def trunk_tilt(robot: "Robot") -> str:
-    """The prefix of the columns that hold the tilt of the root's part."""
-    return f"tilt.{next(imu.name for imu in robot.imus if robot.bodies[imu.body].part == 0)}"
+def _trunk_imu(robot: "Robot") -> "Imu":
+    return next(imu for imu in robot.imus if robot.bodies[imu.body].part == 0)
 
 
-@dataclass
+def trunk_imu(robot: "Robot") -> str:
+    """The name of the IMU that gives the tilt of the root's part."""
+    return _trunk_imu(robot).name
+
+
+@dataclass(frozen=True)
 class Walker:
-    """`hole_s` is the longest interval between two samples that is no hole.
+    """How the robot is built, how it stands, and how it is sampled.
 
-    `upright` and `com_height` are NaN until a row has given them, which none does before `settled_s`.
+    Attributes:
+        trunk: as `trunk_imu` gives it.
+        upright, com_height: that IMU's tilt, and the height of the centre of mass, when the robot stands.
+            They come from the first rows if it stands in them, and otherwise from its model.
+        hole_s: the longest interval between two samples that is no hole.
+        settled_s: before this time, its estimated pose is not to be believed.
     """
 
     weight: float
@@ -47,46 +54,35 @@ class Walker:
     @classmethod
     def of(cls, robot: "Robot", first: Table) -> Self:
         """`first` has usable rows only. A foot's side is told by where it stands, not by its name."""
+        model, weight, trunk = _at_zero(robot), robot.mass * GRAVITY, trunk_imu(robot)
         towards_second = np.where(first["stance"] == 0, 1, -1)
         offsets = (_median(towards_second * first[name]) for name in ("swing.y", "toe_rigid.y"))
-        second_is_left = next(filter(np.isfinite, offsets), None) or _second_foot_leftward(robot)
+        second_is_left = next(filter(np.isfinite, offsets), None) or model.second_foot_leftward
+        loads, soles = tuple(f"load.{foot.name}" for foot in robot.feet), tuple(map(Sole.of, robot.feet))
+        upright, com_height = _median(first.vector(f"tilt.{trunk}")), float(_median(first["com.z"]))
+        is_borne = _median(first.select(loads).values.sum(axis=1)) > ON_ITS_FEET * weight
+        is_behind = _median(first["dcm.x"] - first["swing.x"].clip(max=0)) < soles[0].back
+        is_tall = com_height > _KNEES_BENT**2 * model.com_height
+        if not (com_height > 0 and (is_tall or (is_borne and not is_behind))):
+            com_height = _KNEES_BENT * abs(model.com_height)
+            upright = upright if is_borne and not is_behind else model.upright
         is_posed = np.isfinite(first["toe_rigid.x"]).any()
-        upright = _median(first.vector(trunk_tilt(robot))) if is_posed else np.full(3, np.nan)
+        upright = upright if is_posed and np.isfinite(upright[0]) else model.upright
         return cls(
-            weight=robot.mass * GRAVITY,
-            loads=tuple(f"load.{foot.name}" for foot in robot.feet),
-            soles=tuple(Sole.of(foot) for foot in robot.feet),
+            weight=weight,
+            loads=loads,
+            soles=soles,
             sides=("right", "left") if second_is_left > 0 else ("left", "right"),
-            trunk=trunk_tilt(robot),
+            trunk=trunk,
             upright=upright / np.linalg.norm(upright),
-            com_height=float(_median(first["com.z"])),
+            com_height=com_height,
             hole_s=hole_threshold(usual_step(first["time"])),
             settled_s=-np.inf if is_posed else first["time"][0] + _UNPOSED_S,
         )
 
-    def learn(self, rows: Table) -> None:
-        """Take what the first rows lacked from the first of these that has it."""
-        if np.isnan(self.upright[0]):
-            known = np.isfinite(rows[f"{self.trunk}.x"]) & (rows["time"] >= self.settled_s)
-            self.upright = rows.vector(self.trunk)[known.argmax()] if known.any() else self.upright
-        if np.isnan(self.com_height):
-            self.com_height = float(rows["com.z"][np.isfinite(rows["com.z"]).argmax()])
-
     def shares(self, rows: Table) -> Floats:
         """Each foot's load over the weight."""
         return rows.values[:, rows.positions(self.loads)] / self.weight
-
-    def is_down(self, rows: Table) -> Flags:
-        """Tipped over, or sunk."""
-        upright = (rows.vector(self.trunk) * self.upright).sum(axis=1)
-        foot_tipped = np.hypot(rows["stance_tilt.x"], rows["stance_tilt.y"]) > _FALL_FOOT_TILT
-        tipped = np.where(np.isnan(upright), foot_tipped, upright < np.cos(_FALL_TILT))
-        sunk = rows["com.z"] < _FALL_HEIGHT * self.com_height
-        return np.asarray((tipped | sunk) & (rows["time"] >= self.settled_s))
-
-    def is_borne(self, rows: Table) -> Flags:
-        """The feet carry the robot, or a good part of it."""
-        return np.asarray(self.shares(rows).sum(axis=1) > _BORNE)
 
 
 def _median(values: Floats) -> Floats:
@@ -95,11 +91,20 @@ def _median(values: Floats) -> Floats:
     return np.asarray(np.median(known, axis=0) if len(known) else values[0] * np.nan)
 
 
-def _second_foot_leftward(robot: "Robot") -> float:
-    """From the first, with every joint at zero."""
+class _AtZero(NamedTuple):
+    """The robot with every joint at zero, and its first foot flat on the floor."""
+
+    second_foot_leftward: float
+    com_height: float
+    upright: Floats
+
+
+def _at_zero(robot: "Robot") -> _AtZero:
     import pinocchio as pin  # the server's own process reads this module, and builds no robot
 
-    data, (first, second) = robot.pinocchio.createData(), robot.feet
-    pin.forwardKinematics(robot.pinocchio, data, pin.neutral(robot.pinocchio))
+    data, (first, second), imu = robot.pinocchio.createData(), robot.feet, _trunk_imu(robot)
+    com = pin.centerOfMass(robot.pinocchio, data, pin.neutral(robot.pinocchio))
     floor = data.oMi[first.body + 1] * pin.SE3(pin.Quaternion(*first.quat_wxyz).matrix(), first.sole)
-    return float(floor.actInv(data.oMi[second.body + 1].act(second.sole))[1])
+    imu_to_world = data.oMi[imu.body + 1].rotation @ pin.Quaternion(*imu.quat_wxyz).matrix()
+    leftward = floor.actInv(data.oMi[second.body + 1].act(second.sole))[1]
+    return _AtZero(float(leftward), float(floor.actInv(com)[2]), imu_to_world.T @ floor.rotation[:, 2])

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from flexgait.analysis.diagnosis import Fault
 from flexgait.analysis.gait import Doubt
+from flexgait.analysis.gait.directions import Stride
 from flexgait.analysis.safety.sensors import HealthChange
 from flexgait.analysis.safety.wording import NOUNS, Wording
 from flexgait.estimation import Calibration
@@ -35,8 +36,8 @@ _BENDING = Doubt(
 )
 _FEET = Doubt(
     reason="lengths, clearances, speed and deformations are withheld",
-    withheld=("length_m", "width_m", "rise_m", "clearance_m", "toe_error_m"),
-    uncertain=("distance_m",),
+    withheld=("length_m", "width_m", "rise_m", "clearance_m", "toe_error_m", *Stride._fields),
+    uncertain=("distance_m", "turns", "rises", "sitting_s"),
     alerts=("low_clearance", "foot_tilt"),
     signals=("toe", "toe_error", "swing", "clearance", "stance_tilt", "cop", "odometry"),
 )
@@ -47,7 +48,10 @@ _JOINTS = Doubt(
 )
 _CONTACTS = Doubt(
     reason="steps may be miscounted, and their times and other figures are withheld",
-    withheld=("step_time_s", "swing_time_s", "double_support_share", "early_contact_share", "upright_s"),
+    withheld=(
+        *("step_time_s", "swing_time_s", "double_support_share", "early_contact_share"),
+        *("upright_s", "sitting_s", "rises"),
+    ),
     uncertain=("steps", "scuffs", "walking_s"),
     signals=("stance", "load"),
 )

@@ -1,4 +1,4 @@
-"""The one analysis of a log beside its estimates: steps and alerts, sensor faults, and scores.
+"""The one analysis of a log beside its estimates: steps, postures and alerts, sensor faults, and scores.
 
 `analyze` runs it, and so does every session of the server, whatever its source.
 """
@@ -9,7 +9,7 @@ from functools import partial
 
 from flexgait.analysis.diagnosis import Diagnoser, Fault
 from flexgait.analysis.diagnosis.mending.mender import Mender
-from flexgait.analysis.gait import Alert, Doubt, GaitAnalyser, GaitMetrics, Step
+from flexgait.analysis.gait import Alert, Doubt, GaitAnalyser, GaitMetrics, Posture, Step
 from flexgait.analysis.gait.withholding import sound_alerts
 from flexgait.analysis.pipeline.dependence import Outage, doubt_of, doubt_of_alignment, outage_of
 from flexgait.analysis.safety.sensors import HealthChange, SensorWatch
@@ -19,7 +19,7 @@ from flexgait.estimation.sensors import has_joints
 from flexgait.model import Robot
 from flexgait.table import Table
 
-Found = Step | Alert | Fault | Doubt
+Found = Step | Posture | Alert | Fault | Doubt
 
 _SCORED_ROWS = 1000  # at least, at a time: NumPy takes about as long for 50 rows as for 500
 
@@ -74,6 +74,7 @@ class Pipeline:
         self._robot, self.first_s = robot if self.gait else None, math.nan
         self._health = SensorWatch(self._robot, columns)
         self._reported: list[HealthChange] = []
+        self._postures_told = 0
         self._held: list[Alert] | None = None if live else []
         self.outages: list[Outage] = []
         self.doubts: list[Doubt] = []
@@ -103,6 +104,9 @@ class Pipeline:
         return [*found, *sound_alerts(self._held or (), self.doubts)]
 
     def _passed_on(self, walk: list[Found]) -> list[Found]:
+        postures = self.gait.postures[self._postures_told :] if self.gait else ()
+        self._postures_told += len(postures)
+        walk = [*postures, *walk]
         if self._held is None:
             return walk
         self._held += [each for each in walk if isinstance(each, Alert)]

@@ -30,13 +30,13 @@ from flexgait_server.steps.tables import StepRow
 
 router = APIRouter(prefix="/api/sessions/{session_id}", tags=["review"])
 
-_ROUTINE = ("started", "ended", "step", "alert", "metrics", "doubt", "tuning_status", "checks")
+_ROUTINE = ("started", "ended", "step", "posture", "alert", "metrics", "doubt", "tuning_status", "checks")
 _AROUND_A_STEP_S = 7.0  # it holds the step and its neighbours, which give the direction of the walk
 
 
 @router.get("/timeline")
 def list_timeline(_: SignedIn, session: SessionById, screen: SessionScreen, db: Db) -> list[EventView]:
-    """The events that stand out: all but the start, the end, steps, alerts and running reports."""
+    """The events that stand out: all but the start, the end, steps, postures, alerts and running reports."""
     query = events_of(session.id).where(EventRow.kind.not_in(_ROUTINE))
     return [EventView.of(row, screen) for row in db.scalars(query)]
 
@@ -86,11 +86,13 @@ async def get_spectrum(
 def get_cycloid(
     _: SignedIn, session: AnalysedSession, number: PathId, db: Db, sessions: SupervisorDep
 ) -> Cycloid | None:
-    """From the contact before to this step's. Null after a pause, a hole or a fault, or with no advance."""
+    """From the contact before to this step's. Null after a pause, a hole or a fault, or if not straight."""
     step, recording = db.get(StepRow, (session.id, number)), recording_of(sessions, session)
     if step is None:
         raise NotFound(f"Session {session.id} has no step {number}.")
     if recording is None or step.data.get("step_time_s") is None or step.data.get("withheld"):
+        return None
+    if step.data.get("straight") is False:
         return None
     around = (step.contact_time_s - _AROUND_A_STEP_S, step.contact_time_s + _AROUND_A_STEP_S)
     near = [each for each in steps_of(db, session.id, *around) if -2 <= each.number - number <= 1]
