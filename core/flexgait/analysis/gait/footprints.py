@@ -67,7 +67,7 @@ def placement(rows: Table, soles: tuple[Sole, ...], foot: int) -> Floats | None:
     if (known := rows.complete(FOOTPRINT_COLUMNS)).mean() < 0.5:
         return None
     offsets = []
-    for stance in (0, 1):
+    for stance in map(int, np.unique(rows["stance"][known])):
         part = rows.rows(known & (rows["stance"] == stance))
         x, y, z = (other_footprint(part, soles[1 - stance]) - stance_footprint(part, soles[stance])).T
         yaw = part["swing.yaw"]

@@ -74,10 +74,12 @@ def dcm_errors(rows: Table) -> Floats:
     While the weight changes feet, an estimate that is made afterwards may have the other foot as its stance.
     """
     dcm, plan = (rows[f"{name}.x"] + 1j * rows[f"{name}.y"] for name in ("dcm", "plan.dcm"))
-    from_other = rows["swing.x"] + 1j * rows["swing.y"] + np.exp(1j * rows["swing.yaw"]) * plan
     first, second = (rows[name] for name in rows.names if name.startswith("load."))
     is_changing = np.minimum(first, second) > _SHARED * (first + second)
-    return np.asarray(np.fmin(abs(dcm - plan), np.where(is_changing, abs(dcm - from_other), np.nan)))
+    x, y, yaw = (rows[f"swing.{axis}"][is_changing] for axis in ("x", "y", "yaw"))
+    from_other, errors = x + 1j * y + np.exp(1j * yaw) * plan[is_changing], np.abs(dcm - plan)
+    errors[is_changing] = np.fmin(errors[is_changing], np.abs(dcm[is_changing] - from_other))
+    return np.asarray(errors)
 
 
 def _finite(values: Floats, reduce: Callable[[Floats], float]) -> float | None:

@@ -9,6 +9,7 @@ from flexgait.analysis.gait.loads import GRAVITY
 from flexgait.analysis.gait.walker import Walker
 from flexgait.table import Table, axes
 
+POSES_PER_S = 25
 BORNE = 0.3  # of the weight, on both feet together: on less, the robot does not stand
 TALL = 0.88  # of the standing height: lower, it may be on a seat
 

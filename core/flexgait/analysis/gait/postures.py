@@ -8,13 +8,12 @@ import numpy as np
 
 from flexgait.analysis.gait.contacts import BEARS
 from flexgait.analysis.gait.findings import Posture, PostureKind
-from flexgait.analysis.gait.poses import BORNE, TALL, Pose, poses
+from flexgait.analysis.gait.poses import BORNE, POSES_PER_S, TALL, Pose, poses
 from flexgait.analysis.gait.runs import Flags, Spell
 from flexgait.analysis.gait.toppling import Toppling
 from flexgait.analysis.gait.walker import ON_ITS_FEET, Walker
 from flexgait.table import Floats, Table
 
-_POSES_PER_S = 50
 _SPEED_S = 0.2  # the speed of descent is the mean over this time
 _RISEN, _BEYOND = 0.1, 0.03  # of the standing height: above where it sat, and beyond its heels or toes
 _STILL, _SETTLED = 0.03, 0.2  # standing heights a second
@@ -30,7 +29,7 @@ class Carried(NamedTuple):
 
 
 class PostureFinder:
-    """It takes the first row of every 20 ms, so chunking changes nothing.
+    """It takes the first row of every 40 ms, so chunking changes nothing.
 
     A change is believed once it has lasted, and is then dated from when it began.
     """
@@ -52,7 +51,7 @@ class PostureFinder:
 
     def add(self, rows: Table, elapsed: Floats, trusted: Flags) -> Carried:
         """No fall is seen in a row that is not `trusted`."""
-        slots = (elapsed * _POSES_PER_S + 1e-6).astype(int)
+        slots = (elapsed * POSES_PER_S + 1e-6).astype(int)
         taken = np.flatnonzero(np.diff(slots, prepend=self._slot))
         self._slot, self._newest = slots[-1], rows.rows(slice(-1, None))
         carried = [self._carried]

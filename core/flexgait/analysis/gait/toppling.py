@@ -9,7 +9,7 @@ from collections import deque
 
 from flexgait.analysis.gait.contacts import BEARS
 from flexgait.analysis.gait.loads import GRAVITY
-from flexgait.analysis.gait.poses import BORNE, TALL, Pose
+from flexgait.analysis.gait.poses import BORNE, POSES_PER_S, TALL, Pose
 from flexgait.analysis.gait.runs import Spell
 from flexgait.analysis.gait.walker import ON_ITS_FEET
 
@@ -17,14 +17,13 @@ _LEANS, _OVERTURNED, _DEEPEST_BOW = math.radians(17), math.radians(55), math.rad
 _FLAT, _TIPPED, _KEELED = math.radians(2), math.radians(12), math.radians(34)  # the stance foot
 _SUNK, _SQUATS, _ON_THE_FLOOR = 0.72, 0.55, 0.36  # the centre of mass
 _KNEELS, _OUTSIDE, _PAST_SAVING, _FAR_OUTSIDE = 0.05, 0.15, 0.2, 0.45  # the DCM, from the feet
-# Speeds of descent, over sqrt(g * height), which is 3 m/s for an adult. A trunk that comes down at 1.3 m/s
-# is falling (Bourke et al. 2008).
+# Speeds of descent, over sqrt(g * height), which is 3 m/s for an adult. A quick sit stays under 1 m/s.
 _PLUNGES, _DROPS = 0.44, 0.17
 _LURCHES = math.radians(35)  # in a second
 _RESTS_ON_THEM = 0.05  # of the weight: feet that bear less have been lifted
 _LIGHT, _LIGHT_FILTER_S = 0.84, 0.5  # of gravity: a trunk that has felt so little is dropping at 0.8 m/s
 _NO_SEAT_S, _SQUATS_S, _KNEELS_S, _RECENT_S = 1.0, 2.0, 0.3, 1.5
-_REMEMBERED, _LATEST = 200, 75  # poses: 4 s, of which all but the last 1.5 s show how it walked before
+_REMEMBERED, _LATEST = 4 * POSES_PER_S, 3 * POSES_PER_S // 2  # all but the latest show how it walked before
 
 
 class Toppling:
