@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexgait.compiled.rotations import IDENTITY, Quat, between, rotate, unrotate
+from flexgait.compiled.rotations import IDENTITY, Quat, about, between, rotate, unrotate
 from flexgait.compiled.vectors import ZERO, Vec
 from flexgait.estimation.calibration import LARGEST_TURN, Calibration, ImuCalibration, direction, turn_of
 from flexgait.estimation.capture import align_in_motion, captured_tilt
@@ -90,9 +90,16 @@ def _on_floor(robot: Robot, stand: Stand, calibration: Calibration) -> Calibrati
         if (tilt := imus[imu.name].rest_tilt) != ZERO:
             turn = Quat(*map(float, between(tilt, unrotate(frame_of(imu, stand.poses), up))))
             if turn_of(turn) < LARGEST_TURN:
-                turn = turn if turn_of(turn) > stand.doubt else IDENTITY
+                turn = _beyond(turn, stand.doubt)
                 imus[imu.name] = replace(imus[imu.name], alignment_wxyz=turn, aligned_by="standing")
     return Calibration(imus, calibration.at_rest_s)
+
+
+def _beyond(turn: Quat, doubt: float) -> Quat:
+    """None of a turn that is within the doubt, and nearly all of one far beyond it, with no leap between."""
+    if not (angle := turn_of(turn)) > doubt:
+        return IDENTITY
+    return about(direction(np.array(turn[1:])), angle - doubt**2 / angle)
 
 
 def _vertical(robot: Robot, stand: Stand, calibration: Calibration) -> Vec:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from flexgait.analysis.diagnosis.fault import Fault
+from flexgait.estimation.sensors import joint_columns
 from flexgait.logs.rules import Correction
 from flexgait.model.robot import Robot
 from flexgait.table import Table
@@ -15,7 +16,17 @@ _LEAST_SPEED = 1.0  # rad/s: at a low rate, a joint may move that far in one sam
 _AROUND = 4  # steps on either side
 _CLEAR = 3.5  # times the largest change from one step to the next around it
 _HELD = 3  # samples: an angle that catches up after being held was stuck or late
+_STILL = 0.003  # rad: joints that move less in a sample tell nothing of the clock
 _MOST_JOINTS = 2  # if more jump at once, samples are missing there
+
+
+def _by_clock(window: Table, robot: Robot, name: str, row: int) -> float:
+    """What a sample that was taken out of time adds to this step. All the other joints show it too."""
+    names = [name, *(each for each in joint_columns(robot, "q") if each != name)]
+    before, step, after = np.diff(window.rows(slice(row - 1, row + 3)).select(names).values, axis=0)
+    usual = (before + after) / 2
+    slip = (step - usual)[1:] @ usual[1:] / (usual[1:] @ usual[1:] + _STILL**2)
+    return float(np.clip(slip, -1, 1) * usual[0])
 
 
 def check_jumps(window: Table, robot: Robot, start_s: float) -> Iterator[Fault]:
@@ -47,7 +58,8 @@ def check_jumps(window: Table, robot: Robot, start_s: float) -> Iterator[Fault]:
         found[f"q.{body.joint}"] = dict(zip(rows[is_jump].tolist(), sizes[is_jump].tolist(), strict=True))
     for name, jumps in found.items():
         for row, size in jumps.items():
-            if sum(row in each for each in found.values()) <= _MOST_JOINTS:
+            is_alone = sum(row in each for each in found.values()) <= _MOST_JOINTS
+            if is_alone and abs(size - _by_clock(window, robot, name, row)) > _LEAST:
                 time_s = float(time[row + 1])
                 what = f"The encoder {name} jumps by {math.degrees(size):.1f} degrees "
                 what += f"{time_s:.2f} s after the start, and stays there."

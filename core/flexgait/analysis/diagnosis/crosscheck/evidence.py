@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Self
 
 import numpy as np
@@ -18,7 +19,7 @@ PERIOD = 0.01  # s: the even clock of everything here
 _SHORTEST_S, _FEWEST_TICKS = 1.5, 10
 _LONGEST_HOLE = 0.25  # s: sensors are compared only between longer holes
 _REACH = 29  # periods on either side, over which the smoothing has a deviation of 80 ms
-_EVERY = 9  # periods from one tick to the next
+_SHORT_REACH, _SAMPLES_IN_REACH = 11, 4
 _MOST_STILL_TICKS = 20  # standing says the same thing at every tick
 _STILL_JOINT, _STILL_GYRO = 0.03, 0.4  # rad/s, rad/s^2
 
@@ -28,9 +29,15 @@ def evidence_columns(robot: Robot) -> tuple[str, ...]:
     return (*log_columns(robot)[1:], *joint_columns(robot, "dq"))
 
 
-def _filters() -> list[Floats]:
+def short_reach(period_s: float) -> int:
+    """For a log with this time between samples. Less smoothing gives more noise, but less bias."""
+    return min(max(_SHORT_REACH, round(_SAMPLES_IN_REACH * period_s / PERIOD)), _REACH)
+
+
+@cache
+def _filters(reach: int) -> list[Floats]:
     """They give the smoothed value and its first three derivatives."""
-    time = PERIOD * np.arange(-_REACH, _REACH + 1)
+    time = PERIOD * np.arange(-reach, reach + 1)
     bell = np.polynomial.Polynomial([1, 0, -1 / time[-1] ** 2]) ** 5
     filters = [bell.deriv(order)(time) / bell(time).sum() for order in range(4)]
     return [filters[0], *(each - each.sum() * filters[0] for each in filters[1:])]
@@ -83,7 +90,7 @@ class Evidence:
     fine: Floats
 
     @classmethod
-    def of(cls, stretches: Sequence[Table], robot: Robot) -> Self | None:
+    def of(cls, stretches: Sequence[Table], robot: Robot, reach: int = _REACH) -> Self | None:
         """From `even_stretches`, or None if they are too short. Those that adjoin are smoothed as one."""
         if not stretches:
             return None
@@ -94,10 +101,10 @@ class Evidence:
         turning = [index for index, body in enumerate(robot.bodies[1:]) if not body.sliding]
         if np.abs(np.diff(signals[turning])).max(initial=0) > 1:
             signals[turning] = np.unwrap(signals[turning])
-        fine = np.array([convolve1d(signals, each, mode="nearest") for each in _filters()])
+        fine = np.array([convolve1d(signals, each, mode="nearest") for each in _filters(reach)])
         breaks = np.flatnonzero(np.abs(np.diff(time, prepend=-np.inf, append=np.inf) - PERIOD) > PERIOD / 4)
-        ticks = np.arange(0, len(time), _EVERY)
-        ticks = ticks[np.abs(ticks[:, None] - breaks).min(axis=1) > _REACH]
+        ticks = np.arange(0, len(time), 2 + reach // 4)
+        ticks = ticks[np.abs(ticks[:, None] - breaks).min(axis=1) > reach]
         if len(ticks) < _FEWEST_TICKS:
             return None
 

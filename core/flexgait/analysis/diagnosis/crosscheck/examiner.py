@@ -2,12 +2,13 @@
 
 from collections import deque
 from collections.abc import Iterator
+from functools import reduce
 
 import numpy as np
 
 from flexgait.analysis.diagnosis.checks import Checklist
 from flexgait.analysis.diagnosis.crosscheck.bias import check_bias
-from flexgait.analysis.diagnosis.crosscheck.evidence import Evidence, even_stretches
+from flexgait.analysis.diagnosis.crosscheck.evidence import Evidence, even_stretches, short_reach
 from flexgait.analysis.diagnosis.crosscheck.misfit import Misfit
 from flexgait.analysis.diagnosis.crosscheck.search import Search
 from flexgait.analysis.diagnosis.crosscheck.wording import fault_of, mismatch_of
@@ -71,10 +72,9 @@ class Examiner:
         # A last window may be short, so it is judged with those before it.
         windows = list(self._stretches)[-_TOGETHER if self.is_due else 0 :]
         stretches, self._unjudged = [each for window in windows for each in window], 0
-        if not (evidence := Evidence.of(stretches, robot)):
+        if not (raw := Evidence.of(stretches, robot)):
             return
-        for correction in self._known:
-            evidence = evidence.corrected(correction)
+        evidence = reduce(Evidence.corrected, self._known, raw)
         misfit = Misfit(robot, evidence, unusable)
         if not any(name.startswith("imu.") for name in misfit.seen()):  # the feet alone would blame encoders
             self._checklist.skipped(
@@ -90,7 +90,11 @@ class Examiner:
         else:
             self._checklist.skipped("It needs a walk, and no steps were seen.", *WALKING_KINDS)
 
-        verdict = Search(robot, misfit, lambda joint: joint not in self._off_target).verdict(evidence)
+        def crisp() -> Evidence:
+            less_smooth = Evidence.of(stretches, robot, short_reach(self._period_s))
+            return reduce(Evidence.corrected, self._known, less_smooth or raw)
+
+        verdict = Search(robot, misfit, lambda joint: joint not in self._off_target, crisp).verdict(evidence)
         start_s, end_s = float(evidence.fine_time[0]), float(evidence.fine_time[-1])
         causes = ([fit.in_whole_samples(self._period_s) for fit in rivals] for rivals in verdict.causes)
         faults = [fault_of(rivals, robot, start_s, end_s) for rivals in causes]

@@ -1,5 +1,7 @@
 """The size of one cause that explains the most."""
 
+from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,14 +14,15 @@ from flexgait.logs.rules import Correction
 from flexgait.table import Floats
 
 _PROBE = 1e-4
-_SETTLED = 1e-3  # of the cost
-_USUAL_SCALES = np.array([*2.0 ** np.arange(-5, 6), 2 / 3, 1.5, *10.0 ** np.array([-3, -2, -1, 1, 2, 3])])
-_ROUND_SCALES = np.array([*_USUAL_SCALES, DEGREE, 1 / DEGREE, 2 * np.pi, 0.5 / np.pi])
+_SETTLED, _MOST_SHARPENINGS = 1e-3, 6  # of the cost
+_RANGES_AND_UNITS = (*2.0 ** np.arange(-5, 6), *10.0 ** np.array([-3, -2, -1, 1, 2, 3]), DEGREE, 1 / DEGREE)
+_GYRO_SCALES = np.array([*_RANGES_AND_UNITS, 2 * np.pi, 0.5 / np.pi])
+_ROUND_SCALES = np.array([*_GYRO_SCALES, 2 / 3, 1.5])
 _QUARTER_TURNS = Rotation.create_group("O")
 _NEAR_SCALE, _NEAR_TURN = 0.12, 8 * DEGREE
 _SHARE = 0.02  # of the gain, which it may lose beside that
 _CROWDED = 10  # up to this factor round scales lie so close that a fit often lands near one by chance
-_LEEWAY = {"gyro": 0.0, "gyros": 0.0, "encoder": 0.1}  # so there that share is at most this cost
+_AS_EXACT = 0.05  # so there a round size may lose only this, of the cost of the exact fit
 _NEAR_DELAY_S = 0.0015
 _SOME_SENSE = 0.1  # of the cost
 _NO_WORSE, _NO_TWIST = 0.06, 0.4  # of the cost: what a rounder size, or no turn about the vertical, may lose
@@ -49,11 +52,13 @@ class Fit(NamedTuple):
 
 
 class Fitter:
-    """`untouched` is how the sensors disagree with no correction."""
-
     def __init__(self, evidence: Evidence, misfit: Misfit) -> None:
         self.evidence, self._misfit = evidence, misfit
-        self.untouched = misfit.of(evidence.values, evidence.still)
+
+    @cached_property
+    def untouched(self) -> Residuals:
+        """How the sensors disagree with no correction."""
+        return self._misfit.of(self.evidence.values, self.evidence.still)
 
     def _residuals(self, cause: Cause, size: Floats) -> Residuals:
         return self._misfit.of(self.evidence.tried(cause.correction(size.tolist())), self.evidence.still)
@@ -92,35 +97,55 @@ class Fitter:
             fit = better
         return fit
 
-    def final(self, fit: Fit) -> Fit:
+    def final(self, fit: Fit, crisp: Callable[[], Evidence]) -> Fit:
         """With its size as exact as can be, and the same cost.
 
         Ranges, units and mounts go wrong by round amounts, so take one if it explains as much.
+
+        Args:
+            crisp: gives the same evidence with less smoothing, which shows delays and gyros more truly.
         """
-        sharper = Fitter(self.evidence, self._misfit.sharpened(fit.residuals))
-        fit = fit._replace(size=sharper.improved(sharper.at(fit.cause, fit.size), 6).size)
-        if fit.cause.action not in ("scale", "turn"):
+        cause = fit.cause
+        if not cause.is_fitted:
             return fit
-        gain = self.untouched.cost() - fit.cost
-        size, loss = self._round_scale(fit) if fit.cause.action == "scale" else self._round_turn(fit)
-        is_crowded = fit.cause.action == "scale" and 0 < abs(np.log(abs(size[0]))) < np.log(_CROWDED)
-        loss += min(_SHARE * gain, _LEEWAY.get(fit.cause.subject, np.inf) if is_crowded else np.inf)
-        return fit._replace(size=size) if self.at(fit.cause, size).cost < fit.cost + loss else fit
+        is_quick = cause.subject in ("gyro", "gyros") or cause.action in ("delay", "drift", "lag")
+        evidence = crisp() if is_quick else self.evidence
+        plain, size = Fitter(evidence, self._misfit), fit.size
+        for _ in range(_MOST_SHARPENINGS):  # a size that is off makes the most exact seams look coarse
+            sharper = Fitter(evidence, self._misfit.sharpened(plain.at(cause, size).residuals))
+            best = sharper.improved(start := sharper.at(cause, size), 4)
+            size = best.size
+            if start.cost - best.cost < _SETTLED:
+                break
+        fit = fit._replace(size=best.size)
+        if cause.action not in ("scale", "turn"):
+            return fit
+        size, loss = self._round_scale(fit) if cause.action == "scale" else self._round_turn(fit)
+        if loss is None:
+            is_as_good = sharper.at(cause, size).cost < best.cost + _AS_EXACT
+        else:
+            is_as_good = self.at(cause, size).cost < fit.cost + loss + _SHARE * (
+                self.untouched.cost() - fit.cost
+            )
+        return fit._replace(size=size) if is_as_good else fit
 
     def is_senseless(self, fit: Fit) -> bool:
         """Whether a scale explains no more than a sensor that reads nothing would."""
         is_scale = fit.cause.action == "scale" and fit.cause.subject != "clock"
         return is_scale and self.at(fit.cause, 1e-3 * fit.size).cost < fit.cost + _SOME_SENSE
 
-    def _round_scale(self, fit: Fit) -> tuple[Floats, float]:
-        """With the cost that it may add. A `dq` that is sound gives the scale exactly."""
-        size, loss, near = abs(fit.size[0]) or 1.0, _NO_WORSE, _NEAR_SCALE
+    def _round_scale(self, fit: Fit) -> tuple[Floats, float | None]:
+        """With the cost that it may add, or None if it must be as exact. A sound `dq` gives the very scale."""
+        size, near = abs(fit.size[0]) or 1.0, _NEAR_SCALE
+        is_crowded = fit.cause.subject in ("gyro", "gyros", "encoder") and 1 / _CROWDED < size < _CROWDED
+        loss = None if is_crowded else _NO_WORSE
         if abs((exact := self._scale_by_speeds(fit.cause)) / size - 1) < _NEAR_SCALE / 2:
             size, loss, near = exact, np.inf, _NEAR_SCALE / 30
         if abs(fit.size[0] + 1) < _NEAR_SCALE / 2:
             return -np.ones(1), np.inf
-        gaps = np.abs(np.log(_ROUND_SCALES / size))
-        return np.sign(fit.size) * (_ROUND_SCALES[np.argmin(gaps)] if gaps.min() < near else size), loss
+        scales = _GYRO_SCALES if fit.cause.subject in ("gyro", "gyros") else _ROUND_SCALES
+        gaps = np.abs(np.log(scales / size))
+        return np.sign(fit.size) * (scales[np.argmin(gaps)] if gaps.min() < near else size), loss
 
     def _scale_by_speeds(self, cause: Cause) -> float:
         """NaN unless it scales angles or the clock, and leaves `dq` as it is."""
@@ -133,7 +158,7 @@ class Fitter:
         ratio = float(abs(np.sum(speeds * rates)) / (np.sum(rates**2) + 1e-12)) + 1e-12
         return 1 / ratio if cause.subject == "clock" else ratio
 
-    def _round_turn(self, fit: Fit) -> tuple[Floats, float]:
+    def _round_turn(self, fit: Fit) -> tuple[Floats, float | None]:
         """Quarter turns; or else no twist about the vertical, which a small error of mounting leaves open."""
         turn = Rotation.from_rotvec(fit.size)
         gaps = (_QUARTER_TURNS * turn.inv()).magnitude()
@@ -145,4 +170,4 @@ class Fitter:
         if not 0 < np.linalg.norm(up) < np.inf:
             return fit.size, 0.0
         tilt = Rotation.align_vectors(turn.apply(up), up)[0]
-        return tilt.as_rotvec(), _NO_TWIST if tilt.magnitude() < _NEAR_TURN else _NO_WORSE
+        return tilt.as_rotvec(), _NO_TWIST if tilt.magnitude() < _NEAR_TURN else None

@@ -22,6 +22,7 @@ _TILT = 0.035 * GRAVITY  # the mean force: two IMUs are each mounted a degree or
 _PARTING, _ROLL, _PITCH, _HEIGHT = 0.03, 0.03, 0.012, 0.002  # between the feet: m/s, rad, rad, m
 _SPEED = 0.05  # rad/s, between dq and q
 _FEET_WEIGHT, _SPEED_WEIGHT = 3.0, 0.5  # the feet are both down for a third of a walk
+_SQUEEZED_ROLL, _MOVING_FEET = 0.3, 0.1  # in an exact fit: rad, and what the feet count for outside a stand
 _LEAST_LOAD = 0.4  # of the usual load: with less, the robot hangs, sits or lies
 _SELDOM = 0.25  # of the time
 _GEOMETRIC, _SHARPENING = 1.9, (0.2, 4.0)  # a normal deviation over its geometric mean; the least and most
@@ -86,6 +87,7 @@ class Misfit:
         self._usable = np.array([unusable.isdisjoint(each) for each in self.sensors])
         self._usable &= all(name.startswith("imu.") for name in unusable)  # the springs rest on all the rest
 
+        self._has_springs, self._moving_feet = bool(robot.flexibilities), 1.0
         self._on_floor = np.array([lower >= self._imus for _, lower in pairs] + [True])
         self._cells = slice(self._joints + 6 * self._imus, -self._joints)
         weight, loads = GRAVITY * robot.mass, evidence.values[0, self._cells].sum(axis=0)
@@ -115,6 +117,8 @@ class Misfit:
         typical = np.sum(weights * np.log(np.abs(values) + 0.02), axis=1) / (weights.sum(axis=1) + 1e-12)
         sharper = copy(self)
         sharper._usual = self._usual * np.clip(_GEOMETRIC * np.exp(typical), *_SHARPENING)[:, None]
+        if self._has_springs:  # the floor's sideways force rolls the feet, and no sensor feels it
+            sharper._usual[-1, :, layout.FORCE], sharper._moving_feet = _SQUEEZED_ROLL, _MOVING_FEET
         return sharper
 
     def compare(self, values: Floats, still: NDArray[np.bool_]) -> tuple[Floats, Floats]:
@@ -132,7 +136,8 @@ class Misfit:
         seams = np.fmax(np.fmin(self.compare(values, still)[0], _HUGE), -_HUGE).transpose(1, 0, 2)
         holds = seams[..., layout.HOLDS].clip(0, 1) * (self._usable[:, None] / ticks)
         holds[self._on_floor] *= values[0, self._cells].sum(axis=0) > self._least_load
-        holds[-1] *= _FEET_WEIGHT
+        on_both = holds[-1] * np.where(still, 1.0, self._moving_feet)
+        holds[-1] = on_both * (_FEET_WEIGHT * holds[-1].sum() / (on_both.sum() + 1e-12))
         differences, totals = seams[..., : layout.HOLDS], holds.sum(axis=1)
         means = (holds[:, None] @ differences) / (totals[:, None, None] + 1e-12)
         means[-1] = 0

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from flexgait.analysis.diagnosis.crosscheck.evidence import Evidence
 from flexgait.analysis.diagnosis.crosscheck.fitting import Fit, Fitter
 from flexgait.analysis.diagnosis.crosscheck.misfit import Misfit
 from flexgait.analysis.diagnosis.crosscheck.seams import LOAD, UPWARD
+from flexgait.logs.rules import Correction
 from flexgait.model.robot import Robot
 from flexgait.table import Floats
 
@@ -47,10 +49,13 @@ class Verdict(NamedTuple):
 
 
 class Search:
-    """`has_target` is as for `all_causes`."""
+    """`has_target` is as for `all_causes`, and `crisp` as for `Fitter.final`."""
 
-    def __init__(self, robot: Robot, misfit: Misfit, has_target: Callable[[str], bool]) -> None:
-        self._robot, self._misfit, self._has_target = robot, misfit, has_target
+    def __init__(
+        self, robot: Robot, misfit: Misfit, has_target: Callable[[str], bool], crisp: Callable[[], Evidence]
+    ) -> None:
+        self._robot, self._misfit, self._has_target, self._crisp = robot, misfit, has_target, cache(crisp)
+        self._taken_out: list[Correction] = []
 
     def verdict(self, evidence: Evidence) -> Verdict:
         """Take the best cause out, and look for another, until none is left."""
@@ -68,7 +73,8 @@ class Search:
                 continue
             harmless = [fit for fit in rivals if self._excess(fit.cause, fit.size, evidence) < 1]
             found += [] if harmless else [rivals]
-            fitter = Fitter(fitter.evidence.corrected((harmless or rivals)[0].correction), self._misfit)
+            self._taken_out.append((harmless or rivals)[0].correction)
+            fitter = Fitter(fitter.evidence.corrected(self._taken_out[-1]), self._misfit)
             if not harmless and rivals[0].cause.subject == "clock":
                 return Verdict(found, set())  # all was smoothed over the wrong time
         gross = np.flatnonzero(fitter.untouched.levels() > _GROSS_LEVEL)
@@ -152,11 +158,18 @@ class Search:
             both = np.array([best.correction.delay, best.correction.drift])
             lag = fitter.improved(fitter.at(replace(best.cause, action="lag"), both), 8)
             if lag.score < best.score - margin:
-                return [fitter.final(lag)]
+                return [fitter.final(lag, self._crisp_now)]
 
         def is_rival(fit: Fit) -> bool:
             is_same = fit.cause.sensors == best.cause.sensors
             return fit.score < best.score + margin * (_SAME_SENSOR if is_same else 1.0)
 
         rivals = {(fit.cause.where, fit.cause.action, fit.cause.take): fit for fit in reversed(fits)}
-        return [fitter.final(fit) for fit in sorted(rivals.values(), key=lambda f: f.score) if is_rival(fit)]
+        return [
+            fitter.final(fit, self._crisp_now)
+            for fit in sorted(rivals.values(), key=lambda f: f.score)
+            if is_rival(fit)
+        ]
+
+    def _crisp_now(self) -> Evidence:
+        return reduce(Evidence.corrected, self._taken_out, self._crisp())
