@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -57,11 +57,15 @@ class Table:
             raise LogError("Tables with different columns cannot be put end to end.")
         return cls(first.names, np.concatenate([table.values for table in tables]), first.labels)
 
+    @cached_property
+    def _known(self) -> dict[str, int]:
+        return _positions(self.names)
+
     def __len__(self) -> int:
         return len(self.values)
 
     def __contains__(self, name: str) -> bool:
-        return name in _positions(self.names)
+        return name in self._known
 
     def __getitem__(self, name: str) -> Floats:
         """One column, as a view."""
@@ -69,10 +73,11 @@ class Table:
 
     def positions(self, names: Sequence[str], needed_by: str = "") -> list[int]:
         """Where these columns lie in `values`."""
-        known = _positions(self.names)
-        if missing := [name for name in names if name not in known]:
-            raise MissingColumns(missing, needed_by)
-        return [known[name] for name in names]
+        known = self._known
+        try:
+            return [known[name] for name in names]
+        except KeyError:
+            raise MissingColumns([name for name in names if name not in known], needed_by) from None
 
     def vector(self, prefix: str, letters: Iterable[str] = "xyz") -> Floats:
         """The columns `prefix.x`, `prefix.y` and `prefix.z` side by side."""

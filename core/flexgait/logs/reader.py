@@ -130,18 +130,22 @@ class Log:
 
     def chunks(self, names: Sequence[str] | None = None) -> Iterator[Table]:
         """One pass, giving `time` and these columns (all by default). Fewer columns read faster."""
-        wanted = self._no_rows(names).names[1:]
-        self._findings, self.progress = Findings(), 0.0
-        return self._pass(wanted)
+        return self._begin_pass(names, by_columns=False)
 
     def steady_chunks(self, names: Sequence[str] | None = None, *, reset_s: float) -> Iterator[Table]:
         """As `chunks`, but `time` never goes back, and goes on by `reset_s` after a reset.
 
         A last column, `time in the file`, has the times that `chunks` gives.
         """
-        return steadied(self.chunks(names), self._findings, reset_s)
+        return steadied(self._begin_pass(names, by_columns=True), self._findings, reset_s)
 
-    def _pass(self, names: Sequence[str]) -> Iterator[Table]:
+    def _begin_pass(self, names: Sequence[str] | None, by_columns: bool) -> Iterator[Table]:
+        """`by_columns` is as for `joined`. Files hold columns and the analyses read them, so it saves copying."""
+        wanted = self._no_rows(names).names[1:]
+        self._findings, self.progress = Findings(), 0.0
+        return self._pass(wanted, by_columns)
+
+    def _pass(self, names: Sequence[str], by_columns: bool) -> Iterator[Table]:
         def passed() -> None:
             self.progress = self._source.progress
             if self._on_progress:
@@ -153,7 +157,8 @@ class Log:
         try:
             with explaining(self._path):
                 read = needed_for(names, self._corrections)
-                for table in corrected(self._reading.tables(read, self._findings, passed), self._corrections):
+                tables = self._reading.tables(read, self._findings, passed, by_columns)
+                for table in corrected(tables, self._corrections):
                     yield table if len(read) == len(names) else table.select(["time", *names])
         except _Cancelled as cancelled:
             raise cancelled.__cause__ or cancelled from None

@@ -130,7 +130,7 @@ class TableWriter:
             if len(table) >= _BATCH_ROWS and not self._waiting:
                 self._sink.write(table)
                 return
-            self._waiting.append(Table(table.names, table.values.copy(), table.labels))
+            self._waiting.append(Table(table.names, table.values.copy(order="K"), table.labels))
             self._waiting_rows += len(table)
             if self._waiting_rows >= _BATCH_ROWS:
                 self._drain()

@@ -52,9 +52,16 @@ class Observer(ABC):
     def run(self, loop: Callable[[EstimatorState, Batch, T], None], log: Table, given: T) -> Table:
         """Take the log through `run_cascade` or `run_method`."""
         self.bind(log)
-        samples = np.require(log.values, np.float64, ["C", "W"])
         results = np.empty((len(log), len(self.columns)))
-        loop(self.state, Batch(samples, self._sources, results), given)
+        if log.values.flags.c_contiguous:
+            batch = Batch(np.require(log.values, np.float64, ["W"]), self._sources, results)
+        else:  # the kernels read rows, and to rearrange the sensors alone costs half as much
+            is_there = self._sources != ABSENT
+            sources = np.where(is_there, np.cumsum(is_there) - 1, ABSENT)
+            batch = Batch(
+                np.ascontiguousarray(log.values.T[self._sources[is_there]].T, np.float64), sources, results
+            )
+        loop(self.state, batch, given)
         return Table(self.columns, results, self._labels)
 
     def bind(self, log: Table) -> None:

@@ -26,8 +26,10 @@ def joined(*parts: Floats, by_columns: bool = False) -> Floats:
     edges = np.cumsum([0, *(part.shape[1] for part in parts)])
     whole = np.empty((len(parts[0]), edges[-1]), order="F" if by_columns else "C")
     for part, (left, right) in zip(parts, pairwise(edges), strict=True):
-        for first in range(0, len(part), _STRIP_ROWS):
-            whole[first : first + _STRIP_ROWS, left:right] = part[first : first + _STRIP_ROWS]
+        is_alike = by_columns and part.strides[0] == part.itemsize
+        strip = len(part) + 1 if is_alike else _STRIP_ROWS
+        for first in range(0, len(part), strip):
+            whole[first : first + strip, left:right] = part[first : first + strip]
     return whole
 
 

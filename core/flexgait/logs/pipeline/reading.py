@@ -89,7 +89,9 @@ class Reading:
         stream = samples.stream if samples.stream in self._source.preview else TABLE
         return self._source.where(stream, int(samples.places[row]))
 
-    def tables(self, names: Sequence[str], findings: Findings, passed: Callable[[], None]) -> Iterator[Table]:
+    def tables(
+        self, names: Sequence[str], findings: Findings, passed: Callable[[], None], by_columns: bool
+    ) -> Iterator[Table]:
         """`time` and these columns. `passed` is called whenever the file has been read further."""
         groups: dict[str, list[str]] = defaultdict(list, {self.leader: []})
         for name in names:
@@ -109,7 +111,7 @@ class Reading:
         for part in parts:
             time = checks[self.leader].follow(part.time, partial(self._where, part))
             labels = {name: tuple(self._words[name]) for name in names if name in self._words}
-            table = Table(read, joined(time[:, None], part.values), labels)
+            table = Table(read, joined(time[:, None], part.values, by_columns=by_columns), labels)
             table = table if read[1:] == tuple(names) else table.select(["time", *names])
             self._note_bad_values(table, part, findings)
             table = table.rows(np.isfinite(time)) if self._steady and np.isnan(time).any() else table

@@ -25,7 +25,8 @@ def steadied(chunks: Iterator[Table], findings: Findings, reset_s: float) -> Ite
         for chunk in chunks:
             names, time = chunk.names, chunk["time"]
             labels.update(chunk.labels)
-            yield Samples("", time, joined(chunk.values, time[:, None]), rows + 1 + np.arange(len(time)))
+            values = joined(chunk.values, time[:, None], by_columns=True)
+            yield Samples("", time, values, rows + 1 + np.arange(len(time)))
             rows += len(time)
 
     clock = ClockCheck(Findings(), reset_s, steady=True)
