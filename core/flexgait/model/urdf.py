@@ -16,7 +16,7 @@ import pinocchio as pin
 from flexgait.errors import ProfileError
 from flexgait.model import urdf_checks as checks
 from flexgait.table import Floats
-from flexgait.text_files import MOST_URDF_BYTES, PADDING, NotText, encoding_of, read_bytes
+from flexgait.text_files import MOST_URDF_BYTES, PADDING, read_bytes
 
 _MOST_MARKS = 200_000  # tags and attributes
 _DECLARED_ENCODING = re.compile(r"""\A(\s*<\?xml[^>]*?encoding\s*=\s*["'])[\w.:-]*""")
@@ -32,12 +32,9 @@ def read_urdf(path: str | os.PathLike[str]) -> str:
 
 def decode_urdf(data: bytes) -> str:
     """XML may declare any encoding, and chardet heeds that. The text declares UTF-8, as it is saved."""
-    declares = _DECLARED_ENCODING.match(data[:200].decode("latin-1"))
-    try:
-        encoding = chardet.detect(data, max_bytes=len(data))["encoding"] if declares else encoding_of(data)
-    except NotText:
-        raise ProfileError("The URDF is not text. Is it the right file?") from None
-    return _DECLARED_ENCODING.sub(r"\1UTF-8", data.decode(encoding or "utf-8", errors="replace"))
+    if not (encoding := chardet.detect(data, max_bytes=len(data))["encoding"]):
+        raise ProfileError("The URDF is not text. Is it the right file?")
+    return _DECLARED_ENCODING.sub(r"\1UTF-8", data.decode(encoding, errors="replace"))
 
 
 def parse_urdf(text: str, *, stored: bool = False) -> ET.Element:
