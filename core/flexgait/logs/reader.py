@@ -140,7 +140,7 @@ class Log:
         return steadied(self._begin_pass(names, by_columns=True), self._findings, reset_s)
 
     def _begin_pass(self, names: Sequence[str] | None, by_columns: bool) -> Iterator[Table]:
-        """`by_columns` is as for `joined`. Files hold columns and the analyses read them, so it saves copying."""
+        """`by_columns` is as for `joined`. It saves copying: files hold columns, and analyses read them."""
         wanted = self._no_rows(names).names[1:]
         self._findings, self.progress = Findings(), 0.0
         return self._pass(wanted, by_columns)

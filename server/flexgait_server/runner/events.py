@@ -50,7 +50,7 @@ class SensorFault(_Event):
     what: str
     remedy: str
     spoils: tuple[str, ...] = ()
-    spoils_s: tuple[float, float] | None = None
+    spoils_s: tuple[float, None] | None = None
     corrections: tuple[Json, ...] = ()
     mended: bool = False
 

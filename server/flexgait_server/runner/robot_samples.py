@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from flexgait.analysis.pipeline.on_time import OnTime
 from flexgait.device.protocol import Columns, LinkError, decode_frame
 from flexgait.errors import MissingColumns, SettingError
 from flexgait.estimation import Calibration, Estimator, calibrate, log_columns
@@ -39,6 +40,7 @@ class RobotSamples:
         self._names: tuple[str, ...] = ()
         self._estimator: Estimator | None = None
         self._held: list[Table] = []
+        self._on_time, self._unestimated = OnTime(robot), 0  # recorded rows that wait in it
         self._clock = ClockLimits()
         self._last_s, self._next_try_s = -math.inf, 2 * _TRY_EVERY_S
 
@@ -47,7 +49,9 @@ class RobotSamples:
         self._names = tuple(recording.metadata["sent"])
         estimator = self._begin(Calibration.from_json(recording.metadata["calibration"]))
         for chunk in filter(len, recording.chunks()):
-            estimator.process(chunk)
+            on_time = self._on_time.add(chunk.select(self._names))[1]
+            estimator.process(on_time)
+            self._unestimated += len(chunk) - len(on_time)
             with suppress(BeyondLimit):  # what is recorded stays
                 self._clock.check(chunk["time"], str)
             self.count, self._last_s = self.count + len(chunk), chunk["time"][-1]
@@ -82,10 +86,16 @@ class RobotSamples:
 
     def take(self, last: bool) -> Table | None:
         """The rows that have come, with their estimates. They are held until the IMUs are calibrated."""
-        if not self._held or (estimator := self._estimator or self._calibrated(last)) is None:
+        if not (self._held or (last and self._estimator)):
             return None
-        rows, self._held = Table.concatenate(self._held), []
-        return rows.beside(estimator.process(rows))
+        if (estimator := self._estimator or self._calibrated(last)) is None:
+            return None
+        nothing = Table(self._names, np.empty((0, len(self._names))))
+        held, self._held = Table.concatenate([nothing, *self._held]), []
+        rows, on_time = self._on_time.add(held, last)
+        new = rows.beside(estimator.process(on_time)).rows(slice(self._unestimated, None))
+        self._unestimated -= len(rows) - len(new)
+        return new if len(new) else None
 
     def tune(self, tuning: Mapping[str, float]) -> None:
         """Follow the robot's observer gains. Those of a controller that is not ours may mean nothing here."""
@@ -99,7 +109,8 @@ class RobotSamples:
         if span_s < self._next_try_s and not last:
             return None
         self._next_try_s = span_s + _TRY_EVERY_S
-        calibration = (calibrate if last else calibrate_early)(self._robot, Table.concatenate(self._held))
+        opening = OnTime(self._robot).add(Table.concatenate(self._held), last=True)[1]
+        calibration = (calibrate if last else calibrate_early)(self._robot, opening)
         return self._begin(calibration) if calibration else None
 
     def _begin(self, calibration: Calibration) -> Estimator:

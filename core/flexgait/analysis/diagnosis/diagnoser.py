@@ -26,6 +26,7 @@ from flexgait.table import Table, axes
 _WINDOW_S = 10.0
 _FEWEST_ROWS, _SHORTEST_S = 20, 2.0
 _LONGEST_HOLE = 0.25  # s
+_UNNOTICED_S = 2.5  # a fault may have lasted this long before it showed
 _OF_JOINTS_AND_FEET: tuple[Kind, ...] = ("encoder_jump", "wrap", "speed", "force_zero", "weight", "vibration")
 
 
@@ -108,7 +109,8 @@ class Diagnoser:
         for fault in faults:
             if all((fault.kind, fault.where) != (told.kind, told.where) for told in self.faults):
                 time_s = fault.time_s + (self._start_s if start_s is None else start_s)
-                self.faults.append(replace(fault, time_s=time_s))
+                spoils_s = (time_s - _UNNOTICED_S, None) if _has_onset(fault) else None
+                self.faults.append(replace(fault, time_s=time_s, spoils_s=spoils_s))
 
     def _tell_vibrations(self) -> None:
         """They wait for the sensors to be held against each other, since a wrong scale passes for one."""
@@ -174,6 +176,11 @@ class Diagnoser:
             self._checklist.skipped("An encoder has another fault. Put that right first.", "vibration")
         else:
             self._vibrations += check_vibration(window, robot, self._checklist)
+
+
+def _has_onset(fault: Fault) -> bool:
+    """Whether what was read before it is sound. A force sensor may be dead long before a load shows it."""
+    return bool(fault.spoils) and fault.kind in ("stuck", "clipped") and not fault.where.startswith("force.")
 
 
 def _longest_stretch(window: Table) -> Table:

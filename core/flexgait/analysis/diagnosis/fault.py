@@ -42,7 +42,8 @@ class Fault:
         what, remedy: sentences. A time in them counts from the log's first sample, as on a session's pages.
         spoils: the sensors whose numbers cannot be trusted while it stands, each `imu.<imu>`, `q.<joint>`,
             `force.<cell>` or `time`. Empty if it was mended, or spoils no figure.
-        spoils_s: from when to when it spoils them, on the log's clock. None stands for the whole log.
+        spoils_s: None if it spoils them in the whole log. Else from when, on the log's clock, and to when,
+            which is None as well: a sensor that has failed once is not trusted again.
         corrections: what puts it right, for `LogMapping.corrected`. Where causes cannot be told apart there
             is one for each, in the order of `where`, and only one of them is right.
         mended: it was put right in the results already.
@@ -54,7 +55,7 @@ class Fault:
     what: str
     remedy: str
     spoils: tuple[str, ...] = ()
-    spoils_s: tuple[float, float] | None = None
+    spoils_s: tuple[float, None] | None = None
     corrections: tuple[Correction, ...] = ()
     mended: bool = False
 

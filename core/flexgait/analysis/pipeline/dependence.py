@@ -17,9 +17,7 @@ from flexgait.estimation import Calibration
 from flexgait.estimation.statics import chain_to
 from flexgait.model import Robot
 
-_UNNOTICED_S = 2.5  # a fault may have lasted this long before it showed,
-_LINGERS_S = 3.0  # and the observer takes this long to forget it
-_UNCAUGHT_S = 1.0  # it may have lasted this long before a controller reported it
+_UNCAUGHT_S = 1.0  # a fault may have lasted this long before a controller reported it
 _AT_ONCE_S, _SAME_FAULT_S = 0.3, 10.0  # from a finding's time to the controller's report of that sensor
 _WITH_ONSET = ("stuck", "clipped")  # what was read before these was sound
 
@@ -86,10 +84,7 @@ def outage_of(fault: Fault, reported: Iterable[HealthChange] = ()) -> Outage | N
     if caught_s is not None:
         begun_s = fault.time_s if fault.kind in _WITH_ONSET else caught_s - _UNCAUGHT_S
         return Outage(fault.spoils, begun_s, caught_s) if caught_s - begun_s > _AT_ONCE_S else None
-    if fault.spoils_s:
-        return Outage(fault.spoils, fault.spoils_s[0], fault.spoils_s[1] + _LINGERS_S)
-    has_onset = fault.kind in _WITH_ONSET and not fault.where.startswith("force.")
-    return Outage(fault.spoils, fault.time_s - _UNNOTICED_S if has_onset else -math.inf, math.inf)
+    return Outage(fault.spoils, fault.spoils_s[0] if fault.spoils_s else -math.inf, math.inf)
 
 
 def doubt_of(outage: Outage, robot: Robot | None, first_s: float) -> Doubt:

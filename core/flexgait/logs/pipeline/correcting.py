@@ -11,7 +11,7 @@ from flexgait.logs.base.timing import RESET_S
 from flexgait.logs.rules import LONGEST_DELAY_S, Correction
 from flexgait.table import Floats, Table
 
-_HELD_S = 0.025  # for so long past its ends a shifted sensor keeps its value; rows beyond that are left out
+HELD_S = 0.025  # for so long past its ends a shifted sensor keeps its value; rows beyond that are left out
 _LONGEST_HOLE_S = 0.25
 _JUMP_TOLERANCE = 0.5  # of its size
 
@@ -106,6 +106,13 @@ def _between_samples(stamps: Floats, time: Floats, values: Floats) -> Floats:
     return np.asarray(line + np.where(is_known, bulge, 0.0))
 
 
+def values_at(stamps: Floats, time: Floats, values: Floats) -> Floats:
+    """Of samples whose `time` rises. NaN in a hole."""
+    after = np.searchsorted(time, stamps).clip(max=len(time) - 1)
+    is_in_hole = (time[after] - time[(after - 1).clip(min=0)] > _LONGEST_HOLE_S) & (stamps < time[after])
+    return np.where(is_in_hole[:, None], np.nan, _between_samples(stamps, time, values))
+
+
 class _Shifter:
     """Holds rows back until the late sensor's samples for them have come. Its clock must not be reset."""
 
@@ -141,11 +148,9 @@ class _Shifter:
 
     def _done(self, chunk: Table) -> Iterator[Table]:
         stamps, time = self._stamps(chunk["time"]), self._time
-        chunk, after = _copy(chunk), np.searchsorted(time, stamps).clip(max=len(time) - 1)
-        is_in_hole = (time[after] - time[(after - 1).clip(min=0)] > _LONGEST_HOLE_S) & (stamps < time[after])
-        values = np.where(is_in_hole[:, None], np.nan, _between_samples(stamps, time, self._values))
-        chunk.values[:, chunk.positions(self._correction.columns)] = values
-        is_beyond = (stamps < self._start_s - _HELD_S) | (stamps > time[-1] + _HELD_S)
+        chunk = _copy(chunk)
+        chunk.values[:, chunk.positions(self._correction.columns)] = values_at(stamps, time, self._values)
+        is_beyond = (stamps < self._start_s - HELD_S) | (stamps > time[-1] + HELD_S)
         first = max(int(np.searchsorted(time, np.fmax.reduce(stamps, initial=-np.inf) - 2 * RESET_S)) - 3, 0)
         self._time, self._values = time[first:], self._values[first:]
         if not is_beyond.all():

@@ -1,14 +1,16 @@
 """A stored session's sensors, run through the estimator again in real time."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
+from flexgait.analysis.pipeline.on_time import OnTime
 from flexgait.errors import LogError
 from flexgait.estimation import Calibration, Estimator, calibrate
 from flexgait.estimation.opening import peek_start
 from flexgait.logs import Recording
+from flexgait.model import Robot
 from flexgait.table import Table
 from flexgait_server.runner.inputs import StoredInputs
 from flexgait_server.runner.robot import recorded_robot
@@ -17,16 +19,19 @@ from flexgait_server.runner.source import BATCH_S, Source
 _VERSION = "tuning.version"
 
 
-def _batches(recording: Recording) -> Iterator[Table]:
-    """One version of the tuning governs each."""
-    for chunk in recording.chunks():
+def _batches(recording: Recording, robot: Robot) -> Iterator[tuple[Table, Table]]:
+    """Each as it is stored, and with its IMUs on time. One version of the tuning governs each."""
+    on_time = OnTime(robot)
+    for stored, following in pairwise(chain(recording.chunks(), [None])):
+        assert stored is not None
+        chunk, shifted = on_time.add(stored, last=following is None)
         slots = np.floor(chunk["time"] / BATCH_S)
         cuts = np.diff(slots) != 0
         if _VERSION in chunk:
             cuts |= np.diff(chunk[_VERSION]) != 0
-        edges = [0, *(np.flatnonzero(cuts) + 1), len(chunk)]
+        edges = [0, *(np.flatnonzero(cuts) + 1), len(chunk)] if len(chunk) else []
         for start, end in pairwise(edges):
-            yield chunk.rows(slice(start, end))
+            yield chunk.rows(slice(start, end)), shifted.rows(slice(start, end))
 
 
 class StoredSession(Source):
@@ -42,16 +47,17 @@ class StoredSession(Source):
             calibration = calibrate(robot, peek_start(recording.chunks())[0])
             self.metadata = self.metadata | {"calibration": calibration.to_json()}
         self._estimator = Estimator(robot, calibration)
-        self._batches = _batches(recording)
+        self._batches = _batches(recording, robot)
         self._tunings = inputs.tunings
         self._version: float | None = None
 
     def read(self) -> Table | None:
-        if (stored := next(self._batches, None)) is None:
+        if (batch := next(self._batches, None)) is None:
             return None
+        stored, on_time = batch
         if "tuning" in self.metadata and _VERSION in stored and stored[_VERSION][0] != self._version:
             self._retune(stored[_VERSION][0])
-        return stored.beside(self._estimator.process(stored))
+        return stored.beside(self._estimator.process(on_time))
 
     def _retune(self, version: float) -> None:
         """The recording holds the values that it began with, and the store those that followed."""

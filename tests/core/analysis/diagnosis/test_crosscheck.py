@@ -13,7 +13,7 @@ from flexgait.analysis.diagnosis import diagnose
 from flexgait.analysis.diagnosis.crosscheck import seams as layout
 from flexgait.estimation import estimate
 from flexgait.logs import LogMapping, read_log
-from flexgait.model import Robot
+from flexgait.model import Robot, load_robot
 from flexgait.simulation import Simulation
 from flexgait.table import axes
 from tests.support.robots import odd_robot
@@ -109,11 +109,21 @@ def test_a_delay_of_whole_samples_is_undone_exactly():
     assert fault.corrections[0].delay == 0.085
 
 
-def test_a_scale_that_is_only_near_a_power_of_two_is_not_taken_for_it():
+@pytest.mark.parametrize(
+    ("factor", "columns"),
+    [(3.85, ["gyro.right_tibia"]), (1.53, ["q.left_sagittal_hip", "dq.left_sagittal_hip"])],
+)
+def test_a_scale_that_is_only_near_a_round_one_is_not_taken_for_it(factor, columns):
     robot, log = sound_walk()
-    times(3.85, "gyro.right_tibia")(log)
+    times(factor, *columns)(log)
     [fault] = diagnose(robot, log)
-    assert fault.corrections[0].scale == pytest.approx(1 / 3.85, rel=0.005)
+    assert fault.corrections[0].scale == pytest.approx(1 / factor, rel=0.005)
+
+
+def test_a_sample_that_is_taken_out_of_time_is_no_jump(data):
+    robot, log = load_robot(data / "icub/robot.toml"), read_log(data / "icub/walking.parquet")
+    times(2.8, "q.l_hip_pitch", "dq.l_hip_pitch")(log)
+    assert [fault.kind for fault in diagnose(robot, log) if fault.spoils] == ["scale"]
 
 
 def test_feet_that_twist_on_the_floor_are_no_gyro_bias():

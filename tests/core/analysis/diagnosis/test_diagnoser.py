@@ -121,6 +121,8 @@ def test_an_injected_fault_is_named_and_no_other(walk, inject, kind, where, word
     assert where in faults[0].where
     assert words in faults[0].what
     assert faults[0].remedy
+    if words == "6.00 s":
+        assert faults[0].spoils_s == (pytest.approx(3.5, abs=0.01), None)
 
 
 def test_the_steps_of_digital_sensors_are_no_fault_and_hide_none(walk):

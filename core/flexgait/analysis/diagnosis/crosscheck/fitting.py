@@ -135,7 +135,7 @@ class Fitter:
         return is_scale and self.at(fit.cause, 1e-3 * fit.size).cost < fit.cost + _SOME_SENSE
 
     def _round_scale(self, fit: Fit) -> tuple[Floats, float | None]:
-        """With the cost that it may add, or None if it must be as exact. A sound `dq` gives the very scale."""
+        """With the cost that it may add, or None if it must be as exact. A sound `dq` gives the scale."""
         size, near = abs(fit.size[0]) or 1.0, _NEAR_SCALE
         is_crowded = fit.cause.subject in ("gyro", "gyros", "encoder") and 1 / _CROWDED < size < _CROWDED
         loss = None if is_crowded else _NO_WORSE
