@@ -22,6 +22,7 @@ MODES, SIDES = ("passive", "active"), ("left", "right")
 DEFAULT_ASSISTANCE = 15.0  # N.m: with less, a leg that does nothing can stall
 MOST_STEPS = 100_000  # that a walk may be asked for
 _STRONGEST = 150.0  # N.m
+_FITTED = "the longest step for a patient of this size in this robot"
 
 
 @dataclass(frozen=True)
@@ -30,11 +31,15 @@ class Training:
 
     Attributes:
         gait: "flat-foot", or "foot-rolling" with heel strike and toe off.
-        step_length: m, up to the gait's `longest_step`. None takes the tuning's `step_length`.
+        step_length: m, up to the gait's `longest_step` and to what fits the patient's size. None takes the
+            tuning's `step_length`, shortened to that size if need be.
         mode: in "passive" the robot walks the patient; in "active" the patient sets the pace.
         assistance: in the active mode, N.m along the swing leg's path, up to `training.most_assistance`.
             One number, or {"left": ..., "right": ...}; a side that is left out gets none.
         balance: "planner", or "rescaling", which has no safety filter and is only there to compare with.
+        resistance: as `assistance`, but against the leg, up to `training.most_resistance`.
+        assist_as_needed: lower each leg's help while it keeps the pace, and raise it again, up to
+            `assistance`, when it falls behind.
     """
 
     gait: str = "flat-foot"
@@ -42,27 +47,37 @@ class Training:
     mode: str = "passive"
     assistance: Assistance = DEFAULT_ASSISTANCE
     balance: str = "planner"
+    resistance: Assistance = 0.0
+    assist_as_needed: bool = False
 
-    def check(self, tuning: Mapping[str, float]) -> None:
-        """Raise a SettingError for a choice that is unknown, or beyond the limits of this complete tuning."""
+    def check(self, tuning: Mapping[str, float], longest: float = math.inf) -> None:
+        """Raise a SettingError for a choice that is unknown, or beyond the limits of this complete tuning.
+
+        `longest` is the longest step that fits the patient's size in the robot.
+        """
         check_choice("gait", self.gait, GAITS)
         if self.step_length is not None:
             key = f"{GAITS[self.gait]}.longest_step"
-            check_amount("The step length", self.step_length, 0, tuning[key], f"m, the limit that {key} sets")
+            why = f"the limit that {key} sets" if tuning[key] <= longest else _FITTED
+            check_amount("The step length", self.step_length, 0, min(tuning[key], longest), f"m, {why}")
         check_choice("mode", self.mode, MODES)
         check_choice("balance", self.balance, ("planner", "rescaling"))
         if self.mode == "active":
-            assistance_by_side(self.assistance, tuning)
+            torque_by_side("assistance", self.assistance, tuning)
+        torque_by_side("resistance", self.resistance, tuning)
+        check_switch("assist_as_needed", self.assist_as_needed)
 
 
 def within_limits(options: Mapping[str, Any], tuning: Mapping[str, float]) -> dict[str, Any]:
     """Keywords as a running walk would follow them, once this tuning had brought its limits."""
-    held, most = dict(options), tuning["training.most_assistance"]
+    held = dict(options)
     if held.get("step_length") is not None and (group := GAITS.get(held.get("gait", Training.gait))):
         held["step_length"] = min(held["step_length"], tuning[f"{group}.longest_step"])
     if held.get("mode") == "active":
-        given = by_side(held.get("assistance", DEFAULT_ASSISTANCE))
-        held["assistance"] = {side: min(torque, most) for side, torque in given.items()}
+        held.setdefault("assistance", DEFAULT_ASSISTANCE)
+    for name in held.keys() & {"assistance", "resistance"}:
+        most = tuning[f"training.most_{name}"]
+        held[name] = {side: min(torque, most) for side, torque in by_side(held[name]).items()}
     return held
 
 
@@ -70,12 +85,18 @@ def by_side(assistance: Assistance) -> Mapping[str, float]:
     return assistance if isinstance(assistance, Mapping) else dict.fromkeys(SIDES, assistance)
 
 
-def assistance_by_side(assistance: Assistance, tuning: Mapping[str, float]) -> dict[str, float]:
-    given, key = by_side(assistance), "training.most_assistance"
+def torque_by_side(name: str, torque: Assistance, tuning: Mapping[str, float]) -> dict[str, float]:
+    """An "assistance" or a "resistance", checked against its limit."""
+    given, key = by_side(torque), f"training.most_{name}"
     for side in given:
         check_choice("side", side, SIDES)
     most, unit = tuning[key], f"N.m, the limit that {key} sets"
-    return {side: check_amount(f"The {side} leg's assistance", given[side], 0, most, unit) for side in given}
+    return {side: check_amount(f"The {side} leg's {name}", given[side], 0, most, unit) for side in given}
+
+
+def check_switch(what: str, value: object) -> None:
+    if value not in (True, False):
+        raise SettingError(f"{what} must be True or False, not {value!r}.")
 
 
 def check_choice(what: str, value: object, choices: Collection[str]) -> None:

@@ -94,6 +94,8 @@ _MOTIONS = [
 ]
 _TRAINING = [
     ("most_assistance", "N.m", 0, 80, 40, "Lets the physiotherapist give a leg more assistance."),
+    ("most_resistance", "N.m", 0, 80, 40, "Lets the physiotherapist give a leg more resistance."),
+    ("drag", "N.m", 0, 80, 40, "Makes the nominal pace take more effort, so that a weak swing is slower."),
     ("fastest_pace", "", 1, 2, 1.5, "Lets the patient swing a leg faster; too much saturates the motors."),
     ("quickest_change", "1/s", 0.5, 20, 2.5, "Changes the pace faster; too much twists the stance foot."),
     ("overspeed_damping", "N.m.s/rad", 0, 400, 100, "Makes a pace above the nominal one take more effort."),

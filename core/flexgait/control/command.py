@@ -21,15 +21,17 @@ class Requests:
     version: int  # of a tuning that waits, or NO_VERSION
     compensate: bool
     pace: float  # stands in for the patient's wish, unless NaN
+    as_needed: bool  # the assistance is the most that a leg gets
 
 
 class Command(NamedTuple):
     requests: Records[Requests]
     tuning: Floats  # in the order of KEYS
-    assistance: Floats  # N.m by foot
+    assistance: Floats  # N.m by foot, as is the next
+    resistance: Floats
 
 
 def blank_command() -> Command:
     requests = records(Requests)
     fill(requests[0], version=NO_VERSION, pace=math.nan)
-    return Command(requests, np.zeros(len(KEYS)), np.zeros(2))
+    return Command(requests, np.zeros(len(KEYS)), np.zeros(2), np.zeros(2))

@@ -32,6 +32,7 @@ from flexgait.estimation.kernel.state import EstimatorState
 from flexgait.estimation.sensors import empty_sensors, joint_columns, log_columns, sensor_names
 from flexgait.estimation.standing import align_standing
 from flexgait.gait.choice import GaitChoice, find_gait
+from flexgait.gait.fit import fit_admittance, longest_step
 from flexgait.gait.footsteps import FOREVER
 from flexgait.gait.generator import gait_state
 from flexgait.gait.planned import PlannedGait
@@ -42,7 +43,7 @@ from flexgait.health.conditions import Condition
 from flexgait.health.modes import Mode
 from flexgait.model.robot import Robot
 from flexgait.table import Floats
-from flexgait.training import DEFAULT_ASSISTANCE, Assistance, Training, assistance_by_side
+from flexgait.training import DEFAULT_ASSISTANCE, Assistance, Training, check_switch, torque_by_side
 from flexgait.tuning import complete_tuning
 
 PERIOD_S = 0.001
@@ -65,7 +66,8 @@ class Controller:
         compensate: False for the rigid PID.
         stand_s: from calibration to the first shift of weight, at least 1 s.
         gait: a built-in gait's name, a gait file, or a `PlannedGait`. A planned one has its own `steps`.
-        step_length, mode, assistance, balance: see `flexgait.training.Training`.
+        step_length, mode, assistance, balance, resistance, assist_as_needed: see
+            `flexgait.training.Training`.
 
     Attributes:
         sample_columns: what `step` takes, in order.
@@ -89,6 +91,8 @@ class Controller:
         mode: str = "passive",
         assistance: Assistance = DEFAULT_ASSISTANCE,
         balance: str = "planner",
+        resistance: Assistance = 0.0,
+        assist_as_needed: bool = False,
     ) -> None:
         if steps is not None and not 0 <= steps < 2**31:
             raise SettingError(f"The number of steps is {steps}; it must lie within 0 to {2**31 - 1}.")
@@ -101,8 +105,9 @@ class Controller:
         chosen = find_gait(gait, step_length, mode)
         self.planned: PlannedGait | None = None if isinstance(chosen, str) else chosen
         name = chosen if isinstance(chosen, str) else Training.gait
-        values, training = complete_tuning(tuning), Training(name, step_length, mode, assistance, balance)
-        training.check(values)
+        values = complete_tuning(tuning)
+        training = Training(name, step_length, mode, assistance, balance, resistance, assist_as_needed)
+        training.check(values, longest_step(measure_stature(robot).build, name))
         if self.planned:
             self.planned.require_fit(robot)
         gains = gain_records(values)
@@ -112,6 +117,8 @@ class Controller:
         self.sides = ("left", "right") if self._state.gait.walk[0].first_foot else ("right", "left")
         if mode == "active":
             self.set_assistance(assistance)
+        self.set_resistance(resistance)
+        self.set_assist_as_needed(assist_as_needed)
         self._layout, self.columns = row_layout(robot)
         self.row = self._row = np.zeros(len(self.columns))
         self.first_pose = self._state.stack.angles.copy()
@@ -161,7 +168,7 @@ class Controller:
         """Ramp in a second to this many N.m on both legs, or on those of {"left": ..., "right": ...}."""
         if not self._state.exercise.pace[0].active:
             raise SettingError("Assistance belongs to the active mode. In this walk the robot does it all.")
-        for side, torque in assistance_by_side(assistance, self.tuning).items():
+        for side, torque in torque_by_side("assistance", assistance, self.tuning).items():
             self._command.assistance[self.sides.index(side)] = torque
 
     @property
@@ -169,6 +176,27 @@ class Controller:
         """N.m by side, as chosen and within the tuning's present limit. Empty in a passive walk."""
         given = np.minimum(self._command.assistance, self._state.gains.training[0].most_assistance).tolist()
         return dict(zip(self.sides, given, strict=True)) if self._state.exercise.pace[0].active else {}
+
+    def set_resistance(self, resistance: Assistance) -> None:
+        """As `set_assistance`, but against the leg. It acts in the active mode only."""
+        for side, torque in torque_by_side("resistance", resistance, self.tuning).items():
+            self._command.resistance[self.sides.index(side)] = torque
+
+    @property
+    def resistance(self) -> dict[str, float]:
+        """N.m by side, as chosen and within the tuning's present limit."""
+        given = np.minimum(self._command.resistance, self._state.gains.training[0].most_resistance).tolist()
+        return dict(zip(self.sides, given, strict=True))
+
+    def set_assist_as_needed(self, on: bool) -> None:
+        """In the active mode, give each leg only as much of its `assistance` as it needs to keep the pace."""
+        check_switch("assist_as_needed", on)
+        self._requests.as_needed = on
+
+    @property
+    def assist_as_needed(self) -> bool:
+        """The help that is then really given is in the column `effort.assistance`."""
+        return bool(self._requests.as_needed)
 
     def use_compensation(self, on: bool) -> None:
         """Blend over to flexibility compensation, or to the rigid PID, in 1 s."""
@@ -287,6 +315,6 @@ def _control_state(
     fill(state.sequence[0], period=PERIOD_S, engage_time=min(_QUIET_S, stand_s - _ENGAGE_LEAD_S))
     state.sequence[0].steps_wanted = len(planned.swings) if planned else FOREVER if steps is None else steps
     state.watch.overview[0].driving = True
-    fill(state.balance[0], sole_half_width=stature.sole_half_width)
+    fill(state.balance[0], sole_half_width=stature.sole_half_width, yielding=fit_admittance(stature.build))
     take_first_pose(state)
     return state

@@ -45,6 +45,8 @@ class TrainingGains:
     """The `training.*` tuning keys."""
 
     most_assistance: float
+    most_resistance: float
+    drag: float
     fastest_pace: float
     quickest_change: float
     overspeed_damping: float

@@ -25,6 +25,7 @@ class Balance:
     """Vectors are in the support frame."""
 
     sole_half_width: float
+    yielding: float  # the share of the admittance that suits this patient
     origin: Vec  # of the support frame, and its turn, as the local frame sees them
     turn: Quat
     plan_cop: Vec
@@ -87,7 +88,7 @@ def steer_cop(balance: Balance, estimate: Estimate, gains: StabilizerGains, dt: 
 def yield_com(balance: Balance, gains: StabilizerGains, strength: float, dt: float) -> None:
     """c'' = A (CoP - wanted) - D c' - K c: accelerating the body one way moves the CoP the other."""
     acceleration = (
-        strength * gains.admittance * balance.cop_error
+        strength * balance.yielding * gains.admittance * balance.cop_error
         - _times(gains.damping_x, gains.damping_y, balance.com_shift_rate)
         - _times(gains.stiffness_x, gains.stiffness_y, balance.com_shift)
     )

@@ -3,9 +3,10 @@
 import math
 
 from flexgait.compiled.jit import inline, kernel
+from flexgait.control.active.assistance import ramp_help
 from flexgait.control.active.effort import forget_effort, needed_power, weigh_effort
 from flexgait.control.active.exercise import lay_path
-from flexgait.control.active.guide import feel_wish, find_direction, ramp_help, trace_path
+from flexgait.control.active.guide import feel_wish, find_direction, trace_path
 from flexgait.control.active.pace import adapt_to_pace, choose_pace
 from flexgait.control.active.state import TOUCHING
 from flexgait.control.drive import aim_stack, drive_joints, hold_still
@@ -64,7 +65,8 @@ def _take_command(state: ControlState, dt: float) -> None:
     sequence.compensate = requests.compensate
     state.exercise.pace[0].imposed = 1.0 if failed else requests.pace
     for index, guide in enumerate(state.exercise.guides):
-        guide.chosen_assistance = command.assistance[index]
+        guide.chosen_assistance, guide.as_needed = command.assistance[index], requests.as_needed
+        guide.chosen_resistance = command.resistance[index]
     time = state.estimator.sensors.time[0]
     try_gains(state.trial, command, state.gains.values, state.health[0], state.gait.reference[0], time, dt)
 
@@ -142,12 +144,12 @@ def _follow_swing(state: ControlState, dt: float) -> None:
     find_direction(exercise.guides, joints, state.stack.tangents, foot)
     if foot != NO_FOOT:
         needed = needed_power(exercise.links, state.estimator, joints, foot, dt)
-        weigh_effort(exercise.effort[0], joints, needed, exercise.guides[foot].speed, dt)
+        weigh_effort(exercise.effort[0], joints, needed, exercise.guides[foot], dt)
     if pace.touching:
         forget_effort(exercise.effort[0])
     if pace.active:
         for index, guide in enumerate(exercise.guides):
-            ramp_help(guide, state.gains.training[0], nominal, index, dt)
+            ramp_help(guide, pace, state.gains.training[0], nominal.phase if index == foot else 0.0, dt)
 
 
 @inline

@@ -121,7 +121,8 @@ def _longness(stride: float) -> float:
 
 @inline
 def _time_swing(walk: Walk, settings: GaitSettings, style: Style, last: Step, step: Step) -> None:
-    period = style.slowness * settings.step_time
+    slowed = (style.slowness - 1.0) * _longness(2.0 * step_length(walk, settings, style))
+    period = (1.0 + slowed) * settings.step_time
     if last.foot == NO_FOOT:
         step.transfer_start, step.transfer_time = max(walk.start_time, last.end), _FIRST_TRANSFER * period
         step.lift_off = step.transfer_start + _FIRST_LIFT_OFF * period

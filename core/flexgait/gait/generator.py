@@ -10,6 +10,7 @@ from flexgait.compiled.records import Records, fill, records
 from flexgait.compiled.rotations import about
 from flexgait.compiled.vectors import UP
 from flexgait.gait.feet import stand_foot, swing_foot
+from flexgait.gait.fit import fit_style
 from flexgait.gait.footsteps import (
     FOREVER,
     QUEUE,
@@ -24,7 +25,7 @@ from flexgait.gait.footsteps import (
 from flexgait.gait.reference import NO_FOOT, WAYPOINTS, FootReference, Outlook, Reference, Waypoint
 from flexgait.gait.script import Script, blank_script, play
 from flexgait.gait.stature import Stature
-from flexgait.gait.styles import STYLES, Style
+from flexgait.gait.styles import Style
 from flexgait.gait.weight import follow_dcm, look_ahead, weight_at
 
 _PELVIS_LAG = 0.3  # s, twice over, when the step length changes
@@ -59,7 +60,7 @@ def gait_state(
     """
     gait = GaitState(
         settings,
-        records(Style, **STYLES[style]),
+        records(Style, **fit_style(stature.build, style)),
         records(Walk),
         records(Step, QUEUE),
         script or blank_script(),

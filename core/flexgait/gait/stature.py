@@ -8,6 +8,7 @@ import pinocchio as pin
 
 from flexgait.compiled.vectors import GRAVITY
 from flexgait.errors import ProfileError
+from flexgait.gait.fit import Build
 from flexgait.model.parts import Foot
 from flexgait.model.robot import Robot, require_drives
 from flexgait.table import Floats
@@ -24,6 +25,7 @@ class Stature:
     stance_width: float  # from the first foot to the second; negative if that is the right one
     root_height: float
     leg_length: float  # from the sagittal hip to the ankle
+    build: Build
     omega: float
     cop_ahead: float
     heel: float  # ahead of the sole's origin, as is the next
@@ -44,6 +46,17 @@ def zero_posture(robot: Robot) -> tuple[list[pin.SE3], list[pin.SE3], Floats]:
     com = pin.centerOfMass(robot.pinocchio, data, pin.neutral(robot.pinocchio)).copy()
     poses = [pose.copy() for pose in list(data.oMi)[1:]]
     return poses, [poses[foot.body] * sole_placement(foot) for foot in robot.feet], com
+
+
+def _build(robot: Robot, leg_length: float, soles: list[pin.SE3], hip_lead: float) -> Build:
+    knee, hip = (
+        min(robot.bodies[foot.leg[ROLES.index(role)]].effort for foot in robot.feet)
+        for role in ("knee", "frontal_hip")
+    )
+    springs = [each.stiffness for each in robot.flexibilities if each.body in robot.feet[0].leg]
+    compliance = sum(1 / float(np.mean(each)) for each in springs if each is not None)
+    width = abs(float(soles[0].actInv(soles[1].translation)[1]))
+    return Build(leg_length, width, GRAVITY * robot.mass, hip_lead, knee, hip, compliance)
 
 
 def measure_stature(robot: Robot) -> Stature:
@@ -71,6 +84,7 @@ def measure_stature(robot: Robot) -> Stature:
         stance_width=float(sole.actInv(poses[robot.feet[1].body].act(robot.feet[1].sole))[1]),
         root_height=float(sole.actInv(np.zeros(3))[2]),
         leg_length=leg_length,
+        build=_build(robot, leg_length, soles, float(hip[0] - sole.actInv(com)[0])),
         omega=math.sqrt(GRAVITY / (sole.actInv(com)[2] - _CROUCH * leg_length)),
         cop_ahead=float(heel + _COP_SHARE * length),
         heel=float(heel),

@@ -18,7 +18,7 @@ class Style:
     cop_travel: float  # m/m, from the heel's side to the toe's
 
     knee_bend: float  # of the leg's length: by this the pelvis is lower than on straight legs
-    slowness: float  # times the tuning's step time
+    slowness: float  # times the tuning's step time, in long steps
     longest: float  # m: the longest step that this robot takes with this patient
 
 

@@ -11,8 +11,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from flexgait.gait.choice import find_gait
+from flexgait.gait.fit import longest_step
+from flexgait.gait.stature import measure_stature
+from flexgait.model.patient import Patient
 from flexgait.simulation.brief_walk import EXACT, LIMITS, BriefWalk, Limits, Mismatch, Options
 from flexgait.simulation.imperfections import PRESETS
+from flexgait.simulation.simulation import _worn
 from flexgait.training import GAITS, Assistance, Effort, Training, within_limits
 
 _MISMATCHED = PRESETS["mismatched"]
@@ -33,6 +37,15 @@ _ROLLING = replace(_MARGIN, dcm_error=0.06)  # from about here on, paced rolling
 _HARDEST = 130.0  # N.m: about twice a strong patient's effort
 _FEET = {"flat-foot": "flat feet", "foot-rolling": "rolling feet"}
 _SHORTEST = 0.05  # m
+
+
+def fitted_limits(tuning: Mapping[str, float], patient: Patient, options: Options) -> dict[str, float]:
+    """A complete tuning, with its steps cut to the longest that the controller takes with this patient."""
+    build, limits = measure_stature(_worn(options.get("robot"), patient)).build, dict(tuning)
+    for gait, group in GAITS.items():
+        for key in (f"{group}.step_length", f"{group}.longest_step"):
+            limits[key] = min(tuning[key], longest_step(build, gait))
+    return limits
 
 
 def usual_walk(tuning: Mapping[str, float], options: Options) -> BriefWalk:

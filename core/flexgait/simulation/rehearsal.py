@@ -13,7 +13,7 @@ from functools import partial
 from typing import Any
 
 from flexgait.model.patient import Patient
-from flexgait.simulation.allowed_walks import allowed_walks, planned_walks
+from flexgait.simulation.allowed_walks import allowed_walks, fitted_limits, planned_walks
 from flexgait.simulation.brief_walk import BriefWalk, Options, Rehearsal, walk_briefly
 from flexgait.tuning import complete_tuning, contradictions
 
@@ -62,7 +62,7 @@ def rehearse(
         ProfileError: the `robot` among the options cannot be simulated.
     """
     tuning, beside = complete_tuning(proposed), None if current is None else complete_tuning(current)
-    walks = allowed_walks(tuning, options or {})
+    walks = allowed_walks(fitted_limits(tuning, patient, options or {}), options or {})
     if reasons := contradictions(tuning):
         shown = _judge(patient, tuning, beside, walks[:1], progress)
         return replace(shown, passed=False, reasons=(*reasons, *shown.reasons))

@@ -59,7 +59,8 @@ class Simulation:
             Otherwise its masses are used as they are, and `mass_error` does nothing.
         stand_s, rest_s: the time of standing before and after the walk.
         gait: as for `Controller`. The stairs that a planned gait calls for are built.
-        step_length, mode, assistance, balance: see `flexgait.training.Training`.
+        step_length, mode, assistance, balance, resistance, assist_as_needed: see
+            `flexgait.training.Training`.
         patient_effort: N.m with each leg, the name of one of `flexgait.training.PATIENTS`, or the fields of
             a `PatientEffort`.
         pace_profile: the fields of a `PaceProfile`, which then sets the pace in place of the patient.
@@ -92,6 +93,8 @@ class Simulation:
         mode: str = "passive",
         assistance: Assistance = DEFAULT_ASSISTANCE,
         balance: str = "planner",
+        resistance: Assistance = 0.0,
+        assist_as_needed: bool = False,
         patient_effort: Effort = 0.0,
         pace_profile: Mapping[str, float] | None = None,
         faults: Sequence[str] = (),
@@ -122,6 +125,8 @@ class Simulation:
             mode=mode,
             assistance=assistance,
             balance=balance,
+            resistance=resistance,
+            assist_as_needed=assist_as_needed,
         )
         treads = self.controller.planned.treads if self.controller.planned else ()
         self._model = build_model(real, PERIOD_S, flaws, 1 + stiffness_sign * flaws.stiffness_error, treads)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from fnmatch import fnmatch
 
 from flexgait.model.patient import Patient
-from flexgait.simulation.allowed_walks import usual_walk
+from flexgait.simulation.allowed_walks import fitted_limits, usual_walk
 from flexgait.simulation.brief_walk import BriefWalk, Limits, Options, Rehearsal, walk_briefly
 from flexgait.simulation.rehearsal import Progress, rehearse
 from flexgait.tuning import SCHEMA, complete_tuning
@@ -52,7 +52,7 @@ def suggest_gains(
     """
     options, report = options or {}, progress or (lambda share: None)
     first = complete_tuning(start)
-    walk = usual_walk(first, options)
+    walk = usual_walk(fitted_limits(first, patient, options), options)
     tuning, cost = _first_that_walks(patient, first, walk)
     found, knobs = [tuning], _KNOBS[options.get("controller", "compensated")]
     for index, knob in enumerate(knobs):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from flexgait.errors import SettingError
+from flexgait.gait.fit import built_in_build, longest_step
 from flexgait.health import Condition
 from flexgait.training import DEFAULT_ASSISTANCE, MOST_STEPS, PATIENTS, Training, find_effort
 
@@ -41,7 +42,8 @@ def command(
         str, typer.Option(metavar="flat-foot|foot-rolling|FILE", help="A file comes from `flexgait plan`.")
     ] = "flat-foot",
     step_length: Annotated[
-        float | None, typer.Option(metavar="M", help="By default 0.15, or 0.4 when rolling.")
+        float | None,
+        typer.Option(metavar="M", help="By default 0.15, or 0.4 when rolling, if the patient's size allows."),
     ] = None,
     mode: Annotated[str, typer.Option(metavar="passive|active", help="Who sets the pace.")] = "passive",
     patient_effort: Annotated[
@@ -51,6 +53,12 @@ def command(
         float | None,
         typer.Option(metavar="NM", help=f"In the active mode. By default {DEFAULT_ASSISTANCE:g}."),
     ] = None,
+    resistance: Annotated[
+        float, typer.Option(metavar="NM", help="In the active mode, against each swing.")
+    ] = 0.0,
+    assist_as_needed: Annotated[
+        bool, typer.Option("--assist-as-needed", help="Lower the assistance while a leg keeps the pace.")
+    ] = False,
     settings: Annotated[
         list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A tuning value; may be repeated.")
     ] = None,
@@ -75,10 +83,17 @@ def command(
     wearer = planned.patient.model_dump() if planned and planned.patient else {}
     patient = Patient(**wearer | {key: value for key, value in given.items() if value is not None})
     tuning = dict(map(_parse_setting, settings or []))
-    if assistance is not None and mode == "passive":
-        raise SettingError("--assistance needs --mode active. In a passive walk the robot does it all.")
-    training = Training(name, step_length, mode, DEFAULT_ASSISTANCE if assistance is None else assistance)
-    training.check(complete_tuning(tuning))  # refuse them before the slow imports
+    asked = {
+        "assistance": assistance is not None,
+        "resistance": resistance,
+        "assist-as-needed": assist_as_needed,
+    }
+    if mode == "passive" and (flag := next(filter(asked.get, asked), None)):
+        raise SettingError(f"--{flag} needs --mode active. In a passive walk the robot does it all.")
+    assistance = DEFAULT_ASSISTANCE if assistance is None else assistance
+    training = Training(name, step_length, mode, assistance, resistance=resistance)
+    longest = longest_step(built_in_build(**vars(patient)), name)
+    training.check(complete_tuning(tuning), longest)  # refuse them before the slow imports
     effort = _parse_effort(patient_effort)
 
     from flexgait.simulation import Simulation
@@ -96,7 +111,9 @@ def command(
             gait=chosen,
             step_length=step_length,
             mode=mode,
-            assistance=training.assistance,
+            assistance=assistance,
+            resistance=resistance,
+            assist_as_needed=assist_as_needed,
             faults=faults or (),
         )
     simulation.robot.save(out)

@@ -10,7 +10,7 @@ _KINDS = """
 """
 _SIGNALS = """
     qw qx qy qz phase walking landed early version active wanted granted slowest fastest override patient
-    robot speed health
+    robot resistance speed health
 """
 _HEADINGS = "subject participant name id comment comments note notes label event marker state mode"
 _PARTS = """

@@ -11,7 +11,7 @@ _UNITS = {
     "m/s": rf"com_velocity{_XYZ}",
     "m/s^2": rf"accel\..+{_XYZ}",
     "N": r"(force|load)\..+",
-    "N.m": r"tau\..+|effort\.(patient|robot|assistance)|vibration",
+    "N.m": r"tau\..+|effort\.(patient|robot|assistance|resistance)|vibration",
 }
 _WHEN_SLIDING = {"q": "m", "qref": "m", "link": "m", "dq": "m/s", "tau": "N"}
 

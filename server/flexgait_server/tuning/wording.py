@@ -44,6 +44,7 @@ _NAMES = {
     "transfer_freedom": "freedom in double support",
     "quickest_change": "quickest change of pace",
     "cop_reach": "planner's share of the sole",
+    "drag": "drag on the swing leg",
     "pace_filter": "pace smoothing",
     "step_height": "foot lift",
     "transfer_share": "share of weight transfer",

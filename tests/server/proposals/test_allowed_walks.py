@@ -35,7 +35,7 @@ def test_the_step_length_typed_for_the_last_session_does_not_stand_in_for_the_pr
     )
     agreeing = rehearsed(server, patient, LONG_AND_QUICK | {"gait.longest_step": 0.4})
     assert agreeing["state"] == "refused"
-    assert agreeing["rehearsal"]["walk"] == "passive steps of 0.4 m on flat feet"
+    assert agreeing["rehearsal"]["walk"].startswith("active steps of 0.35 m on flat feet")
 
 
 @pytest.mark.parametrize("options", [{"gait": "foot-rolling"}, {"mode": "active"}, {"step_length": 0.3}])

@@ -9,6 +9,7 @@ from flexgait.compiled.jit import inline
 from flexgait.compiled.records import Records, fill, records
 from flexgait.compiled.rotations import rotate, unrotate
 from flexgait.compiled.vectors import GRAVITY, UP, Vec, cross, dot
+from flexgait.control.active.guide import LegGuide
 from flexgait.control.joints import Joint
 from flexgait.estimation.kernel.state import EstimatorState, PartState, to_world, world_velocity
 from flexgait.model.kinematics import BodyState, point_of, velocity_at
@@ -40,7 +41,7 @@ class Effort:
     weight: float
     speed: float
     patient_power: float
-    robot_power: float  # beyond carrying the leg
+    robot_power: float  # beyond carrying the leg, and the drag
 
 
 def link_records(robot: Robot) -> Records[Link]:
@@ -88,14 +89,14 @@ def needed_power(
 
 
 @inline
-def weigh_effort(effort: Effort, joints: Records[Joint], needed: float, speed: float, dt: float) -> None:
+def weigh_effort(effort: Effort, joints: Records[Joint], needed: float, guide: LegGuide, dt: float) -> None:
     motors = carried = 0.0
     for joint in joints:
         motors += joint.tangent * joint.torque
-        carried += joint.tangent * joint.weight
+        carried += joint.tangent * (joint.weight - max(guide.dragging, 0.0) * joint.direction)
     share = dt / _FILTER
     effort.weight += share * (1.0 - effort.weight)
-    effort.speed += share * (speed - effort.speed)
+    effort.speed += share * (guide.speed - effort.speed)
     effort.patient_power += share * (needed - motors - effort.patient_power)
     effort.robot_power += share * (motors - carried - effort.robot_power)
 

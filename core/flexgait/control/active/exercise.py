@@ -11,13 +11,11 @@ from flexgait.control.active.planner import Planner, planner_state
 from flexgait.control.active.state import CopBox, Pace
 from flexgait.control.gains import TrainingGains
 from flexgait.control.tasks import TaskStack, guide_leg, solve_tasks
+from flexgait.gait.fit import fit_cop_box
 from flexgait.gait.reference import NO_FOOT, Reference
 from flexgait.gait.stature import Stature
 from flexgait.model.robot import Robot
 from flexgait.training import Training
-
-_BOX_LENGTH, _BOX_WIDTH = 0.65, 0.77  # of the sole's: the rest is left to the stabiliser
-_ROLLING_WIDTH = 0.5  # of that: with more, a rolling foot that is slowed tips onto its edge
 
 
 class Exercise(NamedTuple):
@@ -34,9 +32,9 @@ class Exercise(NamedTuple):
 def exercise_state(robot: Robot, stature: Stature, training: Training) -> Exercise:
     pace = records(Pace, active=training.mode == "active", replans=training.balance == "planner")
     fill(pace[0], wanted=1, smooth=1, granted=1)
-    width = _BOX_WIDTH * (_ROLLING_WIDTH if training.gait == "foot-rolling" else 1.0)
+    length, width = fit_cop_box(stature.build, training.gait)
     box = records(CopBox, ahead=stature.cop_ahead, half_width=width * stature.sole_half_width)
-    fill(box[0], half_length=_BOX_LENGTH * (stature.toe - stature.heel) / 2)
+    fill(box[0], half_length=length * (stature.toe - stature.heel) / 2)
     return Exercise(pace, box, planner_state(), records(LegGuide, 2), link_records(robot), records(Effort))
 
 

@@ -5,8 +5,7 @@ tangent t. A change of pace moves the target's speed at once and its place in a 
 
     wish = pace - t . u / sum(t_j^2 (Kd_j + Kp_j dt)).
 
-The leg's weight is carried for the patient. Assistance is a hip and knee torque along the path. Above
-the nominal pace the path is damped, so that a strong patient meets resistance before the safety filter.
+Above the nominal pace the path is damped, so that a strong patient is slowed before the safety filter acts.
 """
 
 import math
@@ -14,20 +13,17 @@ import math
 from flexgait.compiled.jit import inline
 from flexgait.compiled.records import Records
 from flexgait.compiled.rotations import Quat, inverse, log
-from flexgait.compiled.vectors import ZERO, Vec, clamp
-from flexgait.control.active.state import CLOSES, OPENS, SWING, Pace
+from flexgait.compiled.vectors import ZERO, Vec
+from flexgait.control.active.state import OPENS, SWING, Pace
 from flexgait.control.gains import TrainingGains
 from flexgait.control.joints import Joint
 from flexgait.control.tasks import FootTask
 from flexgait.gait.curves import smoothstep
-from flexgait.gait.reference import FootReference, Reference
+from flexgait.gait.reference import FootReference
 from flexgait.table import Floats
 from flexgait.tuning import ROLES
 
 _HIP, _KNEE = ROLES.index("sagittal_hip"), ROLES.index("knee")
-_CARRY_IN_S, _CARRY_OUT_S, _CARRIED_UNTIL = 0.2, 0.1, 0.94
-_ASSISTANCE_LAG = 0.3  # s
-_ASSISTANCE_RAMP = 0.1  # of the swing
 _FLAT_PATH = 0.2  # rad/s: where the hip and knee move more slowly, the path has no clear direction
 _FLAT_IMPEDANCE = 2.0  # N.m/s: there it draws the wish towards the nominal pace
 _HANDOVER_S = 0.03  # the feedback lets go of the leg over this time
@@ -35,9 +31,21 @@ _HOLD_FADES = (0.6, 0.9)  # of the swing
 
 
 class LegGuide:
-    chosen_assistance: float  # N.m
-    assistance: float  # on its way there
-    pushing: float  # the part of it that is given now
+    """Torques are in N.m of the hip and knee, along the path."""
+
+    chosen_assistance: float
+    chosen_resistance: float
+    as_needed: bool
+    spared: float  # the share of the chosen assistance that the patient does without
+    ahead: float  # s by which this swing is ahead of the pace to keep
+    assistance: float  # on its way to what is wanted, as is the next
+    resistance: float
+    released: float  # from 0 to 1, as the robot takes the lead
+
+    helping: float  # what is given now, as are the next two
+    resisting: float
+    dragging: float
+    pushing: float  # their sum
     carrying: float  # the share of the leg's weight
     speed: float  # of the hip and knee along the path, rad/s at the nominal pace
     position: Vec  # the foot's nominal pose a tick ago
@@ -74,17 +82,6 @@ def find_direction(
         guides[joint.foot].speed = math.hypot(guides[joint.foot].speed, joint.direction)
     for joint in joints:
         joint.direction /= max(guides[joint.foot].speed, _FLAT_PATH)
-
-
-@inline
-def ramp_help(guide: LegGuide, gains: TrainingGains, reference: Reference, index: int, dt: float) -> None:
-    phase = reference.phase if index == reference.swing_foot else 0.0
-    step = dt / _CARRY_IN_S if 0.0 < phase < _CARRIED_UNTIL else -dt / _CARRY_OUT_S
-    guide.carrying = clamp(guide.carrying + step, 0.0, 1.0)
-    allowed = min(guide.chosen_assistance, gains.most_assistance)
-    guide.assistance += dt / _ASSISTANCE_LAG * (allowed - guide.assistance)
-    outside = max(OPENS - phase, phase - CLOSES)
-    guide.pushing = guide.assistance * smoothstep(1.0 - outside / _ASSISTANCE_RAMP)
 
 
 @inline

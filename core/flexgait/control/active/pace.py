@@ -60,7 +60,8 @@ def choose_pace(exercise: Exercise, gains: TrainingGains, gait: GaitState, stopp
             start_plan(planner, box, gait.feet[1 - reference.swing_foot], reference, outlook)
     pace.stage, last = stage, pace.granted
     _hear_wish(pace, gains, reference.phase, outlook.left, dt)
-    finishing = stopping or pace.delay > gains.longest_pause or not pace.listening
+    hurried = stopping or pace.delay > gains.longest_pause
+    pace.led, finishing = hurried or not math.isnan(pace.imposed), hurried or not pace.listening
     pace.slowest, pace.fastest = _FINISHING if finishing else _STOPPED, gains.fastest_pace
     most = dt * gains.quickest_change
     if not pace.replans:

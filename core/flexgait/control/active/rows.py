@@ -12,7 +12,7 @@ from flexgait.table import axes
 EXERCISE_COLUMNS = (
     "assistance.active",
     *axes("pace", ("wanted", "granted", "slowest", "fastest", "override")),
-    *axes("effort", ("patient", "robot", "assistance", "speed")),
+    *axes("effort", ("patient", "robot", "assistance", "resistance", "speed")),
 )
 _SLOWEST_PATH = 0.05  # rad/s: a torque along a path needs the path to go somewhere
 
@@ -30,6 +30,7 @@ def exercise_signals(exercise: Exercise, reference: Reference) -> tuple[float, .
     known = 1.0 if is_known(effort) and OPENS <= reference.phase < CLOSES else math.nan
     path_speed = max(effort.speed, _SLOWEST_PATH)
     patient, robot = known * effort.patient_power / path_speed, known * effort.robot_power / path_speed
-    assistance = known * guide.pushing if pace.active else math.nan
+    given = known if pace.active else math.nan
+    assistance, resistance = given * guide.helping, given * guide.resisting
     speed = known * guide.speed * pace.granted
-    return active, wanted, granted, slowest, fastest, override, patient, robot, assistance, speed
+    return active, wanted, granted, slowest, fastest, override, patient, robot, assistance, resistance, speed

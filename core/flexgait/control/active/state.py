@@ -28,6 +28,7 @@ class Pace:
     delay: float  # of this swing, s
     listening: bool  # the wish is the patient's, not one that is held
     overridden: bool
+    led: bool  # the robot sets the pace, or waits for the patient no longer
 
     com_offset: Vec  # of the plan from the gait, as are the next two
     dcm_offset: Vec
