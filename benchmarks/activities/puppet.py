@@ -22,6 +22,7 @@ _PAD_M, _FLESH_M = 0.008, 0.08
 _SERVO, _SERVO_DAMPING, _SLACK_DAMPING = 20000.0, 400.0, 12.0
 _OF_BODY, _OF_FOOT = ({"contype": bits, "conaffinity": 0} for bits in (3, 1))  # feet pass under a seat
 _OF_FLOOR, _OF_SEAT = ({"contype": 0, "conaffinity": bits} for bits in (1, 2))
+_CUSHION = {"solref": [-1500, -80], "solimp": [0.5, 0.9, 0.03, 0.5, 2], "priority": 1}
 _SPHERE, _SITE = mujoco.mjtGeom.mjGEOM_SPHERE, mujoco.mjtObj.mjOBJ_SITE
 
 
@@ -59,7 +60,7 @@ class Puppet:
             size = [0.3, 0.3, (z - _FLESH_M) / 2]
             centre = [x + depth - size[0], 0, size[2]]
             spec.worldbody.add_geom(
-                name="seat", type=mujoco.mjtGeom.mjGEOM_BOX, size=size, pos=centre, **_OF_SEAT
+                name="seat", type=mujoco.mjtGeom.mjGEOM_BOX, size=size, pos=centre, **_OF_SEAT, **_CUSHION
             )
             self._model = spec.compile()
             self._data = mujoco.MjData(self._model)

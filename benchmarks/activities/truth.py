@@ -14,6 +14,7 @@ from flexgait.model import Robot
 from flexgait.table import Table
 
 _ON_THE_SEAT, _FOR_S = 0.25, 0.5  # of the weight
+_HOPS_M = 0.0002  # with both feet above this, neither steps
 _NEARLY = 0.02  # of the pelvis's way between seat and stand
 _PAUSE_S, _CHANGE_S, _LANDS_S = 2.0, 1.0, 0.3
 
@@ -86,7 +87,8 @@ def _bouts(robot: Robot, log: Table, seats: Sequence[slice]) -> list[Span]:
     bouts: list[Span] = []
     first = 0
     for rows in sorted((rows for foot in feet for rows in foot.swings()), key=lambda rows: rows.stop):
-        if any(seat.start <= rows.stop and rows.start < seat.stop for seat in seats):
+        hops = np.median(np.minimum(feet[0].lowest[rows], feet[1].lowest[rows])) > _HOPS_M
+        if hops or any(seat.start <= rows.stop and rows.start < seat.stop for seat in seats):
             continue
         landed = min(int(np.searchsorted(time, time[rows.stop] + _LANDS_S)), len(log) - 1)
         moved = (middle[landed] - middle[rows.start]) * np.exp(-1j * heading[rows.start])

@@ -21,7 +21,7 @@ _KNEELS, _OUTSIDE, _PAST_SAVING, _FAR_OUTSIDE = 0.05, 0.15, 0.2, 0.45  # the DCM
 _PLUNGES, _DROPS = 0.44, 0.17
 _LURCHES = math.radians(35)  # in a second
 _RESTS_ON_THEM = 0.05  # of the weight: feet that bear less have been lifted
-_LIGHT, _LIGHT_FILTER_S = 0.84, 0.5  # of gravity: a trunk that has felt so little is dropping at 0.8 m/s
+_LIGHT, _LIGHT_FILTER_S = 0.76, 0.5  # of gravity: a trunk that has felt so little is dropping at 1.2 m/s
 _NO_SEAT_S, _SQUATS_S, _KNEELS_S, _RECENT_S = 1.0, 2.0, 0.3, 1.5
 _REMEMBERED, _LATEST = 4 * POSES_PER_S, 3 * POSES_PER_S // 2  # all but the latest show how it walked before
 
