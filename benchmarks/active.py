@@ -20,7 +20,7 @@ from flexgait.compiled.jit import kernel
 from flexgait.control import Controller
 from flexgait.control.active.replanning import replan
 from flexgait.control.active.state import SWING
-from flexgait.control.controller import PERIOD_S
+from flexgait.control.layout import PERIOD_S
 from flexgait.model import Patient
 from flexgait.simulation import Simulation
 from flexgait.table import Floats, Table

@@ -120,6 +120,7 @@ def push_on_one_foot(gains: str, axis: str, stabilizer: bool) -> tuple[float, fl
     """
     controller = "rigid" if gains == "rigid" else "compensated"
     simulation = Simulation(steps=2, controller=controller, tuning={"gait.step_length": 0.0})
+    simulation.advance(1)
     state = simulation.controller._state
     _, first, *later = state.gait.steps
     first.transfer_time = 4.0

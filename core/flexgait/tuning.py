@@ -69,7 +69,7 @@ _STABILIZER = [
     ("foot_return", "s", 0.05, 2, 0.25, "Lets a foot keep its corrected roll for longer."),
     ("toe_height_gain", "1/s", 0, 30, 2, "Learns a swing foot's height error sooner; too much shakes."),
     ("early_contact", "", 0, 0.95, 0.85, "Stops a foot that lands later in its swing too; 0 stops none."),
-    ("heading_gain", "", 0, 0.5, 0.2, "Turns more in each step to keep the walk straight."),
+    ("heading_gain", "", 0, 0.5, 0.2, "Corrects more in each step to keep the heading and the course."),
 ]
 _GAIT = [
     ("step_length", "m", 0, 0.4, 0.15, "Makes steps longer. Flat feet manage up to about 0.30 m."),
@@ -90,7 +90,7 @@ _MOTIONS = [
     ("side_step", "m", 0, 0.15, 0.1, "Makes sideways steps wider. 0 forbids them."),
     ("turn_step", "rad", 0, 0.4, 0.3, "Turns further with each pair of steps. 0 forbids turning."),
     ("largest_share", "", 0.5, 0.9, 0.9, "Lets a shift put more load on one foot. 0.5 forbids shifts."),
-    ("rise_time", "s", 2, 6, 3, "Makes standing up and sitting down slower."),
+    ("rise_time", "s", 2.5, 6, 3.5, "Makes standing up and sitting down slower."),
 ]
 _TRAINING = [
     ("most_assistance", "N.m", 0, 80, 40, "Lets the physiotherapist give a leg more assistance."),

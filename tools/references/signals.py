@@ -18,7 +18,7 @@ def _pattern(name: str) -> str:
 
 
 def blocks() -> Iterator[str]:
-    words, left = tomllib.loads(_WORDS.read_text("utf-8")), set(Simulation(steps=0).columns)
+    words, left = tomllib.loads(_WORDS.read_text("utf-8")), set(Simulation(routine="").columns)
     yield words["introduction"]
     for section in words["section"]:
         rows = []

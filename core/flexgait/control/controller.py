@@ -8,61 +8,66 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from flexgait.compiled.jit import unchecked
-from flexgait.compiled.records import fill, records
+from flexgait.compiled.records import fill
 from flexgait.compiled.vectors import GRAVITY
-from flexgait.control.active.exercise import exercise_state
-from flexgait.control.command import blank_command
-from flexgait.control.gain_trial import TuningStatus, gain_trial, tuning_status
-from flexgait.control.gains import KEYS, Gains, flatten, gain_records
-from flexgait.control.joints import Blend, joint_records
-from flexgait.control.landing import Landing
+from flexgait.control.gain_trial import TuningStatus, tuning_status
+from flexgait.control.gains import KEYS, flatten, gain_records
+from flexgait.control.layout import ENGAGE_LEAD_S, control_state, tuned_estimator
 from flexgait.control.mode import CALIBRATE_S
-from flexgait.control.monitor import Health, HighPass
+from flexgait.control.orders import motions_left, order_motions, order_walk, posture_is_open, walks_endlessly
 from flexgait.control.rows import control_and_log, row_layout
-from flexgait.control.stabilizer import Balance, FootCorrection
-from flexgait.control.start_up import take_first_pose
-from flexgait.control.state import ControlState, Sequence, awaits_calibration
-from flexgait.control.tasks import task_stack
+from flexgait.control.state import awaits_calibration
 from flexgait.control.watch.first_check import unfit_sensors
-from flexgait.control.watch.layout import watch_state
 from flexgait.errors import LogError, SettingError
 from flexgait.estimation.calibration import Calibration, load_calibration
-from flexgait.estimation.kernel.layout import estimator_state
-from flexgait.estimation.kernel.state import EstimatorState
 from flexgait.estimation.sensors import empty_sensors, joint_columns, log_columns, sensor_names
 from flexgait.estimation.standing import align_standing
 from flexgait.gait.choice import GaitChoice, find_gait
-from flexgait.gait.fit import fit_admittance, longest_step
-from flexgait.gait.footsteps import FOREVER
-from flexgait.gait.generator import gait_state
+from flexgait.gait.fit import longest_step
 from flexgait.gait.planned import PlannedGait
-from flexgait.gait.playback import script_of
-from flexgait.gait.reference import FootReference, Reference
+from flexgait.gait.sitting import fit_sitting
 from flexgait.gait.stature import measure_stature
 from flexgait.health.conditions import Condition
 from flexgait.health.modes import Mode
 from flexgait.model.robot import Robot
+from flexgait.routine import Motion, ends_seated, parse_routine, starts_seated
 from flexgait.table import Floats
-from flexgait.training import DEFAULT_ASSISTANCE, Assistance, Training, check_switch, torque_by_side
+from flexgait.training import (
+    DEFAULT_ASSISTANCE,
+    MODES,
+    Assistance,
+    Training,
+    by_side,
+    check_choice,
+    check_switch,
+    torque_by_side,
+)
 from flexgait.tuning import complete_tuning
 
-PERIOD_S = 0.001
-_ENGAGE_LEAD_S = 1.0  # the stabiliser comes in this long before the first shift of weight, at the latest
-_QUIET_S = 2.0  # and else after this long, so that a log begins with a rest that `calibrate` can use
+_OUT_OF_SERVICE = {
+    Mode.STOPPING: "The robot is stopping.",
+    Mode.RESTING: "The robot has stopped.",
+    Mode.SAFE_STOPPING: "The robot is stopping for a fault.",
+    Mode.HALTED: "The robot has halted for a fault. Resume first.",
+    Mode.FALLEN: "The robot has fallen.",
+}
 
 
 class Controller:
     """Estimator, gait, stabiliser and joint control at 1 kHz, on sensors alone.
 
-    Put the robot on flat feet at `first_pose`, then call `step` each millisecond. It holds that pose for 5 s
-    to calibrate its IMUs, stands for `stand_s`, walks, and stands again. If a sensor fails, it goes on
-    without it, closes its feet, and stands until `resume`.
+    Put the robot on flat feet at `first_pose`, then call `step` each millisecond. It stays there for 5 s to
+    try its sensors and calibrate its IMUs, stands for `stand_s`, and walks or carries out its routine. If a
+    sensor fails, it goes on without it, comes to rest, and stays so until `resume`.
 
     Args:
         robot: two legs of six joints, with the patient's mass.
         tuning: values that differ from the defaults of `flexgait.tuning.SCHEMA`.
         version: the number under which that tuning is reported.
         steps: how many to take, the last closing the feet; None to walk until `request_stop`.
+        routine: motions in place of `steps`; "" for none yet. If the first is `stand-up`, `first_pose` sits
+            on a seat of `seat_height`.
+        wait: for more motions, once all are done. By default it waits after a routine, but not after steps.
         compensate: False for the rigid PID.
         stand_s: from calibration to the first shift of weight, at least 1 s.
         gait: a built-in gait's name, a gait file, or a `PlannedGait`. A planned one has its own `steps`.
@@ -72,6 +77,7 @@ class Controller:
     Attributes:
         sample_columns: what `step` takes, in order.
         sides: "left" and "right", in the order of `robot.feet`.
+        seat_height: m, for this patient; None if the robot cannot sit.
         planned: the planned gait that it walks, or None.
         columns, row: the names and the values of the last tick's row of a log.
         calibration: None for the first 5 s. A log that begins where it is set replays exactly.
@@ -84,6 +90,8 @@ class Controller:
         *,
         version: int = 0,
         steps: int | None = None,
+        routine: str | None = None,
+        wait: bool | None = None,
         compensate: bool = True,
         stand_s: float = 3.0,
         gait: GaitChoice = "flat-foot",
@@ -96,8 +104,8 @@ class Controller:
     ) -> None:
         if steps is not None and not 0 <= steps < 2**31:
             raise SettingError(f"The number of steps is {steps}; it must lie within 0 to {2**31 - 1}.")
-        if not _ENGAGE_LEAD_S <= stand_s < math.inf:
-            raise SettingError(f"The time of standing is {stand_s} s; it must be {_ENGAGE_LEAD_S} s or more.")
+        if not ENGAGE_LEAD_S <= stand_s < math.inf:
+            raise SettingError(f"The time of standing is {stand_s} s; it must be {ENGAGE_LEAD_S} s or more.")
         self.robot = robot
         self.sample_columns = (*log_columns(robot), *joint_columns(robot, "dq"))
         self._sensors = sensor_names(robot)
@@ -105,18 +113,31 @@ class Controller:
         chosen = find_gait(gait, step_length, mode)
         self.planned: PlannedGait | None = None if isinstance(chosen, str) else chosen
         name = chosen if isinstance(chosen, str) else Training.gait
-        values = complete_tuning(tuning)
+        values, stature = complete_tuning(tuning), measure_stature(robot)
         training = Training(name, step_length, mode, assistance, balance, resistance, assist_as_needed)
-        training.check(values, longest_step(measure_stature(robot).build, name))
+        training.check(values, longest_step(stature.build, name))
         if self.planned:
             self.planned.require_fit(robot)
-        gains = gain_records(values)
-        self._state = _control_state(robot, gains, training, self.planned, version, steps, stand_s)
+        if routine is not None and (steps is not None or self.planned):
+            raise SettingError("A routine takes the place of a number of steps, and of a planned gait.")
+        motions = parse_routine(routine or "")
+        sitting, gains, seated = fit_sitting(robot, stature), gain_records(values), starts_seated(motions)
+        self.seat_height = sitting.seat_height if sitting else None
+        self._state = control_state(
+            robot, stature, sitting, gains, training, self.planned, version, seated, stand_s
+        )
         self._command, self._requests = self._state.command, self._state.command.requests[0]
+        self._requests.ends = routine is None if wait is None else not wait
+        if routine is not None:
+            order_motions(self._state, motions, values)
+        elif steps != 0 or self.planned:
+            order_walk(self._state, len(self.planned.swings) if self.planned else steps)
         self.use_compensation(compensate)
-        self.sides = ("left", "right") if self._state.gait.walk[0].first_foot else ("right", "left")
+        self.sides = ("left", "right") if self._state.gait.walk[0].right_foot else ("right", "left")
+        self._requests.active = mode == "active"
+        self._command.assistance[:] = DEFAULT_ASSISTANCE
         if mode == "active":
-            self.set_assistance(assistance)
+            self.set_assistance({"left": 0.0, "right": 0.0, **by_side(assistance)})
         self.set_resistance(resistance)
         self.set_assist_as_needed(assist_as_needed)
         self._layout, self.columns = row_layout(robot)
@@ -141,20 +162,54 @@ class Controller:
         return self._torques.copy()
 
     def request_stop(self) -> None:
-        """Close the feet within three steps, or four rolling ones, and stand. They wait for no patient.
+        """End for good: close the feet within three steps, or four rolling ones. They wait for no patient.
 
-        A planned gait stops after its next touchdown, with the feet where they then are.
+        A rise or a descent ends standing or seated, whichever is safer then. A planned gait stops after its
+        next touchdown, with the feet where they then are.
         """
-        self._requests.stop = True
+        self._requests.stop, self._requests.dropped = True, self._requests.ordered
 
-    def resume(self) -> None:
-        """After a halt, take the steps that were left. The first shift of weight comes 2 s later.
+    def request_motions(self, routine: str) -> None:
+        """Carry out these motions after those that are left.
 
         Raises:
-            SettingError: it is not halted, a sensor is still not sound, or the gait is a planned one.
+            SettingError: with the reason why one of them is impossible. None is then taken.
         """
+        self._require_service()
+        if posture_is_open(self._state):
+            raise SettingError("Wait until the robot stands or sits.")
+        if (endless := walks_endlessly(self._state)) and not self._requests.paused:
+            raise SettingError("The robot is on a walk with no end. Pause or cancel that first.")
+        motions = parse_routine(routine, ends_seated(self.motions, self.seated))
+        if not motions:
+            raise SettingError('The routine is empty. Name a motion, such as "forward 1".')
+        order_motions(self._state, motions, self.tuning)
+        if endless:
+            fill(self._requests, dropped=1, ends=False, paused=False)
+
+    def cancel_motions(self) -> None:
+        """Come to rest as for a stop, drop all the motions that are left, and wait for others."""
+        if self.mode not in (Mode.SAFE_STOPPING, Mode.HALTED) or self.planned:
+            self._require_service()
+        fill(self._requests, dropped=self._requests.ordered, ends=False, paused=False)
+
+    def pause(self) -> None:
+        """Come to rest within three steps, and keep what is left of the routine for `resume`."""
+        self._require_service()
+        self._requests.paused = True
+
+    def resume(self) -> None:
+        """After a pause or a halt, go on with what was left. After a halt, that begins 2 s later.
+
+        Raises:
+            SettingError: it is neither paused nor halted, a sensor is still not sound, or the gait is a
+                planned one.
+        """
+        if self._requests.paused and self.mode not in _OUT_OF_SERVICE:
+            self._requests.paused = False
+            return
         if self.mode != Mode.HALTED:
-            raise SettingError("The robot is not halted, so there is nothing to resume.")
+            raise SettingError("The robot is not halted or paused, so there is nothing to resume.")
         health = self.health
         if failures := [f"{name} {each.wording}" for name, each in health.items() if each.failed]:
             lasting = np.asarray(self._state.watch.verdicts)["lasting"].any()
@@ -162,11 +217,18 @@ class Controller:
             raise SettingError(f"The robot cannot walk on: {', and '.join(failures)}. {remedy}.")
         if self.planned:
             raise SettingError("A planned gait cannot be taken up in its middle. Stop, and start it again.")
-        self._requests.resume = True
+        self._requests.resume, self._requests.paused = True, False
+
+    def set_mode(self, mode: str) -> None:
+        """Train "passive" or "active" from the next forward motion, or from the next resumption."""
+        check_choice("mode", mode, MODES)
+        if self.planned and mode == "active":
+            raise SettingError("A planned gait is walked in the passive mode only.")
+        self._requests.active = mode == "active"
 
     def set_assistance(self, assistance: Assistance) -> None:
         """Ramp in a second to this many N.m on both legs, or on those of {"left": ..., "right": ...}."""
-        if not self._state.exercise.pace[0].active:
+        if not self._requests.active:
             raise SettingError("Assistance belongs to the active mode. In this walk the robot does it all.")
         for side, torque in torque_by_side("assistance", assistance, self.tuning).items():
             self._command.assistance[self.sides.index(side)] = torque
@@ -175,7 +237,7 @@ class Controller:
     def assistance(self) -> dict[str, float]:
         """N.m by side, as chosen and within the tuning's present limit. Empty in a passive walk."""
         given = np.minimum(self._command.assistance, self._state.gains.training[0].most_assistance).tolist()
-        return dict(zip(self.sides, given, strict=True)) if self._state.exercise.pace[0].active else {}
+        return dict(zip(self.sides, given, strict=True)) if self._requests.active else {}
 
     def set_resistance(self, resistance: Assistance) -> None:
         """As `set_assistance`, but against the leg. It acts in the active mode only."""
@@ -228,6 +290,21 @@ class Controller:
         return Mode(int(self._state.sequence[0].mode))
 
     @property
+    def motions(self) -> tuple[Motion, ...]:
+        """The present one, as it was asked for, and those that wait."""
+        return motions_left(self._state)
+
+    @property
+    def seated(self) -> bool:
+        """It changes as a rise or a descent ends."""
+        return bool(self._state.agenda[0].seated)
+
+    @property
+    def seat_missed(self) -> bool:
+        """It felt no seat, so it stood up again and dropped its routine. True until its next motion."""
+        return bool(self._state.agenda[0].seat_missed)
+
+    @property
     def health(self) -> dict[str, Condition]:
         """By sensor: `imu.NAME`, `force.NAME`, `q.JOINT` and `motor.JOINT`."""
         codes = self._state.estimator.sensors.health.tolist()
@@ -251,6 +328,12 @@ class Controller:
     def _tick(self) -> Callable[..., None]:
         return unchecked(control_and_log, self._state, self._layout, self._row)
 
+    def _require_service(self) -> None:
+        if reason := _OUT_OF_SERVICE.get(Mode.STOPPING if self._requests.stop else self.mode):
+            raise SettingError(reason)
+        if self.planned:
+            raise SettingError("A planned gait is walked as it is. It can only be stopped.")
+
     def _calibrate(self) -> None:
         """A sensor that is found unfit here has no calibration, so it stays failed."""
         state, mean = self._state, empty_sensors(self.robot)
@@ -258,63 +341,14 @@ class Controller:
         mean.q[:], mean.accel[2::3] = self.first_pose, GRAVITY
         mean.force[:] = [pad.force for pad in state.estimator.pads]
         mean.values[averaged] = state.rest_sums[averaged] / state.rest_weights[averaged]
-        self.calibration = align_standing(self.robot, mean, CALIBRATE_S)
+        self.calibration = align_standing(self.robot, mean, CALIBRATE_S, self.seated)
         unfit = unfit_sensors(self.robot, mean, self.calibration, state.watch)
         for name, verdict in zip(self._sensors, state.watch.verdicts, strict=True):
             if failure := verdict.failure or unfit.get(name):
                 fill(verdict, failure=failure, lasting=True)
                 state.watch.overview[0].failed = 1
-        estimator = _estimator(self.robot, state.gains)._replace(sensors=state.estimator.sensors)
+        estimator = tuned_estimator(self.robot, state.gains)._replace(sensors=state.estimator.sensors)
         estimator.angles[:] = state.estimator.angles
         load_calibration(estimator, self.robot, self.calibration)
         self._state = state._replace(estimator=estimator)
         self._requests.calibrated = True
-
-
-def _estimator(robot: Robot, gains: Gains) -> EstimatorState:
-    return estimator_state(robot)._replace(gains=gains.observer)
-
-
-def _control_state(
-    robot: Robot,
-    gains: Gains,
-    training: Training,
-    planned: PlannedGait | None,
-    version: int,
-    steps: int | None,
-    stand_s: float,
-) -> ControlState:
-    stature, estimator = measure_stature(robot), _estimator(robot, gains)
-    settings = gains.rolling if training.gait == "foot-rolling" else gains.gait
-    script = script_of(planned, PERIOD_S) if planned else None
-    state = ControlState(
-        command=blank_command(),
-        sequence=records(Sequence),
-        estimator=estimator,
-        gains=gains,
-        trial=gain_trial(gains.values, version),
-        gait=gait_state(stature, settings, steps, stand_s, training.gait, training.step_length, script),
-        reference=records(Reference),
-        feet=records(FootReference, 2),
-        landings=records(Landing, 2),
-        exercise=exercise_state(robot, stature, training),
-        path=task_stack(robot, stature),
-        stack=task_stack(robot, stature),
-        balance=records(Balance),
-        corrections=records(FootCorrection, 2),
-        blend=records(Blend),
-        joints=joint_records(robot),
-        filters=records(HighPass, len(robot.joints)),
-        health=records(Health),
-        watch=watch_state(robot, PERIOD_S),
-        link_rates=np.zeros(len(robot.joints)),
-        sags=np.zeros(len(robot.joints)),
-        rest_sums=np.zeros_like(estimator.sensors.values),
-        rest_weights=np.zeros_like(estimator.sensors.values),
-    )
-    fill(state.sequence[0], period=PERIOD_S, engage_time=min(_QUIET_S, stand_s - _ENGAGE_LEAD_S))
-    state.sequence[0].steps_wanted = len(planned.swings) if planned else FOREVER if steps is None else steps
-    state.watch.overview[0].driving = True
-    fill(state.balance[0], sole_half_width=stature.sole_half_width, yielding=fit_admittance(stature.build))
-    take_first_pose(state)
-    return state

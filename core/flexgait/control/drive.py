@@ -16,6 +16,7 @@ from flexgait.estimation.kernel.projection import VIRTUAL, add_to_joints, coordi
 from flexgait.estimation.kernel.springs import bend
 from flexgait.estimation.kernel.state import EstimatorState
 from flexgait.gait.curves import ramped
+from flexgait.gait.posture import shift_blend
 from flexgait.gait.reference import FootReference, Reference, planned_support
 
 _LOSE_S, _REGAIN_S = 0.1, 0.5  # in which a joint goes over to its encoder, and back to its IMUs
@@ -25,7 +26,7 @@ _LOSE_S, _REGAIN_S = 0.1, 0.5  # in which a joint goes over to its encoder, and 
 def aim_stack(
     state: ControlState, stack: TaskStack, reference: Reference, feet: Records[FootReference]
 ) -> None:
-    aim_body(stack.body[0], reference, feet, state.balance[0])
+    aim_body(stack.body[0], reference, feet, state.posture[0].freedom * state.balance[0].com_shift)
     for index, correction in enumerate(state.corrections):
         aim_foot(stack.feet[index], feet[index], correction, state.blend[0].compensation)
 
@@ -99,7 +100,8 @@ def drive_joints(state: ControlState, usable: bool, dt: float) -> None:
         blind |= joint.link_share < 1.0
     if blind and blend.compensation > 0.0:
         _plan_sags(state)
-    feedforward = state.gains.stand[0].feedforward * blend.compensation * (1.0 - blend.walking)
+    feedforward = max(state.gains.stand[0].feedforward, shift_blend(state.paths[1]))
+    feedforward *= blend.compensation * (1.0 - blend.walking)
     for index, joint in enumerate(state.joints):
         target = state.stack.angles[index] + state.stack.offsets[index]
         joint.target, joint.target_rate = target, (target - joint.target) / dt

@@ -1,8 +1,8 @@
 """Changing gains on a running robot: at a safe moment, by a ramp, and back again if they misbehave.
 
-A new tuning waits until both feet are down, is ramped in, and is then on trial. If vibration, saturation or
-DCM error passes its limit before the trial ends, the last good tuning comes back. All this happens inside the
-tick, so it needs no server and no network.
+A new tuning waits until both feet are down and no rise is under way, is ramped in, and is then on trial. If
+vibration, saturation or DCM error passes its limit before the trial ends, the last good tuning comes back.
+All this happens inside the tick, so it needs no server and no network.
 """
 
 from dataclasses import dataclass
@@ -14,7 +14,6 @@ from flexgait.compiled.vectors import write_all
 from flexgait.control.command import NO_VERSION, Command, Requests
 from flexgait.control.gains import FIRST_RAMPED
 from flexgait.control.monitor import Health
-from flexgait.gait.reference import NO_FOOT, Reference
 from flexgait.table import Floats
 
 RAMP_S, RETURN_S = 2.0, 0.05
@@ -145,7 +144,14 @@ def _remember_peaks(change: Change, health: Health, dt: float) -> None:
 
 @inline
 def try_gains(
-    trial: GainTrial, command: Command, values: Floats, health: Health, gait: Reference, now: float, dt: float
+    trial: GainTrial,
+    command: Command,
+    values: Floats,
+    health: Health,
+    steps: int,
+    steady: bool,
+    now: float,
+    dt: float,
 ) -> None:
     """Bring `values`, the gains in use, one tick further. In a fault, none is taken up or proven."""
     change, requests = trial.change[0], command.requests[0]
@@ -157,14 +163,14 @@ def try_gains(
         requests.version = NO_VERSION  # it was built on the tuning that failed
         _begin_ramp(trial, values, trial.good, change.good_version, RETURN_S)
     elif health.impaired:
-        change.trial_end = gait.steps_done + TRIAL_STEPS
-    elif gait.steps_done >= change.trial_end:
+        change.trial_end = steps + TRIAL_STEPS
+    elif steps >= change.trial_end:
         write_all(trial.good, 0, trial.target)
         change.good_version = change.version
 
-    may_begin = change.progress >= 1.0 and gait.swing_foot == NO_FOOT and not health.impaired
+    may_begin = change.progress >= 1.0 and steady and not health.impaired
     if may_begin and requests.version != NO_VERSION:
         _begin_ramp(trial, values, command.tuning, requests.version, RAMP_S)
-        requests.version, change.trial_end = NO_VERSION, gait.steps_done + TRIAL_STEPS
+        requests.version, change.trial_end = NO_VERSION, steps + TRIAL_STEPS
     if change.progress < 1.0:
         _ramp(trial, values, dt)

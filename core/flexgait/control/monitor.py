@@ -5,7 +5,7 @@ import math
 from flexgait.compiled.jit import inline
 from flexgait.compiled.records import Records
 from flexgait.compiled.rotations import tilt_of
-from flexgait.compiled.vectors import GRAVITY, dot, norm
+from flexgait.compiled.vectors import dot, norm
 from flexgait.control.joints import Joint
 from flexgait.control.stabilizer import Balance
 from flexgait.control.tasks import TaskStack
@@ -63,18 +63,24 @@ def watch_motors(health: Health, filters: Records[HighPass], joints: Records[Joi
 
 @inline
 def watch_balance(
-    health: Health, balance: Balance, estimator: EstimatorState, stack: TaskStack, omega: float, dt: float
+    health: Health,
+    balance: Balance,
+    estimator: EstimatorState,
+    stack: TaskStack,
+    com_height: float,
+    seated: bool,
+    dt: float,
 ) -> None:
     """The load shows a fall where the IMUs or the encoders no longer can."""
     estimate, health.dcm_error = estimator.estimate[0], norm(balance.dcm_error)
     up = tilt_of(estimator.parts[0].rotation)
     tipped = dot(up, tilt_of(stack.bodies[0].rotation)) < math.cos(_FALL_TILT)
-    sunk = estimate.com.z < _FALL_HEIGHT * GRAVITY / omega**2
+    sunk = estimate.com.z < _FALL_HEIGHT * com_height
     falling = tipped or sunk or health.dcm_error > _FALL_DCM_ERROR
     if falling and not estimate.calibrated:  # before the first check, an IMU may still be upside down
         for flexibility in estimator.flexibilities:
             falling &= norm(flexibility.angle) < _MOST_BENDING
     health.falling_for = health.falling_for + dt if falling else 0.0
     unloaded = estimator.feet[0].load + estimator.feet[1].load < _FALL_LOAD * estimate.weight
-    health.unloaded_for = health.unloaded_for + dt if unloaded and health.impaired else 0.0
+    health.unloaded_for = health.unloaded_for + dt if unloaded and health.impaired and not seated else 0.0
     health.fell |= health.falling_for > _FALL_S or health.unloaded_for > _UNLOADED_S

@@ -17,13 +17,14 @@ from flexgait.estimation.kernel.results import result_columns, write_result
 from flexgait.estimation.sensors import joint_columns, sensor_columns
 from flexgait.gait.reference import NO_FOOT
 from flexgait.model.robot import Robot
+from flexgait.routine import MotionKind
 from flexgait.table import Floats, axes
 
 _SIGNALS = (
     *axes("plan", ("cop.x", "cop.y", "dcm.x", "dcm.y", "phase", "swing_foot", "walking", "landed_early")),
     *("compensation", "tuning.version", "vibration", "saturation"),
     *EXERCISE_COLUMNS,
-    "mode",
+    *("mode", "motion", "motion.left", "seated"),
 )
 
 
@@ -51,7 +52,10 @@ def _signals(state: ControlState) -> tuple[float, ...]:
     plan = cop.x, cop.y, dcm.x, dcm.y, phase, foot, 1.0 if gait.walking else 0.0, landed
     compensation, version = state.blend[0].compensation, float(state.trial.change[0].version)
     status = compensation, version, health.vibration, health.saturation
-    return plan + status + exercise_signals(state.exercise, gait) + (float(state.sequence[0].mode),)
+    agenda = state.agenda[0]
+    left = agenda.left if agenda.kind != MotionKind.NONE and math.isfinite(agenda.left) else math.nan
+    doing = float(state.sequence[0].mode), float(agenda.kind), left, 1.0 if agenda.seated else 0.0
+    return plan + status + exercise_signals(state.exercise, gait) + doing
 
 
 @kernel

@@ -18,7 +18,6 @@ _COP_FILTER = 0.01  # s
 _SOLE_SHARE = 0.8  # of the sole's half-width: where a foot's CoP may be wanted
 _TOE_WINDOW = (0.15, 0.85)  # of the swing: when its height is learned
 _LARGEST_LIFT = 0.02  # m
-_LARGEST_TURN = 0.025  # rad in a step
 
 
 class Balance:
@@ -97,10 +96,18 @@ def yield_com(balance: Balance, gains: StabilizerGains, strength: float, dt: flo
 
 
 @inline
+def between_feet(balance: Balance, feet: Records[FootReference], width: float) -> float:
+    """The part of the wanted CoP's sideways offset that passing load from foot to foot can give."""
+    first, second = -feet[1].share * width, feet[0].share * width
+    return clamp(balance.wanted_cop.y, min(first, second), max(first, second))
+
+
+@inline
 def yield_foot(
     correction: FootCorrection,
     foot: FootState,
     balance: Balance,
+    wanted_y: float,
     gains: StabilizerGains,
     strength: float,
     dt: float,
@@ -108,7 +115,7 @@ def yield_foot(
     """Roll a foot away from the edge that it presses. A stiff ankle would keep it riding on that edge."""
     reach = _SOLE_SHARE * balance.sole_half_width
     moment = unrotate(foot.contact, foot.moment - foot.load * foot.sole).y
-    excess = moment - foot.load * clamp(balance.wanted_cop.y, -reach, reach)
+    excess = moment - foot.load * clamp(wanted_y, -reach, reach)
     correction.roll += dt * (strength * gains.foot_admittance * excess - correction.roll / gains.foot_return)
 
 
@@ -126,15 +133,8 @@ def learn_toe_height(
 
 
 @inline
-def turn_to_hold_heading(estimate: Estimate, seen: Records[FootState], gains: StabilizerGains) -> float:
-    """By how much to turn each coming step, against the heading that the gyros show."""
-    heading = estimate.odometry_yaw + 0.5 * (seen[0].heading + seen[1].heading)
-    return clamp(-gains.heading_gain * heading, -_LARGEST_TURN, _LARGEST_TURN)
-
-
-@inline
-def aim_body(task: BodyTask, reference: Reference, feet: Records[FootReference], balance: Balance) -> None:
-    task.com = reference.com + rotate(about(UP, planned_support(feet)[1]), balance.com_shift)
+def aim_body(task: BodyTask, reference: Reference, feet: Records[FootReference], shift: Vec) -> None:
+    task.com = reference.com + rotate(about(UP, planned_support(feet)[1]), shift)
     task.rotation, task.height = reference.pelvis_rotation, reference.pelvis_height
     task.leading_foot = 1 if feet[1].share > 0.5 else 0
 

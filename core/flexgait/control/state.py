@@ -5,6 +5,7 @@ from typing import NamedTuple
 from flexgait.compiled.jit import inline
 from flexgait.compiled.records import Records
 from flexgait.control.active.exercise import Exercise
+from flexgait.control.bearing import Bearing
 from flexgait.control.command import Command
 from flexgait.control.gain_trial import GainTrial
 from flexgait.control.gains import Gains
@@ -19,6 +20,7 @@ from flexgait.control.tasks import TaskStack
 from flexgait.control.watch.state import Watch
 from flexgait.estimation.kernel.state import EstimatorState
 from flexgait.gait.generator import GaitState
+from flexgait.gait.posture import Path, Posture
 from flexgait.gait.reference import FootReference, Reference
 from flexgait.health.modes import Mode
 from flexgait.table import Floats
@@ -30,18 +32,32 @@ class Sequence:
     ticks: int
     engage_time: float  # on the gait's clock, which starts once calibrated
     compensate: bool
-    steps_wanted: int  # in all, as asked. The gait is given fewer while it stops for a fault
+    stopped: bool  # on request, for good
     rested: float  # since the walk ended
     halted: float
+
+
+class Agenda:
+    done: int  # orders that are fulfilled or called off
+    kind: int  # a MotionKind: of the order that has been begun, though it may be interrupted
+    left: float  # of it: m, rad or s
+    under_way: bool
+    interrupted: bool
+    not_before: float  # on the gait's clock
+    seated: bool  # when it was last at rest
+    seat_missed: bool
 
 
 class ControlState(NamedTuple):
     command: Command
     sequence: Records[Sequence]
+    agenda: Records[Agenda]
     estimator: EstimatorState
     gains: Gains
     trial: GainTrial
     gait: GaitState
+    posture: Records[Posture]
+    paths: Records[Path]  # the seat's, and the shift's
     reference: Records[Reference]  # the gait's, as control adapts it; so is the next
     feet: Records[FootReference]
     landings: Records[Landing]
@@ -49,6 +65,7 @@ class ControlState(NamedTuple):
     path: TaskStack  # in the active mode it gives the swing leg's joints
     stack: TaskStack
     balance: Records[Balance]
+    bearing: Records[Bearing]
     corrections: Records[FootCorrection]
     blend: Records[Blend]
     joints: Records[Joint]

@@ -3,22 +3,26 @@
 import math
 
 from flexgait.compiled.jit import inline, kernel
+from flexgait.compiled.vectors import GRAVITY
 from flexgait.control.active.assistance import ramp_help
 from flexgait.control.active.effort import forget_effort, needed_power, weigh_effort
 from flexgait.control.active.exercise import lay_path
 from flexgait.control.active.guide import feel_wish, find_direction, trace_path
 from flexgait.control.active.pace import adapt_to_pace, choose_pace
 from flexgait.control.active.state import TOUCHING
+from flexgait.control.agenda import follow_agenda, has_orders, interrupt, is_moving_in_place
+from flexgait.control.bearing import hold_course
 from flexgait.control.drive import aim_stack, drive_joints, hold_still
+from flexgait.control.feeling import settle_on_seat, trim_shift
 from flexgait.control.gain_trial import try_gains
 from flexgait.control.landing import adapt_to_landings, take_back_landing, watch_landing
-from flexgait.control.mode import mode_on_request, mode_reached
+from flexgait.control.mode import is_running, mode_on_request, mode_reached
 from flexgait.control.monitor import watch_balance, watch_motors
 from flexgait.control.stabilizer import (
     align_frames,
+    between_feet,
     learn_toe_height,
     steer_cop,
-    turn_to_hold_heading,
     yield_com,
     yield_foot,
 )
@@ -28,7 +32,8 @@ from flexgait.control.tasks import solve_tasks
 from flexgait.control.watch.tick import compare_sensors, screen_sample
 from flexgait.estimation.kernel.tick import LONGEST_STEP, update
 from flexgait.gait.curves import ramped
-from flexgait.gait.generator import advance_gait, stop_at_once, stop_walking, walk_on
+from flexgait.gait.generator import advance_gait
+from flexgait.gait.posture import LEANED, adapt_to_posture, is_standing, shift_blend
 from flexgait.gait.reference import NO_FOOT
 from flexgait.health.modes import Mode
 
@@ -39,6 +44,8 @@ _SWING_BLEND_S = 0.04
 _ALOFT, _ALOFT_ON_STAIRS, _LIFTED_UNTIL = (0.2, 0.95), 0.7, 0.9  # of the swing
 _LIFTED_SHARE = 0.03  # of the weight
 _BLIND_ADMITTANCE = 0.35  # with more, a centre of pressure that the motors give makes the ankle shake
+_CLEAR_OF_SEAT = LEANED + 0.2
+_SHIFTING_ADMITTANCE, _SHIFTING_BY_LOADS = 0.5, 0.8  # of that in a walk; of the CoP's sideways correction
 _RESUME_S = 2.0  # from a resumption to the first shift of weight
 
 
@@ -50,14 +57,14 @@ def _take_command(state: ControlState, dt: float) -> None:
     sequence.mode = mode_on_request(was, requests, failed)
     if sequence.mode < Mode.STANDING:
         return
-    if requests.stop:
-        sequence.steps_wanted = 0
-    if sequence.mode == Mode.SAFE_STOPPING and was != Mode.SAFE_STOPPING:
-        stop_at_once(state.gait)
-    elif requests.stop:
-        stop_walking(state.gait)
+    agenda = state.agenda[0]
+    sequence.stopped |= requests.stop
+    if sequence.mode != was and sequence.mode in (Mode.SAFE_STOPPING, Mode.PAUSING):
+        interrupt(state, True)
+    elif requests.stop or (agenda.under_way and not agenda.interrupted and agenda.done < requests.dropped):
+        interrupt(state, False)
     elif sequence.mode == Mode.STANDING and was == Mode.HALTED:
-        walk_on(state.gait, sequence.steps_wanted, _RESUME_S)
+        agenda.not_before = state.gait.walk[0].time + _RESUME_S
     if was == Mode.CALIBRATING and failed:
         sequence.engage_time = math.inf
     requests.calibrated = requests.stop = requests.resume = False
@@ -67,8 +74,9 @@ def _take_command(state: ControlState, dt: float) -> None:
     for index, guide in enumerate(state.exercise.guides):
         guide.chosen_assistance, guide.as_needed = command.assistance[index], requests.as_needed
         guide.chosen_resistance = command.resistance[index]
-    time = state.estimator.sensors.time[0]
-    try_gains(state.trial, command, state.gains.values, state.health[0], state.gait.reference[0], time, dt)
+    time, gait = state.estimator.sensors.time[0], state.gait.reference[0]
+    steady = gait.swing_foot == NO_FOOT and not 0.0 < state.paths[0].at < 1.0
+    try_gains(state.trial, command, state.gains.values, state.health[0], gait.steps_done, steady, time, dt)
 
 
 @inline
@@ -90,8 +98,7 @@ def _advance(state: ControlState, dt: float) -> None:
     """Move the gait on, at the pace that is granted."""
     gait, exercise, pace = state.gait, state.exercise, state.exercise.pace[0]
     if pace.active:
-        stopping = state.sequence[0].mode in (Mode.STOPPING, Mode.SAFE_STOPPING)
-        choose_pace(exercise, state.gains.training[0], gait, stopping, dt)
+        choose_pace(exercise, state.gains.training[0], gait, state.agenda[0].interrupted, dt)
     advance_gait(gait, pace.granted * dt)
     for index, guide in enumerate(exercise.guides):
         swinging = index == gait.reference[0].swing_foot
@@ -100,7 +107,7 @@ def _advance(state: ControlState, dt: float) -> None:
 
 @inline
 def _adapt_gait(state: ControlState, dt: float) -> None:
-    """Copy the gait's reference, and adapt the copy to the pace and to early landings."""
+    """Copy the gait's reference, and adapt the copy to the pace, to early landings and to the posture."""
     nominal, pace = state.gait.reference[0], state.exercise.pace[0]
     state.reference[0], pace.touching = nominal, True  # type: ignore[index]
     for index, foot in enumerate(state.gait.feet):
@@ -116,6 +123,12 @@ def _adapt_gait(state: ControlState, dt: float) -> None:
     if pace.active:
         adapt_to_pace(state.exercise, state.reference[0], dt)
     adapt_to_landings(state.landings, state.reference[0], state.feet)
+    if not is_standing(state.posture[0], state.paths):
+        settle_on_seat(state.posture[0], state.paths[0], state.estimator, dt)
+        adapt_to_posture(state.posture[0], state.paths, state.reference[0], state.feet, dt)
+        trim_shift(
+            state.posture[0], state.paths[1], state.feet, state.estimator, state.balance[0].dcm_error.y, dt
+        )
 
 
 @inline
@@ -124,16 +137,22 @@ def _stabilize(state: ControlState, dt: float) -> None:
     reference, estimate, seen = state.reference[0], state.estimator.estimate[0], state.estimator.feet
     align_frames(balance, seen, reference, state.feet)
     steer_cop(balance, estimate, gains, dt)
-    share = gains.standing_share + blend.walking * (1.0 - gains.standing_share)
-    felt = 1.0
+    posture, shifting = state.posture[0], shift_blend(state.paths[1])
+    moving = max(blend.walking, _SHIFTING_ADMITTANCE * shifting)
+    share, felt = gains.standing_share + moving * (1.0 - gains.standing_share), 1.0
+    by_loads = _SHIFTING_BY_LOADS * shifting * between_feet(balance, state.feet, posture.stance_width)
+    by_ankles, yielding = (
+        posture.freedom * (balance.wanted_cop.y - by_loads),
+        max(blend.engaged, 1.0 - posture.freedom),
+    )
     for index, correction in enumerate(state.corrections):
         trust = _BLIND_ADMITTANCE if seen[index].blind and not seen[index].weighed else 1.0
         felt -= (1.0 - trust) * state.feet[index].share
-        yield_foot(correction, seen[index], balance, gains, trust * blend.engaged, dt)
+        yield_foot(correction, seen[index], balance, by_ankles, gains, trust * yielding, dt)
         if index == reference.swing_foot and index != estimate.stance and estimate.whole:
             learn_toe_height(correction, estimate, reference.phase, gains, blend.compensation * dt)
-    yield_com(balance, gains, blend.engaged * min(share, felt), dt)
-    state.gait.walk[0].turn = turn_to_hold_heading(estimate, seen, gains) if estimate.whole else 0.0
+    yield_com(balance, gains, blend.engaged * posture.freedom * min(share, felt), dt)
+    hold_course(state.bearing[0], state.gait, estimate, seen, gains.heading_gain)
 
 
 @inline
@@ -168,6 +187,7 @@ def _screen(state: ControlState) -> None:
     mode, overview = state.sequence[0].mode, state.watch.overview[0]
     overview.learning, overview.resting = mode == Mode.SETTLING, mode in (Mode.HALTED, Mode.RESTING)
     overview.comparing = state.estimator.estimate[0].calibrated and mode != Mode.FALLEN
+    overview.seated = state.estimator.estimate[0].seated = state.paths[0].at < _CLEAR_OF_SEAT
     for index, joint in enumerate(state.joints):
         state.watch.joints[index].torque, state.watch.joints[index].error = joint.torque, joint.motor_error
     gait = state.gait.reference[0]
@@ -182,6 +202,7 @@ def _screen(state: ControlState) -> None:
 
 @inline
 def _follow_gait(state: ControlState, dt: float) -> None:
+    follow_agenda(state, is_running(state.sequence[0].mode), dt)
     _advance(state, dt)
     _adapt_gait(state, dt)
     _ramp_blends(state, dt)
@@ -195,9 +216,13 @@ def _follow_gait(state: ControlState, dt: float) -> None:
 
 @inline
 def _end_tick(state: ControlState, dt: float) -> None:
-    sequence, reference = state.sequence[0], state.gait.reference[0]
-    was, steps_left = sequence.mode, reference.steps_done < sequence.steps_wanted
-    sequence.mode = mode_reached(was, sequence.ticks * dt, reference, steps_left, state.health[0].fell)
+    sequence, agenda = state.sequence[0], state.agenda[0]
+    doing = Mode.SEATED if agenda.seated else Mode.STANDING
+    if state.gait.reference[0].walking or is_moving_in_place(state):
+        doing = Mode.WALKING if state.gait.reference[0].walking else Mode.MOVING
+    over = sequence.stopped or (state.command.requests[0].ends and not has_orders(state))
+    was, time = sequence.mode, sequence.ticks * dt
+    sequence.mode = mode_reached(was, time, doing, not agenda.under_way, over, state.health[0].fell)
     if sequence.mode == Mode.FALLEN and was != Mode.FALLEN:
         hold_still(state)
     sequence.rested = sequence.rested + dt if sequence.mode in (Mode.RESTING, Mode.FALLEN) else 0.0
@@ -216,7 +241,7 @@ def control(state: ControlState) -> bool:
     usable = update(state.estimator)
     if usable:
         compare_sensors(state.watch, state.estimator)
-    if Mode.STANDING <= sequence.mode < Mode.FALLEN:
+    if sequence.mode >= Mode.STANDING and sequence.mode != Mode.FALLEN:
         _follow_gait(state, dt)
     elif sequence.mode == Mode.AVERAGING:
         average_sensors(state)
@@ -226,8 +251,8 @@ def control(state: ControlState) -> bool:
         drive_joints(state, usable, dt)
         feel_wish(pace, training, state.joints, dt)
         watch_motors(health, state.filters, state.joints, dt)
-        watch_balance(
-            health, state.balance[0], state.estimator, state.stack, state.gait.reference[0].omega, dt
-        )
+        com_height = GRAVITY / state.gait.reference[0].omega ** 2 - state.posture[0].lowered
+        seated = state.watch.overview[0].seated
+        watch_balance(health, state.balance[0], state.estimator, state.stack, com_height, seated, dt)
     _end_tick(state, dt)
     return usable

@@ -52,9 +52,9 @@ class Stand(NamedTuple):
     is_strained: bool = False
 
 
-def align_standing(robot: Robot, mean: Sensors, duration_s: float) -> Calibration:
-    """Calibrate from every sensor's mean, while the robot stood still on two flat feet and level ground."""
-    stand, imus = _on_both_feet(robot, mean.q, mean.force)[0], {}
+def align_standing(robot: Robot, mean: Sensors, duration_s: float, seated: bool = False) -> Calibration:
+    """Calibrate from the sensors' means, while the robot stood or sat still, flat on a level floor."""
+    stand, imus = _on_both_feet(robot, mean.q, mean.force, seated)[0], {}
     for imu, gyro, accel in zip(robot.imus, mean.gyro.reshape(-1, 3), mean.accel.reshape(-1, 3), strict=True):
         tilt, predicted = direction(accel), unrotate(frame_of(imu, stand.poses), stand.up)
         alignment = Quat(*map(float, between(tilt, predicted)))
@@ -132,13 +132,14 @@ def _closed(robot: Robot, angles: Floats, legs: list[int]) -> Floats:
     return np.where(unknown, least_squares(misfit, [0.0]).x, angles)
 
 
-def _on_both_feet(robot: Robot, angles: Floats, forces: Floats) -> tuple[Stand, Vec]:
+def _on_both_feet(robot: Robot, angles: Floats, forces: Floats, seated: bool = False) -> tuple[Stand, Vec]:
     """With the floor's horizontal force on the first foot."""
     rigid = body_poses(robot, angles)
     floor, up = frame_of(robot.feet[0], rigid), floor_normal(robot.feet[0], rigid)
 
     def bent(squeeze: Vec) -> list[Pose]:
-        return body_poses(robot, angles, spring_deflections(robot, rigid, forces, up, rotate(floor, squeeze)))
+        deflections = spring_deflections(robot, rigid, forces, up, rotate(floor, squeeze), seated)
+        return body_poses(robot, angles, deflections)
 
     misfits = [_misfit(robot, bent(each)) for each in (ZERO, Vec(_PROBE, 0.0, 0.0), Vec(0.0, _PROBE, 0.0))]
     slopes = np.column_stack([misfits[1] - misfits[0], misfits[2] - misfits[0]]) / _PROBE

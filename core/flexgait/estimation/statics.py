@@ -5,12 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from flexgait.compiled.rotations import IDENTITY, Quat, about, exp, rotate, unrotate
-from flexgait.compiled.vectors import GRAVITY, UP, ZERO, Vec, cross
+from flexgait.compiled.vectors import GRAVITY, UP, ZERO, Vec, cross, dot, mix, norm, unit
 from flexgait.model.parts import Foot, Imu
 from flexgait.model.robot import Robot
+from flexgait.model.seat import seat_pads
 from flexgait.table import Floats
 
 Pose = tuple[Vec, Quat]
+Load = tuple[int, Vec, Vec]  # the body, the point, the force
 
 
 def body_poses(robot: Robot, angles: Floats, deflections: Mapping[int, Vec] | None = None) -> list[Pose]:
@@ -46,8 +48,23 @@ def chain_to(robot: Robot, body: int) -> list[int]:
     return [body, *chain_to(robot, robot.bodies[body].parent)] if body >= 0 else []
 
 
+def _seat_loads(robot: Robot, poses: list[Pose], up: Vec, others: list[Load]) -> list[Load]:
+    """The seat's push, and the horizontal forces between seat and floor, that balance the other loads."""
+    pads = seat_pads(robot)
+    points = [point_at(poses[pad.body], pad.centre) - pad.radius * up for pad in pads]
+    soles = [point_at(poses[foot.body], foot.sole) for foot in robot.feet]
+    middle, across = mix(points[0], points[1], 0.5), unit(points[0] - points[1])
+    ahead, borne = cross(across, up), -0.5 * sum((force for _, _, force in others), ZERO)
+    moment = sum((cross(at - middle, force) for _, at, force in others), ZERO)
+    thrust = 0.5 * dot(moment, across) / dot(middle - soles[0], up) * ahead
+    uneven = dot(moment, ahead) / norm(points[0] - points[1]) * up
+    on_seat = zip(pads, points, (-1.0, 1.0), strict=True)
+    loads = [(pad.body, point, borne + sign * uneven - thrust) for pad, point, sign in on_seat]
+    return loads + [(foot.body, sole, thrust) for foot, sole in zip(robot.feet, soles, strict=True)]
+
+
 def spring_deflections(
-    robot: Robot, poses: list[Pose], forces: Floats, up: Vec, squeeze: Vec = ZERO
+    robot: Robot, poses: list[Pose], forces: Floats, up: Vec, squeeze: Vec = ZERO, seated: bool = False
 ) -> dict[int, Vec]:
     """By flexible body: the moment of all that lies beyond it, over its stiffness, if the profile has that.
 
@@ -55,6 +72,7 @@ def spring_deflections(
         forces: what each force sensor reads.
         up, squeeze: in the root's frame. `squeeze` is the floor's horizontal force on the first foot; the
             second gets the opposite.
+        seated: a seat bears what the feet do not.
     """
     readings = iter(forces.tolist())
     loads = [
@@ -65,6 +83,8 @@ def spring_deflections(
         pushes = [(point, next(readings) * up) for point in foot.sensors.values()]
         pushes.append((foot.sole, sign * squeeze))
         loads += [(foot.body, point_at(poses[foot.body], point), force) for point, force in pushes]
+    if seated:
+        loads += _seat_loads(robot, poses, up, loads)
     chains, deflections = [chain_to(robot, index) for index in range(len(robot.bodies))], {}
     for flexibility in robot.flexibilities:
         if flexibility.stiffness is not None:

@@ -5,9 +5,11 @@ import math
 from flexgait.compiled.jit import inline, kernel
 from flexgait.compiled.records import Records
 from flexgait.compiled.rotations import about, rotate
-from flexgait.compiled.vectors import UP, ZERO, Vec, clamp, mix
+from flexgait.compiled.vectors import FORWARD, LEFT, UP, ZERO, Vec, clamp, mix
 from flexgait.gait.reference import NO_FOOT
+from flexgait.gait.strides import NOTHING, even_step
 from flexgait.gait.styles import Style
+from flexgait.routine import MotionKind
 
 QUEUE = 5  # the step just done, the present one, and three to come: later ones move the DCM by under 0.1 mm
 FOREVER = 2**62
@@ -36,8 +38,12 @@ class Walk:
     start_time: float  # of the first shift of weight
     steps_wanted: int
     chosen_length: float  # NaN leaves it to the settings
-    turn: float  # rad in each step that is planned from now on
-    first_foot: int
+    kind: int  # of the present course, a MotionKind
+    stride: float  # its longest step, unless it leads forward: m, or rad in a pair of steps
+    leading_foot: int
+    turn: float  # rad more in each step that is planned from now on, to hold the heading
+    nudge: Vec  # and m further forward and leftward, to reach the goal
+    right_foot: int
     stance_width: Vec  # from the first foot's sole to the second's
     cop_ahead: float  # of a sole's origin, as are the next two
     heel: float
@@ -45,6 +51,9 @@ class Walk:
     ankle: Vec  # from a sole's origin
     hip_height: float  # with straight legs
     leg_length: float
+    hips_ahead: float  # of the ankles, while the robot stands
+    widest_side: float  # that the joints and the feet leave room for, as is the next
+    widest_turn: float
     pelvis_target: float
     cut_short: bool
 
@@ -58,7 +67,7 @@ class Step:
     transfer_time: float
     lift_off: float
     end: float  # touchdown, or the end of the transfer
-    length: float
+    length: float  # forward or backward
     height: float
     softness: float  # see Style
     toe_off: float  # the swing foot's pitch as it leaves the floor, and less that as it lands
@@ -70,6 +79,10 @@ class Step:
     cop: Vec  # after the shift of weight
     roll: Vec  # how far it then moves during the swing
     share: float  # of the second foot; this and all that follows is as the step leaves it
+    left: float  # of the course, m or rad
+    aim: float  # the mean heading of the feet, were the robot to go just as it is told
+    aimed_place: Vec  # and the point between them
+    advance: float  # of the course, signed as a turn or a side step is
     first_sole: Vec
     second_sole: Vec
     first_heading: float
@@ -99,6 +112,7 @@ def _point_under(step: Step, foot: int, ahead: float) -> Vec:
 def _keep_feet(step: Step, last: Step) -> None:
     step.first_sole, step.first_heading = last.first_sole, last.first_heading
     step.second_sole, step.second_heading = last.second_sole, last.second_heading
+    step.left, step.aim, step.aimed_place, step.advance = last.left, last.aim, last.aimed_place, 0.0
 
 
 @inline
@@ -121,7 +135,8 @@ def _longness(stride: float) -> float:
 
 @inline
 def _time_swing(walk: Walk, settings: GaitSettings, style: Style, last: Step, step: Step) -> None:
-    slowed = (style.slowness - 1.0) * _longness(2.0 * step_length(walk, settings, style))
+    usual = step_length(walk, settings, style) if walk.kind == MotionKind.FORWARD else 0.0
+    slowed = (style.slowness - 1.0) * _longness(2.0 * usual)
     period = (1.0 + slowed) * settings.step_time
     if last.foot == NO_FOOT:
         step.transfer_start, step.transfer_time = max(walk.start_time, last.end), _FIRST_TRANSFER * period
@@ -136,33 +151,57 @@ def _time_swing(walk: Walk, settings: GaitSettings, style: Style, last: Step, st
 
 
 @inline
+def goes_in_pairs(walk: Walk) -> bool:
+    """Sideways and in a turn the leading foot opens, and the other closes up to it. The feet never cross."""
+    return walk.kind not in (MotionKind.FORWARD, MotionKind.BACK)
+
+
+@inline
+def _advance(walk: Walk, settings: GaitSettings, style: Style, last: Step, step: Step) -> float:
+    """How much of its course a step covers. Long steps begin and end with a short one."""
+    first, stopped = last.foot == NO_FOOT, step.number >= walk.steps_wanted
+    if goes_in_pairs(walk):
+        opens = step.foot == walk.leading_foot and not stopped
+        step.closing = not opens and (stopped or last.left <= NOTHING)
+        return even_step(last.left, walk.stride, 1.0, False) if opens else 0.0
+    step.closing = last.left <= NOTHING or (stopped and (first or last.short or style.short_share == 1.0))
+    step.short = first or step.number + 1 >= walk.steps_wanted
+    longest = step_length(walk, settings, style) if walk.kind == MotionKind.FORWARD else walk.stride
+    length = even_step(last.left, longest, style.short_share, first)
+    return 0.0 if step.closing else min(length, style.short_share * longest) if step.short else length
+
+
+@inline
 def _size_swing(walk: Walk, settings: GaitSettings, style: Style, last: Step, step: Step) -> None:
-    """Long steps begin and end with a short one."""
-    may_close = last.foot == NO_FOOT or last.short or style.short_share == 1.0
-    step.closing = step.number >= walk.steps_wanted and may_close
-    step.short = last.foot == NO_FOOT or step.number + 1 >= walk.steps_wanted
-    share = 0.0 if step.closing else style.short_share if step.short else 1.0
-    step.length, step.height = share * step_length(walk, settings, style), settings.step_height
+    step.height = settings.step_height
     step.toe_off, step.heel_strike = style.toe_off * last.length, style.heel_strike * step.length
     step.margin = style.travel_margin * (1.0 - _longness(last.length + step.length))
-    step.softness = style.softness * _longness(2.0 * max(last.length, step.length))
+    long = _longness(2.0 * max(last.length, step.length)) if walk.kind == MotionKind.FORWARD else 1.0
+    step.softness = style.softness * long
     back, front = -0.5 * style.cop_travel * last.length, 0.5 * style.cop_travel * step.length
     step.cop = _point_under(last, 1 - step.foot, walk.cop_ahead + back)
     step.roll = _point_under(last, 1 - step.foot, walk.cop_ahead + front) - step.cop
 
 
 @inline
-def _plan_swing(walk: Walk, settings: GaitSettings, style: Style, last: Step, step: Step) -> None:
-    _keep_feet(step, last)
-    step.number = last.number + 1
-    step.foot = walk.first_foot if last.foot == NO_FOOT else 1 - last.foot
-    step.share = float(1 - step.foot)
-    _size_swing(walk, settings, style, last, step)
-    _time_swing(walk, settings, style, last, step)
+def _place_foot(walk: Walk, last: Step, step: Step) -> None:
+    """From the stance foot. A turn is about the point between the feet.
+
+    Corrections ride on the steps that advance. They lengthen no step, and leave a walk without a goal alone.
+    """
+    way, turning, weight = FORWARD, 0.0, 0.0 if step.closing else 1.0
+    nudge = Vec(0.0, walk.nudge.y if math.isfinite(step.left) else 0.0, 0.0)
+    if goes_in_pairs(walk):
+        way, turning = (ZERO, 1.0) if walk.kind == MotionKind.TURN else (LEFT, 0.0)
+        weight = 2.0 if step.advance else 0.0
+        nudge = Vec(walk.nudge.x, turning * walk.nudge.y, 0.0)
+    passed = 0.5 * (last.advance + step.advance)
+    step.aim += turning * passed
+    step.aimed_place += rotate(about(UP, step.aim), passed * way)
 
     stance, heading = foothold(last, 1 - step.foot)
-    turn = 0.0 if step.closing else walk.turn
-    reach = Vec(step.length, 0.0, 0.0) + (1.0 if step.foot else -1.0) * walk.stance_width
+    turn = turning * step.advance + weight * walk.turn
+    reach = step.advance * way + weight * nudge + (1.0 if step.foot else -1.0) * walk.stance_width
     target = stance + rotate(about(UP, heading + 0.5 * turn), reach)
     if step.foot:
         step.second_sole, step.second_heading = target, heading + turn
@@ -171,10 +210,30 @@ def _plan_swing(walk: Walk, settings: GaitSettings, style: Style, last: Step, st
 
 
 @inline
+def _plan_swing(walk: Walk, settings: GaitSettings, style: Style, last: Step, step: Step) -> None:
+    _keep_feet(step, last)
+    step.number = last.number + 1
+    step.foot = walk.leading_foot if last.foot == NO_FOOT else 1 - last.foot
+    step.share = float(1 - step.foot)
+    advance = _advance(walk, settings, style, last, step)
+    step.left, step.length = last.left - advance, 0.0 if goes_in_pairs(walk) else advance
+    negative = walk.leading_foot == walk.right_foot if goes_in_pairs(walk) else walk.kind == MotionKind.BACK
+    step.advance = -advance if negative else advance
+    _size_swing(walk, settings, style, last, step)
+    _time_swing(walk, settings, style, last, step)
+    _place_foot(walk, last, step)
+
+
+@inline
+def is_over(walk: Walk, last: Step) -> bool:
+    return last.number >= walk.steps_wanted or last.left <= NOTHING
+
+
+@inline
 def plan_step(walk: Walk, settings: GaitSettings, style: Style, last: Step, step: Step) -> None:
     """What follows `last`. A walk always ends with a step that brings the feet together."""
-    starts = last.foot == NO_FOOT and last.number < walk.steps_wanted
-    if starts or (last.foot != NO_FOOT and not last.closing):
+    together = last.foot == NO_FOOT or (goes_in_pairs(walk) and last.foot != walk.leading_foot)
+    if not (last.closing or (together and is_over(walk, last))):
         _plan_swing(walk, settings, style, last, step)
     else:
         plan_stand(walk, settings, last, step)

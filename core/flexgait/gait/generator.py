@@ -12,12 +12,11 @@ from flexgait.compiled.vectors import UP
 from flexgait.gait.feet import stand_foot, swing_foot
 from flexgait.gait.fit import fit_style
 from flexgait.gait.footsteps import (
-    FOREVER,
     QUEUE,
     GaitSettings,
     Step,
     Walk,
-    cut_short,
+    is_over,
     plan_stand,
     replan,
     step_length,
@@ -27,15 +26,21 @@ from flexgait.gait.script import Script, blank_script, play
 from flexgait.gait.stature import Stature
 from flexgait.gait.styles import Style
 from flexgait.gait.weight import follow_dcm, look_ahead, weight_at
+from flexgait.routine import MotionKind
 
+_AHEAD_OF_BODY = 0.9  # of a step back or sideways: the foot lands before the body has followed it
+_SPLAY = 0.36  # of the stance's width: by this a swing foot is beside its hip anyway
+_YIELD, _SLACK = 0.015, 0.012  # of the leg's length: for the stabiliser's shift, and so that no knee locks
 _PELVIS_LAG = 0.3  # s, twice over, when the step length changes
 
 
 class GaitState(NamedTuple):
-    """It gives the last four. Control also reads `walk.time`, and sets `walk.turn`."""
+    """It gives the last four. Control also begins each course, follows it, and steers it."""
 
-    settings: Records[GaitSettings]
+    settings: Records[GaitSettings]  # of forward steps, as is the next
     style: Records[Style]
+    flat_settings: Records[GaitSettings]  # of all others, as is the next
+    flat_style: Records[Style]
     walk: Records[Walk]
     steps: Records[Step]
     script: Script
@@ -48,19 +53,20 @@ class GaitState(NamedTuple):
 def gait_state(
     stature: Stature,
     settings: Records[GaitSettings],
-    steps: int | None,
-    start_s: float,
+    flat_settings: Records[GaitSettings],
     style: str,
     length: float | None,
     script: Script | None,
 ) -> GaitState:
-    """A robot that stands about the origin, to shift its weight at `start_s` and lift its right foot.
+    """A robot that stands about the origin, until a course is begun.
 
     Without a `length` of its own, it takes steps as long as the settings say.
     """
     gait = GaitState(
         settings,
         records(Style, **fit_style(stature.build, style)),
+        flat_settings,
+        records(Style, **fit_style(stature.build, "flat-foot")),
         records(Walk),
         records(Step, QUEUE),
         script or blank_script(),
@@ -70,10 +76,11 @@ def gait_state(
         records(Waypoint, WAYPOINTS),
     )
     walk, width = gait.walk[0], np.array([0.0, stature.stance_width, 0.0])
-    fill(walk, start_time=start_s, steps_wanted=FOREVER if steps is None else steps)
+    fill(walk, start_time=math.inf, kind=MotionKind.FORWARD, **stature.room._asdict())
     fill(walk, chosen_length=math.nan if length is None else length)
-    fill(walk, first_foot=stature.stance_width < 0, stance_width=width, cop_ahead=stature.cop_ahead)
+    fill(walk, right_foot=stature.stance_width < 0, stance_width=width, cop_ahead=stature.cop_ahead)
     fill(walk, hip_height=stature.root_height, leg_length=stature.leg_length)
+    fill(walk, hips_ahead=stature.cop_ahead - stature.ankle[0] + stature.build.hip_lead)
     fill(walk, heel=stature.heel, toe=stature.toe, ankle=stature.ankle)
     fill(gait.steps[0], first_sole=-width / 2, second_sole=width / 2, end=-math.inf)
     _begin(gait)
@@ -94,38 +101,39 @@ def _begin(gait: GaitState) -> None:
 
 
 @inline
-def stop_walking(gait: GaitState) -> None:
-    """Close the feet with the first step that can still be changed. A script stops at its next touchdown."""
-    gait.script.playhead[0].stopping = True
-    gait.walk[0].steps_wanted = 0
-    replan(gait.walk[0], gait.settings[0], gait.style[0], gait.steps)
+def settings_of(gait: GaitState) -> GaitSettings:
+    return gait.settings[0] if gait.walk[0].kind == MotionKind.FORWARD else gait.flat_settings[0]
 
 
 @inline
-def stop_at_once(gait: GaitState) -> None:
-    """Up to a step sooner than `stop_walking`, at the price of a small jolt to the balance."""
-    stop_walking(gait)
-    cut_short(gait.walk[0], gait.settings[0], gait.style[0], gait.steps)
+def style_of(gait: GaitState) -> Style:
+    return gait.style[0] if gait.walk[0].kind == MotionKind.FORWARD else gait.flat_style[0]
 
 
 @inline
-def walk_on(gait: GaitState, steps: int, delay: float) -> None:
-    """After a stop, begin again in `delay`, and walk until `steps` have been taken in all."""
-    walk = gait.walk[0]
-    walk.steps_wanted, walk.start_time, walk.cut_short = steps, walk.time + delay, False
-    replan(gait.walk[0], gait.settings[0], gait.style[0], gait.steps)
+def _crouch_to_reach(walk: Walk) -> float:
+    """How far the pelvis must sink for a foot that steps back or sideways to reach the floor."""
+    behind, beside = walk.hips_ahead + _YIELD * walk.leg_length, _SPLAY * abs(walk.stance_width.y)
+    if walk.kind == MotionKind.BACK:
+        behind += _AHEAD_OF_BODY * walk.stride
+    else:
+        beside += _AHEAD_OF_BODY * (walk.stride * walk.toe if walk.kind == MotionKind.TURN else walk.stride)
+    return (1.0 + _SLACK) * walk.leg_length - math.sqrt(walk.leg_length**2 - behind**2 - beside**2)
 
 
 @inline
 def _pelvis_height(gait: GaitState) -> float:
     """In a safe stop it rises as soon as the steps that are left allow, which spares the knees."""
-    walk, length = gait.walk[0], step_length(gait.walk[0], gait.settings[0], gait.style[0])
+    walk, style = gait.walk[0], style_of(gait)
+    if walk.kind != MotionKind.FORWARD:
+        return walk.hip_height - max(_crouch_to_reach(walk), style.knee_bend * walk.leg_length)
+    length = step_length(walk, gait.settings[0], style)
     if walk.cut_short:
         behind = gait.steps[0].length if gait.reference[0].swing_foot == NO_FOOT else 0.0
         length = max(behind, gait.steps[1].length, gait.steps[2].length)
-    reach = gait.style[0].reach_share * length
+    reach = style.reach_share * length
     lost = walk.leg_length - math.sqrt(walk.leg_length**2 - reach**2)
-    return walk.hip_height - gait.style[0].knee_bend * walk.leg_length - lost
+    return walk.hip_height - style.knee_bend * walk.leg_length - lost
 
 
 @inline
@@ -135,7 +143,7 @@ def _mark_progress(reference: Reference, walk: Walk, last: Step, step: Step) -> 
     reference.phase = (walk.time - step.lift_off) / (step.end - step.lift_off) if swinging else 0.0
     reference.steps_done = last.number
     reference.walking = last.foot != NO_FOOT or (step.foot != NO_FOOT and walk.time >= step.transfer_start)
-    reference.finished = last.foot == step.foot == NO_FOOT and last.number >= walk.steps_wanted
+    reference.finished = last.foot == step.foot == NO_FOOT and is_over(walk, last)
 
 
 @inline
@@ -152,7 +160,7 @@ def _move_body(gait: GaitState, dt: float) -> None:
 @kernel
 def advance_gait(gait: GaitState, dt: float) -> None:
     """Move the reference on by `dt` of the gait's own time."""
-    walk, style, reference, outlook = gait.walk[0], gait.style[0], gait.reference[0], gait.outlook[0]
+    walk, reference, outlook = gait.walk[0], gait.reference[0], gait.outlook[0]
     last, step, swung = gait.steps[0], gait.steps[1], reference.swing_foot
     walk.time += dt
     if len(gait.script.cues) > 0:
@@ -161,7 +169,7 @@ def advance_gait(gait: GaitState, dt: float) -> None:
     if walk.time >= step.end:
         for index in range(QUEUE - 1):
             gait.steps[index] = gait.steps[index + 1]  # type: ignore[index]
-        replan(walk, gait.settings[0], style, gait.steps)
+        replan(walk, settings_of(gait), style_of(gait), gait.steps)
     _mark_progress(reference, walk, last, step)
     for index, foot in enumerate(gait.feet):
         if index == reference.swing_foot:

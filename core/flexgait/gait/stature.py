@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pinocchio as pin
@@ -16,6 +17,15 @@ from flexgait.tuning import ROLES
 
 _COP_SHARE = 0.485  # of the sole's length from the heel: where the CoP is planned
 _CROUCH = 0.035  # of the leg's length: by this the CoM is lower on bent knees
+_USED = 0.7  # of a joint's range, or of the gap between the feet: the rest is left to balance
+_SWAY = 0.25  # of the way from foot to foot: the pelvis is so far from the middle as a foot lands
+
+
+class Room(NamedTuple):
+    """The largest steps that the joints' limits and the gap between the feet allow, in m and rad."""
+
+    widest_side: float
+    widest_turn: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +43,7 @@ class Stature:
     ankle: Floats  # from the sole's origin
     sole_half_width: float
     upright_wxyz: Floats  # the root's rotation
+    room: Room
 
 
 def sole_placement(foot: Foot) -> pin.SE3:
@@ -80,8 +91,9 @@ def measure_stature(robot: Robot) -> Stature:
     origins = {role: poses[body].translation for role, body in zip(ROLES, foot.leg, strict=True)}
     hip, ankle = sole.actInv(origins["sagittal_hip"]), sole.actInv(origins["sagittal_ankle"])
     leg_length = float(hip[2] - ankle[2])
+    stance_width = float(sole.actInv(poses[robot.feet[1].body].act(robot.feet[1].sole))[1])
     return Stature(
-        stance_width=float(sole.actInv(poses[robot.feet[1].body].act(robot.feet[1].sole))[1]),
+        stance_width=stance_width,
         root_height=float(sole.actInv(np.zeros(3))[2]),
         leg_length=leg_length,
         build=_build(robot, leg_length, soles, float(hip[0] - sole.actInv(com)[0])),
@@ -92,4 +104,19 @@ def measure_stature(robot: Robot) -> Stature:
         ankle=ankle,
         sole_half_width=float(width / 2),
         upright_wxyz=np.roll(pin.Quaternion(sole.rotation.T.copy()).coeffs(), 1),
+        room=_room(robot, leg_length, abs(stance_width), abs(stance_width) - width, float(-heel)),
+    )
+
+
+def _room(robot: Robot, leg_length: float, spacing: float, gap: float, behind: float) -> Room:
+    """Each hip takes half of a turn, in which the heels come closer."""
+
+    def spare(role: str) -> float:
+        joints = [robot.bodies[foot.leg[ROLES.index(role)]] for foot in robot.feet]
+        return _USED * min(1.0, *(max(joint.upper, -joint.lower) for joint in joints))
+
+    splay = min(spare("frontal_hip"), spare("henke_ankle"))
+    return Room(
+        widest_side=max(leg_length * math.sin(splay) - _SWAY * spacing, 0.0),
+        widest_turn=max(min(2.0 * spare("transverse_hip"), _USED * gap / max(behind, 0.01)), 0.0),
     )

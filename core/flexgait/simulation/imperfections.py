@@ -17,6 +17,7 @@ _LARGEST = {
     "backlash": 0.02,
     "gyro_drift": 0.01,
     "sensor_delay": 0.03,
+    "seat_error": 0.1,
 }
 
 
@@ -36,6 +37,7 @@ class Imperfections:
         backlash: the whole play between each encoder and its link, rad.
         gyro_drift: the random walk of each gyro's bias, rad/s per square root of a second.
         sensor_delay: of the IMUs and force sensors, beyond the one tick that every sensor is late, s.
+        seat_error: the seat is higher or lower than the controller asks by this much, m.
     """
 
     mounting_error: float = 0.0
@@ -47,6 +49,7 @@ class Imperfections:
     backlash: float = 0.0
     gyro_drift: float = 0.0
     sensor_delay: float = 0.0
+    seat_error: float = 0.0
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -54,7 +57,7 @@ class Imperfections:
                 raise SettingError(f"{name} is {value}; it must lie within 0 to {_LARGEST[name]}.")
 
 
-_MISMATCHED = Imperfections(mounting_error=math.radians(1), mass_error=0.1, lean=0.02)
+_MISMATCHED = Imperfections(mounting_error=math.radians(1), mass_error=0.1, lean=0.02, seat_error=0.005)
 
 PRESETS: Mapping[str, Imperfections] = MappingProxyType(
     {
@@ -68,6 +71,7 @@ PRESETS: Mapping[str, Imperfections] = MappingProxyType(
             backlash=math.radians(0.1),
             gyro_drift=math.radians(0.005),
             sensor_delay=0.002,
+            seat_error=0.015,
         ),
     }
 )

@@ -9,18 +9,20 @@ from typing import NamedTuple
 from flexgait.compiled.jit import inline, kernel
 from flexgait.compiled.records import Records
 from flexgait.compiled.rotations import tilt_of
-from flexgait.compiled.vectors import Vec, dot
+from flexgait.compiled.vectors import dot
 from flexgait.control.rows import RowLayout, control_and_log
 from flexgait.control.state import ControlState, awaits_calibration
 from flexgait.simulation.disturbances import Disturbance, Wave, disturb
 from flexgait.simulation.patient import SimulatedPatient, exert, scripted_pace
 from flexgait.simulation.plant import Plant, body_pose, move_plant, place_plant
+from flexgait.simulation.seat import Seat, tend_seat
 from flexgait.simulation.sensing import Rig, sense
 from flexgait.simulation.spoiling import Spoilers, spoil_sample, spoil_torques
 from flexgait.simulation.truth import Capture, capture_plant
 from flexgait.table import Floats
 
-_FALLEN_TILT = 0.5  # rad
+LOWEST_ROOT = 0.6  # of its wanted height
+_FALLEN_TILT = 0.5  # rad from the wanted tilt
 
 
 class Run:
@@ -28,8 +30,7 @@ class Run:
     first_logged_tick: int  # has the time 0
     rest_s: float  # of standing after the walk
     halt_s: float  # and after a halt
-    upright: Vec  # the root's tilt at the start
-    lowest_root: float
+    lowest_root: float  # while it stands
     fell: bool
     done: bool
 
@@ -43,14 +44,16 @@ class World(NamedTuple):
     waves: Records[Wave]
     patient: SimulatedPatient
     spoilers: Spoilers
+    seat: Records[Seat]
 
 
 @inline
-def _has_fallen(world: World) -> bool:
+def _has_fallen(world: World, state: ControlState) -> bool:
     """By the truth, in case the controller's estimates miss it. A state that is not finite counts too."""
-    run = world.run[0]
     position, rotation = body_pose(world.plant, 0)
-    return not (position.z > run.lowest_root and dot(tilt_of(rotation), run.upright) > math.cos(_FALLEN_TILT))
+    lowest = world.run[0].lowest_root - LOWEST_ROOT * state.posture[0].lowered
+    wanted = tilt_of(state.stack.bodies[0].rotation)
+    return not (position.z > lowest and dot(tilt_of(rotation), wanted) > math.cos(_FALLEN_TILT))
 
 
 @kernel
@@ -63,13 +66,14 @@ def run_loop(world: World, state: ControlState, layout: RowLayout, draws: Floats
         time = (run.tick - run.first_logged_tick) / (1.0 / dt)
         disturb(world.disturbance[0], world.waves, plant, time)
         place_plant(plant)
+        tend_seat(world.seat[0], plant, state)
         sensors.time[0] = time
         sense(world.rig, plant, draws[index], run.tick, dt, sensors)
         spoil_sample(world.spoilers, sensors.values, run.tick, dt)
         state.command.requests[0].pace = scripted_pace(world.patient.will[0], state.gait.reference[0], dt)
         control_and_log(state, layout, rows[index])
         capture_plant(world.capture, plant, rows[index])
-        run.fell = state.health[0].fell or _has_fallen(world)
+        run.fell = state.health[0].fell or _has_fallen(world, state)
         run.done = run.fell or state.sequence[0].rested > run.rest_s or state.sequence[0].halted > run.halt_s
         if not run.fell:
             for motor, joint in enumerate(state.joints):

@@ -1,4 +1,4 @@
-"""A robot as a MuJoCo model: free-floating, with nothing but its feet's contacts to hold it up."""
+"""A robot as a MuJoCo model: free-floating, with nothing to hold it up but its feet, and a seat."""
 
 import math
 import xml.etree.ElementTree as ET
@@ -10,11 +10,12 @@ import mujoco
 import numpy as np
 
 from flexgait.compiled.rotations import Quat, rotate
-from flexgait.compiled.vectors import GRAVITY, UP
+from flexgait.compiled.vectors import GRAVITY, UP, Vec
 from flexgait.errors import ProfileError
 from flexgait.gait.planned import Tread
 from flexgait.model.parts import Body, Flexibility, Foot
 from flexgait.model.robot import Robot
+from flexgait.model.seat import seat_pads
 from flexgait.model.urdf import words
 from flexgait.simulation.imperfections import Imperfections
 
@@ -25,6 +26,11 @@ _PLAY = {"limited": "true", "armature": "0.05", "damping": "1", "solreflimit": "
 _PLAY_STOPS = "0.99 0.999 0.0005"
 # MuJoCo needs some mass and inertia in every body, and a URDF may leave them out between two joints.
 _LEAST_MASS, _LEAST_INERTIA = 1e-6, 1e-9  # kg, kg.m^2
+SEAT_AWAY = Vec(0.0, 0.0, -10.0)
+_SEAT_HALVES, _SEAT_BEHIND = np.array([0.18, 0.25, 0.04]), 0.06  # m; its middle, from where the robot sits
+_SITS = {"contype": "2", "conaffinity": "0"}
+_CUSHION = {"contype": "0", "conaffinity": "2", "priority": "1", "condim": "3", "friction": "0.6"}
+_CUSHION |= {"solref": "0.02 1", "solimp": "0.6 0.6 0.01"}
 _LANDING = 5.0  # m of floor before the first tread, after the last, and to each side
 
 
@@ -34,8 +40,12 @@ def build_model(
     imperfections: Imperfections,
     stiffness_factor: float,
     treads: Sequence[Tread] = (),
+    seat: bool = False,
 ) -> Any:
-    """MuJoCo's body i + 1 is `robot.bodies[i]`. Actuators and touch sensors are in the robot's order."""
+    """MuJoCo's body i + 1 is `robot.bodies[i]`. Actuators and touch sensors are in the robot's order.
+
+    A `seat` is the last body and the last sensor. It lies out of the way, until it is moved.
+    """
     top = ET.Element("mujoco")
     ET.SubElement(top, "compiler", angle="radian", fusestatic="false")
     options = {"integrator": "implicitfast", "cone": "elliptic", "impratio": "10"}
@@ -60,6 +70,10 @@ def build_model(
         _add_motor(actuators, body)
     for foot in robot.feet:
         _add_pads(elements[foot.body], sensors, foot)
+    if seat:
+        _add_seat(world, sensors)
+        for pad in seat_pads(robot):
+            ET.SubElement(elements[pad.body], "geom", _SITS, pos=words(pad.centre), size=str(pad.radius))
     try:
         return mujoco.MjModel.from_xml_string(ET.tostring(top, encoding="unicode"))
     except ValueError as error:
@@ -83,6 +97,15 @@ def _add_floor(world: ET.Element, treads: Sequence[Tread]) -> None:
                 size = [(front - back) / 2, _LANDING, top - lowest]
                 centre = [(front + back) / 2, 0, lowest]
                 ET.SubElement(world, "geom", ground, type="box", size=words(size), pos=words(centre))
+
+
+def _add_seat(world: ET.Element, sensors: ET.Element) -> None:
+    """A cushioned board, without a back or arms."""
+    seat = ET.SubElement(world, "body", name="seat", mocap="true", pos=words(SEAT_AWAY))
+    centre = words([-_SEAT_BEHIND, 0, -_SEAT_HALVES[2]])
+    ET.SubElement(seat, "geom", _CUSHION, type="box", size=words(_SEAT_HALVES), pos=centre)
+    ET.SubElement(seat, "site", name="the seat", type="box", size=words(1.5 * _SEAT_HALVES), pos=centre)
+    ET.SubElement(sensors, "touch", site="the seat")
 
 
 def _add_body(parent: ET.Element, body: Body, link: str) -> ET.Element:

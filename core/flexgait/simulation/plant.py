@@ -42,6 +42,9 @@ class Plant(NamedTuple):
     wrenches: Floats  # applied: force, then moment
     touch: Floats
     torques: Floats
+    seat_position: Floats  # of the middle of its top
+    seat_wxyz: Floats
+    seat_load: Floats  # one value
 
 
 @cache
@@ -62,8 +65,11 @@ def view_plant(robot: Robot, model: Any, data: Any) -> Plant:
         subtree_coms=data.subtree_com,
         local_coms=model.body_ipos,
         wrenches=data.xfrc_applied,
-        touch=data.sensordata,
+        touch=data.sensordata[:-1],
         torques=data.ctrl,
+        seat_position=data.mocap_pos[0],
+        seat_wxyz=data.mocap_quat[0],
+        seat_load=data.sensordata[-1:],
     )
 
 

@@ -7,8 +7,8 @@ import mujoco
 import numpy as np
 
 from flexgait.compiled.records import fill, records
-from flexgait.compiled.rotations import Quat, tilt_of
-from flexgait.control.controller import PERIOD_S, Controller
+from flexgait.control.controller import Controller
+from flexgait.control.layout import PERIOD_S
 from flexgait.control.mode import CALIBRATE_S, SETTLE_S
 from flexgait.errors import SettingError
 from flexgait.estimation.calibration import Calibration
@@ -21,10 +21,11 @@ from flexgait.model.urdf import parse_urdf, to_text
 from flexgait.simulation.disturbances import disturbances
 from flexgait.simulation.faults import parse_fault
 from flexgait.simulation.imperfections import Imperfections, find_preset
-from flexgait.simulation.loop import Run, World, run_loop
+from flexgait.simulation.loop import LOWEST_ROOT, Run, World, run_loop
 from flexgait.simulation.mjcf import build_model, lowest_floor
 from flexgait.simulation.patient import simulated_patient
 from flexgait.simulation.plant import view_plant
+from flexgait.simulation.seat import Seat
 from flexgait.simulation.sensing import draws_per_tick, sensor_rig
 from flexgait.simulation.spoiling import add_fault, no_spoilers
 from flexgait.simulation.truth import motion_capture
@@ -34,6 +35,7 @@ from flexgait.training import (
     Assistance,
     Effort,
     PaceProfile,
+    check_amount,
     check_choice,
     find_effort,
     from_fields,
@@ -41,7 +43,6 @@ from flexgait.training import (
 
 _PRELUDE_TICKS = round((SETTLE_S + CALIBRATE_S) / PERIOD_S)
 _CHUNK = 5000
-_LOWEST_ROOT = 0.6  # of its height at the start
 _HARDEST_PUSH, _LONGEST_PUSH = 5000.0, 60.0  # N, s
 
 
@@ -52,6 +53,8 @@ class Simulation:
         patient: wears the built-in exoskeleton, or `robot`.
         steps: how many to take, the last closing the feet; None to walk until `request_stop`.
         seed: of the noise, the biases and the imperfections. A seed gives one run however it is advanced.
+        routine: motions in place of `steps`. A seat is brought for each sitting down, and taken away again.
+        wait: for more motions after the last, until `request_stop`.
         controller: "compensated" or "rigid".
         tuning, version: values that differ from the defaults, and the number to report them under.
         imperfections: or the name of one of PRESETS.
@@ -81,6 +84,8 @@ class Simulation:
         steps: int | None = None,
         seed: int = 0,
         *,
+        routine: str | None = None,
+        wait: bool = False,
         controller: str = "compensated",
         tuning: Mapping[str, float] | None = None,
         version: int = 0,
@@ -118,6 +123,8 @@ class Simulation:
             tuning,
             version=version,
             steps=steps,
+            routine=routine,
+            wait=wait,
             compensate=controller != "rigid",
             stand_s=stand_s,
             gait=gait,
@@ -129,10 +136,12 @@ class Simulation:
             assist_as_needed=assist_as_needed,
         )
         treads = self.controller.planned.treads if self.controller.planned else ()
-        self._model = build_model(real, PERIOD_S, flaws, 1 + stiffness_sign * flaws.stiffness_error, treads)
+        stiffness = 1 + stiffness_sign * flaws.stiffness_error
+        self._model = build_model(real, PERIOD_S, flaws, stiffness, treads, seat=True)
+        seat_error = flaws.seat_error * np.random.default_rng([seed, 1]).choice([-1.0, 1.0])
         self._data = mujoco.MjData(self._model)
         trunk_share = min(mass_factor * patient.segment("trunk").mass / real.bodies[0].mass, 1.0)
-        capture, captured = motion_capture(real)
+        capture, captured = motion_capture(real, seat=routine is not None)
         self.columns = self.controller.columns + captured
         self._world = World(
             records(Run),
@@ -142,12 +151,13 @@ class Simulation:
             *disturbances(real.bodies[0].com, trunk_share, flaws, self._random),
             simulated_patient(real, self.controller.sides, effort, profile, seed),
             no_spoilers(real, PERIOD_S),
+            records(Seat, height=(self.controller.seat_height or math.nan) + seat_error),
         )
         fill(self._world.run[0], first_logged_tick=_PRELUDE_TICKS, rest_s=rest_s)
         fill(self._world.run[0], halt_s=rest_s if halt_s is None else halt_s)
         for fault in faults:
             self.stage_fault(fault)
-        self._stand_up(lowest_floor(treads))
+        self._set_up(lowest_floor(treads))
 
     def advance(self, ticks: int) -> Table:
         """Run for this many milliseconds, or until the session ends, and give a row for each."""
@@ -172,6 +182,12 @@ class Simulation:
                 f"and a duration of up to {_LONGEST_PUSH:.0f} s."
             )
         fill(self._world.disturbance[0], push=force, push_ticks=round(duration_s / PERIOD_S))
+
+    def set_seat(self, height_m: float | None) -> None:
+        """Bring a seat of this height for each sitting down from now on, or with None, forget to."""
+        self._world.seat[0].height = (
+            math.nan if height_m is None else check_amount("The seat's height", height_m, 0.1, 1.5, "m")
+        )
 
     def stage_fault(self, fault: str) -> None:
         """Make a sensor or a motor fail, as `SENSOR:KIND[=SIZE][@START][+DURATION]` says.
@@ -204,13 +220,13 @@ class Simulation:
     def fell(self) -> bool:
         return bool(self._world.run[0].fell)
 
-    def _stand_up(self, floor: float) -> None:
+    def _set_up(self, floor: float) -> None:
         """Put the robot on the floor in the controller's first pose, and let it settle and calibrate."""
         root, plant = self.controller._state.stack.bodies[0], self._world.plant
         plant.qpos[:7] = (*root.position, *root.rotation)
         plant.qpos[plant.encoders] = self.controller.first_pose
-        upright, lowest = tilt_of(Quat(*root.rotation)), floor + _LOWEST_ROOT * root.position[2]
-        fill(self._world.run[0], upright=upright, lowest_root=lowest)
+        standing = root.position[2] + self.controller._state.posture[0].lowered
+        fill(self._world.run[0], lowest_root=floor + LOWEST_ROOT * standing)
         rows = Table(self.columns, self._run(_PRELUDE_TICKS))
         self.start_up = rows.select(self.controller.sample_columns)
         if not self.fell:

@@ -26,14 +26,18 @@ class Capture(NamedTuple):
     values: Floats
 
 
-def motion_capture(robot: Robot) -> tuple[Capture, tuple[str, ...]]:
-    """A capture of the CoM and of every link that has an IMU or is a foot, and its columns."""
+def motion_capture(robot: Robot, seat: bool) -> tuple[Capture, tuple[str, ...]]:
+    """A capture of the CoM and of every link that has an IMU or is a foot, and its columns.
+
+    With `seat`, the last is the load on the seat.
+    """
     links = list(dict.fromkeys([imu.link for imu in robot.imus] + [foot.link for foot in robot.feet]))
     markers = records(Marker, len(links))
     for marker, link in zip(markers, links, strict=True):
         frame = robot.links[link]
         fill(marker, body=frame.body, offset=frame.xyz, rotation=frame.quat_wxyz)
     columns = (*(name for link in links for name in axes(f"mocap.{link}", _POSE)), *axes("mocap.com"))
+    columns += ("mocap.seat.load",) if seat else ()
     return Capture(markers, np.zeros(len(columns))), columns
 
 
@@ -46,4 +50,6 @@ def capture_plant(capture: Capture, plant: Plant, row: Floats) -> None:
         origin, turn = body_pose(plant, marker.body)
         at = write_vec(capture.values, at, origin + rotate(turn, marker.offset))
         at = write_all(capture.values, at, turn * marker.rotation)
-    write_vec(capture.values, at, read_vec(plant.subtree_coms[ROOT], 0))
+    at = write_vec(capture.values, at, read_vec(plant.subtree_coms[ROOT], 0))
+    if at < len(capture.values):
+        capture.values[at] = plant.seat_load[0]

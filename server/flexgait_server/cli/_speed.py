@@ -8,7 +8,7 @@ import numpy as np
 from vqf import VQF
 
 from flexgait.control import Controller
-from flexgait.control.controller import PERIOD_S
+from flexgait.control.layout import PERIOD_S
 from flexgait.estimation import Calibration, Estimator
 from flexgait.estimation.sensors import sensor_columns
 from flexgait.model import Patient, Robot

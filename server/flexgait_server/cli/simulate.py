@@ -1,4 +1,4 @@
-"""`flexgait simulate`: one simulated walk, as files."""
+"""`flexgait simulate`: one simulated walk or routine, as files."""
 
 import math
 import sys
@@ -11,6 +11,7 @@ import typer
 from flexgait.errors import SettingError
 from flexgait.gait.fit import built_in_build, longest_step
 from flexgait.health import Condition
+from flexgait.routine import check_allowed, parse_routine
 from flexgait.training import DEFAULT_ASSISTANCE, MOST_STEPS, PATIENTS, Training, find_effort
 
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 _SCORED_S = 600.0  # scoring holds its rows in memory, at 0.4 MB a second
 _CHUNK_TICKS = 1000
+_STEPS = 22
 
 Failures = dict[str, tuple[float, Condition]]
 
@@ -26,11 +28,20 @@ Failures = dict[str, tuple[float, Condition]]
 def command(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Gets log.parquet, robot.toml and robot.urdf.")],
     steps: Annotated[
-        int,
+        int | None,
         typer.Option(
-            min=0, max=MOST_STEPS, metavar="N", help="The last closes the feet. A gait file has its own."
+            min=0,
+            max=MOST_STEPS,
+            metavar="N",
+            help=f"By default {_STEPS}. The last closes the feet. A gait file has its own.",
         ),
-    ] = 22,
+    ] = None,
+    routine: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TEXT", help='In place of steps, such as "stand-up, forward 2, turn 90, sit-down".'
+        ),
+    ] = None,
     patient_mass: Annotated[float | None, typer.Option(metavar="KG", help="65, or the gait file's.")] = None,
     patient_height: Annotated[
         float | None, typer.Option(metavar="M", help="1.72, or the gait file's.")
@@ -94,6 +105,12 @@ def command(
     training = Training(name, step_length, mode, assistance, resistance=resistance)
     longest = longest_step(built_in_build(**vars(patient)), name)
     training.check(complete_tuning(tuning), longest)  # refuse them before the slow imports
+    if routine is None:
+        steps = len(planned.swings) if planned else _STEPS if steps is None else steps
+    elif not (motions := parse_routine(routine)):
+        raise SettingError('The routine is empty. Name a motion, such as "forward 1".')
+    else:
+        check_allowed(motions, complete_tuning(tuning))
     effort = _parse_effort(patient_effort)
 
     from flexgait.simulation import Simulation
@@ -104,6 +121,7 @@ def command(
             patient,
             steps,
             seed,
+            routine=routine,
             controller=controller,
             tuning=tuning,
             imperfections=imperfections,
@@ -117,13 +135,13 @@ def command(
             faults=faults or (),
         )
     simulation.robot.save(out)
-    log, end_s, failures = _walk(simulation, len(planned.swings) if planned else steps, out / "log.parquet")
+    log, end_s, failures = _walk(simulation, steps, out / "log.parquet")
     print(f"Wrote {out / 'log.parquet'}, robot.toml and robot.urdf.")
     _tell_failures(simulation, failures)
     if simulation.fell:
         when = f"at {end_s:.2f} s" if len(log) else "while it stood to calibrate"
         sys.exit(f"Error: The simulated robot fell {when}, after {simulation.controller.steps_done} steps.")
-    _summarise(simulation, log, end_s)
+    _summarise(simulation, log, end_s, straight=routine is None)
 
 
 def _parse_setting(text: str) -> tuple[str, float]:
@@ -142,7 +160,7 @@ def _parse_effort(text: str) -> float | str:
     return effort
 
 
-def _walk(simulation: "Simulation", steps: int, path: Path) -> tuple["Table", float, Failures]:
+def _walk(simulation: "Simulation", steps: int | None, path: Path) -> tuple["Table", float, Failures]:
     """Write the log as it comes, without the estimates.
 
     Give what scoring needs of its start, its end, and when and how each sensor first failed.
@@ -157,7 +175,7 @@ def _walk(simulation: "Simulation", steps: int, path: Path) -> tuple["Table", fl
     logged = [name for name in simulation.columns if name == "time" or name not in estimates]
     kept: list[Table] = []
     failures: Failures = {}
-    end_s = 0.0
+    end_s, motions = 0.0, len(simulation.controller.motions)
     with TableWriter(path) as writer, progress_bar("Walking") as report:
         while not (kept and simulation.done):
             chunk = simulation.advance(_CHUNK_TICKS)
@@ -171,7 +189,12 @@ def _walk(simulation: "Simulation", steps: int, path: Path) -> tuple["Table", fl
                         sensor, (first["time"][0], Condition(int(first[f"health.{sensor}"][0])))
                     )
             end_s = chunk["time"].max(initial=end_s)
-            report(simulation.controller.steps_done / max(steps, 1))
+            done = (
+                motions - len(simulation.controller.motions)
+                if steps is None
+                else simulation.controller.steps_done
+            )
+            report(done / max(motions if steps is None else steps, 1))
     return Table.concatenate(kept), end_s, failures
 
 
@@ -182,10 +205,13 @@ def _tell_failures(simulation: "Simulation", failures: Failures) -> None:
         print(f"From {time_s:.2f} s, {sensor} {condition.wording}.")
     if simulation.controller.mode == Mode.HALTED:
         walked = simulation.controller.steps_done
-        print("The robot closed its feet, and stood." if walked else "The robot refused to walk.")
+        if simulation.controller.seated:
+            print("The robot stayed on its seat.")
+        else:
+            print("The robot closed its feet, and stood." if walked else "The robot refused to walk.")
 
 
-def _summarise(simulation: "Simulation", log: "Table", end_s: float) -> None:
+def _summarise(simulation: "Simulation", log: "Table", end_s: float, straight: bool) -> None:
     from flexgait.analysis.scoring.tracking import score_tracking
 
     scores = score_tracking(simulation.robot, log)
@@ -197,4 +223,5 @@ def _summarise(simulation: "Simulation", log: "Table", end_s: float) -> None:
         print(f"  swing toe RMSE, x / y / z   {toe} mm")
         print(f"  least clearance, mid-swing  {1000 * scores.clearance:.1f} mm")
     print(f"  vibration above 12 Hz       {scores.vibration:.1f} N.m rms")
-    print(f"  heading drift               {math.degrees(scores.heading_drift):.1f} degrees")
+    if straight:
+        print(f"  heading drift               {math.degrees(scores.heading_drift):.1f} degrees")

@@ -4,7 +4,7 @@ from flexgait.analysis.safety.sensors import health_columns
 from flexgait.logs.mapping.names import words_of
 
 _KINDS = """
-    time q dq qref tiltref tau gyro accel force mocap
+    time q dq qref tiltref tau gyro accel force mocap motion seated
     stance tilt deform deform_rate link toe toe_rigid toe_error cop com com_velocity dcm load stance_tilt
     swing clearance odometry plan compensation tuning vibration saturation assistance pace effort
 """

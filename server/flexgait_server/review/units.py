@@ -10,7 +10,7 @@ _UNITS = {
     "m": rf"((plan\.)?(cop|dcm|com)|toe|toe_rigid|toe_error|swing|odometry|mocap\..+){_XYZ}|clearance",
     "m/s": rf"com_velocity{_XYZ}",
     "m/s^2": rf"accel\..+{_XYZ}",
-    "N": r"(force|load)\..+",
+    "N": r"(force|load)\..+|mocap\.seat\.load",
     "N.m": r"tau\..+|effort\.(patient|robot|assistance|resistance)|vibration",
 }
 _WHEN_SLIDING = {"q": "m", "qref": "m", "link": "m", "dq": "m/s", "tau": "N"}

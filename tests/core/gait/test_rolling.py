@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 
 from flexgait.analysis.scoring.tracking import score_tracking
-from flexgait.control import Controller
 from flexgait.gait.generator import advance_gait
-from flexgait.model import Patient, exoskeleton
+from flexgait.model import Patient
 from flexgait.simulation import Simulation
 from tests.support.walks import corner_heights, walk
 
@@ -33,7 +32,9 @@ def test_rolling_feet_keep_within_the_vibration_limit_once_under_way(options):
 
 
 def test_the_reference_is_a_smooth_pendulum_and_its_outlook_comes_true():
-    gait, dt, rows = Controller(exoskeleton(), steps=5, gait="foot-rolling", stand_s=1)._state.gait, 0.002, []
+    simulation, dt, rows = Simulation(steps=5, gait="foot-rolling", stand_s=1), 0.002, []
+    simulation.advance(1)
+    gait = simulation.controller._state.gait
     reference, outlook, swung, checked = gait.reference[0], gait.outlook[0], -1, 0
     while not reference.finished:
         foreseen = np.r_[outlook.end_com, outlook.end_dcm]

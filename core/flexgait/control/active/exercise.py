@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from flexgait.compiled.jit import kernel
+from flexgait.compiled.jit import inline, kernel
 from flexgait.compiled.records import Records, fill, records
-from flexgait.compiled.vectors import level, mix
+from flexgait.compiled.vectors import level, mix, write_all
 from flexgait.control.active.effort import Effort, Link, link_records
 from flexgait.control.active.guide import LegGuide, path_hold
 from flexgait.control.active.planner import Planner, planner_state
@@ -30,12 +30,22 @@ class Exercise(NamedTuple):
 
 
 def exercise_state(robot: Robot, stature: Stature, training: Training) -> Exercise:
-    pace = records(Pace, active=training.mode == "active", replans=training.balance == "planner")
+    pace = records(Pace, replans=training.balance == "planner")
     fill(pace[0], wanted=1, smooth=1, granted=1)
     length, width = fit_cop_box(stature.build, training.gait)
     box = records(CopBox, ahead=stature.cop_ahead, half_width=width * stature.sole_half_width)
     fill(box[0], half_length=length * (stature.toe - stature.heel) / 2)
     return Exercise(pace, box, planner_state(), records(LegGuide, 2), link_records(robot), records(Effort))
+
+
+@inline
+def begin_exercise(pace: Pace, active: bool, path: TaskStack, stack: TaskStack) -> None:
+    """As a course begins. The path's stack has not followed the motions that were not active."""
+    if active and not pace.active:
+        for index, body in enumerate(stack.bodies):
+            path.bodies[index], path.joints[index] = body, stack.joints[index]  # type: ignore[index]
+        write_all(path.angles, 0, stack.angles)
+    pace.active, pace.granted = active, 1.0
 
 
 @kernel

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import expm
 
-from flexgait.control.controller import PERIOD_S
 from flexgait.control.design.models import JointModel, LinearJoint, joint_models
+from flexgait.control.layout import PERIOD_S
 from flexgait.model.robot import Robot
 from flexgait.table import Floats
 from flexgait.tuning import complete_tuning, group_values

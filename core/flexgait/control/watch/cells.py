@@ -107,7 +107,7 @@ def _shift_blind_feet(watch: Watch, state: EstimatorState, dt: float) -> None:
 
 @inline
 def watch_cells(watch: Watch, state: EstimatorState, dt: float) -> None:
-    """With another sensor failed, none is blamed."""
+    """With another sensor failed, none is blamed. Nor on a seat, which bears a part that nothing measures."""
     overview = watch.overview[0]
     if not state.estimate[0].whole:
         _shift_blind_feet(watch, state, dt)
@@ -118,7 +118,7 @@ def watch_cells(watch: Watch, state: EstimatorState, dt: float) -> None:
     overview.surplus += dt / (lag + dt) * (surplus - overview.surplus)
     for index in range(len(watch.cells)):
         watch.verdicts[len(state.imus) + index].finding = SOUND
-    if overview.failed:
+    if overview.failed or overview.seated:
         overview.doubted_cell = NOBODY
         for cell in watch.cells:
             cell.blame = cell.doubt = cell.aloft_for = 0.0

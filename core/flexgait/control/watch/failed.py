@@ -84,6 +84,7 @@ def _follow_imu(watch: Watch, state: EstimatorState, index: int, dt: float) -> N
 def _follow_cell(watch: Watch, state: EstimatorState, index: int, dt: float) -> None:
     cell, verdict = watch.cells[index], watch.verdicts[len(state.imus) + index]
     verdict.agrees = abs(watch.overview[0].surplus) < UNLOADED_CELL * state.estimate[0].weight
+    verdict.agrees |= watch.overview[0].seated
     verdict.agrees &= cell_channel(watch, index).held < LONGEST_LEARNT
     both = cell.mean - 0.5 * cell.excess
     if verdict.failed_for <= dt:

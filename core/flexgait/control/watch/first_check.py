@@ -20,7 +20,8 @@ _GRAVITY_ERROR = 0.15  # of g
 _LARGEST_BIAS = 0.2  # rad/s
 _LEAST_SWAY = 0.018  # rad/s rms
 _WORST_RESPONSE = 0.35  # of the expected rate
-_LEAST_LOAD = 0.02  # of the weight
+_LEAST_LOAD = 0.02  # of what the feet bear
+_LEAST_BORNE = 0.3  # of the weight: about what they bear on a seat
 
 
 def unfit_sensors(
@@ -32,7 +33,10 @@ def unfit_sensors(
     unfit = dict(_unfit_cells(robot, mean))
     for index, imu in enumerate(robot.imus):
         gyro, accel = mean.gyro.reshape(-1, 3)[index], mean.accel.reshape(-1, 3)[index]
-        if condition := _at_rest(gyro, accel, calibration.imus[imu.name]) or _in_sway(watch.sway_sums[index]):
+        sums = (
+            _seated(watch.sway_sums[index], imu.body) if watch.overview[0].seated else watch.sway_sums[index]
+        )
+        if condition := _at_rest(gyro, accel, calibration.imus[imu.name]) or _in_sway(sums):
             unfit[f"imu.{imu.name}"] = condition
     return unfit
 
@@ -44,6 +48,13 @@ def _at_rest(gyro: Floats, accel: Floats, calibration: ImuCalibration) -> Condit
     if not turn < _UPSIDE_DOWN:
         return Condition.REVERSED
     return Condition.MISMOUNTED if turn > _WORST_MOUNTING else Condition.SOUND
+
+
+def _seated(sums: Floats, body: int) -> Floats:
+    """On a seat only the back sways, and not about the vertical. The rest is no test of a gyro."""
+    kept = sums * (body == 0)
+    kept[3, :] = kept[:, 3] = 0.0
+    return kept
 
 
 def _in_sway(sums: Floats) -> Condition:
@@ -64,7 +75,8 @@ def _in_sway(sums: Floats) -> Condition:
 
 def _unfit_cells(robot: Robot, mean: Sensors) -> Iterator[tuple[str, Condition]]:
     """On flat feet a cell is dead if it feels nothing where the other three say that it must."""
-    least, forces = _LEAST_LOAD * GRAVITY * robot.mass, iter(mean.force)
+    borne = np.clip(mean.force.sum(), _LEAST_BORNE * GRAVITY * robot.mass, GRAVITY * robot.mass)
+    least, forces = _LEAST_LOAD * borne, iter(mean.force)
     for foot in robot.feet:
         loads, weights = np.fromiter(forces, float, len(foot.sensors)), warp_weights(foot)
         for name, load, weight in zip(foot.sensors, loads, weights, strict=True):

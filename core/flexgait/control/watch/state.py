@@ -138,6 +138,7 @@ class Overview:
     learning: bool  # how long each channel may hold its value
     comparing: bool  # the IMUs are calibrated, so the sensors can be held against each other
     walking: bool
+    seated: bool  # or so near the seat that it may bear
     resting: bool  # the robot stands, so a sensor can show that it has recovered
     aloft: int  # the foot that is planned to be in mid-swing, or NOBODY
 

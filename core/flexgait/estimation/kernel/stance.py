@@ -10,6 +10,8 @@ _MARGIN = 0.02  # of the weight: by how much the other foot must carry more
 _ROUNDING = 1e-5  # s: the delay is a whole number of steps, and where the clock began must not break the tie
 UNLOADED = 0.02  # of the weight: under it a foot has no centre of pressure
 _WEIGHING_TIME = 20.0  # s
+_LEAST_BORNE = 0.7  # of the weight
+_LACKING_SEATED = 0.2  # of what the other cells read: on a seat, the weight tells nothing
 _INFERENCE_FILTER = 0.01  # s
 _MOST_UNFELT = 0.02  # of the weight: what an unsound cell may carry while the others of its foot feel nothing
 _UNSURE = 0.12  # of the weight: by so much `total_load` may be wrong
@@ -44,6 +46,8 @@ def _most_on(state: EstimatorState, which: int, lacking: float) -> float:
 def _infer_cells(state: EstimatorState, dt: float) -> None:
     """The cells that are not sound share the load that the others lack."""
     lacking, sharing = total_load(state) - state.feet[0].load - state.feet[1].load, 0
+    if state.estimate[0].seated:
+        lacking = min(lacking, _LACKING_SEATED * (state.feet[0].load + state.feet[1].load))
     most = _most_on(state, 0, lacking), _most_on(state, 1, lacking)
     share = dt / (_INFERENCE_FILTER + dt) if dt > 0.0 else 1.0
     for pad in state.pads:
@@ -59,6 +63,13 @@ def _infer_cells(state: EstimatorState, dt: float) -> None:
 
 
 @inline
+def _bears_all(state: EstimatorState) -> bool:
+    """On a seat, or in a hoist, the feet do not show what the robot weighs."""
+    estimate = state.estimate[0]
+    return not estimate.seated and state.feet[0].load + state.feet[1].load > _LEAST_BORNE * estimate.weight
+
+
+@inline
 def weigh_feet(state: EstimatorState, dt: float) -> None:
     estimate = state.estimate[0]
     for foot in state.feet:
@@ -70,7 +81,7 @@ def weigh_feet(state: EstimatorState, dt: float) -> None:
             foot.moment += pad.force * pad.position
     if not (state.feet[0].weighed and state.feet[1].weighed):
         _infer_cells(state, dt)
-    elif dt > 0.0:
+    elif dt > 0.0 and _bears_all(state):
         estimate.carried_for = min(estimate.carried_for + dt, _WEIGHING_TIME)
         estimate.carried += (
             dt / estimate.carried_for * (state.feet[0].load + state.feet[1].load - estimate.carried)

@@ -163,6 +163,7 @@ class Estimate:
     marked: bool  # one of them gives no numbers, or has failed
     carried: float  # N: the mean of what the cells read together
     carried_for: float  # s of samples in that mean
+    seated: bool  # as the controller knows
 
     stance: int
     contested: float  # for how long the other foot has carried more

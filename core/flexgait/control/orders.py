@@ -1,0 +1,65 @@
+"""Python's side of the routine: what may be ordered, and what is left of it."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from flexgait.compiled.records import fill
+from flexgait.control.command import ORDERS
+from flexgait.control.state import ControlState
+from flexgait.errors import SettingError
+from flexgait.gait.footsteps import FOREVER
+from flexgait.routine import MOST_MOTIONS, Motion, MotionKind, check_allowed
+
+_SEAT_KINDS = (MotionKind.STAND_UP, MotionKind.SIT_DOWN)
+
+
+def order_walk(state: ControlState, steps: int | None) -> None:
+    """Straight ahead for so many steps, or with no end."""
+    _add(state, Motion(MotionKind.FORWARD, math.inf), FOREVER if steps is None else steps)
+
+
+def order_motions(state: ControlState, motions: Sequence[Motion], tuning: Mapping[str, float]) -> None:
+    """All of them, or none and a SettingError."""
+    check_allowed(motions, tuning)
+    if not state.posture[0].can_sit and any(motion.kind in _SEAT_KINDS for motion in motions):
+        raise SettingError("With this patient, the robot's joints or motors let it rise from no seat.")
+    waiting = len(motions_left(state)) + len(motions)
+    if waiting > MOST_MOTIONS:
+        raise SettingError(f"At most {MOST_MOTIONS} motions may wait, and these would make {waiting}.")
+    if state.command.requests[0].ordered + len(motions) - state.agenda[0].done > ORDERS:
+        raise SettingError("The robot is still coming to rest from the motions that were cancelled.")
+    for motion in motions:
+        _add(state, motion)
+
+
+def motions_left(state: ControlState) -> tuple[Motion, ...]:
+    """The present one, as it was ordered, and those that wait."""
+    requests = state.command.requests[0]
+    numbers = range(max(state.agenda[0].done, requests.dropped), requests.ordered)
+    orders = (state.command.orders[number % ORDERS] for number in numbers)
+    return tuple(
+        Motion(MotionKind(int(each.kind)), float(each.amount), float(each.seconds)) for each in orders
+    )
+
+
+def walks_endlessly(state: ControlState) -> bool:
+    """Such a walk can only be the first order."""
+    requests, first = state.command.requests[0], state.command.orders[0]
+    return bool(
+        max(state.agenda[0].done, requests.dropped) == 0 < requests.ordered and first.steps == FOREVER
+    )
+
+
+def posture_is_open(state: ControlState) -> bool:
+    """A rise or a descent that was cancelled may yet end either way."""
+    agenda = state.agenda[0]
+    return bool(
+        agenda.under_way and agenda.kind in _SEAT_KINDS and agenda.done < state.command.requests[0].dropped
+    )
+
+
+def _add(state: ControlState, motion: Motion, steps: int = 0) -> None:
+    requests = state.command.requests[0]
+    order = state.command.orders[requests.ordered % ORDERS]
+    fill(order, kind=motion.kind, amount=motion.amount, seconds=motion.seconds, steps=steps)
+    requests.ordered += 1
