@@ -5,17 +5,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.ndimage import binary_closing, binary_opening
+from scipy.ndimage import binary_closing, binary_opening, uniform_filter1d
 
 from benchmarks.steps import TrueFoot
 from flexgait.analysis.gait import Activity
 from flexgait.analysis.gait.runs import runs
 from flexgait.model import Robot
-from flexgait.table import Table
+from flexgait.table import Floats, Table
 
-_ON_THE_SEAT, _FOR_S = 0.25, 0.5  # of the weight
+_ON_THE_SEAT, _FOR_S = 0.1, 0.5  # of the weight
 _HOPS_M = 0.0002  # with both feet above this, neither steps
-_NEARLY = 0.02  # of the pelvis's way between seat and stand
+_SLOWED, _SMOOTHED_S, _LEAST_RISE_M = 0.1, 0.1, 0.1
 _PAUSE_S, _CHANGE_S, _LANDS_S = 2.0, 1.0, 0.3
 
 
@@ -36,7 +36,7 @@ def true_activities(robot: Robot, log: Table) -> list[Span]:
     seats = _seats(robot, log)
     bouts = _bouts(robot, log, seats)
     spans = [Span("sitting", time[rows.start], time[rows.stop - 1]) for rows in seats]
-    spans = sorted([*spans, *_transfers(log, seats, bouts), *bouts], key=lambda span: span.start_s)
+    spans = sorted([*spans, *_transfers(log, seats), *bouts], key=lambda span: span.start_s)
     ends = [time[0], *(span.end_s for span in spans)]
     starts = [*(span.start_s for span in spans), time[-1]]
     stands = [
@@ -54,27 +54,25 @@ def _seats(robot: Robot, log: Table) -> list[slice]:
     return [rows for is_seated, rows in runs(steady) if is_seated]
 
 
-def _transfers(log: Table, seats: Sequence[slice], bouts: Sequence[Span]) -> Iterator[Span]:
-    """Between two seats, or a seat and an end of the log, the pelvis rises to a level and leaves it."""
+def _transfers(log: Table, seats: Sequence[slice]) -> Iterator[Span]:
+    """A rise ends, and a descent begins, where the pelvis moves at a tenth of its peak speed."""
     time, height = log["time"], log["mocap.pelvis.z"]
+    speed = uniform_filter1d(np.gradient(height, time), round(_SMOOTHED_S / np.median(np.diff(time))))
     for start, stop in zip([0, *(s.stop for s in seats)], [*(s.start for s in seats), len(log)], strict=True):
         if start == stop or not seats:
             continue
-        seat = height[start] if start else height[stop]
-        walks = [bout for bout in bouts if time[start] <= bout.start_s <= time[stop - 1]]
-        if height[start:stop].max() - seat < 0.1:
+        if np.ptp(height[start:stop]) < _LEAST_RISE_M:
             yield Span("rising", time[start], time[stop - 1])
             continue
-        until, since = np.searchsorted(time, [walks[0].start_s, walks[-1].end_s]) if walks else (stop, start)
         if start:
-            yield Span("rising", time[start], time[start + _at_level(height[start:until], seat)[0]])
+            yield Span("rising", time[start], time[start + _slowed(speed[start:stop])])
         if stop < len(log):
-            yield Span("sitting_down", time[since + _at_level(height[since:stop], seat)[-1]], time[stop])
+            yield Span("sitting_down", time[stop - 1 - _slowed(-speed[start:stop][::-1])], time[stop])
 
 
-def _at_level(height: np.ndarray, seat: float) -> np.ndarray:
-    level = np.median(height[height > height.max() - 0.02])
-    return np.flatnonzero(height > level - _NEARLY * (level - seat))
+def _slowed(speed: Floats) -> int:
+    peak = int(speed.argmax())
+    return peak + int((speed[peak:] < _SLOWED * speed[peak]).argmax())
 
 
 def _bouts(robot: Robot, log: Table, seats: Sequence[slice]) -> list[Span]:

@@ -10,6 +10,7 @@ from flexgait.analysis.gait.contacts import BEARS
 from flexgait.analysis.gait.findings import Posture, PostureKind
 from flexgait.analysis.gait.poses import BORNE, POSES_PER_S, TALL, Pose, poses
 from flexgait.analysis.gait.runs import Flags, Spell
+from flexgait.analysis.gait.seat import SeatTimes
 from flexgait.analysis.gait.toppling import Toppling
 from flexgait.analysis.gait.walker import ON_ITS_FEET, Walker
 from flexgait.table import Floats, Table
@@ -46,7 +47,7 @@ class PostureFinder:
         self._recent: deque[Pose] = deque()
         self._on_seat, self._afoot, self._hangs, self._topped = Spell(), Spell(), Spell(), Spell()
         self._tall_s, self._seat_height = -math.inf, math.nan
-        self._first_touch_s = self._last_touch_s = -math.inf  # of the seat, on which it may bounce
+        self._seat = SeatTimes()
         self._carried, self._trusted = (False, False), True
 
     def add(self, rows: Table, elapsed: Floats, trusted: Flags) -> Carried:
@@ -98,14 +99,13 @@ class PostureFinder:
         is_afoot = pose.load > ON_ITS_FEET and not (is_low and is_held_up)
         if self._kind is None:
             self._become("sitting" if is_on_seat else "standing", time_s)
+            self._seat_height = pose.height
         on_seat_s = self._on_seat.lasted(time_s, is_on_seat)
         afoot_s = self._afoot.lasted(time_s, is_afoot or (pose.height >= TALL and pose.load > BORNE))
         is_blind = math.isnan(pose.height)
         hangs_s = self._hangs.lasted(time_s, not is_low and pose.load < (ON_ITS_FEET if is_blind else BORNE))
         topped_s = self._topped.lasted(time_s, not sinking < -_STILL)
-        if is_on_seat:
-            self._first_touch_s = time_s if time_s - self._last_touch_s > _HOLDS_S else self._first_touch_s
-            self._last_touch_s = time_s
+        self._seat.add(pose, is_on_seat)
         if not is_low and not sinking > _STILL:
             self._tall_s = time_s - _SPEED_S / 2
 
@@ -118,8 +118,10 @@ class PostureFinder:
             self._sit(pose)
         elif hangs_s >= _HOLDS_S and not (is_blind and self._kind == "sitting"):
             self._become("unknown" if is_blind else "lifted", self._hangs.since_s)
-        elif afoot_s >= _HOLDS_S and self._kind in ("sitting", "lifted", "unknown"):
-            self._become("rising" if self._kind == "sitting" else "standing", self._afoot.since_s)
+        elif afoot_s >= _HOLDS_S and self._kind == "sitting":
+            self._leave_seat(pose)
+        elif afoot_s >= _HOLDS_S and self._kind in ("lifted", "unknown"):
+            self._become("standing", self._afoot.since_s)
         elif self._kind == "rising":
             self._end_rise(pose, topped_s)
         is_seated = is_on_seat or (self._kind == "sitting" and not is_afoot)
@@ -127,9 +129,16 @@ class PostureFinder:
 
     def _sit(self, pose: Pose) -> None:
         if self._kind == "standing":
-            self._become("sitting_down", min(self._tall_s, self._first_touch_s))
-        self._become("sitting", self._first_touch_s)
+            self._become("sitting_down", min(self._tall_s, self._seat.touched_s))
+        self._become("sitting", self._seat.touched_s)
         self._seat_height = pose.height
+
+    def _leave_seat(self, pose: Pose) -> None:
+        """Feet that a handrail relieves never get their usual load, so the body's height tells too."""
+        if pose.time_s - self._seat.left_s >= _HOLDS_S:
+            self._become("rising", self._seat.left_s)
+        elif pose.height > self._seat_height + _RISEN and math.isnan(self._seat.left_s):
+            self._become("rising", self._afoot.since_s)
 
     def _end_rise(self, pose: Pose, topped_s: float) -> None:
         """Some robots stand crouched. One whose height is not known has risen once it stays on its feet."""

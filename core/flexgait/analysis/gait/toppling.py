@@ -19,7 +19,7 @@ _SUNK, _SQUATS, _ON_THE_FLOOR = 0.72, 0.55, 0.36  # the centre of mass
 _KNEELS, _OUTSIDE, _PAST_SAVING, _FAR_OUTSIDE = 0.05, 0.15, 0.2, 0.45  # the DCM, from the feet
 # Speeds of descent, over sqrt(g * height), which is 3 m/s for an adult. A quick sit stays under 1 m/s.
 _PLUNGES, _DROPS = 0.44, 0.17
-_LURCHES = math.radians(35)  # in a second
+_LURCHES = math.radians(45)  # in a second
 _RESTS_ON_THEM = 0.05  # of the weight: feet that bear less have been lifted
 _LIGHT, _LIGHT_FILTER_S = 0.76, 0.5  # of gravity: a trunk that has felt so little is dropping at 1.2 m/s
 _NO_SEAT_S, _SQUATS_S, _KNEELS_S, _RECENT_S = 1.0, 2.0, 0.3, 1.5
@@ -55,7 +55,8 @@ class Toppling:
         before. Behind the feet of a robot that has lowered itself, there may be a seat.
         """
         lurches = pose.lean - earlier.lean > _LURCHES * (pose.time_s - earlier.time_s)
-        if pose.lean > _LEANS and (lurches or pose.foot_tilt > _TIPPED) and pose.load > BORNE:
+        has_no_seat = pose.load > BORNE or pose.height >= TALL
+        if pose.lean > _LEANS and (lurches or pose.foot_tilt > _TIPPED) and has_no_seat:
             return True
         ahead = pose.ahead if pose.height > _SUNK or pose.foot_tilt > _TIPPED else max(pose.ahead, 0.0)
         usual = max(list(self._reaches)[:-_LATEST], default=0.0)
