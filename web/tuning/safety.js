@@ -11,7 +11,7 @@ const FIRST = "A session rehearses it first, which takes some seconds, and walks
 export function safetyNotice({ version, safety, suspended }) {
   if (safety === "shown" || suspended) return null;
   const state = safety === "rehearsing" ? "is being rehearsed" : "has not been rehearsed";
-  return el("p", { class: "notice" }, `Version ${version} ${state} for the patient's present measurements and robot. ${FIRST}`);
+  return el("p", { class: "notice" }, `Version ${version} ${state} for the patient's present measurements and robot, in all that the robot does. ${FIRST}`);
 }
 
 /** @param {Api.TuningView} tuning */

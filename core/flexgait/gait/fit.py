@@ -29,7 +29,7 @@ class _Stride(NamedTuple):
     usual: float  # m: the longest step of the default tuning, which a strain of 1 just allows
     reach: float  # of the leg's length: the longest step that it spans
     lead_cost: float  # m of that step for each m by which the hips lead too far
-    cop_width: float  # of the sole, for the planner: with more, a foot that is slowed tips onto its edge
+    cop_width: tuple[float, float]  # as _COP_LENGTH: with more, a foot that is slowed tips onto its edge
     when_light: dict[str, float]  # fields of the style, as are the next two
     when_short: dict[str, float]
     when_heavy: dict[str, float]
@@ -41,7 +41,7 @@ _STRIDES = {
         usual=0.3,
         reach=0.41,
         lead_cost=5.5,
-        cop_width=0.55,
+        cop_width=(0.55, 0.3),
         when_light={"slowness": 1.05},
         when_short={"slowness": 1.1, "long_transfer_lead": -0.06},
         when_heavy={"slowness": 1.15},
@@ -50,7 +50,7 @@ _STRIDES = {
         usual=0.4,
         reach=0.55,
         lead_cost=0.0,
-        cop_width=0.385,
+        cop_width=(0.33, 0.25),
         when_light=_EASY_ROLL,
         when_short=_EASY_ROLL,
         when_heavy=_EASY_ROLL | {"slowness": 1.15, "heel_strike": 0.35},
@@ -67,7 +67,7 @@ _FULL_KNEE, _FULL_HIP = 5.2, 1.05  # weight times leg length, or stance width, o
 _CARRY_COST, _SPAN_COST = 1.6, 2.7  # the powers of the strain by which steps get shorter
 _BENT_KNEE = 4.05  # up to this load a knee holds the style's whole bend
 _LEAST_BEND = 0.016  # of the leg's length: on straighter legs the knees shake
-_COP_LENGTH, _TIGHT_COP = 0.52, (0.4, 0.385)  # of the sole: the rest is left to the stabiliser
+_COP_LENGTH = (0.52, 0.4)  # of the sole, with no need and a whole one: the rest is left to the stabiliser
 _LEAST_ADMITTANCE = 0.55
 
 
@@ -103,7 +103,7 @@ def fit_style(build: Build, gait: str) -> dict[str, float]:
 def fit_cop_box(build: Build, gait: str) -> tuple[float, float]:
     """The shares of the sole's length and width in which the active planner may put the CoP."""
     need = max(_needs(build, gait))
-    return _mix(_COP_LENGTH, _TIGHT_COP[0], need), _mix(_STRIDES[gait].cop_width, _TIGHT_COP[1], need)
+    return _mix(*_COP_LENGTH, need), _mix(*_STRIDES[gait].cop_width, need)
 
 
 def fit_admittance(build: Build) -> float:

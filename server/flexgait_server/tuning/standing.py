@@ -11,7 +11,7 @@ from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.steps.tables import StepRow
 from flexgait_server.tuning import versions
 from flexgait_server.tuning.tables import CheckRow, CoreRow, ProposalRow
-from flexgait_server.tuning.wearer import robot_facts, wearer, with_robot_files
+from flexgait_server.tuning.wearer import conditions_of, robot_facts, wearer, with_robot_files
 
 _DEFAULTS = complete_tuning()
 SHORTENED = _DEFAULTS | {"gait.longest_step": 0.2, "rolling.step_length": 0.3, "rolling.longest_step": 0.3}
@@ -77,7 +77,7 @@ def owed_by(db: Session, session: SessionRow, robot: RobotRow | None = None) -> 
         return None
     current = versions.current_version(db, session.patient_id)
     values = current.values
-    conditions = {"measurements": session.measurements, "robot": robot_facts(robot)}
+    conditions = conditions_of(session.measurements, robot_facts(robot))
     if Standing(db, session.patient_id).shown_safe(values, conditions):
         return None
     db.add(CheckRow(**session.ids, version=current.number, conditions=conditions))

@@ -11,6 +11,9 @@ from flexgait_server.robots.service import files_of
 from flexgait_server.robots.tables import RobotRow, RunRow
 from flexgait_server.sessions.tables import UNFINISHED, SessionRow
 
+SCOPE = 2
+"""Raise it when a version allows more, or walks otherwise, so that no earlier rehearsal speaks for it."""
+
 
 def robot_facts(robot: RobotRow | None) -> Json | None:
     """What tells one model from another. None for the built-in exoskeleton."""
@@ -37,14 +40,18 @@ def _robot(db: Session, patient_id: int) -> Json | None:
     return robot_facts(robot)
 
 
+def conditions_of(measurements: Json | None, robot: Json | None) -> Json:
+    """`measurements` for `Patient`, the stored `robot`, if any, and the `scope` of today's rehearsal."""
+    return {"measurements": measurements, "robot": robot, "scope": SCOPE}
+
+
 def present_wearer(db: Session, patient: PatientRow) -> Json:
-    """`measurements` for `Patient`, and the stored `robot`, if any."""
-    return {"measurements": patient.measurements, "robot": _robot(db, patient.id)}
+    return conditions_of(patient.measurements, _robot(db, patient.id))
 
 
 def wearer(conditions: Json) -> Json:
     """The part of a proposal's conditions that outlasts a session."""
-    return {name: conditions[name] for name in ("measurements", "robot")}
+    return {name: conditions.get(name) for name in ("measurements", "robot", "scope")}
 
 
 def with_robot_files(db: Session, conditions: Json) -> Json:

@@ -10,13 +10,14 @@ from flexgait.device import DeviceLink
 from flexgait.model import Patient, exoskeleton
 from flexgait.tuning import complete_tuning
 from flexgait_server.proposals import checks
-from flexgait_server.tuning.tables import CheckRow
+from flexgait_server.tuning.tables import CheckRow, ProposalRow
 from tests.support.devices import await_robot, past_walk, robot_with_token
 from tests.support.server import COMPILE_S, ok
 from tests.support.tuning import (
     GENTLE,
     SHAKY,
     applied,
+    approve,
     audit_of,
     fall,
     pass_unrehearsed,
@@ -113,6 +114,23 @@ def test_new_measurements_have_the_version_rehearsed_again_and_it_stays_if_it_pa
     tuning = once_rehearsed(server, patient)
     assert (tuning["version"], tuning["safety"]) == (2, "shown")
     assert audit_of(server, patient)[-1]["action"] == "tuning.rehearsed"
+
+
+def test_an_earlier_releases_rehearsal_speaks_for_neither_a_version_nor_a_proposal(server):
+    patient = server.add_patient()
+    applied(server, patient)
+    waiting = rehearsed(server, patient, {"observer.alpha": 2})
+    assert tuning_of(server, patient)["safety"] == "shown"
+
+    def forget_the_scope(db):
+        for table in (CheckRow, ProposalRow):
+            for row in db.query(table).filter_by(patient_id=patient):
+                row.conditions = {name: value for name, value in row.conditions.items() if name != "scope"}
+        db.commit()
+
+    server.store.call(forget_the_scope)
+    assert tuning_of(server, patient)["safety"] == "unproven"
+    assert "upgraded since the rehearsal" in approve(server, waiting).json()["detail"]
 
 
 def test_a_version_that_fails_for_new_measurements_is_suspended_with_the_walk_that_failed(server):
