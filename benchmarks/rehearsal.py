@@ -24,6 +24,7 @@ from benchmarks.harness import Server, serve
 from benchmarks.tables import markdown
 from flexgait.model import Patient
 from flexgait.simulation import PRESETS, Simulation, rehearse
+from flexgait.simulation.allowed_walks import fitted_limits
 from flexgait.training import GAITS, MODES, PATIENTS
 from flexgait.tuning import SCHEMA, complete_tuning
 from flexgait_server.tuning.controllers import LONGEST_RIGID_STEP
@@ -31,11 +32,13 @@ from flexgait_server.tuning.controllers import LONGEST_RIGID_STEP
 SIZES = [
     (1.5, 40),
     (1.5, 75),
+    (1.5, 110),
     (1.6, 55),
     (1.65, 90),
     (1.72, 65),
     (1.75, 80),
     (1.8, 100),
+    (1.9, 40),
     (1.9, 60),
     (1.9, 110),
 ]
@@ -59,7 +62,7 @@ def random_patient(random: np.random.Generator) -> Patient:
 def random_session(random: np.random.Generator) -> dict[str, Any]:
     gait, mode = str(random.choice(list(GAITS))), str(random.choice(MODES))
     rigid = (gait, mode) == ("flat-foot", "passive") and random.random() < 0.5
-    longest = LONGEST_RIGID_STEP if rigid else 0.3
+    longest = LONGEST_RIGID_STEP if rigid else 0.22  # which every size may take
     return {
         "gait": gait,
         "mode": mode,
@@ -90,15 +93,18 @@ def random_proposal(random: np.random.Generator, count: int, reach: float) -> di
 def judged_walks(tuning: Mapping[str, float], random: np.random.Generator) -> Iterator[dict[str, Any]]:
     """For each gait: the longest step in both modes, then the usual and a shorter one in either.
 
-    Then the rigid PID. An active patient is idle and unassisted, strong and fully assisted, or of any kind.
+    Then the rigid PID, and a routine. An active patient is idle and unassisted, strong and fully assisted,
+    or of any kind, with any help and resistance.
     """
     most = tuning["training.most_assistance"]
 
     def active(kinds: int) -> dict[str, Any]:
         helped = {side: random.uniform(0, most) for side in ("left", "right")}
         anyone = (helped, str(random.choice(list(PATIENTS))))
-        assistance, effort = [(0, 0), (most, "strong"), anyone][random.integers(kinds)]
-        return {"mode": "active", "assistance": assistance, "patient_effort": effort}
+        assistance, effort = [(0, 0), (most, "strong"), anyone][kind := random.integers(kinds)]
+        resistance = random.uniform(0, tuning["training.most_resistance"]) if kind == 2 else 0.0
+        settings = {"assistance": assistance, "resistance": resistance, "assist_as_needed": kind == 2}
+        return {"mode": "active", "patient_effort": effort, **settings}
 
     for gait, group in reversed(GAITS.items()):
         longest, usual = tuning[f"{group}.longest_step"], tuning[f"{group}.step_length"]
@@ -106,14 +112,16 @@ def judged_walks(tuning: Mapping[str, float], random: np.random.Generator) -> It
         walks = [(longest, active(2)), (longest, {}), (lengths[0], active(3)), (lengths[1], {})]
         yield from ({"gait": gait, "step_length": length} | mode for length, mode in walks)
     yield {"controller": "rigid", "step_length": min(tuning["gait.longest_step"], LONGEST_RIGID_STEP)}
+    side, other = random.permutation(["left", "right"])
+    shift, turn = f"shift {other} {tuning['motions.largest_share']} 3", f"turn {random.choice([-90, 90])}"
+    yield {"steps": None, "routine": f"stand-up, back 0.6, {side} 0.4, {turn}, {shift}, sit-down"}
 
 
 def first_fall(patient: Patient, tuning: Mapping[str, float], random: np.random.Generator) -> str | None:
-    for walk in judged_walks(tuning, random):
+    for walk in judged_walks(fitted_limits(tuning, patient, {}), random):
         seed, plant = int(random.integers(1000, 2**30)), int(random.integers(len(_PLANTS)))
-        simulation = Simulation(
-            patient, JUDGED_STEPS, seed, tuning=tuning, imperfections=_PLANTS[plant], **walk
-        )
+        options = {"steps": JUDGED_STEPS, "seed": seed, "imperfections": _PLANTS[plant], **walk}
+        simulation = Simulation(patient, tuning=tuning, **options)
         for _ in range(round(JUDGED_STEPS * _LONGEST_STEP_S / 5)):
             if not simulation.done:
                 simulation.advance(5000)

@@ -1,14 +1,15 @@
 """The walks that stand for all that a tuning allows, each with the limits that it is held to.
 
-A session chooses a gait, a mode, a step length up to the longest, assistance up to the most, and for a
-passive walk on flat feet the controller. The patient may then do nothing, push hard, or cramp. The walks
-take the ends of these ranges. Most are on a robot that is worse than its model, where a tuning that would
-fall once in a long walk shows large errors within a few steps.
+A session chooses a gait, a mode, a step length up to the longest, assistance and resistance up to the
+most, and for a passive walk on flat feet the controller. The patient may then do nothing, push hard, or
+cramp. The walks take the ends of these ranges. Most are on a robot that is worse than its model, where a
+tuning that would fall once in a long walk shows large errors within a few steps.
 """
 
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 from flexgait.gait.choice import find_gait
 from flexgait.gait.fit import longest_step
@@ -16,32 +17,33 @@ from flexgait.gait.stature import measure_stature
 from flexgait.model.patient import Patient
 from flexgait.simulation.brief_walk import EXACT, LIMITS, BriefWalk, Limits, Mismatch, Options
 from flexgait.simulation.imperfections import PRESETS
-from flexgait.simulation.simulation import _worn
+from flexgait.simulation.simulation import worn_robot
 from flexgait.training import GAITS, Assistance, Effort, Training, within_limits
 
 _MISMATCHED = PRESETS["mismatched"]
 _HEAVIER = Mismatch("with a heavier patient", _MISMATCHED, seed=3)
 _LIGHTER = Mismatch("with a lighter patient", _MISMATCHED, seed=11)
-_SOFTER = Mismatch(
+SOFTER = Mismatch(
     "on a softer, slower robot", replace(_MISMATCHED, stiffness_error=0.15, sensor_delay=0.002), 2
 )
-_PUSHED = replace(_SOFTER, words=f"{_SOFTER.words} that is pushed", pushed=True)
+_PUSHED = replace(SOFTER, words=f"{SOFTER.words} that is pushed", pushed=True)
 
 _SHORT_STEP = 0.2  # m: LIMITS are for passive steps on flat feet up to this long
 _WIDER = replace(LIMITS, saturation=0.05, dcm_error=0.081)
 _ADVERSE = Limits(vibration=30.0, saturation=0.125, clearance=-math.inf, toe_error=0.08, dcm_error=0.126)
-_MARGIN = Limits(vibration=45.0, saturation=0.2, clearance=-math.inf, toe_error=0.08, dcm_error=0.08)
-_ACTIVE = replace(_MARGIN, dcm_error=0.1)  # a change of pace takes the CoP to the planner's bounds
-_ROLLING = replace(_MARGIN, dcm_error=0.06)  # from about here on, paced rolling feet stumble at random
+MARGIN = Limits(vibration=45.0, saturation=0.2, clearance=-math.inf, toe_error=0.08, dcm_error=0.08)
+_ACTIVE = replace(MARGIN, dcm_error=0.1)  # a change of pace takes the CoP to the planner's bounds
+_ROLLING = replace(MARGIN, dcm_error=0.06)  # from about here on, paced rolling feet stumble at random
 
 _HARDEST = 130.0  # N.m: about twice a strong patient's effort
 _FEET = {"flat-foot": "flat feet", "foot-rolling": "rolling feet"}
 _SHORTEST = 0.05  # m
+_REST_S = 1.5  # after the usual walk, which tries the standing gains for the others too
 
 
 def fitted_limits(tuning: Mapping[str, float], patient: Patient, options: Options) -> dict[str, float]:
     """A complete tuning, with its steps cut to the longest that the controller takes with this patient."""
-    build, limits = measure_stature(_worn(options.get("robot"), patient)).build, dict(tuning)
+    build, limits = measure_stature(worn_robot(options.get("robot"), patient)).build, dict(tuning)
     for gait, group in GAITS.items():
         for key in (f"{group}.step_length", f"{group}.longest_step"):
             limits[key] = min(tuning[key], longest_step(build, gait))
@@ -53,12 +55,12 @@ def usual_walk(tuning: Mapping[str, float], options: Options) -> BriefWalk:
     chosen = within_limits(options, tuning)
     gait, mode = chosen.get("gait", Training.gait), chosen.get("mode", Training.mode)
     if not isinstance(gait := find_gait(gait), str):
-        return BriefWalk("the planned gait", chosen, _WIDER)
+        return BriefWalk("the planned gait", chosen, _WIDER, rest_s=_REST_S)
     if (length := chosen.get("step_length")) is None:
         length = tuning[f"{GAITS[gait]}.step_length"]
     gentle = (gait, mode) == (Training.gait, Training.mode) and length <= _SHORT_STEP
     rigid = " with the rigid PID" if chosen.get("controller") == "rigid" else ""
-    return BriefWalk(_steps(mode, length, gait) + rigid, chosen, LIMITS if gentle else _WIDER)
+    return BriefWalk(_steps(mode, length, gait) + rigid, chosen, LIMITS if gentle else _WIDER, rest_s=_REST_S)
 
 
 def planned_walks(tuning: Mapping[str, float], options: Options) -> list[BriefWalk]:
@@ -90,26 +92,34 @@ def _built_in_walks(tuning: Mapping[str, float], gait: str) -> Iterator[BriefWal
 
     def passive(length: float, mismatch: Mismatch, steps: int) -> BriefWalk:
         options = {"gait": gait, "step_length": length}
-        return BriefWalk(_steps("passive", length, gait), options, _MARGIN, mismatch, steps)
+        return BriefWalk(_steps("passive", length, gait), options, MARGIN, mismatch, steps)
 
-    def active(length: float, who: str, assistance: Assistance, effort: Effort) -> tuple[str, Options]:
-        patient = {"assistance": assistance, "patient_effort": effort}
+    def active(
+        length: float, who: str, assistance: Assistance, effort: Effort, **more: Any
+    ) -> tuple[str, Options]:
+        patient = {"assistance": assistance, "patient_effort": effort, **more}
         options = {"gait": gait, "step_length": length, "mode": "active"} | patient
         return f"{_steps('active', length, gait)}, {who}", options
 
     pushing = f"pushing hard with {most:g} N.m of assistance"
-    idle = active(longest, "with no effort or assistance", 0.0, 0.0)
+    resisted = {"left": tuning["training.most_resistance"]}
+    idle = active(
+        longest, "with no effort or assistance, and one leg resisted", 0.0, 0.0, resistance=resisted
+    )
     if gait == "foot-rolling":
         yield passive(longest, _PUSHED, 12)
         yield BriefWalk(*active(longest, pushing, most, _HARDEST), _ROLLING, _LIGHTER, 12)
-        yield BriefWalk(*idle, _ROLLING, _SOFTER, 8)
+        yield BriefWalk(*idle, _ROLLING, SOFTER, 6)
         yield passive(usual if usual < longest else min(usual, _SHORTEST), EXACT, 6)
     else:
         yield passive(longest, _PUSHED, 8)
         yield passive(longest, _LIGHTER, 8)
         yield BriefWalk(*active(longest, pushing, most, "strong"), _ACTIVE, _HEAVIER, 8)
-        yield BriefWalk(*idle, _ACTIVE, _SOFTER, 8)
+        yield BriefWalk(*idle, _ACTIVE, SOFTER, 5)
         rigid = {"step_length": longest, "controller": "rigid"}
-        yield BriefWalk(f"{_steps('passive', longest, gait)} with the rigid PID", rigid, _MARGIN, _SOFTER, 8)
-    cramping = active(usual, "with spasms and one leg assisted", {"left": 0.0, "right": most}, "spasms")
+        yield BriefWalk(f"{_steps('passive', longest, gait)} with the rigid PID", rigid, MARGIN, SOFTER, 8)
+    helped = {"left": 0.0, "right": most}
+    cramping = active(
+        usual, "with spasms and one leg assisted as needed", helped, "spasms", assist_as_needed=True
+    )
     yield BriefWalk(*cramping, _ACTIVE, _LIGHTER, 6)

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import gt, lt
 from typing import Any
 
 import numpy as np
 
 from flexgait.analysis.scoring.tracking import score_tracking
-from flexgait.errors import ProfileError
+from flexgait.errors import ProfileError, SettingError
+from flexgait.health.modes import Mode
 from flexgait.model.patient import Patient
 from flexgait.model.robot import Robot
+from flexgait.routine import Motion, check_allowed
 from flexgait.simulation.imperfections import Imperfections
 from flexgait.simulation.simulation import Simulation
 from flexgait.table import Table, axes
@@ -19,10 +21,11 @@ from flexgait.training import within_limits
 
 Options = Mapping[str, Any]
 
-_STAND_S, _REST_S = 1.0, 1.5
+_STAND_S = 1.0
 _PUSH_STEP, _PUSH_S = 2, 0.1
 _PUSH = np.array([0.25, 0.375, 0.0])  # N for each kg of robot and patient
 _LONGEST_STEP_S = 5.0  # besides the longest pause: a walk that takes longer has stalled
+_LONGEST_MOTION_S = 25.0
 _CHUNK_TICKS, _TRACE_TICKS = 250, 20
 _SCALES = {"N.m": 1, "%": 100, "mm": 1000}
 
@@ -54,13 +57,19 @@ EXACT = Mismatch("", Imperfections(), seed=2)
 
 @dataclass(frozen=True)
 class BriefWalk:
-    """`options` are for `Simulation`, and `words` say what they are."""
+    """`options` are for `Simulation`, and `words` say what they are.
+
+    `motions`, each with its own words, take the place of `steps`, and are judged one by one. The figures are
+    those of the motion whose words the walk has, or else of the first that fails, or else of them all.
+    """
 
     words: str
     options: Options
     limits: Limits
     mismatch: Mismatch = EXACT
     steps: int = 6
+    motions: tuple[tuple[Motion, str], ...] = ()
+    rest_s: float = 0.5
 
     @property
     def title(self) -> str:
@@ -72,7 +81,7 @@ class Rehearsal:
     """One short simulated walk. Its figures are in SI units, and None if it fell too soon to tell.
 
     `traces` has `time`, `toe_error.x/y/z`, `dcm_error`, `clearance` and `vibration` at 50 Hz, in SI units.
-    `steps` is how many it took.
+    `steps` is how many it took. Of a routine, `motion` says in words which one the figures are of, if any.
     """
 
     fell: bool
@@ -84,11 +93,13 @@ class Rehearsal:
     dcm_error: float | None
     traces: dict[str, list[float | None]]
     steps: int = 0
+    motion: str = ""
 
     def faults(self, limits: Limits = LIMITS) -> list[str]:
         """What is wrong with it, as clauses."""
         if self.fell or not self.finished:
-            return ["the robot fell" if self.fell else "the walk stalled"]
+            stalled = "the robot did not finish" if self.motion else "the walk stalled"
+            return ["the robot fell" if self.fell else stalled]
         checks = [
             ("a motor vibrated by", self.vibration or 0, gt, limits.vibration, "N.m"),
             ("a motor saturated for", self.saturation or 0, gt, limits.saturation, "%"),
@@ -104,32 +115,62 @@ class Rehearsal:
 
 
 def walk_briefly(patient: Patient, tuning: Mapping[str, float], walk: BriefWalk) -> Rehearsal:
-    """A step length or an assistance beyond this complete tuning's limits is cut to them."""
+    """What is beyond the limits of this complete tuning is cut to them, or left out."""
     if robot := walk.options.get("robot"):
         _require_motors(robot)
-    setting = {"steps": walk.steps, "stand_s": _STAND_S, "rest_s": _REST_S, "tuning": tuning}
+    motions = {motion: words for motion, words in walk.motions if _is_allowed(motion, tuning)}
+    task = {"routine": ", ".join(map(str, motions))} if walk.motions else {"steps": walk.steps}
+    setting = {"stand_s": _STAND_S, "rest_s": walk.rest_s, "tuning": tuning, **task}
     mismatch = {"seed": walk.mismatch.seed, "imperfections": walk.mismatch.imperfections}
     simulation = Simulation(patient, **{**within_limits(walk.options, tuning), **setting, **mismatch})
-    chunks, pushed = [simulation.advance(_CHUNK_TICKS)], not walk.mismatch.pushed
     longest_s = walk.steps * (_LONGEST_STEP_S + tuning["training.longest_pause"])
     longest_s += planned.duration_s if (planned := simulation.controller.planned) else 0.0
+    log = _run(simulation, longest_s + len(motions) * _LONGEST_MOTION_S, walk.mismatch.pushed)
+    whole = _score(simulation, log)
+    if not motions:
+        return whole
+    parts = [(words, log.rows(log["motion"] == motion.kind)) for motion, words in motions.items()]
+    begun = [(words, rows) for words, rows in parts if len(rows)] or parts[:1]
+    judged = [
+        replace(_score(simulation, rows), fell=False, finished=True, motion=words) for words, rows in begun
+    ]
+    judged[-1] = replace(judged[-1], fell=whole.fell, finished=whole.finished)
+    named = (each for each in judged if each.motion == walk.words)
+    failed = (each for each in judged if each.faults(walk.limits))
+    return next(named, None) or next(failed, whole)
+
+
+def _is_allowed(motion: Motion, tuning: Mapping[str, float]) -> bool:
+    try:
+        check_allowed([motion], tuning)
+    except SettingError:
+        return False
+    return True
+
+
+def _run(simulation: Simulation, longest_s: float, push: bool) -> Table:
+    chunks = [simulation.advance(_CHUNK_TICKS)]
     while not simulation.done and chunks[-1]["time"][-1] < longest_s:
-        if not pushed and simulation.controller.steps_done >= _PUSH_STEP:
+        if push and simulation.controller.steps_done >= _PUSH_STEP:
             simulation.push((simulation.robot.mass * _PUSH).tolist(), _PUSH_S)
-            pushed = True
+            push = False
         chunks.append(simulation.advance(_CHUNK_TICKS))
-    log = Table.concatenate(chunks)
-    scores = score_tracking(simulation.robot, log)
+    return Table.concatenate(chunks)
+
+
+def _score(simulation: Simulation, log: Table) -> Rehearsal:
+    """A robot that halts for a sound sensor, or feels no seat where there is one, has not finished."""
+    scores, controller = score_tracking(simulation.robot, log), simulation.controller
     return Rehearsal(
         fell=simulation.fell,
-        finished=simulation.done,
+        finished=simulation.done and controller.mode != Mode.HALTED and not controller.seat_missed,
         vibration=_known(scores.vibration),
         saturation=_known(scores.saturation),
         clearance=_known(scores.clearance),
         toe_rmse=tuple(scores.toe_rmse.tolist()) if np.isfinite(scores.toe_rmse).all() else None,
         dcm_error=_known(scores.dcm_error),
         traces=_traces(log.rows(slice(None, None, _TRACE_TICKS))),
-        steps=simulation.controller.steps_done,
+        steps=controller.steps_done,
     )
 
 

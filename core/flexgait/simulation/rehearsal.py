@@ -2,7 +2,8 @@
 
 Gains that are each within bounds can be unstable together, and linear margins both miss such sets and
 refuse good ones, since they leave out the stabiliser and the floor. So the closed loop itself is the test,
-in each of `allowed_walks`. It shares its physics with the simulator: expect less of it on hardware.
+in each of `allowed_walks` and `allowed_routines`. It shares its physics with the simulator: expect less of it
+on hardware.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -13,6 +14,7 @@ from functools import partial
 from typing import Any
 
 from flexgait.model.patient import Patient
+from flexgait.simulation.allowed_motions import allowed_routines
 from flexgait.simulation.allowed_walks import allowed_walks, fitted_limits, planned_walks
 from flexgait.simulation.brief_walk import BriefWalk, Options, Rehearsal, walk_briefly
 from flexgait.tuning import complete_tuning, contradictions
@@ -48,7 +50,7 @@ def rehearse(
     options: Options | None = None,
     progress: Progress | None = None,
 ) -> Verdict:
-    """Judge a tuning for a patient, in both gaits and both modes, up to its longest steps.
+    """Judge a tuning for a patient, in both gaits and both modes up to its longest steps, and in each motion.
 
     Args:
         patient: whose model walks.
@@ -66,7 +68,7 @@ def rehearse(
     if reasons := contradictions(tuning):
         shown = _judge(patient, tuning, beside, walks[:1], progress)
         return replace(shown, passed=False, reasons=(*reasons, *shown.reasons))
-    return _judge(patient, tuning, beside, walks, progress)
+    return _judge(patient, tuning, beside, walks + allowed_routines(patient, tuning, options or {}), progress)
 
 
 def rehearse_gait(
@@ -86,22 +88,23 @@ def _judge(
 ) -> Verdict:
     """The first walk that fails, in their order, decides. Those that have not begun by then are dropped."""
     report = progress or (lambda share: None)
-    done: list[Rehearsal] = []
+    done: list[tuple[BriefWalk, Rehearsal]] = []
     reasons: list[str] = []
     with ThreadPoolExecutor(_AT_ONCE) as pool:
         results: Any = pool.map(partial(walk_briefly, patient, tuning), walks)
         compared = None if beside is None else pool.submit(walk_briefly, patient, beside, walks[0])
         with closing(results):
             for walk, walked in zip(walks, results, strict=True):
-                which = f" of {walk.title}," if done else ""
-                done.append(walked)
+                named = replace(walk, words=walked.motion or walk.words)
+                which = f" of {named.title}," if done else ""
+                done.append((named, walked))
                 if reasons := [f"In the rehearsal{which} {each}." for each in walked.faults(walk.limits)]:
                     break
                 report(len(done) / (len(walks) + 1))
-        shown = len(done) - 1 if reasons else 0
-        if compared and beside and shown:
+        shown, proposed = done[-1 if reasons else 0]
+        if compared and beside and reasons and len(done) > 1:
             compared.cancel()
-            compared = pool.submit(walk_briefly, patient, beside, walks[shown])
+            compared = pool.submit(walk_briefly, patient, beside, shown)
         current = compared.result() if compared else None
     report(1.0)
-    return Verdict(not reasons, tuple(reasons), done[shown], current, walks[shown].title)
+    return Verdict(not reasons, tuple(reasons), proposed, current, shown.title)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 import mujoco
 import numpy as np
@@ -44,6 +45,7 @@ from flexgait.training import (
 _PRELUDE_TICKS = round((SETTLE_S + CALIBRATE_S) / PERIOD_S)
 _CHUNK = 5000
 _HARDEST_PUSH, _LONGEST_PUSH = 5000.0, 60.0  # N, s
+_built_in = lru_cache(maxsize=8)(fitted_exoskeleton)  # a rehearsal asks for the same few, walk after walk
 
 
 class Simulation:
@@ -116,7 +118,7 @@ class Simulation:
         self._random = np.random.default_rng(seed)
         mass_sign, stiffness_sign = self._random.choice([-1.0, 1.0], 2)
         mass_factor = 1 + mass_sign * flaws.mass_error
-        self.robot, real = _worn(robot, patient), _worn(robot, patient, mass_factor)
+        self.robot, real = worn_robot(robot, patient), worn_robot(robot, patient, mass_factor)
         patient = patient or Patient()
         self.controller = Controller(
             self.robot,
@@ -238,10 +240,10 @@ class Simulation:
         return rows[: run_loop(self._world, self.controller._state, self.controller._layout, draws, rows)]
 
 
-def _worn(robot: Robot | None, patient: Patient | None, mass_factor: float = 1.0) -> Robot:
+def worn_robot(robot: Robot | None, patient: Patient | None, mass_factor: float = 1.0) -> Robot:
     """The robot, carrying a patient who weighs `mass_factor` times what was measured."""
     if robot is None:
-        return fitted_exoskeleton(patient or Patient(), mass_factor)
+        return _built_in(patient or Patient(), mass_factor)
     if patient is None or not (profile := parse_profile(robot.profile_text)).segment:
         return robot
     tree = parse_urdf(robot.urdf_text)

@@ -41,7 +41,9 @@ def outdated(rehearsed: Json, present: Json) -> str | None:
     if rehearsed.get("robot") != present["robot"]:
         return "The patient's robot, or its stored model, has changed since the rehearsal."
     if rehearsed.get("scope") != present["scope"]:
-        return "Flexgait has been upgraded since the rehearsal, which did not try all that the robot now does."
+        return (
+            "Flexgait has been upgraded since the rehearsal, which did not try all that the robot now does."
+        )
     if present["options"] and rehearsed["options"] != present["options"]:
         return "The patient now walks a planned gait that was not in the rehearsal."
     return None

@@ -7,8 +7,9 @@ import pytest
 from flexgait.analysis.scoring.tracking import score_tracking
 from flexgait.errors import ProfileError
 from flexgait.model import Patient, Robot, exoskeleton
-from flexgait.simulation import Imperfections, Simulation, rehearse, suggest_gains, suggestion
-from flexgait.simulation.allowed_walks import allowed_walks
+from flexgait.simulation import Imperfections, Simulation, rehearsal, rehearse, suggest_gains, suggestion
+from flexgait.simulation.allowed_motions import allowed_routines
+from flexgait.simulation.allowed_walks import allowed_walks, fitted_limits, usual_walk
 from flexgait.training import MODES
 from flexgait.tuning import complete_tuning
 
@@ -46,6 +47,35 @@ def test_the_walks_reach_the_ends_of_what_a_tuning_allows_whatever_the_last_sess
     assert tried == {(gait, mode, each) for gait in lengths for mode in MODES for each in lengths[gait]}
     assert {"controller": "rigid", "step_length": 0.25} in walks
     assert all(any(each.get("assistance") == torque for each in walks) for torque in (0, 40))
+
+
+def test_the_walks_keep_to_the_longest_step_that_fits_the_patient():
+    walks = allowed_walks(fitted_limits(complete_tuning(), Patient(1.9, 110), {}), {})
+    assert {walk.options.get("step_length") for walk in walks} == {None, 0.05, 0.15, 0.25, 0.33}
+    assert any(walk.options.get("resistance") == {"left": 40} for walk in walks)
+
+
+def test_the_routine_has_each_motion_that_a_tuning_allows_at_its_largest():
+    def routine(tuning):
+        (walk,) = allowed_routines(PATIENT, complete_tuning(tuning), {})
+        return {motion.kind.name: motion.amount for motion, _ in walk.motions}
+
+    seat = {"STAND_UP": 0, "SIT_DOWN": 0}
+    pairs = {"BACK": 0.3, "RIGHT": 0.2, "TURN": 0.6}
+    assert routine({}) == pytest.approx(seat | pairs | {"SHIFT_LEFT": 0.9}, rel=0.01)
+    fewer = {"motions.back_step": 0, "motions.side_step": 0, "motions.largest_share": 0.5}
+    assert routine(fewer | {"motions.turn_step": 0.1}) == pytest.approx(seat | {"TURN": 0.2}, rel=0.01)
+
+
+def test_a_motion_that_fails_is_named_and_shown_beside_the_same_motion_under_the_current_tuning(monkeypatch):
+    monkeypatch.setattr(rehearsal, "allowed_walks", lambda tuning, options: [usual_walk(tuning, options)])
+    brief = {"motions.back_step": 0, "motions.side_step": 0, "motions.turn_step": 0}
+    verdict = rehearse(
+        PATIENT, brief | {"standing.knee.k_motor": 500}, brief | {"motions.largest_share": 0.5}
+    )
+    assert verdict.walk == "standing up, on a softer, slower robot"
+    assert verdict.reasons[0].startswith(f"In the rehearsal of {verdict.walk}, ")
+    assert (verdict.current.motion, verdict.current.fell, verdict.current.steps) == ("standing up", False, 0)
 
 
 def test_gains_of_the_controller_that_is_not_in_use_are_rehearsed_too():
@@ -95,7 +125,7 @@ def test_a_patient_is_seated_in_a_robot_that_has_segments_and_weighs_more_in_its
     simulation = Simulation(PATIENT, seed=2, robot=robot, imperfections=Imperfections(mass_error=0.5))
     foot_kg = PATIENT.segment("foot").mass
     assert simulation.robot.mass == pytest.approx(robot.mass + foot_kg)
-    assert simulation._model.body_mass.sum() == pytest.approx(robot.mass + 1.5 * foot_kg)
+    assert simulation._model.body_subtreemass[1] == pytest.approx(robot.mass + 1.5 * foot_kg)
 
 
 def test_a_robot_without_motors_cannot_be_rehearsed():

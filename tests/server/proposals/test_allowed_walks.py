@@ -10,7 +10,7 @@ from tests.support.server import ok
 from tests.support.tuning import GENTLE, approve, rehearsed
 from tests.support.waiting import wait_for
 
-LONG_AND_QUICK = {"gait.step_length": 0.4, "gait.step_time": 0.85}
+LONG_AND_QUICK = {"gait.step_length": 0.4, "gait.step_time": 0.7}
 
 
 @pytest.fixture
@@ -35,7 +35,7 @@ def test_the_step_length_typed_for_the_last_session_does_not_stand_in_for_the_pr
     )
     agreeing = rehearsed(server, patient, LONG_AND_QUICK | {"gait.longest_step": 0.4})
     assert agreeing["state"] == "refused"
-    assert agreeing["rehearsal"]["walk"].startswith("active steps of 0.35 m on flat feet")
+    assert agreeing["rehearsal"]["walk"] == "passive steps of 0.35 m on flat feet"  # as long as fits
 
 
 @pytest.mark.parametrize("options", [{"gait": "foot-rolling"}, {"mode": "active"}, {"step_length": 0.3}])
