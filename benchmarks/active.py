@@ -1,6 +1,6 @@
 """Active training and foot rolling against their targets, all simulated and on sensors alone.
 
-    python -m benchmarks.active [sweep] [stops] [effort] [patients] [sizes] [rolling] [speed]
+    python -m benchmarks.active [sweep] [stops] [effort] [two_metres] [patients] [rolling] [speed]
 
 With no name it runs them all, in about ten minutes. `sweep` redraws docs/images/pace-profiles.svg.
 """
@@ -8,6 +8,7 @@ With no name it runs them all, in about ten minutes. `sweep` redraws docs/images
 import argparse
 import time
 from collections.abc import Callable, Iterable
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -142,18 +143,19 @@ def patients() -> None:
             )
 
 
-def sizes() -> None:
-    print("Patients of each size, 12 steps with 30 N.m of effort, on a mismatched robot")
-    for gait, length in (("flat-foot", 0.15), ("flat-foot", 0.3), ("foot-rolling", 0.4)):
-        for seed, (height, mass) in enumerate(((1.5, 40), (1.6, 55), (1.75, 80), (1.9, 110))):
-            options = {"gait": gait, "step_length": length, "imperfections": "mismatched", "seed": seed}
-            simulation = active(patient=Patient(height, mass), steps=12, patient_effort=30, **options)
-            scores = score_tracking(simulation.robot, simulation.run())
-            print(
-                f"  {gait:12} {length:.2f} m, {height:.2f} m and {mass:3} kg: "
-                f"{'FELL' if simulation.fell else 'walked'}, {scores.vibration:.1f} N.m, "
-                f"saturated {scores.saturation:.0%} of the time"
-            )
+def two_metres() -> None:
+    print("2 m of 0.27 m steps with 8 N.m of assistance, from the first shift of weight to the last")
+    for (height, mass), plant in product(((1.72, 65), (1.55, 55), (1.85, 90)), ("none", "harsh")):
+        options = {"routine": "forward 2", "step_length": 0.27, "assistance": 8, "imperfections": plant}
+        strong, weak = (
+            PERIOD_S
+            * active(patient=Patient(height, mass), patient_effort=torque, **options)
+            .run()["plan.walking"]
+            .sum()
+            for torque in (45, 4)
+        )
+        times = f"{strong:.1f} s with 45 N.m and {weak:.1f} s with 4, which is {strong / weak:.2f}"
+        print(f"  {height} m, {mass} kg, {plant}: {times} (at most 0.85: {verdict(strong <= 0.85 * weak)})")
 
 
 def sole_clearance(simulation: Simulation, log: Table) -> float:
@@ -245,7 +247,7 @@ def speed() -> None:
 
 
 PARTS: dict[str, Callable[[], None]] = {
-    each.__name__: each for each in (stops, effort, patients, sizes, rolling, speed, sweep)
+    each.__name__: each for each in (stops, effort, two_metres, patients, rolling, speed, sweep)
 }
 
 if __name__ == "__main__":

@@ -39,7 +39,7 @@ def worst_of(patient: Patient, seeds: range, **options: Any) -> tuple[float, flo
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--seeds", type=int, default=4)
-    parser.add_argument("--first-seed", type=int, default=20)
+    parser.add_argument("--first-seed", type=int, default=30)
     parser.add_argument("--middle", action="store_true")
     given = parser.parse_args()
     seeds = range(given.first_seed, given.first_seed + given.seeds)
