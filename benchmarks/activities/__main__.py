@@ -118,8 +118,8 @@ def _topple(simulation: Simulation, duration_s: float, random: np.random.Generat
 
 
 def _routine(seed: int, tallies: dict[str, Tally]) -> None:
-    random, options = np.random.default_rng(seed), random_options(seed) | {"routine": random_routine(seed)}
-    flaws = options["imperfections"]
+    random, options = np.random.default_rng(seed), random_options(seed)
+    flaws, options["routine"] = options["imperfections"], random_routine(seed)
     first = Simulation(**options)
     log = first.run()
     for how, gait in _analysed(first.robot, log).items():
