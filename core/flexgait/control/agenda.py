@@ -93,7 +93,8 @@ def _begin(state: ControlState, order: Order) -> None:
         seat.goal, seat.duration = 1.0, state.gains.motions[0].rise_time
     elif order.kind == MotionKind.SIT_DOWN:
         seat.goal, seat.duration = LEANED, _SITTING_DOWN * state.gains.motions[0].rise_time
-        posture.raised, posture.advanced, posture.felt = HOVER, 0.0, 1.0
+        posture.raised, posture.advanced, posture.on_feet = HOVER, 0.0, 1.0
+        posture.on_knees = posture.most_on_knees = 0.0
 
 
 @inline
@@ -108,8 +109,6 @@ def interrupt(state: ControlState, at_once: bool) -> None:
     state.paths[1].goal = 0.0
     if agenda.kind == MotionKind.STAND_UP and seat.at < LEANED:
         seat.goal = 0.0
-    elif agenda.kind == MotionKind.SIT_DOWN and seat.goal == LEANED:
-        seat.goal = 1.0
 
 
 @inline
@@ -124,8 +123,9 @@ def _carry_on(state: ControlState, dt: float) -> bool:
         shift.goal = shift.goal if agenda.left > 0.0 else 0.0
     if agenda.kind == MotionKind.REST:
         return agenda.interrupted or agenda.left == 0.0
-    if seat.at == seat.goal == LEANED:
-        agenda.seat_missed = not feel_for_seat(state.posture[0], seat, state.estimator, dt)
+    if agenda.kind == MotionKind.SIT_DOWN and seat.goal < 1.0:
+        agenda.seat_missed = not feel_for_seat(state.posture[0], seat, state.estimator, state.joints, dt)
+        seat.goal = 1.0 if agenda.interrupted and seat.goal == LEANED else seat.goal
     return not is_moving_in_place(state)
 
 

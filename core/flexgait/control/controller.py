@@ -9,19 +9,16 @@ from numpy.typing import ArrayLike
 
 from flexgait.compiled.jit import unchecked
 from flexgait.compiled.records import fill
-from flexgait.compiled.vectors import GRAVITY
+from flexgait.control.calibrating import calibrate_state
 from flexgait.control.gain_trial import TuningStatus, tuning_status
 from flexgait.control.gains import KEYS, flatten, gain_records
-from flexgait.control.layout import ENGAGE_LEAD_S, control_state, tuned_estimator
-from flexgait.control.mode import CALIBRATE_S
+from flexgait.control.layout import ENGAGE_LEAD_S, control_state
 from flexgait.control.orders import motions_left, order_motions, order_walk, posture_is_open, walks_endlessly
 from flexgait.control.rows import control_and_log, row_layout
 from flexgait.control.state import awaits_calibration
-from flexgait.control.watch.first_check import unfit_sensors
 from flexgait.errors import LogError, SettingError
-from flexgait.estimation.calibration import Calibration, load_calibration
-from flexgait.estimation.sensors import empty_sensors, joint_columns, log_columns, sensor_names
-from flexgait.estimation.standing import align_standing
+from flexgait.estimation.calibration import Calibration
+from flexgait.estimation.sensors import joint_columns, log_columns, sensor_names
 from flexgait.gait.choice import GaitChoice, find_gait
 from flexgait.gait.fit import longest_step
 from flexgait.gait.planned import PlannedGait
@@ -301,7 +298,10 @@ class Controller:
 
     @property
     def seat_missed(self) -> bool:
-        """It felt no seat, so it stood up again and dropped its routine. True until its next motion."""
+        """It felt no seat of about `seat_height`, so it stood up again and dropped its routine.
+
+        That holds until its next motion. If it is `seated`, it began on such a seat, and needs a new start.
+        """
         return bool(self._state.agenda[0].seat_missed)
 
     @property
@@ -331,24 +331,13 @@ class Controller:
     def _require_service(self) -> None:
         if reason := _OUT_OF_SERVICE.get(Mode.STOPPING if self._requests.stop else self.mode):
             raise SettingError(reason)
+        if self.seated and self.seat_missed:
+            seat = f"a seat {100 * (self.seat_height or 0):.0f} cm high"
+            raise SettingError(
+                f"The robot does not sit on flat feet. Stop, put it on {seat}, and start again."
+            )
         if self.planned:
             raise SettingError("A planned gait is walked as it is. It can only be stopped.")
 
     def _calibrate(self) -> None:
-        """A sensor that is found unfit here has no calibration, so it stays failed."""
-        state, mean = self._state, empty_sensors(self.robot)
-        averaged = state.rest_weights > 0
-        mean.q[:], mean.accel[2::3] = self.first_pose, GRAVITY
-        mean.force[:] = [pad.force for pad in state.estimator.pads]
-        mean.values[averaged] = state.rest_sums[averaged] / state.rest_weights[averaged]
-        self.calibration = align_standing(self.robot, mean, CALIBRATE_S, self.seated)
-        unfit = unfit_sensors(self.robot, mean, self.calibration, state.watch)
-        for name, verdict in zip(self._sensors, state.watch.verdicts, strict=True):
-            if failure := verdict.failure or unfit.get(name):
-                fill(verdict, failure=failure, lasting=True)
-                state.watch.overview[0].failed = 1
-        estimator = tuned_estimator(self.robot, state.gains)._replace(sensors=state.estimator.sensors)
-        estimator.angles[:] = state.estimator.angles
-        load_calibration(estimator, self.robot, self.calibration)
-        self._state = state._replace(estimator=estimator)
-        self._requests.calibrated = True
+        self._state, self.calibration = calibrate_state(self.robot, self._state)

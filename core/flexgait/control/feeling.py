@@ -4,14 +4,19 @@ from flexgait.compiled.jit import inline
 from flexgait.compiled.records import Records
 from flexgait.compiled.rotations import unrotate
 from flexgait.compiled.vectors import clamp
+from flexgait.control.joints import Joint
 from flexgait.estimation.kernel.state import EstimatorState
 from flexgait.gait.posture import LEANED, Path, Posture
 from flexgait.gait.reference import FootReference
 from flexgait.gait.sitting import SEAT_TOLERANCE
+from flexgait.tuning import ROLES
 
 HOVER = 0.025  # m above the seat: from there the robot feels for it
 _FEELING_SPEED = 0.04  # m/s
 _FELT, _FELT_FILTER = 0.88, 0.03  # with less of the weight on the feet, the seat bears; s
+_RELIEVED, _UNRELIEVED = 0.8, 0.95  # of the knees' largest torque on the way down
+_TOO_HIGH = LEANED + 0.16  # a seat that is felt sooner is too high, or is no seat
+_KNEE = ROLES.index("knee")
 _SINKING = 0.06  # m/s for each share of the weight too many. With more, the robot bounces on a hard seat
 _ADVANCING, _FURTHEST = 0.3, 0.03  # m/s for each m of the soles' moment over the weight; m
 _TRIMMING, _MOST_TRIM = 0.7, 0.04  # 1/s, m. Any faster, the robot rocks from foot to foot
@@ -30,15 +35,34 @@ def _is_weighed(estimator: EstimatorState) -> bool:
 
 
 @inline
-def feel_for_seat(posture: Posture, path: Path, estimator: EstimatorState, dt: float) -> bool:
-    """Sink in balance until the seat bears, and only then lean back. False, and rise, if there is none."""
-    if not _is_weighed(estimator):
-        return True
-    posture.felt += dt / (_FELT_FILTER + dt) * (_feet_share(estimator) - posture.felt)
-    posture.raised -= dt * _FEELING_SPEED
-    if posture.felt < _FELT:
-        path.goal = 0.0
-    elif posture.raised < -SEAT_TOLERANCE:
+def _feel(posture: Posture, estimator: EstimatorState, joints: Records[Joint], dt: float) -> None:
+    knees, share = 0.0, dt / (_FELT_FILTER + dt)
+    for joint in joints:
+        knees += abs(joint.torque) if joint.role == _KNEE else 0.0
+    posture.on_knees += share * (knees - posture.on_knees)
+    posture.most_on_knees = max(posture.most_on_knees, posture.on_knees)
+    if _is_weighed(estimator):
+        posture.on_feet += share * (_feet_share(estimator) - posture.on_feet)
+
+
+@inline
+def feel_for_seat(
+    posture: Posture, path: Path, estimator: EstimatorState, joints: Records[Joint], dt: float
+) -> bool:
+    """Sink in balance until the seat bears, and only then lean back. False if it gives up, and rises again.
+
+    To lean back on no seat is to fall. So the knees' motors must feel the relief as well as the cells, and
+    the robot leans forward again if the relief passes.
+    """
+    _feel(posture, estimator, joints, dt)
+    on_knees = posture.on_knees / posture.most_on_knees
+    bears = posture.on_feet < _FELT and on_knees < _RELIEVED
+    if path.goal == 0.0:
+        path.goal = LEANED if on_knees > _UNRELIEVED and path.at < LEANED else 0.0
+    elif path.at == LEANED and _is_weighed(estimator):
+        posture.raised -= dt * _FEELING_SPEED
+        path.goal = 0.0 if bears else 1.0 if posture.raised < -SEAT_TOLERANCE else LEANED
+    elif bears and path.at > _TOO_HIGH:
         path.goal = 1.0
     return path.goal != 1.0
 

@@ -65,7 +65,7 @@ def _take_command(state: ControlState, dt: float) -> None:
         interrupt(state, False)
     elif sequence.mode == Mode.STANDING and was == Mode.HALTED:
         agenda.not_before = state.gait.walk[0].time + _RESUME_S
-    if was == Mode.CALIBRATING and failed:
+    if was == Mode.CALIBRATING and (failed or agenda.seat_missed):
         sequence.engage_time = math.inf
     requests.calibrated = requests.stop = requests.resume = False
     state.health[0].impaired = failed or sequence.mode == Mode.FALLEN

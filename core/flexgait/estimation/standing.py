@@ -32,6 +32,7 @@ from flexgait.table import Floats
 _PROBE = 100.0  # N: the misfit is linear in the squeeze, and is probed with this much
 _LEVER = 0.2  # m: weighs the floors' tilts against their heights
 _CARRIED = (0.5, 1.5)  # of the weight: outside it the robot sits or hangs, or its forces are wrong
+_LEAST_RESTING = 0.08  # of the weight: with less, the feet dangle
 _LIFTED, _PLANTED, _EVEN = 0.04, 0.1, 0.35  # a foot's share of the load
 _EDGE = 0.03  # of a foot's length or width: with its centre of pressure so near the edge, it may be tipped
 _MOST_SQUEEZE, _USUAL_SHEAR = 0.3, 0.06  # of the lesser load: in all, and across the line between the feet
@@ -96,6 +97,12 @@ def find_stand(robot: Robot, angles: Floats, forces: Floats) -> Stand | None:
     first, second = (point_at(stand.poses[foot.body], foot.sole) for foot in robot.feet)
     shear = norm(cross(squeeze, unit(first - second)))
     return stand._replace(is_strained=shear > _USUAL_SHEAR * loads.min())
+
+
+def rests_on_flat_feet(robot: Robot, forces: Floats) -> bool:
+    by_foot, least = np.split(forces, [len(robot.feet[0].sensors)]), _LEAST_RESTING * GRAVITY * robot.mass
+    flat = (_is_flat(foot, each, forces.sum()) for foot, each in zip(robot.feet, by_foot, strict=True))
+    return bool(forces.sum() > least) and all(flat)
 
 
 def _cell_places(foot: Foot) -> Floats:

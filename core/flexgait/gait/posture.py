@@ -45,7 +45,9 @@ class Posture:
 
     raised: float  # m by which the seat is higher than it should be, as felt
     advanced: float  # and by which the robot sits further forward
-    felt: float  # the share of the weight on the feet, while the robot feels for the seat
+    on_feet: float  # the share of the weight, while the robot feels for the seat
+    on_knees: float  # their torque, and its peak so far
+    most_on_knees: float
     share: float  # that a shift gives the second foot
     trim: float  # m leftward, besides, to make it so
     sag: float  # and m by which the robot bends further than it is aimed

@@ -17,7 +17,7 @@ _LARGEST = {
     "backlash": 0.02,
     "gyro_drift": 0.01,
     "sensor_delay": 0.03,
-    "seat_error": 0.1,
+    "seat_error": 0.06,
 }
 
 

@@ -203,6 +203,8 @@ def _tell_failures(simulation: "Simulation", failures: Failures) -> None:
 
     for sensor, (time_s, condition) in failures.items():
         print(f"From {time_s:.2f} s, {sensor} {condition.wording}.")
+    if simulation.controller.seat_missed:
+        print("The robot felt no seat of the right height, and dropped its routine.")
     if simulation.controller.mode == Mode.HALTED:
         walked = simulation.controller.steps_done
         if simulation.controller.seated:

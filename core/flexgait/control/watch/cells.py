@@ -7,7 +7,7 @@ cells and motors agree, and there is no evidence against any one cell.
 from flexgait.compiled.jit import inline
 from flexgait.compiled.rotations import tilt_of, unrotate
 from flexgait.compiled.vectors import ZERO, cross, norm
-from flexgait.control.watch.evidence import evidence_against, excess_moment
+from flexgait.control.watch.evidence import evidence_against, excess_moment, own_surplus
 from flexgait.control.watch.readings import LONGEST_LEARNT, MOST_DROPPED, kind_of_hold
 from flexgait.control.watch.state import BIASED, DOUBTED, NOBODY, SOUND, CellWatch, Watch, cell_channel
 from flexgait.estimation.kernel.stance import total_load
@@ -57,9 +57,8 @@ def _blame(watch: Watch, state: EstimatorState, dt: float) -> None:
     A late cell is wrong only now and then, so one that has often been in doubt stays set aside in between.
     """
     overview, weight = watch.overview[0], state.estimate[0].weight
-    surplus, doubting = overview.surplus, overview.doubted_cell != NOBODY
-    large = abs(surplus) > (_STILL_TOO_MUCH if doubting else 1.0) * _MOST_SURPLUS * weight
-    share = dt / ((_BLAME_FILTER if large else _PARDON_FILTER) + dt)
+    doubting = overview.doubted_cell != NOBODY
+    most_surplus = (_STILL_TOO_MUCH if doubting else 1.0) * _MOST_SURPLUS * weight
     blamed, most, proven, usual, most_doubt = (
         NOBODY,
         0.5 * _ENOUGH if doubting else _ENOUGH,
@@ -68,6 +67,9 @@ def _blame(watch: Watch, state: EstimatorState, dt: float) -> None:
         _OFTEN_S,
     )
     for index, cell in enumerate(watch.cells):
+        surplus = own_surplus(watch, index) if overview.seated else overview.surplus
+        large = abs(surplus) > most_surplus
+        share = dt / ((_BLAME_FILTER if large else _PARDON_FILTER) + dt)
         evidence = evidence_against(watch, state, index, surplus) if large else 0.0
         if _feels_the_air(watch, state, cell, dt) or cell.mean < -_MOST_PULL * weight:
             evidence = _PLAIN
@@ -107,7 +109,7 @@ def _shift_blind_feet(watch: Watch, state: EstimatorState, dt: float) -> None:
 
 @inline
 def watch_cells(watch: Watch, state: EstimatorState, dt: float) -> None:
-    """With another sensor failed, none is blamed. Nor on a seat, which bears a part that nothing measures."""
+    """With another sensor failed, none is blamed."""
     overview = watch.overview[0]
     if not state.estimate[0].whole:
         _shift_blind_feet(watch, state, dt)
@@ -118,7 +120,7 @@ def watch_cells(watch: Watch, state: EstimatorState, dt: float) -> None:
     overview.surplus += dt / (lag + dt) * (surplus - overview.surplus)
     for index in range(len(watch.cells)):
         watch.verdicts[len(state.imus) + index].finding = SOUND
-    if overview.failed or overview.seated:
+    if overview.failed:
         overview.doubted_cell = NOBODY
         for cell in watch.cells:
             cell.blame = cell.doubt = cell.aloft_for = 0.0

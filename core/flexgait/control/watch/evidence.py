@@ -61,6 +61,17 @@ def _by_warp(watch: Watch, index: int, surplus: float, weight: float) -> float:
 
 
 @inline
+def own_surplus(watch: Watch, index: int) -> float:
+    """On a seat the sum tells nothing. A cell is then wrong by its leap, or if held, by its foot's warp."""
+    cell, warp = watch.cells[index], 0.0
+    if cell_channel(watch, index).held <= 1 or not cell.warp:
+        return cell.leap
+    for other in watch.cells:
+        warp += other.warp * other.mean if other.foot == cell.foot else 0.0
+    return warp / cell.warp
+
+
+@inline
 def evidence_against(watch: Watch, state: EstimatorState, index: int, surplus: float) -> float:
     """How much better it fits that this cell reads `surplus` too much than that it is right."""
     cell, weight = watch.cells[index], state.estimate[0].weight
