@@ -9,7 +9,7 @@ from flexgait.control.feeling import HOVER, feel_for_seat
 from flexgait.control.state import ControlState
 from flexgait.gait.course import begin_course, stop_at_once, stop_walking
 from flexgait.gait.footsteps import FOREVER
-from flexgait.gait.posture import LEANED, follow_path
+from flexgait.gait.posture import LEANED, LEFT_SEAT, follow_path
 from flexgait.gait.strides import NOTHING
 from flexgait.routine import LEAST_STEP, MotionKind
 
@@ -99,7 +99,7 @@ def _begin(state: ControlState, order: Order) -> None:
 
 @inline
 def interrupt(state: ControlState, at_once: bool) -> None:
-    """Come to rest by the safest way: feet together, the weight even, and on the seat only if it bears."""
+    """Come to rest by the safest way: feet together, the weight even, and on the seat only if it is near."""
     agenda, seat = state.agenda[0], state.paths[0]
     agenda.interrupted = True
     if at_once:
@@ -107,7 +107,7 @@ def interrupt(state: ControlState, at_once: bool) -> None:
     else:
         stop_walking(state.gait)
     state.paths[1].goal = 0.0
-    if agenda.kind == MotionKind.STAND_UP and seat.at < LEANED:
+    if agenda.kind == MotionKind.STAND_UP and seat.at < LEFT_SEAT:
         seat.goal = 0.0
 
 

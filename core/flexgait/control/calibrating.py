@@ -22,9 +22,10 @@ def calibrate_state(robot: Robot, state: ControlState) -> tuple[ControlState, Ca
     mean, agenda, requests = _means(robot, state), state.agenda[0], state.command.requests[0]
     calibration = align_standing(robot, mean, CALIBRATE_S, bool(agenda.seated))
     unfit = unfit_sensors(robot, mean, calibration, state.watch)
-    blameless = not state.watch.overview[0].failed and not any(name.startswith("force.") for name in unfit)
-    if agenda.seated and blameless and not _sits_well(robot, mean):
-        agenda.seat_missed, requests.dropped, unfit = True, requests.ordered, {}
+    if agenda.seated and not _sits_well(robot, mean):
+        unfit = {name: condition for name, condition in unfit.items() if not name.startswith("imu.")}
+        if not (unfit or state.watch.overview[0].failed):
+            agenda.seat_missed, requests.dropped = True, requests.ordered
     for name, verdict in zip(sensor_names(robot), state.watch.verdicts, strict=True):
         if failure := verdict.failure or unfit.get(name):
             fill(verdict, failure=failure, lasting=True)

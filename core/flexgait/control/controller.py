@@ -332,9 +332,9 @@ class Controller:
         if reason := _OUT_OF_SERVICE.get(Mode.STOPPING if self._requests.stop else self.mode):
             raise SettingError(reason)
         if self.seated and self.seat_missed:
-            seat = f"a seat {100 * (self.seat_height or 0):.0f} cm high"
             raise SettingError(
-                f"The robot does not sit on flat feet. Stop, put it on {seat}, and start again."
+                "The robot does not sit on flat feet, or a load cell or a joint is out of order. "
+                f"Stop, put it on a seat {100 * (self.seat_height or 0):.0f} cm high, and start again."
             )
         if self.planned:
             raise SettingError("A planned gait is walked as it is. It can only be stopped.")

@@ -6,7 +6,7 @@ from flexgait.compiled.rotations import unrotate
 from flexgait.compiled.vectors import clamp
 from flexgait.control.joints import Joint
 from flexgait.estimation.kernel.state import EstimatorState
-from flexgait.gait.posture import LEANED, Path, Posture
+from flexgait.gait.posture import LEANED, LEFT_SEAT, Path, Posture
 from flexgait.gait.reference import FootReference
 from flexgait.gait.sitting import SEAT_TOLERANCE
 from flexgait.tuning import ROLES
@@ -15,7 +15,6 @@ HOVER = 0.025  # m above the seat: from there the robot feels for it
 _FEELING_SPEED = 0.04  # m/s
 _FELT, _FELT_FILTER = 0.88, 0.03  # with less of the weight on the feet, the seat bears; s
 _RELIEVED, _UNRELIEVED = 0.8, 0.95  # of the knees' largest torque on the way down
-_TOO_HIGH = LEANED + 0.16  # a seat that is felt sooner is too high, or is no seat
 _KNEE = ROLES.index("knee")
 _SINKING = 0.06  # m/s for each share of the weight too many. With more, the robot bounces on a hard seat
 _ADVANCING, _FURTHEST = 0.3, 0.03  # m/s for each m of the soles' moment over the weight; m
@@ -62,7 +61,7 @@ def feel_for_seat(
     elif path.at == LEANED and _is_weighed(estimator):
         posture.raised -= dt * _FEELING_SPEED
         path.goal = 0.0 if bears else 1.0 if posture.raised < -SEAT_TOLERANCE else LEANED
-    elif bears and path.at > _TOO_HIGH:
+    elif bears and path.at > LEFT_SEAT:  # it is too high, or no seat
         path.goal = 1.0
     return path.goal != 1.0
 

@@ -33,7 +33,7 @@ from flexgait.control.watch.tick import compare_sensors, screen_sample
 from flexgait.estimation.kernel.tick import LONGEST_STEP, update
 from flexgait.gait.curves import ramped
 from flexgait.gait.generator import advance_gait
-from flexgait.gait.posture import LEANED, adapt_to_posture, is_standing, shift_blend
+from flexgait.gait.posture import LEFT_SEAT, adapt_to_posture, is_standing, shift_blend
 from flexgait.gait.reference import NO_FOOT
 from flexgait.health.modes import Mode
 
@@ -44,7 +44,6 @@ _SWING_BLEND_S = 0.04
 _ALOFT, _ALOFT_ON_STAIRS, _LIFTED_UNTIL = (0.2, 0.95), 0.7, 0.9  # of the swing
 _LIFTED_SHARE = 0.03  # of the weight
 _BLIND_ADMITTANCE = 0.35  # with more, a centre of pressure that the motors give makes the ankle shake
-_CLEAR_OF_SEAT = LEANED + 0.2
 _SHIFTING_ADMITTANCE, _SHIFTING_BY_LOADS = 0.5, 0.8  # of that in a walk; of the CoP's sideways correction
 _RESUME_S = 2.0  # from a resumption to the first shift of weight
 
@@ -187,7 +186,8 @@ def _screen(state: ControlState) -> None:
     mode, overview = state.sequence[0].mode, state.watch.overview[0]
     overview.learning, overview.resting = mode == Mode.SETTLING, mode in (Mode.HALTED, Mode.RESTING)
     overview.comparing = state.estimator.estimate[0].calibrated and mode != Mode.FALLEN
-    overview.seated = state.estimator.estimate[0].seated = state.paths[0].at < _CLEAR_OF_SEAT
+    overview.seated = state.estimator.estimate[0].seated = state.paths[0].at < LEFT_SEAT
+    overview.rising = state.agenda[0].seated and 0.0 < state.paths[0].at < LEFT_SEAT
     for index, joint in enumerate(state.joints):
         state.watch.joints[index].torque, state.watch.joints[index].error = joint.torque, joint.motor_error
     gait = state.gait.reference[0]

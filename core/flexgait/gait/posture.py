@@ -15,7 +15,7 @@ from flexgait.gait.reference import FootReference, Reference, planned_support
 from flexgait.gait.sitting import Sitting
 from flexgait.gait.stature import Stature
 
-LEANED = 0.36
+LEANED, LEFT_SEAT = 0.36, 0.52  # at the second, the robot is about 3 cm above the seat
 SHIFT_S = 3.0
 _SHIFT_BLEND = 0.3  # of its path
 _TURN_BACK_S = 0.3  # in which a motion comes from its full speed to rest

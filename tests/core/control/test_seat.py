@@ -36,7 +36,8 @@ def test_cells_that_read_too_little_are_not_taken_for_a_seat():
     ("routine", "fault", "seated"),
     [
         ("stand-up", "imu.pelvis:frozen@1.5", True),
-        ("stand-up", "imu.left_tibia:missing@2.6", False),
+        ("stand-up", "imu.left_tibia:missing@3", False),
+        ("stand-up", "motor.left_knee:dead", True),
         ("sit-down", "force.left_back_in:zero@2.65", False),
         ("shift left 0.9 5", "imu.pelvis:missing@4.2", False),
         ("right 1", "force.left_front_out:missing@2.3", False),
@@ -56,7 +57,7 @@ def test_a_fault_ends_at_rest_on_the_safer_side(routine, fault, seated):
     [
         ("imu.right_tibia:mounting=0.3", "imu.right_tibia", Condition.MISMOUNTED),
         ("gyro.pelvis:reversed", "imu.pelvis", Condition.REVERSED),
-        ("force.left_back_out:reversed", "force.left_back_out", Condition.REVERSED),
+        ("force.left_back_out:zero", "force.left_back_out", Condition.ZERO),
     ],
 )
 def test_an_unfit_sensor_is_found_on_the_seat_and_the_robot_stays_there(fault, sensor, condition):

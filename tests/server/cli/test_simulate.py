@@ -66,3 +66,13 @@ def test_a_staged_fault_is_told_and_logged_and_ends_in_a_safe_stop(tmp_path, cap
     assert "From 4.12 s, force.left_back_in gives no numbers.\nThe robot closed its feet" in printed
     assert (log["mode"][-1], log["health.force.left_back_in"][-1]) == (8, 2)
     assert "no sensor 'imu.head'" in run("simulate", "--out", tmp_path, "--fault", "imu.head:zero")
+
+
+def test_a_routine_is_logged_from_its_seat_and_one_that_is_impossible_is_refused(tmp_path, capsys):
+    assert run("simulate", "--out", tmp_path, "--routine", "stand-up, left 0.1") == 0
+    assert "Simulated 2 steps" in capsys.readouterr().out
+    log = read_log(tmp_path / "log.parquet")
+    assert (log["seated"][0], log["seated"][-1]) == (1, 0)
+    assert log["mocap.left_foot.y"][-1] - log["mocap.left_foot.y"][0] == pytest.approx(0.1, abs=0.02)
+    assert "while seated" in run("simulate", "--out", tmp_path, "--routine", "sit-down, forward 1")
+    assert "takes the place" in run("simulate", "--out", tmp_path, "--routine", "rest 1", "--steps", 2)

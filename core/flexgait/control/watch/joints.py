@@ -41,7 +41,9 @@ def _is_lost(watch: Watch, state: EstimatorState, index: int) -> bool:
     joint.loaded |= (
         braced or math.copysign(1.0, joint.torque) * _floor_torque(state, index) > _LIGHT_LOAD * joint.effort
     )
-    return abs(joint.error) > (_MOST_LOADED_ERROR if joint.loaded else _MOST_ERROR)
+    return watch.overview[0].rising or abs(joint.error) > (
+        _MOST_LOADED_ERROR if joint.loaded else _MOST_ERROR
+    )
 
 
 @inline

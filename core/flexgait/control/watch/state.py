@@ -139,6 +139,7 @@ class Overview:
     comparing: bool  # the IMUs are calibrated, so the sensors can be held against each other
     walking: bool
     seated: bool  # or so near the seat that it may bear
+    rising: bool  # from the seat, which it has hardly left: no motor then needs all its torque
     resting: bool  # the robot stands, so a sensor can show that it has recovered
     aloft: int  # the foot that is planned to be in mid-swing, or NOBODY
 
