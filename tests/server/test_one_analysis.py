@@ -5,6 +5,7 @@ from dataclasses import asdict
 import numpy as np
 import pytest
 
+from benchmarks.alignment import TARGETS
 from flexgait.analysis.analyze import analyze
 from flexgait.analysis.diagnosis import Diagnoser
 from flexgait.device import DeviceLink
@@ -13,7 +14,9 @@ from flexgait.estimation import log_columns
 from flexgait.logs import TableWriter, read_log
 from flexgait.model import exoskeleton, load_robot
 from tests.support.devices import robot_with_token
+from tests.support.sensor_faults import written
 from tests.support.server import COMPILE_S, ok
+from tests.support.walks import askew_visit
 
 NOT_LOGS = ("LICENSE", "NOTICE", "SOURCE", "robot.")
 
@@ -63,6 +66,16 @@ def compare(server, log, folder):
         return None
     assert found_by_server(server, server.ended(ok(reply)["id"])["id"]) == expected, log
     return expected
+
+
+def test_a_visit_from_seat_to_seat_is_aligned_and_sound_when_uploaded(shared_server, tmp_path):
+    robot, log = askew_visit()
+    robot.save(tmp_path)
+    path = written(log, tmp_path / "visit.parquet")
+    found = compare(shared_server, path, tmp_path)
+    assert found["faults"] == [] and found["distance"] > 0.6
+    session = ok(shared_server.client().get("/api/sessions"))[0]
+    assert (1e3 * np.array(shared_server.session(session["id"])["scores"]["toe_rmse"]) < TARGETS[2:]).all()
 
 
 def test_every_public_file_gives_the_same_uploaded_as_analysed(shared_server, data):

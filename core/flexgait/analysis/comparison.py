@@ -13,6 +13,7 @@ from flexgait.analysis.diagnosis.mending.mender import Mender
 from flexgait.analysis.scoring.truth import Scorer, Scores
 from flexgait.errors import ProfileError, SettingError
 from flexgait.estimation import OBSERVERS, Calibration, Estimator, calibrate
+from flexgait.estimation.calibrating import calibrated_pass
 from flexgait.estimation.observers.catalog import find_observer
 from flexgait.estimation.opening import peek_start
 from flexgait.model.robot import Robot
@@ -113,9 +114,19 @@ def compare(
     if buckets < 1 or score_every < 1:
         raise SettingError("buckets and score_every must be 1 or more.")
     given = [log] if isinstance(log, Table) else log
-    timed = (chunk if (known := np.isfinite(chunk["time"])).all() else chunk.rows(known) for chunk in given)
     mender = Mender(robot)
-    opening, chunks = peek_start(mender.stream(filter(len, timed)))
+
+    def read() -> Iterator[Table]:
+        nonlocal mender
+        mender = Mender(robot)
+        timed = (each if (known := np.isfinite(each["time"])).all() else each.rows(known) for each in given)
+        return mender.stream(filter(len, timed))
+
+    if calibration is None and not isinstance(given, Iterator):  # which could not be read a second time
+        calibration, chunks = calibrated_pass(robot, read, align)
+    else:
+        chunks = read()
+    opening, chunks = peek_start(chunks)
     calibration = calibration or calibrate(robot, opening, align)
     start, end = span or (-math.inf, math.inf)
     from_s = max(from_s - max(start - float(opening["time"][0]), 0.0), 0.0)

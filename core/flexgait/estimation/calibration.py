@@ -28,7 +28,7 @@ class ImuCalibration:
     gyro_bias: Vec
     rest_tilt: Vec  # zero if the robot moved
     alignment_wxyz: Quat = IDENTITY  # from that frame to the profile's
-    aligned_by: str = ""  # "standing", "steps" or "capture"
+    aligned_by: str = ""  # "standing", "sitting", "steps" or "capture"
 
     @property
     def is_aligned(self) -> bool:

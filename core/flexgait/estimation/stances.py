@@ -79,12 +79,19 @@ def align_on_steps(robot: Robot, opening: Table, at_rest: Calibration) -> Calibr
     return Calibration(imus, at_rest.at_rest_s) if turns else None
 
 
+def first_swing_s(robot: Robot, log: Table) -> float:
+    """When an opening should begin to take in the first whole swing. Infinite if no foot is lifted."""
+    loads = foot_loads(robot, log)
+    lifted = (loads.min(axis=0) < _LIFTED) & (loads.max(axis=0) > _CARRIES)
+    return float(log["time"][lifted.argmax()]) - _SETTLING_S - _SHORTEST_SWING_S if lifted.any() else math.inf
+
+
 def _rotation(quat_wxyz: Quat | list[Quat]) -> Rotation:
     return Rotation.from_quat(quat_wxyz, scalar_first=True)
 
 
-def _foot_loads(robot: Robot, rows: Table) -> Floats:
-    """Over the weight. A foot with no reading carries what the other clearly does not."""
+def foot_loads(robot: Robot, rows: Table) -> Floats:
+    """Shape (2, rows), over the weight. A foot with no reading carries what the other clearly does not."""
     forces = rows.select(force_columns(robot)).values / (GRAVITY * robot.mass)
     by_foot = np.split(forces, [len(robot.feet[0].sensors)], axis=1)
     loads = np.array([np.nansum(each, axis=1) for each in by_foot])
@@ -103,7 +110,7 @@ def _walk(robot: Robot, opening: Table) -> _Walk | None:
     is_read = np.isfinite(angles).mean(axis=0) > 0.5
     posed = np.flatnonzero(np.isfinite(angles[:, is_read]).all(axis=1))
     rows = posed[np.unique(np.floor(opening["time"][posed] / _EVERY_S), return_index=True)[1]]
-    loads, time = _foot_loads(robot, opening.rows(rows)), opening["time"][rows]
+    loads, time = foot_loads(robot, opening.rows(rows)), opening["time"][rows]
     swings = [list(_swings(time, (loads[1 - foot] < _LIFTED) & (loads[foot] > _CARRIES))) for foot in (0, 1)]
     if not all(swings):
         return None

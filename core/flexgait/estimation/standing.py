@@ -16,6 +16,7 @@ from scipy.optimize import least_squares
 from flexgait.compiled.rotations import Quat, between, rotate, unrotate
 from flexgait.compiled.vectors import GRAVITY, ZERO, Vec, cross, dot, norm, unit
 from flexgait.estimation.calibration import Calibration, ImuCalibration, direction
+from flexgait.estimation.seated import can_sit, sits
 from flexgait.estimation.sensors import Sensors
 from flexgait.estimation.statics import (
     Pose,
@@ -31,8 +32,8 @@ from flexgait.table import Floats
 
 _PROBE = 100.0  # N: the misfit is linear in the squeeze, and is probed with this much
 _LEVER = 0.2  # m: weighs the floors' tilts against their heights
-_CARRIED = (0.5, 1.5)  # of the weight: outside it the robot sits or hangs, or its forces are wrong
-_LEAST_RESTING = 0.08  # of the weight: with less, the feet dangle
+_CARRIED = (0.5, 1.5)  # of the weight: outside it the robot hangs, or its forces are wrong
+_LEAST_RESTING, _AFOOT = 0.08, 0.9  # of the weight: with less, the feet dangle; with more, no seat bears it
 _LIFTED, _PLANTED, _EVEN = 0.04, 0.1, 0.35  # a foot's share of the load
 _EDGE = 0.03  # of a foot's length or width: with its centre of pressure so near the edge, it may be tipped
 _MOST_SQUEEZE, _USUAL_SHEAR = 0.3, 0.06  # of the lesser load: in all, and across the line between the feet
@@ -45,12 +46,14 @@ class Stand(NamedTuple):
     Attributes:
         doubt: the angle of each sole against that floor, in rad.
         is_strained: the floor holds one foot forward and the other back, or else one is not quite flat.
+        is_seated: a seat bears what the feet do not.
     """
 
     poses: list[Pose]
     up: Vec
     doubt: float = 0.0
     is_strained: bool = False
+    is_seated: bool = False
 
 
 def align_standing(robot: Robot, mean: Sensors, duration_s: float, seated: bool = False) -> Calibration:
@@ -64,7 +67,7 @@ def align_standing(robot: Robot, mean: Sensors, duration_s: float, seated: bool 
 
 
 def find_stand(robot: Robot, angles: Floats, forces: Floats) -> Stand | None:
-    """How a still robot stands, if that is certain: on one flat foot, or on two that lie in one plane.
+    """How a still robot stands or sits, if that is certain: on one flat foot, or on two in one plane.
 
     An angle or a force that is NaN is inferred from the others.
     """
@@ -75,14 +78,16 @@ def find_stand(robot: Robot, angles: Floats, forces: Floats) -> Stand | None:
         forces[unknown] = max(weight - np.nansum(forces), 0.0) / unknown.sum()
     by_foot = np.split(forces, [len(robot.feet[0].sensors)])
     loads = np.array([each.sum() for each in by_foot])
-    if not _CARRIED[0] < loads.sum() / weight < _CARRIED[1]:
+    seated = loads.sum() < _AFOOT * weight and sits(robot, angles, forces)
+    least, most = (_LEAST_RESTING, _AFOOT) if seated else _CARRIED
+    if not least < loads.sum() / weight < most or (seated and not can_sit(robot)):
         return None
     shares = loads / loads.sum()
     if shares.min() < _EVEN and any(each.stiffness is None for each in robot.flexibilities):
         return None  # a spring of unknown stiffness is taken as rigid, which it nearly is under an even load
     flat = [foot for foot, each in zip(robot.feet, by_foot, strict=True) if _is_flat(foot, each, loads.sum())]
     legs = [body - 1 for foot in robot.feet for body in foot.leg]
-    if len(flat) == 1 and shares.min() < _LIFTED and np.isfinite(angles[legs]).all():
+    if len(flat) == 1 and shares.min() < _LIFTED and not seated and np.isfinite(angles[legs]).all():
         rigid = body_poses(robot, angles)
         poses = body_poses(
             robot, angles, spring_deflections(robot, rigid, forces, floor_normal(flat[0], rigid))
@@ -90,13 +95,13 @@ def find_stand(robot: Robot, angles: Floats, forces: Floats) -> Stand | None:
         return Stand(poses, floor_normal(flat[0], poses))
     if len(flat) < 2 or np.isnan(angles[legs]).sum() > 1:
         return None
-    stand, squeeze = _on_both_feet(robot, _closed(robot, angles, legs), forces)
+    stand, squeeze = _on_both_feet(robot, _closed(robot, angles, legs), forces, seated)
     is_level = np.linalg.norm(_misfit(robot, stand.poses)) < _LARGEST_MISFIT
-    if not is_level or norm(squeeze) > _MOST_SQUEEZE * loads.min():
+    if not is_level or norm(squeeze) > _MOST_SQUEEZE * (weight / 2 if seated else loads.min()):
         return None
     first, second = (point_at(stand.poses[foot.body], foot.sole) for foot in robot.feet)
     shear = norm(cross(squeeze, unit(first - second)))
-    return stand._replace(is_strained=shear > _USUAL_SHEAR * loads.min())
+    return stand._replace(is_strained=shear > _USUAL_SHEAR * loads.min(), is_seated=seated)
 
 
 def rests_on_flat_feet(robot: Robot, forces: Floats) -> bool:

@@ -13,7 +13,12 @@ from flexgait.analysis.scoring.truth import Scores
 from flexgait_server.cli._terminal import Row, print_table
 
 _DEFORMATION, _TOE_ERROR = ("Deformation", 180 / math.pi, "deg"), ("Toe error", 1e3, "mm")
-_ALIGNMENTS = {"standing": "that stand", "steps": "its first steps", "capture": "motion capture"}
+_ALIGNMENTS = {
+    "standing": "its first stand",
+    "sitting": "how it sits",
+    "steps": "its first steps",
+    "capture": "motion capture",
+}
 _ASSISTANCE = {"full": " (full assistance)", "partial": " (partial assistance)"}
 _MOST_ACTIVITIES = 40
 
@@ -74,10 +79,10 @@ def _calibration(analysis: Analysis) -> str:
     imus, at_rest_s = analysis.calibration.imus, analysis.calibration.at_rest_s
     source = next((_ALIGNMENTS[imu.aligned_by] for imu in imus.values() if imu.aligned_by), None)
     if at_rest_s:
-        sentences = [f"Gyro bias comes from the first {at_rest_s:.1f} s, standing still."]
+        sentences = [f"Gyro bias comes from the first {at_rest_s:.1f} s, at rest."]
     else:
         how = f"comes from {source}" if source else "is learned on the way"
-        sentences = [f"The robot does not stand still at the start, so gyro bias {how}."]
+        sentences = [f"The robot is not at rest at the start, so gyro bias {how}."]
     if source:
         sentences.append(f"The IMUs are aligned by {source}.")
     if unaligned := [name for name in analysis.imus if name not in imus or not imus[name].is_aligned]:

@@ -63,6 +63,11 @@ class Checklist:
         for kind in kinds:
             self._obstacles.setdefault(kind, why)
 
+    def withdraw(self, why: str, kind: Kind) -> None:
+        """It ran, but what it found cannot be trusted."""
+        self._left_out.pop(kind, None)
+        self._obstacles[kind] = why
+
     def include(self, other: "Checklist") -> None:
         self._left_out |= other._left_out
         self._obstacles = other._obstacles | self._obstacles

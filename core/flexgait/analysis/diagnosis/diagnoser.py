@@ -12,7 +12,7 @@ from flexgait.analysis.diagnosis.crosscheck.examiner import STANDING_KINDS, WALK
 from flexgait.analysis.diagnosis.fault import Fault, Kind
 from flexgait.analysis.diagnosis.gravity import check_gravity
 from flexgait.analysis.diagnosis.jumps import check_jumps
-from flexgait.analysis.diagnosis.loads import check_weight
+from flexgait.analysis.diagnosis.loads import check_weight, on_its_feet
 from flexgait.analysis.diagnosis.mending.mender import Mender, known_delays
 from flexgait.analysis.diagnosis.readings import check_readings
 from flexgait.analysis.diagnosis.timing import check_clock, check_gaps, check_repeats
@@ -70,7 +70,7 @@ class Diagnoser:
         delays = [] if mender else known_delays(self._robot)
         self._examiner = self._robot and Examiner(self._robot, self._checklist, delays)
         self._windows, self._start_s = Windows(_WINDOW_S), math.nan
-        self._vibrations: list[Fault] = []
+        self._deferred: list[Fault] = []
 
     @property
     def checks(self) -> tuple[Check, ...]:
@@ -93,7 +93,7 @@ class Diagnoser:
             self._examine(window)
         if self._examiner and self._examiner.is_waiting:
             self._tell(self._examiner.judge(self._spoilt()))
-        self._tell_vibrations()
+        self._tell_deferred()
         if self._is_mended and self._checklist.has_run("dropout"):
             self._checklist.include(self._mender.checklist)
         if self._is_mended:
@@ -112,11 +112,19 @@ class Diagnoser:
                 spoils_s = (time_s - _UNNOTICED_S, None) if _has_onset(fault) else None
                 self.faults.append(replace(fault, time_s=time_s, spoils_s=spoils_s))
 
-    def _tell_vibrations(self) -> None:
-        """They wait for the sensors to be held against each other, since a wrong scale passes for one."""
-        if not any(fault.kind in ("units", "scale", "clock") for fault in self.faults):
-            self._tell(self._vibrations)
-        self._vibrations = []
+    def _tell_deferred(self) -> None:
+        """They wait for the sensors to be held against each other.
+
+        A wrong scale passes for a vibration, and a wrong angle hides that the robot sits.
+        """
+        is_scaled = any(fault.kind in ("units", "scale", "clock") for fault in self.faults)
+        is_posed = not any(sensor.startswith("q.") for sensor in self._spoilt())
+        for fault in self._deferred:
+            if fault.kind == "weight" and not is_posed:
+                self._checklist.withdraw("An encoder has another fault. Put that right first.", "weight")
+            elif fault.kind == "weight" or not is_scaled:
+                self._tell([fault])
+        self._deferred = []
 
     def _examine(self, window: Window) -> None:
         rows = window.gathered(self._names)
@@ -130,7 +138,7 @@ class Diagnoser:
             if self._examiner and self._examiner.is_due:
                 self._tell(self._examiner.judge(self._spoilt()))
         if not (self._examiner and self._examiner.is_waiting):
-            self._tell_vibrations()
+            self._tell_deferred()
 
     def _checks(self, window: Table) -> Iterator[Fault]:
         if len(window) < _FEWEST_ROWS:
@@ -169,13 +177,19 @@ class Diagnoser:
             return
         if any(sensor.startswith("force.") for sensor in spoilt):
             self._checklist.skipped("A force sensor has another fault. Put that right first.", "weight")
+        elif len(afoot := on_its_feet(window, robot)) < len(window) * _SHORTEST_S / np.ptp(window["time"]):
+            self._checklist.skipped("A seat bears some of the weight throughout.", "weight")
         else:
             self._checklist.ran("weight")
-            yield from check_weight(window, robot)
+            for fault in check_weight(afoot, robot):
+                if fault.spoils:
+                    yield fault
+                else:
+                    self._deferred.append(fault)
         if any(sensor.startswith("q.") for sensor in spoilt):
             self._checklist.skipped("An encoder has another fault. Put that right first.", "vibration")
         else:
-            self._vibrations += check_vibration(window, robot, self._checklist)
+            self._deferred += check_vibration(window, robot, self._checklist)
 
 
 def _has_onset(fault: Fault) -> bool:

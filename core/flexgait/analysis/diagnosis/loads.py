@@ -6,10 +6,12 @@ import numpy as np
 
 from flexgait.analysis.diagnosis.fault import Fault
 from flexgait.compiled.vectors import GRAVITY
+from flexgait.estimation.seated import sits
+from flexgait.estimation.sensors import force_columns, joint_columns
 from flexgait.model.robot import Robot
 from flexgait.table import Floats, Table
 
-_TOLERANCE = 0.1  # of the weight
+_TOLERANCE, _BLOCK_S = 0.1, 1.0  # of the weight
 _ALONE, _ENOUGH = 0.9, 0.15  # a foot's share of the load, and for what share of the time, to weigh it alone
 
 
@@ -24,7 +26,20 @@ def has_steps(window: Table, robot: Robot) -> bool:
     return bool((first > 10 * np.abs(second)).any() and (second > 10 * np.abs(first)).any())
 
 
+def on_its_feet(window: Table, robot: Robot) -> Table:
+    """The forces, without the seconds in which a seat bears some of the weight."""
+    forces, time = window.select(["time", *force_columns(robot)]), window["time"]
+    starts = np.unique(np.floor((time - time[0]) / _BLOCK_S), return_index=True)[1]
+    is_kept, joints = np.ones(len(window), bool), window.positions(joint_columns(robot, "q"))
+    for rows in map(slice, starts, [*starts[1:], len(window)]):
+        cells = forces.values[rows, 1:].mean(axis=0)
+        if cells.sum() < (1 - _TOLERANCE) * GRAVITY * robot.mass:
+            is_kept[rows] = not sits(robot, window.values[rows, joints].mean(axis=0), cells)
+    return forces if is_kept.all() else forces.rows(is_kept)
+
+
 def check_weight(window: Table, robot: Robot) -> Iterator[Fault]:
+    """For rows that are `on_its_feet`."""
     loads, time_s = foot_loads(window, robot), float(window["time"][0])
     total = loads.sum(axis=1) / (GRAVITY * robot.mass)
     alone = [load > _ALONE * loads.sum(axis=1) for load in loads.T]

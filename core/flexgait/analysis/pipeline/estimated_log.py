@@ -11,7 +11,8 @@ from flexgait.analysis.gait.analyser import gait_columns
 from flexgait.analysis.pipeline.dependence import Outage
 from flexgait.analysis.scoring.truth import truth_columns
 from flexgait.errors import LogError, MissingColumns
-from flexgait.estimation import Calibration, Estimator, TiltEstimator, calibrate, log_columns
+from flexgait.estimation import Calibration, Estimator, TiltEstimator, log_columns
+from flexgait.estimation.calibrating import calibrated_pass
 from flexgait.estimation.kernel.results import result_columns
 from flexgait.estimation.opening import peek_start
 from flexgait.estimation.sensors import has_joints, joint_columns, sensor_columns
@@ -25,7 +26,7 @@ _READINGS = ("q.", "gyro.", "accel.", "force.")
 
 
 class EstimatedLog:
-    """Chooses the estimator, and calibrates it on the log's start.
+    """Chooses the estimator, and calibrates it.
 
     Args:
         every_column: read those too that no analysis uses.
@@ -51,15 +52,19 @@ class EstimatedLog:
         # A fault of any sensor's column is told, and not only by a reader that wants every column.
         names = [name for name in log.names if kind_of(name) or name in names]
         self.mender = Mender(robot)
-        chunks = log.steady_chunks(None if every_column else names, reset_s=RESTART_S)
-        start, self.chunks = peek_start(_without(self.mender.stream(chunks), outages))
+
+        def read() -> Iterator[Table]:
+            self.mender = Mender(robot)
+            chunks = log.steady_chunks(None if every_column else names, reset_s=RESTART_S)
+            return _without(self.mender.stream(chunks), outages)
+
         self.calibration: Calibration | None = None
         self.estimator: Estimator | TiltEstimator
         if robot and has_joints(log.names):
-            self.calibration = calibrate(robot, start, align)
+            self.calibration, self.chunks = calibrated_pass(robot, read, align)
             self.estimator = Estimator(robot, self.calibration, observer=observer)
         elif observer in ("cascade", "vqf"):
-            self.estimator = TiltEstimator(self.imus)
+            self.estimator, self.chunks = TiltEstimator(self.imus), peek_start(read())[1]
         else:
             raise LogError(
                 f"The observer {observer} needs a robot, and a log with its joints and force sensors."

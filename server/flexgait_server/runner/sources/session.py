@@ -7,8 +7,8 @@ import numpy as np
 
 from flexgait.analysis.pipeline.on_time import OnTime
 from flexgait.errors import LogError
-from flexgait.estimation import Calibration, Estimator, calibrate
-from flexgait.estimation.opening import peek_start
+from flexgait.estimation import Calibration, Estimator
+from flexgait.estimation.calibrating import calibrated_pass
 from flexgait.logs import Recording
 from flexgait.model import Robot
 from flexgait.table import Table
@@ -44,7 +44,7 @@ class StoredSession(Source):
         self.exact = self.metadata["exact"]
         calibration = Calibration.from_json(self.metadata["calibration"])
         if not calibration.is_aligned:
-            calibration = calibrate(robot, peek_start(recording.chunks())[0])
+            calibration = calibrated_pass(robot, recording.chunks)[0]
             self.metadata = self.metadata | {"calibration": calibration.to_json()}
         self._estimator = Estimator(robot, calibration)
         self._batches = _batches(recording, robot)

@@ -22,6 +22,7 @@ DEGREE = math.pi / 180
 _SCALES = (1.0, -1.0, 2.0, 0.5, 6.0, 1 / 6, DEGREE, 1 / DEGREE, 1e-3)
 _CLOCK_SCALES = (1.0, 0.7, 1.4, 0.4, 2.5, 0.1, 10.0)
 _DELAYS_S = (0.0, 0.1, 0.25, 0.5, 0.8, 1.2, -0.1, -0.25, -0.5)
+_GROWN_LAGS_S = (*_DELAYS_S, 0.17, 0.37, 0.65, 1.0)
 _TWISTS = np.arange(0, 360, 45) * DEGREE
 _RARE = 0.25  # what a rare cause must explain beyond a common one
 _SAME_SPEED = 0.15
@@ -84,7 +85,7 @@ def _lags(subject: Subject, where: str, columns: tuple[str, ...], evidence: Evid
     penalty = _RARE if subject == "encoder" else 0.0
     yield Cause(subject, where, "delay", columns, _each(_DELAYS_S), penalty=penalty)
     if subject != "encoder":
-        yield Cause(subject, where, "drift", columns, _each([each / middle_s for each in _DELAYS_S]))
+        yield Cause(subject, where, "drift", columns, _each([each / middle_s for each in _GROWN_LAGS_S]))
 
 
 def _reordering(where: str, subject: Subject, groups: Sequence[Sequence[str]], order: Sequence[int]) -> Cause:

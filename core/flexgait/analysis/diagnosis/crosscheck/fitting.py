@@ -97,26 +97,30 @@ class Fitter:
             fit = better
         return fit
 
-    def final(self, fit: Fit, crisp: Callable[[], Evidence]) -> Fit:
-        """With its size as exact as can be, and the same cost.
-
-        Ranges, units and mounts go wrong by round amounts, so take one if it explains as much.
+    def exact(self, fit: Fit, crisp: Callable[[], Evidence]) -> tuple[Fit, "Fitter"]:
+        """Fitted again so that the most exact seams count the most, and the fitter whose cost that has.
 
         Args:
             crisp: gives the same evidence with less smoothing, which shows delays and gyros more truly.
         """
         cause = fit.cause
-        if not cause.is_fitted:
-            return fit
         is_quick = cause.subject in ("gyro", "gyros") or cause.action in ("delay", "drift", "lag")
-        evidence = crisp() if is_quick else self.evidence
-        plain, size = Fitter(evidence, self._misfit), fit.size
+        plain = Fitter(crisp() if is_quick else self.evidence, self._misfit)
         for _ in range(_MOST_SHARPENINGS):  # a size that is off makes the most exact seams look coarse
-            sharper = Fitter(evidence, self._misfit.sharpened(plain.at(cause, size).residuals))
-            best = sharper.improved(start := sharper.at(cause, size), 4)
-            size = best.size
-            if start.cost - best.cost < _SETTLED:
+            sharper = Fitter(plain.evidence, self._misfit.sharpened(plain.at(cause, fit.size).residuals))
+            fit = sharper.improved(start := sharper.at(cause, fit.size), 4)
+            if start.cost - fit.cost < _SETTLED:
                 break
+        return fit, sharper
+
+    def final(self, fit: Fit, crisp: Callable[[], Evidence]) -> Fit:
+        """With its `exact` size, and the same cost.
+
+        Ranges, units and mounts go wrong by round amounts, so take one if it explains as much.
+        """
+        if not (cause := fit.cause).is_fitted:
+            return fit
+        best, sharper = self.exact(fit, crisp)
         fit = fit._replace(size=best.size)
         if cause.action not in ("scale", "turn"):
             return fit

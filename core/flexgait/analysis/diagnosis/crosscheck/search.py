@@ -7,6 +7,7 @@ from functools import cache, reduce
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from flexgait.analysis.diagnosis.crosscheck.causes import (
     DEGREE,
@@ -27,7 +28,7 @@ from flexgait.table import Floats
 _LEAST_GAIN, _PROMISING = 0.4, 0.15
 _SUSPECT_LEVEL, _GROSS_LEVEL = 6.0, 10.0
 _RIVAL, _RIVAL_SHARE = 0.15, 0.08  # a cause that gains this little less is not ruled out
-_SAME_SENSOR = 0.2  # of that, for another cause in the same sensor
+_SAME_SENSOR = 0.2  # of that, for another cause in the same sensor, in a walk
 _AMPLE_TICKS, _GLANCE_TICKS, _SCREENING_TICKS = 60, 90, 50
 _FINALISTS, _MOST_CAUSES = 10, 6
 
@@ -49,7 +50,7 @@ class Verdict(NamedTuple):
 
 
 class Search:
-    """`has_target` is as for `all_causes`, and `crisp` as for `Fitter.final`."""
+    """`has_target` is as for `all_causes`, and `crisp` as for `Fitter.exact`."""
 
     def __init__(
         self, robot: Robot, misfit: Misfit, has_target: Callable[[str], bool], crisp: Callable[[], Evidence]
@@ -111,12 +112,15 @@ class Search:
             return False
         if np.abs(evidence.tried(fit.correction)[0, angles] - evidence.values[0, angles]).mean() > _STRAIN:
             return False
-        share = self._misfit.compare(evidence.values, evidence.still)[0][:, -1, LOAD]
-        swinging = np.flatnonzero(np.abs(share - 0.5) > _ONE_FOOT - 0.5)
-        if len(swinging) < _FEWEST_SWINGING:
+        if len(swinging := self._swinging(evidence)) < _FEWEST_SWINGING:
             return True
         fitter = Fitter(evidence.at(swinging), self._misfit)
         return fitter.at(fit.cause, fit.size).cost > fitter.untouched.cost() + _PROMISING
+
+    def _swinging(self, evidence: Evidence) -> NDArray[np.intp]:
+        """The ticks at which one foot carries the robot."""
+        share = self._misfit.compare(evidence.values, evidence.still)[0][:, -1, LOAD]
+        return np.flatnonzero(np.abs(share - 0.5) > _ONE_FOOT - 0.5)
 
     def _on_some(self, evidence: Evidence, ticks: int) -> Fitter:
         """Drawn by lot, since an even spacing could fall in with the steps."""
@@ -160,8 +164,10 @@ class Search:
             if lag.score < best.score - margin:
                 return [fitter.final(lag, self._crisp_now)]
 
+        has_walked = len(self._swinging(evidence)) >= _FEWEST_SWINGING
+
         def is_rival(fit: Fit) -> bool:
-            is_same = fit.cause.sensors == best.cause.sensors
+            is_same = has_walked and fit.cause.sensors == best.cause.sensors
             return fit.score < best.score + margin * (_SAME_SENSOR if is_same else 1.0)
 
         rivals = {(fit.cause.where, fit.cause.action, fit.cause.take): fit for fit in reversed(fits)}
