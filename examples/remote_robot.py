@@ -1,10 +1,11 @@
-"""A simulated robot that runs its own controller, and is watched and tuned from the browser.
+"""A simulated robot that runs its own controller, and is watched, moved and tuned from the browser.
 
 1. Under Robots, add the built-in exoskeleton and issue its token.
 2. Start a session from that robot, with a patient.
 3. FLEXGAIT_ROBOT_TOKEN=... python examples/remote_robot.py http://localhost:8000
 
-It walks until the session is stopped. Propose and approve a tuning meanwhile, or restart the server.
+It waits for motions from the bedside, until the session is stopped. Propose and approve a tuning meanwhile,
+or restart the server.
 Faults may follow the address, such as imu.pelvis:frozen@8+3. The robot then halts, and waits to be resumed.
 """
 
@@ -26,14 +27,21 @@ def walk(url: str, token: str, *faults: str) -> None:
         print(f"Session {welcome.session_id}: {url}/sessions/{welcome.session_id}", flush=True)
         patient = Patient(**welcome.measurements or {})
         robot = Simulation(
-            patient, tuning=welcome.tuning, version=welcome.tuning_version, faults=faults, halt_s=math.inf
+            patient,
+            tuning=welcome.tuning,
+            version=welcome.tuning_version,
+            routine="",
+            seated=welcome.seated,
+            wait=True,
+            faults=faults,
+            halt_s=math.inf,
         )
         link.begin(robot.columns, robot.calibration)
         due = time.monotonic()
         while not robot.done:
             link.send(robot.advance(TICKS).values)
             link.tune(robot.controller)
-            link.allow_resume(robot.controller)
+            link.allow_requests(robot.controller)
             if link.stop_requested or not link.active:
                 robot.request_stop()
             due += TICKS / 1000

@@ -57,7 +57,7 @@ def save(page: Page, name: str, height: int = 820, part: str | None = None) -> N
 
 def end_session(page: Page) -> None:
     press(page, "End session…")
-    press(page.get_by_role("dialog"), "End session")
+    page.get_by_role("dialog").get_by_role("button", name="End session").click(delay=800)
     page.get_by_role("link", name="Record how it went").wait_for()
 
 
@@ -70,7 +70,7 @@ def start_walk(bedside: Page) -> None:
     bedside.get_by_text("This patient's tuning allows").first.wait_for()
     save(bedside, "start", 760, "main")
     press(bedside, "Start walking")
-    expect(bedside.locator("#steps .number")).to_have_text(re.compile(r"\d\d"))
+    expect(bedside.locator("#steps strong")).to_have_text(re.compile(r"\d\d"))
     press(bedside, "Mark an event")
     press(bedside.locator("#marks"), "Add a note, at " + bedside.locator("#marks .number").inner_text())
     bedside.get_by_role("dialog").get_by_label("Note").fill("Fictional: the left toe is close to the floor.")
@@ -105,6 +105,17 @@ def record_walk(bedside: Page) -> None:
     press(bedside, "Progress", "link")
     bedside.locator(".js-plotly-plot").first.wait_for()
     save(bedside, "progress", 778)
+
+
+def move_patient(bedside: Page) -> None:
+    press(bedside, "Overview", "link")
+    press(bedside, "Start a session", "link")
+    bedside.locator("[value=seated]").first.check()
+    bedside.get_by_label("Routine to begin with").fill("stand-up, forward 3, turn 180, forward 3")
+    press(bedside, "Start the session")
+    expect(bedside.locator("#steps strong")).to_have_text(re.compile(r"\d\d"))
+    save(bedside, "motions")
+    end_session(bedside)
 
 
 def review_walk(desk: Page) -> None:
@@ -148,6 +159,7 @@ def main() -> None:
         change_tuning(desk, bedside)
         record_walk(bedside)
         review_walk(desk)
+        move_patient(bedside)
         administer(browser, demo)
 
 

@@ -55,6 +55,7 @@ _GRAMMAR = {  # kind: its words, its numbers, and an example of those
     MotionKind.SHIFT_RIGHT: ("shift right", (_SHARE, _TIME), "0.7 5"),
     MotionKind.REST: ("rest", (_TIME,), "10"),
 }
+FIRST_WORDS = tuple(dict.fromkeys(words.split()[0] for words, _, _ in _GRAMMAR.values()))
 STEP_KEYS = {
     MotionKind.BACK: "motions.back_step",
     MotionKind.LEFT: "motions.side_step",
@@ -93,6 +94,13 @@ def parse_routine(text: str, seated: bool | None = None) -> tuple[Motion, ...]:
     Raises:
         SettingError: a motion is miswritten, or is impossible after those before it.
     """
+    motions = read_motions(text)
+    ends_seated(motions, starts_seated(motions) if seated is None else seated)
+    return motions
+
+
+def read_motions(text: str) -> tuple[Motion, ...]:
+    """As `parse_routine`, whether they are possible or not."""
     if not isinstance(text, str):
         raise SettingError('A routine is text, such as "stand-up, forward 2, sit-down".')
     pieces = [piece.strip() for piece in re.split(r"[,\r\n]", text[: LONGEST_TEXT + 1]) if piece.strip()]
@@ -100,9 +108,7 @@ def parse_routine(text: str, seated: bool | None = None) -> tuple[Motion, ...]:
         raise SettingError(f"A routine may have {MOST_MOTIONS} motions and {LONGEST_TEXT:,} characters.")
     if split := re.search(r"\d,\d", text):
         raise SettingError(f"Commas separate motions, so {split[0]!r} is no number. Write a decimal point.")
-    motions = tuple(map(_parse_motion, pieces))
-    ends_seated(motions, starts_seated(motions) if seated is None else seated)
-    return motions
+    return tuple(map(_parse_motion, pieces))
 
 
 def starts_seated(motions: tuple[Motion, ...]) -> bool:

@@ -34,6 +34,8 @@ from flexgait_server.gaits.tables import GaitRow
 from flexgait_server.kit.settings import Settings
 from flexgait_server.kit.tasks import Tasks
 from flexgait_server.kit.version import version
+from flexgait_server.motions import pages as motions_pages
+from flexgait_server.motions.routes import router as motion_router
 from flexgait_server.patients import pages as patients_pages
 from flexgait_server.patients.routes import router as patient_router
 from flexgait_server.patients.tables import PatientRow
@@ -65,6 +67,7 @@ from flexgait_server.sessions.routes import router as session_router
 from flexgait_server.sessions.supervisor import Supervisor
 from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.simulator import pages as simulator_pages
+from flexgait_server.simulator.routes import fit_router
 from flexgait_server.simulator.routes import router as simulator_router
 from flexgait_server.site.health import router as health_router
 from flexgait_server.site.install import install_assets, install_pages
@@ -96,7 +99,9 @@ ROUTERS = [
     correction_router,
     session_router,
     safety_router,
+    motion_router,
     simulator_router,
+    fit_router,
     step_router,
     note_router,
     observation_router,
@@ -137,6 +142,7 @@ PAGES = [
 PANELS = [
     *sessions_pages.PANELS,
     *safety_pages.PANELS,
+    *motions_pages.PANELS,
     *robots_pages.PANELS,
     *tuning_pages.PANELS,
     *simulator_pages.PANELS,

@@ -3,9 +3,10 @@
 import { cardHeader, legend, SIDE_KEYS } from "../lib/components.js";
 import { el, setText } from "../lib/dom.js";
 import { mean, SIDES, uncapitalised, words } from "../lib/format.js";
+import { MOTIONS } from "../lib/motions.js";
 import { colour } from "../lib/theme.js";
 import { Drawing } from "./drawing.js";
-import { add, inverse, rotate } from "./geometry.js";
+import { add, exp, inverse, rotate } from "./geometry.js";
 import { drawSensors, healthSentence, sensorsOf } from "./sensors.js";
 import { poses, restPoses, sidesOfFeet, soleCorners } from "./skeleton.js";
 
@@ -13,12 +14,14 @@ import { poses, restPoses, sidesOfFeet, soleCorners } from "./skeleton.js";
 /** @import { Sketch } from "./drawing.js" */
 
 /** The channels that the figure reads. */
-export const FIGURE_CHANNELS = /^(stance$|q\.|deform\.|stance_tilt\.|health\.)/;
+export const FIGURE_CHANNELS = /^(stance$|seated$|motion$|q\.|deform\.|stance_tilt\.|health\.)/;
 
 /** @typedef {{ bodies: import("./skeleton.js").Pose[], legs: Vector[][], soles: Vector[][], shoes: Vector[][], trunk: Vector[], flexibilities: Vector[] }} Shape */
 
 /** The trunk is a stub of this share of the legs' length: enough to show how the pelvis leans. */
 const TRUNK = 0.2;
+/** In the same measure: how far a stool's top is drawn below the hips, and how wide. */
+const [STOOL_DROP, STOOL_WIDTH] = [0.08, 0.26];
 
 export class Figure {
   #robot;
@@ -26,6 +29,7 @@ export class Figure {
   #drawing;
   #legLength;
   #upInRoot;
+  #leftInRoot;
   #limbs;
   #magnifier = el("input", { type: "range", min: 1, max: 10, value: 3, class: "grow" });
   #health = el("span");
@@ -53,6 +57,7 @@ export class Figure {
       return leg.slice(Math.max(below - 1, 0));
     });
     this.#upInRoot = rotate(inverse(rest[0].rotation), [0, 0, 1]);
+    this.#leftInRoot = rotate(inverse(rest[0].rotation), [0, 1, 0]);
     const description = "The legs from the side and from behind, rigid and as estimated";
     this.#drawing = new Drawing(description, (sketch) => this.#compose(sketch));
     const factor = el("span", { class: "number", "aria-hidden": true }, `${this.#magnifier.value}×`);
@@ -129,12 +134,23 @@ export class Figure {
     const bent = this.#shape(poses(this.#robot, stance, read, this.#magnifier.valueAsNumber));
     const ground = height - 26;
     const scale = Math.min((ground - 10) / (1 + TRUNK), width * 0.58) / this.#legLength;
-    // The view follows the point between the feet, which does not jump when the stance foot changes.
+    // The views face as the pelvis does, and follow a point between it and the feet. Neither jumps when the stance foot changes.
+    const left = rotate(rigid.bodies[0].rotation, this.#leftInRoot);
+    const unturn = exp([0, 0, Math.atan2(left[0], left[1])]);
     const corners = rigid.soles.flat().filter(([x]) => Number.isFinite(x));
-    const [x0, y0] = [0, 1].map((axis) => mean(corners.map((corner) => corner[axis])));
+    const feet = [0, 1].map((axis) => mean(corners.map((corner) => corner[axis])));
+    const middle = [0, 1].map((axis) => (feet[axis] + rigid.bodies[0].position[axis]) / 2);
+    const seen = (/** @type {Vector} */ point) => rotate(unturn, add(point, [...middle, 0], -1));
+    const isOnStool = read("seated") > 0 && !["stand-up", "sit-down"].includes(MOTIONS[read("motion")]);
     sketch.box(0, ground + 1, width, 1, colour("line"));
-    this.#view(sketch, bent, rigid, ([x, , z]) => [width * 0.27 + (x - x0) * scale, ground - z * scale]);
-    this.#view(sketch, bent, rigid, ([, y, z]) => [width * 0.76 - (y - y0) * scale, ground - z * scale]);
+    for (const [centre, axis, sign] of [
+      [0.27, 0, 1],
+      [0.76, 1, -1],
+    ]) {
+      const project = (/** @type {Vector} */ point) => [width * centre + sign * seen(point)[axis] * scale, ground - point[2] * scale];
+      if (isOnStool) drawStool(sketch, project(bent.trunk[2]), ground, this.#legLength * scale);
+      this.#view(sketch, bent, rigid, project);
+    }
     sketch.text("From the right", width * 0.27, ground + 15);
     sketch.text("From behind", width * 0.76, ground + 15);
     sketch.scaleBar(width * 0.38, 8, scale);
@@ -163,6 +179,18 @@ export class Figure {
     }
     drawSensors(sketch, this.#sensors, bent.bodies, project);
   }
+}
+
+/**
+ * @param {Sketch} sketch
+ * @param {number[]} hips
+ * @param {number} ground
+ * @param {number} legLength In pixels, as the others are.
+ */
+function drawStool(sketch, [x, y], ground, legLength) {
+  const [top, width] = [y + STOOL_DROP * legLength, STOOL_WIDTH * legLength];
+  sketch.box(x - width / 2, top, width, 5, colour("line-strong"));
+  for (const side of [-1, 1]) sketch.box(x + side * 0.38 * width - 1, top, 2, ground - top, colour("line-strong"));
 }
 
 /**

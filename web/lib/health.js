@@ -5,7 +5,22 @@ const FAILURES = ["missing", "frozen", "zero", "full scale", "spiking", "biased"
 /** By the value of such a channel. From 2 on, the sensor has failed. @type {Record<number, string>} */
 export const CONDITIONS = { ...["sound", "bridged", ...FAILURES], "-1": "in doubt" };
 /** By the value of the channel `mode`. */
-export const MODES = ["settling", "averaging", "calibrating", "standing", "walking", "stopping", "resting", "safe stop", "halted", "fallen"];
+export const MODES = [
+  "settling",
+  "averaging",
+  "calibrating",
+  "standing",
+  "walking",
+  "stopping",
+  "resting",
+  "safe stop",
+  "halted",
+  "fallen",
+  "moving",
+  "pausing",
+  "paused",
+  "seated",
+];
 
 /** @typedef {"stopping" | "halted" | "refused" | "resumed" | "ended" | "fallen"} Stage */
 /**

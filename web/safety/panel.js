@@ -4,6 +4,7 @@ import { el, fill, setText } from "../lib/dom.js";
 import { button } from "../lib/forms.js";
 import { failureLabel } from "../lib/health.js";
 import { isEngineer } from "../lib/page.js";
+import { reportsOf } from "../sessions/live/reports.js";
 import { hasEnded } from "../sessions/session.js";
 import { Reports } from "./reports.js";
 
@@ -53,7 +54,9 @@ function whatToDo(situation, { takes_resume, stopping, source }) {
     : ["Stay with the patient, and have the engineer mend it.", "Then resume, or end the session."];
   if (failed.length) return `${mend} ${takes_resume ? then : elsewhere}`;
   if (!takes_resume) return elsewhere;
-  return isEngineer ? "A physiotherapist must resume the walk." : "Check that the patient is ready: when you resume, the robot walks on.";
+  return isEngineer
+    ? "A physiotherapist must resume the walk."
+    : "Check that the patient is ready: when you resume, the robot goes on with what it had left to do.";
 }
 
 /** @type {import("../sessions/live/watch.js").WatchPanel} */
@@ -79,7 +82,8 @@ export function mount(element, { stream }) {
     const isAtEnd = hasEnded(session) && (!playback || (!playback.playing && playback.time_s >= playback.end_s));
     if (isAtEnd || (isOver && !failed.length)) return fill(element);
     card.dataset.level = stage === "fallen" || failed.some(({ urgent }) => urgent) ? "urgent" : failed.length ? "failed" : "ready";
-    setText(doing, DOING[stage ?? ""] ?? "The robot reports a failure");
+    const posture = reportsOf(stream).motions?.seated && isWaiting(situation) ? "The robot has stopped, and is seated" : null;
+    setText(doing, posture ?? DOING[stage ?? ""] ?? "The robot reports a failure");
     setText(cause, whatFailed(situation, element.dataset.slot === "bedside"));
     setText(advice, isLive && session.source !== "session" ? whatToDo(situation, session) : "");
     resume.hidden = !isLive || !isWaiting(situation) || !session.takes_resume || isEngineer;
@@ -87,7 +91,7 @@ export function mount(element, { stream }) {
     if (!card.isConnected) fill(element, card);
   }
 
-  stream.on(["hello", "state", "playback"], render);
+  stream.on(["hello", "state", "playback", "reports"], render);
   stream.on("samples", () => stream.mode === "replay" && render());
   stream.on("feed", (label) => {
     stale = label === "STALE";

@@ -26,7 +26,11 @@ function inPlainWords(change) {
 function rehearsedOn({ rehearsal }) {
   if (rehearsal?.caveat) return el("p", { class: "notice warn" }, rehearsal.caveat);
   const robot = rehearsal?.robot ? `the robot “${rehearsal.robot}”` : "the built-in exoskeleton";
-  return el("p", {}, `It passed a rehearsal of both gaits, both modes and every other motion that it allows, on a model of this patient in ${robot}. The real walk can differ.`);
+  return el(
+    "p",
+    {},
+    `It passed a rehearsal of both gaits, both modes and every other motion that it allows, on a model of this patient in ${robot}. The real walk can differ.`,
+  );
 }
 
 /** @param {Api.TuningView} tuning */

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +14,15 @@ from flexgait.control.calibrating import calibrate_state
 from flexgait.control.gain_trial import TuningStatus, tuning_status
 from flexgait.control.gains import KEYS, flatten, gain_records
 from flexgait.control.layout import ENGAGE_LEAD_S, control_state
-from flexgait.control.orders import motions_left, order_motions, order_walk, posture_is_open, walks_endlessly
+from flexgait.control.orders import (
+    CANNOT_SIT,
+    impossible_next,
+    motions_left,
+    order_motions,
+    order_walk,
+    posture_is_open,
+    walks_endlessly,
+)
 from flexgait.control.rows import control_and_log, row_layout
 from flexgait.control.state import awaits_calibration
 from flexgait.errors import LogError, SettingError
@@ -27,7 +36,7 @@ from flexgait.gait.stature import measure_stature
 from flexgait.health.conditions import Condition
 from flexgait.health.modes import Mode
 from flexgait.model.robot import Robot
-from flexgait.routine import Motion, ends_seated, parse_routine, starts_seated
+from flexgait.routine import FIRST_WORDS, Motion, ends_seated, parse_routine, starts_seated
 from flexgait.table import Floats
 from flexgait.training import (
     DEFAULT_ASSISTANCE,
@@ -64,6 +73,7 @@ class Controller:
         steps: how many to take, the last closing the feet; None to walk until `request_stop`.
         routine: motions in place of `steps`; "" for none yet. If the first is `stand-up`, `first_pose` sits
             on a seat of `seat_height`.
+        seated: begin on that seat, whatever the routine's first motion is.
         wait: for more motions, once all are done. By default it waits after a routine, but not after steps.
         compensate: False for the rigid PID.
         stand_s: from calibration to the first shift of weight, at least 1 s.
@@ -88,6 +98,7 @@ class Controller:
         version: int = 0,
         steps: int | None = None,
         routine: str | None = None,
+        seated: bool | None = None,
         wait: bool | None = None,
         compensate: bool = True,
         stand_s: float = 3.0,
@@ -117,8 +128,13 @@ class Controller:
             self.planned.require_fit(robot)
         if routine is not None and (steps is not None or self.planned):
             raise SettingError("A routine takes the place of a number of steps, and of a planned gait.")
-        motions = parse_routine(routine or "")
-        sitting, gains, seated = fit_sitting(robot, stature), gain_records(values), starts_seated(motions)
+        motions = parse_routine(routine or "", seated)
+        sitting, gains = fit_sitting(robot, stature), gain_records(values)
+        seated = seated or starts_seated(motions)
+        if seated and routine is None:
+            raise SettingError('A robot that begins seated needs a routine, or "" to wait for one.')
+        if seated and not sitting:
+            raise SettingError(CANNOT_SIT)
         self.seat_height = sitting.seat_height if sitting else None
         self._state = control_state(
             robot, stature, sitting, gains, training, self.planned, version, seated, stand_s
@@ -172,11 +188,8 @@ class Controller:
         Raises:
             SettingError: with the reason why one of them is impossible. None is then taken.
         """
-        self._require_service()
-        if posture_is_open(self._state):
-            raise SettingError("Wait until the robot stands or sits.")
-        if (endless := walks_endlessly(self._state)) and not self._requests.paused:
-            raise SettingError("The robot is on a walk with no end. Pause or cancel that first.")
+        self._require_openness()
+        endless = walks_endlessly(self._state)
         motions = parse_routine(routine, ends_seated(self.motions, self.seated))
         if not motions:
             raise SettingError('The routine is empty. Name a motion, such as "forward 1".')
@@ -292,6 +305,20 @@ class Controller:
         return motions_left(self._state)
 
     @property
+    def refusals(self) -> dict[str, str]:
+        """By a motion's first word, why `request_motions` would now take none of that kind."""
+        try:
+            self._require_openness()
+        except SettingError as error:
+            return dict.fromkeys(FIRST_WORDS, str(error))
+        return impossible_next(self._state, self.tuning)
+
+    @property
+    def training_mode(self) -> Literal["passive", "active"]:
+        """What `set_mode`, or the keyword `mode`, last chose."""
+        return "active" if self._requests.active else "passive"
+
+    @property
     def seated(self) -> bool:
         """It changes as a rise or a descent ends."""
         return bool(self._state.agenda[0].seated)
@@ -338,6 +365,13 @@ class Controller:
             )
         if self.planned:
             raise SettingError("A planned gait is walked as it is. It can only be stopped.")
+
+    def _require_openness(self) -> None:
+        self._require_service()
+        if posture_is_open(self._state):
+            raise SettingError("Wait until the robot stands or sits.")
+        if walks_endlessly(self._state) and not self._requests.paused:
+            raise SettingError("The robot is on a walk with no end. Pause or cancel that first.")
 
     def _calibrate(self) -> None:
         self._state, self.calibration = calibrate_state(self.robot, self._state)

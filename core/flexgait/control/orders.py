@@ -8,8 +8,17 @@ from flexgait.control.command import ORDERS
 from flexgait.control.state import ControlState
 from flexgait.errors import SettingError
 from flexgait.gait.footsteps import FOREVER
-from flexgait.routine import MOST_MOTIONS, Motion, MotionKind, check_allowed
+from flexgait.routine import (
+    FIRST_WORDS,
+    LEAST_STEP,
+    MOST_MOTIONS,
+    STEP_KEYS,
+    Motion,
+    MotionKind,
+    check_allowed,
+)
 
+CANNOT_SIT = "With this patient, the robot's joints or motors let it rise from no seat."
 _SEAT_KINDS = (MotionKind.STAND_UP, MotionKind.SIT_DOWN)
 
 
@@ -22,7 +31,7 @@ def order_motions(state: ControlState, motions: Sequence[Motion], tuning: Mappin
     """All of them, or none and a SettingError."""
     check_allowed(motions, tuning)
     if not state.posture[0].can_sit and any(motion.kind in _SEAT_KINDS for motion in motions):
-        raise SettingError("With this patient, the robot's joints or motors let it rise from no seat.")
+        raise SettingError(CANNOT_SIT)
     waiting = len(motions_left(state)) + len(motions)
     if waiting > MOST_MOTIONS:
         raise SettingError(f"At most {MOST_MOTIONS} motions may wait, and these would make {waiting}.")
@@ -30,6 +39,20 @@ def order_motions(state: ControlState, motions: Sequence[Motion], tuning: Mappin
         raise SettingError("The robot is still coming to rest from the motions that were cancelled.")
     for motion in motions:
         _add(state, motion)
+
+
+def impossible_next(state: ControlState, tuning: Mapping[str, float]) -> dict[str, str]:
+    """By its first word, each kind of motion that cannot follow those that are left, and why."""
+    changes = [each.kind == MotionKind.SIT_DOWN for each in motions_left(state) if each.kind in _SEAT_KINDS]
+    if changes[-1] if changes else state.agenda[0].seated:
+        needs_feet = [word for word in FIRST_WORDS if word not in ("stand-up", "rest")]
+        return dict.fromkeys(needs_feet, "That is impossible while seated. Stand up first.")
+    reasons = {"stand-up": "The robot is standing already by then."}
+    if not state.posture[0].can_sit:
+        reasons["sit-down"] = CANNOT_SIT
+    forbidden = [kind.name.lower() for kind, key in STEP_KEYS.items() if tuning[key] < LEAST_STEP]
+    forbidden += ["shift"] * (tuning["motions.largest_share"] <= 0.5)
+    return reasons | dict.fromkeys(forbidden, "The patient's tuning does not allow that motion.")
 
 
 def motions_left(state: ControlState) -> tuple[Motion, ...]:

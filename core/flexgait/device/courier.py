@@ -15,12 +15,23 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketExce
 
 from flexgait.device import protocol
 from flexgait.device.backlog import Backlog
-from flexgait.device.protocol import Columns, End, LinkError, Resumable, Resume, Status, Tuning, Welcome
+from flexgait.device.clocks import Clocks
+from flexgait.device.protocol import (
+    Columns,
+    End,
+    LinkError,
+    Report,
+    Request,
+    Resumable,
+    Resume,
+    Status,
+    Tuning,
+    Welcome,
+)
 
 _BEAT_S = 0.05
-_DRIFT_S = 1e-4  # the most by which the two clocks are believed to part between two messages
+_PING_S = 0.5
 _RETRY_S = 0.5
-_MOST_RESUMES = 16
 _FINAL = (protocol.BAD_MESSAGE, protocol.REVOKED, protocol.REPLACED)
 _SCHEMES = {"http": "ws", "https": "wss", "ws": "ws", "wss": "wss"}
 
@@ -44,20 +55,22 @@ class Courier(threading.Thread):
         self._address, self._token, self._simulated = _address(url), token, simulated
         self._run = uuid.uuid4().hex
         self._position = 0
-        self._ahead_s = math.inf  # by how much our clock is ahead of the server's, by its promptest message
+        self._clocks = Clocks()
+        self._last_number = -1  # of this connection's requests
         self.backlog = Backlog()
         # Written by the control thread.
         self.columns: Columns | None = None
         self.status: tuple[int, Status] | None = None  # after how many samples it held
+        self.report: tuple[int, Report] | None = None  # likewise
         self.resumable: Resumable | None = None
-        self.answers: deque[protocol.Refused | protocol.Resumed] = deque()
+        self.answers: deque[protocol.Refused | protocol.Resumed | protocol.Answered] = deque()
         self.end: End | None = None
         self.abandoned = False
         # Written by this one.
         self.welcome: Welcome | None = None
         self.answered = threading.Event()
         self.tunings: deque[tuple[float, float, Tuning]] = deque(maxlen=1)  # when it came, and expires
-        self.resumes: deque[tuple[float, Resume]] = deque(maxlen=_MOST_RESUMES)  # when each expires
+        self.requests: deque[tuple[float, Resume | Request]] = deque()  # when each expires
         self.connected = self.stop_requested = self.ended = False
         self.problem: str | None = "The server has not answered yet."
 
@@ -123,7 +136,7 @@ class Courier(threading.Thread):
                 async with asyncio.timeout(protocol.SILENCE_S):
                     self._hear(protocol.from_server(await socket.recv()))
         finally:
-            self.connected = False
+            self.connected, self.requests = False, deque()  # none outlasts its connection
             speaking.cancel()
             socket.transport.abort()  # a closing handshake would wait behind what a dead link holds
 
@@ -136,18 +149,21 @@ class Courier(threading.Thread):
                         f"but had stored {self.backlog.stored} of {self.backlog.count}."
                     )
                 self.welcome, self._position = message, message.next
-                self.connected, self.problem, self._ahead_s = True, None, math.inf
+                self._clocks, self._last_number = Clocks(), -1
+                self.connected, self.problem = True, None
                 self.answered.set()
             case protocol.Stored():
                 self.backlog.release(min(message.count, self._position))
                 if message.sent_s is not None:
-                    self._ahead_s = min(self._ahead_s + _DRIFT_S, time.monotonic() - message.sent_s)
+                    self._clocks.hear(message.sent_s)
+            case protocol.Pong():
+                self._clocks.hear(message.sent_s, message.echo_s)
             case Tuning():
-                expires_s = math.inf if message.expires_s is None else message.expires_s + self._ahead_s
+                expires_s = math.inf if message.expires_s is None else self._clocks.ours(message.expires_s)
                 self.tunings.append((time.monotonic(), expires_s, message))
-            case Resume():
-                is_dated = math.isfinite(self._ahead_s)
-                self.resumes.append((message.expires_s + self._ahead_s if is_dated else -math.inf, message))
+            case Resume() | Request() if message.number > self._last_number:
+                self._last_number = message.number
+                self.requests.append((self._clocks.ours(message.expires_s), message))
             case protocol.Stop():
                 self.stop_requested = True
             case protocol.Ended():
@@ -156,10 +172,11 @@ class Courier(threading.Thread):
                 self.ended = self.stop_requested = True
 
     async def _speak(self, socket: ClientConnection) -> None:
-        """Each connection tells the columns and the status anew: the server may have been restarted."""
+        """Each connection tells all anew: the server may have been restarted."""
         told: dict[str, protocol.Message] = {}
+        ping_due_s = -math.inf
 
-        async def tell(message: Columns | Status | Resumable | End) -> None:
+        async def tell(message: Columns | Status | Resumable | Report | End) -> None:
             if told.get(message.type) is not message:
                 told[message.type] = message
                 await socket.send(message.model_dump_json())
@@ -169,7 +186,10 @@ class Courier(threading.Thread):
                 await asyncio.sleep(_BEAT_S)
                 if not self.connected:
                     continue
-                end, status, count = self.end, self.status, self.backlog.count
+                if (now_s := time.monotonic()) >= ping_due_s:  # first, so that all that expires is dated
+                    ping_due_s = now_s + _PING_S
+                    await socket.send(protocol.Ping(sent_s=now_s).model_dump_json())
+                end, status, report, count = self.end, self.status, self.report, self.backlog.count
                 if self.resumable:
                     await tell(self.resumable)
                 if columns := self.columns:
@@ -177,6 +197,8 @@ class Courier(threading.Thread):
                     await self._send_samples(socket, count, protocol.rows_per_frame(len(columns.names)))
                 if status and status[0] <= self._position:
                     await tell(status[1])
+                if report and report[0] <= self._position:
+                    await tell(report[1])
                 while self.answers:
                     await socket.send(self.answers.popleft().model_dump_json())
                 if end and end.count <= self._position:

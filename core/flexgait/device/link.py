@@ -14,14 +14,16 @@ from pydantic import ValidationError
 from flexgait.device import protocol
 from flexgait.device.courier import Courier
 from flexgait.device.protocol import LinkError, Outcome, Welcome
+from flexgait.device.steering import carry_out, report_of
 from flexgait.errors import FlexgaitError
 from flexgait.table import Floats, Table
 
 if TYPE_CHECKING:
-    from flexgait.control import TuningStatus
+    from flexgait.control import Controller, TuningStatus
     from flexgait.estimation import Calibration
 
 _TUNING_KEEPS_S = 2.0
+_REPORT_S = 0.1
 _DOUBTFUL_JUMP_S = 1.0
 _LAST_JUMP_S = 60.0  # a last sample that lies further from the rest is taken as wild
 
@@ -43,7 +45,7 @@ class Haltable(Protocol):
 
 
 class DeviceLink:
-    """Streams one session's samples to a server, and brings approved tunings and resumptions back.
+    """Streams one session's samples to a server, and brings approved tunings and clinicians' requests back.
 
     Only `wait` and `close` wait. A thread of its own connects, and sends again whatever the server has not
     stored. Call the methods from one thread.
@@ -66,6 +68,7 @@ class DeviceLink:
         self._time_column, self._last_s = 0, -math.inf
         self._doubtful: Floats | None = None
         self._reported: TuningStatus | None = None
+        self._report_due_s = -math.inf
         self._courier.start()
 
     def wait(self, timeout_s: float = 120.0) -> Welcome:
@@ -156,17 +159,43 @@ class DeviceLink:
         """
         courier = self._courier
         courier.resumable = courier.resumable or protocol.Resumable()
-        while courier.resumes:
-            (expires_s, request), refusal = courier.resumes.popleft(), None
+        if courier.report is None:
+            self._answer(controller, None)
+
+    def allow_requests(self, controller: "Controller") -> None:
+        """Let a clinician move the robot from the bedside, and report what it has to do. It never waits.
+
+        That takes in motions, pause and resume, the mode, assistance and resistance. Call it as often as
+        `tune`. Unless a program does, its robot is never moved from the server.
+        """
+        courier = self._courier
+        courier.resumable = courier.resumable or protocol.Resumable()
+        asked = bool(courier.requests)
+        self._answer(controller, controller)
+        if asked or time.monotonic() >= self._report_due_s:
+            self._report_due_s, report = time.monotonic() + _REPORT_S, report_of(controller)
+            if courier.report is None or courier.report[1] != report:
+                courier.report = (courier.backlog.count, report)
+
+    def _answer(self, halted: Haltable, steered: "Controller | None") -> None:
+        courier = self._courier
+        while requests := courier.requests:
+            (expires_s, request), refusal = requests.popleft(), None
             try:
                 if time.monotonic() > expires_s:
                     raise LinkError("This reached the robot too late, so it was not done. Try again.")
                 if courier.stop_requested:
                     raise LinkError("The session is ending.")
-                controller.resume()
+                if isinstance(request, protocol.Resume):
+                    halted.resume()
+                elif steered is None:
+                    raise LinkError(protocol.NOT_OPTED_IN)
+                else:
+                    carry_out(steered, request.wish)
             except FlexgaitError as error:
                 refusal = str(error)[:2000] or "The robot refused."
-            courier.answers.append(protocol.Resumed(number=request.number, refusal=refusal))
+            answer = protocol.Resumed if isinstance(request, protocol.Resume) else protocol.Answered
+            courier.answers.append(answer(number=request.number, refusal=refusal))
 
     @property
     def stop_requested(self) -> bool:

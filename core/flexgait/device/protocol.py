@@ -20,6 +20,8 @@ SILENCE_S = 5.0
 BAD_MESSAGE, REVOKED, REPLACED = 4400, 4401, 4409
 """Close codes after which connecting again is of no use."""
 
+NOT_OPTED_IN = "This robot's program takes no requests from here. Use the robot's own controls."
+
 _HEADER = struct.Struct("<QII")
 
 T = TypeVar("T")
@@ -29,6 +31,7 @@ Name = Annotated[str, Field(pattern=r"^[^\x00-\x1f]+$", max_length=250)]
 Sentence = Annotated[str, Field(pattern=r"^[^\x00]*$", max_length=2000)]
 Values = Annotated[dict[Name, float], Field(max_length=1000)]
 Outcome = Literal["completed", "stopped", "fall"]
+Legs = Annotated[dict[Name, float], Field(max_length=2)]
 
 
 class LinkError(FlexgaitError):
@@ -105,6 +108,44 @@ class Resumed(Message):
     refusal: Sentence | None = None
 
 
+class Report(Message):
+    """What the controller has to do, and how. A robot that sends it takes `Request` and `Resume`.
+
+    Attributes:
+        motions: the present one and those that wait, each as in a routine.
+        refusals: by a motion's first word, why none of that kind can be added now.
+        seat_height: m, at which to set the stool.
+        seat_missed: it felt no seat, and stood up again; or, with `seated`, it began on a wrong one.
+        assistance, resistance: N.m by side. In the passive mode there is no assistance.
+    """
+
+    type: Literal["report"] = "report"
+    motions: Annotated[tuple[Name, ...], Field(max_length=1000)] = ()
+    refusals: Annotated[dict[Name, Sentence], Field(max_length=32)] = {}
+    seated: bool = False
+    seat_height: float | None = None
+    seat_missed: bool = False
+    mode: Literal["passive", "active"] = "passive"
+    assistance: Legs = {}
+    resistance: Legs = {}
+    assist_as_needed: bool = False
+
+
+class Answered(Message):
+    """The `Request` of this number was carried out, unless there is a `refusal`."""
+
+    type: Literal["answered"] = "answered"
+    number: Count
+    refusal: Sentence | None = None
+
+
+class Ping(Message):
+    """`sent_s` is the robot's clock."""
+
+    type: Literal["ping"] = "ping"
+    sent_s: float
+
+
 class End(Message):
     type: Literal["end"] = "end"
     count: Count
@@ -118,6 +159,7 @@ class Welcome(Message):
         next: the number of the first sample that the server lacks.
         measurements: the keywords of `flexgait.model.Patient`; None if the session has no patient.
         tuning, tuning_version: the patient's approved tuning as the session began, to start on.
+        seated: the clinician says that the patient begins seated.
     """
 
     type: Literal["welcome"] = "welcome"
@@ -126,6 +168,7 @@ class Welcome(Message):
     measurements: dict[str, float | None] | None = None
     tuning: Values | None = None
     tuning_version: Version = 0
+    seated: bool = False
 
 
 class Stored(Message):
@@ -134,6 +177,14 @@ class Stored(Message):
     type: Literal["stored"] = "stored"
     count: Count
     sent_s: float | None = None
+
+
+class Pong(Message):
+    """Answers the `Ping` that was sent at `echo_s`. `sent_s` is the server's clock."""
+
+    type: Literal["pong"] = "pong"
+    echo_s: float
+    sent_s: float
 
 
 class Tuning(Message):
@@ -147,11 +198,61 @@ class Tuning(Message):
 
 
 class Resume(Message):
-    """A clinician lets a halted robot walk on. It expires as `Tuning` does."""
+    """A clinician lets a robot go on after a halt or a pause. It expires as `Tuning` does."""
 
     type: Literal["resume"] = "resume"
     number: Count
     expires_s: float
+
+
+class AddMotions(Message):
+    kind: Literal["motions"] = "motions"
+    routine: str
+
+
+class CancelMotions(Message):
+    kind: Literal["cancel"] = "cancel"
+
+
+class Pause(Message):
+    kind: Literal["pause"] = "pause"
+
+
+class SetMode(Message):
+    kind: Literal["mode"] = "mode"
+    mode: Literal["passive", "active"]
+
+
+class LegChange(Message):
+    """N.m by side. It is refused if a leg that changes has another value than its `base`."""
+
+    legs: Legs
+    base: Legs = {}
+
+
+class SetAssistance(LegChange):
+    kind: Literal["assistance"] = "assistance"
+
+
+class SetResistance(LegChange):
+    kind: Literal["resistance"] = "resistance"
+
+
+class SetAssistAsNeeded(Message):
+    kind: Literal["assist_as_needed"] = "assist_as_needed"
+    on: bool
+
+
+Wish = AddMotions | CancelMotions | Pause | SetMode | SetAssistance | SetResistance | SetAssistAsNeeded
+
+
+class Request(Message):
+    """A clinician's wish. It expires as `Tuning` does, and with its connection."""
+
+    type: Literal["request"] = "request"
+    number: Count
+    expires_s: float
+    wish: Annotated[Wish, Field(discriminator="kind")]
 
 
 class Stop(Message):
@@ -164,8 +265,8 @@ class Ended(Message):
     detail: str | None = None
 
 
-FromRobot = Hello | Columns | Status | Refused | Resumable | Resumed | End
-FromServer = Welcome | Stored | Tuning | Resume | Stop | Ended
+FromRobot = Hello | Columns | Status | Refused | Resumable | Resumed | Report | Answered | Ping | End
+FromServer = Welcome | Stored | Pong | Tuning | Resume | Request | Stop | Ended
 _FROM_ROBOT: TypeAdapter[FromRobot] = TypeAdapter(Annotated[FromRobot, Field(discriminator="type")])
 _FROM_SERVER: TypeAdapter[FromServer] = TypeAdapter(Annotated[FromServer, Field(discriminator="type")])
 

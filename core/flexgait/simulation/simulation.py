@@ -56,6 +56,7 @@ class Simulation:
         steps: how many to take, the last closing the feet; None to walk until `request_stop`.
         seed: of the noise, the biases and the imperfections. A seed gives one run however it is advanced.
         routine: motions in place of `steps`. A seat is brought for each sitting down, and taken away again.
+        seated: begin on the seat, whatever the routine's first motion is.
         wait: for more motions after the last, until `request_stop`.
         controller: "compensated" or "rigid".
         tuning, version: values that differ from the defaults, and the number to report them under.
@@ -87,6 +88,7 @@ class Simulation:
         seed: int = 0,
         *,
         routine: str | None = None,
+        seated: bool | None = None,
         wait: bool = False,
         controller: str = "compensated",
         tuning: Mapping[str, float] | None = None,
@@ -126,6 +128,7 @@ class Simulation:
             version=version,
             steps=steps,
             routine=routine,
+            seated=seated,
             wait=wait,
             compensate=controller != "rigid",
             stand_s=stand_s,

@@ -7,10 +7,11 @@ _KINDS = """
     time q dq qref tiltref tau gyro accel force mocap motion seated
     stance tilt deform deform_rate link toe toe_rigid toe_error cop com com_velocity dcm load stance_tilt
     swing clearance odometry plan compensation tuning vibration saturation assistance pace effort
+    motion seated
 """
 _SIGNALS = """
     qw qx qy qz phase walking landed early version active wanted granted slowest fastest override patient
-    robot resistance speed health
+    robot resistance speed health seat
 """
 _HEADINGS = "subject participant name id comment comments note notes label event marker state mode"
 _PARTS = """

@@ -91,7 +91,9 @@ class Connection:
 
     async def _listen(self) -> None:
         while True:
-            if (message := await self._receive()) is not None:
+            if isinstance(message := await self._receive(), protocol.Ping):
+                await self._say(protocol.Pong(echo_s=message.sent_s, sent_s=time.monotonic()))
+            elif message is not None:
                 await self._pass_on(message)
 
     async def _say(self, message: Message) -> None:

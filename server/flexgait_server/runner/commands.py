@@ -45,18 +45,20 @@ class MendFaults:
 
 @dataclass(frozen=True)
 class Resume:
-    """Let a halted robot walk on."""
+    """Let a robot go on after a halt or a pause."""
 
     name = "resume"
 
 
 @dataclass(frozen=True)
-class SetAssistance:
-    """N.m by side. It is refused if a leg that changes has another value than its `base`."""
+class Steer:
+    """A clinician's wish: a motion, a pause, or a change of the training."""
 
-    name = "set_assistance"
-    chosen: dict[str, float]
-    base: dict[str, float]
+    wish: protocol.Wish
+
+    @property
+    def name(self) -> str:
+        return self.wish.kind
 
 
 @dataclass(frozen=True)
@@ -75,14 +77,6 @@ class FromRobot:
 
 
 Command = (
-    Stop
-    | Resume
-    | ApplyTuning
-    | PushPelvis
-    | StageFault
-    | MendFaults
-    | SetAssistance
-    | UseController
-    | FromRobot
+    Stop | Resume | ApplyTuning | PushPelvis | StageFault | MendFaults | Steer | UseController | FromRobot
 )
 """`name` is what the event `CommandRefused` calls each."""

@@ -112,6 +112,24 @@ class AssistanceGiven(_Event):
     right: float
 
 
+class TrainingGiven(_Event):
+    """`resistance` is in N.m by side, and acts in the active mode only."""
+
+    mode: str
+    resistance: dict[str, float]
+    assist_as_needed: bool
+
+
+class MotionsReported(_Event):
+    """As `flexgait.device.protocol.Report`."""
+
+    motions: tuple[str, ...]
+    refusals: dict[str, str]
+    seated: bool
+    seat_height: float | None
+    seat_missed: bool
+
+
 class Fall(_Event): ...
 
 
@@ -185,6 +203,8 @@ KINDS: dict[type[Event], str] = {
     Pushed: "push",
     ControllerChosen: "controller",
     AssistanceGiven: "assistance",
+    TrainingGiven: "training",
+    MotionsReported: "motions",
     Fall: "fall",
     LinkLost: "link_lost",
     LinkRestored: "link_restored",

@@ -42,6 +42,7 @@ class DeviceInputs:
     tuning: Values | None = None
     tuning_version: int = 0
     owed: OwedRehearsal | None = None
+    seated: bool = False
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import numpy as np
 from flexgait.errors import LogError
 from flexgait.logs import Recorder, recover
 from flexgait.table import Table
-from flexgait_server.runner import events, failures, findings, read_back
+from flexgait_server.runner import events, failures, findings, read_back, reports
 from flexgait_server.runner.analyser import Analyser
 from flexgait_server.runner.inputs import DeviceInputs, Inputs, LogInputs, SimulatorInputs, StoredInputs
 from flexgait_server.runner.messages import Batch, Layout, Order
@@ -36,7 +36,7 @@ _HURRIED = ("shutdown", "crash")
 
 ANALYSERS: dict[str, Callable[[Run], Analyser | None]] = {
     "failures": failures.create,
-    "assistance": read_back.of_assistance,
+    "reports": reports.create,
     "findings": findings.create,
     "tuning": read_back.of_tuning,
 }

@@ -47,8 +47,10 @@ class Answer:
 
 
 @dataclass(frozen=True)
-class TakesResume:
-    """The session's robot can be resumed from the server."""
+class Takes:
+    """The session's robot can be resumed from the server, and with `requests` it can be steered too."""
+
+    requests: bool
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import time
 from typing import assert_never
 
+from flexgait.device.protocol import Wish
 from flexgait.errors import SettingError
 from flexgait_server.kit.errors import Conflict
 from flexgait_server.runner import commands, events
@@ -14,16 +15,18 @@ from flexgait_server.runner.sources.device import Device
 from flexgait_server.runner.sources.simulator import Simulator
 from flexgait_server.workers.task import describe
 
+_PASSED_ON = (commands.Resume, commands.Steer)
+
 
 def obey(run: Run, request: Request) -> None:
-    """Do it or refuse it, and answer. A robot answers a resumption by itself."""
+    """Do it or refuse it, and answer. A robot answers a resumption or a wish by itself."""
     refusal, wrong = None, False
     try:
         _do(run, request)
     except Exception as error:
         refusal, wrong = describe(error), isinstance(error, SettingError)
         run.emit(events.CommandRefused(command=request.command.name, detail=refusal))
-    is_passed_on = not refusal and run.source.remote and isinstance(request.command, commands.Resume)
+    is_passed_on = not refusal and run.source.remote and isinstance(request.command, _PASSED_ON)
     if request.number is not None and not is_passed_on:
         run.tell(Answer(request.number, refusal, wrong))
 
@@ -51,11 +54,10 @@ def _do(run: Run, request: Request) -> None:
             _simulator(run).stage_fault(command.fault)
         case commands.MendFaults():
             _simulator(run).mend_faults()
-        case commands.SetAssistance():
-            _set_assistance(run, command)
+        case commands.Steer():
+            _steer(run, request, command.wish)
         case commands.UseController():
-            _simulator(run).simulation.controller.use_compensation(command.controller == "compensated")
-            run.emit(events.ControllerChosen(controller=command.controller))
+            _simulator(run).use_controller(command.controller)
         case _:
             assert_never(command)
 
@@ -70,7 +72,7 @@ def _resume(run: Run, request: Request) -> None:
     """The controller has the last word. What is known here is checked first, as it is in plain words."""
     if not isinstance(run.source, Simulator | Device):
         raise Conflict("This session has no robot to resume.")
-    if reason := run.safety.why_not_resume():
+    if reason := run.safety.why_not_resume(may_be_paused=run.source.report() is not None):
         raise Conflict(reason)
     if isinstance(run.source, Device):
         assert request.number is not None
@@ -79,6 +81,17 @@ def _resume(run: Run, request: Request) -> None:
         return run.source.simulation.controller.resume()
     except SettingError as error:
         raise Conflict(str(error)) from None
+
+
+def _steer(run: Run, request: Request, wish: Wish) -> None:
+    if not isinstance(run.source, Simulator | Device):
+        raise Conflict("This session has no robot to move.")
+    if run.safety.is_ending:
+        raise Conflict("The session is ending.")
+    if isinstance(run.source, Device):
+        assert request.number is not None
+        return run.source.ask(wish, request.number, request.deadline_s)
+    return run.source.steer(wish)
 
 
 def _apply_tuning(run: Run, change: commands.ApplyTuning) -> None:
@@ -98,11 +111,3 @@ def _apply_tuning(run: Run, change: commands.ApplyTuning) -> None:
             core.apply_tuning(change.values, change.version)
     except Exception as error:
         run.emit(events.TuningRefused(version=change.version, detail=describe(error)))
-
-
-def _set_assistance(run: Run, change: commands.SetAssistance) -> None:
-    controller = _simulator(run).simulation.controller
-    for side, given in controller.assistance.items():
-        if side in change.chosen and given not in (change.base.get(side, given), change.chosen[side]):
-            raise Conflict(f"Someone has meanwhile set the {side} leg's assistance to {given:g} N·m.")
-    controller.set_assistance(change.chosen)

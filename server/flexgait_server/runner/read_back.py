@@ -1,6 +1,6 @@
-"""Read the tuning and the assistance back from the controller, and report each change."""
+"""Read the tuning back from the controller, and report each change."""
 
-from flexgait.control import Controller, TuningStatus
+from flexgait.control import TuningStatus
 from flexgait.device.link import Tunable
 from flexgait.table import Table
 from flexgait_server.runner import events
@@ -38,26 +38,5 @@ class TuningReadBack:
             self._run.emit(events.TuningApplied(version=version), times[0] if len(times) else None)
 
 
-class AssistanceReadBack:
-    def __init__(self, run: Run, controller: Controller) -> None:
-        self._run, self._controller = run, controller
-        self._last: dict[str, float] = {}
-
-    def add(self, batch: Table) -> None:
-        """A new tuning can lower it too. That is reported once its ramp has ended."""
-        given = self._controller.assistance
-        if given != self._last and not self._controller.tuning_status.ramping:
-            self._last = given
-            self._run.emit(events.AssistanceGiven(**given), batch["time"][0])
-
-    def finish(self) -> None:
-        pass
-
-
 def of_tuning(run: Run) -> TuningReadBack | None:
     return TuningReadBack(run, run.source.core) if run.source.core and not run.source.remote else None
-
-
-def of_assistance(run: Run) -> AssistanceReadBack | None:
-    core = run.source.core
-    return AssistanceReadBack(run, core) if isinstance(core, Controller) and core.assistance else None

@@ -3,7 +3,7 @@
 from flexgait_server.runner import journal
 from flexgait_server.runner.earlier import Earlier
 from flexgait_server.runner.events import Event, Summary
-from flexgait_server.runner.messages import Answer, Layout, Order, Reply, TakesResume, Trouble
+from flexgait_server.runner.messages import Answer, Layout, Order, Reply, Takes, Trouble
 from flexgait_server.runner.safety import Safety
 from flexgait_server.runner.source import Source
 from flexgait_server.workers.link import Link, Progress
@@ -45,7 +45,7 @@ class Run:
             journal.append(self.folder.journal, entry)
             self._link.send(entry)
 
-    def tell(self, message: Answer | Reply | TakesResume) -> None:
+    def tell(self, message: Answer | Reply | Takes) -> None:
         """For the server alone: it is not stored."""
         self._link.send(message)
 

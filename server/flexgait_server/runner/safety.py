@@ -29,7 +29,8 @@ class Safety:
     def is_in_fault(self) -> bool:
         return self.stage in IN_FAULT or bool(self.failed)
 
-    def why_not_resume(self) -> str | None:
+    def why_not_resume(self, may_be_paused: bool) -> str | None:
+        """Only a robot whose program takes requests is resumed from a pause."""
         if self.is_ending:
             return "The session is ending."
         if self.stage == "fallen":
@@ -38,4 +39,6 @@ class Safety:
             return f"The robot will not walk until every sensor works again. Failed: {listed(self.failed)}."
         if self.stage == "stopping":
             return "The robot is still stopping."
-        return None if self.stage in IN_FAULT else "The robot is not halted, so there is nothing to resume."
+        if may_be_paused or self.stage in IN_FAULT:
+            return None
+        return "The robot is not halted, so there is nothing to resume."

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from flexgait.analysis.diagnosis.mending.mender import Mender
 from flexgait.device.link import Tunable
+from flexgait.device.protocol import Report
 from flexgait.model import Robot
 from flexgait.table import Table
 from flexgait_server.kit.jsonable import Json
@@ -47,6 +48,10 @@ class Source(ABC):
     def known_robot(self) -> Robot | None:
         """What the samples were taken on, even if they hold only its IMUs."""
         return self.robot
+
+    def report(self) -> Report | None:
+        """What its controller has to do, and how. None if it does not say."""
+        return None
 
     @abstractmethod
     def read(self) -> Table | None:

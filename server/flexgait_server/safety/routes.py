@@ -1,4 +1,4 @@
-"""Resuming a walk that a failure has halted."""
+"""Resuming a walk that a failure has halted, or that was paused."""
 
 from fastapi import APIRouter
 
@@ -27,7 +27,7 @@ def resume_walk(
     sessions: SupervisorDep,
     hub: HubDep,
 ) -> None:
-    """Let a halted robot walk on. It is refused, with the reason, until every sensor is sound.
+    """Let a paused or halted robot go on. It is refused, with the reason, until every sensor is sound.
 
     It acknowledges the alerts of the failures, which are then over.
     """

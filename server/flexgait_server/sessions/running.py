@@ -10,7 +10,7 @@ from itertools import count
 from flexgait_server.runner import commands, events
 from flexgait_server.runner.entry import enter
 from flexgait_server.runner.journal import Entry
-from flexgait_server.runner.messages import Answer, Batch, Layout, Order, Reply, Request, TakesResume, Trouble
+from flexgait_server.runner.messages import Answer, Batch, Layout, Order, Reply, Request, Takes, Trouble
 from flexgait_server.sessions.feed import Feed
 from flexgait_server.sessions.hub import Hub
 from flexgait_server.sessions.ledger import Ledger
@@ -139,9 +139,7 @@ class RunningSession:
             for request in self._early:
                 self._worker.send(request)
 
-    def _hear(
-        self, message: Answer | Batch | Entry | Layout | Progress | Reply | TakesResume | Trouble
-    ) -> None:
+    def _hear(self, message: Answer | Batch | Entry | Layout | Progress | Reply | Takes | Trouble) -> None:
         status = self.feed.status
         match message:
             case Batch():
@@ -167,8 +165,8 @@ class RunningSession:
                 self.feed.layout = message
             case Progress():
                 status.progress = message
-            case TakesResume():
-                status.takes_resume = True
+            case Takes():
+                status.takes_resume, status.takes_requests = True, message.requests
             case Trouble():
                 status.warning = message.warning
         return self._hub.changed(self.id)

@@ -31,6 +31,7 @@ class SessionView(BaseModel):
     state: SessionState
     stopping: bool = False
     takes_resume: bool = Field(False, description="While it runs: its robot can be resumed from here.")
+    takes_requests: bool = Field(False, description="While it runs: its robot can be moved from here.")
     progress: Progress | None = None
     warning: str | None = None
     outcome: str | None
@@ -54,6 +55,7 @@ class LiveStatus:
     state: SessionState = "starting"
     stopping: bool = False
     takes_resume: bool = False
+    takes_requests: bool = False
     progress: Progress | None = None
     warning: str | None = None
     server_warning: str | None = None

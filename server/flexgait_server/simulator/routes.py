@@ -1,44 +1,29 @@
-"""Commanding a simulated walk: its assistance, its joint controller, a push, and staged faults."""
+"""Commanding a simulated walk: its joint controller, a push, and staged faults."""
 
 from fastapi import APIRouter
 
 from flexgait_server.actions.expiry import CommandDeadline
 from flexgait_server.api.deps import Db
 from flexgait_server.audit import service as audit
-from flexgait_server.auth.access import Clinician, SignedIn
-from flexgait_server.kit.errors import Conflict, Refusal
+from flexgait_server.auth.access import SignedIn
+from flexgait_server.kit.errors import Conflict
+from flexgait_server.patients.deps import PatientById
 from flexgait_server.runner import commands
 from flexgait_server.sessions.deps import SessionById
 from flexgait_server.sessions.supervisor import SupervisorDep
-from flexgait_server.simulator.choices import hold_assistance
-from flexgait_server.simulator.schemas import AssistanceChange, Push, StagedFault, Switch
+from flexgait_server.simulator.schemas import Push, StagedFault, Switch
+from flexgait_server.simulator.service import fitted_steps
 from flexgait_server.tuning.controllers import check_controller
 from flexgait_server.tuning.versions import current_version
 
 router = APIRouter(prefix="/api/sessions/{session_id}", tags=["sessions"])
+fit_router = APIRouter(prefix="/api/patients/{patient_id}", tags=["patients"])
 
 
-@router.post("/assistance", status_code=204)
-def change_assistance(
-    user: Clinician,
-    session: SessionById,
-    body: AssistanceChange,
-    deadline_s: CommandDeadline,
-    db: Db,
-    sessions: SupervisorDep,
-) -> None:
-    """Ramp to it within a second. The event `assistance` says what the core then gives."""
-    if session.source != "simulator" or session.patient_id is None:
-        raise Conflict("Only the simulator's assistance can be changed from here.")
-    if session.options.get("mode") != "active":
-        raise Conflict("This walk is passive: the robot does it all. Start an active one to set assistance.")
-    chosen = body.model_dump(exclude={"base"}, exclude_none=True)
-    if len(chosen) < (1 if body.base else 2):
-        raise Refusal("Give the assistance of both legs, or of those that change with its `base`.")
-    hold_assistance(chosen, current_version(db, session.patient_id).values)
-    base = body.base.model_dump(exclude_none=True) if body.base else {}
-    sessions.ask(session.id, commands.SetAssistance(chosen, base), deadline_s)
-    audit.record(db, user, "session.assistance", **session.ids, **chosen)
+@fit_router.get("/longest-steps")
+def get_longest_steps(_: SignedIn, patient: PatientById) -> dict[str, float]:
+    """By gait, the longest step in m that fits this patient's size in the built-in exoskeleton."""
+    return fitted_steps(patient)
 
 
 @router.post("/controller", status_code=204)

@@ -6,12 +6,11 @@ from pydantic import Field
 
 from flexgait.training import DEFAULT_ASSISTANCE, MOST_STEPS
 from flexgait_server.api.schemas import Input, Line
-
-Torque = Annotated[float, Field(ge=0, strict=True)]
+from flexgait_server.motions.schemas import RoutineOptions, Torque
 
 
 class LegAssistance(Input):
-    """N.m along each leg's path, up to the tuning's `training.most_assistance`."""
+    """N.m along each leg's path, up to the tuning's limit."""
 
     left: Torque
     right: Torque
@@ -31,34 +30,30 @@ class TrainingOptions(Input):
     assistance: LegAssistance | float = Field(
         default=DEFAULT_ASSISTANCE, description="N.m, in the active mode. A number is for both legs."
     )
+    resistance: LegAssistance | float = Field(
+        default=0.0, description="N.m against the leg, in the active mode. A number is for both legs."
+    )
+    assist_as_needed: bool = Field(
+        default=False, description="In the active mode, the help falls while the patient keeps the pace."
+    )
     patient_effort: Literal["strong", "weak", "one-sided", "tiring", "spasms"] | float = Field(
         default=0.0, description="What the simulated patient does: N.m with each leg, or a kind of patient."
     )
 
 
-class SimulatorOptions(TrainingOptions):
+class SimulatorOptions(TrainingOptions, RoutineOptions):
     """The keyword arguments of `flexgait.simulation.Simulation`."""
 
     steps: int | None = Field(
-        default=None, ge=1, le=MOST_STEPS, description="By default it walks until it is stopped."
+        default=None,
+        ge=1,
+        le=MOST_STEPS,
+        description="Without it or a routine, it walks until stopped.",
     )
     seed: int = Field(default=0, ge=0, lt=2**31, description="Of the sensors' noise.")
     controller: Literal["compensated", "rigid"] = "compensated"
     imperfections: Literal["none", "mismatched", "harsh"] = Field(
         default="none", description="How the simulated robot differs from what the controller believes."
-    )
-
-
-class Legs(Input):
-    """N.m along each leg's path, up to the tuning's `training.most_assistance`."""
-
-    left: Torque | None = None
-    right: Torque | None = None
-
-
-class AssistanceChange(Legs):
-    base: Legs | None = Field(
-        default=None, description="What you saw. If a leg that you change has another value, it is refused."
     )
 
 

@@ -2,41 +2,60 @@
 
 from sqlalchemy.orm import Session
 
+from flexgait.gait.fit import built_in_build, longest_step
+from flexgait.routine import check_allowed, read_motions
 from flexgait.training import GAITS, Training, find_effort
 from flexgait_server.audit import service as audit
 from flexgait_server.gaits.service import approved_file
+from flexgait_server.kit.errors import OutOfBounds
 from flexgait_server.kit.jsonable import Json
+from flexgait_server.motions.limits import hold_legs, hold_to_limit
 from flexgait_server.patients.tables import PatientRow
 from flexgait_server.runner.inputs import SimulatorInputs
 from flexgait_server.sessions.supervisor import Supervisor
 from flexgait_server.sessions.tables import SessionRow
-from flexgait_server.simulator.choices import CHOICES, hold_assistance, hold_to_limit
 from flexgait_server.tuning.controllers import check_controller
 from flexgait_server.tuning.cores import enrol
 from flexgait_server.tuning.standing import owed_by
 from flexgait_server.tuning.versions import current_version
 
+CHOICES = ("mode", "gait", "step_length", "assistance", "resistance", "assist_as_needed")
 
-def _check_choices(db: Session, session: SessionRow, patient_id: int) -> None:
-    """Hold them to the patient's tuning, and audit them."""
+
+def fitted_steps(patient: PatientRow) -> dict[str, float]:
+    """By gait, the longest step that the patient's size allows in the simulated robot."""
+    return {gait: longest_step(built_in_build(**patient.measurements), gait) for gait in GAITS}
+
+
+def _check_choices(db: Session, session: SessionRow, patient: PatientRow) -> None:
+    """Hold them to the patient's tuning and size, and audit them."""
     choices = {name: session.options[name] for name in CHOICES if name in session.options}
     training = Training(**choices)
-    tuning, longest = current_version(db, patient_id).values, f"{GAITS[training.gait]}.longest_step"
+    tuning, longest = current_version(db, patient.id).values, f"{GAITS[training.gait]}.longest_step"
+    length, fitted = training.step_length or 0.0, fitted_steps(patient)[training.gait]
+    if fitted < min(length, tuning[longest]):
+        message = f"The step length is {length:g}; this patient's size allows 0 to {fitted:g} m."
+        raise OutOfBounds(message, "step_length", {"ge": 0, "le": fitted})
     hold_to_limit("step_length", "The step length", training.step_length, tuning, longest)
     if training.mode == "active":
-        hold_assistance(choices.get("assistance", training.assistance), tuning)
+        hold_legs("assistance", training.assistance, tuning)
+        hold_legs("resistance", training.resistance, tuning)
     training.check(tuning)
     check_controller(session.options.get("controller", "compensated"), session.options, tuning)
     find_effort(session.options.get("patient_effort", 0.0))
+    if routine := session.options.get("routine"):
+        check_allowed(read_motions(routine), tuning)
+        audit.record(db, session.user, "session.motions", **session.ids, routine=routine)
     if training != Training():
-        audit.record(db, session.user, "session.training", **session.ids, **choices)
+        chosen = {name: value for name, value in choices.items() if value}
+        audit.record(db, session.user, "session.training", **session.ids, **chosen)
 
 
 def _prepare(db: Session, session: SessionRow, patient: PatientRow, real_time: bool) -> SimulatorInputs:
     options = dict(session.options)
     gait_id = options.pop("gait_id", None)
     gait_file = approved_file(db, patient.id, gait_id) if gait_id else None
-    _check_choices(db, session, patient.id)
+    _check_choices(db, session, patient)
     options["tuning"], options["version"] = enrol(db, session)
     owed = owed_by(db, session) if real_time else None
     return SimulatorInputs(patient.measurements, options, gait_file, owed, real_time)

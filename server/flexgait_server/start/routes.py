@@ -22,11 +22,12 @@ def start_session(
     db: Db,
     sessions: SupervisorDep,
 ) -> SessionView:
+    """Only a clinician may give it a routine."""
     match body:
         case FromSimulator():
-            session = on_simulator(db, sessions, body, user.id)
+            session = on_simulator(db, sessions, body, user)
         case FromDevice():
-            session = on_robot(db, sessions, body, user.id)
+            session = on_robot(db, sessions, body, user)
         case FromSession():
             session = on_stored_session(db, sessions, body, user.id)
     return sessions.view(session, user)

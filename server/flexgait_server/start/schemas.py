@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from flexgait_server.api.schemas import Id, Input
+from flexgait_server.motions.schemas import RoutineOptions
 from flexgait_server.simulator.schemas import SimulatorOptions
 
 
@@ -30,3 +31,6 @@ class FromDevice(Input):
     source: Literal["device"]
     robot_id: Id
     patient_id: Id
+    options: RoutineOptions = Field(
+        default=RoutineOptions(), description="The bedside offers the routine. It never begins by itself."
+    )

@@ -3,8 +3,13 @@
 from sqlalchemy.orm import Session
 
 from flexgait.errors import SettingError
+from flexgait.routine import parse_routine, starts_seated
 from flexgait_server.api.deps import fetch
-from flexgait_server.kit.errors import Conflict
+from flexgait_server.auth.access import Principal
+from flexgait_server.auth.roles import Role
+from flexgait_server.kit.errors import Conflict, Forbidden
+from flexgait_server.kit.jsonable import Json
+from flexgait_server.motions.schemas import RoutineOptions, tidied
 from flexgait_server.patients.tables import PatientRow
 from flexgait_server.robots.runs import reserve
 from flexgait_server.robots.service import files_of
@@ -12,33 +17,48 @@ from flexgait_server.robots.tables import RobotRow, RunRow
 from flexgait_server.runner.inputs import DeviceInputs, StoredInputs
 from flexgait_server.sessions.supervisor import Supervisor
 from flexgait_server.sessions.tables import UNFINISHED, SessionRow
-from flexgait_server.simulator.choices import CHOICES
-from flexgait_server.simulator.service import start_walk
+from flexgait_server.simulator.service import CHOICES, start_walk
 from flexgait_server.start.schemas import FromDevice, FromSession, FromSimulator
 from flexgait_server.tuning import cores, versions
 from flexgait_server.tuning.standing import owed_by
 from flexgait_server.tuning.tables import CoreRow
 
 
-def on_simulator(db: Session, sessions: Supervisor, body: FromSimulator, user_id: int) -> SessionRow:
+def _routine_of(options: RoutineOptions, user: Principal) -> Json:
+    """The options `routine` and `seated`, checked and completed. With neither, it is a plain walk."""
+    if options.routine is None and not options.seated:
+        return {}
+    if user.role == Role.ENGINEER:
+        raise Forbidden("Only a clinician may move a patient. Try a routine with `flexgait simulate`.")
+    motions = parse_routine(options.routine or "", options.seated)
+    return {"routine": tidied(options.routine or ""), "seated": options.seated or starts_seated(motions)}
+
+
+def on_simulator(db: Session, sessions: Supervisor, body: FromSimulator, user: Principal) -> SessionRow:
     patient = fetch(db, PatientRow, body.patient_id, "patient")
-    options = body.options.model_dump(mode="json")
+    routine = _routine_of(body.options, user)
+    options = body.options.model_dump(mode="json", exclude={"routine", "seated"}) | routine
+    if routine and body.options.steps is not None:
+        raise SettingError("A routine says how far to walk, so leave out the number of steps.")
     if body.gait_id:
-        if chosen := ", ".join(body.options.model_dump(include={*CHOICES, "steps"}, exclude_defaults=True)):
+        given = body.options.model_dump(include={*CHOICES, "steps"}, exclude_defaults=True)
+        if chosen := ", ".join(given | routine):
             raise SettingError(f"A planned gait is walked passively, as planned. Leave out: {chosen}.")
         options["gait_id"] = body.gait_id
-    return start_walk(db, sessions, patient, options, user_id=user_id)
+    return start_walk(db, sessions, patient, options, user_id=user.id)
 
 
-def on_robot(db: Session, sessions: Supervisor, body: FromDevice, user_id: int) -> SessionRow:
+def on_robot(db: Session, sessions: Supervisor, body: FromDevice, user: Principal) -> SessionRow:
     patient = fetch(db, PatientRow, body.patient_id, "patient")
-    session = SessionRow(source="device", user_id=user_id, patient=patient, measurements=patient.measurements)
+    session = SessionRow(source="device", user_id=user.id, patient=patient, measurements=patient.measurements)
+    session.options = _routine_of(body.options, user)
+    seated = session.options.get("seated", False)
 
     def prepare() -> DeviceInputs:
         robot = reserve(db, session, body.robot_id)
         tuning, version = cores.enrol(db, session)
         owed = owed_by(db, session, robot)
-        return DeviceInputs(session.id, files_of(robot), session.measurements, tuning, version, owed)
+        return DeviceInputs(session.id, files_of(robot), session.measurements, tuning, version, owed, seated)
 
     sessions.start(db, session, prepare)
     return session
@@ -53,7 +73,8 @@ def resume_on_robot(db: Session, session: SessionRow) -> DeviceInputs | None:
     if core is None:
         return DeviceInputs(session.id, robot, session.measurements)
     first = versions.find_version(db, core.patient_id, core.first_version)
-    return DeviceInputs(session.id, robot, session.measurements, first.values, first.number)
+    seated = session.options.get("seated", False)
+    return DeviceInputs(session.id, robot, session.measurements, first.values, first.number, seated=seated)
 
 
 def on_stored_session(db: Session, sessions: Supervisor, body: FromSession, user_id: int) -> SessionRow:

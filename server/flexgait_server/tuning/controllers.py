@@ -42,9 +42,9 @@ def check_controller(controller: str, options: Json, tuning: Values) -> None:
     gait, mode = options.get("gait", Training.gait), options.get("mode", Training.mode)
     length = tuning["gait.step_length"] if options.get("step_length") is None else options["step_length"]
     gentle = (gait, mode) == ("flat-foot", "passive") and length <= LONGEST_RIGID_STEP
-    if controller == "rigid" and (options.get("gait_id") or not gentle):
+    if controller == "rigid" and (options.get("gait_id") or "routine" in options or not gentle):
         raise SettingError(
-            "The rigid PID is only for passive walks on flat feet, "
+            "The rigid PID is only for passive walks on flat feet, straight ahead, "
             f"in steps of up to {LONGEST_RIGID_STEP} m, since it can fall in the others. "
             "Choose such a walk, or the compensated controller."
         )

@@ -9,6 +9,7 @@ REVERSAL = {"version": 3, "measure": "vibration", "value": None, "limit": 2.0, "
 FAILURE = {"name": "a sensor", "what": "It failed.", "urgent": True, "staged": False}
 FALL = {"number": 1, "kind": "fall", "time_s": 2.0, "side": None, "urgent": True, "message": "A fall."}
 SPOILT = {"withheld": ["length_m"], "uncertain": [], "alerts": ["balance"], "signals": ["toe"]}
+SEAT = {"seated": False, "seat_height": 0.5, "seat_missed": False}
 STORED = [
     ("started", {"skeleton": None}),
     ("ended", {"outcome": "error", "message": "It failed."}),
@@ -28,6 +29,8 @@ STORED = [
     ("push", {"force_n": [1.0, 2.0, 3.0], "duration_s": 0.1}),
     ("controller", {"controller": "rigid"}),
     ("assistance", {"left": 1.0, "right": 2.0}),
+    ("training", {"mode": "active", "resistance": {"left": 1.0, "right": 0.0}, "assist_as_needed": True}),
+    ("motions", {"motions": ["turn 90"], "refusals": {"stand-up": "It stands."}, **SEAT}),
     ("fall", {}),
     ("link_lost", {}),
     ("link_restored", {}),

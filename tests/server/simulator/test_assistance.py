@@ -1,6 +1,5 @@
 import pytest
 
-from tests.support.samples import ramp
 from tests.support.server import ok
 from tests.support.waiting import wait_for
 
@@ -46,7 +45,9 @@ def test_a_walk_beyond_the_patients_limits_does_not_start(server, options, cause
     assert ok(client.get(f"/api/sessions?patient_id={patient_id}")) == []
 
 
-def test_a_passive_walk_has_no_assistance_to_change(server):
-    session_id = server.stored_session(ramp(0.01), state="running", ended_at=None)
-    reply = server.client().post(f"/api/sessions/{session_id}/assistance", json={"left": 5, "right": 5})
-    assert reply.status_code == 409 and "passive" in reply.json()["detail"]
+def test_a_step_that_is_too_long_for_the_patients_size_is_refused_with_the_limit(server):
+    patient_id, client = server.add_patient(height_m=1.5, mass_kg=40), server.client()
+    longest = ok(client.get(f"/api/patients/{patient_id}/longest-steps"))["flat-foot"]
+    body = {"source": "simulator", "patient_id": patient_id, "options": {"step_length": 0.3}}
+    reply = client.post("/api/sessions", json=body)
+    assert (reply.status_code, f"size allows 0 to {longest:g} m" in reply.text) == (422, True)

@@ -11,6 +11,7 @@ import { session, showState } from "../header.js";
 import { hasEnded } from "../session.js";
 import { showFeed } from "./feed.js";
 import { showReplayControls } from "./replay.js";
+import { reportsOf } from "./reports.js";
 import { SessionStream } from "./stream.js";
 
 /** Numbers that change faster cannot be read. */
@@ -18,8 +19,11 @@ const NUMBERS_MS = 330;
 
 /** What happens before a session ends, by its source. @type {Record<string, string>} */
 const FIRST = { simulator: "The simulated patient finishes the step and stands. ", device: "The robot has 30 s to send its last samples. " };
+const STEERED_FIRST = "The robot comes to rest, and drops what it had left to do. ";
+const LEFT_STANDING =
+  "The patient began seated, and is now standing. Ending the session does not sit them down. To do that first, choose Keep going, then Sit down.";
 
-/** A panel of the slots "signals" and "bedside". @typedef {(element: HTMLElement, context: { stream: SessionStream }) => void} WatchPanel */
+/** A panel of the live pages' slots. @typedef {(element: HTMLElement, context: { stream: SessionStream }) => void} WatchPanel */
 
 /** @param {Api.SessionView} current */
 function showOutcome({ outcome, state, message, warning, duration_s }) {
@@ -40,8 +44,9 @@ function showProgress(progress) {
   setProgress(find("#progress progress", HTMLProgressElement), progress.fraction);
 }
 
-/** @param {Api.SessionView} current */
-function confirmEnd({ id, source }) {
+/** @param {SessionStream} stream */
+function confirmEnd(stream) {
+  const { id, source, takes_requests } = stream.session;
   const waiting = el("p", { class: "notice warn", role: "status" });
   const onWait = () => setText(waiting, "The server does not answer. The session ends as soon as it does, unless you choose to keep going.");
   const action = () => api.post(`/api/sessions/${id}/stop`, undefined, { onWait });
@@ -49,12 +54,15 @@ function confirmEnd({ id, source }) {
     const body = [el("p", {}, "The part of the log that has been processed is kept."), waiting];
     return ask({ title: "Cancel this import?", body, cancel: "Keep going", confirm: "Cancel import", action });
   }
+  const isUp = reportsOf(stream).leftStanding;
+  const first = (takes_requests ? STEERED_FIRST : FIRST[source]) ?? "";
   const body = [
-    el("p", {}, `${FIRST[source] ?? ""}The recording is kept, and can be replayed.`),
-    el("p", { class: "muted" }, "This does not stop a real exoskeleton. Use the device's own controls for that."),
+    isUp && el("p", { class: "notice warn" }, LEFT_STANDING),
+    el("p", {}, `${first}The recording is kept, and can be replayed.`),
+    el("p", { class: "muted" }, "This does not stop a real exoskeleton in an emergency. Use the device's own controls for that."),
     waiting,
   ];
-  return ask({ title: "End this session?", body, cancel: "Keep going", confirm: "End session", action });
+  return ask({ title: "End this session?", body, cancel: "Keep going", confirm: isUp ? "End session standing" : "End session", danger: isUp, action });
 }
 
 /**
@@ -111,7 +119,8 @@ export function watch(build) {
   stream.on("hello", loadRobot);
   stream.on(["samples", "playback"], redraw);
   stream.on("error", ({ detail }) => showError(detail));
-  end.addEventListener("click", () => confirmEnd(stream.session));
+  end.addEventListener("click", () => confirmEnd(stream));
+  reportsOf(stream);
   showFeed(stream);
   showSession();
   return stream;

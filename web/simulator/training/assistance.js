@@ -2,9 +2,10 @@
 import { api } from "../../lib/api.js";
 import { el, setText } from "../../lib/dom.js";
 import { number, SIDES, words } from "../../lib/format.js";
-import { ask, field, fieldRow, numberFrom, numberInput } from "../../lib/forms.js";
+import { ask, checkField, field, fieldRow, numberFrom, numberInput } from "../../lib/forms.js";
 import { showError } from "../../lib/notify.js";
 import { isEngineer } from "../../lib/page.js";
+import { reportsOf } from "../../sessions/live/reports.js";
 
 /** @import { SessionStream } from "../../sessions/live/stream.js" */
 
@@ -25,12 +26,36 @@ export const setLength = (metres) => number(metres, Math.round(1000 * Number(met
 /** @type {(stream: SessionStream) => Api.SimulatorOptions} */
 export const optionsOf = (stream) => stream.session.options;
 
-/** @param {Api.LegAssistance} legs */
-export const assistanceFields = (legs) =>
-  fieldRow(SIDES.map((side) => field(`${words(side)} leg's assistance (N·m)`, numberInput({ name: side, value: legs[side], required: true }))));
+/** @typedef {"assistance" | "resistance"} Force */
+/** As the server names the field in a refusal. @type {(force: Force, side: string) => string} */
+const nameOf = (force, side) => (force === "assistance" ? side : `${force}_${side}`);
+
+/** @type {(force: Force, legs: Api.Legs) => HTMLElement} */
+const legFields = (force, legs) =>
+  fieldRow(
+    SIDES.map((side) => field(`${words(side)} leg's ${force} (N·m)`, numberInput({ name: nameOf(force, side), value: legs[side] ?? 0, required: true }))),
+  );
+
+/** @type {(assistance: Api.Legs, resistance: Api.Legs, asNeeded: boolean) => HTMLElement[]} */
+export const helpFields = (assistance, resistance, asNeeded) => [
+  legFields("assistance", assistance),
+  checkField(el("input", { type: "checkbox", name: "assist_as_needed", checked: asNeeded }), "Assist as needed: help less while the patient keeps the pace"),
+  legFields("resistance", resistance),
+];
 
 /** @param {FormData} values */
-export const assistanceFrom = (values) => ({ left: numberFrom(values, "left", "Left leg") ?? NaN, right: numberFrom(values, "right", "Right leg") ?? NaN });
+export function helpFrom(values) {
+  /** @param {Force} force */
+  function legs(force) {
+    const [left, right] = SIDES.map((side) => numberFrom(values, nameOf(force, side), `${words(side)} leg's ${force}`) ?? NaN);
+    return { left, right };
+  }
+  return { assistance: legs("assistance"), resistance: legs("resistance"), assist_as_needed: values.has("assist_as_needed") };
+}
+
+/** @param {Record<string, number>} tuning */
+export const helpLimits = (tuning) =>
+  `This patient's tuning allows up to ${setTorque(tuning["training.most_assistance"])} of assistance, and ${setTorque(tuning["training.most_resistance"])} of resistance.`;
 
 /** The core's reports over a session. Nothing here is what a user typed. */
 export class AssistanceLog {
@@ -66,25 +91,39 @@ export class AssistanceLog {
  * @param {SessionStream} stream
  * @param {AssistanceLog} log
  */
-function askForChange({ session }, log) {
-  const opened = log.at(Infinity);
+function askForChange(stream, log) {
+  const { session, path } = stream;
+  const reports = reportsOf(stream);
+  const reported = () => ({ assistance: log.at(Infinity), resistance: reports.training?.resistance ?? {} });
+  const [opened, wasAsNeeded] = [reported(), Boolean(reports.training?.assist_as_needed)];
   let base = opened;
   const hint = el("p", { class: "muted" }, "The change takes about a second.");
-  /** The server holds the change to this limit in any case, so the dialog does not wait for it. @param {Api.TuningView} tuning */
-  const showLimit = ({ values }) => hint.prepend(`This patient's tuning allows 0 to ${setTorque(values["training.most_assistance"])}. `);
-  if (session.patient) api.get(`/api/patients/${session.patient.id}/tuning`).then(showLimit, () => {});
+  // The server holds the change to these limits in any case, so the dialog does not wait for them.
+  if (session.patient)
+    api.get(`/api/patients/${session.patient.id}/tuning`).then(
+      ({ values }) => hint.prepend(`${helpLimits(values)} `),
+      () => {},
+    );
 
-  /** Only a leg whose field was changed travels, so that someone else's change of the other stays. @param {FormData} values */
+  /** Only what was changed travels, so that someone else's change of the rest stays. @param {FormData} values */
   async function action(values) {
-    const typed = assistanceFrom(values);
-    const changes = SIDES.filter((side) => typed[side] !== opened[side]).map((side) => [side, typed[side]]);
-    if (!changes.length) return;
-    await api.post(`/api/sessions/${session.id}/assistance`, { ...Object.fromEntries(changes), base }).catch((error) => {
-      if (error.status === 409) base = log.at(Infinity); // the refusal has said what it is now
-      throw error;
-    });
+    const typed = helpFrom(values);
+    for (const force of /** @type {const} */ (["assistance", "resistance"])) {
+      const changes = SIDES.filter((side) => typed[force][side] !== (opened[force][side] ?? 0)).map((side) => [side, typed[force][side]]);
+      if (!changes.length) continue;
+      await api.post(`${path}/${force}`, { ...Object.fromEntries(changes), base: base[force] }).catch((error) => {
+        if (error.status === 409) base = reported(); // the refusal has said what it is now
+        throw error;
+      });
+    }
+    if (typed.assist_as_needed !== wasAsNeeded) await api.post(`${path}/assist-as-needed`, { on: typed.assist_as_needed });
   }
-  return ask({ title: "Change the assistance", body: [assistanceFields(opened), hint], confirm: "Change assistance", action });
+  return ask({
+    title: "Change the assistance",
+    body: [...helpFields(opened.assistance, opened.resistance, wasAsNeeded), hint],
+    confirm: "Change assistance",
+    action,
+  });
 }
 
 /**
@@ -96,11 +135,16 @@ export function assistanceControl(stream, log) {
   const figures = SIDES.map((side) => el("strong", { class: side, "data-assistance": side }));
   const onclick = () => askForChange(stream, log).catch(showError);
   const button = el("button", { type: "button", hidden: true, onclick }, "Change assistance…");
+  const more = el("span", { id: "more-help" });
   function update() {
+    const { mode = "active", resistance = {}, assist_as_needed = false } = reportsOf(stream).training ?? {};
+    const resisted = SIDES.filter((side) => resistance[side]).map((side) => `${side} ${setTorque(resistance[side] ?? 0)}`);
+    setText(more, [assist_as_needed && "at most, as needed", resisted.length && `Resistance ${resisted.join(", ")}`].filter(Boolean).join(" · "));
+    more.hidden = !more.textContent;
     const legs = log.at(stream.mode === "live" ? Infinity : stream.time);
     for (const [index, side] of SIDES.entries()) setText(figures[index], `${words(side)} ${setTorque(legs?.[side])}`);
-    button.hidden = !legs || isEngineer || stream.session.state !== "running";
+    button.hidden = !legs || mode !== "active" || isEngineer || stream.session.state !== "running";
   }
-  stream.on("state", update);
-  return { element: el("div", { class: "row" }, "Assistance", figures, button), update };
+  stream.on(["state", "reports"], update);
+  return { element: el("div", { class: "row" }, "Assistance", figures, more, button), update };
 }

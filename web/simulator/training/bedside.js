@@ -2,6 +2,7 @@
 import { oncePerFrame } from "../../lib/coalesced.js";
 import { el, fill, setText } from "../../lib/dom.js";
 import { percent, SIDES, words } from "../../lib/format.js";
+import { reportsOf } from "../../sessions/live/reports.js";
 import { AssistanceLog, assistanceControl, optionsOf } from "./assistance.js";
 import { PACE_CHANNELS, PaceChart, paceLegend } from "./pace-chart.js";
 
@@ -9,9 +10,10 @@ const WINDOW_S = 8;
 
 /** @type {import("../../sessions/live/watch.js").WatchPanel} */
 export function mount(element, { stream }) {
-  element.hidden = optionsOf(stream).mode !== "active";
-  if (element.hidden) return;
   const draw = oncePerFrame(() => {
+    const isActive = (reportsOf(stream).training ?? optionsOf(stream)).mode === "active";
+    if (isActive !== card.isConnected) fill(element, isActive && card);
+    if (!isActive) return;
     chart.draw({ samples: stream.samples, time: stream.time, gaps: stream.gaps, marks: log.marks, windowS: WINDOW_S });
     control.update();
   });
@@ -24,9 +26,9 @@ export function mount(element, { stream }) {
   chart.element.style.minHeight = "84px";
   const plot = el("div", { class: "streamed" }, chart.element);
   const header = el("div", { class: "row spread" }, el("h2", {}, "Pace"), el("div", { class: "row" }, "Patient's share", shares), control.element);
-  fill(element, el("section", { class: "card stack tight pace", "aria-label": "Active training" }, header, plot, paceLegend()));
+  const card = el("section", { class: "card stack tight pace", "aria-label": "Active training" }, header, plot, paceLegend());
   stream.want(PACE_CHANNELS);
-  stream.on(["samples", "playback"], draw);
+  stream.on(["samples", "playback", "reports"], draw);
   stream.on("playback", ({ jumped }) => {
     if (jumped) for (const side of SIDES) showShare(side, null);
   });

@@ -1,9 +1,9 @@
-/** The physiotherapist's choices for a new walk, with the limits that the patient's tuning sets. */
+/** The physiotherapist's choices for a new walk, with the limits that the patient's tuning and size set. */
 import { api } from "../../lib/api.js";
 import { el, fill, setText } from "../../lib/dom.js";
 import { field, fieldRow, numberFrom, numberInput, select } from "../../lib/forms.js";
 import { showError } from "../../lib/notify.js";
-import { assistanceFields, assistanceFrom, GAITS, MODES, setLength, setTorque } from "./assistance.js";
+import { GAITS, helpFields, helpFrom, helpLimits, MODES, setLength } from "./assistance.js";
 
 const USUAL_ASSISTANCE = 15;
 const PATIENTS = {
@@ -20,27 +20,30 @@ export async function mount(element, { patient, addOptions }) {
   const [mode, gait] = [select({ name: "mode" }, MODES), select({ name: "gait" }, GAITS)];
   const length = numberInput({ name: "step_length" });
   const [lengthHint, assistanceHint] = [el("p", { class: "muted small" }), el("p", { class: "muted small" })];
-  const legs = assistanceFields({ left: USUAL_ASSISTANCE, right: USUAL_ASSISTANCE });
+  const legs = helpFields({ left: USUAL_ASSISTANCE, right: USUAL_ASSISTANCE }, {}, false);
   const active = el("div", { class: "stack tight" }, legs, assistanceHint);
   /** @type {Record<string, number> | null} */
   let tuning = null;
+  /** The longest step that the patient's size allows, by gait. @type {Record<string, number>} */
+  let fitted = {};
 
   function show() {
     const group = gait.value === "foot-rolling" ? "rolling" : "gait";
-    const [usual, longest] = ["step_length", "longest_step"].map((key) => setLength(tuning?.[`${group}.${key}`]));
+    const [usual, longest] = ["step_length", "longest_step"].map((key) => setLength(Math.min(Number(tuning?.[`${group}.${key}`]), fitted[gait.value])));
+    const limit = fitted[gait.value] < Number(tuning?.[`${group}.longest_step`]) ? "size" : "tuning";
     length.placeholder = tuning ? usual : "As tuned";
-    setText(lengthHint, tuning ? `This patient's tuning allows steps of up to ${longest} with this gait.` : "");
-    setText(assistanceHint, tuning ? `It allows up to ${setTorque(tuning["training.most_assistance"])} of assistance.` : "");
+    setText(lengthHint, tuning ? `This patient's ${limit} allows steps of up to ${longest} with this gait.` : "");
+    setText(assistanceHint, tuning ? helpLimits(tuning) : "");
     active.hidden = mode.value !== "active";
-    for (const input of legs.querySelectorAll("input")) input.disabled = active.hidden;
+    for (const input of active.querySelectorAll("input")) input.disabled = active.hidden;
   }
 
   async function loadLimits() {
     const chosen = Number(patient.value);
     tuning = null;
     show();
-    const reply = chosen ? await api.get(`/api/patients/${chosen}/tuning`) : null;
-    if (chosen === Number(patient.value)) tuning = reply?.values ?? null;
+    const replies = chosen ? await Promise.all([api.get(`/api/patients/${chosen}/tuning`), api.get(`/api/patients/${chosen}/longest-steps`)]) : null;
+    if (replies && chosen === Number(patient.value)) [tuning, fitted] = [replies[0].values, replies[1]];
     show();
   }
 
@@ -53,7 +56,7 @@ export async function mount(element, { patient, addOptions }) {
     gait: values.get("gait"),
     step_length: numberFrom(values, "step_length", "Step length"),
     patient_effort: values.get("patient_effort") || 0,
-    ...(mode.value === "active" && { assistance: assistanceFrom(values) }),
+    ...(mode.value === "active" && helpFrom(values)),
   }));
   await loadLimits();
 }

@@ -3,10 +3,11 @@
 import { Scale, Strip } from "../../draw/strip.js";
 import { api } from "../../lib/api.js";
 import { cardHeader, empty, legend, pagedTable, table } from "../../lib/components.js";
-import { el, fill, find } from "../../lib/dom.js";
+import { el, fill, find, setText } from "../../lib/dom.js";
 import { clock, number, percent, SIDES, words } from "../../lib/format.js";
 import { showError } from "../../lib/notify.js";
 import { sinceStart } from "../../lib/session-clock.js";
+import { reportsOf } from "../../sessions/live/reports.js";
 import { watch } from "../../sessions/live/watch.js";
 import { AssistanceLog, assistanceControl, GAITS, MODES, optionsOf, setLength, setTorque, torque } from "./assistance.js";
 import { PACE_CHANNELS, PaceChart, paceLegend } from "./pace-chart.js";
@@ -49,7 +50,8 @@ const stream = watch((_, { available }) => {
     control.update();
   };
 });
-const active = optionsOf(stream).mode === "active";
+/** Whether any part of the session is. */
+const active = optionsOf(stream).mode === "active" || (await api.get(`${stream.path}/events`, { kind: "assistance" })).length > 0;
 const figures = active ? [...FIGURES, ...ACTIVE_FIGURES] : FIGURES;
 const log = new AssistanceLog(stream, showChanges);
 const control = assistanceControl(stream, log);
@@ -84,9 +86,15 @@ function showSides(metrics) {
 }
 
 const { mode, gait, step_length } = optionsOf(stream);
-const choices = [mode && MODES[mode], gait && GAITS[gait], step_length && `Steps of ${setLength(step_length)}`].filter(Boolean);
-fill(find("#exercise"), el("div", { class: "row spread" }, el("h2", {}, choices.join(" · ")), control.element));
-find("#exercise").hidden = !choices.length;
+const heading = el("h2");
+function showChoices() {
+  const now = reportsOf(stream).training?.mode ?? mode;
+  setText(heading, [now && MODES[now], gait && GAITS[gait], step_length && `Steps of ${setLength(step_length)}`].filter(Boolean).join(" · "));
+  find("#exercise").hidden = !heading.textContent;
+}
+showChoices();
+stream.on(["reports", "samples"], showChoices);
+fill(find("#exercise"), el("div", { class: "row spread" }, heading, control.element));
 fill(find("#nothing"), empty("No effort was recorded", "Only a walk that Flexgait's controller ran has these figures."));
 
 stream.want(PACE_CHANNELS);
@@ -94,6 +102,7 @@ stream.want(/^effort\./);
 stream.on("hello", () => Promise.all([steps.refresh(), api.get(`${stream.path}/metrics`).then(showSides)]).catch(showError));
 stream.on("event", ({ kind, data }) => {
   if (stream.mode !== "live") return;
+  if (kind === "assistance" && !active) location.reload(); // the tables gain columns
   if (kind === "step") steps.refresh().catch(showError);
   if (kind === "metrics") showSides(data);
 });

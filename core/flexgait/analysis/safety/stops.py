@@ -34,7 +34,7 @@ class StopWatch:
         mode = rows["mode"]
         kinds = [mode == Mode.SAFE_STOPPING, mode == Mode.HALTED, mode == Mode.FALLEN, np.isfinite(mode)]
         levels = np.select(kinds, [_STOPPING, _HALTED, _FALLEN, 0], np.nan)
-        walks = mode == Mode.WALKING
+        walks = (mode == Mode.WALKING) | (mode == Mode.MOVING)
         for row in self._level.follow(rows["time"], levels):
             self.stage = self._stage(mode[row], self._has_walked or bool(walks[:row].any()))
             yield StageChange(self.stage, float(rows["time"][row]))

@@ -14,7 +14,7 @@ from flexgait.table import Table
 from flexgait_server.kit.errors import Conflict
 from flexgait_server.runner import events
 from flexgait_server.runner.inputs import DeviceInputs
-from flexgait_server.runner.messages import Answer, Reply, TakesResume
+from flexgait_server.runner.messages import Answer, Reply, Takes
 from flexgait_server.runner.remote_core import RemoteCore, VersionTimes
 from flexgait_server.runner.robot import recorded_robot
 from flexgait_server.runner.robot_samples import RobotSamples
@@ -49,7 +49,8 @@ class Device(Source):
         self._heard_at, self._silent = time.monotonic(), False
         self._stop_at: float | None = None
         self._over = self._takes_resume = False
-        self._resumes: set[int] = set()  # that the robot has yet to answer
+        self._report: protocol.Report | None = None
+        self._asked: dict[int, str] = {}  # the commands that the robot has yet to answer, by number
         self._clock_offset = math.inf
         self._failure: Exception | None = None
         run.progress("Waiting for the robot to connect")
@@ -87,13 +88,16 @@ class Device(Source):
                 self._run.emit(events.TuningRefused(version=message.version, detail=message.detail))
             case protocol.Resumable():
                 self._takes_resume = True
-                self._run.tell(TakesResume())
-            case protocol.Resumed():
+                self._run.tell(Takes(requests=self._report is not None))
+            case protocol.Report():
+                if self._report is None:
+                    self._run.tell(Takes(requests=True))
+                self._report, self._takes_resume = message, True
+            case protocol.Resumed() | protocol.Answered() if message.number in self._asked:
+                command = self._asked.pop(message.number)
                 if message.refusal:
-                    self._run.emit(events.CommandRefused(command="resume", detail=message.refusal))
-                if message.number in self._resumes:
-                    self._resumes.remove(message.number)
-                    self._run.tell(Answer(message.number, message.refusal))
+                    self._run.emit(events.CommandRefused(command=command, detail=message.refusal))
+                self._run.tell(Answer(message.number, message.refusal))
             case protocol.End():
                 if message.count != (count := self._samples.count):
                     raise LinkError(f"The robot ended at {message.count} samples; {count} came.")
@@ -102,7 +106,7 @@ class Device(Source):
                 self._run.summary["core_heard"] = True  # its last status came before its end
 
     def _welcome(self) -> None:
-        known = ("session_id", "measurements", "tuning", "tuning_version")
+        known = ("session_id", "measurements", "tuning", "tuning_version", "seated")
         facts = {name: getattr(self._inputs, name) for name in known}
         self._say(protocol.Welcome(next=self._samples.count, **facts))
         self._say(protocol.Stored(count=self._stored))
@@ -124,9 +128,20 @@ class Device(Source):
         if not self._takes_resume:
             raise Conflict("This robot cannot be resumed from here. Use its own controls.")
         self._deliver(protocol.Resume(number=number, expires_s=deadline_s))
-        self._resumes.add(number)
+        self._asked[number] = "resume"
 
-    def _deliver(self, order: protocol.Tuning | protocol.Resume) -> None:
+    def ask(self, wish: protocol.Wish, number: int, deadline_s: float) -> None:
+        if self._report is None:
+            raise Conflict(protocol.NOT_OPTED_IN if self._samples.count else "The robot has yet to connect.")
+        if self._unsafe:
+            raise self._unsafe
+        self._deliver(protocol.Request(number=number, expires_s=deadline_s, wish=wish))
+        self._asked[number] = wish.kind
+
+    def report(self) -> protocol.Report | None:
+        return self._report
+
+    def _deliver(self, order: protocol.Tuning | protocol.Resume | protocol.Request) -> None:
         if time.monotonic() - self._heard_at > _SILENT_S:
             raise Conflict("The robot's link is down.")
         self._say(order)

@@ -1,11 +1,11 @@
-"""Hold the choices for a simulated walk to what is safe for the patient."""
+"""Hold a clinician's choices to what is safe for the patient."""
+
+from typing import Literal
 
 from flexgait.training import Assistance, by_side
 from flexgait.tuning import SCHEMA
 from flexgait_server.kit.errors import OutOfBounds
 from flexgait_server.runner.inputs import Values
-
-CHOICES = ("mode", "gait", "step_length", "assistance")
 
 
 def hold_to_limit(field: str, what: str, value: float | None, tuning: Values, key: str) -> None:
@@ -16,6 +16,7 @@ def hold_to_limit(field: str, what: str, value: float | None, tuning: Values, ke
         raise OutOfBounds(message, field, {"ge": 0, "le": tuning[key]}, limit=key)
 
 
-def hold_assistance(assistance: Assistance, tuning: Values) -> None:
-    for side, torque in by_side(assistance).items():
-        hold_to_limit(side, f"The {side} leg's assistance", torque, tuning, "training.most_assistance")
+def hold_legs(what: Literal["assistance", "resistance"], torques: Assistance, tuning: Values) -> None:
+    for side, torque in by_side(torques).items():
+        field = side if what == "assistance" else f"{what}_{side}"
+        hold_to_limit(field, f"The {side} leg's {what}", torque, tuning, f"training.most_{what}")

@@ -1,0 +1,52 @@
+"""A clinician's wishes put to a controller, and its report. A robot and the simulator do both alike."""
+
+from typing import TYPE_CHECKING, assert_never
+
+from flexgait.device import protocol
+from flexgait.errors import SettingError
+
+if TYPE_CHECKING:
+    from flexgait.control import Controller
+
+
+def carry_out(controller: "Controller", wish: protocol.Wish) -> None:
+    """Raises a `FlexgaitError` with the reason, if the controller refuses."""
+    match wish:
+        case protocol.AddMotions():
+            controller.request_motions(wish.routine)
+        case protocol.CancelMotions():
+            controller.cancel_motions()
+        case protocol.Pause():
+            controller.pause()
+        case protocol.SetMode():
+            controller.set_mode(wish.mode)
+        case protocol.SetAssistance():
+            _require_base("assistance", controller.assistance, wish)
+            controller.set_assistance(wish.legs)
+        case protocol.SetResistance():
+            _require_base("resistance", controller.resistance, wish)
+            controller.set_resistance(wish.legs)
+        case protocol.SetAssistAsNeeded():
+            controller.set_assist_as_needed(wish.on)
+        case _:
+            assert_never(wish)
+
+
+def _require_base(what: str, given: dict[str, float], wish: protocol.LegChange) -> None:
+    for side, chosen in wish.legs.items():
+        if side in given and given[side] not in (wish.base.get(side, given[side]), chosen):
+            raise SettingError(f"Someone has meanwhile set the {side} leg's {what} to {given[side]:g} N·m.")
+
+
+def report_of(controller: "Controller") -> protocol.Report:
+    return protocol.Report(
+        motions=tuple(map(str, controller.motions)),
+        refusals=controller.refusals,
+        seated=controller.seated,
+        seat_height=controller.seat_height,
+        seat_missed=controller.seat_missed,
+        mode=controller.training_mode,
+        assistance=controller.assistance,
+        resistance=controller.resistance,
+        assist_as_needed=controller.assist_as_needed,
+    )

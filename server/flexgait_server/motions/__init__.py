@@ -1,0 +1,1 @@
+"""Moving a patient, on the simulator or on a robot: motions, pauses, and the kind of training."""
