@@ -71,10 +71,8 @@ def _begin(state: ControlState, order: Order) -> None:
     """Begin an order, or go on with what an interruption left of it."""
     agenda, walk, posture, seat = state.agenda[0], state.gait.walk[0], state.posture[0], state.paths[0]
     if agenda.kind == MotionKind.NONE:
-        agenda.kind, agenda.left = (
-            order.kind,
-            abs(order.amount) if _takes_steps(order.kind) else order.seconds,
-        )
+        agenda.kind = order.kind
+        agenda.left = abs(order.amount) if _takes_steps(order.kind) else order.seconds
     agenda.under_way, agenda.interrupted, agenda.seat_missed = True, False, False
     if _takes_steps(order.kind):
         walk.stride = _stride(state, order.kind)
@@ -116,7 +114,11 @@ def _carry_on(state: ControlState, dt: float) -> bool:
     """True once the robot is at rest again, whether or not the order is fulfilled."""
     agenda, seat, shift = state.agenda[0], state.paths[0], state.paths[1]
     if _takes_steps(agenda.kind):
-        agenda.left, state.gait.walk[0].stride = state.gait.steps[0].left, _stride(state, agenda.kind)
+        agenda.left = state.gait.steps[0].left
+        if _is_possible(state, agenda.kind):
+            state.gait.walk[0].stride = _stride(state, agenda.kind)
+        elif not agenda.interrupted:
+            interrupt(state, False)
         return state.gait.reference[0].finished
     if agenda.kind == MotionKind.REST or (shift.at == 1.0 and shift.goal == 1.0):
         agenda.left = agenda.left if agenda.interrupted else max(agenda.left - dt, 0.0)

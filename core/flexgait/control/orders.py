@@ -19,6 +19,7 @@ from flexgait.routine import (
 )
 
 CANNOT_SIT = "With this patient, the robot's joints or motors let it rise from no seat."
+_ON_THE_SPOT = "Steps of this length stay on the spot, so the robot cannot go forward."
 _SEAT_KINDS = (MotionKind.STAND_UP, MotionKind.SIT_DOWN)
 
 
@@ -32,6 +33,8 @@ def order_motions(state: ControlState, motions: Sequence[Motion], tuning: Mappin
     check_allowed(motions, tuning)
     if not state.posture[0].can_sit and any(motion.kind in _SEAT_KINDS for motion in motions):
         raise SettingError(CANNOT_SIT)
+    if _stays_on_spot(state) and any(motion.kind == MotionKind.FORWARD for motion in motions):
+        raise SettingError(_ON_THE_SPOT)
     waiting = len(motions_left(state)) + len(motions)
     if waiting > MOST_MOTIONS:
         raise SettingError(f"At most {MOST_MOTIONS} motions may wait, and these would make {waiting}.")
@@ -50,6 +53,8 @@ def impossible_next(state: ControlState, tuning: Mapping[str, float]) -> dict[st
     reasons = {"stand-up": "The robot is standing already by then."}
     if not state.posture[0].can_sit:
         reasons["sit-down"] = CANNOT_SIT
+    if _stays_on_spot(state):
+        reasons["forward"] = _ON_THE_SPOT
     forbidden = [kind.name.lower() for kind, key in STEP_KEYS.items() if tuning[key] < LEAST_STEP]
     forbidden += ["shift"] * (tuning["motions.largest_share"] <= 0.5)
     return reasons | dict.fromkeys(forbidden, "The patient's tuning does not allow that motion.")
@@ -79,6 +84,11 @@ def posture_is_open(state: ControlState) -> bool:
     return bool(
         agenda.under_way and agenda.kind in _SEAT_KINDS and agenda.done < state.command.requests[0].dropped
     )
+
+
+def _stays_on_spot(state: ControlState) -> bool:
+    chosen, usual = state.gait.walk[0].chosen_length, state.gait.settings[0].step_length
+    return bool((usual if math.isnan(chosen) else chosen) < LEAST_STEP)
 
 
 def _add(state: ControlState, motion: Motion, steps: int = 0) -> None:

@@ -121,6 +121,16 @@ def test_motions_are_taken_while_it_runs_and_the_impossible_is_refused():
     assert controller.mode == Mode.RESTING
 
 
+def test_a_motion_ends_when_a_new_tuning_forbids_it():
+    simulation = start("left 2, rest 1")
+    simulation.advance(2500)
+    simulation.controller.apply_tuning({"motions.side_step": 0}, 1)
+    simulation.run()
+    assert (simulation.fell, simulation.controller.steps_done) == (False, 2)
+    with pytest.raises(SettingError, match="on the spot"):
+        Controller(exoskeleton(), routine="forward 1", step_length=0)
+
+
 def test_a_walk_with_no_end_gives_way_to_motions_once_it_is_paused():
     controller = Controller(exoskeleton())
     assert controller.motions[0].amount == math.inf

@@ -8,7 +8,8 @@ import numpy as np
 from flexgait.compiled.vectors import GRAVITY
 from flexgait.control.watch.layout import warp_weights
 from flexgait.control.watch.state import Watch
-from flexgait.estimation.calibration import Calibration, ImuCalibration
+from flexgait.estimation.calibration import Calibration, ImuCalibration, turn_of
+from flexgait.estimation.opening import LARGEST_BIAS
 from flexgait.estimation.sensors import Sensors
 from flexgait.health.conditions import Condition
 from flexgait.model.robot import Robot
@@ -17,7 +18,6 @@ from flexgait.table import Floats
 _WORST_MOUNTING = math.radians(6)
 _UPSIDE_DOWN = math.radians(120)
 _GRAVITY_ERROR = 0.15  # of g
-_LARGEST_BIAS = 0.2  # rad/s
 _LEAST_SWAY = 0.018  # rad/s rms
 _WORST_RESPONSE = 0.35  # of the expected rate
 _LEAST_LOAD = 0.02  # of what the feet bear
@@ -42,8 +42,8 @@ def unfit_sensors(
 
 
 def _at_rest(gyro: Floats, accel: Floats, calibration: ImuCalibration) -> Condition:
-    turn = 2 * math.acos(min(abs(calibration.alignment_wxyz.w), 1.0))
-    if abs(np.linalg.norm(accel) / GRAVITY - 1) > _GRAVITY_ERROR or np.linalg.norm(gyro) > _LARGEST_BIAS:
+    turn = turn_of(calibration.alignment_wxyz)
+    if abs(np.linalg.norm(accel) / GRAVITY - 1) > _GRAVITY_ERROR or np.linalg.norm(gyro) > LARGEST_BIAS:
         return Condition.BIASED
     if not turn < _UPSIDE_DOWN:
         return Condition.REVERSED

@@ -20,7 +20,7 @@ _LOWEST_COM = 0.3  # m
 
 
 @inline
-def follow_springs(state: EstimatorState, dt: float, continues: bool) -> None:
+def _follow_springs(state: EstimatorState, dt: float, continues: bool) -> None:
     """Model each flexibility that is not measured, beginning where its measure ended.
 
     The floor is taken to push towards the centre of mass, as it does on a pendulum.
@@ -87,7 +87,7 @@ def _orient_from_neighbours(state: EstimatorState, which: int) -> None:
 
 
 @inline
-def orient_unseen(state: EstimatorState, dt: float) -> None:
+def _orient_unseen(state: EstimatorState, dt: float) -> None:
     """Orient the parts that no IMU leads, and carry along each IMU that is not read."""
     any_seen = False
     for part in state.parts:
@@ -126,3 +126,10 @@ def reckon_joints(state: EstimatorState, dt: float) -> None:
                 state.speeds[index] += share * dot(axis, flexibility.rate - flexibility.sprung_rate)
         if not seen:
             state.speeds[index] *= math.exp(-dt / _FAULT_FADE)
+
+
+@inline
+def stand_in(state: EstimatorState, dt: float, continues: bool) -> None:
+    """Orient the parts that no sound IMU sees, once the others are."""
+    _follow_springs(state, dt if continues else 0.0, continues)
+    _orient_unseen(state, dt if continues else 0.0)

@@ -22,6 +22,7 @@ from flexgait.estimation.kernel.state import (
     PartState,
 )
 from flexgait.estimation.sensors import empty_sensors
+from flexgait.estimation.statics import chain_to
 from flexgait.model.kinematics import body_states
 from flexgait.model.robot import Robot
 
@@ -60,7 +61,7 @@ def estimator_state(robot: Robot) -> EstimatorState:
 
 def _lineage(robot: Robot, body: int) -> set[int]:
     """A body and all those between it and the root. The joints between two bodies are where theirs differ."""
-    return {body} | _lineage(robot, robot.bodies[body].parent) if body > 0 else set()
+    return set(chain_to(robot, body)) - {0}
 
 
 def _bits(indices: set[int]) -> int:

@@ -101,8 +101,7 @@ def update(state: EstimatorState) -> bool:
         cascade.predict_attitudes(state, step.dt)
     cascade.orient_parts(state)
     if not whole:
-        fallback.follow_springs(state, step.dt if step.continues else 0.0, step.continues)
-        fallback.orient_unseen(state, step.dt if step.continues else 0.0)
+        fallback.stand_in(state, step.dt, step.continues)
     cascade.place_parts(state)
     if step.continues:
         cascade.correct_attitudes(state, step.dt)

@@ -10,7 +10,7 @@ from flexgait.compiled.records import Records, records
 from flexgait.compiled.rotations import between, exp, inverse, rotate, tilt_of
 from flexgait.compiled.vectors import UP, read_vec
 from flexgait.estimation.kernel.cascade import orient_parts, place_parts, predict_attitudes, twist_of
-from flexgait.estimation.kernel.fallback import follow_springs, orient_unseen, reckon_joints
+from flexgait.estimation.kernel.fallback import reckon_joints, stand_in
 from flexgait.estimation.kernel.intake import take_in
 from flexgait.estimation.kernel.results import write_result
 from flexgait.estimation.kernel.state import EstimatorState
@@ -89,8 +89,7 @@ def _observe(state: EstimatorState, method: Method, row: int) -> None:
             _follow_tilts(state, method.tilts[row])
         orient_parts(state)
         if not whole:
-            follow_springs(state, step.dt if step.continues else 0.0, step.continues)
-            orient_unseen(state, step.dt if step.continues else 0.0)
+            stand_in(state, step.dt, step.continues)
     place_parts(state)
     if method.kind in (STATIC, GIVEN_TILTS):
         _untwist(state)
