@@ -102,7 +102,7 @@ _TRAINING = [
     ("cop_reach", "", 0.5, 0.95, 0.8, "Grants a wider band of paces, and leaves balance less margin."),
     ("longest_pause", "s", 0, 10, 3, "Waits longer for the patient before the robot ends the step."),
     ("pace_filter", "s", 0.05, 1, 0.25, "Steadies the balance plan, which then grants a stop later."),
-    ("transfer_freedom", "m", 0, 0.1, 0.02, "Moves the CoP further to keep the pace in double support."),
+    ("transfer_freedom", "m", 0, 0.1, 0.02, "Moves the CoP further to keep the pace on two flat feet."),
     ("path_hold", "", 0, 1, 0, "Fixes the swing leg's path to the pelvis, and less to the floor."),
 ]
 _JOINT_GAINS = {  # name: unit, upper bound, effect

@@ -45,7 +45,7 @@ def is_moving_in_place(state: ControlState) -> bool:
 
 
 @inline
-def _stride(state: ControlState, kind: int) -> float:
+def largest_step(state: ControlState, kind: int) -> float:
     """The tuning's longest step of this kind, within what suits the robot and its patient."""
     motions, walk, longest = state.gains.motions[0], state.gait.walk[0], state.gait.flat_style[0].longest
     if kind == MotionKind.TURN:
@@ -63,7 +63,7 @@ def _is_possible(state: ControlState, kind: int) -> bool:
         return True
     if kind == MotionKind.STAND_UP or seated:
         return kind == MotionKind.STAND_UP and seated
-    return kind == MotionKind.FORWARD or not _takes_steps(kind) or _stride(state, kind) >= LEAST_STEP
+    return kind == MotionKind.FORWARD or not _takes_steps(kind) or largest_step(state, kind) >= LEAST_STEP
 
 
 @inline
@@ -75,7 +75,7 @@ def _begin(state: ControlState, order: Order) -> None:
         agenda.left = abs(order.amount) if _takes_steps(order.kind) else order.seconds
     agenda.under_way, agenda.interrupted, agenda.seat_missed = True, False, False
     if _takes_steps(order.kind):
-        walk.stride = _stride(state, order.kind)
+        walk.stride = largest_step(state, order.kind)
         active = state.command.requests[0].active and order.kind == MotionKind.FORWARD
         begin_exercise(state.exercise.pace[0], active, state.path, state.stack)
         steps, delay = order.steps if math.isinf(order.amount) else FOREVER, agenda.not_before - walk.time
@@ -116,7 +116,7 @@ def _carry_on(state: ControlState, dt: float) -> bool:
     if _takes_steps(agenda.kind):
         agenda.left = state.gait.steps[0].left
         if _is_possible(state, agenda.kind):
-            state.gait.walk[0].stride = _stride(state, agenda.kind)
+            state.gait.walk[0].stride = largest_step(state, agenda.kind)
         elif not agenda.interrupted:
             interrupt(state, False)
         return state.gait.reference[0].finished

@@ -6,7 +6,7 @@ Both legs share their gains, so a motion to one side stands for its mirror image
 import math
 from collections.abc import Iterator, Mapping
 
-from flexgait.control.agenda import _stride
+from flexgait.control.agenda import largest_step
 from flexgait.control.controller import Controller
 from flexgait.model.patient import Patient
 from flexgait.routine import LEAST_STEP, Motion, MotionKind
@@ -43,6 +43,6 @@ def _standing_motions(controller: Controller) -> Iterator[tuple[Motion, str]]:
             f"a shift of {100 * share:g} % of the load to one foot",
         )
     for kind, words in _STEPPING.items():
-        if (step := float(_stride(controller._state, kind))) >= LEAST_STEP:
+        if (step := float(largest_step(controller._state, kind))) >= LEAST_STEP:
             amount = _STEPS * _ROUNDED_DOWN * step
             yield Motion(kind, amount), words.format(m=step, degrees=math.degrees(step))

@@ -50,3 +50,4 @@ def ramp_help(guide: LegGuide, pace: Pace, gains: TrainingGains, phase: float, d
     guide.resisting = held * guide.resistance * min(pace.granted / _RESISTED_PACE, 1.0)
     guide.dragging = held * gains.drag * clamp((pace.granted - _IDLE_PACE) / _DRAG_SPAN, -_MOST_PULL, 1.0)
     guide.pushing = guide.helping - guide.resisting - guide.dragging
+    guide.load = 0.0 if pace.overridden else max(guide.dragging, 0.0)  # else the robot undoes its own drag

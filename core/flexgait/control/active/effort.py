@@ -93,7 +93,7 @@ def weigh_effort(effort: Effort, joints: Records[Joint], needed: float, guide: L
     motors = carried = 0.0
     for joint in joints:
         motors += joint.tangent * joint.torque
-        carried += joint.tangent * (joint.weight - max(guide.dragging, 0.0) * joint.direction)
+        carried += joint.tangent * (joint.weight - guide.load * joint.direction)
     share = dt / _FILTER
     effort.weight += share * (1.0 - effort.weight)
     effort.speed += share * (guide.speed - effort.speed)

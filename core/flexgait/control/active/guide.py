@@ -46,6 +46,7 @@ class LegGuide:
     resisting: float
     dragging: float
     pushing: float  # their sum
+    load: float  # the drag that effort and assistance work against
     carrying: float  # the share of the leg's weight
     speed: float  # of the hip and knee along the path, rad/s at the nominal pace
     position: Vec  # the foot's nominal pose a tick ago

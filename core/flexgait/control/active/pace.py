@@ -25,7 +25,7 @@ _NOTICED = 0.005  # a smaller difference from the wish is no override
 def _stage(pace: Pace, reference: Reference, outlook: Outlook) -> int:
     if reference.swing_foot != NO_FOOT:
         return SWING if reference.phase >= OPENS else NOMINAL
-    return TRANSFER if outlook.left > 0.0 and pace.replans else NOMINAL
+    return TRANSFER if outlook.left > 0.0 and pace.replans and not pace.rolls else NOMINAL
 
 
 @inline
