@@ -31,10 +31,10 @@ export const directionName = (direction) => (direction ? DIRECTIONS[direction][0
 /** @type {(activity: Api.Activity) => string} */
 export const activityName = ({ kind, direction }) => (direction ? DIRECTIONS[direction][1] : KINDS[kind]);
 
-/** How far it went or turned; empty if it did neither. @param {Api.Activity} activity */
+/** How far it went or turned; empty if it did neither, or if that is withheld. @param {Api.Activity} activity */
 export function activityExtent({ kind, direction, distance_m, turn_rad }) {
   if (kind === "turning") return degrees(Math.abs(turn_rad ?? NaN), 0);
-  return kind === "walking" && direction !== "in_place" ? number(distance_m, 2, "m") : "";
+  return kind === "walking" && direction !== "in_place" && distance_m !== null ? number(distance_m, 2, "m") : "";
 }
 
 /** @param {Api.Activity[]} activities */
