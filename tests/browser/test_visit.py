@@ -53,6 +53,7 @@ def test_a_whole_visit(open_page, server, check_accessibility, size):
     use("Record how it went", "link")
 
     expect(page.locator("#dose dd").first).to_have_text("1")
+    expect(page.locator("#activities tbody tr").first).to_contain_text("Standing")
     page.get_by_label("Exertion").select_option("13 · Somewhat hard")
     page.get_by_label("Pain").select_option("0 · None")
     page.get_by_label("Skin check").select_option("Redness that fades")
