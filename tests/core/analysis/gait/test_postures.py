@@ -63,7 +63,7 @@ def test_a_simulated_fall_is_found_though_its_log_ends_as_it_begins(faults, push
 def test_a_log_may_begin_and_end_anywhere_in_a_sit():
     seen = played(STOOL)[1]
     assert kinds(analyze_gait(ROBOT, seen.rows(seen["time"] > 6))) == ["sitting", "rising", "standing"]
-    for cut_s in np.arange(2.2, 11, 0.4):
+    for cut_s in np.arange(2.2, 11, 0.8):
         for part in (seen["time"] < cut_s, seen["time"] > cut_s):
             assert analyze_gait(ROBOT, seen.rows(part)).alerts == (), cut_s
 

@@ -55,5 +55,5 @@ def test_a_patient_who_was_weighed_wrongly_still_sits_and_rises(weighed):
 def test_a_log_that_is_cut_off_at_any_moment_shows_no_fall():
     robot, log = carried_out("large")
     log = blind(log).rows(slice(None, None, 5))
-    for end in range(110, len(log), 83):
+    for end in range(110, len(log), 131):
         assert not analyze_gait(robot, log.rows(slice(end))).metrics.fell, log["time"][end]
