@@ -48,11 +48,23 @@ def test_a_fall_keeps_the_log_and_is_a_failure(tmp_path):
         (("--set", "alpha=1"), "no tuning key"),
         (("--patient-mass", 200), "40 to 110 kg"),
         (("--controller", "stiff"), "compensated or rigid"),
+        (("--patient-mass", 110, "--step-length", 0.3), "0 to 0.25 m, the longest step for a patient of"),
+        (("--assist-as-needed",), "--assist-as-needed needs --mode active"),
+        (("--mode", "active", "--resistance", 50), "training.most_resistance"),
     ],
 )
 def test_bad_input_gets_one_message(tmp_path, arguments, message):
     assert message in run("simulate", "--out", tmp_path, *arguments)
     assert not list(tmp_path.iterdir())
+
+
+def test_the_help_that_is_really_given_is_logged(tmp_path):
+    active = ("--mode", "active", "--patient-effort", 80, "--resistance", 10, "--assist-as-needed")
+    assert not run("simulate", "--out", tmp_path, "--steps", 3, *active)
+    log = read_log(tmp_path / "log.parquet")
+    given = log.rows(log["effort.speed"] > 0)
+    assert given["effort.resistance"] == pytest.approx(10, abs=0.1)
+    assert given["effort.assistance"][-1] < given["effort.assistance"][0] - 2
 
 
 def test_more_steps_than_the_api_allows_are_refused(tmp_path, capsys):
