@@ -73,6 +73,8 @@ def test_one_click_corrects_a_log(server, open_page, check_accessibility, tmp_pa
     first = server.ended(ok(server.upload(*files))["id"])["id"]
     page = open_page("engineer", f"/sessions/{first}/diagnosis")
     expect(page.get_by_role("region", name="Mended faults")).to_contain_text("reads 80 N in the air")
+    expect(page.locator("#findings")).to_contain_text(re.compile("is faulty, so .* are withheld"))
+    expect(page.get_by_role("region", name="Checks").get_by_role("row").nth(1)).to_contain_text("Fault found")
     check_accessibility(page)
     page.get_by_role("button", name="Correct and analyse again").click()
     expect(page.locator("#findings")).to_contain_text(f"the log of session {first}, analysed again")

@@ -7,6 +7,7 @@ import { number, words } from "../lib/format.js";
 import { button } from "../lib/forms.js";
 import { page } from "../lib/page.js";
 import { sinceStart } from "../lib/session-clock.js";
+import { reasonsOf } from "../record/doubts.js";
 import { path, refreshSession } from "../sessions/header.js";
 import { hasEnded } from "../sessions/session.js";
 
@@ -32,6 +33,13 @@ function correctionButtons({ id, data: { where, corrections = [] } }) {
   return buttons.length > 0 && el("div", { class: "corrections" }, buttons);
 }
 
+/** With the causes that it numbers as a list, like their buttons. @param {string} what */
+function described(what) {
+  const [lead, ...causes] = what.split(/(?<=\.) \(\d\) /);
+  const items = causes.map((cause) => el("li", {}, cause));
+  return [lead, items.length > 0 && el("ol", { class: "causes" }, items)];
+}
+
 /**
  * @param {string} label
  * @param {Fault[]} faults
@@ -43,7 +51,7 @@ function faultTable(label, faults, mayCorrect) {
     { title: "Fault", cell: ({ data }) => badge(words(data.fault), data.mended ? "info" : "warn") },
     { title: "Where", cell: ({ data }) => data.where.split(" ").flatMap((word) => [/^(or|and)$/.test(word) ? word : el("code", {}, word), " "]) },
     { title: "From", numeric: true, cell: ({ time_s }) => number(sinceStart(time_s), 1, "s") },
-    { title: "What", cell: ({ data }) => data.what },
+    { title: "What", cell: ({ data }) => described(data.what) },
     { title: "What to do", cell: (fault) => [fault.data.remedy, mayCorrect && correctionButtons(fault)] },
   ];
   return table(label, columns, faults);
@@ -65,19 +73,21 @@ function correctedNotice({ source, source_session_id: earlier, stored_robot: rob
  * @param {boolean} running
  */
 function checkTable(checks, faults, running) {
-  /** @param {Check} check */
+  /** Its rank, badge and tone: what needs attention comes first. @param {Check} check @returns {[number, string, Parameters<typeof badge>[1]?]} */
   function result({ kind, ran, note }) {
     const found = faults.filter(({ data }) => data.fault === kind);
-    if (found.length) return found.every(({ data }) => data.mended) ? badge("Mended", "info") : badge("Fault found", "warn");
-    if (!ran) return badge(running ? "Not checked yet" : "Not checked");
-    return note ? badge("Checked in part", "info") : badge("Checked", "good");
+    if (found.length) return found.every(({ data }) => data.mended) ? [1, "Mended", "info"] : [0, "Fault found", "warn"];
+    if (!ran) return [2, running ? "Not checked yet" : "Not checked"];
+    return note ? [3, "Checked in part", "info"] : [4, "Checked", "good"];
   }
+  const rows = checks.map((check) => ({ ...check, result: result(check) })).sort((a, b) => a.result[0] - b.result[0]);
+  /** @type {import("../lib/components.js").Column<(typeof rows)[number]>[]} */
   const columns = [
-    { title: "Check", cell: (/** @type {Check} */ check) => check.title },
-    { title: "Result", cell: result },
-    { title: "Remark", cell: (/** @type {Check} */ check) => check.note },
+    { title: "Check", cell: ({ title }) => title },
+    { title: "Result", cell: ({ result: [, text, tone] }) => badge(text, tone) },
   ];
-  return table("Checks", columns, checks, "compact");
+  if (checks.some(({ note }) => note)) columns.push({ title: "What was left out, and why", cell: ({ note }) => note });
+  return table("Checks", columns, rows, "compact");
 }
 
 /** Why a session has no record of its checks. @param {Api.SessionView} current */
@@ -105,13 +115,13 @@ let [shown, isFinal] = ["", false];
 
 async function show() {
   const current = await refreshSession();
-  const kinds = ["sensor_fault", "log_fault", "checks", "analyser_fault"];
+  const kinds = ["sensor_fault", "log_fault", "checks", "analyser_fault", "doubt"];
   const events = await Promise.all(kinds.map((kind) => api.get(`${path}/events`, { kind })));
   const fetched = JSON.stringify([current.state, events]);
   isFinal = hasEnded(current);
   if (fetched === shown) return;
   shown = fetched;
-  const [faults, inFile, lists, failures] = /** @type {[(Api.EventView & Fault)[], ...{ data: Record<string, any> }[][]]} */ (events);
+  const [faults, inFile, lists, failures, doubts] = /** @type {[(Api.EventView & Fault)[], ...{ data: Record<string, any> }[][]]} */ (events);
   const checks = lists.at(-1)?.data.checks ?? [];
   const failure = failures.find(({ data }) => ["diagnosis", "findings"].includes(data.analyser));
   const cut = checks.length > 0 && current.state === "interrupted" && "The session was interrupted, so its last seconds may not be checked.";
@@ -123,11 +133,13 @@ async function show() {
   const isKept = current.stored_robot && page.user?.role !== "physiotherapist";
   const keeping = isKept ? `, and goes into the mapping of ${current.stored_robot}` : "";
   const hint = `A correction makes a new session from the same file${keeping}. This session and its file stay as they are.`;
+  const costs = reasonsOf(doubts.map(({ data }) => ({ reason: data.reason }))).join(" ");
+  const notices = [caveat, costs].map((text) => text && el("p", { class: "notice warn" }, text));
   const flaws = inFile.map(({ data }) => el("li", {}, data.what ?? data.detail));
   fill(
     find("#findings"),
     correctedNotice(current),
-    card("Sensors", caveat && el("p", { class: "notice warn" }, caveat), found, mayCorrect && el("p", { class: "hint" }, hint)),
+    card("Sensors", notices, found, mayCorrect && el("p", { class: "hint" }, hint)),
     mended.length > 0 && card("Mended", el("p", {}, "These were put right before any figure was computed."), faultTable("Mended faults", mended, false)),
     flaws.length > 0 && card("The log file", el("ul", {}, flaws)),
     checks.length > 0 ? card("Checks", checkTable(checks, faults, !isFinal)) : faults.length > 0 && card("Checks", el("p", {}, whyUnchecked(current))),

@@ -154,10 +154,13 @@ class Diagnoser:
                 self._checklist.skipped("A sensor gives no numbers. Put that right first.", *TITLES)
                 return
         self._checklist.ran("repeats", "no_gravity")
-        self._checklist.ran("stuck", "clipped", but="" if self._robot else "Of the IMUs only.")
-        self._checklist.ran(
-            "units", "scale", but="Not of the gyros." if self._robot else "Of the accelerometers only."
+        self._checklist.ran("stuck", "clipped", but="" if self._robot else "Only the IMUs were checked.")
+        partly = (
+            "The gyros were not checked, which takes a walk."
+            if self._robot
+            else "Only the accelerometers were checked."
         )
+        self._checklist.ran("units", "scale", but=partly)
         yield from check_repeats(window, self._imus)
         yield from check_readings(window, self._imus, self._robot)
         spoilt = self._spoilt()

@@ -8,11 +8,17 @@ from flexgait.analysis.diagnosis.fault import Fault
 from flexgait.compiled.vectors import GRAVITY
 from flexgait.estimation.seated import sits
 from flexgait.estimation.sensors import force_columns, joint_columns
+from flexgait.model.parts import Foot
 from flexgait.model.robot import Robot
 from flexgait.table import Floats, Table
 
 _TOLERANCE, _BLOCK_S = 0.1, 1.0  # of the weight
 _ALONE, _ENOUGH = 0.9, 0.15  # a foot's share of the load, and for what share of the time, to weigh it alone
+
+
+def foot_name(foot: Foot) -> str:
+    """To follow "the"."""
+    return f"{foot.name} foot" if foot.name in ("left", "right") else f"foot {foot.name}"
 
 
 def foot_loads(window: Table, robot: Robot) -> Floats:
@@ -47,12 +53,11 @@ def check_weight(window: Table, robot: Robot) -> Iterator[Fault]:
         shares = [float(np.median(total[rows])) for rows in alone]
         wrong = [abs(share - 1) > _TOLERANCE for share in shares]
         if sum(wrong) == 1 and abs(shares[0] - shares[1]) > _TOLERANCE:
-            foot, share = robot.feet[wrong.index(True)].name, shares[wrong.index(True)]
-            what = (
-                f"Standing alone, the foot {foot} carries {share:.0%} of the weight; the other reads right."
-            )
-            cells = tuple(f"force.{cell}" for cell in robot.feet[wrong.index(True)].sensors)
-            yield Fault("weight", foot, time_s, what, "Calibrate that foot's force sensors.", cells)
+            foot, share = robot.feet[wrong.index(True)], shares[wrong.index(True)]
+            what = f"Standing alone, the {foot_name(foot)} carries {share:.0%} of the weight; "
+            what += "the other reads right."
+            cells = tuple(f"force.{cell}" for cell in foot.sensors)
+            yield Fault("weight", foot.name, time_s, what, "Calibrate that foot's force sensors.", cells)
             return
     if abs(total.mean() - 1) > _TOLERANCE:
         carried, mass = total.mean() * robot.mass, robot.mass

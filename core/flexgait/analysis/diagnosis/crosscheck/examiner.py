@@ -81,8 +81,8 @@ class Examiner:
                 "The sensors that it compares have another fault. Put that right first.", *kinds
             )
             return
-        without = f"Not of {', '.join(sorted(unusable))}, where there is another fault." if unusable else ""
-        standing = "" if self._has_walked else "Not about the vertical, which needs a walk."
+        without = f"Left out, for another fault: {', '.join(sorted(unusable))}." if unusable else ""
+        standing = "" if self._has_walked else "An error about the vertical shows only in a walk."
         self._checklist.ran("gyro_bias", "mismatch", but=without)
         self._checklist.ran("mounting", "encoder_zero", but=f"{without} {standing}".strip())
         if self._has_walked:

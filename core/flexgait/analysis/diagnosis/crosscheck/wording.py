@@ -67,7 +67,7 @@ def _late(cause: Cause, correction: Correction, end_s: float) -> _Told:
         what += f" {end_s:.0f} s after the start, "
         what += f"and that grows by {1000 * abs(correction.drift):.3g} ms a second."
         return _Told("delay", what, "Stamp all sensors with one clock, and look for a queue that fills up.")
-    remedy = "Turn down its filtering, or stamp both with one clock. From 8 ms compensation vibrates."
+    remedy = "Turn down its filtering, or stamp both with one clock. A lag of 8 ms makes the robot vibrate."
     return _Told("delay", f"{what}.", remedy)
 
 

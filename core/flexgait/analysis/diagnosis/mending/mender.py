@@ -14,7 +14,7 @@ from flexgait.analysis.diagnosis.checks import Checklist
 from flexgait.analysis.diagnosis.crosscheck.causes import imu_columns
 from flexgait.analysis.diagnosis.crosscheck.evidence import Evidence, even_stretches
 from flexgait.analysis.diagnosis.fault import Fault, Kind
-from flexgait.analysis.diagnosis.loads import has_steps
+from flexgait.analysis.diagnosis.loads import foot_name, has_steps
 from flexgait.analysis.diagnosis.mending.speeds import disagreement, is_angle_at_fault, rate_of
 from flexgait.analysis.diagnosis.mending.spikes import LEAST_ANGLE, despiked
 from flexgait.analysis.diagnosis.mending.wraps import unwrapped
@@ -127,7 +127,7 @@ class Mender:
         if len(window) < 2 or not np.median(np.nan_to_num(np.diff(window["time"]))) < 1 / _LEAST_RATE_HZ:
             self.checklist.skipped(f"It needs over {_LEAST_RATE_HZ} samples a second.", "spikes")
             return
-        self.checklist.ran("spikes", but="" if robot else "Of the IMUs only.")
+        self.checklist.ran("spikes", but="" if robot else "Only the IMUs were checked.")
         for name, rows in despiked(window, robot):
             where = name[:-2] if name.startswith(("gyro.", "accel.")) else name
             self._tell_spikes(where, window, rows[(rows >= own.start) & (rows < own.stop)])
@@ -167,8 +167,9 @@ class Mender:
                 for name, zero in zip(cells, zeros.tolist(), strict=True):
                     window[name][:] -= zero
                     self._zeros[name] = self._zeros.get(name, 0.0) + zero
-                what = f"The foot {foot.name} reads {zeros.sum():.0f} N in the air"
-                what += f", up to {max(zeros, key=abs):.0f} N on one sensor." if len(cells) > 1 else "."
+                what = f"The {foot_name(foot)} reads {zeros.sum():.0f} N in the air"
+                worst = int(np.abs(zeros).argmax())
+                what += f", and most of all {cells[worst]}: {zeros[worst]:.0f} N." if len(cells) > 1 else "."
                 remedy = "Zero its force sensors while it is lifted."
                 self._tell("force_zero", foot.name, float(whole["time"][0]), what, remedy, *cells)
         if not self.checklist.has_run("force_zero") and has_steps(window, robot):
