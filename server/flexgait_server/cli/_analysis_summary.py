@@ -14,9 +14,9 @@ from flexgait_server.cli._terminal import Row, print_table
 
 _DEFORMATION, _TOE_ERROR = ("Deformation", 180 / math.pi, "deg"), ("Toe error", 1e3, "mm")
 _ALIGNMENTS = {
-    "standing": "its first stand",
-    "sitting": "how it sits",
-    "steps": "its first steps",
+    "standing": "the first stand",
+    "sitting": "the seated pose",
+    "steps": "the first steps",
     "capture": "motion capture",
 }
 _ASSISTANCE = {"full": " (full assistance)", "partial": " (partial assistance)"}

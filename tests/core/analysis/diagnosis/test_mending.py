@@ -99,3 +99,12 @@ def test_a_light_foot_that_stays_on_the_floor_is_not_zeroed():
     log = log.rows(log["time"] < 1.95)
     times(0.2, *LEFT_CELLS)(log)
     assert mended(robot, log, 500)[1] == []
+
+
+def test_an_accelerometer_s_spikes_are_found_wherever_they_fall_in_a_stride():
+    robot, log = sound_walk()
+    rows = np.arange(600, 1500, 23)
+    clean = log["accel.right_tibia.x"].copy()
+    spiking("accel.right_tibia.x", 120, rows)(log)
+    mended = Table.concatenate(list(Mender(robot).stream([log])))["accel.right_tibia.x"]
+    assert np.mean(np.abs(mended - clean)[rows] < 20) > 0.9

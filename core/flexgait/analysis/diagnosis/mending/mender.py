@@ -169,7 +169,8 @@ class Mender:
                     self._zeros[name] = self._zeros.get(name, 0.0) + zero
                 what = f"The {foot_name(foot)} reads {zeros.sum():.0f} N in the air"
                 worst = int(np.abs(zeros).argmax())
-                what += f", and most of all {cells[worst]}: {zeros[worst]:.0f} N." if len(cells) > 1 else "."
+                is_one = len(cells) > 1 and abs(zeros[worst]) > np.abs(zeros).sum() / 2
+                what += f", of which {cells[worst]} reads {zeros[worst]:.0f} N." if is_one else "."
                 remedy = "Zero its force sensors while it is lifted."
                 self._tell("force_zero", foot.name, float(whole["time"][0]), what, remedy, *cells)
         if not self.checklist.has_run("force_zero") and has_steps(window, robot):

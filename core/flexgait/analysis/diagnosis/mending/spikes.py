@@ -27,14 +27,16 @@ _HEIGHTS = {
 }
 _GYRO_STEP, _ACCEL_STEP, _FORCE_STEP = 0.03, 1.0, 0.02  # what a quiet sensor stays under
 _OWN_AXES_STEP, _HARDEST_ABOVE_LEGS = 2.0, 40.0  # m/s^2
+_OWN_AXES_SHARE, _STRUCK_MASS = 0.1, 0.01  # an impact jolts the other axes, and this much of the robot's mass
 
 
 class _Witness(NamedTuple):
-    """It is quiet while its steps stay under `step`, or under `growth` times those just before."""
+    """It is quiet while its steps stay under `step`, `growth` times those before, or a `share` of the spike."""
 
     values: Floats
     step: float
     growth: float = 0.0
+    share: float = 0.0
 
 
 def _steps(values: Floats, starts: NDArray[np.intp], offsets: NDArray[np.intp]) -> Floats:
@@ -67,12 +69,14 @@ def _despike(
         # So high a spike is one even if others lie beside it.
         rough = np.where(heights > certain, np.median(around, axis=1), around.max(axis=1))
         is_spike &= heights > _CLEAR * rough
-        for witness, jolt, growth in witnesses:
+        for witness, jolt, growth, share in witnesses:
             if not is_spike.any():
                 break
             usual = _steps(witness, starts, np.arange(-MARGIN + 1, -2)).max(axis=1)
             step = _steps(witness, starts, np.arange(-2, length + 2)).max(axis=1)
-            is_spike &= (heights > certain) | (step < np.maximum(jolt, growth * usual))
+            is_spike &= (heights > certain) | (
+                step < np.maximum(growth * usual, share * heights).clip(min=jolt)
+            )
         values[rows[is_spike]] = line[is_spike]
         changed.append(rows[is_spike].ravel())
     return np.sort(np.concatenate(changed))
@@ -88,14 +92,16 @@ def despiked(window: Table, robot: Robot | None) -> Iterator[tuple[str, NDArray[
     legs = {body for foot in robot.feet for body in foot.leg} if robot else set()
     above_legs = {imu.name for imu in robot.imus if imu.body not in legs} if robot else set()
 
-    def witnesses(prefix: str, step: float, but: str = "-", growth: float = 0.0) -> list[_Witness]:
+    def witnesses(
+        prefix: str, step: float, but: str = "-", growth: float = 0.0, share: float = 0.0
+    ) -> list[_Witness]:
         names = (name for name in window.names if name.startswith(prefix) and not name.startswith(but))
-        return [_Witness(window[name], step, growth) for name in names]
+        return [_Witness(window[name], step, growth, share) for name in names]
 
     def of_accel(name: str, imu: str) -> NDArray[np.intp]:
         """An impact shakes the other axes, and other sensors too. A spike leaves either quiet."""
-        axes = witnesses(f"accel.{imu}", _OWN_AXES_STEP, but=name)
-        axes += witnesses("force.", _FORCE_STEP * weight, growth=2.0)
+        axes = witnesses(f"accel.{imu}", _OWN_AXES_STEP, but=name, share=_OWN_AXES_SHARE)
+        axes += witnesses("force.", _FORCE_STEP * weight, growth=2.0, share=_STRUCK_MASS * weight / GRAVITY)
         others = witnesses("accel.", _ACCEL_STEP, but=f"accel.{imu}") + witnesses(f"gyro.{imu}", _GYRO_STEP)
         others += witnesses("force.", _FORCE_STEP * weight)
         return np.union1d(*(_despike(window[name], *_HEIGHTS["accel"], each) for each in (axes, others)))
