@@ -200,3 +200,12 @@ def test_imus_that_read_what_pinocchio_says_agree_at_every_seam():
     layout.compare_seams(rig, values, np.zeros(3 * len(robot.imus)), seams, gauges)
     assert len(robot.imus) > 1
     np.testing.assert_allclose(seams[0, : len(robot.imus) - 1, : layout.HOLDS], 0, atol=1e-8)
+
+
+def test_a_wrong_ratio_beside_a_sound_speed_is_found_on_a_joint_that_turns_little(data):
+    robot = load_robot(data / "reference-walk/robot.toml")
+    log = read_log(data / "reference-walk/walk.parquet").rows(slice(2, 18_000, 10))
+    times(0.39, "q.left_transverse_hip")(log)
+    assert [(fault.kind, fault.where) for fault in diagnose(robot, log)] == [
+        ("scale", "q.left_transverse_hip")
+    ]

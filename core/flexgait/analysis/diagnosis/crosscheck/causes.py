@@ -203,7 +203,7 @@ def all_causes(
     return [cause for cause in causes if cause.columns]
 
 
-def gentle_causes(robot: Robot) -> list[Cause]:
+def gentle_causes(robot: Robot, evidence: Evidence) -> list[Cause]:
     """A few that start from no fault at all. Any large fault lets one of these explain something."""
     imus = [imu_columns(imu.name) for imu in robot.imus]
     every = tuple(name for columns in imus for name in columns)
@@ -214,7 +214,8 @@ def gentle_causes(robot: Robot) -> list[Cause]:
         causes.append(Cause("imu", "", "delay", columns, [(0,)]))
         causes.append(Cause("imu", "", "turn", columns, [(0, 0, 0)]))
     for joint in robot.joints:
-        causes.append(Cause("encoder", "", "scale", (f"q.{joint}", f"dq.{joint}"), [(1,)]))
+        scaled = (f"q.{joint}", f"dq.{joint}")[: 1 + _speed_follows(evidence, joint)]
+        causes.append(Cause("encoder", "", "scale", scaled, [(1,)]))
         causes.append(Cause("encoder", "", "offset", (f"q.{joint}",), [(0,)]))
     return causes
 

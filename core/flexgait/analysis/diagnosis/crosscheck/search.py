@@ -136,7 +136,7 @@ class Search:
         if fitter.untouched.levels().max() > _SUSPECT_LEVEL:
             return True
         fitter = self._on_some(fitter.evidence, _GLANCE_TICKS)
-        for cause in self._causes(gentle_causes(self._robot)):
+        for cause in self._causes(gentle_causes(self._robot, fitter.evidence)):
             size = np.array(cause.starts[0], float)
             if fitter.step(cause, size, fitter.untouched)[1] > _PROMISING:
                 fit = fitter.improved(fitter.at(cause, size), 3)
