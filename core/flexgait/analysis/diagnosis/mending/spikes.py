@@ -31,7 +31,7 @@ _OWN_AXES_SHARE, _STRUCK_MASS = 0.1, 0.01  # an impact jolts the other axes, and
 
 
 class _Witness(NamedTuple):
-    """It is quiet while its steps stay under `step`, `growth` times those before, or a `share` of the spike."""
+    """It is quiet while its steps stay under `step`, `growth` times earlier ones, or `share` of the spike."""
 
     values: Floats
     step: float
