@@ -37,7 +37,6 @@ def test_cells_that_read_too_little_are_not_taken_for_a_seat():
     [
         ("stand-up", "imu.pelvis:frozen@1.5", True),
         ("stand-up", "imu.left_tibia:missing@3", False),
-        ("stand-up", "motor.left_knee:dead", True),
         ("sit-down", "force.left_back_in:zero@2.65", False),
         ("shift left 0.9 5", "imu.pelvis:missing@4.2", False),
         ("right 1", "force.left_front_out:missing@2.3", False),
@@ -66,6 +65,14 @@ def test_an_unfit_sensor_is_found_on_the_seat_and_the_robot_stays_there(fault, s
     simulation.run()
     assert {name: each for name, each in controller.health.items() if each.failed} == {sensor: condition}
     assert (controller.mode, controller.seated) == (Mode.HALTED, True)
+
+
+def test_a_dead_knee_is_named_before_the_seat_is_left():
+    faults = ["motor.left_knee:dead"]
+    simulation = start("stand-up", patient=Patient(1.9, 110), imperfections="harsh", faults=faults)
+    until(simulation, Mode.HALTED)
+    assert simulation.controller.seated
+    assert simulation.controller.health["motor.left_knee"] == Condition.DEAD
 
 
 def test_a_robot_that_is_put_on_a_seat_of_the_wrong_height_does_not_rise():

@@ -91,7 +91,8 @@ def test_wild_samples_and_short_gaps_stop_nobody():
         log[f"health.{name}"][row] for name, row in ((IMUS[0], 2300), (CELLS[6], 2700), ("q.left_knee", 3000))
     ]
     assert dropped == [Condition.BRIDGED] * 3
-    assert log["vibration"][2200:3300].max() < 20
+    sound = walking(steps=5).advance(3300)
+    assert log["vibration"][2200:3300].max() < sound["vibration"][2200:].max() + 1
 
 
 def test_it_walks_on_only_once_the_sensor_is_sound_and_it_is_resumed():
