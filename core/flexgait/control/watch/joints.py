@@ -55,7 +55,8 @@ def _blame_joint(watch: Watch, state: EstimatorState, index: int) -> None:
         flexibility = state.flexibilities[shown_by]
         bent = rotate(state.bodies[flexibility.body].joint_rotation, flexibility.angle)
         unread = dot(state.bodies[index + 1].axis, bent)
-    if unread / watch.joints[index].error > _SEEN_THERE:
+    error = watch.joints[index].error
+    if abs(error) > _MOST_ERROR and unread / error > _SEEN_THERE:
         watch.verdicts[motor - len(watch.joints)].finding = REVERSED
     else:
         watch.verdicts[motor].finding = DEAD
