@@ -32,7 +32,7 @@ def read_urdf(path: str | os.PathLike[str]) -> str:
 
 def decode_urdf(data: bytes) -> str:
     """XML may declare any encoding, and chardet heeds that. The text declares UTF-8, as it is saved."""
-    if not (encoding := chardet.detect(data, max_bytes=len(data))["encoding"]):
+    if not (encoding := chardet.detect(data, max_bytes=MOST_URDF_BYTES)["encoding"]):
         raise ProfileError("The URDF is not text. Is it the right file?")
     return _DECLARED_ENCODING.sub(r"\1UTF-8", data.decode(encoding, errors="replace"))
 

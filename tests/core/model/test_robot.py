@@ -80,9 +80,10 @@ def test_a_missing_or_binary_file_is_named(tmp_path):
     (tmp_path / "odd.toml").write_text(odd_files()[0], encoding="utf-16")
     with pytest.raises(ProfileError, match=r"URDF .*odd\.urdf: No such file"):
         load_robot(tmp_path / "odd.toml")
-    (tmp_path / "odd.urdf").write_bytes(b"\x80PAR1")
-    with pytest.raises(ProfileError, match="URDF is not valid XML"):
-        load_robot(tmp_path / "odd.toml")
+    for content in (b"\x80PAR1", b""):
+        (tmp_path / "odd.urdf").write_bytes(content)
+        with pytest.raises(ProfileError, match="URDF is not valid XML"):
+            load_robot(tmp_path / "odd.toml")
     (tmp_path / "odd.urdf").write_bytes(bytes(range(256)))
     with pytest.raises(ProfileError, match="is not text"):
         load_robot(tmp_path / "odd.urdf")
