@@ -1,4 +1,4 @@
-/** In the bedside's bar, which is always in reach: Pause, Resume and Cancel. */
+/** In the bedside's bar, which is always in reach: Pause, Resume and Clear motions. */
 import { api } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { button } from "../lib/forms.js";
@@ -13,7 +13,7 @@ export function mount(element, { stream }) {
   const reports = reportsOf(stream);
   const pause = button("Pause", () => api.post(`${stream.path}/pause`), { class: "large pause" });
   const resume = button("Resume", () => api.post(`${stream.path}/resume`), { class: "large primary" });
-  const cancel = button("Cancel motions", () => api.delete(`${stream.path}/motions`), { class: "large wraps" });
+  const cancel = button("Clear motions", () => api.delete(`${stream.path}/motions`), { class: "large wraps" });
   const buttons = el("div", { class: "brake" }, pause, resume, cancel);
   const note = el("p", { class: "muted", id: "not-opted-in" }, NOT_OPTED_IN);
   let stale = false;
