@@ -38,7 +38,7 @@ def get(server, session_id, route, role="engineer", **query):
 def test_an_upload_is_aligned_without_motion_capture(shared_server, tmp_path):
     robot, log = askew_walk()
     with TableWriter(tmp_path / "log.parquet") as writer:
-        writer.write(sensors_of(robot, log.rows(slice(None, None, 4))))
+        writer.write(sensors_of(robot, log))
     reply = shared_server.upload(tmp_path / "log.parquet", robot.save(tmp_path), tmp_path / "robot.urdf")
     session_id = shared_server.ended(ok(reply)["id"])["id"]
     steps = [Step(**each) for each in ok(get(shared_server, session_id, "steps"))]

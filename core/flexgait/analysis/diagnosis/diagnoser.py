@@ -26,6 +26,7 @@ from flexgait.table import Table, axes
 _WINDOW_S = 10.0
 _FEWEST_ROWS, _SHORTEST_S = 20, 2.0
 _LONGEST_HOLE = 0.25  # s
+_LONGEST_JOLT_S = 3.0  # a log's last window, if it is shorter, may hold nothing but a fall
 _UNNOTICED_S = 2.5  # a fault may have lasted this long before it showed
 _OF_JOINTS_AND_FEET: tuple[Kind, ...] = ("encoder_jump", "wrap", "speed", "force_zero", "weight", "vibration")
 
@@ -164,9 +165,9 @@ class Diagnoser:
         yield from check_repeats(window, self._imus)
         yield from check_readings(window, self._imus, self._robot)
         spoilt = self._spoilt()
-        yield from check_gravity(
-            window, [imu for imu in self._imus if f"imu.{imu}" not in spoilt], len(self._imus)
-        )
+        if window["time"][0] < _WINDOW_S / 2 or np.ptp(window["time"]) > _LONGEST_JOLT_S:
+            imus = [imu for imu in self._imus if f"imu.{imu}" not in spoilt]
+            yield from check_gravity(window, imus, len(self._imus))
         if self._robot and self._examiner:
             self._checklist.ran("encoder_jump")
             yield from (

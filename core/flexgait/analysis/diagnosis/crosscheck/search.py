@@ -20,9 +20,10 @@ from flexgait.analysis.diagnosis.crosscheck.evidence import Evidence
 from flexgait.analysis.diagnosis.crosscheck.fitting import Fit, Fitter
 from flexgait.analysis.diagnosis.crosscheck.misfit import Misfit
 from flexgait.analysis.diagnosis.crosscheck.seams import LOAD, UPWARD
+from flexgait.compiled.vectors import GRAVITY
 from flexgait.logs.rules import Correction
 from flexgait.model.robot import Robot
-from flexgait.table import Floats
+from flexgait.table import Floats, axes
 
 # In units of `Residuals.cost`. On sound logs no seam's level passes 6.
 _LEAST_GAIN, _PROMISING = 0.4, 0.15
@@ -36,6 +37,7 @@ _FINALISTS, _MOST_CAUSES = 10, 6
 _SCALE, _CLOCK_SCALE, _OFFSET, _TURN = 0.1, 0.03, 2.2 * DEGREE, 4 * DEGREE
 _DELAY_S, _LONE_DELAY_S = 0.005, 0.02
 _STRAIN, _ONE_FOOT, _FEWEST_SWINGING = 4.5 * DEGREE, 0.9, 5  # the most; a share of the load; ticks
+_TURNING = 0.07  # rad/s about the vertical, in the mean
 _NEARLY = 0.8  # of those: a quick fit that comes so near is looked into
 
 
@@ -106,16 +108,26 @@ class Search:
         return float(latest) / (_DELAY_S if len(self._robot.imus) > 1 else _LONE_DELAY_S)
 
     def _is_strain(self, fit: Fit, evidence: Evidence) -> bool:
-        """Feet that friction holds bend the springs as if an encoder were off. But not in a swing."""
+        """Feet that friction holds bend the springs as if an encoder were off. But not in a swing.
+
+        A turn twists them throughout.
+        """
         angles = evidence.positions(fit.cause.columns[:1])
         if fit.cause.subject != "encoder" or not self._robot.flexibilities or not self._misfit.has_feet:
             return False
         if np.abs(evidence.tried(fit.correction)[0, angles] - evidence.values[0, angles]).mean() > _STRAIN:
             return False
-        if len(swinging := self._swinging(evidence)) < _FEWEST_SWINGING:
+        if len(swinging := self._swinging(evidence)) < _FEWEST_SWINGING or self._turns(evidence.at(swinging)):
             return True
         fitter = Fitter(evidence.at(swinging), self._misfit)
         return fitter.at(fit.cause, fit.size).cost > fitter.untouched.cost() + _PROMISING
+
+    def _turns(self, evidence: Evidence) -> bool:
+        imu = self._robot.imus[0].name
+        gyro, accel = (
+            evidence.values[0, evidence.positions(axes(f"{kind}.{imu}"))] for kind in ("gyro", "accel")
+        )
+        return bool(np.abs((gyro * accel).sum(axis=0)).mean() > _TURNING * GRAVITY)
 
     def _swinging(self, evidence: Evidence) -> NDArray[np.intp]:
         """The ticks at which one foot carries the robot."""
