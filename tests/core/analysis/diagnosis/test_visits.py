@@ -122,3 +122,10 @@ def test_a_fault_is_still_named_alone(seconds, inject, kind, where):
     inject(log)
     [fault] = diagnose(askew_visit()[0], log)
     assert where in fault.where and (fault.kind == kind or len(fault.corrections) > 1)
+
+
+def test_a_log_that_ends_in_a_jolt_has_no_wrong_scale():
+    log = resting(part(0, 1), 10.6)
+    log = log.rows(log["time"] < 10.6)
+    log.values[np.ix_(log["time"] >= 10, log.positions(axes("accel.left_tibia")))] *= 1.4
+    assert "scale" not in {fault.kind for fault in diagnose(askew_visit()[0], log)}
