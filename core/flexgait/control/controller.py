@@ -43,12 +43,11 @@ from flexgait.training import (
     MODES,
     Assistance,
     Training,
-    by_side,
     check_choice,
     check_switch,
     torque_by_side,
 )
-from flexgait.tuning import complete_tuning
+from flexgait.tuning import SCHEMA, complete_tuning
 
 _OUT_OF_SERVICE = {
     Mode.STOPPING: "The robot is stopping.",
@@ -148,9 +147,10 @@ class Controller:
         self.use_compensation(compensate)
         self.sides = ("left", "right") if self._state.gait.walk[0].right_foot else ("right", "left")
         self._requests.active = mode == "active"
-        self._command.assistance[:] = DEFAULT_ASSISTANCE
-        if mode == "active":
-            self.set_assistance({"left": 0.0, "right": 0.0, **by_side(assistance)})
+        # A passive walk keeps it for a change of mode, and the tick holds it within the tuning's limit.
+        widest = {"training.most_assistance": SCHEMA["training.most_assistance"].high}
+        for side, torque in torque_by_side("assistance", assistance, widest).items():
+            self._command.assistance[self.sides.index(side)] = torque
         self.set_resistance(resistance)
         self.set_assist_as_needed(assist_as_needed)
         self._layout, self.columns = row_layout(robot)

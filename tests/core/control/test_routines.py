@@ -131,6 +131,12 @@ def test_a_motion_ends_when_a_new_tuning_forbids_it():
         Controller(exoskeleton(), routine="forward 1", step_length=0)
 
 
+def test_the_assistance_that_was_chosen_outlasts_a_passive_start():
+    controller = Controller(exoskeleton(), assistance={"left": 5})
+    controller.set_mode("active")
+    assert controller.assistance == {"left": 5, "right": 0}
+
+
 def test_a_walk_with_no_end_gives_way_to_motions_once_it_is_paused():
     controller = Controller(exoskeleton())
     assert controller.motions[0].amount == math.inf
