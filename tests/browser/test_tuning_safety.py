@@ -92,7 +92,7 @@ def test_a_small_change_and_a_limit_keep_their_decimals(server, open_page):
     patient = server.add_patient()
     applied(server, patient, {"training.most_assistance": 22.5, "gait.longest_step": 0.255})
     page = open_page("physiotherapist", f"/sessions/new?patient_id={patient}")
-    expect(page.get_by_text("It allows up to")).to_have_text("It allows up to 22.5 N·m of assistance.")
+    expect(page.get_by_text("tuning allows up to")).to_contain_text("22.5 N·m of assistance")
     expect(page.get_by_text("allows steps of up to")).to_contain_text("0.255 m")
     rehearsed(server, patient, {"gait.step_height": 0.0504})
     page.goto(f"/patients/{patient}/tuning")

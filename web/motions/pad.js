@@ -11,7 +11,7 @@ import { askForMode, askForRoutine, askToSit } from "./dialogs.js";
 
 /** @typedef {import("../sessions/live/reports.js").Kinds["motions"]} Report */
 
-/** Two taps within this time are one. */
+/** Two taps on one key within this time are one. */
 const BOUNCE_MS = 700;
 
 /** @type {(label: string, action: () => unknown, icon?: string) => HTMLButtonElement} */
@@ -37,12 +37,12 @@ function advice({ motions, refusals, seated, seat_height, seat_missed }) {
 /** @type {import("../sessions/live/watch.js").WatchPanel} */
 export function mount(element, { stream }) {
   const reports = reportsOf(stream);
-  let [size, stale, tappedAt] = [1, false, -Infinity];
+  let [size, stale, tapped, tappedAt] = [1, false, "", -Infinity];
 
   /** @param {string} routine */
   function request(routine) {
-    if (performance.now() - tappedAt < BOUNCE_MS) return;
-    tappedAt = performance.now();
+    if (routine === tapped && performance.now() - tappedAt < BOUNCE_MS) return;
+    [tapped, tappedAt] = [routine, performance.now()];
     return api.post(`${stream.path}/motions`, { routine });
   }
 
