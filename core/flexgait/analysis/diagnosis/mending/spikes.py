@@ -115,7 +115,9 @@ def despiked(window: Table, robot: Robot | None) -> Iterator[tuple[str, NDArray[
             if kind == "accel" and not len(_despike(values.copy(), least, certain)):
                 continue
             if kind == "accel" and imu[:-1] in above_legs:
-                rows = np.union1d(of_accel(name, imu), _despike(values, _HARDEST_ABOVE_LEGS, certain))
+                # Only a stumble knocks the trunk so hard, and a cell then leaps by the whole weight.
+                cells = witnesses("force.", weight, share=weight / _HARDEST_ABOVE_LEGS)
+                rows = np.union1d(of_accel(name, imu), _despike(values, _HARDEST_ABOVE_LEGS, certain, cells))
             elif kind == "accel":
                 rows = of_accel(name, imu) if robot else _despike(values, certain, certain)
             else:
