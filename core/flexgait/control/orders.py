@@ -2,6 +2,9 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
+
+import numpy as np
 
 from flexgait.compiled.records import fill
 from flexgait.control.command import ORDERS
@@ -63,11 +66,15 @@ def impossible_next(state: ControlState, tuning: Mapping[str, float]) -> dict[st
 def motions_left(state: ControlState) -> tuple[Motion, ...]:
     """The present one, as it was ordered, and those that wait."""
     requests = state.command.requests[0]
-    numbers = range(max(state.agenda[0].done, requests.dropped), requests.ordered)
-    orders = (state.command.orders[number % ORDERS] for number in numbers)
-    return tuple(
-        Motion(MotionKind(int(each.kind)), float(each.amount), float(each.seconds)) for each in orders
-    )
+    numbers = np.arange(max(state.agenda[0].done, requests.dropped), requests.ordered)
+    orders = np.asarray(state.command.orders)[numbers % ORDERS]
+    return tuple(map(_motion, *(orders[field].tolist() for field in ("kind", "amount", "seconds"))))
+
+
+@lru_cache(maxsize=ORDERS)
+def _motion(kind: int, amount: float, seconds: float) -> Motion:
+    """A robot's program reads the motions between two ticks, so a long routine must cost it little."""
+    return Motion(MotionKind(kind), amount, seconds)
 
 
 def walks_endlessly(state: ControlState) -> bool:

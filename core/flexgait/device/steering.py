@@ -1,12 +1,16 @@
 """A clinician's wishes put to a controller, and its report. A robot and the simulator do both alike."""
 
+from functools import lru_cache
 from typing import TYPE_CHECKING, assert_never
 
 from flexgait.device import protocol
 from flexgait.errors import SettingError
+from flexgait.routine import MOST_MOTIONS
 
 if TYPE_CHECKING:
     from flexgait.control import Controller
+
+_text_of = lru_cache(maxsize=2 * MOST_MOTIONS)(str)  # a report is made between two ticks
 
 
 def carry_out(controller: "Controller", wish: protocol.Wish) -> None:
@@ -40,7 +44,7 @@ def _require_base(what: str, given: dict[str, float], wish: protocol.LegChange) 
 
 def report_of(controller: "Controller") -> protocol.Report:
     return protocol.Report(
-        motions=tuple(map(str, controller.motions)),
+        motions=tuple(map(_text_of, controller.motions)),
         refusals=controller.refusals,
         seated=controller.seated,
         seat_height=controller.seat_height,
