@@ -84,7 +84,7 @@ class Controller:
         sample_columns: what `step` takes, in order.
         sides: "left" and "right", in the order of `robot.feet`.
         seat_height: m, for this patient; None if the robot cannot sit.
-        planned: the planned gait that it walks, or None.
+        gait, planned: "flat-foot", "foot-rolling" or "planned"; and the planned gait that it walks, or None.
         columns, row: the names and the values of the last tick's row of a log.
         calibration: None for the first 5 s. A log that begins where it is set replays exactly.
     """
@@ -120,6 +120,7 @@ class Controller:
         chosen = find_gait(gait, step_length, mode)
         self.planned: PlannedGait | None = None if isinstance(chosen, str) else chosen
         name = chosen if isinstance(chosen, str) else Training.gait
+        self.gait = "planned" if self.planned else name
         values, stature = complete_tuning(tuning), measure_stature(robot)
         training = Training(name, step_length, mode, assistance, balance, resistance, assist_as_needed)
         training.check(values, longest_step(stature.build, name))

@@ -117,6 +117,7 @@ class Report(Message):
         seat_height: m, at which to set the stool.
         seat_missed: it felt no seat, and stood up again; or, with `seated`, it began on a wrong one.
         assistance, resistance: N.m by side. In the passive mode there is no assistance.
+        gait: as `Controller.gait`.
     """
 
     type: Literal["report"] = "report"
@@ -129,6 +130,7 @@ class Report(Message):
     assistance: Legs = {}
     resistance: Legs = {}
     assist_as_needed: bool = False
+    gait: Name | None = None
 
 
 class Answered(Message):

@@ -53,4 +53,5 @@ def report_of(controller: "Controller") -> protocol.Report:
         assistance=controller.assistance,
         resistance=controller.resistance,
         assist_as_needed=controller.assist_as_needed,
+        gait=controller.gait,
     )

@@ -118,6 +118,7 @@ class TrainingGiven(_Event):
     mode: str
     resistance: dict[str, float]
     assist_as_needed: bool
+    gait: str | None = None
 
 
 class MotionsReported(_Event):
