@@ -86,6 +86,7 @@ from flexgait_server.uploads import pages as uploads_pages
 from flexgait_server.uploads.routes.corrections import router as correction_router
 from flexgait_server.uploads.routes.logs import router as upload_router
 from flexgait_server.uploads.staging import sweep_uploads
+from flexgait_server.vitals.routes import router as vitals_router
 from flexgait_server.workers.core_check import CoreCheck
 from flexgait_server.workers.jobs import Jobs, Taker
 from flexgait_server.workers.routes import router as job_router
@@ -106,6 +107,7 @@ ROUTERS = [
     note_router,
     observation_router,
     score_router,
+    vitals_router,
     sample_router,
     analysis_router,
     export_router,

@@ -24,7 +24,7 @@ _NEVER_EMPTY = ("name", "code", "height_m", "mass_kg", "archived")
 @router.post("", status_code=201)
 def create_patient(user: SignedIn, body: NewPatient, db: Db) -> PatientView:
     if not user.sees_names and any(getattr(body, name) is not None for name in TREATMENT):
-        raise Forbidden("Only a physiotherapist or an admin can give the affected side and the goals.")
+        raise Forbidden("Only a physiotherapist or an admin can give what is clinical, such as the goals.")
     patient = patients.add_patient(db, PatientRow(**body.model_dump()))
     audit.record(db, user, "patient.add", patient_id=patient.id)
     return patient_view(patient, user)
@@ -61,7 +61,7 @@ def edit_patient(
     user: Clinician, patient: PatientById, body: PatientEdit, db: Db, recheck: RecheckPatient
 ) -> PatientView:
     """If another edit came first, nothing changes, and the 409 holds what is stored, in `current`."""
-    changes = body.model_dump(exclude_unset=True, exclude={"base_version"})
+    changes = body.model_dump(include=body.model_fields_set - {"base_version"})
     if emptied := [name for name in _NEVER_EMPTY if name in changes and changes[name] is None]:
         raise Refusal(f"These cannot be empty: {', '.join(emptied)}.")
     if not patients.edit_patient(db, patient, body.base_version, changes):

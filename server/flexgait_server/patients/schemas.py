@@ -1,6 +1,6 @@
 """Patients in requests and replies. Nothing else may put a patient's name in a reply."""
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Literal
 
 from pydantic import BaseModel, Field
@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 from flexgait_server.api.schemas import Id, Input, Line, Paragraphs, view_of
 from flexgait_server.auth.access import Principal
 from flexgait_server.kit.jsonable import Json
+from flexgait_server.patients.limits import VitalLimits
 from flexgait_server.patients.tables import PatientRow
 
 AffectedSide = Literal["left", "right", "both"]
@@ -22,12 +23,17 @@ class PatientLabel(BaseModel):
 
 
 class Treatment(BaseModel):
-    """The affected side and the goals. They are null for an engineer."""
+    """What is clinical. It is all null for an engineer."""
 
+    date_of_birth: date | None = None
+    diagnosis: str | None = None
+    onset: date | None = None
     affected_side: AffectedSide | None = None
+    precautions: str | None = None
     goals: str | None = None
     goal_steps: int | None = None
     goal_walking_s: float | None = None
+    vital_limits: VitalLimits | None = Field(default=None, description="Null while all are the defaults.")
 
 
 class PatientView(PatientLabel, Treatment):
@@ -46,10 +52,17 @@ class _OptionalFields(Input):
     )
     thigh_m: float | None = Field(None, description="Hip to knee; by default it follows from the height.")
     shank_m: float | None = Field(None, description="Knee to ankle; by default it follows from the height.")
+    date_of_birth: date | None = None
+    diagnosis: Paragraphs | None = Field(None, max_length=500)
+    onset: date | None = Field(None, description="The day of the injury, or on which the illness began.")
     affected_side: AffectedSide | None = None
+    precautions: Paragraphs | None = Field(
+        None, max_length=2000, description="They are shown before each start, at the bedside and on reports."
+    )
     goals: Paragraphs | None = None
     goal_steps: int | None = Field(None, ge=1, le=100_000, description="In each session.")
     goal_walking_s: float | None = Field(None, gt=0, le=86_400, description="In each session.")
+    vital_limits: VitalLimits | None = Field(None, description="They replace all that the patient had.")
 
 
 class NewPatient(_OptionalFields):

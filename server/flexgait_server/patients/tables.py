@@ -1,12 +1,17 @@
 """Patients."""
 
+from datetime import date
+
 from sqlalchemy import false
 from sqlalchemy.orm import Mapped, mapped_column
 
-from flexgait_server.kit.jsonable import Json
+from flexgait_server.kit.jsonable import Json, plain
 from flexgait_server.store.base import Numbered
 
-TREATMENT = ("affected_side", "goals", "goal_steps", "goal_walking_s")
+TREATMENT = (
+    *("date_of_birth", "diagnosis", "onset", "affected_side", "precautions"),
+    *("goals", "goal_steps", "goal_walking_s", "vital_limits"),
+)
 
 
 class PatientRow(Numbered):
@@ -20,10 +25,15 @@ class PatientRow(Numbered):
     mass_kg: Mapped[float]
     thigh_m: Mapped[float | None]
     shank_m: Mapped[float | None]
+    date_of_birth: Mapped[date | None]
+    diagnosis: Mapped[str | None]
+    onset: Mapped[date | None]
     affected_side: Mapped[str | None]
+    precautions: Mapped[str | None]
     goals: Mapped[str | None]
     goal_steps: Mapped[int | None]
     goal_walking_s: Mapped[float | None]
+    vital_limits: Mapped[Json | None]
     archived: Mapped[bool] = mapped_column(default=False, server_default=false())
     version: Mapped[int] = mapped_column(default=1, server_default="1")
 
@@ -34,5 +44,5 @@ class PatientRow(Numbered):
 
     @property
     def treatment(self) -> Json:
-        """What only clinicians see, beside the name."""
-        return {name: getattr(self, name) for name in TREATMENT}
+        """What only clinicians see, beside the name. Dates are text, as a session stores them."""
+        return {name: plain(getattr(self, name)) for name in TREATMENT}

@@ -6,6 +6,8 @@ from tests.support.releases import first_release
 from tests.support.server import ok
 
 THEN = {"affected_side": "left", "goals": "Fictional goal", "goal_steps": 2, "goal_walking_s": 60}
+THEN |= {"date_of_birth": "1970-01-31", "diagnosis": "Fictional", "onset": "2020-02-29"}
+THEN |= {"precautions": "Fictional precaution", "vital_limits": None}
 
 
 def test_a_session_and_its_report_keep_the_goals_side_and_measurements_that_they_had(server):
@@ -18,7 +20,7 @@ def test_a_session_and_its_report_keep_the_goals_side_and_measurements_that_they
     before = report()
     assert "(goal 2)" in before and "Affected side: left" in before and "70 kg" in before
     edit = {"base_version": 1, "affected_side": "right", "goal_steps": 200, "goal_walking_s": None}
-    ok(client.patch(f"/api/patients/{patient_id}", json=edit | {"mass_kg": 75}))
+    ok(client.patch(f"/api/patients/{patient_id}", json=edit | {"mass_kg": 75, "precautions": "Other"}))
     assert report() == before
     again = ok(client.post("/api/sessions", json={"source": "session", "session_id": session_id}))
     [visit] = ok(client.get(f"/api/patients/{patient_id}/progress"))["sessions"]

@@ -1,0 +1,1 @@
+"""Blood pressure, pulse, oxygen saturation, exertion and pain, as read during a visit."""
