@@ -34,6 +34,7 @@ from flexgait_server.gaits.tables import GaitRow
 from flexgait_server.kit.settings import Settings
 from flexgait_server.kit.tasks import Tasks
 from flexgait_server.kit.version import version
+from flexgait_server.mending.routes import router as mending_router
 from flexgait_server.motions import pages as motions_pages
 from flexgait_server.motions.routes import router as motion_router
 from flexgait_server.patients import pages as patients_pages
@@ -76,6 +77,7 @@ from flexgait_server.site.reference import router as reference_router
 from flexgait_server.site.render import error_page
 from flexgait_server.start.routes import router as start_router
 from flexgait_server.start.service import resume_on_robot
+from flexgait_server.steps.marks import marks_of
 from flexgait_server.steps.routes import router as step_router
 from flexgait_server.steps.service import FINDINGS, store_findings
 from flexgait_server.store.database import Store
@@ -108,6 +110,7 @@ ROUTERS = [
     observation_router,
     score_router,
     vitals_router,
+    mending_router,
     sample_router,
     analysis_router,
     export_router,
@@ -171,6 +174,7 @@ async def _serve(app: FastAPI) -> AsyncIterator[None]:
 
     state.viewings = Viewings(store, PATIENT_OF)
     state.attempts = Attempts(store)
+    state.marks_of = marks_of
     state.throttle = SignInThrottle()
     state.core_check = core_check = CoreCheck()
     state.chores = chores = Tasks()

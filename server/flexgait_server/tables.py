@@ -9,6 +9,7 @@ import flexgait_server.actions.tables
 import flexgait_server.audit.tables
 import flexgait_server.auth.tables
 import flexgait_server.gaits.tables
+import flexgait_server.mending.tables
 import flexgait_server.patients.tables
 import flexgait_server.plans.tables
 import flexgait_server.record.tables

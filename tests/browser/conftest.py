@@ -15,7 +15,8 @@ AXE = Path(__file__).parents[2] / "node_modules" / "axe-core" / "axe.min.js"
 # The first is Chromium without its own windows and services, which open a page in less time.
 PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 SIZES = {"desktop": (1440, 900), "tablet": (1180, 820), "portrait": (820, 1180)}
-PATIENCE_MS = 180_000  # only a failure waits so long, and the first session may have to compile the core
+# Only a failure waits so long, and the first session may have to compile the core.
+PATIENCE_MS = int(os.environ.get("FLEXGAIT_TEST_PATIENCE_S", "180")) * 1000
 # Leaving a page cuts its requests short. A request that really fails is also logged with its cause.
 CUT_SHORT = ("The server did not answer", "Failed to fetch")
 # `load("lib/dom.js")` gives the page's own instance of a module.

@@ -54,7 +54,7 @@ def test_a_whole_visit(open_page, server, check_accessibility, size):
 
     expect(page.locator("#dose dd").first).to_have_text("1")
     expect(page.locator("#activities tbody tr").first).to_contain_text("Standing")
-    page.get_by_label("Exertion").select_option("13 · Somewhat hard")
+    page.get_by_label("Exertion").select_option("13")
     page.get_by_label("Pain").select_option("0 · None")
     page.get_by_label("Skin check").select_option("Redness that fades")
     use("Add an adverse event")

@@ -9,7 +9,8 @@ import { isEngineer } from "../lib/page.js";
 import { patientDialog } from "../patients/form.js";
 import { patient as opened, path, showPatient } from "../patients/header.js";
 import { scoreTable } from "../record/scores.js";
-import { followSessions, sourceCell, stateBadge } from "../sessions/session.js";
+import { markBadges } from "../sessions/marks.js";
+import { followSessions, sourceCell, stateBadges } from "../sessions/session.js";
 
 let patient = opened;
 
@@ -69,7 +70,8 @@ const sessions = pagedTable(find("#sessions"), {
     { title: "Started", cell: (session) => el("a", { href: `/sessions/${session.id}` }, dateTime(session.created_at)) },
     { title: "Source", cell: sourceCell },
     { title: "Duration", numeric: true, cell: (session) => clock(session.duration_s) },
-    { title: "State", cell: stateBadge },
+    { title: "State", cell: stateBadges },
+    { title: "Recorded", cell: ({ marks }) => markBadges(marks) },
     { title: "Report", cell: ({ id }) => el("a", { href: `/api/sessions/${id}/report`, "aria-label": `Report of session ${id}` }, "Report") },
   ],
   whenEmpty: () => empty("No sessions yet"),

@@ -68,10 +68,10 @@ function trendCharts(visits) {
 
 /** @param {Api.ScoreView[]} scores */
 function scoreCharts(scores) {
-  return /** @type {(keyof typeof TESTS)[]} */ (Object.keys(TESTS)).flatMap((test) => {
-    const own = scores.filter((score) => score.test === test);
+  return [...new Map(scores.map(({ title, test }) => [title, test]))].map(([title, test]) => {
+    const own = scores.filter((score) => score.title === title);
     const keys = WORN.filter(({ worn }) => own.some((score) => score.in_device === worn));
-    return own.length ? chart(TESTS[test], keys, () => scoreFigure(own, test)) : [];
+    return chart({ title, unit: TESTS[test].unit }, keys, () => scoreFigure(own, test));
   });
 }
 

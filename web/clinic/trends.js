@@ -2,7 +2,7 @@
 import { date } from "../lib/format.js";
 import { dottedLine, plotText } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
-import { TESTS } from "../record/scores.js";
+import { GRADES } from "../record/scores.js";
 
 /** @typedef {{ name: string, colour: import("../lib/theme.js").Colour, value: (visit: Api.Visit) => number | null }} Series */
 /** @typedef {{ title: string, unit: string, digits: number, series: Series[], goal?: (visit: Api.Visit) => number | null, range?: number[], note?: string }} Trend */
@@ -113,8 +113,8 @@ export const WORN = [
 ];
 
 /**
- * @param {Api.ScoreView[]} scores Of one test, oldest first.
- * @param {keyof typeof TESTS} test
+ * @param {Api.ScoreView[]} scores Of one title, oldest first.
+ * @param {Api.ScoreView["test"]} test
  * @returns {import("../lib/plot.js").Figure}
  */
 export function scoreFigure(scores, test) {
@@ -122,8 +122,9 @@ export function scoreFigure(scores, test) {
     const own = scores.filter((score) => score.in_device === worn);
     return {
       x: own.map((score) => score.measured_on),
-      y: own.map((score) => score.value),
-      hovertemplate: `%{x|%-d %b %Y}<br>${name}: %{y:.${TESTS[test].digits}f} ${TESTS[test].unit}<extra></extra>`,
+      y: own.map((score) => score.value ?? GRADES.indexOf(score.grade ?? "")),
+      text: own.map((score) => score.text),
+      hovertemplate: `%{x|%-d %b %Y}<br>${name}: %{text}<extra></extra>`,
       mode: "lines+markers",
       cliponaxis: false,
       line: { color: colour(key), width: 2 },
@@ -132,6 +133,9 @@ export function scoreFigure(scores, test) {
   });
   const days = [...new Set(scores.map((score) => score.measured_on))];
   const xaxis = { ...TIME_AXIS, type: "date", tickformat: "%-d %b", ...(days.length <= 3 ? { tickvals: days } : { nticks: MOST_TICKS }) };
-  const top = { FAC: 5, Berg: 56, "10MWT": null, "6MWT": null }[test] ?? (1.15 * Math.max(...scores.map((score) => score.value)) || 1);
-  return { data, layout: { margin: MARGIN, showlegend: false, xaxis, yaxis: { range: [0, top], fixedrange: true } } };
+  const top =
+    { FAC: 5, Berg: 56, "10MWT": null, "6MWT": null, TUG: null, MAS: GRADES.length - 1 }[test] ??
+    (1.15 * Math.max(...scores.map((score) => score.value ?? 0)) || 1);
+  const grades = test === "MAS" ? { tickvals: [...GRADES.keys()], ticktext: GRADES } : {};
+  return { data, layout: { margin: MARGIN, showlegend: false, xaxis, yaxis: { range: [0, top], fixedrange: true, ...grades } } };
 }

@@ -77,6 +77,28 @@ export class Draft {
     return Object.fromEntries(values.filter(([name, value]) => !same(value, this.#untouched[name])));
   }
 
+  /** What `resume` takes. Null if nothing was changed. */
+  unfinished() {
+    const changes = this.changes();
+    return Object.keys(changes).length ? { base: this.#base, changes } : null;
+  }
+
+  /**
+   * Go on with earlier changes. If the record was edited since, the form holds both edits, and the text says what differs.
+   * @param {NonNullable<ReturnType<Draft["unfinished"]>>} earlier
+   */
+  resume({ base, changes }) {
+    const current = this.#base;
+    this.#rebase(base, changes);
+    if (base.version === current.version) return "";
+    const differences = this.#absorb("It has been changed since you began.", current);
+    return this.unfinished() ? differences : "";
+  }
+
+  discard() {
+    this.#rebase(this.#base, {});
+  }
+
   /**
    * Send the changes. After a conflict the form holds the other edit and this one, and the error says what differs.
    * @template {{ version: number }} Saved

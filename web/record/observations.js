@@ -3,8 +3,9 @@ import { api } from "../lib/api.js";
 import { el, fill, find } from "../lib/dom.js";
 import { choiceEntry, Draft, entryRow, same, textEntry } from "../lib/edits.js";
 import { field, onSubmit, select, textInput } from "../lib/forms.js";
+import { keepUnsaved } from "./unsaved.js";
 
-const EFFORT = { 6: "None", 9: "Very light", 11: "Light", 13: "Somewhat hard", 15: "Hard", 17: "Very hard", 20: "Maximal" };
+const EFFORT = { 6: "Least", 20: "Most" };
 const SEVERITIES = { mild: "Mild", moderate: "Moderate", severe: "Severe" };
 const PAIN = { 0: "None", 10: "Worst imaginable" };
 /** @type {[string | null, string][]} */
@@ -65,13 +66,15 @@ export async function observationsForm(path) {
   ];
   const others = [textEntry("comment", "Summary", { rows: 3, blank: "" }), adverseEvents()];
   const draft = new Draft([...choices, ...others], await api.get(`${path}/observations`));
-  fill(find("#observed"), entryRow(choices), ...others.map((entry) => entry.element));
-  const isUnsaved = () => Object.keys(draft.changes()).length > 0;
+  const { notice, save } = keepUnsaved(`${path}/observations`, draft, [form]);
+  fill(find("#observed"), entryRow(choices), ...others.map((entry) => entry.element), notice);
+  const isUnsaved = () => draft.unfinished() !== null;
   const tell = (/** @type {string} */ otherwise) => (find("#saved").textContent = isUnsaved() ? "Not saved yet" : otherwise);
+  tell("");
   form.addEventListener("input", () => tell(""));
   addEventListener("beforeunload", (event) => isUnsaved() && event.preventDefault());
   onSubmit(form, async () => {
-    await draft.save((edit) => api.patch(`${path}/observations`, edit));
+    await save(() => draft.save((edit) => api.patch(`${path}/observations`, edit)));
     tell("Saved");
   });
 }

@@ -8,6 +8,7 @@ import { path, refreshSession } from "../sessions/header.js";
 import { hasEnded } from "../sessions/session.js";
 import { activityTable } from "./activities.js";
 import { showDoubts } from "./doubts.js";
+import { mendingCard } from "./mending.js";
 import { assistanceLabel, flooredShare } from "./metrics.js";
 import { observationsForm } from "./observations.js";
 import { timeline } from "./timeline.js";
@@ -39,4 +40,4 @@ async function show() {
 }
 
 const figures = follow({ tables: ["sessions", "session_metrics"], refresh: show, until: () => isFinal });
-await Promise.all([figures, timeline(path), !isEngineer && observationsForm(path)]);
+await Promise.all([figures, timeline(path), !isEngineer && observationsForm(path), !isEngineer && mendingCard()]);

@@ -3,16 +3,37 @@ import { api, patientPath } from "../lib/api.js";
 import { empty, pagedTable, rowButton } from "../lib/components.js";
 import { el, fill } from "../lib/dom.js";
 import { standsFor } from "../lib/field-errors.js";
-import { number } from "../lib/format.js";
-import { ask, askToDestroy, enable, field, fieldRow, numberFrom, numberInput, select, textInput } from "../lib/forms.js";
+import { number, SIDES, words } from "../lib/format.js";
+import { ask, askToDestroy, enable, field, numberFrom, numberInput, select, textInput } from "../lib/forms.js";
 import { page } from "../lib/page.js";
 
 export const TESTS = {
   "10MWT": { title: "10-metre walk", unit: "m/s", digits: 2, asks: "Time taken (s)" },
   "6MWT": { title: "6-minute walk", unit: "m", digits: 0, asks: "Distance (m)" },
+  TUG: { title: "Timed Up and Go", unit: "s", digits: 1, asks: "Time taken (s)" },
   FAC: { title: "Functional Ambulation Category", unit: "of 5", digits: 0, asks: "Category (0 to 5)" },
   Berg: { title: "Berg Balance Scale", unit: "of 56", digits: 0, asks: "Points (0 to 56)" },
+  MAS: { title: "Modified Ashworth", unit: "grade", digits: 0, asks: "Grade" },
 };
+
+/** In order. They are ranks and no numbers: chart their places, and label the axis with these. */
+export const GRADES = ["0", "1", "1+", "2", "3", "4"];
+/** @type {NonNullable<Api.ScoreView["muscle"]>[]} */
+const MUSCLES = [
+  "hip_flexors",
+  "hip_extensors",
+  "hip_adductors",
+  "knee_flexors",
+  "knee_extensors",
+  "ankle_plantar_flexors",
+  "ankle_dorsiflexors",
+  "ankle_invertors",
+  "shoulder_adductors",
+  "elbow_flexors",
+  "elbow_extensors",
+  "wrist_flexors",
+  "finger_flexors",
+];
 
 /** How many metres of the 10-metre walk were timed. */
 const COURSES = [
@@ -22,42 +43,53 @@ const COURSES = [
 
 /** A score's date is a day, not a moment, so no time zone may move it. @param {string} iso */
 const day = (iso) => new Date(iso).toLocaleDateString("en-GB", { dateStyle: "medium", timeZone: "UTC" });
-/** @param {Api.ScoreView} score */
-const result = ({ test, value }) => number(value, TESTS[test].digits, TESTS[test].unit);
+
+/** Nothing is chosen at first. @type {(name: string, values: readonly string[]) => HTMLElement} */
+const choice = (name, values) => select({ name, required: true }, [["", "Choose"], ...values.map((value) => [value, words(value)])]);
 
 /** @param {Api.PatientPath} path */
 function addScore(path) {
   const today = new Date().toLocaleDateString("en-CA", { timeZone: page.timeZone });
   const tests = Object.entries(TESTS).map(([name, { title }]) => [name, `${title} (${name})`]);
   const test = select({ name: "test" }, tests);
-  const chosen = () => TESTS[/** @type {keyof typeof TESTS} */ (test.value)];
-  const measured = el("div", { class: "fields" });
-  /** The server takes the 10-metre walk as a speed. */
-  function amount() {
-    const input = numberInput({ name: "value", required: true });
-    const seconds = (/** @type {number} */ speed) => number(Number(new FormData(input.form ?? undefined).get("metres")) / speed, 1);
-    return test.value === "10MWT" ? standsFor(input, { name: "value", typed: seconds, inverse: true }) : input;
-  }
-  const showFields = () => fill(measured, field(chosen().asks, amount()), test.value === "10MWT" && field("Timed over", select({ name: "metres" }, COURSES)));
-  test.addEventListener("change", showFields);
-  showFields();
+  const asks = () => TESTS[/** @type {keyof typeof TESTS} */ (test.value)].asks;
+  const [measured, circumstances] = [el("div", { class: "fields" }), el("div", { class: "fields" })];
   const worn = select({ name: "in_device", required: true }, { "": "Choose", yes: "In the exoskeleton", no: "Out of the exoskeleton" });
   const date = el("input", { type: "date", name: "measured_on", value: today, max: today, required: true });
+
+  function resultFields() {
+    if (test.value === "MAS")
+      return [field("Muscle group", choice("muscle", MUSCLES)), field("Side", choice("side", SIDES)), field(asks(), choice("grade", GRADES))];
+    const input = numberInput({ name: "value", required: true });
+    if (test.value !== "10MWT") return [field(asks(), input)];
+    const course = select({ name: "metres" }, COURSES);
+    const seconds = (/** @type {number} */ speed) => number(Number(course.value) / speed, 1);
+    return [field(asks(), standsFor(input, { name: "value", typed: seconds, inverse: true })), field("Timed over", course)];
+  }
+
+  /** Tone is graded by moving a limb by hand, so never in the exoskeleton. */
+  function showFields() {
+    fill(measured, resultFields());
+    fill(circumstances, test.value !== "MAS" && field("Measured", worn), field("Date", date));
+  }
+
+  /** The server takes the 10-metre walk as a speed. @param {import("../lib/forms.js").Fields} values */
+  function result(values) {
+    if (values.has("grade")) return { muscle: values.get("muscle"), side: values.get("side"), grade: values.get("grade") };
+    const [typed, metres] = [numberFrom(values, "value", asks()), Number(values.get("metres"))];
+    if (metres && !(Number(typed) > 0)) throw new Error("The time must be more than 0 s.");
+    return { value: metres ? metres / Number(typed) : typed };
+  }
+
+  test.addEventListener("change", showFields);
+  showFields();
   return ask({
     title: "Add a score",
-    body: [
-      field("Test", test),
-      measured,
-      fieldRow(field("Measured", worn), field("Date", date)),
-      field("Comment", textInput({ name: "comment" }), "Such as the aid that was used."),
-    ],
+    body: [field("Test", test), measured, circumstances, field("Comment", textInput({ name: "comment" }), "Such as the aid that was used.")],
     confirm: "Add score",
     action: (values) => {
-      const [typed, metres] = [numberFrom(values, "value", chosen().asks), Number(values.get("metres"))];
-      if (metres && !(Number(typed) > 0)) throw new Error("The time must be more than 0 s.");
-      const value = metres ? metres / Number(typed) : (typed ?? NaN);
-      const [test, comment] = [values.get("test"), values.get("comment")];
-      return api.post(`${path}/scores`, { test, value, in_device: worn.value === "yes", measured_on: date.value, comment });
+      const [test, comment, in_device] = [values.get("test"), values.get("comment"), values.get("in_device") === "yes"];
+      return api.post(`${path}/scores`, { test, ...result(values), in_device, measured_on: date.value, comment });
     },
   });
 }
@@ -71,7 +103,7 @@ export function scoreTable(container, addButton, patientId) {
   const path = patientPath(patientId);
   /** @param {Api.ScoreView} score */
   function remove(score) {
-    const which = `${TESTS[score.test].title}, ${day(score.measured_on)}: ${result(score)}.`;
+    const which = `${score.title}, ${day(score.measured_on)}: ${score.text}.`;
     return askToDestroy("Delete this score?", which, "Delete", () => api.delete(`${path}/scores/${score.id}`)).then(scores.refresh);
   }
   /** @type {(score: Api.ScoreView) => HTMLElement} */
@@ -82,12 +114,12 @@ export function scoreTable(container, addButton, patientId) {
     load: async () => (await api.get(`${path}/scores`)).reverse(),
     columns: [
       { title: "Date", cell: (score) => el("time", {}, day(score.measured_on)) },
-      { title: "Test", cell: (score) => [TESTS[score.test].title, el("div", { class: "muted small" }, score.comment)] },
-      { title: "Result", numeric: true, cell: result },
+      { title: "Test", cell: (score) => [score.title, el("div", { class: "muted small" }, score.comment)] },
+      { title: "Result", numeric: true, cell: (score) => score.text },
       { title: "Exoskeleton", cell: (score) => (score.in_device ? "In" : "Out") },
       { title: "Action", numeric: true, cell: deleteButton },
     ],
-    whenEmpty: () => empty("No scores yet", "Add a 10-metre walk, a 6-minute walk, a FAC or a Berg score."),
+    whenEmpty: () => empty("No scores yet", "Add a timed walk, a Timed Up and Go, or a FAC, Berg or Modified Ashworth score."),
   });
   enable(addButton, () => addScore(path).then(scores.restart));
   return scores.follow(["outcome_scores"]);

@@ -5,11 +5,11 @@ import { el, fill, find } from "../lib/dom.js";
 import { standsFor } from "../lib/field-errors.js";
 import { follow } from "../lib/follow.js";
 import { clock } from "../lib/format.js";
-import { ask, button, enable, field, fieldRow, textInput } from "../lib/forms.js";
+import { button, enable, field, textInput } from "../lib/forms.js";
 import { isEngineer } from "../lib/page.js";
 import { onLogClock, sinceStart } from "../lib/session-clock.js";
 import { MAY_BE_FALSE } from "./doubts.js";
-import { deleteNote, editNote, mayDelete, READERS } from "./notes.js";
+import { addNote, deleteNote, editNote, mayDelete } from "./notes.js";
 
 /** Seconds from "4:05", "1:04:05" or "245"; null for nothing. @param {string} text */
 function parseClock(text) {
@@ -28,17 +28,10 @@ export function timeline(path) {
 
   function add() {
     const time = (/** @type {string} */ name) => standsFor(textInput({ name, placeholder: "0:00" }), { name, typed: since });
-    return ask({
-      title: "Add a note",
-      body: [
-        field("Note", el("textarea", { name: "text", rows: 3, required: true }), READERS),
-        fieldRow(field("At", time("time_s"), "If empty, at the end."), field("Until", time("end_s"), "For a stretch of the walk.")),
-      ],
+    return addNote(path, {
+      times: [field("At", time("time_s"), "If empty, at the end."), field("Until", time("end_s"), "For a stretch of the walk.")],
+      readTimes: (values) => ["time_s", "end_s"].map((name) => parseClock(String(values.get(name)))).map((s) => (s === null ? null : onLogClock(s))),
       confirm: "Add note",
-      action: (values) => {
-        const [time_s, end_s] = ["time_s", "end_s"].map((name) => parseClock(String(values.get(name)))).map((s) => (s === null ? null : onLogClock(s)));
-        return api.post(`${path}/notes`, { text: values.get("text"), time_s, end_s });
-      },
     });
   }
 

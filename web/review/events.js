@@ -1,13 +1,12 @@
 /** The list of alerts, notes and other events, and the writing of notes. */
 
-import { api } from "../lib/api.js";
 import { rowButton } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { standsFor } from "../lib/field-errors.js";
 import { words } from "../lib/format.js";
-import { ask, field, fieldRow, numberFrom, numberInput } from "../lib/forms.js";
+import { field, numberFrom, numberInput } from "../lib/forms.js";
 import { showError, toast } from "../lib/notify.js";
-import { deleteNote, editNote, mayDelete, READERS } from "../record/notes.js";
+import { addNote, deleteNote, editNote, mayDelete } from "../record/notes.js";
 import { jumpTo } from "./controls.js";
 
 /** @import { View } from "./view.js" */
@@ -16,22 +15,20 @@ import { jumpTo } from "./controls.js";
  * On the range that is shown or, while the whole session is, at the cursor.
  * @param {View} view
  */
-function addNote({ catalogue, range, cursor, isWhole }) {
+function noteHere({ catalogue, range, cursor, isWhole }) {
   /** @type {(name: string, value: string) => HTMLElement} */
   const input = (name, value) =>
     standsFor(numberInput({ name, value, required: name === "from" }), { name: name === "from" ? "time_s" : "end_s", typed: catalogue.typed });
   const from = field("From, s", input("from", catalogue.typed(isWhole ? cursor : range.start_s)));
   const to = field("To, s", input("to", isWhole ? "" : catalogue.typed(range.end_s)), "Leave it empty for an instant.");
-  return ask({
-    title: "Add a note",
-    body: [field("Note", el("textarea", { name: "text", rows: 4, required: true }), READERS), fieldRow(from, to)],
-    confirm: "Save note",
-    action: (values) => {
+  return addNote(catalogue.path, {
+    times: [from, to],
+    readTimes: (values) => {
       const typed = [numberFrom(values, "from", "From"), numberFrom(values, "to", "To")];
-      const [time_s, end_s] = typed.map((time) => (time === null ? null : time + catalogue.origin_s));
-      if (time_s === null) throw new Error("Say when the note begins.");
-      return api.post(`${catalogue.path}/notes`, { text: values.get("text"), time_s, end_s });
+      if (typed[0] === null) throw new Error("Say when the note begins.");
+      return typed.map((time) => (time === null ? null : time + catalogue.origin_s));
     },
+    confirm: "Save note",
   });
 }
 
@@ -70,5 +67,5 @@ export function showEvents(view) {
     const none = el("p", { class: "muted" }, "No alerts, notes or changes of tuning.");
     fill(list, view.findings.marks.length ? el("ul", {}, view.findings.marks.map(item)) : none);
   });
-  find("#add-note").addEventListener("click", () => change(addNote(view), "The note is saved."));
+  find("#add-note").addEventListener("click", () => change(noteHere(view), "The note is saved."));
 }

@@ -1,4 +1,5 @@
 import { badge } from "../lib/components.js";
+import { el } from "../lib/dom.js";
 import { timeSpan, words } from "../lib/format.js";
 
 /** A running session whose source has sent nothing for so long is not shown as running well. */
@@ -32,8 +33,12 @@ export function stateBadge(session) {
   return badge(words(session.state), hasEnded(session) ? "" : "good");
 }
 
+/** Its state, and whether it was left out or moved. @param {Api.SessionView} session */
+export const stateBadges = (session) =>
+  el("span", { class: "badges" }, stateBadge(session), session.left_out && badge("Left out", "warn"), session.moved && badge("Moved", "info"));
+
 /** It never settles, so that the button stays locked while the next page loads. @param {Api.SessionView} session */
 export const openSession = ({ id }) => new Promise(() => location.assign(`/sessions/${id}`));
 
 /** @param {ReturnType<typeof import("../lib/components.js").pagedTable<Api.SessionView>>} list */
-export const followSessions = (list) => list.follow(["sessions", "patients"], (session) => !hasEnded(session));
+export const followSessions = (list) => list.follow(["sessions", "patients", "notes", "alerts", "observations"], (session) => !hasEnded(session));

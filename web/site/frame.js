@@ -6,6 +6,7 @@ import { showError } from "../lib/notify.js";
 import { sendWaiting } from "../lib/outbox.js";
 import { keepButtonsSteady } from "../lib/steady-buttons.js";
 import { setTheme } from "../lib/theme.js";
+import { forgetOthersUnsaved, forgetUnsaved } from "../lib/unsaved.js";
 
 addEventListener("unhandledrejection", (event) => showError(event.reason));
 // A module whose top-level request failed reports here.
@@ -13,6 +14,7 @@ addEventListener("error", (event) => event.error && showError(event.error));
 // A page that the browser kept for its Back button would show old records as current.
 addEventListener("pageshow", (event) => event.persisted && location.reload());
 keepButtonsSteady();
+forgetOthersUnsaved();
 void sendWaiting();
 
 const account = document.querySelector("#account");
@@ -21,6 +23,7 @@ if (account instanceof HTMLDetailsElement) {
   theme.addEventListener("change", () => setTheme(theme.value));
   onClick(find("#sign-out", HTMLButtonElement), async () => {
     await api.query("/api/auth/sign-out").catch((error) => error.status === 401 || Promise.reject(error));
+    forgetUnsaved();
     location.assign("/sign-in");
   });
   document.addEventListener("click", (event) => (account.open &&= event.composedPath().includes(account)));

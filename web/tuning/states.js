@@ -51,10 +51,10 @@ export function stateSentence({ state, message, author, decider, version, expire
 export const isAmiss = ({ differs, suspended, version, current }) => differs || suspended || (version !== null && !current);
 
 /** The version in force, and from which step. @param {Api.CoreView} core */
-export function inForce({ version, first_step }, running = true) {
+export function inForce({ version, first_step, moved }, running = true) {
   if (version === null) return "";
   const since = first_step ? `, from step ${first_step}` : running ? ", from the next step" : "";
-  return `Tuning version ${version}${since}`;
+  return `${moved ? "Another patient's tuning" : "Tuning"} version ${version}${since}`;
 }
 
 /** @param {Api.CoreView} core */

@@ -50,7 +50,8 @@ export function stepsAround(element, { session_id, applied_s, version, session_s
     fill(figures, table("Steps before and after", [{ title: "Mean", cell: ([name]) => name }, ...columns], MEASURES));
     if (!chart.isConnected) {
       const title = `${session.simulated ? "Simulated steps" : "Steps"} within ${SPAN_S} s of the change`;
-      fill(element, el("h3", {}, title), el("div", { class: "columns" }, figures, chart));
+      const whose = session.moved && el("p", { class: "notice warn" }, `These are another patient's steps: session ${session_id} has been moved to them.`);
+      fill(element, el("h3", {}, title), whose, el("div", { class: "columns" }, figures, chart));
     }
     await plot(chart, () => ({
       data: sides.map(([name, taken, tone]) => ({

@@ -12,6 +12,7 @@ from flexgait_server.audit import service as audit
 from flexgait_server.auth.access import Principal
 from flexgait_server.kit.errors import Conflict
 from flexgait_server.kit.settings import Settings
+from flexgait_server.mending.service import forget_moves
 from flexgait_server.patients.tables import PatientRow
 from flexgait_server.sessions.hub import Hub
 from flexgait_server.sessions.tables import UNFINISHED, SessionRow
@@ -39,6 +40,7 @@ def erase_patient(
     for session in sessions:
         (_doomed(settings) / session.key).touch()
     unfinished = db.scalars(select(JobRow.id).filter_by(patient_id=patient_id, ended_at=None)).all()
+    forget_moves(db, patient_id)
     db.execute(delete(PatientRow).filter_by(id=patient_id))
     audit.record(db, user, "patient.erase", patient_id=patient_id, sessions=len(sessions))
     db.commit()

@@ -59,6 +59,7 @@ def visits_of(
         .join(MetricsRow, MetricsRow.session_id == SessionRow.id)
         .outerjoin(ObservationsRow, ObservationsRow.session_id == SessionRow.id)
         .where(SessionRow.patient_id == patient_id, SessionRow.source != "session", ~corrections.exists())
+        .where(~SessionRow.left_out)
         .where(SessionRow.state.not_in(UNFINISHED), *([SessionRow.created_at <= until] if until else []))
         .order_by(SessionRow.created_at.desc(), SessionRow.id.desc())
         .limit(limit)

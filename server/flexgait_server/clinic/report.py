@@ -70,13 +70,14 @@ def _fit(entries: list[Entry], lines: int, noun: str) -> list[Entry]:
 
 
 def _tunings(db: Session, session: SessionRow, steps: list[Step], user: Principal) -> list[Entry]:
-    patient_id = None if session.source == "log" else session.patient_id
+    patient_id = None if session.source == "log" or session.moved else session.patient_id
     changes = tuning_changes(db, patient_id, user) if patient_id else []
     reasons, entries = {change.number: f": {change.reason}" for change in changes}, []
     for version, group in groupby(steps, lambda step: step.tuning_version):
         if version is not None:
             numbers = [step.number for step in group]
-            text = f"Version {version}, steps {numbers[0]} to {numbers[-1]}{reasons.get(version, '')}"
+            whose = "Another patient's version" if session.moved else "Version"
+            text = f"{whose} {version}, steps {numbers[0]} to {numbers[-1]}{reasons.get(version, '')}"
             entries.append(Entry("", _shortened(text, 1)))
     controllers = controllers_of(db, [session])[session.id]
     if "rigid" in controllers:

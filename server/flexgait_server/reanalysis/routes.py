@@ -13,6 +13,7 @@ from flexgait_server.kit.errors import Conflict
 from flexgait_server.privacy.screen import Screen
 from flexgait_server.reanalysis.schemas import NewReanalysis, ObserverView
 from flexgait_server.reanalysis.work import check_trials, observers_of, run_trials
+from flexgait_server.sessions.family import hold_family
 from flexgait_server.sessions.supervisor import Supervisor, SupervisorDep
 from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.workers.jobs import JobsDep
@@ -23,16 +24,14 @@ from flexgait_server.workers.task import in_worker
 router = APIRouter(tags=["re-analysis"])
 
 
-def _stored(
-    db: Session, session_id: int, sessions: Supervisor, user: Principal
-) -> tuple[Path, Screen, int | None]:
+def _stored(db: Session, session_id: int, sessions: Supervisor, user: Principal) -> tuple[Path, Screen]:
     session = fetch(db, SessionRow, session_id, "session")
     if session.ended_at is None:
         raise Conflict("This session is still running. It can be re-analysed once it has ended.")
     if session.start_s is None:
         raise Conflict("This session has no samples.")
     folder = sessions.folder(session).recording
-    return folder, sessions.screen(session, user), session.patient_id
+    return folder, sessions.screen(session, user)
 
 
 @router.get("/api/sessions/{session_id}/observers")
@@ -59,12 +58,16 @@ async def reanalyse(
     first. Each has `label`, `observer`, `gains`, `notes`, `scores` (null without motion capture) and
     `curves`: lists of `time` and of signals, which keep every minimum and maximum.
     """
-    folder, screen, patient_id = await store.run(_stored, session_id, sessions, user)
+    folder, screen = await store.run(_stored, session_id, sessions, user)
     span = await in_worker(check_trials, folder, body)
 
     def submit(db: Session) -> JobView:
-        audit.record(db, user, "session.reanalyse", patient_id=patient_id, session_id=session_id)
-        job = JobRow(kind="reanalysis", user_id=user.id, patient_id=patient_id)
+        session = fetch(db, SessionRow, session_id, "session")
+        hold_family(db, session)
+        audit.record(db, user, "session.reanalyse", **session.ids)
+        job = JobRow(
+            kind="reanalysis", user_id=user.id, patient_id=session.patient_id, about_session=session_id
+        )
         return job_view(jobs.submit(db, job, run_trials, folder, screen, body, span), jobs)
 
     return await store.run(submit)

@@ -41,14 +41,17 @@ class ObservationsRow(Base):
 
 
 class ScoreRow(Numbered):
-    """The result of a clinical test."""
+    """The result of a clinical test: a `value`, or else the `grade` of a `muscle` group on one `side`."""
 
     __tablename__ = "outcome_scores"
 
     patient_id: Mapped[int] = mapped_column(ForeignKey("patients.id", ondelete="CASCADE"), index=True)
     author_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
     test: Mapped[str]
-    value: Mapped[float]
+    value: Mapped[float | None]
+    grade: Mapped[str | None]
+    muscle: Mapped[str | None]
+    side: Mapped[str | None]
     in_device: Mapped[bool]
     measured_on: Mapped[date]
     comment: Mapped[str]

@@ -11,13 +11,14 @@ from flexgait_server.runner.inputs import Values
 from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.tuning.controllers import controllers_of
 from flexgait_server.tuning.tables import todays_values
-from flexgait_server.tuning.versions import values_by_number
+from flexgait_server.tuning.versions import values_of_session
 
 _VERSION = "tuning.version"
 
 
 class Governing(BaseModel):
     versions: list[int] = Field(description="The patient's versions that governed, the longest first.")
+    moved: bool = Field(description="The session was moved, so those are the numbers of its first patient.")
     values: Values | None = Field(description="Those of the first; null if the session recorded none.")
     controllers: list[str] = Field(description="In order of time.")
 
@@ -30,10 +31,11 @@ def governing(db: Session, session: SessionRow, part: Part) -> Governing:
     if versions:
         first = next(recording.chunks([_VERSION]))[_VERSION][0]
         if versions[0] != first or values is None:
-            stored = values_by_number(db, session.patient_id) if session.patient_id else {}
-            values = stored.get(versions[0])
+            values = values_of_session(db, session).get(versions[0])
     controllers = controllers_of(db, [session], part.start_s, part.end_s)[session.id]
-    return Governing(versions=versions, values=values, controllers=list(dict.fromkeys(controllers)))
+    return Governing(
+        versions=versions, moved=session.moved, values=values, controllers=list(dict.fromkeys(controllers))
+    )
 
 
 def _versions(part: Part) -> list[int]:

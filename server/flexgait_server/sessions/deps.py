@@ -1,13 +1,16 @@
 """What routes ask for of sessions."""
 
+from collections.abc import Callable, Collection
 from typing import Annotated
 
 from fastapi import Depends
+from sqlalchemy.orm import Session
 
-from flexgait_server.api.deps import Db, fetch
+from flexgait_server.api.deps import Db, fetch, provided
 from flexgait_server.api.schemas import PathId
-from flexgait_server.auth.access import SignedIn
+from flexgait_server.auth.access import Principal, SignedIn
 from flexgait_server.privacy.screen import Screen
+from flexgait_server.sessions.schemas import Marks
 from flexgait_server.sessions.supervisor import SupervisorDep
 from flexgait_server.sessions.tables import SessionRow
 
@@ -25,3 +28,5 @@ def _screen(user: SignedIn, session: SessionById, sessions: SupervisorDep) -> Sc
 
 SessionScreen = Annotated[Screen, Depends(_screen)]
 """A session's channels, events and robot reach a reply only through this."""
+
+MarksOf = Annotated[Callable[[Session, Collection[int], Principal], dict[int, Marks]], provided("marks_of")]

@@ -12,7 +12,7 @@ from flexgait_server.audit.viewings import ViewingsDep
 from flexgait_server.auth.access import SignedIn
 from flexgait_server.kit.errors import Conflict
 from flexgait_server.kit.jsonable import Json
-from flexgait_server.sessions.deps import SessionById, SessionScreen
+from flexgait_server.sessions.deps import MarksOf, SessionById, SessionScreen
 from flexgait_server.sessions.schemas import EventView, SessionState, SessionView, session_view
 from flexgait_server.sessions.supervisor import SupervisorDep
 from flexgait_server.sessions.tables import UNFINISHED, EventRow, SessionRow, events_of
@@ -26,6 +26,8 @@ def list_sessions(
     user: SignedIn,
     sessions: SupervisorDep,
     viewings: ViewingsDep,
+    marks_of: MarksOf,
+    db: Db,
     page: Paging,
     patient_id: Id | None = None,
     state: SessionState | None = None,
@@ -35,7 +37,8 @@ def list_sessions(
     newest_first = (SessionRow.created_at.desc(), SessionRow.id.desc())
     rows = page.of(select(SessionRow).filter_by(**filters).order_by(*newest_first))
     viewings.note_sessions(user, (row.patient_id for row in rows))
-    return [sessions.view(row, user) for row in rows]
+    marks = marks_of(db, [row.id for row in rows], user)
+    return [sessions.view(row, user).model_copy(update={"marks": marks[row.id]}) for row in rows]
 
 
 @router.get("/{session_id}")

@@ -17,6 +17,16 @@ from flexgait_server.workers.link import Progress
 SessionState = Literal["starting", "running", "finished", "interrupted"]
 
 
+class Marks(BaseModel):
+    """What a session holds that is worth opening it for."""
+
+    notes: int = Field(
+        default=0, description="With words, the summary included. An engineer's count has no clinical one."
+    )
+    alerts: int = 0
+    adverse_events: int | None = Field(None, description="Null for an engineer.")
+
+
 class SessionView(BaseModel):
     id: int
     patient_id: int | None
@@ -46,6 +56,13 @@ class SessionView(BaseModel):
     treatment: Treatment
     options: Json
     scores: Json | None
+    left_out: bool = Field(description="It counts in no visit and no progress.")
+    moved: bool = Field(
+        description="It began as another patient's, or nobody's. `measurements`, and the numbers of the "
+        "tuning's versions, are still that patient's."
+    )
+    moved_from_id: int | None = Field(description="That patient, who may have been erased since.")
+    marks: Marks | None = Field(None, description="In the list of sessions only.")
 
 
 @dataclass

@@ -32,6 +32,11 @@ class SessionRow(Numbered):
         clinical_files: its samples come from files that a clinician uploaded, whose words engineers may not
             read.
         robot, stored_robot: the name in the profile; and, if it was a stored robot, that one's name then.
+        left_out: it is a false start, which counts in no visit and no progress.
+        moved: it began as another patient's, or as nobody's. `treatment` is then the present patient's, but
+            `measurements` stay what the robot ran with, and the tuning's version numbers are not theirs.
+        moved_from_id: whose it began as. The number outlasts that patient's erasure, as in the audit log.
+        moved_tunings: by number, the values of that patient's versions that it ran with.
         journal_position: the id of the last entry of the session's journal that the database holds.
     """
 
@@ -61,6 +66,10 @@ class SessionRow(Numbered):
     scores: Mapped[Json | None]
     journal_position: Mapped[int] = mapped_column(default=0)
     needs_compaction: Mapped[bool] = mapped_column(default=False)
+    left_out: Mapped[bool] = mapped_column(default=False, server_default=false())
+    moved: Mapped[bool] = mapped_column(default=False, server_default=false())
+    moved_from_id: Mapped[int | None]
+    moved_tunings: Mapped[Json | None] = mapped_column(deferred=True)
 
     patient: Mapped[PatientRow | None] = relationship(lazy="joined")
     user: Mapped[User | None] = relationship(lazy="joined")
@@ -69,6 +78,11 @@ class SessionRow(Numbered):
     def ids(self) -> Json:
         """The keywords that tie an entry of the audit log to it."""
         return {"patient_id": self.patient_id, "session_id": self.id}
+
+    @property
+    def tuning_patient_id(self) -> int | None:
+        """Whose versions its version numbers are. That patient may have been erased since."""
+        return self.moved_from_id if self.moved else self.patient_id
 
 
 class EventRow(Base):

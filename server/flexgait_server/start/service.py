@@ -15,6 +15,7 @@ from flexgait_server.robots.runs import reserve
 from flexgait_server.robots.service import files_of
 from flexgait_server.robots.tables import RobotRow, RunRow
 from flexgait_server.runner.inputs import DeviceInputs, StoredInputs
+from flexgait_server.sessions.family import inheritance
 from flexgait_server.sessions.supervisor import Supervisor
 from flexgait_server.sessions.tables import UNFINISHED, SessionRow
 from flexgait_server.simulator.service import CHOICES, start_walk
@@ -83,17 +84,14 @@ def on_stored_session(db: Session, sessions: Supervisor, body: FromSession, user
         raise Conflict(f"Session {stored.id} is still running. Stop it first.")
     if stored.end_s is None:
         raise Conflict(f"Session {stored.id} has no samples.")
-    tunings = versions.values_by_number(db, stored.patient_id) if stored.patient_id else {}
+    inherited = inheritance(db, stored)
+    tunings = versions.values_of_session(db, stored)
     session = SessionRow(
         source="session",
         user_id=user_id,
         source_session_id=stored.id,
-        patient=stored.patient,
-        measurements=stored.measurements,
-        treatment=stored.treatment,
-        clinical_files=stored.clinical_files,
-        stored_robot=stored.stored_robot,
         simulated=stored.simulated,
+        **inherited,
     )
     sessions.start(db, session, lambda: StoredInputs(sessions.folder(stored).recording, tunings))
     return session

@@ -42,6 +42,8 @@ def get_session_tuning(_: SignedIn, session: SessionById, db: Db) -> schemas.Cor
     """What its core last reported, also once it has ended. Null for a session that runs on no tuning."""
     if (core := db.get(CoreRow, session.id)) is None:
         return None
+    if session.moved:
+        return views.moved_core_view(db, core)
     current = versions.current_version(db, core.patient_id)
     return views.core_view(db, core, current, Standing(db, core.patient_id))
 

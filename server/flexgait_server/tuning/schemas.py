@@ -59,6 +59,7 @@ class CoreView(BaseModel, from_attributes=True):
     good_version: int | None = Field(description="Differs from `version` while that is on trial.")
     differs: bool = Field(description="The values read back from the core are not those of `version`.")
     current: bool = Field(False, description="`version` has the values of the patient's current version.")
+    moved: bool = Field(False, description="The session was moved, so these are its first patient's numbers.")
 
 
 class SuspensionView(BaseModel, from_attributes=True):

@@ -63,7 +63,7 @@ def last_that_walked(db: Session, patient_id: int) -> int | None:
         .select_from(CoreRow)
         .join(SessionRow)
         .join(StepRow, StepRow.session_id == CoreRow.session_id)
-        .where(SessionRow.patient_id == patient_id)
+        .where(SessionRow.patient_id == patient_id, ~SessionRow.moved)
     )
     undone = select(ProposalRow.version).filter_by(patient_id=patient_id, state="reverted")
     standing = Standing(db, patient_id)

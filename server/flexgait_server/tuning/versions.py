@@ -10,6 +10,7 @@ from flexgait_server.kit.errors import Conflict, NotFound
 from flexgait_server.kit.jsonable import Json
 from flexgait_server.patients.tables import PatientRow
 from flexgait_server.runner.inputs import Values
+from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.tuning.tables import ProposalRow, VersionRow, todays_values
 from flexgait_server.tuning.wording import group_order
 
@@ -60,6 +61,13 @@ def values_by_number(db: Session, patient_id: int) -> dict[int, Values]:
     stored = {row.version: row.tuning for row in sent if row.version}
     stored |= {row.number: row.tuning for row in versions}
     return {number: todays_values(tuning) for number, tuning in stored.items()}
+
+
+def values_of_session(db: Session, session: SessionRow) -> dict[int, Values]:
+    """What the version numbers in a session's samples stand for, also once it is another patient's."""
+    if session.moved:
+        return {int(number): todays_values(each) for number, each in (session.moved_tunings or {}).items()}
+    return values_by_number(db, session.patient_id) if session.patient_id else {}
 
 
 def require_current(db: Session, patient_id: int, base_version: int) -> VersionRow:

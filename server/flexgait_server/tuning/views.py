@@ -48,6 +48,13 @@ def core_view(db: Session, core: CoreRow, current: VersionRow, standing: Standin
     return view
 
 
+def moved_core_view(db: Session, core: CoreRow) -> schemas.CoreView:
+    """Its numbers are the first patient's, so they are compared with nothing of the present one's."""
+    view = schemas.CoreView.model_validate(core)
+    view.simulated, view.first_step, view.moved = core.session.simulated, first_step_in_force(db, core), True
+    return view
+
+
 def tuning_view(db: Session, patient: PatientRow, user: Principal) -> schemas.TuningView:
     current = versions.current_version(db, patient.id)
     standing, conditions = Standing(db, patient.id), present_wearer(db, patient)

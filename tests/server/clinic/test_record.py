@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 
 import pytest
 
+from flexgait_server.record.scores import scores_of
 from flexgait_server.sessions.tables import EventRow
 from tests.support.server import ok
 
@@ -100,12 +101,34 @@ def test_observations_change_field_by_field_and_never_over_another_edit(server, 
         ({"test": "Berg", "value": 57}, "0 to 56"),
         ({"test": "FAC", "value": 2.5}, "whole number"),
         ({"test": "10MWT", "value": 45}, "m/s"),
+        ({"test": "TUG", "value": 0}, "from 2 to 900 s"),
+        ({"test": "TUG"}, "has a value"),
+        ({"test": "Berg", "value": 5, "side": "left"}, "no grade"),
+        ({"test": "MAS", "value": 1.5, "muscle": "knee_flexors", "side": "left"}, "1+"),
+        ({"test": "MAS", "grade": "1.5", "muscle": "knee_flexors", "side": "left"}, "1+"),
+        ({"test": "MAS", "grade": "2", "muscle": "knee_flexors"}, "a side"),
         ({"test": "6MWT", "value": 50, "measured_on": "2999-01-01"}, "today"),
     ],
 )
 def test_a_score_off_its_scale_is_refused(server, record, score, cause):
     reply = server.client().post(f"{record.patient}/scores", json={**score, "in_device": True})
     assert reply.status_code == 422 and cause in reply.json()["detail"]
+
+
+def test_each_score_has_its_own_unit_and_a_grade_is_never_a_number(server):
+    patient_id, knee = server.add_patient(), {"test": "MAS", "muscle": "knee_flexors", "side": "left"}
+    values = {"10MWT": 0.254, "6MWT": 112, "TUG": 41.26, "FAC": 3, "Berg": 20}
+    given = [{"test": test, "value": value} for test, value in values.items()]
+    for score in (*given, knee | {"grade": "1+"}, knee | {"grade": "0", "measured_on": "2020-01-01"}):
+        ok(server.client().post(f"/api/patients/{patient_id}/scores", json=score | {"in_device": False}))
+    first, *_, last = scores = server.store.call(scores_of, patient_id)
+    texts = ["Grade 0", "0.25 m/s", "112 m", "41.3 s", "3 of 5", "20 of 56", "Grade 1+"]
+    assert [score.text for score in scores] == texts
+    assert [score.test for score in scores if not score.higher_is_better] == ["MAS", "TUG", "MAS"]
+    assert (last.title, last.value) == (
+        "Modified Ashworth, left knee flexors",
+        None,
+    ) and first.rank < last.rank
 
 
 def test_progress_lists_visits_by_date_and_counts_no_rerun(server, add_visit):

@@ -91,6 +91,17 @@ def write_record(server, patient_id, session_id):
             f"{patient}/scores", json={"test": "FAC", "value": 2, "in_device": True, "comment": MARKER}
         )
     )
+    tone = {"test": "MAS", "grade": "1+", "muscle": "knee_flexors", "side": "left", "in_device": False}
+    ok(client.post(f"{patient}/scores", json=tone | {"comment": MARKER}))
+    ok(client.post(f"{session}/leave-out", json={"reason": MARKER, "despite_harm": True}))
+    ok(client.post(f"{session}/put-back", json={"reason": MARKER}))
+    other = server.add_patient(MARKER, goals=MARKER)
+    for before, after in ((patient_id, other), (other, patient_id)):
+        ok(
+            client.post(
+                f"{session}/move", json={"reason": MARKER, "from_patient_id": before, "patient_id": after}
+            )
+        )
     ok(client.post("/api/tokens", json={"label": MARKER}))
     rejected = tuning.rehearsed(server, patient_id)
     ok(client.post(f"/api/proposals/{rejected['id']}/reject", json={"reason": MARKER, "cause": "not_now"}))
@@ -174,6 +185,7 @@ def test_no_text_of_a_clinicians_reaches_an_engineer_or_the_log(server, walk, tm
 
     shown = showing_the_marker(readings(server, "admin", ids | {"session_id": [1, 2, 5]}))
     expected = {"1/events", "1/timeline", "2", "5/robot", "5/channels", "5/stream", "5/reanalyses", "5/notes"}
+    expected.add("5/mendings")
     assert {f"/api/sessions/{end}" for end in expected} <= shown, "the readings would not see a leak"
     assert f"/api/proposals/{proposal_ids[0]}" in shown
 

@@ -132,3 +132,31 @@ def test_an_older_upload_is_a_clinicians_unless_it_came_from_one_who_was_always_
             lambda db: db.scalars(select(SessionRow.clinical_files).order_by(SessionRow.id)).all()
         )
     assert marked == [True, False, True, True, False]
+
+
+def test_older_scores_keep_their_ids_and_older_reanalyses_find_their_sessions(settings):
+    settings.data.mkdir()
+    engine, first, second = _engine(_url(settings)), "'2026-01-05 09:30:00'", "'2026-01-05 09:31:00'"
+    score = "outcome_scores (created_at, patient_id, author_id, test, value, in_device, measured_on, comment)"
+    rows = [
+        f"users (created_at, name, folded_name, role, disabled) VALUES ({first}, '', '', 'admin', false)",
+        f"patients (created_at, code, name, height_m, mass_kg) VALUES ({first}, 'P', '', 1.7, 70)",
+        *[f"{score} VALUES ({first}, 1, 1, 'Berg', 20, false, '2026-01-05', '')"] * 2,
+    ]
+    for when, session_id in ((first, 7), (second, 8)):
+        rows.append(f"jobs (created_at, kind, user_id, state) VALUES ({when}, 'reanalysis', 1, 'done')")
+        entry = f"({when}, 1, 'session.reanalyse', {session_id}, '{{}}')"
+        rows.append(f"audit (created_at, user_id, action, session_id, details) VALUES {entry}")
+    with engine.begin() as db:
+        command.upgrade(migrations._config(db), "0009")
+        for row in rows:
+            db.execute(text(f"INSERT INTO {row}"))
+        db.execute(text("DELETE FROM outcome_scores WHERE id = 2"))
+    engine.dispose()
+    with Store(settings) as store, store.transaction() as db:
+        db.execute(text(f"INSERT INTO {rows[2]}"))
+        assert db.execute(text("SELECT id, value FROM outcome_scores ORDER BY id")).all() == [
+            (1, 20),
+            (3, 20),
+        ]
+        assert db.scalars(text("SELECT about_session FROM jobs ORDER BY id")).all() == [7, 8]

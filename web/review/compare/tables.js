@@ -104,7 +104,7 @@ export function tuningDifferences(pair, schema) {
   });
   const rows = [
     textRow("Controller", pair, ({ controllers }) => words(controllers.join(", then "))),
-    textRow("Version", pair, ({ versions }) => versions.join(", ")),
+    textRow("Version", pair, ({ versions, moved }) => versions.join(", ") + (moved && versions.length ? " of another patient" : "")),
     ...changed,
   ];
   const remarks = pair.flatMap(({ versions, values }, index) => {

@@ -24,6 +24,7 @@ from flexgait_server.robots.tables import RobotRow
 from flexgait_server.runner.folder import SessionFolder
 from flexgait_server.runner.inputs import LogInputs
 from flexgait_server.runner.robot import RobotFiles
+from flexgait_server.sessions.family import inheritance
 from flexgait_server.sessions.schemas import SessionView
 from flexgait_server.sessions.supervisor import SupervisorDep
 from flexgait_server.sessions.tables import UNFINISHED, EventRow, SessionRow
@@ -82,16 +83,16 @@ def _keep_with_robot(
     return True
 
 
-def _successor(earlier: SessionRow, user: Principal) -> SessionRow:
+def _successor(db: Session, earlier: SessionRow, user: Principal) -> SessionRow:
     """The same visit, on the same day."""
-    same = ("patient_id", "measurements", "treatment", "clinical_files", "stored_robot", "created_at")
     may_read_name = user.sees_names or user.id == earlier.user_id
     return SessionRow(
         source="log",
         source_session_id=earlier.id,
         user_id=user.id,
         log_name=earlier.log_name if may_read_name else None,
-        **{name: getattr(earlier, name) for name in same},
+        created_at=earlier.created_at,
+        **inheritance(db, earlier),
     )
 
 
@@ -128,7 +129,7 @@ async def correct_log(
     def start(db: Session) -> SessionView:
         earlier = fetch(db, SessionRow, session_id, "session")
         session, is_kept = (
-            _successor(earlier, user),
+            _successor(db, earlier, user),
             _keep_with_robot(db, user, earlier, read, offered, body.choice),
         )
         session.options = earlier.options | {"kept_with_robot": is_kept}
