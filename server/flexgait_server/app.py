@@ -40,6 +40,7 @@ from flexgait_server.motions.routes import router as motion_router
 from flexgait_server.patients import pages as patients_pages
 from flexgait_server.patients.routes import router as patient_router
 from flexgait_server.patients.tables import PatientRow
+from flexgait_server.plans.routes import router as plan_router
 from flexgait_server.proposals.checks import RECHECK, VERDICTS, Checks
 from flexgait_server.proposals.readback import CORE_REPORTS, ReadBack
 from flexgait_server.proposals.routes import router as proposal_router
@@ -98,6 +99,7 @@ ROUTERS = [
     action_router,
     patient_router,
     start_router,
+    plan_router,
     upload_router,
     correction_router,
     session_router,

@@ -109,8 +109,9 @@ class Api:
 
     def walks(self, count, patient_id=None, at_least_s=0.01, **options):
         """The same for several, which start together."""
-        body = {"source": "simulator", "patient_id": patient_id or self.add_patient(), "options": options}
-        ids = [ok(self.client().post("/api/sessions", json=body))["id"] for _ in range(count)]
+        body = {"source": "simulator", "options": options}
+        bodies = [body | {"patient_id": patient_id or self.add_patient()} for _ in range(count)]
+        ids = [ok(self.client().post("/api/sessions", json=each))["id"] for each in bodies]
         for session_id in ids:
             self.wait(session_id, lambda session: session["duration_s"] >= at_least_s)
         return ids

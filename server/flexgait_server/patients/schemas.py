@@ -46,6 +46,20 @@ class PatientView(PatientLabel, Treatment):
     created_at: datetime
 
 
+class AddedPatient(PatientView):
+    similar: list[PatientView] = Field(description="Who may be the same person. An engineer is told of none.")
+
+
+class Likeness(Input):
+    name: Line
+    date_of_birth: date | None = None
+    but: Id | None = Field(None, description="A patient to leave out: the one who is being edited.")
+
+
+class Fit(BaseModel):
+    misfit: str | None = Field(description="The measurement that refuses a start, and the robot's range.")
+
+
 class _OptionalFields(Input):
     code: Line | None = Field(
         None, description="The pseudonym that engineers see. One is made if none is given."

@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 from flexgait_server.auth.access import Principal
 from flexgait_server.kit.errors import Conflict
 from flexgait_server.kit.jsonable import Json
+from flexgait_server.patients.checks import require_credible, require_fit
 from flexgait_server.patients.tables import PatientRow
 from flexgait_server.store.edits import save_edit
 
@@ -17,11 +18,7 @@ def _taken(db: Session, code: str) -> bool:
     return bool(db.scalar(select(exists().where(PatientRow.code == code))))
 
 
-def _check(db: Session, measurements: Json, new_code: str | None) -> None:
-    """That the robot fits the patient, and that the code is free."""
-    from flexgait.model import Patient
-
-    Patient(**measurements)
+def _require_free(db: Session, new_code: str | None) -> None:
     if new_code and _taken(db, new_code):
         raise Conflict(f"Another patient has the code {new_code}.")
 
@@ -29,7 +26,8 @@ def _check(db: Session, measurements: Json, new_code: str | None) -> None:
 def add_patient(db: Session, patient: PatientRow) -> PatientRow:
     """A patient who has no code is given one."""
     chosen = patient.code
-    _check(db, patient.measurements, chosen)
+    require_fit(patient.measurements)
+    _require_free(db, chosen)
     patient.code = chosen or uuid.uuid4().hex
     db.add(patient)
     db.flush()
@@ -44,11 +42,13 @@ def add_patient(db: Session, patient: PatientRow) -> PatientRow:
 def edit_patient(db: Session, patient: PatientRow, base_version: int, changes: Json) -> bool:
     """False if someone else's edit came first. Past sessions keep what they began with."""
     measurements = {name: changes.get(name, value) for name, value in patient.measurements.items()}
-    _check(db, measurements, None if changes.get("code") == patient.code else changes.get("code"))
+    require_credible(measurements)
+    _require_free(db, None if changes.get("code") == patient.code else changes.get("code"))
     return save_edit(db, patient, base_version, changes)
 
 
-def _folded(text: str) -> str:
+def folded(text: str) -> str:
+    """In plain small Latin letters."""
     return anyascii(text).lower().replace("'", "")
 
 
@@ -59,10 +59,10 @@ def search_patients(db: Session, user: Principal, text: str, archived: bool) -> 
     names, or its results would reveal them.
     """
     query = select(PatientRow.id, PatientRow.code, PatientRow.name).filter_by(archived=archived)
-    words = _folded(text).split()
+    words = folded(text).split()
 
     def matches(code: str, name: str) -> bool:
-        searched = _folded(f"{code} {name}" if user.sees_names else code)
+        searched = folded(f"{code} {name}" if user.sees_names else code)
         return all(word in searched for word in words)
 
     rows = db.execute(query.order_by(PatientRow.code))

@@ -34,6 +34,7 @@ class RunningSession:
         self.id, self.feed = session_id, Feed()
         self.feed.status.progress = Progress(_LOADING)
         self._order, self._store, self._hub, self._ledger = order, store, hub, ledger
+        self.inputs = order.inputs
         self._worker: Worker | None = None
         self._forking: asyncio.Task[Worker] | None = None
         self._early: list[Request] = []

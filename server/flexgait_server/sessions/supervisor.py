@@ -29,6 +29,7 @@ from flexgait_server.runner.messages import Order, Request
 from flexgait_server.sessions.feed import Feed
 from flexgait_server.sessions.hub import Hub
 from flexgait_server.sessions.ledger import Ledger, Listeners, note_compacted
+from flexgait_server.sessions.occupancy import is_worn, require_free
 from flexgait_server.sessions.running import RunningSession
 from flexgait_server.sessions.schemas import LiveStatus, SessionView, screen_for, session_view
 from flexgait_server.sessions.tables import UNFINISHED, SessionRow, new_key
@@ -121,7 +122,9 @@ class Supervisor:
         with ExitStack() as undo:
             undo.callback(self._places.release)
             _admit(db, session)
-            running, folder = self._enter(session, prepare()), self.folder(session)
+            if is_worn(inputs := prepare()):
+                require_free(db, session, self._is_worn)
+            running, folder = self._enter(session, inputs), self.folder(session)
             undo.callback(self._running.pop, session.id)
             undo.callback(shutil.rmtree, folder.path, ignore_errors=True)
             folder.path.mkdir(parents=True)
@@ -130,6 +133,10 @@ class Supervisor:
             db.commit()
             undo.pop_all()
         self._sessions.start(self._perform(running))
+
+    def _is_worn(self, session_id: int) -> bool:
+        running = self._running.get(session_id)
+        return running is not None and is_worn(running.inputs)
 
     def _enter(self, session: SessionRow, inputs: Inputs) -> RunningSession:
         order = Order(self.folder(session), inputs)

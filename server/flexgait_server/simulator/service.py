@@ -27,10 +27,13 @@ def fitted_steps(patient: PatientRow) -> dict[str, float]:
     return {gait: longest_step(built_in_build(**patient.measurements), gait) for gait in GAITS}
 
 
-def _check_choices(db: Session, session: SessionRow, patient: PatientRow) -> None:
-    """Hold them to the patient's tuning and size, and audit them."""
-    choices = {name: session.options[name] for name in CHOICES if name in session.options}
-    training = Training(**choices)
+def _choices_in(options: Json) -> Json:
+    return {name: options[name] for name in CHOICES if name in options}
+
+
+def check_choices(db: Session, patient: PatientRow, options: Json) -> None:
+    """Hold a session's options, or a plan's, to the patient's tuning and size."""
+    training = Training(**_choices_in(options))
     tuning, longest = current_version(db, patient.id).values, f"{GAITS[training.gait]}.longest_step"
     length, fitted = training.step_length or 0.0, fitted_steps(patient)[training.gait]
     if fitted < min(length, tuning[longest]):
@@ -41,12 +44,16 @@ def _check_choices(db: Session, session: SessionRow, patient: PatientRow) -> Non
         hold_legs("assistance", training.assistance, tuning)
         hold_legs("resistance", training.resistance, tuning)
     training.check(tuning)
-    check_controller(session.options.get("controller", "compensated"), session.options, tuning)
-    find_effort(session.options.get("patient_effort", 0.0))
+    check_controller(options.get("controller", "compensated"), options, tuning)
+    find_effort(options.get("patient_effort", 0.0))
+    check_allowed(read_motions(options.get("routine") or ""), tuning)
+
+
+def _audit_choices(db: Session, session: SessionRow) -> None:
+    choices = _choices_in(session.options)
     if routine := session.options.get("routine"):
-        check_allowed(read_motions(routine), tuning)
         audit.record(db, session.user, "session.motions", **session.ids, routine=routine)
-    if training != Training():
+    if Training(**choices) != Training():
         chosen = {name: value for name, value in choices.items() if value}
         audit.record(db, session.user, "session.training", **session.ids, **chosen)
 
@@ -55,7 +62,8 @@ def _prepare(db: Session, session: SessionRow, patient: PatientRow, real_time: b
     options = dict(session.options)
     gait_id = options.pop("gait_id", None)
     gait_file = approved_file(db, patient.id, gait_id) if gait_id else None
-    _check_choices(db, session, patient)
+    check_choices(db, patient, session.options)
+    _audit_choices(db, session)
     options["tuning"], options["version"] = enrol(db, session)
     owed = owed_by(db, session) if real_time else None
     return SimulatorInputs(patient.measurements, options, gait_file, owed, real_time)

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from flexgait_server.api.schemas import Id, Input
 from flexgait_server.motions.schemas import RoutineOptions
+from flexgait_server.plans.schemas import PlanChoice
 from flexgait_server.simulator.schemas import SimulatorOptions
 
 
@@ -34,3 +35,10 @@ class FromDevice(Input):
     options: RoutineOptions = Field(
         default=RoutineOptions(), description="The bedside offers the routine. It never begins by itself."
     )
+
+
+class FromPlan(PlanChoice):
+    """The patient's plan. The simulator carries it out. With a real robot, the bedside offers it."""
+
+    source: Literal["plan"]
+    patient_id: Id

@@ -10,7 +10,9 @@ from flexgait_server.auth.roles import Role
 from flexgait_server.kit.errors import Conflict, Forbidden
 from flexgait_server.kit.jsonable import Json
 from flexgait_server.motions.schemas import RoutineOptions, tidied
+from flexgait_server.patients.checks import require_fit
 from flexgait_server.patients.tables import PatientRow
+from flexgait_server.plans.service import checked_plan
 from flexgait_server.robots.runs import reserve
 from flexgait_server.robots.service import files_of
 from flexgait_server.robots.tables import RobotRow, RunRow
@@ -19,7 +21,7 @@ from flexgait_server.sessions.family import inheritance
 from flexgait_server.sessions.supervisor import Supervisor
 from flexgait_server.sessions.tables import UNFINISHED, SessionRow
 from flexgait_server.simulator.service import CHOICES, start_walk
-from flexgait_server.start.schemas import FromDevice, FromSession, FromSimulator
+from flexgait_server.start.schemas import FromDevice, FromPlan, FromSession, FromSimulator
 from flexgait_server.tuning import cores, versions
 from flexgait_server.tuning.standing import owed_by
 from flexgait_server.tuning.tables import CoreRow
@@ -35,8 +37,14 @@ def _routine_of(options: RoutineOptions, user: Principal) -> Json:
     return {"routine": tidied(options.routine or ""), "seated": options.seated or starts_seated(motions)}
 
 
+def _wearer(db: Session, patient_id: int) -> PatientRow:
+    patient = fetch(db, PatientRow, patient_id, "patient")
+    require_fit(patient.measurements)
+    return patient
+
+
 def on_simulator(db: Session, sessions: Supervisor, body: FromSimulator, user: Principal) -> SessionRow:
-    patient = fetch(db, PatientRow, body.patient_id, "patient")
+    patient = _wearer(db, body.patient_id)
     routine = _routine_of(body.options, user)
     options = body.options.model_dump(mode="json", exclude={"routine", "seated"}) | routine
     if routine and body.options.steps is not None:
@@ -50,7 +58,7 @@ def on_simulator(db: Session, sessions: Supervisor, body: FromSimulator, user: P
 
 
 def on_robot(db: Session, sessions: Supervisor, body: FromDevice, user: Principal) -> SessionRow:
-    patient = fetch(db, PatientRow, body.patient_id, "patient")
+    patient = _wearer(db, body.patient_id)
     session = SessionRow(source="device", user_id=user.id, patient=patient, measurements=patient.measurements)
     session.options = _routine_of(body.options, user)
     seated = session.options.get("seated", False)
@@ -63,6 +71,19 @@ def on_robot(db: Session, sessions: Supervisor, body: FromDevice, user: Principa
 
     sessions.start(db, session, prepare)
     return session
+
+
+def on_plan(db: Session, sessions: Supervisor, body: FromPlan, user: Principal) -> SessionRow:
+    """A real robot is told only how the patient begins. All else waits for a tap at the bedside."""
+    if not user.sees_names:
+        raise Forbidden("Only a clinician may start a session from a plan.")
+    plan = checked_plan(db, _wearer(db, body.patient_id), body.plan_id)
+    start: Json = {"source": plan.source, "patient_id": body.patient_id}
+    if plan.source == "simulator":
+        start["options"] = plan.options.model_dump()
+        return on_simulator(db, sessions, FromSimulator(**start), user)
+    start |= {"robot_id": plan.robot_id, "options": {"seated": plan.options.seated}}
+    return on_robot(db, sessions, FromDevice(**start), user)
 
 
 def resume_on_robot(db: Session, session: SessionRow) -> DeviceInputs | None:
