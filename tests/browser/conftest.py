@@ -1,4 +1,4 @@
-"""One Chromium for all the browser tests, and pages that are signed in and watched for errors."""
+"""One Chromium for all the browser tests, Firefox for those that ask, and pages that are signed in and watched for errors."""
 
 import os
 import shutil
@@ -6,7 +6,7 @@ import warnings
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Locator, expect, sync_playwright
 
 from tests.browser.relay import Relay
 from tests.conftest import skip_or_fail
@@ -14,7 +14,7 @@ from tests.conftest import skip_or_fail
 AXE = Path(__file__).parents[2] / "node_modules" / "axe-core" / "axe.min.js"
 # The first is Chromium without its own windows and services, which open a page in less time.
 PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
-SIZES = {"desktop": (1440, 900), "tablet": (1180, 820), "portrait": (820, 1180)}
+SIZES = {"desktop": (1440, 900), "tablet": (1180, 820), "portrait": (820, 1180), "bedside": (1024, 700)}
 # Only a failure waits so long, and the first session may have to compile the core.
 PATIENCE_MS = int(os.environ.get("FLEXGAIT_TEST_PATIENCE_S", "180")) * 1000
 # Leaving a page cuts its requests short. A request that really fails is also logged with its cause.
@@ -43,19 +43,54 @@ FLAGS = [
     "--force-prefers-reduced-motion",
     "--disable-features=" + ",".join(UNWANTED.split()),
 ]
+# A tablet's: a coarse pointer that cannot hover, and scroll bars that take no room.
+FIREFOX_PREFERENCES = {
+    "ui.primaryPointerCapabilities": 1,
+    "ui.allPointerCapabilities": 1,
+    "dom.w3c_touch_events.enabled": 1,
+    "ui.useOverlayScrollbars": 1,
+    "ui.prefersReducedMotion": 1,
+    "dom.ipc.processPrelaunch.enabled": False,
+}
+
+in_both_browsers = pytest.mark.parametrize("browser", ["chromium", "firefox"], indirect=True)
 
 
 @pytest.fixture(scope="package")
-def browser():
-    program = next(filter(None, map(shutil.which, PROGRAMS)), None)
-    with sync_playwright() as playwright:
-        program = program or playwright.chromium.executable_path
-        if not Path(program).exists():
-            skip_or_fail("Chromium is not installed")
+def playwright():
+    with sync_playwright() as started:
         expect.set_options(timeout=PATIENCE_MS)
-        browser = playwright.chromium.launch(executable_path=program, args=FLAGS)
+        yield started
+
+
+@pytest.fixture(scope="package")
+def chromium(playwright):
+    program = next(filter(None, map(shutil.which, PROGRAMS)), None) or playwright.chromium.executable_path
+    if not Path(program).exists():
+        skip_or_fail("Chromium is not installed")
+    with playwright.chromium.launch(executable_path=program, args=FLAGS) as browser:
         yield browser
-        browser.close()
+
+
+@pytest.fixture
+def firefox(playwright, monkeypatch):
+    """The system's own, driven over WebDriver BiDi. There Playwright's `tap` does nothing, so it clicks."""
+    program = shutil.which("firefox-esr") or shutil.which("firefox")
+    if not program:
+        skip_or_fail("Firefox is not installed")
+    monkeypatch.setattr(Locator, "tap", Locator.click)
+    options = {
+        "channel": "moz-firefox",
+        "executable_path": program,
+        "firefox_user_prefs": FIREFOX_PREFERENCES,
+    }
+    with playwright.firefox.launch(**options) as browser:
+        yield browser
+
+
+@pytest.fixture
+def browser(request):
+    return request.getfixturevalue(getattr(request, "param", "chromium"))
 
 
 @pytest.fixture(scope="module")
@@ -111,14 +146,14 @@ def open_page(browser, server):
 def check_accessibility():
     """Fail on a serious or critical axe violation, or on a page wider than its window.
 
-    A test that runs at several sizes needs `axe` at one of them only.
+    A test that runs at several sizes needs `axe` at one of them only. Firefox is spared it.
     """
 
     def check(page, axe=True):
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), (
             "the page scrolls sideways"
         )
-        if not axe:
+        if not axe or page.context.browser.browser_type.name == "firefox":
             return
         if not AXE.exists():
             assert not os.environ.get("CI"), "axe-core is missing: run `npm ci`"

@@ -4,6 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.browser.conftest import in_both_browsers
 from tests.support.devices import events
 from tests.support.server import COMPILE_S, ok
 
@@ -14,12 +15,14 @@ IN_REACH = """() => [...document.querySelectorAll(".pad button, .marks button")]
 }).map((button) => button.textContent)"""
 
 
+@in_both_browsers
 def test_a_therapist_takes_a_patient_from_seat_to_seat(
     open_page, server, check_accessibility, short_walks, monkeypatch
 ):
     monkeypatch.setattr("flexgait_server.actions.expiry.COMMAND_S", COMPILE_S)
-    page = open_page("physiotherapist", f"/sessions/new?patient_id={server.add_patient()}", "tablet", ["422"])
-    page.set_viewport_size({"width": 1024, "height": 700})
+    page = open_page(
+        "physiotherapist", f"/sessions/new?patient_id={server.add_patient()}", "bedside", ["422"]
+    )
     activity, present, dialog = map(page.locator, ("#activity", "#present", "dialog"))
 
     def button(name):
