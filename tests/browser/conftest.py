@@ -1,4 +1,4 @@
-"""One Chromium for all the browser tests, Firefox for those that ask, and pages that are signed in and watched for errors."""
+"""Chromium for all the browser tests, Firefox for some, and pages that are signed in and watched."""
 
 import os
 import shutil
