@@ -55,12 +55,13 @@ _GRAMMAR = {  # kind: its words, its numbers, and an example of those
     MotionKind.SHIFT_RIGHT: ("shift right", (_SHARE, _TIME), "0.7 5"),
     MotionKind.REST: ("rest", (_TIME,), "10"),
 }
-FIRST_WORDS = tuple(dict.fromkeys(words.split()[0] for words, _, _ in _GRAMMAR.values()))
-STEP_KEYS = {
+LIMIT_KEYS = {
     MotionKind.BACK: "motions.back_step",
     MotionKind.LEFT: "motions.side_step",
     MotionKind.RIGHT: "motions.side_step",
     MotionKind.TURN: "motions.turn_step",
+    MotionKind.SHIFT_LEFT: "motions.largest_share",
+    MotionKind.SHIFT_RIGHT: "motions.largest_share",
 }
 
 
@@ -85,6 +86,25 @@ class Motion:
         return " ".join([words, *(f"{amount:g}" for amount in amounts if math.isfinite(amount))])
 
 
+def bounds_of(kind: MotionKind) -> tuple[float, float, float]:
+    """The least and the greatest amount of such a motion, and its most seconds."""
+    numbers = _GRAMMAR[kind][1]
+    amounts = [_motion_of(kind, {n: getattr(n, end) for n in numbers}).amount for end in ("low", "high")]
+    return amounts[0], amounts[1], _TIME.high if _TIME in numbers else 0.0
+
+
+def _motion_of(kind: MotionKind, values: Mapping[_Number, float]) -> Motion:
+    amount = values.get(_DISTANCE) or values.get(_SHARE) or math.radians(values.get(_ANGLE, 0.0))
+    return Motion(kind, amount, values.get(_TIME, 0.0))
+
+
+SLIGHTEST = {
+    words.split()[0]: _motion_of(kind, {number: number.low + 1e-9 for number in numbers})
+    for kind, (words, numbers, _) in _GRAMMAR.items()
+}
+"""By its first word, a motion that is possible if any of its kind is."""
+
+
 def parse_routine(text: str, seated: bool | None = None) -> tuple[Motion, ...]:
     """Read motions that are separated by commas, or that stand on lines of their own.
 
@@ -95,7 +115,11 @@ def parse_routine(text: str, seated: bool | None = None) -> tuple[Motion, ...]:
         SettingError: a motion is miswritten, or is impossible after those before it.
     """
     motions = read_motions(text)
-    ends_seated(motions, starts_seated(motions) if seated is None else seated)
+    seated = starts_seated(motions) if seated is None else seated
+    for motion in motions:
+        if not suits(motion.kind, seated):
+            raise SettingError(why_impossible(motion))
+        seated = seated_after(motion.kind, seated)
     return motions
 
 
@@ -115,27 +139,39 @@ def starts_seated(motions: tuple[Motion, ...]) -> bool:
     return bool(motions) and motions[0].kind == MotionKind.STAND_UP
 
 
-def ends_seated(motions: Iterable[Motion], seated: bool) -> bool:
-    """Raises SettingError at the first motion that is impossible."""
-    for motion in motions:
-        if seated and motion.kind == MotionKind.SIT_DOWN:
-            raise SettingError('"sit-down" is impossible: the robot is seated already by then.')
-        if seated and motion.kind not in (MotionKind.STAND_UP, MotionKind.REST):
-            raise SettingError(f'"{motion}" is impossible while seated. Stand up first.')
-        if not seated and motion.kind == MotionKind.STAND_UP:
-            raise SettingError('"stand-up" is impossible: the robot is standing already by then.')
-        seated = motion.kind == MotionKind.SIT_DOWN or (seated and motion.kind == MotionKind.REST)
-    return seated
+# The controller compiles the next three, so they take plain numbers.
+def suits(kind: int, seated: bool) -> bool:
+    return kind == MotionKind.REST or seated == (kind == MotionKind.STAND_UP)
+
+
+def seated_after(kind: int, seated: bool) -> bool:
+    return kind == MotionKind.SIT_DOWN or (seated and kind == MotionKind.REST)
+
+
+def is_allowed(kind: int, amount: float, limit: float) -> bool:
+    """`limit` is the tuning's value for this kind's entry in LIMIT_KEYS."""
+    return amount <= limit if kind in (MotionKind.SHIFT_LEFT, MotionKind.SHIFT_RIGHT) else limit >= LEAST_STEP
+
+
+def why_impossible(motion: Motion) -> str:
+    """For one that does not suit the posture."""
+    if motion.kind == MotionKind.SIT_DOWN:
+        return '"sit-down" is impossible: the robot is seated already by then.'
+    if motion.kind == MotionKind.STAND_UP:
+        return '"stand-up" is impossible: the robot is standing already by then.'
+    return f'"{motion}" is impossible while seated. Stand up first.'
+
+
+def why_forbidden(motion: Motion, tuning: Mapping[str, float]) -> str:
+    key = LIMIT_KEYS[motion.kind]
+    return f'The tuning does not allow "{motion}": {key} is {tuning[key]:g}.'
 
 
 def check_allowed(motions: Iterable[Motion], tuning: Mapping[str, float]) -> None:
     """Raise a SettingError for the first motion that this complete tuning forbids."""
     for motion in motions:
-        if (key := STEP_KEYS.get(motion.kind)) and tuning[key] < LEAST_STEP:
-            raise SettingError(f'The tuning does not allow "{motion}": {key} is {tuning[key]:g}.')
-        most = tuning["motions.largest_share"]
-        if motion.kind in (MotionKind.SHIFT_LEFT, MotionKind.SHIFT_RIGHT) and motion.amount > most:
-            raise SettingError(f'The tuning does not allow "{motion}": motions.largest_share is {most:g}.')
+        if (key := LIMIT_KEYS.get(motion.kind)) and not is_allowed(motion.kind, motion.amount, tuning[key]):
+            raise SettingError(why_forbidden(motion, tuning))
 
 
 def _parse_motion(text: str) -> Motion:
@@ -152,7 +188,6 @@ def _parse_motion(text: str) -> Motion:
             if not number.low <= value <= number.high:
                 bounds = " ".join([f"{number.low:g} to {number.high:g}", *number.units[:1]])
                 raise SettingError(f"In {text[:60]!r}, {number.what} must lie within {bounds}.")
-        amount = values.get(_DISTANCE) or values.get(_SHARE) or math.radians(values.get(_ANGLE, 0.0))
-        return Motion(kind, amount, values.get(_TIME, 0.0))
+        return _motion_of(kind, values)
     known = ", ".join(words for words, _, _ in _GRAMMAR.values())
     raise SettingError(f"There is no motion {text[:60]!r}. Choose from {known}.")

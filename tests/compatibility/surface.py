@@ -40,7 +40,8 @@ def members(name, kind):
         yield from (f"{name}.{field.name}" for field in dataclasses.fields(kind))
     if not issubclass(kind, Exception):
         yield from signature(name, kind)
-    for member, value in vars(kind).items():
+    ours = [each for each in kind.__mro__ if each.__module__.startswith("flexgait")]
+    for member, value in (item for each in ours for item in vars(each).items()):
         if not member.startswith("_"):
             is_method = inspect.isfunction(value) or isinstance(value, classmethod)
             yield from (

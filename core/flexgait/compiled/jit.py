@@ -26,11 +26,11 @@ _PACKAGE = Path(__file__).parents[1]
 
 # Without numba's runtime (_nrt) compiled code cannot allocate, and counts no references.
 # With NumPy's error model a division by zero gives inf or NaN and does not raise.
-# Of the fast-math flags, only fused multiply-add: NaN must keep its meaning.
+# No fast-math flag is set, not even for fused multiply-add, which a baseline processor lacks. So the C
+# library rounds as this machine does, and never passes a threshold a tick sooner or later.
 _OPTIONS: dict[str, Any] = {
     "_nrt": False,
     "error_model": "numpy",
-    "fastmath": {"contract"},
     "no_cfunc_wrapper": True,
     "no_rewrites": True,
 }
@@ -158,6 +158,18 @@ def unchecked(compiled: F, *arguments: Any) -> F:
     Finding the types of a large state takes longer than a tick of control does.
     """
     return cast(F, _compile(vars(compiled)["_dispatcher"], arguments))
+
+
+def llvm_code(compiled: Callable[..., Any], *arguments: Any) -> tuple[Any, str]:
+    """A copy of the optimised module behind `unchecked`, and the kernel's name in it. The cache keeps it."""
+    entry, results = unchecked(compiled, *arguments), vars(compiled)["_dispatcher"].overloads.values()
+    result = next(each for each in results if each.entry_point is entry)
+    return result.library._get_module_for_linking().clone(), result.fndesc.llvm_func_name
+
+
+def cache_folder(compiled: Callable[..., Any]) -> Path | None:
+    """Where to keep what is made of a kernel, for as long as the sources stay as they are."""
+    return _cache_folder(vars(compiled)["_dispatcher"].py_func.__code__.co_filename)
 
 
 def inline(function: F) -> F:

@@ -1,7 +1,7 @@
 """Balance, flexibility compensation, the watch on the sensors, and the safe change of gains."""
 
 from flexgait.control.controller import Controller
-from flexgait.control.gain_trial import Reversal, TuningStatus
+from flexgait.control.status import Reversal, TuningStatus
 from flexgait.health.modes import Mode
 
 __all__ = ["Controller", "Mode", "Reversal", "TuningStatus"]

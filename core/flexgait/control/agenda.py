@@ -57,7 +57,7 @@ def largest_step(state: ControlState, kind: int) -> float:
 
 @inline
 def _is_possible(state: ControlState, kind: int) -> bool:
-    """Python has refused what is not, but the tuning or the posture may have changed since."""
+    """The desk has refused what is not, but the tuning or the posture may have changed since."""
     seated = state.agenda[0].seated
     if kind == MotionKind.REST:
         return True

@@ -1,50 +1,182 @@
-"""What Python does between two ticks, once the sensors are averaged: align the IMUs, and check them all."""
+"""Between two ticks, once the sensors are averaged: align the IMUs, check them all, and estimate afresh.
 
-from flexgait.compiled.records import fill
-from flexgait.compiled.vectors import GRAVITY
-from flexgait.control.layout import tuned_estimator
+Each IMU is turned onto the tilt that the bent robot's pose predicts. One pose gives only the sum of mounting
+error and accelerometer bias, and nothing about the vertical axis.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from flexgait.compiled.block import Block, in_one_block
+from flexgait.compiled.jit import inline, kernel
+from flexgait.compiled.records import Records, records
+from flexgait.compiled.rotations import Quat, between, rotate, unrotate
+from flexgait.compiled.vectors import GRAVITY, Vec, read_vec, unit, write_all
+from flexgait.control.command import Requests
 from flexgait.control.mode import CALIBRATE_S
-from flexgait.control.state import ControlState
-from flexgait.control.watch.first_check import unfit_sensors
-from flexgait.estimation.calibration import Calibration, load_calibration
-from flexgait.estimation.sensors import Sensors, empty_sensors, sensor_names
-from flexgait.estimation.standing import align_standing, rests_on_flat_feet
+from flexgait.control.state import Agenda, ControlState, Sequence, awaits_calibration
+from flexgait.control.watch.first_check import judge_at_rest, judge_cell, judge_in_sway
+from flexgait.control.watch.state import SOUND, Watch
+from flexgait.estimation.bending import BOTH_FEET, Bending, bend_robot, bending_state
+from flexgait.estimation.calibration import Calibration, ImuCalibration
+from flexgait.estimation.kernel.state import Estimate, ImuState, Pad
+from flexgait.estimation.sensors import Sensors, empty_sensors
+from flexgait.estimation.standing import LEAST_RESTING
 from flexgait.model.robot import Robot
+from flexgait.table import Floats
 
 _MOST_ON_FEET = 0.75  # of the weight: with more, the seat is too low to bear
 
 
-def calibrate_state(robot: Robot, state: ControlState) -> tuple[ControlState, Calibration]:
-    """A sensor that is found unfit here has no calibration, so it stays failed.
+class AlignedImu:
+    """The fields of `ImuCalibration`, and of the C library's `flexgait_imu`."""
 
-    Nor is there any for a robot that does not sit well, and its IMUs are not blamed for that.
-    """
-    mean, agenda, requests = _means(robot, state), state.agenda[0], state.command.requests[0]
-    calibration = align_standing(robot, mean, CALIBRATE_S, bool(agenda.seated))
-    unfit = unfit_sensors(robot, mean, calibration, state.watch)
-    if agenda.seated and not _sits_well(robot, mean):
-        unfit = {name: condition for name, condition in unfit.items() if not name.startswith("imu.")}
-        if not (unfit or state.watch.overview[0].failed):
-            agenda.seat_missed, requests.dropped = True, requests.ordered
-    for name, verdict in zip(sensor_names(robot), state.watch.verdicts, strict=True):
-        if failure := verdict.failure or unfit.get(name):
-            fill(verdict, failure=failure, lasting=True)
-            state.watch.overview[0].failed = 1
-    estimator = tuned_estimator(robot, state.gains)._replace(sensors=state.estimator.sensors)
-    estimator.angles[:] = state.estimator.angles
-    load_calibration(estimator, robot, calibration)
-    requests.calibrated = True
-    return state._replace(estimator=estimator), calibration
+    gyro_bias: Vec
+    rest_tilt: Vec
+    alignment_wxyz: Quat
 
 
-def _means(robot: Robot, state: ControlState) -> Sensors:
+class Calibrator(NamedTuple):
+    """The first group is its own, and the second are views on the tick's state."""
+
+    aligned: Records[AlignedImu]
+    mean: Sensors
+    bending: Bending
+    blank_estimator: Block
+
+    estimator: Block  # all that it forgets, the next three among that
+    estimate: Records[Estimate]
+    imus: Records[ImuState]
+    pads: Records[Pad]
+    watch: Watch
+    sequence: Records[Sequence]
+    agenda: Records[Agenda]
+    requests: Records[Requests]
+    pose: Floats
+    sums: Floats
+    weights: Floats
+
+
+def with_calibrator(robot: Robot, state: ControlState) -> tuple[ControlState, Calibrator]:
+    """The estimator's memory moves into a block, so that one copy wipes it."""
+    kept = {name: getattr(state.estimator, name) for name in ("sensors", "gains", "angles")}
+    estimator, block = in_one_block(state.estimator._replace(**dict.fromkeys(kept)))  # type: ignore[arg-type]
+    return state._replace(estimator=estimator._replace(**kept)), Calibrator(
+        aligned=records(AlignedImu, len(robot.imus)),
+        mean=empty_sensors(robot),
+        bending=bending_state(robot, bool(state.agenda[0].seated)),
+        blank_estimator=block.copy(),
+        estimator=block,
+        estimate=estimator.estimate,
+        imus=estimator.imus,
+        pads=estimator.pads,
+        watch=state.watch,
+        sequence=state.sequence,
+        agenda=state.agenda,
+        requests=state.command.requests,
+        pose=state.stack.angles,
+        sums=state.rest_sums,
+        weights=state.rest_weights,
+    )
+
+
+def read_calibration(names: Iterable[str], aligned: Records[AlignedImu]) -> Calibration:
+    imus = {
+        name: ImuCalibration(Vec(*bias.tolist()), Vec(*tilt.tolist()), Quat(*turn.tolist()), "standing")
+        for name, (bias, tilt, turn) in zip(names, np.asarray(aligned).tolist(), strict=True)
+    }
+    return Calibration(imus, CALIBRATE_S)
+
+
+@inline
+def _take_means(state: Calibrator) -> None:
     """A sensor that was never sound is given what it should have read."""
-    mean, averaged = empty_sensors(robot), state.rest_weights > 0
-    mean.q[:], mean.accel[2::3] = state.stack.angles, GRAVITY
-    mean.force[:] = [pad.force for pad in state.estimator.pads]
-    mean.values[averaged] = state.rest_sums[averaged] / state.rest_weights[averaged]
-    return mean
+    mean = state.mean
+    write_all(mean.q, 0, state.pose)
+    mean.accel[2::3] = GRAVITY
+    for index, pad in enumerate(state.pads):
+        mean.force[index] = pad.force
+    for index, weight in enumerate(state.weights):
+        if weight > 0.0:
+            mean.values[index] = state.sums[index] / weight
 
 
-def _sits_well(robot: Robot, mean: Sensors) -> bool:
-    return rests_on_flat_feet(robot, mean.force) and mean.force.sum() < _MOST_ON_FEET * GRAVITY * robot.mass
+@inline
+def _align_imus(state: Calibrator) -> None:
+    bend_robot(state.bending, state.mean.q, state.mean.force, BOTH_FEET)
+    for index, imu in enumerate(state.imus):
+        aligned, frame = state.aligned[index], state.bending.bodies[imu.body].rotation * imu.mount
+        aligned.gyro_bias = read_vec(state.mean.gyro, 3 * index)
+        aligned.rest_tilt = unit(read_vec(state.mean.accel, 3 * index))
+        aligned.alignment_wxyz = between(aligned.rest_tilt, unrotate(frame, state.bending.stance[0].up))
+
+
+@inline
+def _sits_well(state: Calibrator) -> bool:
+    borne, soles = 0.0, state.bending.soles
+    for force in state.mean.force:
+        borne += force / state.estimate[0].weight
+    return soles[0].is_flat and soles[1].is_flat and LEAST_RESTING < borne < _MOST_ON_FEET
+
+
+@inline
+def _judge_imu(state: Calibrator, index: int) -> int:
+    """On a seat only the back sways, which is no test of the other gyros."""
+    aligned, seated = state.aligned[index], state.watch.overview[0].seated
+    found = judge_at_rest(aligned.gyro_bias, read_vec(state.mean.accel, 3 * index), aligned.alignment_wxyz)
+    if found != SOUND or (seated and state.imus[index].body != 0):
+        return found
+    return judge_in_sway(state.watch.sway_sums[index], seated)
+
+
+@inline
+def _check_sensors(state: Calibrator, sits_badly: bool) -> None:
+    """A sensor that has failed by now has no calibration, so it stays failed.
+
+    With a joint out of order the robot may stand askew, and no other sensor is blamed for that. Nor is an
+    IMU for a bad seat.
+    """
+    watch, imus, askew = state.watch, len(state.imus), False
+    for index in range(imus + len(watch.cells), len(watch.verdicts)):
+        askew |= watch.verdicts[index].failure != SOUND
+    for index, verdict in enumerate(watch.verdicts):
+        if verdict.failure == SOUND and not askew:
+            if index < imus and not sits_badly:
+                verdict.failure = _judge_imu(state, index)
+            elif imus <= index < imus + len(watch.cells):
+                verdict.failure = judge_cell(
+                    watch.cells, state.mean.force, index - imus, state.estimate[0].weight
+                )
+        if verdict.failure != SOUND:
+            verdict.lasting, watch.overview[0].failed = True, 1
+
+
+@inline
+def _restart_estimator(state: Calibrator) -> None:
+    for index, word in enumerate(state.blank_estimator):
+        state.estimator[index] = word
+    state.estimate[0].calibrated = True
+    for index, imu in enumerate(state.imus):
+        aligned = state.aligned[index]
+        imu.alignment = aligned.alignment_wxyz
+        imu.gyro_bias = rotate(imu.alignment, aligned.gyro_bias)
+        imu.rest_tilt = rotate(imu.alignment, aligned.rest_tilt)
+
+
+@kernel
+def calibrate_when_due(state: Calibrator) -> bool:
+    """Call it before each tick. True if it has calibrated. A robot that sits badly drops its routine."""
+    agenda, requests = state.agenda[0], state.requests[0]
+    if not awaits_calibration(state.sequence[0], requests):
+        return False
+    _take_means(state)
+    _align_imus(state)
+    sits_badly = agenda.seated and not _sits_well(state)
+    _check_sensors(state, sits_badly)
+    if sits_badly and not state.watch.overview[0].failed:
+        agenda.seat_missed, requests.dropped = True, requests.ordered
+    _restart_estimator(state)
+    requests.calibrated = True
+    return True

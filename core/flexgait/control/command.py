@@ -1,4 +1,4 @@
-"""All that Python may ask of a running tick. It is written between ticks."""
+"""All that may be asked of a running tick. It is written between ticks, by `flexgait.control.asking`."""
 
 import math
 from typing import NamedTuple

@@ -5,13 +5,12 @@ vibration, saturation or DCM error passes its limit before the trial ends, the l
 All this happens inside the tick, so it needs no server and no network.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from flexgait.compiled.jit import inline
 from flexgait.compiled.records import Records, records
 from flexgait.compiled.vectors import write_all
-from flexgait.control.command import NO_VERSION, Command, Requests
+from flexgait.control.command import NO_VERSION, Command
 from flexgait.control.gains import FIRST_RAMPED
 from flexgait.control.monitor import Health
 from flexgait.table import Floats
@@ -19,7 +18,7 @@ from flexgait.table import Floats
 RAMP_S, RETURN_S = 2.0, 0.05
 TRIAL_STEPS = 12
 
-_VIBRATION, _SATURATION, _DCM_ERROR = 1, 2, 3
+VIBRATION, SATURATION, DCM_ERROR = 1, 2, 3
 _VIBRATION_LIMIT, _SATURATION_LIMIT, _DCM_ERROR_LIMIT = 45.0, 0.3, 0.05
 _WORSE = 1.5  # where the walk is already near a limit, the limit is this many times its recent peak
 _PEAK_MEMORY = 20.0  # s
@@ -50,57 +49,9 @@ class GainTrial(NamedTuple):
     good: Floats
 
 
-@dataclass(frozen=True)
-class Reversal:
-    """`version` was given up at `time_s`, on the log's clock, because `measure` passed its limit."""
-
-    version: int
-    time_s: float
-    measure: str  # vibration, saturation or dcm_error
-    value: float
-    limit: float
-    reason: str
-
-
-@dataclass(frozen=True)
-class TuningStatus:
-    """What the controller itself reports of its tuning.
-
-    Attributes:
-        version: the one that governs.
-        waiting: a version that waits for a safe moment.
-        ramping: the gains are still on their way to `version`.
-        good_version: the one that it would return to. It differs from `version` during a trial.
-        reversal: the latest return, if any.
-    """
-
-    version: int
-    waiting: int | None
-    ramping: bool
-    good_version: int
-    reversal: Reversal | None
-
-
 def gain_trial(values: Floats, version: int) -> GainTrial:
     change = records(Change, version=version, good_version=version, reverted_version=NO_VERSION, progress=1.0)
     return GainTrial(change, values.copy(), values.copy(), values.copy())
-
-
-def tuning_status(change: Change, requests: Requests) -> TuningStatus:
-    waiting = None if requests.version == NO_VERSION else int(requests.version)
-    reversal = None if change.reverted_version == NO_VERSION else _reversal(change)
-    ramping = bool(change.progress < 1)
-    return TuningStatus(int(change.version), waiting, ramping, int(change.good_version), reversal)
-
-
-def _reversal(change: Change) -> Reversal:
-    value, limit = float(change.value), float(change.limit)
-    measure, reason = {
-        _VIBRATION: ("vibration", f"A motor vibrated by more than {limit:.0f} N.m."),
-        _SATURATION: ("saturation", f"A motor was at its torque limit over {limit:.0%} of the time."),
-        _DCM_ERROR: ("dcm_error", f"Balance strayed more than {1000 * limit:.0f} mm from the plan."),
-    }[int(change.cause)]
-    return Reversal(int(change.reverted_version), float(change.reverted_at), measure, value, limit, reason)
 
 
 @inline
@@ -123,9 +74,9 @@ def _ramp(trial: GainTrial, values: Floats, dt: float) -> None:
 @inline
 def _misbehaves(change: Change, health: Health) -> bool:
     for cause, value, usual_limit, peak in (
-        (_VIBRATION, health.vibration, _VIBRATION_LIMIT, change.peak_vibration),
-        (_SATURATION, health.saturation, _SATURATION_LIMIT, change.peak_saturation),
-        (_DCM_ERROR, health.dcm_error, _DCM_ERROR_LIMIT, change.peak_dcm_error),
+        (VIBRATION, health.vibration, _VIBRATION_LIMIT, change.peak_vibration),
+        (SATURATION, health.saturation, _SATURATION_LIMIT, change.peak_saturation),
+        (DCM_ERROR, health.dcm_error, _DCM_ERROR_LIMIT, change.peak_dcm_error),
     ):
         limit = max(usual_limit, _WORSE * peak)
         if not value <= limit:

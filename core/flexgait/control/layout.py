@@ -17,7 +17,6 @@ from flexgait.control.state import Agenda, ControlState, Sequence
 from flexgait.control.tasks import task_stack
 from flexgait.control.watch.layout import watch_state
 from flexgait.estimation.kernel.layout import estimator_state
-from flexgait.estimation.kernel.state import EstimatorState
 from flexgait.gait.fit import fit_admittance
 from flexgait.gait.generator import gait_state
 from flexgait.gait.planned import PlannedGait
@@ -34,10 +33,6 @@ ENGAGE_LEAD_S = 1.0  # the stabiliser comes in this long before the first shift 
 _QUIET_S = 2.0  # and else after this long, so that a log begins with a rest that `calibrate` can use
 
 
-def tuned_estimator(robot: Robot, gains: Gains) -> EstimatorState:
-    return estimator_state(robot)._replace(gains=gains.observer)
-
-
 def control_state(
     robot: Robot,
     stature: Stature,
@@ -49,7 +44,8 @@ def control_state(
     seated: bool,
     stand_s: float,
 ) -> ControlState:
-    estimator, (posture, paths) = tuned_estimator(robot, gains), posture_state(stature, sitting, seated)
+    estimator = estimator_state(robot)._replace(gains=gains.observer)
+    posture, paths = posture_state(stature, sitting, seated)
     settings = gains.rolling if training.gait == "foot-rolling" else gains.gait
     script = script_of(planned, PERIOD_S) if planned else None
     state = ControlState(

@@ -1,105 +1,121 @@
-"""Python's side of the routine: what may be ordered, and what is left of it."""
+"""The ring of orders: which motions may join it, and what is left in it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
 
+from flexgait.compiled.jit import inline
 from flexgait.compiled.records import fill
+from flexgait.compiled.vectors import write_all
 from flexgait.control.command import ORDERS
-from flexgait.control.state import ControlState
-from flexgait.errors import SettingError
+from flexgait.control.desk import NO_KEY, Desk, first_order, service_refusal
+from flexgait.control.refusals import Refusal
 from flexgait.gait.footsteps import FOREVER
-from flexgait.routine import (
-    FIRST_WORDS,
-    LEAST_STEP,
-    MOST_MOTIONS,
-    STEP_KEYS,
-    Motion,
-    MotionKind,
-    check_allowed,
-)
+from flexgait.routine import LEAST_STEP, MOST_MOTIONS, Motion, MotionKind, is_allowed, seated_after, suits
+from flexgait.table import Floats
 
-CANNOT_SIT = "With this patient, the robot's joints or motors let it rise from no seat."
-_ON_THE_SPOT = "Steps of this length stay on the spot, so the robot cannot go forward."
 _SEAT_KINDS = (MotionKind.STAND_UP, MotionKind.SIT_DOWN)
+_is_allowed, _seated_after, _suits = inline(is_allowed), inline(seated_after), inline(suits)
 
 
-def order_walk(state: ControlState, steps: int | None) -> None:
-    """Straight ahead for so many steps, or with no end."""
-    _add(state, Motion(MotionKind.FORWARD, math.inf), FOREVER if steps is None else steps)
+def order_walk(desk: Desk, steps: int | None) -> None:
+    """As the first order: straight ahead for so many steps, or with no end."""
+    fill(desk.command.orders[0], kind=MotionKind.FORWARD, amount=math.inf)
+    desk.command.orders[0].steps, desk.command.requests[0].ordered = FOREVER if steps is None else steps, 1
 
 
-def order_motions(state: ControlState, motions: Sequence[Motion], tuning: Mapping[str, float]) -> None:
-    """All of them, or none and a SettingError."""
-    check_allowed(motions, tuning)
-    if not state.posture[0].can_sit and any(motion.kind in _SEAT_KINDS for motion in motions):
-        raise SettingError(CANNOT_SIT)
-    if _stays_on_spot(state) and any(motion.kind == MotionKind.FORWARD for motion in motions):
-        raise SettingError(_ON_THE_SPOT)
-    waiting = len(motions_left(state)) + len(motions)
-    if waiting > MOST_MOTIONS:
-        raise SettingError(f"At most {MOST_MOTIONS} motions may wait, and these would make {waiting}.")
-    if state.command.requests[0].ordered + len(motions) - state.agenda[0].done > ORDERS:
-        raise SettingError("The robot is still coming to rest from the motions that were cancelled.")
-    for motion in motions:
-        _add(state, motion)
+def as_numbers(motions: Iterable[Motion]) -> Floats:
+    """The kind, the amount and the seconds of each in turn."""
+    return np.array([number for each in motions for number in (each.kind, each.amount, each.seconds)], float)
 
 
-def impossible_next(state: ControlState, tuning: Mapping[str, float]) -> dict[str, str]:
-    """By its first word, each kind of motion that cannot follow those that are left, and why."""
-    changes = [each.kind == MotionKind.SIT_DOWN for each in motions_left(state) if each.kind in _SEAT_KINDS]
-    if changes[-1] if changes else state.agenda[0].seated:
-        needs_feet = [word for word in FIRST_WORDS if word not in ("stand-up", "rest")]
-        return dict.fromkeys(needs_feet, "That is impossible while seated. Stand up first.")
-    reasons = {"stand-up": "The robot is standing already by then."}
-    if not state.posture[0].can_sit:
-        reasons["sit-down"] = CANNOT_SIT
-    if _stays_on_spot(state):
-        reasons["forward"] = _ON_THE_SPOT
-    forbidden = [kind.name.lower() for kind, key in STEP_KEYS.items() if tuning[key] < LEAST_STEP]
-    forbidden += ["shift"] * (tuning["motions.largest_share"] <= 0.5)
-    return reasons | dict.fromkeys(forbidden, "The patient's tuning does not allow that motion.")
-
-
-def motions_left(state: ControlState) -> tuple[Motion, ...]:
-    """The present one, as it was ordered, and those that wait."""
-    requests = state.command.requests[0]
-    numbers = np.arange(max(state.agenda[0].done, requests.dropped), requests.ordered)
-    orders = np.asarray(state.command.orders)[numbers % ORDERS]
-    return tuple(map(_motion, *(orders[field].tolist() for field in ("kind", "amount", "seconds"))))
+def as_motions(numbers: Floats) -> tuple[Motion, ...]:
+    return tuple(map(_motion, *numbers.reshape(-1, 3).T.tolist()))
 
 
 @lru_cache(maxsize=ORDERS)
-def _motion(kind: int, amount: float, seconds: float) -> Motion:
+def _motion(kind: float, amount: float, seconds: float) -> Motion:
     """A robot's program reads the motions between two ticks, so a long routine must cost it little."""
-    return Motion(MotionKind(kind), amount, seconds)
+    return Motion(MotionKind(int(kind)), amount, seconds)
 
 
-def walks_endlessly(state: ControlState) -> bool:
+@inline
+def _walks_endlessly(desk: Desk) -> bool:
     """Such a walk can only be the first order."""
-    requests, first = state.command.requests[0], state.command.orders[0]
-    return bool(
-        max(state.agenda[0].done, requests.dropped) == 0 < requests.ordered and first.steps == FOREVER
-    )
+    command = desk.command
+    return first_order(desk) == 0 < command.requests[0].ordered and command.orders[0].steps == FOREVER
 
 
-def posture_is_open(state: ControlState) -> bool:
+@inline
+def _timing_refusal(desk: Desk) -> Refusal:
     """A rise or a descent that was cancelled may yet end either way."""
-    agenda = state.agenda[0]
-    return bool(
-        agenda.under_way and agenda.kind in _SEAT_KINDS and agenda.done < state.command.requests[0].dropped
-    )
+    agenda, requests, refusal = desk.agenda[0], desk.command.requests[0], service_refusal(desk)
+    if refusal != Refusal.NONE:
+        return refusal
+    if agenda.under_way and agenda.kind in _SEAT_KINDS and agenda.done < requests.dropped:
+        return Refusal.POSTURE_OPEN
+    return Refusal.ENDLESS_WALK if _walks_endlessly(desk) and not requests.paused else Refusal.NONE
 
 
-def _stays_on_spot(state: ControlState) -> bool:
-    chosen, usual = state.gait.walk[0].chosen_length, state.gait.settings[0].step_length
-    return bool((usual if math.isnan(chosen) else chosen) < LEAST_STEP)
+@inline
+def _motion_refusal(desk: Desk, kind: int, amount: float, seconds: float, seated: bool) -> Refusal:
+    rule, chosen = desk.rules[kind], desk.walk[0].chosen_length
+    if not (rule.least <= amount <= rule.most and 0.0 <= seconds <= rule.longest):
+        return Refusal.INVALID
+    if not _suits(kind, seated):
+        return Refusal.SEATED if seated else Refusal.STANDING
+    if rule.key != NO_KEY and not _is_allowed(kind, amount, desk.tuning[rule.key]):
+        return Refusal.FORBIDDEN
+    if kind in _SEAT_KINDS and not desk.abilities[0].can_sit:
+        return Refusal.CANNOT_SIT
+    on_the_spot = (desk.settings[0].step_length if math.isnan(chosen) else chosen) < LEAST_STEP
+    return Refusal.ON_THE_SPOT if kind == MotionKind.FORWARD and on_the_spot else Refusal.NONE
 
 
-def _add(state: ControlState, motion: Motion, steps: int = 0) -> None:
-    requests = state.command.requests[0]
-    order = state.command.orders[requests.ordered % ORDERS]
-    fill(order, kind=motion.kind, amount=motion.amount, seconds=motion.seconds, steps=steps)
-    requests.ordered += 1
+@inline
+def judge_motions(desk: Desk, numbers: Floats) -> tuple[Refusal, int]:
+    """Why these cannot follow those that are left, and which of them is the first at fault."""
+    count, ordered, seated = len(numbers) // 3, desk.command.requests[0].ordered, desk.agenda[0].seated
+    refusal = _timing_refusal(desk)
+    if refusal != Refusal.NONE:
+        return refusal, 0
+    for number in range(first_order(desk), ordered):
+        seated = _seated_after(desk.command.orders[number % ORDERS].kind, seated)
+    for index in range(count):
+        if not 1.0 <= numbers[3 * index] < len(desk.rules):
+            return Refusal.INVALID, index
+        kind = int(numbers[3 * index])
+        refusal = _motion_refusal(desk, kind, numbers[3 * index + 1], numbers[3 * index + 2], seated)
+        if refusal != Refusal.NONE:
+            return refusal, index
+        seated = _seated_after(kind, seated)
+    if ordered + count - first_order(desk) > MOST_MOTIONS:
+        return Refusal.TOO_MANY, 0
+    if ordered + count - desk.agenda[0].done > ORDERS:
+        return Refusal.CANCELLING, 0
+    return Refusal.NONE if count else Refusal.NO_MOTION, 0
+
+
+@inline
+def add_motions(desk: Desk, numbers: Floats) -> None:
+    """They take the place of a paused walk that has no end."""
+    requests = desk.command.requests[0]
+    if _walks_endlessly(desk):
+        requests.dropped, requests.ends, requests.paused = 1, False, False
+    for start in range(0, len(numbers), 3):
+        order = desk.command.orders[requests.ordered % ORDERS]
+        order.kind, order.amount, order.seconds = int(numbers[start]), numbers[start + 1], numbers[start + 2]
+        order.steps = 0
+        requests.ordered += 1
+
+
+@inline
+def list_motions(desk: Desk) -> int:
+    """Write the present one, as it was ordered, and those that wait, into `desk.motions`, and count them."""
+    first, ordered = first_order(desk), desk.command.requests[0].ordered
+    for number in range(first, ordered):
+        order = desk.command.orders[number % ORDERS]
+        write_all(desk.motions, 3 * (number - first), (float(order.kind), order.amount, order.seconds))
+    return ordered - first

@@ -6,7 +6,7 @@ from flexgait.compiled.jit import inline
 from flexgait.compiled.records import Records
 from flexgait.control.active.exercise import Exercise
 from flexgait.control.bearing import Bearing
-from flexgait.control.command import Command
+from flexgait.control.command import Command, Requests
 from flexgait.control.gain_trial import GainTrial
 from flexgait.control.gains import Gains
 from flexgait.control.joints import Blend, Joint
@@ -79,5 +79,5 @@ class ControlState(NamedTuple):
 
 
 @inline
-def awaits_calibration(state: ControlState) -> bool:
-    return state.sequence[0].mode == Mode.CALIBRATING and not state.command.requests[0].calibrated
+def awaits_calibration(sequence: Sequence, requests: Requests) -> bool:
+    return sequence.mode == Mode.CALIBRATING and not requests.calibrated

@@ -19,7 +19,8 @@ from flexgait.errors import FlexgaitError
 from flexgait.table import Floats, Table
 
 if TYPE_CHECKING:
-    from flexgait.control import Controller, TuningStatus
+    from flexgait.control import TuningStatus
+    from flexgait.control.panel import Panel
     from flexgait.estimation import Calibration
 
 _TUNING_KEEPS_S = 2.0
@@ -162,7 +163,7 @@ class DeviceLink:
         if courier.report is None:
             self._answer(controller, None)
 
-    def allow_requests(self, controller: "Controller") -> None:
+    def allow_requests(self, controller: "Panel") -> None:
         """Let a clinician move the robot from the bedside, and report what it has to do. It never waits.
 
         That takes in motions, pause and resume, the mode, assistance and resistance. Call it as often as
@@ -177,7 +178,7 @@ class DeviceLink:
             if courier.report is None or courier.report[1] != report:
                 courier.report = (courier.backlog.count, report)
 
-    def _answer(self, halted: Haltable, steered: "Controller | None") -> None:
+    def _answer(self, halted: Haltable, steered: "Panel | None") -> None:
         courier = self._courier
         while requests := courier.requests:
             (expires_s, request), refusal = requests.popleft(), None

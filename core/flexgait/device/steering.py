@@ -8,12 +8,12 @@ from flexgait.errors import SettingError
 from flexgait.routine import MOST_MOTIONS
 
 if TYPE_CHECKING:
-    from flexgait.control import Controller
+    from flexgait.control.panel import Panel
 
 _text_of = lru_cache(maxsize=2 * MOST_MOTIONS)(str)  # a report is made between two ticks
 
 
-def carry_out(controller: "Controller", wish: protocol.Wish) -> None:
+def carry_out(controller: "Panel", wish: protocol.Wish) -> None:
     """Raises a `FlexgaitError` with the reason, if the controller refuses."""
     match wish:
         case protocol.AddMotions():
@@ -42,7 +42,7 @@ def _require_base(what: str, given: dict[str, float], wish: protocol.LegChange) 
             raise SettingError(f"Someone has meanwhile set the {side} leg's {what} to {given[side]:g} N·m.")
 
 
-def report_of(controller: "Controller") -> protocol.Report:
+def report_of(controller: "Panel") -> protocol.Report:
     return protocol.Report(
         motions=tuple(map(_text_of, controller.motions)),
         refusals=controller.refusals,

@@ -16,11 +16,12 @@ from scipy.spatial.transform import Rotation
 
 from flexgait.compiled.rotations import Quat, about, between
 from flexgait.compiled.vectors import GRAVITY, UP, ZERO, Vec
+from flexgait.estimation.bending import bend_robot, bending_state, bent_poses
 from flexgait.estimation.calibration import LARGEST_TURN, Calibration, ImuCalibration, direction, turn_of
 from flexgait.estimation.estimator import Estimator
 from flexgait.estimation.opening import LARGEST_BIAS, hann_weights
 from flexgait.estimation.sensors import force_columns, joint_columns
-from flexgait.estimation.statics import body_poses, chain_to, floor_normal, frame_of, spring_deflections
+from flexgait.estimation.statics import body_poses, chain_to, frame_of
 from flexgait.model.parts import Imu
 from flexgait.model.robot import Robot
 from flexgait.table import Floats, Table
@@ -116,11 +117,13 @@ def _walk(robot: Robot, opening: Table) -> _Walk | None:
         return None
     angles, unloaded = np.where(is_read, angles[rows], 0.0), np.zeros(len(force_columns(robot)))
     alone, poses = [np.concatenate(each) for each in swings], [body_poses(robot, each) for each in angles]
-    for foot, indices in zip(robot.feet, alone, strict=True):
+    for stance, indices in enumerate(alone):
+        bending = bending_state(robot)
+        for body in robot.feet[stance].leg:
+            bending.springs[body].gives = False
         for index in indices:
-            sags = spring_deflections(robot, poses[index], unloaded, floor_normal(foot, poses[index]))
-            free = {body: sag for body, sag in sags.items() if body not in foot.leg}
-            poses[index] = body_poses(robot, angles[index], free)
+            bend_robot(bending, angles[index].copy(), unloaded, stance)
+            poses[index] = bent_poses(bending)
     frames = {imu.name: _rotation([frame_of(imu, each) for each in poses]) for imu in robot.imus}
     floors = [_rotation([frame_of(foot, each) for each in poses]) for foot in robot.feet]
     return _Walk(rows, frames, floors, loads.argmax(axis=0), alone, set(np.flatnonzero(~is_read) + 1))

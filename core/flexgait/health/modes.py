@@ -11,7 +11,7 @@ class Mode(IntEnum):
 
     SETTLING = 0
     AVERAGING = 1  # its sensors
-    CALIBRATING = 2  # Python aligns the IMUs from those averages; no tick runs meanwhile
+    CALIBRATING = 2  # its IMUs are aligned from those averages, before the next tick
     STANDING = 3  # it rests, or waits for its next motion
     WALKING = 4  # in any direction, or turning
     STOPPING = 5  # the steps that are left wait for no patient

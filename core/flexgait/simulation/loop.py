@@ -61,7 +61,7 @@ def run_loop(world: World, state: ControlState, layout: RowLayout, draws: Floats
     """Fill `rows`, or as many as it takes to end or to need calibrating, and return how many."""
     run, plant, sensors, dt = world.run[0], world.plant, state.estimator.sensors, state.sequence[0].period
     for index in range(len(rows)):
-        if run.done or awaits_calibration(state):
+        if run.done or awaits_calibration(state.sequence[0], state.command.requests[0]):
             return index
         time = (run.tick - run.first_logged_tick) / (1.0 / dt)
         disturb(world.disturbance[0], world.waves, plant, time)

@@ -1,20 +1,31 @@
 """The check before the first step, on the means of the sensors while the robot stood to calibrate."""
 
 import math
-from collections.abc import Iterator
 
-import numpy as np
-
-from flexgait.compiled.vectors import GRAVITY
-from flexgait.control.watch.layout import warp_weights
-from flexgait.control.watch.state import Watch
-from flexgait.estimation.calibration import Calibration, ImuCalibration, turn_of
+from flexgait.compiled.jit import inline
+from flexgait.compiled.records import Records
+from flexgait.compiled.rotations import Quat, log
+from flexgait.compiled.vectors import (
+    FORWARD,
+    GRAVITY,
+    LEFT,
+    UP,
+    Vec,
+    clamp,
+    cross,
+    dot,
+    level,
+    norm,
+    read_vec,
+)
+from flexgait.control.watch.state import BIASED, REVERSED, SOUND, ZERO_READ, CellWatch
 from flexgait.estimation.opening import LARGEST_BIAS
-from flexgait.estimation.sensors import Sensors
 from flexgait.health.conditions import Condition
-from flexgait.model.robot import Robot
 from flexgait.table import Floats
 
+Rows = tuple[Vec, Vec, Vec]  # of a matrix
+
+_MISMOUNTED = Condition.MISMOUNTED.value
 _WORST_MOUNTING = math.radians(6)
 _UPSIDE_DOWN = math.radians(120)
 _GRAVITY_ERROR = 0.15  # of g
@@ -22,68 +33,90 @@ _LEAST_SWAY = 0.018  # rad/s rms
 _WORST_RESPONSE = 0.35  # of the expected rate
 _LEAST_LOAD = 0.02  # of what the feet bear
 _LEAST_BORNE = 0.3  # of the weight: about what they bear on a seat
+_JACOBI_TURNS = 18
 
 
-def unfit_sensors(
-    robot: Robot, mean: Sensors, calibration: Calibration, watch: Watch
-) -> dict[str, Condition]:
-    """With a joint out of order the robot may stand askew, and its other sensors are not blamed for that."""
-    if np.asarray(watch.verdicts)["failure"][-2 * len(robot.joints) :].any():
-        return {}
-    unfit = dict(_unfit_cells(robot, mean))
-    for index, imu in enumerate(robot.imus):
-        gyro, accel = mean.gyro.reshape(-1, 3)[index], mean.accel.reshape(-1, 3)[index]
-        sums = (
-            _seated(watch.sway_sums[index], imu.body) if watch.overview[0].seated else watch.sway_sums[index]
-        )
-        if condition := _at_rest(gyro, accel, calibration.imus[imu.name]) or _in_sway(sums):
-            unfit[f"imu.{imu.name}"] = condition
-    return unfit
-
-
-def _at_rest(gyro: Floats, accel: Floats, calibration: ImuCalibration) -> Condition:
-    turn = turn_of(calibration.alignment_wxyz)
-    if abs(np.linalg.norm(accel) / GRAVITY - 1) > _GRAVITY_ERROR or np.linalg.norm(gyro) > LARGEST_BIAS:
-        return Condition.BIASED
+@inline
+def judge_at_rest(gyro: Vec, accel: Vec, alignment: Quat) -> int:
+    turn = norm(log(alignment))
+    if abs(norm(accel) / GRAVITY - 1.0) > _GRAVITY_ERROR or norm(gyro) > LARGEST_BIAS:
+        return BIASED
     if not turn < _UPSIDE_DOWN:
-        return Condition.REVERSED
-    return Condition.MISMOUNTED if turn > _WORST_MOUNTING else Condition.SOUND
+        return REVERSED
+    return _MISMOUNTED if turn > _WORST_MOUNTING else SOUND
 
 
-def _seated(sums: Floats, body: int) -> Floats:
-    """On a seat only the back sways, and not about the vertical. The rest is no test of a gyro."""
-    kept = sums * (body == 0)
-    kept[3, :] = kept[:, 3] = 0.0
-    return kept
+@inline
+def _covariance(sums: Floats, axis: int, first: int) -> Vec:
+    """Of the expected rate about this axis, with the three terms of `feel_sway` from `first` on."""
+    share: float = 1.0 / sums[0, 0]
+    mean: float = share * sums[0, 1 + axis]
+    return share * (read_vec(sums[1 + axis], first) - mean * read_vec(sums[0], first))
 
 
-def _in_sway(sums: Floats) -> Condition:
-    """About each axis on which it was turned enough, the gyro must have felt that turn."""
-    if not sums[0, 0]:
-        return Condition.SOUND
-    means = sums[0] / sums[0, 0]
-    covariance = sums[1:, 1:] / sums[0, 0] - np.outer(means[1:4], means[1:])
-    variances, directions = np.linalg.eigh(covariance[:, :3])
-    tried = variances > _LEAST_SWAY**2
-    axes, rates = directions.T[tried], variances[tried] ** 0.5
-    felt = axes @ covariance[:, 3:] / variances[tried, None]
-    if (np.linalg.norm(felt - axes, axis=1) < _WORST_RESPONSE + _LEAST_SWAY / rates).all():
-        return Condition.SOUND
-    mirrored = np.linalg.det(felt @ axes.T) < 0 or np.trace(felt @ axes.T) < -0.5 * len(axes)
-    return Condition.REVERSED if mirrored else Condition.MISMOUNTED
+@inline
+def _times(a: Vec, rows: Rows) -> Vec:
+    return a.x * rows[0] + a.y * rows[1] + a.z * rows[2]
 
 
-def _unfit_cells(robot: Robot, mean: Sensors) -> Iterator[tuple[str, Condition]]:
+@inline
+def principal_axes(rows: Rows) -> Rows:
+    """The eigenvectors of a symmetric matrix, by Jacobi's rotations. They are right-handed."""
+    a, b, c = FORWARD, LEFT, UP
+    for _ in range(_JACOBI_TURNS):
+        spread = dot(a, _times(a, rows)) - dot(b, _times(b, rows))
+        turn = 0.5 * math.atan2(math.copysign(2.0, spread) * dot(a, _times(b, rows)), abs(spread))
+        cos, sin = math.cos(turn), math.sin(turn)
+        a, b, c = cos * b - sin * a, c, cos * a + sin * b
+    return a, b, c
+
+
+@inline
+def _response(axis: Vec, expected: Rows, felt: Rows) -> tuple[Vec, bool, bool]:
+    """What the gyro feels of a turn about this axis, whether that was tried, and whether it is right."""
+    variance = dot(axis, _times(axis, expected))
+    if not variance > _LEAST_SWAY**2:
+        return axis, False, True
+    response = (1.0 / variance) * _times(axis, felt)
+    return response, True, norm(response - axis) < _WORST_RESPONSE + _LEAST_SWAY / math.sqrt(variance)
+
+
+@inline
+def judge_in_sway(sums: Floats, seated: bool) -> int:
+    """About each axis on which it was turned enough, the gyro must have felt that turn.
+
+    On a seat the back does not sway about the vertical.
+    """
+    if sums[0, 0] == 0.0:
+        return SOUND
+    expected = _covariance(sums, 0, 1), _covariance(sums, 1, 1), _covariance(sums, 2, 1)
+    felt = _covariance(sums, 0, 4), _covariance(sums, 1, 4), _covariance(sums, 2, 4)
+    if seated:
+        expected = level(expected[0]), level(expected[1]), Vec(0.0, 0.0, 0.0)
+    a, b, c = principal_axes(expected)
+    sound, trace, count = True, 0.0, 0
+    first = second = third = a
+    for axis in (a, b, c):
+        response, tried, right = _response(axis, expected, felt)
+        first, second, third = second, third, response
+        sound, trace, count = sound and right, trace + tried * dot(response, axis), count + tried
+    if sound:
+        return SOUND
+    mirrored = dot(first, cross(second, third)) < 0.0 or trace < -0.5 * count
+    return REVERSED if mirrored else _MISMOUNTED
+
+
+@inline
+def judge_cell(cells: Records[CellWatch], forces: Floats, index: int, weight: float) -> int:
     """On flat feet a cell is dead if it feels nothing where the other three say that it must."""
-    borne = np.clip(mean.force.sum(), _LEAST_BORNE * GRAVITY * robot.mass, GRAVITY * robot.mass)
-    least, forces = _LEAST_LOAD * borne, iter(mean.force)
-    for foot in robot.feet:
-        loads, weights = np.fromiter(forces, float, len(foot.sensors)), warp_weights(foot)
-        for name, load, weight in zip(foot.sensors, loads, weights, strict=True):
-            lacking = (
-                -(weights @ loads) / weight if weight and (loads > least).sum() == len(loads) - 1 else 0.0
-            )
-            if load < -least:
-                yield f"force.{name}", Condition.REVERSED
-            elif load < least and lacking > 2 * least:
-                yield f"force.{name}", Condition.ZERO
+    cell, borne, warp, idle = cells[index], 0.0, 0.0, 0
+    for force in forces:
+        borne += force
+    least = _LEAST_LOAD * clamp(borne, _LEAST_BORNE * weight, weight)
+    for other, force in enumerate(forces):
+        if cells[other].foot == cell.foot:
+            warp, idle = warp + cells[other].warp * force, idle + (force <= least)
+    lacking = -warp / cell.warp if cell.warp != 0.0 and idle == 1 else 0.0
+    if forces[index] < -least:
+        return REVERSED
+    return ZERO_READ if forces[index] < least and lacking > 2.0 * least else SOUND
