@@ -23,7 +23,6 @@ from flexgait_server.auth.guard import MAX_BODY_BYTES, Guard
 from flexgait_server.auth.rates import SignInThrottle
 from flexgait_server.clinic import pages as clinic_pages
 from flexgait_server.clinic.erasure import finish_erasures
-from flexgait_server.clinic.routes import report_router
 from flexgait_server.clinic.routes import router as clinic_router
 from flexgait_server.design.routes import router as design_router
 from flexgait_server.design.service import SUGGESTION, propose_suggestion
@@ -53,6 +52,7 @@ from flexgait_server.record import pages as record_pages
 from flexgait_server.record.routes.notes import router as note_router
 from flexgait_server.record.routes.observations import router as observation_router
 from flexgait_server.record.routes.scores import router as score_router
+from flexgait_server.reports.routes import router as report_router
 from flexgait_server.review import pages as review_pages
 from flexgait_server.review.routes.analyses import router as analysis_router
 from flexgait_server.review.routes.exports import router as export_router
@@ -89,6 +89,8 @@ from flexgait_server.uploads import pages as uploads_pages
 from flexgait_server.uploads.routes.corrections import router as correction_router
 from flexgait_server.uploads.routes.logs import router as upload_router
 from flexgait_server.uploads.staging import sweep_uploads
+from flexgait_server.visits import pages as visits_pages
+from flexgait_server.visits.routes import router as visit_router
 from flexgait_server.vitals.routes import router as vitals_router
 from flexgait_server.workers.core_check import CoreCheck
 from flexgait_server.workers.jobs import Jobs, Taker
@@ -118,6 +120,7 @@ ROUTERS = [
     export_router,
     reanalysis_router,
     clinic_router,
+    visit_router,
     report_router,
     tuning_router,
     proposal_router,
@@ -145,6 +148,7 @@ PAGES = [
     *reanalysis_pages.PAGES,
     *tuning_pages.PAGES,
     *clinic_pages.PAGES,
+    *visits_pages.PAGES,
 ]
 PANELS = [
     *sessions_pages.PANELS,
@@ -154,6 +158,7 @@ PANELS = [
     *tuning_pages.PANELS,
     *simulator_pages.PANELS,
     *uploads_pages.PANELS,
+    *visits_pages.PANELS,
 ]
 PATIENT_OF = {
     "patient_id": PatientRow.id,

@@ -11,6 +11,7 @@ import { patient as opened, path, showPatient } from "../patients/header.js";
 import { scoreTable } from "../record/scores.js";
 import { markBadges } from "../sessions/marks.js";
 import { followSessions, sourceCell, stateBadges } from "../sessions/session.js";
+import { visitList } from "../visits/list.js";
 
 let patient = opened;
 
@@ -82,6 +83,7 @@ enable("#archive", toggleArchive);
 enable("#erase", erase);
 await Promise.all([
   followSessions(sessions),
+  !isEngineer && visitList(find("#visits"), patient.id),
   follow({ tables: ["patients"], refresh: async () => show(await api.get(path)) }),
   !isEngineer && scoreTable(find("#scores"), "#add-score", patient.id),
 ]);

@@ -3,7 +3,7 @@ import { stats } from "../lib/components.js";
 import { el, fill, find } from "../lib/dom.js";
 import { follow } from "../lib/follow.js";
 import { clock, number, percent } from "../lib/format.js";
-import { isEngineer } from "../lib/page.js";
+import { isEngineer, mountPanels } from "../lib/page.js";
 import { path, refreshSession } from "../sessions/header.js";
 import { hasEnded } from "../sessions/session.js";
 import { activityTable } from "./activities.js";
@@ -20,6 +20,7 @@ async function show() {
   const patience = { slow: hasEnded(current) };
   const [metrics, activities] = await Promise.all([api.get(`${path}/metrics`, {}, patience), api.get(`${path}/activities`, {}, patience)]);
   const symmetry = el("span", {}, percent(metrics.length_symmetry), el("small", {}, assistanceLabel(metrics.assistance)));
+  const bySettings = (/** @type {string} */ text) => el("span", {}, text, el("small", {}, "Set by the robot"));
   const dose = stats([
     ["Steps", metrics.steps],
     ["Walking", clock(metrics.walking_s)],
@@ -27,8 +28,8 @@ async function show() {
     ["Rises", number(metrics.rises)],
     ["Turns", number(metrics.turns)],
     ["Distance", number(metrics.distance_m, 1, "m")],
-    ["Speed", number(metrics.speed_m_s, 2, "m/s")],
-    ["Cadence", number(metrics.cadence_per_min, 0, "/min")],
+    ["Speed, mean", bySettings(number(metrics.speed_m_s, 2, "m/s"))],
+    ["Cadence, mean", bySettings(number(metrics.cadence_per_min, 0, "/min"))],
     ["Length symmetry", symmetry],
     ["Data coverage", percent(flooredShare(metrics.coverage))],
   ]);
@@ -40,4 +41,4 @@ async function show() {
 }
 
 const figures = follow({ tables: ["sessions", "session_metrics"], refresh: show, until: () => isFinal });
-await Promise.all([figures, timeline(path), !isEngineer && observationsForm(path), !isEngineer && mendingCard()]);
+await Promise.all([figures, mountPanels("record-work", {}), timeline(path), !isEngineer && observationsForm(path), !isEngineer && mendingCard()]);

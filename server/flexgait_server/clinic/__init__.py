@@ -1,1 +1,1 @@
-"""A patient's record as a whole: progress, the report, export and erasure."""
+"""The bedside, and a patient's record as a whole: its overview, export and erasure."""

@@ -14,6 +14,7 @@ from flexgait_server.sessions.samples_file import write_samples
 FORMAT_VERSION = 1
 _CONTENTS = """\
 record.json                  every stored row about the patient, by table; SI units, and times in UTC
+visits.csv                   a row for each visit
 sessions/N/steps.csv         the steps and notes of session N
 sessions/N/activities.csv    what the robot did, from sitting to walking
 sessions/N/samples.parquet   every sample: the log beside the estimates
@@ -47,11 +48,12 @@ def _pack_recording(archive: ZipFile, session: PackedSession, scratch: Path) -> 
     return damage
 
 
-def write_archive(path: Path, record: str, sessions: list[PackedSession]) -> None:
+def write_archive(path: Path, record: str, visits_csv: bytes, sessions: list[PackedSession]) -> None:
     """A damaged recording does not keep the rest from being exported: the README names it."""
     faults: list[str] = []
     with ZipFile(path, "w", ZIP_DEFLATED, strict_timestamps=False) as archive:
         archive.writestr("record.json", record)
+        archive.writestr("visits.csv", visits_csv)
         for session in sessions:
             archive.writestr(f"sessions/{session.id}/steps.csv", session.steps_csv)
             archive.writestr(f"sessions/{session.id}/activities.csv", session.activities_csv)

@@ -1,23 +1,20 @@
-"""A patient's export, erasure and progress, and a session's printable report."""
+"""A patient's export and erasure."""
 
 from typing import Annotated
 from zoneinfo import ZoneInfo
 
-from fastapi import APIRouter, Query, Request
-from fastapi.responses import HTMLResponse
+from fastapi import APIRouter, Query
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from flexgait_server.api.deps import Db, SettingsDep, StoreDep, fetch
 from flexgait_server.api.downloads import Download, scratch_file
-from flexgait_server.api.schemas import Limit, PathId
+from flexgait_server.api.schemas import PathId
 from flexgait_server.audit import service as audit
-from flexgait_server.auth.access import Admin, Clinician, SignedIn
+from flexgait_server.auth.access import Admin, Clinician
 from flexgait_server.clinic.archive import FORMAT_VERSION, PackedSession, write_archive
 from flexgait_server.clinic.belongings import rows_of
 from flexgait_server.clinic.erasure import erase_patient
-from flexgait_server.clinic.progress import ProgressView, tuning_changes, visits_of
-from flexgait_server.clinic.report import report_context
 from flexgait_server.kit.errors import Refusal
 from flexgait_server.kit.jsonable import dumps
 from flexgait_server.patients.deps import PatientById
@@ -26,18 +23,18 @@ from flexgait_server.record.notes import notes_of
 from flexgait_server.sessions.hub import HubDep
 from flexgait_server.sessions.supervisor import SupervisorDep
 from flexgait_server.sessions.tables import SessionRow
-from flexgait_server.site.page import Page
-from flexgait_server.site.render import render
+from flexgait_server.sessions.visits import visits_of
 from flexgait_server.steps.doubts import doubts_of
-from flexgait_server.steps.recovery import AnalysedSession, complete_analysis
+from flexgait_server.steps.recovery import complete_analyses
 from flexgait_server.steps.service import activities_of, steps_of
 from flexgait_server.steps.spreadsheet import activities_csv, steps_csv
 from flexgait_server.store.base import now
+from flexgait_server.visits.service import records_of
+from flexgait_server.visits.spreadsheet import visits_csv
 from flexgait_server.workers.jobs import JobsDep
 from flexgait_server.workers.task import in_worker
 
 router = APIRouter(prefix="/api/patients/{patient_id}", tags=["patients"])
-report_router = APIRouter(tags=["steps"])
 
 
 @router.get("/export", response_class=Download, responses={200: {"content": {"application/zip": {}}}})
@@ -46,20 +43,21 @@ async def export_patient(
 ) -> Download:
     """A ZIP file of all that is stored about the patient, with every sample of every session."""
     theirs = select(SessionRow).filter_by(patient_id=patient_id).order_by(SessionRow.id)
+    zone = ZoneInfo(settings.time_zone)
 
-    def gather(db: Session) -> tuple[str, list[PackedSession]]:
+    def gather(db: Session) -> tuple[str, bytes, list[PackedSession]]:
         code = fetch(db, PatientRow, patient_id, "patient").code
         record = dumps({"version": FORMAT_VERSION, "exported_at": now(), "tables": rows_of(db, patient_id)})
+        visits = [each.view for each in records_of(db, visits_of(db, patient_id, zone), user)]
         packed = []
         for row in db.scalars(theirs).all():
             steps = steps_csv(steps_of(db, row.id), code, notes_of(db, row.id, user))
             done = activities_csv(activities_of(db, row), code)
             packed.append(PackedSession(row.id, sessions.folder(row), steps, done, doubts_of(db, row.id)))
         audit.record(db, user, "patient.export", patient_id=patient_id)
-        return record, packed
+        return record, visits_csv(visits, code, zone), packed
 
-    for session in await store.run(lambda db: db.scalars(theirs.filter_by(state="interrupted")).all()):
-        await complete_analysis(store, sessions, session.id)
+    await complete_analyses(store, sessions, patient_id)
     path = scratch_file(settings, ".zip")
     try:
         await in_worker(write_archive, path, *await store.run(gather))
@@ -86,30 +84,3 @@ def erase(
     if confirm != patient.code:
         raise Refusal("That is not this patient's code. Nothing was erased.")
     erase_patient(db, settings, jobs, hub, patient.id, user)
-
-
-@router.get("/progress")
-def get_progress(user: SignedIn, patient: PatientById, db: Db, limit: Limit = 200) -> ProgressView:
-    """The latest sessions that have ended, oldest first, without re-runs; and the versions of the tuning."""
-    audit.record(db, user, "progress.read", patient_id=patient.id)
-    visits = visits_of(db, patient.id, user, limit)
-    return ProgressView(sessions=visits, tuning_versions=tuning_changes(db, patient.id, user))
-
-
-_REPORT = Page("/api/sessions/{session_id}/report", "Session report", "clinic/report.html")
-
-
-@report_router.get(_REPORT.path, response_class=HTMLResponse)
-def get_report(
-    user: SignedIn,
-    session: AnalysedSession,
-    request: Request,
-    db: Db,
-    settings: SettingsDep,
-    sessions: SupervisorDep,
-) -> HTMLResponse:
-    """One page, for A4 or Letter, that needs no other file. An engineer's has no name or clinical note."""
-    view = sessions.view(session, user)
-    context = report_context(db, session, view, user, ZoneInfo(settings.time_zone))
-    audit.record(db, user, "report.read", **session.ids)
-    return render(request, user, _REPORT, **context)

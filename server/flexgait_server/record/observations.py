@@ -7,6 +7,14 @@ from pydantic import ConfigDict, Field
 from flexgait_server.api.schemas import Input, Paragraphs
 from flexgait_server.record.tables import ObservationsRow
 
+SKINS = {
+    "clear": "Clear",
+    "redness": "Redness that fades",
+    "lasting_redness": "Redness that stays",
+    "broken": "Blister or broken skin",
+}
+"""What a skin check can find, the worst last."""
+
 
 class AdverseEvent(Input):
     severity: Literal["mild", "moderate", "severe"]

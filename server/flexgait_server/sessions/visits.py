@@ -17,11 +17,12 @@ _LONGEST_SESSION = timedelta(days=1)
 
 @dataclass(frozen=True)
 class Attendance:
-    """A session, and when it took place. A log is dated by its first upload, also if it was corrected."""
+    """A session, and when it took place. It `is_replaced` if another analysis of its log stands for it."""
 
     session: SessionRow
     start: datetime
     end: datetime
+    is_replaced: bool = False
 
 
 @dataclass
@@ -29,11 +30,13 @@ class Visit:
     """Sessions that are all real or all simulated, oldest first.
 
     Attributes:
+        number: from 1. Simulated visits are counted apart from real ones.
         day: the clinic's, on which it began.
         uncounted: sessions of that time that add to no figure: those that were left out, have no samples, or
             were corrected later. What people wrote in them still belongs to the visit.
     """
 
+    number: int
     day: date
     counted: list[Attendance]
     uncounted: list[Attendance] = field(default_factory=list)
@@ -51,22 +54,26 @@ class Visit:
         return self.counted[0].session.simulated
 
     @property
+    def attendances(self) -> list[Attendance]:
+        return sorted(self.counted + self.uncounted, key=_order)
+
+    @property
     def sessions(self) -> list[SessionRow]:
         """Counted or not."""
-        return [each.session for each in sorted(self.counted + self.uncounted, key=_order)]
+        return [each.session for each in self.attendances]
 
 
 def _order(attendance: Attendance) -> tuple[datetime, int]:
     return attendance.start, attendance.session.id
 
 
-def _attendance(session: SessionRow, start: datetime) -> Attendance:
+def attendance_of(session: SessionRow, is_replaced: bool = False) -> Attendance:
     """The samples say how long it was if the clock does not: in a log, or in a walk of the demo's past."""
     lasted = (session.ended_at or now()) - session.created_at
     if session.source == "log" or not timedelta() <= lasted < _LONGEST_SESSION:
         sampled_s = (session.end_s or 0.0) - (session.start_s or 0.0)
         lasted = timedelta(seconds=min(max(sampled_s, 0.0), _LONGEST_SESSION.total_seconds()))
-    return Attendance(session, start, start + lasted)
+    return Attendance(session, session.created_at, session.created_at + lasted, is_replaced)
 
 
 def _belongs(attendance: Attendance, visit: Visit, zone: ZoneInfo) -> bool:
@@ -77,7 +84,7 @@ def _belongs(attendance: Attendance, visit: Visit, zone: ZoneInfo) -> bool:
     return shares_a_day and is_near and attendance.session.simulated == visit.simulated
 
 
-def _attendances(sessions: Sequence[SessionRow]) -> tuple[list[Attendance], list[Attendance]]:
+def attendances(sessions: Sequence[SessionRow]) -> tuple[list[Attendance], list[Attendance]]:
     """Those that count, and the others. A log counts once, by its latest correction."""
     by_id = {session.id: session for session in sessions}
 
@@ -90,10 +97,11 @@ def _attendances(sessions: Sequence[SessionRow]) -> tuple[list[Attendance], list
     counted: list[Attendance] = []
     others: list[Attendance] = []
     for session in sessions:
-        first = original(session)
+        first_id = original(session).id
+        is_replaced = latest.get(first_id, first_id) != session.id
         has_samples = session.start_s is not None or session.state in UNFINISHED
-        counts = has_samples and latest.get(first.id, first.id) == session.id
-        (counted if counts else others).append(_attendance(session, first.created_at))
+        counts = has_samples and not (is_replaced or session.left_out)
+        (counted if counts else others).append(attendance_of(session, is_replaced))
     return sorted(counted, key=_order), others
 
 
@@ -104,7 +112,7 @@ def _grouped(counted: list[Attendance], others: list[Attendance], zone: ZoneInfo
         if (visit := open_visits.get(each.session.simulated)) and _belongs(each, visit, zone):
             visit.counted.append(each)
         else:
-            visits.append(Visit(each.start.astimezone(zone).date(), [each]))
+            visits.append(Visit(visit.number + 1 if visit else 1, each.start.astimezone(zone).date(), [each]))
             open_visits[each.session.simulated] = visits[-1]
     for each in others:
         if near := next((visit for visit in visits if _belongs(each, visit, zone)), None):
@@ -120,7 +128,7 @@ def sessions_of(db: Session, patient_id: int) -> Sequence[SessionRow]:
 
 def visits_of(db: Session, patient_id: int, zone: ZoneInfo) -> list[Visit]:
     """Oldest first."""
-    return _grouped(*_attendances(sessions_of(db, patient_id)), zone)
+    return _grouped(*attendances(sessions_of(db, patient_id)), zone)
 
 
 def visit_of(db: Session, session: SessionRow, zone: ZoneInfo) -> list[SessionRow]:

@@ -6,7 +6,7 @@ from typing import Annotated
 from weakref import WeakValueDictionary
 
 from fastapi import Depends
-from sqlalchemy import delete
+from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from flexgait.analysis.gait import Doubt, Gait, Posture, Step, analyze_gait
@@ -17,6 +17,7 @@ from flexgait.logs import Recording
 from flexgait_server.api.deps import StoreDep, fetch
 from flexgait_server.api.schemas import PathId
 from flexgait_server.kit.jsonable import plain
+from flexgait_server.patients.tables import PatientRow
 from flexgait_server.runner.robot import recorded_robot
 from flexgait_server.sessions.supervisor import Supervisor, SupervisorDep
 from flexgait_server.sessions.tables import UNFINISHED, SessionRow
@@ -75,6 +76,19 @@ async def complete_analysis(store: Store, sessions: Supervisor, session_id: int)
             await store.run(_store, session_id, gait)
 
 
+async def complete_analyses(store: Store, sessions: Supervisor, patient_id: int) -> None:
+    """Of all the patient's sessions."""
+    theirs = select(SessionRow.id).filter_by(patient_id=patient_id).where(SessionRow.end_s.is_not(None))
+    due = theirs.outerjoin(MetricsRow).where(MetricsRow.final.is_not(True))
+    for session_id in await store.run(lambda db: db.scalars(due).all()):
+        await complete_analysis(store, sessions, session_id)
+
+
+async def _analysed_patient(patient_id: PathId, store: StoreDep, sessions: SupervisorDep) -> PatientRow:
+    await complete_analyses(store, sessions, patient_id)
+    return await store.run(fetch, PatientRow, patient_id, "patient")
+
+
 async def _analysed(session_id: PathId, store: StoreDep, sessions: SupervisorDep) -> SessionRow:
     await complete_analysis(store, sessions, session_id)
     return await store.run(fetch, SessionRow, session_id, "session")
@@ -82,3 +96,5 @@ async def _analysed(session_id: PathId, store: StoreDep, sessions: SupervisorDep
 
 AnalysedSession = Annotated[SessionRow, Depends(_analysed)]
 """As `SessionById`, for a route that reads its steps, activities, metrics or alerts."""
+AnalysedPatient = Annotated[PatientRow, Depends(_analysed_patient)]
+"""As `PatientById`, for a route that reads the figures of all their sessions."""

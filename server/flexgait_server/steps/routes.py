@@ -7,6 +7,7 @@ from pydantic import FiniteFloat
 
 from flexgait.analysis.gait import Activity, GaitMetrics, Step
 from flexgait_server.api.deps import Db
+from flexgait_server.api.downloads import csv_download
 from flexgait_server.api.schemas import PathId, check_range
 from flexgait_server.audit import service as audit
 from flexgait_server.auth.access import Clinician, SignedIn
@@ -43,7 +44,7 @@ def list_steps(
         for note in notes_of(db, session.id, user)
         if (start_s is None or note.time_s >= start_s) and (end_s is None or note.time_s <= end_s)
     ]
-    return _download(steps_csv(steps, _code(session), notes), f"session-{session.id}-steps.csv")
+    return csv_download(steps_csv(steps, _code(session), notes), f"session-{session.id}-steps.csv")
 
 
 @router.get("/activities", response_model=list[Activity], responses={200: {"content": {"text/csv": {}}}})
@@ -58,16 +59,11 @@ def list_activities(
     if file_format == "json":
         return activities
     audit.record(db, user, "activities.export", **session.ids)
-    return _download(activities_csv(activities, _code(session)), f"session-{session.id}-activities.csv")
+    return csv_download(activities_csv(activities, _code(session)), f"session-{session.id}-activities.csv")
 
 
 def _code(session: SessionRow) -> str:
     return session.patient.code if session.patient else ""
-
-
-def _download(content: bytes, name: str) -> Response:
-    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return Response(content, media_type="text/csv", headers=headers)
 
 
 @router.get("/metrics")

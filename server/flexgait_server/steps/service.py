@@ -54,8 +54,12 @@ def _postures_of(db: Session, session_id: int) -> list[Posture]:
 
 
 def activities_of(db: Session, session: SessionRow) -> list[Activity]:
+    return activities_from(db, session, steps_of(db, session.id))
+
+
+def activities_from(db: Session, session: SessionRow, steps: list[Step]) -> list[Activity]:
     """As they stand under the doubts. With no stored postures, what lies between the walks is unknown."""
-    postures, steps, first_s = _postures_of(db, session.id), steps_of(db, session.id), session.start_s or 0.0
+    postures, first_s = _postures_of(db, session.id), session.start_s or 0.0
     if not postures and steps:
         postures = [Posture(number=1, kind="unknown", time_s=first_s)]
     end_s = first_s + metrics_of(db, session.id).duration_s if session.end_s is None else session.end_s

@@ -15,7 +15,7 @@ def as_text(text: str) -> str:
     return text if not text or text[0].isalpha() else f"'{text}"
 
 
-def _csv(names: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+def csv_of(names: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     file = io.StringIO()
     writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
     writer.writerow(names)
@@ -34,9 +34,9 @@ def steps_csv(steps: Sequence[Step], patient_code: str, notes: Sequence[NoteView
         [as_text(patient_code), *astuple(step), as_text(" | ".join(noted))]
         for step, noted in zip(steps, texts, strict=True)
     )
-    return _csv(["patient", *(field.name for field in fields(Step)), "notes"], rows)
+    return csv_of(["patient", *(field.name for field in fields(Step)), "notes"], rows)
 
 
 def activities_csv(activities: Sequence[Activity], patient_code: str) -> bytes:
     rows = ([as_text(patient_code), *astuple(each)] for each in activities)
-    return _csv(["patient", *(field.name for field in fields(Activity))], rows)
+    return csv_of(["patient", *(field.name for field in fields(Activity))], rows)

@@ -9,7 +9,7 @@ from flexgait.analysis.gait.findings import Doubt, GaitMetrics, Side, SideMetric
 
 _OVER_ALL_STEPS = ("double_support_share", "clearance_m", "toe_error_m")
 _OVER_DRIVEN_STEPS = ("patient_share", "patient_effort_nm", "assistance_nm", "override_share")
-_DRIVEN = ("forward", "in_place", None)  # the robot leads all other steps, whatever its mode
+DRIVEN = ("forward", "in_place", None)  # the robot leads all other steps, whatever its mode
 _OVER_STEADY_STEPS = ("length_m", "step_time_s")
 _IN_PLACE_M = 0.02  # steps that are shorter have no symmetry of length
 
@@ -29,7 +29,7 @@ class _SideTotals:
         if step.clearance_m is not None and (self._lowest is None or step.clearance_m < self._lowest):
             self._lowest = step.clearance_m
         self.average(step, _OVER_ALL_STEPS)
-        if step.direction in _DRIVEN:
+        if step.direction in DRIVEN:
             self.average(step, _OVER_DRIVEN_STEPS)
         if step.straight is not False:
             self.average(step, ["width_m"])

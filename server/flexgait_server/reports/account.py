@@ -1,0 +1,175 @@
+"""All that is told of a session or a visit, whether on paper or as text."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from sqlalchemy.orm import Session
+
+from flexgait_server.auth.access import Principal
+from flexgait_server.patients.schemas import PatientLabel, Treatment, patient_label, treatment_view
+from flexgait_server.record.observations import SKINS
+from flexgait_server.reports.entries import Entry, on_one_line
+from flexgait_server.reports.figures import DISTANCE, SHARE, clock, counted, day
+from flexgait_server.reports.happenings import Happenings, When, happenings_in
+from flexgait_server.sessions.tables import SessionRow
+from flexgait_server.sessions.visits import Attendance
+from flexgait_server.steps.service import metrics_of
+from flexgait_server.visits.schemas import Bout, Summary
+from flexgait_server.visits.service import VisitRecord, highest, worst_skin
+from flexgait_server.visits.summary import Part, moment_of, summarise
+from flexgait_server.vitals.schemas import VitalsView
+from flexgait_server.vitals.service import vitals_of
+from flexgait_server.vitals.wording import vitals_line
+
+
+@dataclass(frozen=True)
+class Account:
+    """`about` are the facts under the patient's name. `fared` is empty for an engineer."""
+
+    patient: PatientLabel | None
+    about: list[str]
+    treatment: Treatment
+    summary: Summary
+    cautions: list[str]
+    fared: dict[str, str]
+    bouts: list[Entry]
+    settings: list[Entry]
+    vitals: list[Entry]
+    tunings: list[Entry]
+    adverse: list[Entry]
+    failures: list[Entry]
+    events: list[Entry]
+    comments: list[Entry]
+    notes: list[Entry]
+
+
+def facts_about(treatment: Treatment, height_m: float | None, mass_kg: float | None) -> list[str]:
+    facts = [
+        treatment.date_of_birth and f"Born {day(treatment.date_of_birth)}",
+        height_m and f"{height_m:.2f} m",
+        mass_kg and f"{mass_kg:g} kg",
+        treatment.affected_side and f"Affected side: {treatment.affected_side}",
+        treatment.diagnosis and on_one_line(treatment.diagnosis),
+        treatment.onset and f"Onset {day(treatment.onset)}",
+    ]
+    return [fact for fact in facts if isinstance(fact, str) and fact]
+
+
+def vitals_entry(reading: VitalsView, when: str) -> Entry:
+    return Entry(when, " ".join([f"{vitals_line(reading)}.", *reading.flags]), bool(reading.flags))
+
+
+def _bout(bout: Bout, when: When) -> Entry:
+    text = f"{counted(bout.steps, 'step')} and {DISTANCE.text(bout.distance_m)} in {clock(bout.duration_s)}."
+    if bout.work:
+        text += f" Mean share, left / right: {SHARE.of_legs(bout.work.left, bout.work.right)}."
+    if rest := bout.rest_after:
+        seated = f", {clock(rest.seated_s)} of it seated" if rest.seated_s >= 1 else ""
+        text += f" Rest of {clock(rest.duration_s)}{seated}."
+    return Entry(when(bout.start_s), text)
+
+
+def _fared(found: Sequence[Happenings], vitals: Sequence[VitalsView]) -> dict[str, str]:
+    observed = [each.observations for each in found if each.observations]
+    if not observed:
+        return {}
+    exertion = highest([*(each.exertion for each in observed), *(each.exertion for each in vitals)])
+    pain = highest([*(each.pain for each in observed), *(each.pain for each in vitals)])
+    return {
+        "Exertion, highest (Borg, 6 to 20)": str(exertion or "Not asked"),
+        "Pain, highest (0 to 10)": "Not asked" if pain is None else str(pain),
+        "Skin": SKINS.get(worst_skin(each.skin for each in observed) or "", "Not checked"),
+        "Adverse events": str(sum(len(each.adverse) for each in found) or "None recorded"),
+    }
+
+
+def _account(
+    db: Session,
+    summary: Summary,
+    attendances: Sequence[Attendance],
+    whens: Mapping[int, When],
+    vitals: Sequence[VitalsView],
+    vitals_when: Callable[[VitalsView], str],
+    cautions: Sequence[str],
+    user: Principal,
+) -> Account:
+    """A session that does not count gives what people wrote in it, and nothing of the robot's."""
+    found = {
+        each.session.id: happenings_in(db, each.session, user, whens[each.session.id]) for each in attendances
+    }
+    standing = [found[each.session.id] for each in attendances if not each.is_replaced]
+    walked = [found[session_id] for session_id in summary.session_ids]
+    last = next(each.session for each in attendances if each.session.id == summary.session_ids[-1])
+    treatment, size = treatment_view(last.treatment, user), last.measurements or {}
+    comments = [each.observations.comment for each in standing if each.observations]
+    simulated = ["Simulated: no person walked."] if summary.simulated else []
+    return Account(
+        patient=patient_label(last.patient, user) if last.patient else None,
+        about=facts_about(treatment, size.get("height_m"), size.get("mass_kg")),
+        treatment=treatment,
+        summary=summary,
+        cautions=[*simulated, *cautions, *summary.cautions],
+        fared=_fared(standing, vitals),
+        bouts=[_bout(bout, whens[bout.session_id]) for bout in summary.bouts],
+        settings=[Entry(whens[each.session_id](each.time_s), each.text) for each in summary.settings],
+        vitals=[vitals_entry(reading, vitals_when(reading)) for reading in vitals],
+        tunings=[entry for each in walked for entry in each.tunings],
+        adverse=[entry for each in standing for entry in each.adverse],
+        failures=[entry for each in walked for entry in each.failures],
+        events=[entry for each in walked for entry in each.events],
+        comments=[Entry("Summary", on_one_line(comment)) for comment in comments if comment],
+        notes=[entry for each in found.values() for entry in each.notes],
+    )
+
+
+def _time_of_day(when: datetime, zone: ZoneInfo) -> str:
+    return f"{when.astimezone(zone):%H:%M:%S}"
+
+
+def account_of_session(db: Session, part: Part, user: Principal, zone: ZoneInfo) -> Account:
+    """Its times count from its first sample."""
+    session = part.session
+
+    def when(time_s: float) -> str:
+        return clock(time_s - (session.start_s or 0.0))
+
+    def vitals_when(reading: VitalsView) -> str:
+        return (
+            f"at {reading.taken_at.astimezone(zone):%H:%M}"
+            if reading.time_s is None
+            else when(reading.time_s)
+        )
+
+    cautions = [
+        *(["A re-run of a stored session, not another visit."] if session.source == "session" else []),
+        *(["Left out: it counts in no visit."] if session.left_out else []),
+    ]
+    vitals = vitals_of(db, session, zone) if user.sees_names else []
+    whens = {session.id: when}
+    return _account(db, summarise([part]), [part.attendance], whens, vitals, vitals_when, cautions, user)
+
+
+def left_out(db: Session, session: SessionRow) -> str:
+    fell = " The robot fell in it." if session.outcome == "fall" or metrics_of(db, session.id).fell else ""
+    return f"Session {session.id} was left out of the figures.{fell}"
+
+
+def account_of_visit(db: Session, record: VisitRecord, user: Principal, zone: ZoneInfo) -> Account:
+    """Its times are the clinic's clock."""
+    attendances = record.visit.attendances
+
+    def clock_of(attendance: Attendance) -> When:
+        return lambda time_s: _time_of_day(moment_of(attendance, time_s), zone)
+
+    def vitals_when(reading: VitalsView) -> str:
+        return _time_of_day(reading.taken_at, zone)
+
+    whens = {each.session.id: clock_of(each) for each in attendances}
+    cautions = [
+        left_out(db, each.session) for each in attendances if each.session.left_out and not each.is_replaced
+    ]
+    if any(part.session.source == "log" for part in record.parts):
+        cautions.append("A log is dated by its upload.")
+    return _account(db, record.view, attendances, whens, record.vitals, vitals_when, cautions, user)

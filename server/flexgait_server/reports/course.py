@@ -1,0 +1,153 @@
+"""The report of a whole course, on two pages, for the referring doctor."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from flexgait_server.auth.access import Principal
+from flexgait_server.kit.errors import Conflict
+from flexgait_server.kit.jsonable import Json
+from flexgait_server.patients.schemas import patient_label, treatment_view
+from flexgait_server.patients.tables import PatientRow
+from flexgait_server.record.observations import observations_view
+from flexgait_server.record.scores import ScoreView, scores_of
+from flexgait_server.record.tables import ObservationsRow
+from flexgait_server.reports import figures
+from flexgait_server.reports.account import facts_about, vitals_entry
+from flexgait_server.reports.charts import total_chart, work_chart
+from flexgait_server.reports.entries import Entry, fit, lines_of, on_one_line, shortened
+from flexgait_server.reports.figures import counted, day
+from flexgait_server.reports.happenings import adverse_entries
+from flexgait_server.sessions.visits import Attendance, attendances, sessions_of, visits_of
+from flexgait_server.steps.service import metrics_of
+from flexgait_server.visits.schemas import VisitView
+from flexgait_server.visits.service import VisitRecord, course_among, direction_in, records_of
+from flexgait_server.vitals.service import vitals_of
+
+_SECOND_PAGE_LINES, _FEWEST_VISITS = 46, 6
+_MOST_SCORES, _MOST_CHANGES, _MOST_VITALS = 10, 7, 5
+_SEVERITIES = ("Severe", "Moderate", "Mild")
+
+
+@dataclass(frozen=True)
+class Scored:
+    """One test's first result, and its latest if there is another. In and out of the robot are two tests."""
+
+    title: str
+    first: ScoreView
+    latest: ScoreView | None
+
+
+def _scores(db: Session, patient_id: int) -> list[Scored]:
+    """The Modified Ashworth scale comes last, as it may have many rows."""
+    series: dict[str, list[ScoreView]] = {}
+    for score in sorted(scores_of(db, patient_id), key=lambda each: each.test == "MAS"):
+        series.setdefault(score.title + (", in the exoskeleton" if score.in_device else ""), []).append(score)
+    return [Scored(title, first, later[-1] if later else None) for title, (first, *later) in series.items()]
+
+
+def _harm(db: Session, attended: Sequence[Attendance], zone: ZoneInfo) -> Iterator[Entry]:
+    """Falls and adverse events, also of sessions that count in no visit."""
+    theirs = ObservationsRow.session_id.in_([each.session.id for each in attended])
+    observed = {row.session_id: row for row in db.scalars(select(ObservationsRow).where(theirs))}
+    for each in attended:
+        session, when = each.session, day(each.start.astimezone(zone))
+        found = adverse_entries(observations_view(observed.get(session.id)), when)
+        if session.outcome == "fall" or metrics_of(db, session.id).fell:
+            found.append(Entry(when, "The robot fell.", True))
+        aside = " (In a session that was left out.)" if session.left_out else ""
+        yield from (replace(entry, text=entry.text + aside) for entry in found)
+
+
+def _flagged(
+    db: Session, records: Sequence[VisitRecord], attended: Sequence[Attendance], zone: ZoneInfo
+) -> list[Entry]:
+    """The latest first. A reading that kept the patient from walking is in no visit, and matters most."""
+    in_visits = {session.id for record in records for session in record.visit.sessions}
+    readings = [reading for record in records for reading in record.vitals]
+    for each in attended:
+        readings += [] if each.session.id in in_visits else vitals_of(db, each.session, zone)
+    flagged = sorted((each for each in readings if each.flags), key=lambda each: each.taken_at, reverse=True)
+    return [
+        replace(vitals_entry(each, day(each.taken_at.astimezone(zone))), is_grave=False) for each in flagged
+    ]
+
+
+def _changes(visits: Sequence[VisitView]) -> list[Entry]:
+    """The latest first."""
+    return [
+        Entry(day(visit.day), shortened(" ".join(change.text for change in visit.changes), 2))
+        for visit in reversed(visits)
+        if visit.changes
+    ]
+
+
+def _spread(visits: Sequence[VisitView], most: int) -> list[VisitView]:
+    """The first, the last, and others evenly between them."""
+    count = min(len(visits), most)
+    return [visits[round(n * (len(visits) - 1) / max(count - 1, 1))] for n in range(count)]
+
+
+def _in_all(visits: Sequence[VisitView]) -> Json:
+    def total(name: str) -> float | None:
+        known = [value for visit in visits if (value := getattr(visit, name)) is not None]
+        return math.fsum(known) if known else None
+
+    return {name: total(name) for name in ("steps", "walking_s", "upright_s", "distance_m", "rises")}
+
+
+def _cautions(visits: Sequence[VisitView], others: int) -> list[str]:
+    doubted = [visit for visit in visits if visit.cautions]
+    cautions = [
+        visits[0].simulated and "Simulated: no person walked.",
+        others and f"{counted(others, 'simulated visit')} left out.",
+        visits[-1].running and "The last visit is still running.",
+        doubted and f"The figures of {counted(len(doubted), 'visit')}, marked *, may be incomplete.",
+    ]
+    return [each for each in cautions if isinstance(each, str)]
+
+
+def course_report(db: Session, patient: PatientRow, user: Principal, zone: ZoneInfo) -> Json:
+    """The variables of course.html. Adverse events are all given in full, even on a third page."""
+    if not (every := records_of(db, visits_of(db, patient.id, zone), user)):
+        raise Conflict("This patient has had no visit yet, so there is no course to report.")
+    records, treatment = course_among(every), treatment_view(patient.treatment, user)
+    visits = [each.view for each in records]
+    counting, others = attendances(sessions_of(db, patient.id))
+    attended = [each for each in counting + others if not each.is_replaced]
+    attended = [each for each in attended if visits[0].simulated or not each.session.simulated]
+    harm = list(_harm(db, sorted(attended, key=lambda each: each.start), zone))
+    vitals = fit(_flagged(db, records, attended, zone), _MOST_VITALS, "readings", "the visits' reports")
+    changes = fit(_changes(visits), _MOST_CHANGES, "visits with changes", "Progress")
+    room = _SECOND_PAGE_LINES - sum(max(lines_of(each), 1) for each in (harm, vitals, changes))
+    severities = Counter(entry.text.partition(":")[0] for entry in harm)
+    charts = [work_chart(each, visits, zone) for each in (figures.EFFORT, figures.SHARE, figures.ASSISTANCE)]
+    charts += [total_chart(each, visits, zone) for each in (figures.UPRIGHT, figures.STEPS, figures.DISTANCE)]
+    scores = _scores(db, patient.id)
+    return {
+        "patient": patient_label(patient, user),
+        "about": facts_about(treatment, patient.height_m, patient.mass_kg),
+        "precautions": on_one_line(treatment.precautions),
+        "goals": shortened(treatment.goals, 3),
+        "cautions": " ".join(_cautions(visits, len(every) - len(records))),
+        "direction": direction_in(records),
+        "visits": visits,
+        "in_all": _in_all(visits),
+        "charts": [chart for chart in charts if chart],
+        "scores": scores[:_MOST_SCORES],
+        "more_scores": max(len(scores) - _MOST_SCORES, 0),
+        "listed": _spread(visits, max(room * 4 // 5, _FEWEST_VISITS)),
+        "harm": harm,
+        "severities": ", ".join(
+            f"{severities[each]} {each.lower()}" for each in _SEVERITIES if severities[each]
+        ),
+        "vitals": vitals,
+        "changes": changes,
+        "back": (f"/patients/{patient.id}/progress", "Back to the progress"),
+        "text": None,
+    }

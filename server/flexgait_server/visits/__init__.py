@@ -1,0 +1,1 @@
+"""Visits in figures, and which way a course of treatment is going."""
