@@ -65,7 +65,7 @@ def test_half_written_words_survive_escape_and_a_reload_for_their_writer_alone(o
     )
     path, record = f"/api/sessions/{session_id}", f"/sessions/{session_id}/record"
     ok(server.client().post(f"{path}/notes", json={"time_s": 1}))
-    page = open_page("physiotherapist", record, size="tablet")
+    page = open_page("physiotherapist", record, size="tablet", allow=["401"])
     page.on("dialog", lambda leaving: leaving.accept())
     note, summary = page.get_by_role("textbox", name="Note"), page.get_by_label("Summary")
     dialogs = {"Add a note…": "Half a new", "Write the note at 0:01": "Half a mark's"}

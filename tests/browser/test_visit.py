@@ -2,11 +2,14 @@
 
 import re
 from datetime import UTC, datetime, timedelta
+from typing import get_args
 
 import pytest
 from playwright.sync_api import expect
 
 from flexgait.model import exoskeleton
+from flexgait_server.record.scales import Muscle
+from tests.support.courses import add_walk
 from tests.support.server import PATIENT_NAME, ok
 from tests.support.strides import during, scripted_walk
 
@@ -85,7 +88,7 @@ def test_a_whole_visit(open_page, server, check_accessibility, size):
     use("Patient record", "link")
     use("Progress", "link")
     expect(page.locator(".plot .scatterlayer").last).to_be_attached()
-    expect(page.get_by_role("region", name="Sessions in figures")).to_contain_text("Adverse event")
+    expect(page.get_by_role("region", name="Visits in figures")).to_contain_text("1 adverse event")
     check_accessibility(page, axe=size == "tablet")
 
     use("Overview", "link")
@@ -124,11 +127,11 @@ def test_the_second_editor_sees_the_difference_keeps_the_draft_and_undoes_nothin
     assert (saved["pain"], saved["adverse_events"]) == (4, [theirs, {"severity": "mild", "text": "Mine"}])
 
 
-def test_a_crowded_report_is_one_page_and_progress_marks_the_tuning_changes(open_page, server):
+def test_crowded_reports_keep_to_their_pages_and_progress_marks_the_tuning_changes(open_page, server):
     client, robot = server.client(), exoskeleton()
-    patient_id = server.add_patient(
-        PATIENT_NAME * 3, goal_steps=1000, goal_walking_s=1800, affected_side="both"
-    )
+    words = "A long account of what happened next, and why. "
+    goals = {"goal_steps": 1000, "goal_walking_s": 1800, "goals": words * 20}
+    patient_id = server.add_patient(PATIENT_NAME * 3, affected_side="both", precautions=words, **goals)
     for days_ago, version in ((9, 1), (6, 1), (3, 2)):
         walk = scripted_walk([0.15] * 14, lift=0.005, **{"tuning.version": version, "vibration": 90})
         if version == 2:
@@ -142,7 +145,6 @@ def test_a_crowded_report_is_one_page_and_progress_marks_the_tuning_changes(open
         }
         session = f"/api/sessions/{server.stored_session(walk, patient_id, robot, **fields)}"
         ok(client.get(f"{session}/steps"))
-    words = "A long account of what happened next, and why. "
     for number in range(20):
         ok(client.post(f"{session}/notes", json={"time_s": 1, "end_s": 9, "text": words * (number % 7)}))
     events = [{"severity": "moderate", "text": words * 3}] * 2
@@ -158,17 +160,28 @@ def test_a_crowded_report_is_one_page_and_progress_marks_the_tuning_changes(open
     expect(page.locator("main")).to_contain_text(re.compile("The robot has fallen.*Summary", re.DOTALL))
     assert [pages_in(page.pdf(format=paper)) for paper in ("A4", "Letter")] == [1, 1]
 
-    page = open_page("engineer", f"/patients/{patient_id}/progress")
-    marks = page.locator(".plot").first.locator(".annotation-text")
-    expect(marks.nth(0)).to_have_text("on")
-    expect(marks.nth(1)).to_have_text("v3, off")
-    expect(page.locator(".changes li").first).to_contain_text("Compensation for the robot's bending is on.")
-    expect(page.locator("main")).not_to_contain_text(re.compile(f"{PATIENT_NAME}|Pain|Adverse"))
+    desk = open_page("engineer", f"/patients/{patient_id}/progress")
+    marks = desk.locator(".plot").first.locator(".annotation-text")
+    expect(marks).to_have_text(["A", "B"])
+    expect(desk.locator(".changes li")).to_contain_text(["Compensation: on (was off).", "version 3"])
+    expect(desk.locator("main")).not_to_contain_text(re.compile(f"{PATIENT_NAME}|Pain|Adverse"))
+
+    for day in range(10, 50):
+        add_walk(server, patient_id, started - timedelta(day), options={"assistance": day})
+    for muscle in get_args(Muscle):
+        score = {"test": "MAS", "grade": "1+", "muscle": muscle, "side": "left", "in_device": False}
+        ok(client.post(f"/api/patients/{patient_id}/scores", json=score))
+    for _ in range(8):
+        ok(client.post(f"{session}/vitals", json={"systolic": 200, "diastolic": 120, "pulse": 140}))
+    for path in (f"{session}/visit/report", f"/api/patients/{patient_id}/report"):
+        page.goto(path)
+        assert [pages_in(page.pdf(format=paper)) for paper in ("A4", "Letter")] == [2, 2]
+    expect(page.locator("main")).to_contain_text(re.compile("43 visits.*The robot fell", re.DOTALL))
 
 
 def test_an_admin_erases_a_patient_by_typing_their_code(open_page, server):
     patient_id = server.add_patient(code="To be erased")
-    page = open_page("admin", f"/patients/{patient_id}", size="portrait", allow=["422"])
+    page = open_page("admin", f"/patients/{patient_id}", size="portrait", allow=["422", "404"])
     page.get_by_role("button", name="Erase for good…").tap()
     page.get_by_label("to confirm").fill("Another")
     page.get_by_role("button", name="Erase everything").tap()

@@ -1,4 +1,7 @@
-"""Writes data-NUMBER.tar.xz: a small data directory with one of everything, and what its routes reply."""
+"""Writes data-NUMBER.tar.xz: a small data directory with one of everything, and what its routes reply.
+
+data-NUMBER-postgresql.tar.xz is the same, with a dump of its database.
+"""
 
 import hashlib
 import json
@@ -9,6 +12,7 @@ from pathlib import Path
 
 from flexgait.logs import TableWriter
 from flexgait.simulation import Simulation
+from tests.support.postgres import temporary_postgres
 from tests.support.server import ok, running_server
 from tests.support.tuning import applied
 
@@ -49,18 +53,22 @@ def fill(server, folder):
     return [*paths, f"/api/proposals/{proposal['id']}"], [session_id]
 
 
-def main(number):
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        with running_server(folder / "data") as server:
+def store(name, cluster=None):
+    with tempfile.TemporaryDirectory() as temporary:
+        folder, url = Path(temporary), cluster and cluster.new_database()
+        with running_server(folder / "data", database_url=url) as server:
             paths, sessions = fill(server, folder)
             replies = {path: ok(server.client().get(path)) for path in paths}
             samples = {session_id: checksums(server.export(session_id)) for session_id in sessions}
         (folder / "expected.json").write_text(json.dumps({"replies": replies, "samples": samples}))
-        with tarfile.open(Path(__file__).with_name(f"data-{number}.tar.xz"), "x:xz") as archive:
-            for entry in ("data", "expected.json"):
+        if cluster:
+            cluster.dump(url, folder / "database.sql")
+        with tarfile.open(Path(__file__).with_name(f"{name}.tar.xz"), "x:xz") as archive:
+            for entry in ("data", "expected.json", *(["database.sql"] if cluster else [])):
                 archive.add(folder / entry, entry)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]))
+    store(f"data-{int(sys.argv[1])}")
+    with temporary_postgres() as postgres:
+        store(f"data-{int(sys.argv[1])}-postgresql", postgres)

@@ -51,6 +51,15 @@ class Cluster:
             connection.execute(f"CREATE DATABASE {name}")
         return f"{base}/{name}"
 
+    def dump(self, url, path):
+        subprocess.run([self._programs / "pg_dump", "--no-owner", f"--file={path}", url], check=True)
+
+    def load(self, path):
+        """The URL of a new database that holds this dump."""
+        url, options = self.new_database(), ["--quiet", "--no-psqlrc", "--set=ON_ERROR_STOP=1"]
+        subprocess.run([self._programs / "psql", *options, f"--file={path}", url], check=True)
+        return url
+
 
 def _in_memory():
     """A folder in memory, if there is room: a disk can take 20 s to delete the databases' many files."""

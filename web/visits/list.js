@@ -13,9 +13,9 @@ function heading(visit) {
   const name = el(
     "a",
     { href: reportPath(visit), "aria-label": `Report of visit ${visit.number}` },
-    el("time", {}, `${visit.number}. ${date(visit.started_at)}`),
+    el("time", {}, `${visit.number} · ${date(visit.started_at)}`),
   );
-  return [name, el("div", { class: "badges" }, visit.simulated && badge("Simulated", "info"), visitBadges(visit))];
+  return [name, " ", el("div", { class: "badges" }, visit.simulated && badge("Simulated", "info"), visitBadges(visit))];
 }
 
 /**

@@ -51,13 +51,7 @@ export const ownDoing = (points) => [
     range: [0, 105],
     note: "It also moves with the gait and the assistance.",
   },
-  {
-    title: "Assistance needed, mean",
-    unit: "N·m",
-    digits: 0,
-    series: work(points, ASSISTANCE),
-    note: "As given. It is as you set it, unless it is “as needed”.",
-  },
+  { title: "Assistance needed, mean", unit: "N·m", digits: 0, series: work(points, ASSISTANCE), note: "It follows the patient only if it is given as needed." },
   { title: "Time upright", unit: "min", digits: 1, series: [total("Upright", "upright_s", 1 / 60)] },
   { title: "Steps", unit: "", digits: 0, series: [total("Steps", "steps")], goal: ({ goals }) => goals?.goal_steps ?? null },
   {

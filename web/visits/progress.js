@@ -74,7 +74,7 @@ const group = (title, note, charts, beside) =>
  * @param {Api.TuningChange[]} versions
  */
 function changeCard(points, versions) {
-  /** @param {Api.Change} change */
+  /** @param {Api.SettingChange} change */
   const told = ({ text, tuning_version }) => [text, versions.find(({ number }) => number === tuning_version)?.reason].filter(Boolean).join(" ");
   const items = changeMarks(points).map(({ label, point }) =>
     el("li", {}, badge(label, "info"), el("span", {}, `${point.name}, ${date(point.summary.started_at)}. `, point.summary.changes.map(told).join(" "))),

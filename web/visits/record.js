@@ -72,7 +72,7 @@ export async function mount(element) {
 
   async function showSession() {
     const session = await refreshSession();
-    const summary = await api.get(`${path}/summary`, {}, { slow: hasEnded(session) });
+    const summary = await api.get(`${path}/summary`, undefined, { slow: hasEnded(session) });
     fill(ofSession, workCard(summary), boutCard(summary));
     isFinal = hasEnded(session);
   }
@@ -80,7 +80,7 @@ export async function mount(element) {
   async function showVisit() {
     const { patient_id, left_out, source, start_s } = await refreshSession();
     const counts = patient_id !== null && !left_out && source !== "session" && start_s !== null;
-    fill(ofVisit, counts && visitCard(await api.get(`${path}/visit`, {}, { slow: true })));
+    fill(ofVisit, counts && visitCard(await api.get(`${path}/visit`, undefined, { slow: true })));
   }
 
   await follow({ tables: ["sessions", "session_metrics"], refresh: showSession, until: () => isFinal });

@@ -14,7 +14,7 @@ export const visitRow = (visit) => ({
   goals: visit.session_ids.length === 1 ? visit.treatment : null, // a goal is for one session
   exertion: visit.exertion,
   pain: visit.pain,
-  link: el("a", { href: reportPath(visit) }, el("time", {}, `${visit.number}. ${date(visit.started_at)}`)),
+  link: el("a", { href: reportPath(visit) }, el("time", {}, `${visit.number} · ${date(visit.started_at)}`)),
   badges: visitBadges(visit),
 });
 
@@ -43,6 +43,7 @@ export function figureTable(element, unit, rows) {
   /** @param {Row} row */
   const heading = ({ link, badges, summary }) => [
     link,
+    " ",
     el("div", { class: "badges" }, isMixed && summary.simulated && badge("Simulated", "info"), badges),
     ...(summary.running ? [] : summary.cautions).map((caution) => el("p", { class: "muted small reason" }, caution)),
   ];

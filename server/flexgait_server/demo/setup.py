@@ -9,7 +9,7 @@ from sqlalchemy import select
 from flexgait.errors import FlexgaitError
 from flexgait_server.auth import credentials
 from flexgait_server.auth.roles import Role
-from flexgait_server.demo import history
+from flexgait_server.demo import cases, history
 from flexgait_server.kit.errors import StoreError
 from flexgait_server.kit.tasks import Tasks
 from flexgait_server.sessions.supervisor import Supervisor
@@ -36,7 +36,7 @@ def mark_as_demo(data: Path) -> None:
 def start(store: Store, sessions: Supervisor, chores: Tasks) -> dict[Role, str]:
     """Start the walk, and return for each role the path of a one-time link to it."""
     with store.transaction() as db:
-        patient = history.demo_patient(db, history.LIVE_PATIENT)
+        patient = history.demo_patient(db, cases.LIVE_PATIENT)
         patient.archived = False
         page = f"/sessions/{start_walk(db, sessions, patient, {'steps': _STEPS}).id}"
         roles = (Role.PHYSIOTHERAPIST, Role.ENGINEER)
@@ -60,7 +60,7 @@ async def _make_past(store: Store, sessions: Supervisor) -> None:
         while await store.persist(lambda db: db.scalar(starting)):
             await asyncio.sleep(_LOOK_EVERY_S)
         await asyncio.sleep(_HEAD_START_S)
-        for past in history.HISTORY:
+        for past in cases.HISTORY:
             session_id = await store.run(history.start_past_session, sessions, past)
             if session_id and not await _finishes(store, sessions, session_id):
                 return

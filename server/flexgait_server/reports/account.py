@@ -124,8 +124,10 @@ def _account(
     )
 
 
-def _time_of_day(when: datetime, zone: ZoneInfo) -> str:
-    return f"{when.astimezone(zone):%H:%M:%S}"
+def _time_of_day(when: datetime, start: datetime, zone: ZoneInfo) -> str:
+    """With its day, if that is not the day of the start."""
+    local = when.astimezone(zone)
+    return f"{local:%H:%M:%S}" + ("" if local.date() == start.astimezone(zone).date() else f", {day(local)}")
 
 
 def account_of_session(db: Session, part: Part, user: Principal, zone: ZoneInfo) -> Account:
@@ -136,11 +138,9 @@ def account_of_session(db: Session, part: Part, user: Principal, zone: ZoneInfo)
         return clock(time_s - (session.start_s or 0.0))
 
     def vitals_when(reading: VitalsView) -> str:
-        return (
-            f"at {reading.taken_at.astimezone(zone):%H:%M}"
-            if reading.time_s is None
-            else when(reading.time_s)
-        )
+        if reading.time_s is not None:
+            return when(reading.time_s)
+        return f"at {_time_of_day(reading.taken_at, session.created_at, zone)}"
 
     cautions = [
         *(["A re-run of a stored session, not another visit."] if session.source == "session" else []),
@@ -161,10 +161,10 @@ def account_of_visit(db: Session, record: VisitRecord, user: Principal, zone: Zo
     attendances = record.visit.attendances
 
     def clock_of(attendance: Attendance) -> When:
-        return lambda time_s: _time_of_day(moment_of(attendance, time_s), zone)
+        return lambda time_s: _time_of_day(moment_of(attendance, time_s), record.visit.start, zone)
 
     def vitals_when(reading: VitalsView) -> str:
-        return _time_of_day(reading.taken_at, zone)
+        return _time_of_day(reading.taken_at, record.visit.start, zone)
 
     whens = {each.session.id: clock_of(each) for each in attendances}
     cautions = [

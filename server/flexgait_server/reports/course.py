@@ -29,7 +29,7 @@ from flexgait_server.visits.schemas import VisitView
 from flexgait_server.visits.service import VisitRecord, course_among, direction_in, records_of
 from flexgait_server.vitals.service import vitals_of
 
-_SECOND_PAGE_LINES, _FEWEST_VISITS = 46, 6
+_SECOND_PAGE_LINES, _FEWEST_VISITS = 44, 6
 _MOST_SCORES, _MOST_CHANGES, _MOST_VITALS = 10, 7, 5
 _SEVERITIES = ("Severe", "Moderate", "Mild")
 
@@ -124,11 +124,12 @@ def course_report(db: Session, patient: PatientRow, user: Principal, zone: ZoneI
     harm = list(_harm(db, sorted(attended, key=lambda each: each.start), zone))
     vitals = fit(_flagged(db, records, attended, zone), _MOST_VITALS, "readings", "the visits' reports")
     changes = fit(_changes(visits), _MOST_CHANGES, "visits with changes", "Progress")
+    scores = _scores(db, patient.id)
     room = _SECOND_PAGE_LINES - sum(max(lines_of(each), 1) for each in (harm, vitals, changes))
+    room -= min(len(scores), _MOST_SCORES + 1)
     severities = Counter(entry.text.partition(":")[0] for entry in harm)
     charts = [work_chart(each, visits, zone) for each in (figures.EFFORT, figures.SHARE, figures.ASSISTANCE)]
     charts += [total_chart(each, visits, zone) for each in (figures.UPRIGHT, figures.STEPS, figures.DISTANCE)]
-    scores = _scores(db, patient.id)
     return {
         "patient": patient_label(patient, user),
         "about": facts_about(treatment, patient.height_m, patient.mass_kg),

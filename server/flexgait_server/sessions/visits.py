@@ -62,6 +62,9 @@ class Visit:
         """Counted or not."""
         return [each.session for each in self.attendances]
 
+    def holds(self, session: SessionRow) -> bool:
+        return any(each.id == session.id for each in self.sessions)
+
 
 def _order(attendance: Attendance) -> tuple[datetime, int]:
     return attendance.start, attendance.session.id
@@ -134,4 +137,4 @@ def visits_of(db: Session, patient_id: int, zone: ZoneInfo) -> list[Visit]:
 def visit_of(db: Session, session: SessionRow, zone: ZoneInfo) -> list[SessionRow]:
     """The sessions of its visit, counted or not, oldest first. One that is in no visit stands alone."""
     visits = visits_of(db, session.patient_id, zone) if session.patient_id else []
-    return next((visit.sessions for visit in visits if session in visit.sessions), [session])
+    return next((visit.sessions for visit in visits if visit.holds(session)), [session])

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from flexgait_server.visits.schemas import Change, Summary
+from flexgait_server.visits.schemas import SettingChange, Summary
 from flexgait_server.visits.settings import USUAL, differences
 from flexgait_server.visits.summary import Part, summarise
 from flexgait_server.visits.work import weighted_mean
@@ -15,7 +15,7 @@ class _Past:
         self._words: dict[str, str] = {}
         self._length_m: float | None = None
 
-    def settings_of(self, parts: Sequence[Part]) -> Iterator[Change]:
+    def settings_of(self, parts: Sequence[Part]) -> Iterator[SettingChange]:
         stretches = [(part.session, each.settings) for part in parts for each in part.digest.stretches]
         for index, (session, settings) in enumerate(stretches):
             words, is_own = settings.in_words(), session.source != "log" and not session.moved
@@ -23,10 +23,10 @@ class _Past:
                 words["Tuning"] += " of another patient" if session.moved else " of the log"
             for title, text in differences(self._words, words).items() if self._words else ():
                 version = settings.tuning if title == "Tuning" and is_own else None
-                yield Change(title=title, text=text, midway=index > 0, tuning_version=version)
+                yield SettingChange(title=title, text=text, midway=index > 0, tuning_version=version)
             self._words = USUAL | self._words | words
 
-    def length_of(self, summary: Summary) -> Iterator[Change]:
+    def length_of(self, summary: Summary) -> Iterator[SettingChange]:
         """As it was measured, since a robot does not report it."""
         length_m = weighted_mean((leg.length_m, 1) for leg in (summary.left, summary.right))
         if length_m is None or "length_m" in summary.uncertain:
@@ -34,7 +34,7 @@ class _Past:
         before_m, self._length_m = self._length_m, length_m
         if before_m is not None and abs(length_m - before_m) > max(_OTHER_LENGTH * before_m, _LEAST_M):
             text = f"Step length: {1000 * length_m:.0f} mm (was {1000 * before_m:.0f} mm)."
-            yield Change(title="Step length", text=text, midway=False)
+            yield SettingChange(title="Step length", text=text, midway=False)
 
 
 def summaries_of(series: Iterable[Sequence[Part]]) -> Iterator[Summary]:

@@ -17,7 +17,7 @@ from flexgait_server.visits.digest import Stretch
 from flexgait_server.visits.schemas import Direction, Way
 from flexgait_server.visits.work import LegWork, joined, weighted_mean
 
-_FEWEST_VISITS, _RECENT_VISITS, _FEWEST_SWINGS = 4, 5, 2
+_FEWEST_VISITS, _RECENT_VISITS, _STALE_VISITS, _FEWEST_SWINGS = 4, 5, 2, 2
 _SURE = 1.96  # standard deviations: chance gives as much in one course of twenty
 _LIKELY = 1.645  # in one of ten, and all that four visits can show: the change must then be twice the least
 _LEAST_NM, _LEAST_SHARE = 2.0, 0.15  # a change must exceed both
@@ -111,8 +111,12 @@ def _assistance(stretches: Iterable[Stretch]) -> float | None:
 
 def _what_happened(visits: Visits, trends: Mapping[str, _Trend]) -> str:
     sides = sorted(SIDES, key=lambda side: side not in trends or not trends[side].sign)
-    told = f"the patient's own effort {' and '.join(_of_leg(side, trends.get(side)) for side in sides)}"
-    first, last = _assistance(visits[0]), _assistance(visits[-1])
+    one, other = (_of_leg(side, trends.get(side)) for side in sides)
+    if len(trends) > 1 and len({trend.sign for trend in trends.values()}) == 1:
+        other = other.partition(" ")[2]
+    told = f"the patient's own effort {one} and {other}"
+    kind = _likeness(visits[-1][-1])
+    first, last = (_assistance(each for each in visits[n] if _likeness(each) == kind) for n in (0, -1))
     if first is None or last is None or abs(last - first) < _LEAST_NM:
         return told
     return f"{told}, while the assistance went from {first:.0f} to {last:.0f}{_NM}"
@@ -156,12 +160,15 @@ def _sudden_fall(visits: Visits) -> str | None:
 def direction_of(visits: Sequence[Sequence[Stretch]]) -> Direction:
     """From the stretches of each finished visit, oldest first. A late turn counts for more than the whole."""
     active = [[each for each in stretches if each.settings.mode == "active"] for stretches in visits]
-    if not (active := [stretches for stretches in active if stretches]):
+    if not any(active):
         return _unknown("the patient's own effort is judged in active walks, and there has been none")
+    if (passive := next(n for n, each in enumerate(reversed(active)) if each)) >= _STALE_VISITS:
+        return _unknown(f"the last {passive} visits had no active walk, in which effort is judged")
+    active = [stretches for stretches in active if stretches]
     if not (whole := _trends(active)):
         return _unknown(f"it takes at least {_FEWEST_VISITS} visits with active walks of the same kind")
     count = len(frozenset.union(*(trend.visits for trend in whole.values())))
-    direction = _judged(active, whole, f"over {count} visits with like walks,")
+    direction = _judged(active, whole, f"over {count} visits, comparing like with like,")
     if _has_turned(whole, lately := _trends(active[-_RECENT_VISITS:])):
         direction = _judged(
             active[-_RECENT_VISITS:], lately, f"over the last {_RECENT_VISITS} active visits,"

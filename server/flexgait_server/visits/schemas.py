@@ -47,7 +47,7 @@ class SettingsGiven(BaseModel):
     text: str
 
 
-class Change(BaseModel):
+class SettingChange(BaseModel):
     """A setting that differs from what the patient last walked with."""
 
     title: str
@@ -74,7 +74,7 @@ class Summary(BaseModel):
     bouts: list[Bout]
     resting_s: float = Field(description="Between the bouts.")
     settings: list[SettingsGiven]
-    changes: list[Change] = []
+    changes: list[SettingChange] = []
     left: SideMetrics = Field(description="The share, effort and assistance are those of the first walk.")
     right: SideMetrics
     speed_m_s: float | None = Field(description="The robot's settings decide it, and the next three.")

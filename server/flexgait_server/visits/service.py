@@ -104,7 +104,7 @@ def records_until(
 ) -> list[VisitRecord]:
     """The session's visit, after as many of the earlier ones as make `count`."""
     visits = visits_of(db, session.patient_id, zone) if session.patient_id else []
-    if (own := next((visit for visit in visits if session in visit.sessions), None)) is None:
+    if (own := next((visit for visit in visits if visit.holds(session)), None)) is None:
         why = "it has no patient or no samples, was left out, or is a re-run"
         raise NotFound(f"Session {session.id} is in no visit: {why}.")
     alike = [visit for visit in visits if visit.simulated == own.simulated and visit.number <= own.number]
