@@ -101,14 +101,17 @@ def record_walk(bedside: Page) -> None:
     bedside.get_by_label("Summary").fill("Fictional: steadier with the feet lifted higher.")
     press(bedside, "Save")
     save(bedside, "record", 800)
-    press(bedside, "Patient record", "link")
+    press(bedside, "Patients", "link")
+    press(bedside, "Fictional demo patient 2", "link")
     press(bedside, "Progress", "link")
-    bedside.locator(".js-plotly-plot").first.wait_for()
-    save(bedside, "progress", 778)
+    bedside.get_by_text("over 12 visits").wait_for()
+    bedside.locator(".js-plotly-plot").nth(5).wait_for()
+    save(bedside, "progress", 800)
 
 
 def move_patient(bedside: Page) -> None:
-    press(bedside, "Overview", "link")
+    press(bedside, "Patients", "link")
+    press(bedside, "Fictional demo patient 1", "link")
     press(bedside, "Start a session", "link")
     bedside.locator("[value=seated]").first.check()
     bedside.get_by_label("Routine to begin with").fill("stand-up, forward 3, turn 180, forward 3")

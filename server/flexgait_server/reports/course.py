@@ -24,9 +24,9 @@ from flexgait_server.reports.entries import Entry, fit, lines_of, on_one_line, s
 from flexgait_server.reports.figures import counted, day
 from flexgait_server.reports.happenings import adverse_entries
 from flexgait_server.sessions.visits import Attendance, attendances, sessions_of, visits_of
-from flexgait_server.steps.service import metrics_of
 from flexgait_server.visits.schemas import VisitView
 from flexgait_server.visits.service import VisitRecord, course_among, direction_in, records_of
+from flexgait_server.visits.summary import parts_of
 from flexgait_server.vitals.service import vitals_of
 
 _SECOND_PAGE_LINES, _FEWEST_VISITS = 44, 6
@@ -55,10 +55,11 @@ def _harm(db: Session, attended: Sequence[Attendance], zone: ZoneInfo) -> Iterat
     """Falls and adverse events, also of sessions that count in no visit."""
     theirs = ObservationsRow.session_id.in_([each.session.id for each in attended])
     observed = {row.session_id: row for row in db.scalars(select(ObservationsRow).where(theirs))}
+    parts = parts_of(db, attended)
     for each in attended:
         session, when = each.session, day(each.start.astimezone(zone))
         found = adverse_entries(observations_view(observed.get(session.id)), when)
-        if session.outcome == "fall" or metrics_of(db, session.id).fell:
+        if session.outcome == "fall" or parts[session.id].metrics.fell:
             found.append(Entry(when, "The robot fell.", True))
         aside = " (In a session that was left out.)" if session.left_out else ""
         yield from (replace(entry, text=entry.text + aside) for entry in found)
