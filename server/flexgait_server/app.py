@@ -39,6 +39,7 @@ from flexgait_server.motions.routes import router as motion_router
 from flexgait_server.patients import pages as patients_pages
 from flexgait_server.patients.routes import router as patient_router
 from flexgait_server.patients.tables import PatientRow
+from flexgait_server.plans import pages as plans_pages
 from flexgait_server.plans.routes import router as plan_router
 from flexgait_server.proposals.checks import RECHECK, VERDICTS, Checks
 from flexgait_server.proposals.readback import CORE_REPORTS, ReadBack
@@ -91,6 +92,7 @@ from flexgait_server.uploads.routes.logs import router as upload_router
 from flexgait_server.uploads.staging import sweep_uploads
 from flexgait_server.visits import pages as visits_pages
 from flexgait_server.visits.routes import router as visit_router
+from flexgait_server.vitals import pages as vitals_pages
 from flexgait_server.vitals.routes import router as vitals_router
 from flexgait_server.workers.core_check import CoreCheck
 from flexgait_server.workers.jobs import Jobs, Taker
@@ -154,6 +156,9 @@ PANELS = [
     *sessions_pages.PANELS,
     *safety_pages.PANELS,
     *motions_pages.PANELS,
+    *vitals_pages.PANELS,
+    *plans_pages.PANELS,
+    *record_pages.PANELS,
     *robots_pages.PANELS,
     *tuning_pages.PANELS,
     *simulator_pages.PANELS,

@@ -21,6 +21,12 @@ _PIXELS = """async (canvas, [name, top]) => {
   return count;
 }"""
 
+_OUT_OF_REACH = """(selector) => [...document.querySelectorAll(selector)].filter((button) => {
+  const { x, y, width, height } = button.getBoundingClientRect();
+  const touched = document.elementFromPoint(x + width / 2, y + height - 2);
+  return width && (Math.min(width, height) < 44 || !button.contains(touched));
+}).map((button) => button.textContent)"""
+
 
 def pixels(canvas, colour, top=1.0):
     """How many pixels have this colour of the theme, in the top share of a canvas."""
@@ -45,6 +51,18 @@ def set_hidden(page, hidden):
         }""",
         hidden,
     )
+
+
+def out_of_reach(page, selector):
+    """The words of the buttons that are too small for a finger, or that something covers."""
+    return page.evaluate(_OUT_OF_REACH, selector)
+
+
+def take_vitals(page, digits):
+    """At the bedside, on its keypad. A space stands for Next."""
+    page.get_by_role("button", name="Vitals…").tap()
+    for digit in digits:
+        page.get_by_role("button", name=digit.strip() or "Next", exact=True).tap()
 
 
 def play_slowly(page):

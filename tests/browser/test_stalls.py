@@ -141,7 +141,7 @@ def test_a_patient_whose_reply_was_lost_is_added_once_and_cancel_says_if_it_came
         page.get_by_role("button", name="Add a patient").click()
         for label, value in (("Name", name), ("Height (m)", "1.7"), ("Mass (kg)", "60")):
             dialog.get_by_label(label).first.fill(value)
-        relay.lose_reply(to=b"POST /api/patients")
+        relay.lose_reply(to=b"POST /api/patients HTTP")
         dialog.get_by_role("button", name="Add patient").click()
         expect(dialog.get_by_role("alert")).to_contain_text("it will not be done twice")
         relay.lose_reply(to=None)

@@ -31,7 +31,13 @@ def test_a_whole_visit(open_page, server, check_accessibility, size):
         control.press("Enter") if size == "desktop" else control.tap()
 
     use("Add a patient…")
-    typed = {"Name": NAME, "Code": size, "Height (m)": "1,68", "Mass (kg)": "61", "Steps a session": "20"}
+    typed = {
+        "Name": f"{NAME} {size}",
+        "Code": size,
+        "Height (m)": "1,68",
+        "Mass (kg)": "61",
+        "Steps a session": "20",
+    }
     for label, text in typed.items():
         page.get_by_role("textbox", name=re.compile(f"^{re.escape(label)}")).fill(text)
     check_accessibility(page, axe=size == "tablet")
@@ -108,9 +114,9 @@ def test_the_second_editor_sees_the_difference_keeps_the_draft_and_undoes_nothin
     page.get_by_role("button", name="Edit…").click()
     page.get_by_label("Goals, in words").fill("Mine")
     ok(colleague.patch(path, json={"base_version": 1, "mass_kg": 75}))
-    page.get_by_role("button", name="Save").click()
+    page.get_by_role("button", name="Save", exact=True).click()
     expect(page.get_by_role("dialog")).to_contain_text("Mass (kg) is now “75”")
-    page.get_by_role("button", name="Save").click()
+    page.get_by_role("button", name="Save", exact=True).click()
     expect(page.locator("#details")).to_contain_text(re.compile("75.0.*Mine"))
 
     session_id = server.stored_session(scripted_walk([0.15]), patient_id)
@@ -119,9 +125,9 @@ def test_the_second_editor_sees_the_difference_keeps_the_draft_and_undoes_nothin
     page.get_by_role("button", name="Add an adverse event").click()
     page.keyboard.type("Mine")
     ok(colleague.patch(path, json={"base_version": 0, "pain": 4, "adverse_events": [theirs]}))
-    page.get_by_role("button", name="Save").click()
+    page.get_by_role("button", name="Save", exact=True).click()
     expect(page.locator("#observations")).to_contain_text("not saved yet")
-    page.get_by_role("button", name="Save").click()
+    page.get_by_role("button", name="Save", exact=True).click()
     expect(page.locator("#saved")).to_have_text("Saved")
     saved = ok(colleague.get(path))
     assert (saved["pain"], saved["adverse_events"]) == (4, [theirs, {"severity": "mild", "text": "Mine"}])

@@ -5,9 +5,10 @@ import { follow } from "../lib/follow.js";
 import { clock, dateTime, MISSING, number, words } from "../lib/format.js";
 import { ask, enable, field, textInput } from "../lib/forms.js";
 import { toast } from "../lib/notify.js";
-import { isEngineer } from "../lib/page.js";
+import { isEngineer, mountPanels } from "../lib/page.js";
 import { patientDialog } from "../patients/form.js";
 import { patient as opened, path, showPatient } from "../patients/header.js";
+import { historyRows } from "../patients/history.js";
 import { scoreTable } from "../record/scores.js";
 import { markBadges } from "../sessions/marks.js";
 import { followSessions, sourceCell, stateBadges } from "../sessions/session.js";
@@ -32,6 +33,7 @@ function show(current) {
     const goal = [patient.goal_steps && `${patient.goal_steps} steps`, patient.goal_walking_s && `${clock(patient.goal_walking_s)} of walking`];
     rows.push(["Affected side", words(patient.affected_side ?? MISSING)], ["Each session", goal.filter(Boolean).join(", ") || "No goal set"]);
     rows.push(["Goals", patient.goals || MISSING]);
+    rows.splice(1, 0, ...historyRows(patient));
     find("#archive").textContent = patient.archived ? "Restore from the archive" : "Archive";
   }
   fill(find("#details"), facts(rows));
@@ -82,6 +84,7 @@ enable("#edit", edit);
 enable("#archive", toggleArchive);
 enable("#erase", erase);
 await Promise.all([
+  mountPanels("patient", {}),
   followSessions(sessions),
   !isEngineer && visitList(find("#visits"), patient.id),
   follow({ tables: ["patients"], refresh: async () => show(await api.get(path)) }),

@@ -9,6 +9,7 @@ import { showError } from "../lib/notify.js";
 import { page } from "../lib/page.js";
 import { path, patient } from "../patients/header.js";
 import { openSession } from "../sessions/session.js";
+import { readiness } from "../sessions/start/readiness.js";
 import { previewOf } from "./preview.js";
 
 const STATES = /** @type {const} */ ({
@@ -62,9 +63,11 @@ function decisions(gait) {
   ];
 }
 
+const ready = readiness(() => patient.id);
+
 /** @param {Api.GaitSummary} gait */
 function uses(gait) {
-  const walk = () => api.post("/api/sessions", { source: "simulator", patient_id: patient.id, gait_id: gait.id }).then(openSession);
+  const walk = () => ready.start(() => api.post("/api/sessions", { source: "simulator", patient_id: patient.id, gait_id: gait.id })).then(openSession);
   const planAgain = () => plan(gait.parameters);
   if (gait.outdated) return el("div", { class: "row" }, button("Plan again", planAgain, { class: "primary" }));
   const download = el("a", { class: "button", href: `/api/gaits/${gait.id}/file` }, "Download");
@@ -99,6 +102,7 @@ async function refresh() {
     heading,
     el("div", { class: "row" }, el("h2", {}, `Gait ${gait.id}: ${describe(gait)}`), stateOf(gait), el("span", { class: "grow" }), decisions(gait)),
     gait.state === "checking" ? el("div", { class: "stack tight" }, stage, bar) : notice(gait),
+    gait.state === "approved" && ready.element,
     uses(gait),
   );
 }

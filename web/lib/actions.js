@@ -76,6 +76,7 @@ async function insist(attempt, onWait) {
 /**
  * @typedef {object} Acting
  * @property {boolean} [slow] The server may work for minutes before it replies.
+ * @property {boolean} [apart] It belongs to no dialog, so closing one does not call it back.
  * @property {() => unknown} [onWait] For Stop alone: it waits out an outage, and this is called meanwhile.
  */
 
@@ -86,8 +87,8 @@ async function insist(attempt, onWait) {
  * @param {unknown} body
  * @param {Acting} [acting]
  */
-export function act(method, path, body, { slow, onWait } = {}) {
-  const [tappedMs, route, scope] = [performance.now(), `${method} ${path}`, Scope.open.at(-1)];
+export function act(method, path, body, { slow, apart, onWait } = {}) {
+  const [tappedMs, route, scope] = [performance.now(), `${method} ${path}`, apart ? undefined : Scope.open.at(-1)];
   const signal = scope?.signal;
   scope?.routes.add(route);
 

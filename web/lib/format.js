@@ -70,6 +70,9 @@ function inClinicZone(options) {
 export const date = inClinicZone({ dateStyle: "medium" });
 export const dateTime = inClinicZone({ dateStyle: "medium", timeStyle: "short" });
 export const timeOfDay = inClinicZone({ timeStyle: "medium" });
+export const hourAndMinute = inClinicZone({ timeStyle: "short" });
+/** A day such as "1970-01-31", which is the same in every zone. @param {string | null | undefined} day */
+export const calendarDay = (day) => (day ? new Date(day).toLocaleDateString("en-GB", { dateStyle: "medium", timeZone: "UTC" }) : MISSING);
 
 /** The API's "N.m/s^2" as "N·m/s²". @param {string} unit */
 export const unitSymbol = (unit) => unit.replaceAll(".", "·").replaceAll("^2", "²");

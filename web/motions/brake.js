@@ -11,7 +11,7 @@ const NOT_OPTED_IN = "This robot's program takes no requests from here. Use its 
 /** @type {import("../sessions/live/watch.js").WatchPanel} */
 export function mount(element, { stream }) {
   const reports = reportsOf(stream);
-  const pause = button("Pause", () => api.post(`${stream.path}/pause`), { class: "large pause" });
+  const pause = button("Pause", () => api.post(`${stream.path}/pause`, undefined, { apart: true }), { class: "large pause" });
   const resume = button("Resume", () => api.post(`${stream.path}/resume`), { class: "large primary" });
   const cancel = button("Clear motions", () => api.delete(`${stream.path}/motions`), { class: "large wraps" });
   const buttons = el("div", { class: "brake" }, pause, resume, cancel);

@@ -3,7 +3,9 @@
 import { api } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { number } from "../lib/format.js";
-import { ask, field, fieldRow, numberFrom, numberInput, textInput } from "../lib/forms.js";
+import { ask, button, field, fieldRow, numberFrom, numberInput, textInput } from "../lib/forms.js";
+import { isEngineer } from "../lib/page.js";
+import { patientDialog } from "./form.js";
 import { patientLabel } from "./label.js";
 
 const LISTED = 50;
@@ -12,10 +14,11 @@ const LISTED = 50;
 const option = (patient) =>
   el("option", { value: patient.id }, [patientLabel(patient), number(patient.height_m, 2, "m"), number(patient.mass_kg, 0, "kg")].join(" · "));
 
-/** @param {HTMLSelectElement} select */
-function addPatient(select) {
+/** An engineer may give nothing that is clinical. @returns {Promise<Api.PatientView | null>} */
+async function engineersDialog() {
+  let added = null;
   const measure = (/** @type {string} */ name) => numberInput({ name, required: true });
-  return ask({
+  await ask({
     title: "Add a patient",
     body: [
       field("Name", textInput({ name: "name", required: true })),
@@ -23,16 +26,23 @@ function addPatient(select) {
     ],
     confirm: "Add patient",
     action: async (values) => {
-      const patient = await api.post("/api/patients", {
+      added = await api.post("/api/patients", {
         name: values.get("name"),
         height_m: numberFrom(values, "height_m", "Height") ?? NaN,
         mass_kg: numberFrom(values, "mass_kg", "Mass") ?? NaN,
       });
-      select.append(option(patient));
-      select.value = String(patient.id);
-      select.dispatchEvent(new Event("change"));
     },
   });
+  return added;
+}
+
+/** @param {HTMLSelectElement} select */
+async function addPatient(select) {
+  const patient = await (isEngineer ? engineersDialog() : patientDialog());
+  if (!patient) return;
+  select.append(option(patient));
+  select.value = String(patient.id);
+  select.dispatchEvent(new Event("change"));
 }
 
 /**
@@ -46,7 +56,7 @@ export async function patientPicker({ required }) {
   const nobody = el("option", { value: "" }, required ? "Choose a patient" : "None");
   const select = el("select", { name: "patient_id", required }, nobody, items.map(option));
   select.value = wanted ? String(wanted) : "";
-  const add = el("button", { type: "button", onclick: () => addPatient(select) }, "Add a patient…");
+  const add = button("Add a patient…", () => addPatient(select));
   const search = total > LISTED && field(`Search the ${total} patients`, searchBox(select, nobody));
   const element = el("div", { class: "row bottom" }, search, el("div", { class: "grow" }, field("Patient", select)), add);
   return { element, select };

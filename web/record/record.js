@@ -40,5 +40,6 @@ async function show() {
   isFinal = hasEnded(current);
 }
 
+const panels = ["record-actions", "record-top", "record-work"].map((slot) => mountPanels(slot, {}));
 const figures = follow({ tables: ["sessions", "session_metrics"], refresh: show, until: () => isFinal });
-await Promise.all([figures, mountPanels("record-work", {}), timeline(path), !isEngineer && observationsForm(path), !isEngineer && mendingCard()]);
+await Promise.all([figures, ...panels, timeline(path), !isEngineer && observationsForm(path), !isEngineer && mendingCard()]);

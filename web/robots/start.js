@@ -6,6 +6,7 @@ import { isEngineer } from "../lib/page.js";
 import { beginningField, routineField } from "../motions/fields.js";
 import { patientPicker } from "../patients/picker.js";
 import { startForm } from "../sessions/start/form.js";
+import { readinessOfChosen } from "../sessions/start/readiness.js";
 import { startNotice } from "../tuning/safety.js";
 
 /** @type {import("../sessions/start/start.js").SourcePanel} */
@@ -18,11 +19,19 @@ export async function mount(element, { offer }) {
   if (robots.length > 1) choices.unshift(["", "Choose a robot"]);
   const hint = "Start the session first, and then the robot's program. The session waits for 15 minutes.";
   const patient = await patientPicker({ required: true });
-  const fields = [field("Robot", select({ name: "robot_id", required: true }, choices, wanted), hint), patient.element, startNotice(patient.select)];
+  const ready = readinessOfChosen(patient.select);
+  const fields = [
+    field("Robot", select({ name: "robot_id", required: true }, choices, wanted), hint),
+    patient.element,
+    ready.element,
+    startNotice(patient.select),
+  ];
   const beginning = beginningField({ standing: ["Standing", "The robot calibrates on its feet."], seated: ["Seated", "The robot calibrates on its stool."] });
   const motions = isEngineer ? [] : [beginning, routineField("Routine to offer at the bedside (optional)", "", false)];
   startForm(element, [...fields, ...motions], "Wait for the robot", (values) => {
     const options = { seated: values.get("begins") === "seated", routine: values.get("routine") || null };
-    return api.post("/api/sessions", { source: "device", robot_id: Number(values.get("robot_id")), patient_id: Number(values.get("patient_id")), options });
+    return ready.start(() =>
+      api.post("/api/sessions", { source: "device", robot_id: Number(values.get("robot_id")), patient_id: Number(values.get("patient_id")), options }),
+    );
   });
 }

@@ -5,6 +5,7 @@ import { isEngineer, mountPanels } from "../lib/page.js";
 import { beginningField, routineField } from "../motions/fields.js";
 import { patientPicker } from "../patients/picker.js";
 import { startForm } from "../sessions/start/form.js";
+import { readinessOfChosen } from "../sessions/start/readiness.js";
 
 /** @type {Parameters<typeof beginningField>[0]} */
 const WAYS = {
@@ -40,9 +41,10 @@ export async function mount(element, { offer }) {
     walk.hidden = !routine.hidden;
     setText(find("[type=submit]", HTMLElement, element), routine.hidden ? "Start walking" : "Start the session");
   });
-  const fields = [patient.element, !isEngineer && beginning, walk, routine, extras];
+  const ready = readinessOfChosen(patient.select);
+  const fields = [patient.element, ready.element, !isEngineer && beginning, walk, routine, extras];
   startForm(element, fields, "Start walking", (values) => {
     const options = Object.assign({}, ...readers.map((read) => read(values)));
-    return api.post("/api/sessions", { source: "simulator", patient_id: Number(values.get("patient_id")), options });
+    return ready.start(() => api.post("/api/sessions", { source: "simulator", patient_id: Number(values.get("patient_id")), options }));
   });
 }

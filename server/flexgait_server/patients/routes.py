@@ -22,7 +22,6 @@ from flexgait_server.patients.duplicates import likely_duplicates
 from flexgait_server.patients.limits import VitalLimits
 from flexgait_server.patients.schemas import (
     AddedPatient,
-    Fit,
     Likeness,
     NewPatient,
     PatientEdit,
@@ -98,11 +97,6 @@ def list_patients(
 def get_patient(user: SignedIn, patient: PatientById, db: Db) -> PatientView:
     audit.record(db, user, "patient.read", patient_id=patient.id)
     return patient_view(patient, user)
-
-
-@router.get("/{patient_id}/fit")
-def get_fit(_: SignedIn, patient: PatientById) -> Fit:
-    return Fit(misfit=misfit(patient.measurements))
 
 
 @router.patch("/{patient_id}")

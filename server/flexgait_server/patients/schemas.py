@@ -56,10 +56,6 @@ class Likeness(Input):
     but: Id | None = Field(None, description="A patient to leave out: the one who is being edited.")
 
 
-class Fit(BaseModel):
-    misfit: str | None = Field(description="The measurement that refuses a start, and the robot's range.")
-
-
 class _OptionalFields(Input):
     code: Line | None = Field(
         None, description="The pseudonym that engineers see. One is made if none is given."

@@ -1,6 +1,6 @@
 """A patient is in one robot at a time. An upload or a re-run puts nobody in one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -16,6 +16,11 @@ def is_worn(inputs: Inputs) -> bool:
     return isinstance(inputs, DeviceInputs) or (isinstance(inputs, SimulatorInputs) and inputs.real_time)
 
 
+def worn_sessions(db: Session, patient_id: int, is_worn_now: Callable[[int], bool]) -> Iterator[int]:
+    theirs = select(SessionRow.id).filter_by(patient_id=patient_id).where(SessionRow.state.in_(UNFINISHED))
+    return filter(is_worn_now, db.scalars(theirs).all())
+
+
 def require_free(db: Session, session: SessionRow, is_worn_now: Callable[[int], bool]) -> None:
     """Of two starts at once, the second waits here for the first to commit, and then finds it.
 
@@ -26,7 +31,6 @@ def require_free(db: Session, session: SessionRow, is_worn_now: Callable[[int], 
         return
     patient = select(PatientRow.code).filter_by(id=session.patient_id)
     code = db.scalar(patient.with_for_update(key_share=True))
-    theirs = select(SessionRow.id).filter_by(patient_id=session.patient_id)
-    for other in db.scalars(theirs.where(SessionRow.state.in_(UNFINISHED), SessionRow.id != session.id)):
-        if is_worn_now(other):
+    for other in worn_sessions(db, session.patient_id, is_worn_now):
+        if other != session.id:
             raise Conflict(f"Patient {code} is already in session {other}. End that first.", session_id=other)

@@ -123,7 +123,7 @@ class Supervisor:
             undo.callback(self._places.release)
             _admit(db, session)
             if is_worn(inputs := prepare()):
-                require_free(db, session, self._is_worn)
+                require_free(db, session, self.is_worn)
             running, folder = self._enter(session, inputs), self.folder(session)
             undo.callback(self._running.pop, session.id)
             undo.callback(shutil.rmtree, folder.path, ignore_errors=True)
@@ -134,7 +134,7 @@ class Supervisor:
             undo.pop_all()
         self._sessions.start(self._perform(running))
 
-    def _is_worn(self, session_id: int) -> bool:
+    def is_worn(self, session_id: int) -> bool:
         running = self._running.get(session_id)
         return running is not None and is_worn(running.inputs)
 

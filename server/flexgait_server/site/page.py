@@ -11,6 +11,7 @@ from flexgait_server.auth.roles import Role
 Menu = Literal["main", "session", "patient", "account"]
 TABS_OF: dict[Menu, str] = {"session": "/sessions/{session_id}", "patient": "/patients/{patient_id}"}
 EVERYONE, TECHNICAL = tuple(Role), (Role.ENGINEER, Role.ADMIN)
+CLINICIANS = (Role.PHYSIOTHERAPIST, Role.ADMIN)
 
 
 @dataclass(frozen=True)

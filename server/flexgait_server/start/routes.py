@@ -1,4 +1,4 @@
-"""The route that starts a session."""
+"""Starting a session, and what would refuse it."""
 
 from typing import Annotated
 
@@ -7,15 +7,18 @@ from pydantic import Field
 
 from flexgait_server.api.deps import Db
 from flexgait_server.auth.access import SignedIn
+from flexgait_server.patients.checks import misfit
+from flexgait_server.patients.deps import PatientById
+from flexgait_server.sessions.occupancy import worn_sessions
 from flexgait_server.sessions.schemas import SessionView
 from flexgait_server.sessions.supervisor import SupervisorDep
-from flexgait_server.start.schemas import FromDevice, FromPlan, FromSession, FromSimulator
+from flexgait_server.start.schemas import Fit, FromDevice, FromPlan, FromSession, FromSimulator
 from flexgait_server.start.service import on_plan, on_robot, on_simulator, on_stored_session
 
-router = APIRouter(prefix="/api/sessions", tags=["sessions"])
+router = APIRouter(prefix="/api", tags=["sessions"])
 
 
-@router.post("", status_code=201)
+@router.post("/sessions", status_code=201)
 def start_session(
     user: SignedIn,
     body: Annotated[FromSimulator | FromSession | FromDevice | FromPlan, Field(discriminator="source")],
@@ -36,3 +39,10 @@ def start_session(
         case FromSession():
             session = on_stored_session(db, sessions, body, user.id)
     return sessions.view(session, user)
+
+
+@router.get("/patients/{patient_id}/fit")
+def get_fit(_: SignedIn, patient: PatientById, db: Db, sessions: SupervisorDep) -> Fit:
+    """What would refuse a start: a measurement outside the robot's range, or a session that runs."""
+    session_id = next(worn_sessions(db, patient.id, sessions.is_worn), None)
+    return Fit(misfit=misfit(patient.measurements), session_id=session_id)

@@ -2,12 +2,19 @@
 
 from typing import Literal
 
-from pydantic import Field
+from pydantic import BaseModel, Field
 
 from flexgait_server.api.schemas import Id, Input
 from flexgait_server.motions.schemas import RoutineOptions
 from flexgait_server.plans.schemas import PlanChoice
 from flexgait_server.simulator.schemas import SimulatorOptions
+
+
+class Fit(BaseModel):
+    """What would refuse this patient a start. Both are null if nothing would."""
+
+    misfit: str | None = Field(description="The measurement that refuses a start, and the robot's range.")
+    session_id: int | None = Field(description="The session that the patient is in already.")
 
 
 class FromSimulator(Input):

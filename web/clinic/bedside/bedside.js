@@ -8,7 +8,9 @@ import { watch } from "../../sessions/live/watch.js";
 import { hasEnded } from "../../sessions/session.js";
 import { showActivity } from "./activity.js";
 import { showAlerts } from "./alerts.js";
+import { keepStopsInReach } from "./in-reach.js";
 import { showMarks } from "./marks.js";
+import { showPrecautions } from "./precautions.js";
 import { showTotals } from "./totals.js";
 
 const stream = watch((robot) => {
@@ -38,7 +40,9 @@ stream.on("hello", keepScreenOn);
 stream.on("feed", (label) => setInTouch(label !== "STALE"));
 stream.on(["hello", "state"], () => (find("#record").hidden = !hasEnded(stream.session) || !stream.session.patient || isEngineer));
 stream.want(FOOTPRINT_CHANNELS);
+showPrecautions(stream.session);
+keepStopsInReach();
 showMarks(stream);
 showTotals(stream);
-await Promise.all(["bedside", "bedside-controls", "bedside-bar"].map((slot) => mountPanels(slot, { stream })));
+await Promise.all(["bedside", "bedside-care", "bedside-controls", "bedside-bar"].map((slot) => mountPanels(slot, { stream })));
 stream.start();

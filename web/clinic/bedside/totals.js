@@ -1,4 +1,4 @@
-/** Steps and walking time against their goals, and left beside right. In a replay they are those up to the position. */
+/** Steps and walking time against their goals, distance and speed, and left beside right. In a replay they are those up to the position. */
 import { api } from "../../lib/api.js";
 import { el, fill, find, setText } from "../../lib/dom.js";
 import { clock, counted, MILLIMETRES, number, percent, SIDES } from "../../lib/format.js";
@@ -33,10 +33,11 @@ function showDose(card, done, goal, format) {
 function render(metrics, goals) {
   showDose(find("#steps"), metrics?.steps, goals.goal_steps, number);
   showDose(find("#walking"), metrics?.walking_s, goals.goal_walking_s, clock);
-  /** @type {(count: number | null | undefined, noun: string) => string} */
-  const ifAny = (count, noun) => (count ? ` · ${counted(count, noun)}` : "");
-  setText(find("#steps .also"), metrics?.distance_m == null ? "" : number(metrics.distance_m, 1, "m") + ifAny(metrics.turns, "turn"));
-  setText(find("#walking .also"), metrics?.upright_s == null ? "" : `Upright ${clock(metrics.upright_s)}${ifAny(metrics.rises, "rise")}`);
+  const rises = metrics?.rises ? ` · ${counted(metrics.rises, "rise")}` : "";
+  setText(find("#steps .also"), metrics?.turns ? counted(metrics.turns, "turn") : "");
+  setText(find("#distance strong"), number(metrics?.distance_m, 1, "m"));
+  setText(find("#mean-speed"), number(metrics?.speed_m_s, 2, "m/s"));
+  setText(find("#walking .also"), metrics?.upright_s == null ? "" : `Upright ${clock(metrics.upright_s)}${rises}`);
   showDoubts(metrics?.doubts);
   const rows = ROWS.map(({ title, key, unit, factor, digits }) => {
     const [left, right] = SIDES.map((side) => {
