@@ -16,7 +16,7 @@ from flexgait.errors import SettingError
 __all__ = ["ROLES", "SCHEMA", "Tunable", "complete_tuning"]
 
 ROLES = ("frontal_hip", "transverse_hip", "sagittal_hip", "knee", "sagittal_ankle", "henke_ankle")
-"""The joints of a leg, from the pelvis down. Both legs share their gains."""
+"""What the joints of a leg do. A robot may have them in another order. Both legs share their gains."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ _STABILIZER = [
     ("damping_y", "1/s", 1, 60, 8, "Slows the body's sideways corrections."),
     ("stiffness_x", "1/s^2", 0.5, 300, 5, "Returns the body sooner to its planned place along the walk."),
     ("stiffness_y", "1/s^2", 0.5, 300, 65, "Returns the body sooner to its planned place across the walk."),
-    ("foot_admittance", "rad/(N.m.s)", 0, 0.04, 0.009, "Lays a rolled foot flat sooner; too much shakes it."),
+    ("foot_admittance", "rad/(N.m.s)", 0, 2, 0.009, "Lays a rolled foot flat sooner; too much shakes it."),
     ("foot_return", "s", 0.05, 2, 0.25, "Lets a foot keep its corrected roll for longer."),
     ("toe_height_gain", "1/s", 0, 30, 2, "Learns a swing foot's height error sooner; too much shakes."),
     ("early_contact", "", 0, 0.95, 0.85, "Stops a foot that lands later in its swing too; 0 stops none."),

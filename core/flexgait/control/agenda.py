@@ -91,7 +91,7 @@ def _begin(state: ControlState, order: Order) -> None:
         seat.goal, seat.duration = 1.0, state.gains.motions[0].rise_time
     elif order.kind == MotionKind.SIT_DOWN:
         seat.goal, seat.duration = LEANED, _SITTING_DOWN * state.gains.motions[0].rise_time
-        posture.raised, posture.advanced, posture.on_feet = HOVER, 0.0, 1.0
+        posture.raised, posture.advanced, posture.on_feet = posture.size * HOVER, 0.0, 1.0
         posture.on_knees = posture.most_on_knees = 0.0
 
 

@@ -42,10 +42,10 @@ def hold_course(
     else:
         bearing.heading_error = clamp(bearing.heading_error, -_MOST_OWED_TURN, _MOST_OWED_TURN)
         bearing.error, bearing.turn = (
-            _within(bearing.error, _MOST_OWED),
+            _within(bearing.error, walk.size * _MOST_OWED),
             step.aim - bearing.heading_error - heading,
         )
         bearing.origin = step.aimed_place - bearing.error - rotate(about(UP, bearing.turn), place)
     walk.turn = clamp(gain * bearing.heading_error, -_LARGEST_TURN, _LARGEST_TURN) if estimate.whole else 0.0
     ahead = rotate(about(UP, -step.aim), bearing.error)
-    walk.nudge = _within(gain * ahead, _LARGEST_NUDGE) if estimate.whole else ZERO
+    walk.nudge = _within(gain * ahead, walk.size * _LARGEST_NUDGE) if estimate.whole else ZERO

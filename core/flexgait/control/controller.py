@@ -18,6 +18,7 @@ from flexgait.control.panel import NO_VALUES, Panel
 from flexgait.control.refusals import SENTENCES, Refusal
 from flexgait.control.reporting import report
 from flexgait.control.rows import control_and_log, row_layout
+from flexgait.control.scaling import robot_tuning
 from flexgait.control.status import Status
 from flexgait.errors import LogError, SettingError
 from flexgait.estimation.calibration import Calibration
@@ -36,7 +37,7 @@ from flexgait.training import (
     Training,
     torque_by_side,
 )
-from flexgait.tuning import SCHEMA, complete_tuning
+from flexgait.tuning import SCHEMA
 
 
 class Controller(Panel):
@@ -48,7 +49,7 @@ class Controller(Panel):
 
     Args:
         robot: two legs of six joints, with the patient's mass.
-        tuning: values that differ from the defaults of `flexgait.tuning.SCHEMA`.
+        tuning: values that differ from this robot's defaults, which `robot_tuning` gives.
         version: the number under which that tuning is reported.
         steps: how many to take, the last closing the feet; None to walk until `request_stop`.
         routine: motions in place of `steps`; "" for none yet. If the first is `stand-up`, `first_pose` sits
@@ -171,7 +172,7 @@ class Controller(Panel):
         return self._answer(self._desk, verb, number, values)
 
     def _complete(self, tuning: Mapping[str, float] | None) -> dict[str, float]:
-        return complete_tuning(tuning)
+        return robot_tuning(self.robot, tuning)
 
     def _status(self) -> Status:
         self._report(self._desk)

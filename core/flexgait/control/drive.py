@@ -37,19 +37,24 @@ def _planned_cop(state: ControlState, foot: FootReference) -> Vec:
 
 
 @inline
+def _planned_lean(reference: Reference) -> Vec:
+    """The floor's horizontal force, per newton of load."""
+    return (reference.omega**2 / GRAVITY) * level(reference.com - reference.cop)
+
+
+@inline
 def _ground_torque(state: ControlState, index: int) -> float:
     """What a joint must give against its foot's planned share of the load."""
     body, foot = state.stack.bodies[index + 1], state.feet[state.joints[index].foot]
-    cop = _planned_cop(state, foot)
+    cop, push = _planned_cop(state, foot), UP + state.blend[0].walking * _planned_lean(state.reference[0])
     load = foot.share * state.stack.joints[0].subtree_mass
-    return GRAVITY * load * dot(body.axis, cross(body.position - cop, UP))
+    return GRAVITY * load * dot(body.axis, cross(body.position - cop, push))
 
 
 @inline
 def _plan_sags(state: ControlState) -> None:
     """What the springs add to each joint under the planned loads. Measured ones would feed back."""
-    stack, estimator, reference = state.stack, state.estimator, state.reference[0]
-    lean = (reference.omega**2 / GRAVITY) * level(reference.com - reference.cop)
+    stack, estimator, lean = state.stack, state.estimator, _planned_lean(state.reference[0])
     state.sags[:] = 0.0
     for index, flexibility in enumerate(estimator.flexibilities):
         group, body = estimator.groups[index], stack.bodies[flexibility.body]
@@ -102,6 +107,7 @@ def drive_joints(state: ControlState, usable: bool, dt: float) -> None:
         _plan_sags(state)
     feedforward = max(state.gains.stand[0].feedforward, shift_blend(state.paths[1]))
     feedforward *= blend.compensation * (1.0 - blend.walking)
+    feedforward = max(feedforward, blend.carrying * state.posture[0].freedom)
     for index, joint in enumerate(state.joints):
         target = state.stack.angles[index] + state.stack.offsets[index]
         joint.target, joint.target_rate = target, (target - joint.target) / dt
@@ -113,7 +119,8 @@ def drive_joints(state: ControlState, usable: bool, dt: float) -> None:
         joint.weight = GRAVITY * dot(state.stack.bodies[index + 1].axis, cross(moment, UP))
         joint.feedforward = guide.carrying * joint.weight + guide.pushing * joint.direction
         if feedforward > 0.0:
-            joint.feedforward += feedforward * (joint.weight + _ground_torque(state, index))
+            uncarried = (1.0 - guide.carrying) * joint.weight
+            joint.feedforward += feedforward * (uncarried + _ground_torque(state, index))
         drive_joint(joint, state.gains, blend, state.corrections[joint.foot].swing_blend, dt)
 
 
@@ -125,4 +132,4 @@ def hold_still(state: ControlState) -> None:
         state.stack.offsets[index] = joint.rigid_integral = joint.tangent = 0.0
     for guide in state.exercise.guides:
         guide.carrying = guide.pushing = 0.0
-    state.blend[0].compensation = 0.0
+    state.blend[0].compensation = state.blend[0].carrying = 0.0

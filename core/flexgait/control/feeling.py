@@ -59,8 +59,8 @@ def feel_for_seat(
     if path.goal == 0.0:
         path.goal = LEANED if on_knees > _UNRELIEVED and path.at < LEANED else 0.0
     elif path.at == LEANED and _is_weighed(estimator):
-        posture.raised -= dt * _FEELING_SPEED
-        path.goal = 0.0 if bears else 1.0 if posture.raised < -SEAT_TOLERANCE else LEANED
+        posture.raised -= dt * posture.size * _FEELING_SPEED
+        path.goal = 0.0 if bears else 1.0 if posture.raised < -posture.size * SEAT_TOLERANCE else LEANED
     elif bears and path.at > LEFT_SEAT:  # it is too high, or no seat
         path.goal = 1.0
     return path.goal != 1.0
@@ -70,17 +70,16 @@ def feel_for_seat(
 def settle_on_seat(posture: Posture, path: Path, estimator: EstimatorState, dt: float) -> None:
     """Follow the cushion, and a seat of another height, so that the feet stay flat and bear their share."""
     if path.at < LEANED and _is_weighed(estimator):
-        excess = clamp(_feet_share(estimator) - posture.feet_share, -1.0, 1.0)
-        posture.raised = clamp(
-            posture.raised - dt * _SINKING * excess, -SEAT_TOLERANCE - HOVER, SEAT_TOLERANCE
-        )
+        size, excess = posture.size, clamp(_feet_share(estimator) - posture.feet_share, -1.0, 1.0)
+        raised = posture.raised - dt * size * _SINKING * excess
+        posture.raised = clamp(raised, -size * (SEAT_TOLERANCE + HOVER), size * SEAT_TOLERANCE)
         tipping = 0.0
         for foot in estimator.feet:
             tipping += (
                 unrotate(foot.contact, foot.moment - foot.load * foot.sole).x - foot.load * posture.standing_x
             )
         advanced = posture.advanced + dt * _ADVANCING * tipping / estimator.estimate[0].carried
-        posture.advanced = clamp(advanced, -_FURTHEST, _FURTHEST)
+        posture.advanced = clamp(advanced, -size * _FURTHEST, size * _FURTHEST)
 
 
 @inline
@@ -96,5 +95,6 @@ def trim_shift(
     first, second = estimator.feet[0].load, estimator.feet[1].load
     if path.goal == 1.0 and _is_weighed(estimator) and first + second > 0.0:
         lacking = (feet[1].share - second / (first + second)) * posture.stance_width
-        posture.trim = clamp(posture.trim + dt * _TRIMMING * lacking, -_MOST_TRIM, _MOST_TRIM)
-        posture.sag = clamp(posture.sag + dt * _UNSAGGING * dcm_error, -_MOST_SAG, _MOST_SAG)
+        most_trim, most_sag = posture.size * _MOST_TRIM, posture.size * _MOST_SAG
+        posture.trim = clamp(posture.trim + dt * _TRIMMING * lacking, -most_trim, most_trim)
+        posture.sag = clamp(posture.sag + dt * _UNSAGGING * dcm_error, -most_sag, most_sag)

@@ -104,7 +104,9 @@ def _stabilize(state: ControlState, dt: float) -> None:
         felt -= (1.0 - trust) * state.feet[index].share
         yield_foot(correction, seen[index], balance, by_ankles, gains, trust * yielding, dt)
         if index == reference.swing_foot and index != estimate.stance and estimate.whole:
-            learn_toe_height(correction, estimate, reference.phase, gains, blend.compensation * dt)
+            learn_toe_height(
+                correction, estimate, reference.phase, balance.size, gains, blend.compensation * dt
+            )
     yield_com(balance, gains, blend.engaged * posture.freedom * min(share, felt), dt)
     hold_course(state.bearing[0], state.gait, estimate, seen, gains.heading_gain)
 

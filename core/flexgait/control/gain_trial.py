@@ -8,11 +8,12 @@ All this happens inside the tick, so it needs no server and no network.
 from typing import NamedTuple
 
 from flexgait.compiled.jit import inline
-from flexgait.compiled.records import Records, records
+from flexgait.compiled.records import Records, fill, records
 from flexgait.compiled.vectors import write_all
 from flexgait.control.command import NO_VERSION, Command
 from flexgait.control.gains import FIRST_RAMPED
 from flexgait.control.monitor import Health
+from flexgait.gait.fit import Size
 from flexgait.table import Floats
 
 RAMP_S, RETURN_S = 2.0, 0.05
@@ -25,6 +26,9 @@ _PEAK_MEMORY = 20.0  # s
 
 
 class Change:
+    vibration_limit: float  # for a robot of this size, as is the next
+    dcm_error_limit: float
+
     version: int  # governs now
     good_version: int
     progress: float  # of the ramp, 0 to 1
@@ -49,8 +53,13 @@ class GainTrial(NamedTuple):
     good: Floats
 
 
-def gain_trial(values: Floats, version: int) -> GainTrial:
+def gain_trial(values: Floats, version: int, size: Size) -> GainTrial:
     change = records(Change, version=version, good_version=version, reverted_version=NO_VERSION, progress=1.0)
+    fill(
+        change[0],
+        vibration_limit=size.torque * _VIBRATION_LIMIT,
+        dcm_error_limit=size.length * _DCM_ERROR_LIMIT,
+    )
     return GainTrial(change, values.copy(), values.copy(), values.copy())
 
 
@@ -74,9 +83,9 @@ def _ramp(trial: GainTrial, values: Floats, dt: float) -> None:
 @inline
 def _misbehaves(change: Change, health: Health) -> bool:
     for cause, value, usual_limit, peak in (
-        (VIBRATION, health.vibration, _VIBRATION_LIMIT, change.peak_vibration),
+        (VIBRATION, health.vibration, change.vibration_limit, change.peak_vibration),
         (SATURATION, health.saturation, _SATURATION_LIMIT, change.peak_saturation),
-        (DCM_ERROR, health.dcm_error, _DCM_ERROR_LIMIT, change.peak_dcm_error),
+        (DCM_ERROR, health.dcm_error, change.dcm_error_limit, change.peak_dcm_error),
     ):
         limit = max(usual_limit, _WORSE * peak)
         if not value <= limit:

@@ -15,6 +15,7 @@ from flexgait.compiled.jit import inline
 from flexgait.compiled.records import Records, fill, records
 from flexgait.compiled.vectors import clamp
 from flexgait.control.gains import FIRST_ANKLE_ROLE, Gains, JointGains, RigidGains
+from flexgait.model.legs import find_legs
 from flexgait.model.robot import Robot
 
 
@@ -44,8 +45,9 @@ class Joint:
 
 
 class Blend:
-    """Each goes from 0 to 1 by a ramp."""
+    """Each goes from 0 to 1 by a ramp, but the first is fixed."""
 
+    carrying: float  # the share of the planned load that is fed forward, which soft gains need
     engaged: float  # the stabiliser
     compensation: float
     walking: float
@@ -53,8 +55,8 @@ class Blend:
 
 def joint_records(robot: Robot) -> Records[Joint]:
     joints = records(Joint, len(robot.joints))
-    for index, foot in enumerate(robot.feet):
-        for role, body in enumerate(foot.leg):
+    for index, leg in enumerate(find_legs(robot)):
+        for role, body in enumerate(leg.bodies.values()):
             fill(joints[body - 1], role=role, foot=index, link_share=1.0, effort=robot.bodies[body].effort)
     return joints
 

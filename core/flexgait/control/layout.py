@@ -8,6 +8,7 @@ from flexgait.control.bearing import Bearing
 from flexgait.control.command import blank_command
 from flexgait.control.gain_trial import gain_trial
 from flexgait.control.gains import Gains
+from flexgait.control.gearing import resembles_built_in
 from flexgait.control.joints import Blend, joint_records
 from flexgait.control.landing import Landing
 from flexgait.control.monitor import Health, HighPass
@@ -54,7 +55,7 @@ def control_state(
         agenda=records(Agenda, not_before=stand_s, seated=seated),
         estimator=estimator,
         gains=gains,
-        trial=gain_trial(gains.values, version),
+        trial=gain_trial(gains.values, version, stature.size),
         gait=gait_state(stature, settings, gains.gait, training.gait, training.step_length, script),
         posture=posture,
         paths=paths,
@@ -64,14 +65,14 @@ def control_state(
         exercise=exercise_state(robot, stature, training),
         path=task_stack(robot, stature),
         stack=task_stack(robot, stature),
-        balance=records(Balance),
+        balance=records(Balance, size=stature.size.length),
         bearing=records(Bearing),
         corrections=records(FootCorrection, 2),
-        blend=records(Blend),
+        blend=records(Blend, carrying=not resembles_built_in(robot)),
         joints=joint_records(robot),
         filters=records(HighPass, len(robot.joints)),
         health=records(Health),
-        watch=watch_state(robot, PERIOD_S),
+        watch=watch_state(robot, PERIOD_S, stature.size.length),
         link_rates=np.zeros(len(robot.joints)),
         sags=np.zeros(len(robot.joints)),
         rest_sums=np.zeros_like(estimator.sensors.values),

@@ -76,7 +76,7 @@ def watch_balance(
     up = tilt_of(estimator.parts[0].rotation)
     tipped = dot(up, tilt_of(stack.bodies[0].rotation)) < math.cos(_FALL_TILT)
     sunk = estimate.com.z < _FALL_HEIGHT * com_height
-    falling = tipped or sunk or health.dcm_error > _FALL_DCM_ERROR
+    falling = tipped or sunk or health.dcm_error > balance.size * _FALL_DCM_ERROR
     if falling and not estimate.calibrated:  # before the first check, an IMU may still be upside down
         for flexibility in estimator.flexibilities:
             falling &= norm(flexibility.angle) < _MOST_BENDING

@@ -23,6 +23,7 @@ _LARGEST_LIFT = 0.02  # m
 class Balance:
     """Vectors are in the support frame."""
 
+    size: float  # see `Size.length`
     sole_half_width: float
     yielding: float  # the share of the admittance that suits this patient
     origin: Vec  # of the support frame, and its turn, as the local frame sees them
@@ -77,7 +78,8 @@ def steer_cop(balance: Balance, estimate: Estimate, gains: StabilizerGains, dt: 
     error = _to_support(balance, estimate.dcm) - balance.plan_dcm
     balance.dcm_error = mix(balance.dcm_error, error, dt / (gains.dcm_filter + dt))
     push = _times(gains.dcm_gain_x, gains.dcm_gain_y, balance.dcm_error)
-    reach = Vec(clamp(push.x, -_COP_REACH, _COP_REACH), clamp(push.y, -_COP_REACH, _COP_REACH), 0.0)
+    most = balance.size * _COP_REACH
+    reach = Vec(clamp(push.x, -most, most), clamp(push.y, -most, most), 0.0)
     balance.wanted_cop = balance.plan_cop + reach
     error = _to_support(balance, estimate.cop) - balance.wanted_cop
     balance.cop_error = mix(balance.cop_error, error, dt / (_COP_FILTER + dt))
@@ -121,7 +123,12 @@ def yield_foot(
 
 @inline
 def learn_toe_height(
-    correction: FootCorrection, estimate: Estimate, phase: float, gains: StabilizerGains, dt: float
+    correction: FootCorrection,
+    estimate: Estimate,
+    phase: float,
+    size: float,
+    gains: StabilizerGains,
+    dt: float,
 ) -> None:
     """Slow and vertical only: it trusts the observer, and faster it shakes.
 
@@ -129,7 +136,7 @@ def learn_toe_height(
     """
     if correction.in_swing and _TOE_WINDOW[0] < phase < _TOE_WINDOW[1]:
         lift = correction.lift - dt * gains.toe_height_gain * estimate.toe_excess
-        correction.lift = clamp(lift, -_LARGEST_LIFT, _LARGEST_LIFT)
+        correction.lift = clamp(lift, -size * _LARGEST_LIFT, size * _LARGEST_LIFT)
 
 
 @inline

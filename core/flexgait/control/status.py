@@ -76,7 +76,7 @@ def tuning_status(status: Status) -> TuningStatus:
 def _reversal(status: Status) -> Reversal:
     value, limit = float(status.reverted_value), float(status.reverted_limit)
     measure, reason = {
-        VIBRATION: ("vibration", f"A motor vibrated by more than {limit:.0f} N.m."),
+        VIBRATION: ("vibration", f"A motor vibrated by more than {limit:.{0 if limit >= 10 else 2}f} N.m."),
         SATURATION: ("saturation", f"A motor was at its torque limit over {limit:.0%} of the time."),
         DCM_ERROR: ("dcm_error", f"Balance strayed more than {1000 * limit:.0f} mm from the plan."),
     }[int(status.reverted_for)]

@@ -17,14 +17,15 @@ from flexgait.compiled.vectors import FORWARD, LEFT, UP, Vec, cross, dot, read_v
 from flexgait.gait.reference import NO_FOOT
 from flexgait.gait.stature import Stature
 from flexgait.model.kinematics import BodyState, body_states, place_bodies, point_of
+from flexgait.model.legs import bent_range, find_legs, straight_angles
 from flexgait.model.robot import Robot
 from flexgait.table import Floats
-from flexgait.tuning import ROLES
 
 _TRANSLATION, _ROTATION, _JOINTS = 0, 3, 6  # where each lies among the unknowns
 _AXES = (FORWARD, LEFT, UP)
 _DEPENDENT = 1e-6  # a task whose free part has a smaller squared length is given up
 _LIMIT_MARGIN, _KNEE_MARGIN = 0.01, 0.1  # rad; a straight knee is singular
+_FIRST_BEND = 0.5  # rad, from which the first pose is solved
 _LONGEST_MOVE = 0.2  # rad or m in one step
 
 
@@ -85,7 +86,7 @@ def task_stack(robot: Robot, stature: Stature) -> TaskStack:
         feet=records(FootTask, 2),
         joints=records(JointTask, len(robot.bodies)),
         bodies=body_states(robot),
-        angles=np.zeros(count),
+        angles=straight_angles(robot),
         offsets=np.zeros(count),
         tangents=np.zeros(count),
         row=np.zeros(unknowns),
@@ -95,13 +96,15 @@ def task_stack(robot: Robot, stature: Stature) -> TaskStack:
         speeds=np.zeros(unknowns),
     )
     fill(stack.bodies[0], position=(0, 0, stature.root_height), rotation=stature.upright_wxyz)
-    for number, foot in enumerate(robot.feet):
+    for number, (foot, leg) in enumerate(zip(robot.feet, find_legs(robot), strict=True)):
         fill(stack.feet[number], body=foot.body, sole=foot.sole, contact=foot.quat_wxyz)
-        for role, index in zip(ROLES, foot.leg, strict=True):
-            body, margin = robot.bodies[index], _KNEE_MARGIN if role == "knee" else _LIMIT_MARGIN
-            fill(stack.joints[index], foot=number, lower=body.lower + margin, upper=body.upper - margin)
-            if role == "knee":
-                stack.angles[index - 1] = 0.5 if body.lower + body.upper >= 0 else -0.5
+        for index in foot.leg:
+            body = robot.bodies[index]
+            lower, upper = body.lower + _LIMIT_MARGIN, body.upper - _LIMIT_MARGIN
+            if index == leg.bodies["knee"]:
+                lower, upper = bent_range(robot, leg, _KNEE_MARGIN, _KNEE_MARGIN)
+                stack.angles[index - 1] += leg.flexion * _FIRST_BEND
+            fill(stack.joints[index], foot=number, lower=lower, upper=upper)
     return stack
 
 

@@ -25,6 +25,16 @@ class Build(NamedTuple):
     compliance: float  # rad/(N.m), of a leg's flexibilities in series; 0 if it is not known
 
 
+class Size(NamedTuple):
+    """By what to multiply a length or a torque that was chosen on the built-in exoskeleton.
+
+    Both are 1 for any robot within the sizes which that takes with its patients.
+    """
+
+    length: float
+    torque: float
+
+
 class _Stride(NamedTuple):
     usual: float  # m: the longest step of the default tuning, which a strain of 1 just allows
     reach: float  # of the leg's length: the longest step that it spans
@@ -57,6 +67,8 @@ _STRIDES = {
     ),
 }
 
+_LEGS, _MOMENTS = (0.64, 1.04), (750.0, 1950.0)  # the built-in one's legs, m, and its weight times those, N.m
+
 # Where each need begins, and where it is whole.
 _LIGHT = (0.283, 0.24)  # weight times leg length times compliance
 _SHORT = (0.88, 0.99)  # the usual step over the longest that the leg spans
@@ -80,12 +92,17 @@ def built_in_build(
     return Build(leg_length, 0.22, 9.81 * mass, behind_hips / mass, 300.0, 350.0, 3 / 23_000 + 3 / 28_000)
 
 
+def size_of(build: Build) -> Size:
+    leg, moment = build.leg_length, build.weight * build.leg_length
+    return Size(leg / min(max(leg, _LEGS[0]), _LEGS[1]), moment / min(max(moment, _MOMENTS[0]), _MOMENTS[1]))
+
+
 def longest_step(build: Build, gait: str) -> float:
     """In m, rounded down to a centimetre."""
     stride, leg, strain = _STRIDES[gait], build.leg_length, _strain(build)
     lead_cost = stride.lead_cost * max(build.hip_lead - _FREE_LEAD * leg, 0.0)
     spanned = (stride.reach * leg - min(lead_cost, _MOST_LEAD_COST * leg)) / max(strain, 1.0) ** _SPAN_COST
-    carried = stride.usual / strain**_CARRY_COST if strain else math.inf
+    carried = size_of(build).length * stride.usual / strain**_CARRY_COST if strain else math.inf
     return math.floor(100 * min(spanned, carried) + 1e-6) / 100
 
 
@@ -97,6 +114,8 @@ def fit_style(build: Build, gait: str) -> dict[str, float]:
         style |= {name: _mix(style[name], value, need) for name, value in values.items()}
     spared = (_BENT_KNEE / max(_knee_load(build), _BENT_KNEE)) ** 2
     knee_bend = max(spared * style["knee_bend"], _LEAST_BEND)
+    for name in style.keys() & {"toe_off", "heel_strike"}:
+        style[name] /= size_of(build).length
     return style | {"knee_bend": knee_bend, "longest": longest_step(build, gait)}
 
 
@@ -113,7 +132,7 @@ def fit_admittance(build: Build) -> float:
 
 def _needs(build: Build, gait: str) -> tuple[float, float, float]:
     """How light, how short and how heavy the build is, each from 0 to 1."""
-    stretch = _STRIDES[gait].usual / (_STRIDES[gait].reach * build.leg_length)
+    stretch = size_of(build).length * _STRIDES[gait].usual / (_STRIDES[gait].reach * build.leg_length)
     return _lightness(build), _ramp(stretch, *_SHORT), _ramp(_strain(build), *_HEAVY)
 
 

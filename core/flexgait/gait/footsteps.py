@@ -51,6 +51,7 @@ class Walk:
     ankle: Vec  # from a sole's origin
     hip_height: float  # with straight legs
     leg_length: float
+    size: float  # see `Size.length`
     hips_ahead: float  # of the ankles, while the robot stands
     widest_side: float  # that the joints and the feet leave room for, as is the next
     widest_turn: float
@@ -128,15 +129,15 @@ def plan_stand(walk: Walk, settings: GaitSettings, last: Step, step: Step) -> No
 
 
 @inline
-def _longness(stride: float) -> float:
+def _longness(walk: Walk, stride: float) -> float:
     """From 0 for a short stride to 1 for a long one."""
-    return clamp((stride - _SHORT_STRIDE) / (_LONG_STRIDE - _SHORT_STRIDE), 0.0, 1.0)
+    return clamp((stride / walk.size - _SHORT_STRIDE) / (_LONG_STRIDE - _SHORT_STRIDE), 0.0, 1.0)
 
 
 @inline
 def _time_swing(walk: Walk, settings: GaitSettings, style: Style, last: Step, step: Step) -> None:
     usual = step_length(walk, settings, style) if walk.kind == MotionKind.FORWARD else 0.0
-    slowed = (style.slowness - 1.0) * _longness(2.0 * usual)
+    slowed = (style.slowness - 1.0) * _longness(walk, 2.0 * usual)
     period = (1.0 + slowed) * settings.step_time
     if last.foot == NO_FOOT:
         step.transfer_start, step.transfer_time = max(walk.start_time, last.end), _FIRST_TRANSFER * period
@@ -144,7 +145,7 @@ def _time_swing(walk: Walk, settings: GaitSettings, style: Style, last: Step, st
     else:
         step.lift_off = last.end + (1.0 - style.swing_share) * period
         step.transfer_time = settings.transfer_share * period
-        long = _longness(2.0 * last.length)
+        long = _longness(walk, 2.0 * last.length)
         lead = (1.0 - long) * style.transfer_lead + long * style.long_transfer_lead
         step.transfer_start = step.lift_off - lead * period - 0.5 * step.transfer_time
     step.end = step.lift_off + style.swing_share * period
@@ -175,8 +176,8 @@ def _advance(walk: Walk, settings: GaitSettings, style: Style, last: Step, step:
 def _size_swing(walk: Walk, settings: GaitSettings, style: Style, last: Step, step: Step) -> None:
     step.height = settings.step_height
     step.toe_off, step.heel_strike = style.toe_off * last.length, style.heel_strike * step.length
-    step.margin = style.travel_margin * (1.0 - _longness(last.length + step.length))
-    long = _longness(2.0 * max(last.length, step.length)) if walk.kind == MotionKind.FORWARD else 1.0
+    step.margin = style.travel_margin * (1.0 - _longness(walk, last.length + step.length))
+    long = _longness(walk, 2.0 * max(last.length, step.length)) if walk.kind == MotionKind.FORWARD else 1.0
     step.softness = style.softness * long
     back, front = -0.5 * style.cop_travel * last.length, 0.5 * style.cop_travel * step.length
     step.cop = _point_under(last, 1 - step.foot, walk.cop_ahead + back)

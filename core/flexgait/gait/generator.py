@@ -79,7 +79,7 @@ def gait_state(
     fill(walk, start_time=math.inf, kind=MotionKind.FORWARD, **stature.room._asdict())
     fill(walk, chosen_length=math.nan if length is None else length)
     fill(walk, right_foot=stature.stance_width < 0, stance_width=width, cop_ahead=stature.cop_ahead)
-    fill(walk, hip_height=stature.root_height, leg_length=stature.leg_length)
+    fill(walk, hip_height=stature.root_height, leg_length=stature.leg_length, size=stature.size.length)
     fill(walk, hips_ahead=stature.cop_ahead - stature.ankle[0] + stature.build.hip_lead)
     fill(walk, heel=stature.heel, toe=stature.toe, ankle=stature.ankle)
     fill(gait.steps[0], first_sole=-width / 2, second_sole=width / 2, end=-math.inf)

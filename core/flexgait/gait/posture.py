@@ -40,6 +40,7 @@ class Posture:
     leaning: float
     seat_x: float
     can_sit: bool
+    size: float  # see `Size.length`
     standing_x: float  # of the centre of mass
     stance_width: float  # from the first foot to the second, leftward
 
@@ -64,7 +65,7 @@ def posture_state(
     stature: Stature, sitting: Sitting | None, seated: bool
 ) -> tuple[Records[Posture], Records[Path]]:
     """With two paths: the seat's, and the shift's."""
-    posture, paths = records(Posture, share=0.5), records(Path, 2, duration=SHIFT_S)
+    posture, paths = records(Posture, share=0.5, size=stature.size.length), records(Path, 2, duration=SHIFT_S)
     fill(posture[0], standing_x=stature.cop_ahead, stance_width=stature.stance_width, freedom=1, feet_share=1)
     fill(paths[0], at=not seated, goal=not seated)
     if sitting:

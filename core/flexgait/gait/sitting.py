@@ -11,15 +11,14 @@ import numpy as np
 import pinocchio as pin
 
 from flexgait.compiled.vectors import GRAVITY
-from flexgait.gait.stature import Stature, sole_placement, zero_posture
+from flexgait.gait.stature import Stature
+from flexgait.model.legs import SAGITTAL, configuration, find_legs, sole_placement, straight_angles
 from flexgait.model.robot import Robot
 from flexgait.model.seat import seat_pads
 from flexgait.table import Floats
-from flexgait.tuning import ROLES
 
-SEAT_TOLERANCE = 0.04  # m by which a seat may be higher or lower than asked
+SEAT_TOLERANCE = 0.04  # m by which a seat may be higher or lower than asked, times the robot's size
 
-_SAGITTAL = [ROLES.index(role) for role in ("sagittal_hip", "knee", "sagittal_ankle")]
 _THIGHS = np.radians(np.arange(80, 39, -2))  # from the vertical, as are the next two
 _SHANKS = np.radians([33, 28, 23, 18])
 _LEANS = np.radians(np.arange(20, 45, 1))
@@ -59,19 +58,16 @@ class _Squat:
 
     def __init__(self, robot: Robot) -> None:
         self._robot, self._data = robot, robot.pinocchio.createData()
-        poses, soles, _ = zero_posture(robot)
-        self._joints = np.array([[foot.leg[role] for role in _SAGITTAL] for foot in robot.feet])
-        leftward = soles[0].rotation[:, 1]
-        axes = [leftward @ poses[body].rotation @ robot.bodies[body].axis for body in self._joints.flat]
-        self._signs = np.sign(axes).reshape(2, -1)
+        self._joints = np.array([[leg.bodies[role] for role in SAGITTAL] for leg in find_legs(robot)])
+        self._straight = straight_angles(robot)
+        self._signs = np.array([[leg.sign(role) for role in SAGITTAL] for leg in find_legs(robot)])
 
     def pose(self, shank: float, thigh: float, pitch: float) -> _Pose:
         robot, model, data = self._robot, self._robot.pinocchio, self._data
-        angles = self._signs * [-thigh - pitch, shank + thigh, -shank]
-        q = pin.neutral(model)
-        for body, angle in zip(self._joints.flat, angles.flat, strict=True):
-            q[model.idx_qs[int(body) + 1]] = angle
-        com = pin.centerOfMass(model, data, q, True).copy()
+        turns = self._straight.copy()
+        turns[self._joints - 1] += self._signs * [-thigh - pitch, shank + thigh, -shank]
+        angles = turns[self._joints - 1]
+        com = pin.centerOfMass(model, data, configuration(robot, turns), True).copy()
         sole = data.oMi[robot.feet[0].body + 1] * sole_placement(robot.feet[0])
         com_x, within, bearable = float(sole.actInv(com)[0]), True, True
         for body, angle, room in zip(self._joints[0].tolist(), angles[0], _ROOM, strict=True):
@@ -85,9 +81,11 @@ class _Squat:
 
 
 def fit_sitting(robot: Robot, stature: Stature) -> Sitting | None:
-    """None if its joints' limits or its motors let it rise from no seat."""
+    """None if its legs' shape, its joints' limits or its motors let it rise from no seat."""
+    if not all(leg.planar and leg.flexion == leg.sign("knee") for leg in find_legs(robot)):
+        return None
     squat, wanted_x = _Squat(robot), stature.heel + _FROM_HEEL * (stature.toe - stature.heel)
-    tried, sunk = np.array([0.0, 0.4, 0.8]), SEAT_TOLERANCE / (stature.leg_length / 2)
+    tried, sunk = np.array([0.0, 0.4, 0.8]), stature.size.length * SEAT_TOLERANCE / (stature.leg_length / 2)
     for thigh in _THIGHS:
         for shank in _SHANKS:
             com_xs, heights, hips, *_ = zip(

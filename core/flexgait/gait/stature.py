@@ -8,12 +8,11 @@ import numpy as np
 import pinocchio as pin
 
 from flexgait.compiled.vectors import GRAVITY
-from flexgait.errors import ProfileError
-from flexgait.gait.fit import Build
-from flexgait.model.parts import Foot
-from flexgait.model.robot import Robot, require_drives
+from flexgait.gait.fit import Build, Size, size_of
+from flexgait.model.legs import find_legs, posture_at, straight_angles
+from flexgait.model.robot import Robot
+from flexgait.model.shape import require, shape_lacks
 from flexgait.table import Floats
-from flexgait.tuning import ROLES
 
 _COP_SHARE = 0.485  # of the sole's length from the heel: where the CoP is planned
 _CROUCH = 0.035  # of the leg's length: by this the CoM is lower on bent knees
@@ -30,7 +29,7 @@ class Room(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Stature:
-    """Measured with every joint at zero, which must be standing upright on flat feet."""
+    """Measured as it stands on straight legs."""
 
     stance_width: float  # from the first foot to the second; negative if that is the right one
     root_height: float
@@ -41,27 +40,18 @@ class Stature:
     heel: float  # ahead of the sole's origin, as is the next
     toe: float
     ankle: Floats  # from the sole's origin
-    sole_half_width: float
+    sole_half_width: float  # to the nearer edge
     upright_wxyz: Floats  # the root's rotation
     room: Room
 
-
-def sole_placement(foot: Foot) -> pin.SE3:
-    """A foot's contact frame, in the frame of its body."""
-    return pin.SE3(pin.Quaternion(*foot.quat_wxyz.tolist()), foot.sole)
-
-
-def zero_posture(robot: Robot) -> tuple[list[pin.SE3], list[pin.SE3], Floats]:
-    """The bodies, the soles and the CoM in the root's frame, with every joint at zero."""
-    data = robot.pinocchio.createData()
-    com = pin.centerOfMass(robot.pinocchio, data, pin.neutral(robot.pinocchio)).copy()
-    poses = [pose.copy() for pose in list(data.oMi)[1:]]
-    return poses, [poses[foot.body] * sole_placement(foot) for foot in robot.feet], com
+    @property
+    def size(self) -> Size:
+        return size_of(self.build)
 
 
 def _build(robot: Robot, leg_length: float, soles: list[pin.SE3], hip_lead: float) -> Build:
     knee, hip = (
-        min(robot.bodies[foot.leg[ROLES.index(role)]].effort for foot in robot.feet)
+        min(robot.bodies[leg.bodies[role]].effort for leg in find_legs(robot))
         for role in ("knee", "frontal_hip")
     )
     springs = [each.stiffness for each in robot.flexibilities if each.body in robot.feet[0].leg]
@@ -71,25 +61,13 @@ def _build(robot: Robot, leg_length: float, soles: list[pin.SE3], hip_lead: floa
 
 
 def measure_stature(robot: Robot) -> Stature:
-    legs = [foot.leg for foot in robot.feet]
-    if [len(leg) for leg in legs] != [len(ROLES)] * 2 or len(robot.joints) != len({*legs[0], *legs[1]}):
-        raise ProfileError(
-            f"Walking needs two legs of six joints ({', '.join(ROLES)}) and no other joint. The robot "
-            f"{robot.name!r} has {len(robot.joints)} joints, with legs of {len(legs[0])} and {len(legs[1])}."
-        )
-    require_drives(robot)
-    for knee in (robot.bodies[leg[ROLES.index("knee")]] for leg in legs):
-        if math.isinf(knee.upper):
-            raise ProfileError(
-                f"The knee {knee.joint!r} is a continuous joint, so nothing says which way it bends. "
-                "In the URDF, make it revolute, with `lower` and `upper` in its <limit>."
-            )
-    poses, soles, com = zero_posture(robot)
+    require(robot, "walked", shape_lacks(robot))
+    poses, soles, com = posture_at(robot, straight_angles(robot))
     foot, sole = robot.feet[0], soles[0]
     outline = np.array([sole.actInv(poses[foot.body].act(corner)) for corner in foot.outline])
-    (heel, _, _), (length, width, _) = outline.min(axis=0), np.ptp(outline, axis=0)
-    origins = {role: poses[body].translation for role, body in zip(ROLES, foot.leg, strict=True)}
-    hip, ankle = sole.actInv(origins["sagittal_hip"]), sole.actInv(origins["sagittal_ankle"])
+    (heel, right, _), (length, width, _) = outline.min(axis=0), np.ptp(outline, axis=0)
+    roles = find_legs(robot)[0].bodies
+    hip, ankle = (sole.actInv(poses[roles[role]].translation) for role in ("sagittal_hip", "sagittal_ankle"))
     leg_length = float(hip[2] - ankle[2])
     stance_width = float(sole.actInv(poses[robot.feet[1].body].act(robot.feet[1].sole))[1])
     return Stature(
@@ -102,7 +80,7 @@ def measure_stature(robot: Robot) -> Stature:
         heel=float(heel),
         toe=float(heel + length),
         ankle=ankle,
-        sole_half_width=float(width / 2),
+        sole_half_width=float(min(-right, width + right)),
         upright_wxyz=np.roll(pin.Quaternion(sole.rotation.T.copy()).coeffs(), 1),
         room=_room(robot, leg_length, abs(stance_width), abs(stance_width) - width, float(-heel)),
     )
@@ -112,8 +90,8 @@ def _room(robot: Robot, leg_length: float, spacing: float, gap: float, behind: f
     """Each hip takes half of a turn, in which the heels come closer."""
 
     def spare(role: str) -> float:
-        joints = [robot.bodies[foot.leg[ROLES.index(role)]] for foot in robot.feet]
-        return _USED * min(1.0, *(max(joint.upper, -joint.lower) for joint in joints))
+        joints = [robot.bodies[leg.bodies[role]] for leg in find_legs(robot)]
+        return _USED * min(1.0, *(min(joint.upper, -joint.lower) for joint in joints))
 
     splay = min(spare("frontal_hip"), spare("henke_ankle"))
     return Room(

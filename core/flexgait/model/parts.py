@@ -8,6 +8,8 @@ from dataclasses import dataclass
 
 from flexgait.table import Floats
 
+LEAST_INERTIA = 1e-9  # kg.m^2: less counts as none
+
 
 @dataclass(frozen=True, eq=False)
 class Body:

@@ -13,6 +13,7 @@ from flexgait.text_files import lower_keys, parse_toml
 
 MOST_IMUS = MOST_SEGMENTS = 64
 MOST_FORCE_SENSORS = 512  # in one foot
+MOST_LOCKED = 200  # names and patterns
 
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
@@ -65,9 +66,14 @@ class MotorEntry(_Entry):
     damping: NotNegative = 0.0
 
 
+def _listed(names: Any) -> Any:
+    return [names] if isinstance(names, str) else names
+
+
 class Profile(_Entry):
     name: Name
     urdf: Annotated[str, Field(min_length=1)]
+    locked: Annotated[tuple[Name, ...], FailFast(), BeforeValidator(_listed)] = ()
     flexibility: Annotated[tuple[FlexibilityEntry, ...], FailFast()] = ()
     imu: Annotated[tuple[ImuEntry, ...], FailFast()]
     foot: Annotated[tuple[FootEntry, ...], FailFast()]
@@ -100,6 +106,7 @@ def _checked(profile: Profile) -> Profile:
     for things, count, most in (
         ("IMUs", len(profile.imu), MOST_IMUS),
         ("force sensors in a foot", sensors, MOST_FORCE_SENSORS),
+        ("names in `locked`", len(profile.locked), MOST_LOCKED),
         ("segments", len(profile.segment), MOST_SEGMENTS),
     ):
         if count > most:
@@ -133,12 +140,16 @@ def _describe(fault: Any, written: dict[str, Any]) -> str:
     """Name the entry that a validation fault lies in, as the file's author knows it."""
     path = list(fault["loc"])
     entry = ""
+    if path[:1] == ["locked"]:
+        return 'locked needs a list of names in quotes, such as ["torso_*", "head_1_joint"]'
     if len(path) > 1 and isinstance(path[1], int):
         kind, index, *path = path
         fields = written[kind][index]
         name = fields.get("name") if isinstance(fields, dict) else None
         entry = f"in [[{kind}]] {name!r}, " if name else f"in [[{kind}]] number {index + 1}, "
     key = ".".join(part for part in path if isinstance(part, str)) or "the entry"
+    if fault["type"] == "extra_forbidden" and key == "locked":
+        return "locked must stand at the top of the file, above the first [[entry]]"
     if fault["type"] == "extra_forbidden":
         return f"{entry}{key} is not a known key"
     if fault["type"] == "too_long" or (fault["type"] == "missing" and isinstance(path[-1], int)):

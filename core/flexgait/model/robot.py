@@ -12,6 +12,7 @@ import numpy as np
 import pinocchio as pin
 
 from flexgait.errors import ProfileError
+from flexgait.model.contact import contact_axes
 from flexgait.model.parts import Body, Flexibility, Foot, Frame, Imu
 from flexgait.model.patient import Patient
 from flexgait.model.profile import (
@@ -50,7 +51,8 @@ class Robot:
     @classmethod
     def from_text(cls, profile_toml: str, urdf: str, patient: Patient | None = None) -> Self:
         """Build a robot from the text of its two files. No file is read."""
-        return cls._build(parse_profile(profile_toml), parse_urdf(urdf), urdf, patient)
+        profile = parse_profile(profile_toml)
+        return cls._build(profile, parse_urdf(urdf, profile.locked), urdf, patient)
 
     @classmethod
     def _build(cls, profile: Profile, tree: ET.Element, urdf: str, patient: Patient | None) -> Self:
@@ -71,7 +73,7 @@ class Robot:
             bodies=bodies,
             flexibilities=flexibilities,
             imus=tuple(_imu(entry, links) for entry in profile.imu),
-            feet=tuple(_foot(entry, links, bodies) for entry in profile.foot),
+            feet=tuple(_foot(entry, links, bodies, model) for entry in profile.foot),
             links=links,
             pinocchio=model,
         )
@@ -112,7 +114,8 @@ def load_robot(path: str | os.PathLike[str], patient: Patient | None = None) -> 
 
 def stored_robot(profile_toml: str, urdf: str, patient: Patient | None = None) -> Robot:
     """From the texts in a recording or a database, which must open even if a new file like them would not."""
-    return Robot._build(parse_profile(profile_toml), parse_urdf(urdf, stored=True), urdf, patient)
+    profile = parse_profile(profile_toml)
+    return Robot._build(profile, parse_urdf(urdf, profile.locked, stored=True), urdf, patient)
 
 
 def seat_patient(tree: ET.Element, profile: Profile, patient: Patient, mass_factor: float = 1.0) -> None:
@@ -124,21 +127,6 @@ def seat_patient(tree: ET.Element, profile: Profile, patient: Patient, mass_fact
         mass = mass_factor * segment.mass
         inertia = mass * np.diag(np.square(segment.gyration))
         add_mass(tree, links[entry.link], mass, np.add(entry.xyz, segment.com), inertia)
-
-
-def require_drives(robot: Robot) -> None:
-    """Refuse to move a robot whose limits are blank, as CAD programs export them. Estimating needs none."""
-    for body in robot.bodies[1:]:
-        if not body.effort > 0:
-            raise ProfileError(
-                f"The URDF's joint {body.joint!r} has an effort of 0, so its motor can do nothing. "
-                "Give its largest torque as `effort` in its <limit>."
-            )
-        if not body.lower < body.upper:
-            raise ProfileError(
-                f"The URDF's joint {body.joint!r} has a range of {body.lower:g} to {body.upper:g}, so it "
-                "cannot move. Give its end stops as `lower` and `upper` in its <limit>."
-            )
 
 
 def _require(name: str, known: Collection[str], entry: str, kind: str) -> None:
@@ -165,6 +153,11 @@ def _frame(frame: Any) -> Frame:
 
 def _flexibility(entry: FlexibilityEntry, model: Any) -> Flexibility:
     joints = list(model.names)[2:]
+    if model.existFrame(entry.joint, pin.FIXED_JOINT):
+        raise ProfileError(
+            f"In the robot profile, [[flexibility]] {entry.name!r} lies at {entry.joint!r}, which is fixed "
+            "or locked. It needs a moving joint."
+        )
     _require(entry.joint, joints, f"[[flexibility]] {entry.name!r}", "moving joint")
     stiffness = None if entry.stiffness is None else np.array(entry.stiffness)
     damping = None if entry.damping is None else np.array(entry.damping)
@@ -174,7 +167,8 @@ def _flexibility(entry: FlexibilityEntry, model: Any) -> Flexibility:
 def _bodies(profile: Profile, model: Any, flexibilities: tuple[Flexibility, ...]) -> tuple[Body, ...]:
     motors = {entry.joint: entry for entry in profile.motor}
     for name in motors:
-        _require(name, list(model.names)[2:], "a [[motor]]", "moving joint")
+        if not (profile.locked and model.existFrame(name, pin.FIXED_JOINT)):
+            _require(name, list(model.names)[2:], "a [[motor]]", "moving joint")
     part_from = {flexibility.body: index + 1 for index, flexibility in enumerate(flexibilities)}
     data = model.createData()
     pin.forwardKinematics(model, data, pin.neutral(model))
@@ -216,27 +210,32 @@ def _imu(entry: ImuEntry, links: dict[str, Frame]) -> Imu:
     return Imu(link.body, link.xyz + rotation @ entry.xyz, mount, entry.name, entry.link, entry.delay or 0.0)
 
 
-def _foot(entry: FootEntry, links: dict[str, Frame], bodies: tuple[Body, ...]) -> Foot:
+def _foot(entry: FootEntry, links: dict[str, Frame], bodies: tuple[Body, ...], model: Any) -> Foot:
     _require(entry.link, links, f"[[foot]] {entry.name!r}", "link")
     link = links[entry.link]
-
-    def in_body(points: Any) -> Floats:
-        return np.asarray(link.xyz + np.asarray(points, dtype=float) @ _rotation(link.quat_wxyz).T)
-
-    points = np.array([entry.sole, entry.toe, *entry.force_sensors.values()])
-    (back, right, _), (front, left, _) = points.min(axis=0), points.max(axis=0)
-    corners = [(x, y, entry.sole[2]) for x, y in ((front, left), (front, right), (back, right), (back, left))]
     leg = [link.body]
     while leg[0] > 0:
         leg.insert(0, bodies[leg[0]].parent)
+    data = model.createData()
+    pin.forwardKinematics(model, data, pin.neutral(model))
+    placement = pin.SE3(_rotation(link.quat_wxyz), link.xyz)
+    hip = (data.oMi[link.body + 1] * placement).actInv(data.oMi[leg[:2][-1] + 1].translation)
+    axes = contact_axes(entry, hip)
+
+    def in_body(points: Any) -> Floats:
+        return np.asarray(link.xyz + np.asarray(points, dtype=float) @ placement.rotation.T)
+
+    points = np.array([entry.sole, entry.toe, *entry.force_sensors.values()]) @ axes
+    (back, right, _), (front, left, _) = points.min(axis=0), points.max(axis=0)
+    corners = [(x, y, points[0, 2]) for x, y in ((front, left), (front, right), (back, right), (back, left))]
     return Foot(
         name=entry.name,
         link=entry.link,
         body=link.body,
         sole=in_body(entry.sole),
         toe=in_body(entry.toe),
-        quat_wxyz=link.quat_wxyz,
-        outline=in_body(corners),
+        quat_wxyz=link.quat_wxyz if (axes == np.eye(3)).all() else _quat_wxyz(placement.rotation @ axes),
+        outline=in_body(corners @ axes.T),
         sensors={name: in_body(point) for name, point in entry.force_sensors.items()},
         leg=tuple(leg[1:]),
     )

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pinocchio as pin
 
+from flexgait.model.legs import find_legs
 from flexgait.model.robot import Robot
 from flexgait.table import Floats
-from flexgait.tuning import ROLES
 
 _RADIUS = 0.11  # of the leg's length: from the hip's axis to the seat
 
@@ -24,8 +24,8 @@ def seat_pads(robot: Robot) -> list[SeatPad]:
     """By foot, for two legs of six joints."""
     data, pads = robot.pinocchio.createData(), []
     pin.forwardKinematics(robot.pinocchio, data, pin.neutral(robot.pinocchio))
-    for foot in robot.feet:
-        thigh, ankle = (foot.leg[ROLES.index(role)] for role in ("sagittal_hip", "sagittal_ankle"))
+    for foot, roles in zip(robot.feet, find_legs(robot), strict=True):
+        thigh, ankle = roles.bodies["sagittal_hip"], roles.bodies["sagittal_ankle"]
         hip, axis = data.oMi[thigh + 1], robot.bodies[thigh].axis
         sole = hip.actInv(data.oMi[foot.body + 1].act(foot.sole))
         leg = hip.actInv(data.oMi[ankle + 1].translation)

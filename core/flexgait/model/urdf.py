@@ -7,6 +7,8 @@ import os
 import re
 import xml.etree.ElementTree as ET
 from collections.abc import Iterable
+from difflib import get_close_matches
+from fnmatch import fnmatchcase
 from typing import Any
 from xml.parsers import expat
 
@@ -37,15 +39,17 @@ def decode_urdf(data: bytes) -> str:
     return _DECLARED_ENCODING.sub(r"\1UTF-8", data.decode(encoding, errors="replace"))
 
 
-def parse_urdf(text: str, *, stored: bool = False) -> ET.Element:
+def parse_urdf(text: str, locked: Iterable[str] = (), *, stored: bool = False) -> ET.Element:
     """The links and joints of a URDF, checked. Pinocchio itself names no cause for a fault.
 
+    Joints that a name or a shell pattern in `locked` matches are made fixed.
     A `stored` one was accepted once and must go on opening, so only what cannot be read at all is refused.
     """
     robot = _parse_xml(text)
     if not stored:
         checks.check_expanded(robot)
     robot[:] = [element for element in robot if element.tag in ("link", "joint")]
+    _lock(robot, locked)
     if not stored:
         checks.check_meaning(robot)
     for element in robot:
@@ -59,6 +63,25 @@ def parse_urdf(text: str, *, stored: bool = False) -> ET.Element:
         raise ProfileError(fault)
     checks.check_tree(robot)
     return robot
+
+
+def _lock(robot: ET.Element, patterns: Iterable[str]) -> None:
+    """Letter case counts only where it tells joints apart."""
+    joints = {joint.get("name", "")[: checks.LONGEST_NAME]: joint for joint in robot.findall("joint")}
+    for pattern in patterns:
+        checks.check_count("joints", len(joints))
+        matched = [pattern] if pattern in joints else [name for name in joints if fnmatchcase(name, pattern)]
+        if not (
+            matched := matched or [name for name in joints if fnmatchcase(name.lower(), pattern.lower())]
+        ):
+            nearest = ", ".join(get_close_matches(pattern, joints, n=4, cutoff=0.0))
+            raise ProfileError(
+                f"In the robot profile, `locked` has {pattern!r}, which matches no joint of the URDF. "
+                f"The nearest are: {nearest or 'none'}."
+            )
+        for joint in (joints[name] for name in matched):
+            joint.set("type", "fixed")
+            joint[:] = [child for child in joint if child.tag != "limit"]
 
 
 def _parse_xml(text: str) -> ET.Element:

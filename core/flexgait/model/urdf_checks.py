@@ -12,7 +12,7 @@ INERTIA_KEYS = {"ixx": (0, 0), "ixy": (0, 1), "ixz": (0, 2), "iyy": (1, 1), "iyz
 _MOST_LINKS = 1000
 _MOST_MOVING_JOINTS = 150  # Pinocchio's workspace grows by their cube, and takes 250 MB here
 _MOST_NESTING = 16
-_LONGEST_NAME = 200
+LONGEST_NAME = 200
 _VERSIONS = ("1.0", "1.1", "1.2")
 _BOUNDED = ("revolute", "prismatic")
 _JOINT_TYPES = ("revolute", "continuous", "prismatic", "fixed")
@@ -36,7 +36,7 @@ _RUN_XACRO = "Run xacro first, and use its output: xacro robot.urdf.xacro -o rob
 
 
 def _named(element: ET.Element) -> str:
-    return f"The URDF's {element.tag} {element.get('name', '')[:_LONGEST_NAME]!r}"
+    return f"The URDF's {element.tag} {element.get('name', '')[:LONGEST_NAME]!r}"
 
 
 def _version(robot: ET.Element) -> str:
@@ -54,7 +54,7 @@ def check_expanded(robot: ET.Element) -> None:
     }
     left = [each for each in robot.iter() if ":" in each.tag and each.tag.partition(":")[0] in prefixes]
     if left := left or [each for each in robot if each.tag in _BARE_XACRO]:
-        raise ProfileError(f"The URDF still holds <{left[0].tag[:_LONGEST_NAME]}>. {_RUN_XACRO}")
+        raise ProfileError(f"The URDF still holds <{left[0].tag[:LONGEST_NAME]}>. {_RUN_XACRO}")
 
 
 def check_meaning(robot: ET.Element) -> None:
@@ -64,7 +64,8 @@ def check_meaning(robot: ET.Element) -> None:
         if element.get("type") != "fixed" and element.find("mimic") is not None:
             raise ProfileError(
                 f"{where} has a <mimic>, and coupled joints are not read. Delete the <mimic> and log this "
-                "joint's angle like any other. If it hardly moves any mass, make its type 'fixed' instead."
+                "joint's angle like any other. If it hardly moves any mass, make its type 'fixed' instead, "
+                "or name it in the profile's `locked`."
             )
         for part in (element, *element.findall("inertial")):
             _check_spelling(where, part.tag, [child.tag for child in part], _CHILDREN[part.tag])
@@ -91,8 +92,8 @@ def _check_spelling(where: str, tag: str, written: list[str], known: tuple[str, 
 
 
 def check_size(element: ET.Element) -> None:
-    if len(element.get("name", "")) > _LONGEST_NAME:
-        raise ProfileError(f"The URDF has a name of over {_LONGEST_NAME} characters, which is the limit.")
+    if len(element.get("name", "")) > LONGEST_NAME:
+        raise ProfileError(f"The URDF has a name of over {LONGEST_NAME} characters, which is the limit.")
     level = [element]
     for _ in range(_MOST_NESTING):
         level = [child for parent in level for child in parent]
@@ -113,7 +114,7 @@ def checked_numbers(element: ET.Element) -> Iterator[tuple[ET.Element, str, list
             except ValueError:
                 numbers = []
             if len(numbers) != count or not all(map(math.isfinite, numbers)):
-                fault = f"{where}, <{child.tag} {key}={text[:_LONGEST_NAME]!r}> needs {_COUNTS[count]}."
+                fault = f"{where}, <{child.tag} {key}={text[:LONGEST_NAME]!r}> needs {_COUNTS[count]}."
                 raise ProfileError(f"{fault} {_RUN_XACRO}" if "$" in text else fault)
             if child.tag == "axis" and not any(numbers) and element.get("type") != "fixed":
                 raise ProfileError(f"{where}, the axis is zero.")
@@ -143,6 +144,11 @@ def version_fault(robot: ET.Element) -> str | None:
     return None
 
 
+def check_count(things: str, count: int) -> None:
+    if count > _MOST_LINKS:
+        raise ProfileError(f"The URDF has {count} {things}; the limit is {_MOST_LINKS}.")
+
+
 def check_tree(robot: ET.Element) -> None:
     for tag in ("link", "joint"):
         for name, count in Counter(element.get("name") for element in robot.findall(tag)).items():
@@ -150,8 +156,7 @@ def check_tree(robot: ET.Element) -> None:
                 fault = f"two {tag}s named {name!r}" if name else f"a {tag} with no name"
                 raise ProfileError(f"The URDF has {fault}.")
     links = {link.attrib["name"] for link in robot.findall("link")}
-    if len(links) > _MOST_LINKS:
-        raise ProfileError(f"The URDF has {len(links)} links; the limit is {_MOST_LINKS}.")
+    check_count("links", len(links))
     moving = sum(joint.get("type") != "fixed" for joint in robot.findall("joint"))
     if moving > _MOST_MOVING_JOINTS:
         raise ProfileError(f"The URDF has {moving} moving joints; the limit is {_MOST_MOVING_JOINTS}.")

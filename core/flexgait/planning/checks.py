@@ -11,7 +11,7 @@ from scipy.optimize import least_squares, linprog
 from flexgait.compiled.vectors import GRAVITY
 from flexgait.errors import InfeasibleGait
 from flexgait.gait.planned import PlannedGait, floor_under, swing_phases
-from flexgait.gait.stature import sole_placement
+from flexgait.model.legs import sole_placement
 from flexgait.model.robot import Robot
 from flexgait.planning.centroidal import CentroidalPlan
 from flexgait.planning.contacts import ContactSequence, Phase, contact_points, soles_of

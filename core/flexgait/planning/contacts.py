@@ -10,7 +10,7 @@ from pydantic import Field, ValidationError, model_validator
 
 from flexgait.errors import GaitError
 from flexgait.gait.planned import FEW, Entry, Number, Point, Swing, Tread, check_course, first_fault
-from flexgait.gait.stature import sole_placement
+from flexgait.model.legs import sole_placement
 from flexgait.model.robot import Robot
 from flexgait.table import Floats
 from flexgait.text_files import parse_toml, read_text

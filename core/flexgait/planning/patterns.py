@@ -4,7 +4,7 @@ from pydantic import ValidationError
 
 from flexgait.errors import GaitError, InfeasibleGait, SettingError
 from flexgait.gait.planned import Point, Tread, first_fault
-from flexgait.gait.stature import zero_posture
+from flexgait.model.legs import zero_posture
 from flexgait.model.robot import Robot
 from flexgait.planning.contacts import ContactSequence, Phase, soles_of
 from flexgait.training import check_amount

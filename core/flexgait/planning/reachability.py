@@ -12,11 +12,18 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.mixture import GaussianMixture
 
 from flexgait.errors import GaitError
-from flexgait.gait.stature import sole_placement, zero_posture
+from flexgait.model.legs import (
+    bent_range,
+    find_legs,
+    has_six_joint_legs,
+    posture_at,
+    sole_placement,
+    straight_angles,
+    zero_posture,
+)
 from flexgait.model.robot import Robot
 from flexgait.planning.programme import Indices, Symbol
 from flexgait.table import Floats
-from flexgait.tuning import ROLES
 
 _SAMPLES, _MOST_DRAWS, _COMPONENTS = 2000, 100_000, 10
 _ANGLE_RESERVE, _KNEE_RESERVE = 0.04, 0.4  # rad: from a limit, and from a straight knee
@@ -65,11 +72,9 @@ def working_limits(robot: Robot) -> tuple[Floats, Floats]:
     """The joints' limits, drawn in so that a controller has room to act."""
     lower = np.array([body.lower for body in robot.bodies[1:]]).clip(-math.pi) + _ANGLE_RESERVE
     upper = np.array([body.upper for body in robot.bodies[1:]]).clip(max=math.pi) - _ANGLE_RESERVE
-    for knee in (foot.leg[ROLES.index("knee")] - 1 for foot in robot.feet if len(foot.leg) == len(ROLES)):
-        if lower[knee] + upper[knee] >= 0:
-            lower[knee] = max(lower[knee], _KNEE_RESERVE)
-        else:
-            upper[knee] = min(upper[knee], -_KNEE_RESERVE)
+    for leg in find_legs(robot) if has_six_joint_legs(robot) else ():
+        knee, bent = leg.bodies["knee"] - 1, bent_range(robot, leg, _KNEE_RESERVE, 0.0)
+        lower[knee], upper[knee] = max(lower[knee], bent[0]), min(upper[knee], bent[1])
     return lower, np.maximum(lower, upper)
 
 
@@ -87,7 +92,7 @@ def upright_configuration(robot: Robot) -> Floats:
 
 def standing_com_height(robot: Robot) -> float:
     """Above the soles, on slightly bent knees."""
-    _, soles, com = zero_posture(robot)
+    _, soles, com = posture_at(robot, straight_angles(robot))
     return _STANDING * float(soles[0].actInv(com)[2])
 
 

@@ -8,17 +8,20 @@ tuning that would fall once in a long walk shows large errors within a few steps
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
+from flexgait.control.scaling import robot_tuning
 from flexgait.gait.choice import find_gait
 from flexgait.gait.fit import longest_step
 from flexgait.gait.stature import measure_stature
+from flexgait.model.lacks import readiness
 from flexgait.model.patient import Patient
+from flexgait.model.shape import require
 from flexgait.simulation.brief_walk import EXACT, LIMITS, BriefWalk, Limits, Mismatch, Options
 from flexgait.simulation.imperfections import PRESETS
 from flexgait.simulation.simulation import worn_robot
-from flexgait.training import GAITS, Assistance, Effort, Training, within_limits
+from flexgait.training import GAITS, Assistance, Effort, Training, find_effort, within_limits
 
 _MISMATCHED = PRESETS["mismatched"]
 _HEAVIER = Mismatch("with a heavier patient", _MISMATCHED, seed=3)
@@ -48,6 +51,28 @@ def fitted_limits(tuning: Mapping[str, float], patient: Patient, options: Option
         for key in (f"{group}.step_length", f"{group}.longest_step"):
             limits[key] = min(tuning[key], longest_step(build, gait))
     return limits
+
+
+def tuning_for(patient: Patient, options: Options, values: Mapping[str, float] | None) -> dict[str, float]:
+    """These values, with the defaults of the options' robot for every other key."""
+    robot = worn_robot(options.get("robot"), patient)
+    require(robot, "simulated", readiness(robot).simulating)
+    return robot_tuning(robot, values)
+
+
+def sized(walk: BriefWalk, patient: Patient) -> BriefWalk:
+    """Its limits and its patient's strength, for a robot that is smaller or larger than the built-in one."""
+    if "robot" not in walk.options:
+        return walk
+    length, torque = measure_stature(worn_robot(walk.options["robot"], patient)).size
+    lengths = {name: length * getattr(walk.limits, name) for name in ("clearance", "toe_error", "dcm_error")}
+    effort = asdict(find_effort(walk.options.get("patient_effort", 0.0)))
+    effort |= {name: min(torque, 1.0) * effort[name] for name in ("left", "right", "spasm")}
+    return replace(
+        walk,
+        options={**walk.options, "patient_effort": effort},
+        limits=replace(walk.limits, vibration=torque * walk.limits.vibration, **lengths),
+    )
 
 
 def usual_walk(tuning: Mapping[str, float], options: Options) -> BriefWalk:

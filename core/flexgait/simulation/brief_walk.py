@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 
 from flexgait.analysis.scoring.tracking import score_tracking
-from flexgait.errors import ProfileError, SettingError
+from flexgait.errors import SettingError
 from flexgait.health.modes import Mode
 from flexgait.model.patient import Patient
-from flexgait.model.robot import Robot
 from flexgait.routine import Motion, check_allowed
 from flexgait.simulation.imperfections import Imperfections
 from flexgait.simulation.simulation import Simulation
@@ -116,8 +115,6 @@ class Rehearsal:
 
 def walk_briefly(patient: Patient, tuning: Mapping[str, float], walk: BriefWalk) -> Rehearsal:
     """What is beyond the limits of this complete tuning is cut to them, or left out."""
-    if robot := walk.options.get("robot"):
-        _require_motors(robot)
     motions = {motion: words for motion, words in walk.motions if _is_allowed(motion, tuning)}
     task = {"routine": ", ".join(map(str, motions))} if walk.motions else {"steps": walk.steps}
     setting = {"stand_s": _STAND_S, "rest_s": walk.rest_s, "tuning": tuning, **task}
@@ -172,13 +169,6 @@ def _score(simulation: Simulation, log: Table) -> Rehearsal:
         traces=_traces(log.rows(slice(None, None, _TRACE_TICKS))),
         steps=controller.steps_done,
     )
-
-
-def _require_motors(robot: Robot) -> None:
-    """Without its rotors' inertia a model shakes under any gains, and so could only ever refuse."""
-    for body in robot.bodies[1:]:
-        if not body.armature > 0:
-            raise ProfileError(f"A rehearsal needs a [[motor]] armature for {body.joint!r}.")
 
 
 def _known(value: float) -> float | None:

@@ -13,7 +13,7 @@ from flexgait.compiled.rotations import Quat, rotate
 from flexgait.compiled.vectors import GRAVITY, UP, Vec
 from flexgait.errors import ProfileError
 from flexgait.gait.planned import Tread
-from flexgait.model.parts import Body, Flexibility, Foot
+from flexgait.model.parts import LEAST_INERTIA, Body, Flexibility, Foot
 from flexgait.model.robot import Robot
 from flexgait.model.seat import seat_pads
 from flexgait.model.urdf import words
@@ -25,7 +25,7 @@ _PAD = _CONTACT | {"contype": "1", "conaffinity": "0"}
 _PLAY = {"limited": "true", "armature": "0.05", "damping": "1", "solreflimit": "0.002 1"}
 _PLAY_STOPS = "0.99 0.999 0.0005"
 # MuJoCo needs some mass and inertia in every body, and a URDF may leave them out between two joints.
-_LEAST_MASS, _LEAST_INERTIA = 1e-6, 1e-9  # kg, kg.m^2
+_LEAST_MASS = 1e-6  # kg
 SEAT_AWAY = Vec(0.0, 0.0, -10.0)
 _SEAT_HALVES, _SEAT_BEHIND = np.array([0.18, 0.25, 0.04]), 0.06  # m; its middle, from where the robot sits
 _SITS = {"contype": "2", "conaffinity": "0"}
@@ -65,7 +65,7 @@ def build_model(
             ET.SubElement(element, "freejoint")
             continue
         if index in springs:
-            _add_springs(element, springs[index], stiffness_factor)
+            _add_springs(element, springs[index], stiffness_factor, period)
         _add_drive(element, body, imperfections, min(body.effort, strongest))
         _add_motor(actuators, body)
     for foot in robot.feet:
@@ -110,14 +110,8 @@ def _add_seat(world: ET.Element, sensors: ET.Element) -> None:
 
 def _add_body(parent: ET.Element, body: Body, link: str) -> ET.Element:
     least, middle, most = np.linalg.eigvalsh(body.inertia)
-    if least + middle < most - _LEAST_INERTIA / 2:
-        raise ProfileError(
-            f"The link {link!r} cannot be simulated: no real body has its inertia. With the links fixed to "
-            f"it, its principal moments are {least:.3g}, {middle:.3g} and {most:.3g} kg.m^2. "
-            "The first two must add up to the third or more."
-        )
-    is_solid = least + middle > most + _LEAST_INERTIA
-    inertia = body.inertia if is_solid else body.inertia + _LEAST_INERTIA * np.eye(3)
+    is_solid = least + middle > most + LEAST_INERTIA
+    inertia = body.inertia if is_solid else body.inertia + LEAST_INERTIA * np.eye(3)
     moments, mass = words(inertia[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]), max(body.mass, _LEAST_MASS)
     element = ET.SubElement(parent, "body", name=f"link {link}", pos=words(body.xyz))
     element.set("quat", words(body.quat_wxyz))
@@ -125,15 +119,17 @@ def _add_body(parent: ET.Element, body: Body, link: str) -> ET.Element:
     return element
 
 
-def _add_springs(element: ET.Element, flexibility: Flexibility, factor: float) -> None:
-    """Three hinges, since a ball joint takes one stiffness only."""
-    if flexibility.stiffness is None or flexibility.damping is None:
-        raise ProfileError(
-            f"To be simulated, the flexibility {flexibility.name!r} needs stiffness and damping."
-        )
+def _add_springs(element: ET.Element, flexibility: Flexibility, factor: float, period: float) -> None:
+    """Three hinges, since a ball joint takes one stiffness only.
+
+    A spring that could ring faster than the steps follow gets just the inertia that slows it enough.
+    """
+    assert flexibility.stiffness is not None and flexibility.damping is not None
     stiffnesses = factor * flexibility.stiffness
     for axis, stiffness, damping in zip(np.eye(3), stiffnesses, flexibility.damping, strict=True):
-        ET.SubElement(element, "joint", axis=words(axis), stiffness=str(stiffness), damping=str(damping))
+        spring = {"stiffness": str(stiffness), "damping": str(damping)}
+        armature = max(period * (period * stiffness - damping), 0.0)
+        ET.SubElement(element, "joint", spring, axis=words(axis), armature=str(armature))
 
 
 def _add_drive(element: ET.Element, body: Body, imperfections: Imperfections, effort: float) -> None:
@@ -156,8 +152,6 @@ def _add_motor(actuators: ET.Element, body: Body) -> None:
 
 
 def _add_pads(element: ET.Element, sensors: ET.Element, foot: Foot) -> None:
-    if len(foot.sensors) < 3:
-        raise ProfileError(f"To be simulated, the foot {foot.name!r} needs three force sensors or more.")
     up = np.array(rotate(Quat(*foot.quat_wxyz), UP))
     for name, point in foot.sensors.items():
         centre = words(point + PAD_RADIUS * up)

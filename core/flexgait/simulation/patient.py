@@ -15,10 +15,10 @@ from flexgait.compiled.rotations import rotate
 from flexgait.compiled.vectors import ZERO, Vec, read_vec, write_vec
 from flexgait.control.joints import Joint
 from flexgait.gait.reference import NO_FOOT, Reference
+from flexgait.model.legs import find_legs
 from flexgait.model.robot import Robot
 from flexgait.simulation.plant import ROOT, Plant, body_pose
 from flexgait.training import PaceProfile, PatientEffort
-from flexgait.tuning import ROLES
 
 _MOMENT = 3  # its place in a wrench
 _ACTIVATION_S = 0.04
@@ -70,10 +70,9 @@ def simulated_patient(
     patient = SimulatedPatient(will, records(Muscle, len(robot.joints)), records(Spasm, _SPASMS))
     if profile:
         fill(will[0], pace=profile.factor, pace_start=profile.start_s, pace_duration=profile.duration_s)
-    for foot, side in zip(robot.feet, sides, strict=True):
-        flexion = math.copysign(1, (knee := robot.bodies[foot.leg[ROLES.index("knee")]]).lower + knee.upper)
-        for role, index in zip(ROLES, foot.leg, strict=True):
-            body, spasm = robot.bodies[index], flexion * effort.spasm * _SPASM_SHAPE.get(role, 0)
+    for leg, side in zip(find_legs(robot), sides, strict=True):
+        for role, index in leg.bodies.items():
+            body, spasm = robot.bodies[index], leg.sign(role) * effort.spasm * _SPASM_SHAPE.get(role, 0)
             fill(patient.muscles[index - 1], parent=body.parent, axis=body.axis, spasm=spasm)
             fill(patient.muscles[index - 1], strength=getattr(effort, side))
     random = np.random.default_rng([seed, _SPASMS])

@@ -15,9 +15,9 @@ from typing import Any
 
 from flexgait.model.patient import Patient
 from flexgait.simulation.allowed_motions import allowed_routines
-from flexgait.simulation.allowed_walks import allowed_walks, fitted_limits, planned_walks
+from flexgait.simulation.allowed_walks import allowed_walks, fitted_limits, planned_walks, sized, tuning_for
 from flexgait.simulation.brief_walk import BriefWalk, Options, Rehearsal, walk_briefly
-from flexgait.tuning import complete_tuning, contradictions
+from flexgait.tuning import contradictions
 
 Progress = Callable[[float], object]
 
@@ -54,7 +54,7 @@ def rehearse(
 
     Args:
         patient: whose model walks.
-        proposed, current: tunings; keys that are not given have their defaults. `current` is only shown
+        proposed, current: tunings; keys that are not given have the robot's defaults. `current` is only shown
             beside the other, and has no part in the verdict.
         options: for `Simulation`. Every walk is on their `robot`. The rest describe one more walk, which
             is then the one that is shown. A planned gait is walked whole, on its stairs.
@@ -63,19 +63,21 @@ def rehearse(
     Raises:
         ProfileError: the `robot` among the options cannot be simulated.
     """
-    tuning, beside = complete_tuning(proposed), None if current is None else complete_tuning(current)
-    walks = allowed_walks(fitted_limits(tuning, patient, options or {}), options or {})
+    options = options or {}
+    tuning = tuning_for(patient, options, proposed)
+    beside = None if current is None else tuning_for(patient, options, current)
+    walks = allowed_walks(fitted_limits(tuning, patient, options), options)
     if reasons := contradictions(tuning):
         shown = _judge(patient, tuning, beside, walks[:1], progress)
         return replace(shown, passed=False, reasons=(*reasons, *shown.reasons))
-    return _judge(patient, tuning, beside, walks + allowed_routines(patient, tuning, options or {}), progress)
+    return _judge(patient, tuning, beside, walks + allowed_routines(patient, tuning, options), progress)
 
 
 def rehearse_gait(
     patient: Patient, tuning: Mapping[str, float], options: Options, progress: Progress | None = None
 ) -> Verdict:
     """Judge the planned `gait` of these options alone, under a tuning that the patient has already."""
-    values = complete_tuning(tuning)
+    values = tuning_for(patient, options, tuning)
     return _judge(patient, values, None, planned_walks(values, options), progress)
 
 
@@ -87,7 +89,7 @@ def _judge(
     progress: Progress | None,
 ) -> Verdict:
     """The first walk that fails, in their order, decides. Those that have not begun by then are dropped."""
-    report = progress or (lambda share: None)
+    report, walks = progress or (lambda share: None), [sized(walk, patient) for walk in walks]
     done: list[tuple[BriefWalk, Rehearsal]] = []
     reasons: list[str] = []
     with ThreadPoolExecutor(_AT_ONCE) as pool:

@@ -22,7 +22,7 @@ from flexgait.table import Floats
 _ENCODER_STEP = 1e-5  # rad
 _GYRO_NOISE, _GYRO_BIAS = 0.003, math.radians(1.5)
 _ACCEL_NOISE, _ACCEL_BIAS, _ACCEL_RANGE = 0.03, 0.03, 8 * GRAVITY
-_FORCE_NOISE = 2.0
+_FORCE_NOISE, _FULL_MASS = 2.0, 100.0  # N, kg: a lighter robot has cells of a smaller range, and less noise
 _GYRO, _ACCEL, _DRIFT, _DRAWS_PER_IMU = 0, 3, 6, 9  # places in an IMU's share of a tick's random numbers
 
 
@@ -50,6 +50,7 @@ class Rig(NamedTuple):
     late_gyro: Floats  # a row for each tick of delay, and one more
     late_accel: Floats
     late_force: Floats
+    force_noise: Floats  # by cell
 
 
 def draws_per_tick(robot: Robot) -> int:
@@ -67,7 +68,8 @@ def sensor_rig(robot: Robot, imperfections: Imperfections, period: float, random
     depth = round(imperfections.sensor_delay / period) + 1
     pads = sum(len(foot.sensors) for foot in robot.feet)
     gyro, accel, force = (np.zeros((depth, width)) for width in (3 * len(imus), 3 * len(imus), pads))
-    return Rig(imus, records(Encoder, len(robot.joints)), gyro, accel, force)
+    noise = np.full(pads, _FORCE_NOISE * min(robot.mass / _FULL_MASS, 1.0))
+    return Rig(imus, records(Encoder, len(robot.joints)), gyro, accel, force, noise)
 
 
 @inline
@@ -126,7 +128,8 @@ def sense(rig: Rig, plant: Plant, draws: Floats, tick: int, dt: float, sensors: 
         write_vec(rig.late_gyro[newest], 3 * index, gyro)
         write_vec(rig.late_accel[newest], 3 * index, accel)
     for index, force in enumerate(plant.touch):
-        rig.late_force[newest, index] = force + _FORCE_NOISE * draws[_DRAWS_PER_IMU * len(rig.imus) + index]
+        noise = rig.force_noise[index] * draws[_DRAWS_PER_IMU * len(rig.imus) + index]
+        rig.late_force[newest, index] = force + noise
     _deliver(rig.late_gyro, tick, sensors.gyro)
     _deliver(rig.late_accel, tick, sensors.accel)
     _deliver(rig.late_force, tick, sensors.force)

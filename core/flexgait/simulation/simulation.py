@@ -14,10 +14,13 @@ from flexgait.control.mode import CALIBRATE_S, SETTLE_S
 from flexgait.errors import SettingError
 from flexgait.estimation.calibration import Calibration
 from flexgait.gait.choice import GaitChoice
+from flexgait.gait.stature import measure_stature
 from flexgait.model.exoskeleton import fitted_exoskeleton
+from flexgait.model.lacks import readiness
 from flexgait.model.patient import Patient
 from flexgait.model.profile import parse_profile
 from flexgait.model.robot import Robot, seat_patient
+from flexgait.model.shape import require
 from flexgait.model.urdf import parse_urdf, to_text
 from flexgait.simulation.disturbances import disturbances
 from flexgait.simulation.faults import parse_fault
@@ -45,7 +48,6 @@ from flexgait.training import (
 _PRELUDE_TICKS = round((SETTLE_S + CALIBRATE_S) / PERIOD_S)
 _CHUNK = 5000
 _HARDEST_PUSH, _LONGEST_PUSH = 5000.0, 60.0  # N, s
-_built_in = lru_cache(maxsize=8)(fitted_exoskeleton)  # a rehearsal asks for the same few, walk after walk
 
 
 class Simulation:
@@ -59,7 +61,7 @@ class Simulation:
         seated: begin on the seat, whatever the routine's first motion is.
         wait: for more motions after the last, until `request_stop`.
         controller: "compensated" or "rigid".
-        tuning, version: values that differ from the defaults, and the number to report them under.
+        tuning, version: values that differ from the robot's defaults, and the number to report them under.
         imperfections: or the name of one of PRESETS.
         robot: simulate this one instead. A `patient` is seated in it if its profile has [[segment]] entries.
             Otherwise its masses are used as they are, and `mass_error` does nothing.
@@ -121,6 +123,7 @@ class Simulation:
         mass_sign, stiffness_sign = self._random.choice([-1.0, 1.0], 2)
         mass_factor = 1 + mass_sign * flaws.mass_error
         self.robot, real = worn_robot(robot, patient), worn_robot(robot, patient, mass_factor)
+        require(self.robot, "simulated", readiness(self.robot).simulating)
         patient = patient or Patient()
         self.controller = Controller(
             self.robot,
@@ -231,7 +234,9 @@ class Simulation:
         plant.qpos[:7] = (*root.position, *root.rotation)
         plant.qpos[plant.encoders] = self.controller.first_pose
         standing = root.position[2] + self.controller._state.posture[0].lowered
-        fill(self._world.run[0], lowest_root=floor + LOWEST_ROOT * standing)
+        stature = measure_stature(self.robot)  # a URDF may put the root's origin at any height
+        sunk = (1 - LOWEST_ROOT) * (stature.leg_length + stature.ankle[2])
+        fill(self._world.run[0], lowest_root=floor + standing - sunk)
         rows = Table(self.columns, self._run(_PRELUDE_TICKS))
         self.start_up = rows.select(self.controller.sample_columns)
         if not self.fell:
@@ -243,12 +248,13 @@ class Simulation:
         return rows[: run_loop(self._world, self.controller._state, self.controller._layout, draws, rows)]
 
 
+@lru_cache(maxsize=16)  # a rehearsal asks for the same few, walk after walk
 def worn_robot(robot: Robot | None, patient: Patient | None, mass_factor: float = 1.0) -> Robot:
     """The robot, carrying a patient who weighs `mass_factor` times what was measured."""
     if robot is None:
-        return _built_in(patient or Patient(), mass_factor)
+        return fitted_exoskeleton(patient or Patient(), mass_factor)
     if patient is None or not (profile := parse_profile(robot.profile_text)).segment:
         return robot
-    tree = parse_urdf(robot.urdf_text)
+    tree = parse_urdf(robot.urdf_text, profile.locked)
     seat_patient(tree, profile, patient, mass_factor)
     return Robot.from_text(profile.model_copy(update={"segment": ()}).to_toml(), to_text(tree))

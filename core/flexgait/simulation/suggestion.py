@@ -4,11 +4,11 @@ import math
 from collections.abc import Mapping
 from fnmatch import fnmatch
 
+from flexgait.control.scaling import bounded
 from flexgait.model.patient import Patient
-from flexgait.simulation.allowed_walks import fitted_limits, usual_walk
+from flexgait.simulation.allowed_walks import fitted_limits, sized, tuning_for, usual_walk
 from flexgait.simulation.brief_walk import BriefWalk, Limits, Options, Rehearsal, walk_briefly
 from flexgait.simulation.rehearsal import Progress, rehearse
-from flexgait.tuning import SCHEMA, complete_tuning
 
 _FACTOR = 1.3
 _WORTHWHILE = 0.99  # a change must bring the cost under this share of the best so far
@@ -51,8 +51,8 @@ def suggest_gains(
         progress: called with the share that is done. It may raise, to cancel.
     """
     options, report = options or {}, progress or (lambda share: None)
-    first = complete_tuning(start)
-    walk = usual_walk(fitted_limits(first, patient, options), options)
+    first = tuning_for(patient, options, start)
+    walk = sized(usual_walk(fitted_limits(first, patient, options), options), patient)
     tuning, cost = _first_that_walks(patient, first, walk)
     found, knobs = [tuning], _KNOBS[options.get("controller", "compensated")]
     for index, knob in enumerate(knobs):
@@ -71,25 +71,19 @@ def suggest_gains(
 def _first_that_walks(
     patient: Patient, tuning: dict[str, float], walk: BriefWalk
 ) -> tuple[dict[str, float], float]:
-    walked = walk_briefly(patient, tuning, walk)
+    walked, defaults = walk_briefly(patient, tuning, walk), tuning_for(patient, walk.options, None)
     for _ in range(_RETREATS):
         if walked.faults(walk.limits):
             halved = (key for key in tuning if not key.startswith(_THERAPISTS))
-            tuning = tuning | {key: _rounded((tuning[key] + SCHEMA[key].default) / 2) for key in halved}
+            tuning = tuning | {key: bounded(key, (tuning[key] + defaults[key]) / 2) for key in halved}
             walked = walk_briefly(patient, tuning, walk)
     return tuning, _cost(walked, walk.limits)
 
 
 def _scaled(tuning: dict[str, float], pattern: str, factor: float) -> dict[str, float]:
     return tuning | {
-        key: min(max(_rounded(factor * value), SCHEMA[key].low), SCHEMA[key].high)
-        for key, value in tuning.items()
-        if fnmatch(key, pattern)
+        key: bounded(key, factor * value) for key, value in tuning.items() if fnmatch(key, pattern)
     }
-
-
-def _rounded(value: float) -> float:
-    return float(f"{value:.3g}")
 
 
 def _cost(walked: Rehearsal, limits: Limits) -> float:

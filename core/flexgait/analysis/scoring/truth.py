@@ -124,12 +124,13 @@ def tilt_errors(robot: Robot, log: Table, result: Table) -> dict[str, Floats]:
 
 
 def true_foot(robot: Robot, log: Table, foot: Foot) -> tuple[Floats, Floats, Floats]:
-    """A captured foot's sole and toe in the world, and its heading. The contact frame has the link's axes."""
+    """A captured foot's sole and toe in the world, and its heading."""
     link, rotation = robot.links[foot.link], _link_to_world(log, foot.link)
     points = (np.array([foot.sole, foot.toe]) - link.xyz) @ _matrices(link.quat_wxyz)
     origin = log.vector(f"mocap.{foot.link}")
     sole, toe = (origin + np.einsum("ijn,j->in", rotation, point).T for point in points)
-    return sole, toe, np.arctan2(rotation[1, 0], rotation[0, 0])
+    ahead = np.einsum("ijn,j->in", rotation, _matrices(foot.quat_wxyz)[:, 0] @ _matrices(link.quat_wxyz))
+    return sole, toe, np.arctan2(ahead[1], ahead[0])
 
 
 def true_points(robot: Robot, log: Table, stance: Floats) -> dict[str, Floats]:

@@ -30,7 +30,7 @@ class Exercise(NamedTuple):
 
 
 def exercise_state(robot: Robot, stature: Stature, training: Training) -> Exercise:
-    pace = records(Pace, replans=training.balance == "planner")
+    pace = records(Pace, replans=training.balance == "planner", strength=stature.size.torque)
     fill(pace[0], wanted=1, smooth=1, granted=1, rolls=training.gait == "foot-rolling")
     length, width = fit_cop_box(stature.build, training.gait)
     box = records(CopBox, ahead=stature.cop_ahead, half_width=width * stature.sole_half_width)

@@ -88,13 +88,14 @@ def find_direction(
 @inline
 def feel_wish(pace: Pace, gains: TrainingGains, joints: Records[Joint], dt: float) -> None:
     """It must move the target on the very next tick: one more tick of delay makes the leg chatter."""
-    along, impedance, damping = 0.0, _FLAT_IMPEDANCE, 0.0
+    flat = pace.strength * _FLAT_IMPEDANCE
+    along, impedance, damping = 0.0, flat, 0.0
     for joint in joints:
         along += joint.tangent * (joint.demand - joint.feedforward)
         impedance += joint.tangent**2 * joint.impedance
         damping += joint.tangent * joint.direction
     handed_over = pace.stage == SWING and pace.listening
     pace.preload = (1.0 - dt / _HANDOVER_S) * pace.preload if handed_over else along
-    wish = pace.granted - (along - pace.preload + _FLAT_IMPEDANCE * (pace.granted - 1.0)) / impedance
+    wish = pace.granted - (along - pace.preload + flat * (pace.granted - 1.0)) / impedance
     damping *= damping * gains.overspeed_damping
     pace.felt = wish - max(wish - 1.0, 0.0) * damping / (damping + impedance)

@@ -11,6 +11,7 @@ TOUCHING = 0.04  # of the weight: a swing foot that carries more is pushed by th
 
 
 class Pace:
+    strength: float  # see `Size.torque`
     active: bool
     replans: bool  # else time is only rescaled
     rolls: bool  # then double support keeps the nominal pace: a change of pace makes the sole slap

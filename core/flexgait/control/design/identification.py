@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy import signal
 
-from flexgait.control.design.models import flexibility_of, spring_about, zero_poses
+from flexgait.control.gearing import flexibility_of, spring_about, zero_poses
 from flexgait.errors import LogError
 from flexgait.model.robot import Robot
 from flexgait.table import Floats, Table

@@ -7,8 +7,10 @@ from scipy.linalg import solve_continuous_are
 
 from flexgait.control.design.margins import Feedback, gain_prefix, gyro_gain_share
 from flexgait.control.design.models import LinearJoint, joint_models
+from flexgait.control.scaling import robot_tuning
+from flexgait.model.legs import find_legs
 from flexgait.model.robot import Robot
-from flexgait.tuning import ROLES, SCHEMA, complete_tuning
+from flexgait.tuning import SCHEMA
 
 # Bryson's rule: each of these errors costs as much as the motor's whole torque. As in the thesis they are
 # chosen by axis, here on simulated walks: the hips, whose sag moves the swing foot most, are integrated
@@ -40,10 +42,10 @@ def lqr_tuning(robot: Robot, start: Mapping[str, float] | None = None) -> dict[s
     The hips use their swing design in both phases. Each gyro gain is cut to what the model with two
     deformations can take, and every gain is kept within its bounds. Rehearse the result before using it.
     """
-    tuning = complete_tuning(start)
+    tuning = robot_tuning(robot, start)
     for model in joint_models(robot):  # swing comes second, and so decides where both share their keys
         if model.spring and model.role in _TOLERANCES:
-            effort = robot.bodies[robot.feet[0].leg[ROLES.index(model.role)]].effort
+            effort = robot.bodies[find_legs(robot)[0].bodies[model.role]].effort
             gains = lqr_gains(model.one, effort, _TOLERANCES[model.role])
             if model.two:
                 gains = gains._replace(kd_link=gyro_gain_share(model.two, gains) * gains.kd_link)

@@ -11,9 +11,10 @@ from scipy.linalg import expm
 
 from flexgait.control.design.models import JointModel, LinearJoint, joint_models
 from flexgait.control.layout import PERIOD_S
+from flexgait.control.scaling import robot_tuning
 from flexgait.model.robot import Robot
 from flexgait.table import Floats
-from flexgait.tuning import complete_tuning, group_values
+from flexgait.tuning import group_values
 
 Complex = NDArray[np.complex128]
 
@@ -78,7 +79,7 @@ class JointAnalysis:
 
 def analyse_joints(robot: Robot, tuning: Mapping[str, float] | None = None) -> list[JointAnalysis]:
     """Analyse each of a leg's joints on its linear model, in stance and then in swing."""
-    values = complete_tuning(tuning)
+    values = robot_tuning(robot, tuning)
     return [_analyse(model, values) for model in joint_models(robot)]
 
 

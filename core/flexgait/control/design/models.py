@@ -7,15 +7,11 @@ import numpy as np
 import pinocchio as pin
 
 from flexgait.compiled.vectors import GRAVITY
+from flexgait.control.gearing import flexibility_of, spring_about, zero_poses
 from flexgait.errors import ProfileError
-from flexgait.estimation.kernel.projection import joint_groups
-from flexgait.gait.stature import measure_stature
-from flexgait.model.parts import Flexibility
+from flexgait.model.legs import find_legs
 from flexgait.model.robot import Robot
 from flexgait.table import Floats
-from flexgait.tuning import ROLES
-
-_KNEE = ROLES.index("knee")
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,47 +50,22 @@ class JointModel:
     two: LinearJoint | None
 
 
-def zero_poses(robot: Robot) -> list[pin.SE3]:
-    """Every body with the joints at zero, upright."""
-    data, posture = robot.pinocchio.createData(), pin.neutral(robot.pinocchio)
-    posture[3:7] = np.roll(measure_stature(robot).upright_wxyz, -1)
-    pin.forwardKinematics(robot.pinocchio, data, posture)
-    return [pose.copy() for pose in list(data.oMi)[1:]]
-
-
-def flexibility_of(robot: Robot, body: int) -> Flexibility | None:
-    """The flexibility whose deformation is projected on this body's joint."""
-    for flexibility, group in zip(robot.flexibilities, joint_groups(robot), strict=True):
-        if body in (group.first, group.second, group.third):
-            return flexibility
-    return None
-
-
-def spring_about(robot: Robot, poses: list[pin.SE3], body: int) -> tuple[float, float] | None:
-    """Stiffness and damping about a joint's axis, if the profile gives them: three springs in series."""
-    flexibility = flexibility_of(robot, body)
-    if flexibility is None or flexibility.stiffness is None or flexibility.damping is None:
-        return None
-    shares = (poses[flexibility.body].rotation.T @ poses[body].rotation @ robot.bodies[body].axis) ** 2
-    stiffness = 1 / float(shares @ (1 / flexibility.stiffness))
-    return stiffness, stiffness**2 * float(shares @ (flexibility.damping / flexibility.stiffness**2))
-
-
 def joint_models(robot: Robot) -> Iterator[JointModel]:
     """For each role, in stance and in swing. They are taken from the first leg."""
     poses, leg = zero_poses(robot), robot.feet[0].leg
-    everything = set(range(len(robot.bodies)))
-    for rank, (role, index) in enumerate(zip(ROLES, leg, strict=True)):
-        spring = spring_about(robot, poses, index)
+    everything, roles = set(range(len(robot.bodies))), find_legs(robot)[0].bodies
+    knee = leg.index(roles["knee"])
+    for role, index in roles.items():
+        rank, spring = leg.index(index), spring_about(robot, poses, index)
         if spring is None and (flexibility := flexibility_of(robot, index)):
             raise ProfileError(f"Gain design needs the stiffness and damping of {flexibility.name!r}.")
         if spring and not robot.bodies[index].armature > 0:
             raise ProfileError(f"Gain design needs a [[motor]] armature for {robot.bodies[index].joint!r}.")
         for phase, moved, past_knee, has_knee in (
-            ("stance", everything - {*leg[rank:]}, everything - {*leg[_KNEE:]}, rank > _KNEE),
-            ("swing", {*leg[rank:]}, {*leg[_KNEE:]}, rank < _KNEE),
+            ("stance", everything - {*leg[rank:]}, everything - {*leg[knee:]}, rank > knee),
+            ("swing", {*leg[rank:]}, {*leg[knee:]}, rank < knee),
         ):
-            whole, half = (index, moved), (leg[_KNEE], past_knee)
+            whole, half = (index, moved), (leg[knee], past_knee)
             one = _chain(robot, poses, index, [whole, whole] if spring else [whole], spring)
             two = None
             if spring and has_knee:

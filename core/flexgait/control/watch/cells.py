@@ -44,7 +44,7 @@ def _follow_cells(watch: Watch, state: EstimatorState, dt: float) -> float:
 def _feels_the_air(watch: Watch, state: EstimatorState, cell: CellWatch, dt: float) -> bool:
     """Whether it goes on reading a load on a foot that is clear of the floor. An obstacle adds no surplus."""
     estimate, overview = state.estimate[0], watch.overview[0]
-    clear = cell.foot == overview.aloft != estimate.stance and estimate.clearance > _CLEAR
+    clear = cell.foot == overview.aloft != estimate.stance and estimate.clearance > overview.size * _CLEAR
     loaded = clear and _MOST_ALOFT * estimate.weight < cell.mean < overview.surplus * (1.0 / _LEAST_SURPLUS)
     cell.aloft_for = max(cell.aloft_for + (dt if loaded else -dt), 0.0) if clear else 0.0
     return cell.aloft_for > _ALOFT_S
@@ -103,7 +103,8 @@ def _shift_blind_feet(watch: Watch, state: EstimatorState, dt: float) -> None:
             foot.shift = ZERO
             continue
         lacking = unrotate(state.bodies[foot.body].rotation, cross(excess_moment(watch, state, cell, up), up))
-        shift, most = foot.shift + dt / _SHIFT_FILTER * lacking, _LONGEST_SHIFT * max(foot.load, 0.0)
+        shift = foot.shift + dt / _SHIFT_FILTER * lacking
+        most = watch.overview[0].size * _LONGEST_SHIFT * max(foot.load, 0.0)
         foot.shift = most / norm(shift) * shift if norm(shift) > most else shift
 
 

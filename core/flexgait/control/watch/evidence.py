@@ -45,7 +45,8 @@ def _by_motors(watch: Watch, state: EstimatorState, index: int, surplus: float) 
         if other.foot == cell.foot:  # the springs were weighed with what stands in for a doubted cell
             moment += other.excess * _moment_of_one(watch, state, place, up)
     left = moment - surplus * _moment_of_one(watch, state, index, up)
-    return (dot(moment, moment) - dot(left, left)) / (_MOMENT_NOISE * state.estimate[0].weight) ** 2
+    noise = _MOMENT_NOISE * watch.overview[0].size * state.estimate[0].weight
+    return (dot(moment, moment) - dot(left, left)) / noise**2
 
 
 @inline

@@ -48,7 +48,7 @@ def _channels(robot: Robot) -> Records[Channel]:
     return channels
 
 
-def watch_state(robot: Robot, period: float) -> Watch:
+def watch_state(robot: Robot, period: float, size: float = 1.0) -> Watch:
     feet = [index for index, foot in enumerate(robot.feet) for _ in foot.sensors]
     cells = records(
         CellWatch, len(feet), foot=feet, warp=np.concatenate([warp_weights(foot) for foot in robot.feet])
@@ -64,7 +64,13 @@ def watch_state(robot: Robot, period: float) -> Watch:
         fill(joint, armature=body.armature, damping=body.damping, effort=body.effort)
     return Watch(
         overview=records(
-            Overview, period=period, aloft=NOBODY, learning=True, doubted_cell=NOBODY, doubted_imu=NOBODY
+            Overview,
+            period=period,
+            size=size,
+            aloft=NOBODY,
+            learning=True,
+            doubted_cell=NOBODY,
+            doubted_imu=NOBODY,
         ),
         verdicts=records(Verdict, len(sensor_names(robot))),
         channels=_channels(robot),

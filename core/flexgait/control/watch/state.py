@@ -126,6 +126,7 @@ class Overview:
     """The controller sets the second group."""
 
     period: float
+    size: float  # see `Size.length`
     age: float
     time: float  # of the last sample
     step: float  # from the one before it, but a period at least

@@ -1,0 +1,134 @@
+"""A robot's default tuning, from its model alone.
+
+The defaults of the schema suit the built-in exoskeleton. Another robot gets them by dynamic similarity:
+lengths go as its leg, times as the root of that, and torques as its weight times its leg. Each joint's gains
+are then fitted to its spring, and cut to what its rotor takes. `benchmarks.bipeds` tries the constants.
+"""
+
+import math
+from collections.abc import Mapping
+from functools import lru_cache
+
+from flexgait.control.gearing import Gearing, built_in_gearings, gearings, resembles_built_in
+from flexgait.gait.fit import Build, fit_admittance, longest_step
+from flexgait.gait.stature import measure_stature
+from flexgait.model.inertias import STIFFEST
+from flexgait.model.lacks import readiness
+from flexgait.model.robot import Robot
+from flexgait.model.shape import require
+from flexgait.training import GAITS
+from flexgait.tuning import ROLES, SCHEMA, complete_tuning, group_values
+
+Values = dict[str, float]
+
+_LEG, _MOMENT = 0.845, 1200.0  # of the exoskeleton with its usual patient: m, and that times its weight, N.m
+_JOINT_GROUPS = ("joints", "swing", "standing", "rigid")
+_LEAST_EASED = 0.7  # of the gains of a hip or a swinging ankle, however stiff its spring
+_CROSSOVER = 200.0  # 1/s: the most damping for each kg.m^2, with 2 ms of delay
+_CORNER = 60.0  # 1/s: the most stiffness for each unit of damping
+_SPRINGS_HELP = 0.5  # of a spring's damping, which steadies the rotor if the link beyond is heavy
+_RINGING = 300.0  # 1/s: about where a loop with too much gain rings
+_LEAST_HOLD = 1.4  # times the weight times the leg: on softer joints it topples
+_ADMITTANCE, _FOOT_ADMITTANCE = 0.6, 0.7  # of the exoskeleton's, whose own were searched for
+_MOST_FOOT_LOOP = 1.0  # the foot's admittance times its ankle's damping
+
+
+def robot_tuning(robot: Robot, values: Mapping[str, float] | None = None) -> dict[str, float]:
+    """As `complete_tuning`, but every other key gets this robot's default, which is scaled from its model.
+
+    The built-in exoskeleton, and a robot much like it, get the defaults of `flexgait.tuning.SCHEMA`.
+
+    Raises:
+        ProfileError: the robot cannot be controlled; `readiness` says the same.
+    """
+    require(robot, "controlled", readiness(robot).controlling)
+    return complete_tuning({**({} if resembles_built_in(robot) else _scaled(robot)), **(values or {})})
+
+
+def bounded(key: str, value: float) -> float:
+    """To three digits, and within the key's bounds."""
+    return min(max(float(f"{value:.3g}"), SCHEMA[key].low), SCHEMA[key].high)
+
+
+@lru_cache(maxsize=16)
+def _scaled(robot: Robot) -> Values:
+    build, usual = measure_stature(robot).build, complete_tuning()
+    length, torque = build.leg_length / _LEG, build.weight * build.leg_length / _MOMENT
+    time = math.sqrt(length)
+    values: Values = {}
+    for prefix, role in ((f"{group}.{role}", role) for group in _JOINT_GROUPS for role in ROLES):
+        if gains := _times(group_values(usual, prefix), torque, torque * time, torque / time):
+            gearing, spring = gearings(robot)[role], built_in_gearings()[role].spring
+            is_stance_ankle = role.endswith("ankle") and not prefix.startswith("swing")
+            if spring:
+                gains = _for_spring(
+                    gains, gearing, torque * spring[0], 0.0 if is_stance_ankle else _LEAST_EASED
+                )
+            bears = role != "transverse_hip" and not prefix.startswith("swing")
+            gains = _for_rotor(gains, gearing, bears * _LEAST_HOLD * torque * _MOMENT)
+            values |= {f"{prefix}.{name}": gain for name, gain in gains.items()}
+    factors = _factors(build, length, time, torque)
+    values |= {key: factor * usual[key] for key, factor in factors.items()}
+    values["stabilizer.foot_admittance"] = _foot_admittance(usual, values, gearings(robot)["henke_ankle"])
+    for gait, group in GAITS.items():
+        for key in (f"{group}.step_length", f"{group}.longest_step"):
+            values[key] = min(round(length * usual[key], 2), longest_step(build, gait))
+    return {key: bounded(key, value) for key, value in values.items()}
+
+
+def _times(gains: Values, stiffness: float, damping: float, integral: float) -> Values:
+    factors = {"k": stiffness, "kd": damping, "ki": integral}
+    return {name: factors[name.partition("_")[0]] * gain for name, gain in gains.items()}
+
+
+def _held(gains: Values, spring: float) -> float:
+    """The stiffness that a link feels, through its spring and from both loops."""
+    return (gains["k_motor"] + gains.get("k_link", 0.0)) / (1 + gains["k_motor"] / spring)
+
+
+def _for_spring(gains: Values, gearing: Gearing, similar: float, least: float) -> Values:
+    """Ease them, so that the link is held as through the `similar` spring: the stabiliser counts on that."""
+    wanted, spring = _held(gains, similar), gearing.spring[0] if gearing.spring else math.inf
+    share = max(wanted / max(_held(gains, math.inf) - wanted * gains["k_motor"] / spring, wanted), least)
+    gains = _times(gains, share, math.sqrt(share), share)
+    if gearing.spring or "k_link" not in gains:
+        return gains
+    on_motor = {f"{kind}_motor": gains[f"{kind}_motor"] + gains[f"{kind}_link"] for kind in ("k", "kd")}
+    return gains | on_motor | {"k_link": 0.0, "kd_link": 0.0}
+
+
+def _for_rotor(gains: Values, gearing: Gearing, least_hold: float) -> Values:
+    """A light link follows its rotor closely, so the gains on it count against the rotor's too."""
+    damper = gearing.spring[1] if gearing.spring else math.inf
+    follows = damper / (damper + _RINGING * gearing.links) if gearing.spring else 1.0
+    k, kd = (gains[f"{kind}_motor"] + follows * gains.get(f"{kind}_link", 0.0) for kind in ("k", "kd"))
+    most_kd = _CROSSOVER * gearing.rotor + min(_SPRINGS_HELP * damper, _CROSSOVER * gearing.links)
+    most_k = _CORNER * (most_kd + (min(damper, _CROSSOVER * gearing.links) if gearing.spring else 0.0))
+    needed = min(least_hold / _held(gains, math.inf), STIFFEST * most_kd / _CROSSOVER / k)
+    share = min(max(most_k / k, needed), 1.0)
+    return _times(gains, share, min(most_kd / kd, 1.0), math.sqrt(share))
+
+
+def _foot_admittance(usual: Values, values: Values, gearing: Gearing) -> float:
+    """The foot's roll is a target, so the ankle's gains turn it into a torque: one loop inside the other."""
+    was, now = (group_values(each, "joints.henke_ankle") for each in (usual, values))
+    springs = [
+        each.spring[0] if each.spring else math.inf for each in (built_in_gearings()["henke_ankle"], gearing)
+    ]
+    similar = usual["stabilizer.foot_admittance"] * _held(was, springs[0]) / _held(now, springs[1])
+    return min(_FOOT_ADMITTANCE * similar, _MOST_FOOT_LOOP / (now["kd_motor"] + now["kd_link"]))
+
+
+def _factors(build: Build, length: float, time: float, torque: float) -> Values:
+    """No patient is given more help or resistance than on the exoskeleton."""
+    help_keys = ("most_assistance", "most_resistance", "drag", "overspeed_damping")
+    return {
+        "stabilizer.admittance": _ADMITTANCE / time**2 / fit_admittance(build),
+        **dict.fromkeys(("stabilizer.damping_x", "stabilizer.damping_y"), 1 / time),
+        **dict.fromkeys(("stabilizer.stiffness_x", "stabilizer.stiffness_y"), 1 / time**2),
+        **dict.fromkeys(("stabilizer.dcm_filter", "stabilizer.foot_return"), time),
+        **dict.fromkeys(("gait.step_time", "rolling.step_time"), time),
+        **dict.fromkeys(("gait.step_height", "rolling.step_height"), length),
+        **dict.fromkeys(("motions.back_step", "motions.side_step", "training.transfer_freedom"), length),
+        **dict.fromkeys((f"training.{key}" for key in help_keys), min(torque, 1.0)),
+    }
