@@ -39,8 +39,10 @@ def robot_tuning(robot: Robot, values: Mapping[str, float] | None = None) -> dic
     The built-in exoskeleton, and a robot much like it, get the defaults of `flexgait.tuning.SCHEMA`.
 
     Raises:
-        ProfileError: the robot cannot be controlled; `readiness` says the same.
+        ProfileError: a key is left out, and `readiness` finds that the robot cannot be controlled.
     """
+    if values and SCHEMA.keys() <= values.keys():
+        return complete_tuning(values)
     require(robot, "controlled", readiness(robot).controlling)
     return complete_tuning({**({} if resembles_built_in(robot) else _scaled(robot)), **(values or {})})
 

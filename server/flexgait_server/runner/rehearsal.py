@@ -54,8 +54,4 @@ def rehearse_proposal(
     except ProfileError as error:
         if current is None and proposed == complete_tuning():  # the built-in robot has nothing to add on them
             return {"passed": True, "reasons": [], "caveat": f"The robot {name!r} cannot be simulated."}
-        return verdict_under(
-            {**conditions, "robot": None},
-            f"This patient's robot, {name!r}, cannot be simulated. The tuning was rehearsed on the built-in "
-            f"exoskeleton instead, which says little about that robot. {error}",
-        )
+        return {"passed": False, "reasons": [str(error)], "robot": name, "caveat": None}

@@ -45,7 +45,7 @@ def test_a_patient_is_added_once_and_only_where_the_profile_says(tmp_path):
     ("old", "new", "message"),
     [
         ('link = "mast"', 'link = "must"', r"\[\[imu\]\] 'head' names the link 'must'.*mast"),
-        ('joint = "waist"', 'joint = "B-pad"', "'spine' names the moving joint 'B-pad'"),
+        ('joint = "waist"', 'joint = "B-pad"', "'spine' lies at 'B-pad', which is fixed"),
         ('link = "mast"', 'link = "base"', "below the flexibility 'spine' has no"),
         ('name = "belt"', 'name = "head"', "two IMUs are named 'head'"),
         ("xyz = [0.1, 0, 0]", "xyz = [0.1, 0]", "'head', xyz needs three numbers"),

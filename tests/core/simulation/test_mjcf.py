@@ -47,10 +47,11 @@ def test_a_knee_that_is_driven_on_rests_on_its_end_stop(torque, stop):
     "robot",
     [
         continuous("left_frontal_hip"),
+        continuous("right_knee"),
         edited('(name="left_ankle_link">).*?</inertial>', r"\1"),
         edited('(name="left_ankle_link">.*?)<inertia .*?>', r'\1<inertia ixx="0" iyy="0" izz="0"/>'),
     ],
-    ids=["no limit", "no mass", "a point mass"],
+    ids=["no limit", "an endless knee", "no mass", "a point mass"],
 )
 def test_a_robot_walks_with(robot):
     simulation = Simulation(robot=robot, steps=2, imperfections="harsh", stand_s=1, rest_s=0.1)
@@ -61,10 +62,9 @@ def test_a_robot_walks_with(robot):
 @pytest.mark.parametrize(
     ("robot", "message"),
     [
-        (edited('effort="300"', 'effort="0"'), "'left_sagittal_hip' has an effort of 0"),
-        (edited('lower="0.0" upper="2.0"', ""), "'left_knee' has a range of 0 to 0"),
-        (continuous("right_knee"), "'right_knee' is a continuous joint"),
-        (edited('(name="left_tibia">.*?)ixx=".*?"', r'\1ixx="9"'), "'left_tibia' cannot be simulated"),
+        (edited('effort="300"', 'effort="0"'), "effort of 0 for 'left_sagittal_hip'"),
+        (edited('lower="0.0" upper="2.0"', ""), "no range of motion to 'left_knee'"),
+        (edited('(name="left_tibia">.*?)ixx=".*?"', r'\1ixx="9"'), "inertia of the link 'left_tibia'"),
     ],
 )
 def test_what_cannot_walk_is_refused_by_name(robot, message):

@@ -6,6 +6,7 @@ import pytest
 
 from flexgait.control.design import analyse_joints
 from flexgait.model import Patient, Robot, exoskeleton
+from flexgait.tuning import complete_tuning
 from tests.support.devices import await_robot, past_walk, robot_with_token
 from tests.support.server import ok
 from tests.support.tuning import approve, audit_of, fetch, rehearsed
@@ -27,7 +28,7 @@ def test_a_gentle_change_is_refused_for_a_robot_whose_motors_cannot_carry_the_pa
     session_id = await_robot(server, robot_id, patient)
     proposal = rehearsed(server, patient)
     assert (proposal["state"], proposal["rehearsal"]["robot"]) == ("refused", "Feeble")
-    assert "the robot fell" in proposal["message"] and "not with this patient's" in proposal["message"]
+    assert "an effort of 5 N.m" in proposal["message"]
     server.stop(session_id)
 
 
@@ -35,11 +36,9 @@ def test_a_robot_that_cannot_be_simulated_is_named_with_what_its_files_lack(serv
     patient = server.add_patient()
     robot = past_walk(server, patient, WITHOUT_MOTORS, FEEBLE_URDF)
     proposal = rehearsed(server, patient, {"gait.step_height": 0.07})  # which other tests rehearse too
-    assert (proposal["state"], proposal["rehearsal"]["robot"]) == ("pending", None)
-    caveat = proposal["rehearsal"]["caveat"]
-    assert all(words in caveat for words in (robot["name"], "built-in exoskeleton", "[[motor]] armature"))
-    assert proposal["message"] == caveat == audit_of(server, patient)[-1]["details"]["cause"]
-    assert ok(approve(server, proposal))["rehearsal"]["caveat"] == caveat
+    assert (proposal["state"], proposal["rehearsal"]["robot"]) == ("refused", robot["name"])
+    assert "[[motor]] armature" in proposal["message"]
+    assert proposal["message"] == audit_of(server, patient)[-1]["details"]["cause"]
 
 
 @pytest.mark.usefixtures("no_rehearsal")
@@ -65,7 +64,7 @@ def test_gain_design_models_the_patients_robot_or_says_why_it_cannot(server):
     client, path = server.client("engineer"), f"/api/patients/{patient}/tuning/design"
     past_walk(server, patient, softer, ROBOT.urdf_text)
     own, built_in = (
-        [joint.loop.gain_db for joint in analyse_joints(robot)]
+        [joint.loop.gain_db for joint in analyse_joints(robot, complete_tuning())]
         for robot in (Robot.from_text(softer, ROBOT.urdf_text), ROBOT)
     )
     assert [joint["loop"]["gain_db"] for joint in ok(client.post(path, json={}))["joints"]] == own != built_in
