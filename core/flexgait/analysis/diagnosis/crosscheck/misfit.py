@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from flexgait.analysis.diagnosis.crosscheck import seams as layout
 from flexgait.analysis.diagnosis.crosscheck.evidence import Evidence
+from flexgait.analysis.diagnosis.crosscheck.scaling import scale_seams, scale_speeds, weigh_seams
 from flexgait.analysis.diagnosis.crosscheck.seams import Rig, compare_seams, joints_between, rig_of
 from flexgait.compiled.jit import unchecked
 from flexgait.compiled.vectors import GRAVITY
@@ -18,15 +19,12 @@ from flexgait.table import Floats
 
 # What sound sensors differ by. The first two grow with the root of the number of joints in a seam.
 _SPIN, _FORCE = 0.015, 0.08  # rad/s, m/s^2: about their means
-_TILT = 0.035 * GRAVITY  # the mean force: two IMUs are each mounted a degree or two off
 _PARTING, _ROLL, _PITCH, _HEIGHT = 0.03, 0.03, 0.012, 0.002  # between the feet: m/s, rad, rad, m
-_SPEED = 0.05  # rad/s, between dq and q
-_FEET_WEIGHT, _SPEED_WEIGHT = 3.0, 0.5  # the feet are both down for a third of a walk
 _SQUEEZED_ROLL, _MOVING_FEET = 0.3, 0.1  # in an exact fit: rad, and what the feet count for outside a stand
 _LEAST_LOAD = 0.4  # of the usual load: with less, the robot hangs, sits or lies
 _SELDOM = 0.25  # of the time
 _GEOMETRIC, _SHARPENING = 1.9, (0.2, 4.0)  # a normal deviation over its geometric mean; the least and most
-_HUGE = 1e6
+_NO_GAUGES = np.empty((0, 0, 0))
 
 
 class Residuals(NamedTuple):
@@ -71,7 +69,7 @@ class Misfit:
     """
 
     def __init__(self, robot: Robot, evidence: Evidence, unusable: set[str]) -> None:
-        self._rig = rig_of(robot)
+        self._rig = rig_of(robot, len(evidence.time))
         self._compare: Callable[[Rig, Floats, Floats, Floats, Floats], None] | None = None
         self._joints, self._imus = len(robot.joints), len(robot.imus)
         pairs = [(int(seam.upper), int(seam.lower)) for seam in self._rig.seams]
@@ -123,26 +121,24 @@ class Misfit:
 
     def compare(self, values: Floats, still: NDArray[np.bool_]) -> tuple[Floats, Floats]:
         """What `compare_seams` gives for the `values` of some evidence, and its `still` ticks."""
+        gauges = np.empty((values.shape[2], self._imus + 2, layout.GAUGE_WIDTH))
+        return self._seams(values, still, gauges), gauges
+
+    def _seams(self, values: Floats, still: NDArray[np.bool_], gauges: Floats = _NO_GAUGES) -> Floats:
         gyros = values[0, self._joints : self._joints + 3 * self._imus]
         biases = (gyros[:, still] if np.count_nonzero(still) > 3 else gyros).mean(axis=1)
         seams = np.empty((values.shape[2], len(self.sensors), layout.SEAM_WIDTH))
-        gauges = np.empty((values.shape[2], self._imus + 2, layout.GAUGE_WIDTH))
         self._compare = self._compare or unchecked(compare_seams, self._rig, values, biases, seams, gauges)
         self._compare(self._rig, values, biases, seams, gauges)
-        return seams, gauges
+        return seams
 
     def of(self, values: Floats, still: NDArray[np.bool_]) -> Residuals:
-        ticks = values.shape[2]
-        seams = np.fmax(np.fmin(self.compare(values, still)[0], _HUGE), -_HUGE).transpose(1, 0, 2)
-        holds = seams[..., layout.HOLDS].clip(0, 1) * (self._usable[:, None] / ticks)
-        holds[self._on_floor] *= values[0, self._cells].sum(axis=0) > self._least_load
-        on_both = holds[-1] * np.where(still, 1.0, self._moving_feet)
-        holds[-1] = on_both * (_FEET_WEIGHT * holds[-1].sum() / (on_both.sum() + 1e-12))
-        differences, totals = seams[..., : layout.HOLDS], holds.sum(axis=1)
-        means = (holds[:, None] @ differences) / (totals[:, None, None] + 1e-12)
-        means[-1] = 0
-        speeds = (values[0, self._timed - self._joints] - values[1, self._timed]) / _SPEED
-        residuals = (differences - means) / self._usual, means[..., layout.FORCE :] / _TILT, speeds
-        weights = holds.repeat(6), totals.repeat(3), np.full(speeds.size, _SPEED_WEIGHT / ticks)
-        flat = np.concatenate([each.ravel() for each in residuals])
-        return Residuals(np.fmax(np.fmin(flat, _HUGE), -_HUGE), np.concatenate(weights), differences.shape)
+        seams, ticks = len(self.sensors), values.shape[2]
+        both = np.empty((2, seams * (ticks * layout.HOLDS + 3) + len(self._timed) * ticks))
+        is_afoot = values[0, self._cells].sum(axis=0) > self._least_load
+        counts = (is_afoot | ~self._on_floor[:, None]) & self._usable[:, None]
+        compared, holds = self._seams(values, still), np.empty((seams, ticks))
+        weigh_seams(compared, counts, still, self._moving_feet, holds)
+        scale_seams(compared, holds, self._usual, both)
+        scale_speeds(values, self._timed, self._joints, both)
+        return Residuals(both[0], both[1], (seams, ticks, layout.HOLDS))

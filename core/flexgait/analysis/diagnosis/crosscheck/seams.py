@@ -8,7 +8,7 @@ No estimate is used, because the faults that are looked for spoil those.
 All vectors are in the root's frame, and the bodies' motion is relative to the root.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -79,6 +79,8 @@ class Seam:
 
 
 class Rig(NamedTuple):
+    """It keeps several poses: `bodies`, `links` and `soles` repeat for each row of `posed_by`."""
+
     bodies: Records[BodyState]
     links: Records[Link]
     gauges: Records[Gauge]
@@ -86,6 +88,7 @@ class Rig(NamedTuple):
     soles: Records[Sole]
     seams: Records[Seam]
     sample: Floats
+    posed_by: Floats  # the angles and forces that gave each pose, with their derivatives
 
 
 def joints_between(robot: Robot, first: int, second: int) -> set[int]:
@@ -101,7 +104,7 @@ def _spread(values: Floats) -> Floats:
     return (values - values.min()) / np.ptp(values) if np.ptp(values) > 0.01 else np.full(len(values), 0.5)
 
 
-def rig_of(robot: Robot) -> Rig:
+def rig_of(robot: Robot, poses: int = 1) -> Rig:
     frames = [*robot.imus, *(Frame(foot.body, foot.sole, foot.quat_wxyz) for foot in robot.feet)]
     gauges, links = records(Gauge, len(frames)), records(Link, len(robot.bodies), foot=-1)
     for gauge, frame in zip(gauges, frames, strict=True):
@@ -137,7 +140,9 @@ def rig_of(robot: Robot) -> Rig:
         across=np.concatenate([_spread(each[:, 1]) for each in on_sole]),
     )
     sample = np.zeros((3, len(robot.joints)))
-    return Rig(body_states(robot), links, gauges, cells, records(Sole, 2), seams, sample)
+    posed_by = np.full((poses, 4, len(robot.joints) + len(cells)), np.nan)
+    bodies, links = (cast(Any, np.tile(cast(Any, each), poses)) for each in (body_states(robot), links))
+    return Rig(bodies, links, gauges, cells, records(Sole, 2 * poses), seams, sample, posed_by)
 
 
 @inline
@@ -315,23 +320,51 @@ def _describe_gauges(rig: Rig, out: Floats) -> None:
         write_vec(out[index], UPWARD, unrotate(attitude, up))
 
 
+@inline
+def _one_pose(rig: Any, pose: int) -> Rig:
+    count = len(rig.bodies) // len(rig.posed_by)
+    own, feet = slice(pose * count, (pose + 1) * count), slice(2 * pose, 2 * pose + 2)
+    bodies, links, posed_by = rig.bodies[own], rig.links[own], rig.posed_by[pose : pose + 1]
+    return Rig(bodies, links, rig.gauges, rig.cells, rig.soles[feet], rig.seams, rig.sample, posed_by)
+
+
+@inline
+def _take_inputs(rig: Rig, values: Floats, tick: int) -> bool:
+    """Note what the pose rests on, and say whether that is new. No correction of an IMU changes it."""
+    joints, is_new = len(rig.bodies) - 1, False
+    for order in range(4):
+        for index in range(joints + len(rig.cells)):
+            value = values[order, index if index < joints else index + 6 * (len(rig.gauges) - 2), tick]
+            is_new |= value != rig.posed_by[0, order, index]
+            rig.posed_by[0, order, index] = value
+    return is_new
+
+
+@inline
+def _pose(rig: Rig, values: Floats, tick: int) -> None:
+    _weigh(rig, values, tick, -_BLUR)
+    earlier = rig.soles[0].flat, rig.soles[1].flat
+    _weigh(rig, values, tick, _BLUR)
+    flat = min(earlier[0], rig.soles[0].flat), min(earlier[1], rig.soles[1].flat)
+    _bend(rig, values, tick, -_STEP)
+    for link in rig.links:
+        link.bend_rate = link.bend
+    _bend(rig, values, tick, 0.0)
+    for link in rig.links:
+        link.bend_rate = (1 / _STEP) * (link.bend - link.bend_rate)
+    rig.soles[0].flat, rig.soles[1].flat = flat
+
+
 @kernel
-def compare_seams(rig: Rig, values: Floats, biases: Floats, seams: Floats, gauges: Floats) -> None:
-    """Fill `seams` and `gauges`, by tick, from the values of `Evidence` and the gyros' biases."""
+def compare_seams(poses: Rig, values: Floats, biases: Floats, seams: Floats, gauges: Floats) -> None:
+    """Fill `seams`, and any rows of `gauges`, by tick, from an `Evidence`'s values and the gyros' biases."""
     for tick in range(values.shape[2]):
-        _weigh(rig, values, tick, -_BLUR)
-        earlier = rig.soles[0].flat, rig.soles[1].flat
-        _weigh(rig, values, tick, _BLUR)
-        flat = min(earlier[0], rig.soles[0].flat), min(earlier[1], rig.soles[1].flat)
-        _bend(rig, values, tick, -_STEP)
-        for link in rig.links:
-            link.bend_rate = link.bend
-        _bend(rig, values, tick, 0.0)
-        for link in rig.links:
-            link.bend_rate = (1 / _STEP) * (link.bend - link.bend_rate)
-        rig.soles[0].flat, rig.soles[1].flat = flat
+        rig = _one_pose(poses, tick % len(poses.posed_by))
+        if _take_inputs(rig, values, tick):
+            _pose(rig, values, tick)
         _read_gauges(rig, values, tick, biases)
         for index, seam in enumerate(rig.seams):
             _compare(rig, seam, seams[tick, index])
         _compare_feet(rig, seams[tick, len(rig.seams)])
-        _describe_gauges(rig, gauges[tick])
+        if tick < len(gauges):
+            _describe_gauges(rig, gauges[tick])
