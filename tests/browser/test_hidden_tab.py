@@ -18,11 +18,6 @@ def test_totals_alerts_and_vitals_are_right_after_the_tab_was_hidden(open_page, 
     def get(what):
         return ok(client.get(f"{path}/{what}"))
 
-    def expect_totals(totals):
-        expect(steps).to_have_text(str(totals["steps"]))
-        expect(page.locator("#distance strong")).to_have_text(f"{totals['distance_m']:.1f} m")
-        expect(page.locator("#walking strong")).to_have_text(f"0:{int(totals['walking_s']):02}")
-
     expect(page.locator("#activity")).to_have_text("Walking")
     expect(alert).to_have_text("No alerts")
     set_hidden(page, True)
@@ -45,6 +40,12 @@ def test_totals_alerts_and_vitals_are_right_after_the_tab_was_hidden(open_page, 
     server.stop(walk)
     set_hidden(page, False)
     expect(alert).to_have_text("No new alerts")
-    totals = get("metrics")
-    expect_totals(totals)
-    expect(page.locator("#walking .also")).to_have_text(f"Upright 0:{int(totals['upright_s']):02}")
+    visit = get("visit")
+    walking, upright = (
+        "{}:{:02}".format(*divmod(int(visit[name]), 60)) for name in ("walking_s", "upright_s")
+    )
+    expect(steps).to_have_text(str(visit["steps"]))
+    expect(page.locator("#distance strong")).to_have_text(f"{visit['distance_m']:.1f} m")
+    expect(page.locator("#mean-speed")).to_have_text(f"{get('metrics')['speed_m_s']:.2f} m/s")
+    expect(page.locator("#walking strong")).to_have_text(walking)
+    expect(page.locator("#walking .also")).to_have_text(f"Upright {upright}")

@@ -1,7 +1,7 @@
 import { api } from "../lib/api.js";
 import { empty, pagedTable } from "../lib/components.js";
 import { el, find } from "../lib/dom.js";
-import { MISSING, number, words } from "../lib/format.js";
+import { calendarDay, MISSING, number, words } from "../lib/format.js";
 import { enable } from "../lib/forms.js";
 import { showError } from "../lib/notify.js";
 import { isEngineer } from "../lib/page.js";
@@ -15,6 +15,7 @@ const [search, archived] = [find("#search", HTMLInputElement), find("#archived",
 const columns = [
   { title: "Patient", cell: ({ id, name, code }) => el("a", { href: `/patients/${id}` }, name ?? code) },
   !isEngineer && { title: "Code", cell: (patient) => patient.code },
+  !isEngineer && { title: "Born", cell: (patient) => calendarDay(patient.date_of_birth) },
   { title: "Height", numeric: true, cell: (patient) => number(patient.height_m, 2, "m") },
   { title: "Mass", numeric: true, cell: (patient) => number(patient.mass_kg, 0, "kg") },
   !isEngineer && { title: "Affected side", cell: (patient) => words(patient.affected_side ?? MISSING) },

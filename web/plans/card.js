@@ -31,7 +31,7 @@ function planCard(plan, tuning, ready) {
       "div",
       { class: "row" },
       el("button", { type: "submit", class: "primary", hidden: Boolean(plan.obstacle) }, "Start from the plan"),
-      el("span", { class: "hint grow" }, plan.source === "device" && "The robot moves only once you say so at the bedside."),
+      el("span", { class: "hint grow" }, plan.source === "device" && "The robot is given the plan once you say so at the bedside."),
       button("Change the plan…", () => planDialog(patient.id, plan, plan), { class: "small" }),
       button("Remove the plan…", remove, { class: "small quiet" }),
     ),

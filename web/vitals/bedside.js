@@ -17,7 +17,7 @@ const timed = (reading, text) => [el("time", {}, hourAndMinute(reading.taken_at)
 
 /** @type {import("../sessions/live/watch.js").WatchPanel} */
 export function mount(element, { stream }) {
-  if (!stream.session.patient) return;
+  if (!stream.session.patient || stream.session.source === "session") return;
   const take = el("button", { type: "button", onclick: open }, "Vitals…");
   /** @type {ReturnType<typeof vitalsSheet> | undefined} */
   let sheet;

@@ -56,6 +56,7 @@ const COLUMNS = [
 
 /** @param {HTMLElement} element */
 export function mount(element) {
+  if (session.source === "session") return undefined; // nobody was there for a re-run
   const list = el("div");
   const add = button("Add vitals…", async () => addAfterwards(await refreshSession()), { class: "small" });
   let shown = "";

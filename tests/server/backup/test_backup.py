@@ -28,6 +28,10 @@ def test_a_backup_made_in_mid_walk_restores_to_the_other_database(make_server, p
     first = make_server(database_url=urls[0])
     token, finished, running = first.token(), first.stored_session(ramp(2)), first.walk()
     wait_for(lambda: Recording(first.folder(running).recording).rows >= 250, "samples on the disk")
+    clinical = {"date_of_birth": "1970-01-31", "precautions": "Fictional", "vital_limits": {"pain_high": 2}}
+    plan, vitals = f"/api/patients/{first.add_patient(**clinical)}/plan", f"/api/sessions/{finished}/vitals"
+    ok(first.client().put(plan, json={"source": "simulator", "options": {"routine": "forward 2"}}))
+    ok(first.client().post(vitals, json={"systolic": 190, "posture": "seated"}))
     erased = first.add_patient()
     first.store.call(lambda db: db.execute(delete(PatientRow).filter_by(id=erased)))
     run("backup", tmp_path / "b.zip", "--data", first.settings.data, *options[0])
@@ -36,7 +40,8 @@ def test_a_backup_made_in_mid_walk_restores_to_the_other_database(make_server, p
     first.cut_short(running)
     run("restore", tmp_path / "b.zip", "--data", tmp_path / "restored", *options[1])
     second = make_server(tmp_path / "restored", database_url=urls[1])
-    assert ok(second.new_client(token).get("/api/patients")) == ok(first.client().get("/api/patients"))
+    for path in ("/api/patients", plan, vitals):
+        assert ok(second.new_client(token).get(path)) == ok(first.client().get(path))
     assert second.session(finished) == first.session(finished) and second.export(finished) == first.export(
         finished
     )

@@ -26,7 +26,9 @@ def add_record(add_visit):
 
     def add(server, secret):
         client = server.client()
-        patient_id = server.add_patient(f"{secret} name", goals=f"{secret} goal", affected_side="left")
+        words = {name: f"{secret} {name}" for name in ("name", "goals", "diagnosis", "precautions")}
+        others = {"affected_side": "left", "date_of_birth": "1970-01-31", "vital_limits": {"pulse_high": 100}}
+        patient_id = server.add_patient(**words, **others)
         session_id = add_visit(server, patient_id)
         patient, session = f"/api/patients/{patient_id}", f"/api/sessions/{session_id}"
         ok(client.post(f"{session}/notes", json={"time_s": 2.5, "text": f"{secret} note"}))
@@ -35,6 +37,8 @@ def add_record(add_visit):
         ok(client.patch(f"{session}/observations", json=observed))
         score = {"test": "Berg", "value": 20, "in_device": False, "comment": f"{secret} score"}
         ok(client.post(f"{patient}/scores", json=score))
+        ok(client.post(f"{session}/vitals", json={"pulse": 123}))
+        ok(client.put(f"{patient}/plan", json={"source": "simulator", "options": {"routine": "forward 2"}}))
         return SimpleNamespace(patient_id=patient_id, session_id=session_id, patient=patient, session=session)
 
     return add

@@ -52,6 +52,10 @@ def test_export_and_erasure_cover_all_of_one_patient_and_nothing_of_another(
     tables = json.loads(record)["tables"]
     assert KEPT not in record and "credentials" not in tables
     assert (len(tables["steps"]), len(tables["tuning_versions"])) == (4, 1)
+    [patient], [reading], [plan] = (tables[name] for name in ("patients", "vitals", "plans"))
+    assert (patient["diagnosis"], patient["precautions"]) == (f"{GONE} diagnosis", f"{GONE} precautions")
+    assert (patient["date_of_birth"], patient["vital_limits"]["pulse_high"]) == ("1970-01-31", 100)
+    assert (reading["pulse"], plan["options"]["routine"]) == (123, "forward 2")
     assert [list(user) for user in tables["users"]] == [["id", "name"]]
     samples = pq.read_table(io.BytesIO(archive.read(f"sessions/{gone.session_id}/samples.parquet")))
     assert samples.equals(server.export(gone.session_id))
@@ -64,6 +68,9 @@ def test_export_and_erasure_cover_all_of_one_patient_and_nothing_of_another(
         server.store.call(lambda db: [db.execute(select(t)).all() for t in METADATA.sorted_tables])
     )
     assert GONE not in everything and f"{KEPT} reply" in everything and "patient.erase" in everything
+    for name, owner in (("vitals", "session_id"), ("plans", "patient_id")):
+        with server.store.transaction() as db:
+            assert db.scalars(select(METADATA.tables[name].c[owner])).all() == [getattr(kept, owner)]
     assert not folder.exists() and len(ok(admin.get(f"{kept.session}/steps"))) == 4
     files = [file for file in server.settings.data.rglob("*") if file.is_file() and "-shm" not in file.name]
     assert [file.name for file in files if GONE.encode() in file.read_bytes()] == []

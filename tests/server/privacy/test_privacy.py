@@ -161,7 +161,7 @@ def showing_the_marker(read):
 @pytest.mark.usefixtures("no_rehearsal")
 def test_no_text_of_a_clinicians_reaches_an_engineer_or_the_log(server, walk, tmp_path, caplog, capfd):
     caplog.set_level(logging.DEBUG, "flexgait_server")
-    patient_id = server.add_patient(MARKER, goals=MARKER)
+    patient_id = server.add_patient(MARKER, goals=MARKER, diagnosis=MARKER, precautions=MARKER)
     sessions = [
         upload(server, f"{MARKER}.{MARKER[:8]}", "\n".join(log) + "\n", patient_id) for log in text_logs()
     ]
