@@ -73,7 +73,7 @@ def sway(state: ControlState, usable: bool, dt: float) -> None:
     state.stack.body[0].rotation = exp(turn) * state.reference[0].pelvis_rotation
     solve_tasks(state.stack)
     if usable and time > 0.0:
-        feel_sway(state.watch, state.estimator, dt)
+        feel_sway(state.watch, state.estimator, state.stack.body[0].upright, dt)
 
 
 @inline

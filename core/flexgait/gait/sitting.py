@@ -23,6 +23,7 @@ _THIGHS = np.radians(np.arange(80, 39, -2))  # from the vertical, as are the nex
 _SHANKS = np.radians([33, 28, 23, 18])
 _LEANS = np.radians(np.arange(20, 45, 1))
 _ROOM = np.array([0.02, 0.1, 0.08])  # rad before the limits of hip, knee and ankle
+_LEAST_VOLUME = 0.8  # of the hip's axes: sitting lines up two that have the sagittal one between them
 _FROM_HEEL = 0.25  # of the sole's length: where the lean brings the centre of mass
 _MOST_TORQUE = 0.72  # of a motor's limit: the patient may be heavier than measured
 _FEET_SHARES = (0.2, 0.84)  # of the weight: the least when upright, and the most when leaning
@@ -59,6 +60,7 @@ class _Squat:
     def __init__(self, robot: Robot) -> None:
         self._robot, self._data = robot, robot.pinocchio.createData()
         self._joints = np.array([[leg.bodies[role] for role in SAGITTAL] for leg in find_legs(robot)])
+        self._hip = [body for role, body in find_legs(robot)[0].bodies.items() if role.endswith("hip")]
         self._straight = straight_angles(robot)
         self._signs = np.array([[leg.sign(role) for role in SAGITTAL] for leg in find_legs(robot)])
 
@@ -76,6 +78,8 @@ class _Squat:
             torque = GRAVITY * (robot.mass / 2 * (com_x - origin[0]) - below * (limb[0] - origin[0]))
             within &= joint.lower + room < angle < joint.upper - room
             bearable &= abs(torque) < _MOST_TORQUE * joint.effort
+        axes = [data.oMi[body + 1].rotation @ robot.bodies[body].axis for body in self._hip]
+        within &= abs(np.linalg.det(axes)) > _LEAST_VOLUME
         hip = sole.actInv(data.oMi[int(self._joints[0, 0]) + 1].translation)
         return _Pose(com_x, float(sole.actInv(np.zeros(3))[2]), hip, within, bearable)
 

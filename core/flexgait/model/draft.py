@@ -100,7 +100,9 @@ def _bends(side: str, leg: _Leg, model: Any, links: list[_Link]) -> str:
         imu = f"{side}_{part}"
         remark = f"GUESSED: that it bends here. If not, or if it has no IMU {imu}, delete both entries."
         text += _entry("flexibility", remark, name=f"{side}_{bend}", joint=model.names[leg.joints[at]])
-        text += _comment("MEASURE, for the dynamic observers: stiffness = [x, y, z] (N.m/rad) and damping.")
+        text += _comment(
+            "MEASURE, to walk it or for the dynamic observers: stiffness = [x, y, z] (N.m/rad) and damping."
+        )
         text += _imu(imu, leg.joints[carrier], links)
     return text
 
@@ -123,6 +125,14 @@ def _foot(side: str, leg: _Leg, links: list[_Link]) -> str:
     return text
 
 
+def _motors(joints: list[str]) -> str:
+    remark = (
+        "MEASURE, to walk it: the rotor's inertia (kg.m^2) and friction (N.m.s/rad), as seen at the joint."
+    )
+    entries = (f"[[motor]]\n{_line('joint', joint)}armature = 0.0\ndamping = 0.0\n\n" for joint in joints)
+    return f"\n{_comment(remark)}{''.join(entries)}"[:-1]
+
+
 def draft_profile(urdf: str, urdf_path: str) -> str:
     """The text of a profile that loads. Its comments say what was guessed and what must be measured."""
     tree = parse_urdf(urdf)
@@ -134,6 +144,13 @@ def draft_profile(urdf: str, urdf_path: str) -> str:
         "root's z up. A URDF does not say where the sensors are: estimates are wrong until you have filled "
         "in all that is marked MEASURE."
     )
-    text += _line("name", tree.attrib["name"][:200]) + _line("urdf", urdf_path) + _imu("base", _ROOT, links)
+    text += _line("name", tree.attrib["name"][:200]) + _line("urdf", urdf_path)
+    driven = [model.names[joint] for leg in legs.values() for joint in leg.joints]
+    if others := [name for name in list(model.names)[2:] if name not in driven]:
+        text += _comment(
+            "To walk it, hold every joint but the legs' at zero: take the # from the next lines."
+        )
+        text += textwrap.indent(tomli_w.dumps({"locked": others}), "# ")
+    text += _imu("base", _ROOT, links)
     text += "".join(_bends(side, leg, model, links) for side, leg in legs.items())
-    return text + "".join(_foot(side, leg, links) for side, leg in legs.items())
+    return text + "".join(_foot(side, leg, links) for side, leg in legs.items()) + _motors(driven)

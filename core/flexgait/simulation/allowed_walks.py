@@ -94,6 +94,12 @@ def planned_walks(tuning: Mapping[str, float], options: Options) -> list[BriefWa
     return [walk, replace(walk, limits=_ADVERSE, mismatch=_PUSHED)]
 
 
+def trial_walks(tuning: Mapping[str, float], options: Options) -> list[BriefWalk]:
+    """The two by which a search judges gains: the usual walk, and the longest flat steps on a worse robot."""
+    longest = {**options, "step_length": tuning["gait.longest_step"]}
+    return [usual_walk(tuning, options), BriefWalk("the longest steps", longest, MARGIN, _PUSHED)]
+
+
 def allowed_walks(tuning: Mapping[str, float], options: Options) -> list[BriefWalk]:
     """The first is the one to show if none fails. Of the options, all but `robot` only add walks."""
     robot = {name: value for name, value in options.items() if name == "robot"}

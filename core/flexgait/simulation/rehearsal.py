@@ -21,7 +21,7 @@ from flexgait.tuning import contradictions
 
 Progress = Callable[[float], object]
 
-_AT_ONCE = 2  # walks: the closed loop lets go of Python's lock
+AT_ONCE = 2  # walks: the closed loop lets go of Python's lock
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ def _judge(
     report, walks = progress or (lambda share: None), [sized(walk, patient) for walk in walks]
     done: list[tuple[BriefWalk, Rehearsal]] = []
     reasons: list[str] = []
-    with ThreadPoolExecutor(_AT_ONCE) as pool:
+    with ThreadPoolExecutor(AT_ONCE) as pool:
         results: Any = pool.map(partial(walk_briefly, patient, tuning), walks)
         compared = None if beside is None else pool.submit(walk_briefly, patient, beside, walks[0])
         with closing(results):

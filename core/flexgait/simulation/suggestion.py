@@ -7,11 +7,11 @@ from fnmatch import fnmatch
 from flexgait.control.scaling import bounded
 from flexgait.model.patient import Patient
 from flexgait.simulation.allowed_walks import fitted_limits, sized, tuning_for, usual_walk
-from flexgait.simulation.brief_walk import BriefWalk, Limits, Options, Rehearsal, walk_briefly
+from flexgait.simulation.brief_walk import LIMITS, BriefWalk, Limits, Options, Rehearsal, walk_briefly
 from flexgait.simulation.rehearsal import Progress, rehearse
 
 _FACTOR = 1.3
-_WORTHWHILE = 0.99  # a change must bring the cost under this share of the best so far
+WORTHWHILE = 0.99  # a change must bring the cost under this share of the best so far
 _FAULT_COST, _FALL_COST = 20.0, 1000.0
 _RETREATS = 3  # halvings of the way to the defaults, from a start that does not walk
 _THERAPISTS = ("gait.", "rolling.", "training.")  # the therapist's choices and limits, which are left alone
@@ -58,9 +58,9 @@ def suggest_gains(
     for index, knob in enumerate(knobs):
         for turn, factor in enumerate((_FACTOR, 1 / _FACTOR)):
             report((2 * index + turn + 1) / (2 * len(knobs) + 3))
-            trial = _scaled(found[-1], knob, factor)
-            trial_cost = _cost(walk_briefly(patient, trial, walk), walk.limits)
-            if trial_cost < _WORTHWHILE * cost:
+            trial = scaled(found[-1], knob, factor)
+            trial_cost = cost_of(walk_briefly(patient, trial, walk), walk.limits)
+            if trial_cost < WORTHWHILE * cost:
                 found, cost = [*found, trial], trial_cost
                 break
     best = next((each for each in reversed(found) if rehearse(patient, each, None, options).passed), first)
@@ -77,19 +77,20 @@ def _first_that_walks(
             halved = (key for key in tuning if not key.startswith(_THERAPISTS))
             tuning = tuning | {key: bounded(key, (tuning[key] + defaults[key]) / 2) for key in halved}
             walked = walk_briefly(patient, tuning, walk)
-    return tuning, _cost(walked, walk.limits)
+    return tuning, cost_of(walked, walk.limits)
 
 
-def _scaled(tuning: dict[str, float], pattern: str, factor: float) -> dict[str, float]:
+def scaled(tuning: dict[str, float], pattern: str, factor: float) -> dict[str, float]:
     return tuning | {
         key: bounded(key, factor * value) for key, value in tuning.items() if fnmatch(key, pattern)
     }
 
 
-def _cost(walked: Rehearsal, limits: Limits) -> float:
-    """In millimetres of toe error. Vibration and DCM error each weigh 4 mm at their limit."""
+def cost_of(walked: Rehearsal, limits: Limits) -> float:
+    """In millimetres of toe error, at the usual limit. Vibration and DCM error weigh 4 mm at theirs."""
     if walked.fell or walked.toe_rmse is None:
-        return _FALL_COST
+        return _FALL_COST - walked.steps * _FAULT_COST
     shares = ((walked.vibration or 0) / limits.vibration, (walked.dcm_error or 0) / limits.dcm_error)
     strain = 4 * sum(share**2 for share in shares)
-    return 1000 * math.hypot(*walked.toe_rmse) + strain + _FAULT_COST * len(walked.faults(limits))
+    toe = 1000 * math.hypot(*walked.toe_rmse) * LIMITS.toe_error / limits.toe_error
+    return toe + strain + _FAULT_COST * len(walked.faults(limits))

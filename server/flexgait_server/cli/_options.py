@@ -45,6 +45,15 @@ def robot_from(profile: Path | None) -> "Robot | None":
     return load_robot(profile)
 
 
+def robot_files(profile: Path) -> tuple[Path, Path]:
+    """The profile and its URDF, which no command may write over."""
+    from flexgait.errors import ProfileError
+    from flexgait.model.profile import parse_profile
+    from flexgait.text_files import read_text
+
+    return profile, profile.parent / parse_profile(read_text(profile, "robot profile", ProfileError)).urdf
+
+
 def _print_version(asked: bool) -> None:
     if asked:
         from flexgait_server.kit.version import version

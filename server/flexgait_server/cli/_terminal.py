@@ -26,9 +26,16 @@ def print_table(columns: Iterable[Column | str], rows: Iterable[Row], **layout: 
 
 
 @contextmanager
-def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
-    """Gives a function to call with the share that is done. It draws on a terminal only."""
+def progress_bar(title: str, in_lines: bool = False) -> Iterator[Callable[[float], None]]:
+    """Gives a function to call with the share that is done.
+
+    It draws on a terminal only. Elsewhere, `in_lines` has it print a line at each tenth.
+    """
     console = Console(stderr=True)
+    if in_lines and not console.is_terminal:
+        say = cache(lambda tenths: print(f"{title}: {10 * tenths} %", file=sys.stderr))
+        yield lambda share: say(int(10 * share))
+        return
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
         task = progress.add_task(title, total=1.0)
         yield lambda share: progress.update(task, completed=share)
@@ -52,7 +59,9 @@ def compiling() -> Iterator[None]:
 
 
 @contextmanager
-def late_progress_bar(title: str, compiles: bool) -> Iterator[Callable[[float], None]]:
+def late_progress_bar(
+    title: str, compiles: bool, in_lines: bool = False
+) -> Iterator[Callable[[float], None]]:
     """A word on compiling if the first chunk is slow to come, then a bar."""
     with ExitStack() as shown:
         if compiles:
@@ -61,6 +70,6 @@ def late_progress_bar(title: str, compiles: bool) -> Iterator[Callable[[float], 
         @cache
         def bar() -> Callable[[float], None]:
             shown.close()
-            return shown.enter_context(progress_bar(title))
+            return shown.enter_context(progress_bar(title, in_lines))
 
         yield lambda share: bar()(share)

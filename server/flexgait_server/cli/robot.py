@@ -33,9 +33,9 @@ def init(
 
 @command.command()
 def check(profile: Annotated[Path, typer.Argument(metavar="PROFILE", help="A robot's profile.")]) -> None:
-    """Check a profile against its URDF, and list the columns that its logs need."""
+    """Check a profile against its URDF, and say what the robot is ready for and what it lacks."""
     from flexgait.estimation import log_columns
-    from flexgait.model import load_robot
+    from flexgait.model import load_robot, readiness
 
     robot = load_robot(profile)
     print(
@@ -43,3 +43,10 @@ def check(profile: Annotated[Path, typer.Argument(metavar="PROFILE", help="A rob
         f"flexibilities: {len(robot.flexibilities)}, IMUs: {len(robot.imus)}."
     )
     print(f"A log needs these columns: {', '.join(log_columns(robot))}")
+    told: set[str] = set()
+    for use, lacks in vars(readiness(robot)).items():
+        again = ", for the same reasons" if lacks and told >= {*lacks} else ""
+        print(f"{use.capitalize()}: {'not ready' if lacks else 'ready'}{again}.")
+        for lack in (each for each in lacks if each not in told):
+            print(f"  - {lack}")
+        told |= {*lacks}

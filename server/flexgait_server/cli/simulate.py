@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from flexgait.errors import SettingError
-from flexgait.gait.fit import built_in_build, longest_step
+from flexgait.gait.fit import Build, built_in_build, longest_step
 from flexgait.health import Condition
 from flexgait.routine import check_allowed, parse_routine
 from flexgait.training import DEFAULT_ASSISTANCE, MOST_STEPS, PATIENTS, Training, find_effort
 
 if TYPE_CHECKING:
+    from flexgait.model import Patient, Robot
     from flexgait.simulation import Simulation
     from flexgait.table import Table
 
@@ -42,6 +43,15 @@ def command(
             metavar="TEXT", help='In place of steps, such as "stand-up, forward 2, turn 90, sit-down".'
         ),
     ] = None,
+    robot: Annotated[
+        Path | None, typer.Option(metavar="PROFILE", help="By default the built-in exoskeleton.")
+    ] = None,
+    tuning_file: Annotated[
+        Path | None,
+        typer.Option(
+            "--tuning", metavar="FILE", help="As `flexgait tune` writes. By default the robot's own."
+        ),
+    ] = None,
     patient_mass: Annotated[float | None, typer.Option(metavar="KG", help="65, or the gait file's.")] = None,
     patient_height: Annotated[
         float | None, typer.Option(metavar="M", help="1.72, or the gait file's.")
@@ -54,7 +64,7 @@ def command(
     ] = "flat-foot",
     step_length: Annotated[
         float | None,
-        typer.Option(metavar="M", help="By default 0.15, or 0.4 when rolling, if the patient's size allows."),
+        typer.Option(metavar="M", help="By default the tuning's, if the patient's size allows."),
     ] = None,
     mode: Annotated[str, typer.Option(metavar="passive|active", help="Who sets the pace.")] = "passive",
     patient_effort: Annotated[
@@ -83,7 +93,7 @@ def command(
         ),
     ] = None,
 ) -> None:
-    """Walk a simulated patient in the built-in exoskeleton. After a fall the exit status is 1."""
+    """Walk the built-in exoskeleton with a patient, or your own robot. After a fall the exit status is 1."""
     from flexgait.gait.choice import find_gait
     from flexgait.model import Patient
     from flexgait.tuning import complete_tuning
@@ -93,7 +103,8 @@ def command(
     given = {"height_m": patient_height, "mass_kg": patient_mass}
     wearer = planned.patient.model_dump() if planned and planned.patient else {}
     patient = Patient(**wearer | {key: value for key, value in given.items() if value is not None})
-    tuning = dict(map(_parse_setting, settings or []))
+    tuning = _read_tuning(tuning_file) | dict(map(_parse_setting, settings or []))
+    model = _robot(robot, out, given) if robot else None
     asked = {
         "assistance": assistance is not None,
         "resistance": resistance,
@@ -101,16 +112,21 @@ def command(
     }
     if mode == "passive" and (flag := next(filter(asked.get, asked), None)):
         raise SettingError(f"--{flag} needs --mode active. In a passive walk the robot does it all.")
-    assistance = DEFAULT_ASSISTANCE if assistance is None else assistance
+    if model is None:
+        values, build = complete_tuning(tuning), built_in_build(**vars(patient))
+    else:
+        values, build = _fit(model, patient, tuning)
+    assistance = (
+        min(DEFAULT_ASSISTANCE, values["training.most_assistance"]) if assistance is None else assistance
+    )
     training = Training(name, step_length, mode, assistance, resistance=resistance)
-    longest = longest_step(built_in_build(**vars(patient)), name)
-    training.check(complete_tuning(tuning), longest)  # refuse them before the slow imports
+    training.check(values, longest_step(build, name))  # refuse them before the slow imports
     if routine is None:
         steps = len(planned.swings) if planned else _STEPS if steps is None else steps
     elif not (motions := parse_routine(routine)):
         raise SettingError('The routine is empty. Name a motion, such as "forward 1".')
     else:
-        check_allowed(motions, complete_tuning(tuning))
+        check_allowed(motions, values)
     effort = _parse_effort(patient_effort)
 
     from flexgait.simulation import Simulation
@@ -122,6 +138,7 @@ def command(
             steps,
             seed,
             routine=routine,
+            robot=model,
             controller=controller,
             tuning=tuning,
             imperfections=imperfections,
@@ -142,6 +159,35 @@ def command(
         when = f"at {end_s:.2f} s" if len(log) else "while it stood to calibrate"
         sys.exit(f"Error: The simulated robot fell {when}, after {simulation.controller.steps_done} steps.")
     _summarise(simulation, log, end_s, straight=routine is None)
+
+
+def _read_tuning(path: Path | None) -> dict[str, float]:
+    from flexgait.text_files import read_text
+    from flexgait_server.tuning.files import read_tuning
+
+    return read_tuning(read_text(path, "tuning file", SettingError).encode()) if path else {}
+
+
+def _robot(profile: Path, out: Path, patient: dict[str, float | None]) -> "Robot":
+    from flexgait.model import load_robot
+    from flexgait.model.profile import parse_profile
+    from flexgait_server.cli._options import robot_files
+
+    robot = load_robot(profile)
+    written = {(out / name).resolve() for name in ("robot.toml", "robot.urdf")}
+    if own := written & {path.resolve() for path in robot_files(profile)}:
+        raise SettingError(f"That would write over {own.pop()}. Give another folder with --out.")
+    if any(patient.values()) and not parse_profile(robot.profile_text).segment:
+        raise SettingError(f"The robot {robot.name!r} carries no patient: its profile has no [[segment]].")
+    return robot
+
+
+def _fit(robot: "Robot", patient: "Patient", tuning: dict[str, float]) -> tuple[dict[str, float], Build]:
+    from flexgait.gait.stature import measure_stature
+    from flexgait.simulation.allowed_walks import tuning_for
+    from flexgait.simulation.simulation import worn_robot
+
+    return tuning_for(patient, {"robot": robot}, tuning), measure_stature(worn_robot(robot, patient)).build
 
 
 def _parse_setting(text: str) -> tuple[str, float]:

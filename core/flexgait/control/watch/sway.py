@@ -1,7 +1,7 @@
 """While the robot sways on flat feet: each gyro beside the rate that the encoders and the springs give it."""
 
 from flexgait.compiled.jit import inline
-from flexgait.compiled.rotations import rotate
+from flexgait.compiled.rotations import Quat, rotate
 from flexgait.compiled.vectors import ZERO, Vec, mix
 from flexgait.control.watch.state import Watch
 from flexgait.estimation.kernel.state import EstimatorState, ImuState
@@ -25,8 +25,11 @@ def _expected_spin(watch: Watch, state: EstimatorState, imu: ImuState) -> Vec:
 
 
 @inline
-def feel_sway(watch: Watch, state: EstimatorState, dt: float) -> None:
-    """Add to each IMU's sums of products of 1, the expected rate and the felt one."""
+def feel_sway(watch: Watch, state: EstimatorState, upright: Quat, dt: float) -> None:
+    """Add to each IMU's sums of products of 1, the expected rate and the felt one.
+
+    Both are turned by the root's `upright` rotation, since its own z need not point up.
+    """
     share = dt / (_FILTER + dt)
     for index, imu in enumerate(state.imus):
         if not imu.sound:
@@ -36,15 +39,8 @@ def feel_sway(watch: Watch, state: EstimatorState, dt: float) -> None:
         seen.felt = mix(
             seen.felt, rotate(state.bodies[imu.body].rotation * imu.mount, imu.gyro + imu.gyro_bias), share
         )
-        terms = (
-            1.0,
-            seen.expected.x,
-            seen.expected.y,
-            seen.expected.z,
-            seen.felt.x,
-            seen.felt.y,
-            seen.felt.z,
-        )
+        expected, felt = rotate(upright, seen.expected), rotate(upright, seen.felt)
+        terms = (1.0, expected.x, expected.y, expected.z, felt.x, felt.y, felt.z)
         for row in range(4):
             for column in range(7):
                 watch.sway_sums[index, row, column] += terms[row] * terms[column]
