@@ -34,6 +34,7 @@ class Refusal(IntEnum):
     PLANNED_PASSIVE = 23
     PASSIVE = 24
     OLD_VERSION = 25
+    BROKEN = 26
 
 
 SENTENCES = {
@@ -63,4 +64,5 @@ SENTENCES = {
     Refusal.PLANNED_PASSIVE: "A planned gait is walked in the passive mode only.",
     Refusal.PASSIVE: "Assistance belongs to the active mode. In this walk the robot does it all.",
     Refusal.OLD_VERSION: "A new tuning needs a version of its own, 0 or more.",
+    Refusal.BROKEN: "The controller has met an error of its own.",
 }

@@ -42,6 +42,17 @@ def build_model(
     treads: Sequence[Tread] = (),
     seat: bool = False,
 ) -> Any:
+    return compile_model(robot, describe_model(robot, period, imperfections, stiffness_factor, treads, seat))
+
+
+def describe_model(
+    robot: Robot,
+    period: float,
+    imperfections: Imperfections,
+    stiffness_factor: float,
+    treads: Sequence[Tread],
+    seat: bool,
+) -> ET.Element:
     """MuJoCo's body i + 1 is `robot.bodies[i]`. Actuators and touch sensors are in the robot's order.
 
     A `seat` is the last body and the last sensor. It lies out of the way, until it is moved.
@@ -74,6 +85,10 @@ def build_model(
         _add_seat(world, sensors)
         for pad in seat_pads(robot):
             ET.SubElement(elements[pad.body], "geom", _SITS, pos=words(pad.centre), size=str(pad.radius))
+    return top
+
+
+def compile_model(robot: Robot, top: ET.Element) -> Any:
     try:
         return mujoco.MjModel.from_xml_string(ET.tostring(top, encoding="unicode"))
     except ValueError as error:

@@ -47,11 +47,14 @@ class Plant(NamedTuple):
     seat_load: Floats  # one value
 
 
+def library_path() -> Path:
+    folder = Path(mujoco.__file__).parent
+    return next(path for name in ("libmujoco.*", "mujoco.dll") for path in folder.glob(name))
+
+
 @cache
 def _library() -> ctypes.CDLL:
-    folder = Path(mujoco.__file__).parent
-    found = (path for name in ("libmujoco.*", "mujoco.dll") for path in folder.glob(name))
-    return ctypes.CDLL(str(next(found)))
+    return ctypes.CDLL(str(library_path()))
 
 
 def view_plant(robot: Robot, model: Any, data: Any) -> Plant:

@@ -28,6 +28,7 @@ COMMANDS = {
     "simulate": "Walk the built-in exoskeleton, or your robot, in simulation.",
     "tune": "Find gains on which a robot walks, from its model.",
     "plan": "Plan a gait by optimal control, and check it.",
+    "export-c": "Write the controller as a C library, for a real-time loop.",
     "bench": "Time the estimator, the controller and the simulator.",
     "serve": "Run the server.",
     "user": "Add a user, or set a password.",
@@ -64,7 +65,7 @@ def build(names: Iterable[str] = COMMANDS) -> "typer.Typer":
     )
     app.callback()(root)
     for name in names:
-        command = import_module(f"{__name__}.{name}").command
+        command = import_module(f"{__name__}.{name.replace('-', '_')}").command
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name, no_args_is_help=True, short_help=COMMANDS[name])
         else:
