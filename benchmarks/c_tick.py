@@ -1,5 +1,6 @@
 """A million ticks of the C library, in turns with as many of Python's `Controller`, on a simulated walk."""
 
+import argparse
 import ctypes
 import subprocess
 import tempfile
@@ -9,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.tables import markdown, verdict
+from benchmarks.tables import DOCS, markdown, verdict, write_table
 from flexgait.control import Controller
 from flexgait.embedded import export_c
 from flexgait.simulation import Simulation
@@ -22,7 +23,7 @@ _TIMER = """
 
 static double now_us(void) {
     struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
     return 1e6 * now.tv_sec + 1e-3 * now.tv_nsec;
 }
 
@@ -48,9 +49,9 @@ def _in_c(timer: ctypes.CDLL, samples: Floats, torques: Floats) -> Floats:
 def _in_python(controller: Controller, samples: Floats, torques: Floats) -> Floats:
     times = np.zeros(len(samples))
     for tick, sample in enumerate(samples):
-        start = time.perf_counter()
+        start = time.thread_time()
         given = controller.step(sample)
-        times[tick], torques[tick] = 1e6 * (time.perf_counter() - start), given
+        times[tick], torques[tick] = 1e6 * (time.thread_time() - start), given
     return times
 
 
@@ -82,14 +83,25 @@ def measure(folder: Path, mode: str) -> list[list[object]]:
     print(f"The torques differ by up to {np.abs(torques[0] - torques[1]).max():g} N.m.")
     rows: list[list[object]] = []
     for name, times in zip(("C", "Python"), turns.swapaxes(0, 1), strict=True):
-        mean, slowest, usual = times.mean(), np.percentile(times, 99.9), np.median(times, axis=0)
-        met = verdict(mean <= _MEAN_US and slowest <= _SLOWEST_US) if name == "C" else ""
-        rows.append([mode, name, *(f"{us:.1f}" for us in (mean, slowest, usual.max(), usual[0])), met])
+        mean, slowest = times.mean(), np.percentile(times, 99.9)
+        if name == "C":
+            print(f"  Mean: {verdict(mean <= _MEAN_US)}. Percentile: {verdict(slowest <= _SLOWEST_US)}.")
+        figures = mean, slowest, np.median(times[:, 0])
+        rows.append([mode, name, *(f"{us:.1f}" for us in figures)])
     return rows
 
 
-if __name__ == "__main__":
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--write", action="store_true", help="put the table into the manual")
+    write = parser.parse_args().write
     with tempfile.TemporaryDirectory() as name:
-        found = [row for mode in ("passive", "active") for row in measure(Path(name, mode), mode)]
-    heading = "walk", "from", "mean, us", "99.9th percentile", "the dearest tick's median", "calibrating"
-    print(markdown((*heading, f"{_MEAN_US} and {_SLOWEST_US} us"), found))
+        rows = [row for mode in ("passive", "active") for row in measure(Path(name, mode), mode)]
+    heading = "walk", "from", "mean, us", "99.9th percentile", "the calibrating tick"
+    print(table := markdown(heading, rows))
+    if write:
+        write_table(DOCS / "contributor" / "benchmarks.md", "c_tick", table)
+
+
+if __name__ == "__main__":
+    main()

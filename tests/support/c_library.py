@@ -4,6 +4,7 @@ import ctypes
 import re
 import shutil
 import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -16,6 +17,8 @@ _C_TYPES = {"int64_t": np.int64, "double": float, "bool": bool}
 
 @pytest.fixture(scope="module", autouse=True)
 def c_compiler():
+    if sys.platform != "linux":
+        pytest.skip("the C library is for Linux")
     if not (shutil.which("cc") and shutil.which("make")):
         skip_or_fail("cc or make is not installed")
 

@@ -10,9 +10,10 @@ import mujoco
 from flexgait.control.controller import Controller
 from flexgait.control.layout import PERIOD_S
 from flexgait.embedded.sources import c_string
+from flexgait.model.lacks import readiness
 from flexgait.model.urdf import words
 from flexgait.simulation.imperfections import Imperfections
-from flexgait.simulation.mjcf import compile_model, describe_model
+from flexgait.simulation.mjcf import describe_model
 from flexgait.simulation.plant import library_path
 
 _SOURCES = ("Makefile", "loop.c", "hardware.h", "simulated_robot.c", "relay.py")
@@ -25,12 +26,17 @@ def example_sources() -> dict[str, str]:
 
 
 def simulated_robot(controller: Controller) -> dict[str, str]:
-    """The model as a C string, and where this machine has MuJoCo."""
-    lines = "\n".join(map(c_string, _model(controller).splitlines()))
+    """The model as a C string, and where this machine has MuJoCo. The library itself needs no simulator."""
+    if lacks := readiness(controller.robot).simulating:
+        model = f"#error {c_string(' '.join(['This robot cannot be simulated.', *lacks]))}"
+    else:
+        model = "\n".join(
+            ["static const char MODEL[] =", *map(c_string, _model(controller).splitlines()), ";"]
+        )
     places = {"MUJOCO": Path(mujoco.__file__).parent, "MUJOCO_LIBRARY": library_path()}
     settings = [f"{name} = {shlex.quote(str(path))}\n" for name, path in places.items()]
     return {
-        "simulated_model.h": f"/* Written by each export. */\nstatic const char MODEL[] =\n{lines};\n",
+        "simulated_model.h": f"/* Written by each export. */\n{model}\n",
         "mujoco.mk": "# Written by each export.\n" + "".join(settings).replace("$", "$$").replace("#", r"\#"),
     }
 
@@ -59,6 +65,5 @@ def _model(controller: Controller) -> str:
     ):
         for place in places:
             ET.SubElement(sensors, kind, place, noise=str(noise))
-    compile_model(robot, top)  # so that a fault shows now, and not in the example
     ET.indent(top)
     return ET.tostring(top, encoding="unicode")

@@ -1,6 +1,7 @@
 """The machine's C compiler and archiver."""
 
 import os
+import platform
 import shlex
 import shutil
 import subprocess
@@ -15,6 +16,8 @@ _LINK = ("-shared", "-Wl,-z,now,-z,defs,-z,noexecstack,-Bsymbolic-functions,-son
 
 class Toolchain:
     def __init__(self) -> None:
+        if platform.system() != "Linux":
+            raise FlexgaitError("The C library is built on Linux, for Linux. Run the export there.")
         self._cc, self._ar = _find("CC", "cc", "a C compiler"), _find("AR", "ar", "an archiver")
 
     def build(self, folder: Path) -> None:

@@ -42,7 +42,11 @@ def build_model(
     treads: Sequence[Tread] = (),
     seat: bool = False,
 ) -> Any:
-    return compile_model(robot, describe_model(robot, period, imperfections, stiffness_factor, treads, seat))
+    top = describe_model(robot, period, imperfections, stiffness_factor, treads, seat)
+    try:
+        return mujoco.MjModel.from_xml_string(ET.tostring(top, encoding="unicode"))
+    except ValueError as error:
+        raise ProfileError(f"MuJoCo cannot simulate the robot {robot.name!r}: {error}") from None
 
 
 def describe_model(
@@ -86,13 +90,6 @@ def describe_model(
         for pad in seat_pads(robot):
             ET.SubElement(elements[pad.body], "geom", _SITS, pos=words(pad.centre), size=str(pad.radius))
     return top
-
-
-def compile_model(robot: Robot, top: ET.Element) -> Any:
-    try:
-        return mujoco.MjModel.from_xml_string(ET.tostring(top, encoding="unicode"))
-    except ValueError as error:
-        raise ProfileError(f"MuJoCo cannot simulate the robot {robot.name!r}: {error}") from None
 
 
 def lowest_floor(treads: Sequence[Tread]) -> float:
