@@ -44,7 +44,8 @@ def test_a_change_is_read_back_from_the_walk_and_a_rerun_gives_the_stored_estima
 
     events = ok(server.client().get(f"/api/sessions/{session}/events", params={"kind": "tuning_status"}))
     assert events[0]["data"]["values"]["observer.alpha"] == 3
-    assert events[-1]["data"]["values"] == tuning_of(server, patient)["values"]
+    reported = [each["data"]["values"] for each in events if each["data"]["values"]]  # not by a trial's end
+    assert reported[-1] == tuning_of(server, patient)["values"]
     stored = server.export(session)
     time, version = stored["time"].to_numpy(), stored["tuning.version"].to_numpy()
     assert np.array_equal(version, np.where(time >= proposal["applied_s"], 3, 2))
