@@ -32,6 +32,10 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: places[item.path])
 
 
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection walks all that was imported
+
+
 def skip_or_fail(reason):
     """Skip a test whose data or program is absent; CI provides them all, so there it fails."""
     if os.environ.get("CI"):

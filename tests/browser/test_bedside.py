@@ -2,11 +2,14 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from flexgait_server.patients.tables import PatientRow
 from tests.browser.probes import play_slowly, seek
 from tests.support.server import PATIENT_NAME, ok
+
+pytestmark = pytest.mark.usefixtures("short_walks")
 
 
 def test_a_therapist_follows_a_walk_to_a_fall_and_replays_it(open_page, server, check_accessibility):

@@ -29,8 +29,10 @@ def walk(server):
 
 
 @pytest.fixture
-def page(open_page, walk, relay):
-    options = {"allow": LOST_CONNECTION, "own_clock": True, "script": LOSE_WHAT_IS_ON_ITS_WAY}
+def page(open_page, walk, relay, request):
+    """A page with its own clock draws every frame, so a test that needs none passes False."""
+    own_clock = getattr(request, "param", True)
+    options = {"allow": LOST_CONNECTION, "own_clock": own_clock, "script": LOSE_WHAT_IS_ON_ITS_WAY}
     page = open_page("engineer", f"/sessions/{walk}", url=relay.url, **options)
     expect(page.locator("#feed")).to_have_text("SIMULATED")
     until_stream(page, "stream.samples.length > 0")
@@ -52,6 +54,7 @@ def later(page, milliseconds):
     return page.locator("#feed").text_content(), page.locator("#stale").text_content()
 
 
+@pytest.mark.usefixtures("short_walks")
 def test_an_engineer_starts_pushes_ends_and_replays_a_walk(open_page, server, check_accessibility):
     page = open_page("engineer", "/sessions/new", allow=["422"])
     page.get_by_role("button", name="Add a patient…").click()
@@ -119,6 +122,7 @@ def test_a_cut_link_is_owned_up_to_within_a_second_then_mended_and_its_gap_drawn
     expect(page.locator("#stale")).to_be_hidden()
 
 
+@pytest.mark.parametrize("page", [False], indirect=True, ids=["real clock"])
 def test_a_paused_source_or_a_slow_link_is_stale_though_the_socket_is_open(page, relay, server, walk):
     source = server.services.sessions.pid(walk)
     os.kill(source, signal.SIGSTOP)
