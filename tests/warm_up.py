@@ -1,15 +1,21 @@
-"""Compiles the largest kernels side by side, so that no test waits for them and none is compiled twice."""
+"""Compiles the largest kernels and the modules, so that no test waits for them and none is compiled twice."""
 
-from concurrent.futures import ProcessPoolExecutor
+import gc
+import multiprocessing
+import subprocess
+import sys
 
+import numba
 import numpy as np
 
+from flexgait.compiled.jit import cache_folder
 from flexgait.control import Controller
+from flexgait.control.rows import control_and_log
 from flexgait.control.watch.replay import watch_log
 from flexgait.estimation import Estimator, log_columns
 from flexgait.model import exoskeleton
-from flexgait.simulation import Simulation
 from flexgait.table import Table
+from flexgait_server.runner import findings
 
 
 def blank_log(robot):
@@ -18,8 +24,12 @@ def blank_log(robot):
     return log
 
 
-def closed_loop():
-    Simulation(steps=0)
+def shared_tick():
+    """The controller and the closed loop both hold the tick. Forks of this process need not translate it."""
+    folder, made = cache_folder(control_and_log), Controller(exoskeleton())
+    if folder and not any(folder.glob("*control_and_log*.nbc")):
+        arguments = (made._state, made._layout, np.zeros(1))
+        control_and_log._linked.compile(tuple(map(numba.typeof, arguments)))
 
 
 def controller():
@@ -37,7 +47,22 @@ def watch():
     watch_log(exoskeleton(), blank_log(exoskeleton()))
 
 
+def modules():
+    """Each worker would else compile every module, all at the same moment. The tests report any error."""
+    subprocess.run([sys.executable, "-m", "pytest", "--collect-only"], capture_output=True, check=False)
+
+
+def start(*jobs):
+    process = multiprocessing.get_context("fork").Process(target=lambda: [job() for job in jobs])
+    process.start()
+    return process
+
+
 if __name__ == "__main__":
-    with ProcessPoolExecutor(2) as pool:
-        for job in [pool.submit(each) for each in (closed_loop, controller, observers, watch)]:
-            job.result()
+    gc.disable()  # the compiler makes millions of objects and keeps them
+    processes = [start(modules, observers, watch)]
+    shared_tick()
+    processes += [start(findings.warm_up), start(controller)]  # the first runs the closed loop
+    for process in processes:
+        process.join()
+    sys.exit(any(process.exitcode for process in processes))
