@@ -15,16 +15,13 @@ export function keepStopsInReach() {
     return twin;
   }
 
-  let shown = "";
   function place() {
     const dialog = [...document.querySelectorAll("dialog[open]")].at(-1);
     if (!dialog) return twins.remove();
     const isEnding = Boolean(document.querySelector("dialog[aria-label='End this session?']"));
     const stops = /** @type {HTMLButtonElement[]} */ ([...bar.querySelectorAll(STOPS)]);
     const fresh = stops.filter((each) => !each.hidden && !each.disabled && !(isEnding && each.id === "end")).map(twinOf);
-    const markup = fresh.map((twin) => twin.outerHTML).join();
-    if (markup !== shown) fill(twins, fresh);
-    shown = markup;
+    if (fresh.length !== twins.childElementCount || fresh.some((twin, index) => !twin.isEqualNode(twins.children[index]))) fill(twins, fresh);
     if (twins.parentNode !== dialog) dialog.append(twins);
   }
 
