@@ -26,6 +26,7 @@ def test_a_likely_duplicate_is_told_and_a_start_shows_the_precautions_and_what_r
         dialog.get_by_label(label).first.fill(text)
     tap("Add patient")
     expect(page.locator("#duplicates")).to_contain_text("Fictional Catherine Zyx")
+    expect(page.locator("#duplicates")).to_be_in_viewport(ratio=1)
     assert len(ok(client.get("/api/patients"))) == 1
     check_accessibility(page)
     dialog.get_by_label("This is a different person").tap()

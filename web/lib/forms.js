@@ -73,6 +73,8 @@ export function onSubmit(form, action) {
   function report(error) {
     if (form.isConnected) problem.textContent = explain(form, error);
     else showError(error);
+    // A long dialog scrolls. A field that is at fault has taken the focus; otherwise, show the message and the buttons.
+    if (form.closest("dialog") && !form.querySelector("[aria-invalid]")) form.lastElementChild?.scrollIntoView({ block: "nearest" });
   }
   form.addEventListener("submit", (event) => {
     event.preventDefault();

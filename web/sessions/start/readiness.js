@@ -66,7 +66,7 @@ export function readiness(chosen) {
     /** It starts only if the precautions on the page are the patient's. @param {() => Promise<Api.SessionView>} request */
     async start(request) {
       try {
-        if (await loadPrecautions()) throw new Error(UNREAD);
+        if (await loadPrecautions()) throw new Error(`${UNREAD}\n${precautions.textContent || "There are none now."}`);
         isStarting = true;
         return await request();
       } catch (error) {
