@@ -96,7 +96,7 @@ def change_tuning(desk: Page, bedside: Page) -> None:
 def record_walk(bedside: Page) -> None:
     end_session(bedside)
     press(bedside, "Record how it went", "link")
-    for label, choice in {"Exertion (Borg)": "11 · Light", "Pain": "0 · None", "Skin check": "Clear"}.items():
+    for label, choice in {"Exertion (Borg)": "11", "Pain": "0 · None", "Skin check": "Clear"}.items():
         bedside.get_by_label(label).select_option(label=choice)
     bedside.get_by_label("Summary").fill("Fictional: steadier with the feet lifted higher.")
     press(bedside, "Save")

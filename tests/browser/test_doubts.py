@@ -14,6 +14,6 @@ def test_each_page_says_what_is_withheld_and_why(server, open_page, data):
     expect(page.locator("#doubts")).to_contain_text(REASON)
     expect(page.locator("#doubts")).to_be_in_viewport(ratio=1)
     page.goto(f"/patients/{patient_id}/progress")
-    expect(page.get_by_role("row").filter(has_text="Figures withheld")).to_contain_text(REASON)
-    speeds = page.get_by_label("Speed, over time")
+    expect(page.get_by_role("row").filter(has_text="Figures incomplete")).to_contain_text(REASON)
+    speeds = page.get_by_label("Speed, mean, over time")
     expect(speeds.locator(".point")).to_have_count(1)

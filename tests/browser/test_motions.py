@@ -53,6 +53,7 @@ def check_totals_everywhere(page, server, patient_id, check_accessibility):
     expect(page.get_by_role("region", name="Visits").locator("td")).to_contain_text(
         [steps, upright, distance]
     )
+    check_accessibility(page)
     page.get_by_role("link", name="Progress").tap()
     cells = page.locator("#figures td:nth-last-child(-n + 6)")
     expect(cells).to_have_text([steps, walking, upright, distance, "1", "2"])

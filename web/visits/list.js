@@ -10,11 +10,7 @@ import { followVisits } from "./following.js";
 
 /** @param {Api.VisitView} visit */
 function heading(visit) {
-  const name = el(
-    "a",
-    { href: reportPath(visit), "aria-label": `Report of visit ${visit.number}` },
-    el("time", {}, `${visit.number} · ${date(visit.started_at)}`),
-  );
+  const name = el("a", { href: reportPath(visit) }, el("time", {}, `${visit.number} · ${date(visit.started_at)}`));
   return [name, " ", el("div", { class: "badges" }, visit.simulated && badge("Simulated", "info"), visitBadges(visit))];
 }
 
