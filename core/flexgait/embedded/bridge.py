@@ -19,6 +19,7 @@ from flexgait.control.asking import Verb
 from flexgait.control.calibrating import AlignedImu, read_calibration
 from flexgait.control.gains import KEYS
 from flexgait.control.panel import NO_VALUES, Panel
+from flexgait.control.refusals import Refusal
 from flexgait.control.status import Status
 from flexgait.device.protocol import LinkError, Welcome
 from flexgait.embedded.interface import INTERFACE, RING_ROWS, Description
@@ -158,6 +159,9 @@ class Bridge(Panel):
             raise LinkError("The control loop does not answer.")
 
     def _ask(self, verb: Verb, number: int, values: Floats) -> tuple[int, int]:
+        if verb == Verb.STOP:  # it is never too late, and a loop that has ended has obeyed it
+            self._exchange(verb, number, values, _SILENT_S)
+            return Refusal.NONE, 0
         if verb == Verb.TRY_MOTIONS:
             verdict = np.zeros(2, np.int64)
             self._c.flexgait_ask(self._copy, verb, number, values, len(values), verdict)

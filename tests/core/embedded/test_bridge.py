@@ -92,6 +92,7 @@ def test_each_row_comes_once_or_is_counted_as_lost(loop):
     assert len(last) == RING_ROWS - 1
     with pytest.raises(SettingError, match="has stopped"):
         bridge.pause()
+    bridge.request_stop()  # which a relay may ask just as the loop ends
     bridge.close()
     with pytest.raises(LinkError, match="No control loop serves"):
         loop.join(0.2)
