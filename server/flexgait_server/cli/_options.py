@@ -45,6 +45,14 @@ def robot_from(profile: Path | None) -> "Robot | None":
     return load_robot(profile)
 
 
+def tuning_from(path: Path | None) -> dict[str, float]:
+    from flexgait.errors import SettingError
+    from flexgait.text_files import read_text
+    from flexgait_server.tuning.files import read_tuning
+
+    return read_tuning(read_text(path, "tuning file", SettingError).encode()) if path else {}
+
+
 def robot_files(profile: Path) -> tuple[Path, Path]:
     """The profile and its URDF, which no command may write over."""
     from flexgait.errors import ProfileError

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from flexgait_server.cli._options import RobotOption, robot_from
+from flexgait_server.cli._options import RobotOption, robot_from, tuning_from
 
 
 def command(
@@ -40,14 +40,13 @@ def command(
     """
     from flexgait.errors import SettingError
     from flexgait.model import Patient
-    from flexgait_server.tuning.files import read_tuning
 
     patient = None
     if patient_height is not None and patient_mass is not None:
         patient = Patient(patient_height, patient_mass, patient_thigh, patient_shank)
     elif {patient_height, patient_mass, patient_thigh, patient_shank} != {None}:
         raise SettingError("A patient needs both --patient-height and --patient-mass.")
-    values, model = read_tuning(tuning.read_bytes()) if tuning else None, robot_from(robot)
+    values, model = tuning_from(tuning), robot_from(robot)
 
     from flexgait.embedded import export_c
     from flexgait_server.cli._terminal import compiling

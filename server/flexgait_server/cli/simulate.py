@@ -13,6 +13,7 @@ from flexgait.gait.fit import Build, built_in_build, longest_step
 from flexgait.health import Condition
 from flexgait.routine import check_allowed, parse_routine
 from flexgait.training import DEFAULT_ASSISTANCE, MOST_STEPS, PATIENTS, Training, find_effort
+from flexgait_server.cli._options import tuning_from
 
 if TYPE_CHECKING:
     from flexgait.model import Patient, Robot
@@ -103,7 +104,7 @@ def command(
     given = {"height_m": patient_height, "mass_kg": patient_mass}
     wearer = planned.patient.model_dump() if planned and planned.patient else {}
     patient = Patient(**wearer | {key: value for key, value in given.items() if value is not None})
-    tuning = _read_tuning(tuning_file) | dict(map(_parse_setting, settings or []))
+    tuning = tuning_from(tuning_file) | dict(map(_parse_setting, settings or []))
     model = _robot(robot, out, given) if robot else None
     asked = {
         "assistance": assistance is not None,
@@ -159,13 +160,6 @@ def command(
         when = f"at {end_s:.2f} s" if len(log) else "while it stood to calibrate"
         sys.exit(f"Error: The simulated robot fell {when}, after {simulation.controller.steps_done} steps.")
     _summarise(simulation, log, end_s, straight=routine is None)
-
-
-def _read_tuning(path: Path | None) -> dict[str, float]:
-    from flexgait.text_files import read_text
-    from flexgait_server.tuning.files import read_tuning
-
-    return read_tuning(read_text(path, "tuning file", SettingError).encode()) if path else {}
 
 
 def _robot(profile: Path, out: Path, patient: dict[str, float | None]) -> "Robot":

@@ -35,7 +35,7 @@ def test_help_imports_nothing_heavy():
 
 def test_the_overview_lists_every_command_file(run):
     status, output = run("--help")
-    listed = [line.split()[0] for line in output.partition("Commands:\n")[2].splitlines()]
+    listed = [line.split()[0].replace("-", "_") for line in output.partition("Commands:\n")[2].splitlines()]
     files = [module.name for module in pkgutil.iter_modules(cli.__path__) if not module.name.startswith("_")]
     assert (status, sorted(listed)) == (0, files)
 
