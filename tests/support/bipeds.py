@@ -90,6 +90,11 @@ class Biped:
         return tomli_w.dumps(draft.profile), f'<robot name="biped">\n{elements}\n</robot>\n'
 
 
+TALL = Biped(
+    leg=1.0, mass=110, hip=("roll", "yaw", "pitch"), ankle=("roll", "pitch"), rotor=0.005, scramble=1
+)
+
+
 class _Draft:
     """It takes places in the upright robot, and writes them in each link's own frame."""
 

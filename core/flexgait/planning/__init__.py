@@ -11,7 +11,7 @@ from flexgait.gait.planned import Demands, PlannedGait, load_gait
 from flexgait.planning.centroidal import CentroidalPlan, plan_centroidal
 from flexgait.planning.checks import Finding, check_centroidal, check_gait
 from flexgait.planning.contacts import ContactSequence, load_contacts
-from flexgait.planning.patterns import walking_contacts
+from flexgait.planning.patterns import fitted_demands, walking_contacts
 from flexgait.planning.planner import plan_gait, save_plan
 from flexgait.planning.reachability import learn_reachability
 
@@ -23,6 +23,7 @@ __all__ = [
     "PlannedGait",
     "check_centroidal",
     "check_gait",
+    "fitted_demands",
     "learn_reachability",
     "load_contacts",
     "load_gait",

@@ -11,7 +11,7 @@ from scipy.optimize import least_squares, linprog
 from flexgait.compiled.vectors import GRAVITY
 from flexgait.errors import InfeasibleGait
 from flexgait.gait.planned import PlannedGait, floor_under, swing_phases
-from flexgait.model.legs import sole_placement
+from flexgait.model.legs import configuration, sole_placement
 from flexgait.model.robot import Robot
 from flexgait.planning.centroidal import CentroidalPlan
 from flexgait.planning.contacts import ContactSequence, Phase, contact_points, soles_of
@@ -73,7 +73,8 @@ def check_gait(robot: Robot, gait: PlannedGait) -> list[Finding]:
     model, times, weight = robot.pinocchio, gait.times, robot.mass * GRAVITY
     data, upright = model.createData(), upright_rotation(robot)
     angles, root, wrenches = gait.array("angles"), gait.array("root"), gait.array("wrenches")
-    q = np.column_stack([root, np.tile(pin.Quaternion(upright).coeffs(), (len(times), 1)), angles])
+    q = np.array([configuration(robot, row) for row in angles])
+    q[:, :3], q[:, 3:7] = root, pin.Quaternion(upright).coeffs()
     path = CubicSpline(times, np.column_stack([root @ upright, 0 * root, angles]), bc_type="clamped")
     v, a = path(times, 1), path(times, 2)
     frames = [(foot.body + 1, sole_placement(foot)) for foot in robot.feet]
@@ -87,7 +88,8 @@ def check_gait(robot: Robot, gait: PlannedGait) -> list[Finding]:
         efforts[row] = pin.rnea(model, data, q[row], v[row], a[row], pushes)
     armature, damping = np.array([(body.armature, body.damping) for body in robot.bodies[1:]]).T
     torques, limits = efforts[:, 6:] + armature * a[:, 6:] + damping * v[:, 6:], model.effortLimit[6:]
-    inside = np.minimum(angles - model.lowerPositionLimit[7:], model.upperPositionLimit[7:] - angles)
+    lower, upper = np.array([(body.lower, body.upper) for body in robot.bodies[1:]]).T
+    inside = np.minimum(angles - lower, upper - angles).clip(max=np.pi)
     unbalanced = np.maximum(
         np.abs(efforts[:, :6]).max(axis=1) / weight,
         np.abs((torques - gait.array("torques")) / limits).max(axis=1),

@@ -3,9 +3,11 @@
 from pydantic import ValidationError
 
 from flexgait.errors import GaitError, InfeasibleGait, SettingError
-from flexgait.gait.planned import Point, Tread, first_fault
+from flexgait.gait.planned import Demands, Point, Tread, first_fault
+from flexgait.gait.stature import measure_stature
 from flexgait.model.legs import zero_posture
 from flexgait.model.robot import Robot
+from flexgait.model.shape import shape_lacks
 from flexgait.planning.contacts import ContactSequence, Phase, soles_of
 from flexgait.training import check_amount
 
@@ -15,6 +17,7 @@ _LONGEST_FLAT = 0.27  # m: after a longer step the rear foot rises on its toes
 _FLAT_SHARE = 0.4  # of such a double support, before it does
 _TOE_OFF, _CLIMBING_TOE_OFF = 0.35, 0.55  # rad
 _SHORT_TIMES, _LONG_TIMES, _STAIR_TIMES = (0.8, 0.4), (1.0, 0.7), (1.4, 1.2)  # s: on one foot, and on both
+_MOST_MARGIN = 0.17  # of the sole's width
 _END_S = 1.2  # the first and the last shift of weight
 
 
@@ -30,6 +33,8 @@ def walking_contacts(
 ) -> ContactSequence:
     """A straight walk from standing about the origin, right foot first.
 
+    The lengths below are for legs of 0.64 to 1.04 m, and go in proportion beyond those.
+
     Args:
         steps: on level ground the number of swings, the last closing the feet. Else the number of stairs:
             the right foot leads on each, and the left joins it.
@@ -44,9 +49,10 @@ def walking_contacts(
     if check_amount("The number of steps", steps, 1, 100, "steps") % 1:
         raise SettingError(f"The number of steps is {steps}; it must be whole.")
     rise = check_amount("The step height", step_height, -1, 1, "m")
-    usual_length = toe - heel + _TREAD_ROOM if rise else _LEVEL_LENGTH
+    size = _size(robot)
+    usual_length = toe - heel + size * _TREAD_ROOM if rise else size * _LEVEL_LENGTH
     length = check_amount("The step length", usual_length if step_length is None else step_length, 0, 2, "m")
-    swing, transfer = _STAIR_TIMES if rise else _LONG_TIMES if length > _LONGEST_FLAT else _SHORT_TIMES
+    swing, transfer = _STAIR_TIMES if rise else _LONG_TIMES if length > size * _LONGEST_FLAT else _SHORT_TIMES
     swing = check_amount("The swing time", swing if swing_s is None else swing_s, 0.3, 5, "s")
     transfer = check_amount("The transfer time", transfer if transfer_s is None else transfer_s, 0.2, 5, "s")
     if rise and length < toe - heel:
@@ -68,7 +74,7 @@ def walking_contacts(
         lifted, other = names[side], names[1 - side]
         gap, duration = places[other][0] - places[lifted][0], transfer if groups else _END_S
         group = [Phase(duration=duration, contacts=places)]
-        if gap > _LONGEST_FLAT + 1e-9 and rise >= 0:
+        if gap > size * _LONGEST_FLAT + 1e-9 and rise >= 0:
             group = [
                 Phase(duration=_FLAT_SHARE * duration, contacts=places),
                 Phase(duration=(1 - _FLAT_SHARE) * duration, contacts=places, on_toes=(lifted,)),
@@ -89,6 +95,24 @@ def walking_contacts(
         )
     except ValidationError as error:
         raise GaitError(f"This walk cannot be planned: {first_fault(error)}.") from None
+
+
+def fitted_demands(robot: Robot, clearance: float | None = None, cop_margin: float | None = None) -> Demands:
+    """What is not given is as in `Demands`, but in proportion to a small or large robot or a narrow sole."""
+    usual, size = Demands(), _size(robot)
+    narrowest = min(sole.left - sole.right for sole in soles_of(robot).values())
+    if clearance is None:
+        clearance = round(size * usual.clearance, 3)
+    if cop_margin is None:
+        cop_margin = round(min(size * usual.cop_margin, _MOST_MARGIN * narrowest), 3)
+    return Demands(
+        clearance=check_amount("The clearance", clearance, 0, 0.5, "m"),
+        cop_margin=check_amount("The CoP margin", cop_margin, 0, 0.5, "m"),
+    )
+
+
+def _size(robot: Robot) -> float:
+    return 1.0 if shape_lacks(robot) else measure_stature(robot).size.length
 
 
 def _right_then_left(robot: Robot) -> list[tuple[str, float]]:

@@ -19,6 +19,7 @@ from flexgait.planning.centroidal import CentroidalPlan, plan_centroidal
 from flexgait.planning.checks import check_gait, require_met
 from flexgait.planning.collocation import PERIOD_S, refine
 from flexgait.planning.contacts import ContactSequence, contact_points, soles_of
+from flexgait.planning.patterns import fitted_demands
 from flexgait.planning.reachability import learn_reachability
 
 _DIGITS = 8
@@ -39,11 +40,13 @@ def plan_gait(
     Args:
         robot: two legs of six joints, with the patient's mass.
         sequence: on the feet alone, from rest to rest.
+        demands: by default those of `fitted_demands`.
         patient: noted in the gait, if the robot is the built-in exoskeleton fitted to them.
         control, free_durations: see `plan_centroidal`.
         progress: called with the share that is done.
     """
-    demands, report, stature = demands or Demands(), progress or (lambda share: None), measure_stature(robot)
+    report, stature = progress or (lambda share: None), measure_stature(robot)
+    demands = demands or fitted_demands(robot)
     _require_walkable(robot, sequence)
     reachability = learn_reachability(robot)
     report(0.1)

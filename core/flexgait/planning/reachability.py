@@ -13,6 +13,7 @@ from sklearn.mixture import GaussianMixture
 
 from flexgait.errors import GaitError
 from flexgait.model.legs import (
+    SAGITTAL,
     bent_range,
     find_legs,
     has_six_joint_legs,
@@ -28,6 +29,8 @@ from flexgait.table import Floats
 _SAMPLES, _MOST_DRAWS, _COMPONENTS = 2000, 100_000, 10
 _ANGLE_RESERVE, _KNEE_RESERVE = 0.04, 0.4  # rad: from a limit, and from a straight knee
 _UPRIGHT = 0.25  # rad: a sample counts if the trunk is turned no further from a flat foot
+_FLOATING = 6  # the root's place among Pinocchio's speeds
+_ENDLESS, _ENDLESS_SPLAY = 1.5, 0.4  # rad either way, with no limits; if it splays or twists a leg
 _STANDING = 0.97  # of the CoM's height on straight legs
 
 
@@ -70,9 +73,14 @@ def learn_reachability(robot: Robot, hands: Mapping[str, str] | None = None) -> 
 
 def working_limits(robot: Robot) -> tuple[Floats, Floats]:
     """The joints' limits, drawn in so that a controller has room to act."""
-    lower = np.array([body.lower for body in robot.bodies[1:]]).clip(-math.pi) + _ANGLE_RESERVE
-    upper = np.array([body.upper for body in robot.bodies[1:]]).clip(max=math.pi) - _ANGLE_RESERVE
-    for leg in find_legs(robot) if has_six_joint_legs(robot) else ():
+    limits = np.array([(body.lower, body.upper) for body in robot.bodies[1:]])
+    legs, endless = find_legs(robot) if has_six_joint_legs(robot) else (), np.full((len(limits), 1), _ENDLESS)
+    endless[[body - 1 for leg in legs for role, body in leg.bodies.items() if role not in SAGITTAL]] = (
+        _ENDLESS_SPLAY
+    )
+    limits = np.where(np.isfinite(limits), limits, [-1, 1] * endless).clip(-math.pi, math.pi)
+    lower, upper = limits[:, 0] + _ANGLE_RESERVE, limits[:, 1] - _ANGLE_RESERVE
+    for leg in legs:
         knee, bent = leg.bodies["knee"] - 1, bent_range(robot, leg, _KNEE_RESERVE, 0.0)
         lower[knee], upper[knee] = max(lower[knee], bent[0]), min(upper[knee], bent[1])
     return lower, np.maximum(lower, upper)
@@ -98,17 +106,15 @@ def standing_com_height(robot: Robot) -> float:
 
 def _sample(robot: Robot, body: int, contact: pin.SE3, flat: bool, random: np.random.Generator) -> Floats:
     model, offsets = robot.pinocchio, []
-    data, q = model.createData(), upright_configuration(robot)
-    chain = [model.joints[joint] for joint in list(model.supports[body + 1])[2:]]
-    places = [joint.idx_q for joint in chain if joint.nq == 1]
-    joints = np.array([joint.id - 2 for joint in chain if joint.nq == 1], int)
+    data, upright, turns = model.createData(), upright_configuration(robot), np.zeros(model.nv)
+    joints = np.array(list(model.supports[body + 1])[2:], int) - 2
     lower, upper = (limits[joints] for limits in working_limits(robot))
-    draws = random.uniform(lower, upper, (_MOST_DRAWS if flat else _SAMPLES, len(places)))
+    draws = random.uniform(lower, upper, (_MOST_DRAWS if flat else _SAMPLES, len(joints)))
     if flat:
         draws = draws[_turn_of_foot(robot, body, joints, draws, contact) < _UPRIGHT]
     for angles in draws[:_SAMPLES]:
-        q[places] = angles
-        com = pin.centerOfMass(model, data, q)
+        turns[_FLOATING + joints] = angles
+        com = pin.centerOfMass(model, data, pin.integrate(model, upright, turns))
         pose = data.oMi[body + 1] * contact
         offsets.append(pose.actInv(com) if flat else com - pose.translation)
     return np.array(offsets)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from flexgait.errors import SettingError
-from flexgait.training import check_amount
+from flexgait_server.cli._options import robot_files
 
 
 def command(
@@ -28,8 +28,12 @@ def command(
     transfer_time: Annotated[
         float | None, typer.Option(metavar="S", help="On both feet: 0.4; 0.7 if long; 1.2 on stairs.")
     ] = None,
-    clearance: Annotated[float, typer.Option(metavar="M", help="Of the sole, in mid-swing.")] = 0.035,
-    cop_margin: Annotated[float, typer.Option(metavar="M", help="From the sole's edges.")] = 0.02,
+    clearance: Annotated[
+        float | None, typer.Option(metavar="M", help="Of the sole, in mid-swing: 0.035.")
+    ] = None,
+    cop_margin: Annotated[
+        float | None, typer.Option(metavar="M", help="From the sole's edges: 0.02.")
+    ] = None,
     control: Annotated[
         str | None, typer.Option(metavar="wrench|forces", help="By default the wrench; with a hand, forces.")
     ] = None,
@@ -46,25 +50,25 @@ def command(
         bool, typer.Option("--centroidal", help="Plan the CoM alone: for any biped, and with hands.")
     ] = False,
 ) -> None:
-    """Plan a gait by optimal control, and check it. Walk it with `flexgait simulate --gait FILE`."""
+    """Plan a gait by optimal control, and check it. Walk it with `flexgait simulate --gait FILE`.
+
+    The default lengths go in proportion for a robot that is smaller or larger than the built-in one.
+    """
     from flexgait import planning
     from flexgait.logs.base.files import refuse_overwriting
     from flexgait.model import Patient, exoskeleton, load_robot
     from flexgait.planning.checks import require_met
     from flexgait_server.cli._terminal import progress_bar
 
-    for source in filter(None, (contacts, robot)):
+    for source in filter(None, (contacts, *(robot_files(robot) if robot else ()))):
         refuse_overwriting(out, source)
     if out.is_dir():
         raise SettingError(f"{out} is a folder. --out needs the name of a file.")
     if contacts and {steps, step_length, step_height, swing_time, transfer_time} != {None}:
         raise SettingError("--contacts gives the steps and their times. Leave those options out.")
-    demands = planning.Demands(
-        clearance=check_amount("The clearance", clearance, 0, 0.5, "m"),
-        cop_margin=check_amount("The CoP margin", cop_margin, 0, 0.5, "m"),
-    )
     patient = Patient(patient_height, patient_mass)
     model = load_robot(robot, patient) if robot else exoskeleton(patient)
+    demands = planning.fitted_demands(model, clearance, cop_margin)
     if contacts:
         sequence = planning.load_contacts(contacts)
     else:

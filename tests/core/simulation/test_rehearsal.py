@@ -131,5 +131,5 @@ def test_a_patient_is_seated_in_a_robot_that_has_segments_and_weighs_more_in_its
 def test_a_robot_without_motors_cannot_be_rehearsed():
     files = exoskeleton()
     robot = Robot.from_text(re.sub(r"armature = [\d.]+", "armature = 0", files.profile_text), files.urdf_text)
-    with pytest.raises(ProfileError, match="armature, .* for 'left_frontal_hip'"):
+    with pytest.raises(ProfileError, match=r"armature, .* for 'left_frontal_hip'"):
         rehearse(PATIENT, {}, options={"robot": robot})

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from flexgait.model import exoskeleton, load_robot
@@ -48,3 +50,19 @@ def test_a_urdf_in_latin_1_is_drafted_and_one_with_xacro_in_it_is_refused(tmp_pa
     assert "145.0 kg" in (printed := capsys.readouterr().out) and "q.genou_côté" in printed
     urdf.write_text(text.replace("</robot>", "<xacro:arm/></robot>"), encoding="latin-1")
     assert "Run xacro first" in run("check", out)
+
+
+def test_a_draft_of_talos_is_told_what_it_lacks_and_is_ready_once_that_is_filled_in(data, tmp_path, capsys):
+    out = tmp_path / "robot.toml"
+    assert run("init", data / "urdf/talos_reduced.urdf", "--out", out) == run("check", out) == 0
+    printed = capsys.readouterr().out
+    assert all(
+        words in printed for words in ("Estimating: ready", "Simulating: not ready", "`locked`", "armature")
+    )
+    text = re.sub(r'(?m)^# (locked = \[|    ".*|\])$', r"\1", out.read_text())
+    text = re.sub(
+        r"(?m)^# MEASURE.*stiffness.*$", "stiffness = [5e3, 5e3, 5e3]\ndamping = [40, 40, 40]", text
+    )
+    out.write_text(text.replace("armature = 0.0", "armature = 0.8"))
+    assert run("check", out) == 0
+    assert "Controlling: ready.\nSimulating: ready." in capsys.readouterr().out
