@@ -22,7 +22,7 @@ from flexgait.simulation import Simulation, rehearse, tune
 from tests.support.bipeds import TALL, example_biped, random_biped, talos
 
 STEPS, VIBRATION_LIMIT, TUNING_LIMIT_S = 50, 20.0, 120.0
-HEAD = "robot | kg | leg, m | `tune`, CPU s | toe RMSE, mm | with the rigid PID | vibration, N.m | steps | rehearsal"
+HEAD = "robot | kg | leg, m | `tune`, s | toe RMSE, mm | rigid PID | vibration, N.m | steps | rehearsal"
 
 
 def walked(robot: Robot, tuning: dict[str, float], controller: str, steps: int) -> tuple[Tracking, int]:
@@ -67,10 +67,7 @@ def main() -> None:
     Simulation(steps=0)  # compiles, or loads what was compiled
     print(f"| {HEAD} |\n{'| --- ' * (HEAD.count('|') + 1)}|")
     met = [measure(name, robot, not given.untuned, given.steps) for name, robot in robots.items()]
-    print(
-        f"Every step, at most {VIBRATION_LIMIT:g} N.m and {TUNING_LIMIT_S:g} s, and less toe error than the rigid"
-    )
-    print(f"PID, for {sum(met)} of {len(met)}: {verdict(all(met))}")
+    print(f"{sum(met)} of {len(met)} meet every target: {verdict(all(met))}")
 
 
 if __name__ == "__main__":

@@ -24,11 +24,11 @@ CROUCH = {"hip_pitch": -0.5, "knee_pitch": 1, "ankle_pitch": -0.5}
 ROLES = ("hip_roll", "hip_yaw", "hip_pitch", "knee_pitch", "ankle_pitch", "ankle_roll")  # as Flexgait's
 
 
-def example_biped():
+def example_biped() -> Robot:
     return load_robot(EXAMPLES / "biped" / "robot.toml")
 
 
-def talos(data):
+def talos(data: Path) -> Robot:
     urdf = (data / "urdf" / "talos_reduced.urdf").read_text()
     return Robot.from_text((EXAMPLES / "talos" / "walking.toml").read_text(), urdf)
 
@@ -68,7 +68,7 @@ class Biped:
     crouch: float = 0.0
     scramble: int | None = None
 
-    def robot(self):
+    def robot(self) -> Robot:
         return Robot.from_text(*self.files())
 
     def name_of(self, side, joint):
@@ -194,7 +194,7 @@ class _Draft:
         )
 
 
-def random_biped(seed):
+def random_biped(seed: int) -> Biped:
     """Anything from a toy to a giant, within what walking robots are built like."""
     random = np.random.default_rng(seed)
 

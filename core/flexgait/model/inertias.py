@@ -16,3 +16,10 @@ def link_inertias(robot: Robot) -> Floats:
     upper = np.triu(pin.crba(model, model.createData(), pin.neutral(model)))
     mass = upper + np.triu(upper, 1).T + LEAST_INERTIA * np.eye(model.nv)
     return np.asarray(1 / np.diag(np.linalg.inv(mass))[-len(robot.joints) :])
+
+
+def inertias_below(robot: Robot, body: int) -> Floats:
+    """Of a body and all that hangs from it, about its own x, y and z, with every joint at zero."""
+    data = robot.pinocchio.createData()
+    pin.crba(robot.pinocchio, data, pin.neutral(robot.pinocchio), pin.Convention.LOCAL)
+    return np.array(np.diag(data.Ycrb[body + 1].matrix())[3:])

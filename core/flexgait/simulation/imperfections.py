@@ -26,6 +26,7 @@ class Imperfections:
     """How a simulated robot and patient differ from the controller's model of them.
 
     These are sizes only: the seed draws each sign and direction. Sensor noise and bias are always there.
+    Lengths go in proportion for a robot that is smaller or larger than the built-in one.
 
     Attributes:
         mounting_error: each IMU is turned by this angle, rad.

@@ -13,6 +13,7 @@ from flexgait.compiled.rotations import Quat, rotate
 from flexgait.compiled.vectors import GRAVITY, UP, Vec
 from flexgait.errors import ProfileError
 from flexgait.gait.planned import Tread
+from flexgait.model.inertias import inertias_below
 from flexgait.model.parts import LEAST_INERTIA, Body, Flexibility, Foot
 from flexgait.model.robot import Robot
 from flexgait.model.seat import seat_pads
@@ -26,6 +27,7 @@ _PLAY = {"limited": "true", "armature": "0.05", "damping": "1", "solreflimit": "
 _PLAY_STOPS = "0.99 0.999 0.0005"
 # MuJoCo needs some mass and inertia in every body, and a URDF may leave them out between two joints.
 _LEAST_MASS = 1e-6  # kg
+_MOST_DAMPED = 1.5  # a step's damping over the inertia below a spring, up to which its contacts are sound
 SEAT_AWAY = Vec(0.0, 0.0, -10.0)
 _SEAT_HALVES, _SEAT_BEHIND = np.array([0.18, 0.25, 0.04]), 0.06  # m; its middle, from where the robot sits
 _SITS = {"contype": "2", "conaffinity": "0"}
@@ -80,7 +82,7 @@ def describe_model(
             ET.SubElement(element, "freejoint")
             continue
         if index in springs:
-            _add_springs(element, springs[index], stiffness_factor, period)
+            _add_springs(element, robot, springs[index], stiffness_factor, period)
         _add_drive(element, body, imperfections, min(body.effort, strongest))
         _add_motor(actuators, body)
     for foot in robot.feet:
@@ -131,16 +133,23 @@ def _add_body(parent: ET.Element, body: Body, link: str) -> ET.Element:
     return element
 
 
-def _add_springs(element: ET.Element, flexibility: Flexibility, factor: float, period: float) -> None:
+def _add_springs(
+    element: ET.Element, robot: Robot, flexibility: Flexibility, factor: float, period: float
+) -> None:
     """Three hinges, since a ball joint takes one stiffness only.
 
-    A spring that could ring faster than the steps follow gets just the inertia that slows it enough.
+    A spring that would ring faster than the steps can follow is damped by one step's lag. MuJoCo finds the
+    contact forces as if there were no dampers, so a light foot on a strong one would chatter: its hinges get
+    the inertia that the damper adds in a step.
     """
     assert flexibility.stiffness is not None and flexibility.damping is not None
-    stiffnesses = factor * flexibility.stiffness
-    for axis, stiffness, damping in zip(np.eye(3), stiffnesses, flexibility.damping, strict=True):
-        spring = {"stiffness": str(stiffness), "damping": str(damping)}
-        armature = max(period * (period * stiffness - damping), 0.0)
+    rotor, inertias = robot.bodies[flexibility.body].armature, inertias_below(robot, flexibility.body)
+    springs = zip(np.eye(3), factor * flexibility.stiffness, flexibility.damping, inertias, strict=True)
+    for axis, stiffness, damping, inertia in springs:
+        rings = period**2 * stiffness > min(inertia, rotor)
+        damper = max(damping, rings * period * stiffness)
+        spring = {"stiffness": str(stiffness), "damping": str(damper)}
+        armature = max(period * damper - _MOST_DAMPED * inertia, 0.0)
         ET.SubElement(element, "joint", spring, axis=words(axis), armature=str(armature))
 
 

@@ -146,7 +146,8 @@ class Simulation:
         treads = self.controller.planned.treads if self.controller.planned else ()
         stiffness = 1 + stiffness_sign * flaws.stiffness_error
         self._model = build_model(real, PERIOD_S, flaws, stiffness, treads, seat=True)
-        seat_error = flaws.seat_error * np.random.default_rng([seed, 1]).choice([-1.0, 1.0])
+        size = measure_stature(self.robot).size.length
+        seat_error = size * flaws.seat_error * np.random.default_rng([seed, 1]).choice([-1.0, 1.0])
         self._data = mujoco.MjData(self._model)
         trunk_share = min(mass_factor * patient.segment("trunk").mass / real.bodies[0].mass, 1.0)
         capture, captured = motion_capture(real, seat=routine is not None)
@@ -156,7 +157,7 @@ class Simulation:
             view_plant(real, self._model, self._data),
             sensor_rig(real, flaws, PERIOD_S, self._random),
             capture,
-            *disturbances(real.bodies[0].com, trunk_share, flaws, self._random),
+            *disturbances(real.bodies[0].com, size * trunk_share, flaws, self._random),
             simulated_patient(real, self.controller.sides, effort, profile, seed),
             no_spoilers(real, PERIOD_S),
             records(Seat, height=(self.controller.seat_height or math.nan) + seat_error),

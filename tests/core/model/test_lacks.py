@@ -25,7 +25,7 @@ def test_sound_robots_lack_nothing(data):
     assert {readiness(robot) for robot in (example_biped(), talos(data), *corners)} == {Readiness((), (), ())}
 
 
-@pytest.mark.parametrize("locked", ['["waist", "neck"]', '["wa*", "n?ck"]', '["WAIST", "Neck", "neck"]'])
+@pytest.mark.parametrize("locked", ['["neck", "waist"]', '["wa*", "n?ck"]', '["WAIST", "Neck", "neck"]'])
 def test_locked_joints_keep_their_mass_and_need_no_column(locked):
     robot, free = edited(re.escape(LOCKED), f"locked = {locked}"), edited(re.escape(LOCKED), "")
     assert set(log_columns(free)) - set(log_columns(robot)) == {"q.waist", "q.neck"}
