@@ -14,6 +14,7 @@ _INTRODUCTION = """
 A [tuning](../engineer/tuning.md) gives a number to each of these keys. Values are in SI units, and both legs
 share them. The bounds only keep out nonsense: values within them can still make the robot fall, which is what
 a rehearsal looks for. `GET /api/tuning/schema` and `flexgait.tuning.SCHEMA` give programs the same list.
+The defaults are the built-in exoskeleton's. [Another robot](../methods/bipeds.md) gets its own.
 
 ## The gains of a joint
 

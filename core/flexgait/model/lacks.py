@@ -34,7 +34,8 @@ def readiness(robot: Robot) -> Readiness:
     """What a robot lacks for each use. It looks at the model alone: nothing is simulated or compiled."""
     controlling = (*shape_lacks(robot), *_drive_lacks(robot), *_sole_lacks(robot))
     controlling = controlling or (*_strength_lacks(robot), *_stiffness_lacks(robot), *_rotor_lacks(robot))
-    return Readiness(tuple(frame_lacks(robot)), controlling, (*controlling, *_inertia_lacks(robot)))
+    simulating = (*(controlling or _damping_lacks(robot)), *_inertia_lacks(robot))
+    return Readiness(tuple(frame_lacks(robot)), controlling, simulating)
 
 
 def _drive_lacks(robot: Robot) -> Iterator[str]:
@@ -119,6 +120,14 @@ def _rotor_lacks(robot: Robot) -> Iterator[str]:
                     f"under {need:.2g}, a loop at 1 kHz cannot hold the robot up. The armature is the "
                     "rotor's inertia times the square of the gear ratio."
                 )
+
+
+def _damping_lacks(robot: Robot) -> Iterator[str]:
+    for foot, leg in zip(robot.feet, find_legs(robot), strict=True):
+        below_knee = foot.leg[foot.leg.index(leg.bodies["knee"]) + 1 :]
+        for each in robot.flexibilities:
+            if each.body in below_knee and each.damping is not None and not each.damping.any():
+                yield f"The [[flexibility]] {each.name!r} has no damping, so its foot would ring for ever."
 
 
 def _inertia_lacks(robot: Robot) -> Iterator[str]:

@@ -59,8 +59,14 @@ def test_the_exoskeleton_with_lighter_rotors_does_not_shake():
 
 @pytest.mark.parametrize(
     "biped",
-    [TALL, Biped(bends=()), Biped(lag=0), Biped(stiffness=5000, lag=0), *map(random_biped, range(100, 106))],
-    ids=["tall", "rigid", "undamped", "all but rigid", *map(str, range(100, 106))],
+    [
+        TALL,
+        Biped(bends=()),
+        Biped(lag=0.0005),
+        Biped(stiffness=5000, lag=1e-6),
+        *map(random_biped, range(100, 106)),
+    ],
+    ids=["tall", "rigid", "all but undamped", "all but rigid", *map(str, range(100, 106))],
 )
 def test_a_generated_biped_walks(biped):
     assert_walks_quietly(biped.robot())

@@ -73,3 +73,8 @@ def test_two_hip_joints_on_one_axis_make_no_leg():
     profile, urdf = Biped().files()
     robot = Robot.from_text(profile, urdf.replace('<axis xyz="0 0 1"/>', '<axis xyz="1 0 0"/>'))
     assert "make no leg" in readiness(robot).controlling[0]
+
+
+def test_a_foot_on_an_undamped_spring_can_be_controlled_but_not_simulated():
+    found = readiness(Biped(lag=0).robot())
+    assert not found.controlling and "'left_link_4' has no damping" in found.simulating[0]
