@@ -15,11 +15,12 @@ async def _bytes_of(file: UploadFile, what: str) -> bytes:
     return data
 
 
-def _checked_urdf(data: bytes) -> str:
+def _checked_urdf(data: bytes, profile: str) -> str:
     """In a worker. Here alone is a URDF held to every rule: once it is stored, it must always open."""
+    from flexgait.model.profile import parse_profile
     from flexgait.model.urdf import decode_urdf, parse_urdf
 
-    parse_urdf(text := decode_urdf(data))
+    parse_urdf(text := decode_urdf(data), parse_profile(profile).locked)
     return text
 
 
@@ -33,5 +34,5 @@ async def robot_files(profile: UploadFile, urdf: UploadFile | str | None) -> Rob
     if urdf is None:
         raise Refusal("This robot has no URDF yet. Give one with the profile.")
     if not isinstance(urdf, str):
-        urdf = await in_worker(_checked_urdf, await _bytes_of(urdf, "URDF"))
+        urdf = await in_worker(_checked_urdf, await _bytes_of(urdf, "URDF"), profile_text)
     return RobotFiles(profile_text, urdf)

@@ -10,6 +10,7 @@ from flexgait.model import exoskeleton
 from flexgait_server.robots.tables import RobotRow
 from flexgait_server.runner.robot import recorded_robot
 from flexgait_server.uploads import staging
+from tests.support.bipeds import EXAMPLES
 from tests.support.devices import add_robot, await_robot, robot_with_token
 from tests.support.server import ok
 
@@ -36,6 +37,14 @@ def test_a_urdf_is_read_in_its_own_encoding(shared_server):
     profile = ROBOT.profile_text.replace("left_tibia", "tibia_gauché")
     added = ok(add_robot(shared_server, "Latin", profile, urdf.encode("latin-1")))
     assert added["skeleton"]["imus"][1]["link"] == "tibia_gauché"
+
+
+def test_a_coupled_joint_is_taken_if_the_profile_locks_it(shared_server):
+    profile, urdf = ((EXAMPLES / "biped" / name).read_text() for name in ("robot.toml", "biped.urdf"))
+    coupled = re.sub(r'(<joint name="neck".*?>)', r'\1<mimic joint="waist"/>', urdf)
+    assert coupled != urdf
+    ok(add_robot(shared_server, "Locked", profile, coupled))
+    assert "<mimic>" in add_robot(shared_server, "Free", profile.replace(', "neck"', ""), coupled).text
 
 
 def test_a_urdf_that_is_refused_at_upload_still_opens_if_it_was_stored(shared_server):
