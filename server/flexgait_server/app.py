@@ -59,8 +59,10 @@ from flexgait_server.review.routes.analyses import router as analysis_router
 from flexgait_server.review.routes.exports import router as export_router
 from flexgait_server.review.routes.samples import router as sample_router
 from flexgait_server.robots import pages as robots_pages
+from flexgait_server.robots.examination import examine_stored
 from flexgait_server.robots.routes import link_router
 from flexgait_server.robots.routes import router as robot_router
+from flexgait_server.robots.search import SEARCH, take_tuning
 from flexgait_server.safety import pages as safety_pages
 from flexgait_server.safety.routes import router as safety_router
 from flexgait_server.sessions import pages as sessions_pages
@@ -208,6 +210,7 @@ async def _serve(app: FastAPI) -> AsyncIterator[None]:
         RECHECK: checks.take_recheck,
         SUGGESTION: partial(propose_suggestion, proposals),
         PLANNING: take_plan,
+        SEARCH: take_tuning,
     }
     async with AsyncExitStack() as stack:
         stack.callback(core_check.close)
@@ -215,6 +218,7 @@ async def _serve(app: FastAPI) -> AsyncIterator[None]:
             stack.push_async_callback(service.close)
         if settings.warm_up:
             core_check.start_loading()
+        await examine_stored(store)
         await sessions.open(listeners, resume_on_robot)
         await jobs.open(takers)
         await store.run(finish_erasures, settings)

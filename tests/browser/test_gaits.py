@@ -47,7 +47,7 @@ def test_a_gait_is_planned_rehearsed_approved_and_walked(server, open_page, chec
     expect(page).to_have_url(re.compile("/sessions/1"))
     server.wait(1, lambda session: session["duration_s"] > 0)
     conditions = server.store.call(
-        lambda db: with_files(db, present_conditions(db, db.get(PatientRow, patient)))
+        lambda db: with_files(db, present_conditions(db, db.get(PatientRow, patient), None))
     )
     assert "flexgait-gait" in conditions["gait_file"]  # a change of tuning is now rehearsed on the stair
     client.post("/api/sessions/1/stop")  # on a slow machine, the one stair is climbed already

@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from flexgait_server.tuning import cores
+from flexgait_server.tuning import cores, versions
 from tests.support.server import ok
 from tests.support.tuning import applied, fall, rehearsed
 from tests.support.waiting import wait_for
@@ -19,7 +19,7 @@ def test_a_refusal_after_a_session_on_stairs_shows_the_walk_that_fell(server, op
     with server.store.transaction() as db:
         db.add(session := server.simulated(db, patient, options={"gait_id": gait_id}, state="finished"))
         db.flush()
-        cores.enrol(db, session)
+        cores.enrol(db, session, versions.current_version(db, patient))
     proposal = rehearsed(
         server, patient, {"gait.step_time": 0.7, "gait.step_height": 0.12, "gait.step_length": 0.3}
     )

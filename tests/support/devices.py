@@ -1,9 +1,11 @@
 """Short ways to a stored robot and its link."""
 
+import re
 from itertools import count
 
 from flexgait_server.robots.tables import RunRow
 from flexgait_server.sessions.tables import SessionRow
+from tests.support.bipeds import EXAMPLES
 from tests.support.server import ok
 
 _NUMBERS = count(1)
@@ -14,6 +16,16 @@ def add_robot(server, name="Exoskeleton 1", profile=None, urdf=None):
     files = {"profile": ("robot.toml", profile), "urdf": ("robot.urdf", urdf)} if profile else None
     form = {"name": name, "built_in": profile is None}
     return server.client("engineer").post("/api/robots", data=form, files=files)
+
+
+def add_biped(server, motors=True):
+    """The id of a new robot that is nothing like the built-in one. Without motors it cannot be simulated."""
+    return ok(add_robot(server, f"Biped {next(_NUMBERS)}", *biped_files(motors)))["id"]
+
+
+def biped_files(motors=True):
+    profile, urdf = ((EXAMPLES / "biped" / name).read_text() for name in ("robot.toml", "biped.urdf"))
+    return profile if motors else re.sub(r"armature = [\d.]+", "armature = 0", profile), urdf
 
 
 def robot_with_token(server, *arguments):

@@ -8,8 +8,10 @@ import { button, field, numberFrom, onSubmit } from "../lib/forms.js";
 import { showError } from "../lib/notify.js";
 import { page } from "../lib/page.js";
 import { path, patient } from "../patients/header.js";
+import { BUILT_IN, ownModels, robotSelect, theRobot } from "../robots/choice.js";
 import { openSession } from "../sessions/session.js";
 import { readiness } from "../sessions/start/readiness.js";
+import { robotIdOf } from "../tuning/robot.js";
 import { previewOf } from "./preview.js";
 
 const STATES = /** @type {const} */ ({
@@ -68,7 +70,7 @@ const ready = readiness(() => patient.id);
 /** @param {Api.GaitSummary} gait */
 function uses(gait) {
   const walk = () => ready.start(() => api.post("/api/sessions", { source: "simulator", patient_id: patient.id, gait_id: gait.id })).then(openSession);
-  const planAgain = () => plan(gait.parameters);
+  const planAgain = () => plan({ ...gait.parameters, robot_id: gait.robot?.id ?? 0 });
   if (gait.outdated) return el("div", { class: "row" }, button("Plan again", planAgain, { class: "primary" }));
   const download = el("a", { class: "button", href: `/api/gaits/${gait.id}/file` }, "Download");
   return gait.state === "approved" && el("div", { class: "row" }, button("Walk it in the simulator", walk, { class: "primary" }), download);
@@ -100,7 +102,14 @@ async function refresh() {
   drawn = subject;
   fill(
     heading,
-    el("div", { class: "row" }, el("h2", {}, `Gait ${gait.id}: ${describe(gait)}`), stateOf(gait), el("span", { class: "grow" }), decisions(gait)),
+    el(
+      "div",
+      { class: "row" },
+      el("h2", {}, `Gait ${gait.id}: ${describe(gait)}`),
+      stateOf(gait),
+      el("span", { class: "muted small grow" }, `For ${theRobot(gait.robot?.name)}`),
+      decisions(gait),
+    ),
     gait.state === "checking" ? el("div", { class: "stack tight" }, stage, bar) : notice(gait),
     gait.state === "approved" && ready.element,
     uses(gait),
@@ -125,6 +134,7 @@ const list = pagedTable(find("#gaits"), {
   },
   columns: [
     { title: "Gait", cell: (gait) => `${gait.id}: ${describe(gait)}` },
+    { title: "For", cell: ({ robot }) => robot?.name ?? BUILT_IN },
     { title: "State", cell: stateOf },
     { title: "Planned", cell: (gait) => `${dateTime(gait.created_at)}, by ${gait.author_name}` },
     { title: "Action", numeric: true, cell: ({ id }) => rowButton("Show", `Show gait ${id}`, () => choose(id).catch(showError)) },
@@ -132,6 +142,9 @@ const list = pagedTable(find("#gaits"), {
   whenEmpty: () => empty("No planned gaits", "Until one is approved, this patient walks with the built-in gaits."),
 });
 
+const [robots, tuning] = await Promise.all([ownModels(), api.get(`${path}/tuning`)]);
+const robot = robotSelect(robots, robotIdOf(tuning));
+if (robots.length) find("#fields").append(field("Robot", robot, "A small robot's usual lengths are shorter."));
 for (const [name, label, hint, scale] of FIELDS) {
   const input = standsFor(el("input", { name, inputmode: "decimal" }), { name, typed: (value) => plainNumber(value * scale) });
   find("#fields").append(field(label, input, hint));
@@ -141,7 +154,7 @@ onSubmit(find("#parameters", HTMLFormElement), (values) => {
     const value = numberFrom(values, name, label);
     return value === null ? [] : [[name, value / scale]];
   });
-  return plan(Object.fromEntries(given));
+  return plan({ ...Object.fromEntries(given), robot_id: Number(robot.value) });
 });
 
-await follow({ tables: ["gaits", "patients", "tuning_versions"], refresh, running: () => working });
+await follow({ tables: ["gaits", "patients", "tuning_versions", "robots"], refresh, running: () => working });

@@ -17,6 +17,7 @@ import { colour } from "../lib/theme.js";
  * @property {{ name: "left" | "right", prints: Path[], path: Path }[]} feet
  * @property {{ start: number, height: number }[]} treads
  * @property {Finding[]} findings
+ * @property {string | null} [caveat]
  * @property {{ toe_rmse: number[] | null, dcm_error: number | null, vibration: number | null }} rehearsal
  */
 
@@ -80,6 +81,7 @@ export function previewOf(preview) {
     el("div", { class: "columns" }, figures),
     table("Margins of the plan", COLUMNS, margins),
     el("h3", {}, "Simulated rehearsal"),
+    preview.caveat ? el("p", { class: "notice warn" }, preview.caveat) : null,
     stats([
       ["Duration", number(preview.duration_s, 1, "s")],
       ["Toe off its path, typically", millimetres(toe_rmse && Math.hypot(...toe_rmse))],

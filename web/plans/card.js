@@ -7,7 +7,7 @@ import { askToDestroy, button, onSubmit } from "../lib/forms.js";
 import { path, patient } from "../patients/header.js";
 import { openSession } from "../sessions/session.js";
 import { readiness } from "../sessions/start/readiness.js";
-import { suspensionNotice } from "../tuning/safety.js";
+import { leftAsideNotice, suspensionNotice } from "../tuning/safety.js";
 import { planDialog } from "./dialog.js";
 import { planFacts } from "./words.js";
 
@@ -26,6 +26,7 @@ function planCard(plan, tuning, ready) {
     el("div", { class: "row" }, el("h2", {}, "Plan"), el("span", { class: "muted small" }, `Saved by ${plan.author}, ${dateTime(plan.created_at)}`)),
     planFacts(plan),
     suspensionNotice(tuning),
+    leftAsideNotice(tuning),
     plan.obstacle && el("p", { class: "notice bad" }, el("strong", {}, "It cannot start as it is. "), plan.obstacle),
     el(
       "div",
@@ -48,8 +49,8 @@ export function mount(element) {
 
   async function refresh() {
     const plan = await api.get(`${path}/plan`);
-    const tuning = plan && (await api.get(`${path}/tuning`));
-    const facts = JSON.stringify([plan, tuning?.suspension, tuning?.version]);
+    const tuning = plan && (await api.get(`${path}/tuning`, { robot_id: plan.robot_id ?? 0 }));
+    const facts = JSON.stringify([plan, tuning?.suspension, tuning?.version, tuning?.left_aside]);
     if (facts === shown) return;
     shown = facts;
     const none = el("section", { class: "card row", id: "plan" }, el("h2", {}, "Plan"), el("p", { class: "muted grow" }, NO_PLAN));

@@ -27,7 +27,7 @@ function training({ mode, assistance, resistance, assist_as_needed }) {
 /** @param {Api.PlanView} plan */
 export function planFacts({ source, robot, options }) {
   const length = typeof options.step_length === "number" ? `steps of ${setLength(options.step_length)}` : "step length as tuned";
-  const simulator = `Simulator: ${uncapitalised(GAITS[options.gait ?? "flat-foot"])}, ${length}`;
+  const simulator = `${robot ? `${robot}, simulated` : "Simulator"}: ${uncapitalised(GAITS[options.gait ?? "flat-foot"])}, ${length}`;
   return facts([
     ["Motions", motions(options)],
     ["Mode", training(options)],

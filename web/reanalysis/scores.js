@@ -7,6 +7,7 @@ import { ask, button, field } from "../lib/forms.js";
 import { toast } from "../lib/notify.js";
 import { sinceStart } from "../lib/session-clock.js";
 import { keyed } from "../lib/theme.js";
+import { theRobot } from "../robots/choice.js";
 import { session } from "../sessions/header.js";
 import { colourName } from "./overlay.js";
 
@@ -38,7 +39,8 @@ const MEASURES = [
  * @param {number} patientId
  */
 async function propose(outcome, observer, patientId) {
-  const tuning = await api.get(`/api/patients/${patientId}/tuning`);
+  const forRobot = session.options.robot_id ? { robot_id: Number(session.options.robot_id) } : {};
+  const tuning = await api.get(`/api/patients/${patientId}/tuning`, forRobot);
   const rows = observer.gains
     .map(({ key, unit, default: usual }) => ({ key: `observer.${key}`, unit, value: outcome.gains[key] ?? usual }))
     .filter(({ key, value }) => tuning.values[key] !== value);
@@ -51,12 +53,12 @@ async function propose(outcome, observer, patientId) {
   ];
   const changes = Object.fromEntries(rows.map(({ key, value }) => [key, value]));
   const reason = el("textarea", { name: "reason", rows: 3, required: true }, `Found by re-analysing session ${session.id}.`);
-  const hint = "Nothing changes until the proposal has passed its checks and a physiotherapist approves it.";
+  const hint = `It is for ${theRobot(tuning.rehearsed_on?.name)}. Nothing changes until the proposal has passed its checks and a physiotherapist approves it.`;
   const sent = await ask({
     title: "Propose these gains",
     body: [table("Changes", columns, rows), field("Reason", reason, hint)],
     confirm: "Send proposal",
-    action: () => api.post(`/api/patients/${patientId}/proposals`, { base_version: tuning.version, changes, reason: reason.value }),
+    action: () => api.post(`/api/patients/${patientId}/proposals`, { base_version: tuning.version, changes, reason: reason.value, ...forRobot }),
   });
   if (sent) toast("The proposal was sent. Follow it on the patient's Tuning tab.");
 }

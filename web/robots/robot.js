@@ -5,8 +5,10 @@ import { follow } from "../lib/follow.js";
 import { dateTime } from "../lib/format.js";
 import { ask, askToDestroy, button, enable, offerToCopy } from "../lib/forms.js";
 import { page } from "../lib/page.js";
+import { defaultTuningCard, isSearching } from "./default-tuning.js";
 import { sketch } from "./sketch.js";
 import { fileFields, filled } from "./stored.js";
+import { usesCard } from "./uses.js";
 
 const path = /** @type {const} */ (`/api/robots/${page.params.robot_id}`);
 /** @type {Api.RobotDetails & { skeleton: import("../draw/skeleton.js").Robot }} */
@@ -65,23 +67,28 @@ function figureCard() {
   return card("With every joint at zero", sketch(robot.skeleton), keys, entries);
 }
 
+const tuning = defaultTuningCard(path, show);
+let shown = "";
+
 async function show() {
-  const current = await api.get(path);
-  if (JSON.stringify(current) === JSON.stringify(robot)) return;
-  robot = /** @type {typeof robot} */ (current);
+  robot = /** @type {typeof robot} */ (await api.get(path));
+  tuning.show(robot);
+  const facts = JSON.stringify({ ...robot, default_tuning: null });
+  if (facts === shown) return;
+  shown = facts;
   find("#heading").textContent = robot.name;
   const model = robot.built_in ? "The built-in exoskeleton, fitted to each patient" : `Profile “${robot.skeleton.name}”`;
   find("#summary").textContent = `${model} · ${robot.skeleton.bodies.length - 1} joints`;
-  fill(find("#about"), figureCard(), robot.profile && card("Profile", listing("Profile", robot.profile)));
-  fill(find("#settings"), linkCard(), mappingCard());
+  fill(find("#about"), usesCard(robot), figureCard(), robot.profile && card("Profile", listing("Profile", robot.profile)));
+  fill(find("#settings"), tuning.element, linkCard(), mappingCard());
 }
 
-await follow({ tables: ["robots", "sessions"], refresh: show });
+await follow({ tables: ["robots", "sessions", "jobs"], refresh: show, running: () => robot && isSearching(robot.default_tuning) });
 enable("#replace", () =>
   ask({
     title: "Replace the robot's files",
     body: [
-      el("p", {}, "Past sessions keep the files that they ran with."),
+      el("p", {}, "Past sessions keep the files that they ran with. Its patients' tunings are rehearsed again, and a default tuning must be found anew."),
       fileFields(robot.built_in),
       el("input", { type: "hidden", name: "base_version", value: robot.version }),
     ],

@@ -1,9 +1,10 @@
 import { api } from "../lib/api.js";
 import { badge, empty, pagedTable } from "../lib/components.js";
 import { el, find } from "../lib/dom.js";
-import { date } from "../lib/format.js";
+import { date, words } from "../lib/format.js";
 import { ask, checkField, field, textInput } from "../lib/forms.js";
 import { fileFields, filled } from "./stored.js";
+import { USES } from "./uses.js";
 
 function add() {
   const files = fileFields(true);
@@ -22,6 +23,12 @@ function add() {
   });
 }
 
+/** @param {Api.RobotView} robot */
+function readyFor({ lacks }) {
+  const uses = USES.filter(([use]) => !lacks[use].length).map(([use]) => use);
+  return uses.length ? words(uses.join(", ")) : "Nothing yet";
+}
+
 find("#add").addEventListener("click", add);
 await pagedTable(find("#robots"), {
   label: "Robots",
@@ -29,6 +36,7 @@ await pagedTable(find("#robots"), {
   columns: [
     { title: "Robot", cell: ({ id, name }) => el("a", { href: `/robots/${id}` }, name) },
     { title: "Model", cell: ({ built_in }) => (built_in ? "Built-in exoskeleton" : "Own profile") },
+    { title: "Ready for", cell: readyFor },
     { title: "Token", cell: ({ token_issued_at }) => (token_issued_at ? `Issued ${date(token_issued_at)}` : badge("None")) },
     { title: "Now", cell: ({ session_id: id }) => (id ? el("a", { href: `/sessions/${id}` }, `Session ${id}`) : "Idle") },
   ],

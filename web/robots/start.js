@@ -20,12 +20,8 @@ export async function mount(element, { offer }) {
   const hint = "Start the session first, and then the robot's program. The session waits for 15 minutes.";
   const patient = await patientPicker({ required: true });
   const ready = readinessOfChosen(patient.select);
-  const fields = [
-    field("Robot", select({ name: "robot_id", required: true }, choices, wanted), hint),
-    patient.element,
-    ready.element,
-    startNotice(patient.select),
-  ];
+  const robot = select({ name: "robot_id", required: true }, choices, wanted);
+  const fields = [field("Robot", robot, hint), patient.element, ready.element, startNotice(patient.select, robot, "device")];
   const beginning = beginningField({ standing: ["Standing", "The robot calibrates on its feet."], seated: ["Seated", "The robot calibrates on its stool."] });
   const motions = isEngineer ? [] : [beginning, routineField("Routine to offer at the bedside (optional)", "", false)];
   startForm(element, [...fields, ...motions], "Wait for the robot", (values) => {

@@ -39,7 +39,7 @@ export function showState(current) {
   showPatient(current);
   fill(state, stateBadges(current));
   const { id, patient, simulated, source, started_by } = current;
-  const robot = source !== "simulator" && robotLabel(current);
+  const robot = (source !== "simulator" || current.stored_robot) && robotLabel(current);
   const parts = [patient && `Session ${id}`, dateTime(current.created_at), sourceLabel(current), simulated && source !== "simulator" && "Simulated"];
   fill(about, [...parts, robot, started_by && `By ${started_by}`].filter(Boolean).join(" · "));
   return current;

@@ -4,8 +4,10 @@ import { field, numberFrom, textInput } from "../lib/forms.js";
 import { isEngineer, mountPanels } from "../lib/page.js";
 import { beginningField, routineField } from "../motions/fields.js";
 import { patientPicker } from "../patients/picker.js";
+import { ownModels, robotSelect } from "../robots/choice.js";
 import { startForm } from "../sessions/start/form.js";
 import { readinessOfChosen } from "../sessions/start/readiness.js";
+import { startNotice } from "../tuning/safety.js";
 
 /** @type {Parameters<typeof beginningField>[0]} */
 const WAYS = {
@@ -24,10 +26,12 @@ function beginningFrom(values) {
 export async function mount(element, { offer }) {
   offer(element, { name: "simulator", title: "Simulator", hint: "A model of the patient walks in real time." });
   const patient = await patientPicker({ required: true });
+  const robots = await ownModels();
+  const robot = robotSelect(robots, Number(new URLSearchParams(location.search).get("robot_id")));
   const steps = textInput({ name: "steps", inputmode: "numeric", placeholder: "No limit" });
   /** @type {import("../sessions/start/start.js").ReadOptions[]} */
   const readers = [beginningFrom];
-  await mountPanels("start-simulator", { patient: patient.select, addOptions: readers.push.bind(readers) });
+  await mountPanels("start-simulator", { patient: patient.select, robot, addOptions: readers.push.bind(readers) });
   const extras = find("#simulator-extras");
   extras.hidden = extras.childElementCount === 0;
   const [walk, routine] = [
@@ -42,9 +46,19 @@ export async function mount(element, { offer }) {
     setText(find("[type=submit]", HTMLElement, element), routine.hidden ? "Start walking" : "Start the session");
   });
   const ready = readinessOfChosen(patient.select);
-  const fields = [patient.element, ready.element, !isEngineer && beginning, walk, routine, extras];
+  const fields = [
+    patient.element,
+    ready.element,
+    robots.length > 0 && field("Robot", robot),
+    startNotice(patient.select, robot, "simulator"),
+    !isEngineer && beginning,
+    walk,
+    routine,
+    extras,
+  ];
   startForm(element, fields, "Start walking", (values) => {
     const options = Object.assign({}, ...readers.map((read) => read(values)));
-    return ready.start(() => api.post("/api/sessions", { source: "simulator", patient_id: Number(values.get("patient_id")), options }));
+    const who = { patient_id: Number(values.get("patient_id")), robot_id: Number(robot.value) || null };
+    return ready.start(() => api.post("/api/sessions", { source: "simulator", ...who, options }));
   });
 }

@@ -9,6 +9,7 @@ import { showError, toast } from "../lib/notify.js";
 import { plot, plotBox, titledAxis } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
 import { path } from "../patients/header.js";
+import { forRobot } from "./robot.js";
 import { schema, valuesAfter } from "./schema.js";
 
 /**
@@ -80,7 +81,8 @@ export function offerDesign(draft) {
   const details = find("#design", HTMLDetailsElement);
   const [result, plots, subject] = [el("div"), el("div", { class: "stack tight" }), el("p", { class: "grow", role: "status" })];
   const draftKey = () => JSON.stringify([draft.base.version, draft.changes]);
-  const fetchDesign = () => api.query(`${path}/tuning/design`, { changes: { ...draft.base.values, ...valuesAfter(draft.changes) } }, { slow: true });
+  const fetchDesign = () =>
+    api.query(`${path}/tuning/design`, { changes: { ...draft.base.values, ...valuesAfter(draft.changes) }, ...forRobot }, { slow: true });
   let [analysed, chosen] = ["", 0];
 
   async function analyse() {

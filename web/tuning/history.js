@@ -8,6 +8,7 @@ import { ask, button, field, select } from "../lib/forms.js";
 import { showError } from "../lib/notify.js";
 import { path, patient } from "../patients/header.js";
 import { patientLabel } from "../patients/label.js";
+import { BUILT_IN } from "../robots/choice.js";
 import { changeList } from "./schema.js";
 import { stateBadge } from "./states.js";
 
@@ -49,14 +50,14 @@ async function copy(version) {
   });
 }
 
-/** @param {{ current: () => number, stage: (values: import("./schema.js").Values, why: string) => unknown }} page */
-export function versionTable({ current, stage }) {
+/** @param {{ shown: () => Api.VersionView, stage: (values: import("./schema.js").Values, why: string) => unknown }} page */
+export function versionTable({ shown, stage }) {
   /** @param {Api.VersionView} row */
   function actions(row) {
     const name = `version ${row.version}`;
     const href = `${path}/tuning/versions/${row.version}/export`;
     const buttons = [
-      row.version !== current() && action("Roll back", name, () => stage(row.values, `Go back to ${name}.`)),
+      !row.current && row.robot_id === shown().robot_id && action("Roll back", name, () => stage(row.values, `Go back to ${name}.`)),
       action("Compare…", name, () => compare(row)),
       action("Copy…", name, () => copy(row.version)),
       el("a", { class: "button quiet small", href, download: "", "aria-label": `Export: ${name}` }, "Export"),
@@ -64,25 +65,33 @@ export function versionTable({ current, stage }) {
     return el("div", { class: "row end" }, buttons);
   }
   /** @param {Api.VersionView} row */
-  const versionCell = ({ version, suspended }) => [
+  const versionCell = ({ version, current, suspended }) => [
     `${version}\u00a0`,
-    version === current() && badge("Current", "good"),
+    current && badge("Current", version === shown().version ? "good" : ""),
     suspended && el("span", { title: suspended }, badge("Suspended", "bad")),
   ];
   return pagedTable(find("#versions"), {
     label: "Versions",
     load: (range) => api.page(`${path}/tuning/versions`, range),
-    columns: [{ title: "Version", cell: versionCell }, ...SHARED, { title: "Actions", numeric: true, cell: actions }],
+    columns: [
+      { title: "Version", cell: versionCell },
+      { title: "For", cell: ({ robot }) => robot ?? BUILT_IN },
+      ...SHARED,
+      { title: "Actions", numeric: true, cell: actions },
+    ],
     limit: 10,
     whenEmpty: () => empty("No versions"),
   });
 }
 
-/** @param {(proposal: Api.ProposalSummary) => unknown} open */
-export function proposalTable(open) {
+/**
+ * @param {(proposal: Api.ProposalSummary) => unknown} open
+ * @param {() => number} robotId
+ */
+export function proposalTable(open, robotId) {
   return pagedTable(find("#proposals"), {
     label: "Proposals",
-    load: (range) => api.page(`${path}/proposals`, range),
+    load: (range) => api.page(`${path}/proposals`, { ...range, robot_id: robotId() }),
     columns: [
       { title: "Proposal", cell: (row) => [`${row.id}\u00a0`, stateBadge(row)] },
       ...SHARED,

@@ -77,7 +77,7 @@ export function mount(element, { stream }) {
     const [tuning, core, pending, [decided]] = replies;
     if (!core) return;
     const running = tuning.sessions.some(({ session_id }) => session_id === id);
-    const open = tuning.sessions[0]?.session_id === id ? pending.reverse() : [];
+    const open = tuning.sessions[0]?.session_id === id ? pending.filter(({ base_version }) => base_version === tuning.version).reverse() : [];
     open.sort((a, b) => Number(mayApprove(b)) - Number(mayApprove(a)));
     const [sentence, tone] = news(core, running, open, decided);
     request = decided?.state === "approved" ? undefined : open.find(mayApprove);

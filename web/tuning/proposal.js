@@ -4,6 +4,7 @@ import { dateTime } from "../lib/format.js";
 import { button } from "../lib/forms.js";
 import { showError } from "../lib/notify.js";
 import { page } from "../lib/page.js";
+import { theRobot } from "../robots/choice.js";
 import { fetchProposal, plotRehearsal, rehearsalTable } from "./rehearsal.js";
 import { mayApprove, reject, review } from "./review.js";
 import { changeList, valuesAfter } from "./schema.js";
@@ -83,9 +84,9 @@ function build(element, id, actions) {
 
   /** @param {Proposal} loaded */
   function draw(loaded) {
-    const { author, created_at, base_version, reason, changes, rehearsal } = loaded;
+    const { author, created_at, base_version, reason, changes, rehearsal, robot } = loaded;
     const title = el("div", { class: "row" }, el("h2", {}, `Proposal ${id}`), stateBadge(loaded));
-    title.append(el("span", { class: "muted small" }, `${author.name} · ${dateTime(created_at)} · from version ${base_version}`));
+    title.append(el("span", { class: "muted small" }, `${author.name} · ${dateTime(created_at)} · from version ${base_version} · for ${theRobot(robot)}`));
     fill(header, title, el("div", { class: "row" }, buttons(loaded, actions)));
     sentence.className = ["refused", "reverted"].includes(loaded.state) ? "notice bad" : "";
     setText(sentence, stateSentence(loaded));

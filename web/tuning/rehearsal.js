@@ -48,6 +48,7 @@ const PLOTS = [
 
 /** @param {Verdict} verdict */
 export function rehearsalTable({ passed, walk: shown, current, proposed }) {
+  if (!proposed && !passed) return null;
   /** @type {(title: string, walk: Walk | null) => import("../lib/components.js").Column<Figure>} */
   const column = (title, walk) => ({ title, numeric: true, cell: ([, read]) => (walk ? read(walk) : MISSING) });
   const columns = current ? [column("Current", current), column("Proposed", proposed)] : [column("As rehearsed", proposed)];

@@ -6,6 +6,7 @@ import { plainNumber } from "../lib/field-errors.js";
 import { MILLIMETRES, timeOfDay, uncapitalised } from "../lib/format.js";
 import { ask, field, select, showDialog } from "../lib/forms.js";
 import { isEngineer, page } from "../lib/page.js";
+import { theRobot } from "../robots/choice.js";
 import { fetchProposal, rehearsalTable } from "./rehearsal.js";
 import { labelOf, quantity, schema, scrollingList, sizeOf } from "./schema.js";
 import { CAUSES } from "./states.js";
@@ -23,18 +24,18 @@ function inPlainWords(change) {
 }
 
 /** @param {import("./rehearsal.js").Proposal} proposal */
-function rehearsedOn({ rehearsal }) {
-  if (rehearsal?.caveat) return el("p", { class: "notice warn" }, rehearsal.caveat);
-  const robot = rehearsal?.robot ? `the robot “${rehearsal.robot}”` : "the built-in exoskeleton";
+function rehearsedOn({ rehearsal, robot }) {
+  if (rehearsal?.caveat) return el("p", { class: "notice warn" }, `It is for ${theRobot(robot)}. ${rehearsal.caveat}`);
   return el(
     "p",
     {},
-    `It passed a rehearsal of both gaits, both modes and every other motion that it allows, on a model of this patient in ${robot}. The real walk can differ.`,
+    `It passed a rehearsal of both gaits, both modes and every other motion that it allows, on a model of this patient in ${theRobot(robot)}. The real walk can differ.`,
   );
 }
 
-/** @param {Api.TuningView} tuning */
-function whatFollows({ sessions: [receiver] }) {
+/** @param {Api.TuningView} tuning @param {Api.ProposalSummary} proposal */
+function whatFollows({ version, sessions: [receiver] }, { base_version, robot }) {
+  if (version !== base_version) return `If you approve, the next session in ${theRobot(robot)} starts with this tuning. Other robots keep theirs.`;
   if (!receiver) return "No session is running. If you approve, the next one starts with this tuning.";
   const where = `${receiver.simulated ? "the simulated robot" : "the robot"} of session ${receiver.session_id}`;
   return `If you approve, ${where} eases into it once both feet are down. It goes back by itself if it shakes or sways too much in the next steps.`;
@@ -75,7 +76,7 @@ export async function review({ id, patient_id }) {
     scrollingList("What changes", proposal.changes.map(inPlainWords)),
     rehearsedOn(proposal),
     proposal.rehearsal && rehearsalTable(proposal.rehearsal),
-    el("p", {}, whatFollows(tuning), el("span", { class: "muted" }, ` The request expires at ${timeOfDay(proposal.expires_at)}.`)),
+    el("p", {}, whatFollows(tuning, proposal), el("span", { class: "muted" }, ` The request expires at ${timeOfDay(proposal.expires_at)}.`)),
     el(
       "div",
       { class: "row end" },

@@ -3,15 +3,24 @@ import { api } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { dateTime } from "../lib/format.js";
 import { showError } from "../lib/notify.js";
+import { NO_BODY, theRobot } from "../robots/choice.js";
 import { rehearsalTable } from "./rehearsal.js";
 
 const FIRST = "A session rehearses it first, which takes some seconds, and walks only if it passes.";
 
 /** @param {Api.TuningView} tuning */
-export function safetyNotice({ version, safety, suspended }) {
-  if (safety === "shown" || suspended) return null;
+export function safetyNotice({ version, safety, suspended, obstacle }) {
+  if (safety === "shown" || suspended || obstacle) return null;
   const state = safety === "rehearsing" ? "is being rehearsed" : "has not been rehearsed";
   return el("p", { class: "notice" }, `Version ${version} ${state} for the patient's present measurements and robot, in all that the robot does. ${FIRST}`);
+}
+
+/** Gains suit one robot, and so the limits that were set with them stay behind too. @param {Api.TuningView} tuning */
+export function leftAsideNotice({ version, left_aside, rehearsed_on, obstacle }) {
+  if (!left_aside || obstacle) return null;
+  const title = el("strong", {}, `This patient has not been tuned for ${theRobot(rehearsed_on?.name)}. `);
+  const aside = `Version ${left_aside} was made for another robot, and neither its gains nor its limits count here.`;
+  return el("p", { class: "notice warn" }, title, `${aside} Check the step length and limits of version ${version}.`);
 }
 
 /** @param {Api.TuningView} tuning */
@@ -46,19 +55,31 @@ export function suspensionEvidence(element, path) {
 /**
  * What whoever starts a session must know of the chosen patient's tuning. It is hidden while all is well.
  * @param {HTMLSelectElement} patient
+ * @param {HTMLSelectElement} robot
+ * @param {"simulator" | "device"} source
  */
-export function startNotice(patient) {
+export function startNotice(patient, robot, source) {
   const element = el("div", { class: "stack tight", role: "status", hidden: true });
+  let latest = 0;
+
+  /** @param {Api.TuningView} tuning */
+  function notices(tuning) {
+    const { obstacle, carries_patient } = tuning;
+    if (obstacle && source === "simulator") return el("p", { class: "notice bad" }, el("strong", {}, "No session can start. "), obstacle);
+    if (obstacle) return el("p", { class: "notice warn" }, el("strong", {}, "This robot is recorded, but is sent no gains. "), obstacle);
+    return [suspensionNotice(tuning), leftAsideNotice(tuning), safetyNotice(tuning), !carries_patient && el("p", { class: "hint" }, NO_BODY)];
+  }
+
   async function load() {
-    const chosen = Number(patient.value);
+    const turn = ++latest;
     element.hidden = true;
-    if (!chosen) return;
-    const tuning = await api.get(`/api/patients/${chosen}/tuning`);
-    if (chosen !== Number(patient.value)) return;
-    fill(element, suspensionNotice(tuning), safetyNotice(tuning));
+    if (!patient.value || !robot.value) return;
+    const tuning = await api.get(`/api/patients/${Number(patient.value)}/tuning`, { robot_id: Number(robot.value) });
+    if (turn !== latest) return;
+    fill(element, notices(tuning));
     element.hidden = !element.childElementCount;
   }
-  patient.addEventListener("change", () => load().catch(showError));
+  for (const control of [patient, robot]) control.addEventListener("change", () => load().catch(showError));
   load().catch(showError);
   return element;
 }

@@ -4,6 +4,7 @@ import { ApiError, api } from "../lib/api.js";
 import { el, fill, find, setText } from "../lib/dom.js";
 import { onSubmit } from "../lib/forms.js";
 import { path } from "../patients/header.js";
+import { forRobot } from "./robot.js";
 import { changeList, difference, labelOf, valuesAfter } from "./schema.js";
 
 /**
@@ -61,7 +62,7 @@ export function showStaged(draft, { refresh, proposed }) {
   }
 
   onSubmit(form, async () => {
-    const body = { base_version: draft.base.version, changes: valuesAfter(draft.changes), reason: reason.value };
+    const body = { base_version: draft.base.version, changes: valuesAfter(draft.changes), reason: reason.value, ...forRobot };
     const fields = find("#values", HTMLFieldSetElement);
     fields.disabled = true; // what is typed now would be cleared with the draft
     try {

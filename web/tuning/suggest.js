@@ -5,6 +5,7 @@ import { el, fill, find, setProgress, setText } from "../lib/dom.js";
 import { percent } from "../lib/format.js";
 import { ask, onClick } from "../lib/forms.js";
 import { path } from "../patients/header.js";
+import { forRobot } from "./robot.js";
 
 const STARTS = [
   ["current", "The current gains", "Small steps from what this patient walks with."],
@@ -44,7 +45,7 @@ export async function offerSuggestions({ current, open }) {
     el("fieldset", {}, el("legend", {}, "Start from"), el("div", { class: "choices" }, choices)),
   ];
   /** @param {import("../lib/forms.js").Fields} values */
-  const action = async (values) => show(await api.post(`${path}/tuning/suggestions`, { base_version: current(), start: values.get("start") }));
+  const action = async (values) => show(await api.post(`${path}/tuning/suggestions`, { base_version: current(), start: values.get("start"), ...forRobot }));
   button.addEventListener("click", () => ask({ title: "Suggest gains", body, confirm: "Search", action }));
   show((await api.get(`${path}/tuning/suggestions`))[0]);
   return async () => {

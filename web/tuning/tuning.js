@@ -1,5 +1,5 @@
 /** A patient's tuning. The page keeps asking the server, and shows only what it answers. */
-import { ApiError, api } from "../lib/api.js";
+import { ApiError, api, url } from "../lib/api.js";
 import { badge } from "../lib/components.js";
 import { el, fill, find, setText } from "../lib/dom.js";
 import { follow } from "../lib/follow.js";
@@ -8,12 +8,14 @@ import { ask, enable, field } from "../lib/forms.js";
 import { messageOf, showError, toast } from "../lib/notify.js";
 import { loadRecord } from "../lib/record-header.js";
 import { path } from "../patients/header.js";
+import { NO_BODY, theRobot } from "../robots/choice.js";
 import { offerDesign } from "./design.js";
 import { Draft } from "./draft.js";
 import { showForm } from "./form.js";
 import { proposalTable, versionTable } from "./history.js";
 import { proposalCard } from "./proposal.js";
-import { safetyNotice, suspensionEvidence, suspensionNotice } from "./safety.js";
+import { forRobot, offerRobots, robotIdOf } from "./robot.js";
+import { leftAsideNotice, safetyNotice, suspensionEvidence, suspensionNotice } from "./safety.js";
 import { showStaged } from "./staged.js";
 import { CONTROLLERS, coreSentence, inForce, isAmiss, OPEN } from "./states.js";
 import { offerSuggestions } from "./suggest.js";
@@ -21,7 +23,7 @@ import { offerSuggestions } from "./suggest.js";
 const PATIENCE_MS = 5000;
 const RECENT = 20;
 
-let tuning = await loadRecord(api.get(`${path}/tuning`));
+let [tuning, showRobot] = await loadRecord(Promise.all([api.get(`${path}/tuning`, forRobot), offerRobots(find("#robot"))]));
 /** The proposal that the user opened. Until they open one, the newest shows. @type {number | undefined} */
 let chosen;
 let [latest, shownTuning, shownLists, heardAt] = [0, "", "", new Date()];
@@ -31,7 +33,7 @@ const draft = new Draft(tuning);
 showForm(draft);
 const staged = showStaged(draft, { refresh, proposed: open });
 const showProposal = proposalCard({ refresh, stage });
-const lists = [versionTable({ current, stage }), proposalTable(open)];
+const lists = [versionTable({ shown: () => tuning, stage }), proposalTable(open, () => robotIdOf(tuning))];
 const suggestions = offerSuggestions({ current, open });
 const showEvidence = suspensionEvidence(find("#evidence"), path);
 offerDesign(draft);
@@ -58,7 +60,11 @@ async function open({ id }) {
 
 /** @param {Api.TuningView} shown */
 function showCurrent(shown) {
-  const { version, author, created_at, reason, sessions, safety } = shown;
+  const { version, author, created_at, reason, sessions, safety, rehearsed_on, obstacle, carries_patient } = shown;
+  const whose = shown.robot
+    ? theRobot(shown.robot)
+    : `the built-in exoskeleton${rehearsed_on && !obstacle ? `, and ${theRobot(rehearsed_on.name)}, which is like it` : ""}`;
+  showRobot(shown);
   const origin = [author?.name, dateTime(created_at), reason].filter(Boolean).join(" · ");
   const cores = sessions.map((core) => {
     const link = el("a", { href: `/sessions/${core.session_id}` }, `Session ${core.session_id}`);
@@ -69,7 +75,19 @@ function showCurrent(shown) {
   fill(
     find("#current"),
     el("div", { class: "row" }, el("h2", {}, `Version ${version}`), badge("Current", "good"), el("p", { class: "muted grow reason" }, origin)),
-    cores.length ? cores : el("p", {}, "No session is running.", safety === "shown" && " The next one starts on this version."),
+    el(
+      "p",
+      {},
+      `It is for ${whose}.`,
+      !cores.length &&
+        !obstacle &&
+        ` No session is running${shown.robot ? " in that robot" : ""}.${safety === "shown" ? " The next one starts on this version." : ""}`,
+    ),
+    cores,
+    obstacle
+      ? el("p", { class: "notice warn" }, el("strong", {}, "This robot is sent no gains, and proposals for it are refused. "), obstacle)
+      : !carries_patient && el("p", { class: "hint" }, NO_BODY),
+    leftAsideNotice(shown),
     safetyNotice(shown),
     suspensionNotice(shown),
   );
@@ -77,8 +95,8 @@ function showCurrent(shown) {
 
 async function refresh() {
   const [turn, patience] = [++latest, { signal: AbortSignal.timeout(PATIENCE_MS) }];
-  const recent = await api.get(`${path}/proposals`, { limit: RECENT }, patience);
-  const answer = await api.get(`${path}/tuning`, undefined, patience); // second, so that it holds what they report as applied
+  const recent = await api.get(`${path}/proposals`, { limit: RECENT, robot_id: robotIdOf(tuning) }, patience);
+  const answer = await api.get(`${path}/tuning`, forRobot, patience); // second, so that it holds what they report as applied
   if (turn !== latest) return;
   [tuning, heardAt] = [answer, new Date()];
   if (shownTuning !== JSON.stringify(tuning)) showCurrent(tuning);
@@ -122,8 +140,10 @@ async function stageCopy() {
   const query = new URLSearchParams(location.search);
   const [from, version] = [Number(query.get("from_patient")), Number(query.get("version"))];
   if (!from) return;
-  history.replaceState(null, "", location.pathname);
-  const { values } = await api.get(`/api/patients/${from}/tuning/versions/${version}`);
+  const { values, robot_id } = await api.get(`/api/patients/${from}/tuning/versions/${version}`);
+  const isForAnother = robot_id !== tuning.robot_id && !query.has("robot_id");
+  if (isForAnother) return location.replace(url(location.pathname, { from_patient: from, version, robot_id: robot_id ?? 0 }));
+  history.replaceState(null, "", url(location.pathname, forRobot));
   await stage(values, `Copied from version ${version} of another patient's tuning.`);
 }
 

@@ -160,7 +160,8 @@ class Welcome(Message):
     Attributes:
         next: the number of the first sample that the server lacks.
         measurements: the keywords of `flexgait.model.Patient`; None if the session has no patient.
-        tuning, tuning_version: the patient's approved tuning as the session began, to start on.
+        tuning, tuning_version: the patient's approved tuning for this robot as the session began, to start
+            on. A robot that the server cannot simulate gets the `observer.*` keys alone, as version 0.
         seated: the clinician says that the patient begins seated.
     """
 

@@ -17,12 +17,15 @@ from flexgait_server.kit.jsonable import Json, plain
 from flexgait_server.patients.deps import PatientById
 from flexgait_server.patients.tables import PatientRow
 from flexgait_server.proposals.conditions import present_conditions, with_files
+from flexgait_server.robots.examination import require_simulated
 from flexgait_server.runner.inputs import Values
 from flexgait_server.sessions.deps import SessionById, SessionScreen
 from flexgait_server.sessions.supervisor import SupervisorDep
 from flexgait_server.steps.doubts import doubts_of
 from flexgait_server.tuning import versions
 from flexgait_server.tuning.cores import receiving_core
+from flexgait_server.tuning.lines import current_for
+from flexgait_server.tuning.wearer import chosen_robot
 from flexgait_server.workers.jobs import JobsDep
 from flexgait_server.workers.schemas import JobView, job_view
 from flexgait_server.workers.tables import JobRow
@@ -42,14 +45,24 @@ def _unfinished(db: Session, patient_id: int, user_id: int) -> list[JobRow]:
 def suggest(user: SignedIn, patient: PatientById, body: NewSuggestion, db: Db, jobs: JobsDep) -> JobView:
     """Search for better gains. The job's `result` has a `proposal_id`, or its `message` says why not."""
     versions.lock(db, patient.id)
-    current = versions.require_current(db, patient.id, body.base_version).values
+    require_simulated(robot := chosen_robot(db, patient.id, body.robot_id))
+    current = versions.require_current(db, current_for(db, patient.id, robot), body.base_version)
     if _unfinished(db, patient.id, user.id):
         raise Conflict("You have a search for this patient under way already.")
     job = JobRow(kind=SUGGESTION, user_id=user.id, patient_id=patient.id)
-    conditions = with_files(db, present_conditions(db, patient))
-    if (core := receiving_core(db, patient.id)) and core.controller == "rigid":
+    conditions = with_files(db, present_conditions(db, patient, robot))
+    if (core := receiving_core(db, patient.id, current.line)) and core.controller == "rigid":
         conditions["controller"] = core.controller
-    jobs.submit(db, job, work.suggest, conditions, current, body.start, body.base_version)
+    jobs.submit(
+        db,
+        job,
+        work.suggest,
+        conditions,
+        current.values,
+        body.start,
+        body.base_version,
+        robot.id if robot else 0,
+    )
     return job_view(job, jobs)
 
 
@@ -64,8 +77,10 @@ async def design(_: SignedIn, patient_id: PathId, body: Draft, store: StoreDep) 
     """Linear models of the patient's robot, under their tuning with these changes. Nothing is stored."""
 
     def look_up(db: Session) -> tuple[Json, Values]:
-        conditions = with_files(db, present_conditions(db, fetch(db, PatientRow, patient_id, "patient")))
-        return conditions, versions.current_version(db, patient_id).values
+        patient = fetch(db, PatientRow, patient_id, "patient")
+        robot = chosen_robot(db, patient.id, body.robot_id)
+        conditions = with_files(db, present_conditions(db, patient, robot))
+        return conditions, current_for(db, patient.id, robot).values
 
     conditions, current = await store.run(look_up)
     values = complete_tuning({**current, **body.changes})

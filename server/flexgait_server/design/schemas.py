@@ -7,15 +7,18 @@ from pydantic import BaseModel, Field
 from flexgait_server.api.schemas import Input
 from flexgait_server.kit.jsonable import Json
 from flexgait_server.proposals.schemas import BaseVersion, Changes
+from flexgait_server.tuning.wearer import WhichRobot
 
 
 class NewSuggestion(Input):
     base_version: BaseVersion
     start: Literal["current", "lqr"] = "current"
+    robot_id: WhichRobot = None
 
 
 class Draft(Input):
     changes: Changes = Field(default_factory=dict)
+    robot_id: WhichRobot = None
 
 
 class Design(BaseModel):

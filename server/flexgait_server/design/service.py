@@ -3,7 +3,7 @@
 from sqlalchemy.orm import Session
 
 from flexgait_server.auth.tables import User
-from flexgait_server.kit.errors import Conflict, Refusal
+from flexgait_server.kit.errors import Conflict, NotFound, Refusal
 from flexgait_server.kit.jsonable import Json
 from flexgait_server.patients.tables import PatientRow
 from flexgait_server.proposals.service import Proposals
@@ -21,9 +21,11 @@ def propose_suggestion(proposals: Proposals, db: Session, job: JobRow, found: Js
     reason = f"To place the feet more exactly: found by rehearsals, starting from {_STARTS[found['start']]}."
     job.result = {"proposal_id": None}
     try:
-        proposal = proposals.propose(db, patient, author, found["base_version"], found["values"], reason)
-    except Conflict:
-        job.message = "The patient's tuning changed during the search. Start it again."
+        proposal = proposals.propose(
+            db, patient, author, found["base_version"], found["values"], reason, found["robot_id"]
+        )
+    except (Conflict, NotFound):
+        job.message = "The patient's tuning or robot changed during the search. Start it again."
     except Refusal:
         job.message = "The search found nothing better than the current gains."
     else:

@@ -11,8 +11,8 @@ from flexgait.errors import LogError
 from flexgait.logs import Recording
 from flexgait_server.kit.jsonable import Json
 from flexgait_server.runner.inputs import Values
-from flexgait_server.runner.rehearsal import walk_options
-from flexgait_server.runner.robot import RobotFiles, recorded_robot
+from flexgait_server.runner.rehearsal import files_in, walk_options
+from flexgait_server.runner.robot import recorded_robot
 from flexgait_server.workers.task import Report
 
 if TYPE_CHECKING:
@@ -20,10 +20,12 @@ if TYPE_CHECKING:
 
 
 def _worn_robot(conditions: Json) -> "Robot":
-    return RobotFiles(conditions.get("profile"), conditions.get("urdf")).build(conditions["measurements"])
+    return files_in(conditions).build(conditions["measurements"])
 
 
-def suggest(report: Report, conditions: Json, current: Values, start: str, base_version: int) -> Json:
+def suggest(
+    report: Report, conditions: Json, current: Values, start: str, base_version: int, robot_id: int
+) -> Json:
     """Better `values` than the current ones, if the search finds any. `start` is "current" or "lqr"."""
     from flexgait.control.design import lqr_tuning
     from flexgait.model import Patient
@@ -33,7 +35,7 @@ def suggest(report: Report, conditions: Json, current: Values, start: str, base_
     searching(0.0)
     first = lqr_tuning(_worn_robot(conditions), current) if start == "lqr" else current
     values = suggest_gains(Patient(**conditions["measurements"]), first, walk_options(conditions), searching)
-    return {"values": values, "start": start, "base_version": base_version}
+    return {"values": values, "start": start, "base_version": base_version, "robot_id": robot_id}
 
 
 def design(conditions: Json, values: Values) -> Json:

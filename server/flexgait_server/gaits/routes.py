@@ -18,8 +18,10 @@ from flexgait_server.gaits.tables import GaitRow
 from flexgait_server.gaits.work import plan_and_rehearse
 from flexgait_server.kit.errors import Forbidden
 from flexgait_server.patients.deps import PatientById
+from flexgait_server.robots.examination import require_simulated
 from flexgait_server.store.transactions import after_commit
-from flexgait_server.tuning import versions
+from flexgait_server.tuning.lines import current_for
+from flexgait_server.tuning.wearer import chosen_robot, conditions_of, with_robot_files
 from flexgait_server.workers.jobs import Jobs, JobsDep
 from flexgait_server.workers.tables import JobRow
 
@@ -43,16 +45,18 @@ def _view(db: Session, jobs: Jobs, gait: GaitRow) -> GaitView:
 
 @router.post("/patients/{patient_id}/gaits", status_code=201)
 def plan_gait(user: SignedIn, patient: PatientById, body: GaitParameters, db: Db, jobs: JobsDep) -> GaitView:
-    """Plan it, and rehearse it with the current tuning. A refusal names what cannot be met."""
-    version = versions.current_version(db, patient.id)
+    """Plan it for one robot, and rehearse it with the current tuning. A refusal names what cannot be met."""
+    require_simulated(robot := chosen_robot(db, patient.id, body.robot_id))
+    version, conditions = current_for(db, patient.id, robot), conditions_of(patient.measurements, robot)
     job = JobRow(kind=gaits.PLANNING, user_id=user.id, patient_id=patient.id)
-    parameters, tuning = body.model_dump(), version.values
-    jobs.submit(db, job, plan_and_rehearse, patient.measurements, parameters, tuning)
+    parameters, tuning = body.model_dump(exclude={"robot_id"}), version.values
+    jobs.submit(db, job, plan_and_rehearse, with_robot_files(db, conditions), parameters, tuning)
     gait = GaitRow(
         patient_id=patient.id,
         author_id=user.id,
         parameters=parameters,
         measurements=patient.measurements,
+        robot=conditions["robot"],
         tuning_version=version.number,
         job_id=job.id,
     )

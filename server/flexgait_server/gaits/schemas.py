@@ -7,11 +7,13 @@ from pydantic import BaseModel, Field
 
 from flexgait_server.api.schemas import Input
 from flexgait_server.kit.jsonable import Json
+from flexgait_server.tuning.schemas import RobotName
+from flexgait_server.tuning.wearer import WhichRobot
 from flexgait_server.workers.link import Progress
 
 
 class GaitParameters(Input):
-    """As for `flexgait plan`. What is null takes its default for level ground or for stairs."""
+    """As for `flexgait plan`. What is null takes the robot's default for level ground or for stairs."""
 
     steps: int = Field(default=6, ge=1, le=40, strict=True, description="On stairs, their number.")
     step_length_m: float | None = Field(default=None, ge=0, le=1, strict=True)
@@ -20,8 +22,9 @@ class GaitParameters(Input):
     )
     swing_s: float | None = Field(default=None, ge=0.3, le=5, strict=True)
     transfer_s: float | None = Field(default=None, ge=0.2, le=5, strict=True)
-    clearance_m: float = Field(default=0.035, ge=0, le=0.5, strict=True)
-    cop_margin_m: float = Field(default=0.02, ge=0, le=0.5, strict=True)
+    clearance_m: float | None = Field(default=None, ge=0, le=0.5, strict=True)
+    cop_margin_m: float | None = Field(default=None, ge=0, le=0.5, strict=True)
+    robot_id: WhichRobot = None
 
 
 class GaitSummary(BaseModel):
@@ -31,6 +34,7 @@ class GaitSummary(BaseModel):
     author_id: int
     author_name: str
     parameters: Json
+    robot: RobotName | None = Field(description="The stored robot that it is for. Null if built in.")
     tuning_version: int
     state: Literal["checking", "refused", "pending", "approved", "rejected"]
     message: str | None
@@ -41,4 +45,6 @@ class GaitSummary(BaseModel):
 
 
 class GaitView(GaitSummary):
-    preview: Json | None = Field(description="Its paths, its check's `findings` and its `rehearsal`.")
+    preview: Json | None = Field(
+        description="Its paths, its check's `findings`, its `rehearsal`, any `caveat`."
+    )

@@ -9,12 +9,15 @@ from flexgait_server.gaits.tables import GaitRow
 from flexgait_server.kit.errors import Conflict, NotFound
 from flexgait_server.kit.jsonable import Json, plain
 from flexgait_server.patients.tables import PatientRow
+from flexgait_server.robots.tables import RobotRow
 from flexgait_server.store.base import now
-from flexgait_server.tuning.versions import current_version
+from flexgait_server.tuning.lines import current_for
+from flexgait_server.tuning.wearer import robot_facts, robot_named_in
 from flexgait_server.workers.tables import JobRow
 
 PLANNING = "planning"  # the kind of job
 
+_REMOVED = "The robot that it was planned for has been removed."
 _STATES = {
     "checking": "is still being planned",
     "refused": "was refused",
@@ -28,7 +31,9 @@ def outdated(db: Session, gait: GaitRow) -> str | None:
     """Why its rehearsal no longer speaks for the patient, if it does not."""
     if db.get_one(PatientRow, gait.patient_id).measurements != gait.measurements:
         return "The patient's measurements have changed since its rehearsal. Plan it again."
-    if current_version(db, gait.patient_id).number != gait.tuning_version:
+    if robot_facts(robot := robot_named_in(db, gait.robot)) != gait.robot:
+        return "Its robot's files have changed since its rehearsal. Plan it again." if robot else _REMOVED
+    if current_for(db, gait.patient_id, robot).number != gait.tuning_version:
         return "The patient's tuning has changed since its rehearsal. Plan it again."
     return None
 
@@ -66,10 +71,23 @@ def take_plan(db: Session, job: JobRow, plan: Json) -> None:
     audit.record(db, None, f"gait.{gait.state}", patient_id=gait.patient_id, gait_id=gait.id)
 
 
-def approved_file(db: Session, patient_id: int | None, gait_id: int) -> str | None:
-    """The text of a gait that this patient may walk now."""
+def _approved(db: Session, patient_id: int, gait_id: int) -> GaitRow:
     gait = db.get(GaitRow, gait_id)
     if gait is None or gait.patient_id != patient_id:
         raise NotFound(f"This patient has no gait {gait_id}.")
     require(db, gait, "approved")
-    return gait.file
+    return gait
+
+
+def approved_file(db: Session, patient_id: int, gait_id: int) -> str | None:
+    """The text of a gait that this patient may walk now."""
+    return _approved(db, patient_id, gait_id).file
+
+
+def robot_of_gait(db: Session, patient_id: int, gait_id: int, asked: RobotRow | None) -> RobotRow | None:
+    """The one robot that may walk it. One that was `asked` for must be that one."""
+    planned_for = _approved(db, patient_id, gait_id).robot
+    if asked and robot_facts(asked) != planned_for:
+        name = f"the robot {planned_for['name']!r}" if planned_for else "the built-in exoskeleton"
+        raise Conflict(f"Gait {gait_id} was planned for {name}. Plan one for {asked.name!r}.")
+    return asked or robot_named_in(db, planned_for)

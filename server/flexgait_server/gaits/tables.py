@@ -13,8 +13,8 @@ from flexgait_server.store.base import Numbered
 class GaitRow(Numbered):
     """It goes from `checking` to `refused` or `pending`, then to `approved` or `rejected`.
 
-    It speaks for the `measurements` and the `tuning_version` that it was rehearsed with. `file` is the text
-    of its gait file.
+    It speaks for the `measurements`, the `robot` and the `tuning_version` that it was rehearsed with.
+    `robot` is as `robot_facts` gives it. `file` is the text of its gait file.
     """
 
     __tablename__ = "gaits"
@@ -23,6 +23,7 @@ class GaitRow(Numbered):
     author_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
     parameters: Mapped[Json]
     measurements: Mapped[Json]
+    robot: Mapped[Json | None]
     tuning_version: Mapped[int]
     state: Mapped[str] = mapped_column(default="checking")
     message: Mapped[str | None]

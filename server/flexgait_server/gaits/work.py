@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from flexgait_server.kit.jsonable import Json
 from flexgait_server.runner.inputs import Values
+from flexgait_server.runner.rehearsal import caveat_of, files_in, walk_options
 from flexgait_server.workers.task import Report
 
 if TYPE_CHECKING:
@@ -13,15 +14,15 @@ if TYPE_CHECKING:
 _PREVIEW_EVERY = 4  # samples
 
 
-def plan_and_rehearse(report: Report, measurements: Json, parameters: Json, tuning: Values) -> Json:
+def plan_and_rehearse(report: Report, conditions: Json, parameters: Json, tuning: Values) -> Json:
     """The gait's `file` and `preview`, and the `reasons` for which its rehearsal failed, if it did."""
     report("Planning", 0.0)
     from flexgait import planning
     from flexgait.model import Patient, exoskeleton
     from flexgait.simulation.rehearsal import rehearse_gait
 
-    patient = Patient(**measurements)
-    robot = exoskeleton(patient)
+    patient, files = Patient(**conditions["measurements"]), files_in(conditions)
+    robot = files.build(conditions["measurements"]) if conditions["robot"] else exoskeleton(patient)
     sequence = planning.walking_contacts(
         robot,
         parameters["steps"],
@@ -30,17 +31,29 @@ def plan_and_rehearse(report: Report, measurements: Json, parameters: Json, tuni
         swing_s=parameters["swing_s"],
         transfer_s=parameters["transfer_s"],
     )
-    demands = planning.Demands(clearance=parameters["clearance_m"], cop_margin=parameters["cop_margin_m"])
+    demands = planning.fitted_demands(robot, parameters["clearance_m"], parameters["cop_margin_m"])
     gait = planning.plan_gait(
-        robot, sequence, demands, patient=patient, progress=lambda share: report("Planning", 0.6 * share)
+        robot,
+        sequence,
+        demands,
+        patient=None if conditions["robot"] else patient,
+        progress=lambda share: report("Planning", 0.6 * share),
     )
     findings = [{**vars(finding), "met": finding.met} for finding in planning.check_gait(robot, gait)]
     report("Rehearsing", 0.6)
     verdict = rehearse_gait(
-        patient, tuning, {"gait": gait}, lambda share: report("Rehearsing", 0.6 + 0.4 * share)
+        patient,
+        tuning,
+        walk_options(conditions) | {"gait": gait},
+        lambda share: report("Rehearsing", 0.6 + 0.4 * share),
     )
     rehearsal = {name: value for name, value in vars(verdict.proposed).items() if name != "traces"}
-    preview = {**_paths(robot, gait), "findings": findings, "rehearsal": rehearsal}
+    preview = {
+        **_paths(robot, gait),
+        "findings": findings,
+        "rehearsal": rehearsal,
+        "caveat": caveat_of(conditions),
+    }
     return {"file": gait.model_dump_json(), "preview": preview, "reasons": list(verdict.reasons)}
 
 

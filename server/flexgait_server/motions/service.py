@@ -14,7 +14,8 @@ from flexgait_server.motions.schemas import LegChange
 from flexgait_server.runner import commands
 from flexgait_server.sessions.deps import SessionById
 from flexgait_server.sessions.supervisor import SupervisorDep
-from flexgait_server.tuning.versions import current_version
+from flexgait_server.tuning.lines import current_for
+from flexgait_server.tuning.wearer import robot_of
 
 _NO_PATIENT = "This session has no patient, so nothing is asked of its robot from here."
 
@@ -49,6 +50,7 @@ class Steering:
         legs = change.model_dump(exclude={"base"}, exclude_none=True)
         if len(legs) < (1 if change.base else 2):
             raise Refusal(f"Give the {what} of both legs, or of those that change with its `base`.")
-        hold_legs(what, legs, current_version(self.db, self.session.patient_id).values)
+        robot = robot_of(self.db, self.session)
+        hold_legs(what, legs, current_for(self.db, self.session.patient_id, robot).values)
         base = change.base.model_dump(exclude_none=True) if change.base else {}
         self.ask((SetAssistance if what == "assistance" else SetResistance)(legs=legs, base=base), **legs)

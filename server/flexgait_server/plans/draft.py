@@ -105,4 +105,4 @@ def draft_from(db: Session, session: SessionRow) -> Plan:
         return Plan(source="device", robot_id=robot_id, options=PlanOptions(**options))
     kept = ("gait", "step_length", "patient_effort")
     options |= {name: session.options[name] for name in kept if name in session.options}
-    return Plan(source="simulator", options=PlanOptions(**options))
+    return Plan(source="simulator", robot_id=session.options.get("robot_id"), options=PlanOptions(**options))

@@ -21,7 +21,9 @@ class PlanOptions(TrainingOptions, RoutineOptions):
 
 class Plan(Input):
     source: Source
-    robot_id: Id | None = Field(default=None, description="With the source `device`.")
+    robot_id: Id | None = Field(
+        default=None, description="Without one, the simulator walks the built-in exoskeleton."
+    )
     options: PlanOptions = PlanOptions()
 
 

@@ -15,9 +15,10 @@ from flexgait_server.plans.schemas import NewPlan, Plan, PlanOptions, PlanView
 from flexgait_server.plans.tables import PlanRow
 from flexgait_server.robots.tables import RobotRow
 from flexgait_server.simulator.service import check_choices
-from flexgait_server.tuning import versions
+from flexgait_server.tuning.lines import current_for
 
 _SIMULATORS_OWN = {"gait", "step_length", "steps", "patient_effort"}
+_NO_ROBOT = "This plan has no robot: none was chosen, or it has been removed."
 _CHANGED = "Someone else has changed this patient's plan. Look at it again."
 
 
@@ -26,6 +27,8 @@ def find_plan(db: Session, patient_id: int) -> PlanRow | None:
 
 
 def as_plan(row: PlanRow) -> Plan:
+    if row.had_robot and row.robot_id is None:
+        raise Refusal(_NO_ROBOT)
     return view_of(Plan, row)
 
 
@@ -42,16 +45,14 @@ def _completed(options: PlanOptions) -> PlanOptions:
 
 def check_plan(db: Session, patient: PatientRow, plan: Plan) -> None:
     options = plan.options.model_dump(mode="json")
+    robot = fetch(db, RobotRow, plan.robot_id, "robot") if plan.robot_id else None
     if plan.source == "simulator":
-        if plan.robot_id:
-            raise Refusal("A plan for the simulator names no robot.")
-        return check_choices(db, patient, options)
-    if plan.robot_id is None:
-        raise Refusal("This plan has no robot: none was chosen, or it has been removed.")
-    fetch(db, RobotRow, plan.robot_id, "robot")
+        return check_choices(db, patient, options, robot)
+    if robot is None:
+        raise Refusal(_NO_ROBOT)
     if given := plan.options.model_dump(include=_SIMULATORS_OWN, exclude_defaults=True):
         raise Refusal(f"A real robot cannot be given these from here: {', '.join(given)}.")
-    tuning = versions.current_version(db, patient.id).values
+    tuning = current_for(db, patient.id, robot).values
     if plan.options.mode == "active":
         hold_legs("assistance", options["assistance"], tuning)
         hold_legs("resistance", options["resistance"], tuning)
@@ -75,7 +76,8 @@ def save_plan(db: Session, patient: PatientRow, new: NewPlan, author_id: int) ->
     earlier = delete(PlanRow).filter_by(patient_id=patient.id).returning(PlanRow.id)
     if db.scalar(earlier) != new.replaces and "replaces" in new.model_fields_set:
         raise Conflict(_CHANGED)
-    db.add(row := PlanRow(patient_id=patient.id, author_id=author_id, **plan.model_dump(mode="json")))
+    columns = plan.model_dump(mode="json") | {"had_robot": plan.robot_id is not None}
+    db.add(row := PlanRow(patient_id=patient.id, author_id=author_id, **columns))
     db.flush()
     db.refresh(row)
     return row

@@ -1,6 +1,6 @@
 """Plans."""
 
-from sqlalchemy import ForeignKey
+from sqlalchemy import ForeignKey, false
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from flexgait_server.auth.tables import User
@@ -10,7 +10,10 @@ from flexgait_server.store.base import Numbered
 
 
 class PlanRow(Numbered):
-    """A patient has one at most. Saving another replaces the row, so an id always means the same plan."""
+    """A patient has one at most. Saving another replaces the row, so an id always means the same plan.
+
+    `had_robot` tells a plan whose robot was removed from one for the simulator's built-in exoskeleton.
+    """
 
     __tablename__ = "plans"
 
@@ -18,6 +21,7 @@ class PlanRow(Numbered):
     author_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
     source: Mapped[str]
     robot_id: Mapped[int | None] = mapped_column(ForeignKey("robots.id", ondelete="SET NULL"))
+    had_robot: Mapped[bool] = mapped_column(default=False, server_default=false())
     options: Mapped[Json]
 
     author: Mapped[User] = relationship(lazy="joined")

@@ -7,14 +7,16 @@ from flexgait_server.audit import service as audit
 from flexgait_server.kit.jsonable import Json, plain
 from flexgait_server.patients.tables import PatientRow
 from flexgait_server.proposals.transitions import Transitions
+from flexgait_server.robots.examination import obstacle
 from flexgait_server.robots.tables import RunRow
 from flexgait_server.runner import events
 from flexgait_server.runner.rehearsal import rehearse_proposal
 from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.tuning import versions
-from flexgait_server.tuning.standing import SHORTENED, Standing, last_that_walked
-from flexgait_server.tuning.tables import CheckRow
-from flexgait_server.tuning.wearer import present_wearer, with_robot_files
+from flexgait_server.tuning.lines import current_for, defaults_of_line
+from flexgait_server.tuning.standing import Standing, last_that_walked, shortened
+from flexgait_server.tuning.tables import CheckRow, VersionRow
+from flexgait_server.tuning.wearer import present_wearer, usual_robot, with_robot_files
 from flexgait_server.workers.jobs import Jobs
 from flexgait_server.workers.tables import JobRow
 
@@ -34,8 +36,10 @@ class Checks:
     def request(self, db: Session, patient_id: int) -> None:
         """Have the current version rehearsed for the present measurements and robot, unless it has been."""
         versions.lock(db, patient_id)
-        current, conditions = versions.current_version(db, patient_id), _present(db, patient_id)
-        standing, values = Standing(db, patient_id), current.values
+        if obstacle(robot := usual_robot(db, patient_id)):
+            return
+        current, conditions = current_for(db, patient_id, robot), _present(db, patient_id)
+        standing, values = Standing(db, patient_id, current.line), current.values
         if not standing.latest(values, conditions) and not standing.shown_safe(values, conditions):
             db.add(CheckRow(patient_id=patient_id, version=current.number, conditions=conditions))
             self._transitions.announce(db, patient_id)
@@ -100,19 +104,21 @@ class Checks:
         db.flush()
         where = {"patient_id": patient_id, "session_id": check.session_id}
         audit.record(db, None, "tuning.suspended", **where, version=check.version, cause=check.message)
-        standing = Standing(db, patient_id)
-        if standing.values[check.version] == standing.values[versions.current_version(db, patient_id).number]:
-            self._replace(db, standing, check)
+        line = versions.lines_by_number(db, patient_id)[check.version]
+        standing, current = Standing(db, patient_id, line), versions.current_version(db, patient_id, line)
+        if standing.values[check.version] == current.values:
+            self._replace(db, standing, check, current)
         self.request(db, patient_id)
 
-    def _replace(self, db: Session, standing: Standing, check: CheckRow) -> None:
+    def _replace(self, db: Session, standing: Standing, check: CheckRow, current: VersionRow) -> None:
         """By the last version that walked, or else the defaults: with short steps, if they have failed."""
         why = check.message if check.state == "fell" else "It failed a rehearsal."
-        cause, values = f"Version {check.version} is suspended. {why}", standing.values[check.version]
-        back = last_that_walked(db, check.patient_id) or 1
-        if (barred := standing.suspension(standing.values[back])) and barred.state == "failed":
-            if values != SHORTENED:
-                reason = f"The defaults, with shorter steps. {cause}"
-                self._transitions.replace_current(db, check.patient_id, SHORTENED, reason)
-        elif values != standing.values[back]:
-            self._transitions.return_to(db, check.patient_id, back, cause)
+        cause = f"Version {check.version} is suspended. {why}"
+        back = last_that_walked(db, check.patient_id, current.line)
+        values = standing.values[back] if back else defaults_of_line(db, current)
+        back = back or min((number for number, each in standing.values.items() if each == values), default=0)
+        reason = f"Automatic return to {f'the values of version {back}' if back else 'the defaults'}."
+        if (barred := standing.suspension(values)) and barred.state == "failed":
+            values, reason = shortened(values), "The defaults, with shorter steps."
+        if values != current.values:
+            self._transitions.replace_current(db, current, values, f"{reason} {cause}")

@@ -5,37 +5,49 @@ from sqlalchemy.orm import Session
 from flexgait_server.gaits.tables import GaitRow
 from flexgait_server.kit.jsonable import Json
 from flexgait_server.patients.tables import PatientRow
+from flexgait_server.robots.tables import RobotRow
 from flexgait_server.tuning.cores import receiving_core
-from flexgait_server.tuning.wearer import present_wearer, with_robot_files
+from flexgait_server.tuning.lines import current_for
+from flexgait_server.tuning.tables import ProposalRow
+from flexgait_server.tuning.wearer import (
+    conditions_of,
+    robot_named_in,
+    robot_of,
+    usual_robot,
+    with_robot_files,
+)
 
 
-def _options(db: Session, patient_id: int) -> Json:
-    """Every built-in walk is always rehearsed. A planned gait is too, while the patient walks it."""
-    core = receiving_core(db, patient_id)
+def present_conditions(db: Session, patient: PatientRow, robot: RobotRow | None) -> Json:
+    """The patient in this robot. Every built-in walk is rehearsed, and a planned gait while it is walked."""
+    core = receiving_core(db, patient.id, current_for(db, patient.id, robot).line)
     gait_id = core.session.options.get("gait_id") if core else None
-    return {"gait_id": gait_id} if gait_id else {}
-
-
-def present_conditions(db: Session, patient: PatientRow) -> Json:
-    """The patient in their robot, and any planned gait in `options`."""
-    return present_wearer(db, patient) | {"options": _options(db, patient.id)}
+    return conditions_of(patient.measurements, robot) | {"options": {"gait_id": gait_id} if gait_id else {}}
 
 
 def with_files(db: Session, conditions: Json) -> Json:
-    """The conditions, with the texts that a worker needs: their robot's, or else their planned gait's.
+    """The conditions, with the texts that a worker needs: their robot's, and their planned gait's.
 
-    A gait was planned for the built-in exoskeleton and for one set of measurements, and fits no other.
+    A gait was planned for one robot and one set of measurements, and fits no other.
     """
-    if conditions["robot"]:
-        return with_robot_files(db, conditions)
     gait_id = conditions["options"].get("gait_id")
     gait = db.get(GaitRow, gait_id) if gait_id else None
-    fits = gait is not None and gait.measurements == conditions["measurements"]
-    return {**conditions, "gait_file": gait.file} if gait and fits else conditions
+    fits = gait and (gait.measurements, gait.robot) == (conditions["measurements"], conditions["robot"])
+    return with_robot_files(db, conditions) | ({"gait_file": gait.file} if gait and fits else {})
 
 
-def outdated(rehearsed: Json, present: Json) -> str | None:
-    """Why a rehearsal no longer speaks for the patient, if it does not."""
+def _destination(db: Session, proposal: ProposalRow) -> RobotRow | None:
+    """The robot that would get it: the one that runs on its line, or else the one that its author meant."""
+    if core := receiving_core(db, proposal.patient_id, proposal.line):
+        return robot_of(db, core.session)
+    if proposal.conditions.get("robot_chosen"):
+        return robot_named_in(db, proposal.conditions["robot"])
+    return usual_robot(db, proposal.patient_id)
+
+
+def outdated(db: Session, patient: PatientRow, proposal: ProposalRow) -> str | None:
+    """Why its rehearsal no longer speaks for the patient, if it does not."""
+    rehearsed, present = proposal.conditions, present_conditions(db, patient, _destination(db, proposal))
     if rehearsed["measurements"] != present["measurements"]:
         return "The patient's measurements have changed since the rehearsal."
     if rehearsed.get("robot") != present["robot"]:

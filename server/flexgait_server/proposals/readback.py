@@ -88,8 +88,9 @@ class ReadBack:
                 proposal.reverted_s = time_s
                 self._transitions.move(db, proposal, "reverted", reason)
                 undone.append(proposal.version)
-        if versions.current_version(db, core.patient_id).number in undone:
-            self._transitions.return_to(db, core.patient_id, good_version, reason)
+        current = versions.current_version(db, core.patient_id, versions.line_of(db, core))
+        if current.number in undone:
+            self._transitions.return_to(db, current, good_version, reason)
 
     def _note_fall(self, db: Session, core: CoreRow) -> None:
         """A robot that reports no version, or one that it was never sent, is taken to run on its first."""

@@ -15,7 +15,10 @@ from flexgait_server.kit.errors import Forbidden
 from flexgait_server.patients.deps import PatientById
 from flexgait_server.proposals import schemas
 from flexgait_server.proposals.service import ProposalsDep
+from flexgait_server.store.base import MAX_ID
+from flexgait_server.tuning.lines import current_for
 from flexgait_server.tuning.tables import ProposalRow
+from flexgait_server.tuning.wearer import chosen_robot
 
 router = APIRouter(prefix="/api", tags=["tuning"])
 
@@ -28,7 +31,9 @@ def propose(
 
     Sending it again while it is open gives the same proposal.
     """
-    proposal = proposals.propose(db, patient, user, body.base_version, body.changes, body.reason)
+    proposal = proposals.propose(
+        db, patient, user, body.base_version, body.changes, body.reason, body.robot_id
+    )
     return proposals.view(db, proposal, user)
 
 
@@ -41,14 +46,19 @@ def list_proposals(
     page: Paging,
     state: Annotated[list[schemas.ProposalState] | None, Query()] = None,
     approved_for: Id | None = None,
+    robot_id: Annotated[int | None, Query(ge=0, le=MAX_ID)] = None,
 ) -> list[schemas.ProposalSummary]:
     """Newest first. The header X-Total-Count says how many there are in all.
 
     `state` may be given several times. `approved_for` keeps those that were sent to that session.
+    `robot_id` keeps those for the tuning of that robot, and 0 stands for the built-in exoskeleton.
     """
     where = [ProposalRow.patient_id == patient.id, *([ProposalRow.state.in_(state)] if state else [])]
     if approved_for:
         where += [ProposalRow.session_id == approved_for, ProposalRow.version.is_not(None)]
+    if robot_id is not None:
+        line = current_for(db, patient.id, chosen_robot(db, patient.id, robot_id)).line
+        where.append(ProposalRow.line == line)
     query = select(ProposalRow).where(*where).order_by(ProposalRow.id.desc())
     return [proposals.summary(db, row, user) for row in page.of(query)]
 

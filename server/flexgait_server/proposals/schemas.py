@@ -9,6 +9,7 @@ from flexgait_server.api.schemas import Input, Paragraphs
 from flexgait_server.kit.jsonable import Json
 from flexgait_server.store.base import MAX_ID
 from flexgait_server.tuning.schemas import Change, Person
+from flexgait_server.tuning.wearer import WhichRobot
 from flexgait_server.workers.link import Progress
 
 ProposalState = Literal[
@@ -32,6 +33,7 @@ class NewProposal(Input):
     base_version: BaseVersion
     changes: Changes
     reason: Paragraphs = Field(min_length=1, description="Engineers read it only if an engineer wrote it.")
+    robot_id: WhichRobot = None
 
 
 class Rejection(Input):
@@ -42,6 +44,7 @@ class Rejection(Input):
 class ProposalSummary(BaseModel, from_attributes=True):
     id: int
     patient_id: int
+    robot: str | None = Field(description="The stored robot that it is rehearsed on. Null if built in.")
     state: ProposalState
     message: str | None = Field(
         description="Why it was refused, rejected or reverted, or has expired. If pending, the caveat."

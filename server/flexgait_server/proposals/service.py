@@ -19,6 +19,7 @@ from flexgait_server.patients.tables import PatientRow
 from flexgait_server.proposals.conditions import outdated, present_conditions, with_files
 from flexgait_server.proposals.schemas import ProposalSummary, ProposalView
 from flexgait_server.proposals.transitions import Transitions, find_proposals, hold
+from flexgait_server.robots.examination import obstacle
 from flexgait_server.runner.commands import ApplyTuning
 from flexgait_server.runner.inputs import Values
 from flexgait_server.runner.rehearsal import rehearse_proposal
@@ -31,9 +32,11 @@ from flexgait_server.store.transactions import after_commit
 from flexgait_server.tuning import versions
 from flexgait_server.tuning.controllers import check_controller
 from flexgait_server.tuning.cores import first_step_after, receiving_core
+from flexgait_server.tuning.lines import current_for
 from flexgait_server.tuning.standing import Standing
 from flexgait_server.tuning.tables import OPEN, ProposalRow
 from flexgait_server.tuning.views import reason_for
+from flexgait_server.tuning.wearer import chosen_robot, robot_facts, robot_named_in, robot_of
 from flexgait_server.workers.jobs import INTERRUPTED, Jobs
 from flexgait_server.workers.tables import JobRow
 
@@ -83,28 +86,44 @@ class Proposals:
         return view_of(ProposalView, row, **dict(self.summary(db, row, user)))
 
     def propose(
-        self, db: Session, patient: PatientRow, author: Actor, base_version: int, changes: Values, reason: str
+        self,
+        db: Session,
+        patient: PatientRow,
+        author: Actor,
+        base_version: int,
+        changes: Values,
+        reason: str,
+        robot_id: int | None = None,
     ) -> ProposalRow:
         """Check its bounds, and have it rehearsed. Asking again for an open proposal gives that one."""
         complete_tuning(changes)
         versions.lock(db, patient.id)
-        current = versions.require_current(db, patient.id, base_version).values
+        robot = chosen_robot(db, patient.id, robot_id)
+        base = versions.require_current(db, current_for(db, patient.id, robot), base_version)
+        current, core = base.values, receiving_core(db, patient.id, base.line)
+        if core and robot_facts(robot_of(db, core.session)) != robot_facts(robot):
+            raise Conflict(
+                f"Session {core.session_id} runs on this tuning in another robot, and would get the change. "
+                "Propose it for that robot, or after the session."
+            )
         proposed = complete_tuning({**current, **changes})
         if not (changed := versions.difference(current, proposed)):
             raise Refusal(f"This changes nothing: version {base_version} has these values already.")
-        conditions = present_conditions(db, patient)
+        conditions = present_conditions(db, patient, robot)
+        if robot_id is not None:
+            conditions["robot_chosen"] = True
         self._transitions.lapse_overdue(db, patient.id)
         theirs = (ProposalRow.state.in_(OPEN), ProposalRow.author_id == author.id)
         for twin in find_proposals(db, patient.id, *theirs):
             if (twin.tuning, twin.reason, twin.conditions) == (proposed, reason, conditions):
                 return twin
 
-        core = receiving_core(db, patient.id)
         proposal = ProposalRow(
             patient_id=patient.id,
             author_id=author.id,
             reason=reason,
             base_version=base_version,
+            line=base.line,
             tuning=proposed,
             changes=changed,
             conditions=conditions,
@@ -119,6 +138,9 @@ class Proposals:
         return proposal
 
     def _rehearse(self, db: Session, proposal: ProposalRow, base: Values) -> None:
+        if cause := obstacle(robot_named_in(db, proposal.conditions["robot"])):
+            self._judge(db, proposal, {"passed": False, "reasons": [cause], "robot": proposal.robot})
+            return
         if faults := contradictions(proposal.tuning):
             self._transitions.move(db, proposal, "refused", " ".join(faults))
             return
@@ -144,14 +166,15 @@ class Proposals:
 
     def _judge(self, db: Session, proposal: ProposalRow, verdict: Json) -> None:
         rehearsal = plain(verdict)
-        if verdict["passed"] and (before := Standing(db, proposal.patient_id).suspension(proposal.tuning)):
+        standing = Standing(db, proposal.patient_id, proposal.line)
+        if verdict["passed"] and (before := standing.suspension(proposal.tuning)):
             warning = f"These are the values of version {before.version}, which is suspended."
             rehearsal["caveat"] = " ".join(filter(None, [warning, before.message, verdict.get("caveat")]))
         proposal.rehearsal = rehearsal
         message = " ".join(filter(None, [*verdict["reasons"], rehearsal.get("caveat")]))
         self._transitions.move(db, proposal, "pending" if verdict["passed"] else "refused", message or None)
         db.flush()
-        self._transitions.lapse_outrun(db, proposal.patient_id, ProposalRow.id == proposal.id)
+        self._transitions.lapse_outrun(db, proposal.patient_id, proposal.line, ProposalRow.id == proposal.id)
 
     def approve(self, db: Session, proposal: ProposalRow, user: Actor, deadline_s: float) -> None:
         """Send it to the running session; with none, make it current. Asking twice is harmless."""
@@ -162,7 +185,7 @@ class Proposals:
         if proposal.state in ("approved", "applied"):
             return
         patient = db.get_one(PatientRow, proposal.patient_id, populate_existing=True)
-        cause = proposal.state == "pending" and outdated(proposal.conditions, present_conditions(db, patient))
+        cause = proposal.state == "pending" and outdated(db, patient, proposal)
         if cause:
             self._transitions.move(db, proposal, "expired", cause)
         if proposal.state != "pending":
@@ -170,7 +193,7 @@ class Proposals:
         if find_proposals(db, patient.id, ProposalRow.state == "approved"):
             raise Conflict("Another change is on its way to the robot. Wait until it is applied.")
 
-        core = receiving_core(db, patient.id)
+        core = receiving_core(db, patient.id, proposal.line)
         if core and is_in_fault(db, core.session_id):
             raise Conflict(f"{NO_TUNING_IN_FAULT} Approve it once the walk has been resumed or ended.")
         if core and core.session.measurements not in (None, patient.measurements):

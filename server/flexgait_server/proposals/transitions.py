@@ -76,10 +76,14 @@ class Transitions:
             late = "The robot did not confirm it" if proposal.state == "approved" else "Nobody approved it"
             self.move(db, proposal, "expired", f"{late} in time.")
 
-    def lapse_outrun(self, db: Session, patient_id: int, *where: ColumnElement[bool]) -> None:
-        newest = versions.current_version(db, patient_id).number
+    def lapse_outrun(
+        self, db: Session, patient_id: int, line: int | None, *where: ColumnElement[bool]
+    ) -> None:
+        newest = versions.current_version(db, patient_id, line).number
         cause = f"The patient's tuning has moved on to version {newest}."
-        self.lapse(db, patient_id, cause, ProposalRow.base_version != newest, *where)
+        self.lapse(
+            db, patient_id, cause, ProposalRow.line == line, ProposalRow.base_version != newest, *where
+        )
 
     def _add_version(self, db: Session, version: VersionRow) -> None:
         """Store a version. Open proposals were rehearsed beside an older one, and so lapse.
@@ -89,7 +93,7 @@ class Transitions:
         db.add(version)
         db.flush()
         where = [] if version.author_id else [ProposalRow.state != "checking"]
-        self.lapse_outrun(db, version.patient_id, *where)
+        self.lapse_outrun(db, version.patient_id, version.line, *where)
 
     def mark_applied(self, db: Session, proposal: ProposalRow, message: str | None = None) -> None:
         self.move(db, proposal, "applied", message)
@@ -100,18 +104,26 @@ class Transitions:
             author_id=proposal.author_id,
             reason=proposal.reason,
             tuning=proposal.tuning,
+            line=proposal.line,
+            robot=proposal.robot if proposal.line else None,
         )
         self._add_version(db, version)
         passed = {"version": version.number, "conditions": wearer(proposal.conditions), "state": "passed"}
         db.add(CheckRow(patient_id=proposal.patient_id, **passed))
 
-    def replace_current(self, db: Session, patient_id: int, values: Values, reason: str) -> None:
+    def replace_current(self, db: Session, current: VersionRow, values: Values, reason: str) -> None:
         """Add a version that has no author."""
-        number, parent = versions.next_number(db, patient_id), versions.current_version(db, patient_id).number
-        self._add_version(
-            db, VersionRow(patient_id=patient_id, number=number, parent=parent, reason=reason, tuning=values)
+        version = VersionRow(
+            patient_id=current.patient_id,
+            number=versions.next_number(db, current.patient_id),
+            parent=current.number,
+            reason=reason,
+            tuning=values,
+            line=current.line,
+            robot=current.robot,
         )
+        self._add_version(db, version)
 
-    def return_to(self, db: Session, patient_id: int, number: int, cause: str) -> None:
+    def return_to(self, db: Session, current: VersionRow, number: int, cause: str) -> None:
         reason = f"Automatic return to the values of version {number}. {cause}"
-        self.replace_current(db, patient_id, versions.values_by_number(db, patient_id)[number], reason)
+        self.replace_current(db, current, versions.values_by_number(db, current.patient_id)[number], reason)

@@ -104,7 +104,8 @@ def _account(
     last = next(each.session for each in attendances if each.session.id == summary.session_ids[-1])
     treatment, size = treatment_view(last.treatment, user), last.measurements or {}
     comments = [each.observations.comment for each in standing if each.observations]
-    simulated = ["Simulated: no person walked."] if summary.simulated else []
+    robots = " and ".join(sorted({each.session.stored_robot or "" for each in attendances} - {""}))
+    simulated = [f"Simulated{robots and f' in {robots}'}: no person walked."] if summary.simulated else []
     return Account(
         patient=patient_label(last.patient, user) if last.patient else None,
         about=facts_about(treatment, size.get("height_m"), size.get("mass_kg")),

@@ -1,4 +1,4 @@
-"""Stored robots: their files, their mapping and their token."""
+"""Stored robots: their files, their default tuning, their mapping and their token."""
 
 from collections.abc import Callable
 from typing import Annotated
@@ -16,8 +16,10 @@ from flexgait_server.audit import service as audit
 from flexgait_server.auth.access import Engineer, SignedIn
 from flexgait_server.kit.errors import Conflict, Refusal
 from flexgait_server.kit.jsonable import Json, plain
+from flexgait_server.robots import search
 from flexgait_server.robots import service as robots
 from flexgait_server.robots.connection import Connection
+from flexgait_server.robots.examination import examine, findings
 from flexgait_server.robots.files import robot_files
 from flexgait_server.robots.schemas import BASE_VERSION, NewMapping, RobotDetails, RobotToken, RobotView
 from flexgait_server.robots.service import CallingRobot
@@ -25,6 +27,8 @@ from flexgait_server.robots.tables import RobotRow
 from flexgait_server.runner.robot import RobotFiles, skeleton
 from flexgait_server.sessions.supervisor import SupervisorDep
 from flexgait_server.store.edits import save_edit
+from flexgait_server.workers.jobs import Jobs, JobsDep
+from flexgait_server.workers.schemas import JobView, job_view
 from flexgait_server.workers.task import in_worker
 
 router = APIRouter(prefix="/api/robots", tags=["robots"])
@@ -43,12 +47,15 @@ def _robot(robot_id: PathId, db: Db) -> RobotRow:
 RobotById = Annotated[RobotRow, Depends(_robot)]
 
 
-def _session_id(db: Session, robot: RobotRow) -> int | None:
-    return next((run.session_id for run in robots.open_runs(db, robot.id)), None)
+def _view(db: Session, robot: RobotRow) -> RobotView:
+    session_id = next((run.session_id for run in robots.open_runs(db, robot.id)), None)
+    found = {name: findings(robot)[name] for name in ("lacks", "carries_patient")}
+    return view_of(RobotView, robot, session_id=session_id, **found)
 
 
-def _details(db: Session, robot: RobotRow) -> RobotDetails:
-    return view_of(RobotDetails, robot, session_id=_session_id(db, robot))
+def _details(db: Session, jobs: Jobs, robot: RobotRow) -> RobotDetails:
+    default = search.default_tuning_view(db, jobs, robot)
+    return view_of(RobotDetails, robot, **dict(_view(db, robot)), default_tuning=default)
 
 
 def _edit(db: Session, robot_id: int, base_version: int | None, changes: Json) -> RobotRow:
@@ -58,9 +65,9 @@ def _edit(db: Session, robot_id: int, base_version: int | None, changes: Json) -
     return robot
 
 
-def _skeleton(files: RobotFiles) -> Json:
-    drawn: Json = plain(skeleton(files.build()))
-    return drawn
+def _columns_for(files: RobotFiles) -> Json:
+    drawn, examination = plain(skeleton(files.build())), examine(files) if files.profile else None
+    return vars(files) | {"built_in": files.profile is None, "skeleton": drawn, "examination": examination}
 
 
 def _checked_mapping(text: str) -> str:
@@ -70,13 +77,14 @@ def _checked_mapping(text: str) -> str:
 @router.get("")
 def list_robots(_: SignedIn, db: Db) -> list[RobotView]:
     stored = db.scalars(select(RobotRow).order_by(RobotRow.name))
-    return [view_of(RobotView, robot, session_id=_session_id(db, robot)) for robot in stored]
+    return [_view(db, robot) for robot in stored]
 
 
 @router.post("", status_code=201, max_body_size=_MAX_BODY_BYTES)
 async def add_robot(
     user: Engineer,
     store: StoreDep,
+    jobs: JobsDep,
     name: Annotated[Line, Form()],
     profile: UploadFile | None = None,
     urdf: UploadFile | None = None,
@@ -87,23 +95,23 @@ async def add_robot(
         files = await robot_files(profile, urdf)
     elif profile or urdf or not built_in:
         raise Refusal("Give both a profile and a URDF, or choose the built-in exoskeleton.")
-    drawn = await in_worker(_skeleton, files)
+    columns = await in_worker(_columns_for, files)
 
     def add(db: Session) -> RobotDetails:
         if db.scalar(select(RobotRow.id).filter_by(name=name)):
             raise Conflict(f"There is already a robot named {name!r}.")
-        robot = RobotRow(name=name, skeleton=drawn, built_in=built_in, **vars(files))
+        robot = RobotRow(name=name, **columns)
         db.add(robot)
         db.flush()
         audit.record(db, user, "robot.add", robot_id=robot.id)
-        return _details(db, robot)
+        return _details(db, jobs, robot)
 
     return await store.run(add)
 
 
 @router.get("/{robot_id}")
-def get_robot(_: SignedIn, robot: RobotById, db: Db) -> RobotDetails:
-    return _details(db, robot)
+def get_robot(_: SignedIn, robot: RobotById, db: Db, jobs: JobsDep) -> RobotDetails:
+    return _details(db, jobs, robot)
 
 
 @router.put("/{robot_id}/files", max_body_size=_MAX_BODY_BYTES)
@@ -111,6 +119,7 @@ async def replace_robot_files(
     user: Engineer,
     robot_id: PathId,
     store: StoreDep,
+    jobs: JobsDep,
     recheck: RecheckWearers,
     profile: UploadFile,
     urdf: UploadFile | None = None,
@@ -119,15 +128,29 @@ async def replace_robot_files(
     """For the sessions to come. Each past one keeps the files that it ran with."""
     stored = await store.run(lambda db: _robot(robot_id, db).urdf)
     files = await robot_files(profile, urdf or stored)
-    changes = vars(files) | {"built_in": False, "skeleton": await in_worker(_skeleton, files)}
+    changes = await in_worker(_columns_for, files)
 
     def replace(db: Session) -> RobotDetails:
+        robots.require_unsimulated(db, robot_id)
         robot = _edit(db, robot_id, base_version, changes)
         audit.record(db, user, "robot.change", robot_id=robot.id)
+        search.cancel_search(db, jobs, robot, user)
         recheck(db, robot.id)
-        return _details(db, robot)
+        return _details(db, jobs, robot)
 
     return await store.run(replace)
+
+
+@router.post("/{robot_id}/tuning/search", status_code=202)
+def search_robot_tuning(user: Engineer, robot: RobotById, db: Db, jobs: JobsDep) -> JobView:
+    """Find its default tuning, as `flexgait tune` does. 422 if it cannot be simulated."""
+    return job_view(search.start_search(db, jobs, robot, user), jobs)
+
+
+@router.delete("/{robot_id}/tuning/search", status_code=204)
+def cancel_robot_search(user: Engineer, robot: RobotById, db: Db, jobs: JobsDep) -> None:
+    """Whoever started it. The robot keeps the default that it has."""
+    search.cancel_search(db, jobs, robot, user)
 
 
 @router.put("/{robot_id}/mapping", status_code=204)
@@ -157,9 +180,11 @@ def revoke_robot_token(user: Engineer, robot: RobotById, db: Db) -> None:
 
 
 @router.delete("/{robot_id}", status_code=204)
-def remove_robot(user: Engineer, robot: RobotById, db: Db) -> None:
-    """Its sessions stay."""
+def remove_robot(user: Engineer, robot: RobotById, db: Db, jobs: JobsDep) -> None:
+    """Its sessions stay, and so do its patients' versions."""
     robots.require_idle(db, robot.id)
+    robots.require_unsimulated(db, robot.id)
+    search.cancel_search(db, jobs, robot, user)
     audit.record(db, user, "robot.remove", robot_id=robot.id)
     db.delete(robot)
 

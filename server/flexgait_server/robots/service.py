@@ -33,6 +33,12 @@ def require_idle(db: Session, robot_id: int) -> None:
         raise Conflict(f"This robot is in session {busy[0].session_id}. Stop that first.")
 
 
+def require_unsimulated(db: Session, robot_id: int) -> None:
+    running = select(SessionRow.id).where(SessionRow.state.in_(UNFINISHED))
+    if session_id := db.scalar(running.where(SessionRow.options["robot_id"].as_integer() == robot_id)):
+        raise Conflict(f"This robot is being simulated in session {session_id}. Stop that first.")
+
+
 def issue_token(robot: RobotRow) -> str:
     """It replaces the last. No route but the link knows this table, so it opens nothing else."""
     secret = f"fgr_{secrets.token_urlsafe(32)}"

@@ -13,7 +13,8 @@ class RobotRow(Numbered):
     """With no `profile` and `urdf` it is the built-in exoskeleton, which is fitted to each patient.
 
     `mapping` is the text of a mapping file. Only the SHA-256 of the token is kept. `version` counts the
-    edits of its files and its mapping.
+    edits of its files and its mapping. `examination` is what `examine` found in its files. `tuned` is what
+    the last search for a tuning found, with the digest of the files that it was for. `search_id` is a job's.
     """
 
     __tablename__ = "robots"
@@ -27,6 +28,9 @@ class RobotRow(Numbered):
     token_digest: Mapped[str | None] = mapped_column(unique=True)
     token_issued_at: Mapped[datetime | None]
     version: Mapped[int] = mapped_column(default=1, server_default="1")
+    examination: Mapped[Json | None]
+    tuned: Mapped[Json | None]
+    search_id: Mapped[int | None]
 
 
 class RunRow(Base):

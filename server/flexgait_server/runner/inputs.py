@@ -30,6 +30,7 @@ class SimulatorInputs:
     gait_file: str | None
     owed: OwedRehearsal | None
     real_time: bool
+    robot: RobotFiles
 
 
 @dataclass(frozen=True)

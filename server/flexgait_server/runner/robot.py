@@ -1,5 +1,6 @@
 """Build a robot from its files, and say what a browser needs in order to draw it."""
 
+import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -17,6 +18,22 @@ class RobotFiles:
 
     profile: str | None = None
     urdf: str | None = None
+
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(f"{self.profile}{self.urdf}".encode()).hexdigest()
+
+    def carries_patient(self) -> bool:
+        """In a worker. Without [[segment]] entries, a patient's body is no part of the model."""
+        from flexgait.model.profile import parse_profile
+
+        return self.profile is None or bool(parse_profile(self.profile).segment)
+
+    def as_new(self) -> "Robot | None":
+        """In a worker: the `robot` of a `Simulation`. To be walked, files are held to today's rules."""
+        from flexgait.model import Robot
+
+        return None if self.profile is None or self.urdf is None else Robot.from_text(self.profile, self.urdf)
 
     def build(self, measurements: Json | None = None) -> "Robot":
         """In a worker. It reads the texts alone: neither the profile's `urdf` nor a mesh is opened."""

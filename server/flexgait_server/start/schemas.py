@@ -24,6 +24,9 @@ class FromSimulator(Input):
     patient_id: Id
     options: SimulatorOptions = SimulatorOptions()
     gait_id: Id | None = Field(default=None, description="An approved gait, in place of a built-in one.")
+    robot_id: Id | None = Field(
+        default=None, description="A stored robot. By default the gait's, or else the built-in exoskeleton."
+    )
 
 
 class FromSession(Input):

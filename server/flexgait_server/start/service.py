@@ -1,5 +1,7 @@
 """What each kind of session is given when it starts, and a robot's when it goes on after a restart."""
 
+from functools import partial
+
 from sqlalchemy.orm import Session
 
 from flexgait.errors import SettingError
@@ -7,22 +9,25 @@ from flexgait.routine import parse_routine, starts_seated
 from flexgait_server.api.deps import fetch
 from flexgait_server.auth.access import Principal
 from flexgait_server.auth.roles import Role
+from flexgait_server.gaits.service import robot_of_gait
 from flexgait_server.kit.errors import Conflict, Forbidden
 from flexgait_server.kit.jsonable import Json
 from flexgait_server.motions.schemas import RoutineOptions, tidied
 from flexgait_server.patients.checks import require_fit
 from flexgait_server.patients.tables import PatientRow
 from flexgait_server.plans.service import checked_plan
+from flexgait_server.robots.examination import obstacle
 from flexgait_server.robots.runs import reserve
 from flexgait_server.robots.service import files_of
 from flexgait_server.robots.tables import RobotRow, RunRow
-from flexgait_server.runner.inputs import DeviceInputs, StoredInputs
+from flexgait_server.runner.inputs import DeviceInputs, StoredInputs, Values
 from flexgait_server.sessions.family import inheritance
 from flexgait_server.sessions.supervisor import Supervisor
 from flexgait_server.sessions.tables import UNFINISHED, SessionRow
 from flexgait_server.simulator.service import CHOICES, start_walk
 from flexgait_server.start.schemas import FromDevice, FromPlan, FromSession, FromSimulator
 from flexgait_server.tuning import cores, versions
+from flexgait_server.tuning.lines import current_for
 from flexgait_server.tuning.standing import owed_by
 from flexgait_server.tuning.tables import CoreRow
 
@@ -54,7 +59,15 @@ def on_simulator(db: Session, sessions: Supervisor, body: FromSimulator, user: P
         if chosen := ", ".join(given | routine):
             raise SettingError(f"A planned gait is walked passively, as planned. Leave out: {chosen}.")
         options["gait_id"] = body.gait_id
-    return start_walk(db, sessions, patient, options, user_id=user.id)
+    robot = fetch(db, RobotRow, body.robot_id, "robot") if body.robot_id else None
+    if body.gait_id:
+        robot = robot_of_gait(db, patient.id, body.gait_id, robot)
+    return start_walk(db, sessions, patient, options, robot, user_id=user.id)
+
+
+def _without_gains(values: Values) -> Values:
+    """For a robot on which nothing can be rehearsed. The observer's values move no motor by themselves."""
+    return {key: value for key, value in values.items() if key.startswith("observer.")}
 
 
 def on_robot(db: Session, sessions: Supervisor, body: FromDevice, user: Principal) -> SessionRow:
@@ -65,9 +78,13 @@ def on_robot(db: Session, sessions: Supervisor, body: FromDevice, user: Principa
 
     def prepare() -> DeviceInputs:
         robot = reserve(db, session, body.robot_id)
-        tuning, version = cores.enrol(db, session)
-        owed = owed_by(db, session, robot)
-        return DeviceInputs(session.id, files_of(robot), session.measurements, tuning, version, owed, seated)
+        versions.lock(db, patient.id)
+        version = current_for(db, patient.id, robot)
+        given = partial(DeviceInputs, session.id, files_of(robot), session.measurements, seated=seated)
+        if obstacle(robot):
+            return given(_without_gains(version.values))
+        cores.enrol(db, session, version)
+        return given(version.values, version.number, owed_by(db, session, version, robot))
 
     sessions.start(db, session, prepare)
     return session
@@ -78,11 +95,11 @@ def on_plan(db: Session, sessions: Supervisor, body: FromPlan, user: Principal) 
     if not user.sees_names:
         raise Forbidden("Only a clinician may start a session from a plan.")
     plan = checked_plan(db, _wearer(db, body.patient_id), body.plan_id)
-    start: Json = {"source": plan.source, "patient_id": body.patient_id}
+    start: Json = {"source": plan.source, "patient_id": body.patient_id, "robot_id": plan.robot_id}
     if plan.source == "simulator":
         start["options"] = plan.options.model_dump()
         return on_simulator(db, sessions, FromSimulator(**start), user)
-    start |= {"robot_id": plan.robot_id, "options": {"seated": plan.options.seated}}
+    start["options"] = {"seated": plan.options.seated}
     return on_robot(db, sessions, FromDevice(**start), user)
 
 
@@ -91,12 +108,14 @@ def resume_on_robot(db: Session, session: SessionRow) -> DeviceInputs | None:
     run, core = db.get(RunRow, session.id), db.get(CoreRow, session.id)
     if run is None or run.run is None:
         return None
-    robot = files_of(db.get_one(RobotRow, run.robot_id))
-    if core is None:
-        return DeviceInputs(session.id, robot, session.measurements)
-    first = versions.find_version(db, core.patient_id, core.first_version)
-    seated = session.options.get("seated", False)
-    return DeviceInputs(session.id, robot, session.measurements, first.values, first.number, seated=seated)
+    robot, seated = db.get_one(RobotRow, run.robot_id), session.options.get("seated", False)
+    given = partial(DeviceInputs, session.id, files_of(robot), session.measurements, seated=seated)
+    if core:
+        first = versions.find_version(db, core.patient_id, core.first_version)
+        return given(first.values, first.number)
+    if session.patient_id is None:
+        return given()
+    return given(_without_gains(current_for(db, session.patient_id, robot).values))
 
 
 def on_stored_session(db: Session, sessions: Supervisor, body: FromSession, user_id: int) -> SessionRow:

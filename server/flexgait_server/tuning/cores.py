@@ -3,23 +3,16 @@
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from flexgait_server.kit.errors import Conflict
-from flexgait_server.runner.inputs import Values
 from flexgait_server.sessions.tables import UNFINISHED, SessionRow
 from flexgait_server.steps.tables import StepRow
-from flexgait_server.tuning.tables import CoreRow, ProposalRow
-from flexgait_server.tuning.versions import current_version, lock
+from flexgait_server.tuning.tables import CoreRow, ProposalRow, VersionRow
+from flexgait_server.tuning.versions import line_of
 
 
-def enrol(db: Session, session: SessionRow) -> tuple[Values, int]:
-    """Have approved tunings sent to a session that is starting. Returns its first values and version."""
-    if session.patient_id is None:
-        raise Conflict("A session that can be tuned needs a patient.")
-    lock(db, session.patient_id)
-    version = current_version(db, session.patient_id)
+def enrol(db: Session, session: SessionRow, version: VersionRow) -> None:
+    """Have approved tunings sent to a session that starts on this version. The caller locked the patient."""
     controller = session.options.get("controller", "compensated")
     db.add(CoreRow(session_id=session.id, first_version=version.number, controller=controller))
-    return version.values, version.number
 
 
 def running_cores(db: Session, patient_id: int) -> list[CoreRow]:
@@ -46,5 +39,9 @@ def first_step_in_force(db: Session, core: CoreRow) -> int | None:
     return first_step_after(db, core.session_id, max(times)) if times else 1
 
 
-def receiving_core(db: Session, patient_id: int) -> CoreRow | None:
-    return next(iter(running_cores(db, patient_id)), None)
+def cores_of_line(db: Session, patient_id: int, line: int | None) -> list[CoreRow]:
+    return [core for core in running_cores(db, patient_id) if line_of(db, core) == line]
+
+
+def receiving_core(db: Session, patient_id: int, line: int | None) -> CoreRow | None:
+    return next(iter(cores_of_line(db, patient_id, line)), None)

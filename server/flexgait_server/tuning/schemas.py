@@ -34,8 +34,18 @@ class Person(BaseModel, from_attributes=True):
     name: str
 
 
+class RobotName(BaseModel, from_attributes=True):
+    id: int
+    name: str
+
+
 class VersionView(BaseModel):
     version: int
+    robot_id: int | None
+    robot: str | None = Field(
+        description="The robot that it is for. Null for the built-in exoskeleton and the robots like it."
+    )
+    current: bool = Field(description="It is the newest for that robot.")
     parent: int | None
     author: Person | None
     reason: str
@@ -75,6 +85,15 @@ class SuspensionDetails(SuspensionView):
 
 
 class TuningView(VersionView):
+    rehearsed_on: RobotName | None = Field(description="The stored robot that was meant. Null if built in.")
+    obstacle: str | None = Field(
+        description="Why that robot cannot be simulated. It then gets no gains, and proposals are refused."
+    )
+    carries_patient: bool = Field(description="The patient's body is part of that robot's model.")
+    left_aside: int | None = Field(
+        description="If nobody has tuned the patient for this robot: the last version that somebody made "
+        "for another. Its values and limits do not count here."
+    )
     safety: Safety = Field(
         description="For the patient's present measurements and robot. Unless it is `shown`, a session "
         "rehearses this version before it walks."

@@ -22,9 +22,10 @@ def todays_values(stored: Mapping[str, float]) -> Values:
 
 
 class VersionRow(Numbered):
-    """Every value of a tuning. A trigger refuses updates. A patient's highest `number` is the current one.
+    """Every value of a tuning. A trigger refuses updates. A `line`'s highest `number` is its current one.
 
-    `author` is None for the defaults and for an automatic return.
+    `line` and `robot` are the id and the name of the robot that it is for, which may have been removed since.
+    Both are None in the shared line. `author` is None for the defaults and for an automatic return.
     """
 
     __tablename__ = "tuning_versions"
@@ -36,6 +37,8 @@ class VersionRow(Numbered):
     author_id: Mapped[int | None] = mapped_column(ForeignKey("users.id"))
     reason: Mapped[str]
     tuning: Mapped[Json]
+    line: Mapped[int | None]
+    robot: Mapped[str | None]
 
     author: Mapped[User | None] = relationship(lazy="joined")
 
@@ -49,6 +52,7 @@ class ProposalRow(Numbered):
 
     `conditions` are those it was rehearsed under. `version` is set aside on approval, and never given out
     again, even if the proposal lapses. `session_id` is the session that it is meant for, or was sent to.
+    `line` is that of its base.
     """
 
     __tablename__ = "proposals"
@@ -59,6 +63,7 @@ class ProposalRow(Numbered):
     reason: Mapped[str]
     cause: Mapped[str | None]
     base_version: Mapped[int]
+    line: Mapped[int | None]
     tuning: Mapped[Json]
     changes: Mapped[list[Json]] = mapped_column(JSON)
     conditions: Mapped[Json]
@@ -76,6 +81,10 @@ class ProposalRow(Numbered):
 
     author: Mapped[User] = relationship(foreign_keys=author_id, lazy="joined")
     decider: Mapped[User | None] = relationship(foreign_keys=decider_id, lazy="joined")
+
+    @property
+    def robot(self) -> str | None:
+        return (self.conditions.get("robot") or {}).get("name")
 
     @property
     def ids(self) -> Json:
@@ -109,7 +118,7 @@ class CoreRow(Base):
 
 
 class CheckRow(Numbered):
-    """What is known of a version's safety. It holds for every version of the patient with the same values.
+    """What is known of a version's safety. It holds for every version of that line with the same values.
 
     A rehearsal under `conditions` is `checking`, in its job or as its session starts, and then `passed` or
     `failed`. A walk that `fell` has no conditions. `rehearsal` is kept for one that failed.

@@ -1,5 +1,6 @@
 """A patient's tuning, as a given user may see it."""
 
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from flexgait.tuning import SCHEMA
@@ -7,11 +8,14 @@ from flexgait_server.api.schemas import view_of
 from flexgait_server.auth.access import Principal
 from flexgait_server.auth.tables import User
 from flexgait_server.patients.tables import PatientRow
+from flexgait_server.robots import examination
+from flexgait_server.robots.tables import RobotRow
 from flexgait_server.tuning import schemas, versions, wording
-from flexgait_server.tuning.cores import first_step_in_force, running_cores
+from flexgait_server.tuning.cores import cores_of_line, first_step_in_force
+from flexgait_server.tuning.lines import current_for
 from flexgait_server.tuning.standing import Standing
 from flexgait_server.tuning.tables import CoreRow, VersionRow
-from flexgait_server.tuning.wearer import present_wearer
+from flexgait_server.tuning.wearer import conditions_of
 
 
 def reason_for(user: Principal, reason: str, author: User | None) -> str:
@@ -33,10 +37,18 @@ def schema_view() -> list[schemas.TunableView]:
     ]
 
 
-def version_view(row: VersionRow, standing: Standing, user: Principal) -> schemas.VersionView:
+def version_views(db: Session, rows: list[VersionRow], user: Principal) -> list[schemas.VersionView]:
+    lines = {(row.patient_id, row.line) for row in rows}
+    known = {line: (Standing(db, *line), versions.current_version(db, *line)) for line in lines}
+    return [_version_view(row, *known[row.patient_id, row.line], user) for row in rows]
+
+
+def _version_view(
+    row: VersionRow, standing: Standing, current: VersionRow, user: Principal
+) -> schemas.VersionView:
     suspension, reason = standing.suspension(row.values), reason_for(user, row.reason, row.author)
-    suspended = suspension.message if suspension else None
-    return view_of(schemas.VersionView, row, version=row.number, reason=reason, suspended=suspended)
+    known = {"suspended": suspension.message if suspension else None, "current": row.id == current.id}
+    return view_of(schemas.VersionView, row, version=row.number, robot_id=row.line, reason=reason, **known)
 
 
 def core_view(db: Session, core: CoreRow, current: VersionRow, standing: Standing) -> schemas.CoreView:
@@ -55,10 +67,19 @@ def moved_core_view(db: Session, core: CoreRow) -> schemas.CoreView:
     return view
 
 
-def tuning_view(db: Session, patient: PatientRow, user: Principal) -> schemas.TuningView:
-    current = versions.current_version(db, patient.id)
-    standing, conditions = Standing(db, patient.id), present_wearer(db, patient)
-    version = version_view(current, standing, user)
+def _left_aside(db: Session, current: VersionRow) -> int | None:
+    made = select(VersionRow.line, VersionRow.number).filter_by(patient_id=current.patient_id)
+    last = dict(db.execute(made.where(VersionRow.author_id.is_not(None)).order_by(VersionRow.number)).all())
+    return None if current.line in last else max(last.values(), default=None)
+
+
+def tuning_view(
+    db: Session, patient: PatientRow, robot: RobotRow | None, user: Principal
+) -> schemas.TuningView:
+    current = current_for(db, patient.id, robot)
+    standing, conditions = Standing(db, patient.id, current.line), conditions_of(patient.measurements, robot)
+    version = _version_view(current, standing, current, user)
+    cores = cores_of_line(db, patient.id, current.line)
     check = standing.latest(version.values, conditions)
     unproven: schemas.Safety = "rehearsing" if check and check.state == "checking" else "unproven"
     last = next((each for each in standing.checks if each.suspends), None)
@@ -66,7 +87,11 @@ def tuning_view(db: Session, patient: PatientRow, user: Principal) -> schemas.Tu
     moved_on = last and current.author_id is not None and current.created_at > last.created_at
     return schemas.TuningView(
         **dict(version),
+        rehearsed_on=conditions["robot"],
+        obstacle=examination.obstacle(robot),
+        carries_patient=examination.findings(robot)["carries_patient"],
+        left_aside=_left_aside(db, current),
         safety="shown" if standing.shown_safe(version.values, conditions) else unproven,
         suspension=schemas.SuspensionView.model_validate(last) if lasting and not moved_on else None,
-        sessions=[core_view(db, core, current, standing) for core in running_cores(db, patient.id)],
+        sessions=[core_view(db, core, current, standing) for core in cores],
     )

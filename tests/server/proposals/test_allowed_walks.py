@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from flexgait_server.patients.tables import PatientRow
-from flexgait_server.tuning import cores
+from flexgait_server.tuning import cores, versions
 from tests.support.server import ok
 from tests.support.tuning import GENTLE, approve, rehearsed
 from tests.support.waiting import wait_for
@@ -58,7 +58,7 @@ def test_a_change_is_not_sent_to_a_session_that_began_with_other_measurements(se
         session = server.simulated(db, patient, state="running")
         db.add(session)
         db.flush()
-        cores.enrol(db, session)
+        cores.enrol(db, session, versions.current_version(db, patient))
     ok(server.client().patch(f"/api/patients/{patient}", json={"base_version": 1, "mass_kg": 90}))
     assert "other measurements" in approve(server, rehearsed(server, patient)).json()["detail"]
 
@@ -84,7 +84,7 @@ def test_a_rehearsal_that_an_automatic_return_overtakes_can_refuse_but_not_pass(
     patient_id = server.add_patient()
     with server.store.transaction() as db:
         proposal = proposals.propose(db, db.get(PatientRow, patient_id), author, 1, GENTLE, "Fictional")
-        proposals._transitions.return_to(db, patient_id, 1, "It fell.")
+        proposals._transitions.return_to(db, versions.current_version(db, patient_id), 1, "It fell.")
         assert proposal.state == "checking"
         proposals._judge(db, proposal, {"passed": passed, "reasons": []})
     assert proposal.state == state

@@ -1,6 +1,5 @@
 """The current version is rehearsed again when the patient or the robot changes, and suspended by a fall."""
 
-import re
 from types import SimpleNamespace
 
 import pytest
@@ -29,7 +28,8 @@ from tests.support.waiting import wait_for
 pytestmark = pytest.mark.usefixtures("no_rehearsal", "short_walks")
 
 ROBOT = exoskeleton(Patient(1.75, 70))
-FEEBLE_URDF = re.sub(r'effort="\d+"', 'effort="5"', ROBOT.urdf_text)
+# Strong enough to stand on one foot, and so to be simulated, but not to walk.
+FEEBLE_URDF = ROBOT.urdf_text.replace('effort="300"', 'effort="105"')
 
 
 @pytest.fixture

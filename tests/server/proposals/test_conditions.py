@@ -4,9 +4,9 @@ import re
 
 import pytest
 
+from flexgait.control import robot_tuning
 from flexgait.control.design import analyse_joints
 from flexgait.model import Patient, Robot, exoskeleton
-from flexgait.tuning import complete_tuning
 from tests.support.devices import await_robot, past_walk, robot_with_token
 from tests.support.server import ok
 from tests.support.tuning import approve, audit_of, fetch, rehearsed
@@ -64,7 +64,7 @@ def test_gain_design_models_the_patients_robot_or_says_why_it_cannot(server):
     client, path = server.client("engineer"), f"/api/patients/{patient}/tuning/design"
     past_walk(server, patient, softer, ROBOT.urdf_text)
     own, built_in = (
-        [joint.loop.gain_db for joint in analyse_joints(robot, complete_tuning())]
+        [joint.loop.gain_db for joint in analyse_joints(robot, robot_tuning(robot))]
         for robot in (Robot.from_text(softer, ROBOT.urdf_text), ROBOT)
     )
     assert [joint["loop"]["gain_db"] for joint in ok(client.post(path, json={}))["joints"]] == own != built_in

@@ -11,7 +11,7 @@ import pytest
 from flexgait_server.runner import journal
 from flexgait_server.sessions import running
 from flexgait_server.sessions.tables import SessionRow
-from flexgait_server.tuning import cores
+from flexgait_server.tuning import cores, versions
 from tests.support import tasks
 from tests.support.server import ok, running_server
 from tests.support.tuning import SHAKY, applied, approve, audit_of, fetch, leaves, rehearsed, tuning_of
@@ -175,7 +175,7 @@ def approve_unheard(server, events):
     with server.store.transaction() as db:
         db.add(session := SessionRow(patient_id=patient, source="simulator", state="running"))
         db.flush()
-        cores.enrol(db, session)
+        cores.enrol(db, session, versions.current_version(db, patient))
     proposal, folder = ok(approve(server, rehearsed(server, patient))), server.folder(session.id)
     assert proposal["state"] == "approved"
     folder.path.mkdir()

@@ -7,8 +7,8 @@ import { mountPanels } from "../../lib/page.js";
  * @typedef {(element: HTMLElement, context: { offer: typeof offer }) => Promise<void>} SourcePanel
  */
 /**
- * A panel of the slot "start-simulator". Its fields become part of the form.
- * @typedef {(element: HTMLElement, context: { patient: HTMLSelectElement, addOptions: (read: ReadOptions) => void }) => void | Promise<void>} SimulatorPanel
+ * A panel of the slot "start-simulator". Its fields become part of the form. `robot` is a `robotSelect`.
+ * @typedef {(element: HTMLElement, context: { patient: HTMLSelectElement, robot: HTMLSelectElement, addOptions: (read: ReadOptions) => void }) => void | Promise<void>} SimulatorPanel
  * @typedef {(values: import("../../lib/forms.js").Fields) => Api.SimulatorOptions} ReadOptions
  */
 

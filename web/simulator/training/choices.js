@@ -1,6 +1,7 @@
 /** The physiotherapist's choices for a new walk, with the limits that the patient's tuning and size set. */
 import { api } from "../../lib/api.js";
-import { el, fill, setText } from "../../lib/dom.js";
+import { el, fill, find, setText } from "../../lib/dom.js";
+import { SIDES } from "../../lib/format.js";
 import { field, fieldRow, numberFrom, numberInput, select } from "../../lib/forms.js";
 import { showError } from "../../lib/notify.js";
 import { GAITS, helpFields, helpFrom, helpLimits, MODES, setLength } from "./assistance.js";
@@ -16,7 +17,7 @@ const PATIENTS = {
 };
 
 /** @type {import("../../sessions/start/start.js").SimulatorPanel} */
-export async function mount(element, { patient, addOptions }) {
+export async function mount(element, { patient, robot, addOptions }) {
   const [mode, gait] = [select({ name: "mode" }, MODES), select({ name: "gait" }, GAITS)];
   const length = numberInput({ name: "step_length" });
   const [lengthHint, assistanceHint] = [el("p", { class: "muted small" }), el("p", { class: "muted small" })];
@@ -26,6 +27,7 @@ export async function mount(element, { patient, addOptions }) {
   let tuning = null;
   /** The longest step that the patient's size allows, by gait. @type {Record<string, number>} */
   let fitted = {};
+  let latest = 0;
 
   function show() {
     const group = gait.value === "foot-rolling" ? "rolling" : "gait";
@@ -34,23 +36,27 @@ export async function mount(element, { patient, addOptions }) {
     length.placeholder = tuning ? usual : "As tuned";
     setText(lengthHint, tuning ? `This patient's ${limit} allows steps of up to ${longest} with this gait.` : "");
     setText(assistanceHint, tuning ? helpLimits(tuning) : "");
+    const help = String(Math.min(USUAL_ASSISTANCE, tuning?.["training.most_assistance"] ?? Infinity));
+    for (const side of SIDES) find(`[name=${side}]`, HTMLInputElement, active).defaultValue = help; // what was typed stays
     active.hidden = mode.value !== "active";
     for (const input of active.querySelectorAll("input")) input.disabled = active.hidden;
   }
 
   async function loadLimits() {
-    const chosen = Number(patient.value);
+    const [chosen, robot_id, turn] = [Number(patient.value), Number(robot.value), ++latest];
     tuning = null;
     show();
-    const replies = chosen ? await Promise.all([api.get(`/api/patients/${chosen}/tuning`), api.get(`/api/patients/${chosen}/longest-steps`)]) : null;
-    if (replies && chosen === Number(patient.value)) [tuning, fitted] = [replies[0].values, replies[1]];
+    const found = chosen ? await api.get(`/api/patients/${chosen}/tuning`, { robot_id }) : null;
+    if (!found || found.obstacle) return;
+    const steps = await api.get(`/api/patients/${chosen}/longest-steps`, robot_id ? { robot_id } : {});
+    if (turn === latest) [tuning, fitted] = [found.values, steps];
     show();
   }
 
   const choices = fieldRow(field("Mode", mode), field("Gait", gait), field("Step length (m)", length));
   fill(element, el("div", { class: "stack tight" }, choices, lengthHint, active, field("The simulated patient", select({ name: "patient_effort" }, PATIENTS))));
   for (const control of [mode, gait]) control.addEventListener("change", show);
-  patient.addEventListener("change", () => loadLimits().catch(showError));
+  for (const control of [patient, robot]) control.addEventListener("change", () => loadLimits().catch(showError));
   addOptions((values) => ({
     mode: values.get("mode"),
     gait: values.get("gait"),

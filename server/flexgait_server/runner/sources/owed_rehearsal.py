@@ -6,6 +6,9 @@ from flexgait_server.runner.inputs import OwedRehearsal
 from flexgait_server.runner.rehearsal import rehearse_proposal
 from flexgait_server.runner.run import Run
 
+_NEXT = "The patient's Tuning tab says what the next session starts on."
+_SEARCH = f"{_NEXT} An engineer can search for a better default tuning on the robot's page."
+
 
 def rehearse_if_owed(run: Run, owed: OwedRehearsal | None) -> Conflict | None:
     """Gives the error to end with, if it fails."""
@@ -21,7 +24,8 @@ def rehearse_if_owed(run: Run, owed: OwedRehearsal | None) -> Conflict | None:
     run.emit(events.TuningRehearsed(version=owed.version, **told))
     if verdict["passed"]:
         return None
+    advice = _SEARCH if owed.untuned and owed.conditions["robot"] else _NEXT
     return Conflict(
         f"Tuning {name} failed its rehearsal for this patient and robot, so the session does not walk on it. "
-        f"{' '.join(verdict['reasons'])} The patient's Tuning tab says what the next session starts on."
+        f"{' '.join(verdict['reasons'])} {advice}"
     )

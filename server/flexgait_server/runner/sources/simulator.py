@@ -12,6 +12,7 @@ from flexgait.simulation import Simulation
 from flexgait.simulation.faults import parse_fault
 from flexgait.table import Table
 from flexgait_server.kit.errors import Conflict
+from flexgait_server.kit.jsonable import Json
 from flexgait_server.runner import events
 from flexgait_server.runner.inputs import SimulatorInputs
 from flexgait_server.runner.messages import Takes
@@ -29,7 +30,7 @@ class Simulator(Source):
             raise failure
         self._run = run
         self.paced = self.live = inputs.real_time
-        options = dict(inputs.options)
+        options: Json = dict(inputs.options, robot=inputs.robot.as_new())
         if inputs.gait_file:
             options["gait"] = PlannedGait.model_validate_json(inputs.gait_file)
         halt_s = math.inf if inputs.real_time else None  # somebody is there to resume it, or to end it
