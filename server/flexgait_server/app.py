@@ -218,12 +218,13 @@ async def _serve(app: FastAPI) -> AsyncIterator[None]:
             stack.push_async_callback(service.close)
         if settings.warm_up:
             core_check.start_loading()
-        await examine_stored(store)
+        await examine_stored(store, again=False)
         await sessions.open(listeners, resume_on_robot)
         await jobs.open(takers)
         await store.run(finish_erasures, settings)
         await store.run(lapse_all, transitions)
         chores.start(sweep(store, transitions, checks))
+        chores.start(examine_stored(store, again=True))
         chores.start(sweep_uploads(settings))
         yield
 

@@ -1,4 +1,4 @@
-"""What a stored robot's files say it is ready for. A worker finds that out once, and the row keeps it."""
+"""What a stored robot's files say it is ready for. A worker finds that out, and the row keeps it."""
 
 from dataclasses import asdict
 
@@ -9,7 +9,6 @@ from flexgait.errors import FlexgaitError
 from flexgait.tuning import complete_tuning
 from flexgait_server.kit.errors import Refusal
 from flexgait_server.kit.jsonable import Json, plain
-from flexgait_server.kit.version import version
 from flexgait_server.robots.schemas import Lacks
 from flexgait_server.robots.service import files_of
 from flexgait_server.robots.tables import RobotRow
@@ -37,7 +36,6 @@ def examine(files: RobotFiles) -> Json:
     except FlexgaitError as error:  # an earlier release took files that today's refuses
         lacks["simulating"].append(str(error))
     return {
-        "release": version(),
         "files_sha256": files.digest,
         "lacks": lacks,
         "carries_patient": files.carries_patient(),
@@ -45,27 +43,25 @@ def examine(files: RobotFiles) -> Json:
     }
 
 
-async def examine_stored(store: Store) -> None:
-    """At start-up: those that this release has not examined."""
+async def examine_stored(store: Store, again: bool) -> None:
+    """At start-up: those that never were, or `again` the others, which another release may have examined."""
 
-    def unexamined(db: Session) -> dict[int, RobotFiles]:
+    def wanted(db: Session) -> dict[tuple[int, int], RobotFiles]:
         robots = db.scalars(select(RobotRow).filter_by(built_in=False))
-        return {each.id: files_of(each) for each in robots if _release_of(each) != version()}
+        return {(each.id, each.version): files_of(each) for each in robots if bool(each.examination) == again}
 
-    def keep(db: Session, robot_id: int, examination: Json) -> None:
-        db.execute(update(RobotRow).filter_by(id=robot_id).values(examination=examination))
+    def keep(db: Session, robot_id: int, version: int, examination: Json) -> None:
+        db.execute(update(RobotRow).filter_by(id=robot_id, version=version).values(examination=examination))
 
-    for robot_id, files in (await store.run(unexamined)).items():
+    for edition, files in (await store.run(wanted)).items():
         try:
             examination = await in_worker(examine, files)
-        except Refusal as error:  # with no release, the next start tries again
+        except Refusal as error:
+            if again:
+                continue
             lacks = {use: [f"Its files could not be examined. {error}"] for use in Lacks.model_fields}
             examination = {"files_sha256": files.digest, "lacks": lacks, "carries_patient": False}
-        await store.run(keep, robot_id, examination)
-
-
-def _release_of(robot: RobotRow) -> str | None:
-    return (robot.examination or {}).get("release")
+        await store.run(keep, *edition, examination)
 
 
 def findings(robot: RobotRow | None) -> Json:

@@ -3,7 +3,6 @@
 import pytest
 
 from flexgait.control import robot_tuning
-from flexgait.model import readiness
 from flexgait_server.robots import search
 from flexgait_server.robots.tables import RobotRow
 from flexgait_server.tuning.files import read_tuning
@@ -99,12 +98,15 @@ def test_a_search_shows_its_progress_and_any_engineer_can_cancel_it(server, monk
     assert exported(server, robot_id) == SCALED
 
 
-def test_a_robot_that_an_earlier_release_stored_is_examined_at_start_up(tmp_path):
+def test_robots_that_an_earlier_release_stored_or_examined_are_examined_at_start_up(tmp_path):
+    def as_of_an_earlier_release(db):
+        db.get(RobotRow, never).examination = None
+        robot = db.get(RobotRow, earlier)
+        robot.examination = robot.examination | {"default": SCALED | {"gait.step_time": 1.4}}
+
     with running_server(tmp_path) as server:
-        robot_id = add_biped(server)
-        server.store.call(lambda db: db.query(RobotRow).update({"examination": None}))
+        never, earlier = add_biped(server), add_biped(server)
+        server.store.call(as_of_an_earlier_release)
     with running_server(tmp_path) as server:
-        assert robot_of(server, robot_id)["lacks"] == {
-            use: list(lacks) for use, lacks in vars(readiness(example_biped())).items()
-        }
-        assert exported(server, robot_id) == SCALED
+        assert exported(server, never) == SCALED
+        wait_for(lambda: exported(server, earlier) == SCALED, "its examination")

@@ -53,9 +53,12 @@ export function helpFrom(values) {
   return { assistance: legs("assistance"), resistance: legs("resistance"), assist_as_needed: values.has("assist_as_needed") };
 }
 
+/** Rounded down, so that what is shown is allowed. @param {number} limit */
+const upTo = (limit) => setTorque(Math.floor(10 * limit) / 10);
+
 /** @param {Record<string, number>} tuning */
 export const helpLimits = (tuning) =>
-  `This patient's tuning allows up to ${setTorque(tuning["training.most_assistance"])} of assistance, and ${setTorque(tuning["training.most_resistance"])} of resistance.`;
+  `This patient's tuning allows up to ${upTo(tuning["training.most_assistance"])} of assistance, and ${upTo(tuning["training.most_resistance"])} of resistance.`;
 
 /** The core's reports over a session. Nothing here is what a user typed. */
 export class AssistanceLog {

@@ -36,7 +36,7 @@ export async function mount(element, { patient, robot, addOptions }) {
     length.placeholder = tuning ? usual : "As tuned";
     setText(lengthHint, tuning ? `This patient's ${limit} allows steps of up to ${longest} with this gait.` : "");
     setText(assistanceHint, tuning ? helpLimits(tuning) : "");
-    const help = String(Math.min(USUAL_ASSISTANCE, tuning?.["training.most_assistance"] ?? Infinity));
+    const help = String(Math.min(USUAL_ASSISTANCE, Math.floor(10 * (tuning?.["training.most_assistance"] ?? Infinity)) / 10));
     for (const side of SIDES) find(`[name=${side}]`, HTMLInputElement, active).defaultValue = help; // what was typed stays
     active.hidden = mode.value !== "active";
     for (const input of active.querySelectorAll("input")) input.disabled = active.hidden;
