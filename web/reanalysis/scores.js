@@ -5,9 +5,9 @@ import { el, fill, find } from "../lib/dom.js";
 import { DEGREES, MILLIMETRES, mean, number } from "../lib/format.js";
 import { ask, button, field } from "../lib/forms.js";
 import { toast } from "../lib/notify.js";
+import { theRobot } from "../lib/robots.js";
 import { sinceStart } from "../lib/session-clock.js";
 import { keyed } from "../lib/theme.js";
-import { theRobot } from "../robots/choice.js";
 import { session } from "../sessions/header.js";
 import { colourName } from "./overlay.js";
 

@@ -6,9 +6,9 @@ import { el, fill, find } from "../lib/dom.js";
 import { dateTime } from "../lib/format.js";
 import { ask, button, field, select } from "../lib/forms.js";
 import { showError } from "../lib/notify.js";
+import { BUILT_IN } from "../lib/robots.js";
 import { path, patient } from "../patients/header.js";
 import { patientLabel } from "../patients/label.js";
-import { BUILT_IN } from "../robots/choice.js";
 import { changeList } from "./schema.js";
 import { stateBadge } from "./states.js";
 

@@ -4,7 +4,7 @@ import { dateTime } from "../lib/format.js";
 import { button } from "../lib/forms.js";
 import { showError } from "../lib/notify.js";
 import { page } from "../lib/page.js";
-import { theRobot } from "../robots/choice.js";
+import { theRobot } from "../lib/robots.js";
 import { fetchProposal, plotRehearsal, rehearsalTable } from "./rehearsal.js";
 import { mayApprove, reject, review } from "./review.js";
 import { changeList, valuesAfter } from "./schema.js";

@@ -6,7 +6,7 @@ import { plainNumber } from "../lib/field-errors.js";
 import { MILLIMETRES, timeOfDay, uncapitalised } from "../lib/format.js";
 import { ask, field, select, showDialog } from "../lib/forms.js";
 import { isEngineer, page } from "../lib/page.js";
-import { theRobot } from "../robots/choice.js";
+import { theRobot } from "../lib/robots.js";
 import { fetchProposal, rehearsalTable } from "./rehearsal.js";
 import { labelOf, quantity, schema, scrollingList, sizeOf } from "./schema.js";
 import { CAUSES } from "./states.js";

@@ -1,7 +1,7 @@
 /** Which robot a patient's page is about: the one in its address, or else the one that the patient walks in. */
 import { url } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
-import { ownModels, robotSelect } from "../robots/choice.js";
+import { ownModels, robotSelect } from "../lib/robots.js";
 
 const asked = new URLSearchParams(location.search).get("robot_id");
 

@@ -3,7 +3,7 @@ import { api } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { dateTime } from "../lib/format.js";
 import { showError } from "../lib/notify.js";
-import { NO_BODY, theRobot } from "../robots/choice.js";
+import { NO_BODY, theRobot } from "../lib/robots.js";
 import { rehearsalTable } from "./rehearsal.js";
 
 const FIRST = "A session rehearses it first, which takes some seconds, and walks only if it passes.";

@@ -38,4 +38,6 @@ def test_a_change_goes_to_the_live_walk_and_not_to_a_past_one_that_is_being_made
     demo.start(server.store, server.services.sessions, server.services.chores)
     (live,) = ok(server.client().get("/api/sessions"))
     assert server.store.call(history.start_past_session, server.services.sessions, long) > live["id"]
-    assert server.store.call(lambda db: receiving_core(db, live["patient"]["id"]).session_id) == live["id"]
+    assert (
+        server.store.call(lambda db: receiving_core(db, live["patient"]["id"], None).session_id) == live["id"]
+    )

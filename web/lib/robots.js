@@ -1,6 +1,6 @@
 /** Choosing a robot's model, and naming it. */
-import { api } from "../lib/api.js";
-import { select } from "../lib/forms.js";
+import { api } from "./api.js";
+import { select } from "./forms.js";
 
 export const BUILT_IN = "Built-in exoskeleton";
 export const NO_BODY = "The model of this robot does not say where a patient sits, so it walks with its own masses, and not with this patient's.";
