@@ -11,7 +11,7 @@ from tests.support.server import ok
 
 
 def test_a_gait_is_planned_rehearsed_approved_and_walked(server, open_page, check_accessibility):
-    patient, client = server.add_patient(), server.client()
+    patient, client = server.add_patient(precautions="No twisting"), server.client()
     page = open_page("engineer", f"/patients/{patient}/gaits")
     colleague = open_page("physiotherapist", f"/patients/{patient}/gaits")
     expect(colleague.get_by_text("No planned gaits")).to_be_visible()
@@ -31,6 +31,7 @@ def test_a_gait_is_planned_rehearsed_approved_and_walked(server, open_page, chec
         page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
         expect(page.get_by_role("link", name="Download")).to_be_visible()
     expect(planner.get_by_text("Approved by physiotherapist.")).to_be_visible()
+    expect(planner.locator("main")).not_to_contain_text("No twisting")
     planner.close()
     assert ok(client.get("/api/sessions")) == [] and ok(client.get("/api/gaits/1"))["state"] == "approved"
     expect(page.locator(".main-svg").first).to_be_visible()
@@ -43,7 +44,10 @@ def test_a_gait_is_planned_rehearsed_approved_and_walked(server, open_page, chec
     assert client.post("/api/sessions", json=walk | {"patient_id": server.add_patient()}).status_code == 404
     assert client.post("/api/sessions", json=walk | {"options": {"mode": "active"}}).status_code == 422
 
-    page.get_by_role("button", name="Walk it in the simulator").click()
+    start = page.get_by_role("button", name="Walk it in the simulator")
+    start.scroll_into_view_if_needed()
+    expect(page.get_by_text("No twisting")).to_be_in_viewport()
+    start.click()
     expect(page).to_have_url(re.compile("/sessions/1"))
     server.wait(1, lambda session: session["duration_s"] > 0)
     conditions = server.store.call(

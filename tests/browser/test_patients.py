@@ -31,8 +31,9 @@ def test_a_likely_duplicate_is_told_and_a_start_shows_the_precautions_and_what_r
     check_accessibility(page)
     dialog.get_by_label("This is a different person").tap()
     tap("Add patient")
-    for words in ("31 Jan 1970", "29 Feb 2020", "Dizzy", "Highest pulse 110"):
+    for words in ("31 Jan 1970", "29 Feb 2020", "Highest pulse 110"):
         expect(details).to_contain_text(words)
+    expect(page.locator(".precautions")).to_contain_text("Dizzy")
     patient = int(page.url.split("/")[-2])
     path = f"/api/patients/{patient}"
 

@@ -54,6 +54,10 @@ def test_vitals_are_flagged_with_the_stops_in_reach_and_the_session_becomes_the_
     tap("Save vitals")
     expect(flags).to_contain_text("fell by 35 mmHg on standing")
     expect(flags).to_contain_text("Pulse 101/min is above this patient's limit of 100.")
+    expect(page.get_by_text("No alerts")).to_be_hidden()
+    ok(client.post(f"/api/sessions/{walk}/mode", json={"mode": "active"}))
+    expect(page.locator(".pace")).to_be_visible()
+    assert out_of_reach(page, "#vital-flags, .pace button, #steps, #distance") == []
     ok(client.post(f"/api/sessions/{walk}/vitals", json={"pain": 0}))
     expect(page.locator("#last-vitals")).to_contain_text("Standing: pain 0")
     expect(flags).to_contain_text("fell by 35 mmHg")

@@ -70,7 +70,7 @@ const sessions = pagedTable(find("#sessions"), {
   limit: 8,
   load: (range) => api.page("/api/sessions", { patient_id: patient.id, ...range }),
   columns: [
-    { title: "Started", cell: (session) => el("a", { href: `/sessions/${session.id}` }, dateTime(session.created_at)) },
+    { title: "Started", cell: (session) => el("a", { href: `/sessions/${session.id}` }, el("time", {}, dateTime(session.created_at))) },
     { title: "Source", cell: sourceCell },
     { title: "Duration", numeric: true, cell: (session) => clock(session.duration_s) },
     { title: "State", cell: (session) => [stateBadges(session), " ", markBadges(session.marks)] },

@@ -18,6 +18,6 @@ export const historyRows = ({ date_of_birth, diagnosis, onset, precautions, vita
   ["Born", date_of_birth ? `${calendarDay(date_of_birth)} (age ${age(date_of_birth)})` : MISSING],
   ["Diagnosis", diagnosis || MISSING],
   ["Onset", calendarDay(onset)],
-  ["Precautions", precautions || "None recorded"],
+  ["Precautions", precautions ? "At the top of this page" : "None recorded"],
   ["Vital limits", (usual && ownLimits(vital_limits, usual)) || "The usual ones"],
 ];

@@ -5,13 +5,20 @@ import { el } from "../lib/dom.js";
 import { date } from "../lib/format.js";
 import { button } from "../lib/forms.js";
 import { copyVisit } from "./copy.js";
-import { reportPath, TOTALS, visitBadges } from "./figures.js";
+import { EFFORT, ofLegs, reportPath, SHARE, TOTALS, visitBadges } from "./figures.js";
 import { followVisits } from "./following.js";
 
 /** @param {Api.VisitView} visit */
 function heading(visit) {
   const name = el("a", { href: reportPath(visit) }, el("time", {}, `${visit.number} · ${date(visit.started_at)}`));
   return [name, " ", el("div", { class: "badges" }, visit.simulated && badge("Simulated", "info"), visitBadges(visit))];
+}
+
+/** Of the main walk, with its gait, which moves the share. @param {Api.VisitView} visit */
+function ownWork({ running, walks: [walk] }) {
+  if (running || !walk) return "";
+  const figures = walk.mode === "active" ? [EFFORT, SHARE].map((measure) => el("div", {}, ofLegs(walk, measure))) : [];
+  return [...figures, el("div", { class: "muted small" }, walk.title)];
 }
 
 /**
@@ -24,7 +31,8 @@ export function visitList(element, patientId) {
   /** @type {import("../lib/components.js").Column<Api.VisitView>[]} */
   const columns = [
     { title: "Visit, and its report", cell: heading },
-    ...[TOTALS.steps, TOTALS.upright, TOTALS.distance],
+    { title: "Mean effort, share", numeric: true, cell: ownWork },
+    ...[TOTALS.steps, TOTALS.upright],
     {
       title: "Summary",
       cell: (visit) => button("Copy as text", () => copyVisit(visit), { class: "small", "aria-label": `Copy as text, visit ${visit.number}` }),

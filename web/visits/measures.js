@@ -35,7 +35,7 @@ function work(points, measure) {
       colour: measure === EFFORT || kind === kinds.at(-1) ? side : "series-3",
       dashed: side === "right",
       value: ({ summary }) => scaled(summary.walks.find(({ title }) => title === kind)?.[side][measure.key] ?? null, measure.scale),
-      breaksAt: measure === SHARE ? ALTER_THE_SHARE : [],
+      breaksAt: measure === SHARE ? ALTER_THE_SHARE : ["Resistance"],
     })),
   );
 }

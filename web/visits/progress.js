@@ -84,8 +84,8 @@ function changeCard(points, versions) {
 }
 
 /** @param {Api.Direction} direction */
-function verdict({ way, sentence }) {
-  const [tone, sign] = WAYS[way];
+function verdict({ way, sentence, has_dropped }) {
+  const [tone, sign] = has_dropped && way === "unknown" ? ["warn", "!"] : WAYS[way];
   return el("p", { class: `notice ${tone}`, id: "direction" }, el("span", { "aria-hidden": true }, sign), el("span", {}, sentence));
 }
 

@@ -28,7 +28,7 @@ function workCard({ walks, settings }) {
     el("span", { class: "left" }, "left"),
     " / ",
     el("span", { class: "right" }, "right"),
-    ".",
+    walks.length > 1 ? ". The share in one mode or gait does not compare with that in another." : ".",
   );
   return card(
     "What the patient did",

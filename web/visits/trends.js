@@ -1,5 +1,5 @@
 /** The chart of one figure over a patient's visits, or over their sessions. */
-import { date } from "../lib/format.js";
+import { date, hourAndMinute } from "../lib/format.js";
 import { dottedLine, plotText } from "../lib/plot.js";
 import { colour } from "../lib/theme.js";
 
@@ -101,7 +101,9 @@ export function trendFigure({ series, unit, digits, goal, range }, points) {
   const goals = goalLayout(points.map((point) => goal?.(point) ?? null));
   const values = data.flatMap(({ y }) => y.map(Number));
   const [lowest, highest] = [Math.min(0, ...values), Math.max(goals.highest, 10 ** -digits, ...values)];
-  const ticktext = ticks.map((index) => date(points[index].summary.started_at).replace(/ \d+$/, ""));
+  const starts = ticks.map((index) => points[index].summary.started_at);
+  const isOneDay = count > 1 && new Set(points.map(({ summary }) => date(summary.started_at))).size === 1;
+  const ticktext = starts.map((start) => (isOneDay ? hourAndMinute(start) : date(start).replace(/ \d+$/, "")));
   const layout = {
     margin: MARGIN,
     showlegend: false,

@@ -17,7 +17,9 @@ const when = ({ taken_at }) => (date(taken_at) === date(session.created_at) ? ""
 /** @param {Api.VitalsView} reading */
 function withdraw(reading) {
   const warning = `${readingLine(reading)}. It stays in this list, struck out, and is left out of flags and reports.`;
-  return askToDestroy(`Withdraw the reading of ${when(reading)}?`, warning, "Withdraw reading", () => api.delete(`${path}/vitals/${reading.id}`));
+  return askToDestroy(`Withdraw the reading of ${when(reading)}?`, warning, "Withdraw reading", () =>
+    api.delete(`/api/sessions/${reading.session_id}/vitals/${reading.id}`),
+  );
 }
 
 /** @type {(title: string, names: string[], value: (reading: Api.VitalsView) => string | number | null | undefined) => import("../lib/components.js").Column<Api.VitalsView>} */

@@ -1,8 +1,9 @@
 """All that is told of a session or a visit, whether on paper or as text."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import groupby
 from zoneinfo import ZoneInfo
 
 from sqlalchemy.orm import Session
@@ -13,6 +14,7 @@ from flexgait_server.record.observations import SKINS
 from flexgait_server.reports.entries import Entry, on_one_line
 from flexgait_server.reports.figures import DISTANCE, SHARE, clock, counted, day
 from flexgait_server.reports.happenings import Happenings, When, happenings_in
+from flexgait_server.sessions.family import analyses_of
 from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.sessions.visits import Attendance
 from flexgait_server.steps.service import metrics_of
@@ -31,6 +33,7 @@ class Account:
     patient: PatientLabel | None
     about: list[str]
     treatment: Treatment
+    precautions: str
     summary: Summary
     cautions: list[str]
     fared: dict[str, str]
@@ -57,18 +60,47 @@ def facts_about(treatment: Treatment, height_m: float | None, mass_kg: float | N
     return [fact for fact in facts if isinstance(fact, str) and fact]
 
 
+def _precautions(then: Treatment, present: Treatment) -> str:
+    before, after = on_one_line(then.precautions), on_one_line(present.precautions)
+    if before == after:
+        return after
+    return on_one_line(f"{after or 'None now.'}\nAt the time: {before or 'none were recorded.'}")
+
+
+def _up_to_date(account: Account, last: SessionRow, user: Principal) -> Account:
+    """A visit is passed on to others, so it also tells what was learnt or corrected since."""
+    then, size = account.treatment, last.measurements or {}
+    present = treatment_view(last.patient.treatment, user) if last.patient else then
+    names = ["date_of_birth", *([] if then.diagnosis or then.onset else ["diagnosis", "onset"])]
+    known = then.model_copy(update={name: getattr(present, name) for name in names})
+    about = facts_about(known, size.get("height_m"), size.get("mass_kg"))
+    return replace(account, about=about, precautions=_precautions(then, present))
+
+
 def vitals_entry(reading: VitalsView, when: str) -> Entry:
     return Entry(when, " ".join([f"{vitals_line(reading)}.", *reading.flags]), bool(reading.flags))
 
 
 def _bout(bout: Bout, when: When) -> Entry:
-    text = f"{counted(bout.steps, 'step')} and {DISTANCE.text(bout.distance_m)} in {clock(bout.duration_s)}."
+    distance = "" if bout.distance_m is None else f" and {DISTANCE.text(bout.distance_m)}"
+    text = f"{counted(bout.steps, 'step')}{distance} in {clock(bout.duration_s)}."
     if bout.work:
         text += f" Mean share, left / right: {SHARE.of_legs(bout.work.left, bout.work.right)}."
     if rest := bout.rest_after:
         seated = f", {clock(rest.seated_s)} of it seated" if rest.seated_s >= 1 else ""
         text += f" Rest of {clock(rest.duration_s)}{seated}."
     return Entry(when(bout.start_s), text)
+
+
+def _in_session(entry: Entry, session_id: int, summary: Summary) -> Entry:
+    """It names its session, if there are several."""
+    return replace(entry, text=f"Session {session_id}. {entry.text}") if summary.session_ids[1:] else entry
+
+
+def _settings(summary: Summary, whens: Mapping[int, When]) -> Iterator[Entry]:
+    for session_id, given in groupby(summary.settings, lambda each: each.session_id):
+        first, *later = (Entry(whens[session_id](each.time_s), each.text) for each in given)
+        yield from (_in_session(first, session_id, summary), *later)
 
 
 def _fared(found: Sequence[Happenings], vitals: Sequence[VitalsView]) -> dict[str, str]:
@@ -110,13 +142,16 @@ def _account(
         patient=patient_label(last.patient, user) if last.patient else None,
         about=facts_about(treatment, size.get("height_m"), size.get("mass_kg")),
         treatment=treatment,
+        precautions=on_one_line(treatment.precautions),
         summary=summary,
         cautions=[*simulated, *cautions, *summary.cautions],
         fared=_fared(standing, vitals),
         bouts=[_bout(bout, whens[bout.session_id]) for bout in summary.bouts],
-        settings=[Entry(whens[each.session_id](each.time_s), each.text) for each in summary.settings],
+        settings=list(_settings(summary, whens)),
         vitals=[vitals_entry(reading, vitals_when(reading)) for reading in vitals],
-        tunings=[entry for each in walked for entry in each.tunings],
+        tunings=[
+            _in_session(entry, each, summary) for each in summary.session_ids for entry in found[each].tunings
+        ],
         adverse=[entry for each in standing for entry in each.adverse],
         failures=[entry for each in walked for entry in each.failures],
         events=[entry for each in walked for entry in each.events],
@@ -129,6 +164,11 @@ def _time_of_day(when: datetime, start: datetime, zone: ZoneInfo) -> str:
     """With its day, if that is not the day of the start."""
     local = when.astimezone(zone)
     return f"{local:%H:%M:%S}" + ("" if local.date() == start.astimezone(zone).date() else f", {day(local)}")
+
+
+def _notes_of_other_analyses(db: Session, session: SessionRow, user: Principal, when: When) -> list[Entry]:
+    others = [each for each in analyses_of(db, session) if each.id != session.id]
+    return [entry for each in others for entry in happenings_in(db, each, user, when).notes]
 
 
 def account_of_session(db: Session, part: Part, user: Principal, zone: ZoneInfo) -> Account:
@@ -149,7 +189,8 @@ def account_of_session(db: Session, part: Part, user: Principal, zone: ZoneInfo)
     ]
     vitals = vitals_of(db, session, zone) if user.sees_names else []
     whens = {session.id: when}
-    return _account(db, summarise([part]), [part.attendance], whens, vitals, vitals_when, cautions, user)
+    account = _account(db, summarise([part]), [part.attendance], whens, vitals, vitals_when, cautions, user)
+    return replace(account, notes=_notes_of_other_analyses(db, session, user, when) + account.notes)
 
 
 def left_out(db: Session, session: SessionRow) -> str:
@@ -173,4 +214,5 @@ def account_of_visit(db: Session, record: VisitRecord, user: Principal, zone: Zo
     ]
     if any(part.session.source == "log" for part in record.parts):
         cautions.append("A log is dated by its upload.")
-    return _account(db, record.view, attendances, whens, record.vitals, vitals_when, cautions, user)
+    account = _account(db, record.view, attendances, whens, record.vitals, vitals_when, cautions, user)
+    return _up_to_date(account, record.parts[-1].session, user)

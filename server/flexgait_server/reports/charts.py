@@ -50,6 +50,10 @@ def _chart(
         return round(100 * (top - value) / (top - bottom), 2)
 
     first, last = (each.started_at.astimezone(zone) for each in (summaries[0], summaries[-1]))
+    is_one_day = first.date() == last.date()
+    first_text, last_text = (
+        f"{each:%H:%M}" if is_one_day else f"{each.day} {each:%b}" for each in (first, last)
+    )
     places = {
         n - (0 if change.midway else 0.5) for n, each in enumerate(summaries) for change in each.changes
     }
@@ -57,8 +61,8 @@ def _chart(
         title=figure.title + (f" ({figure.unit})" if figure.unit else ""),
         top=figure.bare(top),
         bottom=figure.bare(bottom),
-        first=f"{first.day} {first:%b}",
-        last=f"{last.day} {last:%b}",
+        first=first_text,
+        last=last_text,
         lines=[Line(look, [(across(n), down(value)) for n, value in each.items()]) for look, each in series],
         marks=sorted(map(across, places)),
     )
@@ -78,10 +82,9 @@ def work_chart(figure: Figure, summaries: Sequence[Summary], zone: ZoneInfo) -> 
     walks = [
         (n, walk) for n, each in enumerate(summaries) for walk in each.walks[::-1] if walk.mode == "active"
     ]
-    spans = [0]
+    spans, alter_it = [0], _ALTER_THE_SHARE if figure is SHARE else ("Resistance",)
     for each in summaries:
-        is_altered = figure is SHARE and any(change.title in _ALTER_THE_SHARE for change in each.changes)
-        spans.append(spans[-1] + is_altered)
+        spans.append(spans[-1] + any(change.title in alter_it for change in each.changes))
     series: dict[tuple[str, str, int], Values] = {}
     for index, walk in walks:
         for side in SIDES:

@@ -24,12 +24,14 @@ from flexgait_server.reports.entries import Entry, fit, lines_of, on_one_line, s
 from flexgait_server.reports.figures import counted, day
 from flexgait_server.reports.happenings import adverse_entries
 from flexgait_server.sessions.visits import Attendance, attendances, sessions_of, visits_of
-from flexgait_server.visits.schemas import VisitView
+from flexgait_server.visits.changes import summaries_of
+from flexgait_server.visits.schemas import Summary, VisitView
 from flexgait_server.visits.service import VisitRecord, course_among, direction_in, records_of
 from flexgait_server.visits.summary import parts_of
 from flexgait_server.vitals.service import vitals_of
 
 _SECOND_PAGE_LINES, _FEWEST_VISITS = 44, 6
+_HEADING_LINES, _CHART_MM, _LEAST_CHART_MM = 8, 23, 9
 _MOST_SCORES, _MOST_CHANGES, _MOST_VITALS = 10, 7, 5
 _SEVERITIES = ("Severe", "Moderate", "Mild")
 
@@ -94,6 +96,20 @@ def _spread(visits: Sequence[VisitView], most: int) -> list[VisitView]:
     return [visits[round(n * (len(visits) - 1) / max(count - 1, 1))] for n in range(count)]
 
 
+def _compared(points: Sequence[Summary], by_clock: bool, zone: ZoneInfo) -> list[tuple[str, Summary]]:
+    """The first, the first with the last one's kind of walk, and the last, each under its day or time."""
+    kinds = [each.walks[0].title if each.walks else None for each in points]
+    chosen = [points[n] for n in sorted({0, kinds.index(kinds[-1]), len(points) - 1})]
+    starts = [each.started_at.astimezone(zone) for each in chosen]
+    return [(f"{at:%H:%M}" if by_clock else day(at), each) for at, each in zip(starts, chosen, strict=True)]
+
+
+def _chart_mm(heading: Sequence[str]) -> int:
+    """The two rows of charts give up the room that a long heading takes from the first page."""
+    excess = max(lines_of(Entry("", text) for text in heading) - _HEADING_LINES, 0)
+    return max(_CHART_MM - 2 * excess, _LEAST_CHART_MM)
+
+
 def _in_all(visits: Sequence[VisitView]) -> Json:
     def total(name: str) -> float | None:
         known = [value for visit in visits if (value := getattr(visit, name)) is not None]
@@ -114,7 +130,10 @@ def _cautions(visits: Sequence[VisitView], others: int) -> list[str]:
 
 
 def course_report(db: Session, patient: PatientRow, user: Principal, zone: ZoneInfo) -> Json:
-    """The variables of course.html. Adverse events are all given in full, even on a third page."""
+    """The variables of course.html. Adverse events are all given in full, even on a third page.
+
+    A course of one visit is charted, and compared, by its sessions.
+    """
     if not (every := records_of(db, visits_of(db, patient.id, zone), user)):
         raise Conflict("This patient has had no visit yet, so there is no course to report.")
     records, treatment = course_among(every), treatment_view(patient.treatment, user)
@@ -129,18 +148,27 @@ def course_report(db: Session, patient: PatientRow, user: Principal, zone: ZoneI
     room = _SECOND_PAGE_LINES - sum(max(lines_of(each), 1) for each in (harm, vitals, changes))
     room -= min(len(scores), _MOST_SCORES + 1)
     severities = Counter(entry.text.partition(":")[0] for entry in harm)
-    charts = [work_chart(each, visits, zone) for each in (figures.EFFORT, figures.SHARE, figures.ASSISTANCE)]
-    charts += [total_chart(each, visits, zone) for each in (figures.UPRIGHT, figures.STEPS, figures.DISTANCE)]
+    points: Sequence[Summary] = visits
+    if len(visits) == 1:
+        points = list(summaries_of([part] for part in records[0].parts))
+    charts = [work_chart(each, points, zone) for each in (figures.EFFORT, figures.SHARE, figures.ASSISTANCE)]
+    charts += [total_chart(each, points, zone) for each in (figures.UPRIGHT, figures.STEPS, figures.WALKING)]
+    about = facts_about(treatment, patient.height_m, patient.mass_kg)
+    precautions, goals = on_one_line(treatment.precautions), shortened(treatment.goals, 3)
+    heading = [4 * patient.name, " ".join(about), precautions, goals]  # the name is set large
     return {
         "patient": patient_label(patient, user),
-        "about": facts_about(treatment, patient.height_m, patient.mass_kg),
-        "precautions": on_one_line(treatment.precautions),
-        "goals": shortened(treatment.goals, 3),
+        "about": about,
+        "precautions": precautions,
+        "goals": goals,
         "cautions": " ".join(_cautions(visits, len(every) - len(records))),
         "direction": direction_in(records),
         "visits": visits,
         "in_all": _in_all(visits),
-        "charts": [chart for chart in charts if chart],
+        "unit": "visit" if len(visits) > 1 else "session",
+        "compared": _compared(points, len(visits) == 1, zone),
+        "charts": [chart for chart in charts if chart and len(points) > 1],
+        "chart_mm": _chart_mm(heading),
         "scores": scores[:_MOST_SCORES],
         "more_scores": max(len(scores) - _MOST_SCORES, 0),
         "listed": _spread(visits, max(room * 4 // 5, _FEWEST_VISITS)),

@@ -1,6 +1,7 @@
 """The lines of a report, and fitting them to its paper."""
 
 import math
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -17,7 +18,8 @@ class Entry:
 
     @property
     def lines(self) -> int:
-        return math.ceil(len(self.text) / _LINE_LETTERS) or 1
+        wide = sum(unicodedata.east_asian_width(letter) in "WF" for letter in self.text)
+        return math.ceil((len(self.text) + wide) / _LINE_LETTERS) or 1
 
 
 def lines_of(entries: Iterable[Entry]) -> int:

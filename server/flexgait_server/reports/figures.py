@@ -46,6 +46,7 @@ class Figure:
 STEPS = Figure("steps", "Steps")
 DISTANCE = Figure("distance_m", "Distance", "m", digits=1)
 UPRIGHT = Figure("upright_s", "Time upright", "min", 1 / 60, 1)
+WALKING = Figure("walking_s", "Walking time", "min", 1 / 60, 1)
 RISES, TURNS = Figure("rises", "Rises"), Figure("turns", "Turns")
 SPEED = Figure("speed_m_s", "Speed, mean", "m/s", digits=2)
 CADENCE = Figure("cadence_per_min", "Cadence, mean", "/min")

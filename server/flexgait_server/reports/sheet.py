@@ -11,7 +11,7 @@ from flexgait_server.kit.jsonable import Json
 from flexgait_server.reports import figures
 from flexgait_server.reports.account import Account, account_of_session, account_of_visit
 from flexgait_server.reports.charts import total_chart, work_chart
-from flexgait_server.reports.entries import Entry, fit, lines_of, on_one_line, shortened
+from flexgait_server.reports.entries import Entry, fit, lines_of, shortened
 from flexgait_server.reports.text import as_text
 from flexgait_server.sessions.tables import UNFINISHED, SessionRow
 from flexgait_server.sessions.visits import attendance_of, attendances, sessions_of
@@ -41,7 +41,7 @@ def _fitted(account: Account, lines: int, others: Sequence[str]) -> Account:
     """Precautions, settings, vitals, adverse events and failures are all given, even on a further page."""
     tunings, bouts = fit(account.tunings, 4, "changes"), fit(account.bouts, lines // 4, "bouts")
     whole = [*account.settings, *account.vitals, *account.adverse, *account.failures, *tunings, *bouts]
-    walks = 4 * max(len(account.summary.walks) - 1, 0)
+    walks = 5 * max(len(account.summary.walks) - 1, 0)
     left = max(lines - walks - lines_of([*whole, *(Entry("", text) for text in others)]), _FEWEST_LINES)
     events = fit(account.events, left - lines_of(_notes(account, left // 2)), "kinds of event")
     notes = _notes(account, left - lines_of(events))
@@ -52,7 +52,7 @@ def _context(
     db: Session, account: Account, parts: Sequence[Part], trend: Sequence[Summary], lines: int, zone: ZoneInfo
 ) -> Json:
     distances = figures.distances([each for part in parts for each in activities_of(db, part.session)])
-    precautions, cautions = on_one_line(account.treatment.precautions), " ".join(account.cautions)
+    precautions, cautions = account.precautions, " ".join(account.cautions)
     charts = (
         [
             work_chart(figures.EFFORT, trend, zone),

@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 from flexgait_server.reports import figures
 from flexgait_server.reports.account import Account
-from flexgait_server.reports.entries import Entry, on_one_line
+from flexgait_server.reports.entries import Entry
 from flexgait_server.reports.figures import clock, counted
 from flexgait_server.visits.schemas import VisitView
 
@@ -20,8 +20,8 @@ def _lines(account: Account, visit: VisitView, zone: ZoneInfo) -> Iterator[str]:
     yield f"Exoskeleton training, visit {visit.number}, {figures.moment(visit.started_at, zone)}"
     if patient := account.patient:
         yield "; ".join([f"{patient.name} ({patient.code})", *account.about])
-    if account.treatment.precautions:
-        yield f"Precautions: {on_one_line(account.treatment.precautions)}"
+    if account.precautions:
+        yield f"Precautions: {account.precautions}"
     yield from account.cautions
     yield (
         f"\nDose: {counted(visit.steps, 'step')} in {counted(len(visit.bouts), 'bout')}. "

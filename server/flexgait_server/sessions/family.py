@@ -28,6 +28,13 @@ def family_of(db: Session, session: SessionRow) -> list[SessionRow]:
     return list(db.scalars(query.execution_options(populate_existing=True)))
 
 
+def analyses_of(db: Session, session: SessionRow) -> list[SessionRow]:
+    """A log with all its corrections, the original first. Any other session stands alone."""
+    if session.source != "log":
+        return [session]
+    return [each for each in family_of(db, session) if each.source == "log"]
+
+
 def hold_family(db: Session, session: SessionRow, other_patient_id: int | None = None) -> list[SessionRow]:
     """Until the transaction ends, nobody else mends it, adds to it, or erases either patient."""
     patient_id, original = session.patient_id, original_of(db, session)

@@ -78,12 +78,13 @@ def _trend(series: Sequence[Sequence[_Point]]) -> _Trend | None:
     spanned = {n for points in series for a, b in pairwise(points) for n in range(a.visit, b.visit)}
     change_nm = len(spanned) * median((b.effort_nm - a.effort_nm) / (b.visit - a.visit) for a, b in pairs)
     efforts = [[point.effort_nm for point in points] for points in series]
+    range_nm = max(map(max, efforts)) - min(map(min, efforts))  # a slope may overshoot all that was seen
     least_nm = max(_LEAST_NM, _LEAST_SHARE * median(abs(each) for row in efforts for each in row))
     is_sure = abs(score) - 1 >= _SURE * spread and abs(change_nm) >= least_nm
     is_clear = is_sure or (abs(score) == len(pairs) and abs(change_nm) >= 2 * least_nm)
     return _Trend(
         sign=_sign(score) if is_clear else 0,
-        change_nm=change_nm,
+        change_nm=min(max(change_nm, -range_nm), range_nm),
         is_even=all(max(row) - min(row) < 2 * least_nm for row in efforts),
         dose_ratio=math.prod(points[-1].swings / points[0].swings for points in series),
         visits=visits,
@@ -109,26 +110,29 @@ def _assistance(stretches: Iterable[Stretch]) -> float | None:
     return weighted_mean((leg.assistance_nm, leg.steps) for leg in legs)
 
 
+def _meanwhile(visits: Visits) -> str:
+    """How the assistance changed, as the end of a sentence. That moves the share, even at a steady effort."""
+    kind = _likeness(visits[-1][-1])
+    first, last = (_assistance(each for each in visits[n] if _likeness(each) == kind) for n in (0, -1))
+    if first is None or last is None or abs(last - first) < _LEAST_NM:
+        return ""
+    return f", while the assistance went from {first:z.0f} to {last:z.0f}{_NM}"
+
+
 def _what_happened(visits: Visits, trends: Mapping[str, _Trend]) -> str:
     sides = sorted(SIDES, key=lambda side: side not in trends or not trends[side].sign)
     one, other = (_of_leg(side, trends.get(side)) for side in sides)
     if len(trends) > 1 and len({trend.sign for trend in trends.values()}) == 1:
         other = other.partition(" ")[2]
-    told = f"the patient's own effort {one} and {other}"
-    kind = _likeness(visits[-1][-1])
-    first, last = (_assistance(each for each in visits[n] if _likeness(each) == kind) for n in (0, -1))
-    if first is None or last is None or abs(last - first) < _LEAST_NM:
-        return told
-    return f"{told}, while the assistance went from {first:.0f} to {last:.0f}{_NM}"
+    return f"the patient's own effort {one} and {other}{_meanwhile(visits)}"
 
 
 def _judged(visits: Visits, trends: Mapping[str, _Trend], when: str) -> Direction:
     signs, told = _signs(trends), _what_happened(visits, trends)
     if not signs:
         if all(trend.is_even for trend in trends.values()):
-            return Direction(
-                way="steady", sentence=f"No change: {when} the patient's own effort held steady."
-            )
+            sentence = f"No change: {when} the patient's own effort held steady{_meanwhile(visits)}."
+            return Direction(way="steady", sentence=sentence)
         return _unknown(f"{when} the patient's own effort went up and down, with no clear direction")
     if all(trend.dose_ratio**-trend.sign >= _OTHER_DOSE for trend in trends.values() if trend.sign):
         return _unknown(f"{when} {told}, but the walks also got much {'shorter' if 1 in signs else 'longer'}")
@@ -147,33 +151,49 @@ def _has_turned(whole: Mapping[str, _Trend], lately: Mapping[str, _Trend]) -> bo
     return not hides_a_fall and any(signs.get(side, 0) not in (0, each.sign) for side, each in whole.items())
 
 
-def _sudden_fall(visits: Visits) -> str | None:
-    """One bad visit bends no trend, and yet must not pass under the word "Improving"."""
+def _fall(visits: Visits, usual: slice) -> str | None:
+    """Of each leg whose last effort is far below the median of the `usual` ones of those before it."""
+    falls = {}
     for side in SIDES:
         for *earlier, last in _series(visits, side):
-            usual_nm = median(point.effort_nm for point in earlier[-3:])
+            usual_nm = median(point.effort_nm for point in earlier[usual])
             if last.visit == len(visits) - 1 and usual_nm - last.effort_nm > max(usual_nm / 3, 2 * _LEAST_NM):
-                return f"the {side} leg's effort fell from {usual_nm:z.0f} to {last.effort_nm:z.0f}{_NM}"
-    return None
+                falls[side] = f"from {usual_nm:z.0f} to {last.effort_nm:z.0f}{_NM} in the {side} leg"
+    return f"the effort fell {' and '.join(falls.values())}" if falls else None
+
+
+def _with_late_fall(direction: Direction, visits: Visits) -> Direction:
+    """One bad visit bends no trend, and yet must not pass under "Improving", or for want of a trend.
+
+    Patients tire, so a fall within one visit is told only if there is nothing else to tell.
+    """
+    fall = _fall(visits, slice(-3, None))
+    if fall and direction.way in ("improving", "steady"):
+        sentence = f"Mixed: the patient had been {direction.way}, but at the last visit {fall}."
+        return Direction(way="mixed", sentence=sentence, has_dropped=True)
+    within = _fall([[each] for each in visits[-1]], slice(1))
+    if direction.way != "unknown" or not (fall or within):
+        return direction
+    told = f"at the last visit {fall}" if fall else f"within the last visit {within}"
+    return Direction(way="unknown", sentence=f"{direction.sentence} But {told}.", has_dropped=True)
+
+
+def _of_course(active: Visits) -> Direction:
+    """A late turn counts for more than the whole."""
+    if not (whole := _trends(active)):
+        return _unknown(f"it takes at least {_FEWEST_VISITS} visits with active walks of the same kind")
+    if _has_turned(whole, lately := _trends(recent := active[-_RECENT_VISITS:])):
+        return _judged(recent, lately, f"over the last {_RECENT_VISITS} active visits,")
+    count = len(frozenset.union(*(trend.visits for trend in whole.values())))
+    return _judged(active, whole, f"over {count} visits, comparing like with like,")
 
 
 def direction_of(visits: Sequence[Sequence[Stretch]]) -> Direction:
-    """From the stretches of each finished visit, oldest first. A late turn counts for more than the whole."""
+    """From the stretches of each finished visit, oldest first."""
     active = [[each for each in stretches if each.settings.mode == "active"] for stretches in visits]
     if not any(active):
         return _unknown("the patient's own effort is judged in active walks, and there has been none")
     if (passive := next(n for n, each in enumerate(reversed(active)) if each)) >= _STALE_VISITS:
         return _unknown(f"the last {passive} visits had no active walk, in which effort is judged")
     active = [stretches for stretches in active if stretches]
-    if not (whole := _trends(active)):
-        return _unknown(f"it takes at least {_FEWEST_VISITS} visits with active walks of the same kind")
-    count = len(frozenset.union(*(trend.visits for trend in whole.values())))
-    direction = _judged(active, whole, f"over {count} visits, comparing like with like,")
-    if _has_turned(whole, lately := _trends(active[-_RECENT_VISITS:])):
-        direction = _judged(
-            active[-_RECENT_VISITS:], lately, f"over the last {_RECENT_VISITS} active visits,"
-        )
-    if direction.way in ("improving", "steady") and (fall := _sudden_fall(active)):
-        before = "had been improving" if direction.way == "improving" else "had been steady"
-        return Direction(way="mixed", sentence=f"Mixed: the patient {before}, but at the last visit {fall}.")
-    return direction
+    return _with_late_fall(_of_course(active), active)

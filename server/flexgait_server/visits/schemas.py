@@ -108,3 +108,6 @@ class Direction(BaseModel):
 
     way: Way
     sentence: str
+    has_dropped: bool = Field(
+        default=False, description="The sentence tells of a late, sharp fall in effort."
+    )

@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 from flexgait_server.api.schemas import view_of
 from flexgait_server.kit.jsonable import Json
 from flexgait_server.patients.limits import VitalLimits
+from flexgait_server.sessions.family import analyses_of
 from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.sessions.visits import visit_of
 from flexgait_server.vitals.flags import beyond_limits, falls_on_standing
@@ -56,6 +57,10 @@ def vitals_of_visit(db: Session, sessions: Sequence[SessionRow], struck: bool = 
 
 
 def vitals_of(db: Session, session: SessionRow, zone: ZoneInfo, struck: bool = False) -> list[VitalsView]:
-    """One session's part of its visit's. `zone` is the clinic's, which decides where a visit ends."""
-    readings = vitals_of_visit(db, visit_of(db, session, zone), struck)
-    return [reading for reading in readings if reading.session_id == session.id]
+    """One session's part of its visit's. A log shares them with its corrections.
+
+    `zone` is the clinic's, which decides where a visit ends.
+    """
+    own = analyses_of(db, session)
+    readings = vitals_of_visit(db, [*visit_of(db, session, zone), *own], struck)
+    return [reading for reading in readings if any(reading.session_id == each.id for each in own)]

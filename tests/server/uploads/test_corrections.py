@@ -4,6 +4,7 @@ import pytest
 
 from flexgait.logs import LogMapping
 from flexgait_server.cli import main
+from tests.support.courses import words_of
 from tests.support.sensor_faults import plus, spoilt_files, times
 from tests.support.server import ok
 
@@ -45,6 +46,15 @@ def test_a_correction_makes_a_clean_session_and_leaves_the_first_as_it_was(serve
     visits = ok(physio.get(f"/api/patients/{patient_id}/progress"))["sessions"]
     assert [visit["session_id"] for visit in visits] == [third["id"]]
     assert findings(server, first) == told
+    adverse = {"base_version": 0, "adverse_events": [{"severity": "severe", "text": "Written late"}]}
+    ok(physio.patch(f"/api/sessions/{first}/observations", json=adverse))
+    ok(physio.post(f"/api/sessions/{first}/vitals", json={"systolic": 80}))
+    ok(physio.post(f"/api/sessions/{first}/notes", json={"time_s": 2, "text": "Looked pale"}))
+    session = f"sessions/{third['id']}"
+    assert "Looked pale" in words_of(server, f"/api/{session}/report")
+    for path in (f"{session}/report", f"{session}/visit/report", f"patients/{patient_id}/report"):
+        report = words_of(server, f"/api/{path}")
+        assert report.count("Severe: Written late") == report.count("80 mmHg is below") == 1
     assert next(server.folder(first).upload.iterdir()).read_bytes() == log.read_bytes()
 
 

@@ -14,8 +14,9 @@ from tests.support.courses import MONDAY, add_walk, words_of
 from tests.support.server import ok
 
 
-def visit(left, right=None, swings=20, mode="active", gait="flat feet"):
-    legs = [LegWork(steps=swings, effort_nm=each) for each in (left, left if right is None else right)]
+def visit(left, right=None, swings=20, mode="active", gait="flat feet", given=None):
+    efforts = (left, left if right is None else right)
+    legs = [LegWork(steps=swings, effort_nm=each, assistance_nm=given) for each in efforts]
     return [Stretch(0, Settings(mode, gait), Work(steps=2 * swings, left=legs[0], right=legs[1]))]
 
 
@@ -27,10 +28,13 @@ def course(*efforts, **settings):
     ("visits", "way", "says"),
     [
         (course(10, 14, 13, 18, 20, 25), "improving", "rose by 14"),
-        (course(60, 35, 12, 2), "declining", "fell by"),
+        (course(60, 35, 12, 2), "declining", "fell by 58"),
         (course(20, 21, 19, 20, 21, 20), "steady", "held steady"),
         (course(20, 20.2, 20.4, 20.6, 20.8, 21), "steady", "held steady"),
         (course(10, 30, 12, 28, 9, 25), "unknown", "up and down"),
+        (course(40, 42, 3), "unknown", "But at the last visit the effort fell from 41 to 3"),
+        (course(47, 28, 30, 1), "unknown", "But at the last visit the effort fell from 30 to 1"),
+        ([visit(20, given=10 * n) for n in range(4)], "steady", "the assistance went from 0 to 30"),
         (course(10, 20, 30), "unknown", "at least 4 visits"),
         (course(10, 20, 30, 40, 50, mode="passive"), "unknown", "active walks"),
         (course(10, 20, 30, 40, 50) + course(0, 0, mode="passive"), "unknown", "the last 2 visits"),
@@ -74,7 +78,20 @@ def test_a_faster_gait_alone_is_no_gain_and_a_fall_in_effort_is_plain(shared_ser
     marked = {each["number"]: [change["title"] for change in each["changes"]] for each in visits}
     assert {number: titles for number, titles in marked.items() if titles} == {4: ["Gait", "Step length"]}
     report = words_of(server, f"/api/patients/{patient_id}/report")
-    assert "held steady" in report and "they differ, so these figures do not compare" in report
+    assert "held steady" in report and "where they differ, the figures do not compare" in report
+    assert "5 Jan 2026 8 Jan 2026 10 Jan 2026 Mode and gait" in report, "the first like the last is given"
+    assert "Distance (m)" not in report, "a longer step would draw a rising line"
 
     progress = progress_after(range(6, 10), lambda day: 50 - 5 * day, 0.38, "foot-rolling")
     assert progress["direction"]["sentence"].startswith("Declining")
+
+
+def test_an_effort_that_collapses_within_one_visit_is_not_averaged_away(shared_server):
+    server, patient_id = shared_server, shared_server.add_patient()
+    for number, effort in enumerate((50, 30, 12, 2)):
+        add_walk(server, patient_id, MONDAY + timedelta(minutes=10 * number), effort)
+    direction = ok(server.client().get(f"/api/patients/{patient_id}/progress"))["direction"]
+    assert (direction["way"], direction["has_dropped"]) == ("unknown", True)
+    assert "within the last visit the effort fell from 50 to 2" in direction["sentence"]
+    report = words_of(server, f"/api/patients/{patient_id}/report")
+    assert "The first session and the last" in report and "mean 100 / 100 % 4 / 4 %" in report

@@ -155,3 +155,14 @@ def test_a_real_robots_visit_has_the_settings_that_it_reported_and_totals_that_a
     assert sum(bout["steps"] for bout in visit["bouts"]) == visit["steps"]
     course = words_of(server, f"/api/patients/{patient_id}/report")
     assert "1 simulated visit left out" in course and f"Dose, in all Steps {visit['steps']} " in course
+
+
+def test_a_visit_gives_the_precautions_and_the_birth_that_were_entered_after_the_walk(server):
+    client, patient_id = server.client(), server.add_patient(date_of_birth="1916-03-04")
+    session = f"/api/sessions/{add_walk(server, patient_id, MONDAY)}"
+    edit = {"base_version": 1, "precautions": "No weight on the left", "date_of_birth": "1961-03-04"}
+    ok(client.patch(f"/api/patients/{patient_id}", json=edit))
+    text = ok(client.get(f"{session}/visit/text"))["text"]
+    for told in (text, words_of(server, f"{session}/visit/report")):
+        assert "Precautions: No weight on the left; At the time: none were recorded." in told
+        assert "Born 4 Mar 1961" in told

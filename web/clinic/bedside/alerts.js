@@ -31,6 +31,7 @@ export function showAlerts(stream) {
     shown = first;
     if (first) band.dataset.level = first.urgent ? "urgent" : "plain";
     else delete band.dataset.level;
+    band.classList.toggle("quiet", !first && loaded && inTouch);
     const quiet = alerts.size ? "No new alerts" : "No alerts";
     const said = first?.doubt ? `${first.message} ${MAY_BE_FALSE}` : first?.message;
     setText(message, said ?? (loaded && inTouch ? quiet : "Alerts are not known at the moment"));

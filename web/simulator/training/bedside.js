@@ -25,7 +25,7 @@ export function mount(element, { stream }) {
 
   chart.element.style.minHeight = "84px";
   const plot = el("div", { class: "streamed" }, chart.element);
-  const header = el("div", { class: "row spread" }, el("h2", {}, "Pace"), el("div", { class: "row" }, "Patient's share", shares), control.element);
+  const header = el("div", { class: "row spread" }, el("h2", {}, "Pace"), el("div", { class: "row" }, "Patient's share, last step", shares), control.element);
   const card = el("section", { class: "card stack tight pace", "aria-label": "Active training" }, header, plot, paceLegend());
   stream.want(PACE_CHANNELS);
   stream.on(["samples", "playback", "reports"], draw);
