@@ -34,16 +34,11 @@ _SPRINGS_HELP = 0.5  # of a spring's damping, which steadies the rotor if the li
 _RINGING = 300.0  # 1/s: about where a loop with too much gain rings
 _LEAST_HOLD = 1.8  # times the weight times the leg: on softer joints it topples
 _MOST_INTEGRAL = 0.2  # of the rigid PID's integral gain at which the body's sway would grow
+_MOST_FOOT_LOOP = 0.7  # the foot's admittance times its ankle's damping
+
 # Times the exoskeleton's, which were searched for on that robot and leave less margin on another.
-_ADMITTANCE, _FOOT_ADMITTANCE, _DAMPING, _DCM_GAIN, _ANKLE_INTEGRAL, _STEP_TIME = (
-    0.6,
-    0.6,
-    1.2,
-    0.8,
-    0.5,
-    1.12,
-)
-_MOST_FOOT_LOOP = 1.0  # the foot's admittance times its ankle's damping
+_ADMITTANCE, _FOOT_ADMITTANCE, _DAMPING, _DCM_GAIN = 0.6, 0.4, 1.2, 0.8
+_ANKLE_INTEGRAL, _STEP_TIME = 0.5, 1.12
 
 
 def robot_tuning(robot: Robot, values: Mapping[str, float] | None = None) -> dict[str, float]:

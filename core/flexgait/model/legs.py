@@ -19,6 +19,8 @@ ROLE_AXES = dict(zip(ROLES, (0, 2, 1, 1, 1, 0), strict=True))
 SAGITTAL = ("sagittal_hip", "knee", "sagittal_ankle")
 
 _PARALLEL = math.cos(math.radians(3))
+_STANDS = 0.05  # rad: if a leg leans more over its sole at zero, that sole is not meant to be flat then
+_LEAST_UP = 0.3
 _ENOUGH_BEND = 1.0  # rad: a knee that bends so far as a person's does is walked that way
 
 # Each gives the roles' places in the leg. The knee parts hip from ankle; only the twist may lie anywhere.
@@ -77,19 +79,23 @@ def zero_posture(robot: Robot) -> tuple[list[pin.SE3], list[pin.SE3], Floats]:
 
 
 def straight_angles(robot: Robot) -> Floats:
-    """By joint: knees as straight as they go, hips above the ankles, and the soles turned as at zero."""
-    angles = np.zeros(len(robot.joints))
-    for leg in find_legs(robot) if has_six_joint_legs(robot) else ():
+    """By joint: knees as straight as they go, hips above the ankles, flat soles and an upright back."""
+    angles, soles = np.zeros(len(robot.joints)), zero_posture(robot)[1]
+    for leg, sole in zip(find_legs(robot), soles, strict=True) if has_six_joint_legs(robot) else ():
         if leg.planar:
-            joint, (hip, knee, ankle) = (
-                robot.bodies[leg.bodies["knee"]],
-                (leg.origins[role] for role in SAGITTAL),
-            )
+            hip, knee, ankle = (leg.origins[role] for role in SAGITTAL)
+            joint = robot.bodies[leg.bodies["knee"]]
             bend = leg.sign("knee") * min(max(leg.straight, joint.lower), joint.upper)
             lean = _lean(knee - hip + pin.rpy.rpyToMatrix(0.0, bend, 0.0) @ (ankle - knee))
-            for role, pitch in zip(SAGITTAL, (lean, bend, -lean - bend), strict=True):
+            stoop = _stoop(sole.rotation[2]) if abs(_lean(ankle - hip)) > _STANDS else 0.0
+            for role, pitch in zip(SAGITTAL, (lean + stoop, bend, -lean - bend), strict=True):
                 angles[leg.bodies[role] - 1] = leg.sign(role) * pitch
     return angles
+
+
+def _stoop(root_z: Floats) -> float:
+    """How far forward the back leans from a sole, if the root's z can be the back's."""
+    return math.atan2(root_z[0], root_z[2]) if abs(root_z[1]) < _STANDS and root_z[2] > _LEAST_UP else 0.0
 
 
 def _lean(limb: Floats) -> float:

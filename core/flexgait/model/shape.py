@@ -90,7 +90,7 @@ def _stance_lacks(robot: Robot) -> Iterator[str]:
     ahead, aside, above = np.abs(other.translation)
     if skew > _MOST_SKEW or max(ahead, above) > most:
         yield (
-            "With every joint at zero, it must stand with its soles flat and side by side. They are "
+            "With every joint at zero, its soles must lie side by side and alike. They are "
             f"{ahead:.3f} m apart in x, {above:.3f} m in z, and {math.degrees(skew):.0f} degrees in angle."
         )
     elif aside < most:

@@ -87,12 +87,12 @@ def working_limits(robot: Robot) -> tuple[Floats, Floats]:
 
 
 def upright_rotation(robot: Robot) -> Floats:
-    """The root's rotation when it stands on flat feet with every joint at zero."""
-    return np.array(zero_posture(robot)[1][0].rotation.T)
+    """The root's rotation when it stands upright on flat feet."""
+    return np.array(posture_at(robot, straight_angles(robot))[1][0].rotation.T)
 
 
 def upright_configuration(robot: Robot) -> Floats:
-    """Pinocchio's q for that pose."""
+    """Pinocchio's q for that rotation, with every joint at zero."""
     q: Floats = pin.neutral(robot.pinocchio)
     q[3:7] = pin.Quaternion(upright_rotation(robot)).coeffs()
     return q

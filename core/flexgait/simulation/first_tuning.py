@@ -133,6 +133,7 @@ def _eased(tuning: Values, failed: BriefWalk) -> Iterator[tuple[str, float]]:
     if failed.motions:
         yield from (towards(0.0, f"motions.{name}") for name in ("back_step", "side_step", "turn_step"))
         yield towards(0.5, "motions.largest_share")
+        yield towards(0.0, "stabilizer.foot_admittance")  # on bent legs it shakes the hips
         yield "motions.rise_time", _SLOWER * tuning["motions.rise_time"]
         return
     group = GAITS[failed.options.get("gait", Training.gait)]

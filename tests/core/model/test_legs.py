@@ -50,6 +50,14 @@ def test_turned_frames_reversed_axes_and_bent_knees_give_the_same_stature(seed):
     assert stature.omega == pytest.approx(measure_stature(Biped(leg=0.5).robot()).omega, rel=1e-5)
 
 
+@pytest.mark.parametrize("bent", ["knee_pitch", "ankle_pitch"])
+def test_soles_that_are_tipped_at_zero_leave_the_back_upright(bent, monkeypatch):
+    monkeypatch.setattr(bipeds, "CROUCH", {bent: 1})
+    stature = measure_stature(Biped(crouch=0.6).robot())
+    assert np.abs(stature.upright_wxyz) == pytest.approx([1, 0, 0, 0], abs=1e-6)
+    assert stature.root_height == pytest.approx(0.6 * 1.12)
+
+
 def test_turned_frames_give_the_same_gains():
     plain = Biped(bends=())
     assert robot_tuning(replace(plain, scramble=4).robot()) == pytest.approx(
