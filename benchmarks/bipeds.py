@@ -53,7 +53,7 @@ def measure(name: str, robot: Robot, tuned: bool, steps: int) -> bool:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--random", type=int, default=0)
-    parser.add_argument("--first-seed", type=int, default=100, help="The scaling was fitted on lower ones.")
+    parser.add_argument("--first-seed", type=int, default=200, help="The scaling was fitted on lower ones.")
     parser.add_argument("--steps", type=int, default=STEPS)
     parser.add_argument("--untuned", action="store_true")
     given = parser.parse_args()

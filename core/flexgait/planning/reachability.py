@@ -20,7 +20,6 @@ from flexgait.model.legs import (
     posture_at,
     sole_placement,
     straight_angles,
-    zero_posture,
 )
 from flexgait.model.robot import Robot
 from flexgait.planning.programme import Indices, Symbol
