@@ -51,7 +51,7 @@ def check_totals_everywhere(page, server, patient_id, check_accessibility):
 
     page.get_by_role("link", name="Back to the patient").tap()
     expect(page.get_by_role("region", name="Visits").locator("td")).to_contain_text(
-        [steps, upright, distance]
+        ["Passive, flat feet", steps, upright]
     )
     check_accessibility(page)
     page.get_by_role("link", name="Progress").tap()
