@@ -1,8 +1,8 @@
 """A session's figures, kept up to date step by step."""
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterable, Iterator
 
 from flexgait.analysis.gait.bouts import Bouts, travel_of
 from flexgait.analysis.gait.findings import Doubt, GaitMetrics, Side, SideMetrics, Step
@@ -12,6 +12,7 @@ _OVER_DRIVEN_STEPS = ("patient_share", "patient_effort_nm", "assistance_nm", "ov
 DRIVEN = ("forward", "in_place", None)  # the robot leads all other steps, whatever its mode
 _OVER_STEADY_STEPS = ("length_m", "step_time_s")
 _IN_PLACE_M = 0.02  # steps that are shorter have no symmetry of length
+_TAPER = 0.8  # of the two steps before it: a last step but one that is shorter helps to close the walk
 
 FAILED = "A sensor had failed, so what rests on it is not known."
 """What a `Step` says of its figures that have no estimate."""
@@ -69,10 +70,34 @@ class _Path:
         return self._earlier_m + abs(self._this_m)
 
 
+class _Steady:
+    """Finds the steps of one walk that neither open nor close it. A long stride is closed in two steps."""
+
+    def __init__(self) -> None:
+        self._lengths: deque[float] = deque(maxlen=2)
+        self._last: Step | None = None
+        self._shortened: Step | None = None
+
+    def before(self, step: Step) -> Iterator[Step]:
+        """Those that this step, which is not the walk's first, shows to have been steady."""
+        last, self._last = self._last, step
+        shortened, self._shortened = self._shortened, None
+        if shortened:
+            yield shortened
+        if last is None or last.straight is False:
+            return
+        if last.length_m is not None and abs(last.length_m) < _TAPER * min(self._lengths, default=0.0):
+            self._shortened = last
+        else:
+            yield last
+        if last.length_m is not None:
+            self._lengths.append(abs(last.length_m))
+
+
 class Totals:
     """A *walk* is a series of steps in one direction, with no pause or hole.
 
-    A *steady* step neither opens nor closes one. A step whose direction is not known, as in a session that
+    A step whose direction is not known, as in a session that
     was stored without it, is taken to go straight ahead or back.
 
     Args:
@@ -83,7 +108,7 @@ class Totals:
         self.bouts = Bouts()
         self._sides: dict[Side, _SideTotals] = {"left": _SideTotals(), "right": _SideTotals()}
         self._last: Step | None = None
-        self._last_opened, self._since_s = True, since_s
+        self._steady, self._since_s = _Steady(), since_s
         self._path, self._timed_path, self._forward_path = _Path(), _Path(), _Path()
         self._walking_s = self._timed_s = 0.0
         self._timed_steps = self._measured = self._directed = self._withheld = self._failed = 0
@@ -96,9 +121,12 @@ class Totals:
         veers = bool(last and last.direction and step.direction and last.direction != step.direction)
         opens = step.step_time_s is None or veers
         self._sides[step.side].add(step)
-        if last and last.straight is not False and not (self._last_opened or opens):
-            self._sides[last.side].average(last, _OVER_STEADY_STEPS)
-        self._last, self._last_opened = step, opens
+        if opens or last is None:
+            self._steady = _Steady()
+        else:
+            for steady in self._steady.before(step):
+                self._sides[steady.side].average(steady, _OVER_STEADY_STEPS)
+        self._last = step
         if step.step_time_s is not None:
             self._timed_steps, self._timed_s = self._timed_steps + 1, self._timed_s + step.step_time_s
         start_s, end_s = self.bouts.add(step)

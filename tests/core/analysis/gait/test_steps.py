@@ -112,3 +112,16 @@ def test_no_rows_give_no_figures_and_a_log_without_results_is_refused():
     assert analyze_gait(ROBOT, walk.rows(slice(1))).steps == ()
     with pytest.raises(MissingColumns, match="stance"):
         GaitAnalyser(ROBOT).add(Table.from_columns({"time": [0.0]}))
+
+
+@pytest.mark.parametrize(
+    ("lengths", "symmetry"),
+    [
+        pytest.param([0.21, 0.35, 0.35, 0.21, 0], 1, id="long strides close in two steps"),
+        pytest.param([0.1, 0.3, 0.15, 0.3, 0.15, 0], 0.5, id="an uneven patient stays uneven"),
+        pytest.param([0.3, 0.3, 0.3, 0.1, 0.3, 0.3, 0], 7 / 9, id="a short step in mid-walk counts"),
+    ],
+)
+def test_the_steps_that_close_a_walk_make_it_no_less_even(lengths, symmetry):
+    metrics = analyze_gait(ROBOT, scripted_walk(lengths)).metrics
+    assert metrics.length_symmetry == pytest.approx(symmetry, abs=0.01)
