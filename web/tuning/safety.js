@@ -15,11 +15,11 @@ export function safetyNotice({ version, safety, suspended, obstacle }) {
   return el("p", { class: "notice" }, `Version ${version} ${state} for the patient's present measurements and robot, in all that the robot does. ${FIRST}`);
 }
 
-/** Gains suit one robot, and so the limits that were set with them stay behind too. @param {Api.TuningView} tuning */
+/** Gains suit one robot. Only the exoskeleton's lowered limits follow the patient to another. @param {Api.TuningView} tuning */
 export function leftAsideNotice({ version, left_aside, rehearsed_on, obstacle }) {
   if (!left_aside || obstacle) return null;
   const title = el("strong", {}, `This patient has not been tuned for ${theRobot(rehearsed_on?.name)}. `);
-  const aside = `Version ${left_aside} was made for another robot, and neither its gains nor its limits count here.`;
+  const aside = `Version ${left_aside} was made for another robot, so its gains do not count here.`;
   return el("p", { class: "notice warn" }, title, `${aside} Check the step length and limits of version ${version}.`);
 }
 

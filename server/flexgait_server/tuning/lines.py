@@ -2,12 +2,14 @@
 
 Gains suit one kind of robot, so a patient's versions fall into *lines*, each with its own current version.
 The line None is shared by the built-in exoskeleton and the robots like it. Any other robot has a line of its
-own, which is known by its id, and begins with its default tuning.
+own, which is known by its id, and begins with its default tuning, within the patient's limits.
 """
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from flexgait.training import GAITS
+from flexgait.tuning import SCHEMA
 from flexgait_server.robots import examination
 from flexgait_server.robots.tables import RobotRow
 from flexgait_server.runner.inputs import Values
@@ -15,6 +17,12 @@ from flexgait_server.tuning import versions
 from flexgait_server.tuning.cores import receiving_core
 from flexgait_server.tuning.standing import Standing
 from flexgait_server.tuning.tables import OPEN, ProposalRow, VersionRow
+
+_LIMITS = (
+    *("gait.step_length", "gait.longest_step", "rolling.step_length", "rolling.longest_step"),
+    *("motions.back_step", "motions.side_step", "motions.turn_step", "motions.largest_share"),
+    *("training.most_assistance", "training.most_resistance", "training.fastest_pace"),
+)
 
 
 def _versions(db: Session, patient_id: int, line: int | None) -> list[VersionRow]:
@@ -47,11 +55,21 @@ def defaults_of_line(db: Session, version: VersionRow) -> Values:
     return _versions(db, version.patient_id, version.line)[0].values
 
 
+def _narrowed(default: Values, shared: Values) -> Values:
+    """What was lowered for this patient may be a clinical limit, and so holds in every robot."""
+    lowered = (key for key in _LIMITS if shared[key] < SCHEMA[key].default)
+    values = {**default, **{key: min(default[key], shared[key]) for key in lowered}}
+    for group in GAITS.values():
+        usual, longest = f"{group}.step_length", f"{group}.longest_step"
+        values[usual] = min(values[usual], values[longest])
+    return values
+
+
 def _due(db: Session, shared: VersionRow, robot: RobotRow) -> VersionRow | None:
     """The version that the robot's line lacks: its first, or the robot's new default."""
     if examination.obstacle(robot):
         return None
-    patient_id, default = shared.patient_id, examination.default_of(robot)
+    patient_id, default = shared.patient_id, _narrowed(examination.default_of(robot), shared.values)
 
     def version(values: Values, reason: str, parent: int | None = None) -> VersionRow:
         where = {"patient_id": patient_id, "line": robot.id, "robot": robot.name}

@@ -92,7 +92,7 @@ class TuningView(VersionView):
     carries_patient: bool = Field(description="The patient's body is part of that robot's model.")
     left_aside: int | None = Field(
         description="If nobody has tuned the patient for this robot: the last version that somebody made "
-        "for another. Its values and limits do not count here."
+        "for another. Its gains do not count here."
     )
     safety: Safety = Field(
         description="For the patient's present measurements and robot. Unless it is `shown`, a session "

@@ -33,17 +33,13 @@ def test_a_change_is_read_back_from_the_walk_and_a_rerun_gives_the_stored_estima
     core = wait_for(
         lambda: (core := core_of(server, patient))["version"] == 3 and not core["ramping"] and core
     )
-    assert (core["first_version"], core["good_version"], core["differs"], core["current"]) == (
-        2,
-        2,
-        False,
-        True,
-    )
+    assert (core["first_version"], core["differs"], core["current"]) == (2, False, True)
     server.cut_short(session)
     assert fetch(server, proposal)["state"] == "applied", "its core was heard to the end"
 
     events = ok(server.client().get(f"/api/sessions/{session}/events", params={"kind": "tuning_status"}))
     assert events[0]["data"]["values"]["observer.alpha"] == 3
+    assert next(each["data"] for each in events if each["data"]["version"] == 3)["good_version"] == 2
     reported = [each["data"]["values"] for each in events if each["data"]["values"]]  # not by a trial's end
     assert reported[-1] == tuning_of(server, patient)["values"]
     stored = server.export(session)

@@ -168,3 +168,14 @@ def test_a_version_that_an_earlier_release_passed_for_a_robot_stays_with_it(serv
     server.store.call(as_if_for_the_biped)
     tuning = tuning_of(server, patient, robot_id=robot_id)
     assert (tuning["values"], tuning["parent"], tuning["safety"]) == (SCALED | LIFT, 2, "unproven")
+
+
+@pytest.mark.usefixtures("no_rehearsal")
+def test_limits_that_were_lowered_for_a_patient_hold_in_another_robot(server):
+    patient, robot_id = server.add_patient(), add_biped(server)
+    lowered = {"gait.step_length": 0.05, "gait.longest_step": 0.05, "training.most_assistance": 2}
+    applied(server, patient, lowered | {"rolling.longest_step": 0.45, "observer.alpha": 2})
+    assert tuning_of(server, patient, robot_id=robot_id)["values"] == SCALED | lowered
+    applied(server, patient, {"motions.side_step": 0}, robot_id=0)
+    refusal = simulate(server, patient, robot_id, options={"routine": "left 0.2"})
+    assert refusal.status_code == 422 and "motions.side_step" in refusal.text
