@@ -135,7 +135,7 @@ def review_walk(desk: Page) -> None:
     desk.get_by_label("It is the built-in exoskeleton").check()
     press(desk, "Add robot")
     desk.get_by_role("button", name="Issue a token").wait_for()
-    save(desk, "robot", 648)
+    save(desk, "robot", 860)
 
 
 def administer(browser: Browser, demo: Demo) -> None:
