@@ -63,6 +63,12 @@ function visitCard(visit) {
   return el("section", { class: "card stack", id: "visit" }, header);
 }
 
+/** @param {number | null} originalId */
+function rerunNotice(originalId) {
+  const original = el("a", { href: `/sessions/${originalId}/record` }, `session ${originalId}`);
+  return el("p", { class: "notice warn" }, "A re-run is no visit, so what is written on this page reaches no visit's report. Record how it went in ", original, ".");
+}
+
 /** @param {HTMLElement} element */
 export async function mount(element) {
   const [ofVisit, ofSession] = [el("div", { class: "panel" }), el("div", { class: "columns", id: "work" })];
@@ -78,9 +84,9 @@ export async function mount(element) {
   }
 
   async function showVisit() {
-    const { patient_id, left_out, source, start_s } = await refreshSession();
+    const { patient_id, left_out, source, source_session_id, start_s } = await refreshSession();
     const counts = patient_id !== null && !left_out && source !== "session" && start_s !== null;
-    fill(ofVisit, counts && visitCard(await api.get(`${path}/visit`, undefined, { slow: true })));
+    fill(ofVisit, counts && visitCard(await api.get(`${path}/visit`, undefined, { slow: true })), source === "session" && rerunNotice(source_session_id));
   }
 
   await follow({ tables: ["sessions", "session_metrics"], refresh: showSession, until: () => isFinal });
