@@ -5,6 +5,7 @@ Each command is a module of this package, named in `COMMANDS`. It defines `comma
 `--help` is quick.
 """
 
+import io
 import sys
 from collections.abc import Iterable, Sequence
 from importlib import import_module
@@ -76,6 +77,8 @@ def build(names: Iterable[str] = COMMANDS) -> "typer.Typer":
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit. What the user can put right gives one message and exit status 1."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may have letters that the terminal lacks
     if arguments == ["--help"]:
         print(_OVERVIEW)
         sys.exit(0)

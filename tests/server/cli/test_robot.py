@@ -1,3 +1,4 @@
+import io
 import re
 
 import pytest
@@ -66,3 +67,10 @@ def test_a_draft_of_talos_is_told_what_it_lacks_and_is_ready_once_that_is_filled
     out.write_text(text.replace("armature = 0.0", "armature = 0.8"))
     assert run("check", out) == 0
     assert "Controlling: ready.\nSimulating: ready." in capsys.readouterr().out
+
+
+def test_a_name_that_the_terminal_cannot_show_is_escaped(tmp_path, monkeypatch):
+    profile = exoskeleton().save(tmp_path)
+    profile.write_text(re.sub("name = .*", 'name = "Zoë"', profile.read_text(), count=1), encoding="utf-8")
+    monkeypatch.setattr("sys.stdout", terminal := io.TextIOWrapper(io.BytesIO(), "ascii", write_through=True))
+    assert run("check", profile) == 0 and terminal.buffer.getvalue().startswith(rb"Zo\xeb")
