@@ -66,7 +66,13 @@ function visitCard(visit) {
 /** @param {number | null} originalId */
 function rerunNotice(originalId) {
   const original = el("a", { href: `/sessions/${originalId}/record` }, `session ${originalId}`);
-  return el("p", { class: "notice warn" }, "A re-run is no visit, so what is written on this page reaches no visit's report. Record how it went in ", original, ".");
+  return el(
+    "p",
+    { class: "notice warn" },
+    "A re-run is no visit, so what is written on this page reaches no visit's report. Record how it went in ",
+    original,
+    ".",
+  );
 }
 
 /** @param {HTMLElement} element */
