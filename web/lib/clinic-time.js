@@ -4,6 +4,9 @@ import { page } from "./page.js";
 /** Such as "2027-03-28T09:05". Swedish writes dates in that order. @param {string | number} moment */
 export const wallClock = (moment) => new Date(moment).toLocaleString("sv-SE", { timeZone: page.timeZone }).slice(0, 16).replace(" ", "T");
 
+/** Such as "2027-03-28". */
+export const clinicToday = () => wallClock(Date.now()).slice(0, 10);
+
 /**
  * The moment in UTC. An hour that comes twice is read with the offset that held at `near`.
  * @param {string} wall

@@ -1,6 +1,6 @@
 /** What a clinician reads of a patient, beside their measurements. */
 import { api } from "../lib/api.js";
-import { wallClock } from "../lib/clinic-time.js";
+import { clinicToday } from "../lib/clinic-time.js";
 import { calendarDay, MISSING } from "../lib/format.js";
 import { isEngineer } from "../lib/page.js";
 import { ownLimits } from "./entries.js";
@@ -9,8 +9,8 @@ const usual = isEngineer ? null : await api.get("/api/patients/default-limits");
 
 /** In whole years, on the clinic's today. @param {string} born */
 function age(born) {
-  const today = wallClock(Date.now());
-  return Number(today.slice(0, 4)) - Number(born.slice(0, 4)) - Number(today.slice(5, 10) < born.slice(5));
+  const today = clinicToday();
+  return Number(today.slice(0, 4)) - Number(born.slice(0, 4)) - Number(today.slice(5) < born.slice(5));
 }
 
 /** @type {(patient: Api.PatientView) => [string, string][]} */

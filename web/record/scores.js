@@ -1,19 +1,19 @@
 /** Outcome scores: their scales, their table, and the dialog that adds one. */
 import { api, patientPath } from "../lib/api.js";
+import { clinicToday } from "../lib/clinic-time.js";
 import { empty, pagedTable, rowButton } from "../lib/components.js";
 import { el, fill } from "../lib/dom.js";
 import { standsFor } from "../lib/field-errors.js";
-import { number, SIDES, words } from "../lib/format.js";
+import { calendarDay, number, SIDES, words } from "../lib/format.js";
 import { ask, askToDestroy, enable, field, numberFrom, numberInput, select, textInput } from "../lib/forms.js";
-import { page } from "../lib/page.js";
 
 export const TESTS = {
-  "10MWT": { title: "10-metre walk", unit: "m/s", digits: 2, asks: "Time taken (s)" },
-  "6MWT": { title: "6-minute walk", unit: "m", digits: 0, asks: "Distance (m)" },
-  TUG: { title: "Timed Up and Go", unit: "s", digits: 1, asks: "Time taken (s)" },
-  FAC: { title: "Functional Ambulation Category", unit: "of 5", digits: 0, asks: "Category (0 to 5)" },
-  Berg: { title: "Berg Balance Scale", unit: "of 56", digits: 0, asks: "Points (0 to 56)" },
-  MAS: { title: "Modified Ashworth", unit: "grade", digits: 0, asks: "Grade" },
+  "10MWT": { title: "10-metre walk", unit: "m/s", asks: "Time taken (s)" },
+  "6MWT": { title: "6-minute walk", unit: "m", asks: "Distance (m)" },
+  TUG: { title: "Timed Up and Go", unit: "s", asks: "Time taken (s)" },
+  FAC: { title: "Functional Ambulation Category", unit: "of 5", asks: "Category (0 to 5)" },
+  Berg: { title: "Berg Balance Scale", unit: "of 56", asks: "Points (0 to 56)" },
+  MAS: { title: "Modified Ashworth", unit: "grade", asks: "Grade" },
 };
 
 /** In order. They are ranks and no numbers: chart their places, and label the axis with these. */
@@ -41,15 +41,12 @@ const COURSES = [
   [6, "The middle 6 m"],
 ];
 
-/** A score's date is a day, not a moment, so no time zone may move it. @param {string} iso */
-const day = (iso) => new Date(iso).toLocaleDateString("en-GB", { dateStyle: "medium", timeZone: "UTC" });
-
 /** Nothing is chosen at first. @type {(name: string, values: readonly string[]) => HTMLElement} */
 const choice = (name, values) => select({ name, required: true }, [["", "Choose"], ...values.map((value) => [value, words(value)])]);
 
 /** @param {Api.PatientPath} path */
 function addScore(path) {
-  const today = new Date().toLocaleDateString("en-CA", { timeZone: page.timeZone });
+  const today = clinicToday();
   const tests = Object.entries(TESTS).map(([name, { title }]) => [name, `${title} (${name})`]);
   const test = select({ name: "test" }, tests);
   const asks = () => TESTS[/** @type {keyof typeof TESTS} */ (test.value)].asks;
@@ -103,17 +100,17 @@ export function scoreTable(container, addButton, patientId) {
   const path = patientPath(patientId);
   /** @param {Api.ScoreView} score */
   function remove(score) {
-    const which = `${score.title}, ${day(score.measured_on)}: ${score.text}.`;
+    const which = `${score.title}, ${calendarDay(score.measured_on)}: ${score.text}.`;
     return askToDestroy("Delete this score?", which, "Delete", () => api.delete(`${path}/scores/${score.id}`)).then(scores.refresh);
   }
   /** @type {(score: Api.ScoreView) => HTMLElement} */
-  const deleteButton = (score) => rowButton("Delete…", `Delete the ${score.test} score of ${day(score.measured_on)}`, () => remove(score), "quiet");
+  const deleteButton = (score) => rowButton("Delete…", `Delete the ${score.test} score of ${calendarDay(score.measured_on)}`, () => remove(score), "quiet");
   const scores = pagedTable(container, {
     label: "Outcome scores",
     limit: 8,
     load: async () => (await api.get(`${path}/scores`)).reverse(),
     columns: [
-      { title: "Date", cell: (score) => el("time", {}, day(score.measured_on)) },
+      { title: "Date", cell: (score) => el("time", {}, calendarDay(score.measured_on)) },
       { title: "Test", cell: (score) => [score.title, el("div", { class: "muted small" }, score.comment)] },
       { title: "Result", numeric: true, cell: (score) => score.text },
       { title: "Exoskeleton", cell: (score) => (score.in_device ? "In" : "Out") },

@@ -13,10 +13,10 @@ from flexgait_server.auth.access import Principal
 from flexgait_server.kit.errors import Conflict
 from flexgait_server.kit.settings import Settings
 from flexgait_server.mending.service import forget_moves
+from flexgait_server.patients.service import lock_patient
 from flexgait_server.patients.tables import PatientRow
 from flexgait_server.sessions.hub import Hub
 from flexgait_server.sessions.tables import UNFINISHED, SessionRow
-from flexgait_server.tuning.versions import lock
 from flexgait_server.workers.jobs import Jobs
 from flexgait_server.workers.tables import JobRow
 
@@ -30,7 +30,7 @@ def erase_patient(
     db: Session, settings: Settings, jobs: Jobs, hub: Hub, patient_id: int, user: Principal
 ) -> None:
     """Commits the caller's transaction."""
-    lock(db, patient_id)
+    lock_patient(db, patient_id)
     sessions = db.execute(
         select(SessionRow.id, SessionRow.key, SessionRow.state).filter_by(patient_id=patient_id)
     ).all()

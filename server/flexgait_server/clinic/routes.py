@@ -1,7 +1,6 @@
 """A patient's export and erasure."""
 
 from typing import Annotated
-from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, Query
 from sqlalchemy import select
@@ -43,19 +42,18 @@ async def export_patient(
 ) -> Download:
     """A ZIP file of all that is stored about the patient, with every sample of every session."""
     theirs = select(SessionRow).filter_by(patient_id=patient_id).order_by(SessionRow.id)
-    zone = ZoneInfo(settings.time_zone)
 
     def gather(db: Session) -> tuple[str, bytes, list[PackedSession]]:
         code = fetch(db, PatientRow, patient_id, "patient").code
         record = dumps({"version": FORMAT_VERSION, "exported_at": now(), "tables": rows_of(db, patient_id)})
-        visits = [each.view for each in records_of(db, visits_of(db, patient_id, zone), user)]
+        visits = [each.view for each in records_of(db, visits_of(db, patient_id, settings.zone), user)]
         packed = []
         for row in db.scalars(theirs).all():
             steps = steps_csv(steps_of(db, row.id), code, notes_of(db, row.id, user))
             done = activities_csv(activities_of(db, row), code)
             packed.append(PackedSession(row.id, sessions.folder(row), steps, done, doubts_of(db, row.id)))
         audit.record(db, user, "patient.export", patient_id=patient_id)
-        return record, visits_csv(visits, code, zone), packed
+        return record, visits_csv(visits, code, settings.zone), packed
 
     await complete_analyses(store, sessions, patient_id)
     path = scratch_file(settings, ".zip")

@@ -11,7 +11,7 @@ from flexgait_server.auth.roles import Role
 from flexgait_server.auth.tables import User
 from flexgait_server.demo.cases import CALF_TONE, PATIENTS, SCORED_DAYS_AGO, SCORES, PastSession
 from flexgait_server.kit.jsonable import Json
-from flexgait_server.patients.service import add_patient
+from flexgait_server.patients.service import add_patient, lock_patient
 from flexgait_server.patients.tables import PatientRow
 from flexgait_server.record.tables import NoteRow, ObservationsRow, ScoreRow
 from flexgait_server.sessions.supervisor import Supervisor
@@ -61,7 +61,7 @@ def add_demo_patients(db: Session) -> None:
 
 
 def _change_tuning(db: Session, patient: PatientRow, past: PastSession) -> None:
-    versions.lock(db, patient.id)
+    lock_patient(db, patient.id)
     current = versions.current_version(db, patient.id)
     if (tuning := current.tuning | past.changes) != current.tuning:
         version = VersionRow(

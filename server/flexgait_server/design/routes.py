@@ -15,6 +15,7 @@ from flexgait_server.design.service import SUGGESTION
 from flexgait_server.kit.errors import Conflict
 from flexgait_server.kit.jsonable import Json, plain
 from flexgait_server.patients.deps import PatientById
+from flexgait_server.patients.service import lock_patient
 from flexgait_server.patients.tables import PatientRow
 from flexgait_server.proposals.conditions import present_conditions, with_files
 from flexgait_server.robots.examination import require_simulated
@@ -44,7 +45,7 @@ def _unfinished(db: Session, patient_id: int, user_id: int) -> list[JobRow]:
 @router.post("/patients/{patient_id}/tuning/suggestions", status_code=202)
 def suggest(user: SignedIn, patient: PatientById, body: NewSuggestion, db: Db, jobs: JobsDep) -> JobView:
     """Search for better gains. The job's `result` has a `proposal_id`, or its `message` says why not."""
-    versions.lock(db, patient.id)
+    lock_patient(db, patient.id)
     require_simulated(robot := chosen_robot(db, patient.id, body.robot_id))
     current = versions.require_current(db, current_for(db, patient.id, robot), body.base_version)
     if _unfinished(db, patient.id, user.id):

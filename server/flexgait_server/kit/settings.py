@@ -1,10 +1,10 @@
 """What an installation may choose."""
 
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Any
-from zoneinfo import ZoneInfoNotFoundError, available_timezones
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from platformdirs.unix import Unix
 from tzlocal import get_localzone_name
@@ -52,6 +52,14 @@ class Settings:
     proposal_lasts: timedelta = timedelta(minutes=15)
     approval_lasts: timedelta = timedelta(seconds=30)
     warm_up: bool = True
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone)
+
+    def today(self) -> date:
+        """In the clinic."""
+        return datetime.now(self.zone).date()
 
     @property
     def sessions(self) -> Path:

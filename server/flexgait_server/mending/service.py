@@ -11,7 +11,7 @@ from flexgait_server.kit.jsonable import Json
 from flexgait_server.mending.schemas import Action, LeavingOut, Move
 from flexgait_server.mending.tables import FormerTreatmentRow, MendingRow
 from flexgait_server.patients.tables import PatientRow
-from flexgait_server.record.tables import ObservationsRow
+from flexgait_server.record.observations import observations_of
 from flexgait_server.sessions.family import hold_family
 from flexgait_server.sessions.tables import UNFINISHED, SessionRow
 from flexgait_server.steps.service import metrics_of
@@ -24,8 +24,8 @@ from flexgait_server.workers.tables import JobRow
 def harm_in(db: Session, family: list[SessionRow]) -> list[str]:
     """A sentence for a fall, and one for each adverse event. A corrected log repeats its original's."""
     fell = any(session.outcome == "fall" or metrics_of(db, session.id).fell for session in family)
-    theirs = select(ObservationsRow).where(ObservationsRow.session_id.in_([each.id for each in family]))
-    events = [event for row in db.scalars(theirs) for event in row.adverse_events]
+    observed = observations_of(db, [each.id for each in family])
+    events = [event for row in observed.values() for event in row.adverse_events]
     adverse = dict.fromkeys(f"Adverse event, {event['severity']}: {event['text']}" for event in events)
     return ["The robot fell."] * fell + list(adverse)
 

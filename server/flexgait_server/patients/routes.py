@@ -1,8 +1,7 @@
 """Patients."""
 
-from datetime import date, datetime
+from datetime import date
 from typing import Annotated
-from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, Query, Response
 from sqlalchemy import select
@@ -14,7 +13,6 @@ from flexgait_server.api.schemas import Limit, Offset
 from flexgait_server.audit import service as audit
 from flexgait_server.auth.access import Clinician, Principal, SignedIn
 from flexgait_server.kit.errors import Conflict, Forbidden, Refusal
-from flexgait_server.kit.settings import Settings
 from flexgait_server.patients import service as patients
 from flexgait_server.patients.checks import check_dates, misfit
 from flexgait_server.patients.deps import PatientById, RecheckPatient
@@ -35,10 +33,6 @@ router = APIRouter(prefix="/api/patients", tags=["patients"])
 _NEVER_EMPTY = ("name", "code", "height_m", "mass_kg", "archived")
 
 
-def _today(settings: Settings) -> date:
-    return datetime.now(ZoneInfo(settings.time_zone)).date()
-
-
 def _similar(
     db: Session, user: Principal, name: str, born: date | None, but: int | None
 ) -> list[PatientView]:
@@ -54,7 +48,7 @@ def create_patient(user: SignedIn, body: NewPatient, db: Db, settings: SettingsD
     """A likely duplicate is added all the same. To ask first, use `POST /api/patients/similar`."""
     if not user.sees_names and any(getattr(body, name) is not None for name in TREATMENT):
         raise Forbidden("Only a physiotherapist or an admin can give what is clinical, such as the goals.")
-    check_dates(body.date_of_birth, body.onset, _today(settings))
+    check_dates(body.date_of_birth, body.onset, settings.today())
     similar = _similar(db, user, body.name, body.date_of_birth, None)
     patient = patients.add_patient(db, PatientRow(**body.model_dump()))
     audit.record(db, user, "patient.add", patient_id=patient.id)
@@ -113,7 +107,7 @@ def edit_patient(
     if emptied := [name for name in _NEVER_EMPTY if name in changes and changes[name] is None]:
         raise Refusal(f"These cannot be empty: {', '.join(emptied)}.")
     born, onset = (changes.get(name, getattr(patient, name)) for name in ("date_of_birth", "onset"))
-    check_dates(born, onset, _today(settings))
+    check_dates(born, onset, settings.today())
     if not patients.edit_patient(db, patient, body.base_version, changes):
         raise Conflict("Someone else has changed this patient.", current=patient_view(patient, user))
     audit.record(db, user, "patient.edit", patient_id=patient.id, fields=sorted(changes))

@@ -3,7 +3,7 @@
 import uuid
 
 from anyascii import anyascii
-from sqlalchemy import exists, select
+from sqlalchemy import exists, select, update
 from sqlalchemy.orm import Session
 
 from flexgait_server.auth.access import Principal
@@ -12,6 +12,11 @@ from flexgait_server.kit.jsonable import Json
 from flexgait_server.patients.checks import require_credible, require_fit
 from flexgait_server.patients.tables import PatientRow
 from flexgait_server.store.edits import save_edit
+
+
+def lock_patient(db: Session, patient_id: int) -> None:
+    """Until the transaction ends, nobody else tunes or erases them. Read what you rely on after it."""
+    db.execute(update(PatientRow).filter_by(id=patient_id).values(height_m=PatientRow.height_m))
 
 
 def _taken(db: Session, code: str) -> bool:

@@ -5,6 +5,7 @@ from sqlalchemy.orm import Session
 
 from flexgait_server.audit import service as audit
 from flexgait_server.kit.jsonable import Json, plain
+from flexgait_server.patients.service import lock_patient
 from flexgait_server.patients.tables import PatientRow
 from flexgait_server.proposals.transitions import Transitions
 from flexgait_server.robots.examination import obstacle
@@ -35,7 +36,7 @@ class Checks:
 
     def request(self, db: Session, patient_id: int) -> None:
         """Have the current version rehearsed for the present measurements and robot, unless it has been."""
-        versions.lock(db, patient_id)
+        lock_patient(db, patient_id)
         if obstacle(robot := usual_robot(db, patient_id)):
             return
         current, conditions = current_for(db, patient_id, robot), _present(db, patient_id)
@@ -54,7 +55,7 @@ class Checks:
         """Give each requested rehearsal its job. One whose conditions have changed again is dropped."""
         waiting = select(CheckRow).filter_by(state="checking", job_id=None, session_id=None)
         for check in db.scalars(waiting).all():
-            versions.lock(db, check.patient_id)
+            lock_patient(db, check.patient_id)
             if check.conditions != (conditions := _present(db, check.patient_id)):
                 db.delete(check)
             else:
@@ -68,7 +69,7 @@ class Checks:
         """One that gave no verdict leaves the version unproven, for its next session to rehearse."""
         job.result = None
         if check := db.scalar(select(CheckRow).filter_by(job_id=job.id)):
-            versions.lock(db, check.patient_id)
+            lock_patient(db, check.patient_id)
             if job.state == "done":
                 self._conclude(db, check, verdict)
             else:
@@ -77,7 +78,7 @@ class Checks:
     def hear_verdict(self, db: Session, session: SessionRow, event: events.Event, _: float | None) -> None:
         """Of the rehearsal that a session makes before it walks. It may end with none."""
         if check := db.scalar(select(CheckRow).filter_by(session_id=session.id, state="checking")):
-            versions.lock(db, check.patient_id)
+            lock_patient(db, check.patient_id)
             if isinstance(event, events.Ended):
                 db.delete(check)
             else:

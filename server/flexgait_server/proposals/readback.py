@@ -6,6 +6,7 @@ The core is believed over the server's own expectations: a late report applies a
 from sqlalchemy.orm import Session
 
 from flexgait_server.audit import service as audit
+from flexgait_server.patients.service import lock_patient
 from flexgait_server.proposals.checks import Checks
 from flexgait_server.proposals.transitions import Transitions, find_proposals
 from flexgait_server.runner import events
@@ -52,7 +53,7 @@ class ReadBack:
         if (core := db.get(CoreRow, session.id)) is None:
             return
         patient_id = core.patient_id
-        versions.lock(db, patient_id)
+        lock_patient(db, patient_id)
         match event:
             case events.TuningState():
                 _note_status(db, core, event)

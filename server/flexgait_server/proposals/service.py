@@ -15,6 +15,7 @@ from flexgait_server.auth.access import Principal
 from flexgait_server.kit.errors import Conflict, Forbidden, Refusal
 from flexgait_server.kit.jsonable import Json, plain
 from flexgait_server.kit.settings import Settings
+from flexgait_server.patients.service import lock_patient
 from flexgait_server.patients.tables import PatientRow
 from flexgait_server.proposals.conditions import outdated, present_conditions, with_files
 from flexgait_server.proposals.schemas import ProposalSummary, ProposalView
@@ -97,7 +98,7 @@ class Proposals:
     ) -> ProposalRow:
         """Check its bounds, and have it rehearsed. Asking again for an open proposal gives that one."""
         complete_tuning(changes)
-        versions.lock(db, patient.id)
+        lock_patient(db, patient.id)
         robot = chosen_robot(db, patient.id, robot_id)
         base = versions.require_current(db, current_for(db, patient.id, robot), base_version)
         current, core = base.values, receiving_core(db, patient.id, base.line)

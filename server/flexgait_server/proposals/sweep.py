@@ -6,12 +6,12 @@ import logging
 from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session
 
+from flexgait_server.patients.service import lock_patient
 from flexgait_server.proposals.checks import Checks
 from flexgait_server.proposals.service import RESTARTED
 from flexgait_server.proposals.transitions import Transitions
 from flexgait_server.store.base import now
 from flexgait_server.store.database import Store
-from flexgait_server.tuning import versions
 from flexgait_server.tuning.tables import OPEN, ProposalRow
 
 logger = logging.getLogger(__name__)
@@ -23,7 +23,7 @@ def _locked_patients(db: Session, *where: ColumnElement[bool]) -> list[int]:
     theirs = select(ProposalRow.patient_id).where(ProposalRow.state.in_(OPEN), *where)
     patients = sorted(set(db.scalars(theirs)))
     for patient_id in patients:
-        versions.lock(db, patient_id)
+        lock_patient(db, patient_id)
     return patients
 
 

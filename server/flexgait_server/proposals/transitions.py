@@ -13,6 +13,7 @@ from flexgait_server.audit import service as audit
 from flexgait_server.audit.service import Actor
 from flexgait_server.kit.jsonable import Json
 from flexgait_server.kit.settings import Settings
+from flexgait_server.patients.service import lock_patient
 from flexgait_server.runner.inputs import Values
 from flexgait_server.sessions.hub import Hub
 from flexgait_server.sessions.wire import Refetch
@@ -33,7 +34,7 @@ def find_proposals(db: Session, patient_id: int, *where: ColumnElement[bool]) ->
 
 def hold(db: Session, proposal: ProposalRow) -> None:
     """Lock its patient, and read it again."""
-    versions.lock(db, proposal.patient_id)
+    lock_patient(db, proposal.patient_id)
     db.refresh(proposal)
 
 

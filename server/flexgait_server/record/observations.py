@@ -1,8 +1,11 @@
 """How a patient fared in a session, as the physiotherapist recorded it."""
 
+from collections.abc import Collection
 from typing import Literal
 
 from pydantic import ConfigDict, Field
+from sqlalchemy import select
+from sqlalchemy.orm import Session
 
 from flexgait_server.api.schemas import Input, Paragraphs
 from flexgait_server.record.tables import ObservationsRow
@@ -43,3 +46,9 @@ class ObservationsView(Observations):
 
 def observations_view(row: ObservationsRow | None) -> ObservationsView:
     return ObservationsView.model_validate(row) if row else ObservationsView()
+
+
+def observations_of(db: Session, session_ids: Collection[int]) -> dict[int, ObservationsRow]:
+    """By session, for those that have any. They are clinical, so the caller checks the role."""
+    rows = db.scalars(select(ObservationsRow).where(ObservationsRow.session_id.in_(session_ids)))
+    return {row.session_id: row for row in rows}

@@ -46,11 +46,6 @@ class ScoreView(BaseModel):
     comment: str
     author: str
 
-    @property
-    def rank(self) -> float:
-        """What orders the scores of one title. For a grade it is a place in `GRADES`: never show it."""
-        return GRADES.index(self.grade) if self.grade else self.value or 0.0
-
 
 def _check_result(score: NewScore) -> None:
     scale, graded = SCALES[score.test], (score.grade, score.muscle, score.side)

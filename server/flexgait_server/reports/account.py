@@ -10,10 +10,11 @@ from sqlalchemy.orm import Session
 
 from flexgait_server.auth.access import Principal
 from flexgait_server.patients.schemas import PatientLabel, Treatment, patient_label, treatment_view
+from flexgait_server.record.notes import notes_of
 from flexgait_server.record.observations import SKINS
 from flexgait_server.reports.entries import Entry, on_one_line
 from flexgait_server.reports.figures import DISTANCE, SHARE, clock, counted, day
-from flexgait_server.reports.happenings import Happenings, When, happenings_in
+from flexgait_server.reports.happenings import Happenings, When, happenings_in, note_entries
 from flexgait_server.sessions.family import analyses_of
 from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.sessions.visits import Attendance
@@ -168,7 +169,7 @@ def _time_of_day(when: datetime, start: datetime, zone: ZoneInfo) -> str:
 
 def _notes_of_other_analyses(db: Session, session: SessionRow, user: Principal, when: When) -> list[Entry]:
     others = [each for each in analyses_of(db, session) if each.id != session.id]
-    return [entry for each in others for entry in happenings_in(db, each, user, when).notes]
+    return note_entries([note for each in others for note in notes_of(db, each.id, user)], when)
 
 
 def account_of_session(db: Session, part: Part, user: Principal, zone: ZoneInfo) -> Account:

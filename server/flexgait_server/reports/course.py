@@ -1,12 +1,10 @@
 """The report of a whole course, on two pages, for the referring doctor."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from flexgait_server.auth.access import Principal
@@ -14,20 +12,19 @@ from flexgait_server.kit.errors import Conflict
 from flexgait_server.kit.jsonable import Json
 from flexgait_server.patients.schemas import patient_label, treatment_view
 from flexgait_server.patients.tables import PatientRow
-from flexgait_server.record.observations import observations_view
+from flexgait_server.record.observations import observations_of, observations_view
 from flexgait_server.record.scores import ScoreView, scores_of
-from flexgait_server.record.tables import ObservationsRow
 from flexgait_server.reports import figures
 from flexgait_server.reports.account import facts_about, vitals_entry
 from flexgait_server.reports.charts import total_chart, work_chart
 from flexgait_server.reports.entries import Entry, fit, lines_of, on_one_line, shortened
 from flexgait_server.reports.figures import counted, day
 from flexgait_server.reports.happenings import adverse_entries
-from flexgait_server.sessions.visits import Attendance, attendances, sessions_of, visits_of
+from flexgait_server.sessions.visits import Attendance, as_visits, attendances, sessions_of
 from flexgait_server.visits.changes import summaries_of
 from flexgait_server.visits.schemas import Summary, VisitView
 from flexgait_server.visits.service import VisitRecord, course_among, direction_in, records_of
-from flexgait_server.visits.summary import parts_of
+from flexgait_server.visits.summary import known_total, parts_of
 from flexgait_server.vitals.service import vitals_of
 
 _SECOND_PAGE_LINES, _FEWEST_VISITS = 44, 6
@@ -55,9 +52,8 @@ def _scores(db: Session, patient_id: int) -> list[Scored]:
 
 def _harm(db: Session, attended: Sequence[Attendance], zone: ZoneInfo) -> Iterator[Entry]:
     """Falls and adverse events, also of sessions that count in no visit."""
-    theirs = ObservationsRow.session_id.in_([each.session.id for each in attended])
-    observed = {row.session_id: row for row in db.scalars(select(ObservationsRow).where(theirs))}
     parts = parts_of(db, attended)
+    observed = observations_of(db, parts)
     for each in attended:
         session, when = each.session, day(each.start.astimezone(zone))
         found = adverse_entries(observations_view(observed.get(session.id)), when)
@@ -111,11 +107,8 @@ def _chart_mm(heading: Sequence[str]) -> int:
 
 
 def _in_all(visits: Sequence[VisitView]) -> Json:
-    def total(name: str) -> float | None:
-        known = [value for visit in visits if (value := getattr(visit, name)) is not None]
-        return math.fsum(known) if known else None
-
-    return {name: total(name) for name in ("steps", "walking_s", "upright_s", "distance_m", "rises")}
+    names = ("steps", "walking_s", "upright_s", "distance_m", "rises")
+    return {name: known_total(getattr(visit, name) for visit in visits) for name in names}
 
 
 def _cautions(visits: Sequence[VisitView], others: int) -> list[str]:
@@ -134,11 +127,11 @@ def course_report(db: Session, patient: PatientRow, user: Principal, zone: ZoneI
 
     A course of one visit is charted, and compared, by its sessions.
     """
-    if not (every := records_of(db, visits_of(db, patient.id, zone), user)):
+    counting, others = attendances(sessions_of(db, patient.id))
+    if not (every := records_of(db, as_visits(counting, others, zone), user)):
         raise Conflict("This patient has had no visit yet, so there is no course to report.")
     records, treatment = course_among(every), treatment_view(patient.treatment, user)
     visits = [each.view for each in records]
-    counting, others = attendances(sessions_of(db, patient.id))
     attended = [each for each in counting + others if not each.is_replaced]
     attended = [each for each in attended if visits[0].simulated or not each.session.simulated]
     harm = list(_harm(db, sorted(attended, key=lambda each: each.start), zone))

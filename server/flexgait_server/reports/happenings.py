@@ -96,6 +96,11 @@ def _note(note: NoteView, when: When) -> Entry:
     return Entry(when(note.time_s), f"{until}{on_one_line(note.text)} ({note.author})")
 
 
+def note_entries(notes: Sequence[NoteView], when: When) -> list[Entry]:
+    """Of those that have words."""
+    return [_note(note, when) for note in notes if note.text]
+
+
 def adverse_entries(observations: ObservationsView | None, when: str = "Adverse") -> list[Entry]:
     events = observations.adverse_events if observations else []
     return [Entry(when, f"{each.severity.capitalize()}: {on_one_line(each.text)}", True) for each in events]
@@ -112,5 +117,5 @@ def happenings_in(db: Session, session: SessionRow, user: Principal, when: When)
         adverse=adverse_entries(observations),
         failures=_failures(failed, stops_of(db, session.id), when),
         events=_events(alerts, notes, when),
-        notes=[_note(note, when) for note in notes if note.text],
+        notes=note_entries(notes, when),
     )

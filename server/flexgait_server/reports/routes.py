@@ -42,10 +42,9 @@ def get_report(
     user: SignedIn, session: SessionOfVisit, request: Request, db: Db, settings: SettingsDep
 ) -> HTMLResponse:
     """One page. An engineer's has no name, and nothing clinical."""
-    zone = ZoneInfo(settings.time_zone)
-    context = session_sheet(db, session, user, zone)
+    context = session_sheet(db, session, user, settings.zone)
     audit.record(db, user, "report.read", **session.ids)
-    return _printed(request, user, _SESSION, zone, context)
+    return _printed(request, user, _SESSION, settings.zone, context)
 
 
 @router.get(_VISIT.path, response_class=HTMLResponse)
@@ -53,18 +52,16 @@ def get_visit_report(
     user: Clinician, session: SessionOfVisit, request: Request, db: Db, settings: SettingsDep
 ) -> HTMLResponse:
     """Of the visit that this session belongs to."""
-    zone = ZoneInfo(settings.time_zone)
-    context = visit_sheet(db, session, user, zone)
+    context = visit_sheet(db, session, user, settings.zone)
     audit.record(db, user, "report.read", **session.ids)
-    return _printed(request, user, _VISIT, zone, context)
+    return _printed(request, user, _VISIT, settings.zone, context)
 
 
 @router.get("/api/sessions/{session_id}/visit/text")
 def get_visit_text(user: Clinician, session: SessionOfVisit, db: Db, settings: SettingsDep) -> VisitText:
     """The visit's summary as plain text, for another record system."""
-    zone = ZoneInfo(settings.time_zone)
-    [record] = records_until(db, session, 1, user, zone)
-    text = as_text(account_of_visit(db, record, user, zone), record.view, zone)
+    [record] = records_until(db, session, 1, user, settings.zone)
+    text = as_text(account_of_visit(db, record, user, settings.zone), record.view, settings.zone)
     audit.record(db, user, "report.read", **session.ids)
     return VisitText(text=text)
 
@@ -74,7 +71,6 @@ def get_course_report(
     user: Clinician, patient: AnalysedPatient, request: Request, db: Db, settings: SettingsDep
 ) -> HTMLResponse:
     """Two pages, from the first visit to the last, for the referring doctor."""
-    zone = ZoneInfo(settings.time_zone)
-    context = course_report(db, patient, user, zone)
+    context = course_report(db, patient, user, settings.zone)
     audit.record(db, user, "report.read", patient_id=patient.id)
-    return _printed(request, user, _COURSE, zone, context)
+    return _printed(request, user, _COURSE, settings.zone, context)

@@ -5,7 +5,7 @@ from sqlalchemy.orm import Session
 
 from flexgait_server.kit.errors import Conflict
 from flexgait_server.kit.jsonable import Json
-from flexgait_server.patients.tables import PatientRow
+from flexgait_server.patients.service import lock_patient
 from flexgait_server.sessions.tables import SessionRow
 
 _INHERITED = (
@@ -39,7 +39,7 @@ def hold_family(db: Session, session: SessionRow, other_patient_id: int | None =
     """Until the transaction ends, nobody else mends it, adds to it, or erases either patient."""
     patient_id, original = session.patient_id, original_of(db, session)
     for each in sorted(filter(None, {patient_id, other_patient_id})):  # in one order, against a deadlock
-        db.execute(update(PatientRow).filter_by(id=each).values(height_m=PatientRow.height_m))
+        lock_patient(db, each)
     db.execute(update(SessionRow).filter_by(id=original.id).values(source=SessionRow.source))
     family = family_of(db, original)
     if not family or session.patient_id != patient_id:

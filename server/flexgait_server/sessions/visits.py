@@ -108,7 +108,7 @@ def attendances(sessions: Sequence[SessionRow]) -> tuple[list[Attendance], list[
     return sorted(counted, key=_order), others
 
 
-def _grouped(counted: list[Attendance], others: list[Attendance], zone: ZoneInfo) -> list[Visit]:
+def as_visits(counted: list[Attendance], others: list[Attendance], zone: ZoneInfo) -> list[Visit]:
     visits: list[Visit] = []
     open_visits: dict[bool, Visit] = {}
     for each in counted:
@@ -131,7 +131,7 @@ def sessions_of(db: Session, patient_id: int) -> Sequence[SessionRow]:
 
 def visits_of(db: Session, patient_id: int, zone: ZoneInfo) -> list[Visit]:
     """Oldest first."""
-    return _grouped(*attendances(sessions_of(db, patient_id)), zone)
+    return as_visits(*attendances(sessions_of(db, patient_id)), zone)
 
 
 def visit_of(db: Session, session: SessionRow, zone: ZoneInfo) -> list[SessionRow]:

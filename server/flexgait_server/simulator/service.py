@@ -12,6 +12,7 @@ from flexgait_server.gaits.service import approved_file
 from flexgait_server.kit.errors import OutOfBounds
 from flexgait_server.kit.jsonable import Json
 from flexgait_server.motions.limits import hold_legs, hold_to_limit
+from flexgait_server.patients.service import lock_patient
 from flexgait_server.patients.tables import PatientRow
 from flexgait_server.robots.examination import require_simulated
 from flexgait_server.robots.service import files_of
@@ -20,7 +21,6 @@ from flexgait_server.runner.inputs import SimulatorInputs
 from flexgait_server.runner.robot import RobotFiles
 from flexgait_server.sessions.supervisor import Supervisor
 from flexgait_server.sessions.tables import SessionRow
-from flexgait_server.tuning import versions
 from flexgait_server.tuning.controllers import check_controller
 from flexgait_server.tuning.cores import enrol
 from flexgait_server.tuning.lines import current_for
@@ -84,7 +84,7 @@ def _prepare(
 ) -> SimulatorInputs:
     options = {name: value for name, value in session.options.items() if name != "robot_id"}
     gait_id = options.pop("gait_id", None)
-    versions.lock(db, patient.id)
+    lock_patient(db, patient.id)
     gait_file = approved_file(db, patient.id, gait_id) if gait_id else None
     check_choices(db, patient, session.options, robot)
     _audit_choices(db, session)

@@ -14,6 +14,7 @@ from flexgait_server.kit.errors import Conflict, Forbidden
 from flexgait_server.kit.jsonable import Json
 from flexgait_server.motions.schemas import RoutineOptions, tidied
 from flexgait_server.patients.checks import require_fit
+from flexgait_server.patients.service import lock_patient
 from flexgait_server.patients.tables import PatientRow
 from flexgait_server.plans.service import checked_plan
 from flexgait_server.robots.examination import obstacle
@@ -78,7 +79,7 @@ def on_robot(db: Session, sessions: Supervisor, body: FromDevice, user: Principa
 
     def prepare() -> DeviceInputs:
         robot = reserve(db, session, body.robot_id)
-        versions.lock(db, patient.id)
+        lock_patient(db, patient.id)
         version = current_for(db, patient.id, robot)
         given = partial(DeviceInputs, session.id, files_of(robot), session.measurements, seated=seated)
         if obstacle(robot):

@@ -6,7 +6,8 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from flexgait_server.auth.access import Principal
-from flexgait_server.record.tables import NoteRow, ObservationsRow
+from flexgait_server.record.observations import observations_of
+from flexgait_server.record.tables import NoteRow
 from flexgait_server.sessions.schemas import Marks
 from flexgait_server.steps.tables import AlertRow
 
@@ -22,7 +23,7 @@ def marks_of(db: Session, session_ids: Collection[int], user: Principal) -> dict
     for session_id, count in db.execute(readable.group_by(NoteRow.session_id)):
         marks[session_id].notes = count
     if user.sees_names:
-        for row in db.scalars(select(ObservationsRow).where(ObservationsRow.session_id.in_(marks))):
+        for row in observations_of(db, marks).values():
             marks[row.session_id].notes += bool(row.comment)
             marks[row.session_id].adverse_events = len(row.adverse_events)
     return marks

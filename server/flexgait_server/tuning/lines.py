@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 
 from flexgait.training import GAITS
 from flexgait.tuning import SCHEMA
+from flexgait_server.patients.service import lock_patient
 from flexgait_server.robots import examination
 from flexgait_server.robots.tables import RobotRow
 from flexgait_server.runner.inputs import Values
@@ -39,7 +40,7 @@ def current_for(db: Session, patient_id: int, robot: RobotRow | None) -> Version
     if robot is None or robot.built_in:
         return shared
     if _due(db, shared, robot):
-        versions.lock(db, patient_id)
+        lock_patient(db, patient_id)
         if version := _due(db, shared, robot):
             version.number = versions.next_number(db, patient_id)
             db.add(version)

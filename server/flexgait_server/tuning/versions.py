@@ -2,22 +2,17 @@
 
 from collections.abc import Mapping
 
-from sqlalchemy import func, select, update
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from flexgait.tuning import SCHEMA, complete_tuning
 from flexgait_server.kit.errors import Conflict, NotFound
 from flexgait_server.kit.jsonable import Json
-from flexgait_server.patients.tables import PatientRow
+from flexgait_server.patients.service import lock_patient
 from flexgait_server.runner.inputs import Values
 from flexgait_server.sessions.tables import SessionRow
 from flexgait_server.tuning.tables import CoreRow, ProposalRow, VersionRow, todays_values
 from flexgait_server.tuning.wording import group_order
-
-
-def lock(db: Session, patient_id: int) -> None:
-    """Keep others from this patient's tuning until the transaction ends. Read what you rely on after it."""
-    db.execute(update(PatientRow).filter_by(id=patient_id).values(height_m=PatientRow.height_m))
 
 
 def difference(before: Mapping[str, float], after: Mapping[str, float]) -> list[Json]:
@@ -37,7 +32,7 @@ def current_version(db: Session, patient_id: int, line: int | None = None) -> Ve
     """Of the shared line, whose first holds the defaults, or of another that has begun."""
     if version := newest(db, patient_id, line):
         return version
-    lock(db, patient_id)
+    lock_patient(db, patient_id)
     if (version := newest(db, patient_id, line)) is None:
         version = VersionRow(patient_id=patient_id, number=1, reason="The defaults", tuning=complete_tuning())
         db.add(version)

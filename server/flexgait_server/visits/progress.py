@@ -11,8 +11,7 @@ from flexgait.analysis.gait import GaitMetrics
 from flexgait_server.api.schemas import view_of
 from flexgait_server.auth.access import Principal
 from flexgait_server.patients.schemas import Treatment, treatment_view
-from flexgait_server.record.observations import ObservationsView, observations_view
-from flexgait_server.record.tables import ObservationsRow
+from flexgait_server.record.observations import ObservationsView, observations_of, observations_view
 from flexgait_server.sessions.tables import UNFINISHED
 from flexgait_server.sessions.visits import Attendance, visits_of
 from flexgait_server.tuning.controllers import controllers_of
@@ -60,8 +59,7 @@ def tuning_changes(db: Session, patient_id: int, user: Principal) -> list[Tuning
 def _sessions(db: Session, attendances: list[Attendance], user: Principal) -> list[SessionProgress]:
     parts = parts_of(db, attendances)
     controllers = controllers_of(db, [each.session for each in attendances])
-    observed = db.scalars(select(ObservationsRow).where(ObservationsRow.session_id.in_(parts)))
-    observations = {row.session_id: row for row in observed}
+    observations = observations_of(db, parts)
     return [
         view_of(
             SessionProgress,

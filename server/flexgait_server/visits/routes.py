@@ -1,7 +1,6 @@
 """A patient's visits and progress, and a session's place in them."""
 
 from typing import Annotated, Literal
-from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, Query, Response
 
@@ -35,12 +34,11 @@ def list_visits(
     file_format: Annotated[Literal["json", "csv"], Query(alias="format")] = "json",
 ) -> list[VisitView] | Response:
     """Oldest first. A visit is the patient's sessions on one clinic day, with gaps of under two hours."""
-    zone = ZoneInfo(settings.time_zone)
-    visits = [each.view for each in records_of(db, visits_of(db, patient.id, zone), user)]
+    visits = [each.view for each in records_of(db, visits_of(db, patient.id, settings.zone), user)]
     audit.record(db, user, "visits.read" if file_format == "json" else "visits.export", patient_id=patient.id)
     if file_format == "json":
         return visits
-    return csv_download(visits_csv(visits, patient.code, zone), f"patient-{patient.id}-visits.csv")
+    return csv_download(visits_csv(visits, patient.code, settings.zone), f"patient-{patient.id}-visits.csv")
 
 
 @router.get("/patients/{patient_id}/progress")
@@ -49,14 +47,14 @@ def get_progress(
 ) -> ProgressView:
     """Which way it is going, the latest visits and sessions, oldest first, and the tuning's versions."""
     audit.record(db, user, "progress.read", patient_id=patient.id)
-    return progress_of(db, patient.id, user, limit, ZoneInfo(settings.time_zone))
+    return progress_of(db, patient.id, user, limit, settings.zone)
 
 
 @router.get("/sessions/{session_id}/visit")
 def get_visit(user: Clinician, session: SessionOfVisit, db: Db, settings: SettingsDep) -> VisitView:
     """The visit that this session belongs to. It is 404 if there is none."""
     audit.record(db, user, "visits.read", **session.ids)
-    return records_until(db, session, 2, user, ZoneInfo(settings.time_zone))[-1].view
+    return records_until(db, session, 2, user, settings.zone)[-1].view
 
 
 @router.get("/sessions/{session_id}/summary")

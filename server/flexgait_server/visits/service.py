@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 from flexgait_server.auth.access import Principal
 from flexgait_server.kit.errors import NotFound
 from flexgait_server.patients.schemas import treatment_view
-from flexgait_server.record.observations import SKINS
+from flexgait_server.record.observations import SKINS, observations_of
 from flexgait_server.record.tables import ObservationsRow
 from flexgait_server.sessions.schemas import Marks
 from flexgait_server.sessions.tables import SessionRow
@@ -75,8 +75,7 @@ def records_of(db: Session, visits: Sequence[Visit], user: Principal) -> list[Vi
     """For one patient's visits, oldest first. The caller checks that the user is a clinician."""
     ids = [session.id for visit in visits for session in visit.sessions]
     found, marks = parts_of(db, [each for visit in visits for each in visit.counted]), marks_of(db, ids, user)
-    observed = db.scalars(select(ObservationsRow).where(ObservationsRow.session_id.in_(ids)))
-    observations = {row.session_id: row for row in observed}
+    observations = observations_of(db, ids)
     measured = set(db.scalars(select(VitalsRow.session_id).where(VitalsRow.session_id.in_(ids))))
     series = [[found[each.session.id] for each in visit.counted] for visit in visits]
     records = []

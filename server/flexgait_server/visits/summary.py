@@ -63,7 +63,7 @@ def moment_of(attendance: Attendance, time_s: float) -> datetime:
     return start + timedelta(seconds=min(max(waited_s + time_s - first_s, 0.0), lasted_s))
 
 
-def _total(values: Iterable[N | None]) -> N | None:
+def known_total(values: Iterable[N | None]) -> N | None:
     known = [value for value in values if value is not None]
     return sum(known) if known else None
 
@@ -150,7 +150,7 @@ def summarise(parts: Sequence[Part]) -> Summary:
     bouts, walks = _bouts(parts), _walks([each for part in parts for each in part.digest.stretches])
 
     def total(figure: Callable[[GaitMetrics], N | None]) -> N | None:
-        return _total(map(figure, measured))
+        return known_total(map(figure, measured))
 
     return Summary(
         session_ids=[part.session.id for part in parts],

@@ -1,7 +1,6 @@
 """A session's vitals. They are for clinicians alone, so the stream never tells of them."""
 
 from typing import Annotated
-from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, Query
 from sqlalchemy import update
@@ -34,10 +33,9 @@ def list_vitals(
 ) -> list[VitalsView]:
     """Oldest first."""
     audit.record(db, user, "vitals.read", **session.ids)
-    zone = ZoneInfo(settings.time_zone)
     if visit:
-        return vitals_of_visit(db, visit_of(db, session, zone), struck)
-    return vitals_of(db, session, zone, struck)
+        return vitals_of_visit(db, visit_of(db, session, settings.zone), struck)
+    return vitals_of(db, session, settings.zone, struck)
 
 
 @router.post("", status_code=201)
@@ -61,7 +59,7 @@ def add_vitals(
     db.flush()
     db.refresh(reading)
     audit.record(db, user, "vitals.add", **session.ids, reading_id=reading.id)
-    readings = vitals_of(db, session, ZoneInfo(settings.time_zone))
+    readings = vitals_of(db, session, settings.zone)
     return next(each for each in readings if each.id == reading.id)
 
 

@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 
 import pytest
 
+from flexgait_server.record.scales import GRADES
 from flexgait_server.record.scores import scores_of
 from flexgait_server.sessions.tables import EventRow
 from tests.support.server import ok
@@ -125,10 +126,8 @@ def test_each_score_has_its_own_unit_and_a_grade_is_never_a_number(server):
     texts = ["Grade 0", "0.25 m/s", "112 m", "41.3 s", "3 of 5", "20 of 56", "Grade 1+"]
     assert [score.text for score in scores] == texts
     assert [score.test for score in scores if not score.higher_is_better] == ["MAS", "TUG", "MAS"]
-    assert (last.title, last.value) == (
-        "Modified Ashworth, left knee flexors",
-        None,
-    ) and first.rank < last.rank
+    assert (last.title, last.value) == ("Modified Ashworth, left knee flexors", None)
+    assert GRADES.index(first.grade) < GRADES.index(last.grade)
 
 
 def test_progress_lists_visits_by_date_and_counts_no_rerun(server, add_visit):

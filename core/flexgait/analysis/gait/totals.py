@@ -97,8 +97,8 @@ class _Steady:
 class Totals:
     """A *walk* is a series of steps in one direction, with no pause or hole.
 
-    A step whose direction is not known, as in a session that
-    was stored without it, is taken to go straight ahead or back.
+    A step whose direction is not known, as in a session that was stored without it, is taken to go straight
+    ahead or back.
 
     Args:
         since_s: what lies before this time is no walking time.

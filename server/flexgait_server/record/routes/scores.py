@@ -1,8 +1,5 @@
 """A patient's outcome scores."""
 
-from datetime import datetime
-from zoneinfo import ZoneInfo
-
 from fastapi import APIRouter
 
 from flexgait_server.api.deps import Db, SettingsDep
@@ -28,7 +25,7 @@ def list_scores(user: Clinician, patient: PatientById, db: Db) -> list[ScoreView
 def add_score(
     user: Clinician, patient: PatientById, body: NewScore, db: Db, settings: SettingsDep
 ) -> ScoreView:
-    today = datetime.now(ZoneInfo(settings.time_zone)).date()
+    today = settings.today()
     check_score(body, today)
     fields = body.model_dump() | {"measured_on": body.measured_on or today}
     score = ScoreRow(patient_id=patient.id, author_id=user.id, **fields)
