@@ -49,17 +49,21 @@ def current_for(db: Session, patient_id: int, robot: RobotRow | None) -> Version
 
 
 def defaults_of_line(db: Session, version: VersionRow) -> Values:
-    """Its robot's. With no such robot, or one that has none any more, the values that the line began on."""
+    """Its robot's, within the patient's limits.
+
+    With no such robot, or one that has none any more, they are the values that the line began on.
+    """
     robot = db.get(RobotRow, version.line) if version.line else None
     if robot and not examination.obstacle(robot):
-        return examination.default_of(robot)
+        return _default_for(versions.current_version(db, version.patient_id), robot)
     return _versions(db, version.patient_id, version.line)[0].values
 
 
-def _narrowed(default: Values, shared: Values) -> Values:
+def _default_for(shared: VersionRow, robot: RobotRow) -> Values:
     """What was lowered for this patient may be a clinical limit, and so holds in every robot."""
-    lowered = (key for key in _LIMITS if shared[key] < SCHEMA[key].default)
-    values = {**default, **{key: min(default[key], shared[key]) for key in lowered}}
+    default, theirs = examination.default_of(robot), shared.values
+    lowered = (key for key in _LIMITS if theirs[key] < SCHEMA[key].default)
+    values = {**default, **{key: min(default[key], theirs[key]) for key in lowered}}
     for group in GAITS.values():
         usual, longest = f"{group}.step_length", f"{group}.longest_step"
         values[usual] = min(values[usual], values[longest])
@@ -70,7 +74,7 @@ def _due(db: Session, shared: VersionRow, robot: RobotRow) -> VersionRow | None:
     """The version that the robot's line lacks: its first, or the robot's new default."""
     if examination.obstacle(robot):
         return None
-    patient_id, default = shared.patient_id, _narrowed(examination.default_of(robot), shared.values)
+    patient_id, default = shared.patient_id, _default_for(shared, robot)
 
     def version(values: Values, reason: str, parent: int | None = None) -> VersionRow:
         where = {"patient_id": patient_id, "line": robot.id, "robot": robot.name}

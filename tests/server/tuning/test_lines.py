@@ -179,3 +179,15 @@ def test_limits_that_were_lowered_for_a_patient_hold_in_another_robot(server):
     applied(server, patient, {"motions.side_step": 0}, robot_id=0)
     refusal = simulate(server, patient, robot_id, options={"routine": "left 0.2"})
     assert refusal.status_code == 422 and "motions.side_step" in refusal.text
+
+
+@pytest.mark.usefixtures("no_rehearsal", "short_walks")
+def test_a_fall_in_another_robot_does_not_lift_the_patients_limits(server):
+    patient, robot_id = server.add_patient(), add_biped(server)
+    lowered = {"training.most_assistance": 2}
+    applied(server, patient, lowered)
+    session = walking(server, simulate(server, patient, robot_id))
+    server.wait(session, lambda view: view["duration_s"] > 2)
+    fall(server, session)
+    after = tuning_of(server, patient, robot_id=robot_id)
+    assert after["suspension"] and after["values"] == SCALED | lowered
